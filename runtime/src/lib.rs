@@ -8,7 +8,7 @@ pub mod budget;
 #[doc(hidden)]
 pub mod bytecode;
 #[doc(hidden)]
-pub mod error;
+pub mod diagnostic;
 #[doc(hidden)]
 pub mod heap;
 #[doc(hidden)]

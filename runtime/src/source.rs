@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::error::{Error, Result};
+use crate::diagnostic::{Diagnostic, Result};
 use crate::limits;
 
 /// A decoded file, argument or line of the REPL. Lines end in `\n`.
@@ -42,7 +42,7 @@ impl Source {
         }
         let (text, ..) = guess_encoding(bytes).decode(bytes);
         if text.contains('\0') {
-            return Err(Error::fault(format!("`{name}` is not a text file")));
+            return Err(Diagnostic::fault(format!("`{name}` is not a text file")));
         }
         Ok(Self::new(name, text))
     }
@@ -74,12 +74,14 @@ pub fn file_name(path: &Path) -> String {
 /// Reads a file, or standard input for `-`, and gives up as soon as it passes `limit` bytes.
 pub fn read_bytes(path: &Path, limit: usize) -> Result<Vec<u8>> {
     let name = file_name(path);
-    let unreadable = |error| Error::io(&format!("cannot read `{name}`"), &error);
+    let unreadable = |error| Diagnostic::io(&format!("cannot read `{name}`"), &error);
     let input: Box<dyn Read> = if path == "-" {
         static IS_READ: AtomicBool = AtomicBool::new(false);
         if IS_READ.swap(true, Ordering::Relaxed) {
-            return Err(Error::fault("standard input can be read only once, but `-` stands twice")
-                .with_hint("put one of the two in a file; an argument is then `@file`"));
+            return Err(Diagnostic::fault(
+                "standard input can be read only once, but `-` stands twice",
+            )
+            .with_hint("put one of the two in a file; an argument is then `@file`"));
         }
         Box::new(io::stdin().lock())
     } else {
@@ -94,8 +96,8 @@ pub fn read_bytes(path: &Path, limit: usize) -> Result<Vec<u8>> {
     if bytes.len() > limit { Err(too_large(&name, limit)) } else { Ok(bytes) }
 }
 
-fn too_large(name: &str, limit: usize) -> Error {
-    Error::limit(format!("`{name}` passes the limit of {} MiB for one file", limit >> 20))
+fn too_large(name: &str, limit: usize) -> Diagnostic {
+    Diagnostic::limit(format!("`{name}` passes the limit of {} MiB for one file", limit >> 20))
 }
 
 /// The encoding to use if there is no byte-order mark.

@@ -8,7 +8,7 @@ use std::ops::Range;
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
-use crate::error::Error;
+use crate::diagnostic::Diagnostic;
 use crate::source::Place;
 
 /// The hyphen, and the minus sign that comes with pasted text.
@@ -187,11 +187,11 @@ impl<'a> Cursor<'a> {
     }
 
     /// The error for finding the next token in place of `wanted`.
-    pub(crate) fn expected(&self, wanted: &str) -> Error {
+    pub(crate) fn expected(&self, wanted: &str) -> Diagnostic {
         let found = match self.peek_token() {
             "" => "nothing more".to_owned(),
             token => quoted(token),
         };
-        Error::fault(format!("expected {wanted}, but found {found}")).at(self.here())
+        Diagnostic::fault(format!("expected {wanted}, but found {found}")).at(self.here())
     }
 }

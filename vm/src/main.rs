@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 use clap_complete::Shell;
 use lp_runtime::bytecode::{MAGIC, Module, Verified};
-use lp_runtime::error::{Error, Result, printable};
+use lp_runtime::diagnostic::{Diagnostic, Result, printable};
 use lp_runtime::heap::Allocator;
 use lp_runtime::limits;
 use lp_runtime::source::{file_name, read_bytes};
@@ -86,7 +86,7 @@ fn load(path: &Path) -> Result<Verified> {
     let is_text = !bytes.is_empty() && !bytes.contains(&0);
     if !bytes.starts_with(&MAGIC[..]) && (is_named("lp") || (is_text && !is_named("lpb"))) {
         let path = path.display();
-        return Err(Error::fault(format!("`{name}` is source text, not bytecode")).with_hint(
+        return Err(Diagnostic::fault(format!("`{name}` is source text, not bytecode")).with_hint(
             format!("run it with `lpc run {path}`, or compile it with `lpc build {path}`"),
         ));
     }

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 
 use clap::error::ErrorKind;
 use lp_runtime::bytecode::Module;
-use lp_runtime::error::{Error, Errors};
+use lp_runtime::diagnostic::{Diagnostic, Diagnostics};
 
 use super::{Input, output};
 use crate::emit::compile;
-use crate::front::Scope;
+use crate::front::CheckedProgram;
 use crate::optimise::Level;
 
 #[derive(clap::Args)]
@@ -49,21 +49,21 @@ struct Compilation {
 }
 
 impl Build {
-    pub(super) fn run(self) -> Result<(), Errors> {
+    pub(super) fn run(self) -> Result<(), Diagnostics> {
         let file = self.compilation.input.file.as_deref();
         let named_file = file.filter(|&file| file != "-");
         let Some(path) = self.output.or(named_file.map(|file| file.with_extension("lpb"))) else {
             let message = "with no source file to name the output after, `-o OUT` is required\n";
             clap::Error::raw(ErrorKind::MissingRequiredArgument, message).exit();
         };
-        let (scope, module) = self.compilation.compile()?;
+        let (checked, module) = self.compilation.compile()?;
         let bytes = module.to_bytes();
         if path.as_path() != "-" {
             let root = file.map(|file| if file == "-" { "/dev/stdin".as_ref() } else { file });
-            output::refuse_source(&path, root.into_iter().chain(scope.imported_files()))?;
+            output::refuse_source(&path, root.into_iter().chain(checked.imported_files()))?;
             output::write_whole(&path, &bytes)?;
         } else if io::stdout().is_terminal() {
-            let error = Error::fault("bytecode is not written to a terminal");
+            let error = Diagnostic::fault("bytecode is not written to a terminal");
             return Err(error.with_hint("redirect the output, or name a file after `-o`").into());
         } else {
             lpvm::cli::print(|out| out.write_all(&bytes))?;
@@ -73,7 +73,7 @@ impl Build {
 }
 
 impl Run {
-    pub(super) fn run(mut self) -> Result<(), Errors> {
+    pub(super) fn run(mut self) -> Result<(), Diagnostics> {
         if let Some(first) = self.compilation.input.take_argument() {
             self.run.arguments.prepend(first);
         }
@@ -83,10 +83,10 @@ impl Run {
 }
 
 impl Compilation {
-    fn compile(&self) -> Result<(Scope, Module), Errors> {
-        let (scope, main) = self.input.load()?;
+    fn compile(&self) -> Result<(CheckedProgram, Module), Diagnostics> {
+        let (checked, main) = self.input.load()?;
         let level = if self.level == 0 { Level::None } else { Level::Full };
-        let module = compile(&scope.program, main, level)?;
-        Ok((scope, module))
+        let module = compile(&checked.program, main, level)?;
+        Ok((checked, module))
     }
 }

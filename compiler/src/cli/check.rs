@@ -1,17 +1,17 @@
 //! The command `check`.
 
-use lp_runtime::error::Errors;
+use lp_runtime::diagnostic::Diagnostics;
 use lp_runtime::types::TypeNamer;
 use lpvm::cli::print;
 
 use super::Input;
 use crate::front::MAIN;
 
-pub(super) fn check(input: &Input) -> Result<(), Errors> {
-    let mut scope = input.scope()?;
-    let new_main = input.add_term(&mut scope)?;
-    let program = &scope.program;
-    let listed = (scope.definitions().iter().map(|&id| &program.definitions[id]))
+pub(super) fn check(input: &Input) -> Result<(), Diagnostics> {
+    let mut checked = input.checked()?;
+    let new_main = input.add_term(&mut checked)?;
+    let program = &checked.program;
+    let listed = (checked.definitions().iter().map(|&id| &program.definitions[id]))
         .map(|definition| (definition.name.as_str(), definition.body))
         .filter(|&(name, _)| name != MAIN || new_main.is_none())
         .chain(new_main.map(|term| (MAIN, term)));

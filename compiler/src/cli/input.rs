@@ -3,13 +3,13 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use lp_runtime::error::Errors;
-use lp_runtime::scalar::Scalars;
+use lp_runtime::diagnostic::Diagnostics;
+use lp_runtime::scalar::Domain;
 use lp_runtime::source::Source;
 use lp_runtime::types::Notation;
 
 use crate::core::TermId;
-use crate::front::{Main, Scope, read_source};
+use crate::front::{CheckedProgram, Main, read_source};
 
 /// What errors call the term of `-e`.
 const TERM_NAME: &str = "<term>";
@@ -32,7 +32,7 @@ pub struct Input {
 pub struct Options {
     /// Use this domain whatever the files say, such as real, rational or 'mod 7'
     #[arg(long, value_name = "DOMAIN", value_parser = domain)]
-    pub scalars: Option<Scalars>,
+    pub scalars: Option<Domain>,
     /// Print in the paper's notation
     #[arg(long)]
     pub unicode: bool,
@@ -40,24 +40,27 @@ pub struct Options {
 
 impl Input {
     /// The scope, and the term of `-e` or else the body of `main`.
-    pub fn load(&self) -> Result<(Scope, TermId), Errors> {
-        let mut scope = self.scope()?;
-        let main = match self.add_term(&mut scope)? {
+    pub fn load(&self) -> Result<(CheckedProgram, TermId), Diagnostics> {
+        let mut checked = self.checked()?;
+        let main = match self.add_term(&mut checked)? {
             Some(term) => term,
-            None => scope.main()?,
+            None => checked.main()?,
         };
-        Ok((scope, main))
+        Ok((checked, main))
     }
 
-    pub(super) fn scope(&self) -> Result<Scope, Errors> {
+    pub(super) fn checked(&self) -> Result<CheckedProgram, Diagnostics> {
         let main = if self.term.is_some() { Main::Replaced } else { Main::Kept };
         self.options.load_with(self.file.as_deref(), main)
     }
 
     /// Adds the term of `-e`, if there is one.
-    pub(super) fn add_term(&self, scope: &mut Scope) -> Result<Option<TermId>, Errors> {
+    pub(super) fn add_term(
+        &self,
+        checked: &mut CheckedProgram,
+    ) -> Result<Option<TermId>, Diagnostics> {
         let source = |term| Source::new(TERM_NAME, lpvm::cli::as_typed(term));
-        self.term.as_deref().map(|term| scope.add_term(source(term))).transpose()
+        self.term.as_deref().map(|term| checked.add_term(source(term))).transpose()
     }
 
     /// For a command that takes `ARG`s: its first, if that was read as FILE. With `-e` a file is
@@ -81,14 +84,14 @@ impl Input {
 
 impl Options {
     /// The scope of a file, which needs no `main`, or an empty one.
-    pub fn load(&self, file: Option<&Path>) -> Result<Scope, Errors> {
+    pub fn load(&self, file: Option<&Path>) -> Result<CheckedProgram, Diagnostics> {
         self.load_with(file, Main::Kept)
     }
 
-    fn load_with(&self, file: Option<&Path>, main: Main) -> Result<Scope, Errors> {
+    fn load_with(&self, file: Option<&Path>, main: Main) -> Result<CheckedProgram, Diagnostics> {
         let source = file.map(read_source).transpose()?;
         let directory = file.and_then(Path::parent).unwrap_or(Path::new(""));
-        Scope::load(source, directory, self.scalars.clone(), main)
+        CheckedProgram::load(source, directory, self.scalars.clone(), main)
     }
 
     pub fn notation(&self) -> Notation {
@@ -96,8 +99,8 @@ impl Options {
     }
 }
 
-fn domain(text: &str) -> Result<Scalars, String> {
-    Scalars::parse(text).map_err(|error| {
+fn domain(text: &str) -> Result<Domain, String> {
+    Domain::parse(text).map_err(|error| {
         let lines = [&error.message].into_iter().chain(&error.notes).chain(&error.hints);
         lines.map(String::as_str).collect::<Vec<_>>().join("; ")
     })

@@ -11,7 +11,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
-use lp_runtime::error::Errors;
+use lp_runtime::diagnostic::Diagnostics;
 
 pub use self::input::{Input, Options};
 
@@ -62,7 +62,7 @@ pub fn main() -> ExitCode {
 
 impl Command {
     /// Gives the exit code.
-    fn run(self) -> Result<u8, Errors> {
+    fn run(self) -> Result<u8, Diagnostics> {
         match self {
             Self::Run(run) => run.run()?,
             Self::Build(build) => build.run()?,

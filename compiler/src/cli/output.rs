@@ -4,7 +4,7 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use lp_runtime::error::{Error, Result};
+use lp_runtime::diagnostic::{Diagnostic, Result};
 
 /// Links to follow before a path is taken for a loop of them, as in Linux.
 const LINKS: usize = 40;
@@ -24,7 +24,7 @@ pub(super) fn refuse_source<'a>(
     }
     let message =
         format!("the output `{}` would overwrite a source file, or pass for one", path.display());
-    Err(Error::fault(message).with_hint("give `-o` another name, ending in `.lpb`"))
+    Err(Diagnostic::fault(message).with_hint("give `-o` another name, ending in `.lpb`"))
 }
 
 /// Writes all the bytes, or leaves the file as it was.
@@ -34,7 +34,7 @@ pub(super) fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
         Ok(existing) if !existing.is_file() => fs::write(path, bytes),
         _ => follow_links(path).and_then(|target| replace(&target, bytes)),
     };
-    outcome.map_err(|error| Error::io(&format!("cannot write `{}`", path.display()), &error))
+    outcome.map_err(|error| Diagnostic::io(&format!("cannot write `{}`", path.display()), &error))
 }
 
 fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {

@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal, Write};
 
 use clap::error::ErrorKind;
-use lp_runtime::error::{Errors, Style};
+use lp_runtime::diagnostic::{Diagnostics, Style};
 use lpvm::cli::{print, stdout_style};
 
 use super::Input;
@@ -94,11 +94,11 @@ pub(super) enum Choice {
 type Report = fn(&Program, TermId, &Options, &mut dyn Write) -> Result<Notes, Failure>;
 
 impl Command {
-    pub(super) fn run(self) -> Result<u8, Errors> {
+    pub(super) fn run(self) -> Result<u8, Diagnostics> {
         match self {
             Self::Norm { input, size: true, .. } => {
-                let (scope, term) = input.load()?;
-                let size = normalise(&scope.program, term)?.size();
+                let (checked, term) = input.load()?;
+                let size = normalise(&checked.program, term)?.size();
                 print(|out| writeln!(out, "{size}"))?;
                 Ok(0)
             }
@@ -143,11 +143,11 @@ fn terminal_columns() -> Option<usize> {
     editor.dimensions().map(|(columns, _)| columns.into())
 }
 
-fn show(report: Report, input: &Input, options: Options) -> Result<u8, Errors> {
-    let (scope, term) = input.load()?;
+fn show(report: Report, input: &Input, options: Options) -> Result<u8, Diagnostics> {
+    let (checked, term) = input.load()?;
     let mut outcome = Ok(Notes::new());
     print(|out| {
-        outcome = match report(&scope.program, term, &options, out) {
+        outcome = match report(&checked.program, term, &options, out) {
             Ok(notes) => Ok(notes),
             Err(Failure::Work(error)) => Err(error),
             Err(Failure::Output(error)) => return Err(error),

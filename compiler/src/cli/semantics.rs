@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::error::ErrorKind;
-use lp_runtime::error::Errors;
+use lp_runtime::diagnostic::Diagnostics;
 use lp_runtime::source::Source;
 use lp_runtime::types::{Substitution, TypeId};
 use lpvm::cli::{Arguments, Output, print};
@@ -103,7 +103,7 @@ pub(super) struct Repl {
 
 impl Command {
     /// Gives the exit code.
-    pub(super) fn run(self) -> Result<u8, Errors> {
+    pub(super) fn run(self) -> Result<u8, Diagnostics> {
         match self {
             Self::Denote(denote) => denote.run()?,
             Self::Equiv(equiv) => return equiv.run(),
@@ -115,32 +115,33 @@ impl Command {
 }
 
 impl Denote {
-    fn run(mut self) -> Result<(), Errors> {
+    fn run(mut self) -> Result<(), Diagnostics> {
         if let Some(word) = self.input.take_argument() {
             self.arguments.prepend(word);
         }
-        let ((scope, main), notation) = (self.input.load()?, self.input.notation());
-        let mut program = scope.program;
-        self.output.check(&program.scalars)?;
+        let ((checked, main), notation) = (self.input.load()?, self.input.notation());
+        let mut program = checked.program;
+        self.output.check(&program.domain)?;
         let open_type = program.terms[main].ty;
         let main_type = program.types.close(open_type, &mut Substitution::default(), TypeId::TOP);
         let (arguments, ty) =
-            self.arguments.read(main_type, &mut program.types, &program.scalars)?;
+            self.arguments.read(main_type, &mut program.types, &program.domain)?;
         if self.tabulate {
             let table =
                 model::tabulate(&mut program, (main, &arguments), ty, notation, self.max_rows)?;
             return Ok(print(|out| out.write_all(table.as_bytes()))?);
         }
         let value = reference::denote(&program, main, &arguments)?;
-        Ok(self.output.print(&value, ty, &program.types, &program.scalars, notation)?)
+        Ok(self.output.print(&value, ty, &program.types, &program.domain, notation)?)
     }
 }
 
 impl Equiv {
-    fn run(self) -> Result<u8, Errors> {
+    fn run(self) -> Result<u8, Diagnostics> {
         let (file, terms) = file_and_sources(&self.words, equiv::TERM_NAMES, "equiv [FILE] T U");
-        let scope = self.options.load(file)?;
-        let verdict = Question::new(scope, terms, self.options.notation(), self.steps)?.decide()?;
+        let checked = self.options.load(file)?;
+        let verdict =
+            Question::new(checked, terms, self.options.notation(), self.steps)?.decide()?;
         print(|out| write!(out, "{verdict}"))?;
         Ok(match verdict {
             Verdict::Equivalent(_) => 0,
@@ -151,11 +152,12 @@ impl Equiv {
 }
 
 impl Model {
-    fn run(self) -> Result<(), Errors> {
+    fn run(self) -> Result<(), Diagnostics> {
         let (file, [ty]) = file_and_sources(&self.words, ["<type>"], "model [FILE] TYPE");
-        let mut scope = self.options.load(file)?;
-        let (ty, notation) = (scope.add_type(ty)?, self.options.notation());
-        let tables = model::operation_tables(&mut scope.program, ty, notation, self.max_elements)?;
+        let mut checked = self.options.load(file)?;
+        let (ty, notation) = (checked.add_type(ty)?, self.options.notation());
+        let tables =
+            model::operation_tables(&mut checked.program, ty, notation, self.max_elements)?;
         Ok(print(|out| out.write_all(tables.as_bytes()))?)
     }
 }

@@ -4,7 +4,7 @@
 //! each variable has one binder.
 
 use cranelift_entity::{PrimaryMap, entity_impl};
-use lp_runtime::scalar::{Scalar, Scalars};
+use lp_runtime::scalar::{Domain, Scalar};
 use lp_runtime::types::{Side, Sum, TypeId, Types};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -22,7 +22,7 @@ entity_impl!(DefinitionId, "definition");
 /// Well-typed definitions in one scalar domain.
 #[derive(Clone, Debug, Default)]
 pub struct Program {
-    pub scalars: Scalars,
+    pub domain: Domain,
     pub types: Types,
     /// A definition mentions only those before it and, if it is recursive, itself.
     pub definitions: PrimaryMap<DefinitionId, Definition>,

@@ -8,7 +8,7 @@ use std::mem;
 
 use cranelift_entity::EntityRef;
 use lp_runtime::bytecode::{FunctionId, Instruction, LocalId};
-use lp_runtime::error::Result;
+use lp_runtime::diagnostic::Result;
 use lp_runtime::stack::deeper;
 use lp_runtime::types::{Type, TypeId};
 use rustc_hash::FxHashMap;

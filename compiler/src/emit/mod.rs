@@ -7,7 +7,7 @@ use std::mem;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use lp_runtime::budget::Budget;
 use lp_runtime::bytecode::{Function, FunctionId, Instruction, Module};
-use lp_runtime::error::Result;
+use lp_runtime::diagnostic::Result;
 use lp_runtime::stack::deeper;
 use lp_runtime::types::{TypeId, Types};
 
@@ -37,7 +37,7 @@ pub fn compile(program: &Program, main: TermId, level: Level) -> Result<Module> 
         emitter.global(global, function)?;
     }
     let Emitter { functions, types, .. } = emitter;
-    Ok(Module { scalars: code.scalars, types, constants: code.constants, functions })
+    Ok(Module { domain: code.domain, types, constants: code.constants, functions })
 }
 
 struct Emitter<'a> {

@@ -7,7 +7,7 @@ use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use lp_runtime::error::{Error, Result};
+use lp_runtime::diagnostic::{Diagnostic, Result};
 use lp_runtime::stack::deeper;
 use lp_runtime::types::{Side, TypeId};
 use rustc_hash::FxHashMap;
@@ -74,7 +74,7 @@ impl Arguments {
     pub(super) fn choose(&self, options: u64) -> Result<u64> {
         self.estimated_cases.update(|cases| cases * options as f64);
         if self.estimated_cases.get() > self.hopeless_cases {
-            return Err(Error::limit("there are far too many arguments to try them all"));
+            return Err(Diagnostic::limit("there are far too many arguments to try them all"));
         }
         Ok(self.choices.borrow_mut().choose(options))
     }
@@ -98,7 +98,7 @@ impl Arguments {
             Form::Pairs(a, b) => Element::pair(part(a)?, part(b)?),
             Form::Functions(a, b) => self.function(a, b),
             Form::Pokeball(..) if self.sets.count(ty) == Count::Recursive => {
-                return Err(Error::fault("a recursive type has arguments of every depth"));
+                return Err(Diagnostic::fault("a recursive type has arguments of every depth"));
             }
             Form::Pokeball(sum, ref payloads) => {
                 let possible = self.sets.inhabited_sides(payloads);

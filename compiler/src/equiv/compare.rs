@@ -1,6 +1,6 @@
 //! Compares two elements as far as that is possible without applying a function.
 
-use lp_runtime::error::Result;
+use lp_runtime::diagnostic::Result;
 use rustc_hash::FxHashSet;
 
 use super::weights::Weights;

@@ -1,10 +1,10 @@
 //! Elimination contexts as source text: a function of the term in the hole.
 
-use lp_runtime::error::Result;
+use lp_runtime::diagnostic::Result;
 use lp_runtime::stack::deeper;
 use lp_runtime::types::{Sum, TypeId};
 
-use super::explore::Step;
+use super::explore::Elimination;
 use super::terms::Writer;
 use super::weights::Weights;
 use crate::model::Form;
@@ -15,20 +15,24 @@ const OPENED_POKEBALLS: usize = 64;
 
 impl Writer<'_> {
     /// The context that takes these steps. What they leave open is filled in at random.
-    pub(super) fn context<W: Weights>(&mut self, steps: &[Step<W>], fuel: u32) -> Result<String> {
-        let hole = self.scope.unclaimed("t");
+    pub(super) fn context<W: Weights>(
+        &mut self,
+        steps: &[Elimination<W>],
+        fuel: u32,
+    ) -> Result<String> {
+        let hole = self.checked.unclaimed("t");
         let mut term = hole.clone();
         let (mut opening, mut closings) = (String::new(), Vec::new());
         for step in steps {
             let next = match *step {
-                Step::First => format!("fst({term})"),
-                Step::Second => format!("snd({term})"),
-                Step::Apply(ty, None) => format!("({term} {})", self.term(ty, fuel)?),
-                Step::Apply(ty, Some(ref like)) => {
+                Elimination::First => format!("fst({term})"),
+                Elimination::Second => format!("snd({term})"),
+                Elimination::Apply(ty, None) => format!("({term} {})", self.term(ty, fuel)?),
+                Elimination::Apply(ty, Some(ref like)) => {
                     format!("({term} {})", self.like(ty, like, fuel)?)
                 }
                 // One arm alone gives an `inl`, so the other sides cannot blur what it shows.
-                Step::Open(ty, side) => {
+                Elimination::Open(ty, side) => {
                     let Form::Pokeball(sum, ref payloads) = *self.sets.form(ty) else {
                         unreachable!("only a pokeball is opened")
                     };
@@ -52,13 +56,13 @@ impl Writer<'_> {
     }
 
     /// Random steps from a type to one that holds no functions.
-    pub(super) fn random_steps<W: Weights>(&mut self, mut ty: TypeId) -> Vec<Step<W>> {
+    pub(super) fn random_steps<W: Weights>(&mut self, mut ty: TypeId) -> Vec<Elimination<W>> {
         let sets = self.sets;
         let (mut steps, mut opened, mut useful) = (Vec::new(), 0, 0);
         loop {
             let mut ways = match *sets.form(ty) {
                 Form::Functions(a, b) if sets.is_inhabited(a) => {
-                    steps.push(Step::Apply(a, None));
+                    steps.push(Elimination::Apply(a, None));
                     (ty, useful) = (b, steps.len());
                     // Functions may be told apart by a result that still holds functions.
                     if matches!(sets.form(b), Form::Functions(..)) || self.rng.u8(..8) > 0 {
@@ -66,11 +70,11 @@ impl Writer<'_> {
                     }
                     break;
                 }
-                Form::Pairs(a, b) => vec![(Step::First, a), (Step::Second, b)],
+                Form::Pairs(a, b) => vec![(Elimination::First, a), (Elimination::Second, b)],
                 Form::Pokeball(_, ref payloads) if opened < OPENED_POKEBALLS => {
                     opened += 1;
                     let sides = sets.inhabited_sides(payloads).into_iter();
-                    sides.map(|(side, payload)| (Step::Open(ty, side), payload)).collect()
+                    sides.map(|(side, payload)| (Elimination::Open(ty, side), payload)).collect()
                 }
                 _ => break,
             };

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use lp_runtime::error::Result;
+use lp_runtime::diagnostic::Result;
 use lp_runtime::types::{Side, TypeId};
 
 use super::Question;
@@ -13,7 +13,7 @@ use crate::model::{Count, Form, Sets};
 use crate::reference::{Element, Interpretation, Meter};
 
 /// One step of an elimination context, from the hole outwards.
-pub(super) enum Step<W: Weights> {
+pub(super) enum Elimination<W: Weights> {
     /// Applies a function to an argument of this type: the given one, or else any.
     Apply(TypeId, Option<Element<W>>),
     First,
@@ -28,9 +28,9 @@ pub(super) fn find_disagreement<W: Weights>(
     question: &Question,
     sets: &Rc<Sets>,
     weights: &W,
-) -> Result<Option<Vec<Step<W>>>> {
+) -> Result<Option<Vec<Elimination<W>>>> {
     let meter = Meter::new(question.max_steps);
-    let it = Interpretation::new(&question.scope.program, weights, &meter);
+    let it = Interpretation::new(&question.checked.program, weights, &meter);
     let elements = [it.closed(question.terms[0])?, it.closed(question.terms[1])?];
     let arguments = Arguments::new(Rc::clone(sets), question.max_steps);
     loop {
@@ -48,7 +48,7 @@ fn eliminate<W: Weights>(
     [mut p, mut q]: [Element<W>; 2],
     arguments: &Rc<Arguments>,
     it: &Interpretation<W>,
-) -> Result<Option<Vec<Step<W>>>> {
+) -> Result<Option<Vec<Elimination<W>>>> {
     let sets = &arguments.sets;
     let may_differ = |ty| sets.holds_functions(ty) && sets.count(ty) != Count::ONE;
     let mut steps = Vec::new();
@@ -60,7 +60,7 @@ fn eliminate<W: Weights>(
             Form::Functions(a, b) => {
                 let argument = arguments.element(a, it)?;
                 let (p, q) = (it.apply(&p, argument.clone())?, it.apply(&q, argument.clone())?);
-                let step = Step::Apply(a, Some(argument));
+                let step = Elimination::Apply(a, Some(argument));
                 if compare(&p, &q, &it.model)? == Likeness::Unequal {
                     steps.push(step);
                     return Ok(Some(steps));
@@ -70,14 +70,14 @@ fn eliminate<W: Weights>(
             Form::Pairs(a, b) => {
                 let open = [(0, a), (1, b)].into_iter().filter(|&(_, part)| may_differ(part));
                 let Some((at, part)) = arguments.choose_part(open) else { break };
-                let step = if at == 0 { Step::First } else { Step::Second };
+                let step = if at == 0 { Elimination::First } else { Elimination::Second };
                 (step, part, p.as_pair()[at].clone(), q.as_pair()[at].clone())
             }
             Form::Pokeball(_, ref payloads) => {
                 let present = p.as_pokeball().iter().zip(q.as_pokeball());
                 let open = present.filter(|((side, _), _)| may_differ(payloads[*side as usize]));
                 let Some(((side, p), (_, q))) = arguments.choose_part(open) else { break };
-                (Step::Open(ty, *side), payloads[*side as usize], p.clone(), q.clone())
+                (Elimination::Open(ty, *side), payloads[*side as usize], p.clone(), q.clone())
             }
         };
         steps.push(step);

@@ -4,8 +4,8 @@
 
 use std::cell::RefCell;
 
-use lp_runtime::error::Result;
-use lp_runtime::scalar::{Scalar, Scalars};
+use lp_runtime::diagnostic::Result;
+use lp_runtime::scalar::{Domain, Scalar};
 use rustc_hash::FxHashMap;
 
 use super::arguments::Arguments;
@@ -15,7 +15,7 @@ use crate::reference::{BiMagma, Meter};
 
 /// A domain with unknowns added freely, but for the laws that hold in it bit for bit.
 pub(super) struct Formulas {
-    scalars: Scalars,
+    domain: Domain,
     neutral: Option<Formula>,
     commutes: bool,
     /// Numbers the operations of the current case, so that equal formulas are equal at a glance.
@@ -36,11 +36,11 @@ enum Operator {
 }
 
 impl Formulas {
-    pub(super) fn over(scalars: &Scalars) -> Self {
+    pub(super) fn over(domain: &Domain) -> Self {
         Self {
-            scalars: scalars.clone(),
-            neutral: scalars.one().filter(|_| scalars.one_is_neutral()).map(Formula::Constant),
-            commutes: Laws::of(scalars) != Laws::None,
+            domain: domain.clone(),
+            neutral: domain.one().filter(|_| domain.one_is_neutral()).map(Formula::Constant),
+            commutes: Laws::of(domain) != Laws::None,
             operations: RefCell::default(),
         }
     }
@@ -66,7 +66,7 @@ impl BiMagma for Formulas {
     fn sum(&self, a: &Formula, b: &Formula, meter: &Meter) -> Result<Formula> {
         Ok(match (a, b) {
             (Formula::Constant(a), Formula::Constant(b)) => {
-                Formula::Constant(self.scalars.sum(a, b, meter)?)
+                Formula::Constant(self.domain.sum(a, b, meter)?)
             }
             _ => self.operation(Operator::Sum, a, b),
         })
@@ -75,7 +75,7 @@ impl BiMagma for Formulas {
     fn product(&self, a: &Formula, b: &Formula, meter: &Meter) -> Result<Formula> {
         Ok(match (a, b) {
             (Formula::Constant(a), Formula::Constant(b)) => {
-                Formula::Constant(self.scalars.product(a, b, meter)?)
+                Formula::Constant(self.domain.product(a, b, meter)?)
             }
             _ if self.neutral.as_ref() == Some(a) => b.clone(),
             _ if self.neutral.as_ref() == Some(b) && self.commutes => a.clone(),

@@ -1,6 +1,6 @@
 //! What `equiv` may assume of a domain. Of one that is not named here it assumes nothing.
 
-use lp_runtime::scalar::Scalars::{self, *};
+use lp_runtime::scalar::Domain::{self, *};
 
 /// The laws of `+` and `·` that hold bit for bit.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -12,8 +12,8 @@ pub(super) enum Laws {
 }
 
 impl Laws {
-    pub(super) fn of(scalars: &Scalars) -> Self {
-        match scalars {
+    pub(super) fn of(domain: &Domain) -> Self {
+        match domain {
             Bool(_) | Nat(_) | Int(_) | Rational(_) | Mod(_) => Self::CommutativeSemiring,
             Real(_) | Complex(_) | Prob(_) | Viterbi(_) => Self::Commutative,
             _ => Self::None,
@@ -21,10 +21,10 @@ impl Laws {
     }
 }
 
-pub(super) fn is_floating(scalars: &Scalars) -> bool {
-    has_signed_zeros(scalars) || matches!(scalars, Prob(_) | Viterbi(_))
+pub(super) fn is_floating(domain: &Domain) -> bool {
+    has_signed_zeros(domain) || matches!(domain, Prob(_) | Viterbi(_))
 }
 
-pub(super) fn has_signed_zeros(scalars: &Scalars) -> bool {
-    matches!(scalars, Real(_) | Complex(_) | Tropical(_))
+pub(super) fn has_signed_zeros(domain: &Domain) -> bool {
+    matches!(domain, Real(_) | Complex(_) | Tropical(_))
 }

@@ -20,8 +20,8 @@ mod weights;
 use std::rc::Rc;
 
 use lp_runtime::budget::check_interrupt;
-use lp_runtime::error::{Error, Errors, Result};
-use lp_runtime::scalar::Scalars;
+use lp_runtime::diagnostic::{Diagnostic, Diagnostics, Result};
+use lp_runtime::scalar::Domain;
 use lp_runtime::source::Source;
 use lp_runtime::types::{Notation, Substitution, Type, TypeId, TypeNamer};
 
@@ -34,7 +34,7 @@ use self::search::Search;
 pub use self::verdict::{Distinction, Doubt, Reason, Verdict};
 use self::weights::Weights;
 use crate::core::TermId;
-use crate::front::Scope;
+use crate::front::CheckedProgram;
 use crate::model::Sets;
 use crate::proof::{UpTo, normalise_within};
 use crate::reference::{Interpretation, Meter};
@@ -54,7 +54,7 @@ const GUIDED_SHARE: u64 = 10;
 
 /// Two closed terms of one type.
 pub struct Question {
-    scope: Scope,
+    checked: CheckedProgram,
     texts: [String; 2],
     terms: [TermId; 2],
     /// The type, with each variable read as `Top \/ Top`.
@@ -70,7 +70,7 @@ enum Finding {
     Distinction(Distinction),
     /// The results differ in the model, but no context was found that shows it.
     Disagreement,
-    GaveUp(Error),
+    GaveUp(Diagnostic),
 }
 
 impl Finding {
@@ -81,18 +81,18 @@ impl Finding {
 
 impl Question {
     pub fn new(
-        mut scope: Scope,
+        mut checked: CheckedProgram,
         [first, second]: [Source; 2],
         notation: Notation,
         max_steps: u64,
-    ) -> Result<Self, Errors> {
+    ) -> Result<Self, Diagnostics> {
         let texts = [first.text.clone(), second.text.clone()];
-        let terms = scope.add_terms_of_one_type(first, second)?;
-        let (ty, types) = (scope.program.terms[terms[0]].ty, &mut scope.program.types);
+        let terms = checked.add_terms_of_one_type(first, second)?;
+        let (ty, types) = (checked.program.terms[terms[0]].ty, &mut checked.program.types);
         let two = types.intern(Type::Either(TypeId::TOP, TypeId::TOP));
         let instance = types.close(ty, &mut Substitution::default(), two);
         Ok(Self {
-            scope,
+            checked,
             texts,
             terms,
             instance,
@@ -126,13 +126,13 @@ impl Question {
     /// Settles the question if that needs no function to be applied.
     fn compare_values(&self, search: &mut Search) -> Result<Option<Verdict>> {
         let meter = Meter::new(self.max_steps.saturating_mul(VALUE_FACTOR));
-        let program = &self.scope.program;
-        let it = Interpretation::new(program, &program.scalars, &meter);
+        let program = &self.checked.program;
+        let it = Interpretation::new(program, &program.domain, &meter);
         Ok(match compare(&it.closed(self.terms[0])?, &it.closed(self.terms[1])?, &it.model)? {
             Likeness::Equal => Some(Verdict::Equivalent(Reason::Value)),
             Likeness::Unequal => {
                 let distinction =
-                    search.confirm(&format!("\\{0}. {0}", self.scope.unclaimed("t")))?;
+                    search.confirm(&format!("\\{0}. {0}", self.checked.unclaimed("t")))?;
                 Some(Verdict::Different(distinction.expect("evaluation is deterministic")))
             }
             Likeness::EqualButForFunctions => None,
@@ -141,7 +141,7 @@ impl Question {
 
     fn compare_normal_forms(&self) -> Result<Option<Reason>> {
         let max_steps = self.max_steps / NORMAL_FORM_SHARE;
-        let normalise = |term| normalise_within(&self.scope.program, term, max_steps);
+        let normalise = |term| normalise_within(&self.checked.program, term, max_steps);
         let (first, second) = (normalise(self.terms[0])?, normalise(self.terms[1])?);
         if first.is_same(&second, UpTo::Alpha)? {
             return Ok(Some(Reason::NormalForm));
@@ -151,8 +151,8 @@ impl Question {
 
     /// `unproved` is why agreement at one instance does not settle a type with variables.
     fn compare_functions(&self, search: &mut Search, unproved: Doubt) -> Result<Verdict> {
-        let program = &self.scope.program;
-        let sets = Sets::of(self.instance, &mut program.types.clone(), &program.scalars)?;
+        let program = &self.checked.program;
+        let sets = Sets::of(self.instance, &mut program.types.clone(), &program.domain)?;
         let (finding, reason) = self.consult_model(&sets, search)?;
         let doubt = match finding {
             Finding::Distinction(distinction) => return Ok(Verdict::Different(distinction)),
@@ -162,7 +162,7 @@ impl Question {
             Finding::Disagreement => Doubt::OtherArithmetic,
             Finding::GaveUp(error) => Doubt::Stopped(error),
         };
-        Ok(match search.find::<Scalars>(&sets, None, self.max_steps)? {
+        Ok(match search.find::<Domain>(&sets, None, self.max_steps)? {
             Some(distinction) => Verdict::Different(distinction),
             None => self.unknown(doubt),
         })
@@ -171,26 +171,26 @@ impl Question {
     /// Runs the terms on unknowns, which is quick, and failing that on every scalar, which is exact.
     /// The reason names the method that was used last.
     fn consult_model(&self, sets: &Rc<Sets>, search: &mut Search) -> Result<(Finding, Reason)> {
-        let scalars = &self.scope.program.scalars;
-        let is_finite = scalars.element_count().is_some();
-        if Laws::of(scalars) == Laws::CommutativeSemiring {
-            let finding = self.explore(&Polynomials::over(scalars)?, sets, search)?;
+        let domain = &self.checked.program.domain;
+        let is_finite = domain.element_count().is_some();
+        if Laws::of(domain) == Laws::CommutativeSemiring {
+            let finding = self.explore(&Polynomials::over(domain)?, sets, search)?;
             // Formulas stay small where polynomials grow too large, but they show less.
             if matches!(finding, Finding::GaveUp(_))
-                && let Ok(None) = find_disagreement(self, sets, &Formulas::over(scalars))
+                && let Ok(None) = find_disagreement(self, sets, &Formulas::over(domain))
             {
                 return Ok((Finding::Agreement, Reason::Formulas));
             }
             if finding.is_final() || !is_finite {
                 return Ok((finding, Reason::Polynomials));
             }
-        } else if !scalars.is_unit() {
-            let finding = self.explore(&Formulas::over(scalars), sets, search)?;
+        } else if !domain.is_unit() {
+            let finding = self.explore(&Formulas::over(domain), sets, search)?;
             if finding.is_final() || !is_finite {
                 return Ok((finding, Reason::Formulas));
             }
         }
-        Ok((self.explore(scalars, sets, search)?, Reason::Enumeration))
+        Ok((self.explore(domain, sets, search)?, Reason::Enumeration))
     }
 
     fn explore(
@@ -209,7 +209,8 @@ impl Question {
     }
 
     fn unknown(&self, doubt: Doubt) -> Verdict {
-        let name = || TypeNamer::new(&self.scope.program.types, self.notation).brief(self.instance);
+        let name =
+            || TypeNamer::new(&self.checked.program.types, self.notation).brief(self.instance);
         let instance = self.is_polymorphic.then(name);
         Verdict::Unknown { doubt, instance }
     }

@@ -5,8 +5,8 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use lp_runtime::error::{Error, Result};
-use lp_runtime::scalar::{Scalar, Scalars};
+use lp_runtime::diagnostic::{Diagnostic, Result};
+use lp_runtime::scalar::{Domain, Scalar};
 use smallvec::SmallVec;
 
 use super::arguments::Arguments;
@@ -15,7 +15,7 @@ use crate::reference::{BiMagma, Meter};
 
 /// The polynomials over a commutative semiring.
 pub(super) struct Polynomials {
-    coefficients: Scalars,
+    coefficients: Domain,
     zero: Scalar,
     one: Scalar,
 }
@@ -31,9 +31,9 @@ const STEPS_PER_TERM: usize = 3;
 
 impl Polynomials {
     /// The domain must be a commutative semiring with the numerals 0 and 1.
-    pub(super) fn over(scalars: &Scalars) -> Result<Self> {
-        let (zero, one) = (scalars.literal("0")?, scalars.literal("1")?);
-        Ok(Self { coefficients: scalars.clone(), zero, one })
+    pub(super) fn over(domain: &Domain) -> Result<Self> {
+        let (zero, one) = (domain.literal("0")?, domain.literal("1")?);
+        Ok(Self { coefficients: domain.clone(), zero, one })
     }
 
     /// Gathers like terms.
@@ -87,7 +87,7 @@ fn multiply_monomials(left: &Monomial, right: &Monomial) -> Result<Monomial> {
             Err(at) => product.insert(at, (unknown, exponent)),
             Ok(at) => {
                 let total = product[at].1.checked_add(exponent);
-                product[at].1 = total.ok_or_else(|| Error::fault("a degree passes 2^64"))?;
+                product[at].1 = total.ok_or_else(|| Diagnostic::fault("a degree passes 2^64"))?;
             }
         }
     }

@@ -1,7 +1,7 @@
 //! Scalars to try as the weights of an argument.
 
 use fastrand::Rng;
-use lp_runtime::scalar::{Scalar, Scalars};
+use lp_runtime::scalar::{Domain, Scalar};
 
 use super::laws::is_floating;
 
@@ -11,40 +11,40 @@ const AWKWARD: [&str; 9] =
 
 /// Draws the weights of one context, as source text.
 pub(super) struct Samples<'a> {
-    scalars: &'a Scalars,
+    domain: &'a Domain,
     /// Numbers are drawn up to this; 0 asks for the plainest weight every time.
     spread: u64,
     names_used: u64,
 }
 
 impl<'a> Samples<'a> {
-    pub(super) fn new(scalars: &'a Scalars, spread: u64) -> Self {
-        Self { scalars, spread, names_used: 0 }
+    pub(super) fn new(domain: &'a Domain, spread: u64) -> Self {
+        Self { domain, spread, names_used: 0 }
     }
 
     pub(super) fn weight(&mut self, rng: &mut Rng) -> String {
-        if matches!(self.scalars, Scalars::Free(_)) {
+        if matches!(self.domain, Domain::Free(_)) {
             return self.fresh_name(rng);
         }
         if self.spread == 0 {
             return self.plainest();
         }
-        if let Some(count) = self.scalars.element_count() {
-            return self.literal(&self.scalars.element(rng.u64(..count.min(self.spread + 1))));
+        if let Some(count) = self.domain.element_count() {
+            return self.literal(&self.domain.element(rng.u64(..count.min(self.spread + 1))));
         }
         loop {
-            if let Ok(scalar) = self.scalars.literal(&self.numeral(rng)) {
+            if let Ok(scalar) = self.domain.literal(&self.numeral(rng)) {
                 return self.literal(&scalar);
             }
         }
     }
 
     pub(super) fn plainest(&self) -> String {
-        self.literal(&self.scalars.one().unwrap_or_else(|| self.scalars.element(0)))
+        self.literal(&self.domain.one().unwrap_or_else(|| self.domain.element(0)))
     }
 
     pub(super) fn literal(&self, scalar: &Scalar) -> String {
-        format!("({})", self.scalars.text(scalar))
+        format!("({})", self.domain.text(scalar))
     }
 
     /// In `free`, names that differ from all others are as good as unknowns.
@@ -60,8 +60,8 @@ impl<'a> Samples<'a> {
         let sign = if self.spread > 2 && rng.u8(..4) == 0 { "-" } else { "" };
         let number = rng.u64(..=self.spread);
         match rng.u8(..4) {
-            0 | 1 if is_floating(self.scalars) && self.spread > 2 => format!("{sign}0.{number}"),
-            2 if is_floating(self.scalars) && self.spread > 4 => {
+            0 | 1 if is_floating(self.domain) && self.spread > 2 => format!("{sign}0.{number}"),
+            2 if is_floating(self.domain) && self.spread > 4 => {
                 AWKWARD[rng.usize(..AWKWARD.len())].to_owned()
             }
             _ => format!("{sign}{number}"),

@@ -1,20 +1,20 @@
 //! Looks for a context that tells two terms apart, by writing contexts and running them.
 
 use fastrand::Rng;
-use lp_runtime::error::{Error, Errors, Result};
-use lp_runtime::scalar::Scalars;
+use lp_runtime::diagnostic::{Diagnostic, Diagnostics, Result};
+use lp_runtime::scalar::Domain;
 use lp_runtime::source::Source;
 use lp_runtime::value;
 use rustc_hash::FxHashSet;
 
 use super::compare::{Likeness, compare};
-use super::explore::Step;
+use super::explore::Elimination;
 use super::samples::Samples;
 use super::terms::Writer;
 use super::weights::Weights;
 use super::{Distinction, Question, unless_interrupted};
 use crate::core::Program;
-use crate::front::Scope;
+use crate::front::CheckedProgram;
 use crate::model::Sets;
 use crate::proof::Term;
 use crate::reference::{Element, Interpretation, Meter};
@@ -31,7 +31,7 @@ const STEPS_TO_SHORTEN: u64 = 125_000;
 pub(super) struct Search<'a> {
     question: &'a Question,
     /// The question's scope, and the contexts so far.
-    scope: Scope,
+    checked: CheckedProgram,
     /// The two terms are definitions there, so that a variable in an annotation is not rigid.
     names: [String; 2],
     tried: FxHashSet<String>,
@@ -40,13 +40,13 @@ pub(super) struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub(super) fn new(question: &'a Question) -> Result<Self> {
-        let (mut scope, rng) = (question.scope.clone(), Rng::with_seed(0));
-        let names = ["first", "second"].map(|name| scope.unclaimed(name));
+        let (mut checked, rng) = (question.checked.clone(), Rng::with_seed(0));
+        let names = ["first", "second"].map(|name| checked.unclaimed(name));
         for (name, term) in names.iter().zip(&question.texts) {
             let definition = Source::new(NAME, format!("def {name} = {term}"));
-            scope.add_declarations(definition).map_err(first_error)?;
+            checked.add_declarations(definition).map_err(first_error)?;
         }
-        Ok(Self { question, scope, names, tried: FxHashSet::default(), rng })
+        Ok(Self { question, checked, names, tried: FxHashSet::default(), rng })
     }
 
     /// Tries contexts, small ones first, until `max_steps` are spent. They take the steps of the
@@ -54,7 +54,7 @@ impl<'a> Search<'a> {
     pub(super) fn find<W: Weights>(
         &mut self,
         sets: &Sets,
-        guide: Option<&[Step<W>]>,
+        guide: Option<&[Elimination<W>]>,
         max_steps: u64,
     ) -> Result<Option<Distinction>> {
         let mut spent = 0;
@@ -81,7 +81,7 @@ impl<'a> Search<'a> {
         mut best: String,
         attempt: u32,
         sets: &Sets,
-        guide: Option<&[Step<W>]>,
+        guide: Option<&[Elimination<W>]>,
     ) -> Result<String> {
         let meter = Meter::new(STEPS_TO_SHORTEN);
         while attempt > 0 && meter.spent() < STEPS_TO_SHORTEN {
@@ -99,18 +99,18 @@ impl<'a> Search<'a> {
         &mut self,
         attempt: u32,
         sets: &Sets,
-        guide: Option<&[Step<W>]>,
+        guide: Option<&[Elimination<W>]>,
         meter: &Meter,
     ) -> Result<String> {
         meter.spend(STEPS_PER_ATTEMPT, 0)?;
-        let (fuel, spread) = boldness(attempt, &mut self.rng);
-        let program = &self.question.scope.program;
+        let (fuel, spread) = size_bounds(attempt, &mut self.rng);
+        let program = &self.question.checked.program;
         let mut writer = Writer {
-            scope: &self.question.scope,
+            checked: &self.question.checked,
             program,
             sets,
             meter,
-            samples: Samples::new(&program.scalars, spread),
+            samples: Samples::new(&program.domain, spread),
             rng: &mut self.rng,
             variables: Vec::new(),
         };
@@ -132,31 +132,27 @@ impl<'a> Search<'a> {
     /// Tidies a context that tells the terms apart, and runs it again: what is shown is what ran.
     pub(super) fn confirm(&mut self, context: &str) -> Result<Option<Distinction>> {
         let notation = self.question.notation;
-        let term = self.scope.add_term(Source::new(NAME, context)).map_err(first_error)?;
-        let context = Term::as_written(&self.scope.program, term)?.text(notation)?;
+        let term = self.checked.add_term(Source::new(NAME, context)).map_err(first_error)?;
+        let context = Term::as_written(&self.checked.program, term)?.text(notation)?;
         let meter = Meter::unlimited();
         let Some([first, second]) = self.run(&context, &meter)? else { return Ok(None) };
-        let Program { types, scalars, .. } = &self.scope.program;
-        let text = |result: Element<Scalars>| {
-            let text = unless_interrupted(value::text(
-                &result.to_value(&meter)?,
-                types,
-                scalars,
-                notation,
-            ));
+        let Program { types, domain, .. } = &self.checked.program;
+        let text = |result: Element<Domain>| {
+            let text =
+                unless_interrupted(value::text(&result.to_value(&meter)?, types, domain, notation));
             text.map(|text| text.unwrap_or_else(|error| format!("(not shown: {error})")))
         };
         Ok(Some(Distinction { context, results: [text(first)?, text(second)?] }))
     }
 
     /// Checks and evaluates the context on both terms. Gives unequal results.
-    fn run(&mut self, context: &str, meter: &Meter) -> Result<Option<[Element<Scalars>; 2]>> {
+    fn run(&mut self, context: &str, meter: &Meter) -> Result<Option<[Element<Domain>; 2]>> {
         let [first, second] =
             self.names.each_ref().map(|term| Source::new(NAME, format!("({context}) {term}")));
         meter.spend((first.text.len() + second.text.len()) * STEPS_PER_BYTE, 0)?;
-        let terms = self.scope.add_terms_of_one_type(first, second).map_err(first_error)?;
-        let program = &self.scope.program;
-        let it = Interpretation::new(program, &program.scalars, meter);
+        let terms = self.checked.add_terms_of_one_type(first, second).map_err(first_error)?;
+        let program = &self.checked.program;
+        let it = Interpretation::new(program, &program.domain, meter);
         let (first, second) = (it.closed(terms[0])?, it.closed(terms[1])?);
         let likeness = compare(&first, &second, &it.model)?;
         Ok((likeness == Likeness::Unequal).then_some([first, second]))
@@ -164,7 +160,7 @@ impl<'a> Search<'a> {
 }
 
 /// The size of the arguments, and of the numbers in them, that an attempt may use.
-fn boldness(attempt: u32, rng: &mut Rng) -> (u32, u64) {
+fn size_bounds(attempt: u32, rng: &mut Rng) -> (u32, u64) {
     let fuel = rng.u32(..=attempt.isqrt() * 2).max(attempt.min(4));
     let spread = match attempt {
         0..32 => attempt.div_ceil(4).into(),
@@ -174,6 +170,6 @@ fn boldness(attempt: u32, rng: &mut Rng) -> (u32, u64) {
     (fuel, spread)
 }
 
-fn first_error(errors: Errors) -> Error {
+fn first_error(errors: Diagnostics) -> Diagnostic {
     errors.0.into_iter().next().expect("there is always one")
 }

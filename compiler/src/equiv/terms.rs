@@ -4,13 +4,13 @@
 //! to be written. The text has every parenthesis; it is tidied once it has told two terms apart.
 
 use fastrand::Rng;
-use lp_runtime::error::{Error, Result};
+use lp_runtime::diagnostic::{Diagnostic, Result};
 use lp_runtime::stack::deeper;
 use lp_runtime::types::{Side, Sum, TypeId};
 
 use super::samples::Samples;
 use crate::core::Program;
-use crate::front::Scope;
+use crate::front::CheckedProgram;
 use crate::model::{Count, Form, Sets};
 use crate::reference::Meter;
 
@@ -19,7 +19,7 @@ const NAMED_ARMS: usize = 4;
 
 /// Writes terms. Every type that it is asked for, and the type of every variable, is inhabited.
 pub(super) struct Writer<'a> {
-    pub(super) scope: &'a Scope,
+    pub(super) checked: &'a CheckedProgram,
     pub(super) program: &'a Program,
     pub(super) sets: &'a Sets,
     pub(super) meter: &'a Meter,
@@ -81,7 +81,7 @@ impl Writer<'_> {
                 format!("<{}, {}>", self.term(a, share(a))?, self.term(b, share(b))?)
             }
             Form::Functions(a, b) if !sets.is_inhabited(b) => {
-                let absurd = self.scope.unclaimed("absurd");
+                let absurd = self.checked.unclaimed("absurd");
                 format!("(\\{absurd}. error({}))", self.refute(&absurd, a, &mut Vec::new())?)
             }
             Form::Functions(a, b) => {
@@ -128,7 +128,7 @@ impl Writer<'_> {
             return Ok(term);
         }
         let (term, ty, fuel) = match *sets.form(ty) {
-            Form::Scalars if self.program.scalars.is_unit() => return self.term(goal, fuel),
+            Form::Scalars if self.program.domain.is_unit() => return self.term(goal, fuel),
             Form::Scalars => return Ok(format!("({term}; {})", self.term(goal, fuel)?)),
             Form::Pokeball(sum, ref payloads) => {
                 return self.case(&term, sum, payloads, goal, fuel);
@@ -186,11 +186,11 @@ impl Writer<'_> {
             Form::Pairs(a, _) => (format!("fst({term})"), a),
             Form::Functions(a, b) => (format!("({term} {})", self.term(a, 0)?), b),
             Form::Pokeball(..) if refuted.contains(&ty) => {
-                return Err(Error::fault("only a `def rec` refutes this type"));
+                return Err(Diagnostic::fault("only a `def rec` refutes this type"));
             }
             Form::Pokeball(sum, ref payloads) => {
                 refuted.push(ty);
-                let absurd = self.scope.unclaimed("absurd");
+                let absurd = self.checked.unclaimed("absurd");
                 let mut arms = Vec::new();
                 for (side, &payload) in (0..).zip(payloads) {
                     let body = deeper(|| self.refute(&absurd, payload, refuted))?;
@@ -210,6 +210,6 @@ impl Writer<'_> {
     /// The name of the variable that is bound under this many others.
     fn name(&self, depth: usize) -> String {
         let name = ["x", "y", "z"].get(depth).map_or_else(|| format!("x{depth}"), |&it| it.into());
-        self.scope.unclaimed(&name)
+        self.checked.unclaimed(&name)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display};
 
-use lp_runtime::error::{Error, ErrorKind};
+use lp_runtime::diagnostic::{Diagnostic, ErrorKind};
 
 #[derive(Debug)]
 pub enum Verdict {
@@ -40,7 +40,7 @@ pub enum Doubt {
     Undefinable,
     /// Runs on unknowns did not match, which proves nothing until scalars are found that show it.
     OtherArithmetic,
-    Stopped(Error),
+    Stopped(Diagnostic),
 }
 
 impl Display for Verdict {

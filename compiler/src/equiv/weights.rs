@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use lp_runtime::error::Result;
-use lp_runtime::scalar::{Scalar, Scalars};
+use lp_runtime::diagnostic::Result;
+use lp_runtime::scalar::{Domain, Scalar};
 use lp_runtime::types::TypeId;
 
 use super::arguments::Arguments;
@@ -36,7 +36,7 @@ pub(super) trait Weights: BiMagma {
     }
 }
 
-impl Weights for Scalars {
+impl Weights for Domain {
     fn argument(&self, arguments: &Arguments) -> Result<Scalar> {
         let count = self.element_count().expect("only a finite domain is enumerated");
         Ok(self.element(arguments.choose(count)?))

@@ -19,9 +19,9 @@ use std::sync::Arc;
 use cranelift_entity::SecondaryMap;
 use lp_runtime::budget::Budget;
 use lp_runtime::bytecode::MAGIC;
-use lp_runtime::error::{Error, Errors, Result, nearest_name};
+use lp_runtime::diagnostic::{Diagnostic, Diagnostics, Result, nearest_name};
 use lp_runtime::limits;
-use lp_runtime::scalar::Scalars;
+use lp_runtime::scalar::Domain;
 use lp_runtime::source::{self, Source};
 use lp_runtime::types::{DataId, Notation, TypeId, TypeNamer};
 use rustc_hash::FxHashMap;
@@ -36,7 +36,7 @@ use crate::core::{DefinitionId, Program, TermId};
 
 /// A program, with the names that a further term or declaration would see.
 #[derive(Clone, Debug, Default)]
-pub struct Scope {
+pub struct CheckedProgram {
     pub program: Program,
     /// The name of the source that was loaded.
     title: Option<String>,
@@ -86,15 +86,15 @@ pub enum Phrase {
     Term,
 }
 
-impl Scope {
+impl CheckedProgram {
     /// Checks a source and all that it imports. `domain` overrides every `scalars` line.
     pub fn load(
         source: Option<Source>,
         directory: impl AsRef<Path>,
-        domain: Option<Scalars>,
+        domain: Option<Domain>,
         main: Main,
-    ) -> Result<Self, Errors> {
-        let mut scope = Self {
+    ) -> Result<Self, Diagnostics> {
+        let mut checked = Self {
             title: source.as_ref().map(|source| source.name.clone()),
             directory: directory.as_ref().to_owned(),
             has_domain: domain.is_some(),
@@ -102,14 +102,14 @@ impl Scope {
             main,
             ..Self::default()
         };
-        scope.program.scalars = domain.unwrap_or_default();
+        checked.program.domain = domain.unwrap_or_default();
         if let Some(source) = source {
-            load::load(&mut scope, source, load::Role::Root)?;
+            load::load(&mut checked, source, load::Role::Root)?;
         }
-        Ok(scope)
+        Ok(checked)
     }
 
-    pub fn from_text(text: &str) -> Result<Self, Errors> {
+    pub fn from_text(text: &str) -> Result<Self, Diagnostics> {
         Self::load(Some(Source::new("<text>", text)), "", None, Main::Kept)
     }
 
@@ -123,7 +123,7 @@ impl Scope {
             Some(near) if near.eq_ignore_ascii_case(MAIN) => format!("rename `{near}` to `main`"),
             _ => "add `def main = …`, or give a term with `-e`".into(),
         };
-        Err(Error::fault(format!("{title} has no `main`")).with_hint(hint))
+        Err(Diagnostic::fault(format!("{title} has no `main`")).with_hint(hint))
     }
 
     /// The definitions of the source itself, in order, without those it imports.
@@ -154,7 +154,7 @@ impl Scope {
     }
 
     /// Checks a term and adds it to the program, under no name.
-    pub fn add_term(&mut self, source: Source) -> Result<TermId, Errors> {
+    pub fn add_term(&mut self, source: Source) -> Result<TermId, Diagnostics> {
         let (text, budget) = (Text::new(source), Budget::default());
         let is_constructor = |name: &str| self.names.is_constructor(name);
         let (tree, root) =
@@ -165,13 +165,17 @@ impl Scope {
     }
 
     /// Adds two terms, each at the most general type that they have in common.
-    pub fn add_terms_of_one_type(&mut self, a: Source, b: Source) -> Result<[TermId; 2], Errors> {
+    pub fn add_terms_of_one_type(
+        &mut self,
+        a: Source,
+        b: Source,
+    ) -> Result<[TermId; 2], Diagnostics> {
         let (old_terms, old_variables) = (self.program.terms.len(), self.program.variables.len());
         let titles = [a.name.clone(), b.name.clone()];
         let terms = match (self.add_term(a), self.add_term(b)) {
             (Ok(a), Ok(b)) => [a, b],
             (a, b) => {
-                return Err(Errors(
+                return Err(Diagnostics(
                     [a.err(), b.err()].into_iter().flatten().flat_map(|errors| errors.0).collect(),
                 ));
             }
@@ -180,7 +184,7 @@ impl Scope {
         let pair = terms.map(|term| typed[term].ty);
         let Some(mut unifier) = infer::unifier(types, pair, &mut self.shared.next_type_variable)
         else {
-            let mut error = Error::fault("mismatched types: the two terms must have one type");
+            let mut error = Diagnostic::fault("mismatched types: the two terms must have one type");
             let mut namer = TypeNamer::new(types, Notation::Ascii);
             for (title, ty) in titles.iter().zip(pair) {
                 error = error.with_note(format!("{title} has type `{}`", namer.brief(ty)));
@@ -198,7 +202,7 @@ impl Scope {
     }
 
     /// Adds imports and declarations, which may shadow earlier ones. A failure changes nothing.
-    pub fn add_declarations(&mut self, source: Source) -> Result<Vec<DefinitionId>, Errors> {
+    pub fn add_declarations(&mut self, source: Source) -> Result<Vec<DefinitionId>, Diagnostics> {
         let mut extended = self.clone();
         load::load(&mut extended, source, load::Role::Addition)?;
         let added = extended.definitions[self.definitions.len()..].to_vec();
@@ -207,7 +211,7 @@ impl Scope {
     }
 
     /// Reads a type. Its variables are numbered from zero.
-    pub fn add_type(&mut self, source: Source) -> Result<TypeId, Errors> {
+    pub fn add_type(&mut self, source: Source) -> Result<TypeId, Diagnostics> {
         let (text, budget) = (Text::new(source), Budget::default());
         let (tree, root) = Reader::new(&text, &budget).ty().map_err(|syntax| syntax.error)?;
         let context = lone_context(&text, &tree, &self.names, &budget, self.has_domain);
@@ -215,11 +219,11 @@ impl Scope {
         Ok(ty.map_err(|rejection| self.lone_error(rejection))?)
     }
 
-    fn lone_error(&self, rejection: Rejection) -> Error {
+    fn lone_error(&self, rejection: Rejection) -> Diagnostic {
         match rejection {
             Rejection::Error(error) | Rejection::NoDomain(error) => error,
             Rejection::FollowOn => {
-                self.names.excused.clone().expect("no other fault is in a scope")
+                self.names.unused_main_error.clone().expect("no other fault is in a scope")
             }
         }
     }
@@ -263,7 +267,7 @@ pub fn read_source(path: &Path) -> Result<Source> {
     })?;
     let name = source::file_name(path);
     if bytes.starts_with(&MAGIC) {
-        let error = Error::fault(format!("`{name}` holds bytecode, and `lpc` reads source"));
+        let error = Diagnostic::fault(format!("`{name}` holds bytecode, and `lpc` reads source"));
         return Err(error.with_hint(format!("run it with `lpvm run {}`", path.display())));
     }
     Source::from_bytes(name, bytes)

@@ -1,6 +1,6 @@
 //! What the names in a file stand for.
 
-use lp_runtime::error::Error;
+use lp_runtime::diagnostic::Diagnostic;
 use lp_runtime::source::Place;
 use lp_runtime::types::{DataId, Side, TypeId};
 use rustc_hash::FxHashMap;
@@ -17,7 +17,7 @@ pub(super) struct Names {
     /// Whether an import failed, so that a name not found here may yet be right.
     pub is_partial: bool,
     /// The fault of a `main` that is not to be run. It is reported only if something uses it.
-    pub excused: Option<Error>,
+    pub unused_main_error: Option<Diagnostic>,
 }
 
 pub(super) type Namespace<T> = FxHashMap<String, Entry<T>>;

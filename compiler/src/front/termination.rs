@@ -7,7 +7,7 @@
 //! A variable keeps its value wherever it is used, so calls under a λ need no special care.
 
 use cranelift_entity::SecondaryMap;
-use lp_runtime::error::{Error, Result};
+use lp_runtime::diagnostic::{Diagnostic, Result};
 use lp_runtime::stack::deeper;
 
 use super::resolve::{Meaning, Resolved};
@@ -135,7 +135,7 @@ impl Check<'_> {
         matches!(self.term.meanings[id], Meaning::Itself)
     }
 
-    fn escape(&self, id: ExprId) -> Error {
+    fn escape(&self, id: ExprId) -> Diagnostic {
         let name = self.name;
         self.term
             .fault(id, format!("`{name}` is used in its own definition without being called"))
@@ -143,7 +143,7 @@ impl Check<'_> {
             .with_hint(format!("call `{name}` directly, on a part of one of its parameters"))
     }
 
-    fn nothing_shrinks(&self, call: ExprId) -> Error {
+    fn nothing_shrinks(&self, call: ExprId) -> Diagnostic {
         self.term
             .fault(call, format!("this recursive call of `{}` does not shrink", self.name))
             .with_label("no argument is a part of its parameter")
@@ -153,7 +153,7 @@ impl Check<'_> {
             )
     }
 
-    fn another_shrinks(&self, call: ExprId, earlier: usize, here: usize) -> Error {
+    fn another_shrinks(&self, call: ExprId, earlier: usize, here: usize) -> Diagnostic {
         let [earlier, here] = [earlier, here].map(|parameter| {
             self.term.text.quote(self.term.tree.patterns[self.parameters[parameter]].span)
         });

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
-use lp_runtime::error::Error;
+use lp_runtime::diagnostic::Diagnostic;
 use lp_runtime::source::{Place, Source};
 use lp_runtime::syntax::{MINUS, is_space, normal_name, quoted, subscript_numeral};
 
@@ -83,8 +83,8 @@ impl Text {
         Place { source: Arc::clone(&self.0), range: span.range() }
     }
 
-    pub(crate) fn fault(&self, span: Span, message: impl Into<String>) -> Error {
-        Error::fault(message).at(self.place(span))
+    pub(crate) fn fault(&self, span: Span, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::fault(message).at(self.place(span))
     }
 
     pub(crate) fn line(&self, span: Span) -> usize {

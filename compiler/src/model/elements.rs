@@ -5,8 +5,8 @@
 
 use std::rc::Rc;
 
-use lp_runtime::error::Result;
-use lp_runtime::scalar::{Scalar, Scalars};
+use lp_runtime::diagnostic::Result;
+use lp_runtime::scalar::{Domain, Scalar};
 use lp_runtime::stack::deeper;
 use lp_runtime::types::TypeId;
 
@@ -15,7 +15,7 @@ use crate::reference::{Element, Interpretation, Meter};
 
 impl Sets {
     /// Every element of a set whose count is exact, in order.
-    pub fn elements(self: &Rc<Self>, ty: TypeId, meter: &Meter) -> Result<Vec<Element<Scalars>>> {
+    pub fn elements(self: &Rc<Self>, ty: TypeId, meter: &Meter) -> Result<Vec<Element<Domain>>> {
         (0..self.size(ty)).map(|index| self.element(ty, index, meter)).collect()
     }
 
@@ -24,11 +24,11 @@ impl Sets {
         ty: TypeId,
         index: u64,
         meter: &Meter,
-    ) -> Result<Element<Scalars>> {
+    ) -> Result<Element<Domain>> {
         meter.step()?;
         let part = |ty, index| deeper(|| self.element(ty, index, meter));
         Ok(match *self.form(ty) {
-            Form::Scalars => Element::Scalar(self.scalars.element(index)),
+            Form::Scalars => Element::Scalar(self.domain.element(index)),
             Form::Empty => unreachable!("the empty set has no index"),
             // Equal components are one element, so that a type that doubles stays small.
             Form::Pairs(a, b) if a == b && self.size(a) == 1 => {
@@ -54,7 +54,7 @@ impl Sets {
         })
     }
 
-    fn function(self: &Rc<Self>, a: TypeId, b: TypeId, index: u64) -> Element<Scalars> {
+    fn function(self: &Rc<Self>, a: TypeId, b: TypeId, index: u64) -> Element<Domain> {
         let sets = Rc::clone(self);
         Element::function(move |it, argument| {
             let radix = sets.size(b);
@@ -68,8 +68,8 @@ impl Sets {
     pub fn index_of(
         self: &Rc<Self>,
         ty: TypeId,
-        element: &Element<Scalars>,
-        it: &Interpretation<Scalars>,
+        element: &Element<Domain>,
+        it: &Interpretation<Domain>,
     ) -> Result<u64> {
         it.model.meter.step()?;
         if self.count(ty) == Count::ONE {
@@ -102,7 +102,7 @@ impl Sets {
     }
 
     fn scalar_index(&self, scalar: &Scalar) -> u64 {
-        let number = |index| (self.scalars.element(index), index);
+        let number = |index| (self.domain.element(index), index);
         self.scalar_indices.get_or_init(|| (0..self.size(TypeId::TOP)).map(number).collect())
             [scalar]
     }

@@ -2,11 +2,11 @@
 
 use std::rc::Rc;
 
-use lp_runtime::error::{Error, Result};
-use lp_runtime::scalar::Scalars;
+use lp_runtime::diagnostic::{Diagnostic, Result};
+use lp_runtime::scalar::Domain;
 use lp_runtime::stack::deeper;
 use lp_runtime::types::{Notation, TypeId, TypeNamer};
-use lp_runtime::value::{self, Value};
+use lp_runtime::value::{self, ValueGraph};
 use unicode_width::UnicodeWidthStr;
 
 use super::{Count, Form, Sets};
@@ -23,14 +23,14 @@ const OPAQUE_FUNCTION: &str = "<fun>";
 /// `ty` is the closed type of that application.
 pub fn tabulate(
     program: &mut Program,
-    (term, arguments): (TermId, &[Value]),
+    (term, arguments): (TermId, &[ValueGraph]),
     ty: TypeId,
     notation: Notation,
     max_rows: u64,
 ) -> Result<String> {
-    let sets = Sets::of(ty, &mut program.types, &program.scalars)?;
+    let sets = Sets::of(ty, &mut program.types, &program.domain)?;
     let meter = Meter::unlimited();
-    let it = Interpretation::new(program, &program.scalars, &meter);
+    let it = Interpretation::new(program, &program.domain, &meter);
     let mut graphs = Graphs::new(&sets, &it, notation, max_rows);
 
     let (mut columns, mut result, mut row_count) = (Vec::new(), ty, Count::ONE);
@@ -68,7 +68,7 @@ pub fn tabulate(
 /// Prints the elements of the sets of one survey.
 pub(super) struct Graphs<'a> {
     sets: &'a Rc<Sets>,
-    it: &'a Interpretation<'a, Scalars>,
+    it: &'a Interpretation<'a, Domain>,
     notation: Notation,
     max_rows: u64,
     rows_taken: u64,
@@ -77,7 +77,7 @@ pub(super) struct Graphs<'a> {
 impl<'a> Graphs<'a> {
     pub(super) fn new(
         sets: &'a Rc<Sets>,
-        it: &'a Interpretation<'a, Scalars>,
+        it: &'a Interpretation<'a, Domain>,
         notation: Notation,
         max_rows: u64,
     ) -> Self {
@@ -88,15 +88,15 @@ impl<'a> Graphs<'a> {
     pub(super) fn labelled_elements(
         &mut self,
         ty: TypeId,
-    ) -> Result<Vec<(Rc<str>, Element<Scalars>)>> {
+    ) -> Result<Vec<(Rc<str>, Element<Domain>)>> {
         let elements = self.sets.elements(ty, self.it.model.meter)?;
         elements.into_iter().map(|element| Ok((self.text(ty, &element)?.into(), element))).collect()
     }
 
     /// The element as `run` prints it, with a graph in place of each `<fun>`.
-    fn text(&mut self, ty: TypeId, element: &Element<Scalars>) -> Result<String> {
-        let (Program { types, scalars, .. }, meter) = (self.it.program, self.it.model.meter);
-        let opaque = value::text(&element.to_value(meter)?, types, scalars, self.notation)?;
+    fn text(&mut self, ty: TypeId, element: &Element<Domain>) -> Result<String> {
+        let (Program { types, domain, .. }, meter) = (self.it.program, self.it.model.meter);
+        let opaque = value::text(&element.to_value(meter)?, types, domain, self.notation)?;
         meter.spend(1, opaque.len())?;
         let mut pieces = opaque.split(OPAQUE_FUNCTION);
         let mut text = String::new();
@@ -119,7 +119,7 @@ impl<'a> Graphs<'a> {
         Ok(text)
     }
 
-    fn graph(&mut self, a: TypeId, b: TypeId, function: &Element<Scalars>) -> Result<String> {
+    fn graph(&mut self, a: TypeId, b: TypeId, function: &Element<Domain>) -> Result<String> {
         let (sets, arrow) = (self.sets, self.arrow());
         if sets.count(b) == Count::ONE && sets.count(a) > Count::ONE {
             let only = sets.element(b, 0, self.it.model.meter)?;
@@ -138,7 +138,7 @@ impl<'a> Graphs<'a> {
     fn take_rows(&mut self, rows: Count) -> Result<()> {
         let Some(rows) = rows.at_most(self.max_rows - self.rows_taken) else {
             let message = format!("the table passes the limit of {} rows", self.max_rows);
-            return Err(Error::limit(message).with_hint("`--max-rows N` raises the limit"));
+            return Err(Diagnostic::limit(message).with_hint("`--max-rows N` raises the limit"));
         };
         self.rows_taken += rows;
         Ok(())
@@ -160,13 +160,15 @@ pub(super) fn require_finite(
 ) -> Result<()> {
     let endless = || {
         let name = TypeNamer::new(&program.types, notation).brief(ty);
-        Error::fault(format!("`{name}` has infinitely many elements, so they cannot be listed"))
+        Diagnostic::fault(format!(
+            "`{name}` has infinitely many elements, so they cannot be listed"
+        ))
     };
     match sets.count(ty) {
         Count::Exactly(_) | Count::Huge => Ok(()),
         Count::Recursive => Err(endless().with_note("a recursive type has values of every depth")),
         Count::Infinite => Err(endless()
-            .with_note(format!("`{}` is not a finite domain", program.scalars.name()))
+            .with_note(format!("`{}` is not a finite domain", program.domain.name()))
             .with_hint(FINITE_DOMAINS)),
     }
 }

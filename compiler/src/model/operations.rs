@@ -3,7 +3,7 @@
 use std::iter::once;
 use std::rc::Rc;
 
-use lp_runtime::error::{Error, Result};
+use lp_runtime::diagnostic::{Diagnostic, Result};
 use lp_runtime::types::{Notation, TypeId, TypeNamer};
 
 use super::graphs::{FINITE_DOMAINS, Graphs, aligned, require_finite};
@@ -23,16 +23,16 @@ pub fn operation_tables(
 ) -> Result<String> {
     let name = TypeNamer::new(&program.types, notation).brief(ty);
     if !program.types.is_closed(ty) {
-        return Err(Error::fault(format!(
+        return Err(Diagnostic::fault(format!(
             "`{name}` has a type variable, so it denotes no one set"
         ))
         .with_hint("put a type such as `Top` or `Top \\/ Top` in its place"));
     }
-    let sets = Sets::of(ty, &mut program.types, &program.scalars)?;
-    let scalars = &program.scalars;
-    let Some(scalar_count) = scalars.element_count() else {
-        let message = format!("`{}` is not a finite domain, so it has no tables", scalars.name());
-        return Err(Error::fault(message).with_hint(FINITE_DOMAINS));
+    let sets = Sets::of(ty, &mut program.types, &program.domain)?;
+    let domain = &program.domain;
+    let Some(scalar_count) = domain.element_count() else {
+        let message = format!("`{}` is not a finite domain, so it has no tables", domain.name());
+        return Err(Diagnostic::fault(message).with_hint(FINITE_DOMAINS));
     };
     require_finite(ty, &sets, program, notation)?;
     let count = within_limit(&name, sets.count(ty), max_elements)?;
@@ -40,10 +40,10 @@ pub fn operation_tables(
     if count == 0 {
         return Ok(heading);
     }
-    within_limit(&scalars.to_string(), Count::Exactly(scalar_count), max_elements)?;
+    within_limit(&domain.to_string(), Count::Exactly(scalar_count), max_elements)?;
 
     let meter = Meter::unlimited();
-    let it = Interpretation::new(program, scalars, &meter);
+    let it = Interpretation::new(program, domain, &meter);
     let elements = Graphs::new(&sets, &it, notation, u64::MAX).labelled_elements(ty)?;
     let names: Vec<Rc<str>> = (1..=count).map(|number| format!("e{number}").into()).collect();
     let row = |label: Rc<str>, operation: &dyn Fn(&_) -> Result<_>| -> Result<Vec<Rc<str>>> {
@@ -64,8 +64,8 @@ pub fn operation_tables(
         combination.push(row(Rc::clone(name), &|q| it.model.combine(p, q))?);
     }
     let mut action = vec![row(prod.into(), &|q| Ok(q.clone()))?];
-    for s in (0..scalar_count).map(|index| scalars.element(index)) {
-        action.push(row(scalars.text(&s).into(), &|q| it.model.act(&s, q))?);
+    for s in (0..scalar_count).map(|index| domain.element(index)) {
+        action.push(row(domain.text(&s).into(), &|q| it.model.act(&s, q))?);
     }
     Ok([heading, aligned(&legend), aligned(&combination), aligned(&action)].join("\n"))
 }
@@ -74,7 +74,9 @@ fn within_limit(name: &str, count: Count, max_elements: u64) -> Result<u64> {
     count.at_most(max_elements).ok_or_else(|| {
         let count =
             count.at_most(u64::MAX).map_or("2^64 or more".into(), |count| count.to_string());
-        Error::limit(format!("`{name}` has {count} elements, past the limit of {max_elements}"))
-            .with_hint("`--max-elements N` raises the limit")
+        Diagnostic::limit(format!(
+            "`{name}` has {count} elements, past the limit of {max_elements}"
+        ))
+        .with_hint("`--max-elements N` raises the limit")
     })
 }

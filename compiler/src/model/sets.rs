@@ -4,8 +4,8 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 
 use lp_runtime::budget::Budget;
-use lp_runtime::error::Result;
-use lp_runtime::scalar::{Scalar, Scalars};
+use lp_runtime::diagnostic::Result;
+use lp_runtime::scalar::{Domain, Scalar};
 use lp_runtime::stack::deeper;
 use lp_runtime::types::{Side, Sum, Type, TypeId, Types};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -14,7 +14,7 @@ use super::Count;
 
 /// The sets that one type and all its parts denote.
 pub struct Sets {
-    pub(super) scalars: Scalars,
+    pub(super) domain: Domain,
     pub(super) scalar_indices: OnceCell<FxHashMap<Scalar, u64>>,
     forms: Forms,
     /// The sets that are not empty; for a pokeball, with a side that leads to a finite value.
@@ -37,7 +37,7 @@ type Forms = FxHashMap<TypeId, Form>;
 
 impl Sets {
     /// Surveys a type that has no variables.
-    pub fn of(root: TypeId, types: &mut Types, scalars: &Scalars) -> Result<Rc<Self>> {
+    pub fn of(root: TypeId, types: &mut Types, domain: &Domain) -> Result<Rc<Self>> {
         let forms = unfold(root, types)?;
         let mut ids: Vec<TypeId> = forms.keys().copied().collect();
         ids.sort_unstable();
@@ -46,7 +46,7 @@ impl Sets {
             search.is_inhabited(id, &forms)?;
         }
         let mut sets = Self {
-            scalars: scalars.clone(),
+            domain: domain.clone(),
             scalar_indices: OnceCell::new(),
             inhabited: search.inhabited,
             counts: FxHashMap::default(),
@@ -99,7 +99,7 @@ impl Sets {
         let count = match *self.form(ty) {
             Form::Empty => Count::Exactly(0),
             _ if !self.is_inhabited(ty) => Count::Exactly(0),
-            Form::Scalars => self.scalars.element_count().map_or(Count::Infinite, Count::Exactly),
+            Form::Scalars => self.domain.element_count().map_or(Count::Infinite, Count::Exactly),
             Form::Pairs(a, b) => Count::pairs(part(a), part(b)),
             Form::Functions(a, _) if !self.is_inhabited(a) => Count::ONE,
             Form::Functions(a, b) => Count::functions(part(a), part(b)),

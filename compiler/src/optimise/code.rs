@@ -7,7 +7,7 @@ use std::ops::{Index, IndexMut};
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use lp_runtime::bytecode::ConstantId;
-use lp_runtime::scalar::{Scalar, Scalars};
+use lp_runtime::scalar::{Domain, Scalar};
 use lp_runtime::stack::deeper;
 use lp_runtime::types::{Side, Type, TypeId, Types};
 use rustc_hash::FxHashMap;
@@ -26,7 +26,7 @@ pub(crate) struct GlobalId(u32);
 entity_impl!(GlobalId, "global");
 
 pub(crate) struct Code {
-    pub(crate) scalars: Scalars,
+    pub(crate) domain: Domain,
     pub(crate) types: Types,
     pub(crate) constants: PrimaryMap<ConstantId, Scalar>,
     pub(crate) variables: PrimaryMap<Variable, TypeId>,

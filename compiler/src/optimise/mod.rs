@@ -11,7 +11,7 @@ mod simplify;
 mod specialise;
 mod uses;
 
-use lp_runtime::error::Result;
+use lp_runtime::diagnostic::Result;
 
 use self::code::Code;
 use crate::core::{Program, TermId};

@@ -67,7 +67,7 @@ impl Round<'_> {
     }
 
     fn scale(&mut self, weight: ExprId, scaled: ExprId) -> Option<ExprId> {
-        if self.code.scalars.is_unit() || self.is_neutral(weight) {
+        if self.code.domain.is_unit() || self.is_neutral(weight) {
             return Some(scaled);
         }
         match self.code[scaled] {
@@ -91,9 +91,9 @@ impl Round<'_> {
     }
 
     fn is_neutral(&self, weight: ExprId) -> bool {
-        let scalars = &self.code.scalars;
+        let domain = &self.code.domain;
         matches!(self.code[weight], Expr::Star(constant)
-            if scalars.one_is_neutral() && scalars.one().as_ref() == Some(&self.code.constants[constant]))
+            if domain.one_is_neutral() && domain.one().as_ref() == Some(&self.code.constants[constant]))
     }
 
     /// par-lam

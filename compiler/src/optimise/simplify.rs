@@ -5,7 +5,7 @@
 
 use cranelift_entity::SecondaryMap;
 use lp_runtime::budget::Budget;
-use lp_runtime::error::Result;
+use lp_runtime::diagnostic::Result;
 use lp_runtime::stack::deeper;
 use smallvec::SmallVec;
 

@@ -6,7 +6,7 @@ use std::mem;
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 use lp_runtime::budget::Budget;
 use lp_runtime::bytecode::ConstantId;
-use lp_runtime::error::{Error, Result};
+use lp_runtime::diagnostic::{Diagnostic, Result};
 use lp_runtime::scalar::Scalar;
 use lp_runtime::stack::deeper;
 use lp_runtime::types::{Substitution, TypeId};
@@ -23,7 +23,7 @@ pub(super) fn specialise(program: &Program, main: TermId) -> Result<(Code, Vec<G
     let mut specialiser = Specialiser {
         program,
         code: Code {
-            scalars: program.scalars.clone(),
+            domain: program.domain.clone(),
             types: program.types.clone(),
             constants: PrimaryMap::new(),
             variables: PrimaryMap::new(),
@@ -214,7 +214,7 @@ impl<'a> Specialiser<'a> {
             let message =
                 format!("specialising the program passes the limit of {ADDED_TERMS} terms");
             let note = "a polymorphic definition is compiled once for each type that it is used at";
-            return Err(Error::limit(message).with_note(note));
+            return Err(Diagnostic::limit(message).with_note(note));
         }
         self.code.types.check_limit()?;
         self.budget.tick()

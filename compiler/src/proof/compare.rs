@@ -1,8 +1,8 @@
 //! Whether two terms are the same but for the names of their binders, or for η too.
 
 use lp_runtime::budget::Budget;
-use lp_runtime::error::Result;
-use lp_runtime::scalar::{Scalar, Scalars};
+use lp_runtime::diagnostic::Result;
+use lp_runtime::scalar::{Domain, Scalar};
 use lp_runtime::types::Side;
 use rustc_hash::FxHashMap;
 
@@ -184,7 +184,7 @@ impl<'c> Comparison<'c> {
                 true
             }
             (Node::Star(a), Node::Star(b)) | (Node::Scale(a), Node::Scale(b)) => {
-                is_same_scalar(&ours.program.scalars, ours.scalar(a), theirs.scalar(b))
+                is_same_scalar(&ours.program.domain, ours.scalar(a), theirs.scalar(b))
             }
             (Node::Iterate(a), Node::Iterate(b)) => ours.count(a) == theirs.count(b),
             (Node::Inject(a), Node::Inject(b)) => {
@@ -235,6 +235,6 @@ impl<'c> Comparison<'c> {
 }
 
 /// `0` and `-0` differ in their bits, but print alike and no context tells them apart.
-fn is_same_scalar(scalars: &Scalars, a: &Scalar, b: &Scalar) -> bool {
+fn is_same_scalar(scalars: &Domain, a: &Scalar, b: &Scalar) -> bool {
     a == b || scalars.check_printable(a).is_ok() && scalars.text(a) == scalars.text(b)
 }

@@ -1,7 +1,7 @@
 //! From core to the term of the proof tools.
 
 use lp_runtime::budget::Budget;
-use lp_runtime::error::{Error, Result};
+use lp_runtime::diagnostic::{Diagnostic, Result};
 use rustc_hash::FxHashMap;
 
 use super::term::{Node, Term};
@@ -36,7 +36,7 @@ pub(super) fn check_traced_size(nodes: usize) -> Result<()> {
         return Ok(());
     }
     let message = format!("the unfolded term passes the limit of {TRACED_NODES} nodes for a trace");
-    Err(Error::limit(message).with_hint("`lpc norm` finds the normal form without unfolding"))
+    Err(Diagnostic::limit(message).with_hint("`lpc norm` finds the normal form without unfolding"))
 }
 
 struct Lowering<'p> {

@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use lp_runtime::error::{Error, Result};
+use lp_runtime::diagnostic::{Diagnostic, Result};
 use lp_runtime::scalar::Scalar;
 use lp_runtime::types::{Side, Sum};
 
@@ -111,7 +111,7 @@ impl<'p> Term<'p> {
     }
 
     pub(super) fn check_printable(&self) -> Result<()> {
-        self.scalars.iter().try_for_each(|scalar| self.program.scalars.check_printable(scalar))
+        self.scalars.iter().try_for_each(|scalar| self.program.domain.check_printable(scalar))
     }
 
     pub(super) fn add_count(&mut self, count: u64) -> Literal {
@@ -141,7 +141,7 @@ pub(super) fn check_size(nodes: usize) -> Result<()> {
     if nodes <= TERM_NODES {
         return Ok(());
     }
-    Err(Error::limit(format!("the term passes the limit of {TERM_NODES} nodes")))
+    Err(Diagnostic::limit(format!("the term passes the limit of {TERM_NODES} nodes")))
 }
 
 /// What a [`Node::Inject`] injects into.

@@ -4,7 +4,7 @@ use std::iter::successors;
 use std::ops::{Deref, Range};
 
 use lp_runtime::budget::Budget;
-use lp_runtime::error::Result;
+use lp_runtime::diagnostic::Result;
 
 use super::term::{Node, Position, Term};
 

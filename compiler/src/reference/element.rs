@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use lp_runtime::error::Result;
+use lp_runtime::diagnostic::Result;
 use lp_runtime::stack::deeper;
 use lp_runtime::types::{Side, Sum};
 

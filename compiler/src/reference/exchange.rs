@@ -1,16 +1,16 @@
 //! Elements from arguments, and back to values for printing. Sharing is kept both ways.
 
 use cranelift_entity::PrimaryMap;
-use lp_runtime::error::{Error, Result};
-use lp_runtime::scalar::Scalars;
+use lp_runtime::diagnostic::{Diagnostic, Result};
+use lp_runtime::scalar::Domain;
 use lp_runtime::stack::deeper;
-use lp_runtime::value::{Node, NodeId, Value};
+use lp_runtime::value::{Node, NodeId, ValueGraph};
 use rustc_hash::FxHashMap;
 
 use super::{Element, Meter};
 
-impl Element<Scalars> {
-    pub(super) fn from_value(value: &Value, meter: &Meter) -> Result<Self> {
+impl Element<Domain> {
+    pub(super) fn from_value(value: &ValueGraph, meter: &Meter) -> Result<Self> {
         let mut elements = PrimaryMap::<NodeId, Self>::new();
         for node in value.nodes.values() {
             meter.step()?;
@@ -22,17 +22,19 @@ impl Element<Scalars> {
                     let sides = sides.iter().map(|&(side, payload)| (side, part(payload)));
                     Self::pokeball(sum, sides.collect::<Vec<_>>())
                 }
-                Node::Function => return Err(Error::fault("an argument cannot hold a function")),
+                Node::Function => {
+                    return Err(Diagnostic::fault("an argument cannot hold a function"));
+                }
             };
             elements.push(element);
         }
         Ok(elements[value.root].clone())
     }
 
-    pub fn to_value(&self, meter: &Meter) -> Result<Value> {
+    pub fn to_value(&self, meter: &Meter) -> Result<ValueGraph> {
         let mut export = Export { nodes: PrimaryMap::new(), visited: FxHashMap::default(), meter };
         let root = export.node(self)?;
-        Ok(Value { nodes: export.nodes, root })
+        Ok(ValueGraph { nodes: export.nodes, root })
     }
 }
 
@@ -43,7 +45,7 @@ struct Export<'a> {
 }
 
 impl Export<'_> {
-    fn node(&mut self, element: &Element<Scalars>) -> Result<NodeId> {
+    fn node(&mut self, element: &Element<Domain>) -> Result<NodeId> {
         self.meter.step()?;
         let address = element.address();
         if let Some(&id) = address.and_then(|address| self.visited.get(&address)) {
@@ -55,7 +57,7 @@ impl Export<'_> {
         Ok(id)
     }
 
-    fn new_node(&mut self, element: &Element<Scalars>) -> Result<Node> {
+    fn new_node(&mut self, element: &Element<Domain>) -> Result<Node> {
         Ok(match element {
             Element::Scalar(scalar) => Node::Scalar(scalar.clone()),
             Element::Pair(pair) => Node::Pair(self.node(&pair[0])?, self.node(&pair[1])?),

@@ -2,11 +2,11 @@
 
 use std::cell::RefCell;
 
-use lp_runtime::error::Result;
-use lp_runtime::scalar::{Scalar, Scalars};
+use lp_runtime::diagnostic::Result;
+use lp_runtime::scalar::{Domain, Scalar};
 use lp_runtime::stack::deeper;
 use lp_runtime::types::{Side, Sum};
-use lp_runtime::value::Value;
+use lp_runtime::value::ValueGraph;
 use rustc_hash::FxHashMap;
 
 use super::environment::{Depths, Environment};
@@ -111,7 +111,7 @@ impl<'a, S: BiMagma> Interpretation<'a, S> {
 
     /// The arrow `⟦⊤⟧ × ⟦C⟧ → ⟦C⟧` of ⊤e: `π₂` in the parallel calculus, `•` in the algebraic one.
     fn weigh(&self, weight: &Element<S>, c: Element<S>) -> Denotation<S> {
-        if self.program.scalars.is_unit() { Ok(c) } else { self.model.act(weight.as_scalar(), &c) }
+        if self.program.domain.is_unit() { Ok(c) } else { self.model.act(weight.as_scalar(), &c) }
     }
 
     /// ⊥e
@@ -224,9 +224,9 @@ impl<'a, S: BiMagma> Interpretation<'a, S> {
     }
 }
 
-impl Interpretation<'_, Scalars> {
+impl Interpretation<'_, Domain> {
     /// A closed term, applied to each argument in turn.
-    pub fn applied(&self, t: TermId, arguments: &[Value]) -> Denotation<Scalars> {
+    pub fn applied(&self, t: TermId, arguments: &[ValueGraph]) -> Denotation<Domain> {
         arguments.iter().try_fold(self.closed(t)?, |function, argument| {
             self.apply(&function, Element::from_value(argument, self.model.meter)?)
         })

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use lp_runtime::budget::Budget;
-use lp_runtime::error::{Error, Result};
+use lp_runtime::diagnostic::{Diagnostic, Result};
 
 /// Stops work when its steps are spent, when memory runs short, or on Ctrl-C.
 pub struct Meter {
@@ -33,7 +33,7 @@ impl Meter {
     pub fn spend(&self, steps: usize, bytes: usize) -> Result<()> {
         self.spent.set(self.spent().saturating_add(steps as u64));
         if self.spent() > self.limit {
-            return Err(Error::limit(format!("it takes more than {} steps", self.limit)));
+            return Err(Diagnostic::limit(format!("it takes more than {} steps", self.limit)));
         }
         self.budget.reserve(bytes)
     }

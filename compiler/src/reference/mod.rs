@@ -11,8 +11,8 @@ mod meter;
 mod model;
 mod shared;
 
-use lp_runtime::error::Result;
-use lp_runtime::value::Value;
+use lp_runtime::diagnostic::Result;
+use lp_runtime::value::ValueGraph;
 
 pub use self::element::Element;
 pub use self::interpretation::Interpretation;
@@ -21,8 +21,8 @@ pub use self::model::{BiMagma, Model};
 use crate::core::{Program, TermId};
 
 /// The denotation of a closed term, applied to each argument in turn.
-pub fn denote(program: &Program, term: TermId, arguments: &[Value]) -> Result<Value> {
+pub fn denote(program: &Program, term: TermId, arguments: &[ValueGraph]) -> Result<ValueGraph> {
     let meter = Meter::unlimited();
-    let interpretation = Interpretation::new(program, &program.scalars, &meter);
+    let interpretation = Interpretation::new(program, &program.domain, &meter);
     interpretation.applied(term, arguments)?.to_value(&meter)
 }

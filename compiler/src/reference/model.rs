@@ -3,8 +3,8 @@
 use std::cmp::Ordering;
 use std::hash::Hash;
 
-use lp_runtime::error::Result;
-use lp_runtime::scalar::{Scalar, Scalars};
+use lp_runtime::diagnostic::Result;
+use lp_runtime::scalar::{Domain, Scalar};
 use lp_runtime::stack::deeper;
 use lp_runtime::types::Side;
 
@@ -99,7 +99,7 @@ const BYTES_PER_STEP: usize = 32;
 /// Long multiplication needs room for this many copies of its result.
 const COPIES_IN_A_PRODUCT: usize = 8;
 
-impl BiMagma for Scalars {
+impl BiMagma for Domain {
     type Scalar = Scalar;
 
     fn constant(&self, scalar: &Scalar) -> Scalar {

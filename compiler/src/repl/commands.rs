@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use lp_runtime::error::{Error, Result, nearest_name};
+use lp_runtime::diagnostic::{Diagnostic, Result, nearest_name};
 use lp_runtime::syntax::{is_space, quoted};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -78,7 +78,9 @@ impl Command {
         let &(_, name, wanted, _) =
             COMMANDS.iter().find(|row| row.0 == self).expect("it is listed");
         if argument.is_empty() && wanted.starts_with(char::is_alphabetic) {
-            return Err(Error::fault(format!("`{name}` needs an argument: `{name} {wanted}`")));
+            return Err(Diagnostic::fault(format!(
+                "`{name}` needs an argument: `{name} {wanted}`"
+            )));
         }
         Ok(())
     }
@@ -107,7 +109,7 @@ pub(super) fn two_terms(argument: &str) -> Result<[&str; 2]> {
         (Some((first, second)), _) | (None, &[first, second]) => {
             Ok([first, second].map(|term| term.trim_matches(is_space)))
         }
-        _ => Err(Error::fault("cannot tell where the first term ends")
+        _ => Err(Diagnostic::fault("cannot tell where the first term ends")
             .with_hint("write `:equiv T == U`, or put each term in parentheses")),
     }
 }
@@ -128,8 +130,8 @@ fn words(text: &str) -> Vec<&str> {
     text.split(is_separator).filter(|word| !word.is_empty()).collect()
 }
 
-fn unknown(word: &str) -> Error {
-    let error = Error::fault(format!("unknown command {}", quoted(word)));
+fn unknown(word: &str) -> Diagnostic {
+    let error = Diagnostic::fault(format!("unknown command {}", quoted(word)));
     match nearest_name(word, names()) {
         Some(near) => error.with_hint(format!("did you mean `{near}`?")),
         None => error.with_hint("`:help` lists the commands"),

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::path::PathBuf;
 use std::{env, fs};
 
-use lp_runtime::error::{Error, Result};
-use lp_runtime::scalar::Scalars;
+use lp_runtime::diagnostic::{Diagnostic, Result};
+use lp_runtime::scalar::Domain;
 use lp_runtime::syntax::continues_name;
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
 use rustyline::error::ReadlineError;
@@ -89,8 +89,8 @@ fn history_file() -> Option<PathBuf> {
     set("LPC_HISTORY").or_else(|| Some(state()?.join("lpc/history")))
 }
 
-fn failure(error: ReadlineError) -> Error {
-    Error::fault(format!("cannot use the terminal: {error}"))
+fn failure(error: ReadlineError) -> Diagnostic {
+    Diagnostic::fault(format!("cannot use the terminal: {error}"))
 }
 
 impl Completer for Assistant {
@@ -119,7 +119,7 @@ fn completions<'a>(text: &str, session: &'a Session) -> (usize, Vec<&'a str>) {
     let (start, mut words): (_, Vec<&str>) = if before.trim_start() == ":" {
         (before.len() - 1, commands::names().map(|name| name as &str).collect())
     } else if matches!(commands::parse(before), Some(Ok((Command::Scalars, _)))) {
-        (before.len(), [Scalars::NAMES, &[OWN_DOMAIN]].concat())
+        (before.len(), [Domain::NAMES, &[OWN_DOMAIN]].concat())
     } else {
         let names = session.workspace.scope().names();
         (before.len(), [&names[..], &TERM_KEYWORDS, &DECLARATION_KEYWORDS].concat())

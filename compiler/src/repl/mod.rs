@@ -12,7 +12,7 @@ use std::path::PathBuf;
 use std::sync::atomic::Ordering;
 
 use lp_runtime::budget::{INTERRUPTED, check_interrupt};
-use lp_runtime::error::{Error, Errors, Result, Style, printable};
+use lp_runtime::diagnostic::{Diagnostic, Diagnostics, Result, Style, printable};
 use lp_runtime::limits;
 use lpvm::cli::{report, stdout_style};
 
@@ -25,7 +25,7 @@ use crate::cli::Options;
 const BULK_BYTES: usize = 4096;
 
 /// Reads and answers until `:quit` or the end of the input.
-pub fn run(file: Option<PathBuf>, options: Options) -> Result<(), Errors> {
+pub fn run(file: Option<PathBuf>, options: Options) -> Result<(), Diagnostics> {
     let is_interactive = io::stdin().is_terminal();
     let mut session = Session::new(options)?;
     session.style.has_colour = stdout_style() == Style::Colour;
@@ -36,7 +36,7 @@ pub fn run(file: Option<PathBuf>, options: Options) -> Result<(), Errors> {
         Some(Ok(_)) | None => {}
     }
     ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed))
-        .map_err(|error| Error::fault(format!("cannot catch Ctrl-C: {error}")))?;
+        .map_err(|error| Diagnostic::fault(format!("cannot catch Ctrl-C: {error}")))?;
     Ok(if is_interactive { converse(session) } else { follow_script(session) }?)
 }
 
@@ -60,12 +60,12 @@ fn follow_script(mut session: Session) -> Result<()> {
     loop {
         let length = match io::stdin().read(&mut piece) {
             Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
-            read => read.map_err(|error| Error::io("cannot read the input", &error))?,
+            read => read.map_err(|error| Diagnostic::io("cannot read the input", &error))?,
         };
         phrases.push(&piece[..length]);
         if phrases.waiting_bytes() > limits::SOURCE_BYTES {
             let limit = limits::SOURCE_BYTES >> 20;
-            return Err(Error::limit(format!("the input passes the limit of {limit} MiB")));
+            return Err(Diagnostic::limit(format!("the input passes the limit of {limit} MiB")));
         }
         if length == 0 {
             phrases.close();

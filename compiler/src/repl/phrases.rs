@@ -6,7 +6,7 @@ use lp_runtime::source::Source;
 use lp_runtime::syntax::{is_space, name_length, space_length};
 
 use super::commands;
-use crate::front::{Phrase, Scope};
+use crate::front::{CheckedProgram, Phrase};
 
 pub(super) const DECLARATION_KEYWORDS: [&str; 5] = ["def", "data", "type", "import", "scalars"];
 /// No phrase begins with one of these, so a line that does belongs to the one before.
@@ -42,7 +42,7 @@ impl Phrases {
     }
 
     /// The next phrase, if all of it has arrived.
-    pub(super) fn next(&mut self, scope: &Scope) -> Option<String> {
+    pub(super) fn next(&mut self, scope: &CheckedProgram) -> Option<String> {
         while self.lines.pop_front_if(|line| is_blank(line)).is_some() {}
         let mut phrase = self.lines.front()?.clone();
         let (margin, mut taken) = (indentation(&phrase), 1);
@@ -76,7 +76,7 @@ impl Phrases {
 }
 
 /// Whether a phrase has no error so far, and needs another line.
-pub(super) fn is_unfinished(phrase: &str, scope: &Scope) -> bool {
+pub(super) fn is_unfinished(phrase: &str, scope: &CheckedProgram) -> bool {
     match commands::parse(phrase) {
         None => scope.classify(phrase) == Phrase::Unfinished,
         Some(Ok((command, argument))) => command

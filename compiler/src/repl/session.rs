@@ -4,8 +4,8 @@ use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use lp_runtime::error::{Error, Errors, Result, printable};
-use lp_runtime::scalar::Scalars;
+use lp_runtime::diagnostic::{Diagnostic, Diagnostics, Result, printable};
+use lp_runtime::scalar::Domain;
 use lp_runtime::source::Source;
 use lp_runtime::syntax::space_length;
 use lp_runtime::types::TypeNamer;
@@ -31,7 +31,7 @@ pub(super) struct Session {
 }
 
 impl Session {
-    pub(super) fn new(options: Options) -> Result<Self, Errors> {
+    pub(super) fn new(options: Options) -> Result<Self, Diagnostics> {
         let style = report::Options { notation: options.notation(), ..Default::default() };
         Ok(Self { workspace: Workspace::new(options)?, style })
     }
@@ -41,7 +41,7 @@ impl Session {
         &mut self,
         phrase: &str,
         out: &mut dyn Write,
-    ) -> Result<ControlFlow<(), Notes>, Errors> {
+    ) -> Result<ControlFlow<(), Notes>, Diagnostics> {
         // A program's own `scalars` line may be typed or pasted as it stands.
         let with_colon = || format!(":{}", &phrase[space_length(phrase)..]);
         let command = (first_word(phrase) == "scalars").then(with_colon);
@@ -58,7 +58,7 @@ impl Session {
         command: Command,
         argument: &str,
         out: &mut dyn Write,
-    ) -> Result<ControlFlow<(), Notes>, Errors> {
+    ) -> Result<ControlFlow<(), Notes>, Diagnostics> {
         command.check(argument)?;
         let mut say = |text: String| out.write_all(text.as_bytes()).map_err(unwritten);
         let mut notes = Notes::new();
@@ -74,7 +74,7 @@ impl Session {
                     _ => report::derive,
                 };
                 let (program, term) = self.with_term(argument)?;
-                notes = write(&program, term, &self.style, out).map_err(Error::from)?;
+                notes = write(&program, term, &self.style, out).map_err(Diagnostic::from)?;
             }
             Command::Equiv => {
                 let texts = commands::two_terms(argument)?;
@@ -87,7 +87,7 @@ impl Session {
                 notes = match argument {
                     "" => notes,
                     OWN_DOMAIN => self.workspace.set_scalars(None)?,
-                    _ => self.workspace.set_scalars(Some(Scalars::parse(argument)?))?,
+                    _ => self.workspace.set_scalars(Some(Domain::parse(argument)?))?,
                 };
                 say(format!("scalars {}\n", self.workspace.scalars()))?;
             }
@@ -106,7 +106,7 @@ impl Session {
         Ok(ControlFlow::Continue(notes))
     }
 
-    fn declare(&mut self, text: &str, out: &mut dyn Write) -> Result<(), Errors> {
+    fn declare(&mut self, text: &str, out: &mut dyn Write) -> Result<(), Diagnostics> {
         for id in self.workspace.declare(text)? {
             let program = &self.workspace.scope().program;
             let definition = &program.definitions[id];
@@ -116,11 +116,11 @@ impl Session {
         Ok(())
     }
 
-    fn evaluate(&self, text: &str, out: &mut dyn Write) -> Result<(), Errors> {
+    fn evaluate(&self, text: &str, out: &mut dyn Write) -> Result<(), Diagnostics> {
         let (program, term) = self.with_term(text)?;
         let module = compile(&program, term, Level::Full)?.verify()?;
         let value = machine::run(&module, &[], &Settings::default(), &mut |_| ())?.value;
-        let printer = Printer::new(&value, &module.types, &module.scalars, self.style.notation)?;
+        let printer = Printer::new(&value, &module.types, &module.domain, self.style.notation)?;
         // `<fun>` says nothing by itself.
         let suffix = match value.nodes[value.root] {
             Node::Function => format!(" : {}", self.type_of(&program, term)),
@@ -130,7 +130,7 @@ impl Session {
     }
 
     /// A copy of the program with one more term, so that a long session does not grow.
-    fn with_term(&self, text: &str) -> Result<(Program, TermId), Errors> {
+    fn with_term(&self, text: &str) -> Result<(Program, TermId), Diagnostics> {
         let mut scope = self.workspace.scope().clone();
         let term = scope.add_term(Source::new(INPUT_NAME, text))?;
         Ok((scope.program, term))
@@ -150,6 +150,6 @@ fn path(argument: &str) -> PathBuf {
     }
 }
 
-pub(super) fn unwritten(error: io::Error) -> Error {
-    Error::io("cannot write the answer", &error)
+pub(super) fn unwritten(error: io::Error) -> Diagnostic {
+    Diagnostic::io("cannot write the answer", &error)
 }

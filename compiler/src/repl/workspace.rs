@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
-use lp_runtime::error::{Error, ErrorKind, Errors};
-use lp_runtime::scalar::Scalars;
+use lp_runtime::diagnostic::{Diagnostic, Diagnostics, ErrorKind};
+use lp_runtime::scalar::Domain;
 use lp_runtime::source::Source;
 use lp_runtime::syntax::quoted;
 
 use crate::cli::Options;
 use crate::core::DefinitionId;
-use crate::front::Scope;
+use crate::front::CheckedProgram;
 use crate::proof::report::Notes;
 
 /// What errors call typed text.
@@ -17,7 +17,7 @@ pub(super) const INPUT_NAME: &str = "<input>";
 
 /// A change either succeeds whole or leaves the scope as it was.
 pub(super) struct Workspace {
-    scope: Scope,
+    scope: CheckedProgram,
     /// The file that the scope starts from.
     file: Option<PathBuf>,
     /// A file that failed to load since, and that `:reload` tries again.
@@ -35,20 +35,20 @@ struct Typed {
 }
 
 impl Workspace {
-    pub(super) fn new(options: Options) -> Result<Self, Errors> {
+    pub(super) fn new(options: Options) -> Result<Self, Diagnostics> {
         let scope = options.load(None)?;
         Ok(Self { scope, file: None, faulty_file: None, options, typed: Vec::new() })
     }
 
-    pub(super) fn scope(&self) -> &Scope {
+    pub(super) fn scope(&self) -> &CheckedProgram {
         &self.scope
     }
 
-    pub(super) fn scalars(&self) -> &Scalars {
-        &self.scope.program.scalars
+    pub(super) fn scalars(&self) -> &Domain {
+        &self.scope.program.domain
     }
 
-    pub(super) fn declare(&mut self, text: &str) -> Result<Vec<DefinitionId>, Errors> {
+    pub(super) fn declare(&mut self, text: &str) -> Result<Vec<DefinitionId>, Diagnostics> {
         let known_data = self.scope.program.types.data.len();
         let added = self.scope.add_declarations(Source::new(INPUT_NAME, text))?;
         let program = &self.scope.program;
@@ -59,7 +59,7 @@ impl Workspace {
     }
 
     /// Starts from another file. What was typed stays, unless the file declares the same name.
-    pub(super) fn load(&mut self, file: PathBuf) -> Result<Notes, Errors> {
+    pub(super) fn load(&mut self, file: PathBuf) -> Result<Notes, Diagnostics> {
         let scope = self.read(file.clone())?;
         let names = scope.names();
         let is_replaced = |typed: &Typed| {
@@ -72,18 +72,18 @@ impl Workspace {
         Ok(notes)
     }
 
-    pub(super) fn reload(&mut self) -> Result<Notes, Errors> {
+    pub(super) fn reload(&mut self) -> Result<Notes, Diagnostics> {
         match (self.faulty_file.clone(), self.file.clone()) {
             (Some(faulty), _) => self.load(faulty),
             (None, Some(file)) => self.rebuild(self.options.load(Some(&file))?, self.typed.clone()),
-            (None, None) => {
-                Err(Error::fault("no file is loaded").with_hint("`:load FILE` loads one").into())
-            }
+            (None, None) => Err(Diagnostic::fault("no file is loaded")
+                .with_hint("`:load FILE` loads one")
+                .into()),
         }
     }
 
     /// Reads everything again in a domain, or for `None` in the one that the file names.
-    pub(super) fn set_scalars(&mut self, scalars: Option<Scalars>) -> Result<Notes, Errors> {
+    pub(super) fn set_scalars(&mut self, scalars: Option<Domain>) -> Result<Notes, Diagnostics> {
         let options = Options { scalars, ..self.options.clone() };
         let notes = self.rebuild(options.load(self.file.as_deref())?, self.typed.clone())?;
         self.options = options;
@@ -94,9 +94,11 @@ impl Workspace {
         self.file.as_ref()
     }
 
-    fn read(&mut self, file: PathBuf) -> Result<Scope, Errors> {
+    fn read(&mut self, file: PathBuf) -> Result<CheckedProgram, Diagnostics> {
         if file.as_path() == "-" {
-            return Err(Error::fault("the REPL reads standard input itself, so name a file").into());
+            return Err(
+                Diagnostic::fault("the REPL reads standard input itself, so name a file").into()
+            );
         }
         let scope = self.options.load(Some(&file));
         if scope.is_err() && file.is_file() && self.file.as_ref() != Some(&file) {
@@ -105,14 +107,18 @@ impl Workspace {
         scope
     }
 
-    fn rebuild(&mut self, mut scope: Scope, typed: Vec<Typed>) -> Result<Notes, Errors> {
+    fn rebuild(
+        &mut self,
+        mut scope: CheckedProgram,
+        typed: Vec<Typed>,
+    ) -> Result<Notes, Diagnostics> {
         let mut notes = Notes::new();
         for typed in &typed {
             match scope.add_declarations(Source::new(INPUT_NAME, &typed.text)) {
                 Err(errors) if errors.0.iter().any(|it| it.kind == ErrorKind::Interrupted) => {
                     return Err(errors);
                 }
-                Err(Errors(errors)) => notes.push(format!(
+                Err(Diagnostics(errors)) => notes.push(format!(
                     "{} is set aside until it checks again: {}",
                     typed.title(),
                     errors[0]

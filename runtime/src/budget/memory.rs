@@ -7,7 +7,7 @@ use std::fs::read_to_string;
 use std::path::Path;
 use std::sync::LazyLock;
 
-use crate::error::{Error, Result};
+use crate::diagnostic::{Diagnostic, Result};
 
 const ASSUMED_MEMORY: usize = 8 << 30;
 
@@ -43,7 +43,7 @@ pub fn check_memory(more: usize) -> Result<()> {
         return Ok(());
     }
     let limit = size_text(default_memory_limit());
-    Err(Error::limit(format!("out of memory: the work passes the limit of {limit}"))
+    Err(Diagnostic::limit(format!("out of memory: the work passes the limit of {limit}"))
         .with_note("the limit follows the memory that the machine, its cgroup and `ulimit` allow"))
 }
 

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 pub use self::memory::{check_memory, default_memory_limit, size_text};
-use crate::error::{Error, Result};
+use crate::diagnostic::{Diagnostic, Result};
 
 /// Set by the REPL's Ctrl-C handler. Elsewhere the signal simply ends the process.
 pub static INTERRUPTED: AtomicBool = AtomicBool::new(false);
@@ -54,5 +54,5 @@ impl Budget {
 }
 
 pub fn check_interrupt() -> Result<()> {
-    if INTERRUPTED.load(Ordering::Relaxed) { Err(Error::interrupted()) } else { Ok(()) }
+    if INTERRUPTED.load(Ordering::Relaxed) { Err(Diagnostic::interrupted()) } else { Ok(()) }
 }

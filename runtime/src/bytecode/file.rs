@@ -5,8 +5,8 @@ use cranelift_entity::{EntitySet, SecondaryMap};
 use super::instruction::Immediate;
 use super::wire::{Reader, Writer};
 use super::{Function, Instruction, Module};
-use crate::error::{Error, Result};
-use crate::scalar::Scalars;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::scalar::Domain;
 use crate::types::{Constructor, Data, DataId, Type, TypeId, Types};
 
 /// No text file starts so, and a transfer that changes line ends or drops the high bit shows.
@@ -29,8 +29,8 @@ impl Module {
         out.bytes.extend(MAGIC);
         out.bytes.extend(FORMAT_VERSION.to_le_bytes());
         out.bytes.resize(BODY_AT, 0);
-        self.scalars.encode(&mut out.bytes);
-        out.list(self.constants.values(), |out, s| self.scalars.encode_scalar(s, &mut out.bytes));
+        self.domain.encode(&mut out.bytes);
+        out.list(self.constants.values(), |out, s| self.domain.encode_scalar(s, &mut out.bytes));
 
         let mut numbers = SecondaryMap::new();
         out.list(self.used_types().into_iter().enumerate(), |out, (number, id)| {
@@ -45,9 +45,9 @@ impl Module {
 
     pub fn from_bytes(file: &[u8]) -> Result<Self> {
         let mut reader = Reader { rest: checked_body(file)?, types: Vec::new() };
-        let damaged = |error: Error| Reader::damaged(&error.message);
-        let scalars = Scalars::decode(&mut reader.rest).map_err(damaged)?;
-        let constants = reader.table(|r| scalars.decode_scalar(&mut r.rest).map_err(damaged))?;
+        let damaged = |error: Diagnostic| Reader::damaged(&error.message);
+        let domain = Domain::decode(&mut reader.rest).map_err(damaged)?;
+        let constants = reader.table(|r| domain.decode_scalar(&mut r.rest).map_err(damaged))?;
 
         let mut types = Types::default();
         types.allow(file.len());
@@ -60,7 +60,7 @@ impl Module {
         if !reader.rest.is_empty() {
             return Err(Reader::damaged("there are bytes after its end"));
         }
-        Ok(Self { scalars, types, constants, functions })
+        Ok(Self { domain, types, constants, functions })
     }
 
     /// The types that the file needs, parts first.
@@ -87,7 +87,7 @@ impl Module {
 
 fn checked_body(file: &[u8]) -> Result<&[u8]> {
     if !file.starts_with(&MAGIC) {
-        return Err(Error::fault("this is not a bytecode file"));
+        return Err(Diagnostic::fault("this is not a bytecode file"));
     }
     let field = |at: usize| match file.get(at..).and_then(<[u8]>::first_chunk) {
         Some(&bytes) => Ok(u32::from_le_bytes(bytes)),
@@ -101,7 +101,9 @@ fn checked_body(file: &[u8]) -> Result<&[u8]> {
                 "the bytecode has format version {version}, which is newer than the version \
                  {FORMAT_VERSION} that this release reads"
             );
-            return Err(Error::fault(message).with_hint("upgrade, or build it again from source"));
+            return Err(
+                Diagnostic::fault(message).with_hint("upgrade, or build it again from source")
+            );
         }
     }
     if field(CHECKSUM_AT)? != crc32fast::hash(&file[BODY_AT..]) {

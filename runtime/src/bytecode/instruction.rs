@@ -4,7 +4,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::wire::Reader;
 use super::{ConstantId, FunctionId, LocalId};
-use crate::error::Result;
+use crate::diagnostic::Result;
 use crate::types::{Side, TypeId};
 
 macro_rules! instructions {

@@ -31,7 +31,7 @@ struct Block {
 
 impl<'a> Listing<'a> {
     fn module(&mut self) -> Result {
-        writeln!(self.text, "scalars {}", self.module.scalars)?;
+        writeln!(self.text, "scalars {}", self.module.domain)?;
         self.module.types.data.values().try_for_each(|data| self.data(data))?;
         self.module.functions.iter().try_for_each(|(id, function)| self.function(id, function))
     }
@@ -100,7 +100,7 @@ impl<'a> Listing<'a> {
         for (position, immediate) in instruction.immediates().into_iter().enumerate() {
             self.text.push_str(if position == 0 { " " } else { ", " });
             let text = match (immediate, pokeball) {
-                (Immediate::Constant(id), _) => module.scalars.text(&module.constants[id]),
+                (Immediate::Constant(id), _) => module.domain.text(&module.constants[id]),
                 (Immediate::Local(id), _) => id.to_string(),
                 (Immediate::Function(id), _) => format!("{id} {}", module.functions[id].name),
                 (Immediate::Type(id), _) => self.namer().brief(id),

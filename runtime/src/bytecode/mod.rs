@@ -12,13 +12,13 @@ use cranelift_entity::{PrimaryMap, entity_impl};
 pub use self::file::{FORMAT_VERSION, MAGIC, seal};
 pub use self::instruction::Instruction;
 pub use self::verify::Verified;
-use crate::scalar::{Scalar, Scalars};
+use crate::scalar::{Domain, Scalar};
 use crate::types::{TypeId, Types};
 
 /// A compiled program. Nothing about it can be trusted until [`Module::verify`] accepts it.
 #[derive(Clone, Debug)]
 pub struct Module {
-    pub scalars: Scalars,
+    pub domain: Domain,
     pub types: Types,
     pub constants: PrimaryMap<ConstantId, Scalar>,
     /// The first is [`FunctionId::MAIN`].

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use cranelift_entity::{EntityRef, PrimaryMap};
 
 use super::{ConstantId, FunctionId, LocalId};
-use crate::error::{Error, Result};
+use crate::diagnostic::{Diagnostic, Result};
 use crate::types::TypeId;
 
 pub(super) struct Reader<'a> {
@@ -15,8 +15,8 @@ pub(super) struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    pub(super) fn damaged(cause: impl Display) -> Error {
-        Error::fault(format!("the bytecode is damaged: {cause}"))
+    pub(super) fn damaged(cause: impl Display) -> Diagnostic {
+        Diagnostic::fault(format!("the bytecode is damaged: {cause}"))
     }
 
     pub(super) fn read<T: Read>(&mut self) -> Result<T> {
@@ -46,7 +46,7 @@ impl Reader<'_> {
         self.list(item).map(PrimaryMap::from)
     }
 
-    fn ends_early() -> Error {
+    fn ends_early() -> Diagnostic {
         Self::damaged("it ends early")
     }
 }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::pokeball::count_bits;
 use super::{Exhausted, Heap, Kind, Word};
-use crate::scalar::Domain;
+use crate::scalar::Arithmetic;
 
 /// The tags for closures of the code that the machine provides.
 #[derive(Clone, Copy, Default)]
@@ -32,7 +32,7 @@ pub(super) struct Task {
     into: *mut Word,
 }
 
-impl<D: Domain> Heap<D> {
+impl<D: Arithmetic> Heap<D> {
     /// `s • p ∥ t • q`, if these are scalars that need no allocation.
     #[inline(always)]
     pub fn combine_small(&self, s: Word, p: Word, t: Word, q: Word) -> Option<Word> {

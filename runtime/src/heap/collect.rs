@@ -8,7 +8,7 @@ use std::mem;
 
 use super::space::Space;
 use super::{Exhausted, Header, Heap, Kind, Word, copy};
-use crate::scalar::Domain;
+use crate::scalar::Arithmetic;
 
 /// About a core's own cache.
 const LEAST_YOUNG_BYTES: usize = 256 << 10;
@@ -55,7 +55,7 @@ impl Policy {
     }
 }
 
-impl<D: Domain> Heap<D> {
+impl<D: Arithmetic> Heap<D> {
     /// Frees what the roots do not reach, and updates them.
     ///
     /// # Safety

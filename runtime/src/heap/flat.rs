@@ -8,7 +8,7 @@ use multiversion::multiversion;
 use super::pokeball::count_bits;
 use super::scalar::Leaf;
 use super::{Exhausted, Heap, Word};
-use crate::scalar::{Cell, Domain};
+use crate::scalar::{Arithmetic, Cell};
 
 /// Shorter runs do not repay the choice of a version for the processor.
 const LEAST_VECTOR_WORDS: usize = 8;
@@ -20,7 +20,7 @@ struct Weights<'a, D> {
     right: Option<Cell>,
 }
 
-impl<D: Domain> Heap<D> {
+impl<D: Arithmetic> Heap<D> {
     /// # Safety
     /// `p` and `q` are live flat values of one type, or `q` is [`Word::NONE`]. Each weight is a
     /// live scalar or [`Word::NONE`].
@@ -85,7 +85,7 @@ unsafe fn leaves_of(flat: Word) -> u32 {
 
 /// The same loops, compiled once more for wider registers. Rust fuses no multiply with an add.
 #[multiversion(targets("x86_64+avx+avx2"))]
-fn zip_as_vectors<D: Domain>(
+fn zip_as_vectors<D: Arithmetic>(
     weights: &Weights<D>,
     p: &[Word],
     q: Option<&[Word]>,
@@ -94,7 +94,7 @@ fn zip_as_vectors<D: Domain>(
     weights.zip(p, q, out);
 }
 
-impl<'a, D: Domain> Weights<'a, D> {
+impl<'a, D: Arithmetic> Weights<'a, D> {
     /// # Safety
     /// Each weight is a live scalar or [`Word::NONE`].
     #[inline(always)]
@@ -159,18 +159,18 @@ impl<'a, D: Domain> Weights<'a, D> {
 }
 
 #[inline(always)]
-pub(super) fn add<D: Domain>(domain: &D, a: Cell, b: Cell) -> Cell {
+pub(super) fn add<D: Arithmetic>(domain: &D, a: Cell, b: Cell) -> Cell {
     domain.add_cells(a, b).expect("every element has a cell")
 }
 
 #[inline(always)]
-pub(super) fn weigh<D: Domain>(domain: &D, weight: Option<Cell>, cell: Cell) -> Cell {
+pub(super) fn weigh<D: Arithmetic>(domain: &D, weight: Option<Cell>, cell: Cell) -> Cell {
     let product = |weight| domain.multiply_cells(weight, cell);
     weight.map_or(Some(cell), product).expect("every element has a cell")
 }
 
 #[inline(always)]
-fn map<D: Domain>(
+fn map<D: Arithmetic>(
     p: &[Word],
     q: &[Word],
     out: &mut [MaybeUninit<Word>],

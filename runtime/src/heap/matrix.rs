@@ -8,10 +8,10 @@ use super::layout::MASK_BITS;
 use super::pokeball::count_bits;
 use super::scalar::Leaf;
 use super::{Exhausted, Header, Heap, Kind, Word};
-use crate::scalar::{Cell, Domain};
+use crate::scalar::{Arithmetic, Cell};
 use crate::types::Side;
 
-impl<D: Domain> Heap<D> {
+impl<D: Arithmetic> Heap<D> {
     /// If an enumeration has one side: that, and whether scaling by its weight would do nothing.
     ///
     /// # Safety
@@ -119,7 +119,7 @@ impl<D: Domain> Heap<D> {
 /// # Safety
 /// The word is a small enumeration, and stays live while the iterator is used.
 #[inline(always)]
-unsafe fn last_to_first<D: Domain>(weights: Word) -> impl Iterator<Item = (Side, Leaf)> {
+unsafe fn last_to_first<D: Arithmetic>(weights: Word) -> impl Iterator<Item = (Side, Leaf)> {
     // SAFETY: as the caller promises.
     let header = unsafe { weights.header() };
     let (mut sides, mut end) = (header.tag(), header.length());

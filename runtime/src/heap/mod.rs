@@ -32,10 +32,10 @@ pub use self::memory::{Exhausted, Usage};
 pub use self::object::{FEW_WORDS, Header, Kind, Word, copy};
 use self::space::Space;
 use crate::budget::{check_interrupt, size_text};
-use crate::error::Error;
-use crate::scalar::Domain;
+use crate::diagnostic::Diagnostic;
+use crate::scalar::Arithmetic;
 
-pub struct Heap<D: Domain> {
+pub struct Heap<D: Arithmetic> {
     domain: D,
     built_ins: BuiltIns,
     /// The scalar that scaling may skip, if the domain has one.
@@ -53,7 +53,7 @@ pub struct Heap<D: Domain> {
     sharing: Option<Box<algebra::Sharing>>,
 }
 
-impl<D: Domain> Heap<D> {
+impl<D: Arithmetic> Heap<D> {
     /// A *tiny* heap collects at every chance and spoils what it frees, so that tests see slips.
     pub fn new(domain: D, built_ins: BuiltIns, max_bytes: usize, is_tiny: bool) -> Self {
         let one = domain.one().filter(|_| D::ONE_IS_NEUTRAL).and_then(|one| domain.pack(&one));
@@ -85,10 +85,10 @@ impl<D: Domain> Heap<D> {
     }
 
     /// What to tell the user of an [`Exhausted`].
-    pub fn exhaustion(&self) -> Error {
+    pub fn exhaustion(&self) -> Diagnostic {
         check_interrupt().err().unwrap_or_else(|| {
             let limit = size_text(self.memory.max_bytes);
-            Error::limit(format!("the run needs more than its limit of {limit} of memory"))
+            Diagnostic::limit(format!("the run needs more than its limit of {limit} of memory"))
                 .with_hint("`--max-memory` sets the limit")
         })
     }
@@ -162,7 +162,7 @@ impl<D: Domain> Heap<D> {
     }
 }
 
-impl<D: Domain> Drop for Heap<D> {
+impl<D: Arithmetic> Drop for Heap<D> {
     fn drop(&mut self) {
         for large in self.young.large.drain(..).chain(self.old.large.drain(..)) {
             // SAFETY: the lists name each large scalar once, at worst from before a move by a

@@ -5,10 +5,10 @@ use std::slice;
 use super::layout::{MASK_BITS, Packing};
 use super::scalar::Leaf;
 use super::{Exhausted, Header, Heap, Kind, Layout, Word, copy};
-use crate::scalar::Domain;
+use crate::scalar::Arithmetic;
 use crate::types::Side;
 
-impl<D: Domain> Heap<D> {
+impl<D: Arithmetic> Heap<D> {
     /// The pokeball with these sides.
     ///
     /// # Safety

@@ -1,7 +1,7 @@
 //! Scalars on the heap, and arithmetic on them.
 
 use super::{Exhausted, Header, Heap, Kind, Word};
-use crate::scalar::{Cell, Domain, Scalar};
+use crate::scalar::{Arithmetic, Cell, Scalar};
 
 /// A scalar as a [`Kind::Flat`] stores it: its word, or the two words of its cell.
 #[derive(Clone, Copy, PartialEq)]
@@ -18,12 +18,12 @@ const WORKING_BYTES_PER_OPERAND_BYTE: usize = 4;
 
 impl Leaf {
     #[inline(always)]
-    pub(super) fn from_cell<D: Domain>([low, high]: Cell) -> Self {
+    pub(super) fn from_cell<D: Arithmetic>([low, high]: Cell) -> Self {
         Self(if D::CELL_WORDS == 1 { [Word(!low), Word::NONE] } else { [Word(low), Word(high)] })
     }
 
     #[inline(always)]
-    pub(super) fn cell<D: Domain>(self) -> Cell {
+    pub(super) fn cell<D: Arithmetic>(self) -> Cell {
         let [Word(low), Word(high)] = self.0;
         if D::CELL_WORDS == 1 { [!low, 0] } else { [low, high] }
     }
@@ -31,7 +31,7 @@ impl Leaf {
     /// # Safety
     /// The word is a live scalar.
     #[inline(always)]
-    pub(super) unsafe fn of<D: Domain>(scalar: Word) -> Self {
+    pub(super) unsafe fn of<D: Arithmetic>(scalar: Word) -> Self {
         if D::CELL_WORDS == 1 {
             return Self([scalar, Word::NONE]);
         }
@@ -42,7 +42,7 @@ impl Leaf {
     /// # Safety
     /// A leaf is stored there.
     #[inline(always)]
-    pub(super) unsafe fn read<D: Domain>(at: *const Word) -> Self {
+    pub(super) unsafe fn read<D: Arithmetic>(at: *const Word) -> Self {
         // SAFETY: as the caller promises.
         unsafe { Self([*at, if D::CELL_WORDS == 1 { Word::NONE } else { *at.add(1) }]) }
     }
@@ -50,13 +50,13 @@ impl Leaf {
     /// # Safety
     /// There is room for a leaf.
     #[inline(always)]
-    pub(super) unsafe fn write<D: Domain>(self, at: *mut Word) {
+    pub(super) unsafe fn write<D: Arithmetic>(self, at: *mut Word) {
         // SAFETY: as the caller promises.
         unsafe { at.copy_from_nonoverlapping(self.0.as_ptr(), D::CELL_WORDS) };
     }
 }
 
-impl<D: Domain> Heap<D> {
+impl<D: Arithmetic> Heap<D> {
     pub fn scalar(&mut self, scalar: &Scalar) -> Result<Word, Exhausted> {
         self.store(scalar.element(&self.domain))
     }

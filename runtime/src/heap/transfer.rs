@@ -8,17 +8,22 @@ use smallvec::{SmallVec, smallvec};
 
 use super::{Exhausted, Heap, Layouts, Word};
 use crate::budget::Budget;
-use crate::error::{Error, Result};
-use crate::scalar::Domain;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::scalar::Arithmetic;
 use crate::types::{Side, Type, TypeId};
-use crate::value::{Node, NodeId, Value};
+use crate::value::{Node, NodeId, ValueGraph};
 
 /// The parts of a value, each with its side and its type.
 type Parts<T> = SmallVec<[(Side, (T, TypeId)); 2]>;
 
-impl<D: Domain> Heap<D> {
+impl<D: Arithmetic> Heap<D> {
     /// Fails unless the value has the type, since the machine trusts every word.
-    pub fn import(&mut self, value: &Value, ty: TypeId, layouts: &mut Layouts) -> Result<Word> {
+    pub fn import(
+        &mut self,
+        value: &ValueGraph,
+        ty: TypeId,
+        layouts: &mut Layouts,
+    ) -> Result<Word> {
         convert(&mut Import { heap: self, layouts, value }, (value.root, ty))
     }
 
@@ -29,10 +34,10 @@ impl<D: Domain> Heap<D> {
         word: Word,
         ty: TypeId,
         layouts: &mut Layouts,
-    ) -> Result<Value> {
+    ) -> Result<ValueGraph> {
         let mut export = Export { heap: self, layouts, nodes: PrimaryMap::new() };
         let root = convert(&mut export, (word, ty))?;
-        Ok(Value { nodes: export.nodes, root })
+        Ok(ValueGraph { nodes: export.nodes, root })
     }
 }
 
@@ -51,24 +56,24 @@ trait Conversion {
 
 /// Converts parts before wholes, each once, with no recursion.
 fn convert<C: Conversion>(conversion: &mut C, root: (C::From, TypeId)) -> Result<C::To> {
-    enum Step {
+    enum Visit {
         Enter,
         Leave { first_part: usize },
     }
     let budget = Budget::default();
     let mut converted = FxHashMap::default();
     let mut results: Vec<(Side, C::To)> = Vec::new();
-    let mut steps = vec![(Step::Enter, 0, root)];
-    while let Some((step, side, key @ (whole, ty))) = steps.pop() {
+    let mut visits = vec![(Visit::Enter, 0, root)];
+    while let Some((visit, side, key @ (whole, ty))) = visits.pop() {
         budget.tick()?;
-        match step {
-            Step::Enter if let Some(&result) = converted.get(&key) => results.push((side, result)),
-            Step::Enter => {
-                steps.push((Step::Leave { first_part: results.len() }, side, key));
+        match visit {
+            Visit::Enter if let Some(&result) = converted.get(&key) => results.push((side, result)),
+            Visit::Enter => {
+                visits.push((Visit::Leave { first_part: results.len() }, side, key));
                 let parts = conversion.parts(whole, ty)?.into_iter().rev();
-                steps.extend(parts.map(|(side, part)| (Step::Enter, side, part)));
+                visits.extend(parts.map(|(side, part)| (Visit::Enter, side, part)));
             }
-            Step::Leave { first_part } => {
+            Visit::Leave { first_part } => {
                 let result = conversion.build(whole, ty, &results[first_part..])?;
                 results.truncate(first_part);
                 results.push((side, result));
@@ -79,13 +84,13 @@ fn convert<C: Conversion>(conversion: &mut C, root: (C::From, TypeId)) -> Result
     Ok(results[0].1)
 }
 
-struct Import<'a, D: Domain> {
+struct Import<'a, D: Arithmetic> {
     heap: &'a mut Heap<D>,
     layouts: &'a mut Layouts,
-    value: &'a Value,
+    value: &'a ValueGraph,
 }
 
-impl<D: Domain> Conversion for Import<'_, D> {
+impl<D: Arithmetic> Conversion for Import<'_, D> {
     type From = NodeId;
     type To = Word;
 
@@ -102,7 +107,9 @@ impl<D: Domain> Conversion for Import<'_, D> {
             }
             _ => None,
         };
-        parts.ok_or_else(|| Error::fault("an argument does not have the type that `main` takes"))
+        parts.ok_or_else(|| {
+            Diagnostic::fault("an argument does not have the type that `main` takes")
+        })
     }
 
     fn build(&mut self, node: NodeId, ty: TypeId, parts: &[(Side, Word)]) -> Result<Word> {
@@ -127,13 +134,13 @@ impl<D: Domain> Conversion for Import<'_, D> {
     }
 }
 
-struct Export<'a, D: Domain> {
+struct Export<'a, D: Arithmetic> {
     heap: &'a mut Heap<D>,
     layouts: &'a mut Layouts,
     nodes: PrimaryMap<NodeId, Node>,
 }
 
-impl<D: Domain> Conversion for Export<'_, D> {
+impl<D: Arithmetic> Conversion for Export<'_, D> {
     type From = Word;
     type To = NodeId;
 

@@ -6,7 +6,7 @@ use std::fmt::Debug;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use super::{Cell, Domain};
+use super::{Arithmetic, Cell};
 
 /// An element of the program's domain. Only the domain that made it can read it.
 ///
@@ -21,18 +21,18 @@ enum Storage {
 }
 
 impl Scalar {
-    pub fn new<D: Domain>(domain: &D, element: D::Element) -> Self {
+    pub fn new<D: Arithmetic>(domain: &D, element: D::Element) -> Self {
         Self(match domain.pack(&element) {
             Some(cell) => Storage::Small(cell),
             None => Storage::Large(Arc::new(element)),
         })
     }
 
-    pub fn element<D: Domain>(&self, domain: &D) -> D::Element {
+    pub fn element<D: Arithmetic>(&self, domain: &D) -> D::Element {
         self.borrow(domain).into_owned()
     }
 
-    pub(super) fn borrow<D: Domain>(&self, domain: &D) -> Cow<'_, D::Element> {
+    pub(super) fn borrow<D: Arithmetic>(&self, domain: &D) -> Cow<'_, D::Element> {
         match &self.0 {
             Storage::Small(cell) => Cow::Owned(domain.unpack(*cell)),
             Storage::Large(element) => {

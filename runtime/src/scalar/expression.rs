@@ -1,7 +1,7 @@
 //! The grammar inside a scalar's brackets. It is parsed with a stack of its own, since a `free`
 //! scalar that a program printed can be a million levels deep.
 
-use crate::error::{Error, Result};
+use crate::diagnostic::{Diagnostic, Result};
 use crate::syntax::{self, MINUS, quoted};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -105,7 +105,7 @@ impl<'a, M: Meaning> Parser<'a, M> {
                 return Err(self.expected("a number or a name"));
             }
         }
-        Err(Error::limit(format!(
+        Err(Diagnostic::limit(format!(
             "this scalar passes the limit of {} levels of nesting",
             M::NESTING
         )))
@@ -152,9 +152,10 @@ impl<'a, M: Meaning> Parser<'a, M> {
         rest.map(|rest| self.take(self.rest.len() - rest.len())).is_some()
     }
 
-    fn expected(&self, wanted: &str) -> Error {
+    fn expected(&self, wanted: &str) -> Diagnostic {
         let found = quoted(if self.rest.is_empty() { "]" } else { self.rest });
-        let error = Error::fault(format!("expected {wanted} in this scalar, but found {found}"));
+        let error =
+            Diagnostic::fault(format!("expected {wanted} in this scalar, but found {found}"));
         match self.rest.chars().next() {
             Some(',') => error.with_hint("decimals are written with a point, as in `0.5`"),
             Some('*') => error.with_hint("a power is written with `^`"),

@@ -1,10 +1,10 @@
 //! Scalars: the weights of a program, in the domain that it names.
 //!
-//! A domain is one implementation of [`Domain`] in `domains/`, and one line of the list there.
-//! [`Scalars`] chooses among them at run time; hot loops use [`Scalars::visit`] to be compiled
+//! A domain is one implementation of [`Arithmetic`] in `domains/`, and one line of the list there.
+//! [`Domain`] chooses among them at run time; hot loops use [`Domain::visit`] to be compiled
 //! once for each.
 
-mod domain;
+mod arithmetic;
 mod domains;
 mod element;
 mod encoding;
@@ -14,12 +14,12 @@ mod number;
 use std::fmt::{self, Display};
 use std::sync::Arc;
 
-pub use self::domain::{Cell, Domain, Share};
-pub use self::domains::Scalars;
+pub use self::arithmetic::{Arithmetic, Cell, Share};
+pub use self::domains::Domain;
 use self::domains::{Double, Probabilities, Rationals, Reals, Unit, with_domain};
 pub use self::element::Scalar;
 pub use self::number::Quantity;
-use crate::error::{Error, Result};
+use crate::diagnostic::{Diagnostic, Result};
 use crate::source::{Place, Source};
 use crate::syntax::Cursor;
 
@@ -27,24 +27,21 @@ use crate::syntax::Cursor;
 pub trait DomainVisitor {
     type Output;
 
-    fn visit<D: Domain>(self, domain: &D) -> Self::Output;
+    fn visit<D: Arithmetic>(self, domain: &D) -> Self::Output;
 }
 
-impl Scalars {
+impl Domain {
     /// Reads what follows the word `scalars`: `real`, `mod 7`, `table {…}`.
     pub fn read(place: &Place) -> Result<Self> {
         let mut cursor = Cursor::new(place);
-        let scalars = Self::read_named(&mut cursor)?;
-        if cursor.rest().is_empty() {
-            Ok(scalars)
-        } else {
-            Err(cursor.expected("the domain's end"))
-        }
+        let domain = Self::read_named(&mut cursor)?;
+        if cursor.rest().is_empty() { Ok(domain) } else { Err(cursor.expected("the domain's end")) }
     }
 
     /// As [`Self::read`], for text that is in no file. Its errors have no place.
     pub fn parse(text: &str) -> Result<Self> {
-        Self::read(&Place::whole(Arc::new(Source::new("", text)))).map_err(Error::without_place)
+        Self::read(&Place::whole(Arc::new(Source::new("", text))))
+            .map_err(Diagnostic::without_place)
     }
 
     pub fn visit<V: DomainVisitor>(&self, visitor: V) -> V::Output {
@@ -132,8 +129,11 @@ impl Scalars {
     /// What a weight divided by a total is. Fails if weights cannot be read as probabilities.
     pub fn share(&self) -> Result<Share> {
         with_domain!(self, domain => facts(domain).share).ok_or_else(|| {
-            Error::fault(format!("weights in `{}` cannot be read as probabilities", self.name()))
-                .with_hint("use a domain of numbers, such as `rational`, `real` or `prob`")
+            Diagnostic::fault(format!(
+                "weights in `{}` cannot be read as probabilities",
+                self.name()
+            ))
+            .with_hint("use a domain of numbers, such as `rational`, `real` or `prob`")
         })
     }
 
@@ -142,8 +142,8 @@ impl Scalars {
     }
 
     pub fn decode(bytes: &mut &[u8]) -> Result<Self> {
-        let scalars = encoding::take_text(bytes).and_then(|text| Self::parse(text).ok());
-        scalars.ok_or_else(|| Error::fault("the scalar domain is malformed"))
+        let domain = encoding::take_text(bytes).and_then(|text| Self::parse(text).ok());
+        domain.ok_or_else(|| Diagnostic::fault("the scalar domain is malformed"))
     }
 
     pub fn encode_scalar(&self, scalar: &Scalar, out: &mut Vec<u8>) {
@@ -152,17 +152,17 @@ impl Scalars {
 
     pub fn decode_scalar(&self, bytes: &mut &[u8]) -> Result<Scalar> {
         with_domain!(self, domain => domain.decode(bytes).map(|it| Scalar::new(domain, it)))
-            .ok_or_else(|| Error::fault(format!("a scalar of `{}` is malformed", self.name())))
+            .ok_or_else(|| Diagnostic::fault(format!("a scalar of `{}` is malformed", self.name())))
     }
 }
 
-impl Default for Scalars {
+impl Default for Domain {
     fn default() -> Self {
         Self::Unit(Unit)
     }
 }
 
-impl Display for Scalars {
+impl Display for Domain {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str(self.name())?;
         with_domain!(self, domain => domain.write_parameters(out))
@@ -171,11 +171,11 @@ impl Display for Scalars {
 
 impl Share {
     /// The domain that such shares are in.
-    pub(crate) fn scalars(self) -> Scalars {
+    pub(crate) fn domain(self) -> Domain {
         match self {
-            Self::Fraction => Scalars::Rational(Rationals),
-            Self::Double => Scalars::Real(Reals),
-            Self::WideDouble => Scalars::Prob(Probabilities),
+            Self::Fraction => Domain::Rational(Rationals),
+            Self::Double => Domain::Real(Reals),
+            Self::WideDouble => Domain::Prob(Probabilities),
         }
     }
 
@@ -196,6 +196,6 @@ struct Facts {
     share: Option<Share>,
 }
 
-fn facts<D: Domain>(_: &D) -> Facts {
+fn facts<D: Arithmetic>(_: &D) -> Facts {
     Facts { name: D::NAME, one_is_neutral: D::ONE_IS_NEUTRAL, share: D::SHARE }
 }

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 pub use self::display::{Notation, TypeNamer};
-use crate::error::{Error, Result};
+use crate::diagnostic::{Diagnostic, Result};
 use crate::limits;
 use crate::stack::deeper;
 
@@ -167,7 +167,7 @@ impl Types {
         if self.types.len() <= self.limit {
             return Ok(());
         }
-        Err(Error::limit(format!("the program passes the limit of {} types", limits::TYPES)))
+        Err(Diagnostic::limit(format!("the program passes the limit of {} types", limits::TYPES)))
     }
 
     /// Whether no type variable occurs in the type.

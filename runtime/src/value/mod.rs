@@ -20,7 +20,7 @@ entity_impl!(NodeId, "node");
 
 /// A value as a graph in an arena, so that depth and sharing cost nothing to drop or clone.
 #[derive(Clone, Debug)]
-pub struct Value {
+pub struct ValueGraph {
     /// A node's parts come before it.
     pub nodes: PrimaryMap<NodeId, Node>,
     pub root: NodeId,
@@ -35,7 +35,7 @@ pub enum Node {
     Function,
 }
 
-impl Value {
+impl ValueGraph {
     /// The nodes that the root leads to, parts first.
     fn reachable(&self) -> impl Iterator<Item = (NodeId, &Node)> {
         let mut is_reached = vec![false; self.nodes.len()];

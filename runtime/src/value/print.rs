@@ -4,26 +4,31 @@ use std::io::{self, Write};
 
 use cranelift_entity::SecondaryMap;
 
-use super::{Node, NodeId, Value};
-use crate::error::{Error, Result};
+use super::{Node, NodeId, ValueGraph};
+use crate::diagnostic::{Diagnostic, Result};
 use crate::limits;
-use crate::scalar::{Scalar, Scalars};
+use crate::scalar::{Domain, Scalar};
 use crate::types::{Notation, Side, Sum, Types};
 
 /// A value that is known to have a text, so that only the output can fail from here on.
 pub struct Printer<'a> {
-    pub(super) value: &'a Value,
+    pub(super) value: &'a ValueGraph,
     pub(super) types: &'a Types,
-    pub(super) scalars: &'a Scalars,
+    pub(super) domain: &'a Domain,
     pub(super) notation: Notation,
 }
 
 /// A value's text, for a message or a test.
-pub fn text(value: &Value, types: &Types, scalars: &Scalars, notation: Notation) -> Result<String> {
-    let printer = Printer::new(value, types, scalars, notation)?;
+pub fn text(
+    value: &ValueGraph,
+    types: &Types,
+    domain: &Domain,
+    notation: Notation,
+) -> Result<String> {
+    let printer = Printer::new(value, types, domain, notation)?;
     let mut text = Bounded(Vec::new());
     printer.write_text(&mut text).map_err(|_| {
-        Error::limit(format!(
+        Diagnostic::limit(format!(
             "a value's text passes the limit of {} MiB",
             limits::SOURCE_BYTES >> 20
         ))
@@ -48,26 +53,26 @@ enum Piece<'a> {
 
 impl<'a> Printer<'a> {
     pub fn new(
-        value: &'a Value,
+        value: &'a ValueGraph,
         types: &'a Types,
-        scalars: &'a Scalars,
+        domain: &'a Domain,
         notation: Notation,
     ) -> Result<Self> {
         let mut sizes = SecondaryMap::<NodeId, u64>::with_capacity(value.nodes.len());
         for (id, node) in value.reachable() {
             if let Node::Scalar(weight) = node {
-                scalars.check_printable(weight)?;
+                domain.check_printable(weight)?;
             }
             sizes[id] = 1 + node.parts().map(|part| sizes[part]).sum::<u64>();
             if sizes[id] > limits::PRINTED_NODES {
                 let limit = limits::PRINTED_NODES;
-                return Err(Error::limit(format!(
+                return Err(Diagnostic::limit(format!(
                     "the value passes the limit of {limit} printed nodes"
                 ))
                 .with_note("its parts are shared in memory, but would be written out in full"));
             }
         }
-        Ok(Self { value, types, scalars, notation })
+        Ok(Self { value, types, domain, notation })
     }
 
     /// A term that denotes the value, with no newline.
@@ -79,7 +84,7 @@ impl<'a> Printer<'a> {
     pub fn write_json(
         &self,
         type_name: &str,
-        domain: &Scalars,
+        domain: &Domain,
         out: &mut dyn Write,
     ) -> io::Result<()> {
         let [type_name, domain] = [type_name, &domain.to_string()].map(serde_json::Value::from);
@@ -156,9 +161,9 @@ impl<'a> Printer<'a> {
         }
         out.write_all(name.as_bytes())?;
         match &self.value.nodes[payload] {
-            Node::Scalar(_) if self.types.is_bare(sum, side) && self.scalars.is_unit() => Ok(()),
+            Node::Scalar(_) if self.types.is_bare(sum, side) && self.domain.is_unit() => Ok(()),
             Node::Scalar(weight) if self.types.is_bare(sum, side) => {
-                write!(out, "({})", self.scalars.display(weight))
+                write!(out, "({})", self.domain.display(weight))
             }
             _ => {
                 let inside = if sum == Sum::Either { Piece::Value } else { Piece::Components };
@@ -170,10 +175,10 @@ impl<'a> Printer<'a> {
 
     fn write_weight(&self, weight: &Scalar, syntax: Syntax, out: &mut dyn Write) -> io::Result<()> {
         match syntax {
-            Syntax::Term(Notation::Ascii) => write!(out, "{}", self.scalars.display(weight)),
-            Syntax::Term(Notation::Unicode) if self.scalars.is_unit() => write!(out, "⋆"),
-            Syntax::Term(Notation::Unicode) => write!(out, "⋆_{}", self.scalars.display(weight)),
-            Syntax::Json => write!(out, "{}", self.scalars.json(weight)),
+            Syntax::Term(Notation::Ascii) => write!(out, "{}", self.domain.display(weight)),
+            Syntax::Term(Notation::Unicode) if self.domain.is_unit() => write!(out, "⋆"),
+            Syntax::Term(Notation::Unicode) => write!(out, "⋆_{}", self.domain.display(weight)),
+            Syntax::Json => write!(out, "{}", self.domain.json(weight)),
         }
     }
 }

@@ -8,17 +8,17 @@
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 
-use super::{Node, NodeId, Value};
+use super::{Node, NodeId, ValueGraph};
 use crate::budget::Budget;
-use crate::error::{Error, Result};
-use crate::scalar::{Quantity, Scalar, Scalars};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::scalar::{Domain, Quantity, Scalar};
 use crate::syntax::quoted;
 
 /// The value with each weight divided by its total, and the domain that the quotients are in.
-pub fn probabilities(value: &Value, scalars: &Scalars) -> Result<(Value, Scalars)> {
-    let share = scalars.share()?;
+pub fn probabilities(value: &ValueGraph, domain: &Domain) -> Result<(ValueGraph, Domain)> {
+    let share = domain.share()?;
     let budget = Budget::default();
-    let totals = totals(value, scalars, &budget)?;
+    let totals = totals(value, domain, &budget)?;
 
     // A shared node is copied once for each distribution that it is in.
     let with_owner = |id, owner: Option<NodeId>| (id, owner.or(totals[id].is_some().then_some(id)));
@@ -47,20 +47,20 @@ pub fn probabilities(value: &Value, scalars: &Scalars) -> Result<(Value, Scalars
         };
         copies.insert(key, nodes.push(copy));
     }
-    Ok((Value { nodes, root: copies[&root] }, share.scalars()))
+    Ok((ValueGraph { nodes, root: copies[&root] }, share.domain()))
 }
 
 /// The total of each node that is a distribution.
 fn totals(
-    value: &Value,
-    scalars: &Scalars,
+    value: &ValueGraph,
+    domain: &Domain,
     budget: &Budget,
 ) -> Result<SecondaryMap<NodeId, Option<Quantity>>> {
     let mut totals = SecondaryMap::<_, Option<Quantity>>::with_capacity(value.nodes.len());
     for (id, node) in value.reachable() {
         budget.tick()?;
         totals[id] = match node {
-            Node::Scalar(weight) => Some(mass(weight, scalars)?),
+            Node::Scalar(weight) => Some(mass(weight, domain)?),
             Node::Pair(..) => None,
             Node::Pokeball(_, sides) if sides.len() == 1 => totals[sides[0].1].clone(),
             Node::Pokeball(..) => {
@@ -76,27 +76,27 @@ fn totals(
     Ok(totals)
 }
 
-fn mass(weight: &Scalar, scalars: &Scalars) -> Result<Quantity> {
-    scalars.check_printable(weight)?;
-    let fault = match scalars.mass(weight) {
+fn mass(weight: &Scalar, domain: &Domain) -> Result<Quantity> {
+    domain.check_printable(weight)?;
+    let fault = match domain.mass(weight) {
         Some(mass) if mass.is_negative() => "negative",
         Some(mass) if mass.is_finite() => return Ok(mass),
         _ => "not finite",
     };
-    Err(no_reading(&format!("the weight {} is {fault}", quoted(&scalars.text(weight)))))
+    Err(no_reading(&format!("the weight {} is {fault}", quoted(&domain.text(weight)))))
 }
 
-fn no_reading(reason: &str) -> Error {
-    Error::fault(format!("the value cannot be read as probabilities: {reason}"))
+fn no_reading(reason: &str) -> Diagnostic {
+    Diagnostic::fault(format!("the value cannot be read as probabilities: {reason}"))
 }
 
-fn tuple_among_outcomes() -> Error {
+fn tuple_among_outcomes() -> Diagnostic {
     no_reading("one of its outcomes holds a tuple")
         .with_note("a tuple holds separate values, so the outcome has no one weight")
         .with_hint("a joint distribution nests its constructors, as in `Sun(Wet(0.1))`")
 }
 
-fn zero_total(is_whole_value: bool) -> Error {
+fn zero_total(is_whole_value: bool) -> Diagnostic {
     let within = if is_whole_value { "" } else { "in one component of a tuple, " };
     no_reading(&format!("{within}every outcome has weight zero"))
         .with_note("a total of zero usually means that the evidence is impossible")

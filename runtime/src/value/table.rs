@@ -42,7 +42,7 @@ impl Printer<'_> {
     }
 
     fn finite_mass(&self, weight: &Scalar) -> Option<Quantity> {
-        self.scalars.mass(weight).filter(Quantity::is_finite)
+        self.domain.mass(weight).filter(Quantity::is_finite)
     }
 
     fn largest_mass(&self) -> Quantity {
@@ -71,21 +71,21 @@ struct Row<'a> {
 
 /// A constructor, a position in a tuple, or a position in a constructor's tuple.
 #[derive(Clone, Copy, PartialEq)]
-struct Step<'a> {
+struct Segment<'a> {
     constructor: &'a str,
     position: Option<usize>,
 }
 
 enum Task<'a> {
     Visit(NodeId),
-    Enter(Step<'a>, NodeId),
+    Enter(Segment<'a>, NodeId),
     Leave,
 }
 
 struct Rows<'a> {
     printer: &'a Printer<'a>,
     /// Each step with the number of times it repeats.
-    path: Vec<(Step<'a>, usize)>,
+    path: Vec<(Segment<'a>, usize)>,
     tasks: Vec<Task<'a>>,
 }
 
@@ -105,10 +105,10 @@ impl<'a> Iterator for Rows<'a> {
                         }
                     }
                 },
-                Task::Enter(step, id) => {
+                Task::Enter(segment, id) => {
                     match self.path.last_mut() {
-                        Some((last, count)) if *last == step => *count += 1,
-                        _ => self.path.push((step, 1)),
+                        Some((last, count)) if *last == segment => *count += 1,
+                        _ => self.path.push((segment, 1)),
                     }
                     self.tasks.extend([Task::Leave, Task::Visit(id)]);
                 }
@@ -131,17 +131,17 @@ impl<'a> Rows<'a> {
         let start = self.tasks.len();
         let mut position = 1;
         while let Node::Pair(first, rest) = self.printer.value.nodes[payload] {
-            self.tasks.push(Task::Enter(Step { constructor, position: Some(position) }, first));
+            self.tasks.push(Task::Enter(Segment { constructor, position: Some(position) }, first));
             (payload, position) = (rest, position + 1);
         }
         let position = (position > 1).then_some(position);
-        self.tasks.push(Task::Enter(Step { constructor, position }, payload));
+        self.tasks.push(Task::Enter(Segment { constructor, position }, payload));
         self.tasks[start..].reverse();
     }
 
     fn row(&self, weight: Option<&'a Scalar>) -> Row<'a> {
         let mut path = String::new();
-        for &(Step { constructor, position }, count) in &self.path {
+        for &(Segment { constructor, position }, count) in &self.path {
             for _ in 0..if count < SHORTEST_RUN { count } else { 1 } {
                 path.extend([if path.is_empty() { "" } else { " " }, constructor]);
                 if let Some(position) = position {
@@ -152,10 +152,10 @@ impl<'a> Rows<'a> {
                 _ = write!(path, "^{count}");
             }
         }
-        let Printer { scalars, notation, .. } = self.printer;
+        let Printer { domain, notation, .. } = self.printer;
         let text = match weight {
-            Some(_) if scalars.is_unit() && *notation == Notation::Unicode => "⋆".to_owned(),
-            Some(weight) => scalars.text(weight),
+            Some(_) if domain.is_unit() && *notation == Notation::Unicode => "⋆".to_owned(),
+            Some(weight) => domain.text(weight),
             None => "<fun>".to_owned(),
         };
         Row { cells: [path, text], weight }

@@ -6,7 +6,7 @@
 mod case;
 mod choose;
 mod definition;
-mod domain;
+mod dialect;
 mod notation;
 mod pattern;
 mod scope;
@@ -20,7 +20,7 @@ use std::{env, fmt};
 
 use fastrand::Rng;
 
-pub use self::domain::Domain;
+pub use self::dialect::Dialect;
 use self::scope::Binding;
 use self::types::Data;
 pub use self::types::Type;
@@ -36,7 +36,7 @@ pub fn seeds(count: u64) -> Range<u64> {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
-    pub domain: Domain,
+    pub domain: Dialect,
     /// Whether to declare data types, and to use `def rec`.
     pub data: bool,
     /// Whether to use sums of up to 128 leaves, and data types of up to 70 constructors.
@@ -50,7 +50,7 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { domain: Domain::ALL[0], data: false, wide: false, size: 20, repetition: 4 }
+        Self { domain: Dialect::ALL[0], data: false, wide: false, size: 20, repetition: 4 }
     }
 }
 
@@ -63,7 +63,7 @@ pub struct Program {
 
 impl Program {
     /// A program that may use everything. Low seeds come in all sizes, and differ between domains.
-    pub fn new(domain: Domain, seed: u64) -> Self {
+    pub fn new(domain: Dialect, seed: u64) -> Self {
         let size = [6, 12, 20, 30, 45][(seed % 5) as usize];
         let repetition = if domain.grows { 6 } else { 24 };
         let options =

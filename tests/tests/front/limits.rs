@@ -1,7 +1,7 @@
 //! Large programs are accepted up to each limit, and refused past it, with no stack overflow.
 
 use lp_runtime::limits::{CONSTRUCTORS, NESTING};
-use lpc::front::Scope;
+use lpc::front::CheckedProgram;
 
 use crate::{accepted, last_body, only_error, rejected, type_of};
 
@@ -14,7 +14,8 @@ fn numbered(count: usize, line: impl Fn(usize) -> String) -> String {
 
 #[track_caller]
 fn check_type(source: &str, expected: &str) {
-    let scope = Scope::from_text(source).unwrap_or_else(|errors| panic!("{}", errors.0[0]));
+    let scope =
+        CheckedProgram::from_text(source).unwrap_or_else(|errors| panic!("{}", errors.0[0]));
     assert_eq!(type_of(&scope, last_body(&scope)), expected);
 }
 
@@ -48,7 +49,7 @@ fn nesting_works_up_to_its_limit() {
     for (open, centre, close) in forms {
         let nest =
             |depth| format!("def f s = {}{centre}{}", open.repeat(depth), close.repeat(depth));
-        assert!(Scope::from_text(&nest(NESTING)).is_ok(), "{open}");
+        assert!(CheckedProgram::from_text(&nest(NESTING)).is_ok(), "{open}");
         check_refused(&nest(NESTING + 1), "10000 levels");
     }
     check_refused(&format!("def f {}", "(".repeat(2 * NESTING)), "10000 levels");

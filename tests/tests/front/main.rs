@@ -11,14 +11,14 @@ mod termination;
 mod types;
 mod well_typed;
 
-use lp_runtime::error::{Errors, Style};
+use lp_runtime::diagnostic::{Diagnostics, Style};
 use lp_runtime::types::{Notation, TypeNamer};
 use lpc::core::TermId;
-use lpc::front::Scope;
+use lpc::front::CheckedProgram;
 
 #[track_caller]
-fn accepted(source: &str) -> Scope {
-    let scope = Scope::from_text(source).unwrap_or_else(|errors| {
+fn accepted(source: &str) -> CheckedProgram {
+    let scope = CheckedProgram::from_text(source).unwrap_or_else(|errors| {
         let start: String = source.chars().take(2000).collect();
         panic!("{start}\n{}", errors.render(Style::Plain))
     });
@@ -27,8 +27,8 @@ fn accepted(source: &str) -> Scope {
 }
 
 #[track_caller]
-fn rejected(source: &str) -> Errors {
-    Scope::from_text(source).err().unwrap_or_else(|| panic!("accepted: {source}"))
+fn rejected(source: &str) -> Diagnostics {
+    CheckedProgram::from_text(source).err().unwrap_or_else(|| panic!("accepted: {source}"))
 }
 
 /// The message of a program's only error.
@@ -39,10 +39,10 @@ fn only_error(source: &str) -> String {
     errors.0[0].message.clone()
 }
 
-fn last_body(scope: &Scope) -> TermId {
+fn last_body(scope: &CheckedProgram) -> TermId {
     scope.program.definitions[*scope.definitions().last().expect("a definition")].body
 }
 
-fn type_of(scope: &Scope, term: TermId) -> String {
+fn type_of(scope: &CheckedProgram, term: TermId) -> String {
     TypeNamer::new(&scope.program.types, Notation::Ascii).full(scope.program.terms[term].ty)
 }

@@ -22,7 +22,7 @@ fn declarations_that_fail_change_nothing() {
     let mut scope = accepted("scalars nat def x = 2");
     assert!(scope.add_declarations(source("def y = () def x = fst ()")).is_err());
     assert!(scope.add_declarations(source("scalars reals")).is_err());
-    assert_eq!((scope.names(), scope.program.scalars.to_string()), (vec!["x"], "nat".into()));
+    assert_eq!((scope.names(), scope.program.domain.to_string()), (vec!["x"], "nat".into()));
     assert!(scope.add_term(source("3 * x")).is_ok());
 }
 

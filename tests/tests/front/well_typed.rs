@@ -2,16 +2,16 @@
 
 use std::collections::HashSet;
 
-use lp_runtime::error::Style;
+use lp_runtime::diagnostic::Style;
 use lp_runtime::types::{Substitution, Type, TypeId, Types};
-use lp_tests::generate::{Domain, Generator, Options};
+use lp_tests::generate::{Dialect, Generator, Options};
 use lpc::core::{Program, Term, TermId, VarId};
-use lpc::front::Scope;
+use lpc::front::CheckedProgram;
 
 #[test]
 fn random_programs_lower_to_well_typed_core() {
     for seed in 0..300 {
-        let domain = Domain::ALL[seed as usize % Domain::ALL.len()];
+        let domain = Dialect::ALL[seed as usize % Dialect::ALL.len()];
         let options = Options { domain, data: true, size: 30, ..Options::default() };
         crate::accepted(&Generator::new(seed, options).program().source);
     }
@@ -27,7 +27,7 @@ fn a_damaged_program_is_refused_or_is_well_typed_too() {
         for _ in 0..10 {
             let mut damaged = words.clone();
             damaged[random.usize(..words.len())] = words[random.usize(..words.len())];
-            match Scope::from_text(&damaged.concat()) {
+            match CheckedProgram::from_text(&damaged.concat()) {
                 Ok(scope) => {
                     check(&scope.program);
                     accepted += 1;
@@ -66,7 +66,7 @@ pub(crate) fn check(program: &Program) {
             }
             Term::Par(t, u) => (of(t) == ty && of(u) == ty, vec![t, u]),
             Term::Star(_) => (ty == TypeId::TOP, vec![]),
-            Term::Scale(_, t) => (of(t) == ty && !program.scalars.is_unit(), vec![t]),
+            Term::Scale(_, t) => (of(t) == ty && !program.domain.is_unit(), vec![t]),
             Term::TopElim(t, u) => (of(t) == TypeId::TOP && of(u) == ty, vec![t, u]),
             Term::BotElim(t) => (of(t) == TypeId::BOT, vec![t]),
             Term::Lambda(x, t) => (types[ty] == Type::Function(declared(x), of(t)), vec![t]),

@@ -22,7 +22,7 @@ fn the_fixtures_of_this_format_use_every_instruction_and_domain() {
         let module = Module::from_bytes(&fs::read(repository().join(name)).unwrap()).unwrap();
         let code = module.functions.values().flat_map(|function| &function.code);
         mnemonics.extend(code.map(|instruction| instruction.mnemonic()));
-        domains.insert(module.scalars.name());
+        domains.insert(module.domain.name());
     }
     assert_eq!(mnemonics, Instruction::MNEMONICS.iter().copied().collect());
     assert_eq!(domains.len(), 13);

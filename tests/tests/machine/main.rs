@@ -9,15 +9,15 @@ mod resources;
 mod verifier;
 
 use lp_runtime::bytecode::{Module, Verified};
-use lp_runtime::error::Result;
+use lp_runtime::diagnostic::Result;
 use lp_runtime::types::Notation;
-use lp_runtime::value::{self, Value};
-use lpc::front::Scope;
+use lp_runtime::value::{self, ValueGraph};
+use lpc::front::CheckedProgram;
 use lpc::optimise::Level;
 use lpvm::machine::{self, Outcome, Settings};
 
 fn module(source: &str, level: Level) -> Module {
-    let scope = Scope::from_text(source).expect("the program checks");
+    let scope = CheckedProgram::from_text(source).expect("the program checks");
     lpc::emit::compile(&scope.program, scope.main().unwrap(), level).expect("the program compiles")
 }
 
@@ -29,8 +29,8 @@ fn run(module: &Verified, settings: &Settings) -> Result<Outcome> {
     machine::run(module, &[], settings, &mut |_| {})
 }
 
-fn text(value: &Value, module: &Module) -> String {
-    value::text(value, &module.types, &module.scalars, Notation::Ascii).unwrap()
+fn text(value: &ValueGraph, module: &Module) -> String {
+    value::text(value, &module.types, &module.domain, Notation::Ascii).unwrap()
 }
 
 /// What the machine prints with these settings, optimised and not.
@@ -47,10 +47,10 @@ fn result_with(source: &str, settings: &Settings) -> String {
 /// What the reference semantics and the machine, with a roomy heap and a tiny one, all print.
 #[track_caller]
 fn agreed_result(source: &str) -> String {
-    let scope = Scope::from_text(source).unwrap();
+    let scope = CheckedProgram::from_text(source).unwrap();
     let program = &scope.program;
     let denoted = lpc::reference::denote(program, scope.main().unwrap(), &[]).unwrap();
-    let denoted = value::text(&denoted, &program.types, &program.scalars, Notation::Ascii).unwrap();
+    let denoted = value::text(&denoted, &program.types, &program.domain, Notation::Ascii).unwrap();
     for tiny_heap in [false, true] {
         let settings = Settings { tiny_heap, ..Settings::default() };
         assert_eq!(result_with(source, &settings), denoted, "in\n{source}");

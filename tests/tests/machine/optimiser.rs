@@ -162,7 +162,7 @@ fn specialisations_that_double_stop_at_a_limit() {
     let step =
         |i| format!("def f{} x = let _ = f{i} (inl x) in snd <f{i} (inl x), f{i} (inr x)>", i + 1);
     let source = format!("def f0 x = ()\n{}\ndef main = f40 ()", joined(40, "\n", step));
-    let scope = lpc::front::Scope::from_text(&source).unwrap();
+    let scope = lpc::front::CheckedProgram::from_text(&source).unwrap();
     let error = lpc::emit::compile(&scope.program, scope.main().unwrap(), Level::None).unwrap_err();
-    assert_eq!(error.kind, lp_runtime::error::ErrorKind::Limit, "{error}");
+    assert_eq!(error.kind, lp_runtime::diagnostic::ErrorKind::Limit, "{error}");
 }

@@ -2,9 +2,9 @@
 
 use std::thread;
 
-use lp_runtime::error::ErrorKind;
-use lp_runtime::scalar::Scalars;
-use lp_tests::generate::Domain;
+use lp_runtime::diagnostic::ErrorKind;
+use lp_runtime::scalar::Domain;
+use lp_tests::generate::Dialect;
 use lpc::optimise::Level;
 use lpvm::machine::{self, Settings};
 
@@ -47,8 +47,8 @@ fn straight_code_takes_no_native_stack() {
         let x = case snd <x, case (case x of { inl w -> w * A | inr w -> w * B }) of { A -> x | B -> y }> of
             { inl _ -> inl one | inr _ -> inr one } in
         let s = case P(s, one) of { P(_, b) -> b | Q -> s } in ";
-    let has_one = |domain: &&str| Scalars::parse(domain).unwrap().one().is_some();
-    for domain in Domain::ALL.iter().filter_map(|domain| domain.declaration).filter(has_one) {
+    let has_one = |domain: &&str| Domain::parse(domain).unwrap().one().is_some();
+    for domain in Dialect::ALL.iter().filter_map(|domain| domain.declaration).filter(has_one) {
         let source = format!(
             "scalars {domain} data E = A | B data T = P (Top /\\ Top) | Q
              def main = (\\one s x. {}x) () () (inl ())",

@@ -11,16 +11,16 @@ mod theorems;
 use lp_runtime::source::Source;
 use lp_runtime::types::Notation;
 use lpc::core::TermId;
-use lpc::front::Scope;
+use lpc::front::CheckedProgram;
 use lpc::proof::Term;
 
 #[track_caller]
-fn load(source: &str) -> Scope {
-    Scope::from_text(source).unwrap_or_else(|errors| panic!("{}\n{source}", errors.0[0]))
+fn load(source: &str) -> CheckedProgram {
+    CheckedProgram::from_text(source).unwrap_or_else(|errors| panic!("{}\n{source}", errors.0[0]))
 }
 
 #[track_caller]
-fn add(scope: &mut Scope, term: &str) -> TermId {
+fn add(scope: &mut CheckedProgram, term: &str) -> TermId {
     let added = scope.add_term(Source::new("<term>", term));
     added.unwrap_or_else(|errors| panic!("{}\n{term}", errors.0[0]))
 }

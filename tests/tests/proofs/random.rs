@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 use std::fmt;
 
-use lp_tests::generate::{Domain, Generator, Options, Type, seeds};
+use lp_tests::generate::{Dialect, Generator, Options, Type, seeds};
 use lpc::core::TermId;
-use lpc::front::Scope;
+use lpc::front::CheckedProgram;
 use lpc::proof::{Rewriter, Rule, Strategy, Term};
 
 use crate::{add, load};
@@ -19,7 +19,7 @@ pub(crate) struct Sample {
     pub(crate) seed: u64,
     /// It has made the term, and can make more in the same scope.
     pub(crate) generator: Generator,
-    pub(crate) scope: Scope,
+    pub(crate) scope: CheckedProgram,
     pub(crate) text: String,
     pub(crate) root: TermId,
     pub(crate) variables: Vec<Type>,
@@ -44,9 +44,9 @@ impl Sample {
     fn new(seed: u64, shape: Shape) -> Self {
         // `free` shows any slip in the order of operands, so it has a third of the seeds.
         let domain = match seed % 3 {
-            0 => Domain::named("free"),
-            1 if seed % 2 == 1 => Domain::named("parallel"),
-            _ => Domain::ALL[seed as usize % Domain::ALL.len()],
+            0 => Dialect::named("free"),
+            1 if seed % 2 == 1 => Dialect::named("parallel"),
+            _ => Dialect::ALL[seed as usize % Dialect::ALL.len()],
         };
         let (data, size) = (!seed.is_multiple_of(4), [6, 9, 12, 16, 22][seed as usize % 5]);
         let options = Options { domain, data, wide: false, size, repetition: 3 };

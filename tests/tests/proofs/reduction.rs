@@ -1,6 +1,6 @@
 //! Chosen terms: what each rule gives, and the normal forms of data types and recursion.
 
-use lp_runtime::error::ErrorKind;
+use lp_runtime::diagnostic::ErrorKind;
 use lpc::proof::{Rewriter, Rule, Strategy, Term, UpTo, normalise, normalise_within};
 
 use crate::{add, ascii, load};

@@ -1,6 +1,6 @@
 //! Terms that are deep, long, wide or exponential.
 
-use lp_runtime::error::{Error, ErrorKind};
+use lp_runtime::diagnostic::{Diagnostic, ErrorKind};
 use lp_runtime::types::Notation;
 use lpc::proof::report::{Format, Options, derive, trace};
 use lpc::proof::{Strategy, Term, UpTo, normalise, normalise_within};
@@ -85,7 +85,7 @@ fn numbers_that_double_in_length_count_against_the_limits() {
     assert_eq!(normalise_within(program, main, 100_000).err().unwrap().kind, ErrorKind::Limit);
     let options = Options { strategy: Strategy::Innermost, ..Options::default() };
     let failure = trace(program, main, &options, &mut Vec::new()).unwrap_err();
-    assert!(Error::from(failure).message.contains("a scalar passes the limit"));
+    assert!(Diagnostic::from(failure).message.contains("a scalar passes the limit"));
 }
 
 #[test]
@@ -94,7 +94,7 @@ fn json_stays_well_formed_when_a_term_outgrows_a_trace() {
     let scope = load(&format!(r"\y. (\x. {copies}) (fst(<y, ()>); (\x. {copies}) y)"));
     let (options, mut out) = (Options { format: Format::Json, ..Options::default() }, Vec::new());
     let failure = trace(&scope.program, scope.main().unwrap(), &options, &mut out).unwrap_err();
-    assert_eq!(Error::from(failure).kind, ErrorKind::Limit);
+    assert_eq!(Diagnostic::from(failure).kind, ErrorKind::Limit);
     let json: serde_json::Value = serde_json::from_slice(&out).unwrap();
     assert_eq!((&json["normal"], &json["result"]), (&false.into(), &serde_json::Value::Null));
 }

@@ -5,10 +5,10 @@ use std::collections::HashMap;
 use lp_runtime::scalar::Scalar;
 use lp_runtime::source::Source;
 use lp_runtime::types::Notation;
-use lp_runtime::value::{Node, NodeId, Printer, Value};
-use lp_tests::generate::{self, Domain, Generator, Options, Type, seeds};
+use lp_runtime::value::{Node, NodeId, Printer, ValueGraph};
+use lp_tests::generate::{self, Dialect, Generator, Options, Type, seeds};
 use lpc::core::{self, Program, TermId};
-use lpc::front::Scope;
+use lpc::front::CheckedProgram;
 use lpc::proof::{Strategy, UpTo, normalise};
 use lpc::reference::denote;
 
@@ -127,7 +127,7 @@ fn soundness() {
 }
 
 /// Each scalar of a value, with the path to it. Unlike text, this is small if the scalars are not.
-fn weights(value: &Value, node: NodeId) -> Vec<(Vec<u32>, Scalar)> {
+fn weights(value: &ValueGraph, node: NodeId) -> Vec<(Vec<u32>, Scalar)> {
     let parts = match &value.nodes[node] {
         Node::Scalar(scalar) => return vec![(Vec::new(), scalar.clone())],
         Node::Pair(first, second) => vec![(0, *first), (1, *second)],
@@ -146,7 +146,8 @@ fn weights(value: &Value, node: NodeId) -> Vec<(Vec<u32>, Scalar)> {
 fn a_closed_normal_form_prints_as_its_value() {
     let mut compared = 0;
     for seed in seeds(120) {
-        let program = generate::Program::new(Domain::ALL[seed as usize % Domain::ALL.len()], seed);
+        let program =
+            generate::Program::new(Dialect::ALL[seed as usize % Dialect::ALL.len()], seed);
         let mut scope = load(&program.source);
         let call =
             program.arguments.iter().fold("main".into(), |call, it| format!("{call} ({it})"));
@@ -228,11 +229,11 @@ fn arguments(sample: &mut Sample) -> String {
 }
 
 /// The value of a closed term in the model, as `lpc denote` prints it.
-fn denotation(scope: &mut Scope, term: &str) -> String {
+fn denotation(scope: &mut CheckedProgram, term: &str) -> String {
     let root = add(scope, term);
     let (program, mut text) = (&scope.program, Vec::new());
     let value = denote(program, root, &[]).unwrap();
-    let printer = Printer::new(&value, &program.types, &program.scalars, Notation::Ascii).unwrap();
+    let printer = Printer::new(&value, &program.types, &program.domain, Notation::Ascii).unwrap();
     printer.write_text(&mut text).unwrap();
     String::from_utf8(text).unwrap()
 }

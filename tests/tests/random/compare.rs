@@ -4,13 +4,13 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use lp_runtime::bytecode::{Module, Verified};
-use lp_runtime::error::{Error, ErrorKind, Errors};
-use lp_runtime::scalar::Scalars;
+use lp_runtime::diagnostic::{Diagnostic, Diagnostics, ErrorKind};
+use lp_runtime::scalar::Domain;
 use lp_runtime::source::Source;
 use lp_runtime::types::{Notation, Type, TypeId, Types};
-use lp_runtime::value::{self, Node, Value};
+use lp_runtime::value::{self, Node, ValueGraph};
 use lp_tests::generate::Program;
-use lpc::front::Scope;
+use lpc::front::CheckedProgram;
 use lpc::optimise::Level;
 use lpc::{emit, reference};
 use lpvm::machine::{self, Settings};
@@ -27,7 +27,8 @@ pub(crate) enum Verdict {
 /// Runs a program on the machine, optimised and not, with a roomy heap and a tiny one. Each result
 /// must be that of the reference semantics.
 pub(crate) fn routes(program: &Program) -> Result<Verdict, String> {
-    let scope = Scope::from_text(&program.source).map_err(|errors| describe("checking", errors))?;
+    let scope = CheckedProgram::from_text(&program.source)
+        .map_err(|errors| describe("checking", errors))?;
     let main = scope.main().map_err(|error| describe("finding main", error))?;
     let compile = |level| {
         let bytes = emit::compile(&scope.program, main, level)?.to_bytes();
@@ -42,7 +43,7 @@ pub(crate) fn routes(program: &Program) -> Result<Verdict, String> {
     }
 
     let core = &scope.program;
-    let expected = arguments(program, core.terms[main].ty, &core.types, &core.scalars)
+    let expected = arguments(program, core.terms[main].ty, &core.types, &core.domain)
         .and_then(|arguments| reference::denote(core, main, &arguments))
         .map_err(|error| describe("the reference", error))?;
     for (module, name) in [(&plain, "not optimised"), (&optimised, "optimised")] {
@@ -52,8 +53,8 @@ pub(crate) fn routes(program: &Program) -> Result<Verdict, String> {
                 Settings { max_steps: Some(1_000_000), tiny_heap, ..Settings::default() };
             let found = run(module, program, &settings).map_err(|error| describe(&route, error))?;
             if !is_same(&found, &expected) {
-                let found = text(&found, &module.types, &module.scalars);
-                let expected = text(&expected, &core.types, &core.scalars);
+                let found = text(&found, &module.types, &module.domain);
+                let expected = text(&expected, &core.types, &core.domain);
                 return Err(format!("{route} gives\n  {found}\nand the reference\n  {expected}"));
             }
         }
@@ -61,8 +62,12 @@ pub(crate) fn routes(program: &Program) -> Result<Verdict, String> {
     Ok(Verdict::Agree)
 }
 
-fn run(module: &Verified, program: &Program, settings: &Settings) -> Result<Value, Error> {
-    let arguments = arguments(program, module.main_type(), &module.types, &module.scalars)?;
+fn run(
+    module: &Verified,
+    program: &Program,
+    settings: &Settings,
+) -> Result<ValueGraph, Diagnostic> {
+    let arguments = arguments(program, module.main_type(), &module.types, &module.domain)?;
     Ok(machine::run(module, &arguments, settings, &mut |_| {})?.value)
 }
 
@@ -70,8 +75,8 @@ fn arguments(
     program: &Program,
     mut ty: TypeId,
     types: &Types,
-    scalars: &Scalars,
-) -> Result<Vec<Value>, Error> {
+    scalars: &Domain,
+) -> Result<Vec<ValueGraph>, Diagnostic> {
     let mut types = types.clone();
     let read = |text: &String| {
         let Type::Function(parameter, result) = types[ty] else {
@@ -84,7 +89,7 @@ fn arguments(
 }
 
 /// Compares the bits of scalars, since their text hides the sign of a zero.
-fn is_same(a: &Value, b: &Value) -> bool {
+fn is_same(a: &ValueGraph, b: &ValueGraph) -> bool {
     let (mut pending, mut seen) = (vec![(a.root, b.root)], HashSet::new());
     while let Some((left, right)) = pending.pop() {
         match (&a.nodes[left], &b.nodes[right]) {
@@ -103,10 +108,10 @@ fn is_same(a: &Value, b: &Value) -> bool {
     true
 }
 
-fn text(value: &Value, types: &Types, scalars: &Scalars) -> String {
+fn text(value: &ValueGraph, types: &Types, scalars: &Domain) -> String {
     value::text(value, types, scalars, Notation::Ascii).unwrap_or_else(|error| error.to_string())
 }
 
-fn describe(stage: &str, errors: impl Into<Errors>) -> String {
-    format!("{stage} fails\n{}", errors.into().render(lp_runtime::error::Style::Plain))
+fn describe(stage: &str, errors: impl Into<Diagnostics>) -> String {
+    format!("{stage} fails\n{}", errors.into().render(lp_runtime::diagnostic::Style::Plain))
 }

@@ -7,29 +7,29 @@ mod shapes;
 
 use std::{panic, thread};
 
-use lp_tests::generate::{Domain, Program, seeds};
+use lp_tests::generate::{Dialect, Program, seeds};
 
 #[test]
 fn any_program_in_every_domain() {
-    check(&Domain::ALL, 30, Program::new);
+    check(&Dialect::ALL, 30, Program::new);
 }
 
 #[test]
 fn deep_recursion() {
-    check(&["mod 7", "complex", "table"].map(Domain::named), 1, shapes::deep_recursion);
+    check(&["mod 7", "complex", "table"].map(Dialect::named), 1, shapes::deep_recursion);
 }
 
 #[test]
 fn many_captures() {
-    check(&["free", "complex"].map(Domain::named), 3, shapes::many_captures);
+    check(&["free", "complex"].map(Dialect::named), 3, shapes::many_captures);
 }
 
 #[test]
 fn shared_parts() {
-    check(&["free"].map(Domain::named), 1, shapes::shared_parts);
+    check(&["free"].map(Dialect::named), 1, shapes::shared_parts);
 }
 
-fn check(domains: &[Domain], seeds_each: u64, make: fn(Domain, u64) -> Program) {
+fn check(domains: &[Dialect], seeds_each: u64, make: fn(Dialect, u64) -> Program) {
     let mut failures: Vec<_> = thread::scope(|scope| {
         let start = |&domain| scope.spawn(move || failures_in(domain, seeds_each, make));
         let threads: Vec<_> = domains.iter().map(start).collect();
@@ -41,7 +41,7 @@ fn check(domains: &[Domain], seeds_each: u64, make: fn(Domain, u64) -> Program) 
     assert!(count == 0, "{count} programs failed. The shortest:\n\n{}", failures.join("\n"));
 }
 
-fn failures_in(domain: Domain, seeds_each: u64, make: fn(Domain, u64) -> Program) -> Vec<String> {
+fn failures_in(domain: Dialect, seeds_each: u64, make: fn(Dialect, u64) -> Program) -> Vec<String> {
     let seeds = seeds(seeds_each);
     let (mut failures, mut skipped) = (Vec::new(), 0);
     for seed in seeds.clone() {

@@ -1,9 +1,9 @@
 //! Programs of shapes that the generator alone never reaches, with generated terms in their holes.
 
-use lp_tests::generate::{Domain, Generator, Options, Program, Type};
+use lp_tests::generate::{Dialect, Generator, Options, Program, Type};
 
 /// A recursion that outgrows the machine's first stack while arms still wait for their turn.
-pub(crate) fn deep_recursion(domain: Domain, seed: u64) -> Program {
+pub(crate) fn deep_recursion(domain: Dialect, seed: u64) -> Program {
     let mut generator = generator(domain, seed);
     let ty = generator.first_order_type();
     let [last, down, up] = [&["x"][..], &["x"], &["x", "r"]].map(|names| {
@@ -24,7 +24,7 @@ pub(crate) fn deep_recursion(domain: Domain, seed: u64) -> Program {
 }
 
 /// A λ that uses the variables of twenty λs around it.
-pub(crate) fn many_captures(domain: Domain, seed: u64) -> Program {
+pub(crate) fn many_captures(domain: Dialect, seed: u64) -> Program {
     let mut generator = generator(domain, seed);
     let types: Vec<_> = (0..20).map(|_| generator.random_type()).collect();
     let mut body = String::new();
@@ -43,7 +43,7 @@ pub(crate) fn many_captures(domain: Domain, seed: u64) -> Program {
 }
 
 /// `∥` and `•` on values that are far larger as trees than they are in the heap.
-pub(crate) fn shared_parts(domain: Domain, seed: u64) -> Program {
+pub(crate) fn shared_parts(domain: Dialect, seed: u64) -> Program {
     let mut generator = generator(domain, seed);
     let definitions = "data Tree = Leaf | Fork (Tree /\\ Tree)
          def grow a b = iter 13 (\\t. Fork(t, t)) Fork(Leaf(a), Leaf(b))
@@ -52,6 +52,6 @@ pub(crate) fn shared_parts(domain: Domain, seed: u64) -> Program {
     Program { source: generator.prelude() + definitions, arguments }
 }
 
-fn generator(domain: Domain, seed: u64) -> Generator {
+fn generator(domain: Dialect, seed: u64) -> Generator {
     Generator::new(seed, Options { domain, size: 5, repetition: 1, ..Options::default() })
 }

@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
-use lp_runtime::scalar::Scalars;
+use lp_runtime::scalar::Domain;
 use lp_runtime::types::TypeId;
-use lpc::front::Scope;
+use lpc::front::CheckedProgram;
 use lpc::model::{Form, Sets};
 use lpc::reference::{Element, Interpretation, Meter};
 
@@ -12,22 +12,27 @@ use crate::add;
 
 /// Whether two terms have one denotation at a closed type.
 #[track_caller]
-pub(crate) fn denote_alike(scope: &mut Scope, ty: &str, first: &str, second: &str) -> bool {
+pub(crate) fn denote_alike(
+    scope: &mut CheckedProgram,
+    ty: &str,
+    first: &str,
+    second: &str,
+) -> bool {
     let terms = [first, second].map(|term| add(scope, &format!("({term} : {ty})")));
     let program = &mut scope.program;
     let ty = program.terms[terms[0]].ty;
-    let sets = Sets::of(ty, &mut program.types, &program.scalars).unwrap();
+    let sets = Sets::of(ty, &mut program.types, &program.domain).unwrap();
     let meter = Meter::unlimited();
-    let it = Interpretation::new(program, &program.scalars, &meter);
+    let it = Interpretation::new(program, &program.domain, &meter);
     let [first, second] = terms.map(|term| it.closed(term).unwrap());
     are_equal(ty, [&first, &second], &sets, &it)
 }
 
 fn are_equal(
     ty: TypeId,
-    [p, q]: [&Element<Scalars>; 2],
+    [p, q]: [&Element<Domain>; 2],
     sets: &Rc<Sets>,
-    it: &Interpretation<Scalars>,
+    it: &Interpretation<Domain>,
 ) -> bool {
     let Form::Functions(a, b) = *sets.form(ty) else {
         return sets.index_of(ty, p, it).unwrap() == sets.index_of(ty, q, it).unwrap();

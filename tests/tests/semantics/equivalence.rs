@@ -5,7 +5,7 @@ use lp_runtime::types::Notation;
 use lp_runtime::value;
 use lpc::emit::compile;
 use lpc::equiv::{Distinction, Question, Verdict};
-use lpc::front::Scope;
+use lpc::front::CheckedProgram;
 use lpc::optimise::Level;
 use lpvm::machine::{self, Settings};
 
@@ -18,7 +18,7 @@ const BIG_PRIME: &str = "mod 9223372036854775783";
 
 /// The verdict. If it has a context, that has given the two results on the machine too.
 #[track_caller]
-pub(crate) fn decide(scope: &Scope, terms: [&str; 2], steps: u64) -> Verdict {
+pub(crate) fn decide(scope: &CheckedProgram, terms: [&str; 2], steps: u64) -> Verdict {
     let sources = terms.map(|term| Source::new("<term>", term));
     let question = Question::new(scope.clone(), sources, Notation::Ascii, steps).unwrap();
     let verdict = question.decide().unwrap();
@@ -31,12 +31,12 @@ pub(crate) fn decide(scope: &Scope, terms: [&str; 2], steps: u64) -> Verdict {
 }
 
 #[track_caller]
-pub(crate) fn run(scope: &Scope, term: &str) -> String {
+pub(crate) fn run(scope: &CheckedProgram, term: &str) -> String {
     let mut scope = scope.clone();
     let term = add(&mut scope, term);
     let module = compile(&scope.program, term, Level::None).unwrap().verify().unwrap();
     let value = machine::run(&module, &[], &Settings::default(), &mut |_| ()).unwrap().value;
-    value::text(&value, &module.types, &module.scalars, Notation::Ascii).unwrap()
+    value::text(&value, &module.types, &module.domain, Notation::Ascii).unwrap()
 }
 
 /// `expected` is the verdict's first word, and then any part of what follows.

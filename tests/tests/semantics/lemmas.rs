@@ -3,7 +3,7 @@
 //! Arrows range over all functions between the sets, whether or not a term denotes them.
 
 use lp_runtime::scalar::Scalar;
-use lpc::front::Scope;
+use lpc::front::CheckedProgram;
 use lpc::reference::{Element, Interpretation, Meter};
 
 use crate::brute_force::denote_alike;
@@ -29,23 +29,23 @@ fn operate(number: u8, x: u8, y: u8) -> u8 {
     number >> (3 - 2 * x - y) & 1
 }
 
-fn bi_magma(add: u8, mul: u8) -> Scope {
+fn bi_magma(add: u8, mul: u8) -> CheckedProgram {
     let (add, mul) = (table(add), table(mul));
     load(&format!("scalars table {{ elements 0 1  add {add}  mul {mul} }}\n{ARROWS}"))
 }
 
-fn magmas_of_two() -> impl Iterator<Item = Scope> {
+fn magmas_of_two() -> impl Iterator<Item = CheckedProgram> {
     (0..16).map(|add| bi_magma(add, 0))
 }
 
-fn magmas() -> impl Iterator<Item = Scope> {
+fn magmas() -> impl Iterator<Item = CheckedProgram> {
     magmas_of_two().chain([load(&format!("scalars {GAME}\n{ARROWS}"))])
 }
 
 #[track_caller]
-fn check(magmas: impl Iterator<Item = Scope>, ty: &str, left: &str, right: &str) {
+fn check(magmas: impl Iterator<Item = CheckedProgram>, ty: &str, left: &str, right: &str) {
     for mut scope in magmas {
-        assert!(denote_alike(&mut scope, ty, left, right), "in {}", scope.program.scalars);
+        assert!(denote_alike(&mut scope, ty, left, right), "in {}", scope.program.domain);
     }
 }
 
@@ -80,7 +80,7 @@ fn combining_the_injections_includes_the_pairs() {
     for mut scope in magmas() {
         let terms =
             [r"\a b. inl a || inr b", r"\a b. inr b || inl a"].map(|term| add(&mut scope, term));
-        let (scalars, meter) = (&scope.program.scalars, Meter::unlimited());
+        let (scalars, meter) = (&scope.program.domain, Meter::unlimited());
         let it = Interpretation::new(&scope.program, scalars, &meter);
         let elements = || (0..scalars.element_count().unwrap()).map(|at| scalars.element(at));
         for (a, b) in elements().flat_map(|a| elements().map(move |b| (a.clone(), b))) {
@@ -124,7 +124,7 @@ fn the_action_distributes_just_when_the_bi_magma_does() {
             let law = format!("Top -> ({ty}) -> ({ty}) -> {ty}");
             let (left, right) = (r"\s p q. s * (p || q)", r"\s p q. s * p || s * q");
             let holds = denote_alike(&mut scope, &law, left, right);
-            assert_eq!(holds, distributes, "at {ty} in {}", scope.program.scalars);
+            assert_eq!(holds, distributes, "at {ty} in {}", scope.program.domain);
         }
     }
     assert!(0 < distributive && distributive < 256);

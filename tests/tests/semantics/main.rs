@@ -8,11 +8,11 @@ mod reference;
 mod repl;
 mod tables;
 
-use lp_runtime::error::Style;
+use lp_runtime::diagnostic::Style;
 use lp_runtime::source::Source;
 use lp_tests::Scratch;
 use lpc::core::TermId;
-use lpc::front::Scope;
+use lpc::front::CheckedProgram;
 
 /// Declarations that many tests use. They need no `one`, so they check in every domain.
 const PRELUDE: &str = r"
@@ -29,17 +29,18 @@ def rec add m n = case m of { Z -> n | S k -> S (add k n) }
 const GAME: &str = "table { elements r p s  add r p r / p p s / r s s  mul p r s / s s r / r p p }";
 
 #[track_caller]
-fn load(source: &str) -> Scope {
-    Scope::from_text(source).unwrap_or_else(|errors| panic!("{}", errors.render(Style::Plain)))
+fn load(source: &str) -> CheckedProgram {
+    CheckedProgram::from_text(source)
+        .unwrap_or_else(|errors| panic!("{}", errors.render(Style::Plain)))
 }
 
 #[track_caller]
-fn prelude_in(domain: &str) -> Scope {
+fn prelude_in(domain: &str) -> CheckedProgram {
     load(&format!("scalars {domain}\n{PRELUDE}"))
 }
 
 #[track_caller]
-fn add(scope: &mut Scope, term: &str) -> TermId {
+fn add(scope: &mut CheckedProgram, term: &str) -> TermId {
     let added = scope.add_term(Source::new("<term>", term));
     added.unwrap_or_else(|errors| panic!("{}", errors.render(Style::Plain)))
 }

@@ -1,6 +1,6 @@
 //! `equiv` on random pairs of terms, against brute force and against the machine.
 
-use lp_tests::generate::{Domain, Generator, Options, Type, seeds};
+use lp_tests::generate::{Dialect, Generator, Options, Type, seeds};
 use lpc::equiv::Verdict;
 
 use crate::brute_force::denote_alike;
@@ -42,7 +42,7 @@ fn pair(generator: &mut Generator, ty: &Type, seed: u64) -> [String; 2] {
     }
 }
 
-fn generator(domain: Domain, seed: u64, data: bool) -> Generator {
+fn generator(domain: Dialect, seed: u64, data: bool) -> Generator {
     Generator::new(seed, Options { domain, data, size: 10, ..Options::default() })
 }
 
@@ -72,7 +72,7 @@ fn finite_functions_agree_with_brute_force() {
     let mut tally = Tally::default();
     for name in ["parallel", "bool", "mod 2", "table", "table without one"] {
         for seed in seeds(28) {
-            let mut generator = generator(Domain::named(name), seed, false);
+            let mut generator = generator(Dialect::named(name), seed, false);
             let ty = &types[seed as usize % types.len()];
             let [first, second] = pair(&mut generator, ty, seed);
             let mut scope = load(&generator.prelude());
@@ -92,7 +92,7 @@ fn exact_domains_are_always_decided() {
     let (types, mut tally) = (first_order_functions(), Tally::default());
     for name in ["nat", "int", "rational"] {
         for seed in seeds(24) {
-            let mut generator = generator(Domain::named(name), seed, false);
+            let mut generator = generator(Dialect::named(name), seed, false);
             let ty = &types[(seed + seed / 4) as usize % types.len()];
             let [first, second] = pair(&mut generator, ty, seed);
             let verdict = decide(&load(&generator.prelude()), [&first, &second], STEPS);
@@ -107,7 +107,7 @@ fn exact_domains_are_always_decided() {
 #[test]
 fn equivalent_functions_agree_on_the_machine() {
     let mut tally = Tally::default();
-    for (salt, domain) in (0..).zip(Domain::ALL) {
+    for (salt, domain) in (0..).zip(Dialect::ALL) {
         for seed in seeds(8) {
             let mut generator = generator(domain, seed + 1000 * salt, true);
             let (from, to) = (generator.random_type(), generator.first_order_type());

@@ -1,13 +1,13 @@
 //! Values that are known without any implementation, and the limits that `lpc denote` must meet.
 
 use lp_runtime::types::Notation;
-use lp_runtime::value::{self, Value};
+use lp_runtime::value::{self, ValueGraph};
 use lp_tests::{Scratch, lpc};
 use lpc::reference::denote;
 
 use crate::{GAME, PRELUDE, add, prelude_in};
 
-fn value_of(domain: &str, term: &str) -> (Value, lpc::core::Program) {
+fn value_of(domain: &str, term: &str) -> (ValueGraph, lpc::core::Program) {
     let mut scope = prelude_in(domain);
     let term = add(&mut scope, term);
     (denote(&scope.program, term, &[]).unwrap(), scope.program)
@@ -16,7 +16,7 @@ fn value_of(domain: &str, term: &str) -> (Value, lpc::core::Program) {
 #[track_caller]
 fn check(domain: &str, term: &str, expected: &str) {
     let (value, program) = value_of(domain, term);
-    let text = value::text(&value, &program.types, &program.scalars, Notation::Ascii).unwrap();
+    let text = value::text(&value, &program.types, &program.domain, Notation::Ascii).unwrap();
     assert_eq!(text, expected, "{term}");
 }
 

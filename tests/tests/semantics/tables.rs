@@ -14,11 +14,11 @@ fn check_count(domain: &str, ty: &str, expected: Count) {
     scope.add_declarations(Source::new("", rose)).unwrap();
     let id = scope.add_type(Source::new("", ty)).unwrap();
     let program = &mut scope.program;
-    let sets = Sets::of(id, &mut program.types, &program.scalars).unwrap();
+    let sets = Sets::of(id, &mut program.types, &program.domain).unwrap();
     assert_eq!(sets.count(id), expected, "{ty}");
     if expected.at_most(1000).is_some() {
         let meter = Meter::unlimited();
-        let it = Interpretation::new(program, &program.scalars, &meter);
+        let it = Interpretation::new(program, &program.domain, &meter);
         for (index, element) in (0..).zip(sets.elements(id, &meter).unwrap()) {
             assert_eq!(sets.index_of(id, &element, &it).unwrap(), index, "{ty}");
         }

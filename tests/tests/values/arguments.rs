@@ -2,8 +2,8 @@
 
 use lp_runtime::source::Source;
 use lp_runtime::types::Notation;
-use lp_tests::generate::{Domain, Generator, Options, seeds};
-use lpc::front::Scope;
+use lp_tests::generate::{Dialect, Generator, Options, seeds};
+use lpc::front::CheckedProgram;
 use lpc::reference::denote;
 
 use crate::{Setting, TABLE, entry};
@@ -60,7 +60,7 @@ fn no_law_is_assumed() {
 #[test]
 fn an_argument_is_what_it_denotes_as_a_term() {
     for (domain, seed) in
-        Domain::ALL.into_iter().flat_map(|it| seeds(20).map(move |seed| (it, seed)))
+        Dialect::ALL.into_iter().flat_map(|it| seeds(20).map(move |seed| (it, seed)))
     {
         let mut generator =
             Generator::new(seed, Options { domain, data: true, ..Options::default() });
@@ -68,12 +68,11 @@ fn an_argument_is_what_it_denotes_as_a_term() {
         let [a, b, c] = [(); 3].map(|()| generator.value(&ty));
         let argument = format!("({a}) || (({b}) || ({c})) || ({a})");
 
-        let mut scope = Scope::from_text(&generator.prelude()).unwrap();
+        let mut scope = CheckedProgram::from_text(&generator.prelude()).unwrap();
         let term = scope.add_term(Source::new("term", format!("({argument} : {ty})"))).unwrap();
         let denoted = denote(&scope.program, term, &[]).unwrap();
         let ty = scope.program.terms[term].ty;
-        let mut setting =
-            Setting { scalars: scope.program.scalars, types: scope.program.types, ty };
+        let mut setting = Setting { scalars: scope.program.domain, types: scope.program.types, ty };
         let read = setting.read(&argument).unwrap_or_else(|error| panic!("{argument}: {error}"));
         let [read, denoted] = [read, denoted].map(|value| setting.text(&value, Notation::Ascii));
         assert_eq!(read, denoted, "{argument}");

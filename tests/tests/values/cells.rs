@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use fastrand::Rng;
-use lp_runtime::error::ErrorKind;
-use lp_runtime::scalar::{Cell, Domain, DomainVisitor, Scalar, Scalars};
+use lp_runtime::diagnostic::ErrorKind;
+use lp_runtime::scalar::{Arithmetic, Cell, Domain, DomainVisitor, Scalar};
 
 use crate::TABLE;
 
@@ -13,18 +13,18 @@ const LITERALS: &str = "0 1 -1 2 3 0.1 -0.7 1/3 -5/7 1e16 1e308 -1e308 5e-324 1e
     [nan] [i] [0.3-2i] [2^31-1] [-2^31] [2^31] [1/(2^31-1)] [1/2^31] [-2^31/(2^31-1)] [2^32-1] \
     [2^32] [2^62-1] [2^62] [-2^62] [-2^62-1] [2^63-1] [2^63] [2^64] [r] [p] [s]";
 
-fn domains() -> impl Iterator<Item = Scalars> {
-    let plain = Scalars::NAMES.iter().copied().filter(|name| !["mod", "table"].contains(name));
+fn domains() -> impl Iterator<Item = Domain> {
+    let plain = Domain::NAMES.iter().copied().filter(|name| !["mod", "table"].contains(name));
     let moduli = ["mod 2", "mod 1000000007", "mod 4294967296", "mod 9223372036854775807"];
-    plain.chain(moduli).chain([TABLE]).map(|domain| Scalars::parse(domain).unwrap())
+    plain.chain(moduli).chain([TABLE]).map(|domain| Domain::parse(domain).unwrap())
 }
 
 /// The literals, and some sums and products of them.
-fn samples(scalars: &Scalars) -> Vec<Scalar> {
+fn samples(scalars: &Domain) -> Vec<Scalar> {
     let mut rng = Rng::with_seed(1);
     let mut samples: Vec<_> =
         LITERALS.split_whitespace().filter_map(|text| scalars.literal(text).ok()).collect();
-    for operation in [Scalars::add, Scalars::multiply].repeat(12) {
+    for operation in [Domain::add, Domain::multiply].repeat(12) {
         let [a, b] = [(); 2].map(|()| &samples[rng.usize(..samples.len())]);
         samples.push(operation(scalars, a, b));
     }
@@ -36,7 +36,7 @@ struct CellsAgree<'a>(&'a [Scalar]);
 impl DomainVisitor for CellsAgree<'_> {
     type Output = ();
 
-    fn visit<D: Domain>(self, domain: &D) {
+    fn visit<D: Arithmetic>(self, domain: &D) {
         let agrees = |cell: Option<Cell>, element: D::Element| {
             assert_eq!(cell.is_some(), domain.pack(&element).is_some(), "{element:?}");
             let Some(cell) = cell else { return assert!(D::HAS_LARGE_ELEMENTS) };
@@ -81,7 +81,7 @@ fn files_read_back_and_a_cut_one_is_refused() {
             scalars.encode(&mut file);
             scalars.encode_scalar(&scalar, &mut file);
             let decode = |mut bytes: &[u8]| {
-                let scalars = Scalars::decode(&mut bytes).ok()?;
+                let scalars = Domain::decode(&mut bytes).ok()?;
                 Some((scalars.decode_scalar(&mut bytes).ok()?, scalars, bytes.len()))
             };
             assert_eq!(decode(&file), Some((scalar, scalars.clone(), 0)));
@@ -112,7 +112,7 @@ fn residues_agree_with_long_division() {
     let mut rng = Rng::with_seed(3);
     for bits in 2..64 {
         let modulus = rng.u64(2..1 << bits);
-        let scalars = Scalars::parse(&format!("mod {modulus}")).unwrap();
+        let scalars = Domain::parse(&format!("mod {modulus}")).unwrap();
         for _ in 0..200 {
             let [a, b] =
                 [(); 2].map(|()| modulus - 1 - (rng.u64(..modulus) >> rng.u32(..8).pow(2)));
@@ -141,7 +141,7 @@ fn each_domain_has_its_own_operations() {
         ("table { elements 3 4 add 3 4 / 3 3 mul 4 3 / 4 4 }", "4", "3"),
     ];
     for (domain, sum, product) in expected {
-        let scalars = Scalars::parse(domain).unwrap();
+        let scalars = Domain::parse(domain).unwrap();
         let [a, b] = ["3", "4"].map(|text| scalars.literal(text).unwrap());
         let results = [scalars.add(&a, &b), scalars.multiply(&a, &b)];
         assert_eq!(results.map(|result| scalars.text(&result)), [sum, product], "in {domain}");
@@ -150,7 +150,7 @@ fn each_domain_has_its_own_operations() {
 
 #[test]
 fn a_free_scalar_may_be_very_deep() {
-    let free = Scalars::parse("free").unwrap();
+    let free = Domain::parse("free").unwrap();
     let one = free.one().unwrap();
     let deep = (0..100_000).fold(one.clone(), |tree, _| free.multiply(&one, &tree));
     let mut bytes = Vec::new();
@@ -161,7 +161,7 @@ fn a_free_scalar_may_be_very_deep() {
 
 #[test]
 fn a_free_scalar_that_doubles_stays_shared() {
-    let free = Scalars::parse("free").unwrap();
+    let free = Domain::parse("free").unwrap();
     let doubled =
         |atom| (0..200).fold(free.literal(atom).unwrap(), |tree, _| free.add(&tree, &tree));
     assert_eq!(HashSet::from(["[a]", "[b]", "[a]"].map(doubled)).len(), 2);
@@ -177,11 +177,11 @@ fn free_counts_the_nodes_that_a_scalar_keeps_alive() {
     impl DomainVisitor for SharedBytes {
         type Output = usize;
 
-        fn visit<D: Domain>(self, domain: &D) -> usize {
+        fn visit<D: Arithmetic>(self, domain: &D) -> usize {
             domain.shared_bytes()
         }
     }
-    let free = Scalars::parse("free").unwrap();
+    let free = Domain::parse("free").unwrap();
     let before = free.visit(SharedBytes);
     let tree = (0..99).fold(free.one().unwrap(), |tree, _| free.add(&tree, &tree));
     assert_eq!(free.visit(SharedBytes) - before, 100 * free.heap_bytes(&tree));

@@ -2,20 +2,20 @@
 
 use std::sync::Arc;
 
-use lp_runtime::error::{Error, Errors, Style, nearest_name};
+use lp_runtime::diagnostic::{Diagnostic, Diagnostics, Style, nearest_name};
 use lp_runtime::source::{Place, Source};
 
 /// An error at the part of the text between `«` and `»`.
-fn error_in(marked: &str) -> Error {
+fn error_in(marked: &str) -> Diagnostic {
     let range = marked.find('«').unwrap()..marked.find('»').unwrap() - '«'.len_utf8();
     let source = Arc::new(Source::new("a.lp", marked.replace(['«', '»'], "")));
-    Error::fault("wrong").at(Place { source, range })
+    Diagnostic::fault("wrong").at(Place { source, range })
 }
 
 #[test]
 fn places() {
     let long = format!("{}«here» {}", "αβ ".repeat(100_000), "x ".repeat(100_000));
-    let errors = Errors(vec![
+    let errors = Diagnostics(vec![
         error_in("one\ntwo «three» four\nfive")
             .with_label("label")
             .with_note("note")
@@ -26,7 +26,7 @@ fn places() {
         error_in("at the end of a line«\n»next"),
         error_in("«»"),
         error_in(&long),
-        Error::fault("with no place").with_hint("hint"),
+        Diagnostic::fault("with no place").with_hint("hint"),
     ]);
     insta::assert_snapshot!(errors.render(Style::Plain));
 }
@@ -35,7 +35,8 @@ fn places() {
 fn control_characters_never_reach_the_terminal() {
     let hostile = "\u{1b}[2J\u{7}\u{9b}\u{202e}";
     let source = Arc::new(Source::new(hostile, format!("{hostile} x")));
-    let error = Error::fault(hostile).with_label(hostile).with_note(hostile).with_hint(hostile);
+    let error =
+        Diagnostic::fault(hostile).with_label(hostile).with_note(hostile).with_hint(hostile);
     let text = error.at(Place::whole(source)).render(Style::Plain);
     assert_eq!(text.matches("␛[2J␇��").count(), 6, "{text}");
 }
@@ -48,15 +49,15 @@ fn only_colour_has_escapes() {
 
 #[test]
 fn a_flood_of_errors_is_cut() {
-    let text = Errors(vec![error_in("«x»"); 1000]).render(Style::Plain);
+    let text = Diagnostics(vec![error_in("«x»"); 1000]).render(Style::Plain);
     assert_eq!(text.matches("a.lp:1:1").count(), 100);
     assert!(text.ends_with("900 more errors are not shown\n"));
 }
 
 #[test]
 fn a_limit_sets_the_exit_code() {
-    assert_eq!(Errors(vec![Error::fault("")]).exit_code(), 1);
-    assert_eq!(Errors(vec![Error::fault(""), Error::limit("")]).exit_code(), 3);
+    assert_eq!(Diagnostics(vec![Diagnostic::fault("")]).exit_code(), 1);
+    assert_eq!(Diagnostics(vec![Diagnostic::fault(""), Diagnostic::limit("")]).exit_code(), 3);
 }
 
 #[test]

@@ -1,11 +1,11 @@
 //! Rounding and printing of doubles, held to the standard library's, and of wide doubles.
 
 use fastrand::Rng;
-use lp_runtime::error::ErrorKind;
-use lp_runtime::scalar::Scalars;
+use lp_runtime::diagnostic::ErrorKind;
+use lp_runtime::scalar::Domain;
 
-fn domain(name: &str) -> Scalars {
-    Scalars::parse(name).unwrap()
+fn domain(name: &str) -> Domain {
+    Domain::parse(name).unwrap()
 }
 
 fn numeral(rng: &mut Rng, exponent: i64) -> String {

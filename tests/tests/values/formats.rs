@@ -1,7 +1,7 @@
 //! Values as JSON and as tables.
 
-use lp_runtime::error::ErrorKind;
-use lp_runtime::scalar::Scalars;
+use lp_runtime::diagnostic::ErrorKind;
+use lp_runtime::scalar::Domain;
 use lp_runtime::types::Notation;
 use lp_runtime::value::{Node, Printer};
 
@@ -9,7 +9,7 @@ use crate::{Setting, TABLE};
 
 #[track_caller]
 fn check_json(domain: &str, ty: &str, argument: &str, expected: &str) {
-    let scalars = Scalars::parse(domain).unwrap();
+    let scalars = Domain::parse(domain).unwrap();
     let json =
         Setting::new(domain, ty).written(argument, |it, out| it.write_json(ty, &scalars, out));
     assert!(json.ends_with(&format!(r#", "value": {expected}}}"#)), "{json}");

@@ -14,12 +14,12 @@ mod tables;
 
 use std::sync::Arc;
 
-use lp_runtime::error::{Error, ErrorKind, Result, Style};
-use lp_runtime::scalar::Scalars;
+use lp_runtime::diagnostic::{Diagnostic, ErrorKind, Result, Style};
+use lp_runtime::scalar::Domain;
 use lp_runtime::source::Source;
 use lp_runtime::types::{Notation, TypeId, Types};
-use lp_runtime::value::{self, Printer, Value};
-use lpc::front::Scope;
+use lp_runtime::value::{self, Printer, ValueGraph};
+use lpc::front::CheckedProgram;
 
 const DECLARATIONS: &str = "
     data Weather = Sun | Rain
@@ -32,24 +32,24 @@ const TABLE: &str = "table { elements r p s add r p r / p p s / r s s mul r r r 
 
 /// A domain and a type to read and print values at.
 struct Setting {
-    scalars: Scalars,
+    scalars: Domain,
     types: Types,
     ty: TypeId,
 }
 
 impl Setting {
     fn new(domain: &str, ty: &str) -> Self {
-        let mut scope = Scope::from_text(DECLARATIONS).unwrap();
+        let mut scope = CheckedProgram::from_text(DECLARATIONS).unwrap();
         let ty = scope.add_type(Source::new("<type>", ty)).unwrap();
-        Self { scalars: Scalars::parse(domain).unwrap(), types: scope.program.types, ty }
+        Self { scalars: Domain::parse(domain).unwrap(), types: scope.program.types, ty }
     }
 
-    fn read(&mut self, text: &str) -> Result<Value> {
+    fn read(&mut self, text: &str) -> Result<ValueGraph> {
         let source = Arc::new(Source::new("<argument 1>", text));
         value::read(&source, self.ty, &mut self.types, &self.scalars)
     }
 
-    fn text(&self, value: &Value, notation: Notation) -> String {
+    fn text(&self, value: &ValueGraph, notation: Notation) -> String {
         value::text(value, &self.types, &self.scalars, notation).unwrap()
     }
 
@@ -67,7 +67,7 @@ impl Setting {
 }
 
 /// An input beside the error it gets, for a snapshot.
-fn entry(input: &str, error: &Error) -> String {
+fn entry(input: &str, error: &Diagnostic) -> String {
     let kind = if error.kind == ErrorKind::Limit { "  (a limit)" } else { "" };
     format!("==== {input}{kind}\n{}\n", error.render(Style::Plain))
 }

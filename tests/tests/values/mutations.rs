@@ -1,14 +1,14 @@
 //! The fuzz targets, on a few thousand seeded mutations of valid inputs.
 
 #[allow(unreachable_pub)]
-#[path = "../../../fuzz/src/lib.rs"]
+#[path = "../../fuzz/src/lib.rs"]
 mod targets;
 
 use std::panic::catch_unwind;
 
 use fastrand::Rng;
-use lp_tests::generate::{Domain, Program, seeds};
-use lpc::front::Scope;
+use lp_tests::generate::{Dialect, Program, seeds};
+use lpc::front::CheckedProgram;
 use lpc::optimise::Level;
 
 /// Some mutations must be accepted and some refused, or they test too little.
@@ -44,7 +44,7 @@ fn mutated(inputs: &[Vec<u8>], rng: &mut Rng) -> Vec<u8> {
 }
 
 fn programs() -> impl Iterator<Item = String> {
-    Domain::ALL
+    Dialect::ALL
         .into_iter()
         .flat_map(|domain| [0, 1, 5].map(|seed| Program::new(domain, seed).source))
 }
@@ -70,7 +70,7 @@ fn arguments() {
 #[test]
 fn bytecode() {
     let compile = |(source, level): (String, Level)| {
-        let scope = Scope::from_text(&source).unwrap();
+        let scope = CheckedProgram::from_text(&source).unwrap();
         lpc::emit::compile(&scope.program, scope.main().unwrap(), level).unwrap().to_bytes()
     };
     let levels = [Level::None, Level::Full].into_iter().cycle();

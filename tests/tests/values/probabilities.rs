@@ -1,12 +1,12 @@
 //! `--probabilities`.
 
-use lp_runtime::error::Result;
+use lp_runtime::diagnostic::Result;
 use lp_runtime::types::Notation;
-use lp_runtime::value::{self, Node, Value};
+use lp_runtime::value::{self, Node, ValueGraph};
 
 use crate::{Setting, entry};
 
-fn divided(setting: &Setting, value: &Value) -> Result<String> {
+fn divided(setting: &Setting, value: &ValueGraph) -> Result<String> {
     let (value, scalars) = value::probabilities(value, &setting.scalars)?;
     value::text(&value, &setting.types, &scalars, Notation::Ascii)
 }

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 
-use lp_runtime::error::ErrorKind;
+use lp_runtime::diagnostic::ErrorKind;
 use lp_runtime::limits::SOURCE_BYTES;
 use lp_runtime::source::Source;
 use lp_tests::Scratch;

@@ -4,11 +4,11 @@ use std::ffi::{OsStr, OsString};
 use std::path::Path;
 use std::sync::Arc;
 
-use lp_runtime::error::{Error, Result};
-use lp_runtime::scalar::Scalars;
+use lp_runtime::diagnostic::{Diagnostic, Result};
+use lp_runtime::scalar::Domain;
 use lp_runtime::source::Source;
 use lp_runtime::types::{Notation, Type, TypeId, TypeNamer, Types};
-use lp_runtime::value::{self, Value};
+use lp_runtime::value::{self, ValueGraph};
 
 #[derive(Debug, Default, clap::Args)]
 #[group(skip)]
@@ -29,8 +29,8 @@ impl Arguments {
         &self,
         main_type: TypeId,
         types: &mut Types,
-        scalars: &Scalars,
-    ) -> Result<(Vec<Value>, TypeId)> {
+        domain: &Domain,
+    ) -> Result<(Vec<ValueGraph>, TypeId)> {
         let (mut parameters, mut result) = (Vec::new(), main_type);
         while parameters.len() < self.arguments.len() {
             let Type::Function(parameter, rest) = types[result] else {
@@ -42,7 +42,7 @@ impl Arguments {
         let mut values = Vec::new();
         for (word, parameter) in self.arguments.iter().zip(parameters) {
             let source = Arc::new(source(word, values.len() + 1)?);
-            values.push(value::read(&source, parameter, types, scalars).map_err(|error| {
+            values.push(value::read(&source, parameter, types, domain).map_err(|error| {
                 if Path::new(word).is_file() {
                     error.with_hint(format!("to read the file, write `@{}`", word.display()))
                 } else {
@@ -53,16 +53,18 @@ impl Arguments {
         Ok((values, result))
     }
 
-    fn too_many(&self, taken: usize, main_type: TypeId, types: &Types) -> Error {
+    fn too_many(&self, taken: usize, main_type: TypeId, types: &Types) -> Diagnostic {
         let takes = match taken {
             0 => "no arguments".to_owned(),
             1 => "1 argument".to_owned(),
             _ => format!("{taken} arguments"),
         };
         let main_type = TypeNamer::new(types, Notation::Ascii).brief(main_type);
-        let error =
-            Error::fault(format!("`main` takes {takes}, but was given {}", self.arguments.len()))
-                .with_note(format!("its type is `{main_type}`"));
+        let error = Diagnostic::fault(format!(
+            "`main` takes {takes}, but was given {}",
+            self.arguments.len()
+        ))
+        .with_note(format!("its type is `{main_type}`"));
         match taken {
             0 => error,
             _ => error.with_hint("quote a value that has spaces in it: '0.5 * Sun'"),

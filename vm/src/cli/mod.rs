@@ -13,7 +13,7 @@ use std::sync::LazyLock;
 use clap::error::ErrorKind;
 use clap_complete::Shell;
 use lp_runtime::bytecode::FORMAT_VERSION;
-use lp_runtime::error::{Result, printable};
+use lp_runtime::diagnostic::{Result, printable};
 use lp_runtime::syntax::numeral_length;
 
 pub use self::arguments::Arguments;

@@ -1,9 +1,9 @@
 //! How a result is shown.
 
-use lp_runtime::error::Result;
-use lp_runtime::scalar::Scalars;
+use lp_runtime::diagnostic::Result;
+use lp_runtime::scalar::Domain;
 use lp_runtime::types::{Notation, TypeId, TypeNamer, Types};
-use lp_runtime::value::{self, Printer, Value};
+use lp_runtime::value::{self, Printer, ValueGraph};
 
 use super::print;
 
@@ -32,30 +32,30 @@ enum Format {
 
 impl Output {
     /// Fails, before any work is done, if no result in this domain could be shown.
-    pub fn check(&self, scalars: &Scalars) -> Result<()> {
-        if self.probabilities { scalars.share().map(drop) } else { Ok(()) }
+    pub fn check(&self, domain: &Domain) -> Result<()> {
+        if self.probabilities { domain.share().map(drop) } else { Ok(()) }
     }
 
     pub fn print(
         &self,
-        value: &Value,
+        value: &ValueGraph,
         value_type: TypeId,
         types: &Types,
-        scalars: &Scalars,
+        domain: &Domain,
         notation: Notation,
     ) -> Result<()> {
         let divided =
-            self.probabilities.then(|| value::probabilities(value, scalars)).transpose()?;
+            self.probabilities.then(|| value::probabilities(value, domain)).transpose()?;
         let printer = match &divided {
             Some((value, shares)) => Printer::new(value, types, shares, notation)?,
-            None => Printer::new(value, types, scalars, notation)?,
+            None => Printer::new(value, types, domain, notation)?,
         };
         print(|out| {
             match self.format {
                 Format::Text => printer.write_text(out)?,
                 Format::Json => {
                     let type_name = TypeNamer::new(types, notation).full(value_type);
-                    printer.write_json(&type_name, scalars, out)?;
+                    printer.write_json(&type_name, domain, out)?;
                 }
                 Format::Table => return printer.write_table(out),
             }

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use lp_runtime::budget::{default_memory_limit, size_text};
 use lp_runtime::bytecode::Verified;
-use lp_runtime::error::Result;
+use lp_runtime::diagnostic::Result;
 use lp_runtime::types::{Notation, Type, TypeNamer};
 
 use super::progress::ProgressLine;
@@ -39,10 +39,10 @@ pub struct Run {
 impl Run {
     /// Reads the arguments, applies `main` to them and prints the result.
     pub fn execute(&self, module: &Verified, notation: Notation) -> Result<()> {
-        let (mut types, scalars) = (module.types.clone(), &module.scalars);
-        self.output.check(scalars)?;
+        let (mut types, domain) = (module.types.clone(), &module.domain);
+        self.output.check(domain)?;
         let (arguments, result_type) =
-            self.arguments.read(module.main_type(), &mut types, scalars)?;
+            self.arguments.read(module.main_type(), &mut types, domain)?;
         let settings = Settings {
             max_steps: self.max_steps,
             max_memory: self.max_memory.unwrap_or_else(default_memory_limit),
@@ -55,7 +55,7 @@ impl Run {
         let time = start.elapsed();
         drop(line);
 
-        let printed = self.output.print(&outcome.value, result_type, &types, scalars, notation);
+        let printed = self.output.print(&outcome.value, result_type, &types, domain, notation);
         if let Type::Function(parameter, _) = types[result_type]
             && printed.is_ok()
             && io::stderr().is_terminal()

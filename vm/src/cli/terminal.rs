@@ -4,12 +4,12 @@ use std::env;
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 use std::process::ExitCode;
 
-use lp_runtime::error::{Error, Errors, Result, Style};
+use lp_runtime::diagnostic::{Diagnostic, Diagnostics, Result, Style};
 
 const BUFFER_BYTES: usize = 1 << 16;
 
 /// Ends a command with its exit code, or reports its errors and ends with theirs.
-pub fn finish(outcome: Result<u8, Errors>) -> ExitCode {
+pub fn finish(outcome: Result<u8, Diagnostics>) -> ExitCode {
     outcome.inspect_err(report).unwrap_or_else(|errors| errors.exit_code()).into()
 }
 
@@ -19,7 +19,7 @@ pub fn out_of_memory() -> ! {
     std::process::exit(3)
 }
 
-pub fn report(errors: &Errors) {
+pub fn report(errors: &Diagnostics) {
     tell(&errors.render(style_for(&io::stderr())));
 }
 
@@ -33,7 +33,7 @@ pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()>
     let mut out = BufWriter::with_capacity(BUFFER_BYTES, io::stdout().lock());
     match write(&mut out).and_then(|()| out.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(Error::io("cannot write the result", &error))
+            Err(Diagnostic::io("cannot write the result", &error))
         }
         _ => Ok(()),
     }

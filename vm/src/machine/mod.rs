@@ -6,9 +6,9 @@ mod translate;
 
 use lp_runtime::budget::default_memory_limit;
 use lp_runtime::bytecode::Verified;
-use lp_runtime::error::Result;
-use lp_runtime::scalar::{Domain, DomainVisitor};
-use lp_runtime::value::Value;
+use lp_runtime::diagnostic::Result;
+use lp_runtime::scalar::{Arithmetic, DomainVisitor};
+use lp_runtime::value::ValueGraph;
 
 #[derive(Clone, Debug)]
 pub struct Settings {
@@ -22,7 +22,7 @@ pub struct Settings {
 
 #[derive(Debug)]
 pub struct Outcome {
-    pub value: Value,
+    pub value: ValueGraph,
     pub statistics: Statistics,
 }
 
@@ -44,16 +44,16 @@ pub struct Progress {
 /// Applies `main` to the arguments. `report` is called every few milliseconds.
 pub fn run(
     module: &Verified,
-    arguments: &[Value],
+    arguments: &[ValueGraph],
     settings: &Settings,
     report: &mut dyn FnMut(Progress),
 ) -> Result<Outcome> {
-    module.scalars.visit(Run { module, arguments, settings, report })
+    module.domain.visit(Run { module, arguments, settings, report })
 }
 
 struct Run<'a> {
     module: &'a Verified,
-    arguments: &'a [Value],
+    arguments: &'a [ValueGraph],
     settings: &'a Settings,
     report: &'a mut dyn FnMut(Progress),
 }
@@ -61,7 +61,7 @@ struct Run<'a> {
 impl DomainVisitor for Run<'_> {
     type Output = Result<Outcome>;
 
-    fn visit<D: Domain>(self, domain: &D) -> Result<Outcome> {
+    fn visit<D: Arithmetic>(self, domain: &D) -> Result<Outcome> {
         execute::run(domain, self)
     }
 }

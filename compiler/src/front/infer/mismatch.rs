@@ -1,6 +1,6 @@
 //! Says why an equation has no solution, in the user's own names.
 
-use lp_runtime::error::Error;
+use lp_runtime::diagnostic::Diagnostic;
 use lp_runtime::types::{Notation, Type, TypeId, TypeNamer, Types};
 
 use super::graph::Export;
@@ -9,7 +9,7 @@ use crate::front::resolve::{Meaning, Resolved};
 use crate::front::syntax::tree::{Expr, ExprId};
 
 /// The error for an attempt that stopped just before its first equation without a solution.
-pub(super) fn explain(term: &Resolved, attempt: Attempt) -> Error {
+pub(super) fn explain(term: &Resolved, attempt: Attempt) -> Diagnostic {
     let Attempt { mut graph, unsolved, rigid, .. } = attempt;
     let equation = unsolved.expect("a replay meets the equations of the first attempt");
     let mut next_variable = 0;
@@ -66,7 +66,7 @@ struct Mismatch<'a> {
 }
 
 impl Mismatch<'_> {
-    fn of_term(&self, id: ExprId, is_infinite: bool) -> Error {
+    fn of_term(&self, id: ExprId, is_infinite: bool) -> Diagnostic {
         let (expected, found) = (&self.expected_text, &self.found_text);
         let fault = if is_infinite { "infinite type" } else { "mismatched types" };
         let mut error =
@@ -122,7 +122,7 @@ impl Mismatch<'_> {
         matches!(self.term.meanings[id], Meaning::Definition(..) | Meaning::Local(_))
     }
 
-    fn not_a_function(&self, id: ExprId, position: usize) -> Error {
+    fn not_a_function(&self, id: ExprId, position: usize) -> Diagnostic {
         let (term, found) = (self.term, &self.found_text);
         let Expr::Apply { head, ref arguments, .. } = *term.tree.expr(id) else {
             unreachable!("only an application gives arguments");
@@ -155,7 +155,7 @@ impl Mismatch<'_> {
     }
 
     /// Points at the parts that differ, where the two types as printed leave that unclear.
-    fn with_clash(&self, error: Error, namer: &mut TypeNamer) -> Error {
+    fn with_clash(&self, error: Diagnostic, namer: &mut TypeNamer) -> Diagnostic {
         let Some((a, b)) = self.first_clash() else { return error };
         let [a_text, b_text] = [a, b].map(|ty| namer.brief(ty));
         if self.is_rigid(a) || self.is_rigid(b) {

@@ -10,7 +10,7 @@ mod rules;
 
 use cranelift_entity::SecondaryMap;
 use lp_runtime::budget::Budget;
-use lp_runtime::error::Result;
+use lp_runtime::diagnostic::Result;
 use lp_runtime::types::{Substitution, TypeId, Types};
 
 use self::graph::{Export, Graph, Instance};

@@ -3,7 +3,7 @@
 use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntityRef, SecondaryMap};
 use lp_runtime::budget::Budget;
-use lp_runtime::error::{Error, Result};
+use lp_runtime::diagnostic::{Diagnostic, Result};
 use lp_runtime::limits;
 use lp_runtime::stack::deeper;
 use lp_runtime::types::{Side, Sum, TypeId, Types};
@@ -79,10 +79,10 @@ pub(super) enum Reason {
 
 enum Halt {
     Unsolved(Equation),
-    Error(Error),
+    Error(Diagnostic),
 }
 
-type Step<T = ()> = Result<T, Halt>;
+type Inferred<T = ()> = Result<T, Halt>;
 
 impl<'a> Attempt<'a> {
     /// Solves the term's equations, but no more than `stop_at` of them.
@@ -122,19 +122,19 @@ impl<'a> Attempt<'a> {
         }
     }
 
-    fn infer(&mut self, id: ExprId) -> Step<Ty> {
+    fn infer(&mut self, id: ExprId) -> Inferred<Ty> {
         let ty = self.graph.unknown();
         self.check(id, Expected { ty, reason: Reason::Uses })?;
         Ok(ty)
     }
 
-    fn check(&mut self, id: ExprId, expected: Expected) -> Step {
+    fn check(&mut self, id: ExprId, expected: Expected) -> Inferred {
         self.check_limits(id).map_err(Halt::Error)?;
         self.exprs[id] = expected.ty.into();
         deeper(|| self.apply_rule(id, expected))
     }
 
-    fn apply_rule(&mut self, id: ExprId, expected: Expected) -> Step {
+    fn apply_rule(&mut self, id: ExprId, expected: Expected) -> Inferred {
         let found = match *self.term.tree.expr(id) {
             Expr::Name | Expr::Primitive(_) | Expr::Unit | Expr::Scalar => self.leaf(id, false),
             Expr::Chain(Operator::Par, ref operands) => {
@@ -217,7 +217,7 @@ impl<'a> Attempt<'a> {
         patterns: &[PatternId],
         body: ExprId,
         expected: Expected,
-    ) -> Step {
+    ) -> Inferred {
         let mut result = expected.ty;
         let mut parameters = Parts::new();
         for _ in patterns {
@@ -240,7 +240,7 @@ impl<'a> Attempt<'a> {
         head: ExprId,
         arguments: &[ExprId],
         is_call: bool,
-    ) -> Step<Ty> {
+    ) -> Inferred<Ty> {
         let mut function = if is_call { self.leaf(head, true) } else { self.infer(head)? };
         self.exprs[head] = function.into();
         for (position, &argument) in arguments.iter().enumerate() {
@@ -257,7 +257,7 @@ impl<'a> Attempt<'a> {
         Ok(function)
     }
 
-    fn case(&mut self, scrutinee: ExprId, arms: &[Arm], mut expected: Expected) -> Step {
+    fn case(&mut self, scrutinee: ExprId, arms: &[Arm], mut expected: Expected) -> Inferred {
         let (ty, arguments) = match self.term.side(&arms[0]) {
             Some((sum, _)) => self.sum(sum),
             None => (self.graph.unknown(), Parts::new()),
@@ -276,7 +276,7 @@ impl<'a> Attempt<'a> {
     }
 
     /// Types `let pattern = bound`, which is polymorphic if the pattern is a plain name.
-    fn define(&mut self, Binding { pattern, bound }: Binding) -> Step {
+    fn define(&mut self, Binding { pattern, bound }: Binding) -> Inferred {
         let is_polymorphic = matches!(self.term.tree.pattern(pattern), Pattern::Name);
         self.graph.level += u32::from(is_polymorphic);
         let ty = self.infer(bound)?;
@@ -287,7 +287,7 @@ impl<'a> Attempt<'a> {
         self.pattern(pattern, Expected { ty, reason: Reason::Uses })
     }
 
-    fn pattern(&mut self, id: PatternId, value: Expected) -> Step {
+    fn pattern(&mut self, id: PatternId, value: Expected) -> Inferred {
         self.patterns[id] = value.ty.into();
         let subject = Subject::Pattern(id);
         deeper(|| match *self.term.tree.pattern(id) {
@@ -312,7 +312,7 @@ impl<'a> Attempt<'a> {
         })
     }
 
-    fn equate(&mut self, subject: Subject, found: Ty, expected: Expected) -> Step {
+    fn equate(&mut self, subject: Subject, found: Ty, expected: Expected) -> Inferred {
         if self.solved == self.stop_at || !self.graph.unify(found, expected.ty) {
             return Err(Halt::Unsolved(Equation { subject, found, expected }));
         }
@@ -355,7 +355,7 @@ impl<'a> Attempt<'a> {
         let written = tree.exprs.len() + tree.patterns.len() + tree.types.len();
         if self.graph.size() > limits::TYPES + NODES_PER_TERM * written {
             let message = format!("inference passes the limit of {} types", limits::TYPES);
-            return Err(Error::limit(message).at(self.term.place(id)));
+            return Err(Diagnostic::limit(message).at(self.term.place(id)));
         }
         self.budget.tick()
     }

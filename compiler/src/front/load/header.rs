@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use lp_runtime::error::{Error, Result};
-use lp_runtime::scalar::Scalars;
+use lp_runtime::diagnostic::{Diagnostic, Result};
+use lp_runtime::scalar::Domain;
 use lp_runtime::source::Source;
 use lp_runtime::stack::deeper;
 use lp_runtime::syntax::quoted;
@@ -36,18 +36,18 @@ impl Loader<'_> {
         }
         let named =
             match is_first {
-                true => Scalars::read(&text.place(domain)),
+                true => Domain::read(&text.place(domain)),
                 false => Err(text
                     .fault(keyword.to(domain), "a file has one `scalars` line, before all else")),
             };
         file.has_domain = true;
-        let current = &mut self.scope.program.scalars;
+        let current = &mut self.checked.program.domain;
         match named {
             Err(error) => {
                 self.ignore_domain(file);
                 return self.report(error);
             }
-            Ok(named) if self.scope.is_domain_forced || named == *current => {}
+            Ok(named) if self.checked.is_domain_forced || named == *current => {}
             Ok(named) if file.role == Role::Root => *current = named,
             Ok(_) => {
                 let error = other_domain(text, domain, current);
@@ -60,8 +60,8 @@ impl Loader<'_> {
 
     /// After an error about the domain, goes on in `unit`, which reads any scalar.
     pub(super) fn ignore_domain(&mut self, file: &mut File) {
-        self.scope.program.scalars = Scalars::default();
-        (self.scope.is_domain_forced, file.has_domain) = (true, true);
+        self.checked.program.domain = Domain::default();
+        (self.checked.is_domain_forced, file.has_domain) = (true, true);
     }
 
     pub(super) fn import(&mut self, file: &mut File, literal: Span) -> Result<(), Stop> {
@@ -72,8 +72,10 @@ impl Loader<'_> {
         }
         let written = file.text.slice(literal).trim_matches('"');
         let path = locate(&file.directory, written);
-        let known =
-            path.canonicalize().ok().and_then(|identity| self.scope.shared.exports.get(&identity));
+        let known = path
+            .canonicalize()
+            .ok()
+            .and_then(|identity| self.checked.shared.exports.get(&identity));
         let exports = match known {
             Some(exports) => Arc::clone(exports),
             None => match self.open(&path) {
@@ -87,7 +89,7 @@ impl Loader<'_> {
             },
         };
         file.names.import(&exports);
-        file.has_domain |= self.scope.is_domain_forced;
+        file.has_domain |= self.checked.is_domain_forced;
         Ok(())
     }
 
@@ -99,7 +101,7 @@ impl Loader<'_> {
         };
         let cycle: Vec<&str> = self.chain[start..].iter().map(|(_, name)| name.as_str()).collect();
         let message = format!("the imports form a cycle: {} -> {}", cycle.join(" -> "), cycle[0]);
-        Err(Error::fault(message))
+        Err(Diagnostic::fault(message))
     }
 
     fn imported_file(
@@ -122,7 +124,7 @@ impl Loader<'_> {
         self.chain.pop();
         file.names.values.remove(MAIN);
         let exports = Arc::new(file.names);
-        self.scope.shared.exports.insert(identity, Arc::clone(&exports));
+        self.checked.shared.exports.insert(identity, Arc::clone(&exports));
         Ok(exports)
     }
 }
@@ -136,7 +138,7 @@ fn locate(directory: &Path, written: &str) -> PathBuf {
     found.unwrap_or_else(|| directory.join(written))
 }
 
-fn other_domain(text: &Text, domain: Span, current: &Scalars) -> Error {
+fn other_domain(text: &Text, domain: Span, current: &Domain) -> Diagnostic {
     let current = quoted(&current.to_string());
     text.fault(
         domain,

@@ -7,15 +7,15 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use lp_runtime::budget::Budget;
-use lp_runtime::error::{Error, ErrorKind, Errors};
+use lp_runtime::diagnostic::{Diagnostic, Diagnostics, ErrorKind};
 use lp_runtime::source::Source;
 
 use super::names::{Entry, MAIN, NamedType, Names, Namespace, Value};
 use super::resolve::{Context, Rejection};
 use super::syntax::tree::{Declaration, Tree};
-use super::syntax::{self, Casualty, Item, Reader};
+use super::syntax::{self, Item, LostDeclaration, Reader};
 use super::text::{Span, Text};
-use super::{Main, Scope, declare};
+use super::{CheckedProgram, Main, declare};
 
 /// Errors after which a run gives up. Only a file that is no program has so many.
 const ERRORS: usize = 1_000;
@@ -32,28 +32,32 @@ pub(super) enum Role {
 }
 
 /// Adds a source to a scope, which is of no further use if that fails.
-pub(super) fn load(scope: &mut Scope, source: Source, role: Role) -> Result<(), Errors> {
+pub(super) fn load(
+    checked: &mut CheckedProgram,
+    source: Source,
+    role: Role,
+) -> Result<(), Diagnostics> {
     let mut file = File {
         text: &Text::new(source),
         role,
-        directory: scope.directory.clone(),
-        names: mem::take(&mut scope.names),
-        has_domain: scope.has_domain,
+        directory: checked.directory.clone(),
+        names: mem::take(&mut checked.names),
+        has_domain: checked.has_domain,
         section: Section::Start,
     };
     let budget = &Budget::default();
-    let mut loader = Loader { scope, budget, errors: Vec::new(), chain: Vec::new() };
+    let mut loader = Loader { checked, budget, errors: Vec::new(), chain: Vec::new() };
     let outcome = loader.root(&mut file);
     let mut errors = loader.errors;
     errors.extend(outcome.err().map(|Stop(error)| error));
-    (scope.names, scope.has_domain) = (file.names, file.has_domain);
-    if errors.is_empty() { Ok(()) } else { Err(Errors(errors)) }
+    (checked.names, checked.has_domain) = (file.names, file.has_domain);
+    if errors.is_empty() { Ok(()) } else { Err(Diagnostics(errors)) }
 }
 
 struct Loader<'a> {
-    scope: &'a mut Scope,
+    checked: &'a mut CheckedProgram,
     budget: &'a Budget,
-    errors: Vec<Error>,
+    errors: Vec<Diagnostic>,
     /// The files being read, each imported by the one before: canonical path and name.
     chain: Vec<(PathBuf, String)>,
 }
@@ -78,7 +82,7 @@ enum Section {
 }
 
 /// An error after which nothing more is read.
-struct Stop(Error);
+struct Stop(Diagnostic);
 
 impl Loader<'_> {
     fn file(&mut self, file: &mut File) -> Result<(), Stop> {
@@ -94,8 +98,8 @@ impl Loader<'_> {
                 }
                 Err(syntax) => {
                     self.report(syntax.error)?;
-                    for casualty in reader.recover() {
-                        self.write_off(file, casualty);
+                    for lost in reader.recover() {
+                        self.declare_as_faulty(file, lost);
                     }
                 }
             }
@@ -119,13 +123,13 @@ impl Loader<'_> {
             has_domain: file.has_domain,
             suggests_names: self.errors.len() < ERRORS_WITH_SUGGESTIONS,
         };
-        let Scope { program, shared, .. } = &mut *self.scope;
+        let CheckedProgram { program, shared, .. } = &mut *self.checked;
         let declared = declare::declaration(context, declaration, program, shared);
         let declared = match declared {
             Err(Rejection::Error(error) | Rejection::NoDomain(error))
-                if error.kind == ErrorKind::Fault && self.is_idle_main(file, declaration) =>
+                if error.kind == ErrorKind::Fault && self.is_unused_main(file, declaration) =>
             {
-                file.names.excused = Some(error);
+                file.names.unused_main_error = Some(error);
                 Default::default()
             }
             Err(rejection) => self.reject(file, rejection).map(|()| Default::default())?,
@@ -149,13 +153,13 @@ impl Loader<'_> {
     }
 
     /// Whether this declares a `main` that is not the one to run.
-    fn is_idle_main(&self, file: &File, declaration: &Declaration) -> bool {
+    fn is_unused_main(&self, file: &File, declaration: &Declaration) -> bool {
         let is_main = match *declaration {
             Declaration::Definition { name, .. } => file.text.name(name) == MAIN,
             Declaration::Term(_) => true,
             Declaration::Alias { .. } | Declaration::Data { .. } => false,
         };
-        is_main && (file.role == Role::Import || self.scope.main == Main::Replaced)
+        is_main && (file.role == Role::Import || self.checked.main == Main::Replaced)
     }
 
     fn name_value(
@@ -168,7 +172,7 @@ impl Loader<'_> {
         if let Some(Value::Definition(definition)) = value
             && file.role != Role::Import
         {
-            self.scope.definitions.push(definition);
+            self.checked.definitions.push(definition);
         }
         self.name(file.text, &mut file.names.values, name, span, value)
     }
@@ -204,20 +208,20 @@ impl Loader<'_> {
     }
 
     fn entry<T>(&mut self, text: &Text, span: Span, meaning: Option<T>) -> Entry<T> {
-        self.scope.shared.names_declared += 1;
-        Entry { meaning, place: text.place(span), order: self.scope.shared.names_declared }
+        self.checked.shared.names_declared += 1;
+        Entry { meaning, place: text.place(span), order: self.checked.shared.names_declared }
     }
 
     /// Keeps what a syntax error has lost from causing further errors.
-    fn write_off(&mut self, file: &mut File, casualty: Casualty) {
+    fn declare_as_faulty(&mut self, file: &mut File, lost: LostDeclaration) {
         let text = file.text;
-        match casualty {
-            Casualty::Domain => self.ignore_domain(file),
-            Casualty::AnyName => file.names.is_partial = true,
-            Casualty::Name(syntax::Role::Value, span) => {
+        match lost {
+            LostDeclaration::Domain => self.ignore_domain(file),
+            LostDeclaration::AnyName => file.names.is_partial = true,
+            LostDeclaration::Name(syntax::Role::Value, span) => {
                 file.names.values.insert(text.name(span).into(), self.entry(text, span, None));
             }
-            Casualty::Name(syntax::Role::Type, span) => {
+            LostDeclaration::Name(syntax::Role::Type, span) => {
                 file.names.types.insert(text.name(span).into(), self.entry(text, span, None));
             }
         }
@@ -230,16 +234,18 @@ impl Loader<'_> {
                 self.ignore_domain(file);
                 self.report(error)
             }
-            Rejection::FollowOn => file.names.excused.take().map_or(Ok(()), |it| self.report(it)),
+            Rejection::FollowOn => {
+                file.names.unused_main_error.take().map_or(Ok(()), |it| self.report(it))
+            }
         }
     }
 
-    fn report(&mut self, error: Error) -> Result<(), Stop> {
+    fn report(&mut self, error: Diagnostic) -> Result<(), Stop> {
         if error.kind != ErrorKind::Fault {
             return Err(Stop(error));
         }
         if self.errors.len() == ERRORS {
-            return Err(Stop(Error::fault(format!("stopped after {ERRORS} errors"))));
+            return Err(Stop(Diagnostic::fault(format!("stopped after {ERRORS} errors"))));
         }
         self.errors.push(error);
         Ok(())

@@ -5,7 +5,7 @@ mod patterns;
 use cranelift_entity::SecondaryMap;
 use cranelift_entity::packed_option::PackedOption;
 use lp_runtime::budget::Budget;
-use lp_runtime::error::Result;
+use lp_runtime::diagnostic::Result;
 use lp_runtime::scalar::Scalar;
 use lp_runtime::stack::deeper;
 use lp_runtime::types::{Type, TypeId};
@@ -86,7 +86,7 @@ impl Lowering<'_> {
             Meaning::Itself => Term::Definition(self.program.definitions.next_key()),
             Meaning::Scalar(ref scalar) => Term::Star(scalar.clone()),
             Meaning::Injection(sum, side) if self.program.types.is_bare(sum, side) => {
-                let one = self.term.one(id, &self.program.scalars)?;
+                let one = self.term.one(id, &self.program.domain)?;
                 Term::Inject(sum, side, self.add(Term::Star(one), TypeId::TOP))
             }
             _ => {
@@ -107,7 +107,7 @@ impl Lowering<'_> {
         let mut wrappers = Vec::new();
         for &weight in weights {
             match (operator, self.term.tree.expr(weight), &self.term.meanings[weight]) {
-                (Operator::Times, Expr::Scalar, _) if self.program.scalars.is_unit() => {}
+                (Operator::Times, Expr::Scalar, _) if self.program.domain.is_unit() => {}
                 (Operator::Times, Expr::Scalar, Meaning::Scalar(scalar)) => {
                     wrappers.push(Wrapper::Scale(scalar.clone()));
                 }

@@ -1,6 +1,6 @@
 //! Patterns become a variable, then projections and `δ⊤` around the body.
 
-use lp_runtime::error::Result;
+use lp_runtime::diagnostic::Result;
 use lp_runtime::stack::deeper;
 use lp_runtime::types::{Type, TypeId};
 

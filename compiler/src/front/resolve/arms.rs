@@ -1,6 +1,6 @@
 //! The check that the arms of a `case` cover one type, each side once.
 
-use lp_runtime::error::{Error, Result};
+use lp_runtime::diagnostic::{Diagnostic, Result};
 use lp_runtime::types::{Side, Sum, Types};
 use rustc_hash::FxHashSet;
 
@@ -46,7 +46,13 @@ pub(super) fn check(term: &Resolved, case: ExprId, arms: &[Arm], types: &Types) 
     if missing.is_empty() { Ok(()) } else { Err(missing_arms(term, case, sum, &missing, types)) }
 }
 
-fn missing_arms(term: &Resolved, case: ExprId, sum: Sum, missing: &[Side], types: &Types) -> Error {
+fn missing_arms(
+    term: &Resolved,
+    case: ExprId,
+    sum: Sum,
+    missing: &[Side],
+    types: &Types,
+) -> Diagnostic {
     let names: Vec<String> = missing
         .iter()
         .take(LISTED)

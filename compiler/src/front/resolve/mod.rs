@@ -9,8 +9,8 @@ mod unknown;
 
 use cranelift_entity::SecondaryMap;
 use lp_runtime::budget::Budget;
-use lp_runtime::error::{Error, Result};
-use lp_runtime::scalar::{Scalar, Scalars};
+use lp_runtime::diagnostic::{Diagnostic, Result};
+use lp_runtime::scalar::{Domain, Scalar};
 use lp_runtime::source::Place;
 use lp_runtime::types::{Side, Sum, TypeId};
 use rustc_hash::FxHashMap;
@@ -38,9 +38,9 @@ pub(super) struct Context<'a> {
 
 /// Why a declaration is not accepted.
 pub(super) enum Rejection {
-    Error(Error),
+    Error(Diagnostic),
     /// A scalar in a program with no domain, which is worth saying only once.
-    NoDomain(Error),
+    NoDomain(Diagnostic),
     /// It depends on a declaration whose error has been reported.
     FollowOn,
 }
@@ -89,8 +89,8 @@ impl Resolved<'_> {
     }
 
     /// The weight of `()` or of a bare constructor.
-    pub(super) fn one(&self, id: ExprId, scalars: &Scalars) -> Result<Scalar> {
-        scalars.one().ok_or_else(|| {
+    pub(super) fn one(&self, id: ExprId, domain: &Domain) -> Result<Scalar> {
+        domain.one().ok_or_else(|| {
             self.fault(id, format!("{} has weight one, but the table has no `one`", self.quote(id)))
                 .with_hint("add `one ELEMENT` to the table, or write the weight, as in `[a]`")
         })
@@ -100,7 +100,7 @@ impl Resolved<'_> {
         self.text.place(self.tree.span(id))
     }
 
-    pub(super) fn fault(&self, id: ExprId, message: String) -> Error {
+    pub(super) fn fault(&self, id: ExprId, message: String) -> Diagnostic {
         self.text.fault(self.tree.span(id), message)
     }
 
@@ -109,8 +109,8 @@ impl Resolved<'_> {
     }
 }
 
-impl From<Error> for Rejection {
-    fn from(error: Error) -> Self {
+impl From<Diagnostic> for Rejection {
+    fn from(error: Diagnostic) -> Self {
         Self::Error(error)
     }
 }

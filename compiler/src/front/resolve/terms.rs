@@ -59,10 +59,10 @@ struct Resolver<'a, 'b> {
     shadowed: Vec<(Cow<'a, str>, Option<PatternId>)>,
 }
 
-type Step<T = ()> = Result<T, Rejection>;
+type Resolution<T = ()> = Result<T, Rejection>;
 
 impl Resolver<'_, '_> {
-    fn visit(&mut self, id: ExprId) -> Step {
+    fn visit(&mut self, id: ExprId) -> Resolution {
         self.context.budget.tick()?;
         deeper(|| match *self.context.tree.expr(id) {
             Expr::Name | Expr::Primitive(_) | Expr::Unit | Expr::Scalar => {
@@ -93,18 +93,18 @@ impl Resolver<'_, '_> {
         })
     }
 
-    fn visit_all(&mut self, ids: &[ExprId]) -> Step {
+    fn visit_all(&mut self, ids: &[ExprId]) -> Resolution {
         ids.iter().try_for_each(|&id| self.visit(id))
     }
 
-    fn visit_under(&mut self, patterns: &[PatternId], body: ExprId) -> Step {
+    fn visit_under(&mut self, patterns: &[PatternId], body: ExprId) -> Resolution {
         let outer = self.shadowed.len();
         patterns.iter().try_for_each(|&pattern| self.bind(pattern))?;
         self.visit_then_unbind(body, outer)
     }
 
     /// Ends the scope of all variables but the first `outer`.
-    fn visit_then_unbind(&mut self, body: ExprId, outer: usize) -> Step {
+    fn visit_then_unbind(&mut self, body: ExprId, outer: usize) -> Resolution {
         self.visit(body)?;
         for (name, earlier) in self.shadowed.drain(outer..).rev() {
             match earlier {
@@ -115,7 +115,7 @@ impl Resolver<'_, '_> {
         Ok(())
     }
 
-    fn case(&mut self, id: ExprId, scrutinee: ExprId, arms: &[Arm]) -> Step {
+    fn case(&mut self, id: ExprId, scrutinee: ExprId, arms: &[Arm]) -> Resolution {
         self.visit(scrutinee)?;
         for head in arms.iter().filter_map(|arm| arm.head) {
             self.resolved.meanings[head] = match self.context.tree.expr(head) {
@@ -127,7 +127,7 @@ impl Resolver<'_, '_> {
         arms.iter().try_for_each(|arm| self.visit_under(arm.pattern.as_slice(), arm.body))
     }
 
-    fn bind(&mut self, id: PatternId) -> Step {
+    fn bind(&mut self, id: PatternId) -> Resolution {
         let Context { text, tree, names, .. } = self.context;
         match *tree.pattern(id) {
             Pattern::Wildcard | Pattern::Unit => {}
@@ -152,26 +152,26 @@ impl Resolver<'_, '_> {
         Ok(())
     }
 
-    fn annotation(&mut self, id: TypeExprId) -> Step {
+    fn annotation(&mut self, id: TypeExprId) -> Resolution {
         let ty = self.type_variables.resolve(self.context, id, &mut self.program.types)?;
         self.resolved.annotations.insert(id, ty);
         Ok(())
     }
 
-    fn leaf(&mut self, id: ExprId) -> Step<Meaning> {
+    fn leaf(&mut self, id: ExprId) -> Resolution<Meaning> {
         Ok(match self.context.tree.expr(id) {
             Expr::Primitive(Primitive::Inl) => Meaning::Injection(Sum::Either, 0),
             Expr::Primitive(Primitive::Inr) => Meaning::Injection(Sum::Either, 1),
             Expr::Primitive(Primitive::Fst) => Meaning::Projection(0),
             Expr::Primitive(Primitive::Snd) => Meaning::Projection(1),
             Expr::Primitive(Primitive::Error) => Meaning::Absurdity,
-            Expr::Unit => Meaning::Scalar(self.resolved.one(id, &self.program.scalars)?),
+            Expr::Unit => Meaning::Scalar(self.resolved.one(id, &self.program.domain)?),
             Expr::Scalar => self.scalar(id)?,
             _ => self.name(id)?,
         })
     }
 
-    fn name(&mut self, id: ExprId) -> Step<Meaning> {
+    fn name(&mut self, id: ExprId) -> Resolution<Meaning> {
         let Context { text, tree, names, .. } = self.context;
         let name = text.name(tree.span(id));
         if let Some(&binder) = self.locals.get(&name) {
@@ -197,14 +197,14 @@ impl Resolver<'_, '_> {
             None => {
                 let locals = self.locals.keys().map(|name| &**name);
                 let owner = self.owner.map(|owner| owner.name);
-                let scalars = &self.program.scalars;
-                return Err(unknown::name(self.context, id, owner, locals, scalars).into());
+                let domain = &self.program.domain;
+                return Err(unknown::name(self.context, id, owner, locals, domain).into());
             }
         })
     }
 
     /// The head of an arm.
-    fn constructor(&self, id: ExprId) -> Step<Meaning> {
+    fn constructor(&self, id: ExprId) -> Resolution<Meaning> {
         let Context { text, tree, names, .. } = self.context;
         match names.values.get(&*text.name(tree.span(id))).map(|entry| entry.meaning) {
             Some(Some(Value::Constructor(data, side))) => {
@@ -216,7 +216,7 @@ impl Resolver<'_, '_> {
         }
     }
 
-    fn scalar(&self, id: ExprId) -> Step<Meaning> {
+    fn scalar(&self, id: ExprId) -> Resolution<Meaning> {
         let (text, span) = (self.context.text, self.context.tree.span(id));
         if !self.context.has_domain {
             let message =
@@ -224,7 +224,7 @@ impl Resolver<'_, '_> {
             let hint = "name one on the first line, as in `scalars real`, or with `--scalars`";
             return Err(Rejection::NoDomain(text.fault(span, message).with_hint(hint)));
         }
-        let scalar = self.program.scalars.literal(&text.literal(span));
+        let scalar = self.program.domain.literal(&text.literal(span));
         Ok(Meaning::Scalar(scalar.map_err(|error| error.at(text.place(span)))?))
     }
 }

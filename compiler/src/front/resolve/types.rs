@@ -1,6 +1,6 @@
 //! Written types become interned ones, with aliases expanded.
 
-use lp_runtime::error::Error;
+use lp_runtime::diagnostic::Diagnostic;
 use lp_runtime::stack::deeper;
 use lp_runtime::types::{Substitution, Type, TypeId, Types};
 use rustc_hash::FxHashMap;
@@ -151,7 +151,7 @@ impl TypeVariables {
         name: Span,
         NamedType { parameters, .. }: NamedType,
         arguments: &[TypeExprId],
-    ) -> Error {
+    ) -> Diagnostic {
         let (name, given) = (text.name(name), arguments.len());
         let noun = if parameters == 1 { "argument" } else { "arguments" };
         let error = text

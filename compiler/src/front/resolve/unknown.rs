@@ -1,7 +1,7 @@
 //! Errors for names that mean nothing, each with a guess at what was meant.
 
-use lp_runtime::error::{Error, nearest_name};
-use lp_runtime::scalar::Scalars;
+use lp_runtime::diagnostic::{Diagnostic, nearest_name};
+use lp_runtime::scalar::Domain;
 
 use super::Context;
 use super::types::{BUILT_IN, is_type_variable};
@@ -18,8 +18,8 @@ pub(super) fn name<'a>(
     id: ExprId,
     owner: Option<&str>,
     locals: impl Iterator<Item = &'a str>,
-    scalars: &Scalars,
-) -> Error {
+    domain: &Domain,
+) -> Diagnostic {
     let span = context.tree.span(id);
     let name = &*context.text.name(span);
     let error = context.text.fault(span, format!("unknown name {}", context.text.quote(span)));
@@ -43,7 +43,7 @@ pub(super) fn name<'a>(
     }
     hinted(context, error, || {
         let known = locals.chain(context.names.values.keys().map(String::as_str));
-        let is_scalar = || scalars.literal(&format!("[{name}]")).is_ok() && !scalars.is_unit();
+        let is_scalar = || domain.literal(&format!("[{name}]")).is_ok() && !domain.is_unit();
         own_let(context, span, name)
             .or_else(|| declared_later(context, span, name, Role::Value))
             .or_else(|| syntax::foreign_word(name).map(String::from))
@@ -57,7 +57,7 @@ pub(super) fn name<'a>(
 }
 
 /// The head of an arm that is no constructor.
-pub(super) fn constructor(context: Context, span: Span) -> Error {
+pub(super) fn constructor(context: Context, span: Span) -> Diagnostic {
     let name = &*context.text.name(span);
     let error =
         context.text.fault(span, format!("unknown constructor {}", context.text.quote(span)));
@@ -71,7 +71,7 @@ pub(super) fn constructor(context: Context, span: Span) -> Error {
 }
 
 /// An unknown name in a type, which may be in the declaration of the type `owner`.
-pub(super) fn type_name(context: Context, span: Span, owner: Option<&str>) -> Error {
+pub(super) fn type_name(context: Context, span: Span, owner: Option<&str>) -> Diagnostic {
     let name = &*context.text.name(span);
     let error = context.text.fault(span, format!("unknown type {}", context.text.quote(span)));
     if owner == Some(name) {
@@ -94,7 +94,11 @@ pub(super) fn type_name(context: Context, span: Span, owner: Option<&str>) -> Er
     })
 }
 
-fn hinted(context: Context, error: Error, hint: impl FnOnce() -> Option<String>) -> Error {
+fn hinted(
+    context: Context,
+    error: Diagnostic,
+    hint: impl FnOnce() -> Option<String>,
+) -> Diagnostic {
     match context.suggests_names.then(hint).flatten() {
         Some(hint) => error.with_hint(hint),
         None => error,

@@ -1,6 +1,6 @@
 //! Hints for what people write out of habit from other languages, word processors and LaTeX.
 
-use lp_runtime::error::nearest_name;
+use lp_runtime::diagnostic::nearest_name;
 
 use super::lexer::{Kind, Token};
 use super::wanted::Wanted;
@@ -31,14 +31,14 @@ pub(in crate::front) fn foreign_word(word: &str) -> Option<&'static str> {
 }
 
 /// The token at which parsing stopped, among the others of its declaration.
-pub(super) struct Stumble<'a> {
+pub(super) struct ErrorSite<'a> {
     pub text: &'a Text,
     pub tokens: &'a [Token],
     pub index: usize,
     pub expected: Wanted,
 }
 
-impl Stumble<'_> {
+impl ErrorSite<'_> {
     pub(super) fn hint(&self, is_at_end: bool) -> Option<String> {
         if is_at_end {
             return self.early_end().map(String::from);

@@ -5,7 +5,7 @@ use std::iter::{Copied, Enumerate};
 use std::slice::Iter;
 
 use lp_runtime::budget::Budget;
-use lp_runtime::error::Error;
+use lp_runtime::diagnostic::Diagnostic;
 use lp_runtime::limits;
 use lp_runtime::stack::deeper;
 use nom::error::{ErrorKind, ParseError};
@@ -47,7 +47,7 @@ pub(super) type Parsed<'a, T> = IResult<Tokens<'a>, T, Failure>;
 /// A rule fails with `Err::Error` only at its first token; after that it is committed.
 pub(super) enum Failure {
     Expected { what: Wanted, tokens_left: usize },
-    Other(Error),
+    Other(Diagnostic),
 }
 
 pub(super) fn token<'a>(kind: Kind) -> impl Fn(Tokens<'a>) -> Parsed<'a, Span> {
@@ -82,7 +82,7 @@ pub(super) fn nested<'a, T>(
         let depth = &input.state.depths[nesting as usize];
         if depth.get() == limits::NESTING {
             let message = format!("the nesting passes the limit of {} levels", limits::NESTING);
-            let error = Error::limit(message).with_hint("move inner parts into definitions");
+            let error = Diagnostic::limit(message).with_hint("move inner parts into definitions");
             return Err(fatal(error.at(input.state.text.place(input.first().span))));
         }
         depth.set(depth.get() + 1);
@@ -92,7 +92,7 @@ pub(super) fn nested<'a, T>(
     }
 }
 
-pub(super) fn fatal(error: Error) -> Err<Failure> {
+pub(super) fn fatal(error: Diagnostic) -> Err<Failure> {
     Err::Failure(Failure::Other(error))
 }
 

@@ -16,13 +16,13 @@ mod unexpected;
 mod wanted;
 
 use lp_runtime::budget::Budget;
-use lp_runtime::error::Error;
+use lp_runtime::diagnostic::Diagnostic;
 
 pub(super) use self::habits::foreign_word;
 use self::input::{Failure, Parsed, State, Tokens};
 pub(super) use self::lexer::keywords;
 use self::lexer::{Kind, Lexer, Token};
-pub(super) use self::recovery::{Casualty, Role, find_declaration};
+pub(super) use self::recovery::{LostDeclaration, Role, find_declaration};
 use self::tree::{Declaration, ExprId, Tree, TypeExprId};
 use self::wanted::Wanted;
 use super::text::{Span, Text};
@@ -45,7 +45,7 @@ pub(super) enum Item {
 }
 
 pub(super) struct SyntaxError {
-    pub error: Error,
+    pub error: Diagnostic,
     /// Whether the text ended too soon, so that more of it could mend the error.
     pub is_unfinished: bool,
 }

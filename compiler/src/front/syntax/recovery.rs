@@ -6,7 +6,7 @@ use super::lexer::{Kind, Lexer, Token};
 use crate::front::text::{Span, Text};
 
 /// What an item with a syntax error would have brought into scope.
-pub(in crate::front) enum Casualty {
+pub(in crate::front) enum LostDeclaration {
     Domain,
     Name(Role, Span),
     /// Names that cannot be told, such as those of an import.
@@ -22,32 +22,33 @@ pub(in crate::front) enum Role {
 impl Reader<'_> {
     /// Moves on, after a syntax error, to the next keyword that starts both an item and a line.
     /// A keyword inside a line may well be a misplaced name, or a word of a foreign comment.
-    pub(in crate::front) fn recover(&mut self) -> Vec<Casualty> {
-        let mut casualties = self.casualties();
+    pub(in crate::front) fn recover(&mut self) -> Vec<LostDeclaration> {
+        let mut lost_declarations = self.lost_declarations();
         while self.lexer.peek().kind != Kind::End && !self.text.starts_line(self.lexer.peek().span)
         {
             self.lexer.take_declaration(&mut self.tokens);
-            casualties.extend(self.casualties());
+            lost_declarations.extend(self.lost_declarations());
         }
-        casualties
+        lost_declarations
     }
 
-    fn casualties(&self) -> Vec<Casualty> {
-        let mut casualties: Vec<_> =
-            declared_names(&self.tokens).map(|(role, span)| Casualty::Name(role, span)).collect();
+    fn lost_declarations(&self) -> Vec<LostDeclaration> {
+        let mut lost_declarations: Vec<_> = declared_names(&self.tokens)
+            .map(|(role, span)| LostDeclaration::Name(role, span))
+            .collect();
         for (index, token) in self.tokens.iter().enumerate() {
             match token.kind {
-                Kind::Scalars => casualties.push(Casualty::Domain),
-                Kind::Import => casualties.push(Casualty::AnyName),
+                Kind::Scalars => lost_declarations.push(LostDeclaration::Domain),
+                Kind::Import => lost_declarations.push(LostDeclaration::AnyName),
                 // A declaration may have lost its keyword: `Def f x = …`, or `f x = …`.
                 Kind::Name if self.text.is_in_first_column(token.span) => {
                     let line = line_from(self.text, &self.tokens[index..]);
-                    casualties.extend(misspelt_item(self.text, line));
+                    lost_declarations.extend(misspelt_item(self.text, line));
                 }
                 _ => {}
             }
         }
-        casualties
+        lost_declarations
     }
 }
 
@@ -94,14 +95,14 @@ fn line_from<'a>(text: &Text, tokens: &'a [Token]) -> &'a [Token] {
 }
 
 /// What a line that starts with a name would have declared, had it started with a keyword.
-fn misspelt_item(text: &Text, line: &[Token]) -> Vec<Casualty> {
+fn misspelt_item(text: &Text, line: &[Token]) -> Vec<LostDeclaration> {
     match intended_item(text.slice(line[0].span)) {
-        Some("scalars") => vec![Casualty::Domain],
-        Some("import" | "data") => vec![Casualty::AnyName],
+        Some("scalars") => vec![LostDeclaration::Domain],
+        Some("import" | "data") => vec![LostDeclaration::AnyName],
         _ if line.iter().any(|token| token.kind == Kind::Equals) => {
             let names = line.iter().take(3).filter(|token| token.kind == Kind::Name);
             let roles = |token: &Token| {
-                [Role::Value, Role::Type].map(|role| Casualty::Name(role, token.span))
+                [Role::Value, Role::Type].map(|role| LostDeclaration::Name(role, token.span))
             };
             names.flat_map(roles).collect()
         }

@@ -1,7 +1,7 @@
 //! The grammar of terms, loosest form first. No rule backtracks, and chains are loops.
 
-use lp_runtime::error::{Error, ErrorKind};
-use lp_runtime::scalar::Scalars;
+use lp_runtime::diagnostic::{Diagnostic, ErrorKind};
+use lp_runtime::scalar::Domain;
 use lp_runtime::stack::deeper;
 use nom::Parser;
 use nom::branch::alt;
@@ -85,14 +85,14 @@ fn iteration_count(input: Tokens) -> Parsed<u64> {
     let (rest, span) =
         expect(Wanted::Other("a numeral, the count of `iter`"), token(Kind::Scalar))(input)?;
     let text = input.state.text;
-    let naturals = Scalars::parse("nat").map_err(fatal)?;
+    let naturals = Domain::parse("nat").map_err(fatal)?;
     let count = naturals.literal(&text.literal(span)).map_err(|error| match error.kind {
         ErrorKind::Fault => fatal(text.fault(span, "the count of `iter` must be a natural number")),
         _ => fatal(error.at(text.place(span))),
     })?;
     let count = naturals.text(&count).parse().map_err(|_| {
         let message = format!("the count of `iter` passes the limit of {}", u64::MAX);
-        fatal(Error::limit(message).at(text.place(span)))
+        fatal(Diagnostic::limit(message).at(text.place(span)))
     })?;
     Ok((rest, count))
 }

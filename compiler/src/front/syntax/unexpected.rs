@@ -1,9 +1,9 @@
 //! The error for a token that the grammar does not allow where it stands.
 
-use lp_runtime::error::Error;
+use lp_runtime::diagnostic::Diagnostic;
 
 use super::SyntaxError;
-use super::habits::{Stumble, intended_item};
+use super::habits::{ErrorSite, intended_item};
 use super::lexer::{Kind, Token};
 use super::wanted::Wanted;
 use crate::front::text::Text;
@@ -28,7 +28,7 @@ pub(super) fn explain(
         },
         _ => misplaced(text, found, expected),
     };
-    if let Some(hint) = (Stumble { text, tokens, index, expected }).hint(is_end) {
+    if let Some(hint) = (ErrorSite { text, tokens, index, expected }).hint(is_end) {
         error = error.with_hint(hint);
     }
     SyntaxError { error, is_unfinished: is_last && !before.is_empty() }
@@ -45,7 +45,7 @@ pub(super) fn bare_term(text: &Text, tokens: &[Token]) -> SyntaxError {
     SyntaxError { error, is_unfinished: false }
 }
 
-fn misplaced(text: &Text, found: Token, expected: Wanted) -> Error {
+fn misplaced(text: &Text, found: Token, expected: Wanted) -> Diagnostic {
     let written = text.slice(found.span);
     let shown = match written.chars().next() {
         Some('[' | '"') if found.kind == Kind::Unknown => return unclosed(text, found),
@@ -61,7 +61,7 @@ fn misplaced(text: &Text, found: Token, expected: Wanted) -> Error {
     text.fault(found.span, format!("expected {expected}, found {shown}"))
 }
 
-fn unclosed(text: &Text, bracket: Token) -> Error {
+fn unclosed(text: &Text, bracket: Token) -> Diagnostic {
     text.fault(bracket.span, format!("unclosed {}", text.quote(bracket.span)))
         .with_label("this is never closed")
 }

@@ -1,6 +1,6 @@
 //! Evaluation by need, to the outermost form, on a stack of its own.
 
-use lp_runtime::error::Result;
+use lp_runtime::diagnostic::Result;
 use lp_runtime::scalar::Scalar;
 
 use super::Machine;
@@ -233,7 +233,7 @@ impl Machine<'_> {
             (Frame::ParLeft(right), _) => self.wait(Frame::ParRight(value), right),
             (Frame::ParRight(left), _) => Control::Force(self.par(left, value)),
             (Frame::Scale(star), _) => Control::Force(self.scale(star, value)),
-            (Frame::TopElim(u), Cell::Star(_)) if self.program.scalars.is_unit() => {
+            (Frame::TopElim(u), Cell::Star(_)) if self.program.domain.is_unit() => {
                 Control::Force(u)
             }
             (Frame::TopElim(u), Cell::Star(_)) => self.wait(Frame::Scale(value), u),
@@ -299,7 +299,7 @@ impl Machine<'_> {
     fn par(&mut self, t: Ref, u: Ref) -> Ref {
         let cell = match (self.heap[t], self.heap[u]) {
             (Cell::Star(_), Cell::Star(_)) => {
-                let sum = self.program.scalars.add(self.heap.scalar(t), self.heap.scalar(u));
+                let sum = self.program.domain.add(self.heap.scalar(t), self.heap.scalar(u));
                 return self.computed_star(sum);
             }
             (Cell::Pair(t1, t2), Cell::Pair(u1, u2)) => Cell::Pair(
@@ -322,7 +322,7 @@ impl Machine<'_> {
         let cell = match self.heap[t] {
             Cell::Star(_) => {
                 let (a, b) = (self.heap.scalar(star), self.heap.scalar(t));
-                let scalars = &self.program.scalars;
+                let scalars = &self.program.domain;
                 let blocks = |scalar| (scalars.heap_bytes(scalar) / BYTES_PER_STEP) as u64;
                 self.arithmetic_steps += blocks(a) * blocks(b);
                 return self.computed_star(scalars.multiply(a, b));
@@ -339,7 +339,7 @@ impl Machine<'_> {
     }
 
     fn computed_star(&mut self, scalar: Scalar) -> Ref {
-        let bytes = self.program.scalars.heap_bytes(&scalar);
+        let bytes = self.program.domain.heap_bytes(&scalar);
         self.arithmetic_steps += (bytes / BYTES_PER_STEP) as u64;
         self.heap.charge(bytes);
         self.heap.add_star(scalar)

@@ -4,7 +4,7 @@ use std::mem::{replace, take};
 use std::ops::{Index, IndexMut};
 
 use lp_runtime::budget::Budget;
-use lp_runtime::error::{Error, Result};
+use lp_runtime::diagnostic::{Diagnostic, Result};
 use lp_runtime::scalar::Scalar;
 
 use super::pokeball::Span;
@@ -260,8 +260,8 @@ impl Heap {
     }
 }
 
-pub(super) fn out_of_memory() -> Error {
-    Error::limit("normalising needs more memory than there is")
+pub(super) fn out_of_memory() -> Diagnostic {
+    Diagnostic::limit("normalising needs more memory than there is")
 }
 
 impl Cell {

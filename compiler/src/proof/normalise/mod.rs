@@ -13,7 +13,7 @@ mod quote;
 
 use cranelift_entity::SecondaryMap;
 use lp_runtime::budget::Budget;
-use lp_runtime::error::{Error, Result};
+use lp_runtime::diagnostic::{Diagnostic, Result};
 
 use self::code::Code;
 use self::eval::{Control, Frame};
@@ -84,7 +84,7 @@ impl Machine<'_> {
         let steps = self.heap.cells_made() + self.output.nodes.len() as u64 + self.arithmetic_steps;
         if steps > self.max_steps {
             let message = format!("normalising passes the limit of {} steps", self.max_steps);
-            return Err(Error::limit(message));
+            return Err(Diagnostic::limit(message));
         }
         // The next product may be twice as large as the last, and takes room to work out.
         self.budget.reserve(8 * self.heap.bytes_charged())?;

@@ -1,7 +1,7 @@
 //! Reading a value back as a term, from left to right.
 
 use cranelift_entity::packed_option::PackedOption;
-use lp_runtime::error::Result;
+use lp_runtime::diagnostic::Result;
 
 use super::Machine;
 use super::heap::{Cell, Operation, Ref, out_of_memory};

@@ -10,7 +10,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use lp_runtime::budget::Budget;
-use lp_runtime::error::Result;
+use lp_runtime::diagnostic::Result;
 use lp_runtime::types::{Notation, Side, Sum};
 
 pub(super) use self::latex::Font;
@@ -194,7 +194,7 @@ impl Writer<'_, '_> {
             Node::Par => self.then([inner(Level::Par), Symbol(PAR), last(second(), Level::Scale)]),
             Node::Star(scalar) => self.star(scalar),
             Node::Scale(scalar) => {
-                self.page.formula(&tree.program.scalars.text(tree.scalar(scalar)));
+                self.page.formula(&tree.program.domain.text(tree.scalar(scalar)));
                 self.then([Symbol(SCALE), last(first, Level::Scale)]);
             }
             Node::TopElim if self.is_ascii => {
@@ -229,10 +229,10 @@ impl Writer<'_, '_> {
 
     fn star(&mut self, scalar: Literal) {
         let tree = &self.printer.tree;
-        if tree.program.scalars.is_unit() {
+        if tree.program.domain.is_unit() {
             return self.page.symbol(STAR);
         }
-        let text = tree.program.scalars.text(tree.scalar(scalar));
+        let text = tree.program.domain.text(tree.scalar(scalar));
         if self.is_ascii {
             return self.page.formula(&text);
         }
@@ -255,7 +255,7 @@ impl Writer<'_, '_> {
         let tree = &self.printer.tree;
         let (program, (sum, side)) = (tree.program, constructor_of(tree.program, origin));
         self.page.word(program.types.side_name(sum, side), Font::Sans);
-        let is_unit = program.scalars.is_unit() && matches!(tree.node(payload), Node::Star(_));
+        let is_unit = program.domain.is_unit() && matches!(tree.node(payload), Node::Star(_));
         if is_unit && program.types.is_bare(sum, side) {
             return;
         }

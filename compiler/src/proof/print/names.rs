@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use lp_runtime::budget::Budget;
-use lp_runtime::error::Result;
+use lp_runtime::diagnostic::Result;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::proof::term::{Node, Position};

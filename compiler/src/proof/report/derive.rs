@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use lp_runtime::budget::Budget;
-use lp_runtime::error::Result;
+use lp_runtime::diagnostic::Result;
 use lp_runtime::types::{TypeId, TypeNamer};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value as Json;

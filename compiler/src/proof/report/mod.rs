@@ -7,7 +7,7 @@ mod tree_text;
 
 use std::io::{self, Write};
 
-use lp_runtime::error::Error;
+use lp_runtime::diagnostic::Diagnostic;
 use lp_runtime::types::{Notation, TypeNamer};
 use serde_json::Value as Json;
 
@@ -60,7 +60,7 @@ pub type Notes = Vec<String>;
 
 #[derive(Debug)]
 pub enum Failure {
-    Work(Error),
+    Work(Diagnostic),
     Output(io::Error),
 }
 
@@ -83,8 +83,8 @@ pub fn norm(
     Ok(Notes::new())
 }
 
-impl From<Error> for Failure {
-    fn from(error: Error) -> Self {
+impl From<Diagnostic> for Failure {
+    fn from(error: Diagnostic) -> Self {
         Self::Work(error)
     }
 }
@@ -95,7 +95,7 @@ impl From<io::Error> for Failure {
     }
 }
 
-impl From<Failure> for Error {
+impl From<Failure> for Diagnostic {
     fn from(failure: Failure) -> Self {
         match failure {
             Failure::Work(error) => error,
@@ -141,9 +141,5 @@ fn in_document<T>(
 /// The fields that every JSON report begins with.
 fn json_header(program: &Program, root: TermId, options: &Options) -> String {
     let ty = TypeNamer::new(&program.types, options.notation).full(program.terms[root].ty);
-    format!(
-        "\"type\": {}, \"scalars\": {}",
-        Json::from(ty),
-        Json::from(program.scalars.to_string())
-    )
+    format!("\"type\": {}, \"scalars\": {}", Json::from(ty), Json::from(program.domain.to_string()))
 }

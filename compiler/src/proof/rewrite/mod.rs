@@ -7,7 +7,7 @@ mod template;
 
 use fastrand::Rng;
 use lp_runtime::budget::Budget;
-use lp_runtime::error::Result;
+use lp_runtime::diagnostic::Result;
 
 pub use self::rules::Rule;
 use self::site::Site;

@@ -60,7 +60,7 @@ impl Site<'_> {
 
     fn top_elimination(&self, star: Position, t: Position) -> Contraction {
         let Node::Star(s) = self.node(star) else { return None };
-        Some((Rule::Top, if self.program.scalars.is_unit() { copy(t) } else { scale(s, copy(t)) }))
+        Some((Rule::Top, if self.program.domain.is_unit() { copy(t) } else { scale(s, copy(t)) }))
     }
 
     fn application(&self, function: Position, u: Position) -> Contraction {

@@ -3,7 +3,7 @@
 use std::ops::Deref;
 
 use lp_runtime::budget::Budget;
-use lp_runtime::error::Result;
+use lp_runtime::diagnostic::Result;
 use lp_runtime::types::Side;
 
 use super::pokeball::{Injection, Sides};

@@ -4,7 +4,7 @@
 use std::collections::LinkedList;
 use std::fmt::{self, Write};
 
-use lp_runtime::error::{Error, Result};
+use lp_runtime::diagnostic::{Diagnostic, Result};
 use lp_runtime::limits::SCALAR_DIGITS;
 use lp_runtime::scalar::Scalar;
 
@@ -98,7 +98,7 @@ impl Template {
         program: &'p Program,
     ) -> Result<Term<'p>> {
         let mut result = Term::empty(program)?;
-        let scalars = &tree.program.scalars;
+        let scalars = &tree.program.domain;
         result.append(tree, 0..redex);
         for piece in self.0 {
             match piece {
@@ -144,10 +144,10 @@ fn append_star(result: &mut Term, scalar: Scalar) -> Result<()> {
             Ok(())
         }
     }
-    if write!(Room(SCALAR_DIGITS), "{}", result.program.scalars.display(&scalar)).is_err() {
+    if write!(Room(SCALAR_DIGITS), "{}", result.program.domain.display(&scalar)).is_err() {
         let message =
             format!("a scalar passes the limit of {SCALAR_DIGITS} characters for a trace");
-        return Err(Error::limit(message).with_hint("`lpc norm` has no such limit"));
+        return Err(Diagnostic::limit(message).with_hint("`lpc norm` has no such limit"));
     }
     let scalar = result.add_scalar(scalar);
     result.push(Node::Star(scalar));

@@ -6,7 +6,7 @@ use super::invalid;
 use crate::budget::Budget;
 use crate::bytecode::tree::{Case, Tree, TreeId};
 use crate::bytecode::{Function, FunctionId, Instruction, Module};
-use crate::error::Result;
+use crate::diagnostic::Result;
 use crate::types::{Notation, Side, Type, TypeId, TypeNamer, Types};
 
 type Trees = PrimaryMap<TreeId, Tree>;

@@ -21,7 +21,7 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 
 use super::tree::{Tree, TreeId};
 use super::{FunctionId, Module};
-use crate::error::{Error, Result};
+use crate::diagnostic::{Diagnostic, Result};
 use crate::limits;
 use crate::syntax::name_length;
 use crate::types::{Type, TypeId, Types};
@@ -104,6 +104,6 @@ fn check_signatures(module: &Module) -> Result<()> {
     Ok(())
 }
 
-fn invalid(cause: String) -> Error {
-    Error::fault(format!("the bytecode is invalid: {cause}"))
+fn invalid(cause: String) -> Diagnostic {
+    Diagnostic::fault(format!("the bytecode is invalid: {cause}"))
 }

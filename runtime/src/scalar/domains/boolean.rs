@@ -2,15 +2,15 @@
 
 use std::fmt::{self, Formatter};
 
-use crate::error::Result;
+use crate::diagnostic::Result;
 use crate::scalar::number::{outside, real_literal};
-use crate::scalar::{Cell, Domain};
+use crate::scalar::{Arithmetic, Cell};
 use crate::syntax::Cursor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Booleans;
 
-impl Domain for Booleans {
+impl Arithmetic for Booleans {
     type Element = bool;
 
     const NAME: &'static str = "bool";

@@ -3,9 +3,9 @@
 use std::fmt::{self, Formatter};
 
 use super::Double;
-use crate::error::Result;
+use crate::diagnostic::Result;
 use crate::scalar::number::Number;
-use crate::scalar::{Cell, Domain, Quantity, Share};
+use crate::scalar::{Arithmetic, Cell, Quantity, Share};
 use crate::syntax::Cursor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,7 +34,7 @@ fn cell([re, im]: [f64; 2]) -> Option<Cell> {
     Some([re.to_bits(), im.to_bits()])
 }
 
-impl Domain for Complexes {
+impl Arithmetic for Complexes {
     type Element = Complex;
 
     const NAME: &'static str = "complex";

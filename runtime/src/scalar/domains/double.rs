@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display};
 
-use crate::error::Result;
+use crate::diagnostic::Result;
 use crate::scalar::number::{outside, real_literal};
 use crate::scalar::{Quantity, encoding};
 

@@ -4,9 +4,9 @@ use std::fmt::{self, Formatter};
 
 use dashu_int::IBig;
 
-use crate::error::Result;
+use crate::diagnostic::Result;
 use crate::scalar::number::{exact_literal, outside};
-use crate::scalar::{Cell, Domain, Quantity, Share, encoding};
+use crate::scalar::{Arithmetic, Cell, Quantity, Share, encoding};
 use crate::syntax::Cursor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,7 +35,7 @@ pub(super) fn whole_literal(text: &str, domain: &str) -> Result<IBig> {
         .with_hint("`scalars rational` has fractions"))
 }
 
-impl Domain for Integers {
+impl Arithmetic for Integers {
     type Element = IBig;
 
     const NAME: &'static str = "int";

@@ -19,20 +19,20 @@ pub(super) use self::probability::Probabilities;
 pub(super) use self::rational::Rationals;
 pub(super) use self::real::Reals;
 pub(super) use self::unit::Unit;
-use super::Domain;
-use crate::error::{Error, Result, nearest_name};
+use super::Arithmetic;
+use crate::diagnostic::{Diagnostic, Result, nearest_name};
 use crate::syntax::{Cursor, quoted};
 
-/// Makes [`Scalars`] and `with_domain!`. It is given a `$` to write the inner macro with.
+/// Makes [`Domain`] and `with_domain!`. It is given a `$` to write the inner macro with.
 macro_rules! domains {
     ($d:tt $($variant:ident($domain:ty),)*) => {
         /// The domain of a program, chosen at run time.
         #[derive(Clone, Debug, PartialEq, Eq)]
-        pub enum Scalars {
+        pub enum Domain {
             $($variant($domain),)*
         }
 
-        impl Scalars {
+        impl Domain {
             pub const NAMES: &[&str] = &[$(<$domain>::NAME),*];
 
             pub(super) fn read_named(cursor: &mut Cursor) -> Result<Self> {
@@ -47,9 +47,9 @@ macro_rules! domains {
 
         /// Evaluates an expression with the domain at its own type.
         macro_rules! with_domain {
-            ($d scalars:expr, $d name:ident => $d body:expr) => {
-                match $d scalars {
-                    $(Scalars::$variant($d name) => $d body,)*
+            ($d domain:expr, $d name:ident => $d body:expr) => {
+                match $d domain {
+                    $(Domain::$variant($d name) => $d body,)*
                 }
             };
         }
@@ -73,15 +73,15 @@ domains! { $
     Table(table::Table),
 }
 
-fn unknown_domain(cursor: &Cursor) -> Error {
+fn unknown_domain(cursor: &Cursor) -> Diagnostic {
     let name = cursor.peek_name();
     let error = match name {
         "" => cursor.expected("a scalar domain"),
-        _ => Error::fault(format!("unknown scalar domain {}", quoted(name))).at(cursor.here()),
+        _ => Diagnostic::fault(format!("unknown scalar domain {}", quoted(name))).at(cursor.here()),
     };
-    let error = error.with_note(format!("the domains are {}", Scalars::NAMES.join(", ")));
-    let abbreviation = || Scalars::NAMES.iter().copied().find(|&known| name.starts_with(known));
-    match nearest_name(name, Scalars::NAMES.iter().copied()).or_else(abbreviation) {
+    let error = error.with_note(format!("the domains are {}", Domain::NAMES.join(", ")));
+    let abbreviation = || Domain::NAMES.iter().copied().find(|&known| name.starts_with(known));
+    match nearest_name(name, Domain::NAMES.iter().copied()).or_else(abbreviation) {
         Some(near) => error.with_hint(format!("did you mean `{near}`?")),
         None => error,
     }

@@ -4,9 +4,9 @@ use std::fmt::{self, Formatter};
 
 use dashu_int::fast_div::ConstDivisor;
 
-use crate::error::{Error, Result};
+use crate::diagnostic::{Diagnostic, Result};
 use crate::scalar::number::{exact_literal, outside};
-use crate::scalar::{Cell, Domain, encoding};
+use crate::scalar::{Arithmetic, Cell, encoding};
 use crate::syntax::{Cursor, numeral_length};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,7 +24,7 @@ impl Residues {
     }
 }
 
-impl Domain for Residues {
+impl Arithmetic for Residues {
     type Element = u64;
 
     const NAME: &'static str = "mod";
@@ -67,10 +67,8 @@ impl Domain for Residues {
                 Ok(Self { modulus: modulus as u64, reciprocal: u64::MAX / modulus as u64 })
             }
             _ if numeral.is_empty() => Err(cursor.expected("a modulus, as in `mod 7`")),
-            _ => {
-                Err(Error::fault("a modulus is a whole number from 2 to 2^63 - 1")
-                    .at(cursor.here()))
-            }
+            _ => Err(Diagnostic::fault("a modulus is a whole number from 2 to 2^63 - 1")
+                .at(cursor.here())),
         }
     }
 

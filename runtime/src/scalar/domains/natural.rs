@@ -5,9 +5,9 @@ use std::fmt::{self, Formatter};
 use dashu_int::UBig;
 
 use super::integer::whole_literal;
-use crate::error::Result;
+use crate::diagnostic::Result;
 use crate::scalar::number::outside;
-use crate::scalar::{Cell, Domain, Quantity, Share, encoding};
+use crate::scalar::{Arithmetic, Cell, Quantity, Share, encoding};
 use crate::syntax::Cursor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,7 +18,7 @@ fn cell(number: u64) -> Option<Cell> {
     (number < 1 << 63).then_some([number, 0])
 }
 
-impl Domain for Naturals {
+impl Arithmetic for Naturals {
     type Element = UBig;
 
     const NAME: &'static str = "nat";

@@ -3,18 +3,18 @@
 use std::fmt::{self, Formatter};
 
 use super::Double;
-use crate::error::{Error, Result};
+use crate::diagnostic::{Diagnostic, Result};
 use crate::limits;
 use crate::scalar::expression::unbracketed;
 use crate::scalar::number::{Decimal, Wide, outside, real_literal};
-use crate::scalar::{Cell, Domain, Quantity, Share, encoding};
+use crate::scalar::{Arithmetic, Cell, Quantity, Share, encoding};
 use crate::syntax::{Cursor, decimal_length};
 
 /// With `KEEPS_BEST`, a sum is the greater operand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Probabilities<const KEEPS_BEST: bool>;
 
-impl<const KEEPS_BEST: bool> Domain for Probabilities<KEEPS_BEST> {
+impl<const KEEPS_BEST: bool> Arithmetic for Probabilities<KEEPS_BEST> {
     type Element = Wide;
 
     const NAME: &'static str = if KEEPS_BEST { "viterbi" } else { "prob" };
@@ -86,7 +86,7 @@ impl<const KEEPS_BEST: bool> Domain for Probabilities<KEEPS_BEST> {
             return Ok(());
         }
         let (name, bits) = (Self::NAME, limits::WIDE_EXPONENT.ilog2());
-        Err(Error::limit(format!(
+        Err(Diagnostic::limit(format!(
             "a weight of `{name}` passes the limit of 2^{bits} on its binary exponent"
         )))
     }

@@ -5,9 +5,9 @@ use std::fmt::{self, Formatter};
 use dashu_base::Gcd;
 use dashu_ratio::RBig;
 
-use crate::error::Result;
+use crate::diagnostic::Result;
 use crate::scalar::number::exact_literal;
-use crate::scalar::{Cell, Domain, Quantity, Share, encoding};
+use crate::scalar::{Arithmetic, Cell, Quantity, Share, encoding};
 use crate::syntax::Cursor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,7 +34,7 @@ fn in_lowest_terms(numerator: i64, denominator: i64) -> Option<Cell> {
     cell(numerator / common, denominator / common)
 }
 
-impl Domain for Rationals {
+impl Arithmetic for Rationals {
     type Element = RBig;
 
     const NAME: &'static str = "rational";

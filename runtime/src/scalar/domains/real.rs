@@ -3,14 +3,14 @@
 use std::fmt::{self, Formatter};
 
 use super::Double;
-use crate::error::Result;
-use crate::scalar::{Cell, Domain, Quantity, Share};
+use crate::diagnostic::Result;
+use crate::scalar::{Arithmetic, Cell, Quantity, Share};
 use crate::syntax::Cursor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Reals;
 
-impl Domain for Reals {
+impl Arithmetic for Reals {
     type Element = Double;
 
     const NAME: &'static str = "real";

@@ -5,8 +5,8 @@
 use std::fmt::{self, Formatter};
 
 use super::{Double, Reals};
-use crate::error::Result;
-use crate::scalar::{Cell, Domain};
+use crate::diagnostic::Result;
+use crate::scalar::{Arithmetic, Cell};
 use crate::syntax::Cursor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,7 +18,7 @@ fn least(a: f64, b: f64) -> f64 {
     if b < a { b } else { a }
 }
 
-impl Domain for Tropical {
+impl Arithmetic for Tropical {
     type Element = Double;
 
     const NAME: &'static str = "tropical";

@@ -2,8 +2,8 @@
 
 use std::fmt::{self, Formatter};
 
-use crate::error::Result;
-use crate::scalar::{Cell, Domain};
+use crate::diagnostic::Result;
+use crate::scalar::{Arithmetic, Cell};
 use crate::syntax::Cursor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,7 +12,7 @@ pub struct Unit;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Star;
 
-impl Domain for Unit {
+impl Arithmetic for Unit {
     type Element = Star;
 
     const NAME: &'static str = "unit";

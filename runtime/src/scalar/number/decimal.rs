@@ -8,7 +8,7 @@ use dashu_ratio::RBig;
 
 use super::wide::{FRACTION_BITS, shifted_quotient};
 use super::{Wide, too_many_digits};
-use crate::error::Result;
+use crate::diagnostic::Result;
 use crate::limits;
 
 /// `digits × 10^exponent`.

@@ -8,7 +8,7 @@ use dashu_ratio::RBig;
 use num_complex::Complex64;
 
 use super::{Number, Quantity, Wide, too_many_digits};
-use crate::error::Result;
+use crate::diagnostic::Result;
 
 impl Number {
     pub(super) fn power(&self, exponent: &Self) -> Result<Self> {

@@ -14,7 +14,7 @@ pub(super) use self::decimal::Decimal;
 pub use self::quantity::Quantity;
 pub(super) use self::wide::Wide;
 use super::expression::{self, Meaning, Operator};
-use crate::error::{Error, Result, nearest_name};
+use crate::diagnostic::{Diagnostic, Result, nearest_name};
 use crate::limits;
 use crate::syntax::{self, quoted};
 
@@ -28,8 +28,9 @@ const CONSTANTS: [&str; 6] = ["pi", "i", "inf", "nan", "true", "false"];
 const FUNCTIONS: [&str; 5] = ["sqrt", "exp", "log", "sin", "cos"];
 
 /// The error for a literal that a domain does not hold.
-pub(super) fn outside(literal: &str, domain: &str, reason: &str) -> Error {
-    Error::fault(format!("{} is not a scalar of `{domain}`", quoted(literal))).with_label(reason)
+pub(super) fn outside(literal: &str, domain: &str, reason: &str) -> Diagnostic {
+    Diagnostic::fault(format!("{} is not a scalar of `{domain}`", quoted(literal)))
+        .with_label(reason)
 }
 
 /// A literal's value, for a domain with no imaginary numbers.
@@ -98,7 +99,7 @@ impl Number {
             return self.multiply(&conjugate).divide(&Self::real(norm));
         }
         if re.is_zero() {
-            return Err(Error::fault("division by zero"));
+            return Err(Diagnostic::fault("division by zero"));
         }
         let im = if self.is_real() { Quantity::ZERO } else { self.im.divide(re) };
         Ok(Self { re: self.re.divide(re), im })
@@ -140,7 +141,9 @@ impl Meaning for Number {
             "false" => Self::real(Quantity::ZERO),
             "e" => return Err(unknown("constant", name, &[]).with_hint("write `exp(1)`")),
             _ if FUNCTIONS.contains(&name) => {
-                return Err(Error::fault(format!("`{name}` needs an argument in parentheses")));
+                return Err(Diagnostic::fault(format!(
+                    "`{name}` needs an argument in parentheses"
+                )));
             }
             _ => {
                 return Err(unknown("constant", name, &CONSTANTS)
@@ -177,8 +180,8 @@ impl Meaning for Number {
     }
 }
 
-fn unknown(kind: &str, name: &str, known: &[&str]) -> Error {
-    let error = Error::fault(format!("unknown {kind} {} in this scalar", quoted(name)));
+fn unknown(kind: &str, name: &str, known: &[&str]) -> Diagnostic {
+    let error = Diagnostic::fault(format!("unknown {kind} {} in this scalar", quoted(name)));
     match nearest_name(name, known.iter().copied()) {
         Some(near) => error.with_hint(format!("did you mean `{near}`?")),
         None if known.is_empty() => error,
@@ -186,6 +189,6 @@ fn unknown(kind: &str, name: &str, known: &[&str]) -> Error {
     }
 }
 
-fn too_many_digits() -> Error {
-    Error::limit(format!("this number passes the limit of {} digits", limits::SCALAR_DIGITS))
+fn too_many_digits() -> Diagnostic {
+    Diagnostic::limit(format!("this number passes the limit of {} digits", limits::SCALAR_DIGITS))
 }

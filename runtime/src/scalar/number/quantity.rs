@@ -5,7 +5,7 @@ use dashu_int::UBig;
 use dashu_ratio::RBig;
 
 use super::{Wide, too_many_digits};
-use crate::error::Result;
+use crate::diagnostic::Result;
 use crate::limits;
 
 /// The bits of the least number with too many digits.

@@ -4,15 +4,15 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 use smallvec::smallvec;
 
 use crate::budget::Budget;
-use crate::error::Result;
-use crate::scalar::{Scalar, Scalars};
+use crate::diagnostic::Result;
+use crate::scalar::{Domain, Scalar};
 use crate::types::{Side, Sum};
-use crate::value::{Node, NodeId, Value};
+use crate::value::{Node, NodeId, ValueGraph};
 
 /// `||` moves its left operand into its right. So each step uses up a node, which makes the
 /// whole linear, and a node's parts still come before it.
 pub(super) struct Builder<'a> {
-    scalars: &'a Scalars,
+    domain: &'a Domain,
     budget: &'a Budget,
     /// `None` once used up.
     nodes: PrimaryMap<NodeId, Option<Node>>,
@@ -25,9 +25,9 @@ pub(super) struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    pub(super) fn new(scalars: &'a Scalars, budget: &'a Budget) -> Self {
+    pub(super) fn new(domain: &'a Domain, budget: &'a Budget) -> Self {
         let (stack, weights, scales) = Default::default();
-        Self { scalars, budget, nodes: PrimaryMap::new(), stack, weights, scales }
+        Self { domain, budget, nodes: PrimaryMap::new(), stack, weights, scales }
     }
 
     pub(super) fn weight(&mut self, weight: Scalar) {
@@ -53,8 +53,8 @@ impl<'a> Builder<'a> {
         while let Some((left, right)) = pending.pop() {
             match (self.nodes[left].take(), &mut self.nodes[right]) {
                 (Some(Node::Scalar(a)), Some(Node::Scalar(b))) => {
-                    *b = self.scalars.add(&a, b);
-                    self.budget.reserve(self.scalars.heap_bytes(b))?;
+                    *b = self.domain.add(&a, b);
+                    self.budget.reserve(self.domain.heap_bytes(b))?;
                 }
                 (Some(Node::Pair(a1, a2)), Some(Node::Pair(b1, b2))) => {
                     pending.extend([(a1, *b1), (a2, *b2)]);
@@ -92,20 +92,20 @@ impl<'a> Builder<'a> {
 
     pub(super) fn end_scale(&mut self) -> Result<()> {
         let (factor, start) = self.scales.pop().expect("a `*` was begun");
-        if self.scalars.one_is_neutral() && self.scalars.one().as_ref() == Some(&factor) {
+        if self.domain.one_is_neutral() && self.domain.one().as_ref() == Some(&factor) {
             return Ok(());
         }
         for id in self.weights.split_off(start) {
             if let Some(Node::Scalar(weight)) = &mut self.nodes[id] {
-                *weight = self.scalars.multiply(&factor, weight);
-                self.budget.reserve(self.scalars.heap_bytes(weight))?;
+                *weight = self.domain.multiply(&factor, weight);
+                self.budget.reserve(self.domain.heap_bytes(weight))?;
                 self.weights.push(id);
             }
         }
         Ok(())
     }
 
-    pub(super) fn finish(mut self) -> Value {
+    pub(super) fn finish(mut self) -> ValueGraph {
         let root = self.pop();
         let mut nodes = PrimaryMap::with_capacity(self.nodes.values().flatten().count());
         let mut renumbered = SecondaryMap::with_default(root);
@@ -114,7 +114,7 @@ impl<'a> Builder<'a> {
                 renumbered[id] = nodes.push(node.map_parts(|part| renumbered[part]));
             }
         }
-        Value { nodes, root: renumbered[root] }
+        ValueGraph { nodes, root: renumbered[root] }
     }
 
     fn push(&mut self, node: Node) {

@@ -10,10 +10,10 @@ use rustc_hash::FxHashMap;
 
 use self::build::Builder;
 use self::parse::{Form, Span, Term, TermId};
-use super::Value;
+use super::ValueGraph;
 use crate::budget::Budget;
-use crate::error::{Error, Result, nearest_name};
-use crate::scalar::{Scalar, Scalars};
+use crate::diagnostic::{Diagnostic, Result, nearest_name};
+use crate::scalar::{Domain, Scalar};
 use crate::source::{Place, Source};
 use crate::syntax::{self, quoted};
 use crate::types::{Notation, Side, Sum, Type, TypeId, TypeNamer, Types};
@@ -23,8 +23,8 @@ pub fn read(
     source: &Arc<Source>,
     expected: TypeId,
     types: &mut Types,
-    scalars: &Scalars,
-) -> Result<Value> {
+    domain: &Domain,
+) -> Result<ValueGraph> {
     let budget = Budget::default();
     let (terms, root) = parse::parse(&Place::whole(source.clone()), &budget).map_err(|error| {
         let note = format!("expected a value of type {}", type_name(types, expected));
@@ -34,9 +34,9 @@ pub fn read(
         source,
         whole_type: expected,
         types,
-        scalars,
+        domain,
         constructors: FxHashMap::default(),
-        builder: Builder::new(scalars, &budget),
+        builder: Builder::new(domain, &budget),
         tasks: vec![Task::Check(root, expected)],
     };
     while let Some(task) = reader.tasks.pop() {
@@ -66,7 +66,7 @@ struct Reader<'a> {
     source: &'a Arc<Source>,
     whole_type: TypeId,
     types: &'a mut Types,
-    scalars: &'a Scalars,
+    domain: &'a Domain,
     /// The side and payload of each constructor met so far, at each type.
     constructors: FxHashMap<(TypeId, &'a str), (Side, TypeId)>,
     builder: Builder<'a>,
@@ -110,14 +110,14 @@ impl<'a> Reader<'a> {
 
     fn literal(&self, literal: Span) -> Result<Scalar> {
         match syntax::subscript_numeral(self.text(literal)) {
-            (_, 0) => self.scalars.literal(self.text(literal)),
-            (numeral, _) => self.scalars.literal(&numeral),
+            (_, 0) => self.domain.literal(self.text(literal)),
+            (numeral, _) => self.domain.literal(&numeral),
         }
     }
 
     fn one(&self, span: Span) -> Result<Scalar> {
-        self.scalars.one().ok_or_else(|| {
-            Error::fault(format!(
+        self.domain.one().ok_or_else(|| {
+            Diagnostic::fault(format!(
                 "{} has weight one, but the table has no `one`",
                 quoted(self.text(span))
             ))
@@ -154,7 +154,7 @@ impl<'a> Reader<'a> {
         (0..self.types.side_count(sum)).map(move |side| self.types.side_name(sum, side))
     }
 
-    fn mismatch(&self, term: Term, expected: TypeId) -> Error {
+    fn mismatch(&self, term: Term, expected: TypeId) -> Diagnostic {
         let (found, span) = match term.form {
             Form::Pair(..) => ("the tuple", term.span),
             Form::Constructor(name, _) => ("the constructor", name),
@@ -186,9 +186,9 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn missing_payload(&self, name: Span, payload: TypeId) -> Error {
+    fn missing_payload(&self, name: Span, payload: TypeId) -> Diagnostic {
         let (written, payload) = (self.text(name), type_name(self.types, payload));
-        Error::fault(format!("{} needs a payload of type {payload}", quoted(written)))
+        Diagnostic::fault(format!("{} needs a payload of type {payload}", quoted(written)))
             .at(self.place(name))
             .with_hint(format!("write it in parentheses: `{written}(…)`"))
     }
@@ -207,13 +207,13 @@ impl<'a> Reader<'a> {
                 "an argument cannot be a function: apply `main` to it with `-e`".into()
             }
             (Type::Bot, _) => "`Bot` has no values".into(),
-            _ if self.scalars.is_unit() => "the one value of `Top` is `()`".into(),
-            _ => format!("a value of `Top` is a scalar of `{}`", self.scalars.name()),
+            _ if self.domain.is_unit() => "the one value of `Top` is `()`".into(),
+            _ => format!("a value of `Top` is a scalar of `{}`", self.domain.name()),
         }
     }
 
-    fn error(&self, message: String, span: Span, expected: TypeId) -> Error {
-        let error = Error::fault(message).at(self.place(span));
+    fn error(&self, message: String, span: Span, expected: TypeId) -> Diagnostic {
+        let error = Diagnostic::fault(message).at(self.place(span));
         if expected == self.whole_type {
             return error;
         }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use cranelift_entity::{PrimaryMap, entity_impl};
 
 use crate::budget::Budget;
-use crate::error::{Error, Result};
+use crate::diagnostic::{Diagnostic, Result};
 use crate::source::Place;
 use crate::syntax::{self, Cursor};
 
@@ -99,7 +99,7 @@ impl Parser<'_> {
             let start = self.cursor.position() as u32;
             let rest = self.cursor.rest();
             let form = if rest.starts_with("<fun>") || rest.starts_with(['\\', 'λ']) {
-                return Err(Error::fault("an argument cannot hold a function")
+                return Err(Diagnostic::fault("an argument cannot hold a function")
                     .at(self.cursor.here())
                     .with_hint("apply `main` to it with `-e`"));
             } else if let Some(literal) = self.take(syntax::scalar_length(rest)) {
@@ -176,9 +176,11 @@ impl Parser<'_> {
         let closing = if is_angle { ANGLE } else { PARENTHESIS };
         if self.cursor.rest().is_empty() {
             let place = self.cursor.place(start as usize..self.cursor.previous_end());
-            return Err(
-                Error::fault(format!("unclosed bracket: `{}` is missing", closing[0])).at(place)
-            );
+            return Err(Diagnostic::fault(format!(
+                "unclosed bracket: `{}` is missing",
+                closing[0]
+            ))
+            .at(place));
         }
         if is_angle && !matches!(self.terms[term].form, Form::Pair(..)) {
             return Err(self.unexpected("`,`"));
@@ -199,7 +201,7 @@ impl Parser<'_> {
         self.terms.push(Term { form, span: Span(start, end) })
     }
 
-    fn unexpected(&self, wanted: &str) -> Error {
+    fn unexpected(&self, wanted: &str) -> Diagnostic {
         let error = self.cursor.expected(wanted);
         let hint = match self.cursor.rest().chars().next() {
             Some('+' | '|') => "values are combined with `||`",
@@ -218,9 +220,9 @@ impl Parser<'_> {
         error.with_hint(hint)
     }
 
-    fn bare_comma(&self, left: TermId) -> Error {
+    fn bare_comma(&self, left: TermId) -> Diagnostic {
         let end = self.cursor.previous_end();
-        let error = Error::fault("a comma can only stand between brackets")
+        let error = Diagnostic::fault("a comma can only stand between brackets")
             .at(self.cursor.place(end - 1..end));
         let is_tight = self.terms[left].span.range().end + 1 == self.cursor.position();
         if is_tight && self.cursor.rest().starts_with(|c: char| c.is_ascii_digit()) {

@@ -3,10 +3,10 @@
 use std::array;
 
 use lp_runtime::heap::{FEW_WORDS, Word, copy};
-use lp_runtime::scalar::Domain;
+use lp_runtime::scalar::Arithmetic;
 
 use super::Machine;
-use super::dispatch::{Op, Step, bounce, fields, next};
+use super::dispatch::{Flow, Op, bounce, fields, next};
 use super::stack::Frame;
 use super::values::produce;
 use crate::machine::code::Address;
@@ -16,7 +16,7 @@ use crate::machine::code::Address;
 /// # Safety
 /// The call runs in `frame`, and is to go on after `last`, which has the same `to`.
 #[inline(always)]
-unsafe fn callee_frame<D: Domain>(
+unsafe fn callee_frame<D: Arithmetic>(
     is_tail: bool,
     last: *const Op<D>,
     frame: Frame,
@@ -36,7 +36,7 @@ unsafe fn callee_frame<D: Domain>(
 /// # Safety
 /// The frame holds the arguments of the function at `entry`.
 #[inline(always)]
-unsafe fn enter<D: Domain>(entry: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Step {
+unsafe fn enter<D: Arithmetic>(entry: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
     // SAFETY: a function's code follows its entry, and the driver makes room if there is none.
     unsafe {
         if m.is_out_of_fuel() || frame > m.stack.limit {
@@ -50,7 +50,7 @@ unsafe fn enter<D: Domain>(entry: *const Op<D>, frame: Frame, m: &mut Machine<D>
 /// # Safety
 /// The frame is a callee's, and has no pending case.
 #[inline(always)]
-pub(super) unsafe fn leave<D: Domain>(result: Word, frame: Frame, m: &mut Machine<D>) -> Step {
+pub(super) unsafe fn leave<D: Arithmetic>(result: Word, frame: Frame, m: &mut Machine<D>) -> Flow {
     // SAFETY: `callee_frame` wrote the link, and nothing else has.
     unsafe {
         let call: *const Op<D> =
@@ -60,11 +60,11 @@ pub(super) unsafe fn leave<D: Domain>(result: Word, frame: Frame, m: &mut Machin
     }
 }
 
-pub(super) unsafe fn call<D: Domain, const N: usize, const IS_TAIL: bool>(
+pub(super) unsafe fn call<D: Arithmetic, const N: usize, const IS_TAIL: bool>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
-) -> Step {
+) -> Flow {
     // SAFETY: by the verifier's checks of stack shapes and types, these are the callee's
     // parameters.
     unsafe {
@@ -76,11 +76,11 @@ pub(super) unsafe fn call<D: Domain, const N: usize, const IS_TAIL: bool>(
     }
 }
 
-pub(super) unsafe fn long_call<D: Domain>(
+pub(super) unsafe fn long_call<D: Arithmetic>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
-) -> Step {
+) -> Flow {
     // SAFETY: as for `call`. The stack's margin has room for the arguments above any frame.
     unsafe {
         fields!(op, LongCall { entry, is_tail, arguments });
@@ -94,11 +94,11 @@ pub(super) unsafe fn long_call<D: Domain>(
     }
 }
 
-pub(super) unsafe fn apply<D: Domain, const N: usize, const IS_TAIL: bool>(
+pub(super) unsafe fn apply<D: Arithmetic, const N: usize, const IS_TAIL: bool>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
-) -> Step {
+) -> Flow {
     // SAFETY: by the verifier's check of types, the operand is a closure that can take these
     // arguments in turn.
     unsafe {
@@ -119,7 +119,7 @@ pub(super) unsafe fn apply<D: Domain, const N: usize, const IS_TAIL: bool>(
 
 /// An application with too few or too many arguments, or of a large closure.
 #[inline(never)]
-unsafe fn apply_any<D: Domain>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Step {
+unsafe fn apply_any<D: Arithmetic>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
     // SAFETY: as for `apply`. An instruction follows for each argument but the first.
     unsafe {
         fields!(op, Apply { function, is_tail, count, arguments: [a, b, c] });
@@ -150,7 +150,11 @@ unsafe fn apply_any<D: Domain>(op: *const Op<D>, frame: Frame, m: &mut Machine<D
     }
 }
 
-pub(super) unsafe fn global<D: Domain>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Step {
+pub(super) unsafe fn global<D: Arithmetic>(
+    op: *const Op<D>,
+    frame: Frame,
+    m: &mut Machine<D>,
+) -> Flow {
     // SAFETY: by the verifier's check of indices, the function takes no arguments.
     unsafe {
         fields!(op, Global { entry, constant });
@@ -161,11 +165,11 @@ pub(super) unsafe fn global<D: Domain>(op: *const Op<D>, frame: Frame, m: &mut M
     }
 }
 
-pub(super) unsafe fn remember<D: Domain>(
+pub(super) unsafe fn remember<D: Arithmetic>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
-) -> Step {
+) -> Flow {
     // SAFETY: by the verifier's check of types, this value has the global's type.
     unsafe {
         fields!(op, Remember { value, constant });
@@ -174,11 +178,11 @@ pub(super) unsafe fn remember<D: Domain>(
     }
 }
 
-pub(super) unsafe fn enter_loop<D: Domain>(
+pub(super) unsafe fn enter_loop<D: Arithmetic>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
-) -> Step {
+) -> Flow {
     // SAFETY: the verifier's check of stack shapes; the counter and the state are in the frame.
     unsafe {
         fields!(op, EnterLoop { start, count });
@@ -189,7 +193,11 @@ pub(super) unsafe fn enter_loop<D: Domain>(
     }
 }
 
-pub(super) unsafe fn repeat<D: Domain>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Step {
+pub(super) unsafe fn repeat<D: Arithmetic>(
+    op: *const Op<D>,
+    frame: Frame,
+    m: &mut Machine<D>,
+) -> Flow {
     // SAFETY: by the verifier's check of types, the new state has the type of the old.
     unsafe {
         fields!(op, Repeat { state, body, count });

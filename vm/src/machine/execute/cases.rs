@@ -5,12 +5,12 @@
 //! it, which gives `r1 ∥ (r2 ∥ r3)`.
 
 use lp_runtime::heap::{Exhausted, Word};
-use lp_runtime::scalar::Domain;
+use lp_runtime::scalar::Arithmetic;
 use lp_runtime::types::Side;
 
 use super::Machine;
 use super::calls::leave;
-use super::dispatch::{Op, Step, fields, next};
+use super::dispatch::{Flow, Op, fields, next};
 use super::stack::Frame;
 use super::values::split;
 use crate::machine::code::{Address, Arms, CaseTable, Join, Otherwise};
@@ -67,11 +67,11 @@ impl Pending {
 }
 
 /// `SPLITS` says that the next instruction is a `Split`, which this then does itself.
-pub(super) unsafe fn direct_case<D: Domain, const SPLITS: bool>(
+pub(super) unsafe fn direct_case<D: Arithmetic, const SPLITS: bool>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
-) -> Step {
+) -> Flow {
     // SAFETY: by the verifier's checks of types and coverage, the operand has this layout and
     // each of its sides has an arm.
     unsafe {
@@ -92,7 +92,11 @@ pub(super) unsafe fn direct_case<D: Domain, const SPLITS: bool>(
 
 /// With many sides, one jump through a table is easier to predict than several tests.
 #[inline(always)]
-pub(super) unsafe fn switch<D: Domain>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Step {
+pub(super) unsafe fn switch<D: Arithmetic>(
+    op: *const Op<D>,
+    frame: Frame,
+    m: &mut Machine<D>,
+) -> Flow {
     // SAFETY: as for `direct_case`.
     unsafe {
         fields!(op, Case { pokeball, table, .. });
@@ -109,7 +113,11 @@ pub(super) unsafe fn switch<D: Domain>(op: *const Op<D>, frame: Frame, m: &mut M
 }
 
 #[inline(never)]
-pub(super) unsafe fn case<D: Domain>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Step {
+pub(super) unsafe fn case<D: Arithmetic>(
+    op: *const Op<D>,
+    frame: Frame,
+    m: &mut Machine<D>,
+) -> Flow {
     // SAFETY: as for `direct_case`. A pokeball has at least one side.
     unsafe {
         fields!(op, Case { pokeball, table, .. });
@@ -145,7 +153,7 @@ pub(super) unsafe fn case<D: Domain>(op: *const Op<D>, frame: Frame, m: &mut Mac
 /// # Safety
 /// The pokeball is that of a case with this table in this frame, and has the side.
 #[inline(always)]
-unsafe fn prepare_arm<D: Domain>(
+unsafe fn prepare_arm<D: Arithmetic>(
     table: &CaseTable,
     pokeball: Word,
     side: Side,
@@ -162,11 +170,11 @@ unsafe fn prepare_arm<D: Domain>(
     }
 }
 
-pub(super) unsafe fn finish<D: Domain, const IS_WEIGHTED: bool, const RETURNS: bool>(
+pub(super) unsafe fn finish<D: Arithmetic, const IS_WEIGHTED: bool, const RETURNS: bool>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
-) -> Step {
+) -> Flow {
     // SAFETY: by the verifier's check of types, the weight is a scalar.
     unsafe {
         fields!(op, Finish { result, join, .. });
@@ -187,7 +195,11 @@ pub(super) unsafe fn finish<D: Domain, const IS_WEIGHTED: bool, const RETURNS: b
 
 /// Finishes where there is a weight to apply, or other arms to combine with.
 #[inline(never)]
-unsafe fn finish_with_work<D: Domain>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Step {
+unsafe fn finish_with_work<D: Arithmetic>(
+    op: *const Op<D>,
+    frame: Frame,
+    m: &mut Machine<D>,
+) -> Flow {
     // SAFETY: by the verifier's check of types, the arms of a case have one type, which is also
     // that of any case whose arm it ends.
     unsafe {
@@ -228,12 +240,12 @@ unsafe fn finish_with_work<D: Domain>(op: *const Op<D>, frame: Frame, m: &mut Ma
 /// # Safety
 /// The instruction is a `Finish` in this frame, and no case that ends there is pending.
 #[inline(always)]
-unsafe fn deliver<D: Domain>(
+unsafe fn deliver<D: Arithmetic>(
     result: Word,
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
-) -> Step {
+) -> Flow {
     // SAFETY: as the caller promises.
     unsafe {
         fields!(op, Finish { join, .. });
@@ -245,7 +257,7 @@ unsafe fn deliver<D: Domain>(
     }
 }
 
-impl<D: Domain> Machine<D> {
+impl<D: Arithmetic> Machine<D> {
     /// Whether a result for this join is that of one arm among several.
     #[inline(always)]
     fn is_pending(&self, frame: Frame, join: Join) -> bool {

@@ -1,7 +1,7 @@
 //! Pairs each instruction with its handler, and passes control from one to the next.
 
 use lp_runtime::heap::{Exhausted, Layout};
-use lp_runtime::scalar::Domain;
+use lp_runtime::scalar::Arithmetic;
 
 use super::stack::Frame;
 use super::{Machine, Paused, calls, cases, values};
@@ -9,15 +9,15 @@ use crate::machine::code::{
     Arms, CaseTable, Code, Instruction, Join, Operand, Operation, Register,
 };
 
-pub(super) struct Op<D: Domain> {
+pub(super) struct Op<D: Arithmetic> {
     handler: Handler<D>,
     pub(super) to: Register,
     pub(super) operation: Operation,
 }
 
-type Handler<D> = unsafe fn(*const Op<D>, Frame, &mut Machine<D>) -> Step;
+type Handler<D> = unsafe fn(*const Op<D>, Frame, &mut Machine<D>) -> Flow;
 
-pub(super) type Step = Result<Exit, Exhausted>;
+pub(super) type Flow = Result<Exit, Exhausted>;
 
 /// Why control is back with the driver.
 #[derive(Clone, Copy)]
@@ -43,7 +43,11 @@ pub(super) use fields;
 /// # Safety
 /// The frame is as that instruction expects it.
 #[inline(always)]
-pub(super) unsafe fn next<D: Domain>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Step {
+pub(super) unsafe fn next<D: Arithmetic>(
+    op: *const Op<D>,
+    frame: Frame,
+    m: &mut Machine<D>,
+) -> Flow {
     if cfg!(sibling_calls) {
         // SAFETY: as the caller promises.
         unsafe { ((*op).handler)(op, frame, m) }
@@ -54,7 +58,7 @@ pub(super) unsafe fn next<D: Domain>(op: *const Op<D>, frame: Frame, m: &mut Mac
 
 /// Goes on by way of the driver's loop, which empties the native stack.
 #[inline(always)]
-pub(super) fn bounce<D: Domain>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Step {
+pub(super) fn bounce<D: Arithmetic>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
     m.paused = Paused { op, frame, live: 0 };
     Ok(Exit::Continue)
 }
@@ -63,13 +67,13 @@ pub(super) fn bounce<D: Domain>(op: *const Op<D>, frame: Frame, m: &mut Machine<
 ///
 /// # Safety
 /// It did pause there, or is at its start.
-pub(super) unsafe fn resume<D: Domain>(m: &mut Machine<D>) -> Step {
+pub(super) unsafe fn resume<D: Arithmetic>(m: &mut Machine<D>) -> Flow {
     let Paused { op, frame, .. } = m.paused;
     // SAFETY: as the caller promises.
     unsafe { ((*op).handler)(op, frame, m) }
 }
 
-pub(super) fn link<D: Domain>(code: &mut Code) -> Vec<Op<D>> {
+pub(super) fn link<D: Arithmetic>(code: &mut Code) -> Vec<Op<D>> {
     let instructions = std::mem::take(&mut code.instructions);
     let link = |(index, &Instruction { to, operation }): (usize, _)| {
         let following = instructions.get(index + 1).map(|next| next.operation);
@@ -78,7 +82,7 @@ pub(super) fn link<D: Domain>(code: &mut Code) -> Vec<Op<D>> {
     instructions.iter().enumerate().map(link).collect()
 }
 
-fn handler<D: Domain>(
+fn handler<D: Arithmetic>(
     operation: Operation,
     following: Option<Operation>,
     code: &Code,
@@ -142,7 +146,7 @@ fn handler<D: Domain>(
     }
 }
 
-fn halt<D: Domain>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Step {
+fn halt<D: Arithmetic>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
     m.paused = Paused { op, frame, live: 0 };
     Ok(Exit::Halt)
 }

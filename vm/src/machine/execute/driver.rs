@@ -4,9 +4,9 @@ use std::slice;
 use std::time::{Duration, Instant};
 
 use lp_runtime::budget::Budget;
-use lp_runtime::error::{Error, Result};
+use lp_runtime::diagnostic::{Diagnostic, Result};
 use lp_runtime::heap::{Exhausted, Heap, Layouts, Word};
-use lp_runtime::scalar::Domain;
+use lp_runtime::scalar::Arithmetic;
 use lp_runtime::types::Type;
 
 use super::cases::Pending;
@@ -21,7 +21,7 @@ use crate::machine::{Outcome, Progress, Run, Settings, Statistics};
 const STEPS_PER_PAUSE: u64 = 1 << 10;
 const REPORT_INTERVAL: Duration = Duration::from_millis(10);
 
-pub(in crate::machine) fn run<D: Domain>(domain: &D, run: Run) -> Result<Outcome> {
+pub(in crate::machine) fn run<D: Arithmetic>(domain: &D, run: Run) -> Result<Outcome> {
     let Run { module, arguments, settings, report } = run;
     let mut layouts = Layouts::new(module.types.clone(), D::CELL_WORDS);
     let mut code = translate(module, arguments.len(), &mut layouts)?;
@@ -29,7 +29,7 @@ pub(in crate::machine) fn run<D: Domain>(domain: &D, run: Run) -> Result<Outcome
         Heap::new(domain.clone(), code.built_ins, settings.max_memory, settings.tiny_heap);
 
     let mut constants = vec![Word::NONE];
-    let one = module.scalars.one();
+    let one = module.domain.one();
     constants.extend(one.is_none().then_some(Word::NONE));
     for scalar in one.iter().chain(module.constants.values()) {
         constants.push(heap.scalar(scalar).map_err(|Exhausted| heap.exhaustion())?);
@@ -37,7 +37,7 @@ pub(in crate::machine) fn run<D: Domain>(domain: &D, run: Run) -> Result<Outcome
     let mut ty = module.main_type();
     for argument in arguments {
         let Type::Function(parameter, result) = layouts.types[ty] else {
-            return Err(Error::fault("there are more arguments than `main` takes"));
+            return Err(Diagnostic::fault("there are more arguments than `main` takes"));
         };
         constants.push(heap.import(argument, parameter, &mut layouts)?);
         ty = result;
@@ -76,7 +76,7 @@ pub(in crate::machine) fn run<D: Domain>(domain: &D, run: Run) -> Result<Outcome
     Ok(Outcome { value, statistics })
 }
 
-impl<D: Domain> Machine<D> {
+impl<D: Arithmetic> Machine<D> {
     /// Runs to the end, and gives the result and the number of steps.
     fn drive(
         &mut self,
@@ -93,7 +93,7 @@ impl<D: Domain> Machine<D> {
             steps += granted - self.fuel;
             if steps > max_steps {
                 let message = format!("the run needs more than its limit of {max_steps} steps");
-                return Err(Error::limit(message).with_hint("`--max-steps` sets the limit"));
+                return Err(Diagnostic::limit(message).with_hint("`--max-steps` sets the limit"));
             }
             if let Exit::Halt = exit {
                 return Ok((self.result(), steps));

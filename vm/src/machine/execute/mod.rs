@@ -16,15 +16,15 @@ mod stack;
 mod values;
 
 use lp_runtime::heap::{Heap, Layouts, Word};
-use lp_runtime::scalar::Domain;
+use lp_runtime::scalar::Arithmetic;
 
 use self::cases::Pending;
-use self::dispatch::{Exit, Op, Step};
+use self::dispatch::{Exit, Flow, Op};
 pub(super) use self::driver::run;
 use self::stack::{Frame, Stack};
 use super::code::{Address, Code, Operand};
 
-struct Machine<D: Domain> {
+struct Machine<D: Arithmetic> {
     heap: Heap<D>,
     stack: Stack,
     ops: Vec<Op<D>>,
@@ -43,13 +43,13 @@ struct Machine<D: Domain> {
 }
 
 /// Where to go on.
-struct Paused<D: Domain> {
+struct Paused<D: Arithmetic> {
     op: *const Op<D>,
     frame: Frame,
     live: u32,
 }
 
-impl<D: Domain> Machine<D> {
+impl<D: Arithmetic> Machine<D> {
     /// # Safety
     /// The operand belongs to an instruction that runs in this frame.
     #[inline(always)]
@@ -67,7 +67,7 @@ impl<D: Domain> Machine<D> {
 
     /// Hands over to the driver, which may collect and move the stack, then goes on at `op`.
     #[cold]
-    fn pause(&mut self, op: *const Op<D>, frame: Frame, live: u32) -> Step {
+    fn pause(&mut self, op: *const Op<D>, frame: Frame, live: u32) -> Flow {
         self.paused = Paused { op, frame, live };
         Ok(Exit::Pause)
     }

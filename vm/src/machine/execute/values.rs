@@ -6,10 +6,10 @@
 use std::array;
 
 use lp_runtime::heap::{Layout, Word};
-use lp_runtime::scalar::Domain;
+use lp_runtime::scalar::Arithmetic;
 
 use super::Machine;
-use super::dispatch::{Op, Step, fields, next};
+use super::dispatch::{Flow, Op, fields, next};
 use super::stack::Frame;
 
 /// Stores an instruction's result, and goes on after it.
@@ -17,12 +17,12 @@ use super::stack::Frame;
 /// # Safety
 /// The instruction runs in this frame.
 #[inline(always)]
-pub(super) unsafe fn produce<D: Domain>(
+pub(super) unsafe fn produce<D: Arithmetic>(
     result: Word,
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
-) -> Step {
+) -> Flow {
     // SAFETY: `to` is within the frame, and an instruction with a result is never the last.
     unsafe {
         frame.register((*op).to).write(result);
@@ -36,13 +36,21 @@ pub(super) unsafe fn produce<D: Domain>(
 /// The instruction runs in this frame.
 #[cold]
 #[inline(never)]
-unsafe fn retry_with_room<D: Domain>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Step {
+unsafe fn retry_with_room<D: Arithmetic>(
+    op: *const Op<D>,
+    frame: Frame,
+    m: &mut Machine<D>,
+) -> Flow {
     m.heap.extend(2)?;
     // SAFETY: the instruction has changed nothing yet.
     unsafe { next(op, frame, m) }
 }
 
-pub(super) unsafe fn copy<D: Domain>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Step {
+pub(super) unsafe fn copy<D: Arithmetic>(
+    op: *const Op<D>,
+    frame: Frame,
+    m: &mut Machine<D>,
+) -> Flow {
     // SAFETY: the verifier's check of indices.
     unsafe {
         fields!(op, Move { from });
@@ -50,7 +58,11 @@ pub(super) unsafe fn copy<D: Domain>(op: *const Op<D>, frame: Frame, m: &mut Mac
     }
 }
 
-pub(super) unsafe fn pair<D: Domain>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Step {
+pub(super) unsafe fn pair<D: Arithmetic>(
+    op: *const Op<D>,
+    frame: Frame,
+    m: &mut Machine<D>,
+) -> Flow {
     // SAFETY: the verifier's check of stack shapes.
     unsafe {
         fields!(op, Pair { first, second });
@@ -62,11 +74,11 @@ pub(super) unsafe fn pair<D: Domain>(op: *const Op<D>, frame: Frame, m: &mut Mac
     }
 }
 
-pub(super) unsafe fn project<D: Domain>(
+pub(super) unsafe fn project<D: Arithmetic>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
-) -> Step {
+) -> Flow {
     // SAFETY: by the verifier's check of types, the operand is a pair.
     unsafe {
         fields!(op, Project { pair, index });
@@ -75,7 +87,11 @@ pub(super) unsafe fn project<D: Domain>(
 }
 
 #[inline(always)]
-pub(super) unsafe fn split<D: Domain>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Step {
+pub(super) unsafe fn split<D: Arithmetic>(
+    op: *const Op<D>,
+    frame: Frame,
+    m: &mut Machine<D>,
+) -> Flow {
     // SAFETY: by the verifier's check of types, the register holds a pair.
     unsafe {
         let pair = frame.register((*op).to);
@@ -84,7 +100,11 @@ pub(super) unsafe fn split<D: Domain>(op: *const Op<D>, frame: Frame, m: &mut Ma
     }
 }
 
-pub(super) unsafe fn mix<D: Domain>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Step {
+pub(super) unsafe fn mix<D: Arithmetic>(
+    op: *const Op<D>,
+    frame: Frame,
+    m: &mut Machine<D>,
+) -> Flow {
     // SAFETY: by the verifier's checks of types and coverage, the operand is an enumeration with a
     // row for each side, and the rows have one type.
     unsafe {
@@ -101,7 +121,7 @@ pub(super) unsafe fn mix<D: Domain>(op: *const Op<D>, frame: Frame, m: &mut Mach
 }
 
 #[inline(never)]
-unsafe fn mix_with_work<D: Domain>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Step {
+unsafe fn mix_with_work<D: Arithmetic>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
     // SAFETY: as for `mix`.
     unsafe {
         fields!(op, Mix { live, weights, rows, weighed });
@@ -116,11 +136,11 @@ unsafe fn mix_with_work<D: Domain>(op: *const Op<D>, frame: Frame, m: &mut Machi
     }
 }
 
-pub(super) unsafe fn inject<D: Domain, const SIDES: usize, const IS_DIRECT: bool>(
+pub(super) unsafe fn inject<D: Arithmetic, const SIDES: usize, const IS_DIRECT: bool>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
-) -> Step {
+) -> Flow {
     // SAFETY: by the verifier's checks of indices and types, each side exists and gets a payload
     // of its type.
     unsafe {
@@ -136,11 +156,11 @@ pub(super) unsafe fn inject<D: Domain, const SIDES: usize, const IS_DIRECT: bool
     }
 }
 
-pub(super) unsafe fn combine<D: Domain>(
+pub(super) unsafe fn combine<D: Arithmetic>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
-) -> Step {
+) -> Flow {
     // SAFETY: the verifier's check of stack shapes.
     unsafe {
         fields!(op, Combine { left, right, .. });
@@ -154,7 +174,7 @@ pub(super) unsafe fn combine<D: Domain>(
 }
 
 #[inline(never)]
-unsafe fn combine_any<D: Domain>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Step {
+unsafe fn combine_any<D: Arithmetic>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
     // SAFETY: by the verifier's check of types, the values have one type and the weights are
     // scalars.
     unsafe {
@@ -169,7 +189,11 @@ unsafe fn combine_any<D: Domain>(op: *const Op<D>, frame: Frame, m: &mut Machine
     }
 }
 
-pub(super) unsafe fn scale<D: Domain>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Step {
+pub(super) unsafe fn scale<D: Arithmetic>(
+    op: *const Op<D>,
+    frame: Frame,
+    m: &mut Machine<D>,
+) -> Flow {
     // SAFETY: by the verifier's check of types, the weight is a scalar.
     unsafe {
         fields!(op, Scale { scaled, .. });
@@ -181,7 +205,7 @@ pub(super) unsafe fn scale<D: Domain>(op: *const Op<D>, frame: Frame, m: &mut Ma
 }
 
 #[inline(never)]
-unsafe fn scale_any<D: Domain>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Step {
+unsafe fn scale_any<D: Arithmetic>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
     // SAFETY: as for `scale`.
     unsafe {
         fields!(op, Scale { live, scaled });
@@ -193,11 +217,11 @@ unsafe fn scale_any<D: Domain>(op: *const Op<D>, frame: Frame, m: &mut Machine<D
     }
 }
 
-pub(super) unsafe fn closure<D: Domain>(
+pub(super) unsafe fn closure<D: Arithmetic>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
-) -> Step {
+) -> Flow {
     // SAFETY: the verifier's check of stack shapes.
     unsafe {
         fields!(op, Closure { entry, captured });

@@ -175,6 +175,6 @@ impl Translator<'_> {
     fn leaves_a_weight(&self, case: &Case, sum: Sum) -> bool {
         let types = &self.module.types;
         let is_left = |side: Side| types.is_bare(sum, side) && case.arm(side).is_none();
-        !self.module.scalars.is_unit() && (0..types.side_count(sum)).any(is_left)
+        !self.module.domain.is_unit() && (0..types.side_count(sum)).any(is_left)
     }
 }

@@ -15,7 +15,7 @@ pub(super) const LARGEST_CONSTANT: usize = 256;
 
 /// What a scalar counts for beyond one node, since arithmetic on large ones is slow.
 pub(super) fn extra_size(module: &Module, scalar: &Scalar) -> usize {
-    module.scalars.heap_bytes(scalar) / 128
+    module.domain.heap_bytes(scalar) / 128
 }
 
 impl Translator<'_> {

@@ -65,7 +65,7 @@ impl Translator<'_> {
                         self.is_literal(value) || injections.is_empty() && self.is_at_hand(value);
                     break Some(is_free.then_some(value)?);
                 }
-                _ if self.is_payload(body) && self.module.scalars.one_is_neutral() => break None,
+                _ if self.is_payload(body) && self.module.domain.one_is_neutral() => break None,
                 _ => return None,
             }
         };

@@ -11,7 +11,7 @@ mod matrix;
 use cranelift_entity::{EntityRef, PrimaryMap};
 use lp_runtime::bytecode::tree::{Tree, TreeId};
 use lp_runtime::bytecode::{FunctionId, Verified};
-use lp_runtime::error::{Error, Result};
+use lp_runtime::diagnostic::{Diagnostic, Result};
 use lp_runtime::heap::{Header, Layouts};
 use lp_runtime::stack::deeper;
 
@@ -59,7 +59,7 @@ pub(super) fn translate(
     if code.largest_frame > Header::MAX_LENGTH
         || code.instructions.len() > u32::MAX as usize / Address::STRIDE
     {
-        return Err(Error::limit("the program is too large for the machine to load"));
+        return Err(Diagnostic::limit("the program is too large for the machine to load"));
     }
     Ok(code)
 }

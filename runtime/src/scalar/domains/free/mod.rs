@@ -5,16 +5,16 @@ mod tree;
 use std::fmt::{self, Formatter};
 
 use self::tree::{Operation, Tree};
-use crate::error::{Error, Result};
+use crate::diagnostic::{Diagnostic, Result};
 use crate::limits;
 use crate::scalar::expression::{self, Meaning, Operator};
-use crate::scalar::{Cell, Domain};
+use crate::scalar::{Arithmetic, Cell};
 use crate::syntax::{self, Cursor, quoted};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Free;
 
-impl Domain for Free {
+impl Arithmetic for Free {
     type Element = Tree;
 
     const NAME: &'static str = "free";
@@ -70,7 +70,9 @@ impl Domain for Free {
             return Ok(());
         }
         let limit = limits::PRINTED_ATOMS;
-        Err(Error::limit(format!("a scalar of `free` passes the limit of {limit} printed atoms")))
+        Err(Diagnostic::limit(format!(
+            "a scalar of `free` passes the limit of {limit} printed atoms"
+        )))
     }
 
     fn encode(&self, tree: &Tree, out: &mut Vec<u8>) {
@@ -118,7 +120,7 @@ impl Meaning for Free {
     }
 }
 
-fn no_such(operation: &str) -> Error {
-    Error::fault(format!("the domain `free` has no {operation}"))
+fn no_such(operation: &str) -> Diagnostic {
+    Diagnostic::fault(format!("the domain `free` has no {operation}"))
         .with_note("its scalars are made of numerals, names, `+` and `*`")
 }

@@ -7,10 +7,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::error::Result;
+use crate::diagnostic::Result;
 use crate::scalar::expression::unbracketed;
 use crate::scalar::number::outside;
-use crate::scalar::{Cell, Domain, encoding};
+use crate::scalar::{Arithmetic, Cell, encoding};
 use crate::syntax::{self, Cursor};
 
 /// An element is its position among the names.
@@ -55,7 +55,7 @@ impl Table {
     }
 }
 
-impl Domain for Table {
+impl Arithmetic for Table {
     type Element = u32;
 
     const NAME: &'static str = "table";

@@ -4,7 +4,7 @@ use std::fmt::{self, Debug, Formatter};
 use std::hash::Hash;
 
 use super::Quantity;
-use crate::error::Result;
+use crate::diagnostic::Result;
 use crate::syntax::Cursor;
 
 /// The unboxed form of a scalar, which the machine computes with.
@@ -23,7 +23,7 @@ pub enum Share {
 }
 
 /// A bi-magma: a set with two operations and no laws.
-pub trait Domain: Clone + Send + Sync + 'static {
+pub trait Arithmetic: Clone + Send + Sync + 'static {
     type Element: Clone + Debug + Eq + Hash + Send + Sync + 'static;
 
     /// The word after `scalars`.

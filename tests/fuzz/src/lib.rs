@@ -7,12 +7,12 @@ use std::io::Write;
 use std::sync::{Arc, LazyLock};
 
 use lp_runtime::bytecode::{Module, Verified, seal};
-use lp_runtime::error::{ErrorKind, Errors, Style};
-use lp_runtime::scalar::Scalars;
+use lp_runtime::diagnostic::{Diagnostics, ErrorKind, Style};
+use lp_runtime::scalar::Domain;
 use lp_runtime::source::Source;
 use lp_runtime::types::{Notation, TypeId, Types};
-use lp_runtime::value::{self, Printer, Value};
-use lpc::front::{Main, Scope};
+use lp_runtime::value::{self, Printer, ValueGraph};
+use lpc::front::{CheckedProgram, Main};
 use lpc::optimise::Level;
 use lpvm::machine::{self, Settings};
 
@@ -28,7 +28,7 @@ pub fn source(bytes: &[u8]) -> bool {
     if source.text.contains("import") {
         return false;
     }
-    let Some(scope) = accepted(Scope::load(Some(source), "", None, Main::Kept)) else {
+    let Some(scope) = accepted(CheckedProgram::load(Some(source), "", None, Main::Kept)) else {
         return false;
     };
     let Some(main) = accepted(scope.main()) else { return false };
@@ -77,19 +77,19 @@ pub fn bytecode(bytes: &[u8]) -> bool {
     true
 }
 
-static DOMAINS: LazyLock<Vec<Scalars>> = LazyLock::new(|| {
+static DOMAINS: LazyLock<Vec<Domain>> = LazyLock::new(|| {
     let spelled = |name| match name {
         "mod" => "mod 1000000007",
         "table" => "table { elements 0 1 a add 1 a 0 / 0 0 a / a 1 1 mul a 0 1 / 1 a a / 0 1 0 }",
         name => name,
     };
-    Scalars::NAMES.iter().map(|&name| Scalars::parse(spelled(name)).expect("a domain")).collect()
+    Domain::NAMES.iter().map(|&name| Domain::parse(spelled(name)).expect("a domain")).collect()
 });
 
 static TYPES: LazyLock<(Types, [TypeId; 5])> = LazyLock::new(|| {
     let declarations = "data Bool = T | F  data Nat = Z | S Nat
         data List A = Nil | Cons (A /\\ List A)";
-    let mut scope = Scope::from_text(declarations).expect("declarations");
+    let mut scope = CheckedProgram::from_text(declarations).expect("declarations");
     let choices =
         ["Top", "Nat", "List Bool", "Top \\/ Top \\/ Bot", "Bool /\\ Top /\\ (Top -> Top)"];
     let choices = choices.map(|ty| scope.add_type(Source::new("type", ty)).expect("a type"));
@@ -97,17 +97,17 @@ static TYPES: LazyLock<(Types, [TypeId; 5])> = LazyLock::new(|| {
 });
 
 /// Renders the errors, if there are any, since that must not fail either.
-fn accepted<T>(result: Result<T, impl Into<Errors>>) -> Option<T> {
+fn accepted<T>(result: Result<T, impl Into<Diagnostics>>) -> Option<T> {
     result.map_err(|errors| errors.into().render(Style::Plain)).ok()
 }
 
 fn run(module: &Verified) -> Option<String> {
     let outcome = accepted(machine::run(module, &[], &SETTINGS, &mut |_| {}))?;
-    show(&outcome.value, &module.types, &module.scalars)
+    show(&outcome.value, &module.types, &module.domain)
 }
 
 /// The value's text if that is short, after trying every other way to show it.
-fn show(value: &Value, types: &Types, scalars: &Scalars) -> Option<String> {
+fn show(value: &ValueGraph, types: &Types, scalars: &Domain) -> Option<String> {
     let printer = accepted(Printer::new(value, types, scalars, Notation::Ascii))?;
     let text = bounded(|out| printer.write_text(out))?;
     bounded(|out| printer.write_json("", scalars, out));

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use annotate_snippets::{Annotation, AnnotationKind, Level, Renderer, Snippet};
 
-use super::{Error, Errors};
+use super::{Diagnostic, Diagnostics};
 use crate::source::Place;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,20 +21,20 @@ const LINES_SHOWN: usize = 4;
 const MARKED_BYTES: usize = 240;
 const CONTEXT_BYTES: usize = 100;
 
-impl Errors {
+impl Diagnostics {
     /// All the errors, each ending in a newline.
     pub fn render(&self, style: Style) -> String {
         let mut texts: Vec<_> =
             self.0.iter().take(ERRORS_SHOWN).map(|error| error.render(style)).collect();
         if self.0.len() > ERRORS_SHOWN {
             let count = format!("{} more errors are not shown", self.0.len() - ERRORS_SHOWN);
-            texts.push(Error::fault(count).render(style));
+            texts.push(Diagnostic::fault(count).render(style));
         }
         texts.join("\n")
     }
 }
 
-impl Error {
+impl Diagnostic {
     /// The message, the underlined source and the hints, ending in a newline.
     pub fn render(&self, style: Style) -> String {
         let title = Level::ERROR.primary_title(printable(&self.message));

@@ -2,7 +2,7 @@
 
 /// A scalar domain, or one variant of it.
 #[derive(Clone, Copy, Debug)]
-pub struct Domain {
+pub struct Dialect {
     pub name: &'static str,
     /// What follows the word `scalars`. The parallel calculus has no such line.
     pub declaration: Option<&'static str>,
@@ -25,7 +25,7 @@ const WITHOUT_ONE: &str =
 
 const WIDE_EXPONENTS: &str = "0 1e-300 1e300 1e-4000 1e4000 5e-324 1e16";
 
-impl Domain {
+impl Dialect {
     pub const ALL: [Self; 17] = [
         Self { declaration: None, ..Self::new("parallel", "", "") },
         Self::new("unit", "1 2 0.5", "0"),

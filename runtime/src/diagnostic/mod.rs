@@ -8,12 +8,12 @@ use std::ops::Deref;
 pub use self::render::{Style, printable};
 use crate::source::Place;
 
-pub type Result<T, E = Error> = std::result::Result<T, E>;
+pub type Result<T, E = Diagnostic> = std::result::Result<T, E>;
 
 /// One thing that went wrong. It is boxed so that a `Result` stays small on hot paths.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{}", .0.message)]
-pub struct Error(Box<Details>);
+pub struct Diagnostic(Box<Details>);
 
 #[derive(Clone, Debug)]
 pub struct Details {
@@ -36,7 +36,7 @@ pub enum ErrorKind {
     Interrupted,
 }
 
-impl Error {
+impl Diagnostic {
     pub fn fault(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Fault, message.into())
     }
@@ -88,7 +88,7 @@ impl Error {
     }
 }
 
-impl Deref for Error {
+impl Deref for Diagnostic {
     type Target = Details;
 
     fn deref(&self) -> &Details {
@@ -98,12 +98,12 @@ impl Deref for Error {
 
 /// All the errors of one command, in the order they were found. Never empty.
 #[derive(Clone, Debug)]
-pub struct Errors(pub Vec<Error>);
+pub struct Diagnostics(pub Vec<Diagnostic>);
 
-impl Errors {
+impl Diagnostics {
     /// A limit outranks a fault, since the other errors may only follow from it.
     pub fn exit_code(&self) -> u8 {
-        let code = |error: &Error| match error.kind {
+        let code = |error: &Diagnostic| match error.kind {
             ErrorKind::Fault => 1,
             ErrorKind::Limit => 3,
             ErrorKind::Interrupted => 130,
@@ -112,8 +112,8 @@ impl Errors {
     }
 }
 
-impl From<Error> for Errors {
-    fn from(error: Error) -> Self {
+impl From<Diagnostic> for Diagnostics {
+    fn from(error: Diagnostic) -> Self {
         Self(vec![error])
     }
 }
