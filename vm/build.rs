@@ -3,6 +3,8 @@
 //! Rust does not promise to turn a call in tail position into a jump. It does so for the machine's
 //! handlers when it optimises for these processors; every other build dispatches from a loop.
 
+#![allow(clippy::disallowed_methods, clippy::disallowed_macros)]
+
 use std::env;
 
 fn main() {

@@ -1,10 +1,53 @@
-//! The compiler and the proof tools behind the `lpc` binary.
+//! A compiler and proof workbench for the parallel and algebraic λ-calculi.
 //!
-//! The modules are hidden because they are no stable interface: the language and the commands
-//! are.
+//! The library takes text and returns data. It has no global state, and reads no file and no
+//! clock: imports come through a [`Loader`], and steps, memory and cancellation through a
+//! [`Budget`]. What goes wrong comes back as a [`Diagnostic`].
+//!
+//! ```
+//! use lpc::{Budget, DiagnosticKind, Notation, Optimisation, Options, Program, Source, Verdict};
+//!
+//! let text = "scalars rational
+//!     data Bus = OnTime | Late
+//!     def next bus = case bus of { OnTime -> 4/5 * OnTime || 1/5 * Late | Late -> Late }
+//!     def main bus = iter 2 next bus";
+//! let budget = Budget::default();
+//! let program = Program::check(&Source::new("bus.lp", text), &Options::default(), &budget)?;
+//! assert_eq!(program.main()?.ty().to_string(), "Bus -> Bus");
+//!
+//! // Compile once, and run as often as you like.
+//! let module = program.main()?.compile(Optimisation::Full, &budget)?;
+//! let value = module.run(&[Source::new("<bus>", "OnTime")], &budget)?.value;
+//! assert_eq!(value.text(Notation::Ascii)?, "OnTime(16/25) || Late(9/25)");
+//!
+//! // Treat terms as proofs.
+//! let term = |text| Source::new("<term>", text);
+//! let swap = program.term(&term(r"(\<a, b>. <b, a>) <Late, ()>"), &budget)?;
+//! assert_eq!(swap.normalise(&budget)?.text(Notation::Ascii)?, "<1, Late(1)>");
+//! let pair = [term("next Late"), term("Late")];
+//! let verdict = program.compare(pair, Notation::Ascii, 100_000, &budget)?;
+//! assert!(matches!(verdict, Verdict::Equivalent(_)));
+//!
+//! // Errors are data.
+//! let error = program.term(&term("next Early"), &budget).unwrap_err();
+//! assert_eq!(error.kind, DiagnosticKind::UnknownName { name: "Early".into() });
+//! assert_eq!(error.place().unwrap().range(), 5..10);
+//! # Ok::<(), lpc::Diagnostics>(())
+//! ```
+//!
+//! [`Program::analyse`] and [`SyntaxTree`] serve an editor, since both go on after errors.
+//! [`Session`] serves a REPL.
+//!
+//! What these pages show is the stable interface. The default feature `cli` adds the `lpc` command;
+//! turn it off to use the library alone. The feature `files` adds a loader for the file system.
 
-#[doc(hidden)]
-pub mod cli;
+#![warn(missing_docs)]
+
+mod api;
+#[cfg(feature = "files")]
+mod files;
+
+// The stages, which only the tests reach into.
 #[doc(hidden)]
 pub mod core;
 #[doc(hidden)]
@@ -21,5 +64,31 @@ pub mod optimise;
 pub mod proof;
 #[doc(hidden)]
 pub mod reference;
+
+#[doc(inline)]
+pub use lpvm::{
+    Budget, Details, Diagnostic, DiagnosticKind, Diagnostics, Domain, Format, Host, Label, Limit,
+    Module, Notation, Outcome, Part, Place, Progress, Severity, Shape, Source, Statistics, Style,
+    Type, Value, Weight,
+};
+
+pub use self::api::{Analysis, Definition, Program, Session, Term};
+#[doc(inline)]
+pub use self::equiv::{
+    DEFAULT_MAX_STEPS as DEFAULT_COMPARISON_STEPS, Distinction, Doubt, Reason, Verdict,
+};
+#[cfg(feature = "files")]
+pub use self::files::FileSystem;
+#[cfg(feature = "files")]
 #[doc(hidden)]
-pub mod repl;
+pub use self::files::decode_program;
+#[doc(inline)]
+pub use self::front::{Loader, Options, Phrase, SyntaxKind, SyntaxNode, SyntaxTree};
+#[doc(inline)]
+pub use self::model::{DEFAULT_MAX_ELEMENTS, DEFAULT_MAX_ROWS, OperationTables, Table};
+#[doc(inline)]
+pub use self::optimise::Level as Optimisation;
+#[doc(inline)]
+pub use self::proof::report::{Format as ReportFormat, Inference, Options as ReportOptions};
+#[doc(inline)]
+pub use self::proof::{Reduction, Rule, Step, Strategy, Term as ProofTerm};

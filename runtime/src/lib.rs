@@ -1,27 +1,19 @@
-//! What `lpc` and `lpvm` agree on: scalars, types, bytecode and values.
+//! What `lpc` and `lpvm` agree on: scalars, types, bytecode, values, diagnostics and the heap.
 //!
-//! This crate serves those two binaries. Its modules are hidden because they are no stable
-//! interface: the language, the commands and the `.lpb` format are.
+//! This crate serves those two, which export the parts of it that are meant for others. Its own
+//! paths are no stable interface.
 
-#[doc(hidden)]
+pub mod api;
 pub mod budget;
-#[doc(hidden)]
 pub mod bytecode;
-#[doc(hidden)]
+pub mod decode;
 pub mod diagnostic;
-#[doc(hidden)]
+#[cfg(feature = "files")]
+pub mod files;
 pub mod heap;
-#[doc(hidden)]
 pub mod limits;
-#[doc(hidden)]
 pub mod scalar;
-#[doc(hidden)]
 pub mod source;
-#[doc(hidden)]
-pub mod stack;
-#[doc(hidden)]
 pub mod syntax;
-#[doc(hidden)]
 pub mod types;
-#[doc(hidden)]
 pub mod value;

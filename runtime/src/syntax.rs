@@ -8,11 +8,29 @@ use std::ops::Range;
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, DiagnosticKind};
 use crate::source::Place;
 
 /// The hyphen, and the minus sign that comes with pasted text.
 pub const MINUS: [char; 2] = ['-', '−'];
+
+/// The paper's `∥`, and the double bar that PDF readers give for it.
+pub const PARALLEL: [char; 2] = ['∥', '‖'];
+pub const TIMES: [char; 2] = ['*', '•'];
+/// Fonts and PDF readers give either of two older pairs for `⟨` and `⟩`.
+pub const OPENING_ANGLE: [char; 4] = ['<', '⟨', '\u{2329}', '\u{3008}'];
+pub const CLOSING_ANGLE: [char; 4] = ['>', '⟩', '\u{232a}', '\u{3009}'];
+
+/// Each character after which Unicode requires a new line.
+pub fn is_line_end(c: char) -> bool {
+    matches!(c, '\n'..='\r' | '\u{85}' | '\u{2028}' | '\u{2029}')
+}
+
+/// A comment without its line end, or 0 if there is none.
+pub fn comment_length(text: &str) -> usize {
+    let opens = text.strip_prefix(MINUS).is_some_and(|after| after.starts_with(MINUS));
+    if opens { text.find(is_line_end).unwrap_or(text.len()) } else { 0 }
+}
 
 /// Any Unicode space, those of no width included.
 pub fn is_space(c: char) -> bool {
@@ -22,8 +40,8 @@ pub fn is_space(c: char) -> bool {
 /// White space and comments.
 pub fn space_length(text: &str) -> usize {
     let mut rest = text.trim_start_matches(is_space);
-    while rest.strip_prefix(MINUS).is_some_and(|after| after.starts_with(MINUS)) {
-        rest = rest.trim_start_matches(|c| c != '\n').trim_start_matches(is_space);
+    while let length @ 1.. = comment_length(rest) {
+        rest = rest[length..].trim_start_matches(is_space);
     }
     text.len() - rest.len()
 }
@@ -117,7 +135,11 @@ pub fn subscript_numeral(text: &str) -> (String, usize) {
 /// A user's text in backquotes, cut short enough for a message.
 pub fn quoted(text: &str) -> String {
     const MOST_CHARACTERS: usize = 48;
-    match text.char_indices().enumerate().find(|&(n, (_, c))| n == MOST_CHARACTERS || c == '\n') {
+    match text
+        .char_indices()
+        .enumerate()
+        .find(|&(n, (_, c))| n == MOST_CHARACTERS || is_line_end(c))
+    {
         Some((_, (end, _))) => format!("`{}…`", &text[..end]),
         None => format!("`{text}`"),
     }
@@ -143,7 +165,7 @@ impl<'a> Cursor<'a> {
     }
 
     pub(crate) fn position(&self) -> usize {
-        self.whole.range.end - self.rest.len()
+        self.whole.range().end - self.rest.len()
     }
 
     /// Moves over `length` bytes, and the space after them.
@@ -160,6 +182,12 @@ impl<'a> Cursor<'a> {
         found.map(|spelling| self.take(spelling.len())).is_some()
     }
 
+    /// As [`Self::eat`], for a symbol of one character.
+    pub(crate) fn eat_any(&mut self, spellings: &[char]) -> bool {
+        let found = self.rest.chars().next().filter(|next| spellings.contains(next));
+        found.map(|symbol| self.take(symbol.len_utf8())).is_some()
+    }
+
     /// The name that is next, or the empty string.
     pub(crate) fn peek_name(&self) -> &'a str {
         &self.rest[..name_length(self.rest)]
@@ -172,7 +200,7 @@ impl<'a> Cursor<'a> {
     }
 
     pub(crate) fn place(&self, range: Range<usize>) -> Place {
-        Place { source: self.whole.source.clone(), range }
+        self.whole.source().place(range)
     }
 
     /// Where what was last taken ends.
@@ -192,6 +220,7 @@ impl<'a> Cursor<'a> {
             "" => "nothing more".to_owned(),
             token => quoted(token),
         };
-        Diagnostic::fault(format!("expected {wanted}, but found {found}")).at(self.here())
+        Diagnostic::error(DiagnosticKind::Syntax, format!("expected {wanted}, but found {found}"))
+            .at(self.here())
     }
 }

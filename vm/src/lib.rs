@@ -1,9 +1,54 @@
-//! The bytecode machine, and the parts of the command line that `lpvm` shares with `lpc`.
+//! The bytecode machine for the parallel and algebraic λ-calculi.
 //!
-//! This crate serves those two binaries. Its modules are hidden because they are no stable
-//! interface.
+//! It loads what the compiler, `lpc`, writes, and runs it within a [`Budget`]. It needs no source
+//! and no compiler, reads no file and no clock, and has no global state.
+//!
+//! ```
+//! use lpvm::{Budget, DiagnosticKind, Limit, Module, Notation, Source};
+//!
+//! // `def main today = case today of { Sun -> 3/4 * Sun || 1/4 * Rain | Rain -> Rain }`
+//! let bytes = include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/weather.lpb"));
+//!
+//! let budget = Budget::default().with_max_steps(1_000).with_max_memory(16 << 20);
+//! let module = Module::load(bytes, &budget)?;
+//! assert_eq!(module.main_type().to_string(), "Weather -> Weather");
+//!
+//! let today = Source::new("<today>", "2 * Sun || Rain");
+//! let tomorrow = module.run(&[today], &budget)?.value;
+//! assert_eq!(tomorrow.text(Notation::Ascii)?, "Sun(3/2) || Rain(3/2)");
+//! assert_eq!(tomorrow.probabilities(&budget)?.text(Notation::Ascii)?, "Sun(1/2) || Rain(1/2)");
+//!
+//! // Failures are data.
+//! let error = module.run(&[Source::new("<today>", "Snow")], &budget).unwrap_err();
+//! assert_eq!(error.kind, DiagnosticKind::Argument);
+//! assert_eq!(error.place().unwrap().text(), "Snow");
+//! let error = module.run(&[], &Budget::default().with_max_memory(100)).unwrap_err();
+//! assert_eq!(error.kind, DiagnosticKind::Limit(Limit::Memory));
+//! # Ok::<(), lpvm::Diagnostic>(())
+//! ```
+//!
+//! What these pages show is the stable interface. The default feature `cli` adds the `lpvm`
+//! command; turn it off to use the library alone.
 
+#![warn(missing_docs)]
+
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 #[doc(hidden)]
 pub mod machine;
+mod module;
+
+pub use lp_runtime::api::{Format, Part, Shape, Type, Value, Weight};
+pub use lp_runtime::budget::{Budget, Host, Progress};
+pub use lp_runtime::bytecode::FORMAT_VERSION;
+pub use lp_runtime::diagnostic::{
+    Details, Diagnostic, DiagnosticKind, Diagnostics, Label, Limit, Severity, Style,
+};
+pub use lp_runtime::scalar::Domain;
+pub use lp_runtime::source::{Place, Source};
+pub use lp_runtime::types::Notation;
+
+#[doc(inline)]
+pub use self::machine::Statistics;
+pub use self::module::{Module, Outcome};

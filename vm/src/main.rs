@@ -1,20 +1,20 @@
 //! `lpvm`: verifies, lists and runs bytecode.
 
-use std::path::{Path, PathBuf};
+#![allow(clippy::disallowed_methods)]
+
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 use clap_complete::Shell;
-use lp_runtime::bytecode::{MAGIC, Module, Verified};
-use lp_runtime::diagnostic::{Diagnostic, Result, printable};
-use lp_runtime::heap::Allocator;
+use lp_runtime::bytecode::MAGIC;
+use lp_runtime::diagnostic::{Result, printable};
 use lp_runtime::limits;
-use lp_runtime::source::{file_name, read_bytes};
-use lp_runtime::types::Notation;
-use lpvm::cli;
+use lpvm::cli::{self, Allocator, MemoryFlag};
+use lpvm::{Budget, Diagnostic, DiagnosticKind, Module, Notation};
 
 #[global_allocator]
-static ALLOCATOR: Allocator = Allocator(cli::out_of_memory);
+static ALLOCATOR: Allocator = Allocator;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -55,41 +55,53 @@ enum Command {
 struct File {
     /// A .lpb file, or `-` for standard input
     #[arg(value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
+    #[arg(value_parser = cli::as_typed::<PathBuf>())]
     path: PathBuf,
+    #[command(flatten)]
+    memory: MemoryFlag,
 }
 
 fn main() -> ExitCode {
-    cli::finish(execute(cli::parse()).map(|()| 0).map_err(Into::into))
+    cli::finish(execute(cli::parse()).map(|()| 0).map_err(Into::into), cli::flag_advice)
 }
 
 fn execute(command: Command) -> Result<()> {
     match command {
         Command::Run { file, run, unicode } => {
             let notation = if unicode { Notation::Unicode } else { Notation::Ascii };
-            run.execute(&load(&file.path)?, notation)
+            let budget = file.memory.budget();
+            run.execute(&file.load(&budget)?, notation, budget)
         }
         Command::Dis(file) => {
-            let listing = printable(&load(&file.path)?.listing());
-            cli::print(|out| out.write_all(listing.as_bytes()))
+            let module = file.load(&file.memory.budget())?;
+            cli::print(|out| Ok(write!(out, "{}", module.listing())?))
         }
         Command::Verify(file) => {
-            load(&file.path)?;
-            cli::print(|out| writeln!(out, "{}: ok", printable(&file_name(&file.path))))
+            file.load(&file.memory.budget())?;
+            let name = printable(&cli::file_name(&file.path).to_string_lossy());
+            cli::print(|out| Ok(writeln!(out, "{name}: ok")?))
         }
         Command::Completions { shell } => cli::print_completions(shell, Command::command()),
     }
 }
 
-fn load(path: &Path) -> Result<Verified> {
-    let (name, bytes) = (file_name(path), read_bytes(path, limits::BYTECODE_BYTES)?);
-    let is_named = |extension| path.extension().is_some_and(|it| it == extension);
-    let is_text = !bytes.is_empty() && !bytes.contains(&0);
-    if !bytes.starts_with(&MAGIC[..]) && (is_named("lp") || (is_text && !is_named("lpb"))) {
-        let path = path.display();
-        return Err(Diagnostic::fault(format!("`{name}` is source text, not bytecode")).with_hint(
-            format!("run it with `lpc run {path}`, or compile it with `lpc build {path}`"),
-        ));
+impl File {
+    fn load(&self, budget: &Budget) -> Result<Module> {
+        let (path, name) = (&self.path, cli::file_name(&self.path).display());
+        let bytes = cli::read_input(path, limits::BYTECODE_BYTES, budget)?;
+        let is_named = |extension| path.extension().is_some_and(|it| it == extension);
+        let is_text = !bytes.is_empty() && !bytes.contains(&0);
+        if !bytes.starts_with(&MAGIC[..]) && (is_named("lp") || (is_text && !is_named("lpb"))) {
+            let path = path.display();
+            return Err(Diagnostic::error(
+                DiagnosticKind::Bytecode,
+                format!("`{name}` is source text, not bytecode"),
+            )
+            .with_hint(format!(
+                "run it with `lpc run {path}`, or compile it with `lpc build {path}`"
+            )));
+        }
+        Module::load(&bytes, budget)
+            .map_err(|error| error.with_note(format!("in the file `{name}`")))
     }
-    let verified = Module::from_bytes(&bytes).and_then(Module::verify);
-    verified.map_err(|error| error.with_note(format!("in the file `{name}`")))
 }

@@ -3,9 +3,12 @@
 //! Terms live in an arena and form a tree: each has one parent, its parts have smaller ids, and
 //! each variable has one binder.
 
+use std::borrow::Cow;
+
 use cranelift_entity::{PrimaryMap, entity_impl};
 use lp_runtime::scalar::{Domain, Scalar};
-use lp_runtime::types::{Side, Sum, TypeId, Types};
+use lp_runtime::types::{DataId, Side, Sum, TypeId, Types};
+use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct TermId(u32);
@@ -28,6 +31,15 @@ pub struct Program {
     pub definitions: PrimaryMap<DefinitionId, Definition>,
     pub terms: PrimaryMap<TermId, Typed>,
     pub variables: PrimaryMap<VarId, Variable>,
+    /// The primes that a name is printed with, where a later declaration has taken it.
+    pub added_primes: FxHashMap<ValueName, usize>,
+}
+
+/// What a name in a term stands for, unless it is a variable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ValueName {
+    Definition(DefinitionId),
+    Constructor(DataId, Side),
 }
 
 #[derive(Clone, Debug)]
@@ -106,6 +118,37 @@ pub struct Arm {
     pub side: Side,
     pub payload: VarId,
     pub body: TermId,
+}
+
+impl Program {
+    /// A name that nothing else in the program is printed with.
+    pub fn distinct_name(&self, value: ValueName) -> Cow<'_, str> {
+        let name = match value {
+            ValueName::Definition(definition) => &self.definitions[definition].name,
+            ValueName::Constructor(data, side) => self.types.side_name(Sum::Data(data), side),
+        };
+        match self.added_primes.get(&value) {
+            Some(&primes) => format!("{name}{}", "'".repeat(primes)).into(),
+            None => name.into(),
+        }
+    }
+
+    /// As [`Self::distinct_name`], for `inl` and `inr` too.
+    pub fn side_name(&self, sum: Sum, side: Side) -> Cow<'_, str> {
+        match sum {
+            Sum::Either => self.types.side_name(sum, side).into(),
+            Sum::Data(data) => self.distinct_name(ValueName::Constructor(data, side)),
+        }
+    }
+
+    /// About how much memory it takes.
+    pub fn bytes(&self) -> usize {
+        /// A name, and for a definition its entry in the scope.
+        const NAME_BYTES: usize = 96;
+
+        let names = self.variables.len() + 2 * self.definitions.len();
+        self.terms.len() * size_of::<Typed>() + names * NAME_BYTES + self.types.bytes()
+    }
 }
 
 impl Case {

@@ -9,11 +9,10 @@ use std::mem;
 use cranelift_entity::EntityRef;
 use lp_runtime::bytecode::{FunctionId, Instruction, LocalId};
 use lp_runtime::diagnostic::Result;
-use lp_runtime::stack::deeper;
 use lp_runtime::types::{Type, TypeId};
 use rustc_hash::FxHashMap;
 
-use super::Emitter;
+use super::{BYTES_PER_INSTRUCTION, Emitter};
 use crate::optimise::code::{ExprId, Variable};
 
 /// The most captures that a closure needs its enclosing function to pass on one by one.
@@ -150,12 +149,15 @@ impl Emitter<'_> {
             }
             Capture::Bundle(bundle) => {
                 let Bundle { first, rest, .. } = self.bundles[bundle];
-                deeper(|| [first, rest].into_iter().try_for_each(|part| self.load(part)))?;
+                self.code
+                    .account
+                    .deeper()?
+                    .run(|| [first, rest].into_iter().try_for_each(|part| self.load(part)))?;
                 return self.operation(&[], Instruction::Pair);
             }
         };
         body.code.push(Instruction::Local { local: LocalId::new(index) });
-        self.budget.tick()
+        self.code.account.keep(BYTES_PER_INSTRUCTION)
     }
 
     fn home(&self, capture: Capture) -> u32 {

@@ -8,7 +8,6 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 use lp_runtime::budget::Budget;
 use lp_runtime::bytecode::{Function, FunctionId, Instruction, Module};
 use lp_runtime::diagnostic::Result;
-use lp_runtime::stack::deeper;
 use lp_runtime::types::{TypeId, Types};
 
 use self::closures::{Body, Bundle, Capture};
@@ -16,9 +15,11 @@ use crate::core::{Program, TermId};
 use crate::optimise::code::{Case, Code, Expr, ExprId, GlobalId, Variable};
 use crate::optimise::{Level, optimise};
 
+const BYTES_PER_INSTRUCTION: usize = size_of::<Instruction>();
+
 /// The module whose `main` is this term of the program.
-pub fn compile(program: &Program, main: TermId, level: Level) -> Result<Module> {
-    let mut code = optimise(program, main, level)?;
+pub fn compile(program: &Program, main: TermId, level: Level, budget: &Budget) -> Result<Module> {
+    let mut code = optimise(program, main, level, budget)?;
     let mut emitter = Emitter {
         types: mem::take(&mut code.types),
         code: &code,
@@ -30,7 +31,6 @@ pub fn compile(program: &Program, main: TermId, level: Level) -> Result<Module> 
         body: Body::default(),
         owner: "",
         lambdas: 0,
-        budget: Budget::default(),
     };
     emitter.main()?;
     while let Some((global, function)) = emitter.unwritten.pop() {
@@ -54,7 +54,6 @@ struct Emitter<'a> {
     /// The global being written, and how many λs it has had, which give them their names.
     owner: &'a str,
     lambdas: usize,
-    budget: Budget,
 }
 
 impl Emitter<'_> {
@@ -78,9 +77,9 @@ impl Emitter<'_> {
     }
 
     fn expression(&mut self, id: ExprId) -> Result<()> {
-        self.budget.tick()?;
+        self.code.account.keep(BYTES_PER_INSTRUCTION)?;
         let (code, ty) = (self.code, self.code.type_of(id));
-        deeper(|| match code[id] {
+        self.code.account.deeper()?.run(|| match code[id] {
             Expr::Variable(variable) => self.load(Capture::Variable(variable)),
             Expr::Global(_) | Expr::Apply(..) => self.call(id),
             Expr::Star(constant) => self.operation(&[], Instruction::Star { constant }),

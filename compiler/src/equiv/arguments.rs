@@ -4,29 +4,21 @@
 //! So `f (f x)` visits the few tables that matter and not all functions.
 
 use std::any::Any;
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::rc::Rc;
 
-use lp_runtime::diagnostic::{Diagnostic, Result};
-use lp_runtime::stack::deeper;
+use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use lp_runtime::types::{Side, TypeId};
 use rustc_hash::FxHashMap;
 
-use super::choices::Choices;
+use super::choices::Cases;
 use super::weights::Weights;
 use crate::model::{Count, Form, Sets};
-use crate::reference::{BiMagma, Element, Interpretation};
-
-/// An enumeration is given up at once if it seems to have this many cases for each step allowed.
-/// The margin is wide because the estimate, the product of the choices on one path, is rough.
-const HOPELESS_CASES_PER_STEP: f64 = 1000.0;
+use crate::reference::{BiMagma, Element, Interpretation, Meter};
 
 pub(super) struct Arguments {
     pub(super) sets: Rc<Sets>,
-    choices: RefCell<Choices>,
-    estimated_cases: Cell<f64>,
-    hopeless_cases: f64,
-    unknowns: Cell<u32>,
+    pub(super) cases: Cases,
     /// The functions whose addresses are in keys, kept so that no other takes their place.
     addressed: RefCell<Vec<Box<dyn Any>>>,
 }
@@ -46,42 +38,13 @@ enum Token<S> {
 
 impl Arguments {
     pub(super) fn new(sets: Rc<Sets>, max_steps: u64) -> Rc<Self> {
-        Rc::new(Self {
-            sets,
-            choices: RefCell::default(),
-            estimated_cases: Cell::new(1.0),
-            hopeless_cases: max_steps as f64 * HOPELESS_CASES_PER_STEP,
-            unknowns: Cell::new(0),
-            addressed: RefCell::default(),
-        })
+        Rc::new(Self { sets, cases: Cases::new(max_steps), addressed: RefCell::default() })
     }
 
     /// Moves to the next case, if there is one.
     pub(super) fn advance(&self) -> bool {
-        self.estimated_cases.set(1.0);
-        self.unknowns.set(0);
         self.addressed.take();
-        self.choices.borrow_mut().advance()
-    }
-
-    /// Picks the part of a result to look into, if there is any.
-    pub(super) fn choose_part<T>(&self, mut parts: impl Iterator<Item = T> + Clone) -> Option<T> {
-        let chosen = self.choices.borrow_mut().choose(parts.clone().count() as u64);
-        parts.nth(chosen as usize)
-    }
-
-    /// Picks one of the ways to go on building an argument.
-    pub(super) fn choose(&self, options: u64) -> Result<u64> {
-        self.estimated_cases.update(|cases| cases * options as f64);
-        if self.estimated_cases.get() > self.hopeless_cases {
-            return Err(Diagnostic::limit("there are far too many arguments to try them all"));
-        }
-        Ok(self.choices.borrow_mut().choose(options))
-    }
-
-    /// The number of an unknown that this case has not used.
-    pub(super) fn fresh_unknown(&self) -> u32 {
-        self.unknowns.replace(self.unknowns.get() + 1)
+        self.cases.advance()
     }
 
     /// The element of an inhabited type that belongs to this case.
@@ -91,33 +54,36 @@ impl Arguments {
         it: &Interpretation<W>,
     ) -> Result<Element<W>> {
         it.model.meter.step()?;
-        let part = |ty| deeper(|| self.element(ty, it));
+        let part = |ty| it.model.meter.deeper()?.run(|| self.element(ty, it));
         Ok(match *self.sets.form(ty) {
-            Form::Scalars => Element::Scalar(it.model.scalars.argument(self)?),
+            Form::Scalars => Element::Scalar(it.model.scalars.argument(&self.cases)?),
             Form::Empty => unreachable!("the type is inhabited"),
-            Form::Pairs(a, b) => Element::pair(part(a)?, part(b)?),
-            Form::Functions(a, b) => self.function(a, b),
+            Form::Pairs(a, b) => Element::pair(part(a)?, part(b)?, it.model.meter),
+            Form::Functions(a, b) => self.function(a, b, it.model.meter),
             Form::Pokeball(..) if self.sets.count(ty) == Count::Recursive => {
-                return Err(Diagnostic::fault("a recursive type has arguments of every depth"));
+                return Err(Diagnostic::error(
+                    DiagnosticKind::Unsupported,
+                    "a recursive type has arguments of every depth",
+                ));
             }
             Form::Pokeball(sum, ref payloads) => {
                 let possible = self.sets.inhabited_sides(payloads);
-                let first = self.choose(possible.len() as u64)? as usize;
+                let first = self.cases.choose(possible.len() as u64)? as usize;
                 let mut sides = Vec::new();
                 for &(side, payload) in &possible[first..] {
-                    if sides.is_empty() || self.choose(2)? == 1 {
+                    if sides.is_empty() || self.cases.choose(2)? == 1 {
                         sides.push((side, part(payload)?));
                     }
                 }
-                Element::pokeball(sum, sides)
+                Element::pokeball(sum, sides, it.model.meter)
             }
         })
     }
 
-    fn function<W: Weights>(self: &Rc<Self>, a: TypeId, b: TypeId) -> Element<W> {
+    fn function<W: Weights>(self: &Rc<Self>, a: TypeId, b: TypeId, meter: &Meter) -> Element<W> {
         let arguments = Rc::clone(self);
         let graph = RefCell::new(FxHashMap::<Key<W>, Element<W>>::default());
-        Element::function(move |it, point| {
+        Element::function(meter, move |it, point| {
             let mut key = Key::<W>::new();
             arguments.flatten(a, &point, it, &mut key)?;
             if let Some(result) = graph.borrow().get(&key) {
@@ -140,7 +106,7 @@ impl Arguments {
         if self.sets.count(ty) == Count::ONE {
             return Ok(());
         }
-        deeper(|| {
+        it.model.meter.deeper()?.run(|| {
             match *self.sets.form(ty) {
                 Form::Scalars => key.push(Token::Weight(element.as_scalar().clone())),
                 Form::Empty => unreachable!("the empty set has no element"),

@@ -17,12 +17,13 @@ pub(super) enum Likeness {
 /// Small values are compared without the cost of remembering where the walk has been.
 const PARTS_BEFORE_REMEMBERING: u64 = 256;
 
+/// Fails if the answer would rest on a weight that left the domain's range.
 pub(super) fn compare<W: Weights>(
     first: &Element<W>,
     second: &Element<W>,
     model: &Model<W>,
 ) -> Result<Likeness> {
-    let mut likeness = Likeness::Equal;
+    let mut likeness = Ok(Likeness::Equal);
     let mut visited = FxHashSet::default();
     let mut pending = smallvec::SmallVec::<[_; 8]>::from_elem((first, second), 1);
     let mut parts = 0;
@@ -36,13 +37,22 @@ pub(super) fn compare<W: Weights>(
             continue;
         }
         let is_alike = match p {
-            Element::Scalar(a) => model.scalars.are_equal(a, q.as_scalar()),
+            Element::Scalar(a) => {
+                match model.scalars.check_range(a).and(model.scalars.check_range(q.as_scalar())) {
+                    Ok(()) => model.scalars.are_equal(a, q.as_scalar()),
+                    // Some other part may yet tell the two apart.
+                    Err(error) => {
+                        likeness = Err(error);
+                        true
+                    }
+                }
+            }
             Element::Pair(_) => true,
             Element::Pokeball(_, sides) => {
                 sides.iter().map(|side| side.0).eq(q.as_pokeball().iter().map(|side| side.0))
             }
             Element::Function(_) => {
-                likeness = Likeness::EqualButForFunctions;
+                likeness = likeness.and(Ok(Likeness::EqualButForFunctions));
                 true
             }
         };
@@ -51,5 +61,5 @@ pub(super) fn compare<W: Weights>(
         }
         pending.extend(p.parts().zip(q.parts()));
     }
-    Ok(likeness)
+    likeness
 }

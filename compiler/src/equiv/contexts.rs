@@ -1,7 +1,6 @@
 //! Elimination contexts as source text: a function of the term in the hole.
 
 use lp_runtime::diagnostic::Result;
-use lp_runtime::stack::deeper;
 use lp_runtime::types::{Sum, TypeId};
 
 use super::explore::Elimination;
@@ -90,7 +89,7 @@ impl Writer<'_> {
     /// A term with the shape of an element, and with its weights where they are known.
     fn like<W: Weights>(&mut self, ty: TypeId, element: &Element<W>, fuel: u32) -> Result<String> {
         let sets = self.sets;
-        let text = deeper(|| match *sets.form(ty) {
+        let text = self.meter.deeper()?.run(|| match *sets.form(ty) {
             Form::Scalars if let Some(weight) = W::known(element.as_scalar()) => {
                 Ok(self.samples.literal(weight))
             }

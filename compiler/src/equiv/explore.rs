@@ -10,7 +10,7 @@ use super::arguments::Arguments;
 use super::compare::{Likeness, compare};
 use super::weights::Weights;
 use crate::model::{Count, Form, Sets};
-use crate::reference::{Element, Interpretation, Meter};
+use crate::reference::{Element, Interpretation};
 
 /// One step of an elimination context, from the hole outwards.
 pub(super) enum Elimination<W: Weights> {
@@ -29,7 +29,7 @@ pub(super) fn find_disagreement<W: Weights>(
     sets: &Rc<Sets>,
     weights: &W,
 ) -> Result<Option<Vec<Elimination<W>>>> {
-    let meter = Meter::new(question.max_steps);
+    let meter = question.meter(question.max_steps);
     let it = Interpretation::new(&question.checked.program, weights, &meter);
     let elements = [it.closed(question.terms[0])?, it.closed(question.terms[1])?];
     let arguments = Arguments::new(Rc::clone(sets), question.max_steps);
@@ -69,14 +69,14 @@ fn eliminate<W: Weights>(
             }
             Form::Pairs(a, b) => {
                 let open = [(0, a), (1, b)].into_iter().filter(|&(_, part)| may_differ(part));
-                let Some((at, part)) = arguments.choose_part(open) else { break };
+                let Some((at, part)) = arguments.cases.choose_part(open) else { break };
                 let step = if at == 0 { Elimination::First } else { Elimination::Second };
                 (step, part, p.as_pair()[at].clone(), q.as_pair()[at].clone())
             }
             Form::Pokeball(_, ref payloads) => {
                 let present = p.as_pokeball().iter().zip(q.as_pokeball());
                 let open = present.filter(|((side, _), _)| may_differ(payloads[*side as usize]));
-                let Some(((side, p), (_, q))) = arguments.choose_part(open) else { break };
+                let Some(((side, p), (_, q))) = arguments.cases.choose_part(open) else { break };
                 (Elimination::Open(ty, *side), payloads[*side as usize], p.clone(), q.clone())
             }
         };

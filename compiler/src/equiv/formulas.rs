@@ -8,7 +8,7 @@ use lp_runtime::diagnostic::Result;
 use lp_runtime::scalar::{Domain, Scalar};
 use rustc_hash::FxHashMap;
 
-use super::arguments::Arguments;
+use super::choices::Cases;
 use super::laws::Laws;
 use super::weights::Weights;
 use crate::reference::{BiMagma, Meter};
@@ -45,14 +45,15 @@ impl Formulas {
         }
     }
 
-    fn operation(&self, operator: Operator, a: &Formula, b: &Formula) -> Formula {
+    fn operation(&self, operator: Operator, a: &Formula, b: &Formula) -> Result<Formula> {
+        self.check_range(a).and(self.check_range(b))?;
         let mut operations = self.operations.borrow_mut();
         let next = operations.len();
         let swapped = self.commutes.then(|| operations.get(&(operator, b.clone(), a.clone())));
-        Formula::Operation(match swapped.flatten() {
+        Ok(Formula::Operation(match swapped.flatten() {
             Some(&number) => number,
             None => *operations.entry((operator, a.clone(), b.clone())).or_insert(next),
-        })
+        }))
     }
 }
 
@@ -68,7 +69,7 @@ impl BiMagma for Formulas {
             (Formula::Constant(a), Formula::Constant(b)) => {
                 Formula::Constant(self.domain.sum(a, b, meter)?)
             }
-            _ => self.operation(Operator::Sum, a, b),
+            _ => self.operation(Operator::Sum, a, b)?,
         })
     }
 
@@ -79,14 +80,21 @@ impl BiMagma for Formulas {
             }
             _ if self.neutral.as_ref() == Some(a) => b.clone(),
             _ if self.neutral.as_ref() == Some(b) && self.commutes => a.clone(),
-            _ => self.operation(Operator::Product, a, b),
+            _ => self.operation(Operator::Product, a, b)?,
         })
     }
 }
 
 impl Weights for Formulas {
-    fn argument(&self, arguments: &Arguments) -> Result<Formula> {
-        Ok(Formula::Unknown(arguments.fresh_unknown()))
+    fn argument(&self, cases: &Cases) -> Result<Formula> {
+        Ok(Formula::Unknown(cases.fresh_unknown()))
+    }
+
+    fn check_range(&self, weight: &Formula) -> Result<()> {
+        match weight {
+            Formula::Constant(scalar) => self.domain.check_range(scalar),
+            Formula::Unknown(_) | Formula::Operation(_) => Ok(()),
+        }
     }
 
     // What outlives a case comes from closed terms, whose weights are constants.

@@ -22,9 +22,5 @@ impl Laws {
 }
 
 pub(super) fn is_floating(domain: &Domain) -> bool {
-    has_signed_zeros(domain) || matches!(domain, Prob(_) | Viterbi(_))
-}
-
-pub(super) fn has_signed_zeros(domain: &Domain) -> bool {
-    matches!(domain, Real(_) | Complex(_) | Tropical(_))
+    matches!(domain, Real(_) | Complex(_) | Tropical(_) | Prob(_) | Viterbi(_))
 }

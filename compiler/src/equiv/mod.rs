@@ -19,8 +19,8 @@ mod weights;
 
 use std::rc::Rc;
 
-use lp_runtime::budget::check_interrupt;
-use lp_runtime::diagnostic::{Diagnostic, Diagnostics, Result};
+use lp_runtime::budget::Budget;
+use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Diagnostics, Limit, Result};
 use lp_runtime::scalar::Domain;
 use lp_runtime::source::Source;
 use lp_runtime::types::{Notation, Substitution, Type, TypeId, TypeNamer};
@@ -36,14 +36,11 @@ use self::weights::Weights;
 use crate::core::TermId;
 use crate::front::CheckedProgram;
 use crate::model::Sets;
-use crate::proof::{UpTo, normalise_within};
+use crate::proof::{UpTo, normalise};
 use crate::reference::{Interpretation, Meter};
 
-/// Steps of evaluation that each stage of a decision may take.
+/// The steps that the `lpc` command gives each stage of a comparison.
 pub const DEFAULT_MAX_STEPS: u64 = 50_000_000;
-
-/// What errors call the two terms.
-pub const TERM_NAMES: [&str; 2] = ["<first term>", "<second term>"];
 
 /// Nothing can be said before the terms have values, so they get this many times the steps.
 const VALUE_FACTOR: u64 = 4;
@@ -62,6 +59,7 @@ pub struct Question {
     is_polymorphic: bool,
     notation: Notation,
     max_steps: u64,
+    budget: Budget,
 }
 
 /// What one way of drawing weights showed of the model.
@@ -85,9 +83,10 @@ impl Question {
         [first, second]: [Source; 2],
         notation: Notation,
         max_steps: u64,
+        budget: &Budget,
     ) -> Result<Self, Diagnostics> {
-        let texts = [first.text.clone(), second.text.clone()];
-        let terms = checked.add_terms_of_one_type(first, second)?;
+        let texts = [&first, &second].map(|term| term.text().to_owned());
+        let terms = checked.add_terms_of_one_type(first, second, budget)?;
         let (ty, types) = (checked.program.terms[terms[0]].ty, &mut checked.program.types);
         let two = types.intern(Type::Either(TypeId::TOP, TypeId::TOP));
         let instance = types.close(ty, &mut Substitution::default(), two);
@@ -99,10 +98,11 @@ impl Question {
             is_polymorphic: instance != ty,
             notation,
             max_steps,
+            budget: budget.clone(),
         })
     }
 
-    /// Fails only on Ctrl-C: a limit that is reached makes the verdict *unknown*.
+    /// Fails only if it is cancelled: a limit that is reached makes the verdict *unknown*.
     pub fn decide(&self) -> Result<Verdict> {
         if self.texts[0] == self.texts[1] {
             return Ok(Verdict::Equivalent(Reason::NormalForm));
@@ -125,7 +125,7 @@ impl Question {
 
     /// Settles the question if that needs no function to be applied.
     fn compare_values(&self, search: &mut Search) -> Result<Option<Verdict>> {
-        let meter = Meter::new(self.max_steps.saturating_mul(VALUE_FACTOR));
+        let meter = self.meter(self.max_steps.saturating_mul(VALUE_FACTOR));
         let program = &self.checked.program;
         let it = Interpretation::new(program, &program.domain, &meter);
         Ok(match compare(&it.closed(self.terms[0])?, &it.closed(self.terms[1])?, &it.model)? {
@@ -140,8 +140,15 @@ impl Question {
     }
 
     fn compare_normal_forms(&self) -> Result<Option<Reason>> {
-        let max_steps = self.max_steps / NORMAL_FORM_SHARE;
-        let normalise = |term| normalise_within(&self.checked.program, term, max_steps);
+        let budget = self.budget.clone().with_max_steps(self.max_steps / NORMAL_FORM_SHARE);
+        let normalise = |term| {
+            normalise(&self.checked.program, term, &budget).map_err(|error| match error.kind {
+                DiagnosticKind::Limit(Limit::Steps) => {
+                    error.with_kind(DiagnosticKind::Limit(Limit::ComparisonSteps))
+                }
+                _ => error,
+            })
+        };
         let (first, second) = (normalise(self.terms[0])?, normalise(self.terms[1])?);
         if first.is_same(&second, UpTo::Alpha)? {
             return Ok(Some(Reason::NormalForm));
@@ -152,7 +159,8 @@ impl Question {
     /// `unproved` is why agreement at one instance does not settle a type with variables.
     fn compare_functions(&self, search: &mut Search, unproved: Doubt) -> Result<Verdict> {
         let program = &self.checked.program;
-        let sets = Sets::of(self.instance, &mut program.types.clone(), &program.domain)?;
+        let sets =
+            Sets::of(self.instance, &mut program.types.clone(), &program.domain, &self.budget)?;
         let (finding, reason) = self.consult_model(&sets, search)?;
         let doubt = match finding {
             Finding::Distinction(distinction) => return Ok(Verdict::Different(distinction)),
@@ -208,6 +216,10 @@ impl Question {
         })
     }
 
+    fn meter(&self, max_steps: u64) -> Meter {
+        Meter::for_stage(max_steps, &self.budget)
+    }
+
     fn unknown(&self, doubt: Doubt) -> Verdict {
         let name =
             || TypeNamer::new(&self.checked.program.types, self.notation).brief(self.instance);
@@ -216,7 +228,10 @@ impl Question {
     }
 }
 
-/// Passes Ctrl-C on, and keeps any other error as the reason why a stage gave up.
+/// Passes a cancellation on, and keeps any other error as the reason why a stage gave up.
 fn unless_interrupted<T>(result: Result<T>) -> Result<Result<T>> {
-    check_interrupt().map(|()| result)
+    match result {
+        Err(error) if error.kind == DiagnosticKind::Cancelled => Err(error),
+        result => Ok(result),
+    }
 }

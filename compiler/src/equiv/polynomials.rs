@@ -5,11 +5,11 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use lp_runtime::diagnostic::{Diagnostic, Result};
+use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use lp_runtime::scalar::{Domain, Scalar};
 use smallvec::SmallVec;
 
-use super::arguments::Arguments;
+use super::choices::Cases;
 use super::weights::Weights;
 use crate::reference::{BiMagma, Meter};
 
@@ -74,8 +74,8 @@ impl BiMagma for Polynomials {
 }
 
 impl Weights for Polynomials {
-    fn argument(&self, arguments: &Arguments) -> Result<Polynomial> {
-        let monomial = Monomial::from_elem((arguments.fresh_unknown(), 1), 1);
+    fn argument(&self, cases: &Cases) -> Result<Polynomial> {
+        let monomial = Monomial::from_elem((cases.fresh_unknown(), 1), 1);
         Ok(Rc::new([(monomial, self.one.clone())]))
     }
 }
@@ -87,7 +87,9 @@ fn multiply_monomials(left: &Monomial, right: &Monomial) -> Result<Monomial> {
             Err(at) => product.insert(at, (unknown, exponent)),
             Ok(at) => {
                 let total = product[at].1.checked_add(exponent);
-                product[at].1 = total.ok_or_else(|| Diagnostic::fault("a degree passes 2^64"))?;
+                product[at].1 = total.ok_or_else(|| {
+                    Diagnostic::error(DiagnosticKind::Unsupported, "a degree passes 2^64")
+                })?;
             }
         }
     }

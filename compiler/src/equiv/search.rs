@@ -44,7 +44,8 @@ impl<'a> Search<'a> {
         let names = ["first", "second"].map(|name| checked.unclaimed(name));
         for (name, term) in names.iter().zip(&question.texts) {
             let definition = Source::new(NAME, format!("def {name} = {term}"));
-            checked.add_declarations(definition).map_err(first_error)?;
+            checked =
+                checked.with_declarations(definition, &question.budget).map_err(first_error)?;
         }
         Ok(Self { question, checked, names, tried: FxHashSet::default(), rng })
     }
@@ -59,7 +60,7 @@ impl<'a> Search<'a> {
     ) -> Result<Option<Distinction>> {
         let mut spent = 0;
         for attempt in 0.. {
-            let meter = Meter::new(self.question.max_steps);
+            let meter = self.question.meter(self.question.max_steps);
             let written = self.write(attempt, sets, guide, &meter);
             let found = written.and_then(|context| self.if_telling(context, &meter));
             if let Ok(Some(context)) = unless_interrupted(found)? {
@@ -83,7 +84,7 @@ impl<'a> Search<'a> {
         sets: &Sets,
         guide: Option<&[Elimination<W>]>,
     ) -> Result<String> {
-        let meter = Meter::new(STEPS_TO_SHORTEN);
+        let meter = self.question.meter(STEPS_TO_SHORTEN);
         while attempt > 0 && meter.spent() < STEPS_TO_SHORTEN {
             let earlier = self.rng.u32(..=attempt);
             let shorter = match self.write(earlier, sets, guide, &meter) {
@@ -132,9 +133,10 @@ impl<'a> Search<'a> {
     /// Tidies a context that tells the terms apart, and runs it again: what is shown is what ran.
     pub(super) fn confirm(&mut self, context: &str) -> Result<Option<Distinction>> {
         let notation = self.question.notation;
-        let term = self.checked.add_term(Source::new(NAME, context)).map_err(first_error)?;
-        let context = Term::as_written(&self.checked.program, term)?.text(notation)?;
-        let meter = Meter::unlimited();
+        let term = self.checked.add_term(Source::new(NAME, context), &self.question.budget)?;
+        let context =
+            Term::as_written(&self.checked.program, term, &self.question.budget)?.text(notation)?;
+        let meter = self.question.meter(u64::MAX);
         let Some([first, second]) = self.run(&context, &meter)? else { return Ok(None) };
         let Program { types, domain, .. } = &self.checked.program;
         let text = |result: Element<Domain>| {
@@ -149,8 +151,11 @@ impl<'a> Search<'a> {
     fn run(&mut self, context: &str, meter: &Meter) -> Result<Option<[Element<Domain>; 2]>> {
         let [first, second] =
             self.names.each_ref().map(|term| Source::new(NAME, format!("({context}) {term}")));
-        meter.spend((first.text.len() + second.text.len()) * STEPS_PER_BYTE, 0)?;
-        let terms = self.checked.add_terms_of_one_type(first, second).map_err(first_error)?;
+        meter.spend((first.text().len() + second.text().len()) * STEPS_PER_BYTE, 0)?;
+        let terms = self
+            .checked
+            .add_terms_of_one_type(first, second, meter.budget())
+            .map_err(first_error)?;
         let program = &self.checked.program;
         let it = Interpretation::new(program, &program.domain, meter);
         let (first, second) = (it.closed(terms[0])?, it.closed(terms[1])?);

@@ -4,8 +4,7 @@
 //! to be written. The text has every parenthesis; it is tidied once it has told two terms apart.
 
 use fastrand::Rng;
-use lp_runtime::diagnostic::{Diagnostic, Result};
-use lp_runtime::stack::deeper;
+use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use lp_runtime::types::{Side, Sum, TypeId};
 
 use super::samples::Samples;
@@ -31,7 +30,7 @@ pub(super) struct Writer<'a> {
 impl Writer<'_> {
     /// A term that makes about `fuel` choices beyond those that its type forces.
     pub(super) fn term(&mut self, ty: TypeId, fuel: u32) -> Result<String> {
-        let text = deeper(|| {
+        let text = self.meter.deeper()?.run(|| {
             let is_open = !self.variables.is_empty();
             let is_function = matches!(self.sets.form(ty), Form::Functions(..));
             match self.rng.u8(..8) {
@@ -141,7 +140,7 @@ impl Writer<'_> {
             Form::Functions(..) | Form::Empty => return self.term(goal, fuel),
         };
         let term = self.charged(term)?;
-        deeper(|| self.eliminate(term, ty, goal, fuel))
+        self.meter.deeper()?.run(|| self.eliminate(term, ty, goal, fuel))
     }
 
     fn case(
@@ -186,14 +185,18 @@ impl Writer<'_> {
             Form::Pairs(a, _) => (format!("fst({term})"), a),
             Form::Functions(a, b) => (format!("({term} {})", self.term(a, 0)?), b),
             Form::Pokeball(..) if refuted.contains(&ty) => {
-                return Err(Diagnostic::fault("only a `def rec` refutes this type"));
+                return Err(Diagnostic::error(
+                    DiagnosticKind::Unsupported,
+                    "only a `def rec` refutes this type",
+                ));
             }
             Form::Pokeball(sum, ref payloads) => {
                 refuted.push(ty);
                 let absurd = self.checked.unclaimed("absurd");
                 let mut arms = Vec::new();
                 for (side, &payload) in (0..).zip(payloads) {
-                    let body = deeper(|| self.refute(&absurd, payload, refuted))?;
+                    let body =
+                        self.meter.deeper()?.run(|| self.refute(&absurd, payload, refuted))?;
                     arms.push(format!(
                         "{} {absurd} -> {body}",
                         self.program.types.side_name(sum, side)
@@ -204,7 +207,7 @@ impl Writer<'_> {
             }
         };
         let term = self.charged(term)?;
-        deeper(|| self.refute(&term, ty, refuted))
+        self.meter.deeper()?.run(|| self.refute(&term, ty, refuted))
     }
 
     /// The name of the variable that is bound under this many others.

@@ -2,37 +2,55 @@
 
 use std::fmt::{self, Display};
 
-use lp_runtime::diagnostic::{Diagnostic, ErrorKind};
+use lp_runtime::diagnostic::Diagnostic;
 
-#[derive(Debug)]
+/// Whether any context tells two terms apart. It displays as the verdict and its evidence.
+#[derive(Clone, Debug)]
 pub enum Verdict {
+    /// None does.
     Equivalent(Reason),
+    /// This one does.
     Different(Distinction),
+    /// Neither could be shown.
     Unknown {
+        /// What stood in the way.
         doubt: Doubt,
         /// The type that the terms were tried at, if their own has variables.
         instance: Option<String>,
     },
 }
 
+/// What shows that two terms are equivalent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Reason {
+    /// They have one normal form.
     NormalForm,
+    /// Their normal forms differ only by η.
     NormalFormUpToEta,
+    /// They are the same value, with no function in it.
     Value,
+    /// They give the same polynomials for each shape of argument.
     Polynomials,
+    /// They do the same arithmetic for each shape of argument.
     Formulas,
+    /// They agree on every argument in a finite model.
     Enumeration,
 }
 
-/// A function, as source text, and what it gave for each term.
-#[derive(Debug)]
+/// What shows that two terms are different.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Distinction {
+    /// A function, as source text.
     pub context: String,
+    /// What it gave for each term.
     pub results: [String; 2],
 }
 
-#[derive(Debug)]
+/// Why two terms were shown to be neither equivalent nor different.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum Doubt {
     /// One denotation at one instance of the type says nothing of the others.
     AgreeAtInstance,
@@ -40,6 +58,7 @@ pub enum Doubt {
     Undefinable,
     /// Runs on unknowns did not match, which proves nothing until scalars are found that show it.
     OtherArithmetic,
+    /// The comparison could not go on, most often because of a limit.
     Stopped(Diagnostic),
 }
 
@@ -57,9 +76,7 @@ impl Display for Verdict {
                     (Some(ty), _) => writeln!(out, "tried at: {ty}")?,
                     (None, _) => {}
                 }
-                if matches!(doubt, Doubt::Stopped(error) if error.kind == ErrorKind::Limit) {
-                    writeln!(out, "`lpc equiv --steps N` raises the limit")?;
-                }
+
                 Ok(())
             }
         }

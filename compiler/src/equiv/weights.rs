@@ -6,8 +6,7 @@ use lp_runtime::diagnostic::Result;
 use lp_runtime::scalar::{Domain, Scalar};
 use lp_runtime::types::TypeId;
 
-use super::arguments::Arguments;
-use super::laws::has_signed_zeros;
+use super::choices::Cases;
 use crate::model::Sets;
 use crate::reference::{BiMagma, Element, Meter};
 
@@ -16,13 +15,18 @@ const LISTED_ARGUMENTS: u64 = 4096;
 
 pub(super) trait Weights: BiMagma {
     /// The next weight of the current case.
-    fn argument(&self, arguments: &Arguments) -> Result<Self::Scalar>;
+    fn argument(&self, cases: &Cases) -> Result<Self::Scalar>;
 
     fn begin_case(&self) {}
 
     /// True only if no context tells the two apart.
     fn are_equal(&self, a: &Self::Scalar, b: &Self::Scalar) -> bool {
         a == b
+    }
+
+    /// Fails for a weight of which nothing is known, since it left the domain's range.
+    fn check_range(&self, _weight: &Self::Scalar) -> Result<()> {
+        Ok(())
     }
 
     /// The scalar that a weight of an argument is, unless it is an unknown.
@@ -37,14 +41,17 @@ pub(super) trait Weights: BiMagma {
 }
 
 impl Weights for Domain {
-    fn argument(&self, arguments: &Arguments) -> Result<Scalar> {
+    fn argument(&self, cases: &Cases) -> Result<Scalar> {
         let count = self.element_count().expect("only a finite domain is enumerated");
-        Ok(self.element(arguments.choose(count)?))
+        Ok(self.element(cases.choose(count)?))
     }
 
-    // Sums and products never bring the sign of a zero to light.
     fn are_equal(&self, a: &Scalar, b: &Scalar) -> bool {
-        a == b || has_signed_zeros(self) && self.text(a) == self.text(b)
+        self.are_alike(a, b)
+    }
+
+    fn check_range(&self, weight: &Scalar) -> Result<()> {
+        if self.is_out_of_range(weight) { self.check_printable(weight) } else { Ok(()) }
     }
 
     fn known(weight: &Scalar) -> Option<&Scalar> {

@@ -1,16 +1,16 @@
 //! Takes one parsed declaration through the stages, and says what names it brings.
 
-use super::names::{MAIN, NamedType, Value};
+use super::names::{MAIN, NamedType};
 use super::resolve::{self, Context, Owner, Rejection};
 use super::syntax::tree::{Declaration, ExprId};
 use super::{Shared, infer, lower, termination};
-use crate::core::{Definition, Program, TermId};
+use crate::core::{Definition, Program, TermId, ValueName};
 
 /// What the names of a declaration mean, each in the order of the source.
 #[derive(Default)]
 pub(super) struct Declared {
     pub ty: Option<NamedType>,
-    pub values: Vec<Value>,
+    pub values: Vec<ValueName>,
 }
 
 pub(super) fn declaration(
@@ -28,19 +28,22 @@ pub(super) fn declaration(
             let (types, under_arrow) = (&mut program.types, &mut shared.under_arrow);
             let (data, ty) = resolve::data(context, header, constructors, types, under_arrow)?;
             let sides = 0..constructors.len() as u32;
-            let values = sides.map(|side| Value::Constructor(data, side)).collect();
+            let values = sides.map(|side| ValueName::Constructor(data, side)).collect();
             return Ok(Declared { ty: Some(ty), values });
         }
         Declaration::Definition { name, is_recursive, body } => {
             (context.text.name(name), is_recursive, body)
         }
-        Declaration::Term(body) => (MAIN.into(), false, body),
+        Declaration::Term(body, _) => (MAIN.into(), false, body),
     };
     let owner = matches!(declaration, Declaration::Definition { .. })
         .then_some(Owner { name: &name, is_recursive });
     let Checked { body, shrinking_parameter } = term(context, body, owner, program, shared)?;
     let definition = Definition { name: name.into_owned(), body, shrinking_parameter };
-    Ok(Declared { ty: None, values: vec![Value::Definition(program.definitions.push(definition))] })
+    Ok(Declared {
+        ty: None,
+        values: vec![ValueName::Definition(program.definitions.push(definition))],
+    })
 }
 
 pub(super) struct Checked {
@@ -59,7 +62,9 @@ pub(super) fn term(
     let typing =
         infer::infer(&term, &mut program.types, &mut shared.next_type_variable, context.budget)?;
     let shrinking_parameter = match owner {
-        Some(Owner { name, is_recursive: true }) => termination::shrinking_parameter(&term, name)?,
+        Some(Owner { name, is_recursive: true }) => {
+            termination::shrinking_parameter(&term, name, context.budget)?
+        }
         _ => None,
     };
     if term.has_gaps {

@@ -6,60 +6,95 @@
 mod declare;
 mod infer;
 mod load;
+mod loader;
 mod lower;
 mod names;
+mod phrase;
 mod resolve;
 mod syntax;
 mod termination;
 mod text;
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use cranelift_entity::SecondaryMap;
 use lp_runtime::budget::Budget;
-use lp_runtime::bytecode::MAGIC;
-use lp_runtime::diagnostic::{Diagnostic, Diagnostics, Result, nearest_name};
-use lp_runtime::limits;
+use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Diagnostics, Result, nearest_name};
 use lp_runtime::scalar::Domain;
-use lp_runtime::source::{self, Source};
+use lp_runtime::source::{Place, Source};
 use lp_runtime::types::{DataId, Notation, TypeId, TypeNamer};
 use rustc_hash::FxHashMap;
 
+pub use self::loader::Loader;
 pub use self::names::MAIN;
-use self::names::{Names, Value};
+use self::names::Names;
+pub use self::phrase::Phrase;
 use self::resolve::{Context, Rejection};
-use self::syntax::tree::{Declaration, Tree};
-use self::syntax::{Item, Reader};
+use self::syntax::{Reader, SyntaxError, Ungrouped};
+pub use self::syntax::{SyntaxKind, SyntaxNode, SyntaxTree};
 use self::text::Text;
-use crate::core::{DefinitionId, Program, TermId};
+use crate::core::{DefinitionId, Program, TermId, ValueName};
 
-/// A program, with the names that a further term or declaration would see.
-#[derive(Clone, Debug, Default)]
+/// How a program is read. By default it is in its own domain, and can import nothing.
+#[derive(Clone)]
+pub struct Options {
+    domain: Option<Domain>,
+    loader: Arc<dyn Loader>,
+    main: Option<Source>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { domain: None, loader: Arc::new(HashMap::new()), main: None }
+    }
+}
+
+impl Options {
+    /// Uses this domain whatever the `scalars` lines say, or for `None` obeys them.
+    #[must_use]
+    pub fn with_domain(self, domain: Option<Domain>) -> Self {
+        Self { domain, ..self }
+    }
+
+    /// Finds imports with this loader.
+    #[must_use]
+    pub fn with_loader(self, loader: Arc<dyn Loader>) -> Self {
+        Self { loader, ..self }
+    }
+
+    /// Puts a term in the place of `main`. The source's own `main` then need not check.
+    #[must_use]
+    pub fn with_main(self, term: Source) -> Self {
+        Self { main: Some(term), ..self }
+    }
+
+    pub(crate) fn loader(&self) -> &dyn Loader {
+        &*self.loader
+    }
+}
+
+/// A core program, with the names that a further term or declaration would see.
+#[derive(Clone, Default)]
 pub struct CheckedProgram {
     pub program: Program,
+    options: Options,
     /// The name of the source that was loaded.
-    title: Option<String>,
+    title: String,
     /// What its imports are relative to.
     directory: PathBuf,
     names: Names,
     /// Those of the source itself, in order.
     definitions: Vec<DefinitionId>,
+    places: FxHashMap<DefinitionId, Place>,
+    /// The term that the options put in the place of `main`.
+    given_main: Option<(TermId, Place)>,
     /// Whether a domain was named, so that scalars may be written.
     has_domain: bool,
     /// Whether `scalars` lines have no say.
     is_domain_forced: bool,
-    main: Main,
     shared: Shared,
-}
-
-/// What is to become of the source's `main`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Main {
-    #[default]
-    Kept,
-    /// Another term takes its place, so it need not check.
-    Replaced,
 }
 
 /// What all the files of a program have in common.
@@ -73,62 +108,68 @@ struct Shared {
     names_declared: usize,
 }
 
-/// What a piece of input is, to a reader that takes it line by line.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Phrase {
-    /// Only white space and comments.
-    Empty,
-    /// It has no error so far, and needs another line.
-    Unfinished,
-    /// It starts with a keyword such as `def`, and may have errors.
-    Declarations,
-    /// Anything else.
-    Term,
-}
-
 impl CheckedProgram {
-    /// Checks a source and all that it imports. `domain` overrides every `scalars` line.
-    pub fn load(
-        source: Option<Source>,
-        directory: impl AsRef<Path>,
-        domain: Option<Domain>,
-        main: Main,
-    ) -> Result<Self, Diagnostics> {
+    /// Checks a source and all that it imports. The program has each declaration that is free of
+    /// errors, and needs no other.
+    pub fn analyse(source: &Source, options: &Options, budget: &Budget) -> (Self, Vec<Diagnostic>) {
         let mut checked = Self {
-            title: source.as_ref().map(|source| source.name.clone()),
-            directory: directory.as_ref().to_owned(),
-            has_domain: domain.is_some(),
-            is_domain_forced: domain.is_some(),
-            main,
+            options: options.clone(),
+            title: source.name().to_owned(),
+            directory: source.path().parent().map(Path::to_owned).unwrap_or_default(),
+            has_domain: options.domain.is_some(),
+            is_domain_forced: options.domain.is_some(),
             ..Self::default()
         };
-        checked.program.domain = domain.unwrap_or_default();
-        if let Some(source) = source {
-            load::load(&mut checked, source, load::Role::Root)?;
+        checked.program.domain = options.domain.clone().unwrap_or_default();
+        let mut errors = load::load(&mut checked, source.clone(), load::Role::Root, budget);
+        if let Some(main) = options.main.as_ref().filter(|_| errors.is_empty()) {
+            match checked.add_term(main.clone(), budget) {
+                Ok(term) => checked.given_main = Some((term, main.whole())),
+                Err(error) => errors.push(error),
+            }
         }
-        Ok(checked)
+        (checked, errors)
+    }
+
+    pub fn load(source: &Source, options: &Options, budget: &Budget) -> Result<Self, Diagnostics> {
+        let (checked, errors) = Self::analyse(source, options, budget);
+        if errors.is_empty() { Ok(checked) } else { Err(Diagnostics(errors)) }
     }
 
     pub fn from_text(text: &str) -> Result<Self, Diagnostics> {
-        Self::load(Some(Source::new("<text>", text)), "", None, Main::Kept)
+        Self::load(&Source::new("<text>", text), &Options::default(), &Budget::default())
     }
 
     /// The body of `main`.
     pub fn main(&self) -> Result<TermId> {
-        if let Some(Value::Definition(main)) = self.names.value(MAIN) {
-            return Ok(self.program.definitions[main].body);
+        match (&self.given_main, self.names.value(MAIN)) {
+            (Some((term, _)), _) => return Ok(*term),
+            (_, Some(ValueName::Definition(main))) => {
+                return Ok(self.program.definitions[main].body);
+            }
+            _ => {}
         }
-        let title = self.title.as_deref().unwrap_or("the program");
         let hint = match nearest_name(MAIN, self.names()) {
             Some(near) if near.eq_ignore_ascii_case(MAIN) => format!("rename `{near}` to `main`"),
-            _ => "add `def main = …`, or give a term with `-e`".into(),
+            _ => "add `def main = …`".into(),
         };
-        Err(Diagnostic::fault(format!("{title} has no `main`")).with_hint(hint))
+        Err(Diagnostic::error(DiagnosticKind::NoMain, format!("{} has no `main`", self.title))
+            .with_hint(hint))
     }
 
     /// The definitions of the source itself, in order, without those it imports.
     pub fn definitions(&self) -> &[DefinitionId] {
         &self.definitions
+    }
+
+    /// The name, body and place of each of those, with a given `main` in the place of its own.
+    pub fn listed_definitions(&self) -> impl Iterator<Item = (&str, TermId, &Place)> {
+        let own = self.definitions.iter().map(|id| {
+            let definition = &self.program.definitions[*id];
+            (definition.name.as_str(), definition.body, &self.places[id])
+        });
+        let given = self.given_main.iter().map(|(term, place)| (MAIN, *term, place));
+        own.filter(|&(name, ..)| name != MAIN || self.given_main.is_none()).chain(given)
     }
 
     /// The definitions, constructors and types in scope, sorted.
@@ -154,14 +195,15 @@ impl CheckedProgram {
     }
 
     /// Checks a term and adds it to the program, under no name.
-    pub fn add_term(&mut self, source: Source) -> Result<TermId, Diagnostics> {
-        let (text, budget) = (Text::new(source), Budget::default());
-        let is_constructor = |name: &str| self.names.is_constructor(name);
-        let (tree, root) =
-            Reader::new(&text, &budget).term(&is_constructor).map_err(|syntax| syntax.error)?;
-        let context = lone_context(&text, &tree, &self.names, &budget, self.has_domain);
-        let added = declare::term(context, root, None, &mut self.program, &mut self.shared);
-        Ok(added.map_err(|rejection| self.lone_error(rejection))?.body)
+    pub fn add_term(&mut self, source: Source, budget: &Budget) -> Result<TermId> {
+        self.add_phrase(
+            source,
+            budget,
+            |reader| reader.term(),
+            |context, root, program, shared| {
+                Ok(declare::term(context, root, None, program, shared)?.body)
+            },
+        )
     }
 
     /// Adds two terms, each at the most general type that they have in common.
@@ -169,27 +211,28 @@ impl CheckedProgram {
         &mut self,
         a: Source,
         b: Source,
+        budget: &Budget,
     ) -> Result<[TermId; 2], Diagnostics> {
         let (old_terms, old_variables) = (self.program.terms.len(), self.program.variables.len());
-        let titles = [a.name.clone(), b.name.clone()];
-        let terms = match (self.add_term(a), self.add_term(b)) {
+        let titles = [a.name().to_owned(), b.name().to_owned()];
+        let terms = match (self.add_term(a, budget), self.add_term(b, budget)) {
             (Ok(a), Ok(b)) => [a, b],
-            (a, b) => {
-                return Err(Diagnostics(
-                    [a.err(), b.err()].into_iter().flatten().flat_map(|errors| errors.0).collect(),
-                ));
-            }
+            (a, b) => return Err(Diagnostics([a.err(), b.err()].into_iter().flatten().collect())),
         };
         let Program { types, terms: typed, variables, .. } = &mut self.program;
         let pair = terms.map(|term| typed[term].ty);
         let Some(mut unifier) = infer::unifier(types, pair, &mut self.shared.next_type_variable)
         else {
-            let mut error = Diagnostic::fault("mismatched types: the two terms must have one type");
             let mut namer = TypeNamer::new(types, Notation::Ascii);
-            for (title, ty) in titles.iter().zip(pair) {
-                error = error.with_note(format!("{title} has type `{}`", namer.brief(ty)));
-            }
-            return Err(error.into());
+            let [expected, found] = pair.map(|ty| namer.brief(ty));
+            let notes = [
+                format!("{} has type `{expected}`", titles[0]),
+                format!("{} has type `{found}`", titles[1]),
+            ];
+            let kind = DiagnosticKind::TypeMismatch { expected, found };
+            let error =
+                Diagnostic::error(kind, "mismatched types: the two terms must have one type");
+            return Err(notes.into_iter().fold(error, Diagnostic::with_note).into());
         };
         let of_terms = typed.values_mut().skip(old_terms).map(|term| &mut term.ty);
         let of_variables =
@@ -201,74 +244,44 @@ impl CheckedProgram {
         Ok(terms)
     }
 
-    /// Adds imports and declarations, which may shadow earlier ones. A failure changes nothing.
-    pub fn add_declarations(&mut self, source: Source) -> Result<Vec<DefinitionId>, Diagnostics> {
+    /// The program with more imports and declarations, which may shadow earlier ones.
+    pub fn with_declarations(&self, source: Source, budget: &Budget) -> Result<Self, Diagnostics> {
+        budget.reserve(self.program.bytes())?;
         let mut extended = self.clone();
-        load::load(&mut extended, source, load::Role::Addition)?;
-        let added = extended.definitions[self.definitions.len()..].to_vec();
-        *self = extended;
-        Ok(added)
+        let errors = load::load(&mut extended, source, load::Role::Addition, budget);
+        if errors.is_empty() { Ok(extended) } else { Err(Diagnostics(errors)) }
     }
 
     /// Reads a type. Its variables are numbered from zero.
-    pub fn add_type(&mut self, source: Source) -> Result<TypeId, Diagnostics> {
-        let (text, budget) = (Text::new(source), Budget::default());
-        let (tree, root) = Reader::new(&text, &budget).ty().map_err(|syntax| syntax.error)?;
-        let context = lone_context(&text, &tree, &self.names, &budget, self.has_domain);
-        let ty = resolve::lone_type(context, root, &mut self.program.types);
-        Ok(ty.map_err(|rejection| self.lone_error(rejection))?)
+    pub fn add_type(&mut self, source: Source, budget: &Budget) -> Result<TypeId> {
+        self.add_phrase(
+            source,
+            budget,
+            |reader| reader.ty(),
+            |context, root, program, _| resolve::lone_type(context, root, &mut program.types),
+        )
     }
 
-    fn lone_error(&self, rejection: Rejection) -> Diagnostic {
-        match rejection {
+    /// Parses and checks a term or a type that stands outside any file.
+    fn add_phrase<Root, T>(
+        &mut self,
+        source: Source,
+        budget: &Budget,
+        parse: impl FnOnce(Reader) -> Result<(Ungrouped, Root), SyntaxError>,
+        check: impl FnOnce(Context, Root, &mut Program, &mut Shared) -> Result<T, Rejection>,
+    ) -> Result<T> {
+        source.check_size()?;
+        let Self { program, names, has_domain, shared, .. } = self;
+        let (text, budget) = (&Text::new(source), &budget.holding(program.bytes())?);
+        let (parsed, root) = parse(Reader::new(text, budget)).map_err(|syntax| syntax.error)?;
+        let tree = &parsed.group(text, |name| names.is_constructor(name))?;
+        let context =
+            Context { text, tree, names, budget, has_domain: *has_domain, suggests_names: true };
+        check(context, root, program, shared).map_err(|rejection| match rejection {
             Rejection::Error(error) | Rejection::NoDomain(error) => error,
             Rejection::FollowOn => {
-                self.names.unused_main_error.clone().expect("no other fault is in a scope")
+                names.unused_main_error.clone().expect("a program that checks has no other fault")
             }
-        }
+        })
     }
-
-    /// Tells what kind of input some text is, without checking more than its syntax.
-    pub fn classify(&self, input: &str) -> Phrase {
-        let (text, budget) = (Text::new(Source::new("", input)), Budget::default());
-        let mut reader = Reader::new(&text, &budget);
-        let kind = if reader.is_at_keyword() { Phrase::Declarations } else { Phrase::Term };
-        let mut phrase = Phrase::Empty;
-        while let Some(item) = reader.item(&|name| self.names.is_constructor(name)) {
-            match item {
-                Err(syntax) if syntax.is_unfinished => return Phrase::Unfinished,
-                Err(_) | Ok(Item::Declaration(_, Declaration::Term(_))) => return kind,
-                Ok(_) => phrase = kind,
-            }
-        }
-        phrase
-    }
-}
-
-/// The context of a term or type that stands outside any file.
-fn lone_context<'a>(
-    text: &'a Text,
-    tree: &'a Tree,
-    names: &'a Names,
-    budget: &'a Budget,
-    has_domain: bool,
-) -> Context<'a> {
-    Context { text, tree, names, budget, has_domain, suggests_names: true }
-}
-
-/// Reads a source file, or standard input for `-`.
-pub fn read_source(path: &Path) -> Result<Source> {
-    let bytes = source::read_bytes(path, limits::SOURCE_BYTES).map_err(|error| {
-        let with_extension = path.with_extension("lp");
-        if path.exists() || !with_extension.is_file() {
-            return error;
-        }
-        error.with_hint(format!("did you mean `{}`?", with_extension.display()))
-    })?;
-    let name = source::file_name(path);
-    if bytes.starts_with(&MAGIC) {
-        let error = Diagnostic::fault(format!("`{name}` holds bytecode, and `lpc` reads source"));
-        return Err(error.with_hint(format!("run it with `lpvm run {}`", path.display())));
-    }
-    Source::from_bytes(name, bytes)
 }

@@ -2,17 +2,19 @@
 
 use lp_runtime::diagnostic::Diagnostic;
 use lp_runtime::source::Place;
-use lp_runtime::types::{DataId, Side, TypeId};
-use rustc_hash::FxHashMap;
+use lp_runtime::types::{Side, TypeId};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::core::DefinitionId;
+use crate::core::{Program, ValueName};
+
+pub(super) const BUILT_IN_TYPES: [(&str, TypeId); 2] = [("Top", TypeId::TOP), ("Bot", TypeId::BOT)];
 
 /// The name of the definition that a program runs.
 pub const MAIN: &str = "main";
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Names {
-    pub values: Namespace<Value>,
+    pub values: Namespace<ValueName>,
     pub types: Namespace<NamedType>,
     /// Whether an import failed, so that a name not found here may yet be right.
     pub is_partial: bool,
@@ -31,12 +33,6 @@ pub(super) struct Entry<T> {
     pub order: usize,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Value {
-    Definition(DefinitionId),
-    Constructor(DataId, Side),
-}
-
 /// An alias or a data type. In the body, `Var(n)` is the nth parameter.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct NamedType {
@@ -45,12 +41,44 @@ pub(super) struct NamedType {
 }
 
 impl Names {
-    pub(super) fn value(&self, name: &str) -> Option<Value> {
+    pub(super) fn value(&self, name: &str) -> Option<ValueName> {
         self.values.get(name)?.meaning
     }
 
     pub(super) fn is_constructor(&self, name: &str) -> bool {
-        matches!(self.value(name), Some(Value::Constructor(..)))
+        matches!(self.value(name), Some(ValueName::Constructor(..)))
+    }
+
+    /// For each definition and constructor that is out of scope, how many primes set it apart from
+    /// all else with its name. The latest gets the fewest.
+    pub(super) fn primes_for_hidden(&self, program: &Program) -> FxHashMap<ValueName, usize> {
+        let constructors = program.types.data.iter().flat_map(|(id, data)| {
+            data.constructors
+                .iter()
+                .enumerate()
+                .map(move |(side, it)| (ValueName::Constructor(id, side as Side), &it.name))
+        });
+        let definitions =
+            program.definitions.iter().map(|(id, it)| (ValueName::Definition(id), &it.name));
+        let mut hidden = constructors
+            .chain(definitions)
+            .filter(|&(value, name)| self.value(name) != Some(value))
+            .rev()
+            .peekable();
+        if hidden.peek().is_none() {
+            return FxHashMap::default();
+        }
+        let taken: FxHashSet<_> = self.values.keys().map(|name| stem_and_primes(name)).collect();
+        let mut next_free = FxHashMap::<&str, usize>::default();
+        let primes = hidden.map(|(value, name)| {
+            let (stem, own) = stem_and_primes(name);
+            let next = next_free.entry(stem).or_default();
+            let free =
+                (own.max(*next)..).find(|&primes| !taken.contains(&(stem, primes))).unwrap_or(own);
+            *next = free + 1;
+            (value, free - own)
+        });
+        primes.collect()
     }
 
     /// Brings in another file's names. Of two declarations of one name, the later stays.
@@ -61,10 +89,22 @@ impl Names {
     }
 }
 
+/// One letter, then digits or primes.
+pub(super) fn is_type_variable(name: &str) -> bool {
+    let mut characters = name.chars();
+    characters.next().is_some_and(char::is_alphabetic)
+        && characters.all(|character| character.is_numeric() || character == '\'')
+}
+
 fn merge<T: Clone>(into: &mut Namespace<T>, from: &Namespace<T>) {
     for (name, entry) in from {
         if into.get(name).is_none_or(|present| present.order < entry.order) {
             into.insert(name.clone(), entry.clone());
         }
     }
+}
+
+fn stem_and_primes(name: &str) -> (&str, usize) {
+    let stem = name.trim_end_matches('\'');
+    (stem, name.len() - stem.len())
 }

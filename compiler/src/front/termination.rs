@@ -7,16 +7,21 @@
 //! A variable keeps its value wherever it is used, so calls under a λ need no special care.
 
 use cranelift_entity::SecondaryMap;
-use lp_runtime::diagnostic::{Diagnostic, Result};
-use lp_runtime::stack::deeper;
+use lp_runtime::budget::Budget;
+use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result};
 
 use super::resolve::{Meaning, Resolved};
 use super::syntax::tree::{Binding, Expr, ExprId, Pattern, PatternId};
 
 /// The first parameter that every recursive call shrinks, or `None` if there is no such call.
-pub(super) fn shrinking_parameter(term: &Resolved, name: &str) -> Result<Option<u32>> {
+pub(super) fn shrinking_parameter(
+    term: &Resolved,
+    name: &str,
+    budget: &Budget,
+) -> Result<Option<u32>> {
     let (parameters, body) = term.tree.leading_lambdas(term.root);
-    let mut check = Check { term, name, parameters, origins: SecondaryMap::new(), shrinking: None };
+    let mut check =
+        Check { term, budget, name, parameters, origins: SecondaryMap::new(), shrinking: None };
     for parameter in 0..check.parameters.len() {
         check.bind(check.parameters[parameter], Some(Origin { parameter, is_smaller: false }));
     }
@@ -26,6 +31,7 @@ pub(super) fn shrinking_parameter(term: &Resolved, name: &str) -> Result<Option<
 
 struct Check<'a> {
     term: &'a Resolved<'a>,
+    budget: &'a Budget,
     name: &'a str,
     parameters: Vec<PatternId>,
     origins: SecondaryMap<PatternId, Option<Origin>>,
@@ -43,7 +49,7 @@ struct Origin {
 
 impl Check<'_> {
     fn visit(&mut self, id: ExprId) -> Result<()> {
-        deeper(|| match *self.term.tree.expr(id) {
+        self.budget.deeper()?.run(|| match *self.term.tree.expr(id) {
             Expr::Name if self.is_itself(id) => Err(self.escape(id)),
             Expr::Name | Expr::Primitive(_) | Expr::Unit | Expr::Scalar => Ok(()),
             Expr::Chain(_, ref operands) => self.visit_all(operands),
@@ -138,14 +144,22 @@ impl Check<'_> {
     fn escape(&self, id: ExprId) -> Diagnostic {
         let name = self.name;
         self.term
-            .fault(id, format!("`{name}` is used in its own definition without being called"))
+            .error(
+                DiagnosticKind::Termination,
+                id,
+                format!("`{name}` is used in its own definition without being called"),
+            )
             .with_label("nothing shows that this ends")
             .with_hint(format!("call `{name}` directly, on a part of one of its parameters"))
     }
 
     fn nothing_shrinks(&self, call: ExprId) -> Diagnostic {
         self.term
-            .fault(call, format!("this recursive call of `{}` does not shrink", self.name))
+            .error(
+                DiagnosticKind::Termination,
+                call,
+                format!("this recursive call of `{}` does not shrink", self.name),
+            )
             .with_label("no argument is a part of its parameter")
             .with_note(
                 "in the place of one parameter, every call must pass a variable that `case` and \
@@ -158,7 +172,8 @@ impl Check<'_> {
             self.term.text.quote(self.term.tree.patterns[self.parameters[parameter]].span)
         });
         self.term
-            .fault(
+            .error(
+                DiagnosticKind::Termination,
                 call,
                 format!("this recursive call of `{}` does not shrink {earlier}", self.name),
             )

@@ -2,11 +2,10 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
-use std::sync::Arc;
 
-use lp_runtime::diagnostic::Diagnostic;
+use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind};
 use lp_runtime::source::{Place, Source};
-use lp_runtime::syntax::{MINUS, is_space, normal_name, quoted, subscript_numeral};
+use lp_runtime::syntax::{MINUS, is_line_end, is_space, normal_name, quoted, subscript_numeral};
 
 /// A range of bytes. The limit on a source's size keeps them within 32 bits.
 #[derive(Clone, Copy, Debug)]
@@ -15,7 +14,7 @@ pub(crate) struct Span {
     pub end: u32,
 }
 
-pub(crate) struct Text(Arc<Source>);
+pub(crate) struct Text(Source);
 
 impl Span {
     /// From the start of this to the end of a later one.
@@ -31,7 +30,7 @@ impl Span {
         self.start <= other.start && other.end <= self.end
     }
 
-    fn range(self) -> Range<usize> {
+    pub(crate) fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
 }
@@ -44,19 +43,19 @@ impl From<Range<usize>> for Span {
 
 impl Text {
     pub(crate) fn new(source: Source) -> Self {
-        Self(Arc::new(source))
+        Self(source)
     }
 
-    pub(crate) fn source(&self) -> &Arc<Source> {
+    pub(crate) fn source(&self) -> &Source {
         &self.0
     }
 
     pub(crate) fn as_str(&self) -> &str {
-        &self.0.text
+        self.0.text()
     }
 
     pub(crate) fn slice(&self, span: Span) -> &str {
-        &self.0.text[span.range()]
+        &self.0.text()[span.range()]
     }
 
     /// A name in the form in which names are compared.
@@ -73,38 +72,44 @@ impl Text {
 
     /// A piece of the source for a message: in backticks, on one line, and short.
     pub(crate) fn quote(&self, span: Span) -> String {
-        match self.slice(span).split_once('\n') {
+        match self.slice(span).split_once(is_line_end) {
             Some((first_line, _)) => quoted(&format!("{first_line} …")),
             None => quoted(self.slice(span)),
         }
     }
 
     pub(crate) fn place(&self, span: Span) -> Place {
-        Place { source: Arc::clone(&self.0), range: span.range() }
+        self.0.place(span.range())
     }
 
-    pub(crate) fn fault(&self, span: Span, message: impl Into<String>) -> Diagnostic {
-        Diagnostic::fault(message).at(self.place(span))
+    pub(crate) fn error(
+        &self,
+        kind: DiagnosticKind,
+        span: Span,
+        message: impl Into<String>,
+    ) -> Diagnostic {
+        Diagnostic::error(kind, message).at(self.place(span))
     }
 
     pub(crate) fn line(&self, span: Span) -> usize {
-        self.before(span).matches('\n').count() + 1
+        self.0.line_and_column(span.start as usize).0
     }
 
     /// Whether only white space comes before the span on its line.
     pub(crate) fn starts_line(&self, span: Span) -> bool {
-        let last = self.before(span).chars().rev().find(|&c| c == '\n' || !is_space(c));
-        last.is_none_or(|c| c == '\n')
+        let last = self.before(span).chars().rev().find(|&c| is_line_end(c) || !is_space(c));
+        last.is_none_or(is_line_end)
     }
 
     pub(crate) fn is_in_first_column(&self, span: Span) -> bool {
-        span.start == 0 || self.before(span).ends_with('\n')
+        span.start == 0 || self.before(span).ends_with(is_line_end)
     }
 
     /// If two spans are the `0` and `5` of `0,5`, the numeral `0.5`.
     pub(crate) fn with_decimal_point(&self, whole: Span, fraction: Span) -> Option<String> {
         let (digits, decimals) = (self.slice(whole), self.slice(fraction));
-        let is_numeral = self.0.text.get(whole.end as usize..fraction.start as usize) == Some(",")
+        let is_numeral = self.0.text().get(whole.end as usize..fraction.start as usize)
+            == Some(",")
             && digits.trim_start_matches(MINUS).bytes().all(|byte| byte.is_ascii_digit())
             && decimals.starts_with(|c: char| c.is_ascii_digit());
         let decimals = decimals.split(|c: char| !c.is_ascii_digit()).next()?;
@@ -112,10 +117,10 @@ impl Text {
     }
 
     pub(crate) fn after(&self, span: Span) -> &str {
-        &self.0.text[span.end as usize..]
+        &self.0.text()[span.end as usize..]
     }
 
     pub(crate) fn before(&self, span: Span) -> &str {
-        &self.0.text[..span.start as usize]
+        &self.0.text()[..span.start as usize]
     }
 }

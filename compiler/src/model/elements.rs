@@ -7,7 +7,6 @@ use std::rc::Rc;
 
 use lp_runtime::diagnostic::Result;
 use lp_runtime::scalar::{Domain, Scalar};
-use lp_runtime::stack::deeper;
 use lp_runtime::types::TypeId;
 
 use super::{Count, Form, Sets};
@@ -26,19 +25,19 @@ impl Sets {
         meter: &Meter,
     ) -> Result<Element<Domain>> {
         meter.step()?;
-        let part = |ty, index| deeper(|| self.element(ty, index, meter));
+        let part = |ty, index| meter.deeper()?.run(|| self.element(ty, index, meter));
         Ok(match *self.form(ty) {
             Form::Scalars => Element::Scalar(self.domain.element(index)),
             Form::Empty => unreachable!("the empty set has no index"),
             // Equal components are one element, so that a type that doubles stays small.
             Form::Pairs(a, b) if a == b && self.size(a) == 1 => {
                 let component = part(a, 0)?;
-                Element::pair(component.clone(), component)
+                Element::pair(component.clone(), component, meter)
             }
             Form::Pairs(a, b) => {
-                Element::pair(part(a, index / self.size(b))?, part(b, index % self.size(b))?)
+                Element::pair(part(a, index / self.size(b))?, part(b, index % self.size(b))?, meter)
             }
-            Form::Functions(a, b) => self.function(a, b, index),
+            Form::Functions(a, b) => self.function(a, b, index, meter),
             Form::Pokeball(sum, ref payloads) => {
                 let mut digits = index + 1;
                 let mut sides = Vec::new();
@@ -49,14 +48,20 @@ impl Sets {
                     }
                     digits /= radix;
                 }
-                Element::pokeball(sum, sides)
+                Element::pokeball(sum, sides, meter)
             }
         })
     }
 
-    fn function(self: &Rc<Self>, a: TypeId, b: TypeId, index: u64) -> Element<Domain> {
+    fn function(
+        self: &Rc<Self>,
+        a: TypeId,
+        b: TypeId,
+        index: u64,
+        meter: &Meter,
+    ) -> Element<Domain> {
         let sets = Rc::clone(self);
-        Element::function(move |it, argument| {
+        Element::function(meter, move |it, argument| {
             let radix = sets.size(b);
             // With one result to choose from, the arguments may be too many to number.
             let position = if radix == 1 { 0 } else { sets.index_of(a, &argument, it)? };
@@ -75,7 +80,8 @@ impl Sets {
         if self.count(ty) == Count::ONE {
             return Ok(0);
         }
-        let part = |ty, element: &_| deeper(|| self.index_of(ty, element, it));
+        let part =
+            |ty, element: &_| it.model.meter.deeper()?.run(|| self.index_of(ty, element, it));
         match *self.form(ty) {
             Form::Scalars => Ok(self.scalar_index(element.as_scalar())),
             Form::Empty => unreachable!("the empty set has no element"),

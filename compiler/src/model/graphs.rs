@@ -1,15 +1,15 @@
 //! Elements as text, with each function written out as its graph.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
-use lp_runtime::diagnostic::{Diagnostic, Result};
+use lp_runtime::budget::Budget;
+use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Limit, Result};
 use lp_runtime::scalar::Domain;
-use lp_runtime::stack::deeper;
 use lp_runtime::types::{Notation, TypeId, TypeNamer};
 use lp_runtime::value::{self, ValueGraph};
-use unicode_width::UnicodeWidthStr;
 
-use super::{Count, Form, Sets};
+use super::{Count, Form, Sets, Table};
 use crate::core::{Program, TermId};
 use crate::reference::{Element, Interpretation, Meter};
 
@@ -27,9 +27,10 @@ pub fn tabulate(
     ty: TypeId,
     notation: Notation,
     max_rows: u64,
-) -> Result<String> {
-    let sets = Sets::of(ty, &mut program.types, &program.domain)?;
-    let meter = Meter::unlimited();
+    budget: &Budget,
+) -> Result<Table> {
+    let sets = Sets::of(ty, &mut program.types, &program.domain, budget)?;
+    let meter = Meter::of(budget);
     let it = Interpretation::new(program, &program.domain, &meter);
     let mut graphs = Graphs::new(&sets, &it, notation, max_rows);
 
@@ -62,7 +63,7 @@ pub fn tabulate(
         cells.push(graphs.text(result, &element)?.into());
         grid.push(cells);
     }
-    Ok(aligned(&grid))
+    Ok(Table { rows: grid })
 }
 
 /// Prints the elements of the sets of one survey.
@@ -88,7 +89,7 @@ impl<'a> Graphs<'a> {
     pub(super) fn labelled_elements(
         &mut self,
         ty: TypeId,
-    ) -> Result<Vec<(Rc<str>, Element<Domain>)>> {
+    ) -> Result<Vec<(Arc<str>, Element<Domain>)>> {
         let elements = self.sets.elements(ty, self.it.model.meter)?;
         elements.into_iter().map(|element| Ok((self.text(ty, &element)?.into(), element))).collect()
     }
@@ -111,7 +112,7 @@ impl<'a> Graphs<'a> {
                 }
                 Form::Functions(a, b) => {
                     text.extend(pieces.next());
-                    text += &deeper(|| self.graph(a, b, element))?;
+                    text += &self.it.model.meter.deeper()?.run(|| self.graph(a, b, element))?;
                 }
             }
         }
@@ -138,7 +139,7 @@ impl<'a> Graphs<'a> {
     fn take_rows(&mut self, rows: Count) -> Result<()> {
         let Some(rows) = rows.at_most(self.max_rows - self.rows_taken) else {
             let message = format!("the table passes the limit of {} rows", self.max_rows);
-            return Err(Diagnostic::limit(message).with_hint("`--max-rows N` raises the limit"));
+            return Err(Diagnostic::limit(Limit::Rows, message));
         };
         self.rows_taken += rows;
         Ok(())
@@ -160,36 +161,20 @@ pub(super) fn require_finite(
 ) -> Result<()> {
     let endless = || {
         let name = TypeNamer::new(&program.types, notation).brief(ty);
-        Diagnostic::fault(format!(
-            "`{name}` has infinitely many elements, so they cannot be listed"
-        ))
+        Diagnostic::error(
+            DiagnosticKind::Unsupported,
+            format!("`{name}` has infinitely many elements, so they cannot be listed"),
+        )
     };
     match sets.count(ty) {
         Count::Exactly(_) | Count::Huge => Ok(()),
         Count::Recursive => Err(endless().with_note("a recursive type has values of every depth")),
         Count::Infinite => Err(endless()
+            .with_kind(DiagnosticKind::InfiniteDomain)
             .with_note(format!("`{}` is not a finite domain", program.domain.name()))
             .with_hint(FINITE_DOMAINS)),
     }
 }
 
 pub(super) const FINITE_DOMAINS: &str =
-    "`--scalars` chooses a finite domain: `unit`, `bool`, `mod N` or a `table`";
-
-/// Rows of equally many cells, in columns.
-pub(super) fn aligned(rows: &[Vec<Rc<str>>]) -> String {
-    let columns = rows.first().map_or(0, Vec::len);
-    let widest = |column: usize| rows.iter().map(|row| row[column].width()).max().unwrap_or(0);
-    let widths: Vec<usize> = (0..columns).map(widest).collect();
-    let mut text = String::new();
-    for row in rows {
-        let Some((last, cells)) = row.split_last() else { continue };
-        for (cell, width) in cells.iter().zip(&widths) {
-            text += cell;
-            text.extend(std::iter::repeat_n(' ', width - cell.width() + 2));
-        }
-        text += last;
-        text.push('\n');
-    }
-    text
-}
+    "the finite domains are `unit`, `bool`, `mod N` and `table`";

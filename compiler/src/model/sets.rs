@@ -6,7 +6,6 @@ use std::rc::Rc;
 use lp_runtime::budget::Budget;
 use lp_runtime::diagnostic::Result;
 use lp_runtime::scalar::{Domain, Scalar};
-use lp_runtime::stack::deeper;
 use lp_runtime::types::{Side, Sum, Type, TypeId, Types};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -37,11 +36,16 @@ type Forms = FxHashMap<TypeId, Form>;
 
 impl Sets {
     /// Surveys a type that has no variables.
-    pub fn of(root: TypeId, types: &mut Types, domain: &Domain) -> Result<Rc<Self>> {
-        let forms = unfold(root, types)?;
+    pub fn of(
+        root: TypeId,
+        types: &mut Types,
+        domain: &Domain,
+        budget: &Budget,
+    ) -> Result<Rc<Self>> {
+        let forms = unfold(root, types, budget)?;
         let mut ids: Vec<TypeId> = forms.keys().copied().collect();
         ids.sort_unstable();
-        let mut search = Inhabitation::default();
+        let mut search = Inhabitation { budget: budget.clone(), ..Inhabitation::default() };
         for &id in &ids {
             search.is_inhabited(id, &forms)?;
         }
@@ -55,7 +59,7 @@ impl Sets {
         };
         let mut counts = FxHashMap::default();
         for id in ids {
-            sets.count_into(id, &mut counts);
+            sets.count_into(id, &mut counts, budget)?;
         }
         sets.counts = counts;
         Ok(Rc::new(sets))
@@ -89,26 +93,33 @@ impl Sets {
         self.inhabited[&ty].expect("the type is a pokeball")
     }
 
-    fn count_into(&self, ty: TypeId, counts: &mut FxHashMap<TypeId, Count>) -> Count {
+    fn count_into(
+        &self,
+        ty: TypeId,
+        counts: &mut FxHashMap<TypeId, Count>,
+        budget: &Budget,
+    ) -> Result<Count> {
         if let Some(&count) = counts.get(&ty) {
-            return count;
+            return Ok(count);
         }
         // Only inhabited types are entered, so one that meets itself has values of every depth.
         counts.insert(ty, Count::Recursive);
-        let mut part = |part| deeper(|| self.count_into(part, counts));
+        let mut part = |part| budget.deeper()?.run(|| self.count_into(part, counts, budget));
         let count = match *self.form(ty) {
             Form::Empty => Count::Exactly(0),
             _ if !self.is_inhabited(ty) => Count::Exactly(0),
             Form::Scalars => self.domain.element_count().map_or(Count::Infinite, Count::Exactly),
-            Form::Pairs(a, b) => Count::pairs(part(a), part(b)),
+            Form::Pairs(a, b) => Count::pairs(part(a)?, part(b)?),
             Form::Functions(a, _) if !self.is_inhabited(a) => Count::ONE,
-            Form::Functions(a, b) => Count::functions(part(a), part(b)),
+            Form::Functions(a, b) => Count::functions(part(a)?, part(b)?),
             Form::Pokeball(_, ref payloads) => {
-                payloads.iter().copied().map(part).fold(Count::Exactly(0), Count::pokeball)
+                payloads.iter().try_fold(Count::Exactly(0), |sum, &payload| {
+                    part(payload).map(|it| Count::pokeball(sum, it))
+                })?
             }
         };
         counts.insert(ty, count);
-        count
+        Ok(count)
     }
 }
 
@@ -122,8 +133,7 @@ impl Form {
     }
 }
 
-fn unfold(root: TypeId, types: &mut Types) -> Result<Forms> {
-    let budget = Budget::default();
+fn unfold(root: TypeId, types: &mut Types, budget: &Budget) -> Result<Forms> {
     let mut forms = Forms::default();
     let mut pending = vec![root];
     while let Some(ty) = pending.pop() {
@@ -188,7 +198,7 @@ impl Inhabitation {
         }
         let earlier = self.in_order_of_presumption.len();
         self.in_order_of_presumption.push(ty);
-        let mut has = |part| deeper(|| self.is_inhabited(part, forms));
+        let mut has = |part| self.budget.deeper()?.run(|| self.is_inhabited(part, forms));
         let mut grounded_side = None;
         let is_inhabited = match forms[&ty] {
             Form::Scalars => true,

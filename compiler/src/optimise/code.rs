@@ -6,9 +6,9 @@
 use std::ops::{Index, IndexMut};
 
 use cranelift_entity::{PrimaryMap, entity_impl};
+use lp_runtime::budget::Account;
 use lp_runtime::bytecode::ConstantId;
 use lp_runtime::scalar::{Domain, Scalar};
-use lp_runtime::stack::deeper;
 use lp_runtime::types::{Side, Type, TypeId, Types};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
@@ -33,6 +33,10 @@ pub(crate) struct Code {
     /// The first is [`GlobalId::MAIN`].
     pub(crate) globals: PrimaryMap<GlobalId, Global>,
     pub(super) expressions: PrimaryMap<ExprId, (Expr, TypeId)>,
+    /// A proof of `⊥` for arms that cannot run, once one needs it.
+    pub(super) unreachable: Option<GlobalId>,
+    /// Holds the code, and what is emitted from it.
+    pub(crate) account: Account,
 }
 
 /// A definition at one type, or a closed part of one.
@@ -134,6 +138,8 @@ impl Expr {
 }
 
 impl Code {
+    /// An expression, and its share of the tables that the passes keep.
+    pub(super) const BYTES_PER_EXPR: usize = 64;
     pub(crate) fn type_of(&self, id: ExprId) -> TypeId {
         self.expressions[id].1
     }
@@ -226,7 +232,7 @@ impl Code {
         Some(size)
     }
 
-    /// The same expression, with binders of its own.
+    /// The same expression, with binders of its own. Only small ones are copied.
     pub(super) fn copy(&mut self, id: ExprId) -> ExprId {
         self.copy_renaming(id, &mut FxHashMap::default())
     }
@@ -241,7 +247,7 @@ impl Code {
             renamed.insert(std::mem::replace(binder, fresh), fresh);
         }
         for part in expr.parts_mut() {
-            *part = deeper(|| self.copy_renaming(*part, renamed));
+            *part = self.copy_renaming(*part, renamed);
         }
         self.add(expr, ty)
     }

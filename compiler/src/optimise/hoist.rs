@@ -2,7 +2,7 @@
 //! once. A global is computed when first needed, so this adds no work.
 
 use cranelift_entity::{EntitySet, SecondaryMap};
-use lp_runtime::stack::deeper;
+use lp_runtime::diagnostic::Result;
 
 use super::code::{Code, Expr, ExprId, Global, GlobalId, Variable};
 
@@ -29,15 +29,16 @@ enum Position {
 }
 
 impl Hoister {
-    pub(super) fn global(&mut self, code: &mut Code, global: GlobalId) {
+    pub(super) fn global(&mut self, code: &mut Code, global: GlobalId) -> Result<()> {
         let body = code.globals[global].body;
         (self.owner, self.hoisted) = (code.globals[global].name.clone(), 0);
-        self.find_closed(code, body, 0);
-        code.globals[global].body = self.root(code, body);
+        self.find_closed(code, body, 0)?;
+        code.globals[global].body = self.root(code, body)?;
+        Ok(())
     }
 
     /// Gives the depth of the outermost binder that the expression needs.
-    fn find_closed(&mut self, code: &mut Code, id: ExprId, depth: u32) -> u32 {
+    fn find_closed(&mut self, code: &mut Code, id: ExprId, depth: u32) -> Result<u32> {
         code[id]
             .binders_mut()
             .into_iter()
@@ -47,7 +48,8 @@ impl Hoister {
             _ => OUTSIDE,
         };
         for part in code.parts(id) {
-            outermost = outermost.min(deeper(|| self.find_closed(code, part, depth + 1)));
+            outermost = outermost
+                .min(code.account.deeper()?.run(|| self.find_closed(code, part, depth + 1))?);
             if let Expr::Let { variable, bound, .. } = code[id]
                 && part == bound
                 && self.is_worth_a_global(code, bound)
@@ -58,7 +60,7 @@ impl Hoister {
         if outermost >= depth {
             self.closed.insert(id);
         }
-        outermost
+        Ok(outermost)
     }
 
     fn is_worth_a_global(&self, code: &mut Code, id: ExprId) -> bool {
@@ -70,35 +72,37 @@ impl Hoister {
     }
 
     /// The body of a global, which stays where it is.
-    fn root(&mut self, code: &mut Code, mut id: ExprId) -> ExprId {
-        while let Some(body) = self.hoist_let(code, id) {
+    fn root(&mut self, code: &mut Code, mut id: ExprId) -> Result<ExprId> {
+        while let Some(body) = self.hoist_let(code, id)? {
             id = body;
         }
         self.parts(code, id, Position::Once)
     }
 
-    fn expression(&mut self, code: &mut Code, id: ExprId, position: Position) -> ExprId {
+    fn expression(&mut self, code: &mut Code, id: ExprId, position: Position) -> Result<ExprId> {
         let pays = position == Position::Repeated || matches!(code[id], Expr::Lambda(..));
         if pays && !code[id].is_atom() && self.is_worth_a_global(code, id) {
-            let global = self.new_global(code, id);
-            return code.add(Expr::Global(global), code.type_of(id));
+            let global = self.new_global(code, id)?;
+            return Ok(code.add(Expr::Global(global), code.type_of(id)));
         }
-        match self.hoist_let(code, id) {
-            Some(body) => deeper(|| self.expression(code, body, position)),
+        match self.hoist_let(code, id)? {
+            Some(body) => code.account.deeper()?.run(|| self.expression(code, body, position)),
             None => self.parts(code, id, position),
         }
     }
 
     /// If this is a `let` of a closed expression, moves that out and gives the body.
-    fn hoist_let(&mut self, code: &mut Code, id: ExprId) -> Option<ExprId> {
-        let Expr::Let { variable, bound, body } = code[id] else { return None };
-        (self.binder_depths[variable] == OUTSIDE).then(|| {
-            self.globals[variable] = Some(self.new_global(code, bound));
-            body
-        })
+    fn hoist_let(&mut self, code: &mut Code, id: ExprId) -> Result<Option<ExprId>> {
+        match code[id] {
+            Expr::Let { variable, bound, body } if self.binder_depths[variable] == OUTSIDE => {
+                self.globals[variable] = Some(self.new_global(code, bound)?);
+                Ok(Some(body))
+            }
+            _ => Ok(None),
+        }
     }
 
-    fn parts(&mut self, code: &mut Code, id: ExprId, position: Position) -> ExprId {
+    fn parts(&mut self, code: &mut Code, id: ExprId, position: Position) -> Result<ExprId> {
         if let Expr::Variable(variable) = code[id]
             && let Some(global) = self.globals[variable]
         {
@@ -117,19 +121,19 @@ impl Hoister {
                 }
                 _ => false,
             };
-            *part = deeper(|| match continues_chain {
+            *part = code.account.deeper()?.run(|| match continues_chain {
                 true => self.parts(code, *part, position),
                 false => self.expression(code, *part, position),
-            });
+            })?;
         }
         code.set_parts(id, &parts);
-        id
+        Ok(id)
     }
 
-    fn new_global(&mut self, code: &mut Code, body: ExprId) -> GlobalId {
+    fn new_global(&mut self, code: &mut Code, body: ExprId) -> Result<GlobalId> {
         self.hoisted += 1;
         let name = format!("{}.{}", self.owner, self.hoisted);
-        let body = deeper(|| self.root(code, body));
-        code.globals.push(Global { name, body, is_recursive: false })
+        let body = code.account.deeper()?.run(|| self.root(code, body))?;
+        Ok(code.globals.push(Global { name, body, is_recursive: false }))
     }
 }

@@ -4,6 +4,7 @@
 //! the few others that `rules.rs` justifies one by one.
 
 pub(crate) mod code;
+mod coerce;
 mod hoist;
 mod inline;
 mod rules;
@@ -11,26 +12,35 @@ mod simplify;
 mod specialise;
 mod uses;
 
+use lp_runtime::budget::Budget;
 use lp_runtime::diagnostic::Result;
 
 use self::code::Code;
 use crate::core::{Program, TermId};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// How much a program is optimised. The results are the same, bit for bit.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Level {
     /// Only specialisation, without which there is no typed bytecode.
     None,
+    /// Every optimisation.
+    #[default]
     Full,
 }
 
-pub(crate) fn optimise(program: &Program, main: TermId, level: Level) -> Result<Code> {
-    let (mut code, callees_first) = specialise::specialise(program, main)?;
+pub(crate) fn optimise(
+    program: &Program,
+    main: TermId,
+    level: Level,
+    budget: &Budget,
+) -> Result<Code> {
+    let (mut code, callees_first) = specialise::specialise(program, main, budget)?;
     if level == Level::Full {
         let mut simplifier = simplify::Simplifier::new(&code);
         let mut hoister = hoist::Hoister::default();
         for global in callees_first {
             simplifier.global(&mut code, global)?;
-            hoister.global(&mut code, global);
+            hoister.global(&mut code, global)?;
         }
     }
     Ok(code)

@@ -3,11 +3,13 @@
 //! `∥` has no laws, so no rule reorders, regroups or distributes. Those named after a reduction
 //! are that reduction; each of the others says why it keeps the denotation.
 
-use lp_runtime::stack::deeper;
 use lp_runtime::types::Side;
 
 use super::code::{Arm, Case, Expr, ExprId};
 use super::simplify::{Lets, Round};
+
+/// A weight goes under this many λs and injections in one round.
+const DEEPEST_SCALING: usize = 32;
 
 impl Round<'_> {
     pub(super) fn reduce(&mut self, id: ExprId) -> ExprId {
@@ -15,7 +17,7 @@ impl Round<'_> {
             Expr::Global(_) => self.global_alias(id),
             Expr::First(pair) => self.project(pair, 0),
             Expr::Second(pair) => self.project(pair, 1),
-            Expr::Scale(weight, scaled) => self.scale(weight, scaled),
+            Expr::Scale(weight, scaled) => self.scale(weight, scaled, 0),
             Expr::Par(left, right) => self.par_lam(left, right),
             Expr::Lambda(..) => self.uncurry(id),
             Expr::Case(ref case) => {
@@ -61,12 +63,14 @@ impl Round<'_> {
         Some(self.wrap(lets, [first, second][index]))
     }
 
-    fn scaled(&mut self, weight: ExprId, scaled: ExprId) -> ExprId {
-        let id = self.code.add(Expr::Scale(weight, scaled), self.code.type_of(scaled));
-        deeper(|| self.reduce(id))
+    fn scaled(&mut self, weight: ExprId, scaled: ExprId, depth: usize) -> ExprId {
+        let reduced = (depth < DEEPEST_SCALING).then(|| self.scale(weight, scaled, depth + 1));
+        reduced.flatten().unwrap_or_else(|| {
+            self.code.add(Expr::Scale(weight, scaled), self.code.type_of(scaled))
+        })
     }
 
-    fn scale(&mut self, weight: ExprId, scaled: ExprId) -> Option<ExprId> {
+    fn scale(&mut self, weight: ExprId, scaled: ExprId, depth: usize) -> Option<ExprId> {
         if self.code.domain.is_unit() || self.is_neutral(weight) {
             return Some(scaled);
         }
@@ -77,13 +81,13 @@ impl Round<'_> {
             Expr::Lambda(parameter, body) => {
                 let mut lets = Lets::new();
                 let weight = self.name(weight, &mut lets);
-                let body = self.scaled(weight, body);
+                let body = self.scaled(weight, body, depth);
                 let lambda = self.code.lambda(parameter, body);
                 Some(self.wrap(lets, lambda))
             }
             // scale-inl, scale-inr. One level shows the side, and is all that pays.
             Expr::Inject(side, payload) if !matches!(self.code[payload], Expr::Inject(..)) => {
-                self.code[scaled] = Expr::Inject(side, self.scaled(weight, payload));
+                self.code[scaled] = Expr::Inject(side, self.scaled(weight, payload, depth));
                 Some(scaled)
             }
             _ => None,
@@ -139,7 +143,7 @@ impl Round<'_> {
         }
         let types = &self.code.types;
         let is_bare = types.is_bare(types.sum(self.code.type_of(injection))?, side);
-        case.otherwise.map(|body| if is_bare { self.scaled(payload, body) } else { body })
+        case.otherwise.map(|body| if is_bare { self.scaled(payload, body, 0) } else { body })
     }
 
     /// Where the inner arms give one side each, in ascending order, their results are never

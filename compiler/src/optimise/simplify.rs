@@ -4,9 +4,7 @@
 //! Every term is total and pure, so work may be dropped or moved; it is never multiplied.
 
 use cranelift_entity::SecondaryMap;
-use lp_runtime::budget::Budget;
 use lp_runtime::diagnostic::Result;
-use lp_runtime::stack::deeper;
 use smallvec::SmallVec;
 
 use super::code::{Code, Expr, ExprId, GlobalId, Variable};
@@ -24,7 +22,6 @@ pub(super) struct Simplifier {
     uses: SecondaryMap<Variable, Uses>,
     bindings: SecondaryMap<Variable, Binding>,
     growth_left: usize,
-    budget: Budget,
 }
 
 /// What a round knows of a variable in scope.
@@ -57,7 +54,6 @@ impl Simplifier {
             uses: SecondaryMap::new(),
             bindings: SecondaryMap::new(),
             growth_left: GROWTH_PER_PROGRAM + GROWTH_PER_NODE * code.expressions.len(),
-            budget: Budget::default(),
         }
     }
 
@@ -65,12 +61,16 @@ impl Simplifier {
         let mut growth_left = self.growth_left.min(GROWTH_PER_GLOBAL);
         self.growth_left -= growth_left;
         for _ in 0..MOST_ROUNDS {
-            self.budget.check()?;
+            let size = code.expressions.len();
             let body = code.globals[global].body;
-            uses::count(code, body, &mut self.uses);
+            uses::count(code, body, &mut self.uses)?;
             let (uses, bindings) = (&self.uses, &mut self.bindings);
             let mut round = Round { code, uses, bindings, growth_left, has_changed: false };
-            round.code.globals[global].body = round.rewrite(body);
+            round.code.globals[global].body = round.rewrite(body)?;
+            round
+                .code
+                .account
+                .keep((round.code.expressions.len() - size) * Code::BYTES_PER_EXPR)?;
             growth_left = round.growth_left;
             if !round.has_changed {
                 break;
@@ -82,27 +82,32 @@ impl Simplifier {
 }
 
 impl Round<'_> {
-    fn rewrite(&mut self, id: ExprId) -> ExprId {
-        deeper(|| match self.code[id] {
+    fn rewrite(&mut self, id: ExprId) -> Result<ExprId> {
+        self.code.account.tick()?;
+        self.code.account.deeper()?.run(|| match self.code[id] {
             Expr::Variable(variable) => match self.bindings[variable] {
                 Binding::Moved(bound) => self.rewrite(bound),
-                Binding::Alias(atom) => self.code.copy(atom),
-                Binding::Unknown | Binding::Known(_) => id,
+                Binding::Alias(atom) => Ok(self.code.copy(atom)),
+                Binding::Unknown | Binding::Known(_) => Ok(id),
             },
             Expr::Let { variable, bound, body } => self.rewrite_let(id, variable, bound, body),
             Expr::Apply(..) => {
-                let (head, arguments) = self.code.spine(id);
-                let head = self.rewrite(head);
-                let arguments = arguments.into_iter().map(|part| self.rewrite(part)).collect();
-                self.apply(head, arguments)
+                let (head, mut arguments) = self.code.spine(id);
+                let head = self.rewrite(head)?;
+                self.rewrite_each(&mut arguments)?;
+                Ok(self.apply(head, arguments))
             }
             _ => {
-                let parts = self.code.parts(id).into_iter().map(|part| self.rewrite(part));
-                let parts: SmallVec<[_; 4]> = parts.collect();
+                let mut parts = self.code.parts(id);
+                self.rewrite_each(&mut parts)?;
                 self.code.set_parts(id, &parts);
-                self.reduce(id)
+                Ok(self.reduce(id))
             }
         })
+    }
+
+    fn rewrite_each(&mut self, parts: &mut [ExprId]) -> Result<()> {
+        parts.iter_mut().try_for_each(|part| self.rewrite(*part).map(|rewritten| *part = rewritten))
     }
 
     fn rewrite_let(
@@ -111,7 +116,7 @@ impl Round<'_> {
         variable: Variable,
         bound: ExprId,
         body: ExprId,
-    ) -> ExprId {
+    ) -> Result<ExprId> {
         let uses = self.uses[variable];
         // A λ does no work until it is called, so it may move to a call that repeats.
         let is_called_lambda =
@@ -120,7 +125,7 @@ impl Round<'_> {
             self.has_changed = true;
             return self.rewrite_with(variable, Binding::Moved(bound), body);
         }
-        let bound = self.rewrite(bound);
+        let bound = self.rewrite(bound)?;
         if self.code[bound].is_atom() {
             self.has_changed = true;
             return self.rewrite_with(variable, Binding::Alias(bound), body);
@@ -129,20 +134,25 @@ impl Round<'_> {
         let is_value =
             matches!(self.code[value], Expr::Lambda(..) | Expr::Pair(..) | Expr::Inject(..));
         if !is_value && !self.code.is_partial_call(value) {
-            let body = self.rewrite(body);
+            let body = self.rewrite(body)?;
             self.code[id] = Expr::Let { variable, bound, body };
-            return id;
+            return Ok(id);
         }
         if uses.are_all_eliminations() {
             self.name_parts(value, &mut lets);
         }
         self.has_changed |= !lets.is_empty();
-        let body = self.rewrite_with(variable, Binding::Known(value), body);
+        let body = self.rewrite_with(variable, Binding::Known(value), body)?;
         self.code[id] = Expr::Let { variable, bound: value, body };
-        self.wrap(lets, id)
+        Ok(self.wrap(lets, id))
     }
 
-    fn rewrite_with(&mut self, variable: Variable, binding: Binding, body: ExprId) -> ExprId {
+    fn rewrite_with(
+        &mut self,
+        variable: Variable,
+        binding: Binding,
+        body: ExprId,
+    ) -> Result<ExprId> {
         self.bindings[variable] = binding;
         let body = self.rewrite(body);
         self.bindings[variable] = Binding::Unknown;
@@ -152,9 +162,16 @@ impl Round<'_> {
     /// Makes the parts of a pair, an injection or a partial call atoms, which uses can then share.
     fn name_parts(&mut self, value: ExprId, lets: &mut Lets) {
         match self.code[value] {
-            Expr::Apply(function, argument) => {
-                deeper(|| self.name_parts(function, lets));
-                self.code[value] = Expr::Apply(function, self.name(argument, lets));
+            Expr::Apply(..) => {
+                let function = |&id: &ExprId| {
+                    if let Expr::Apply(function, _) = self.code[id] { Some(function) } else { None }
+                };
+                let spine: Vec<_> = std::iter::successors(Some(value), function).collect();
+                for id in spine.into_iter().rev() {
+                    if let Expr::Apply(function, argument) = self.code[id] {
+                        self.code[id] = Expr::Apply(function, self.name(argument, lets));
+                    }
+                }
             }
             Expr::Pair(a, b) => {
                 self.code[value] = Expr::Pair(self.name(a, lets), self.name(b, lets))

@@ -1,7 +1,7 @@
 //! Counts how each variable is used, which tells what may be dropped, moved or taken apart.
 
 use cranelift_entity::SecondaryMap;
-use lp_runtime::stack::deeper;
+use lp_runtime::diagnostic::Result;
 
 use super::code::{Code, Expr, ExprId, Variable};
 
@@ -22,8 +22,12 @@ impl Uses {
 }
 
 /// Counts the uses of the variables that the expression binds. Unused `let`s count for nothing.
-pub(super) fn count(code: &mut Code, id: ExprId, uses: &mut SecondaryMap<Variable, Uses>) {
-    Counter { code, uses }.visit(id, 0, false);
+pub(super) fn count(
+    code: &mut Code,
+    id: ExprId,
+    uses: &mut SecondaryMap<Variable, Uses>,
+) -> Result<()> {
+    Counter { code, uses }.visit(id, 0, false)
 }
 
 struct Counter<'a> {
@@ -33,7 +37,7 @@ struct Counter<'a> {
 
 impl Counter<'_> {
     /// `depth` counts the enclosing parts that may run many times.
-    fn visit(&mut self, id: ExprId, depth: u32, is_eliminated: bool) {
+    fn visit(&mut self, id: ExprId, depth: u32, is_eliminated: bool) -> Result<()> {
         let expr = &mut self.code[id];
         let repeated_part = expr.repeated_part();
         let binds_repeatedly = matches!(expr, Expr::Lambda(..) | Expr::Iterate { .. });
@@ -43,25 +47,22 @@ impl Counter<'_> {
             let binder_depth = depth + u32::from(binds_repeatedly);
             self.uses[binder] = Uses { binder_depth, ..Uses::default() };
         }
-        deeper(|| match self.code[id] {
+        self.code.account.deeper()?.run(|| match self.code[id] {
             Expr::Variable(variable) => {
                 let uses = &mut self.uses[variable];
                 uses.count += 1;
                 uses.eliminations += u32::from(is_eliminated);
                 uses.is_repeated |= depth > uses.binder_depth;
+                Ok(())
             }
             Expr::Let { variable, bound, body } => {
-                self.visit(body, depth, false);
-                if self.uses[variable].count > 0 {
-                    self.visit(bound, depth, false);
-                }
+                self.visit(body, depth, false)?;
+                if self.uses[variable].count > 0 { self.visit(bound, depth, false) } else { Ok(()) }
             }
-            _ => {
-                for (index, part) in self.code.parts(id).into_iter().enumerate() {
-                    let depth = depth + u32::from(Some(part) == repeated_part);
-                    self.visit(part, depth, eliminates && index == 0);
-                }
-            }
-        });
+            _ => self.code.parts(id).into_iter().enumerate().try_for_each(|(index, part)| {
+                let depth = depth + u32::from(Some(part) == repeated_part);
+                self.visit(part, depth, eliminates && index == 0)
+            }),
+        })
     }
 }

@@ -2,7 +2,6 @@
 
 use lp_runtime::budget::Budget;
 use lp_runtime::diagnostic::Result;
-use lp_runtime::scalar::{Domain, Scalar};
 use lp_runtime::types::Side;
 use rustc_hash::FxHashMap;
 
@@ -22,11 +21,11 @@ pub enum UpTo {
 
 impl Term<'_> {
     /// Compares two terms of one type, whose programs have the same declarations.
+    #[doc(hidden)]
     pub fn is_same(&self, other: &Term<'_>, up_to: UpTo) -> Result<bool> {
-        let budget = Budget::default();
-        let left = Contracted::new(self, up_to, &budget)?;
-        let right = Contracted::new(other, up_to, &budget)?;
-        Comparison::run((&left, 0), (&right, 0), &budget)
+        let left = Contracted::new(self, up_to, &self.budget)?;
+        let right = Contracted::new(other, up_to, &self.budget)?;
+        Comparison::run((&left, 0), (&right, 0), &self.budget)
     }
 }
 
@@ -184,7 +183,7 @@ impl<'c> Comparison<'c> {
                 true
             }
             (Node::Star(a), Node::Star(b)) | (Node::Scale(a), Node::Scale(b)) => {
-                is_same_scalar(&ours.program.domain, ours.scalar(a), theirs.scalar(b))
+                ours.program.domain.are_alike(ours.scalar(a), theirs.scalar(b))
             }
             (Node::Iterate(a), Node::Iterate(b)) => ours.count(a) == theirs.count(b),
             (Node::Inject(a), Node::Inject(b)) => {
@@ -232,9 +231,4 @@ impl<'c> Comparison<'c> {
         self.pending.push((left + 1, right + 1));
         Some(())
     }
-}
-
-/// `0` and `-0` differ in their bits, but print alike and no context tells them apart.
-fn is_same_scalar(scalars: &Domain, a: &Scalar, b: &Scalar) -> bool {
-    a == b || scalars.check_printable(a).is_ok() && scalars.text(a) == scalars.text(b)
 }

@@ -52,11 +52,11 @@ pub(super) enum DeductionRule {
 pub(super) struct Bodies<'p>(FxHashMap<TermId, (Term<'p>, Vec<TermId>)>);
 
 impl<'p> Bodies<'p> {
-    pub(super) fn new(program: &'p Program, root: TermId) -> Result<Self> {
+    pub(super) fn new(program: &'p Program, root: TermId, budget: &Budget) -> Result<Self> {
         let (mut bodies, mut pending) = (FxHashMap::default(), vec![root]);
         while let Some(body) = pending.pop() {
             let Entry::Vacant(entry) = bodies.entry(body) else { continue };
-            let (term, _) = entry.insert(Term::with_origins(program, body)?);
+            let (term, _) = entry.insert(Term::with_origins(program, body, budget)?);
             pending.extend(term.positions().filter_map(|at| match term.node(at) {
                 Node::Definition(definition) => Some(program.definitions[definition].body),
                 _ => None,
@@ -86,7 +86,7 @@ impl Derivation {
         let goal = Goal { conclusion: None, context: None, body: root, subject: 0, instance: 0 };
         let (goals, instances) = (VecDeque::from([goal]), vec![Substitution::default()]);
         let mut search = Search { program, bodies, printers, derivation, goals, instances };
-        let budget = Budget::default();
+        let budget = &printers[&root].tree.budget;
         while let Some(goal) = search.goals.pop_front() {
             budget.tick()?;
             match goal.conclusion {

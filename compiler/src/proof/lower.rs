@@ -1,7 +1,7 @@
 //! From core to the term of the proof tools.
 
 use lp_runtime::budget::Budget;
-use lp_runtime::diagnostic::{Diagnostic, Result};
+use lp_runtime::diagnostic::{Diagnostic, Limit, Result};
 use rustc_hash::FxHashMap;
 
 use super::term::{Node, Term};
@@ -15,19 +15,26 @@ const ITERATIONS_WRITTEN_OUT: u64 = 32;
 
 impl<'p> Term<'p> {
     /// A closed core term, with its definitions and `iter`s left as they are.
-    pub fn as_written(program: &'p Program, root: TermId) -> Result<Self> {
-        Ok(Lowering::run(program, root, false)?.term)
+    #[doc(hidden)]
+    pub fn as_written(program: &'p Program, root: TermId, budget: &Budget) -> Result<Self> {
+        Ok(Lowering::run(program, root, false, budget)?.term)
     }
 
     /// A closed core term with every definition replaced by its body, but for a `def rec`.
-    pub fn unfolded(program: &'p Program, root: TermId) -> Result<Self> {
-        Ok(Lowering::run(program, root, true)?.term)
+    #[doc(hidden)]
+    pub fn unfolded(program: &'p Program, root: TermId, budget: &Budget) -> Result<Self> {
+        Ok(Lowering::run(program, root, true, budget)?.term)
     }
 
     /// [`Self::as_written`], with the core term that each node comes from. A [`Node::Bind`] comes
     /// from its body.
-    pub(super) fn with_origins(program: &'p Program, root: TermId) -> Result<(Self, Vec<TermId>)> {
-        Lowering::run(program, root, false).map(|lowering| (lowering.term, lowering.origins))
+    pub(super) fn with_origins(
+        program: &'p Program,
+        root: TermId,
+        budget: &Budget,
+    ) -> Result<(Self, Vec<TermId>)> {
+        Lowering::run(program, root, false, budget)
+            .map(|lowering| (lowering.term, lowering.origins))
     }
 }
 
@@ -36,7 +43,8 @@ pub(super) fn check_traced_size(nodes: usize) -> Result<()> {
         return Ok(());
     }
     let message = format!("the unfolded term passes the limit of {TRACED_NODES} nodes for a trace");
-    Err(Diagnostic::limit(message).with_hint("`lpc norm` finds the normal form without unfolding"))
+    Err(Diagnostic::limit(Limit::Fixed, message)
+        .with_hint("the normal form alone is found without unfolding"))
 }
 
 struct Lowering<'p> {
@@ -57,11 +65,11 @@ enum Pending {
 }
 
 impl<'p> Lowering<'p> {
-    fn run(program: &'p Program, root: TermId, unfolds: bool) -> Result<Self> {
-        let (term, levels) = (Term::empty(program)?, FxHashMap::default());
+    fn run(program: &'p Program, root: TermId, unfolds: bool, budget: &Budget) -> Result<Self> {
+        let (term, levels) = (Term::empty(program, budget)?, FxHashMap::default());
         let pending = vec![(Pending::Term(root), 0)];
         let mut lowering = Self { term, origins: Vec::new(), unfolds, levels, pending };
-        let budget = Budget::default();
+
         // Work is counted, and not nodes: a long chain of mere aliases writes none.
         let mut work = 0;
         while let Some((next, depth)) = lowering.pending.pop() {

@@ -15,6 +15,6 @@ mod term;
 mod tree;
 
 pub use self::compare::UpTo;
-pub use self::normalise::{normalise, normalise_within};
-pub use self::rewrite::{Rewriter, Rule, Step, Strategy};
+pub use self::normalise::normalise;
+pub use self::rewrite::{Reduction, Rewriter, Rule, Step, Strategy};
 pub use self::term::Term;

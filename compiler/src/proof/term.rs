@@ -4,7 +4,8 @@
 
 use std::ops::Range;
 
-use lp_runtime::diagnostic::{Diagnostic, Result};
+use lp_runtime::budget::Budget;
+use lp_runtime::diagnostic::{Diagnostic, Limit, Result};
 use lp_runtime::scalar::Scalar;
 use lp_runtime::types::{Side, Sum};
 
@@ -15,10 +16,12 @@ pub(super) const TERM_NODES: usize = 1 << OPERAND_BITS;
 
 const OPERAND_BITS: u32 = 28;
 
-/// A closed term, with de Bruijn indices for its variables.
+/// A closed term as reduction sees it. Work on it counts against the budget that made it.
 #[derive(Clone)]
 pub struct Term<'p> {
     pub(super) program: &'p Program,
+    pub(super) budget: Budget,
+    /// A variable is its de Bruijn index.
     pub(super) nodes: Vec<Packed>,
     scalars: Vec<Scalar>,
     counts: Vec<u64>,
@@ -62,9 +65,15 @@ pub(super) struct Literal(u32);
 pub(super) struct Packed(u32);
 
 impl<'p> Term<'p> {
-    pub(super) fn empty(program: &'p Program) -> Result<Self> {
+    pub(super) fn empty(program: &'p Program, budget: &Budget) -> Result<Self> {
         check_size(program.terms.len().max(program.variables.len()))?;
-        Ok(Self { program, nodes: Vec::new(), scalars: Vec::new(), counts: Vec::new() })
+        Ok(Self {
+            program,
+            budget: budget.clone(),
+            nodes: Vec::new(),
+            scalars: Vec::new(),
+            counts: Vec::new(),
+        })
     }
 
     /// The number of variables, introductions, eliminations, `∥` and `•` in the term.
@@ -141,7 +150,7 @@ pub(super) fn check_size(nodes: usize) -> Result<()> {
     if nodes <= TERM_NODES {
         return Ok(());
     }
-    Err(Diagnostic::limit(format!("the term passes the limit of {TERM_NODES} nodes")))
+    Err(Diagnostic::limit(Limit::Fixed, format!("the term passes the limit of {TERM_NODES} nodes")))
 }
 
 /// What a [`Node::Inject`] injects into.

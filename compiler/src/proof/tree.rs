@@ -3,7 +3,7 @@
 use std::iter::successors;
 use std::ops::{Deref, Range};
 
-use lp_runtime::budget::Budget;
+use lp_runtime::budget::{Account, Budget};
 use lp_runtime::diagnostic::Result;
 
 use super::term::{Node, Position, Term};
@@ -11,17 +11,23 @@ use super::term::{Node, Position, Term};
 pub(super) struct Tree<'t> {
     term: &'t Term<'t>,
     ends: Vec<Position>,
+    _account: Account,
 }
+
+/// A node, its end, and the two positions that printing or comparing keeps for it.
+const BYTES_PER_NODE: usize = 4 * size_of::<Position>();
 
 impl<'t> Tree<'t> {
     pub(super) fn new(term: &'t Term<'t>, budget: &Budget) -> Result<Self> {
+        let account = budget.account();
+        account.keep(term.nodes.len() * BYTES_PER_NODE)?;
         let mut ends = vec![0; term.nodes.len()];
         for at in term.positions().rev() {
             budget.tick()?;
             let parts = term.part_count(term.node(at));
             ends[at as usize] = (0..parts).fold(at + 1, |part, _| ends[part as usize]);
         }
-        Ok(Self { term, ends })
+        Ok(Self { term, ends, _account: account })
     }
 
     /// The position just after the subterm.

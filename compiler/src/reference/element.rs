@@ -3,12 +3,15 @@
 use std::rc::Rc;
 
 use lp_runtime::diagnostic::Result;
-use lp_runtime::stack::deeper;
 use lp_runtime::types::{Side, Sum};
+use smallvec::SmallVec;
 
-use super::interpretation::Meaning;
-use super::shared::Shared;
-use super::{BiMagma, Interpretation};
+use super::Interpretation;
+use super::bimagma::BiMagma;
+use super::environment::Environment;
+use super::meter::Meter;
+use super::shared::{Counted, Shared};
+use crate::core::TermId;
 
 /// `⊥` denotes the empty set, so it has no variant.
 pub enum Element<S: BiMagma> {
@@ -17,7 +20,7 @@ pub enum Element<S: BiMagma> {
     /// `⟦A ∧ B⟧ = ⟦A⟧ × ⟦B⟧`
     Pair(Shared<[Self; 2]>),
     /// `⟦A ∨ B⟧`: the sides that are present, at least one, in ascending order.
-    Pokeball(Sum, Shared<[(Side, Self)]>),
+    Pokeball(Sum, Shared<Sides<S>>),
     /// `⟦A ⇒ B⟧`: any function at all.
     Function(Function<S>),
 }
@@ -26,25 +29,41 @@ pub struct Function<S: BiMagma>(Shared<Body<S>>);
 
 type Body<S> = dyn Fn(&Interpretation<'_, S>, Element<S>) -> Result<Meaning<S>>;
 
+pub(crate) type Sides<S> = SmallVec<[(Side, Element<S>); 1]>;
+
+/// What a rule gives: an element, or a premise that is still to be evaluated. For example
+/// `let x = t in u` gives `u`, with `x` bound. So a tail call takes no stack.
+pub(super) enum Meaning<S: BiMagma> {
+    Is(Element<S>),
+    Of(TermId, Environment<Element<S>>),
+}
+
 impl<S: BiMagma> Element<S> {
-    pub fn pair(first: Self, second: Self) -> Self {
-        Self::Pair(Shared::new(Rc::new([first, second])))
+    pub fn pair(first: Self, second: Self, meter: &Meter) -> Self {
+        Self::Pair(Shared::new(meter.pool.count([first, second], 0)))
     }
 
-    pub fn pokeball(sum: Sum, sides: impl Into<Rc<[(Side, Self)]>>) -> Self {
-        Self::Pokeball(sum, Shared::new(sides.into()))
+    pub(crate) fn pokeball(sum: Sum, sides: impl Into<Sides<S>>, meter: &Meter) -> Self {
+        let sides = sides.into();
+        let spilled_bytes = if sides.spilled() { size_of_val(&*sides) } else { 0 };
+        Self::Pokeball(sum, Shared::new(meter.pool.count(sides, spilled_bytes)))
     }
 
     pub fn function(
+        meter: &Meter,
         function: impl Fn(&Interpretation<'_, S>, Self) -> Result<Self> + 'static,
     ) -> Self {
-        Self::abstraction(move |it, a| deeper(|| function(it, a)).map(Meaning::Is))
+        Self::abstraction(meter, move |it, a| {
+            it.model.meter.deeper()?.run(|| function(it, a)).map(Meaning::Is)
+        })
     }
 
     pub(super) fn abstraction(
+        meter: &Meter,
         body: impl Fn(&Interpretation<'_, S>, Self) -> Result<Meaning<S>> + 'static,
     ) -> Self {
-        Self::Function(Function(Shared::new(Rc::new(body))))
+        let body: Rc<Counted<Body<S>>> = meter.pool.count(body, 0);
+        Self::Function(Function(Shared::new(body)))
     }
 
     pub fn as_scalar(&self) -> &S::Scalar {

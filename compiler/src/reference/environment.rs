@@ -1,42 +1,43 @@
 //! The elements that variables stand for: a point of `⟦Γ⟧`.
 
 use std::cell::RefCell;
-use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::meter::Meter;
 use super::shared::Shared;
-use super::{BiMagma, Element};
 use crate::core::VarId;
 
 /// A list of bindings, innermost first, with Myers's jump pointers: binding takes constant time,
 /// and reaching a variable takes time logarithmic in its distance.
-pub(super) struct Environment<S: BiMagma>(Option<Shared<Binding<S>>>);
+pub(super) struct Environment<T: 'static>(Option<Shared<Binding<T>>>);
 
-struct Binding<S: BiMagma> {
-    element: Element<S>,
+struct Binding<T: 'static> {
+    element: T,
     depth: u32,
-    outer: Environment<S>,
-    jump: Environment<S>,
+    outer: Environment<T>,
+    jump: Environment<T>,
 }
 
 /// How many binders deep each variable is bound. A variable has one binder, so one depth.
 #[derive(Default)]
 pub(super) struct Depths(RefCell<FxHashMap<VarId, u32>>);
 
-impl<S: BiMagma> Environment<S> {
+impl<T: Clone + 'static> Environment<T> {
     pub(super) const EMPTY: Self = Self(None);
 
-    pub(super) fn bind(&self, variable: VarId, element: Element<S>, depths: &Depths) -> Self {
+    pub(super) fn bind(&self, variable: VarId, element: T, depths: &Depths, meter: &Meter) -> Self {
         let (near, far) = (self.jump(), self.jump().jump());
         let jumps_are_equal = self.depth() - near.depth() == near.depth() - far.depth();
         let jump = if jumps_are_equal { far } else { self }.clone();
         let depth = self.depth() + 1;
         depths.0.borrow_mut().insert(variable, depth);
-        Self(Some(Shared::new(Rc::new(Binding { element, depth, outer: self.clone(), jump }))))
+        Self(Some(Shared::new(
+            meter.pool.count(Binding { element, depth, outer: self.clone(), jump }, 0),
+        )))
     }
 
-    pub(super) fn look_up(&self, variable: VarId, depths: &Depths) -> Element<S> {
+    pub(super) fn look_up(&self, variable: VarId, depths: &Depths) -> T {
         let depth = depths.0.borrow()[&variable];
         let mut environment = self;
         while let Some(binding) = &environment.0 {
@@ -57,7 +58,7 @@ impl<S: BiMagma> Environment<S> {
     }
 }
 
-impl<S: BiMagma> Clone for Environment<S> {
+impl<T: 'static> Clone for Environment<T> {
     fn clone(&self) -> Self {
         Self(self.0.clone())
     }

@@ -1,9 +1,9 @@
 //! Elements from arguments, and back to values for printing. Sharing is kept both ways.
 
 use cranelift_entity::PrimaryMap;
-use lp_runtime::diagnostic::{Diagnostic, Result};
+use lp_runtime::budget::Account;
+use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use lp_runtime::scalar::Domain;
-use lp_runtime::stack::deeper;
 use lp_runtime::value::{Node, NodeId, ValueGraph};
 use rustc_hash::FxHashMap;
 
@@ -17,13 +17,16 @@ impl Element<Domain> {
             let part = |id: NodeId| elements[id].clone();
             let element = match *node {
                 Node::Scalar(ref scalar) => Self::Scalar(scalar.clone()),
-                Node::Pair(first, second) => Self::pair(part(first), part(second)),
+                Node::Pair(first, second) => Self::pair(part(first), part(second), meter),
                 Node::Pokeball(sum, ref sides) => {
                     let sides = sides.iter().map(|&(side, payload)| (side, part(payload)));
-                    Self::pokeball(sum, sides.collect::<Vec<_>>())
+                    Self::pokeball(sum, sides.collect::<Vec<_>>(), meter)
                 }
                 Node::Function => {
-                    return Err(Diagnostic::fault("an argument cannot hold a function"));
+                    return Err(Diagnostic::error(
+                        DiagnosticKind::Argument,
+                        "an argument cannot hold a function",
+                    ));
                 }
             };
             elements.push(element);
@@ -32,13 +35,22 @@ impl Element<Domain> {
     }
 
     pub fn to_value(&self, meter: &Meter) -> Result<ValueGraph> {
-        let mut export = Export { nodes: PrimaryMap::new(), visited: FxHashMap::default(), meter };
+        let mut export = Export {
+            nodes: PrimaryMap::new(),
+            visited: FxHashMap::default(),
+            meter,
+            account: meter.budget().account(),
+        };
         let root = export.node(self)?;
         Ok(ValueGraph { nodes: export.nodes, root })
     }
 }
 
+/// A node, and its entry among those visited.
+const BYTES_PER_NODE: usize = 64;
+
 struct Export<'a> {
+    account: Account,
     nodes: PrimaryMap<NodeId, Node>,
     visited: FxHashMap<usize, NodeId>,
     meter: &'a Meter,
@@ -47,11 +59,12 @@ struct Export<'a> {
 impl Export<'_> {
     fn node(&mut self, element: &Element<Domain>) -> Result<NodeId> {
         self.meter.step()?;
+        self.account.keep(BYTES_PER_NODE)?;
         let address = element.address();
         if let Some(&id) = address.and_then(|address| self.visited.get(&address)) {
             return Ok(id);
         }
-        let node = deeper(|| self.new_node(element))?;
+        let node = self.meter.deeper()?.run(|| self.new_node(element))?;
         let id = self.nodes.push(node);
         self.visited.extend(address.map(|address| (address, id)));
         Ok(id)

@@ -4,32 +4,18 @@ use std::cell::RefCell;
 
 use lp_runtime::diagnostic::Result;
 use lp_runtime::scalar::{Domain, Scalar};
-use lp_runtime::stack::deeper;
 use lp_runtime::types::{Side, Sum};
 use lp_runtime::value::ValueGraph;
-use rustc_hash::FxHashMap;
 
-use super::environment::{Depths, Environment};
-use super::{BiMagma, Element, Meter, Model};
+use super::bimagma::BiMagma;
+use super::element::{Element, Meaning};
+use super::environment::{self, Depths};
+use super::meter::Meter;
+use super::{Interpretation, Model};
 use crate::core::{Case, DefinitionId, Program, Term, TermId, VarId};
 
-/// The terms of one program, read in one model. Its functions may be applied through it alone.
-pub struct Interpretation<'a, S: BiMagma> {
-    pub program: &'a Program,
-    pub model: Model<'a, S>,
-    /// Each definition is evaluated at its first use.
-    definitions: RefCell<FxHashMap<DefinitionId, Element<S>>>,
-    depths: Depths,
-}
-
 type Denotation<S> = Result<Element<S>>;
-
-/// What a rule gives. One whose conclusion just means what a premise means says so, and then a
-/// chain of such rules takes no stack.
-pub(super) enum Meaning<S: BiMagma> {
-    Is(Element<S>),
-    Of(TermId, Environment<S>),
-}
+type Environment<S> = environment::Environment<Element<S>>;
 
 impl<'a, S: BiMagma> Interpretation<'a, S> {
     pub fn new(program: &'a Program, scalars: &'a S, meter: &'a Meter) -> Self {
@@ -56,7 +42,9 @@ impl<'a, S: BiMagma> Interpretation<'a, S> {
         loop {
             match meaning {
                 Meaning::Is(element) => return Ok(element),
-                Meaning::Of(t, env) => meaning = deeper(|| self.last_rule(t, &env))?,
+                Meaning::Of(t, env) => {
+                    meaning = self.model.meter.deeper()?.run(|| self.last_rule(t, &env))?
+                }
             }
         }
     }
@@ -91,7 +79,7 @@ impl<'a, S: BiMagma> Interpretation<'a, S> {
 
     /// par
     fn par(&self, t: TermId, u: TermId, env: &Environment<S>) -> Denotation<S> {
-        self.model.combine(&self.term(t, env)?, &self.term(u, env)?)
+        self.model.combine(self.term(t, env)?, self.term(u, env)?)
     }
 
     /// prod
@@ -122,7 +110,7 @@ impl<'a, S: BiMagma> Interpretation<'a, S> {
     /// ⇒i
     fn implication_introduction(&self, x: VarId, t: TermId, env: &Environment<S>) -> Denotation<S> {
         let env = env.clone();
-        Ok(Element::abstraction(move |it, a| Ok(it.under(x, a, t, &env))))
+        Ok(Element::abstraction(self.model.meter, move |it, a| Ok(it.under(x, a, t, &env))))
     }
 
     /// ⇒e
@@ -142,7 +130,7 @@ impl<'a, S: BiMagma> Interpretation<'a, S> {
         u: TermId,
         env: &Environment<S>,
     ) -> Denotation<S> {
-        Ok(Element::pair(self.term(t, env)?, self.term(u, env)?))
+        Ok(Element::pair(self.term(t, env)?, self.term(u, env)?, self.model.meter))
     }
 
     /// ∧e1 and ∧e2
@@ -158,7 +146,7 @@ impl<'a, S: BiMagma> Interpretation<'a, S> {
         t: TermId,
         env: &Environment<S>,
     ) -> Denotation<S> {
-        Ok(Element::pokeball(sum, [(side, self.term(t, env)?)]))
+        Ok(Element::pokeball(sum, [(side, self.term(t, env)?)], self.model.meter))
     }
 
     /// ∨e: the arms of the sides present, combined as `r1 ∗ (r2 ∗ r3)`.
@@ -171,7 +159,7 @@ impl<'a, S: BiMagma> Interpretation<'a, S> {
         let last = arm(last)?;
         earlier.iter().try_rfold(last, |later, side| {
             let (r1, r2) = (self.finish(arm(side)?)?, self.finish(later)?);
-            self.model.combine(&r1, &r2).map(Meaning::Is)
+            self.model.combine(r1, r2).map(Meaning::Is)
         })
     }
 
@@ -220,7 +208,7 @@ impl<'a, S: BiMagma> Interpretation<'a, S> {
 
     /// `⟦x : A, Γ ⊢ t : B⟧` at the point `(a, env)`.
     fn under(&self, x: VarId, a: Element<S>, t: TermId, env: &Environment<S>) -> Meaning<S> {
-        Meaning::Of(t, env.bind(x, a, &self.depths))
+        Meaning::Of(t, env.bind(x, a, &self.depths, self.model.meter))
     }
 }
 

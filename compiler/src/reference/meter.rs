@@ -1,24 +1,38 @@
-//! Counts the steps of an evaluation, so that it can be stopped.
+//! Counts the steps and the memory of an evaluation, so that it can be stopped.
 
 use std::cell::Cell;
+use std::rc::Rc;
 
-use lp_runtime::budget::Budget;
-use lp_runtime::diagnostic::{Diagnostic, Result};
+use lp_runtime::budget::{Account, Budget, StackRoom};
+use lp_runtime::diagnostic::{Diagnostic, Limit, Result};
 
-/// Stops work when its steps are spent, when memory runs short, or on Ctrl-C.
+use super::shared::Pool;
+
+/// Stops work when its steps are spent, or when its budget says so.
 pub struct Meter {
-    limit: u64,
+    max_steps: u64,
+    limit: Limit,
     spent: Cell<u64>,
-    budget: Budget,
+    /// Holds the elements.
+    pub(super) pool: Rc<Pool>,
+    /// Holds what scalars have in common.
+    pub(super) scalars: Account,
 }
 
 impl Meter {
-    pub fn new(limit: u64) -> Self {
-        Self { limit, spent: Cell::new(0), budget: Budget::default() }
+    /// With the steps of the budget.
+    pub fn of(budget: &Budget) -> Self {
+        Self { limit: Limit::Steps, ..Self::for_stage(budget.max_steps(), budget) }
     }
 
-    pub fn unlimited() -> Self {
-        Self::new(u64::MAX)
+    /// For a stage of a comparison, which has steps of its own.
+    pub fn for_stage(max_steps: u64, budget: &Budget) -> Self {
+        let (pool, scalars) = (Rc::new(Pool::new(budget)), budget.account());
+        Self { max_steps, limit: Limit::ComparisonSteps, spent: Cell::new(0), pool, scalars }
+    }
+
+    pub fn budget(&self) -> &Budget {
+        &self.scalars
     }
 
     pub fn spent(&self) -> u64 {
@@ -32,9 +46,16 @@ impl Meter {
     /// Accounts for work before it is done, with the bytes that it takes at once.
     pub fn spend(&self, steps: usize, bytes: usize) -> Result<()> {
         self.spent.set(self.spent().saturating_add(steps as u64));
-        if self.spent() > self.limit {
-            return Err(Diagnostic::limit(format!("it takes more than {} steps", self.limit)));
+        if self.spent() > self.max_steps {
+            return Err(Diagnostic::limit(
+                self.limit,
+                format!("it takes more than {} steps", self.max_steps),
+            ));
         }
-        self.budget.reserve(bytes)
+        self.budget().reserve(bytes)
+    }
+
+    pub fn deeper(&self) -> Result<StackRoom> {
+        self.budget().deeper()
     }
 }

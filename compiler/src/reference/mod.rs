@@ -1,8 +1,9 @@
 //! The reference semantics: the paper's model, written plainly.
 //!
 //! [`Model`] gives each type its `∗` and its `•`; [`Interpretation`] gives each term its element.
-//! Nothing here is optimised, and nothing is shared with the machine but scalar arithmetic.
+//! Nothing here is optimised. `docs/architecture.md` lists what it shares with the machine.
 
+mod bimagma;
 mod element;
 mod environment;
 mod exchange;
@@ -11,18 +12,42 @@ mod meter;
 mod model;
 mod shared;
 
+use std::cell::RefCell;
+
+use lp_runtime::budget::Budget;
 use lp_runtime::diagnostic::Result;
 use lp_runtime::value::ValueGraph;
+use rustc_hash::FxHashMap;
 
+pub use self::bimagma::BiMagma;
 pub use self::element::Element;
-pub use self::interpretation::Interpretation;
+use self::environment::Depths;
 pub use self::meter::Meter;
-pub use self::model::{BiMagma, Model};
-use crate::core::{Program, TermId};
+use crate::core::{DefinitionId, Program, TermId};
+
+/// The model over one bi-magma.
+pub struct Model<'a, S> {
+    pub scalars: &'a S,
+    pub meter: &'a Meter,
+}
+
+/// The terms of one program, read in one model. Its functions may be applied through it alone.
+pub struct Interpretation<'a, S: BiMagma> {
+    pub program: &'a Program,
+    pub model: Model<'a, S>,
+    /// Each definition is evaluated at its first use.
+    definitions: RefCell<FxHashMap<DefinitionId, Element<S>>>,
+    depths: Depths,
+}
 
 /// The denotation of a closed term, applied to each argument in turn.
-pub fn denote(program: &Program, term: TermId, arguments: &[ValueGraph]) -> Result<ValueGraph> {
-    let meter = Meter::unlimited();
+pub fn denote(
+    program: &Program,
+    term: TermId,
+    arguments: &[ValueGraph],
+    budget: &Budget,
+) -> Result<ValueGraph> {
+    let meter = Meter::of(budget);
     let interpretation = Interpretation::new(program, &program.domain, &meter);
     interpretation.applied(term, arguments)?.to_value(&meter)
 }

@@ -1,58 +1,203 @@
-//! Stops long work when memory runs short or the user presses Ctrl-C.
+//! What a caller allows the work to take: steps, memory, and time until it says stop.
 
-mod memory;
+mod account;
+mod stack;
 
-use std::cell::Cell;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
 
-pub use self::memory::{check_memory, default_memory_limit, size_text};
-use crate::diagnostic::{Diagnostic, Result};
+pub use self::account::Account;
+pub use self::stack::StackRoom;
+use crate::diagnostic::{Diagnostic, DiagnosticKind, Limit, Result};
 
-/// Set by the REPL's Ctrl-C handler. Elsewhere the signal simply ends the process.
-pub static INTERRUPTED: AtomicBool = AtomicBool::new(false);
-
-const TICKS_PER_CHECK: u32 = 1 << 14;
+const DEFAULT_MAX_MEMORY: usize = 2 << 30;
+const TICKS_PER_CHECK: u32 = 1 << 12;
+/// The most that one tick's worth of work takes.
 const TICK_BYTES: usize = 512;
-/// Too much to take without looking at memory first.
-const LARGE_BYTES: usize = 4 << 20;
-const LOOK_INTERVAL: Duration = Duration::from_millis(4);
+/// Too much to take without asking the system first.
+const LARGE_BYTES: usize = 1 << 20;
 
-/// Counts small units of work, and now and then checks that the work may go on.
-#[derive(Debug, Default)]
+/// The limits on a piece of work, and the means to stop it.
+///
+/// The default has 2 GiB of memory and no limit on steps. Clones share their memory and are
+/// cancelled together, so keep a clone to cancel work that runs on another thread.
+#[derive(Clone)]
 pub struct Budget {
-    ticks: Cell<u32>,
-    next_look: Cell<Option<Instant>>,
+    max_steps: Option<u64>,
+    max_memory: usize,
+    host: Option<Arc<dyn Host>>,
+    shared: Arc<Shared>,
+}
+
+#[derive(Default)]
+struct Shared {
+    held_bytes: AtomicUsize,
+    ticks: AtomicU32,
+    is_cancelled: AtomicBool,
+}
+
+/// What only the caller can know. The work calls these often, on its own thread.
+pub trait Host: Send + Sync {
+    /// Whether to give up: for a deadline, or a signal.
+    fn should_stop(&self) -> bool {
+        false
+    }
+
+    /// The bytes that the work has allocated, if the host measures that. The library's own count
+    /// is exact for the values of a run, and an estimate for the rest.
+    fn memory_in_use(&self) -> usize {
+        0
+    }
+
+    /// Hears how a run on the machine is going.
+    fn progress(&self, _progress: Progress) {}
+}
+
+/// How far a run has come.
+#[derive(Clone, Copy, Debug)]
+pub struct Progress {
+    /// The steps so far.
+    pub steps: u64,
+    /// The rounds done and the rounds in all, of the outermost `iter` that is running.
+    pub iteration: Option<(u64, u64)>,
+}
+
+impl Default for Budget {
+    fn default() -> Self {
+        Self { max_steps: None, max_memory: DEFAULT_MAX_MEMORY, host: None, shared: Arc::default() }
+    }
 }
 
 impl Budget {
-    /// Accounts for a unit of work that takes at most a few hundred bytes.
-    #[inline]
-    pub fn tick(&self) -> Result<()> {
-        let ticks = self.ticks.get().wrapping_add(1);
-        self.ticks.set(ticks);
-        if ticks.is_multiple_of(TICKS_PER_CHECK) { self.check() } else { Ok(()) }
+    /// Limits each run, denotation and normalisation to this many of its steps.
+    #[must_use]
+    pub fn with_max_steps(self, steps: u64) -> Self {
+        Self { max_steps: Some(steps), ..self }
     }
 
-    /// Accounts for work that is about to take `bytes` at once, such as a product of huge numbers.
-    pub fn reserve(&self, bytes: usize) -> Result<()> {
-        if bytes >= LARGE_BYTES {
-            check_memory(bytes)?;
-        }
-        if bytes > TICK_BYTES { self.check() } else { self.tick() }
+    /// Limits the bytes that a call holds at once: its input, its workings and its result.
+    #[must_use]
+    pub fn with_max_memory(self, bytes: usize) -> Self {
+        Self { max_memory: bytes, ..self }
     }
 
-    /// Checks now that the work may go on. This is cheap: it looks at memory only now and then.
-    #[cold]
-    pub fn check(&self) -> Result<()> {
-        check_interrupt()?;
-        let now = Instant::now();
-        let due = self.next_look.get().unwrap_or(now + LOOK_INTERVAL);
-        self.next_look.set(Some(if now < due { due } else { now + LOOK_INTERVAL }));
-        if now < due { Ok(()) } else { check_memory(0) }
+    /// Lets a host watch the work, and stop it.
+    #[must_use]
+    pub fn with_host(self, host: Arc<dyn Host>) -> Self {
+        Self { host: Some(host), ..self }
+    }
+
+    /// Makes all work within this budget, now and later, end with [`DiagnosticKind::Cancelled`].
+    pub fn cancel(&self) {
+        self.shared.is_cancelled.store(true, Relaxed);
     }
 }
 
-pub fn check_interrupt() -> Result<()> {
-    if INTERRUPTED.load(Ordering::Relaxed) { Err(Diagnostic::interrupted()) } else { Ok(()) }
+/// How the stages spend a budget.
+#[doc(hidden)]
+impl Budget {
+    pub fn max_steps(&self) -> u64 {
+        self.max_steps.unwrap_or(u64::MAX)
+    }
+
+    pub fn max_memory(&self) -> usize {
+        self.max_memory
+    }
+
+    /// Fails if `steps` passes the limit. `work` names what took them: "the run".
+    pub fn check_steps(&self, steps: u64, work: &str) -> Result<()> {
+        let Some(limit) = self.max_steps.filter(|&limit| steps > limit) else { return Ok(()) };
+        Err(Diagnostic::limit(
+            Limit::Steps,
+            format!("{work} needs more than its limit of {limit} steps"),
+        ))
+    }
+
+    /// Counts a small unit of work, and now and then checks that the work may go on.
+    #[inline]
+    pub fn tick(&self) -> Result<()> {
+        // A tick that is lost between threads does no harm, so this need not be one operation.
+        let ticks = self.shared.ticks.load(Relaxed).wrapping_add(1);
+        self.shared.ticks.store(ticks, Relaxed);
+        if ticks.is_multiple_of(TICKS_PER_CHECK) { self.check() } else { Ok(()) }
+    }
+
+    /// Checks that there is room for work that takes `bytes` at once, such as a huge product.
+    #[inline]
+    pub fn reserve(&self, bytes: usize) -> Result<()> {
+        if bytes <= TICK_BYTES { self.tick() } else { self.reserve_large(bytes) }
+    }
+
+    #[inline(never)]
+    fn reserve_large(&self, bytes: usize) -> Result<()> {
+        self.check_room(bytes)?;
+        if bytes < LARGE_BYTES || system_grants(bytes) { Ok(()) } else { Err(refused_by_system()) }
+    }
+
+    /// Checks now that the work may go on.
+    pub fn check(&self) -> Result<()> {
+        self.check_room(0)
+    }
+
+    pub fn check_cancelled(&self) -> Result<()> {
+        let host_stops = || self.host.as_ref().is_some_and(|host| host.should_stop());
+        if self.shared.is_cancelled.load(Relaxed) || host_stops() {
+            return Err(Diagnostic::error(DiagnosticKind::Cancelled, "interrupted"));
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn check_room(&self, bytes: usize) -> Result<()> {
+        self.check_cancelled()?;
+        if self.memory_in_use().saturating_add(bytes) <= self.max_memory {
+            return Ok(());
+        }
+        let limit = size_text(self.max_memory);
+        let message = format!("out of memory: the work needs more than its limit of {limit}");
+        Err(Diagnostic::limit(Limit::Memory, message))
+    }
+
+    /// The bytes that may yet be taken.
+    pub fn room(&self) -> usize {
+        self.max_memory.saturating_sub(self.memory_in_use())
+    }
+
+    fn memory_in_use(&self) -> usize {
+        let measured = self.host.as_ref().map_or(0, |host| host.memory_in_use());
+        self.shared.held_bytes.load(Relaxed).max(measured)
+    }
+
+    pub fn report(&self, progress: Progress) {
+        self.host.iter().for_each(|host| host.progress(progress));
+    }
+}
+
+impl fmt::Debug for Budget {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_struct("Budget")
+            .field("max_steps", &self.max_steps)
+            .field("max_memory", &self.max_memory)
+            .finish_non_exhaustive()
+    }
+}
+
+/// Whether the system would give this much now. Asking first lets a refusal be an error, where
+/// a failed allocation would end the process.
+pub fn system_grants(bytes: usize) -> bool {
+    !cfg!(any(unix, windows)) || memmap2::MmapMut::map_anon(bytes).is_ok()
+}
+
+pub fn refused_by_system() -> Diagnostic {
+    Diagnostic::limit(Limit::SystemMemory, "out of memory: the system refuses to give more")
+}
+
+/// `512 B`, `1.5 MiB`, `200 MiB`.
+pub fn size_text(bytes: usize) -> String {
+    const UNITS: [&str; 5] = ["B", "KiB", "MiB", "GiB", "TiB"];
+    let unit = (bytes.max(1).ilog2() as usize / 10).min(UNITS.len() - 1);
+    let count = format!("{:.1}", bytes as f64 / (1_u64 << (10 * unit)) as f64);
+    format!("{} {}", count.trim_end_matches(".0"), UNITS[unit])
 }

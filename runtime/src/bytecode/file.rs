@@ -5,7 +5,8 @@ use cranelift_entity::{EntitySet, SecondaryMap};
 use super::instruction::Immediate;
 use super::wire::{Reader, Writer};
 use super::{Function, Instruction, Module};
-use crate::diagnostic::{Diagnostic, Result};
+use crate::budget::Budget;
+use crate::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use crate::scalar::Domain;
 use crate::types::{Constructor, Data, DataId, Type, TypeId, Types};
 
@@ -13,6 +14,8 @@ use crate::types::{Constructor, Data, DataId, Type, TypeId, Types};
 pub const MAGIC: [u8; 8] = *b"\x89LPB\r\n\x1a\n";
 pub const FORMAT_VERSION: u32 = 1;
 
+/// Its entry, and its place in the table that interns it.
+const BYTES_PER_TYPE: usize = 80;
 const CHECKSUM_AT: usize = MAGIC.len() + 4;
 const BODY_AT: usize = CHECKSUM_AT + 4;
 
@@ -43,8 +46,9 @@ impl Module {
         out.bytes
     }
 
-    pub fn from_bytes(file: &[u8]) -> Result<Self> {
-        let mut reader = Reader { rest: checked_body(file)?, types: Vec::new() };
+    pub fn from_bytes(file: &[u8], budget: &Budget) -> Result<Self> {
+        let account = budget.holding(file.len())?;
+        let mut reader = Reader { rest: checked_body(file)?, types: Vec::new(), account };
         let damaged = |error: Diagnostic| Reader::damaged(&error.message);
         let domain = Domain::decode(&mut reader.rest).map_err(damaged)?;
         let constants = reader.table(|r| domain.decode_scalar(&mut r.rest).map_err(damaged))?;
@@ -54,6 +58,7 @@ impl Module {
         for _ in 0..reader.read::<u32>()? {
             let id = types.intern(read_type(&mut reader)?);
             reader.types.push(id);
+            reader.account.keep(BYTES_PER_TYPE)?;
         }
         reader.list(|reader| read_data(reader).map(|data| types.declare(data)))?;
         let functions = reader.table(read_function)?;
@@ -65,16 +70,7 @@ impl Module {
 
     /// The types that the file needs, parts first.
     fn used_types(&self) -> Vec<TypeId> {
-        let constructors = self.types.data.values().flat_map(|data| &data.constructors);
-        let mut pending: Vec<_> = constructors.filter_map(|c| c.payload).collect();
-        for function in self.functions.values() {
-            pending.extend(function.parameters.iter().chain([&function.result]));
-            for immediate in function.code.iter().flat_map(|i| i.immediates()) {
-                if let Immediate::Type(id) = immediate {
-                    pending.push(id);
-                }
-            }
-        }
+        let mut pending: Vec<_> = self.named_types().collect();
         let mut used = EntitySet::new();
         while let Some(id) = pending.pop() {
             if used.insert(id) {
@@ -87,7 +83,7 @@ impl Module {
 
 fn checked_body(file: &[u8]) -> Result<&[u8]> {
     if !file.starts_with(&MAGIC) {
-        return Err(Diagnostic::fault("this is not a bytecode file"));
+        return Err(Diagnostic::error(DiagnosticKind::Bytecode, "this is not a bytecode file"));
     }
     let field = |at: usize| match file.get(at..).and_then(<[u8]>::first_chunk) {
         Some(&bytes) => Ok(u32::from_le_bytes(bytes)),
@@ -101,9 +97,8 @@ fn checked_body(file: &[u8]) -> Result<&[u8]> {
                 "the bytecode has format version {version}, which is newer than the version \
                  {FORMAT_VERSION} that this release reads"
             );
-            return Err(
-                Diagnostic::fault(message).with_hint("upgrade, or build it again from source")
-            );
+            return Err(Diagnostic::error(DiagnosticKind::Bytecode, message)
+                .with_hint("upgrade, or build it again from source"));
         }
     }
     if field(CHECKSUM_AT)? != crc32fast::hash(&file[BODY_AT..]) {

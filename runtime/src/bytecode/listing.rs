@@ -1,9 +1,10 @@
 //! A module as text, with the user's names.
 
-use std::fmt::{Result, Write};
+use std::fmt::{self, Display, Formatter, Result};
 
 use super::instruction::Immediate;
 use super::{Function, FunctionId, Instruction, Verified};
+use crate::diagnostic::printable;
 use crate::types::{Data, Notation, Side, TypeId, TypeNamer};
 
 // Both keep a listing linear in the size of its file.
@@ -11,16 +12,14 @@ const DEEPEST_INDENT: usize = 24;
 const MOST_TYPE_PARAMETERS: u32 = 26;
 
 impl Verified {
-    pub fn listing(&self) -> String {
-        let mut listing = Listing { module: self, text: String::new() };
-        listing.module().expect("a String takes any write");
-        listing.text
+    pub fn listing(&self) -> impl Display {
+        fmt::from_fn(|text| Listing { module: self, text }.module())
     }
 }
 
-struct Listing<'a> {
+struct Listing<'a, 'b> {
     module: &'a Verified,
-    text: String,
+    text: &'a mut Formatter<'b>,
 }
 
 struct Block {
@@ -29,7 +28,7 @@ struct Block {
     pokeball: Option<TypeId>,
 }
 
-impl<'a> Listing<'a> {
+impl<'a> Listing<'a, '_> {
     fn module(&mut self) -> Result {
         writeln!(self.text, "scalars {}", self.module.domain)?;
         self.module.types.data.values().try_for_each(|data| self.data(data))?;
@@ -55,7 +54,7 @@ impl<'a> Listing<'a> {
 
     fn function(&mut self, id: FunctionId, function: &Function) -> Result {
         let mut namer = self.namer();
-        write!(self.text, "\n{id} {}", function.name)?;
+        write!(self.text, "\n{id} {}", printable(&function.name))?;
         for (local, &parameter) in function.parameters.iter().enumerate() {
             write!(self.text, " (x{local} : {})", namer.brief(parameter))?;
         }
@@ -77,7 +76,7 @@ impl<'a> Listing<'a> {
             };
             let indent = 2 * blocks.len().min(DEEPEST_INDENT);
             write!(self.text, "{at:6}  {:indent$}", "")?;
-            self.instruction(instruction, pokeball);
+            self.instruction(instruction, pokeball)?;
             match instruction {
                 Instruction::Case { .. } | Instruction::Otherwise => {
                     blocks.push(Block { locals_outside: locals, pokeball });
@@ -94,21 +93,23 @@ impl<'a> Listing<'a> {
         Ok(())
     }
 
-    fn instruction(&mut self, instruction: Instruction, pokeball: Option<TypeId>) {
+    fn instruction(&mut self, instruction: Instruction, pokeball: Option<TypeId>) -> Result {
         let module = self.module;
-        self.text.push_str(instruction.mnemonic());
+        self.text.write_str(instruction.mnemonic())?;
         for (position, immediate) in instruction.immediates().into_iter().enumerate() {
-            self.text.push_str(if position == 0 { " " } else { ", " });
             let text = match (immediate, pokeball) {
                 (Immediate::Constant(id), _) => module.domain.text(&module.constants[id]),
                 (Immediate::Local(id), _) => id.to_string(),
-                (Immediate::Function(id), _) => format!("{id} {}", module.functions[id].name),
+                (Immediate::Function(id), _) => {
+                    format!("{id} {}", printable(&module.functions[id].name))
+                }
                 (Immediate::Type(id), _) => self.namer().brief(id),
                 (Immediate::Number(side), Some(pokeball)) => self.side_name(pokeball, side as Side),
                 (Immediate::Number(number), None) => number.to_string(),
             };
-            self.text.push_str(&text);
+            write!(self.text, "{}{text}", if position == 0 { " " } else { ", " })?;
         }
+        Ok(())
     }
 
     fn side_name(&self, pokeball: TypeId, side: Side) -> String {

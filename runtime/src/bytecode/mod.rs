@@ -10,6 +10,7 @@ mod wire;
 use cranelift_entity::{PrimaryMap, entity_impl};
 
 pub use self::file::{FORMAT_VERSION, MAGIC, seal};
+use self::instruction::Immediate;
 pub use self::instruction::Instruction;
 pub use self::verify::Verified;
 use crate::scalar::{Domain, Scalar};
@@ -55,5 +56,26 @@ impl FunctionId {
 impl Module {
     pub fn main_type(&self) -> TypeId {
         self.functions[FunctionId::MAIN].result
+    }
+
+    /// About how much memory it takes.
+    pub fn bytes(&self) -> usize {
+        let function = |it: &Function| size_of_val(it) + it.name.len() + size_of_val(&*it.code);
+        let constant = |it: &Scalar| size_of_val(it) + self.domain.heap_bytes(it);
+        let parts =
+            self.functions.values().map(function).chain(self.constants.values().map(constant));
+        parts.sum::<usize>() + self.types.bytes()
+    }
+
+    /// The types that declarations, signatures and instructions name.
+    fn named_types(&self) -> impl Iterator<Item = TypeId> {
+        let constructors = self.types.data.values().flat_map(|data| &data.constructors);
+        let in_functions = self.functions.values().flat_map(|function| {
+            let immediates = function.code.iter().flat_map(|instruction| instruction.immediates());
+            let in_code = immediates
+                .filter_map(|it| if let Immediate::Type(id) = it { Some(id) } else { None });
+            function.parameters.iter().copied().chain([function.result]).chain(in_code)
+        });
+        constructors.filter_map(|constructor| constructor.payload).chain(in_functions)
     }
 }

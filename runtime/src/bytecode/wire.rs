@@ -5,18 +5,20 @@ use std::fmt::Display;
 use cranelift_entity::{EntityRef, PrimaryMap};
 
 use super::{ConstantId, FunctionId, LocalId};
-use crate::diagnostic::{Diagnostic, Result};
+use crate::budget::Account;
+use crate::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use crate::types::TypeId;
 
 pub(super) struct Reader<'a> {
     pub(super) rest: &'a [u8],
     /// The interned type for each entry of the file's table read so far.
     pub(super) types: Vec<TypeId>,
+    pub(super) account: Account,
 }
 
 impl Reader<'_> {
     pub(super) fn damaged(cause: impl Display) -> Diagnostic {
-        Diagnostic::fault(format!("the bytecode is damaged: {cause}"))
+        Diagnostic::error(DiagnosticKind::Bytecode, format!("the bytecode is damaged: {cause}"))
     }
 
     pub(super) fn read<T: Read>(&mut self) -> Result<T> {
@@ -36,7 +38,7 @@ impl Reader<'_> {
         if count > self.rest.len() {
             return Err(Self::ends_early());
         }
-        (0..count).map(|_| item(self)).collect()
+        (0..count).map(|_| self.account.keep(size_of::<T>()).and_then(|()| item(self))).collect()
     }
 
     pub(super) fn table<K: EntityRef, T>(

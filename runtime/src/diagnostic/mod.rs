@@ -1,90 +1,156 @@
-//! Errors as data. Libraries return them; the binaries render them.
+//! Errors, warnings and notes as data. Libraries return them; front ends show them.
 
+mod kind;
 mod render;
 
 use std::io;
 use std::ops::Deref;
 
+pub use self::kind::{DiagnosticKind, Limit, Severity};
 pub use self::render::{Style, printable};
 use crate::source::Place;
 
 pub type Result<T, E = Diagnostic> = std::result::Result<T, E>;
 
-/// One thing that went wrong. It is boxed so that a `Result` stays small on hot paths.
+/// One error, warning or note. It dereferences to its [`Details`], which are boxed so that a
+/// `Result` stays small.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{}", .0.message)]
 pub struct Diagnostic(Box<Details>);
 
+/// What a [`Diagnostic`] says. No text here names a flag: a front end adds its own.
 #[derive(Clone, Debug)]
 pub struct Details {
-    pub kind: ErrorKind,
+    /// What it is about.
+    pub kind: DiagnosticKind,
+    /// How much it matters.
+    pub severity: Severity,
+    /// One line.
     pub message: String,
-    pub place: Option<Place>,
-    /// A few words under the underlined place.
-    pub label: Option<String>,
+    /// The place of the fault, if it has one, and then others that bear on it.
+    pub labels: Vec<Label>,
+    /// Facts that explain it.
     pub notes: Vec<String>,
-    pub hints: Vec<String>,
+    /// What to do about it.
+    pub hint: Option<String>,
+    /// The words for the first label, while there is no place to put them at.
+    unplaced_label: Option<String>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ErrorKind {
-    /// The program, an argument or a file is at fault.
-    Fault,
-    /// A limit was reached.
-    Limit,
-    /// The user pressed Ctrl-C.
-    Interrupted,
+/// A place, and a few words about it.
+#[derive(Clone, Debug)]
+pub struct Label {
+    /// What to underline.
+    pub place: Place,
+    /// What to write beside it, which may be nothing.
+    pub text: String,
 }
 
 impl Diagnostic {
-    pub fn fault(message: impl Into<String>) -> Self {
-        Self::new(ErrorKind::Fault, message.into())
-    }
-
-    pub fn limit(message: impl Into<String>) -> Self {
-        Self::new(ErrorKind::Limit, message.into())
-    }
-
-    pub fn interrupted() -> Self {
-        Self::new(ErrorKind::Interrupted, "interrupted".into())
+    /// An error with no place. Loaders and front ends make their own errors with this.
+    pub fn error(kind: DiagnosticKind, message: impl Into<String>) -> Self {
+        Self(Box::new(Details {
+            kind,
+            severity: Severity::Error,
+            message: message.into(),
+            labels: Vec::new(),
+            notes: Vec::new(),
+            hint: None,
+            unplaced_label: None,
+        }))
     }
 
     /// A failure of the system, after what was being tried: "cannot read `a.lp`".
     pub fn io(attempt: &str, error: &io::Error) -> Self {
         let reason = error.to_string();
         let reason = reason.split(" (os error").next().unwrap_or_default().to_lowercase();
-        Self::fault(format!("{attempt}: {reason}"))
+        Self::error(DiagnosticKind::Io, format!("{attempt}: {reason}"))
     }
 
-    fn new(kind: ErrorKind, message: String) -> Self {
-        let (notes, hints) = (Vec::new(), Vec::new());
-        Self(Box::new(Details { kind, message, place: None, label: None, notes, hints }))
-    }
-
-    /// Gives the error a place, unless it has a more exact one already.
-    pub fn at(mut self, place: Place) -> Self {
-        self.0.place.get_or_insert(place);
-        self
-    }
-
-    pub(crate) fn without_place(mut self) -> Self {
-        self.0.place = None;
-        self
-    }
-
-    pub fn with_label(mut self, label: impl Into<String>) -> Self {
-        self.0.label = Some(label.into());
-        self
-    }
-
+    /// Adds a note.
+    #[must_use]
     pub fn with_note(mut self, note: impl Into<String>) -> Self {
         self.0.notes.push(note.into());
         self
     }
 
+    /// Sets the hint, or adds a clause to it.
+    #[must_use]
     pub fn with_hint(mut self, hint: impl Into<String>) -> Self {
-        self.0.hints.push(hint.into());
+        self.0.hint = Some(match self.0.hint.take() {
+            Some(earlier) => format!("{earlier}; {}", hint.into()),
+            None => hint.into(),
+        });
         self
+    }
+
+    /// The place of the fault.
+    pub fn place(&self) -> Option<&Place> {
+        self.labels.first().map(|label| &label.place)
+    }
+
+    /// Whether a limit was reached.
+    pub fn is_limit(&self) -> bool {
+        matches!(self.kind, DiagnosticKind::Limit(_))
+    }
+}
+
+/// How the stages build diagnostics.
+#[doc(hidden)]
+impl Diagnostic {
+    pub fn limit(limit: Limit, message: impl Into<String>) -> Self {
+        Self::error(DiagnosticKind::Limit(limit), message)
+    }
+
+    /// Whether the input is wrong, so that no other budget would help.
+    pub fn is_fault(&self) -> bool {
+        !self.is_limit() && self.kind != DiagnosticKind::Cancelled
+    }
+
+    pub fn with_kind(mut self, kind: DiagnosticKind) -> Self {
+        self.0.kind = kind;
+        self
+    }
+
+    pub fn with_severity(mut self, severity: Severity) -> Self {
+        self.0.severity = severity;
+        self
+    }
+
+    /// Gives the diagnostic a place, unless it has a more exact one already.
+    pub fn at(mut self, place: Place) -> Self {
+        if self.labels.is_empty() {
+            let text = self.0.unplaced_label.take().unwrap_or_default();
+            self.0.labels.push(Label { place, text });
+        }
+        self
+    }
+
+    pub fn without_place(mut self) -> Self {
+        self.0.labels.clear();
+        self
+    }
+
+    /// Sets the words beside the place of the fault.
+    pub fn with_label(mut self, text: impl Into<String>) -> Self {
+        match self.0.labels.first_mut() {
+            Some(label) => label.text = text.into(),
+            None => self.0.unplaced_label = Some(text.into()),
+        }
+        self
+    }
+
+    /// Points at another place, after that of the fault.
+    pub fn and_at(mut self, place: Place, text: impl Into<String>) -> Self {
+        self.0.labels.push(Label { place, text: text.into() });
+        self
+    }
+}
+
+/// For a failure of the writer that a caller passed.
+impl From<io::Error> for Diagnostic {
+    fn from(error: io::Error) -> Self {
+        Self::io("cannot write the result", &error)
     }
 }
 
@@ -96,25 +162,14 @@ impl Deref for Diagnostic {
     }
 }
 
-/// All the errors of one command, in the order they were found. Never empty.
-#[derive(Clone, Debug)]
+/// All that was found wrong with a text, in order. It holds at least one error.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{}", self.render(Style::Plain).trim_end())]
 pub struct Diagnostics(pub Vec<Diagnostic>);
 
-impl Diagnostics {
-    /// A limit outranks a fault, since the other errors may only follow from it.
-    pub fn exit_code(&self) -> u8 {
-        let code = |error: &Diagnostic| match error.kind {
-            ErrorKind::Fault => 1,
-            ErrorKind::Limit => 3,
-            ErrorKind::Interrupted => 130,
-        };
-        self.0.iter().map(code).max().unwrap_or(1)
-    }
-}
-
 impl From<Diagnostic> for Diagnostics {
-    fn from(error: Diagnostic) -> Self {
-        Self(vec![error])
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self(vec![diagnostic])
     }
 }
 

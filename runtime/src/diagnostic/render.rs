@@ -4,12 +4,15 @@ use std::ops::Range;
 
 use annotate_snippets::{Annotation, AnnotationKind, Level, Renderer, Snippet};
 
-use super::{Diagnostic, Diagnostics};
-use crate::source::Place;
+use super::{Diagnostic, DiagnosticKind, Diagnostics, Label, Limit, Severity};
+use crate::source::LINE_BREAKS;
 
+/// Whether rendered text has a terminal's escapes in it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {
+    /// It has none.
     Plain,
+    /// It has colours.
     Colour,
 }
 
@@ -28,7 +31,7 @@ impl Diagnostics {
             self.0.iter().take(ERRORS_SHOWN).map(|error| error.render(style)).collect();
         if self.0.len() > ERRORS_SHOWN {
             let count = format!("{} more errors are not shown", self.0.len() - ERRORS_SHOWN);
-            texts.push(Diagnostic::fault(count).render(style));
+            texts.push(Diagnostic::error(DiagnosticKind::Limit(Limit::Fixed), count).render(style));
         }
         texts.join("\n")
     }
@@ -37,15 +40,23 @@ impl Diagnostics {
 impl Diagnostic {
     /// The message, the underlined source and the hints, ending in a newline.
     pub fn render(&self, style: Style) -> String {
-        let title = Level::ERROR.primary_title(printable(&self.message));
-        let label = self.label.as_deref().map(printable);
-        let excerpt = self.place.as_ref().map(Excerpt::new);
-        let group = match &excerpt {
-            Some(excerpt) => title.element(excerpt.snippet(label)),
-            None => title.elements(label.map(|label| Level::NOTE.message(label))),
+        let level = match self.severity {
+            Severity::Note => Level::NOTE,
+            Severity::Warning => Level::WARNING,
+            Severity::Error => Level::ERROR,
         };
-        let notes = self.notes.iter().map(|note| Level::NOTE.message(printable(note)));
-        let hints = self.hints.iter().map(|hint| Level::HELP.message(printable(hint)));
+        let excerpts: Vec<_> = self.labels.iter().map(Excerpt::new).collect();
+        let kinds = [AnnotationKind::Primary]
+            .into_iter()
+            .chain([AnnotationKind::Context].into_iter().cycle());
+        let snippets = excerpts.iter().zip(kinds).map(|(excerpt, kind)| excerpt.snippet(kind));
+        let group = level.primary_title(printable(&self.message)).elements(snippets);
+        let notes = self
+            .unplaced_label
+            .iter()
+            .chain(&self.notes)
+            .map(|note| Level::NOTE.message(printable(note)));
+        let hints = self.hint.iter().map(|hint| Level::HELP.message(printable(hint)));
         let renderer = match style {
             Style::Plain => Renderer::plain(),
             Style::Colour => Renderer::styled(),
@@ -53,10 +64,7 @@ impl Diagnostic {
         // The excerpt is already cut to size.
         let renderer = renderer.term_width(8 * MARKED_BYTES);
         let text = renderer.render(&[group.elements(notes.chain(hints))]) + "\n";
-        match excerpt {
-            Some(excerpt) => excerpt.with_true_column(&text),
-            None => text,
-        }
+        excerpts.iter().fold(text, |text, excerpt| excerpt.with_true_column(&text))
     }
 }
 
@@ -65,47 +73,45 @@ struct Excerpt {
     file: String,
     text: String,
     underlined: Range<usize>,
+    label: Option<String>,
     line: usize,
     /// Counted in characters, from 1.
     column: usize,
 }
 
 impl Excerpt {
-    fn new(place: &Place) -> Self {
-        let source = place.source.text.as_str();
+    fn new(Label { place, text: label }: &Label) -> Self {
+        let source = place.source().text();
         // The end of the file is shown as the end of its last line.
-        let last = source.trim_end_matches('\n').len();
-        let start = source.floor_char_boundary(place.range.start.min(last));
-        let line_start = source[..start].rfind('\n').map_or(0, |newline| newline + 1);
+        let last = source.trim_end_matches(LINE_BREAKS).len();
+        let start = source.floor_char_boundary(place.range().start.min(last));
+        let (line, column) = place.source().line_and_column(start);
+        let line_start = source[..start].rfind(LINE_BREAKS).map_or(0, |newline| newline + 1);
         let from = source.floor_char_boundary(start.saturating_sub(CONTEXT_BYTES)).max(line_start);
 
-        let end = source.floor_char_boundary(place.range.end.clamp(start, start + MARKED_BYTES));
-        let marked = &source[start..end];
-        let marked = match marked.match_indices('\n').nth(LINES_SHOWN - 1) {
-            Some((newline, _)) => &marked[..newline],
-            None => marked.trim_end_matches('\n'),
-        };
+        let end = source.floor_char_boundary(place.range().end.clamp(start, start + MARKED_BYTES));
+        let lines = source[start..end].split_inclusive('\n').take(LINES_SHOWN);
+        let marked = source[start..][..lines.map(str::len).sum()].trim_end_matches(LINE_BREAKS);
         let rest = &source[start + marked.len()..];
         let after =
-            rest[..rest.floor_char_boundary(CONTEXT_BYTES)].split('\n').next().unwrap_or("");
+            rest[..rest.floor_char_boundary(CONTEXT_BYTES)].split(LINE_BREAKS).next().unwrap_or("");
         let unseen = &rest[after.len()..];
 
         let mut text = String::from(if from > line_start { "..." } else { "" });
         text += &printable(&source[from..start]);
         let underline_start = text.len();
-        text += &printable(marked);
+        text += &printable(&marked.replace("\r\n", "\n").replace('\r', "\n"));
         let underlined = underline_start..text.len();
         text += &printable(after);
-        if !unseen.is_empty() && !unseen.starts_with('\n') {
+        if !unseen.is_empty() && !unseen.starts_with(LINE_BREAKS) {
             text += "...";
         }
-        let line = source[..line_start].bytes().filter(|&byte| byte == b'\n').count() + 1;
-        let column = source[line_start..start].chars().count() + 1;
-        Self { file: printable(&place.source.name), text, underlined, line, column }
+        let label = (!label.is_empty()).then(|| printable(label));
+        Self { file: printable(place.source().name()), text, underlined, label, line, column }
     }
 
-    fn snippet(&self, label: Option<String>) -> Snippet<'_, Annotation<'_>> {
-        let underline = AnnotationKind::Primary.span(self.underlined.clone()).label(label);
+    fn snippet(&self, kind: AnnotationKind) -> Snippet<'_, Annotation<'_>> {
+        let underline = kind.span(self.underlined.clone()).label(self.label.as_deref());
         let snippet = Snippet::source(&self.text).path(&self.file).line_start(self.line);
         snippet.fold(false).annotation(underline)
     }

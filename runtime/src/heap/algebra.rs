@@ -1,12 +1,13 @@
 //! `∥` and `•` at every type, as the one primitive `s • p ∥ t • q`.
 //!
-//! Any of `s`, `t` and `q` may be [`Word::NONE`], and is then left out. The fused form does the
-//! same scalar operations on the same operands as the separate ones, so it gives the same bits.
+//! Either weight, and the right operand, may be absent. The fused form does the same scalar
+//! operations on the same operands as the separate ones, so it gives the same bits.
 
 use rustc_hash::FxHashMap;
 
 use super::pokeball::count_bits;
 use super::{Exhausted, Heap, Kind, Word};
+use crate::heap::Weighted;
 use crate::scalar::Arithmetic;
 
 /// The tags for closures of the code that the machine provides.
@@ -33,69 +34,66 @@ pub(super) struct Task {
 }
 
 impl<D: Arithmetic> Heap<D> {
-    /// `s • p ∥ t • q`, if these are scalars that need no allocation.
+    /// `left ∥ right`, if these are scalars that need no allocation.
     #[inline(always)]
-    pub fn combine_small(&self, s: Word, p: Word, t: Word, q: Word) -> Option<Word> {
-        (D::CELL_WORDS == 1 && p.is_immediate()).then(|| self.combine_immediates(s, p, t, q))?
+    pub fn combine_small(&self, left: Weighted, right: Weighted) -> Option<Word> {
+        (D::CELL_WORDS == 1 && left.value.is_immediate())
+            .then(|| self.combine_immediates(left, right))?
     }
 
-    /// `s • p`, if that needs no allocation.
+    /// `weight • value`, if that needs no allocation.
     ///
     /// # Safety
     /// As for [`Self::scale`].
     #[inline(always)]
-    pub unsafe fn scale_at_once(&self, s: Word, p: Word) -> Option<Word> {
+    pub unsafe fn scale_at_once(&self, scaled: Weighted) -> Option<Word> {
         // SAFETY: as the caller promises.
-        match unsafe { self.significant(s) } {
-            Word::NONE => Some(p),
-            s => self.combine_small(s, p, Word::NONE, Word::NONE),
+        match unsafe { self.simplified(scaled) } {
+            Weighted { weight: Word::NONE, value } => Some(value),
+            scaled => self.combine_small(scaled, Weighted::ABSENT),
         }
     }
 
-    /// `s • p`
+    /// `weight • value`
     ///
     /// # Safety
-    /// `p` is live, and `s` is a live scalar or [`Word::NONE`].
+    /// The value is live, and the weight is a live scalar or [`Word::NONE`].
     #[inline(always)]
-    pub unsafe fn scale(&mut self, s: Word, p: Word) -> Result<Word, Exhausted> {
+    pub unsafe fn scale(&mut self, scaled: Weighted) -> Result<Word, Exhausted> {
         // SAFETY: as the caller promises.
         unsafe {
-            let s = self.significant(s);
-            if s.is_none() { Ok(p) } else { self.dispatch(s, p, Word::NONE, Word::NONE) }
+            match self.simplified(scaled) {
+                Weighted { weight: Word::NONE, value } => Ok(value),
+                scaled => self.dispatch(scaled, Weighted::ABSENT),
+            }
         }
     }
 
-    /// `s • p ∥ t • q`
+    /// `left ∥ right`
     ///
     /// # Safety
-    /// `p` and `q` are live values of one type. Each weight is a live scalar or [`Word::NONE`].
+    /// The values are live and of one type. Each weight is a live scalar or [`Word::NONE`].
     #[inline(always)]
-    pub unsafe fn combine(
-        &mut self,
-        s: Word,
-        p: Word,
-        t: Word,
-        q: Word,
-    ) -> Result<Word, Exhausted> {
+    pub unsafe fn combine(&mut self, left: Weighted, right: Weighted) -> Result<Word, Exhausted> {
         // SAFETY: as the caller promises.
-        unsafe { self.dispatch(self.significant(s), p, self.significant(t), q) }
+        unsafe { self.dispatch(self.simplified(left), self.simplified(right)) }
     }
 
     /// # Safety
-    /// As for [`Self::combine`], but `q` may be [`Word::NONE`].
+    /// As for [`Self::combine`], but `right` may be absent.
     #[inline(always)]
-    unsafe fn dispatch(&mut self, s: Word, p: Word, t: Word, q: Word) -> Result<Word, Exhausted> {
+    unsafe fn dispatch(&mut self, left: Weighted, right: Weighted) -> Result<Word, Exhausted> {
         // SAFETY: values of one type are all scalars or all objects of one kind.
         unsafe {
-            if D::CELL_WORDS == 1 && p.is_immediate() {
-                match self.combine_immediates(s, p, t, q) {
+            if D::CELL_WORDS == 1 && left.value.is_immediate() {
+                match self.combine_immediates(left, right) {
                     Some(scalar) => Ok(scalar),
-                    None => self.combine_large((s, p), (t, q)),
+                    None => self.combine_large(left, right),
                 }
-            } else if !D::HAS_LARGE_ELEMENTS && p.header().is(Kind::Flat) {
-                self.combine_flat(s, p, t, q)
+            } else if !D::HAS_LARGE_ELEMENTS && left.value.header().is(Kind::Flat) {
+                self.combine_flat(left, right)
             } else {
-                self.combine_deep(s, p, t, q)
+                self.combine_deep(left, right)
             }
         }
     }
@@ -105,15 +103,9 @@ impl<D: Arithmetic> Heap<D> {
     /// # Safety
     /// As for [`Self::dispatch`].
     #[inline(never)]
-    unsafe fn combine_deep(
-        &mut self,
-        s: Word,
-        p: Word,
-        t: Word,
-        q: Word,
-    ) -> Result<Word, Exhausted> {
+    unsafe fn combine_deep(&mut self, left: Weighted, right: Weighted) -> Result<Word, Exhausted> {
         let mut result = Word::NONE;
-        let whole = Task { p, q, into: &raw mut result };
+        let whole = Task { p: left.value, q: right.value, into: &raw mut result };
         let (mut next, mut patience, mut has_looked) = (Some(whole), TASKS_BEFORE_A_LOOK, false);
         // SAFETY: a task holds the same side of two values of one type, so its parts have one
         // type, and a field of a new object, which nothing reads before the loop ends.
@@ -132,7 +124,7 @@ impl<D: Arithmetic> Heap<D> {
                     self.tasks.clear();
                     next = Some(whole);
                     continue;
-                } else if let Some(earlier) = self.recall(Task { p, q, into }) {
+                } else if let Some(earlier) = self.recall(Task { p, q, into })? {
                     into.write(earlier.read());
                     continue;
                 }
@@ -144,11 +136,11 @@ impl<D: Arithmetic> Heap<D> {
                         || D::HAS_LARGE_ELEMENTS && header.is(Kind::Flat)
                 };
                 into.write(if is_node {
-                    self.combine_nodes((s, p), (t, q), &mut next)?
+                    self.combine_nodes(left.on(p), right.on(q), &mut next)?
                 } else if p.is_none() {
-                    self.combine_ends(t, q, Word::NONE, Word::NONE)?
+                    self.combine_ends(right.on(q), Weighted::ABSENT)?
                 } else {
-                    self.combine_ends(s, p, t, q)?
+                    self.combine_ends(left.on(p), right.on(q))?
                 });
             }
         }
@@ -158,30 +150,35 @@ impl<D: Arithmetic> Heap<D> {
 
     /// The field that holds the result of an earlier task with the same parts.
     #[cold]
-    fn recall(&mut self, task: Task) -> Option<*mut Word> {
-        let field = *self.sharing.as_mut()?.entry([task.p, task.q]).or_insert(task.into);
-        (field != task.into).then_some(field)
+    fn recall(&mut self, task: Task) -> Result<Option<*mut Word>, Exhausted> {
+        let sharing = self.sharing.get_or_insert_default();
+        if sharing.len() == sharing.capacity() {
+            self.memory.check_room(4 * sharing.len() * size_of::<([Word; 2], *mut Word)>())?;
+        }
+        let field = *sharing.entry([task.p, task.q]).or_insert(task.into);
+        Ok((field != task.into).then_some(field))
     }
 
     /// Pairs and pokeballs combine side by side. A side that only one has is kept.
     ///
     /// # Safety
-    /// `p` and `q` are live nodes of one type, or one is [`Word::NONE`].
+    /// The values are live nodes of one type, or one is absent.
     #[inline(always)]
     unsafe fn combine_nodes(
         &mut self,
-        (s, p): (Word, Word),
-        (t, q): (Word, Word),
+        left: Weighted,
+        right: Weighted,
         next: &mut Option<Task>,
     ) -> Result<Word, Exhausted> {
+        let (p, q, weights) = (left.value, right.value, [left.weight, right.weight]);
         // SAFETY: a node has a field for each bit of its mask, in order.
         unsafe {
             if q.is_none() {
-                return self.map_node(s, t, p, |index| [p.field(index), Word::NONE], next);
+                return self.map_node(weights, p, |index| [p.field(index), Word::NONE], next);
             } else if p.is_none() {
-                return self.map_node(s, t, q, |index| [Word::NONE, q.field(index)], next);
+                return self.map_node(weights, q, |index| [Word::NONE, q.field(index)], next);
             } else if p.header().tag() == q.header().tag() {
-                return self.map_node(s, t, p, |index| [p.field(index), q.field(index)], next);
+                return self.map_node(weights, p, |index| [p.field(index), q.field(index)], next);
             }
             let (p_sides, q_sides) = (p.header().tag(), q.header().tag());
             let mut sides = p_sides | q_sides;
@@ -197,7 +194,7 @@ impl<D: Arithmetic> Heap<D> {
                     of.field(*index - 1)
                 };
                 let (p, q) = (take(p, p_sides, &mut p_index), take(q, q_sides, &mut q_index));
-                self.settle(s, t, Task { p, q, into }, next);
+                self.settle(weights, Task { p, q, into }, next);
                 (sides, into) = (sides ^ side, into.add(1));
             }
             Ok(node)
@@ -211,8 +208,7 @@ impl<D: Arithmetic> Heap<D> {
     #[inline(always)]
     unsafe fn map_node(
         &mut self,
-        s: Word,
-        t: Word,
+        weights: [Word; 2],
         shape: Word,
         parts: impl Fn(usize) -> [Word; 2],
         next: &mut Option<Task>,
@@ -223,7 +219,7 @@ impl<D: Arithmetic> Heap<D> {
             let node = self.allocate(header.renewed())?;
             for index in 0..header.length() {
                 let [p, q] = parts(index);
-                self.settle(s, t, Task { p, q, into: node.field_at(index) }, next);
+                self.settle(weights, Task { p, q, into: node.field_at(index) }, next);
             }
             Ok(node)
         }
@@ -234,14 +230,16 @@ impl<D: Arithmetic> Heap<D> {
     /// # Safety
     /// The task's field can be written.
     #[inline(always)]
-    unsafe fn settle(&mut self, s: Word, t: Word, task: Task, next: &mut Option<Task>) {
+    unsafe fn settle(&mut self, weights: [Word; 2], task: Task, next: &mut Option<Task>) {
         let Task { p, q, into } = task;
-        let result = if q.is_none() && s.is_none() {
+        let (left, right) =
+            (Weighted { weight: weights[0], value: p }, Weighted { weight: weights[1], value: q });
+        let result = if right.is_absent() && left.weight.is_none() {
             Some(p)
-        } else if p.is_none() && t.is_none() {
+        } else if left.is_absent() && right.weight.is_none() {
             Some(q)
         } else if D::CELL_WORDS == 1 && (p.is_immediate() || q.is_immediate()) {
-            self.combine_immediates(s, p, t, q)
+            self.combine_immediates(left, right)
         } else {
             None
         };
@@ -258,38 +256,32 @@ impl<D: Arithmetic> Heap<D> {
     /// # Safety
     /// As for [`Self::dispatch`].
     #[inline(always)]
-    unsafe fn combine_ends(
-        &mut self,
-        s: Word,
-        p: Word,
-        t: Word,
-        q: Word,
-    ) -> Result<Word, Exhausted> {
+    unsafe fn combine_ends(&mut self, left: Weighted, right: Weighted) -> Result<Word, Exhausted> {
         // SAFETY: as the caller promises.
         unsafe {
-            if !p.is_immediate() && p.header().is(Kind::Closure) {
-                self.combine_functions(s, p, t, q)
+            if !left.value.is_immediate() && left.value.header().is(Kind::Closure) {
+                self.combine_functions(left, right)
             } else if D::HAS_LARGE_ELEMENTS {
-                self.combine_large((s, p), (t, q))
+                self.combine_large(left, right)
             } else {
-                self.combine_flat(s, p, t, q)
+                self.combine_flat(left, right)
             }
         }
     }
 
     /// Functions combine pointwise, so the work waits for an argument.
     #[inline(never)]
-    fn combine_functions(&mut self, s: Word, f: Word, t: Word, g: Word) -> Result<Word, Exhausted> {
-        let mut scale = |weight: Word, function| {
+    fn combine_functions(&mut self, left: Weighted, right: Weighted) -> Result<Word, Exhausted> {
+        let mut scale = |Weighted { weight, value: function }| {
             if weight.is_none() {
                 return Ok(function);
             }
             self.object(Kind::Closure, self.built_ins.scale, [weight, function])
         };
-        if g.is_none() {
-            return scale(s, f);
+        if right.is_absent() {
+            return scale(left);
         }
-        let functions = [scale(s, f)?, scale(t, g)?];
+        let functions = [scale(left)?, scale(right)?];
         self.object(Kind::Closure, self.built_ins.par, functions)
     }
 }

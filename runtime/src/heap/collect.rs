@@ -2,12 +2,15 @@
 //!
 //! An old object never points to a young one, since objects do not change and all that survives a
 //! collection grows old. So there is no write barrier, and a minor collection stops at the old.
-//! The old generation is measured first, and copied only if enough of it is garbage.
+//! The old generation is measured first, and copied only if enough of it is garbage. Where the
+//! limit leaves no room for a copy, it is [compacted](super::compact) instead.
 
 use std::mem;
 
+use super::memory::CHUNK_BYTES;
 use super::space::Space;
 use super::{Exhausted, Header, Heap, Kind, Word, copy};
+use crate::budget::system_grants;
 use crate::scalar::Arithmetic;
 
 /// About a core's own cache.
@@ -24,34 +27,103 @@ const OLD_PER_SURVIVOR: usize = 2;
 /// The old generation also has room for what this many minor collections promote.
 const MINORS_PER_MAJOR: usize = 12;
 
+/// The words that the machine holds.
+pub trait Roots {
+    fn words(&mut self) -> [&mut [Word]; 2];
+
+    /// May put [`Word::NONE`] in place of words that the run will never read again. It must not
+    /// trace a word that it then forgets.
+    ///
+    /// # Safety
+    /// The words are live.
+    unsafe fn forget_dead<D: Arithmetic>(&mut self, tracer: &mut Tracer<D>);
+}
+
+impl Roots for Word {
+    fn words(&mut self) -> [&mut [Word]; 2] {
+        [std::slice::from_mut(self), &mut []]
+    }
+
+    unsafe fn forget_dead<D: Arithmetic>(&mut self, _: &mut Tracer<D>) {}
+}
+
+/// Marks what is live. Each live object has the same mark, and a tracing flips them all.
+pub struct Tracer<'a, D: Arithmetic> {
+    heap: &'a Heap<D>,
+    live_bytes: usize,
+    pending: Vec<Word>,
+}
+
+impl<D: Arithmetic> Tracer<'_, D> {
+    /// The size of the heap, which bounds what forgetting can free.
+    pub fn heap_bytes(&self) -> usize {
+        self.heap.old.held_bytes()
+    }
+
+    /// Marks all that a root reaches, and reports the code of each closure that is new.
+    ///
+    /// # Safety
+    /// The word is one of the roots.
+    #[inline]
+    pub unsafe fn trace(&mut self, root: Word, mut found_code: impl FnMut(u32)) {
+        let mark = self.heap.mark;
+        let mut next = Some(root).filter(|root| root.is_object());
+        while let Some(object) = next.take().or_else(|| self.pending.pop()) {
+            // SAFETY: a root or a traced field that is an object is a live, old one.
+            unsafe {
+                let header = object.header();
+                if header.mark() == mark {
+                    continue;
+                }
+                object.set_mark(mark);
+                self.live_bytes += size_of::<Word>() * (1 + header.length());
+                if header.is(Kind::Large) {
+                    self.live_bytes += self.heap.domain.heap_bytes(&*object.element_at::<D>());
+                } else if Heap::<D>::is_traced(header) {
+                    self.pending.extend(object.fields().iter().filter(|field| field.is_object()));
+                }
+                if header.is(Kind::Closure) {
+                    found_code(header.tag());
+                }
+            }
+        }
+    }
+}
+
 /// The sizes at which each generation is collected.
 pub(super) struct Policy {
     pub(super) young_bytes: usize,
     old_bytes: usize,
-    max_bytes: usize,
     is_tiny: bool,
 }
 
+/// In each method, `room` is what the budget has left.
 impl Policy {
-    pub(super) fn new(max_bytes: usize, is_tiny: bool) -> Self {
-        let mut policy = Self { young_bytes: 0, old_bytes: 0, max_bytes, is_tiny };
-        policy.after_minor(0, 0);
-        policy.after_major(0, 0);
+    pub(super) fn new(room: usize, is_tiny: bool) -> Self {
+        let mut policy = Self { young_bytes: 0, old_bytes: 0, is_tiny };
+        policy.after_minor(0, 0, room);
+        policy.after_major(0, 0, 0, room);
         policy
     }
 
-    fn after_minor(&mut self, survived_bytes: usize, root_bytes: usize) {
+    fn after_minor(&mut self, survived_bytes: usize, root_bytes: usize, room: usize) {
         let wanted =
             (survived_bytes * YOUNG_PER_SURVIVOR).clamp(LEAST_YOUNG_BYTES, MOST_YOUNG_BYTES);
-        let affordable = if self.is_tiny { 0 } else { self.max_bytes / 8 };
+        let affordable = if self.is_tiny { 0 } else { room / 8 };
         self.young_bytes = wanted.max(root_bytes * YOUNG_PER_ROOT).min(affordable);
     }
 
-    fn after_major(&mut self, kept_bytes: usize, promoted_bytes: usize) {
-        let wanted = kept_bytes * OLD_PER_SURVIVOR + promoted_bytes * MINORS_PER_MAJOR;
-        // Near the limit, collect while there is still room for the copy.
-        let affordable = (self.max_bytes / 2).max(kept_bytes + kept_bytes / 4);
-        self.old_bytes = wanted.max(LEAST_OLD_BYTES).min(affordable);
+    fn after_major(
+        &mut self,
+        kept_bytes: usize,
+        root_bytes: usize,
+        promoted_bytes: usize,
+        room: usize,
+    ) {
+        let wanted =
+            (kept_bytes + root_bytes) * OLD_PER_SURVIVOR + promoted_bytes * MINORS_PER_MAJOR;
+        // Garbage never takes more than a part of the room, so it is not what meets the limit.
+        self.old_bytes = wanted.max(LEAST_OLD_BYTES).min(kept_bytes + room / 3);
     }
 }
 
@@ -60,32 +132,94 @@ impl<D: Arithmetic> Heap<D> {
     ///
     /// # Safety
     /// Each root is live, immediate or [`Word::NONE`]. Every other word is dead afterwards.
-    pub unsafe fn collect(&mut self, roots: &mut [&mut [Word]]) -> Result<(), Exhausted> {
+    pub unsafe fn collect(&mut self, roots: &mut impl Roots) -> Result<(), Exhausted> {
         self.memory.usage = self.usage();
         self.memory.usage.collections += 1;
-        let root_bytes = roots.iter().map(|part| size_of_val(*part)).sum();
+        let root_bytes = roots.words().iter().map(|part| size_of_val(*part)).sum();
         let old_before = self.old.used_bytes();
+        // A tiny heap takes each way in turn.
+        let turn = self.policy.is_tiny.then_some(self.memory.usage.collections % 6);
         // SAFETY: the roots are live, and stay so from one step to the next.
-        unsafe {
-            self.evacuate(roots, false)?;
-            let promoted_bytes = self.old.used_bytes() - old_before;
-            self.policy.after_minor(promoted_bytes, root_bytes);
-            let is_forced = self.policy.is_tiny && self.memory.usage.collections.is_multiple_of(3);
-            if is_forced || self.old.held_bytes() >= self.policy.old_bytes {
-                // Copying a heap that is mostly alive would double it, to free little.
-                let live_bytes = self.measure(roots);
-                if is_forced || live_bytes < self.old.used_bytes() / 3 * 2 {
-                    self.young = mem::take(&mut self.old);
-                    self.evacuate(roots, true)?;
+        let (promoted_bytes, is_major) = unsafe {
+            if turn == Some(0) || !self.can_copy(self.young.held_bytes()) {
+                self.collect_in_place(roots)?;
+                (0, true)
+            } else {
+                self.evacuate(&mut roots.words(), false)?;
+                let promoted_bytes = self.old.used_bytes() - old_before;
+                let is_major = turn == Some(3) || self.old.held_bytes() >= self.policy.old_bytes;
+                if is_major {
+                    self.collect_old(roots, turn == Some(3))?;
                 }
-                self.policy.after_major(
-                    self.old.used_bytes() + root_bytes,
-                    promoted_bytes.min(MOST_YOUNG_BYTES),
-                );
+                (promoted_bytes, is_major)
             }
+        };
+        let room = self.memory.account.room();
+        self.policy.after_minor(promoted_bytes, root_bytes, room);
+        if is_major {
+            let promoted_bytes = promoted_bytes.min(MOST_YOUNG_BYTES);
+            self.policy.after_major(self.old.held_bytes(), root_bytes, promoted_bytes, room);
         }
         self.wants_collection = false;
         Ok(())
+    }
+
+    /// Makes what room there can be for copying a run's result off the heap, and gives its new word.
+    ///
+    /// # Safety
+    /// The word is live. Every other word is dead afterwards.
+    pub unsafe fn keep_only(&mut self, mut result: Word) -> Result<Word, Exhausted> {
+        /// A node outside the heap is about this many times as large as its object.
+        const GROWTH: usize = 8;
+
+        let most_needed = GROWTH * (self.young.held_bytes() + self.old.held_bytes());
+        if most_needed > self.memory.account.room() {
+            // SAFETY: as the caller promises.
+            unsafe { self.collect_in_place(&mut result)? };
+        }
+        self.memory.trim_for(most_needed);
+        Ok(result)
+    }
+
+    fn can_copy(&self, bytes: usize) -> bool {
+        // The copy's chunks are not all full.
+        let needed = bytes + bytes / 4 + CHUNK_BYTES;
+        needed <= self.memory.account.room()
+            && (bytes <= 8 * MOST_YOUNG_BYTES || system_grants(needed))
+    }
+
+    /// # Safety
+    /// As for [`Self::collect`], and no young object is live.
+    unsafe fn collect_old(
+        &mut self,
+        roots: &mut impl Roots,
+        is_forced: bool,
+    ) -> Result<(), Exhausted> {
+        // SAFETY: as the caller promises.
+        unsafe {
+            let live_bytes = self.measure(roots);
+            let garbage_bytes = self.old.used_bytes().saturating_sub(live_bytes);
+            // Copying a heap that is mostly alive would double it, to free little.
+            if garbage_bytes < (live_bytes / 2).min(self.memory.account.room() / 4) && !is_forced {
+                Ok(())
+            } else if self.can_copy(live_bytes) {
+                self.young = mem::take(&mut self.old);
+                self.evacuate(&mut roots.words(), true)
+            } else {
+                self.collect_in_place(roots)
+            }
+        }
+    }
+
+    /// # Safety
+    /// As for [`Self::collect`].
+    unsafe fn collect_in_place(&mut self, roots: &mut impl Roots) -> Result<(), Exhausted> {
+        self.level_marks();
+        // SAFETY: every object is old now, and `measure` traces the roots.
+        unsafe {
+            self.measure(roots);
+            self.compact(&mut roots.words())
+        }
     }
 
     /// Moves what the roots reach out of the young space, and frees that.
@@ -106,38 +240,26 @@ impl<D: Arithmetic> Heap<D> {
         self.free_young()
     }
 
-    /// The bytes that the roots reach. Each live object has the same mark, and this flips them all.
+    /// Marks what the roots reach, and gives its size in bytes.
     ///
     /// # Safety
     /// As for [`Self::collect`], and no young object is live.
-    unsafe fn measure(&mut self, roots: &[&mut [Word]]) -> usize {
+    unsafe fn measure(&mut self, roots: &mut impl Roots) -> usize {
         self.mark = !self.mark;
-        let (mut bytes, mut pending) = (0, Vec::new());
-        for &root in roots.iter().flat_map(|part| part.iter()) {
-            pending.push(root);
-            while let Some(object) = pending.pop() {
-                // SAFETY: a root or a traced field that is an object is a live, old one.
-                unsafe {
-                    if !object.is_object() || object.header().mark() == self.mark {
-                        continue;
-                    }
-                    object.set_mark(self.mark);
-                    let header = object.header();
-                    bytes += size_of::<Word>() * (1 + header.length());
-                    if header.is(Kind::Large) {
-                        bytes += self.domain.heap_bytes(&*object.element_at::<D>());
-                    } else if Self::is_traced(header) {
-                        pending.extend(object.fields().iter().filter(|field| field.is_object()));
-                    }
-                }
+        let mut tracer = Tracer { heap: self, live_bytes: 0, pending: Vec::new() };
+        // SAFETY: as the caller promises.
+        unsafe {
+            roots.forget_dead(&mut tracer);
+            for &root in roots.words().iter().flat_map(|part| part.iter()) {
+                tracer.trace(root, drop);
             }
         }
-        bytes
+        tracer.live_bytes
     }
 
     /// Whether an object's fields are words, rather than raw cells or an element.
     #[inline(always)]
-    fn is_traced(header: Header) -> bool {
+    pub(super) fn is_traced(header: Header) -> bool {
         !header.is(Kind::Large) && (D::HAS_LARGE_ELEMENTS || !header.is(Kind::Flat))
     }
 

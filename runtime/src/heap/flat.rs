@@ -8,6 +8,7 @@ use multiversion::multiversion;
 use super::pokeball::count_bits;
 use super::scalar::Leaf;
 use super::{Exhausted, Heap, Word};
+use crate::heap::Weighted;
 use crate::scalar::{Arithmetic, Cell};
 
 /// Shorter runs do not repay the choice of a version for the processor.
@@ -22,49 +23,45 @@ struct Weights<'a, D> {
 
 impl<D: Arithmetic> Heap<D> {
     /// # Safety
-    /// `p` and `q` are live flat values of one type, or `q` is [`Word::NONE`]. Each weight is a
-    /// live scalar or [`Word::NONE`].
+    /// The values are live, flat and of one type, or `right` is absent. Each weight is a live
+    /// scalar or [`Word::NONE`].
     #[inline(never)]
     pub(super) unsafe fn combine_flat(
         &mut self,
-        s: Word,
-        p: Word,
-        t: Word,
-        q: Word,
+        left: Weighted,
+        right: Weighted,
     ) -> Result<Word, Exhausted> {
+        let (p, q) = (left.value, right.value);
         // SAFETY: a flat value has a leaf for each bit of its mask, in order.
         unsafe {
             let mut header = p.header().renewed();
             let (p_leaves, q_leaves) = (header.tag(), leaves_of(q));
             if header.length() >= LEAST_VECTOR_WORDS && (q_leaves == p_leaves || q_leaves == 0) {
-                return self.combine_long(s, p, t, q);
+                return self.combine_long(left, right);
             }
             let leaves = p_leaves | q_leaves;
             if leaves != p_leaves {
                 header = header.reshaped(leaves, count_bits(leaves) * D::CELL_WORDS);
             }
             let flat = self.allocate(header)?;
-            Weights::new(&self.domain, s, t).merge(p, q, flat.field_at(0));
+            Weights::new(&self.domain, left.weight, right.weight).merge(p, q, flat.field_at(0));
             Ok(flat)
         }
     }
 
     /// # Safety
-    /// As for [`Self::combine_flat`], and `q` has the same leaves as `p` or is [`Word::NONE`].
+    /// As for [`Self::combine_flat`], and `right` has the same leaves as `left` or is absent.
     #[inline(never)]
-    unsafe fn combine_long(
-        &mut self,
-        s: Word,
-        p: Word,
-        t: Word,
-        q: Word,
-    ) -> Result<Word, Exhausted> {
+    unsafe fn combine_long(&mut self, left: Weighted, right: Weighted) -> Result<Word, Exhausted> {
+        let (p, q) = (left.value, right.value);
         // SAFETY: as the caller promises. The new object is as long as `p`.
         unsafe {
             let flat = self.allocate(p.header().renewed())?;
             let out = slice::from_raw_parts_mut(flat.field_at(0).cast(), p.fields().len());
-            let (weights, q) =
-                (Weights::new(&self.domain, s, t), (!q.is_none()).then(|| q.fields()));
+            let (weights, q) = (
+                Weights::new(&self.domain, left.weight, right.weight),
+                (!q.is_none()).then(|| q.fields()),
+            );
             if D::VECTORISES {
                 zip_as_vectors(&weights, p.fields(), q, out);
             } else {

@@ -4,10 +4,10 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Kind;
-use crate::types::{Side, TypeId, Types};
+use crate::types::{DataId, Side, Type, TypeId, Types};
 
 /// The bits in an object's mask.
 pub(super) const MASK_BITS: u32 = u32::BITS;
@@ -38,11 +38,33 @@ pub struct Layouts {
     pub types: Types,
     cell_words: usize,
     known: FxHashMap<TypeId, Rc<Layout>>,
+    distinct_payloads: FxHashMap<DataId, FxHashSet<TypeId>>,
+}
+
+/// A type whose variables are the parameters of the data type `outer`. Reading a payload this way
+/// looks only as far into it as the layout needs, where substituting would copy it all.
+#[derive(Clone, Copy)]
+struct Instance<'a> {
+    ty: TypeId,
+    outer: Option<&'a Instance<'a>>,
+}
+
+/// What a side of a flat pokeball holds.
+#[derive(Clone, Copy, PartialEq)]
+enum Payload {
+    Scalar,
+    /// A flat pokeball with this many leaves.
+    Flat(u32),
 }
 
 impl Layouts {
     pub fn new(types: Types, cell_words: usize) -> Self {
-        Self { types, cell_words, known: FxHashMap::default() }
+        Self {
+            types,
+            cell_words,
+            known: FxHashMap::default(),
+            distinct_payloads: FxHashMap::default(),
+        }
     }
 
     /// The layout of a type that is a pokeball.
@@ -66,16 +88,14 @@ impl Layouts {
 
     fn choose(&mut self, pokeball: TypeId) -> Layout {
         let sides = self.side_count(pokeball).expect("only a pokeball has a layout");
-        let payloads: Vec<_> = (0..sides).filter_map(|s| self.types.payload(pokeball, s)).collect();
-        let mut layout = if payloads.iter().all(|&payload| payload == TypeId::TOP) {
-            match self.cell_words {
-                1 => Layout::Direct(Kind::Flat),
-                _ => self.pack(&[TypeId::TOP; MASK_BITS as usize]),
-            }
-        } else if self.leaves(pokeball, DEEPEST_FLAT).is_some() {
-            self.pack(&payloads)
-        } else {
-            Layout::Direct(Kind::Node)
+        let root = Instance { ty: pokeball, outer: None };
+        let mut layout = match (self.holds_only_scalars(pokeball), self.cell_words) {
+            (true, 1) => Layout::Direct(Kind::Flat),
+            (true, _) => pack([Payload::Scalar; MASK_BITS as usize].into_iter()),
+            _ => match self.flat_payloads(&root, DEEPEST_FLAT) {
+                Some(payloads) => pack(payloads.into_iter()),
+                None => Layout::Direct(Kind::Node),
+            },
         };
         let mut shift = MASK_BITS.ilog2();
         while sides > 1 << shift {
@@ -85,32 +105,74 @@ impl Layouts {
         layout
     }
 
-    fn pack(&mut self, payloads: &[TypeId]) -> Layout {
-        let mut packing = Packing { starts: [0; _], side_of_leaf: [0; _], scalar_sides: 0 };
-        let mut start = 0;
-        for (side, &payload) in payloads.iter().enumerate() {
-            let leaves = self.leaves(payload, DEEPEST_FLAT).expect("a part of a flat type is flat");
-            let end = start + leaves as usize;
-            packing.side_of_leaf[start..end].fill(side as u8);
-            packing.starts[side + 1..].fill(end as u8);
-            packing.scalar_sides |= u32::from(payload == TypeId::TOP) << side;
-            start = end;
-        }
-        Layout::Packed(packing)
+    fn holds_only_scalars(&mut self, pokeball: TypeId) -> bool {
+        let Type::Data(data, ref arguments) = self.types[pokeball] else {
+            return self.types[pokeball].parts().iter().all(|&side| side == TypeId::TOP);
+        };
+        let declared = self.distinct_payloads.entry(data).or_insert_with(|| {
+            let constructors = self.types.data[data].constructors.iter();
+            constructors.filter_map(|constructor| constructor.payload).collect()
+        });
+        declared.iter().all(|&payload| match self.types[payload] {
+            Type::Var(parameter) => arguments[parameter as usize] == TypeId::TOP,
+            _ => payload == TypeId::TOP,
+        })
     }
 
-    /// How many scalars a full value of the type holds, if one flat object can hold them.
-    fn leaves(&mut self, ty: TypeId, depth: u32) -> Option<u32> {
-        if ty == TypeId::TOP {
-            return Some(1);
+    /// What each side of a pokeball holds, if one flat object can hold them all.
+    fn flat_payloads(&self, pokeball: &Instance, depth: u32) -> Option<Vec<Payload>> {
+        let (sides, outer): (Vec<_>, _) = match self.types[pokeball.ty] {
+            Type::Either(left, right) => (vec![left, right], pokeball.outer),
+            Type::Data(data, _) if self.side_count(pokeball.ty)? <= MASK_BITS => {
+                let constructors = self.types.data[data].constructors.iter();
+                (constructors.map(|it| it.payload.unwrap_or(TypeId::TOP)).collect(), Some(pokeball))
+            }
+            _ => return None,
+        };
+        let (depth, mut leaves) = (depth.checked_sub(1)?, 0);
+        let payload = |ty| {
+            let payload = match self.resolve(Instance { ty, outer }) {
+                Instance { ty: TypeId::TOP, .. } => Payload::Scalar,
+                inner => Payload::Flat(
+                    self.flat_payloads(&inner, depth)?.iter().map(|it| it.leaves()).sum(),
+                ),
+            };
+            leaves += payload.leaves();
+            (leaves <= MASK_BITS).then_some(payload)
+        };
+        sides.into_iter().map(payload).collect()
+    }
+
+    /// Follows a parameter to its argument.
+    fn resolve<'a>(&self, mut instance: Instance<'a>) -> Instance<'a> {
+        while let (&Type::Var(parameter), Some(data)) = (&self.types[instance.ty], instance.outer)
+            && let Type::Data(_, arguments) = &self.types[data.ty]
+        {
+            instance = Instance { ty: arguments[parameter as usize], outer: data.outer };
         }
-        (0..self.side_count(ty)?).try_fold(0, |leaves, side| {
-            let payload = self.types.payload(ty, side)?;
-            Some(leaves + self.leaves(payload, depth.checked_sub(1)?)?).filter(|&n| n <= MASK_BITS)
-        })
+        instance
     }
 
     fn side_count(&self, ty: TypeId) -> Option<Side> {
         self.types.sum(ty).map(|sum| self.types.side_count(sum))
     }
+}
+
+impl Payload {
+    fn leaves(self) -> u32 {
+        if let Self::Flat(leaves) = self { leaves } else { 1 }
+    }
+}
+
+fn pack(payloads: impl Iterator<Item = Payload>) -> Layout {
+    let mut packing = Packing { starts: [0; _], side_of_leaf: [0; _], scalar_sides: 0 };
+    let mut start = 0;
+    for (side, payload) in payloads.enumerate() {
+        let end = start + payload.leaves() as usize;
+        packing.side_of_leaf[start..end].fill(side as u8);
+        packing.starts[side + 1..].fill(end as u8);
+        packing.scalar_sides |= u32::from(payload == Payload::Scalar) << side;
+        start = end;
+    }
+    Layout::Packed(packing)
 }

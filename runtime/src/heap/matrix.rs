@@ -8,6 +8,7 @@ use super::layout::MASK_BITS;
 use super::pokeball::count_bits;
 use super::scalar::Leaf;
 use super::{Exhausted, Header, Heap, Kind, Word};
+use crate::heap::Weighted;
 use crate::scalar::{Arithmetic, Cell};
 use crate::types::Side;
 
@@ -57,18 +58,15 @@ impl<D: Arithmetic> Heap<D> {
         &mut self,
         rows: impl Iterator<Item = (Option<Leaf>, Word)>,
     ) -> Result<Word, Exhausted> {
-        let (mut pending_weight, mut sum) = (Word::NONE, Word::NONE);
+        let mut sum = Weighted::ABSENT;
         // SAFETY: as the caller promises.
         unsafe {
             for (weight, row) in rows {
                 let weight = weight.map_or(Ok(Word::NONE), |weight| self.box_leaf(weight))?;
-                (pending_weight, sum) = if sum.is_none() {
-                    (weight, row)
-                } else {
-                    (Word::NONE, self.combine(weight, row, pending_weight, sum)?)
-                };
+                let row = Weighted { weight, value: row };
+                sum = if sum.is_absent() { row } else { Weighted::plain(self.combine(row, sum)?) };
             }
-            self.scale(pending_weight, sum)
+            self.scale(sum)
         }
     }
 

@@ -5,16 +5,18 @@ use std::mem::MaybeUninit;
 use memmap2::MmapMut;
 
 use super::Word;
-use crate::budget::check_interrupt;
+use crate::budget::{Account, Budget, refused_by_system};
+use crate::diagnostic::Diagnostic;
 
-const CHUNK_BYTES: usize = 64 << 10;
+pub(super) const CHUNK_BYTES: usize = 64 << 10;
 const TINY_CHUNK_WORDS: usize = 24;
 /// A small run should not pay to clear a huge page, and a large one spends much of its time in
 /// page faults without them.
 const FIRST_SLAB_BYTES: usize = 3 << 19;
 const SLAB_BYTES: usize = 16 << 20;
 
-/// The heap has reached its limit, or Ctrl-C came while it grew. It can only be dropped now.
+/// The heap could not grow, for a reason that [`Heap::exhaustion`](super::Heap::exhaustion) gives.
+/// After that it can only be dropped.
 #[derive(Clone, Copy, Debug)]
 pub struct Exhausted;
 
@@ -26,12 +28,17 @@ pub struct Usage {
 }
 
 pub(super) struct Memory {
-    held_bytes: usize,
-    pub(super) max_bytes: usize,
+    pub(super) account: Account,
+    /// What large scalars hold in common.
+    pub(super) shared: Account,
+    /// Why the budget refused, if it has.
+    failure: Option<Diagnostic>,
     is_tiny: bool,
     slabs: Vec<MmapMut>,
     /// The chunks of the slabs that no space has; the last is the warmest.
     spare: Vec<*mut Word>,
+    /// How many of those, from the first, take no pages of the system's.
+    untouched: usize,
     pub(super) usage: Usage,
 }
 
@@ -58,39 +65,84 @@ impl Chunk {
 }
 
 impl Memory {
-    pub(super) fn new(max_bytes: usize, is_tiny: bool) -> Self {
+    pub(super) fn new(budget: &Budget, is_tiny: bool) -> Self {
         let (slabs, spare, usage) = Default::default();
-        Self { held_bytes: 0, max_bytes, is_tiny, slabs, spare, usage }
+        Self {
+            account: budget.account(),
+            shared: budget.account(),
+            failure: None,
+            is_tiny,
+            slabs,
+            spare,
+            untouched: 0,
+            usage,
+        }
+    }
+
+    pub(super) fn take_failure(&mut self) -> Diagnostic {
+        self.failure.take().unwrap_or_else(refused_by_system)
     }
 
     pub(super) fn charge(&mut self, bytes: usize) -> Result<(), Exhausted> {
         self.check_room(bytes)?;
-        self.held_bytes += bytes;
-        self.usage.peak_bytes = self.usage.peak_bytes.max(self.held_bytes);
+        self.account.add(bytes);
+        self.usage.peak_bytes = self.usage.peak_bytes.max(self.account.bytes());
         Ok(())
     }
 
     pub(super) fn refund(&mut self, bytes: usize) {
-        self.held_bytes -= bytes;
+        self.account.release(bytes);
     }
 
-    pub(super) fn check_room(&self, bytes: usize) -> Result<(), Exhausted> {
-        if bytes <= self.max_bytes - self.held_bytes { Ok(()) } else { Err(Exhausted) }
+    pub(super) fn check_room(&mut self, bytes: usize) -> Result<(), Exhausted> {
+        if bytes > CHUNK_BYTES {
+            self.trim_for(bytes);
+        }
+        self.account.reserve(bytes).map_err(|failure| {
+            self.failure = Some(failure);
+            Exhausted
+        })
+    }
+
+    /// Gives the pages of spare chunks back, if those and `bytes` more would pass the limit.
+    pub(super) fn trim_for(&mut self, bytes: usize) {
+        let touched = &self.spare[self.untouched..];
+        if bytes.saturating_add(touched.len() * CHUNK_BYTES) <= self.account.room() {
+            return;
+        }
+        #[cfg(target_os = "linux")]
+        for slab in &self.slabs {
+            let offsets =
+                touched.iter().map(|chunk| chunk.addr().wrapping_sub(slab.as_ptr().addr()));
+            for offset in offsets.filter(|&offset| offset < slab.len()) {
+                // SAFETY: no object lies in a spare chunk.
+                _ = unsafe {
+                    slab.unchecked_advise_range(
+                        memmap2::UncheckedAdvice::DontNeed,
+                        offset,
+                        CHUNK_BYTES,
+                    )
+                };
+            }
+        }
+        self.untouched = self.spare.len();
     }
 
     pub(super) fn take_chunk(&mut self, words: usize) -> Result<Chunk, Exhausted> {
-        check_interrupt().map_err(|_| Exhausted)?;
-        let mut chunk = if self.is_tiny || words * size_of::<Word>() > CHUNK_BYTES {
+        let is_apart = self.is_tiny || words * size_of::<Word>() > CHUNK_BYTES;
+        let words = words.max(TINY_CHUNK_WORDS);
+        self.charge(if is_apart { words * size_of::<Word>() } else { CHUNK_BYTES })?;
+        let mut chunk = if is_apart {
             let mut apart = Vec::new();
-            apart.try_reserve_exact(words.max(TINY_CHUNK_WORDS)).map_err(|_| Exhausted)?;
+            apart.try_reserve_exact(words).map_err(|_| Exhausted)?;
             Chunk::Apart(apart)
         } else {
             if self.spare.is_empty() {
                 self.add_slab()?;
             }
+            self.untouched = self.untouched.min(self.spare.len() - 1);
             Chunk::InSlab(self.spare.pop().ok_or(Exhausted)?)
         };
-        self.charge(chunk.bytes())?;
         // An address with high bits set would pass for a scalar.
         let end = Word((chunk.start().addr() + chunk.bytes()) as u64);
         if end.is_object() { Ok(chunk) } else { Err(Exhausted) }
@@ -109,7 +161,9 @@ impl Memory {
 
     fn add_slab(&mut self) -> Result<(), Exhausted> {
         let bytes = if self.slabs.is_empty() { FIRST_SLAB_BYTES } else { SLAB_BYTES };
-        let mut slab = MmapMut::map_anon(bytes).map_err(|_| Exhausted)?;
+        let slab = MmapMut::map_anon(bytes).or_else(|_| MmapMut::map_anon(FIRST_SLAB_BYTES));
+        let mut slab = slab.map_err(|_| Exhausted)?;
+        let bytes = slab.len();
         #[cfg(target_os = "linux")]
         if bytes == SLAB_BYTES {
             // It is only advice, so a refusal changes nothing.
@@ -118,6 +172,7 @@ impl Memory {
         let start = slab.as_mut_ptr();
         let chunks = (0..bytes).step_by(CHUNK_BYTES).map(|at| start.wrapping_add(at).cast());
         self.spare.extend(chunks.rev());
+        self.untouched = self.spare.len();
         self.slabs.push(slab);
         Ok(())
     }

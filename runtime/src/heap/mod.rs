@@ -12,8 +12,9 @@
 #![allow(unsafe_code)]
 
 mod algebra;
-mod allocator;
 mod collect;
+mod compact;
+mod countdown;
 mod flat;
 mod layout;
 mod matrix;
@@ -25,13 +26,14 @@ mod space;
 mod transfer;
 
 pub use self::algebra::BuiltIns;
-pub use self::allocator::Allocator;
+pub use self::collect::{Roots, Tracer};
+pub use self::countdown::Countdown;
 pub use self::layout::{Layout, Layouts};
 use self::memory::Memory;
 pub use self::memory::{Exhausted, Usage};
-pub use self::object::{FEW_WORDS, Header, Kind, Word, copy};
+pub use self::object::{FEW_WORDS, Header, Kind, Weighted, Word, copy};
 use self::space::Space;
-use crate::budget::{check_interrupt, size_text};
+use crate::budget::Budget;
 use crate::diagnostic::Diagnostic;
 use crate::scalar::Arithmetic;
 
@@ -45,6 +47,7 @@ pub struct Heap<D: Arithmetic> {
     memory: Memory,
     policy: collect::Policy,
     wants_collection: bool,
+    pub countdown: Countdown,
     /// The mark that every live old object has.
     mark: bool,
     /// Work that a primitive or the collector has put off, in place of native recursion.
@@ -55,16 +58,17 @@ pub struct Heap<D: Arithmetic> {
 
 impl<D: Arithmetic> Heap<D> {
     /// A *tiny* heap collects at every chance and spoils what it frees, so that tests see slips.
-    pub fn new(domain: D, built_ins: BuiltIns, max_bytes: usize, is_tiny: bool) -> Self {
+    pub fn new(domain: D, built_ins: BuiltIns, budget: &Budget, is_tiny: bool) -> Self {
         let one = domain.one().filter(|_| D::ONE_IS_NEUTRAL).and_then(|one| domain.pack(&one));
         Self {
-            domain,
+            domain: domain.for_one_run(),
+            countdown: Countdown::default(),
             built_ins,
             neutral: one.map(scalar::Leaf::from_cell::<D>),
             young: Space::default(),
             old: Space::default(),
-            memory: Memory::new(max_bytes, is_tiny),
-            policy: collect::Policy::new(max_bytes, is_tiny),
+            memory: Memory::new(budget, is_tiny),
+            policy: collect::Policy::new(budget.room(), is_tiny),
             wants_collection: false,
             mark: false,
             tasks: Vec::new(),
@@ -85,12 +89,13 @@ impl<D: Arithmetic> Heap<D> {
     }
 
     /// What to tell the user of an [`Exhausted`].
-    pub fn exhaustion(&self) -> Diagnostic {
-        check_interrupt().err().unwrap_or_else(|| {
-            let limit = size_text(self.memory.max_bytes);
-            Diagnostic::limit(format!("the run needs more than its limit of {limit} of memory"))
-                .with_hint("`--max-memory` sets the limit")
-        })
+    pub fn exhaustion(&mut self) -> Diagnostic {
+        self.memory.take_failure()
+    }
+
+    /// The bytes that the budget has left.
+    pub fn room(&self) -> usize {
+        self.memory.account.room()
     }
 
     /// Counts memory that the machine holds outside the heap against the limit.
@@ -158,7 +163,10 @@ impl<D: Arithmetic> Heap<D> {
     }
 
     fn note_growth(&mut self) {
-        self.wants_collection |= self.young.held_bytes() >= self.policy.young_bytes;
+        if self.young.held_bytes() >= self.policy.young_bytes {
+            self.wants_collection = true;
+            self.countdown.cut_short();
+        }
     }
 }
 

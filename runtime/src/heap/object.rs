@@ -18,6 +18,34 @@ use crate::scalar::Arithmetic;
 #[repr(transparent)]
 pub struct Word(pub(super) u64);
 
+/// `weight • value`, not yet worked out. Either word may be [`Word::NONE`], and is then left out.
+#[derive(Clone, Copy)]
+pub struct Weighted {
+    pub weight: Word,
+    pub value: Word,
+}
+
+impl Weighted {
+    /// No value at all.
+    pub const ABSENT: Self = Self::plain(Word::NONE);
+
+    #[inline(always)]
+    pub const fn plain(value: Word) -> Self {
+        Self { weight: Word::NONE, value }
+    }
+
+    /// The same weight on another value, such as a part of this one.
+    #[inline(always)]
+    pub(super) fn on(self, value: Word) -> Self {
+        Self { value, ..self }
+    }
+
+    #[inline(always)]
+    pub fn is_absent(self) -> bool {
+        self.value.is_none()
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u8)]
 pub enum Kind {
@@ -122,7 +150,7 @@ impl Word {
     }
 
     #[inline(always)]
-    pub(super) fn is_object(self) -> bool {
+    pub fn is_object(self) -> bool {
         self.0.wrapping_sub(1) < (1 << ADDRESS_BITS) - 1
     }
 
@@ -134,11 +162,16 @@ impl Word {
     pub(super) unsafe fn place(address: *mut Self, header: Header) -> Self {
         // SAFETY: as the caller promises.
         unsafe { address.write(Self(header.0)) };
+        Self::at(address)
+    }
+
+    #[inline(always)]
+    pub(super) fn at(address: *mut Self) -> Self {
         Self(address.expose_provenance() as u64)
     }
 
     #[inline(always)]
-    fn address(self) -> *mut Self {
+    pub(super) fn address(self) -> *mut Self {
         debug_assert!(self.is_object());
         ptr::with_exposed_provenance_mut(self.0 as usize)
     }

@@ -1,6 +1,7 @@
 //! Scalars on the heap, and arithmetic on them.
 
 use super::{Exhausted, Header, Heap, Kind, Word};
+use crate::heap::Weighted;
 use crate::scalar::{Arithmetic, Cell, Scalar};
 
 /// A scalar as a [`Kind::Flat`] stores it: its word, or the two words of its cell.
@@ -68,45 +69,56 @@ impl<D: Arithmetic> Heap<D> {
         Scalar::new(&self.domain, unsafe { self.with_element(scalar, D::Element::clone) })
     }
 
+    /// What a scalar holds outside the heap.
+    ///
+    /// # Safety
+    /// The word is a live scalar.
+    pub(super) unsafe fn scalar_bytes(&self, scalar: Word) -> usize {
+        // SAFETY: as the caller promises.
+        unsafe { self.with_element(scalar, |element| self.domain.heap_bytes(element)) }
+    }
+
     #[inline(always)]
     pub(super) fn box_leaf(&mut self, Leaf(words): Leaf) -> Result<Word, Exhausted> {
         if D::CELL_WORDS == 1 { Ok(words[0]) } else { self.object(Kind::Flat, 1, words) }
     }
 
-    /// The weight, or [`Word::NONE`] if scaling by it would change no bit.
+    /// The same, without its weight if scaling by that would change no bit.
     ///
     /// # Safety
-    /// The word is a live scalar or [`Word::NONE`].
+    /// The weight is a live scalar or [`Word::NONE`].
     #[inline(always)]
-    pub(super) unsafe fn significant(&self, weight: Word) -> Word {
+    pub(super) unsafe fn simplified(&self, weighted: Weighted) -> Weighted {
+        let Weighted { weight, value } = weighted;
         if !D::ONE_IS_NEUTRAL || D::CELL_WORDS == 2 && weight.is_none() {
-            return weight;
+            return weighted;
         }
         // SAFETY: with two words to a cell it is not `NONE`, and with one it is not followed.
-        if Some(unsafe { Leaf::of::<D>(weight) }) == self.neutral { Word::NONE } else { weight }
+        let is_neutral = Some(unsafe { Leaf::of::<D>(weight) }) == self.neutral;
+        Weighted { weight: if is_neutral { Word::NONE } else { weight }, value }
     }
 
-    /// `s·a + t·b` without the terms and weights that are [`Word::NONE`], if all that takes no
-    /// more than cells of one word.
+    /// `left ∥ right` for scalars, either of which may be absent, if that takes no more than cells
+    /// of one word.
     #[inline(always)]
-    pub(super) fn combine_immediates(&self, s: Word, a: Word, t: Word, b: Word) -> Option<Word> {
+    pub(super) fn combine_immediates(&self, left: Weighted, right: Weighted) -> Option<Word> {
         let cell = |word: Word| {
             (!D::HAS_LARGE_ELEMENTS || word.is_immediate()).then_some([word.number(), 0])
         };
-        let weigh = |weight: Word, word: Word| {
-            let scalar = cell(word)?;
+        let weigh = |Weighted { weight, value }| {
+            let scalar = cell(value)?;
             if weight.is_none() {
                 Some(scalar)
             } else {
                 self.domain.multiply_cells(cell(weight)?, scalar)
             }
         };
-        let [low, _] = if b.is_none() {
-            weigh(s, a)?
-        } else if a.is_none() {
-            weigh(t, b)?
+        let [low, _] = if right.is_absent() {
+            weigh(left)?
+        } else if left.is_absent() {
+            weigh(right)?
         } else {
-            self.domain.add_cells(weigh(s, a)?, weigh(t, b)?)?
+            self.domain.add_cells(weigh(left)?, weigh(right)?)?
         };
         Some(Word::from_number(low))
     }
@@ -114,20 +126,26 @@ impl<D: Arithmetic> Heap<D> {
     /// The same, for scalars of any size.
     ///
     /// # Safety
-    /// Each word is a live scalar or [`Word::NONE`], and `a` is not the latter.
+    /// Each word is a live scalar or [`Word::NONE`], and `left` is not absent.
     #[inline(never)]
     pub(super) unsafe fn combine_large(
         &mut self,
-        (s, a): (Word, Word),
-        (t, b): (Word, Word),
+        left: Weighted,
+        right: Weighted,
     ) -> Result<Word, Exhausted> {
         // SAFETY: as the caller promises; results are live scalars too.
         unsafe {
-            let a = if s.is_none() { a } else { self.compute(Operation::Multiply, s, a)? };
-            if b.is_none() {
-                return Ok(a);
+            let mut weigh = |Weighted { weight, value }| {
+                if weight.is_none() {
+                    Ok(value)
+                } else {
+                    self.compute(Operation::Multiply, weight, value)
+                }
+            };
+            if right.is_absent() {
+                return weigh(left);
             }
-            let b = if t.is_none() { b } else { self.compute(Operation::Multiply, t, b)? };
+            let (a, b) = (weigh(left)?, weigh(right)?);
             self.compute(Operation::Add, a, b)
         }
     }
@@ -142,10 +160,9 @@ impl<D: Arithmetic> Heap<D> {
     ) -> Result<Word, Exhausted> {
         // SAFETY: as the caller promises.
         let result = unsafe {
-            let bytes = |word| self.with_element(word, |element| self.domain.heap_bytes(element));
-            let operand_bytes = bytes(a) + bytes(b);
-            let working_bytes = operand_bytes * WORKING_BYTES_PER_OPERAND_BYTE;
-            self.memory.check_room(working_bytes + self.domain.shared_bytes())?;
+            let operand_bytes = self.scalar_bytes(a) + self.scalar_bytes(b);
+            self.memory.check_room(operand_bytes * WORKING_BYTES_PER_OPERAND_BYTE)?;
+            self.memory.shared.set(self.domain.shared_bytes());
             self.with_element(a, |a| {
                 self.with_element(b, |b| match operation {
                     Operation::Add => self.domain.add(a, b),

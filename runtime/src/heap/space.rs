@@ -9,12 +9,21 @@ use super::{Header, Word};
 pub(super) struct Space {
     next: *mut Word,
     end: *mut Word,
-    chunks: Vec<Chunk>,
+    /// Each with the end of its objects, which for the last is `next` instead.
+    chunks: Vec<(Chunk, *mut Word)>,
     chunk_bytes: usize,
     /// The objects that hold a large scalar, which must be dropped when they die.
     pub(super) large: Vec<Word>,
     /// What those scalars hold outside the heap.
     pub(super) large_bytes: usize,
+}
+
+/// A chunk, with objects side by side from `start` to `filled`.
+#[derive(Clone, Copy)]
+pub(super) struct Extent {
+    pub(super) start: *mut Word,
+    pub(super) filled: *mut Word,
+    pub(super) end: *mut Word,
 }
 
 impl Default for Space {
@@ -44,11 +53,57 @@ impl Space {
     /// Makes room for an object with this many fields.
     pub(super) fn extend(&mut self, fields: usize, memory: &mut Memory) -> Result<(), Exhausted> {
         let mut chunk = memory.take_chunk(1 + fields)?;
+        self.close_chunk();
         self.next = chunk.start();
         self.end = self.next.wrapping_byte_add(chunk.bytes());
         self.chunk_bytes += chunk.bytes();
-        self.chunks.push(chunk);
+        self.chunks.push((chunk, self.next));
         Ok(())
+    }
+
+    fn close_chunk(&mut self) {
+        if let Some((_, filled)) = self.chunks.last_mut() {
+            *filled = self.next;
+        }
+    }
+
+    /// Takes over the objects of another space, where they lie.
+    pub(super) fn absorb(&mut self, mut other: Self) {
+        if !other.chunks.is_empty() {
+            self.close_chunk();
+            (self.next, self.end) = (other.next, other.end);
+        }
+        self.chunks.append(&mut other.chunks);
+        self.large.append(&mut other.large);
+        self.chunk_bytes += other.chunk_bytes;
+        self.large_bytes += other.large_bytes;
+    }
+
+    pub(super) fn extents(&mut self) -> Vec<Extent> {
+        self.close_chunk();
+        let extent = |(chunk, filled): &mut (Chunk, _)| {
+            let start = chunk.start();
+            Extent { start, filled: *filled, end: start.wrapping_byte_add(chunk.bytes()) }
+        };
+        self.chunks.iter_mut().map(extent).collect()
+    }
+
+    /// Keeps a chunk for each of these ends of its objects, and gives back those that are empty.
+    pub(super) fn refill(&mut self, ends: &[*mut Word], memory: &mut Memory) {
+        (self.next, self.end) = (ptr::null_mut(), ptr::null_mut());
+        for (index, (mut chunk, _)) in std::mem::take(&mut self.chunks).into_iter().enumerate() {
+            match ends.get(index) {
+                Some(&filled) if filled != chunk.start() => {
+                    (self.next, self.end) =
+                        (filled, chunk.start().wrapping_byte_add(chunk.bytes()));
+                    self.chunks.push((chunk, filled));
+                }
+                _ => {
+                    self.chunk_bytes -= chunk.bytes();
+                    memory.return_chunk(chunk);
+                }
+            }
+        }
     }
 
     pub(super) fn held_bytes(&self) -> usize {
@@ -62,6 +117,6 @@ impl Space {
     /// Gives back the memory of a space whose objects have all moved or died.
     pub(super) fn free(self, memory: &mut Memory) {
         memory.refund(self.large_bytes);
-        self.chunks.into_iter().rev().for_each(|chunk| memory.return_chunk(chunk));
+        self.chunks.into_iter().rev().for_each(|(chunk, _)| memory.return_chunk(chunk));
     }
 }

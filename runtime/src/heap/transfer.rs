@@ -7,24 +7,32 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Exhausted, Heap, Layouts, Word};
-use crate::budget::Budget;
-use crate::diagnostic::{Diagnostic, Result};
+use crate::budget::Account;
+use crate::diagnostic::{Diagnostic, DiagnosticKind, Result};
+use crate::heap::Weighted;
 use crate::scalar::Arithmetic;
 use crate::types::{Side, Type, TypeId};
 use crate::value::{Node, NodeId, ValueGraph};
+
+/// A node, its entry in the table of those converted, and its place on the stack.
+const BYTES_PER_NODE: usize = 96;
 
 /// The parts of a value, each with its side and its type.
 type Parts<T> = SmallVec<[(Side, (T, TypeId)); 2]>;
 
 impl<D: Arithmetic> Heap<D> {
     /// Fails unless the value has the type, since the machine trusts every word.
-    pub fn import(
+    ///
+    /// # Safety
+    /// The layouts are those of this heap's domain, and the heap has not been exhausted.
+    pub unsafe fn import(
         &mut self,
         value: &ValueGraph,
         ty: TypeId,
         layouts: &mut Layouts,
     ) -> Result<Word> {
-        convert(&mut Import { heap: self, layouts, value }, (value.root, ty))
+        let account = self.memory.account.account();
+        convert(&mut Import { heap: self, layouts, value }, (value.root, ty), &account)
     }
 
     /// # Safety
@@ -35,8 +43,10 @@ impl<D: Arithmetic> Heap<D> {
         ty: TypeId,
         layouts: &mut Layouts,
     ) -> Result<ValueGraph> {
-        let mut export = Export { heap: self, layouts, nodes: PrimaryMap::new() };
-        let root = convert(&mut export, (word, ty))?;
+        let account = self.memory.account.account();
+        let mut export =
+            Export { heap: self, layouts, account: &account, nodes: PrimaryMap::new() };
+        let root = convert(&mut export, (word, ty), &account)?;
         Ok(ValueGraph { nodes: export.nodes, root })
     }
 }
@@ -55,20 +65,24 @@ trait Conversion {
 }
 
 /// Converts parts before wholes, each once, with no recursion.
-fn convert<C: Conversion>(conversion: &mut C, root: (C::From, TypeId)) -> Result<C::To> {
+fn convert<C: Conversion>(
+    conversion: &mut C,
+    root: (C::From, TypeId),
+    account: &Account,
+) -> Result<C::To> {
     enum Visit {
         Enter,
         Leave { first_part: usize },
     }
-    let budget = Budget::default();
+
     let mut converted = FxHashMap::default();
     let mut results: Vec<(Side, C::To)> = Vec::new();
     let mut visits = vec![(Visit::Enter, 0, root)];
     while let Some((visit, side, key @ (whole, ty))) = visits.pop() {
-        budget.tick()?;
         match visit {
             Visit::Enter if let Some(&result) = converted.get(&key) => results.push((side, result)),
             Visit::Enter => {
+                account.keep(BYTES_PER_NODE)?;
                 visits.push((Visit::Leave { first_part: results.len() }, side, key));
                 let parts = conversion.parts(whole, ty)?.into_iter().rev();
                 visits.extend(parts.map(|(side, part)| (Visit::Enter, side, part)));
@@ -97,7 +111,9 @@ impl<D: Arithmetic> Conversion for Import<'_, D> {
     fn parts(&mut self, node: NodeId, ty: TypeId) -> Result<Parts<NodeId>> {
         let types = &mut self.layouts.types;
         let parts = match (&self.value.nodes[node], &types[ty]) {
-            (Node::Scalar(_), Type::Top) => Some(Parts::new()),
+            (Node::Scalar(scalar), Type::Top) if scalar.is_in(&self.heap.domain) => {
+                Some(Parts::new())
+            }
             (&Node::Pair(a, b), &Type::Pair(left, right)) => {
                 Some(smallvec![(0, (a, left)), (1, (b, right))])
             }
@@ -107,8 +123,12 @@ impl<D: Arithmetic> Conversion for Import<'_, D> {
             }
             _ => None,
         };
-        parts.ok_or_else(|| {
-            Diagnostic::fault("an argument does not have the type that `main` takes")
+        let is_acyclic = |parts: &Parts<NodeId>| parts.iter().all(|&(_, (part, _))| part < node);
+        parts.filter(is_acyclic).ok_or_else(|| {
+            Diagnostic::error(
+                DiagnosticKind::Argument,
+                "an argument does not have the type that `main` takes",
+            )
         })
     }
 
@@ -126,7 +146,7 @@ impl<D: Arithmetic> Conversion for Import<'_, D> {
                     if earlier.is_none() {
                         return Ok(side);
                     }
-                    heap.combine(Word::NONE, earlier, Word::NONE, side)
+                    heap.combine(Weighted::plain(earlier), Weighted::plain(side))
                 })
             }
         };
@@ -137,6 +157,7 @@ impl<D: Arithmetic> Conversion for Import<'_, D> {
 struct Export<'a, D: Arithmetic> {
     heap: &'a mut Heap<D>,
     layouts: &'a mut Layouts,
+    account: &'a Account,
     nodes: PrimaryMap<NodeId, Node>,
 }
 
@@ -167,6 +188,11 @@ impl<D: Arithmetic> Conversion for Export<'_, D> {
     }
 
     fn build(&mut self, word: Word, ty: TypeId, parts: &[(Side, NodeId)]) -> Result<NodeId> {
+        if ty == TypeId::TOP {
+            // SAFETY: as in `parts`.
+            self.account.keep(unsafe { self.heap.scalar_bytes(word) })?;
+        }
+        self.layouts.types.check_limit()?;
         let types = &self.layouts.types;
         Ok(self.nodes.push(match (&types[ty], types.sum(ty)) {
             (_, Some(sum)) => Node::Pokeball(sum, parts.into()),

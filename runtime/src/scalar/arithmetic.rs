@@ -22,8 +22,14 @@ pub enum Share {
     WideDouble,
 }
 
+pub(super) mod sealed {
+    pub trait Sealed {}
+}
+
 /// A bi-magma: a set with two operations and no laws.
-pub trait Arithmetic: Clone + Send + Sync + 'static {
+///
+/// The heap relies on what each implementation says of its cells, so only this crate has any.
+pub trait Arithmetic: sealed::Sealed + Clone + Send + Sync + 'static {
     type Element: Clone + Debug + Eq + Hash + Send + Sync + 'static;
 
     /// The word after `scalars`.
@@ -64,7 +70,12 @@ pub trait Arithmetic: Clone + Send + Sync + 'static {
         0
     }
 
-    /// The bytes kept by all of this thread's elements, where they share parts and so
+    /// A copy whose [`Self::shared_bytes`] starts from nothing.
+    fn for_one_run(&self) -> Self {
+        self.clone()
+    }
+
+    /// The bytes kept by the results of this copy's arithmetic, where they share parts and so
     /// [`Self::heap_bytes`] cannot count them.
     fn shared_bytes(&self) -> usize {
         0
@@ -87,6 +98,11 @@ pub trait Arithmetic: Clone + Send + Sync + 'static {
     /// No literal holds a character that a JSON string must escape.
     fn write_json(&self, element: &Self::Element, out: &mut Formatter) -> fmt::Result {
         write!(out, "\"{}\"", fmt::from_fn(|out| self.write(element, out)))
+    }
+
+    /// Whether the element stands for a result that the domain could not hold.
+    fn is_out_of_range(&self, _element: &Self::Element) -> bool {
+        false
     }
 
     /// Fails for an element that has no text, or one too long to be of use.

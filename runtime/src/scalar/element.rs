@@ -14,18 +14,37 @@ use super::{Arithmetic, Cell};
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Scalar(Storage);
 
+/// Each form names the kind of domain that made it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 enum Storage {
-    Small(Cell),
-    Large(Arc<dyn LargeElement>),
+    Small(Fingerprint, Cell),
+    Large(Fingerprint, Arc<dyn LargeElement>),
+}
+
+/// The first letters of a domain's name, which tell each from every other.
+type Fingerprint = [u8; 3];
+
+fn fingerprint<D: Arithmetic>() -> Fingerprint {
+    const { *D::NAME.as_bytes().first_chunk().expect("a name has three letters") }
 }
 
 impl Scalar {
     pub fn new<D: Arithmetic>(domain: &D, element: D::Element) -> Self {
         Self(match domain.pack(&element) {
-            Some(cell) => Storage::Small(cell),
-            None => Storage::Large(Arc::new(element)),
+            Some(cell) => Storage::Small(fingerprint::<D>(), cell),
+            None => Storage::Large(fingerprint::<D>(), Arc::new(element)),
         })
+    }
+
+    /// Whether this is an element of the domain. The machine trusts every scalar to be one.
+    pub fn is_in<D: Arithmetic>(&self, domain: &D) -> bool {
+        match self.0 {
+            Storage::Small(maker, [position, _]) => {
+                maker == fingerprint::<D>()
+                    && domain.element_count().is_none_or(|count| position < count)
+            }
+            Storage::Large(maker, _) => maker == fingerprint::<D>(),
+        }
     }
 
     pub fn element<D: Arithmetic>(&self, domain: &D) -> D::Element {
@@ -34,8 +53,8 @@ impl Scalar {
 
     pub(super) fn borrow<D: Arithmetic>(&self, domain: &D) -> Cow<'_, D::Element> {
         match &self.0 {
-            Storage::Small(cell) => Cow::Owned(domain.unpack(*cell)),
-            Storage::Large(element) => {
+            Storage::Small(_, cell) => Cow::Owned(domain.unpack(*cell)),
+            Storage::Large(_, element) => {
                 let element: &dyn Any = &**element;
                 Cow::Borrowed(element.downcast_ref().expect("a scalar stays in its domain"))
             }

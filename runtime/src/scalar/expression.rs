@@ -1,7 +1,7 @@
 //! The grammar inside a scalar's brackets. It is parsed with a stack of its own, since a `free`
 //! scalar that a program printed can be a million levels deep.
 
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, DiagnosticKind, Limit, Result};
 use crate::syntax::{self, MINUS, quoted};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -22,11 +22,16 @@ pub(super) trait Meaning {
 
     /// The numeral that the text starts with, or 0.
     fn numeral_length(text: &str) -> usize;
-    fn numeral(text: &str) -> Result<Self::Value>;
-    fn name(name: &str) -> Result<Self::Value>;
-    fn call(function: &str, argument: Self::Value) -> Result<Self::Value>;
-    fn negate(operand: Self::Value) -> Result<Self::Value>;
-    fn combine(operator: Operator, left: Self::Value, right: Self::Value) -> Result<Self::Value>;
+    fn numeral(&self, text: &str) -> Result<Self::Value>;
+    fn name(&self, name: &str) -> Result<Self::Value>;
+    fn call(&self, function: &str, argument: Self::Value) -> Result<Self::Value>;
+    fn negate(&self, operand: Self::Value) -> Result<Self::Value>;
+    fn combine(
+        &self,
+        operator: Operator,
+        left: Self::Value,
+        right: Self::Value,
+    ) -> Result<Self::Value>;
 }
 
 /// What stands between a literal's brackets, or the literal itself if it has none.
@@ -34,8 +39,8 @@ pub(super) fn unbracketed(literal: &str) -> &str {
     literal.strip_prefix('[').and_then(|inner| inner.strip_suffix(']')).unwrap_or(literal)
 }
 
-pub(super) fn evaluate<M: Meaning>(literal: &str) -> Result<M::Value> {
-    let mut parser = Parser::<M> { rest: unbracketed(literal), open: Vec::new() };
+pub(super) fn evaluate<M: Meaning>(meaning: &M, literal: &str) -> Result<M::Value> {
+    let mut parser = Parser { meaning, rest: unbracketed(literal), open: Vec::new() };
     parser.take(0);
     let mut value = parser.operand()?;
     loop {
@@ -52,13 +57,14 @@ pub(super) fn evaluate<M: Meaning>(literal: &str) -> Result<M::Value> {
             None if parser.rest.is_empty() => return Ok(value),
             None => return Err(parser.expected("an operator")),
             Some(_) if !parser.eat(&[')']) => return Err(parser.expected("an operator or `)`")),
-            Some(Open::Call(function)) => value = M::call(function, value)?,
+            Some(Open::Call(function)) => value = meaning.call(function, value)?,
             Some(_) => {}
         }
     }
 }
 
 struct Parser<'a, M: Meaning> {
+    meaning: &'a M,
     rest: &'a str,
     open: Vec<Open<'a, M::Value>>,
 }
@@ -90,11 +96,11 @@ impl<'a, M: Meaning> Parser<'a, M> {
         while self.open.len() <= M::NESTING {
             let (numeral, name) = (M::numeral_length(self.rest), syntax::name_length(self.rest));
             if numeral > 0 {
-                return M::numeral(self.take(numeral));
+                return self.meaning.numeral(self.take(numeral));
             } else if name > 0 {
                 let name = self.take(name);
                 if !self.eat(&['(']) {
-                    return M::name(name);
+                    return self.meaning.name(name);
                 }
                 self.open.push(Open::Call(name));
             } else if self.eat(&['(']) {
@@ -105,10 +111,10 @@ impl<'a, M: Meaning> Parser<'a, M> {
                 return Err(self.expected("a number or a name"));
             }
         }
-        Err(Diagnostic::limit(format!(
-            "this scalar passes the limit of {} levels of nesting",
-            M::NESTING
-        )))
+        Err(Diagnostic::limit(
+            Limit::Fixed,
+            format!("this scalar passes the limit of {} levels of nesting", M::NESTING),
+        ))
     }
 
     fn operator(&mut self) -> Option<Operator> {
@@ -134,8 +140,8 @@ impl<'a, M: Meaning> Parser<'a, M> {
         };
         while let Some(open) = self.open.pop_if(closes) {
             value = match open {
-                Open::Operator(operator, left) => M::combine(operator, left, value)?,
-                _ => M::negate(value)?,
+                Open::Operator(operator, left) => self.meaning.combine(operator, left, value)?,
+                _ => self.meaning.negate(value)?,
             };
         }
         Ok(value)
@@ -154,8 +160,10 @@ impl<'a, M: Meaning> Parser<'a, M> {
 
     fn expected(&self, wanted: &str) -> Diagnostic {
         let found = quoted(if self.rest.is_empty() { "]" } else { self.rest });
-        let error =
-            Diagnostic::fault(format!("expected {wanted} in this scalar, but found {found}"));
+        let error = Diagnostic::error(
+            DiagnosticKind::Scalar,
+            format!("expected {wanted} in this scalar, but found {found}"),
+        );
         match self.rest.chars().next() {
             Some(',') => error.with_hint("decimals are written with a point, as in `0.5`"),
             Some('*') => error.with_hint("a power is written with `^`"),

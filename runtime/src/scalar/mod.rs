@@ -12,14 +12,15 @@ mod expression;
 mod number;
 
 use std::fmt::{self, Display};
-use std::sync::Arc;
+use std::str::FromStr;
 
+use self::arithmetic::sealed::Sealed;
 pub use self::arithmetic::{Arithmetic, Cell, Share};
 pub use self::domains::Domain;
 use self::domains::{Double, Probabilities, Rationals, Reals, Unit, with_domain};
 pub use self::element::Scalar;
 pub use self::number::Quantity;
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use crate::source::{Place, Source};
 use crate::syntax::Cursor;
 
@@ -31,17 +32,34 @@ pub trait DomainVisitor {
 }
 
 impl Domain {
+    /// The domain's name, without its modulus or table.
+    pub fn name(&self) -> &'static str {
+        with_domain!(self, domain => facts(domain).name)
+    }
+
+    /// Fails unless weights in this domain can be read as probabilities.
+    pub fn check_probabilities(&self) -> Result<()> {
+        self.share().map(drop)
+    }
+}
+
+/// Reads `real`, `mod 7` or `table {…}`.
+impl FromStr for Domain {
+    type Err = Diagnostic;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Self::read(&Source::new("", text).whole()).map_err(Diagnostic::without_place)
+    }
+}
+
+/// What the stages do with scalars, each of which must be in this domain.
+#[doc(hidden)]
+impl Domain {
     /// Reads what follows the word `scalars`: `real`, `mod 7`, `table {…}`.
     pub fn read(place: &Place) -> Result<Self> {
         let mut cursor = Cursor::new(place);
         let domain = Self::read_named(&mut cursor)?;
         if cursor.rest().is_empty() { Ok(domain) } else { Err(cursor.expected("the domain's end")) }
-    }
-
-    /// As [`Self::read`], for text that is in no file. Its errors have no place.
-    pub fn parse(text: &str) -> Result<Self> {
-        Self::read(&Place::whole(Arc::new(Source::new("", text))))
-            .map_err(Diagnostic::without_place)
     }
 
     pub fn visit<V: DomainVisitor>(&self, visitor: V) -> V::Output {
@@ -52,9 +70,41 @@ impl Domain {
         matches!(self, Self::Unit(_))
     }
 
-    /// The domain's name, without its modulus or table.
-    pub fn name(&self) -> &'static str {
-        with_domain!(self, domain => facts(domain).name)
+    pub fn contains(&self, scalar: &Scalar) -> bool {
+        with_domain!(self, domain => scalar.is_in(domain))
+    }
+
+    /// See [`Arithmetic::shared_bytes`].
+    pub fn shared_bytes(&self) -> usize {
+        with_domain!(self, domain => domain.shared_bytes())
+    }
+
+    /// Whether the scalar stands for a result that the domain could not hold.
+    pub fn is_out_of_range(&self, scalar: &Scalar) -> bool {
+        with_domain!(self, domain => domain.is_out_of_range(&scalar.borrow(domain)))
+    }
+
+    /// Whether nothing can tell the two apart. `0` and `-0` differ in their bits, but sums and
+    /// products never bring that to light. Nothing is known of a result that is out of range.
+    pub fn are_alike(&self, a: &Scalar, b: &Scalar) -> bool {
+        let has_signed_zeros = matches!(self, Self::Real(_) | Self::Complex(_) | Self::Tropical(_));
+        a == b && !self.is_out_of_range(a) || has_signed_zeros && self.text(a) == self.text(b)
+    }
+
+    /// Whether a product of weights that are not zero can round to zero.
+    pub fn can_underflow(&self) -> bool {
+        matches!(self, Self::Real(_) | Self::Complex(_))
+    }
+
+    /// If weights with this total mass are subnormal, the significant digits that they have.
+    pub(crate) fn digits_left(&self, total: &Quantity) -> Option<f64> {
+        let size = match self {
+            Self::Real(_) => total.to_f64(),
+            Self::Complex(_) => total.to_wide().sqrt().to_f64(),
+            _ => return None,
+        };
+        // A subnormal's bits count its units in the last place.
+        size.is_subnormal().then(|| libm::log10(size.to_bits() as f64))
     }
 
     pub fn one(&self) -> Option<Scalar> {
@@ -80,6 +130,14 @@ impl Domain {
     /// The bytes that the scalar alone keeps allocated.
     pub fn heap_bytes(&self, scalar: &Scalar) -> usize {
         with_domain!(self, domain => domain.heap_bytes(&scalar.borrow(domain)))
+    }
+
+    /// The scalar's size in the blocks of which adding or multiplying two counts as a step. Without
+    /// that, squaring would outrun any limit on steps.
+    pub fn blocks(&self, scalar: &Scalar) -> usize {
+        const BLOCK_BYTES: usize = 32;
+
+        self.heap_bytes(scalar) / BLOCK_BYTES
     }
 
     /// The scalar that a numeral or a `[…]` stands for. Its errors have no place.
@@ -129,10 +187,10 @@ impl Domain {
     /// What a weight divided by a total is. Fails if weights cannot be read as probabilities.
     pub fn share(&self) -> Result<Share> {
         with_domain!(self, domain => facts(domain).share).ok_or_else(|| {
-            Diagnostic::fault(format!(
-                "weights in `{}` cannot be read as probabilities",
-                self.name()
-            ))
+            Diagnostic::error(
+                DiagnosticKind::Probabilities,
+                format!("weights in `{}` cannot be read as probabilities", self.name()),
+            )
             .with_hint("use a domain of numbers, such as `rational`, `real` or `prob`")
         })
     }
@@ -142,8 +200,10 @@ impl Domain {
     }
 
     pub fn decode(bytes: &mut &[u8]) -> Result<Self> {
-        let domain = encoding::take_text(bytes).and_then(|text| Self::parse(text).ok());
-        domain.ok_or_else(|| Diagnostic::fault("the scalar domain is malformed"))
+        let domain = encoding::take_text(bytes).and_then(|text| text.parse().ok());
+        domain.ok_or_else(|| {
+            Diagnostic::error(DiagnosticKind::Scalar, "the scalar domain is malformed")
+        })
     }
 
     pub fn encode_scalar(&self, scalar: &Scalar, out: &mut Vec<u8>) {
@@ -152,7 +212,12 @@ impl Domain {
 
     pub fn decode_scalar(&self, bytes: &mut &[u8]) -> Result<Scalar> {
         with_domain!(self, domain => domain.decode(bytes).map(|it| Scalar::new(domain, it)))
-            .ok_or_else(|| Diagnostic::fault(format!("a scalar of `{}` is malformed", self.name())))
+            .ok_or_else(|| {
+                Diagnostic::error(
+                    DiagnosticKind::Scalar,
+                    format!("a scalar of `{}` is malformed", self.name()),
+                )
+            })
     }
 }
 

@@ -3,10 +3,11 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Type, TypeId, Types};
-use crate::stack::deeper;
 
+/// The symbols in which terms, types and values are written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Notation {
+    /// `\x. t || u`, `A -> B`
     #[default]
     Ascii,
     /// The paper's symbols.
@@ -20,7 +21,12 @@ pub struct TypeNamer<'a> {
     names: FxHashMap<u32, String>,
     users_names: FxHashSet<String>,
     letters_used: usize,
-    nodes_left: usize,
+}
+
+/// What is still to be written.
+enum Piece {
+    Type(TypeId, Level),
+    Text(&'static str),
 }
 
 /// How tightly each form binds, loosest first.
@@ -41,7 +47,7 @@ const NODES_IN_BRIEF: usize = 60;
 impl<'a> TypeNamer<'a> {
     pub fn new(types: &'a Types, notation: Notation) -> Self {
         let (names, users_names) = Default::default();
-        Self { types, notation, names, users_names, letters_used: 0, nodes_left: 0 }
+        Self { types, notation, names, users_names, letters_used: 0 }
     }
 
     /// Keeps the name that the user gave a variable.
@@ -61,29 +67,27 @@ impl<'a> TypeNamer<'a> {
         self.text(id, NODES_IN_BRIEF)
     }
 
-    fn text(&mut self, id: TypeId, nodes: usize) -> String {
-        let mut text = String::new();
-        self.nodes_left = nodes;
-        self.write(id, Level::Function, &mut text);
+    fn text(&mut self, id: TypeId, mut nodes_left: usize) -> String {
+        let (mut text, mut pending) = (String::new(), vec![Piece::Type(id, Level::Function)]);
+        while let Some(piece) = pending.pop() {
+            match piece {
+                Piece::Text(piece) => text.push_str(piece),
+                Piece::Type(..) if nodes_left == 0 => text.push_str(self.symbol("...", "…")),
+                Piece::Type(id, context) => {
+                    nodes_left -= 1;
+                    if level(&self.types[id]) < context {
+                        text.push('(');
+                        pending.push(Piece::Text(")"));
+                    }
+                    self.write_root(id, &mut text, &mut pending);
+                }
+            }
+        }
         text
     }
 
-    fn write(&mut self, id: TypeId, context: Level, out: &mut String) {
-        if self.nodes_left == 0 {
-            return out.push_str(self.symbol("...", "…"));
-        }
-        self.nodes_left -= 1;
-        let needs_parentheses = level(&self.types[id]) < context;
-        if needs_parentheses {
-            out.push('(');
-        }
-        deeper(|| self.write_bare(id, out));
-        if needs_parentheses {
-            out.push(')');
-        }
-    }
-
-    fn write_bare(&mut self, id: TypeId, out: &mut String) {
+    /// Writes what comes before a type's first part, and leaves the rest pending.
+    fn write_root(&mut self, id: TypeId, out: &mut String, pending: &mut Vec<Piece>) {
         let types = self.types;
         let (left, symbol, right, left_level) = match types[id] {
             Type::Top => return out.push_str(self.symbol("Top", "⊤")),
@@ -91,13 +95,12 @@ impl<'a> TypeNamer<'a> {
             Type::Var(variable) => return out.push_str(self.variable(variable)),
             Type::Function(negated, TypeId::BOT) => {
                 out.push_str(self.symbol("~", "¬"));
-                return self.write(negated, Level::Not, out);
+                return pending.push(Piece::Type(negated, Level::Not));
             }
             Type::Data(data, ref arguments) => {
                 out.push_str(&types.data[data].name);
-                for &argument in arguments {
-                    out.push(' ');
-                    self.write(argument, Level::Atom, out);
+                for &argument in arguments.iter().rev() {
+                    pending.extend([Piece::Type(argument, Level::Atom), Piece::Text(" ")]);
                 }
                 return;
             }
@@ -105,9 +108,8 @@ impl<'a> TypeNamer<'a> {
             Type::Either(a, b) => (a, self.symbol(" \\/ ", " ∨ "), b, Level::Pair),
             Type::Pair(a, b) => (a, self.symbol(" /\\ ", " ∧ "), b, Level::Not),
         };
-        self.write(left, left_level, out);
-        out.push_str(symbol);
-        self.write(right, level(&types[id]), out);
+        let right = Piece::Type(right, level(&types[id]));
+        pending.extend([right, Piece::Text(symbol), Piece::Type(left, left_level)]);
     }
 
     pub(crate) fn variable(&mut self, variable: u32) -> &str {

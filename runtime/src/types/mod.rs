@@ -1,6 +1,7 @@
 //! Propositions, interned: equal types have one id, and a type that doubles stays small.
 
 mod display;
+mod instance;
 
 use std::ops::Index;
 
@@ -9,9 +10,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 pub use self::display::{Notation, TypeNamer};
-use crate::diagnostic::{Diagnostic, Result};
+use self::instance::{AtArgumentsOf, Instance, Replacing};
+use crate::diagnostic::{Diagnostic, Limit, Result};
 use crate::limits;
-use crate::stack::deeper;
+
+/// Different declarations may have one instance, but seldom more than a few.
+const INSTANCES_PER_TYPE: usize = 4;
 
 /// A type's parts always have smaller ids than it has.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -66,12 +70,15 @@ pub struct Types {
     data_names: FxHashSet<String>,
     /// How many types there may be.
     limit: usize,
+    /// The payloads of data types at their arguments, and the parts of those.
+    instances: FxHashMap<(TypeId, [TypeId; 2]), TypeId>,
 }
 
 #[derive(Clone, Debug)]
 struct Entry {
     shape: Type,
-    is_closed: bool,
+    /// A bit for each variable that occurs in it. The last stands for all the later ones too.
+    variables: u64,
     /// Its size as a tree, or the greatest number if that is too small to hold it.
     nodes: u32,
 }
@@ -127,6 +134,7 @@ impl Default for Types {
             ids: FxHashMap::default(),
             data_names: FxHashSet::default(),
             limit: limits::TYPES,
+            instances: FxHashMap::default(),
         };
         types.intern(Type::Top);
         types.intern(Type::Bot);
@@ -139,10 +147,12 @@ impl Types {
         if let Some(&id) = self.ids.get(&shape) {
             return id;
         }
-        let is_closed = !matches!(shape, Type::Var(_))
-            && shape.parts().iter().all(|&part| self.is_closed(part));
+        let variables = match shape {
+            Type::Var(variable) => 1 << variable.min(u64::BITS - 1),
+            _ => shape.parts().iter().fold(0, |mask, &part| mask | self.types[part].variables),
+        };
         let nodes = shape.parts().iter().map(|&p| self.types[p].nodes).fold(1, u32::saturating_add);
-        let id = self.types.push(Entry { shape: shape.clone(), is_closed, nodes });
+        let id = self.types.push(Entry { shape: shape.clone(), variables, nodes });
         self.ids.insert(shape, id);
         id
     }
@@ -164,15 +174,26 @@ impl Types {
 
     /// Fails once there are more types than [`limits::TYPES`] and those allowed.
     pub fn check_limit(&self) -> Result<()> {
-        if self.types.len() <= self.limit {
+        if self.types.len() <= self.limit && self.instances.len() <= INSTANCES_PER_TYPE * self.limit
+        {
             return Ok(());
         }
-        Err(Diagnostic::limit(format!("the program passes the limit of {} types", limits::TYPES)))
+        Err(Diagnostic::limit(
+            Limit::Fixed,
+            format!("the program passes the limit of {} types", limits::TYPES),
+        ))
     }
 
     /// Whether no type variable occurs in the type.
     pub fn is_closed(&self, id: TypeId) -> bool {
-        self.types[id].is_closed
+        self.types[id].variables == 0
+    }
+
+    /// About how much memory the types take.
+    pub fn bytes(&self) -> usize {
+        let instance = size_of::<(TypeId, [TypeId; 2], TypeId)>();
+        self.types.len() * (size_of::<Entry>() + size_of::<(Type, TypeId)>())
+            + self.instances.len() * instance
     }
 
     pub fn sum(&self, id: TypeId) -> Option<Sum> {
@@ -208,12 +229,9 @@ impl Types {
     pub fn payload(&mut self, id: TypeId, side: Side) -> Option<TypeId> {
         match self[id] {
             Type::Either(left, right) => [left, right].get(side as usize).copied(),
-            Type::Data(data, ref arguments) => {
-                let constructor = self.data[data].constructors.get(side as usize)?;
-                let (declared, arguments) =
-                    (constructor.payload.unwrap_or(TypeId::TOP), arguments.clone());
-                let argument = |parameter: u32| arguments.get(parameter as usize).copied();
-                Some(self.replace(declared, &argument, &mut Substitution::default()))
+            Type::Data(data, _) => {
+                let declared = self.data[data].constructors.get(side as usize)?.payload;
+                Some(self.rebuild(declared.unwrap_or(TypeId::TOP), &mut AtArgumentsOf(id)))
             }
             _ => None,
         }
@@ -236,20 +254,32 @@ impl Types {
         variable: &dyn Fn(u32) -> Option<TypeId>,
         known: &mut Substitution,
     ) -> TypeId {
-        if self.is_closed(id) {
-            return id;
+        self.rebuild(id, &mut Replacing { variable, known })
+    }
+
+    /// Puts other types for the variables, parts before wholes and with no recursion.
+    fn rebuild(&mut self, root: TypeId, instance: &mut impl Instance) -> TypeId {
+        let mut pending = SmallVec::<[TypeId; 8]>::new();
+        loop {
+            let id = pending.pop().unwrap_or(root);
+            match instance.known(id, self) {
+                Some(known) if id == root => return known,
+                Some(_) => continue,
+                None => pending.push(id),
+            }
+            let waiting = pending.len();
+            let shape = self[id].map_parts(|part| {
+                instance.known(part, self).unwrap_or_else(|| {
+                    pending.push(part);
+                    part
+                })
+            });
+            pending[waiting..].reverse();
+            if pending.len() == waiting {
+                let result = self.intern(shape);
+                instance.record(id, result, self);
+            }
         }
-        if let Some(&replaced) = known.replaced.get(&id) {
-            return replaced;
-        }
-        if let Type::Var(number) = self[id] {
-            return variable(number).unwrap_or(id);
-        }
-        let shape = self[id].clone();
-        let shape = deeper(|| shape.map_parts(|part| self.replace(part, variable, known)));
-        let replaced = self.intern(shape);
-        known.replaced.insert(id, replaced);
-        replaced
     }
 
     /// Extends a substitution so that it takes `general` to `instance`, which must be one.

@@ -9,7 +9,7 @@ use cranelift_entity::{EntityRef, PrimaryMap, entity_impl};
 use smallvec::SmallVec;
 
 pub use self::print::{Printer, text};
-pub use self::probabilities::probabilities;
+pub use self::probabilities::{Probabilities, probabilities};
 pub use self::read::read;
 use crate::scalar::Scalar;
 use crate::types::{Side, Sum};
@@ -36,6 +36,10 @@ pub enum Node {
 }
 
 impl ValueGraph {
+    /// About how much memory it takes, without its large scalars.
+    pub fn bytes(&self) -> usize {
+        self.nodes.len() * size_of::<Node>()
+    }
     /// The nodes that the root leads to, parts first.
     fn reachable(&self) -> impl Iterator<Item = (NodeId, &Node)> {
         let mut is_reached = vec![false; self.nodes.len()];

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use cranelift_entity::SecondaryMap;
 
 use super::{Node, NodeId, ValueGraph};
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Limit, Result};
 use crate::limits;
 use crate::scalar::{Domain, Scalar};
 use crate::types::{Notation, Side, Sum, Types};
@@ -28,10 +28,10 @@ pub fn text(
     let printer = Printer::new(value, types, domain, notation)?;
     let mut text = Bounded(Vec::new());
     printer.write_text(&mut text).map_err(|_| {
-        Diagnostic::limit(format!(
-            "a value's text passes the limit of {} MiB",
-            limits::SOURCE_BYTES >> 20
-        ))
+        Diagnostic::limit(
+            Limit::Fixed,
+            format!("a value's text passes the limit of {} MiB", limits::SOURCE_BYTES >> 20),
+        )
     })?;
     Ok(String::from_utf8(text.0).expect("only strings were written"))
 }
@@ -66,9 +66,10 @@ impl<'a> Printer<'a> {
             sizes[id] = 1 + node.parts().map(|part| sizes[part]).sum::<u64>();
             if sizes[id] > limits::PRINTED_NODES {
                 let limit = limits::PRINTED_NODES;
-                return Err(Diagnostic::limit(format!(
-                    "the value passes the limit of {limit} printed nodes"
-                ))
+                return Err(Diagnostic::limit(
+                    Limit::Fixed,
+                    format!("the value passes the limit of {limit} printed nodes"),
+                )
                 .with_note("its parts are shared in memory, but would be written out in full"));
             }
         }

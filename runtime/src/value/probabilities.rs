@@ -10,15 +10,34 @@ use rustc_hash::FxHashMap;
 
 use super::{Node, NodeId, ValueGraph};
 use crate::budget::Budget;
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, DiagnosticKind, Result, Severity};
 use crate::scalar::{Domain, Quantity, Scalar};
 use crate::syntax::quoted;
 
-/// The value with each weight divided by its total, and the domain that the quotients are in.
-pub fn probabilities(value: &ValueGraph, domain: &Domain) -> Result<(ValueGraph, Domain)> {
+/// A total, a node and its entry in the table of copies.
+const BYTES_PER_NODE: usize = 160;
+/// A probability is refused if its total has fewer significant digits than this.
+const LEAST_DIGITS: f64 = 9.0;
+
+pub struct Probabilities {
+    /// The value with each weight divided by its total.
+    pub value: ValueGraph,
+    /// The domain that the quotients are in.
+    pub domain: Domain,
+    /// Says that a total was near to underflow, if one was.
+    pub warning: Option<Diagnostic>,
+}
+
+pub fn probabilities(
+    value: &ValueGraph,
+    domain: &Domain,
+    budget: &Budget,
+) -> Result<Probabilities> {
     let share = domain.share()?;
-    let budget = Budget::default();
-    let totals = totals(value, domain, &budget)?;
+    let account =
+        budget.holding(value.bytes() + value.nodes.len() * size_of::<Option<Quantity>>())?;
+    let totals = totals(value, domain, &account)?;
+    let mut warning = None;
 
     // A shared node is copied once for each distribution that it is in.
     let with_owner = |id, owner: Option<NodeId>| (id, owner.or(totals[id].is_some().then_some(id)));
@@ -27,7 +46,6 @@ pub fn probabilities(value: &ValueGraph, domain: &Domain) -> Result<(ValueGraph,
     let root = with_owner(value.root, None);
     let mut pending = vec![(root, false)];
     while let Some((key @ (id, owner), has_parts_copied)) = pending.pop() {
-        budget.tick()?;
         let node = &value.nodes[id];
         if copies.contains_key(&key) {
             continue;
@@ -36,9 +54,13 @@ pub fn probabilities(value: &ValueGraph, domain: &Domain) -> Result<(ValueGraph,
             pending.extend(node.parts().map(|part| (with_owner(part, owner), false)));
             continue;
         }
+        account.keep(BYTES_PER_NODE)?;
+        if let Some(total) = totals[id].as_ref().filter(|_| owner == Some(id)) {
+            warning = warning.or(check_total(total, domain, id == value.root)?);
+        }
         let copy = match (node, &totals[id], owner.and_then(|owner| totals[owner].as_ref())) {
             (.., Some(total)) if total.is_zero() => {
-                return Err(zero_total(owner == Some(value.root)));
+                return Err(zero_total(domain, owner == Some(value.root)));
             }
             (Node::Scalar(_), Some(mass), Some(total)) => {
                 Node::Scalar(share.scalar(mass.divide(total)))
@@ -47,7 +69,27 @@ pub fn probabilities(value: &ValueGraph, domain: &Domain) -> Result<(ValueGraph,
         };
         copies.insert(key, nodes.push(copy));
     }
-    Ok((ValueGraph { nodes, root: copies[&root] }, share.domain()))
+    let value = ValueGraph { nodes, root: copies[&root] };
+    Ok(Probabilities { value, domain: share.domain(), warning })
+}
+
+/// Fails for a total that has lost too many digits to underflow, and warns of one that has lost any.
+fn check_total(
+    total: &Quantity,
+    domain: &Domain,
+    is_whole_value: bool,
+) -> Result<Option<Diagnostic>> {
+    let Some(digits) = domain.digits_left(total) else { return Ok(None) };
+    let total = format!("{}the total weight", within(is_whole_value));
+    let hint = "`scalars prob` has the same digits, and does not underflow";
+    if digits < LEAST_DIGITS {
+        let error = no_reading(&format!("{total} has lost its digits to underflow"));
+        return Err(error.with_kind(DiagnosticKind::Underflow).with_hint(hint));
+    }
+    let message =
+        format!("{total} is near to underflow, so only about {} digits hold", digits.floor());
+    let warning = Diagnostic::error(DiagnosticKind::Underflow, message).with_hint(hint);
+    Ok(Some(warning.with_severity(Severity::Warning)))
 }
 
 /// The total of each node that is a distribution.
@@ -69,7 +111,7 @@ fn totals(
             }
             Node::Function => {
                 return Err(no_reading("it holds a function")
-                    .with_hint("if `main` takes arguments, give them after the file"));
+                    .with_hint("if `main` takes arguments, give them"));
             }
         };
     }
@@ -87,7 +129,10 @@ fn mass(weight: &Scalar, domain: &Domain) -> Result<Quantity> {
 }
 
 fn no_reading(reason: &str) -> Diagnostic {
-    Diagnostic::fault(format!("the value cannot be read as probabilities: {reason}"))
+    Diagnostic::error(
+        DiagnosticKind::Probabilities,
+        format!("the value cannot be read as probabilities: {reason}"),
+    )
 }
 
 fn tuple_among_outcomes() -> Diagnostic {
@@ -96,8 +141,16 @@ fn tuple_among_outcomes() -> Diagnostic {
         .with_hint("a joint distribution nests its constructors, as in `Sun(Wet(0.1))`")
 }
 
-fn zero_total(is_whole_value: bool) -> Diagnostic {
-    let within = if is_whole_value { "" } else { "in one component of a tuple, " };
-    no_reading(&format!("{within}every outcome has weight zero"))
-        .with_note("a total of zero usually means that the evidence is impossible")
+fn zero_total(domain: &Domain, is_whole_value: bool) -> Diagnostic {
+    let error = no_reading(&format!("{}every outcome has weight zero", within(is_whole_value)));
+    if !domain.can_underflow() {
+        return error.with_note("a total of zero usually means that the evidence is impossible");
+    }
+    error
+        .with_note("either the evidence is impossible, or the weights were lost to underflow")
+        .with_hint("`scalars prob` does not underflow, and so tells which")
+}
+
+fn within(is_whole_value: bool) -> &'static str {
+    if is_whole_value { "" } else { "in one component of a tuple, " }
 }

@@ -4,37 +4,40 @@
 //! functions on seeded mutations, and uses that to know that it reaches past the first check.
 
 use std::io::Write;
-use std::sync::{Arc, LazyLock};
+use std::str::FromStr;
+use std::sync::LazyLock;
 
+use lp_runtime::budget::Budget;
 use lp_runtime::bytecode::{Module, Verified, seal};
-use lp_runtime::diagnostic::{Diagnostics, ErrorKind, Style};
+use lp_runtime::diagnostic::{Diagnostics, Style};
 use lp_runtime::scalar::Domain;
 use lp_runtime::source::Source;
 use lp_runtime::types::{Notation, TypeId, Types};
 use lp_runtime::value::{self, Printer, ValueGraph};
-use lpc::front::{CheckedProgram, Main};
+use lpc::front::CheckedProgram;
 use lpc::optimise::Level;
-use lpvm::machine::{self, Settings};
+use lpc::{Options, SyntaxTree};
+use lpvm::machine::Run;
 
-/// Small enough that every input takes a moment.
-const SETTINGS: Settings =
-    Settings { max_steps: Some(5_000), max_memory: 4 << 20, tiny_heap: false };
 const OUTPUT_BYTES: usize = 1 << 14;
 
-/// A program that is accepted compiles to bytecode that verifies, and optimising keeps its result.
+/// Any text has a tree that holds all of it. A program that is accepted compiles to bytecode that
+/// verifies, and optimising keeps its result.
 pub fn source(bytes: &[u8]) -> bool {
-    let Some(source) = accepted(Source::from_bytes("input.lp", bytes)) else { return false };
-    // An import would read whichever file the input names.
-    if source.text.contains("import") {
-        return false;
-    }
-    let Some(scope) = accepted(CheckedProgram::load(Some(source), "", None, Main::Kept)) else {
+    let Some(source) = accepted(Source::decode("input.lp", bytes)) else { return false };
+    let tree = SyntaxTree::parse(&source, &Budget::default()).expect("any text has a tree");
+    let leaves = tree.root().descendants().filter(|node| node.children().next().is_none());
+    assert_eq!(leaves.map(|leaf| leaf.text()).collect::<String>(), source.text());
+    let Some(scope) =
+        accepted(CheckedProgram::load(&source, &Options::default(), &Budget::default()))
+    else {
         return false;
     };
     let Some(main) = accepted(scope.main()) else { return false };
     let results = [Level::None, Level::Full].map(|level| {
-        let module = accepted(lpc::emit::compile(&scope.program, main, level))?;
-        let loaded = Module::from_bytes(&module.to_bytes()).and_then(Module::verify);
+        let module = accepted(lpc::emit::compile(&scope.program, main, level, &Budget::default()))?;
+        let loaded = Module::from_bytes(&module.to_bytes(), &Budget::default())
+            .and_then(|module| module.verify(&Budget::default()));
         run(&loaded.expect("the compiler's output loads and verifies"))
     });
     if let [Some(plain), Some(optimised)] = results {
@@ -46,19 +49,29 @@ pub fn source(bytes: &[u8]) -> bool {
 /// An argument that is accepted prints as text that reads back as itself. It is tried at several
 /// types, in a domain that its length chooses.
 pub fn argument(bytes: &[u8]) -> bool {
-    let Some(source) = accepted(Source::from_bytes("input", bytes)) else { return false };
-    let (source, scalars) = (Arc::new(source), &DOMAINS[bytes.len() % DOMAINS.len()]);
+    let Some(source) = accepted(Source::decode("input", bytes)) else { return false };
+    let scalars = &DOMAINS[bytes.len() % DOMAINS.len()];
     let (mut types, choices) = TYPES.clone();
     let mut is_accepted = false;
     for ty in choices {
-        let Some(value) = accepted(value::read(&source, ty, &mut types, scalars)) else { continue };
+        let Some(value) =
+            accepted(value::read(&source, ty, &mut types, scalars, &Budget::default()))
+        else {
+            continue;
+        };
         is_accepted = true;
         let Some(expected) = show(&value, &types, scalars) else { continue };
         for notation in [Notation::Ascii, Notation::Unicode] {
             let text = value::text(&value, &types, scalars, notation).expect("it was shown");
-            match value::read(&Arc::new(Source::new("text", text)), ty, &mut types, scalars) {
+            match value::read(
+                &Source::new("text", text),
+                ty,
+                &mut types,
+                scalars,
+                &Budget::default(),
+            ) {
                 Ok(again) => assert_eq!(show(&again, &types, scalars).as_ref(), Some(&expected)),
-                Err(error) => assert_eq!(error.kind, ErrorKind::Limit, "{error}"),
+                Err(error) => assert!(error.is_limit(), "{error}"),
             }
         }
     }
@@ -69,10 +82,13 @@ pub fn argument(bytes: &[u8]) -> bool {
 pub fn bytecode(bytes: &[u8]) -> bool {
     let mut bytes = bytes.to_vec();
     seal(&mut bytes);
-    let Some(module) = accepted(Module::from_bytes(&bytes).and_then(Module::verify)) else {
+    let Some(module) = accepted(
+        Module::from_bytes(&bytes, &Budget::default())
+            .and_then(|module| module.verify(&Budget::default())),
+    ) else {
         return false;
     };
-    assert!(!module.listing().is_empty());
+    assert!(!module.listing().to_string().is_empty());
     run(&module);
     true
 }
@@ -83,7 +99,7 @@ static DOMAINS: LazyLock<Vec<Domain>> = LazyLock::new(|| {
         "table" => "table { elements 0 1 a add 1 a 0 / 0 0 a / a 1 1 mul a 0 1 / 1 a a / 0 1 0 }",
         name => name,
     };
-    Domain::NAMES.iter().map(|&name| Domain::parse(spelled(name)).expect("a domain")).collect()
+    Domain::NAMES.iter().map(|&name| Domain::from_str(spelled(name)).expect("a domain")).collect()
 });
 
 static TYPES: LazyLock<(Types, [TypeId; 5])> = LazyLock::new(|| {
@@ -92,7 +108,8 @@ static TYPES: LazyLock<(Types, [TypeId; 5])> = LazyLock::new(|| {
     let mut scope = CheckedProgram::from_text(declarations).expect("declarations");
     let choices =
         ["Top", "Nat", "List Bool", "Top \\/ Top \\/ Bot", "Bool /\\ Top /\\ (Top -> Top)"];
-    let choices = choices.map(|ty| scope.add_type(Source::new("type", ty)).expect("a type"));
+    let choices = choices
+        .map(|ty| scope.add_type(Source::new("type", ty), &Budget::default()).expect("a type"));
     (scope.program.types, choices)
 });
 
@@ -102,8 +119,10 @@ fn accepted<T>(result: Result<T, impl Into<Diagnostics>>) -> Option<T> {
 }
 
 fn run(module: &Verified) -> Option<String> {
-    let outcome = accepted(machine::run(module, &[], &SETTINGS, &mut |_| {}))?;
-    show(&outcome.value, &module.types, &module.domain)
+    // Small enough that every input takes a moment.
+    let budget = &Budget::default().with_max_steps(5_000).with_max_memory(4 << 20);
+    let (value, _) = accepted(Run { module, arguments: &[], budget, tiny_heap: false }.finish())?;
+    show(&value, &module.types, &module.domain)
 }
 
 /// The value's text if that is short, after trying every other way to show it.
@@ -112,7 +131,7 @@ fn show(value: &ValueGraph, types: &Types, scalars: &Domain) -> Option<String> {
     let text = bounded(|out| printer.write_text(out))?;
     bounded(|out| printer.write_json("", scalars, out));
     bounded(|out| printer.write_table(out));
-    accepted(value::probabilities(value, scalars));
+    accepted(value::probabilities(value, scalars, &Budget::default()));
     Some(text)
 }
 

@@ -10,6 +10,7 @@
 //! | `console` | `sh` runs each `$ command`, which must print the lines below it: output, then errors |
 //! | anything else | nothing |
 
+mod architecture;
 mod limits;
 mod links;
 mod page;

@@ -201,7 +201,7 @@ fn recursion() {
 fn check_lines(lines: &[&str], expected: &[usize]) {
     let source = lines.join("\n");
     let errors = rejected(&source);
-    let starts = errors.0.iter().map(|error| error.place.as_ref().expect("a place").range.start);
+    let starts = errors.0.iter().map(|error| error.place().expect("a place").range().start);
     let found: Vec<usize> = starts.map(|start| source[..start].matches('\n').count() + 1).collect();
     assert_eq!(found, expected, "{}", errors.render(Style::Plain));
 }

@@ -22,7 +22,7 @@ fn check_type(source: &str, expected: &str) {
 #[track_caller]
 fn check_refused(source: &str, expected: &str) {
     let errors = rejected(source);
-    assert_eq!(errors.exit_code(), 3);
+    assert!(errors.0[0].is_limit(), "{}", errors.0[0]);
     assert!(errors.0[0].message.contains(expected), "{}", errors.0[0]);
 }
 
@@ -94,7 +94,7 @@ fn types_whose_graphs_double_meet_a_limit() {
 fn an_infinite_type_is_found_at_its_place_in_a_long_term() {
     let half = "(); ".repeat(2000);
     let errors = rejected(&format!(r"\x. {half}x x; {half}()"));
-    assert_eq!(errors.0[0].place.as_ref().unwrap().range.start, r"\x. x ".len() + half.len());
+    assert_eq!(errors.0[0].place().unwrap().range().start, r"\x. x ".len() + half.len());
 }
 
 #[test]

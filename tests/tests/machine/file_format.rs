@@ -1,5 +1,6 @@
 //! Files that are damaged, cut short or from a later release.
 
+use lp_runtime::budget::Budget;
 use lp_runtime::bytecode::{FORMAT_VERSION, MAGIC, Module, seal};
 use lpc::optimise::Level;
 
@@ -12,12 +13,12 @@ fn file() -> Vec<u8> {
 }
 
 fn refusal(file: &[u8]) -> String {
-    Module::from_bytes(file).expect_err("the file is refused").message.clone()
+    Module::from_bytes(file, &Budget::default()).expect_err("the file is refused").message.clone()
 }
 
 #[test]
 fn a_file_reads_back_to_the_same_bytes() {
-    assert_eq!(Module::from_bytes(&file()).unwrap().to_bytes(), file());
+    assert_eq!(Module::from_bytes(&file(), &Budget::default()).unwrap().to_bytes(), file());
 }
 
 #[test]
@@ -25,7 +26,7 @@ fn every_flipped_bit_is_noticed() {
     let mut file = file();
     for bit in 0..8 * file.len() {
         file[bit / 8] ^= 1 << (bit % 8);
-        assert!(Module::from_bytes(&file).is_err(), "bit {bit}");
+        assert!(Module::from_bytes(&file, &Budget::default()).is_err(), "bit {bit}");
         file[bit / 8] ^= 1 << (bit % 8);
     }
 }

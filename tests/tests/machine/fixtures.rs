@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::fs;
 
+use lp_runtime::budget::Budget;
 use lp_runtime::bytecode::{FORMAT_VERSION, Instruction, Module};
 use lp_tests::{files_under, lpvm, repository};
 
@@ -19,7 +20,9 @@ fn every_fixture_prints_what_it_did() {
 fn the_fixtures_of_this_format_use_every_instruction_and_domain() {
     let (mut mnemonics, mut domains) = (BTreeSet::new(), BTreeSet::new());
     for name in files_under(&format!("tests/fixtures/v{FORMAT_VERSION}"), "lpb") {
-        let module = Module::from_bytes(&fs::read(repository().join(name)).unwrap()).unwrap();
+        let module =
+            Module::from_bytes(&fs::read(repository().join(name)).unwrap(), &Budget::default())
+                .unwrap();
         let code = module.functions.values().flat_map(|function| &function.code);
         mnemonics.extend(code.map(|instruction| instruction.mnemonic()));
         domains.insert(module.domain.name());

@@ -8,25 +8,55 @@ mod optimiser;
 mod resources;
 mod verifier;
 
+use lp_runtime::budget::Budget;
 use lp_runtime::bytecode::{Module, Verified};
 use lp_runtime::diagnostic::Result;
 use lp_runtime::types::Notation;
 use lp_runtime::value::{self, ValueGraph};
 use lpc::front::CheckedProgram;
 use lpc::optimise::Level;
-use lpvm::machine::{self, Outcome, Settings};
+use lpvm::Statistics;
+use lpvm::machine::Run;
+
+#[derive(Default)]
+struct Settings {
+    budget: Budget,
+    tiny_heap: bool,
+}
+
+#[derive(Debug)]
+struct Outcome {
+    value: ValueGraph,
+    statistics: Statistics,
+}
+
+impl Settings {
+    fn with_steps(steps: u64) -> Self {
+        Self { budget: Budget::default().with_max_steps(steps), tiny_heap: false }
+    }
+
+    fn with_memory(bytes: usize) -> Self {
+        Self { budget: Budget::default().with_max_memory(bytes), tiny_heap: false }
+    }
+}
 
 fn module(source: &str, level: Level) -> Module {
     let scope = CheckedProgram::from_text(source).expect("the program checks");
-    lpc::emit::compile(&scope.program, scope.main().unwrap(), level).expect("the program compiles")
+    lpc::emit::compile(&scope.program, scope.main().unwrap(), level, &Budget::default())
+        .expect("the program compiles")
 }
 
 fn verified(source: &str, level: Level) -> Verified {
-    Module::from_bytes(&module(source, level).to_bytes()).unwrap().verify().unwrap()
+    Module::from_bytes(&module(source, level).to_bytes(), &Budget::default())
+        .unwrap()
+        .verify(&Budget::default())
+        .unwrap()
 }
 
 fn run(module: &Verified, settings: &Settings) -> Result<Outcome> {
-    machine::run(module, &[], settings, &mut |_| {})
+    let Settings { ref budget, tiny_heap } = *settings;
+    let (value, statistics) = Run { module, arguments: &[], budget, tiny_heap }.finish()?;
+    Ok(Outcome { value, statistics })
 }
 
 fn text(value: &ValueGraph, module: &Module) -> String {
@@ -49,7 +79,8 @@ fn result_with(source: &str, settings: &Settings) -> String {
 fn agreed_result(source: &str) -> String {
     let scope = CheckedProgram::from_text(source).unwrap();
     let program = &scope.program;
-    let denoted = lpc::reference::denote(program, scope.main().unwrap(), &[]).unwrap();
+    let denoted =
+        lpc::reference::denote(program, scope.main().unwrap(), &[], &Budget::default()).unwrap();
     let denoted = value::text(&denoted, &program.types, &program.domain, Notation::Ascii).unwrap();
     for tiny_heap in [false, true] {
         let settings = Settings { tiny_heap, ..Settings::default() };

@@ -1,14 +1,17 @@
 //! Depth, steps and memory.
 
+use std::str::FromStr;
+use std::sync::Arc;
 use std::thread;
 
-use lp_runtime::diagnostic::ErrorKind;
+use lp_runtime::budget::Budget;
+use lp_runtime::diagnostic::{DiagnosticKind, Limit};
 use lp_runtime::scalar::Domain;
 use lp_tests::generate::Dialect;
 use lpc::optimise::Level;
-use lpvm::machine::{self, Settings};
+use lpvm::{Host, Progress};
 
-use crate::{joined, result_with, run, verified};
+use crate::{Settings, joined, result_with, run, verified};
 
 const NUMBERS: &str = "scalars nat
 data Nat = Z | S Nat
@@ -16,10 +19,8 @@ def rec length n = case n of { Z -> 0 | S k -> 1 || length k }
 ";
 
 #[track_caller]
-fn limit(source: &str, settings: &Settings) -> String {
-    let error = run(&verified(source, Level::Full), settings).unwrap_err();
-    assert_eq!(error.kind, ErrorKind::Limit);
-    error.hints.concat()
+fn limit(source: &str, settings: &Settings) -> DiagnosticKind {
+    run(&verified(source, Level::Full), settings).unwrap_err().kind.clone()
 }
 
 #[test]
@@ -47,7 +48,7 @@ fn straight_code_takes_no_native_stack() {
         let x = case snd <x, case (case x of { inl w -> w * A | inr w -> w * B }) of { A -> x | B -> y }> of
             { inl _ -> inl one | inr _ -> inr one } in
         let s = case P(s, one) of { P(_, b) -> b | Q -> s } in ";
-    let has_one = |domain: &&str| Domain::parse(domain).unwrap().one().is_some();
+    let has_one = |domain: &&str| Domain::from_str(domain).unwrap().one().is_some();
     for domain in Dialect::ALL.iter().filter_map(|domain| domain.declaration).filter(has_one) {
         let source = format!(
             "scalars {domain} data E = A | B data T = P (Top /\\ Top) | Q
@@ -86,31 +87,34 @@ fn a_longer_loop_takes_no_more_memory() {
 fn the_step_limit_is_exact() {
     let module = verified(&format!("{NUMBERS} def main = length (iter 3000 S Z)"), Level::Full);
     let steps = run(&module, &Settings::default()).unwrap().statistics.steps;
-    let with_limit = |max| run(&module, &Settings { max_steps: Some(max), ..Settings::default() });
+    let with_limit = |max| run(&module, &Settings::with_steps(max));
     assert_eq!(with_limit(steps).unwrap().statistics.steps, steps);
-    assert!(with_limit(steps - 1).unwrap_err().hints.concat().contains("--max-steps"));
+    assert_eq!(with_limit(steps - 1).unwrap_err().kind, DiagnosticKind::Limit(Limit::Steps));
 }
 
 #[test]
 fn the_memory_limit_holds_for_all_that_grows() {
-    let settings = Settings { max_memory: 2 << 20, ..Settings::default() };
+    let settings = Settings::with_memory(2 << 20);
     for main in [
         "iter 1000000000000 S Z",
         "iter 1000000000000 (\\f. f || f) (\\x. x)",
         "iter 1000000000000 (\\x. x * x) 3",
         "length (iter 40000 S Z || iter 40000 S Z) || length (iter 70000 S Z)",
     ] {
-        assert!(limit(&format!("{NUMBERS} def main = {main}"), &settings).contains("--max-memory"));
+        assert_eq!(
+            limit(&format!("{NUMBERS} def main = {main}"), &settings),
+            DiagnosticKind::Limit(Limit::Memory)
+        );
     }
-    assert!(
-        limit("scalars free\niter 1000000000000 (\\x. x || [a]) [a]", &settings)
-            .contains("--max-memory")
+    assert_eq!(
+        limit("scalars free\niter 1000000000000 (\\x. x || [a]) [a]", &settings),
+        DiagnosticKind::Limit(Limit::Memory)
     );
 }
 
 #[test]
 fn garbage_does_not_count_against_the_memory_limit() {
-    let settings = Settings { max_memory: 2 << 20, ..Settings::default() };
+    let settings = Settings::with_memory(2 << 20);
     let source =
         format!("{NUMBERS} def main = iter 100 (\\sum. length (iter 3000 S Z(sum)) || sum) 0");
     assert_eq!(result_with(&source, &settings), "300000");
@@ -127,10 +131,7 @@ fn a_value_that_shares_its_parts_combines_without_unfolding() {
         "fst (snd (".repeat(32),
         "))".repeat(32)
     );
-    assert_eq!(
-        result_with(&source, &Settings { max_memory: 64 << 20, ..Settings::default() }),
-        "17"
-    );
+    assert_eq!(result_with(&source, &Settings::with_memory(64 << 20)), "17");
 }
 
 #[test]
@@ -139,10 +140,7 @@ fn sharing_survives_many_operations() {
         data Path = End | L Path | R Path
         def rec leftmost path = case path of { End -> () | L rest -> leftmost rest | R _ -> 0 }
         def main = leftmost (iter 10 (\\x. 2 * x) (iter 60 (\\x. L x || R x) End))";
-    assert_eq!(
-        result_with(source, &Settings { max_memory: 32 << 20, ..Settings::default() }),
-        "1024"
-    );
+    assert_eq!(result_with(source, &Settings::with_memory(32 << 20)), "1024");
 }
 
 #[test]
@@ -153,21 +151,24 @@ fn a_basis_state_of_forty_qubits_stays_small() {
     assert!(run(&module, &Settings::default()).unwrap().statistics.allocated_bytes < 4096);
 }
 
+#[derive(Default)]
+struct LastReport(std::sync::Mutex<Option<Progress>>);
+
+impl Host for LastReport {
+    fn progress(&self, progress: Progress) {
+        *self.0.lock().unwrap() = Some(progress);
+    }
+}
+
 #[test]
 fn progress_follows_the_outermost_loop() {
     let source =
         "scalars mod 7\niter 1000000000000 (\\x. iter 50 (\\y. y || x) x) (iter 9 (\\x. x || x) 1)";
     let module = verified(source, Level::Full);
-    let mut last = None;
-    // Reports come by the clock, so the run is lengthened until there is one.
-    for max_steps in (16..40).map(|power| Some(1 << power)) {
-        let settings = Settings { max_steps, ..Settings::default() };
-        machine::run(&module, &[], &settings, &mut |progress| last = Some(progress)).unwrap_err();
-        if last.is_some_and(|progress| progress.steps > 100) {
-            break;
-        }
-    }
-    let progress = last.unwrap();
+    let last = Arc::new(LastReport::default());
+    let budget = Budget::default().with_max_steps(1 << 18).with_host(last.clone());
+    run(&module, &Settings { budget, tiny_heap: false }).unwrap_err();
+    let progress = last.0.lock().unwrap().unwrap();
     let (done, total) = progress.iteration.unwrap();
     assert_eq!(total, 1_000_000_000_000);
     assert!(done.abs_diff(progress.steps / 51) <= 1, "{progress:?}");

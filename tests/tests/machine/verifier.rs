@@ -1,5 +1,6 @@
 //! One module for each check of the verifier, which that check alone refuses.
 
+use lp_runtime::budget::Budget;
 use lp_runtime::bytecode::Instruction::{self, *};
 use lp_runtime::bytecode::{ConstantId, Function, FunctionId, LocalId, Module};
 use lp_runtime::types::{Constructor, Data, DataId, Type, TypeId};
@@ -19,7 +20,9 @@ fn local(index: u32) -> Instruction {
 }
 
 fn verdict(module: Module) -> String {
-    module.verify().map_or_else(|error| error.message.clone(), |_| "accepted".into())
+    module
+        .verify(&Budget::default())
+        .map_or_else(|error| error.message.clone(), |_| "accepted".into())
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use lp_runtime::budget::Budget;
 use lpc::proof::report::{Format, Options, derive};
 use serde_json::Value as Json;
 
@@ -11,10 +12,13 @@ use crate::random::{Shape, samples};
 fn each_inference_follows_its_rule() {
     let mut rules = HashSet::new();
     for sample in samples(120, Shape::Any) {
-        let (steps, width) = (Some(usize::MAX), Some(usize::MAX));
-        let options = Options { format: Format::Json, steps, width, ..Options::default() };
+        let mut options = Options::default();
+        options.format = Format::Json;
+        (options.steps, options.width) = (Some(usize::MAX), Some(usize::MAX));
         let mut out = Vec::new();
-        let notes = derive(&sample.scope.program, sample.root, &options, &mut out).unwrap();
+        let notes =
+            derive(&sample.scope.program, sample.root, &options, &Budget::default(), &mut out)
+                .unwrap();
         assert!(notes.is_empty());
         let tree: Json = serde_json::from_slice(&out).unwrap();
         for inference in tree["inferences"].as_array().unwrap() {

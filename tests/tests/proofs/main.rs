@@ -8,6 +8,7 @@ mod reports;
 mod sizes;
 mod theorems;
 
+use lp_runtime::budget::Budget;
 use lp_runtime::source::Source;
 use lp_runtime::types::Notation;
 use lpc::core::TermId;
@@ -21,8 +22,8 @@ fn load(source: &str) -> CheckedProgram {
 
 #[track_caller]
 fn add(scope: &mut CheckedProgram, term: &str) -> TermId {
-    let added = scope.add_term(Source::new("<term>", term));
-    added.unwrap_or_else(|errors| panic!("{}\n{term}", errors.0[0]))
+    let added = scope.add_term(Source::new("<term>", term), &Budget::default());
+    added.unwrap_or_else(|error| panic!("{error}\n{term}"))
 }
 
 fn ascii(term: &Term) -> String {

@@ -1,5 +1,6 @@
 //! What the printer writes reads back as the same term, and no parenthesis is spare.
 
+use lp_runtime::budget::Budget;
 use lp_runtime::source::Source;
 use lp_runtime::types::Notation;
 use lpc::proof::{Term, UpTo, normalise};
@@ -12,7 +13,10 @@ fn random_terms_read_back() {
     for sample in samples(100, Shape::Any) {
         let program = &sample.scope.program;
         let reduction = sample.some_reduction();
-        let ends = [Term::as_written(program, sample.root), normalise(program, sample.root)];
+        let ends = [
+            Term::as_written(program, sample.root, &Budget::default()),
+            normalise(program, sample.root, &Budget::default()),
+        ];
         let ends = ends.map(Result::unwrap);
         for term in reduction.short_steps().map(|(_, term)| term).step_by(4).chain(&ends) {
             for notation in [Notation::Ascii, Notation::Unicode] {
@@ -27,7 +31,8 @@ fn random_terms_read_back() {
 fn no_parenthesis_of_a_random_term_is_spare() {
     let mut tried = 0;
     for sample in samples(60, Shape::Any) {
-        let term = Term::as_written(&sample.scope.program, sample.root).unwrap();
+        let term =
+            Term::as_written(&sample.scope.program, sample.root, &Budget::default()).unwrap();
         let (text, mut opened) = (ascii(&term), Vec::new());
         for (at, character) in text.char_indices() {
             match character {
@@ -56,8 +61,11 @@ fn no_parenthesis_of_a_random_term_is_spare() {
 fn reads_as(sample: &Sample, text: &str, term: &Term) -> bool {
     let mut scope = sample.scope.clone();
     let source = Source::new("<printed>", format!("({text} : {})", sample.ty()));
-    scope.add_term(source).is_ok_and(|root| {
-        Term::as_written(&scope.program, root).unwrap().is_same(term, UpTo::Alpha).unwrap()
+    scope.add_term(source, &Budget::default()).is_ok_and(|root| {
+        Term::as_written(&scope.program, root, &Budget::default())
+            .unwrap()
+            .is_same(term, UpTo::Alpha)
+            .unwrap()
     })
 }
 
@@ -72,7 +80,7 @@ fn check(in_ascii: &str, in_unicode: &str) {
     let mut scope = load(PRELUDE);
     for text in [in_ascii, in_unicode] {
         let root = add(&mut scope, text);
-        let term = Term::as_written(&scope.program, root).unwrap();
+        let term = Term::as_written(&scope.program, root, &Budget::default()).unwrap();
         assert_eq!(ascii(&term), in_ascii);
         assert_eq!(term.text(Notation::Unicode).unwrap(), in_unicode);
     }

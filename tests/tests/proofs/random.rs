@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::fmt;
 
+use lp_runtime::budget::Budget;
 use lp_tests::generate::{Dialect, Generator, Options, Type, seeds};
 use lpc::core::TermId;
 use lpc::front::CheckedProgram;
@@ -91,7 +92,7 @@ impl Sample {
     }
 
     pub(crate) fn reduction(&self, strategy: Strategy) -> Reduction<'_> {
-        let start = Term::unfolded(&self.scope.program, self.root).unwrap();
+        let start = Term::unfolded(&self.scope.program, self.root, &Budget::default()).unwrap();
         let mut reduction = Reduction { terms: vec![start], rules: Vec::new(), is_finished: false };
         let mut rewriter = Rewriter::new(strategy);
         while reduction.rules.len() < STEPS && reduction.last().size() < NODES {

@@ -1,7 +1,7 @@
 //! Chosen terms: what each rule gives, and the normal forms of data types and recursion.
 
-use lp_runtime::diagnostic::ErrorKind;
-use lpc::proof::{Rewriter, Rule, Strategy, Term, UpTo, normalise, normalise_within};
+use lp_runtime::budget::Budget;
+use lpc::proof::{Rewriter, Rule, Strategy, Term, UpTo, normalise};
 
 use crate::{add, ascii, load};
 
@@ -21,7 +21,7 @@ def rec last <x, rest> = case rest of { End _ -> x | More p -> last p }
 fn check_step(from: &str, rule: &str, to: &str) -> Rule {
     let mut scope = load(PRELUDE);
     let root = add(&mut scope, &format!(r"\t u v w. <{from}, 1>"));
-    let term = Term::unfolded(&scope.program, root).unwrap();
+    let term = Term::unfolded(&scope.program, root, &Budget::default()).unwrap();
     let step = Rewriter::new(Strategy::Outermost).step(&term).unwrap().unwrap();
     assert_eq!((step.rule.name(), ascii(&step.result)), (rule, format!(r"\t u v w. <{to}, 1>")));
     step.rule
@@ -32,9 +32,9 @@ fn check_step(from: &str, rule: &str, to: &str) -> Rule {
 fn check(term: &str, normal_form: &str) {
     let mut scope = load(PRELUDE);
     let root = add(&mut scope, term);
-    assert_eq!(ascii(&normalise(&scope.program, root).unwrap()), normal_form);
+    assert_eq!(ascii(&normalise(&scope.program, root, &Budget::default()).unwrap()), normal_form);
     for strategy in [Strategy::Outermost, Strategy::Innermost, Strategy::Random { seed: 1 }] {
-        let mut term = Term::unfolded(&scope.program, root).unwrap();
+        let mut term = Term::unfolded(&scope.program, root, &Budget::default()).unwrap();
         let mut rewriter = Rewriter::new(strategy);
         while let Some(step) = rewriter.step(&term).unwrap() {
             term = step.result;
@@ -182,7 +182,8 @@ fn comparison_up_to_eta() {
     let relation = |left: &str, right: &str| {
         let mut scope = load(PRELUDE);
         let roots = [left, right].map(|term| add(&mut scope, term));
-        let [left, right] = roots.map(|root| normalise(&scope.program, root).unwrap());
+        let [left, right] =
+            roots.map(|root| normalise(&scope.program, root, &Budget::default()).unwrap());
         let is_same = |up_to| {
             assert_eq!(left.is_same(&right, up_to).unwrap(), right.is_same(&left, up_to).unwrap());
             left.is_same(&right, up_to).unwrap()
@@ -213,9 +214,9 @@ fn the_normaliser_evaluates_an_argument_at_most_once() {
     let check = |term: &str, normal_form: &str| {
         let mut scope = load("scalars mod 7\ndef slow = iter 1000000000000 (\\x. x || 1) 0");
         let root = add(&mut scope, term);
-        let result = normalise_within(&scope.program, root, 100_000);
+        let result = normalise(&scope.program, root, &Budget::default().with_max_steps(100_000));
         assert_eq!(
-            result.map(|term| ascii(&term)).map_err(|error| error.kind).as_deref(),
+            result.map(|term| ascii(&term)).map_err(|error| error.to_string()).as_deref(),
             Ok(normal_form)
         );
     };
@@ -230,6 +231,7 @@ fn the_normaliser_evaluates_an_argument_at_most_once() {
 
     let mut scope = load("scalars mod 7");
     let root = add(&mut scope, r"iter 1000000000000 (\x. x || 1) 0");
-    let error = normalise_within(&scope.program, root, 100_000).err().unwrap();
-    assert_eq!(error.kind, ErrorKind::Limit);
+    let error =
+        normalise(&scope.program, root, &Budget::default().with_max_steps(100_000)).err().unwrap();
+    assert!(error.is_limit());
 }

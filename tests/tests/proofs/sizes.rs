@@ -1,9 +1,10 @@
 //! Terms that are deep, long, wide or exponential.
 
-use lp_runtime::diagnostic::{Diagnostic, ErrorKind};
+use lp_runtime::budget::Budget;
+use lp_runtime::diagnostic::Diagnostic;
 use lp_runtime::types::Notation;
 use lpc::proof::report::{Format, Options, derive, trace};
-use lpc::proof::{Strategy, Term, UpTo, normalise, normalise_within};
+use lpc::proof::{Strategy, Term, UpTo, normalise};
 
 use crate::{ascii, load};
 
@@ -14,13 +15,14 @@ const DEEP: usize = 50_000;
 #[track_caller]
 fn normal_form(source: &str, max_steps: usize) -> String {
     let scope = load(source);
-    ascii(&normalise_within(&scope.program, scope.main().unwrap(), max_steps as u64).unwrap())
+    let budget = Budget::default().with_max_steps(max_steps as u64);
+    ascii(&normalise(&scope.program, scope.main().unwrap(), &budget).unwrap())
 }
 
 #[test]
 fn a_deep_normal_form_is_built_compared_and_printed() {
     let scope = load(&format!(r"\f. iter {DEEP} (\g x. f (g x)) \x. x"));
-    let term = normalise(&scope.program, scope.main().unwrap()).unwrap();
+    let term = normalise(&scope.program, scope.main().unwrap(), &Budget::default()).unwrap();
     assert_eq!(term.size(), 2 * DEEP + 3);
     assert!(term.is_same(&term, UpTo::Eta).unwrap());
     let (opening, closing) = ("f (".repeat(DEEP - 1), ")".repeat(DEEP - 1));
@@ -72,29 +74,39 @@ fn definitions_that_double_are_cut_or_refused() {
 
     let scope = load(&source);
     let (program, main) = (&scope.program, scope.main().unwrap());
-    let notes = derive(program, main, &Options::default(), &mut Vec::new()).unwrap();
-    assert!(notes[0].contains("--steps"), "{notes:?}");
-    let error = Term::unfolded(program, main).err().unwrap();
-    assert_eq!(error.kind, ErrorKind::Limit);
+    let notes =
+        derive(program, main, &Options::default(), &Budget::default(), &mut Vec::new()).unwrap();
+    assert!(notes[0].message.contains("inferences"), "{notes:?}");
+    let error = Term::unfolded(program, main, &Budget::default()).err().unwrap();
+    assert!(error.is_limit());
 }
 
 #[test]
 fn numbers_that_double_in_length_count_against_the_limits() {
     let scope = load(r"scalars nat def main = iter 32 (\x. x * x) 2");
     let (program, main) = (&scope.program, scope.main().unwrap());
-    assert_eq!(normalise_within(program, main, 100_000).err().unwrap().kind, ErrorKind::Limit);
-    let options = Options { strategy: Strategy::Innermost, ..Options::default() };
-    let failure = trace(program, main, &options, &mut Vec::new()).unwrap_err();
-    assert!(Diagnostic::from(failure).message.contains("a scalar passes the limit"));
+    assert!(
+        normalise(program, main, &Budget::default().with_max_steps(100_000))
+            .err()
+            .unwrap()
+            .is_limit()
+    );
+    let mut options = Options::default();
+    options.strategy = Strategy::Innermost;
+    let failure = trace(program, main, &options, &Budget::default(), &mut Vec::new()).unwrap_err();
+    assert!(failure.message.contains("a scalar passes the limit"));
 }
 
 #[test]
 fn json_stays_well_formed_when_a_term_outgrows_a_trace() {
     let copies = vec!["x"; 1500].join(" || ");
     let scope = load(&format!(r"\y. (\x. {copies}) (fst(<y, ()>); (\x. {copies}) y)"));
-    let (options, mut out) = (Options { format: Format::Json, ..Options::default() }, Vec::new());
-    let failure = trace(&scope.program, scope.main().unwrap(), &options, &mut out).unwrap_err();
-    assert_eq!(Diagnostic::from(failure).kind, ErrorKind::Limit);
+    let (mut options, mut out) = (Options::default(), Vec::new());
+    options.format = Format::Json;
+    let failure =
+        trace(&scope.program, scope.main().unwrap(), &options, &Budget::default(), &mut out)
+            .unwrap_err();
+    assert!(failure.is_limit());
     let json: serde_json::Value = serde_json::from_slice(&out).unwrap();
     assert_eq!((&json["normal"], &json["result"]), (&false.into(), &serde_json::Value::Null));
 }

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use lp_runtime::budget::Budget;
 use lp_runtime::scalar::Scalar;
 use lp_runtime::source::Source;
 use lp_runtime::types::Notation;
@@ -23,7 +24,7 @@ fn subject_reduction() {
             // The type variables of a definition's annotation are rigid.
             let claim = format!("def reduct : {} = {}", sample.ty(), ascii(term));
             if let Err(errors) =
-                sample.scope.clone().add_declarations(Source::new("<reduct>", &claim))
+                sample.scope.with_declarations(Source::new("<reduct>", &claim), &Budget::default())
             {
                 panic!("{}: {}\n{sample}\n{claim}", rule.name(), errors.0[0]);
             }
@@ -39,7 +40,7 @@ fn subject_reduction() {
 fn termination() {
     let (mut reductions, mut finished, mut fired) = (0, 0, Vec::new());
     for sample in samples(200, Shape::Any) {
-        normalise(&sample.scope.program, sample.root).unwrap();
+        normalise(&sample.scope.program, sample.root, &Budget::default()).unwrap();
         let reduction = sample.reduction(Strategy::Random { seed: !sample.seed });
         reductions += 1;
         finished += usize::from(reduction.is_finished);
@@ -53,7 +54,7 @@ fn termination() {
 fn confluence() {
     let mut fired = Vec::new();
     for sample in samples(200, Shape::Any) {
-        let normal = normalise(&sample.scope.program, sample.root).unwrap();
+        let normal = normalise(&sample.scope.program, sample.root, &Budget::default()).unwrap();
         for strategy in sample.strategies() {
             let reduction = sample.reduction(strategy);
             if reduction.is_finished {
@@ -69,7 +70,8 @@ fn confluence() {
 #[test]
 fn introduction_property() {
     for sample in samples(400, Shape::Closed) {
-        let normal = ascii(&normalise(&sample.scope.program, sample.root).unwrap());
+        let normal =
+            ascii(&normalise(&sample.scope.program, sample.root, &Budget::default()).unwrap());
         let mut scope = sample.scope.clone();
         let root = add(&mut scope, &normal);
         assert!(is_introduction(&scope.program, root), "{sample}\n{normal}");
@@ -113,7 +115,7 @@ fn soundness() {
         let (mut scope, ty) = (sample.scope.clone(), sample.ty());
         let mut meaning = |term: &str| {
             let root = add(&mut scope, &format!("({term} : {ty}){arguments}"));
-            let value = denote(&scope.program, root, &[]).unwrap();
+            let value = denote(&scope.program, root, &[], &Budget::default()).unwrap();
             weights(&value, value.root)
         };
         let expected = meaning(&sample.text);
@@ -154,7 +156,11 @@ fn a_closed_normal_form_prints_as_its_value() {
         let value = denotation(&mut scope, &call);
         if !value.contains("<fun>") {
             let root = add(&mut scope, &call);
-            assert_eq!(ascii(&normalise(&scope.program, root).unwrap()), value, "{program}");
+            assert_eq!(
+                ascii(&normalise(&scope.program, root, &Budget::default()).unwrap()),
+                value,
+                "{program}"
+            );
             compared += 1;
         }
     }
@@ -173,7 +179,8 @@ fn adequacy() {
         let mut scope = load(&generator.prelude());
         let mut agree = |terms: [String; 2]| {
             let roots = terms.map(|term| add(&mut scope, &term));
-            let [left, right] = roots.map(|root| normalise(&scope.program, root).unwrap());
+            let [left, right] =
+                roots.map(|root| normalise(&scope.program, root, &Budget::default()).unwrap());
             left.is_same(&right, UpTo::Alpha).unwrap()
         };
         pairs += 1;
@@ -232,7 +239,7 @@ fn arguments(sample: &mut Sample) -> String {
 fn denotation(scope: &mut CheckedProgram, term: &str) -> String {
     let root = add(scope, term);
     let (program, mut text) = (&scope.program, Vec::new());
-    let value = denote(program, root, &[]).unwrap();
+    let value = denote(program, root, &[], &Budget::default()).unwrap();
     let printer = Printer::new(&value, &program.types, &program.domain, Notation::Ascii).unwrap();
     printer.write_text(&mut text).unwrap();
     String::from_utf8(text).unwrap()

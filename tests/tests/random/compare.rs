@@ -1,10 +1,10 @@
 //! One program by every route.
 
 use std::collections::HashSet;
-use std::sync::Arc;
 
+use lp_runtime::budget::Budget;
 use lp_runtime::bytecode::{Module, Verified};
-use lp_runtime::diagnostic::{Diagnostic, Diagnostics, ErrorKind};
+use lp_runtime::diagnostic::{Diagnostic, Diagnostics};
 use lp_runtime::scalar::Domain;
 use lp_runtime::source::Source;
 use lp_runtime::types::{Notation, Type, TypeId, Types};
@@ -13,11 +13,12 @@ use lp_tests::generate::Program;
 use lpc::front::CheckedProgram;
 use lpc::optimise::Level;
 use lpc::{emit, reference};
-use lpvm::machine::{self, Settings};
+use lpvm::machine::Run;
 
 /// A program that needs more than this without optimisation is too slow to compare.
-const PATIENCE: Settings =
-    Settings { max_steps: Some(20_000), max_memory: 32 << 20, tiny_heap: false };
+fn patience() -> Budget {
+    Budget::default().with_max_steps(20_000).with_max_memory(32 << 20)
+}
 
 pub(crate) enum Verdict {
     Agree,
@@ -31,27 +32,27 @@ pub(crate) fn routes(program: &Program) -> Result<Verdict, String> {
         .map_err(|errors| describe("checking", errors))?;
     let main = scope.main().map_err(|error| describe("finding main", error))?;
     let compile = |level| {
-        let bytes = emit::compile(&scope.program, main, level)?.to_bytes();
-        Module::from_bytes(&bytes)?.verify()
+        let bytes = emit::compile(&scope.program, main, level, &Budget::default())?.to_bytes();
+        Module::from_bytes(&bytes, &Budget::default())?.verify(&Budget::default())
     };
     let [plain, optimised] = [Level::None, Level::Full].map(|level| {
         compile(level).map_err(|error| describe(&format!("compiling at {level:?}"), error))
     });
     let (plain, optimised) = (plain?, optimised?);
-    if run(&plain, program, &PATIENCE).is_err_and(|error| error.kind == ErrorKind::Limit) {
+    if run(&plain, program, &patience(), false).is_err_and(|error| error.is_limit()) {
         return Ok(Verdict::TooLarge);
     }
 
     let core = &scope.program;
     let expected = arguments(program, core.terms[main].ty, &core.types, &core.domain)
-        .and_then(|arguments| reference::denote(core, main, &arguments))
+        .and_then(|arguments| reference::denote(core, main, &arguments, &Budget::default()))
         .map_err(|error| describe("the reference", error))?;
     for (module, name) in [(&plain, "not optimised"), (&optimised, "optimised")] {
         for tiny_heap in [false, true] {
             let route = format!("the machine ({name}, tiny heap: {tiny_heap})");
-            let settings =
-                Settings { max_steps: Some(1_000_000), tiny_heap, ..Settings::default() };
-            let found = run(module, program, &settings).map_err(|error| describe(&route, error))?;
+            let budget = Budget::default().with_max_steps(1_000_000);
+            let found = run(module, program, &budget, tiny_heap)
+                .map_err(|error| describe(&route, error))?;
             if !is_same(&found, &expected) {
                 let found = text(&found, &module.types, &module.domain);
                 let expected = text(&expected, &core.types, &core.domain);
@@ -65,10 +66,11 @@ pub(crate) fn routes(program: &Program) -> Result<Verdict, String> {
 fn run(
     module: &Verified,
     program: &Program,
-    settings: &Settings,
+    budget: &Budget,
+    tiny_heap: bool,
 ) -> Result<ValueGraph, Diagnostic> {
     let arguments = arguments(program, module.main_type(), &module.types, &module.domain)?;
-    Ok(machine::run(module, &arguments, settings, &mut |_| {})?.value)
+    Ok(Run { module, arguments: &arguments, budget, tiny_heap }.finish()?.0)
 }
 
 fn arguments(
@@ -83,7 +85,13 @@ fn arguments(
             panic!("main takes no such argument")
         };
         ty = result;
-        value::read(&Arc::new(Source::new("<argument>", text)), parameter, &mut types, scalars)
+        value::read(
+            &Source::new("<argument>", text),
+            parameter,
+            &mut types,
+            scalars,
+            &Budget::default(),
+        )
     };
     program.arguments.iter().map(read).collect()
 }

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use lp_runtime::budget::Budget;
 use lp_runtime::scalar::Domain;
 use lp_runtime::types::TypeId;
 use lpc::front::CheckedProgram;
@@ -21,8 +22,8 @@ pub(crate) fn denote_alike(
     let terms = [first, second].map(|term| add(scope, &format!("({term} : {ty})")));
     let program = &mut scope.program;
     let ty = program.terms[terms[0]].ty;
-    let sets = Sets::of(ty, &mut program.types, &program.domain).unwrap();
-    let meter = Meter::unlimited();
+    let sets = Sets::of(ty, &mut program.types, &program.domain, &Budget::default()).unwrap();
+    let meter = Meter::of(&Budget::default());
     let it = Interpretation::new(program, &program.domain, &meter);
     let [first, second] = terms.map(|term| it.closed(term).unwrap());
     are_equal(ty, [&first, &second], &sets, &it)

@@ -1,5 +1,6 @@
 //! Questions whose answers are known. Every context that comes back is run on the machine.
 
+use lp_runtime::budget::Budget;
 use lp_runtime::source::Source;
 use lp_runtime::types::Notation;
 use lp_runtime::value;
@@ -7,7 +8,7 @@ use lpc::emit::compile;
 use lpc::equiv::{Distinction, Question, Verdict};
 use lpc::front::CheckedProgram;
 use lpc::optimise::Level;
-use lpvm::machine::{self, Settings};
+use lpvm::machine::Run;
 
 use crate::{GAME, add, prelude_in, transcript};
 
@@ -20,9 +21,10 @@ const BIG_PRIME: &str = "mod 9223372036854775783";
 #[track_caller]
 pub(crate) fn decide(scope: &CheckedProgram, terms: [&str; 2], steps: u64) -> Verdict {
     let sources = terms.map(|term| Source::new("<term>", term));
-    let question = Question::new(scope.clone(), sources, Notation::Ascii, steps).unwrap();
+    let question =
+        Question::new(scope.clone(), sources, Notation::Ascii, steps, &Budget::default()).unwrap();
     let verdict = question.decide().unwrap();
-    if let Verdict::Different(Distinction { context, results }) = &verdict {
+    if let Verdict::Different(Distinction { context, results, .. }) = &verdict {
         assert_ne!(results[0], results[1]);
         let rerun = terms.map(|term| run(scope, &format!("({context}) ({term}\n)")));
         assert_eq!(&rerun, results, "{context} on {terms:?}");
@@ -34,8 +36,15 @@ pub(crate) fn decide(scope: &CheckedProgram, terms: [&str; 2], steps: u64) -> Ve
 pub(crate) fn run(scope: &CheckedProgram, term: &str) -> String {
     let mut scope = scope.clone();
     let term = add(&mut scope, term);
-    let module = compile(&scope.program, term, Level::None).unwrap().verify().unwrap();
-    let value = machine::run(&module, &[], &Settings::default(), &mut |_| ()).unwrap().value;
+    let module = compile(&scope.program, term, Level::None, &Budget::default())
+        .unwrap()
+        .verify(&Budget::default())
+        .unwrap();
+    let value =
+        Run { module: &module, arguments: &[], budget: &Budget::default(), tiny_heap: false }
+            .finish()
+            .unwrap()
+            .0;
     value::text(&value, &module.types, &module.domain, Notation::Ascii).unwrap()
 }
 

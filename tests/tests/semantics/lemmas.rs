@@ -2,6 +2,7 @@
 //!
 //! Arrows range over all functions between the sets, whether or not a term denotes them.
 
+use lp_runtime::budget::Budget;
 use lp_runtime::scalar::Scalar;
 use lpc::front::CheckedProgram;
 use lpc::reference::{Element, Interpretation, Meter};
@@ -80,7 +81,7 @@ fn combining_the_injections_includes_the_pairs() {
     for mut scope in magmas() {
         let terms =
             [r"\a b. inl a || inr b", r"\a b. inr b || inl a"].map(|term| add(&mut scope, term));
-        let (scalars, meter) = (&scope.program.domain, Meter::unlimited());
+        let (scalars, meter) = (&scope.program.domain, Meter::of(&Budget::default()));
         let it = Interpretation::new(&scope.program, scalars, &meter);
         let elements = || (0..scalars.element_count().unwrap()).map(|at| scalars.element(at));
         for (a, b) in elements().flat_map(|a| elements().map(move |b| (a.clone(), b))) {

@@ -8,6 +8,7 @@ mod reference;
 mod repl;
 mod tables;
 
+use lp_runtime::budget::Budget;
 use lp_runtime::diagnostic::Style;
 use lp_runtime::source::Source;
 use lp_tests::Scratch;
@@ -41,7 +42,7 @@ fn prelude_in(domain: &str) -> CheckedProgram {
 
 #[track_caller]
 fn add(scope: &mut CheckedProgram, term: &str) -> TermId {
-    let added = scope.add_term(Source::new("<term>", term));
+    let added = scope.add_term(Source::new("<term>", term), &Budget::default());
     added.unwrap_or_else(|errors| panic!("{}", errors.render(Style::Plain)))
 }
 

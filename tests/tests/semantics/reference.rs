@@ -1,5 +1,6 @@
 //! Values that are known without any implementation, and the limits that `lpc denote` must meet.
 
+use lp_runtime::budget::Budget;
 use lp_runtime::types::Notation;
 use lp_runtime::value::{self, ValueGraph};
 use lp_tests::{Scratch, lpc};
@@ -10,7 +11,7 @@ use crate::{GAME, PRELUDE, add, prelude_in};
 fn value_of(domain: &str, term: &str) -> (ValueGraph, lpc::core::Program) {
     let mut scope = prelude_in(domain);
     let term = add(&mut scope, term);
-    (denote(&scope.program, term, &[]).unwrap(), scope.program)
+    (denote(&scope.program, term, &[], &Budget::default()).unwrap(), scope.program)
 }
 
 #[track_caller]

@@ -1,5 +1,6 @@
 //! `lpc model` and `lpc denote --tabulate`, and the numbering of elements behind them.
 
+use lp_runtime::budget::Budget;
 use lp_runtime::source::Source;
 use lpc::model::{Count, Sets};
 use lpc::reference::{Interpretation, Meter};
@@ -11,13 +12,13 @@ use crate::{GAME, prelude_in, transcript};
 fn check_count(domain: &str, ty: &str, expected: Count) {
     let mut scope = prelude_in(domain);
     let rose = r"data Rose = Rose (List Rose)  data Barren = Leaf | Branch (Bot /\ Barren)";
-    scope.add_declarations(Source::new("", rose)).unwrap();
-    let id = scope.add_type(Source::new("", ty)).unwrap();
+    scope = scope.with_declarations(Source::new("", rose), &Budget::default()).unwrap();
+    let id = scope.add_type(Source::new("", ty), &Budget::default()).unwrap();
     let program = &mut scope.program;
-    let sets = Sets::of(id, &mut program.types, &program.domain).unwrap();
+    let sets = Sets::of(id, &mut program.types, &program.domain, &Budget::default()).unwrap();
     assert_eq!(sets.count(id), expected, "{ty}");
     if expected.at_most(1000).is_some() {
-        let meter = Meter::unlimited();
+        let meter = Meter::of(&Budget::default());
         let it = Interpretation::new(program, &program.domain, &meter);
         for (index, element) in (0..).zip(sets.elements(id, &meter).unwrap()) {
             assert_eq!(sets.index_of(id, &element, &it).unwrap(), index, "{ty}");

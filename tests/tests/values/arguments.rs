@@ -1,5 +1,6 @@
 //! Reading values.
 
+use lp_runtime::budget::Budget;
 use lp_runtime::source::Source;
 use lp_runtime::types::Notation;
 use lp_tests::generate::{Dialect, Generator, Options, seeds};
@@ -69,8 +70,10 @@ fn an_argument_is_what_it_denotes_as_a_term() {
         let argument = format!("({a}) || (({b}) || ({c})) || ({a})");
 
         let mut scope = CheckedProgram::from_text(&generator.prelude()).unwrap();
-        let term = scope.add_term(Source::new("term", format!("({argument} : {ty})"))).unwrap();
-        let denoted = denote(&scope.program, term, &[]).unwrap();
+        let term = scope
+            .add_term(Source::new("term", format!("({argument} : {ty})")), &Budget::default())
+            .unwrap();
+        let denoted = denote(&scope.program, term, &[], &Budget::default()).unwrap();
         let ty = scope.program.terms[term].ty;
         let mut setting = Setting { scalars: scope.program.domain, types: scope.program.types, ty };
         let read = setting.read(&argument).unwrap_or_else(|error| panic!("{argument}: {error}"));

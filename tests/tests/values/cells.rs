@@ -1,9 +1,9 @@
 //! In every domain, cells agree with elements, and scalars survive text and files.
 
 use std::collections::HashSet;
+use std::str::FromStr;
 
 use fastrand::Rng;
-use lp_runtime::diagnostic::ErrorKind;
 use lp_runtime::scalar::{Arithmetic, Cell, Domain, DomainVisitor, Scalar};
 
 use crate::TABLE;
@@ -16,7 +16,7 @@ const LITERALS: &str = "0 1 -1 2 3 0.1 -0.7 1/3 -5/7 1e16 1e308 -1e308 5e-324 1e
 fn domains() -> impl Iterator<Item = Domain> {
     let plain = Domain::NAMES.iter().copied().filter(|name| !["mod", "table"].contains(name));
     let moduli = ["mod 2", "mod 1000000007", "mod 4294967296", "mod 9223372036854775807"];
-    plain.chain(moduli).chain([TABLE]).map(|domain| Domain::parse(domain).unwrap())
+    plain.chain(moduli).chain([TABLE]).map(|domain| Domain::from_str(domain).unwrap())
 }
 
 /// The literals, and some sums and products of them.
@@ -112,7 +112,7 @@ fn residues_agree_with_long_division() {
     let mut rng = Rng::with_seed(3);
     for bits in 2..64 {
         let modulus = rng.u64(2..1 << bits);
-        let scalars = Domain::parse(&format!("mod {modulus}")).unwrap();
+        let scalars = Domain::from_str(&format!("mod {modulus}")).unwrap();
         for _ in 0..200 {
             let [a, b] =
                 [(); 2].map(|()| modulus - 1 - (rng.u64(..modulus) >> rng.u32(..8).pow(2)));
@@ -141,7 +141,7 @@ fn each_domain_has_its_own_operations() {
         ("table { elements 3 4 add 3 4 / 3 3 mul 4 3 / 4 4 }", "4", "3"),
     ];
     for (domain, sum, product) in expected {
-        let scalars = Domain::parse(domain).unwrap();
+        let scalars = Domain::from_str(domain).unwrap();
         let [a, b] = ["3", "4"].map(|text| scalars.literal(text).unwrap());
         let results = [scalars.add(&a, &b), scalars.multiply(&a, &b)];
         assert_eq!(results.map(|result| scalars.text(&result)), [sum, product], "in {domain}");
@@ -150,7 +150,7 @@ fn each_domain_has_its_own_operations() {
 
 #[test]
 fn a_free_scalar_may_be_very_deep() {
-    let free = Domain::parse("free").unwrap();
+    let free = Domain::from_str("free").unwrap();
     let one = free.one().unwrap();
     let deep = (0..100_000).fold(one.clone(), |tree, _| free.multiply(&one, &tree));
     let mut bytes = Vec::new();
@@ -161,14 +161,14 @@ fn a_free_scalar_may_be_very_deep() {
 
 #[test]
 fn a_free_scalar_that_doubles_stays_shared() {
-    let free = Domain::parse("free").unwrap();
+    let free = Domain::from_str("free").unwrap();
     let doubled =
         |atom| (0..200).fold(free.literal(atom).unwrap(), |tree, _| free.add(&tree, &tree));
     assert_eq!(HashSet::from(["[a]", "[b]", "[a]"].map(doubled)).len(), 2);
     let mut bytes = Vec::new();
     free.encode_scalar(&doubled("[a]"), &mut bytes);
     assert_eq!(free.decode_scalar(&mut &bytes[..]).unwrap(), doubled("[a]"));
-    assert_eq!(free.check_printable(&doubled("[a]")).unwrap_err().kind, ErrorKind::Limit);
+    assert!(free.check_printable(&doubled("[a]")).unwrap_err().is_limit());
 }
 
 #[test]
@@ -181,7 +181,7 @@ fn free_counts_the_nodes_that_a_scalar_keeps_alive() {
             domain.shared_bytes()
         }
     }
-    let free = Domain::parse("free").unwrap();
+    let free = Domain::from_str("free").unwrap();
     let before = free.visit(SharedBytes);
     let tree = (0..99).fold(free.one().unwrap(), |tree, _| free.add(&tree, &tree));
     assert_eq!(free.visit(SharedBytes) - before, 100 * free.heap_bytes(&tree));

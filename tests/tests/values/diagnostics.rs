@@ -1,15 +1,14 @@
 //! How errors are rendered, whatever the source looks like.
 
-use std::sync::Arc;
 
-use lp_runtime::diagnostic::{Diagnostic, Diagnostics, Style, nearest_name};
-use lp_runtime::source::{Place, Source};
+use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Diagnostics, Style, nearest_name};
+use lp_runtime::source::Source;
 
 /// An error at the part of the text between `«` and `»`.
 fn error_in(marked: &str) -> Diagnostic {
     let range = marked.find('«').unwrap()..marked.find('»').unwrap() - '«'.len_utf8();
-    let source = Arc::new(Source::new("a.lp", marked.replace(['«', '»'], "")));
-    Diagnostic::fault("wrong").at(Place { source, range })
+    let source = Source::new("a.lp", marked.replace(['«', '»'], ""));
+    Diagnostic::error(DiagnosticKind::Syntax, "wrong").at(source.place(range))
 }
 
 #[test]
@@ -26,7 +25,7 @@ fn places() {
         error_in("at the end of a line«\n»next"),
         error_in("«»"),
         error_in(&long),
-        Diagnostic::fault("with no place").with_hint("hint"),
+        Diagnostic::error(DiagnosticKind::Syntax, "with no place").with_hint("hint"),
     ]);
     insta::assert_snapshot!(errors.render(Style::Plain));
 }
@@ -34,10 +33,12 @@ fn places() {
 #[test]
 fn control_characters_never_reach_the_terminal() {
     let hostile = "\u{1b}[2J\u{7}\u{9b}\u{202e}";
-    let source = Arc::new(Source::new(hostile, format!("{hostile} x")));
-    let error =
-        Diagnostic::fault(hostile).with_label(hostile).with_note(hostile).with_hint(hostile);
-    let text = error.at(Place::whole(source)).render(Style::Plain);
+    let source = Source::new(hostile, format!("{hostile} x"));
+    let error = Diagnostic::error(DiagnosticKind::Syntax, hostile)
+        .with_label(hostile)
+        .with_note(hostile)
+        .with_hint(hostile);
+    let text = error.at(source.whole()).render(Style::Plain);
     assert_eq!(text.matches("␛[2J␇��").count(), 6, "{text}");
 }
 
@@ -52,12 +53,6 @@ fn a_flood_of_errors_is_cut() {
     let text = Diagnostics(vec![error_in("«x»"); 1000]).render(Style::Plain);
     assert_eq!(text.matches("a.lp:1:1").count(), 100);
     assert!(text.ends_with("900 more errors are not shown\n"));
-}
-
-#[test]
-fn a_limit_sets_the_exit_code() {
-    assert_eq!(Diagnostics(vec![Diagnostic::fault("")]).exit_code(), 1);
-    assert_eq!(Diagnostics(vec![Diagnostic::fault(""), Diagnostic::limit("")]).exit_code(), 3);
 }
 
 #[test]

@@ -1,11 +1,12 @@
 //! Rounding and printing of doubles, held to the standard library's, and of wide doubles.
 
+use std::str::FromStr;
+
 use fastrand::Rng;
-use lp_runtime::diagnostic::ErrorKind;
 use lp_runtime::scalar::Domain;
 
 fn domain(name: &str) -> Domain {
-    Domain::parse(name).unwrap()
+    Domain::from_str(name).unwrap()
 }
 
 fn numeral(rng: &mut Rng, exponent: i64) -> String {
@@ -79,7 +80,7 @@ fn an_exponent_out_of_range_never_passes_for_an_answer() {
             let squared = |count| (0..count).fold(start.clone(), |x, _| scalars.multiply(&x, &x));
             assert!(scalars.check_printable(&squared(59)).is_ok());
             let lost = scalars.add(&start, &scalars.multiply(&squared(58), &squared(100)));
-            assert_eq!(scalars.check_printable(&lost).unwrap_err().kind, ErrorKind::Limit);
+            assert!(scalars.check_printable(&lost).unwrap_err().is_limit());
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Values as JSON and as tables.
 
-use lp_runtime::diagnostic::ErrorKind;
+use std::str::FromStr;
+
 use lp_runtime::scalar::Domain;
 use lp_runtime::types::Notation;
 use lp_runtime::value::{Node, Printer};
@@ -9,7 +10,7 @@ use crate::{Setting, TABLE};
 
 #[track_caller]
 fn check_json(domain: &str, ty: &str, argument: &str, expected: &str) {
-    let scalars = Domain::parse(domain).unwrap();
+    let scalars = Domain::from_str(domain).unwrap();
     let json =
         Setting::new(domain, ty).written(argument, |it, out| it.write_json(ty, &scalars, out));
     assert!(json.ends_with(&format!(r#", "value": {expected}}}"#)), "{json}");
@@ -69,5 +70,5 @@ fn a_value_that_doubles_is_refused_before_any_output() {
     let mut value = setting.read("()").unwrap();
     value.root = (0..100).fold(value.root, |half, _| value.nodes.push(Node::Pair(half, half)));
     let printer = Printer::new(&value, &setting.types, &setting.scalars, Notation::Ascii);
-    assert_eq!(printer.err().unwrap().kind, ErrorKind::Limit);
+    assert!(printer.err().unwrap().is_limit());
 }

@@ -1,6 +1,7 @@
 //! Numerals and bracket arithmetic, in each domain.
 
-use lp_runtime::diagnostic::ErrorKind;
+use std::str::FromStr;
+
 use lp_runtime::scalar::Domain;
 
 use crate::{TABLE, entry};
@@ -8,7 +9,7 @@ use crate::{TABLE, entry};
 /// Each literal prints as expected, and what is printed reads back as the same scalar.
 #[track_caller]
 fn check(domain: &str, cases: &[(&str, &str)]) {
-    let scalars = Domain::parse(domain).unwrap();
+    let scalars = Domain::from_str(domain).unwrap();
     for &(literal, expected) in cases {
         let scalar = scalars.literal(literal).unwrap_or_else(|error| panic!("{literal}: {error}"));
         assert_eq!(scalars.text(&scalar), expected, "{literal} in {domain}");
@@ -77,7 +78,7 @@ fn wide_exponents() {
     check("prob", &[("2.5e-999999999", "2.5e-999999999"), ("1e400", "1e400"), ("0.0", "0")]);
     check("viterbi", &[("[sqrt(1e-4000)]", "1e-2000"), ("5e-324", "5e-324"), ("1/4", "0.25")]);
     // e^-5000 is 3.36969414830891751…e-2172.
-    let prob = Domain::parse("prob").unwrap();
+    let prob = Domain::from_str("prob").unwrap();
     let text = prob.text(&prob.literal("[exp(-5000)]").unwrap());
     assert!(text.starts_with("3.36969414830891") && text.ends_with("e-2172"), "{text}");
 }
@@ -92,13 +93,13 @@ fn named_scalars() {
 
 #[test]
 fn the_limit_on_digits_is_exact() {
-    let nat = Domain::parse("nat").unwrap();
+    let nat = Domain::from_str("nat").unwrap();
     assert_eq!(nat.text(&nat.literal("[9*10^99999]").unwrap()).len(), 100_000);
     let (long, nested) = ("1".repeat(100_001), format!("[{}1]", "(".repeat(1_000_000)));
     for literal in
         ["[10*10^99999]", "1e100000", "1e999999999", "[9^9^9]", "[0.5^1e30]", &long, &nested]
     {
-        assert_eq!(nat.literal(literal).unwrap_err().kind, ErrorKind::Limit, "{literal:.40}");
+        assert!(nat.literal(literal).unwrap_err().is_limit(), "{literal:.40}");
     }
 }
 
@@ -131,7 +132,7 @@ fn errors() {
         (TABLE, "[q]"),
     ];
     let entry = |(domain, literal): (&str, &str)| {
-        let scalars = Domain::parse(domain).unwrap();
+        let scalars = Domain::from_str(domain).unwrap();
         entry(&format!("{literal} in {}", scalars.name()), &scalars.literal(literal).unwrap_err())
     };
     insta::assert_snapshot!(cases.map(entry).concat());

@@ -12,9 +12,10 @@ mod probabilities;
 mod sources;
 mod tables;
 
-use std::sync::Arc;
+use std::str::FromStr;
 
-use lp_runtime::diagnostic::{Diagnostic, ErrorKind, Result, Style};
+use lp_runtime::budget::Budget;
+use lp_runtime::diagnostic::{Diagnostic, Result, Style};
 use lp_runtime::scalar::Domain;
 use lp_runtime::source::Source;
 use lp_runtime::types::{Notation, TypeId, Types};
@@ -40,13 +41,13 @@ struct Setting {
 impl Setting {
     fn new(domain: &str, ty: &str) -> Self {
         let mut scope = CheckedProgram::from_text(DECLARATIONS).unwrap();
-        let ty = scope.add_type(Source::new("<type>", ty)).unwrap();
-        Self { scalars: Domain::parse(domain).unwrap(), types: scope.program.types, ty }
+        let ty = scope.add_type(Source::new("<type>", ty), &Budget::default()).unwrap();
+        Self { scalars: Domain::from_str(domain).unwrap(), types: scope.program.types, ty }
     }
 
     fn read(&mut self, text: &str) -> Result<ValueGraph> {
-        let source = Arc::new(Source::new("<argument 1>", text));
-        value::read(&source, self.ty, &mut self.types, &self.scalars)
+        let source = Source::new("<argument 1>", text);
+        value::read(&source, self.ty, &mut self.types, &self.scalars, &Budget::default())
     }
 
     fn text(&self, value: &ValueGraph, notation: Notation) -> String {
@@ -68,6 +69,6 @@ impl Setting {
 
 /// An input beside the error it gets, for a snapshot.
 fn entry(input: &str, error: &Diagnostic) -> String {
-    let kind = if error.kind == ErrorKind::Limit { "  (a limit)" } else { "" };
+    let kind = if error.is_limit() { "  (a limit)" } else { "" };
     format!("==== {input}{kind}\n{}\n", error.render(Style::Plain))
 }

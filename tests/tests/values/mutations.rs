@@ -7,6 +7,7 @@ mod targets;
 use std::panic::catch_unwind;
 
 use fastrand::Rng;
+use lp_runtime::budget::Budget;
 use lp_tests::generate::{Dialect, Program, seeds};
 use lpc::front::CheckedProgram;
 use lpc::optimise::Level;
@@ -71,7 +72,9 @@ fn arguments() {
 fn bytecode() {
     let compile = |(source, level): (String, Level)| {
         let scope = CheckedProgram::from_text(&source).unwrap();
-        lpc::emit::compile(&scope.program, scope.main().unwrap(), level).unwrap().to_bytes()
+        lpc::emit::compile(&scope.program, scope.main().unwrap(), level, &Budget::default())
+            .unwrap()
+            .to_bytes()
     };
     let levels = [Level::None, Level::Full].into_iter().cycle();
     check(targets::bytecode, &programs().zip(levels).map(compile).collect::<Vec<_>>(), 2000);

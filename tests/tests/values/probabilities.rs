@@ -1,5 +1,6 @@
 //! `--probabilities`.
 
+use lp_runtime::budget::Budget;
 use lp_runtime::diagnostic::Result;
 use lp_runtime::types::Notation;
 use lp_runtime::value::{self, Node, ValueGraph};
@@ -7,8 +8,8 @@ use lp_runtime::value::{self, Node, ValueGraph};
 use crate::{Setting, entry};
 
 fn divided(setting: &Setting, value: &ValueGraph) -> Result<String> {
-    let (value, scalars) = value::probabilities(value, &setting.scalars)?;
-    value::text(&value, &setting.types, &scalars, Notation::Ascii)
+    let divided = value::probabilities(value, &setting.scalars, &Budget::default())?;
+    value::text(&divided.value, &setting.types, &divided.domain, Notation::Ascii)
 }
 
 fn posterior(domain: &str, ty: &str, argument: &str) -> Result<String> {

@@ -2,20 +2,27 @@
 
 use std::fs::File;
 
-use lp_runtime::diagnostic::ErrorKind;
+use lp_runtime::budget::Budget;
+use lp_runtime::diagnostic::{DiagnosticKind, Limit};
 use lp_runtime::limits::SOURCE_BYTES;
 use lp_runtime::source::Source;
 use lp_tests::Scratch;
+use lpc::{FileSystem, Loader};
 
 #[track_caller]
 fn check(bytes: impl AsRef<[u8]>, expected: &str) {
-    assert_eq!(Source::from_bytes("a.lp", bytes).unwrap().text, expected);
+    assert_eq!(Source::decode("a.lp", bytes).unwrap().text(), expected);
 }
 
 #[test]
 fn utf8_with_any_line_ends() {
     check("", "");
-    check("\u{feff}λx.\r\nx\r\r⋆\n", "λx.\nx\n\n⋆\n");
+    check("\u{feff}λx.\r\nx\r\r⋆\n", "λx.\r\nx\r\r⋆\n");
+    let source = Source::new("a.lp", "a\r\nb\r\rλ⋆\n");
+    assert_eq!(
+        [0, 3, 8, 12].map(|at| source.line_and_column(at)),
+        [(1, 1), (2, 1), (4, 2), (5, 1)]
+    );
 }
 
 #[test]
@@ -45,13 +52,13 @@ fn what_cannot_be_read_says_why() {
     let scratch = Scratch::with_file("folder/binary", b"\x7fELF\x02\x01\0\0\0\0\0\0");
     File::create(scratch.path("huge")).unwrap().set_len(SOURCE_BYTES as u64 + 1).unwrap();
     let cases = [
-        ("missing", ErrorKind::Fault, "no such file"),
-        ("folder", ErrorKind::Fault, "directory"),
-        ("folder/binary", ErrorKind::Fault, "not a text file"),
-        ("huge", ErrorKind::Limit, "64 MiB"),
+        ("missing", DiagnosticKind::Io, "no such file"),
+        ("folder", DiagnosticKind::Io, "directory"),
+        ("folder/binary", DiagnosticKind::Io, "not a text file"),
+        ("huge", DiagnosticKind::Limit(Limit::Fixed), "64 MiB"),
     ];
     for (name, kind, reason) in cases {
-        let error = Source::read(scratch.path(name)).unwrap_err();
+        let error = FileSystem.read(&scratch.path(name), &Budget::default()).unwrap_err();
         assert!(error.message.contains(name) && error.message.contains(reason), "{error}");
         assert_eq!(error.kind, kind);
     }

@@ -1,9 +1,9 @@
 //! What follows the word `scalars`.
 
-use std::sync::Arc;
+use std::str::FromStr;
 
 use lp_runtime::scalar::Domain;
-use lp_runtime::source::{Place, Source};
+use lp_runtime::source::Source;
 
 use crate::entry;
 
@@ -11,7 +11,7 @@ use crate::entry;
 fn a_table_may_be_laid_out_freely() {
     let written = "table{elements zero one -- a comment\n mul zero zero/zero one\n \
                    add zero one\n/ one one one one}";
-    let scalars = Domain::parse(written).unwrap();
+    let scalars = Domain::from_str(written).unwrap();
     let printed =
         "table { elements zero one add zero one / one one mul zero zero / zero one one one }";
     assert_eq!(scalars.to_string(), printed);
@@ -21,13 +21,13 @@ fn a_table_may_be_laid_out_freely() {
 #[test]
 fn fractions_may_be_elements() {
     let text = "table { elements 1 2 1/2 add 1 2 1/2 / 2 2 2 / 1 1 1 mul 1 1 1 / 1 1 1 / 1/2 1 2 }";
-    assert_eq!(Domain::parse(text).unwrap().to_string(), text);
+    assert_eq!(Domain::from_str(text).unwrap().to_string(), text);
 }
 
 #[test]
 fn errors() {
     let entry = |text: &str| {
-        let place = Place::whole(Arc::new(Source::new("domain", text)));
+        let place = Source::new("domain", text).whole();
         entry(text, &Domain::read(&place).unwrap_err())
     };
     let cases = [

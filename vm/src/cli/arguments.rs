@@ -2,19 +2,20 @@
 
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
-use std::sync::Arc;
 
+use lp_runtime::budget::Budget;
 use lp_runtime::diagnostic::{Diagnostic, Result};
-use lp_runtime::scalar::Domain;
+use lp_runtime::limits;
 use lp_runtime::source::Source;
-use lp_runtime::types::{Notation, Type, TypeId, TypeNamer, Types};
-use lp_runtime::value::{self, ValueGraph};
+
+use super::input::{file_name, read_input};
+use super::words::as_typed;
 
 #[derive(Debug, Default, clap::Args)]
 #[group(skip)]
 pub struct Arguments {
     /// Values to apply `main` to, each as `run` prints it, or `@file`, or `-` for standard input
-    #[arg(value_name = "ARG")]
+    #[arg(value_name = "ARG", value_parser = as_typed::<OsString>())]
     arguments: Vec<OsString>,
 }
 
@@ -24,59 +25,28 @@ impl Arguments {
         self.arguments.insert(0, word);
     }
 
-    /// The values, checked against `main`'s parameters, and the type of the result.
-    pub fn read(
-        &self,
-        main_type: TypeId,
-        types: &mut Types,
-        domain: &Domain,
-    ) -> Result<(Vec<ValueGraph>, TypeId)> {
-        let (mut parameters, mut result) = (Vec::new(), main_type);
-        while parameters.len() < self.arguments.len() {
-            let Type::Function(parameter, rest) = types[result] else {
-                return Err(self.too_many(parameters.len(), main_type, types));
-            };
-            parameters.push(parameter);
-            result = rest;
-        }
-        let mut values = Vec::new();
-        for (word, parameter) in self.arguments.iter().zip(parameters) {
-            let source = Arc::new(source(word, values.len() + 1)?);
-            values.push(value::read(&source, parameter, types, domain).map_err(|error| {
-                if Path::new(word).is_file() {
-                    error.with_hint(format!("to read the file, write `@{}`", word.display()))
-                } else {
-                    error
-                }
-            })?);
-        }
-        Ok((values, result))
+    /// Reads the text of each argument, and gives them all to `call`.
+    pub fn pass<T>(&self, budget: &Budget, call: impl FnOnce(&[Source]) -> Result<T>) -> Result<T> {
+        let sources = (1..).zip(&self.arguments).map(|(number, word)| source(word, number, budget));
+        let sources = sources.collect::<Result<Vec<_>>>()?;
+        call(&sources).map_err(|error| self.suggest_file(error, &sources))
     }
 
-    fn too_many(&self, taken: usize, main_type: TypeId, types: &Types) -> Diagnostic {
-        let takes = match taken {
-            0 => "no arguments".to_owned(),
-            1 => "1 argument".to_owned(),
-            _ => format!("{taken} arguments"),
-        };
-        let main_type = TypeNamer::new(types, Notation::Ascii).brief(main_type);
-        let error = Diagnostic::fault(format!(
-            "`main` takes {takes}, but was given {}",
-            self.arguments.len()
-        ))
-        .with_note(format!("its type is `{main_type}`"));
-        match taken {
-            0 => error,
-            _ => error.with_hint("quote a value that has spaces in it: '0.5 * Sun'"),
+    fn suggest_file(&self, error: Diagnostic, sources: &[Source]) -> Diagnostic {
+        let at_fault =
+            error.place().and_then(|place| sources.iter().position(|it| it.is(place.source())));
+        match at_fault.map(|index| &self.arguments[index]).filter(|word| Path::new(word).is_file())
+        {
+            Some(word) => error.with_hint(format!("to read the file, write `@{}`", word.display())),
+            None => error,
         }
     }
 }
 
-fn source(word: &OsStr, number: usize) -> Result<Source> {
-    match word.to_string_lossy().strip_prefix('@') {
-        Some(path) => Source::read(path),
-        None if word == "-" => Source::read(word),
-        None => Source::from_bytes(format!("<argument {number}>"), word.as_encoded_bytes())
-            .map(|Source { name, text }| Source::new(name, super::as_typed(&text))),
-    }
+fn source(word: &OsStr, number: usize, budget: &Budget) -> Result<Source> {
+    let text = word.to_string_lossy();
+    let Some(path) = text.strip_prefix('@').or((text == "-").then_some("-")).map(Path::new) else {
+        return Source::decode(format!("<argument {number}>"), word.as_encoded_bytes());
+    };
+    Source::decode(file_name(path), read_input(path, limits::SOURCE_BYTES, budget)?)
 }

@@ -1,11 +1,12 @@
 //! How a result is shown.
 
+use lp_runtime::budget::Budget;
 use lp_runtime::diagnostic::Result;
 use lp_runtime::scalar::Domain;
-use lp_runtime::types::{Notation, TypeId, TypeNamer, Types};
-use lp_runtime::value::{self, Printer, ValueGraph};
+use lp_runtime::types::Notation;
 
-use super::print;
+use super::terminal::{print, report};
+use crate::Value;
 
 #[derive(Debug, Default, clap::Args)]
 #[group(skip)]
@@ -33,33 +34,19 @@ enum Format {
 impl Output {
     /// Fails, before any work is done, if no result in this domain could be shown.
     pub fn check(&self, domain: &Domain) -> Result<()> {
-        if self.probabilities { domain.share().map(drop) } else { Ok(()) }
+        if self.probabilities { domain.check_probabilities() } else { Ok(()) }
     }
 
-    pub fn print(
-        &self,
-        value: &ValueGraph,
-        value_type: TypeId,
-        types: &Types,
-        domain: &Domain,
-        notation: Notation,
-    ) -> Result<()> {
-        let divided =
-            self.probabilities.then(|| value::probabilities(value, domain)).transpose()?;
-        let printer = match &divided {
-            Some((value, shares)) => Printer::new(value, types, shares, notation)?,
-            None => Printer::new(value, types, domain, notation)?,
+    pub fn print(&self, value: &Value, notation: Notation, budget: &Budget) -> Result<()> {
+        let divided = self.probabilities.then(|| value.probabilities(budget)).transpose()?;
+        let value = divided.as_ref().unwrap_or(value);
+        let format = match self.format {
+            Format::Text => crate::Format::Text,
+            Format::Json => crate::Format::Json,
+            Format::Table => crate::Format::Table,
         };
-        print(|out| {
-            match self.format {
-                Format::Text => printer.write_text(out)?,
-                Format::Json => {
-                    let type_name = TypeNamer::new(types, notation).full(value_type);
-                    printer.write_json(&type_name, domain, out)?;
-                }
-                Format::Table => return printer.write_table(out),
-            }
-            writeln!(out)
-        })
+        print(|out| value.write(format, notation, out))?;
+        report(value.warnings(), |_| None);
+        Ok(())
     }
 }

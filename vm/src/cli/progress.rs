@@ -1,11 +1,11 @@
 //! The line that shows a terminal how a long run is going.
 
 use std::io::{self, IsTerminal};
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-
-use crate::machine::Progress;
+use lp_runtime::budget::Progress;
 
 /// A run shorter than this shows nothing.
 const DELAY: Duration = Duration::from_secs(2);
@@ -13,21 +13,39 @@ const DELAY: Duration = Duration::from_secs(2);
 const LOOP_TEMPLATE: &str = "iter {human_pos}/{human_len} [{wide_bar}] {percent}%, {elapsed}";
 const STEPS_TEMPLATE: &str = "{human_pos} steps, {elapsed}";
 
+/// It shows nothing unless it is started.
+#[derive(Default)]
+pub(super) struct ProgressLine(Mutex<Option<Line>>);
+
 /// The line is wiped when this is dropped.
-pub(super) struct ProgressLine {
+struct Line {
     start: Instant,
-    is_on_terminal: bool,
     bar: Option<ProgressBar>,
     shows_loop: Option<bool>,
 }
 
 impl ProgressLine {
-    pub(super) fn new(start: Instant) -> Self {
-        Self { start, is_on_terminal: io::stderr().is_terminal(), bar: None, shows_loop: None }
+    pub(super) fn start(&self) {
+        let line = || Line { start: Instant::now(), bar: None, shows_loop: None };
+        self.with_line(|shown| *shown = io::stderr().is_terminal().then(line));
     }
 
-    pub(super) fn update(&mut self, Progress { steps, iteration }: Progress) {
-        if !self.is_on_terminal || self.start.elapsed() < DELAY {
+    pub(super) fn wipe(&self) {
+        self.with_line(|shown| *shown = None);
+    }
+
+    pub(super) fn update(&self, progress: Progress) {
+        self.with_line(|shown| shown.iter_mut().for_each(|line| line.update(progress)));
+    }
+
+    fn with_line(&self, change: impl FnOnce(&mut Option<Line>)) {
+        change(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner));
+    }
+}
+
+impl Line {
+    fn update(&mut self, Progress { steps, iteration }: Progress) {
+        if self.start.elapsed() < DELAY {
             return;
         }
         let new_bar = || {

@@ -1,36 +1,28 @@
-//! Runs a verified module, under the flags that `lpvm run` and `lpc run` share.
+//! Runs a module, under the flags that `lpvm run` and `lpc run` share.
 
 use std::io::{self, IsTerminal};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use lp_runtime::budget::{default_memory_limit, size_text};
-use lp_runtime::bytecode::Verified;
+use lp_runtime::budget::{Budget, size_text};
 use lp_runtime::diagnostic::Result;
-use lp_runtime::types::{Notation, Type, TypeNamer};
+use lp_runtime::types::Notation;
 
-use super::progress::ProgressLine;
+use super::arguments::Arguments;
+use super::limits::{StepsFlag, Watch};
+use super::output::Output;
 use super::terminal::tell;
-use super::{Arguments, Output};
-use crate::machine::{self, Settings, Statistics};
+use crate::{Module, Outcome, Statistics};
 
 #[derive(Debug, Default, clap::Args)]
 #[group(skip)]
 pub struct Run {
     #[command(flatten)]
     pub arguments: Arguments,
-
     #[command(flatten)]
     output: Output,
-
-    /// Stop with exit code 3 after this many steps [default: no limit]
-    #[arg(long, value_name = "N")]
-    max_steps: Option<u64>,
-
-    /// Stop with exit code 3 past this much memory, such as 500M or 2G [default: short of what
-    /// the machine has]
-    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
-    max_memory: Option<usize>,
-
+    #[command(flatten)]
+    steps: StepsFlag,
     /// Report time, steps, allocation and peak memory on standard error
     #[arg(long)]
     stats: bool,
@@ -38,33 +30,28 @@ pub struct Run {
 
 impl Run {
     /// Reads the arguments, applies `main` to them and prints the result.
-    pub fn execute(&self, module: &Verified, notation: Notation) -> Result<()> {
-        let (mut types, domain) = (module.types.clone(), &module.domain);
-        self.output.check(domain)?;
-        let (arguments, result_type) =
-            self.arguments.read(module.main_type(), &mut types, domain)?;
-        let settings = Settings {
-            max_steps: self.max_steps,
-            max_memory: self.max_memory.unwrap_or_else(default_memory_limit),
-            tiny_heap: false,
-        };
+    pub fn execute(&self, module: &Module, notation: Notation, budget: Budget) -> Result<()> {
+        self.output.check(module.domain())?;
+        let watch = Arc::<Watch>::default();
+        let budget = self.steps.limit(budget).with_host(watch.clone());
+        let (Outcome { value, statistics }, time) = self.arguments.pass(&budget, |arguments| {
+            let start = Instant::now();
+            watch.progress.start();
+            let outcome = module.run(arguments, &budget);
+            watch.progress.wipe();
+            Ok((outcome?, start.elapsed()))
+        })?;
 
-        let start = Instant::now();
-        let mut line = ProgressLine::new(start);
-        let outcome = machine::run(module, &arguments, &settings, &mut |it| line.update(it))?;
-        let time = start.elapsed();
-        drop(line);
-
-        let printed = self.output.print(&outcome.value, result_type, &types, domain, notation);
-        if let Type::Function(parameter, _) = types[result_type]
+        let printed = self.output.print(&value, notation, &budget);
+        if let Some((parameter, _)) = value.ty().as_function()
             && printed.is_ok()
             && io::stderr().is_terminal()
         {
-            let parameter = TypeNamer::new(&types, notation).brief(parameter);
+            let parameter = parameter.brief(notation);
             tell(&format!("note: the result is waiting for an argument of type `{parameter}`\n"));
         }
         if self.stats {
-            tell(&report(time, &outcome.statistics));
+            tell(&report(time, &statistics));
         }
         printed
     }
@@ -79,21 +66,4 @@ fn report(time: Duration, statistics: &Statistics) -> String {
         ("collections", statistics.collections.to_string()),
     ];
     rows.iter().map(|(name, figure)| format!("{name:<13}{figure}\n")).collect()
-}
-
-/// A number of bytes, or of `K`, `M`, `G` or `T`, each 1024 times the last.
-fn parse_size(text: &str) -> Result<usize, &'static str> {
-    let (count, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-    let power = match unit.to_lowercase().as_str() {
-        "" | "b" => Some(0),
-        "k" | "kb" | "kib" => Some(1),
-        "m" | "mb" | "mib" => Some(2),
-        "g" | "gb" | "gib" => Some(3),
-        "t" | "tb" | "tib" => Some(4),
-        _ => None,
-    };
-    match (count.trim().parse::<f64>(), power) {
-        (Ok(count @ 0.0..), Some(power)) => Ok((count * 1024_f64.powi(power)) as usize),
-        _ => Err("expected a size such as 500M or 2G"),
-    }
 }

@@ -4,23 +4,43 @@ use std::env;
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 use std::process::ExitCode;
 
-use lp_runtime::diagnostic::{Diagnostic, Diagnostics, Result, Style};
+use lp_runtime::diagnostic::{
+    Diagnostic, DiagnosticKind, Diagnostics, Result, Severity, Style, printable,
+};
+
+use super::flags::Advice;
 
 const BUFFER_BYTES: usize = 1 << 16;
 
 /// Ends a command with its exit code, or reports its errors and ends with theirs.
-pub fn finish(outcome: Result<u8, Diagnostics>) -> ExitCode {
-    outcome.inspect_err(report).unwrap_or_else(|errors| errors.exit_code()).into()
+pub fn finish(outcome: Result<u8, Diagnostics>, advice: Advice) -> ExitCode {
+    let fail = |Diagnostics(errors)| {
+        report(&errors, advice);
+        errors.iter().map(exit_code).max().unwrap_or(1)
+    };
+    outcome.unwrap_or_else(fail).into()
 }
 
-/// For the binaries' allocator, so it allocates nothing.
-pub fn out_of_memory() -> ! {
-    tell("error: out of memory: the system's limit is reached\n");
-    std::process::exit(3)
+/// A limit outranks a fault, since the other errors may only follow from it.
+fn exit_code(diagnostic: &Diagnostic) -> u8 {
+    match diagnostic.kind {
+        DiagnosticKind::Cancelled => 130,
+        DiagnosticKind::Limit(_) => 3,
+        _ => 1,
+    }
 }
 
-pub fn report(errors: &Diagnostics) {
-    tell(&errors.render(style_for(&io::stderr())));
+/// Shows diagnostics, each with the advice that there is for its kind. A note takes one line.
+pub fn report(diagnostics: &[Diagnostic], advice: Advice) {
+    let advised =
+        |it: &Diagnostic| advice(&it.kind).into_iter().fold(it.clone(), Diagnostic::with_hint);
+    let (notes, others): (Vec<_>, _) =
+        diagnostics.iter().map(advised).partition(|it| it.severity == Severity::Note);
+    tell(&Diagnostics(others).render(style_for(&io::stderr())));
+    for note in notes {
+        let hint = note.hint.as_ref().map(|hint| format!("; {hint}")).unwrap_or_default();
+        tell(&printable(&format!("note: {note}{hint}\n")));
+    }
 }
 
 /// Writes to standard error. If that fails, there is nowhere left to say so.
@@ -29,13 +49,30 @@ pub fn tell(text: &str) {
 }
 
 /// Writes a result. A reader that has gone away, as `head` does, is no error.
-pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-    let mut out = BufWriter::with_capacity(BUFFER_BYTES, io::stdout().lock());
-    match write(&mut out).and_then(|()| out.flush()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(Diagnostic::io("cannot write the result", &error))
-        }
-        _ => Ok(()),
+pub fn print(write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    let mut out = BufWriter::with_capacity(BUFFER_BYTES, Stdout { is_unread: false });
+    let written = write(&mut out);
+    let flushed = out.flush();
+    if out.get_ref().is_unread { Ok(()) } else { written.and_then(|()| Ok(flushed?)) }
+}
+
+struct Stdout {
+    is_unread: bool,
+}
+
+impl Stdout {
+    fn watch<T>(&mut self, outcome: io::Result<T>) -> io::Result<T> {
+        outcome.inspect_err(|error| self.is_unread |= error.kind() == ErrorKind::BrokenPipe)
+    }
+}
+
+impl Write for Stdout {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.watch(io::stdout().write(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.watch(io::stdout().flush())
     }
 }
 

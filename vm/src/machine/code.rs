@@ -1,6 +1,6 @@
 //! Register code: what the machine runs. It is private, and free to change.
 //!
-//! The stack starts with the *constants*, which the first instructions fill in. A frame follows
+//! The stack starts with the *constants*, each built when it is first needed. A frame follows
 //! its caller's live registers and one word for the return address, where the result then lands.
 //! Registers are taken and freed in stack order, so those below a count are all initialised, and
 //! the collector needs nothing but that count.
@@ -10,6 +10,7 @@ use std::rc::Rc;
 
 use lp_runtime::heap::{BuiltIns, Layout};
 use lp_runtime::types::{Side, Sum, Types};
+use smallvec::{SmallVec, smallvec};
 
 #[derive(Default)]
 pub(super) struct Code {
@@ -20,14 +21,14 @@ pub(super) struct Code {
     pub(super) lists: Vec<Operand>,
     pub(super) layouts: Vec<Rc<Layout>>,
     pub(super) cases: Vec<CaseTable>,
-    /// [`Operand::ABSENT`] and [`Operand::NEUTRAL`] come first, then the module's scalars, then
-    /// `main`'s arguments.
-    pub(super) constant_count: usize,
+    /// How to build each constant that is made from others. The rest have `None`: [`Operand::ABSENT`]
+    /// and [`Operand::NEUTRAL`], then the module's scalars, `main`'s arguments and the globals.
+    pub(super) recipes: Vec<Option<Operation>>,
     pub(super) largest_frame: usize,
 }
 
 /// The place of an instruction, in bytes once each has its handler, so that a jump needs no product.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Hash)]
 pub(super) struct Address(pub(super) u32);
 
 pub(super) type Register = u32;
@@ -70,13 +71,13 @@ pub(super) enum Operation {
     },
     Scale {
         live: u32,
-        scaled: Weighted,
+        scaled: WeightedOperand,
     },
     /// `s • p ∥ t • q`
     Combine {
         live: u32,
-        left: Weighted,
-        right: Weighted,
+        left: WeightedOperand,
+        right: WeightedOperand,
     },
     Closure {
         entry: Address,
@@ -133,7 +134,7 @@ pub(super) enum Operation {
     /// Ends a function or an arm.
     Finish {
         live: u32,
-        result: Weighted,
+        result: WeightedOperand,
         join: Join,
     },
     /// Puts a counter in `to` and the state after it.
@@ -156,7 +157,7 @@ pub(super) const APPLY_OPERANDS: usize = 3;
 
 /// `weight • value`, where the weight may be [`Operand::ABSENT`].
 #[derive(Clone, Copy)]
-pub(super) struct Weighted {
+pub(super) struct WeightedOperand {
     pub(super) weight: Operand,
     pub(super) value: Operand,
 }
@@ -203,6 +204,68 @@ pub(super) struct SparseArms {
     pub(super) otherwise: Option<Otherwise>,
 }
 
+impl Code {
+    pub(super) fn recipe(&self, operand: Operand) -> Option<Operation> {
+        self.recipes[operand.constant_index()?]
+    }
+}
+
+impl Operation {
+    /// The operands that it reads. A `Split` and a `Repeat` read their own register too.
+    pub(super) fn operands(&self, lists: &[Operand]) -> SmallVec<[Operand; 4]> {
+        let listed = |list: List| lists[list.range()].iter().copied();
+        match *self {
+            Self::Entry { .. } | Self::Split | Self::Global { .. } => smallvec![],
+            Self::Move { from: a }
+            | Self::Project { pair: a, .. }
+            | Self::Remember { value: a, .. }
+            | Self::Case { pokeball: a, .. }
+            | Self::EnterLoop { start: a, .. }
+            | Self::Repeat { state: a, .. }
+            | Self::Halt { result: a } => smallvec![a],
+            Self::Pair { first, second } => smallvec![first, second],
+            Self::Inject { payloads, .. } => SmallVec::from_slice(&payloads),
+            Self::Scale { scaled: it, .. } | Self::Finish { result: it, .. } => {
+                smallvec![it.weight, it.value]
+            }
+            Self::Combine { left, right, .. } => {
+                smallvec![left.weight, left.value, right.weight, right.value]
+            }
+            Self::Call { arguments, .. } => arguments.into(),
+            Self::Apply { function, arguments, .. } => {
+                arguments.into_iter().chain([function]).collect()
+            }
+            Self::Closure { captured: list, .. } | Self::LongCall { arguments: list, .. } => {
+                listed(list).collect()
+            }
+            Self::Mix { weights, rows, .. } => listed(rows).chain([weights]).collect(),
+        }
+    }
+
+    /// The function that it calls, or makes a closure of.
+    pub(super) fn entry_mut(&mut self) -> Option<&mut Address> {
+        match self {
+            Self::Closure { entry, .. }
+            | Self::Global { entry, .. }
+            | Self::Call { entry, .. }
+            | Self::LongCall { entry, .. } => Some(entry),
+            _ => None,
+        }
+    }
+}
+
+impl CaseTable {
+    /// Where each arm starts.
+    pub(super) fn starts(&self) -> impl Iterator<Item = Address> {
+        let (dense, sparse): (&[_], &[_]) = match &self.arms {
+            Arms::Dense(arms) => (arms, &[]),
+            Arms::Sparse(arms) => (&[], &arms.listed),
+        };
+        let otherwise = self.otherwise.iter().flat_map(|it| [it.plain, it.again]);
+        dense.iter().copied().chain(sparse.iter().map(|&(_, start)| start)).chain(otherwise)
+    }
+}
+
 impl Address {
     pub(super) const STRIDE: usize = size_of::<fn()>() + size_of::<Instruction>();
     /// To be filled in later.
@@ -230,12 +293,16 @@ impl Operand {
         Self(i32::MIN + index as i32)
     }
 
+    pub(super) fn as_register(self) -> Option<Register> {
+        self.0.try_into().ok()
+    }
+
     pub(super) fn constant_index(self) -> Option<usize> {
         (self.0 < 0).then(|| self.0.abs_diff(i32::MIN) as usize)
     }
 }
 
-impl Weighted {
+impl WeightedOperand {
     pub(super) const fn plain(value: Operand) -> Self {
         Self { weight: Operand::ABSENT, value }
     }

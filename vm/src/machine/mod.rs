@@ -4,70 +4,46 @@ mod code;
 mod execute;
 mod translate;
 
-use lp_runtime::budget::default_memory_limit;
+use lp_runtime::budget::Budget;
 use lp_runtime::bytecode::Verified;
 use lp_runtime::diagnostic::Result;
 use lp_runtime::scalar::{Arithmetic, DomainVisitor};
 use lp_runtime::value::ValueGraph;
 
-#[derive(Clone, Debug)]
-pub struct Settings {
-    /// A step is a call, or a round of an `iter`.
-    pub max_steps: Option<u64>,
-    /// In bytes, for the heap and the stack together.
-    pub max_memory: usize,
+/// What a run cost.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// Calls, and rounds of `iter`.
+    pub steps: u64,
+    /// All that was allocated, garbage included.
+    pub allocated_bytes: u64,
+    /// The most that the heap and the stack held at once.
+    pub peak_bytes: u64,
+    /// How often garbage was collected.
+    pub collections: u64,
+}
+
+/// One application of `main`.
+#[derive(Clone, Copy)]
+pub struct Run<'a> {
+    pub module: &'a Verified,
+    pub arguments: &'a [ValueGraph],
+    pub budget: &'a Budget,
     /// Collect at every chance. For tests.
     pub tiny_heap: bool,
 }
 
-#[derive(Debug)]
-pub struct Outcome {
-    pub value: ValueGraph,
-    pub statistics: Statistics,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Statistics {
-    pub steps: u64,
-    pub allocated_bytes: u64,
-    pub peak_bytes: u64,
-    pub collections: u64,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Progress {
-    pub steps: u64,
-    /// The rounds done and the rounds in all, of the outermost `iter` that is running.
-    pub iteration: Option<(u64, u64)>,
-}
-
-/// Applies `main` to the arguments. `report` is called every few milliseconds.
-pub fn run(
-    module: &Verified,
-    arguments: &[ValueGraph],
-    settings: &Settings,
-    report: &mut dyn FnMut(Progress),
-) -> Result<Outcome> {
-    module.domain.visit(Run { module, arguments, settings, report })
-}
-
-struct Run<'a> {
-    module: &'a Verified,
-    arguments: &'a [ValueGraph],
-    settings: &'a Settings,
-    report: &'a mut dyn FnMut(Progress),
-}
-
-impl DomainVisitor for Run<'_> {
-    type Output = Result<Outcome>;
-
-    fn visit<D: Arithmetic>(self, domain: &D) -> Result<Outcome> {
-        execute::run(domain, self)
+impl Run<'_> {
+    pub fn finish(self) -> Result<(ValueGraph, Statistics)> {
+        self.module.domain.visit(self)
     }
 }
 
-impl Default for Settings {
-    fn default() -> Self {
-        Self { max_steps: None, max_memory: default_memory_limit(), tiny_heap: false }
+impl DomainVisitor for Run<'_> {
+    type Output = Result<(ValueGraph, Statistics)>;
+
+    fn visit<D: Arithmetic>(self, domain: &D) -> Self::Output {
+        execute::run(domain, self)
     }
 }

@@ -5,10 +5,9 @@
 
 use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
-use lp_runtime::stack::deeper;
 use lp_runtime::types::{DataId, Type, TypeId, Types};
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Ty(u32);
@@ -50,6 +49,15 @@ pub(super) enum Connective {
     Pair,
     Either,
     Data(DataId),
+}
+
+/// How far a walk has come with a node.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Visit {
+    #[default]
+    Never,
+    Entered,
+    Left,
 }
 
 /// One use of a polymorphic type: the nodes for its variables, and for its parts so far.
@@ -148,91 +156,112 @@ impl<'a> Graph<'a> {
     }
 
     /// Makes a type polymorphic in the unknowns that arose above the current level.
-    pub(super) fn generalise(&mut self, ty: Ty) -> Level {
-        let ty = self.find(ty);
-        if (self.level + 1..GENERIC).contains(&self.nodes[ty].level) {
-            self.nodes[ty].level = GENERIC;
-            if let Node::Compound(_, parts) = self.nodes[ty].node.clone() {
-                let levels = parts.into_iter().map(|part| deeper(|| self.generalise(part)));
-                self.nodes[ty].level = levels.max().unwrap_or(0);
+    pub(super) fn generalise(&mut self, ty: Ty) {
+        let mut pending: SmallVec<[_; 8]> = smallvec![(ty, Visit::Never)];
+        while let Some((ty, visit)) = pending.pop() {
+            let ty = self.find(ty);
+            if visit == Visit::Entered {
+                let parts = Parts::from_slice(self.parts(ty));
+                self.nodes[ty].level = self.highest_level(&parts);
+            } else if (self.level + 1..GENERIC).contains(&self.nodes[ty].level) {
+                self.nodes[ty].level = GENERIC;
+                if let Node::Compound(_, parts) = &self.nodes[ty].node {
+                    pending.push((ty, Visit::Entered));
+                    pending.extend(parts.iter().map(|&part| (part, Visit::Never)));
+                }
             }
         }
-        self.nodes[ty].level
     }
 
     /// A copy with new unknowns for the generalised ones.
-    pub(super) fn instantiate(&mut self, ty: Ty, copies: &mut FxHashMap<Ty, Ty>) -> Ty {
-        let ty = self.find(ty);
-        if self.nodes[ty].level != GENERIC {
-            return ty;
+    pub(super) fn instantiate(&mut self, ty: Ty) -> Ty {
+        let (mut copies, mut unfilled) = (FxHashMap::default(), Vec::new());
+        let mut copy_of = |graph: &mut Self, ty, unfilled: &mut Vec<_>| {
+            let ty = graph.find(ty);
+            if graph.nodes[ty].level != GENERIC {
+                return ty;
+            }
+            *copies.entry(ty).or_insert_with(|| {
+                let copy = graph.unknown();
+                unfilled.push((ty, copy));
+                copy
+            })
+        };
+        let root = copy_of(self, ty, &mut unfilled);
+        while let Some((ty, copy)) = unfilled.pop() {
+            if let Node::Compound(connective, parts) = self.nodes[ty].node.clone() {
+                let parts = parts.iter().map(|&part| copy_of(self, part, &mut unfilled)).collect();
+                self.nodes[copy].node = Node::Compound(connective, parts);
+            }
         }
-        if let Some(&copy) = copies.get(&ty) {
-            return copy;
-        }
-        let copy = self.unknown();
-        copies.insert(ty, copy);
-        if let Node::Compound(connective, parts) = self.nodes[ty].node.clone() {
-            let parts =
-                deeper(|| parts.iter().map(|&part| self.instantiate(part, copies)).collect());
-            self.nodes[copy].node = Node::Compound(connective, parts);
-        }
-        copy
+        root
     }
 
     /// The node for an interned type. A variable new to the instance becomes an unknown.
     pub(super) fn import(&mut self, id: TypeId, instance: &mut Instance) -> Ty {
-        let Some(connective) = connective(&self.types[id]).filter(|_| !self.types.is_closed(id))
-        else {
-            let Type::Var(number) = self.types[id] else { return self.closed(id) };
-            return *instance.variables.entry(number).or_insert_with(|| self.unknown());
-        };
-        if let Some(&known) = instance.compounds.get(&id) {
-            return known;
+        let mut pending: SmallVec<[_; 8]> = smallvec![(id, Visit::Never)];
+        let mut results = SmallVec::<[Ty; 8]>::new();
+        while let Some((id, visit)) = pending.pop() {
+            let result = match (connective(&self.types[id]), &self.types[id]) {
+                (_, &Type::Var(number)) => {
+                    *instance.variables.entry(number).or_insert_with(|| self.unknown())
+                }
+                (Some(connective), shape) if visit == Visit::Entered => {
+                    let parts = results.drain(results.len() - shape.parts().len()..).collect();
+                    *instance.compounds.entry(id).or_insert(self.compound(connective, parts))
+                }
+                _ if self.types.is_closed(id) => self.closed(id),
+                _ if let Some(&known) = instance.compounds.get(&id) => known,
+                (_, shape) => {
+                    pending.push((id, Visit::Entered));
+                    pending
+                        .extend(shape.parts().into_iter().rev().map(|part| (part, Visit::Never)));
+                    continue;
+                }
+            };
+            results.push(result);
         }
-        let parts = self.types[id].parts();
-        let parts = deeper(|| parts.iter().map(|&part| self.import(part, instance)).collect());
-        let compound = self.compound(connective, parts);
-        instance.compounds.insert(id, compound);
-        compound
+        results[0]
     }
 
-    /// Interns a type, with a new variable for each unknown.
+    /// Interns a type, with a new variable for each unknown, numbered from left to right.
     pub(super) fn export(&mut self, ty: Ty, export: &mut Export) -> TypeId {
-        let ty = self.find(ty);
-        if let Some(known) = export.known[ty].expand() {
-            return known;
-        }
-        let shape = match self.nodes[ty].node.clone() {
-            Node::Closed(id) => return id,
-            Node::Compound(connective, parts) => {
-                let parts: SmallVec<_> =
-                    deeper(|| parts.iter().map(|&part| self.export(part, export)).collect());
-                match connective {
-                    Connective::Function => Type::Function(parts[0], parts[1]),
-                    Connective::Pair => Type::Pair(parts[0], parts[1]),
-                    Connective::Either => Type::Either(parts[0], parts[1]),
-                    Connective::Data(data) => Type::Data(data, parts),
+        let root = self.find(ty);
+        let mut pending: SmallVec<[_; 8]> = smallvec![(root, Visit::Never)];
+        while let Some((ty, visit)) = pending.pop() {
+            let ty = self.find(ty);
+            if export.known[ty].is_some() {
+                continue;
+            }
+            let id = match self.nodes[ty].node.clone() {
+                Node::Closed(id) => id,
+                Node::Compound(_, parts) if visit == Visit::Never => {
+                    pending.push((ty, Visit::Entered));
+                    pending.extend(parts.into_iter().rev().map(|part| (part, Visit::Never)));
+                    continue;
                 }
-            }
-            Node::Unknown | Node::Rigid | Node::Link(_) => {
-                *export.next_variable += 1;
-                Type::Var(*export.next_variable - 1)
-            }
-        };
-        let id = self.types.intern(shape);
-        export.known[ty] = id.into();
-        id
+                Node::Compound(connective, parts) => {
+                    let parts: SmallVec<_> =
+                        parts.iter().map(|&part| export.known[self.find(part)].unwrap()).collect();
+                    self.types.intern(match connective {
+                        Connective::Function => Type::Function(parts[0], parts[1]),
+                        Connective::Pair => Type::Pair(parts[0], parts[1]),
+                        Connective::Either => Type::Either(parts[0], parts[1]),
+                        Connective::Data(data) => Type::Data(data, parts),
+                    })
+                }
+                Node::Unknown | Node::Rigid | Node::Link(_) => {
+                    *export.next_variable += 1;
+                    self.types.intern(Type::Var(*export.next_variable - 1))
+                }
+            };
+            export.known[ty] = id.into();
+        }
+        export.known[root].unwrap()
     }
 
     /// Whether some type holds itself.
     pub(super) fn has_cycle(&mut self) -> bool {
-        #[derive(Clone, Copy, Default, PartialEq)]
-        enum Visit {
-            #[default]
-            Never,
-            Entered,
-            Left,
-        }
         let mut visits = SecondaryMap::<Ty, Visit>::with_capacity(self.nodes.len());
         let mut path = Vec::new();
         for start in self.nodes.keys() {
@@ -283,12 +312,16 @@ impl<'a> Graph<'a> {
     }
 
     pub(super) fn compound(&mut self, connective: Connective, parts: Parts) -> Ty {
-        let mut level = 0;
-        for &part in &parts {
-            let part = self.find(part);
-            level = level.max(self.nodes[part].level);
-        }
+        let level = self.highest_level(&parts);
         self.add(Node::Compound(connective, parts), level)
+    }
+
+    fn highest_level(&mut self, parts: &[Ty]) -> Level {
+        let level = |&part| {
+            let part = self.find(part);
+            self.nodes[part].level
+        };
+        parts.iter().map(level).max().unwrap_or(0)
     }
 
     fn add(&mut self, node: Node, level: Level) -> Ty {

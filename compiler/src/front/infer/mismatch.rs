@@ -1,6 +1,7 @@
 //! Says why an equation has no solution, in the user's own names.
 
-use lp_runtime::diagnostic::Diagnostic;
+use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind};
+use lp_runtime::syntax::MINUS;
 use lp_runtime::types::{Notation, Type, TypeId, TypeNamer, Types};
 
 use super::graph::Export;
@@ -41,7 +42,8 @@ pub(super) fn explain(term: &Resolved, attempt: Attempt) -> Diagnostic {
             return mismatch.not_a_function(id, position);
         }
         (Subject::Expr(id), _) => mismatch.of_term(id, is_infinite),
-        (Subject::Pattern(id), _) => term.text.fault(
+        (Subject::Pattern(id), _) => term.text.error(
+            mismatch.kind(),
             term.tree.patterns[id].span,
             format!(
                 "mismatched types: the pattern takes `{}`, and the value has type `{}`",
@@ -66,11 +68,21 @@ struct Mismatch<'a> {
 }
 
 impl Mismatch<'_> {
+    fn kind(&self) -> DiagnosticKind {
+        DiagnosticKind::TypeMismatch {
+            expected: self.expected_text.clone(),
+            found: self.found_text.clone(),
+        }
+    }
+
     fn of_term(&self, id: ExprId, is_infinite: bool) -> Diagnostic {
         let (expected, found) = (&self.expected_text, &self.found_text);
         let fault = if is_infinite { "infinite type" } else { "mismatched types" };
-        let mut error =
-            self.term.fault(id, format!("{fault}: expected `{expected}`, found `{found}`"));
+        let mut error = self.term.error(
+            self.kind(),
+            id,
+            format!("{fault}: expected `{expected}`, found `{found}`"),
+        );
         if let Some(reason) = self.reason_text() {
             error = error.with_note(reason);
         }
@@ -135,12 +147,13 @@ impl Mismatch<'_> {
                  `A -> B`"
             ),
         };
-        let error = term.fault(id, message);
+        let error = term.error(self.kind(), id, message);
         error.with_hint(match term.meanings[head] {
             _ if term.text.is_in_first_column(term.tree.span(extra)) => {
                 "a term goes on across lines; one to run beside definitions is `def main = …`"
                     .into()
             }
+            _ if let Some(difference) = self.as_difference(head, extra, position) => difference,
             Meaning::Scalar(_) => "to scale a term, write `*` before it: `2 * t`".into(),
             Meaning::Injection(sum, side) if self.types.is_bare(sum, side) => {
                 let name = self.types.side_name(sum, side);
@@ -151,6 +164,24 @@ impl Mismatch<'_> {
                 format!("`{name}` takes one argument; several go in a tuple: `{name}(a, b)`")
             }
             _ => format!("is an operator or a parenthesis missing before {}?", term.quote(extra)),
+        })
+    }
+
+    /// In `1-0.3`, the minus sign belongs to the second numeral, so that is an argument.
+    fn as_difference(&self, head: ExprId, argument: ExprId, position: usize) -> Option<String> {
+        let (tree, text) = (self.term.tree, self.term.text);
+        let is_negative = matches!(tree.expr(argument), Expr::Scalar)
+            && text.slice(tree.span(argument)).starts_with(MINUS);
+        if !is_negative || self.found != TypeId::TOP {
+            return None;
+        }
+        Some(match tree.expr(head) {
+            Expr::Scalar if position == 0 => {
+                let [left, right] =
+                    [head, argument].map(|id| text.slice(tree.span(id)).trim_matches(['[', ']']));
+                format!("arithmetic on scalars goes in brackets: `[{left}{right}]`")
+            }
+            _ => "there is no subtraction of terms: write `t || -1 * u`".into(),
         })
     }
 

@@ -3,11 +3,9 @@
 use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntityRef, SecondaryMap};
 use lp_runtime::budget::Budget;
-use lp_runtime::diagnostic::{Diagnostic, Result};
+use lp_runtime::diagnostic::{Diagnostic, Limit, Result};
 use lp_runtime::limits;
-use lp_runtime::stack::deeper;
 use lp_runtime::types::{Side, Sum, TypeId, Types};
-use rustc_hash::FxHashMap;
 
 use super::Typing;
 use super::graph::{Connective, Export, Graph, Instance, Parts, Ty};
@@ -131,7 +129,7 @@ impl<'a> Attempt<'a> {
     fn check(&mut self, id: ExprId, expected: Expected) -> Inferred {
         self.check_limits(id).map_err(Halt::Error)?;
         self.exprs[id] = expected.ty.into();
-        deeper(|| self.apply_rule(id, expected))
+        self.budget.deeper().map_err(Halt::Error)?.run(|| self.apply_rule(id, expected))
     }
 
     fn apply_rule(&mut self, id: ExprId, expected: Expected) -> Inferred {
@@ -188,8 +186,7 @@ impl<'a> Attempt<'a> {
         let graph = &mut self.graph;
         let (from, to) = match self.term.meanings[id] {
             Meaning::Local(binder) => {
-                return graph
-                    .instantiate(self.patterns[binder].unwrap(), &mut FxHashMap::default());
+                return graph.instantiate(self.patterns[binder].unwrap());
             }
             Meaning::Definition(_, ty) => return graph.import(ty, &mut Instance::default()),
             Meaning::Itself => return self.itself,
@@ -290,7 +287,7 @@ impl<'a> Attempt<'a> {
     fn pattern(&mut self, id: PatternId, value: Expected) -> Inferred {
         self.patterns[id] = value.ty.into();
         let subject = Subject::Pattern(id);
-        deeper(|| match *self.term.tree.pattern(id) {
+        self.budget.deeper().map_err(Halt::Error)?.run(|| match *self.term.tree.pattern(id) {
             Pattern::Name | Pattern::Wildcard => Ok(()),
             Pattern::Unit => {
                 let top = self.graph.closed(TypeId::TOP);
@@ -355,7 +352,7 @@ impl<'a> Attempt<'a> {
         let written = tree.exprs.len() + tree.patterns.len() + tree.types.len();
         if self.graph.size() > limits::TYPES + NODES_PER_TERM * written {
             let message = format!("inference passes the limit of {} types", limits::TYPES);
-            return Err(Diagnostic::limit(message).at(self.term.place(id)));
+            return Err(Diagnostic::limit(Limit::Fixed, message).at(self.term.place(id)));
         }
         self.budget.tick()
     }

@@ -3,23 +3,23 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use lp_runtime::diagnostic::{Diagnostic, Result};
+use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use lp_runtime::scalar::Domain;
 use lp_runtime::source::Source;
-use lp_runtime::stack::deeper;
 use lp_runtime::syntax::quoted;
 use unicode_normalization::UnicodeNormalization;
 
-use super::{File, Loader, Role, Section, Stop};
+use super::{File, Loading, Role, Section, Stop};
+use crate::front::loader::Loader;
 use crate::front::names::{MAIN, Names};
-use crate::front::read_source;
 use crate::front::text::{Span, Text};
 
-impl Loader<'_> {
+impl Loading<'_> {
     /// Reads the first file, which an import may not lead back to.
     pub(super) fn root(&mut self, file: &mut File) -> Result<(), Stop> {
-        let name = &file.text.source().name;
-        self.chain.extend(Path::new(name).canonicalize().ok().map(|path| (path, name.clone())));
+        let source = file.text.source();
+        let identity = self.checked.options.loader.identify(source.path());
+        self.chain.extend(identity.map(|path| (path, source.name().to_owned())));
         self.file(file)
     }
 
@@ -34,12 +34,14 @@ impl Loader<'_> {
         if is_first {
             file.section = Section::Imports;
         }
-        let named =
-            match is_first {
-                true => Domain::read(&text.place(domain)),
-                false => Err(text
-                    .fault(keyword.to(domain), "a file has one `scalars` line, before all else")),
-            };
+        let named = match is_first {
+            true => Domain::read(&text.place(domain)),
+            false => Err(text.error(
+                DiagnosticKind::Domain,
+                keyword.to(domain),
+                "a file has one `scalars` line, before all else",
+            )),
+        };
         file.has_domain = true;
         let current = &mut self.checked.program.domain;
         match named {
@@ -66,21 +68,22 @@ impl Loader<'_> {
 
     pub(super) fn import(&mut self, file: &mut File, literal: Span) -> Result<(), Stop> {
         if file.section >= Section::Declarations {
-            self.report(file.text.fault(literal, "an `import` comes before every declaration"))?;
+            self.report(file.text.error(
+                DiagnosticKind::Import,
+                literal,
+                "an `import` comes before every declaration",
+            ))?;
         } else {
             file.section = Section::Imports;
         }
         let written = file.text.slice(literal).trim_matches('"');
-        let path = locate(&file.directory, written);
-        let known = path
-            .canonicalize()
-            .ok()
-            .and_then(|identity| self.checked.shared.exports.get(&identity));
-        let exports = match known {
+        let (path, identity) = locate(&*self.checked.options.loader, &file.directory, written);
+        let exports = match self.checked.shared.exports.get(&identity) {
             Some(exports) => Arc::clone(exports),
-            None => match self.open(&path) {
-                Ok((identity, source)) => {
-                    deeper(|| self.imported_file(file, &path, identity, source))?
+            None => match self.open(&path, &identity) {
+                Ok(source) => {
+                    let room = self.budget.deeper().map_err(Stop)?;
+                    room.run(|| self.imported_file(file, &path, identity, source))?
                 }
                 Err(error) => {
                     file.names.is_partial = true;
@@ -93,15 +96,13 @@ impl Loader<'_> {
         Ok(())
     }
 
-    fn open(&self, path: &Path) -> Result<(PathBuf, Source)> {
-        let source = read_source(path)?;
-        let identity = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        let Some(start) = self.chain.iter().position(|(open, _)| *open == identity) else {
-            return Ok((identity, source));
+    fn open(&self, path: &Path, identity: &Path) -> Result<Source> {
+        let Some(start) = self.chain.iter().position(|(open, _)| open == identity) else {
+            return self.checked.options.loader.read(path, self.budget);
         };
         let cycle: Vec<&str> = self.chain[start..].iter().map(|(_, name)| name.as_str()).collect();
         let message = format!("the imports form a cycle: {} -> {}", cycle.join(" -> "), cycle[0]);
-        Err(Diagnostic::fault(message))
+        Err(Diagnostic::error(DiagnosticKind::Import, message))
     }
 
     fn imported_file(
@@ -111,7 +112,7 @@ impl Loader<'_> {
         identity: PathBuf,
         source: Source,
     ) -> Result<Arc<Names>, Stop> {
-        self.chain.push((identity.clone(), source.name.clone()));
+        self.chain.push((identity.clone(), source.name().to_owned()));
         let mut file = File {
             text: &Text::new(source),
             role: Role::Import,
@@ -129,22 +130,21 @@ impl Loader<'_> {
     }
 }
 
-/// An editor and a file system may disagree on whether accents are composed.
-fn locate(directory: &Path, written: &str) -> PathBuf {
-    // A lone `-` would mean standard input.
-    let written = if written == "-" { "./-" } else { written };
+/// A file's path and its identity. An editor and a file system may disagree on whether accents
+/// are composed.
+fn locate(loader: &dyn Loader, directory: &Path, written: &str) -> (PathBuf, PathBuf) {
     let spellings = [written.to_owned(), written.nfc().collect(), written.nfd().collect()];
-    let found = spellings.into_iter().map(|path| directory.join(path)).find(|path| path.exists());
-    found.unwrap_or_else(|| directory.join(written))
+    let mut paths = spellings.into_iter().map(|path| directory.join(path));
+    let found = paths.find_map(|path| loader.identify(&path).map(|identity| (path, identity)));
+    found.unwrap_or_else(|| (directory.join(written), directory.join(written)))
 }
 
 fn other_domain(text: &Text, domain: Span, current: &Domain) -> Diagnostic {
     let current = quoted(&current.to_string());
-    text.fault(
+    text.error(
+        DiagnosticKind::DomainConflict,
         domain,
         format!("this names the domain {}, but the program is in {current}", text.quote(domain)),
     )
-    .with_hint(
-        "give the importing file the same `scalars` line, or set one for all with `--scalars`",
-    )
+    .with_hint("give the importing file the same `scalars` line")
 }

@@ -4,18 +4,18 @@ mod header;
 
 use std::mem;
 use std::path::PathBuf;
-use std::sync::Arc;
 
-use lp_runtime::budget::Budget;
-use lp_runtime::diagnostic::{Diagnostic, Diagnostics, ErrorKind};
+use lp_runtime::budget::{Account, Budget};
+use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind};
 use lp_runtime::source::Source;
 
-use super::names::{Entry, MAIN, NamedType, Names, Namespace, Value};
+use super::names::{Entry, MAIN, NamedType, Names, Namespace};
 use super::resolve::{Context, Rejection};
-use super::syntax::tree::{Declaration, Tree};
-use super::syntax::{self, Item, LostDeclaration, Reader};
+use super::syntax::tree::Declaration;
+use super::syntax::{self, Item, LostDeclaration, Reader, Ungrouped};
 use super::text::{Span, Text};
-use super::{CheckedProgram, Main, declare};
+use super::{CheckedProgram, declare};
+use crate::core::ValueName;
 
 /// Errors after which a run gives up. Only a file that is no program has so many.
 const ERRORS: usize = 1_000;
@@ -31,12 +31,13 @@ pub(super) enum Role {
     Import,
 }
 
-/// Adds a source to a scope, which is of no further use if that fails.
+/// Adds a source to a program, and gives its errors. A declaration with one is left out.
 pub(super) fn load(
     checked: &mut CheckedProgram,
     source: Source,
     role: Role,
-) -> Result<(), Diagnostics> {
+    budget: &Budget,
+) -> Vec<Diagnostic> {
     let mut file = File {
         text: &Text::new(source),
         role,
@@ -45,18 +46,20 @@ pub(super) fn load(
         has_domain: checked.has_domain,
         section: Section::Start,
     };
-    let budget = &Budget::default();
-    let mut loader = Loader { checked, budget, errors: Vec::new(), chain: Vec::new() };
-    let outcome = loader.root(&mut file);
-    let mut errors = loader.errors;
+    let mut loading =
+        Loading { checked, budget: &budget.account(), errors: Vec::new(), chain: Vec::new() };
+    let outcome = loading.root(&mut file);
+    let mut errors = loading.errors;
     errors.extend(outcome.err().map(|Stop(error)| error));
+    checked.program.added_primes = file.names.primes_for_hidden(&checked.program);
     (checked.names, checked.has_domain) = (file.names, file.has_domain);
-    if errors.is_empty() { Ok(()) } else { Err(Diagnostics(errors)) }
+    errors
 }
 
-struct Loader<'a> {
+struct Loading<'a> {
     checked: &'a mut CheckedProgram,
-    budget: &'a Budget,
+    /// Holds the program so far.
+    budget: &'a Account,
     errors: Vec<Diagnostic>,
     /// The files being read, each imported by the one before: canonical path and name.
     chain: Vec<(PathBuf, String)>,
@@ -84,17 +87,23 @@ enum Section {
 /// An error after which nothing more is read.
 struct Stop(Diagnostic);
 
-impl Loader<'_> {
+impl Loading<'_> {
     fn file(&mut self, file: &mut File) -> Result<(), Stop> {
+        let source = file.text.source();
+        let _held = source
+            .check_size()
+            .and_then(|()| self.budget.holding(source.text().len()))
+            .map_err(Stop)?;
         let mut reader = Reader::new(file.text, self.budget);
         while file.section != Section::Abandoned
-            && let Some(item) = reader.item(&|name| file.names.is_constructor(name))
+            && let Some(item) = reader.item()
         {
             match item {
                 Ok(Item::Scalars(keyword, domain)) => self.scalars_line(file, keyword, domain)?,
                 Ok(Item::Import(path)) => self.import(file, path)?,
-                Ok(Item::Declaration(tree, declaration)) => {
-                    self.declaration(file, &tree, &declaration)?;
+                Ok(Item::Declaration(parsed, declaration)) => {
+                    self.declaration(file, parsed, &declaration)?;
+                    self.budget.set(self.checked.program.bytes());
                 }
                 Err(syntax) => {
                     self.report(syntax.error)?;
@@ -110,24 +119,27 @@ impl Loader<'_> {
     fn declaration(
         &mut self,
         file: &mut File,
-        tree: &Tree,
+        parsed: Ungrouped,
         declaration: &Declaration,
     ) -> Result<(), Stop> {
         let text = file.text;
         file.section = Section::Declarations;
-        let context = Context {
-            text,
-            tree,
-            names: &file.names,
-            budget: self.budget,
-            has_domain: file.has_domain,
-            suggests_names: self.errors.len() < ERRORS_WITH_SUGGESTIONS,
-        };
-        let CheckedProgram { program, shared, .. } = &mut *self.checked;
-        let declared = declare::declaration(context, declaration, program, shared);
+        let grouped = parsed.group(text, |name| file.names.is_constructor(name));
+        let declared = grouped.map_err(Rejection::Error).and_then(|tree| {
+            let context = Context {
+                text,
+                tree: &tree,
+                names: &file.names,
+                budget: &self.budget.account(),
+                has_domain: file.has_domain,
+                suggests_names: self.errors.len() < ERRORS_WITH_SUGGESTIONS,
+            };
+            let CheckedProgram { program, shared, .. } = &mut *self.checked;
+            declare::declaration(context, declaration, program, shared)
+        });
         let declared = match declared {
             Err(Rejection::Error(error) | Rejection::NoDomain(error))
-                if error.kind == ErrorKind::Fault && self.is_unused_main(file, declaration) =>
+                if error.is_fault() && self.is_unused_main(file, declaration) =>
             {
                 file.names.unused_main_error = Some(error);
                 Default::default()
@@ -148,7 +160,7 @@ impl Loader<'_> {
             Declaration::Definition { name, .. } => {
                 self.name_value(file, &text.name(name), name, values.next())
             }
-            Declaration::Term(body) => self.name_value(file, MAIN, tree.span(body), values.next()),
+            Declaration::Term(_, span) => self.name_value(file, MAIN, span, values.next()),
         }
     }
 
@@ -156,10 +168,10 @@ impl Loader<'_> {
     fn is_unused_main(&self, file: &File, declaration: &Declaration) -> bool {
         let is_main = match *declaration {
             Declaration::Definition { name, .. } => file.text.name(name) == MAIN,
-            Declaration::Term(_) => true,
+            Declaration::Term(..) => true,
             Declaration::Alias { .. } | Declaration::Data { .. } => false,
         };
-        is_main && (file.role == Role::Import || self.checked.main == Main::Replaced)
+        is_main && (file.role == Role::Import || self.checked.options.main.is_some())
     }
 
     fn name_value(
@@ -167,12 +179,13 @@ impl Loader<'_> {
         file: &mut File,
         name: &str,
         span: Span,
-        value: Option<Value>,
+        value: Option<ValueName>,
     ) -> Result<(), Stop> {
-        if let Some(Value::Definition(definition)) = value
+        if let Some(ValueName::Definition(definition)) = value
             && file.role != Role::Import
         {
             self.checked.definitions.push(definition);
+            self.checked.places.insert(definition, file.text.place(span));
         }
         self.name(file.text, &mut file.names.values, name, span, value)
     }
@@ -196,11 +209,11 @@ impl Loader<'_> {
     ) -> Result<(), Stop> {
         if let Some(first) = namespace.get(name)
             && first.meaning.is_some()
-            && Arc::ptr_eq(&first.place.source, text.source())
+            && first.place.source().is(text.source())
         {
-            let line = text.line(Span::from(first.place.range.clone()));
-            let error = text.fault(span, format!("`{name}` is defined twice"));
-            self.report(error.with_note(format!("the first is on line {line}")))?;
+            let error =
+                text.error(DiagnosticKind::Declaration, span, format!("`{name}` is defined twice"));
+            self.report(error.and_at(first.place.clone(), "this is the first"))?;
             meaning = None;
         }
         namespace.insert(name.to_owned(), self.entry(text, span, meaning));
@@ -212,7 +225,7 @@ impl Loader<'_> {
         Entry { meaning, place: text.place(span), order: self.checked.shared.names_declared }
     }
 
-    /// Keeps what a syntax error has lost from causing further errors.
+    /// Declares what an item with a syntax error would have, so that its uses cause no more errors.
     fn declare_as_faulty(&mut self, file: &mut File, lost: LostDeclaration) {
         let text = file.text;
         match lost {
@@ -241,11 +254,14 @@ impl Loader<'_> {
     }
 
     fn report(&mut self, error: Diagnostic) -> Result<(), Stop> {
-        if error.kind != ErrorKind::Fault {
+        if !error.is_fault() {
             return Err(Stop(error));
         }
         if self.errors.len() == ERRORS {
-            return Err(Stop(Diagnostic::fault(format!("stopped after {ERRORS} errors"))));
+            return Err(Stop(Diagnostic::error(
+                DiagnosticKind::Declaration,
+                format!("stopped after {ERRORS} errors"),
+            )));
         }
         self.errors.push(error);
         Ok(())

@@ -5,9 +5,8 @@ mod patterns;
 use cranelift_entity::SecondaryMap;
 use cranelift_entity::packed_option::PackedOption;
 use lp_runtime::budget::Budget;
-use lp_runtime::diagnostic::Result;
+use lp_runtime::diagnostic::{DiagnosticKind, Result};
 use lp_runtime::scalar::Scalar;
-use lp_runtime::stack::deeper;
 use lp_runtime::types::{Type, TypeId};
 
 use super::infer::Typing;
@@ -50,7 +49,7 @@ enum Wrapper {
 impl Lowering<'_> {
     fn lower(&mut self, id: ExprId) -> Result<TermId> {
         self.budget.tick()?;
-        deeper(|| self.lower_form(id))
+        self.budget.deeper()?.run(|| self.lower_form(id))
     }
 
     fn lower_form(&mut self, id: ExprId) -> Result<TermId> {
@@ -148,7 +147,7 @@ impl Lowering<'_> {
     fn case(&mut self, scrutinee: ExprId, written: &[tree::Arm]) -> Result<Term> {
         let Some(sum) = self.program.types.sum(self.typing.exprs[scrutinee]) else {
             let message = "nothing says which constructors the arm `_` stands for";
-            let error = self.term.text.fault(written[0].span, message);
+            let error = self.term.text.error(DiagnosticKind::Pattern, written[0].span, message);
             return Err(error.with_hint("name a constructor, or annotate the term after `case`"));
         };
         let scrutinee = self.lower(scrutinee)?;

@@ -1,7 +1,6 @@
 //! Patterns become a variable, then projections and `δ⊤` around the body.
 
 use lp_runtime::diagnostic::Result;
-use lp_runtime::stack::deeper;
 use lp_runtime::types::{Type, TypeId};
 
 use super::{Lowering, Wrapper};
@@ -17,8 +16,10 @@ impl Lowering<'_> {
     /// `\p q. body`: all the λs come first, then the patterns from left to right.
     pub(super) fn lambda(&mut self, patterns: &[PatternId], body: ExprId) -> Result<TermId> {
         let mut wrappers = Vec::new();
-        let parameters: Vec<VarId> =
-            patterns.iter().map(|&pattern| self.bind(pattern, None, &mut wrappers)).collect();
+        let parameters: Vec<VarId> = patterns
+            .iter()
+            .map(|&pattern| self.bind(pattern, None, &mut wrappers))
+            .collect::<Result<_>>()?;
         let mut function = self.wrap(wrappers, body)?;
         for parameter in parameters.into_iter().rev() {
             let shape =
@@ -33,7 +34,7 @@ impl Lowering<'_> {
         let mut wrappers = Vec::new();
         for binding in bindings {
             let bound = self.lower(binding.bound)?;
-            self.bind(binding.pattern, Some(bound), &mut wrappers);
+            self.bind(binding.pattern, Some(bound), &mut wrappers)?;
         }
         self.wrap(wrappers, body)
     }
@@ -41,7 +42,7 @@ impl Lowering<'_> {
     /// The variable for a matched value, and the body that takes it apart.
     pub(super) fn under(&mut self, pattern: PatternId, body: ExprId) -> Result<(VarId, TermId)> {
         let mut wrappers = Vec::new();
-        let variable = self.bind(pattern, None, &mut wrappers);
+        let variable = self.bind(pattern, None, &mut wrappers)?;
         Ok((variable, self.wrap(wrappers, body)?))
     }
 
@@ -53,7 +54,12 @@ impl Lowering<'_> {
     }
 
     /// Makes the variable for a whole pattern, defined as `value` unless the caller binds it.
-    fn bind(&mut self, id: PatternId, value: Option<TermId>, wrappers: &mut Vec<Wrapper>) -> VarId {
+    fn bind(
+        &mut self,
+        id: PatternId,
+        value: Option<TermId>,
+        wrappers: &mut Vec<Wrapper>,
+    ) -> Result<VarId> {
         let (tree, id) = (self.term.tree, self.without_annotations(id));
         let name = match tree.pattern(id) {
             Pattern::Name => self.term.text.name(tree.patterns[id].span),
@@ -66,13 +72,13 @@ impl Lowering<'_> {
         wrappers.extend(value.map(|value| Wrapper::Let(variable, value)));
         match *tree.pattern(id) {
             Pattern::Unit => wrappers.push(Wrapper::Weigh(self.mention(variable))),
-            Pattern::Pair(first, second) => deeper(|| {
-                self.project(variable, Term::First, first, wrappers);
-                self.project(variable, Term::Second, second, wrappers);
-            }),
+            Pattern::Pair(first, second) => self.budget.deeper()?.run(|| {
+                self.project(variable, Term::First, first, wrappers)?;
+                self.project(variable, Term::Second, second, wrappers)
+            })?,
             _ => {}
         }
-        variable
+        Ok(variable)
     }
 
     fn project(
@@ -81,18 +87,19 @@ impl Lowering<'_> {
         projection: fn(TermId) -> Term,
         part: PatternId,
         wrappers: &mut Vec<Wrapper>,
-    ) {
+    ) -> Result<()> {
         let pattern = self.term.tree.pattern(self.without_annotations(part));
         if let Pattern::Wildcard = pattern {
-            return;
+            return Ok(());
         }
         let pair = self.mention(pair);
         let value = self.add(projection(pair), self.typing.patterns[part]);
         if let Pattern::Unit = pattern {
             wrappers.push(Wrapper::Weigh(value));
         } else {
-            self.bind(part, Some(value), wrappers);
+            self.bind(part, Some(value), wrappers)?;
         }
+        Ok(())
     }
 
     fn mention(&mut self, variable: VarId) -> TermId {

@@ -1,6 +1,6 @@
 //! The check that the arms of a `case` cover one type, each side once.
 
-use lp_runtime::diagnostic::{Diagnostic, Result};
+use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use lp_runtime::types::{Side, Sum, Types};
 use rustc_hash::FxHashSet;
 
@@ -11,7 +11,9 @@ use crate::front::syntax::tree::{Arm, ExprId};
 const LISTED: usize = 5;
 
 pub(super) fn check(term: &Resolved, case: ExprId, arms: &[Arm], types: &Types) -> Result<()> {
-    let fault = |arm: &Arm, message: String| Err(term.text.fault(arm.span, message));
+    let fault = |arm: &Arm, message: String| {
+        Err(term.text.error(DiagnosticKind::Pattern, arm.span, message))
+    };
     if let Some(pair) = arms.windows(2).find(|pair| pair[0].head.is_none()) {
         return fault(&pair[1], "unreachable arm: the `_` before it takes all that is left".into());
     }
@@ -38,7 +40,10 @@ pub(super) fn check(term: &Resolved, case: ExprId, arms: &[Arm], types: &Types) 
             let message = format!("`{name}` holds a value, so its arm needs a pattern");
             let hint =
                 format!("write `{name} x -> …`, or `{name} _ -> …` to drop it and its weight");
-            return Err(term.text.fault(arm.span, message).with_hint(hint));
+            return Err(term
+                .text
+                .error(DiagnosticKind::Pattern, arm.span, message)
+                .with_hint(hint));
         }
     }
     let missing: Vec<Side> =
@@ -63,7 +68,15 @@ fn missing_arms(
         message += &format!(" and {} more", missing.len() - LISTED);
     }
     let keyword = term.tree.span(case).prefix("case".len());
-    term.text.fault(keyword, message).with_hint("add what is missing, or a last arm `_ -> …`")
+    let pattern = |&side| {
+        format!(
+            "{}{}",
+            types.side_name(sum, side),
+            if types.is_bare(sum, side) { "" } else { " _" }
+        )
+    };
+    let kind = DiagnosticKind::MissingArms { patterns: missing.iter().map(pattern).collect() };
+    term.text.error(kind, keyword, message).with_hint("add what is missing, or a last arm `_ -> …`")
 }
 
 fn type_name(types: &Types, sum: Sum) -> &str {

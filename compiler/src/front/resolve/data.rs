@@ -5,7 +5,7 @@
 //! arrow written here, in an alias or in another data type.
 
 use cranelift_entity::SecondaryMap;
-use lp_runtime::diagnostic::Diagnostic;
+use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Limit};
 use lp_runtime::limits;
 use lp_runtime::types::{Constructor, Data, DataId, Type, TypeId, Types};
 use rustc_hash::FxHashSet;
@@ -37,7 +37,7 @@ pub(in crate::front) fn data(
     let name = text.name(header.name).into_owned();
     if constructors.len() > limits::CONSTRUCTORS {
         let message = format!("`{name}` passes the limit of {} constructors", limits::CONSTRUCTORS);
-        return Err(Diagnostic::limit(message).at(text.place(header.name)).into());
+        return Err(Diagnostic::limit(Limit::Fixed, message).at(text.place(header.name)).into());
     }
     let parameters = header.parameters.len();
     let id = types.declare(Data { name, parameters: parameters as u32, constructors: Vec::new() });
@@ -119,13 +119,19 @@ impl Mentions {
         types: &Types,
     ) -> Result<(), Diagnostic> {
         let name = &types.data[self.id].name;
-        let under_arrow = || Diagnostic::fault(format!("`{name}` mentions itself under `->`"));
+        let under_arrow = || {
+            Diagnostic::error(
+                DiagnosticKind::Declaration,
+                format!("`{name}` mentions itself under `->`"),
+            )
+        };
         let error = match position {
             Position::Plain if mention == self.itself => return Ok(()),
             Position::Plain => {
-                return Err(Diagnostic::fault(format!(
-                    "`{name}` mentions itself with other arguments"
-                ))
+                return Err(Diagnostic::error(
+                    DiagnosticKind::Declaration,
+                    format!("`{name}` mentions itself with other arguments"),
+                )
                 .with_hint("in its own declaration, give it its parameters, in their order"));
             }
             Position::UnderArrow => under_arrow(),

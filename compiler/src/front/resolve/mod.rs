@@ -8,8 +8,8 @@ mod types;
 mod unknown;
 
 use cranelift_entity::SecondaryMap;
-use lp_runtime::budget::Budget;
-use lp_runtime::diagnostic::{Diagnostic, Result};
+use lp_runtime::budget::Account;
+use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use lp_runtime::scalar::{Domain, Scalar};
 use lp_runtime::source::Place;
 use lp_runtime::types::{Side, Sum, TypeId};
@@ -29,7 +29,7 @@ pub(super) struct Context<'a> {
     pub text: &'a Text,
     pub tree: &'a Tree,
     pub names: &'a Names,
-    pub budget: &'a Budget,
+    pub budget: &'a Account,
     /// Whether a domain was named, which is what allows scalars to be written.
     pub has_domain: bool,
     /// Whether to search for what an unknown name meant, which takes a pass over the program.
@@ -91,8 +91,12 @@ impl Resolved<'_> {
     /// The weight of `()` or of a bare constructor.
     pub(super) fn one(&self, id: ExprId, domain: &Domain) -> Result<Scalar> {
         domain.one().ok_or_else(|| {
-            self.fault(id, format!("{} has weight one, but the table has no `one`", self.quote(id)))
-                .with_hint("add `one ELEMENT` to the table, or write the weight, as in `[a]`")
+            self.error(
+                DiagnosticKind::Scalar,
+                id,
+                format!("{} has weight one, but the table has no `one`", self.quote(id)),
+            )
+            .with_hint("add `one ELEMENT` to the table, or write the weight, as in `[a]`")
         })
     }
 
@@ -100,8 +104,8 @@ impl Resolved<'_> {
         self.text.place(self.tree.span(id))
     }
 
-    pub(super) fn fault(&self, id: ExprId, message: String) -> Diagnostic {
-        self.text.fault(self.tree.span(id), message)
+    pub(super) fn error(&self, kind: DiagnosticKind, id: ExprId, message: String) -> Diagnostic {
+        self.text.error(kind, self.tree.span(id), message)
     }
 
     pub(super) fn quote(&self, id: ExprId) -> String {

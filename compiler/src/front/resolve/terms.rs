@@ -3,15 +3,17 @@
 use std::borrow::Cow;
 
 use cranelift_entity::SecondaryMap;
-use lp_runtime::stack::deeper;
+use lp_runtime::diagnostic::DiagnosticKind;
 use lp_runtime::types::Sum;
 use rustc_hash::FxHashMap;
 
 use super::types::TypeVariables;
 use super::{Context, Meaning, Rejection, Resolved, arms, unknown};
-use crate::core::Program;
-use crate::front::names::Value;
+use crate::core::{Program, ValueName};
 use crate::front::syntax::tree::{Arm, Expr, ExprId, Pattern, PatternId, Primitive, TypeExprId};
+
+/// A term's meaning, its types under inference, and the core term that it becomes.
+const BYTES_PER_TERM: usize = 192;
 
 /// The definition that a term is the body of.
 #[derive(Clone, Copy)]
@@ -63,8 +65,8 @@ type Resolution<T = ()> = Result<T, Rejection>;
 
 impl Resolver<'_, '_> {
     fn visit(&mut self, id: ExprId) -> Resolution {
-        self.context.budget.tick()?;
-        deeper(|| match *self.context.tree.expr(id) {
+        self.context.budget.keep(BYTES_PER_TERM)?;
+        self.context.budget.deeper()?.run(|| match *self.context.tree.expr(id) {
             Expr::Name | Expr::Primitive(_) | Expr::Unit | Expr::Scalar => {
                 self.resolved.meanings[id] = self.leaf(id)?;
                 Ok(())
@@ -137,15 +139,21 @@ impl Resolver<'_, '_> {
                 if names.is_constructor(&name) {
                     let message = format!("`{name}` is a constructor, and cannot name a variable");
                     let hint = "patterns do not nest: bind a variable, and take a `case` of it";
-                    return Err(text.fault(span, message).with_hint(hint).into());
+                    return Err(text
+                        .error(DiagnosticKind::Pattern, span, message)
+                        .with_hint(hint)
+                        .into());
                 }
                 self.shadowed.push((name.clone(), self.locals.insert(name, id)));
             }
             Pattern::Pair(first, second) => {
-                deeper(|| self.bind(first).and_then(|()| self.bind(second)))?;
+                self.context
+                    .budget
+                    .deeper()?
+                    .run(|| self.bind(first).and_then(|()| self.bind(second)))?;
             }
             Pattern::Annotated(inner, annotation) => {
-                deeper(|| self.bind(inner))?;
+                self.context.budget.deeper()?.run(|| self.bind(inner))?;
                 self.annotation(annotation)?;
             }
         }
@@ -181,11 +189,11 @@ impl Resolver<'_, '_> {
             return Ok(Meaning::Itself);
         }
         Ok(match names.value(&name) {
-            Some(Value::Definition(definition)) => {
+            Some(ValueName::Definition(definition)) => {
                 let body = self.program.definitions[definition].body;
                 Meaning::Definition(definition, self.program.terms[body].ty)
             }
-            Some(Value::Constructor(data, side)) => Meaning::Injection(Sum::Data(data), side),
+            Some(ValueName::Constructor(data, side)) => Meaning::Injection(Sum::Data(data), side),
             None if names.is_partial || names.values.contains_key(&*name) => {
                 if text.after(tree.span(id)).starts_with('(') {
                     // How this was to be parsed depends on whether the name is a constructor.
@@ -207,7 +215,7 @@ impl Resolver<'_, '_> {
     fn constructor(&self, id: ExprId) -> Resolution<Meaning> {
         let Context { text, tree, names, .. } = self.context;
         match names.values.get(&*text.name(tree.span(id))).map(|entry| entry.meaning) {
-            Some(Some(Value::Constructor(data, side))) => {
+            Some(Some(ValueName::Constructor(data, side))) => {
                 Ok(Meaning::Injection(Sum::Data(data), side))
             }
             Some(None) => Err(Rejection::FollowOn),
@@ -221,10 +229,14 @@ impl Resolver<'_, '_> {
         if !self.context.has_domain {
             let message =
                 format!("{} is a scalar, but the program has no domain", text.quote(span));
-            let hint = "name one on the first line, as in `scalars real`, or with `--scalars`";
-            return Err(Rejection::NoDomain(text.fault(span, message).with_hint(hint)));
+            let hint = "name one on the first line, as in `scalars real`";
+            return Err(Rejection::NoDomain(
+                text.error(DiagnosticKind::NoDomain, span, message).with_hint(hint),
+            ));
         }
         let scalar = self.program.domain.literal(&text.literal(span));
-        Ok(Meaning::Scalar(scalar.map_err(|error| error.at(text.place(span)))?))
+        let scalar = scalar.map_err(|error| error.at(text.place(span)))?;
+        self.context.budget.keep(self.program.domain.heap_bytes(&scalar))?;
+        Ok(Meaning::Scalar(scalar))
     }
 }

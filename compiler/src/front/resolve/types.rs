@@ -1,16 +1,13 @@
 //! Written types become interned ones, with aliases expanded.
 
-use lp_runtime::diagnostic::Diagnostic;
-use lp_runtime::stack::deeper;
+use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind};
 use lp_runtime::types::{Substitution, Type, TypeId, Types};
 use rustc_hash::FxHashMap;
 
 use super::{Context, Rejection, unknown};
-use crate::front::names::NamedType;
+use crate::front::names::{BUILT_IN_TYPES, NamedType, is_type_variable};
 use crate::front::syntax::tree::{TypeExpr, TypeExprId, TypeHeader};
 use crate::front::text::Span;
-
-pub(super) const BUILT_IN: [(&str, TypeId); 2] = [("Top", TypeId::TOP), ("Bot", TypeId::BOT)];
 
 /// A type outside any declaration.
 pub(in crate::front) fn lone_type(
@@ -48,19 +45,28 @@ impl TypeVariables {
     ) -> Result<Self, Rejection> {
         let text = context.text;
         let owner = text.name(header.name).into_owned();
-        if BUILT_IN.iter().any(|&(name, _)| name == owner) {
-            return Err(text.fault(header.name, format!("`{owner}` is built in")).into());
+        if BUILT_IN_TYPES.iter().any(|&(name, _)| name == owner) {
+            return Err(text
+                .error(DiagnosticKind::Declaration, header.name, format!("`{owner}` is built in"))
+                .into());
         }
         let mut numbers = FxHashMap::default();
         for (number, &span) in (0..).zip(&header.parameters) {
             let name = text.name(span);
             if !is_type_variable(&name) {
                 let message = format!("`{name}` cannot be a parameter of `{owner}`");
-                return Err(text.fault(span, message).with_hint(unknown::TYPE_VARIABLE).into());
+                return Err(text
+                    .error(DiagnosticKind::Declaration, span, message)
+                    .with_hint(unknown::TYPE_VARIABLE)
+                    .into());
             }
             if name == owner || numbers.insert(name.to_string(), number).is_some() {
                 return Err(text
-                    .fault(span, format!("`{name}` comes twice before the `=`"))
+                    .error(
+                        DiagnosticKind::Declaration,
+                        span,
+                        format!("`{name}` comes twice before the `=`"),
+                    )
                     .into());
             }
         }
@@ -79,7 +85,9 @@ impl TypeVariables {
         id: TypeExprId,
         types: &mut Types,
     ) -> Result<TypeId, Rejection> {
-        let mut part = |id| deeper(|| self.resolve(context, id, types));
+        let mut part = |id| -> Result<_, Rejection> {
+            context.budget.deeper()?.run(|| self.resolve(context, id, types))
+        };
         let written = &context.tree.types[id];
         let shape = match written.node {
             TypeExpr::Top => Type::Top,
@@ -96,7 +104,8 @@ impl TypeVariables {
                 }
                 let mut substitution = Substitution::default();
                 for (number, &argument) in (0..).zip(arguments) {
-                    let argument = deeper(|| self.resolve(context, argument, types))?;
+                    let argument =
+                        context.budget.deeper()?.run(|| self.resolve(context, argument, types))?;
                     let parameter = types.intern(Type::Var(number));
                     types.match_instance(parameter, argument, &mut substitution);
                 }
@@ -119,7 +128,7 @@ impl TypeVariables {
     ) -> Result<NamedType, Rejection> {
         let name = context.text.name(span);
         let plain = |body| Ok(NamedType { parameters: 0, body });
-        if let Some(&(_, ty)) = BUILT_IN.iter().find(|&&(built_in, _)| built_in == name) {
+        if let Some(&(_, ty)) = BUILT_IN_TYPES.iter().find(|&&(built_in, _)| built_in == name) {
             return plain(ty);
         }
         if let Some(&number) = self.numbers.get(&*name) {
@@ -154,8 +163,11 @@ impl TypeVariables {
     ) -> Diagnostic {
         let (name, given) = (text.name(name), arguments.len());
         let noun = if parameters == 1 { "argument" } else { "arguments" };
-        let error = text
-            .fault(whole, format!("`{name}` takes {parameters} type {noun}, and is given {given}"));
+        let error = text.error(
+            DiagnosticKind::Declaration,
+            whole,
+            format!("`{name}` takes {parameters} type {noun}, and is given {given}"),
+        );
         let Some(&extra) = arguments.get(parameters) else { return error };
         if self.owner.as_ref().is_some_and(|owner| owner.itself.is_some()) {
             error.with_hint("a constructor holds one type; join several with `/\\`")
@@ -165,11 +177,4 @@ impl TypeVariables {
             error
         }
     }
-}
-
-/// One letter, then digits or primes.
-pub(super) fn is_type_variable(name: &str) -> bool {
-    let mut characters = name.chars();
-    characters.next().is_some_and(char::is_alphabetic)
-        && characters.all(|character| character.is_numeric() || character == '\'')
 }

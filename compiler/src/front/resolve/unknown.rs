@@ -1,10 +1,10 @@
 //! Errors for names that mean nothing, each with a guess at what was meant.
 
-use lp_runtime::diagnostic::{Diagnostic, nearest_name};
+use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, nearest_name};
 use lp_runtime::scalar::Domain;
 
 use super::Context;
-use super::types::{BUILT_IN, is_type_variable};
+use crate::front::names::{BUILT_IN_TYPES, is_type_variable};
 use crate::front::syntax::tree::{Binding, Expr, ExprId};
 use crate::front::syntax::{self, Role};
 use crate::front::text::Span;
@@ -22,7 +22,7 @@ pub(super) fn name<'a>(
 ) -> Diagnostic {
     let span = context.tree.span(id);
     let name = &*context.text.name(span);
-    let error = context.text.fault(span, format!("unknown name {}", context.text.quote(span)));
+    let error = unknown(context, span, "name");
     if let Some(weight) = name.strip_prefix('_')
         && context.text.before(span).ends_with('⋆')
     {
@@ -59,8 +59,7 @@ pub(super) fn name<'a>(
 /// The head of an arm that is no constructor.
 pub(super) fn constructor(context: Context, span: Span) -> Diagnostic {
     let name = &*context.text.name(span);
-    let error =
-        context.text.fault(span, format!("unknown constructor {}", context.text.quote(span)));
+    let error = unknown(context, span, "constructor");
     hinted(context, error, || {
         let names = context.names.values.keys().map(String::as_str);
         let known = names.filter(|name| context.names.is_constructor(name));
@@ -73,7 +72,7 @@ pub(super) fn constructor(context: Context, span: Span) -> Diagnostic {
 /// An unknown name in a type, which may be in the declaration of the type `owner`.
 pub(super) fn type_name(context: Context, span: Span, owner: Option<&str>) -> Diagnostic {
     let name = &*context.text.name(span);
-    let error = context.text.fault(span, format!("unknown type {}", context.text.quote(span)));
+    let error = unknown(context, span, "type");
     if owner == Some(name) {
         return error.with_hint("an alias cannot mention itself; a `data` type can");
     }
@@ -89,9 +88,14 @@ pub(super) fn type_name(context: Context, span: Span, owner: Option<&str>) -> Di
             .or_else(|| {
                 context.names.is_constructor(name).then(|| format!("`{name}` is a constructor"))
             })
-            .or_else(|| near(name, known.chain(BUILT_IN.map(|(name, _)| name))))
+            .or_else(|| near(name, known.chain(BUILT_IN_TYPES.map(|(name, _)| name))))
             .or_else(|| Some(format!("only `Top` and `Bot` are built in, and {TYPE_VARIABLE}")))
     })
+}
+
+fn unknown(Context { text, .. }: Context, span: Span, what: &str) -> Diagnostic {
+    let kind = DiagnosticKind::UnknownName { name: text.slice(span).to_owned() };
+    text.error(kind, span, format!("unknown {what} {}", text.quote(span)))
 }
 
 fn hinted(
@@ -118,7 +122,13 @@ fn own_let(context: Context, span: Span, name: &str) -> Option<String> {
 }
 
 fn declared_later(context: Context, span: Span, name: &str, role: Role) -> Option<String> {
-    let line = context.text.line(syntax::find_declaration(context.text, span, name, role)?);
+    let line = context.text.line(syntax::find_declaration(
+        context.text,
+        span,
+        name,
+        role,
+        context.budget,
+    )?);
     Some(format!("`{name}` comes later, on line {line}; a declaration sees only those before it"))
 }
 

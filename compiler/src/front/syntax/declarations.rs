@@ -6,6 +6,7 @@ use nom::multi::many0;
 use nom::sequence::preceded;
 
 use super::input::{Parsed, Tokens, expect, require, token};
+use super::kinds::SyntaxKind;
 use super::lexer::Kind;
 use super::terms::{function_body, term};
 use super::tree::{ConstructorDeclaration, Declaration, TypeHeader};
@@ -17,7 +18,7 @@ pub(super) fn declaration(input: Tokens) -> Parsed<Declaration> {
         Kind::Type => alias(input.skip(1)),
         Kind::Data => data(input.skip(1)),
         Kind::Def => definition(input.skip(1)),
-        _ => term.map(Declaration::Term).parse(input),
+        _ => term(input).map(|(rest, body)| (rest, Declaration::Term(body, input.span_to(rest)))),
     }
 }
 
@@ -47,6 +48,7 @@ fn constructor(input: Tokens) -> Parsed<ConstructorDeclaration> {
         true => ty.map(Some).parse(rest)?,
         false => (rest, None),
     };
+    input.record(SyntaxKind::Constructor, rest);
     Ok((rest, ConstructorDeclaration { name, payload }))
 }
 

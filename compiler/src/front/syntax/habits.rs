@@ -1,6 +1,7 @@
 //! Hints for what people write out of habit from other languages, word processors and LaTeX.
 
 use lp_runtime::diagnostic::nearest_name;
+use lp_runtime::syntax::{comment_length, is_line_end};
 
 use super::lexer::{Kind, Token};
 use super::wanted::Wanted;
@@ -50,14 +51,27 @@ impl ErrorSite<'_> {
             Self::misplaced_keyword,
             Self::form,
         ];
-        (self.decimal_comma().or_else(|| self.keyword_case()))
-            .or_else(|| fixed.iter().find_map(|hint| hint(self)).map(String::from))
+        (self
+            .decimal_comma()
+            .or_else(|| self.keyword_case())
+            .or_else(|| self.comment_in_brackets()))
+        .or_else(|| fixed.iter().find_map(|hint| hint(self)).map(String::from))
     }
 
     fn decimal_comma(&self) -> Option<String> {
         let (whole, fraction) = (self.before().last()?, self.tokens.get(self.index + 1)?);
         let numeral = self.text.with_decimal_point(whole.span, fraction.span)?;
         Some(format!("a decimal is written with a point: `{numeral}`"))
+    }
+
+    /// In `[3--1]`, the bracket is never closed.
+    fn comment_in_brackets(&self) -> Option<String> {
+        let line = self.text.after(self.tokens[self.index].span).split(is_line_end).next()?;
+        let inside = line.split_once(']').filter(|_| self.found_text() == "[")?.0;
+        let has_comment = inside.char_indices().any(|(at, _)| comment_length(&inside[at..]) > 0);
+        has_comment.then(|| {
+            "`--` starts a comment, in brackets too; put a space between two minus signs".into()
+        })
     }
 
     fn keyword_case(&self) -> Option<String> {

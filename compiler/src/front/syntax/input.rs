@@ -4,15 +4,16 @@ use std::cell::{Cell, RefCell};
 use std::iter::{Copied, Enumerate};
 use std::slice::Iter;
 
-use lp_runtime::budget::Budget;
-use lp_runtime::diagnostic::Diagnostic;
+use lp_runtime::budget::{Budget, StackRoom};
+use lp_runtime::diagnostic::{Diagnostic, Limit};
 use lp_runtime::limits;
-use lp_runtime::stack::deeper;
 use nom::error::{ErrorKind, ParseError};
 use nom::{Err, IResult, Needed, Parser};
 
+use super::calls::Ungrouped;
+use super::kinds::SyntaxKind;
 use super::lexer::{Kind, Token};
-use super::tree::{Expr, ExprId, Pattern, PatternId, Spanned, Tree, TypeExpr, TypeExprId};
+use super::tree::{Expr, ExprId, Pattern, PatternId, Spanned, TypeExpr, TypeExprId};
 use super::wanted::Wanted;
 use crate::front::text::{Span, Text};
 
@@ -25,9 +26,9 @@ pub(super) struct Tokens<'a> {
 
 pub(super) struct State<'a> {
     pub text: &'a Text,
-    /// Only a constructor takes `C(x)` as one atom, so the grammar has to know them.
-    pub is_constructor: &'a dyn Fn(&str) -> bool,
-    pub tree: RefCell<Tree>,
+    pub parsed: RefCell<Ungrouped>,
+    /// What each rule has read, if a lossless tree is wanted.
+    pub spans: Option<&'a RefCell<Vec<(SyntaxKind, Span)>>>,
     pub budget: &'a Budget,
     pub depths: [Cell<usize>; 5],
 }
@@ -82,14 +83,23 @@ pub(super) fn nested<'a, T>(
         let depth = &input.state.depths[nesting as usize];
         if depth.get() == limits::NESTING {
             let message = format!("the nesting passes the limit of {} levels", limits::NESTING);
-            let error = Diagnostic::limit(message).with_hint("move inner parts into definitions");
+            let error = Diagnostic::limit(Limit::Fixed, message)
+                .with_hint("move inner parts into definitions");
             return Err(fatal(error.at(input.state.text.place(input.first().span))));
         }
         depth.set(depth.get() + 1);
-        let outcome = deeper(|| rule.parse(input));
+        let outcome = input.deeper()?.run(|| rule.parse(input));
         depth.set(depth.get() - 1);
         outcome
     }
+}
+
+/// Makes what a rule reads a node of the lossless tree.
+pub(super) fn node<'a, T>(
+    kind: SyntaxKind,
+    mut rule: impl Parser<Tokens<'a>, Output = T, Error = Failure>,
+) -> impl FnMut(Tokens<'a>) -> Parsed<'a, T> {
+    move |input| rule.parse(input).inspect(|&(rest, _)| input.record(kind, rest))
 }
 
 pub(super) fn fatal(error: Diagnostic) -> Err<Failure> {
@@ -123,6 +133,17 @@ impl<'a> Tokens<'a> {
         self.first().span.to(self.rest[self.rest.len() - rest.rest.len() - 1].span)
     }
 
+    /// Makes the tokens between here and `rest` a node of the lossless tree.
+    pub(super) fn record(self, kind: SyntaxKind, rest: Self) {
+        if let Some(spans) = self.state.spans {
+            spans.borrow_mut().push((kind, self.span_to(rest)));
+        }
+    }
+
+    pub(super) fn deeper(self) -> Result<StackRoom, Err<Failure>> {
+        self.state.budget.deeper().map_err(fatal)
+    }
+
     /// Ends a rule that began here with a new term.
     pub(super) fn finish(self, rest: Self, expr: Expr) -> Parsed<'a, ExprId> {
         self.state.budget.tick().map_err(fatal)?;
@@ -130,15 +151,15 @@ impl<'a> Tokens<'a> {
     }
 
     pub(super) fn add_expr(self, node: Expr, span: Span) -> ExprId {
-        self.state.tree.borrow_mut().exprs.push(Spanned { node, span })
+        self.state.parsed.borrow_mut().tree.exprs.push(Spanned { node, span })
     }
 
     pub(super) fn add_pattern(self, node: Pattern, span: Span) -> PatternId {
-        self.state.tree.borrow_mut().patterns.push(Spanned { node, span })
+        self.state.parsed.borrow_mut().tree.patterns.push(Spanned { node, span })
     }
 
     pub(super) fn add_type(self, node: TypeExpr, span: Span) -> TypeExprId {
-        self.state.tree.borrow_mut().types.push(Spanned { node, span })
+        self.state.parsed.borrow_mut().tree.types.push(Spanned { node, span })
     }
 }
 

@@ -1,7 +1,11 @@
 //! Tokens. ASCII and the paper's notation meet here, and lexing never fails.
 
+use lp_runtime::budget::Budget;
 use lp_runtime::limits;
-use lp_runtime::syntax::{MINUS, name_length, scalar_length, space_length, subscript_numeral};
+use lp_runtime::syntax::{
+    CLOSING_ANGLE, MINUS, OPENING_ANGLE, PARALLEL, TIMES, is_line_end, name_length, scalar_length,
+    space_length, subscript_numeral,
+};
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till};
 use nom::character::complete::{anychar, char, one_of};
@@ -101,11 +105,23 @@ impl Kind {
 pub(super) struct Lexer<'a> {
     text: &'a str,
     next: Token,
+    /// Where the token before that ends.
+    position: u32,
+    /// The most tokens that there is memory for.
+    most_tokens: usize,
 }
 
+/// A token, and its share of the tree.
+pub(super) const BYTES_PER_TOKEN: usize = 64;
+
 impl<'a> Lexer<'a> {
-    pub(super) fn new(text: &'a str, offset: usize) -> Self {
-        Self { text, next: token_at(text, offset) }
+    pub(super) fn new(text: &'a str, offset: usize, budget: &Budget) -> Self {
+        let most_tokens = budget.room() / BYTES_PER_TOKEN;
+        Self { text, next: token_at(text, offset), position: offset as u32, most_tokens }
+    }
+
+    pub(super) fn position(&self) -> u32 {
+        self.position
     }
 
     pub(super) fn peek(&self) -> Token {
@@ -114,6 +130,7 @@ impl<'a> Lexer<'a> {
 
     pub(super) fn next(&mut self) -> Token {
         let token = self.next;
+        self.position = token.span.end;
         self.next = token_at(self.text, token.span.end as usize);
         let Span { start, end } = self.next.span;
         if token.kind == Kind::Def && &self.text[start as usize..end as usize] == "rec" {
@@ -134,9 +151,12 @@ impl<'a> Lexer<'a> {
     }
 
     fn take_until(&mut self, stops: fn(Kind) -> bool, tokens: &mut Vec<Token>) {
-        // The parser gives up at the limit on nesting, so what lies far past it need not be read.
+        // The parser gives up at the limits on nesting and memory, so what lies past them need not be read.
         let mut depth = 0_usize;
-        while self.next.kind != Kind::End && !stops(self.next.kind) && depth <= 4 * limits::NESTING
+        while self.next.kind != Kind::End
+            && !stops(self.next.kind)
+            && depth <= 4 * limits::NESTING
+            && tokens.len() <= self.most_tokens
         {
             match self.next.kind {
                 Kind::OpenParenthesis | Kind::OpenAngle => depth += 1,
@@ -193,13 +213,14 @@ fn symbol(input: &str) -> Lexed<'_> {
         '=' => return followed_by(">", Kind::Arrow, Kind::Equals),
         _ if MINUS.contains(&first) => return followed_by(">", Kind::Arrow, Kind::Unknown),
         '"' => {
-            let closed = value(Kind::String, (take_till(|c| c == '"' || c == '\n'), char('"')));
+            let closed =
+                value(Kind::String, (take_till(|c| c == '"' || is_line_end(c)), char('"')));
             return opt(closed).map(|kind| kind.unwrap_or(Kind::Unknown)).parse(rest);
         }
         'λ' => Kind::Lambda,
         '⋆' => Kind::Star,
-        '∥' | '‖' => Kind::Par,
-        '*' | '•' => Kind::Times,
+        _ if PARALLEL.contains(&first) => Kind::Par,
+        _ if TIMES.contains(&first) => Kind::Times,
         ';' => Kind::Semicolon,
         '.' => Kind::Dot,
         ',' => Kind::Comma,
@@ -212,9 +233,8 @@ fn symbol(input: &str) -> Lexed<'_> {
         '⊥' => Kind::Bot,
         '(' => Kind::OpenParenthesis,
         ')' => Kind::CloseParenthesis,
-        // Fonts and PDF readers give either of the two older pairs for `⟨` and `⟩`.
-        '<' | '⟨' | '\u{2329}' | '\u{3008}' => Kind::OpenAngle,
-        '>' | '⟩' | '\u{232a}' | '\u{3009}' => Kind::CloseAngle,
+        _ if OPENING_ANGLE.contains(&first) => Kind::OpenAngle,
+        _ if CLOSING_ANGLE.contains(&first) => Kind::CloseAngle,
         '{' => Kind::OpenBrace,
         '}' => Kind::CloseBrace,
         _ => Kind::Unknown,

@@ -3,10 +3,14 @@
 //! The keyword that starts a declaration ends the one before it. So a syntax error spoils only
 //! its own declaration, and only one declaration's tokens are in memory at once.
 
+mod brackets;
+mod calls;
 mod declarations;
 mod habits;
 mod input;
+mod kinds;
 mod lexer;
+mod lossless;
 mod patterns;
 mod recovery;
 mod terms;
@@ -15,25 +19,33 @@ mod types;
 mod unexpected;
 mod wanted;
 
-use lp_runtime::budget::Budget;
+use std::cell::RefCell;
+
+use lp_runtime::budget::{Account, Budget};
 use lp_runtime::diagnostic::Diagnostic;
 
+pub(super) use self::calls::Ungrouped;
 pub(super) use self::habits::foreign_word;
 use self::input::{Failure, Parsed, State, Tokens};
+pub use self::kinds::SyntaxKind;
 pub(super) use self::lexer::keywords;
-use self::lexer::{Kind, Lexer, Token};
+use self::lexer::{BYTES_PER_TOKEN, Kind, Lexer, Token};
+pub use self::lossless::{SyntaxNode, SyntaxTree};
 pub(super) use self::recovery::{LostDeclaration, Role, find_declaration};
-use self::tree::{Declaration, ExprId, Tree, TypeExprId};
+use self::tree::{Declaration, ExprId, TypeExprId};
 use self::wanted::Wanted;
 use super::text::{Span, Text};
 
 /// Reads the items of a source in order.
 pub(super) struct Reader<'a> {
     text: &'a Text,
-    budget: &'a Budget,
     lexer: Lexer<'a>,
     /// Those of the declaration last read.
     tokens: Vec<Token>,
+    /// Holds those, and the tree that is made of them.
+    account: Account,
+    /// What each rule has read, if a lossless tree is wanted.
+    spans: Option<RefCell<Vec<(SyntaxKind, Span)>>>,
 }
 
 pub(super) enum Item {
@@ -41,7 +53,7 @@ pub(super) enum Item {
     Scalars(Span, Span),
     /// The path, with its quotes.
     Import(Span),
-    Declaration(Tree, Declaration),
+    Declaration(Ungrouped, Declaration),
 }
 
 pub(super) struct SyntaxError {
@@ -50,48 +62,41 @@ pub(super) struct SyntaxError {
     pub is_unfinished: bool,
 }
 
-type IsConstructor<'a> = &'a dyn Fn(&str) -> bool;
-
 impl<'a> Reader<'a> {
-    pub(super) fn new(text: &'a Text, budget: &'a Budget) -> Self {
-        Self { text, budget, lexer: Lexer::new(text.as_str(), 0), tokens: Vec::new() }
+    pub(super) fn new(text: &'a Text, budget: &Budget) -> Self {
+        let lexer = Lexer::new(text.as_str(), 0, budget);
+        Self { text, lexer, tokens: Vec::new(), account: budget.account(), spans: None }
     }
 
     pub(super) fn is_at_keyword(&self) -> bool {
         self.lexer.peek().kind.starts_item()
     }
 
-    pub(super) fn item(
-        &mut self,
-        is_constructor: IsConstructor,
-    ) -> Option<Result<Item, SyntaxError>> {
+    pub(super) fn item(&mut self) -> Option<Result<Item, SyntaxError>> {
         Some(match self.lexer.peek().kind {
             Kind::End => return None,
             Kind::Scalars => self.scalars(),
             Kind::Import => self.import(),
-            _ => self.declaration(is_constructor),
+            _ => self.declaration(),
         })
     }
 
     /// The whole text as one term.
-    pub(super) fn term(
-        mut self,
-        is_constructor: IsConstructor,
-    ) -> Result<(Tree, ExprId), SyntaxError> {
+    pub(super) fn term(mut self) -> Result<(Ungrouped, ExprId), SyntaxError> {
         self.lexer.take_all(&mut self.tokens);
-        self.parse(terms::term, is_constructor)
+        self.parse(terms::term)
     }
 
     /// The whole text as one type.
-    pub(super) fn ty(mut self) -> Result<(Tree, TypeExprId), SyntaxError> {
+    pub(super) fn ty(mut self) -> Result<(Ungrouped, TypeExprId), SyntaxError> {
         self.lexer.take_all(&mut self.tokens);
-        self.parse(types::ty, &|_| false)
+        self.parse(types::ty)
     }
 
-    fn declaration(&mut self, is_constructor: IsConstructor) -> Result<Item, SyntaxError> {
+    fn declaration(&mut self) -> Result<Item, SyntaxError> {
         self.lexer.take_declaration(&mut self.tokens);
-        let (tree, declaration) = self.parse(declarations::declaration, is_constructor)?;
-        if matches!(declaration, Declaration::Term(_)) && self.is_at_keyword() {
+        let (tree, declaration) = self.parse(declarations::declaration)?;
+        if matches!(declaration, Declaration::Term(..)) && self.is_at_keyword() {
             return Err(unexpected::bare_term(self.text, &self.tokens));
         }
         Ok(Item::Declaration(tree, declaration))
@@ -134,22 +139,16 @@ impl<'a> Reader<'a> {
         unexpected::explain(self.text, &self.tokens, self.tokens.len() - 1, what)
     }
 
-    fn parse<T>(
-        &self,
-        rule: fn(Tokens) -> Parsed<T>,
-        is_constructor: IsConstructor,
-    ) -> Result<(Tree, T), SyntaxError> {
-        let (text, budget) = (self.text, self.budget);
-        let state = State {
-            text,
-            is_constructor,
-            budget,
-            tree: Default::default(),
-            depths: Default::default(),
-        };
+    fn parse<T>(&self, rule: fn(Tokens) -> Parsed<T>) -> Result<(Ungrouped, T), SyntaxError> {
+        let (text, budget, spans) = (self.text, &*self.account, self.spans.as_ref());
+        self.account.set(0);
+        let room = self.account.keep(self.tokens.len() * BYTES_PER_TOKEN);
+        room.map_err(|error| SyntaxError { error, is_unfinished: false })?;
+        let state =
+            State { text, budget, spans, parsed: Default::default(), depths: Default::default() };
         let (what, tokens_left) = match rule(Tokens { rest: &self.tokens, state: &state }) {
             Ok((rest, parsed)) if rest.peek(0) == Kind::End => {
-                return Ok((state.tree.take(), parsed));
+                return Ok((state.parsed.take(), parsed));
             }
             Ok((rest, _)) => (Wanted::End, rest.rest.len()),
             Err(nom::Err::Error(failure) | nom::Err::Failure(failure)) => match failure {

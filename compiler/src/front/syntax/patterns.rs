@@ -1,19 +1,18 @@
-//! The grammar of patterns, and of the brackets that patterns and terms share.
+//! The grammar of patterns.
 
-use nom::Parser;
-use nom::combinator::opt;
-use nom::multi::many0;
-use nom::sequence::preceded;
-
-use super::input::{Nesting, Parsed, Tokens, expect, nested, require, token};
+use super::brackets::{Bracketed, Form, angled, parenthesised};
+use super::input::{Parsed, Tokens, expect, node};
+use super::kinds::SyntaxKind;
 use super::lexer::Kind;
-use super::terms::term;
-use super::tree::{Expr, ExprId, Pattern, PatternId, TypeExprId};
-use super::types::annotation;
+use super::tree::{Pattern, PatternId};
 use super::wanted::Wanted;
 use crate::front::text::Span;
 
 pub(super) fn pattern(input: Tokens) -> Parsed<PatternId> {
+    node(SyntaxKind::Pattern, any_pattern)(input)
+}
+
+fn any_pattern(input: Tokens) -> Parsed<PatternId> {
     let simple = match input.peek(0) {
         Kind::Name => Pattern::Name,
         Kind::Underscore => Pattern::Wildcard,
@@ -23,80 +22,6 @@ pub(super) fn pattern(input: Tokens) -> Parsed<PatternId> {
         _ => return Err(input.mismatch()),
     };
     Ok((input.skip(1), input.add_pattern(simple, input.first().span)))
-}
-
-/// `()`, `(a)`, `(a : A)` or `(a, b, c)`
-pub(super) fn parenthesised<T: Bracketed>(input: Tokens) -> Parsed<T> {
-    if input.peek(1) == Kind::CloseParenthesis {
-        let rest = input.skip(2);
-        return Ok((rest, T::add(input, Form::Unit, input.span_to(rest))));
-    }
-    let (rest, parts) = nested(Nesting::Parentheses, components)(input)?;
-    let (rest, annotated) =
-        if parts.len() == 1 { opt(annotation).parse(rest)? } else { (rest, None) };
-    let (rest, _) = require(Kind::CloseParenthesis)(rest)?;
-    let span = input.span_to(rest);
-    let inner = tuple(input, &parts, span);
-    Ok((rest, annotated.map_or(inner, |ty| T::add(input, Form::Annotated(inner, ty), span))))
-}
-
-/// `<a, b, c>`
-pub(super) fn angled<T: Bracketed>(input: Tokens) -> Parsed<T> {
-    let (rest, parts) = nested(Nesting::Angles, components)(input)?;
-    if parts.len() == 1 {
-        return Err(rest.expected(Wanted::Token(Kind::Comma)));
-    }
-    let (rest, _) = require(Kind::CloseAngle)(rest)?;
-    Ok((rest, tuple(input, &parts, input.span_to(rest))))
-}
-
-/// An opening bracket and the parts after it, each with its span.
-fn components<T: Bracketed>(input: Tokens) -> Parsed<Vec<(T, Span)>> {
-    fn component<T: Bracketed>(input: Tokens) -> Parsed<(T, Span)> {
-        let (rest, part) = T::parse(input)?;
-        Ok((rest, (part, input.span_to(rest))))
-    }
-    let (rest, first) = component(input.skip(1))?;
-    let (rest, mut parts) = many0(preceded(token(Kind::Comma), component)).parse(rest)?;
-    parts.insert(0, first);
-    Ok((rest, parts))
-}
-
-/// Nests the parts to the right.
-fn tuple<T: Bracketed>(input: Tokens, parts: &[(T, Span)], whole: Span) -> T {
-    let (mut tuple, last) = parts[parts.len() - 1];
-    for (index, &(part, span)) in parts.iter().enumerate().rev().skip(1) {
-        let span = if index == 0 { whole } else { span.to(last) };
-        tuple = T::add(input, Form::Pair(part, tuple), span);
-    }
-    tuple
-}
-
-/// What brackets can hold: a term or a pattern.
-pub(super) trait Bracketed: Copy {
-    fn parse(input: Tokens) -> Parsed<Self>;
-    fn add(input: Tokens, form: Form<Self>, span: Span) -> Self;
-}
-
-pub(super) enum Form<T> {
-    Unit,
-    Pair(T, T),
-    Annotated(T, TypeExprId),
-}
-
-impl Bracketed for ExprId {
-    fn parse(input: Tokens) -> Parsed<Self> {
-        term(input)
-    }
-
-    fn add(input: Tokens, form: Form<Self>, span: Span) -> Self {
-        let expr = match form {
-            Form::Unit => Expr::Unit,
-            Form::Pair(first, second) => Expr::Pair(first, second),
-            Form::Annotated(inner, ty) => Expr::Annotated(inner, ty),
-        };
-        input.add_expr(expr, span)
-    }
 }
 
 impl Bracketed for PatternId {

@@ -1,5 +1,7 @@
 //! What can be told about a declaration from its tokens alone, when it does not parse.
 
+use lp_runtime::budget::Budget;
+
 use super::Reader;
 use super::habits::intended_item;
 use super::lexer::{Kind, Lexer, Token};
@@ -58,8 +60,10 @@ pub(in crate::front) fn find_declaration(
     after: Span,
     name: &str,
     role: Role,
+    budget: &Budget,
 ) -> Option<Span> {
-    let (mut lexer, mut tokens) = (Lexer::new(text.as_str(), after.end as usize), Vec::new());
+    let (mut lexer, mut tokens) =
+        (Lexer::new(text.as_str(), after.end as usize, budget), Vec::new());
     while lexer.peek().kind != Kind::End {
         lexer.take_declaration(&mut tokens);
         let found =

@@ -1,17 +1,19 @@
 //! The grammar of terms, loosest form first. No rule backtracks, and chains are loops.
 
-use lp_runtime::diagnostic::{Diagnostic, ErrorKind};
+use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Limit};
 use lp_runtime::scalar::Domain;
-use lp_runtime::stack::deeper;
 use nom::Parser;
 use nom::branch::alt;
-use nom::combinator::opt;
+use nom::combinator::{cond, opt};
 use nom::multi::{many0, many1};
 use nom::sequence::{delimited, preceded, terminated};
 
-use super::input::{Failure, Nesting, Parsed, Tokens, expect, fatal, nested, require, token};
+use super::brackets::{Bracketed, Form, angled, parenthesised};
+use super::calls::{Juxtaposition, Operand};
+use super::input::{Failure, Nesting, Parsed, Tokens, expect, fatal, nested, node, require, token};
+use super::kinds::SyntaxKind;
 use super::lexer::Kind;
-use super::patterns::{angled, parenthesised, pattern};
+use super::patterns::pattern;
 use super::tree::{Arm, Binding, Expr, ExprId, Operator, Pattern, Primitive};
 use super::types::annotation;
 use super::wanted::Wanted;
@@ -50,83 +52,101 @@ fn chain<'a>(
     }
     let (rest, mut operands) = many0(preceded(symbol, operand)).parse(rest)?;
     operands.insert(0, first);
+    let kind = match operator {
+        Operator::Then => SyntaxKind::Sequence,
+        Operator::Par => SyntaxKind::Parallel,
+        Operator::Times => SyntaxKind::Product,
+    };
+    input.record(kind, rest);
     input.finish(rest, Expr::Chain(operator, operands))
 }
 
-/// `f a b`
+/// `f a b` or `iter 3 f x`
 fn application(input: Tokens) -> Parsed<ExprId> {
-    let (rest, head) = match input.peek(0) {
-        Kind::Iter => iteration(input)?,
-        _ => expect(Wanted::Term, operand)(input)?,
-    };
-    let (rest, arguments) = many0(operand).parse(rest)?;
-    if arguments.is_empty() {
-        return Ok((rest, head));
+    let (rest, iterations) = opt(preceded(token(Kind::Iter), iteration_count)).parse(input)?;
+    let wanted =
+        if iterations.is_some() { Wanted::Other("the function to repeat") } else { Wanted::Term };
+    let (rest, first) = expect(wanted, operand)(rest)?;
+    let (rest, mut operands) = many0(operand).parse(rest)?;
+    if operands.is_empty() && first.touching.is_none() {
+        return match iterations {
+            None => Ok((rest, first.term)),
+            Some(_) => Err(rest.expected(Wanted::Other("the value that `iter` starts from"))),
+        };
     }
-    let mut tree = input.state.tree.borrow_mut();
-    if let Expr::Apply { arguments: earlier, .. } = &mut tree.exprs[head].node {
-        earlier.extend(arguments);
-        tree.exprs[head].span = input.span_to(rest);
-        return Ok((rest, head));
-    }
-    drop(tree);
-    input.finish(rest, Expr::Apply { head, arguments, is_call: false })
-}
-
-/// `iter 3 f x`
-fn iteration(input: Tokens) -> Parsed<ExprId> {
-    let (rest, count) = iteration_count(input.skip(1))?;
-    let (rest, function) = expect(Wanted::Other("the function to repeat"), operand)(rest)?;
-    let (rest, start) = expect(Wanted::Other("the value that `iter` starts from"), operand)(rest)?;
-    input.finish(rest, Expr::Iterate { count, function, start })
+    operands.insert(0, first);
+    input.record(
+        if iterations.is_some() { SyntaxKind::Iteration } else { SyntaxKind::Application },
+        rest,
+    );
+    let (rest, whole) = input.finish(rest, Expr::Unit)?;
+    input.state.parsed.borrow_mut().juxtapositions.push(Juxtaposition {
+        whole,
+        iterations,
+        operands,
+    });
+    Ok((rest, whole))
 }
 
 fn iteration_count(input: Tokens) -> Parsed<u64> {
     let (rest, span) =
         expect(Wanted::Other("a numeral, the count of `iter`"), token(Kind::Scalar))(input)?;
     let text = input.state.text;
-    let naturals = Domain::parse("nat").map_err(fatal)?;
-    let count = naturals.literal(&text.literal(span)).map_err(|error| match error.kind {
-        ErrorKind::Fault => fatal(text.fault(span, "the count of `iter` must be a natural number")),
-        _ => fatal(error.at(text.place(span))),
+    let naturals = "nat".parse::<Domain>().map_err(fatal)?;
+    let count = naturals.literal(&text.literal(span)).map_err(|error| match error.is_fault() {
+        true => fatal(text.error(
+            DiagnosticKind::Syntax,
+            span,
+            "the count of `iter` must be a natural number",
+        )),
+        false => fatal(error.at(text.place(span))),
     })?;
     let count = naturals.text(&count).parse().map_err(|_| {
         let message = format!("the count of `iter` passes the limit of {}", u64::MAX);
-        fatal(Diagnostic::limit(message).at(text.place(span)))
+        fatal(Diagnostic::limit(Limit::Fixed, message).at(text.place(span)))
     })?;
     Ok((rest, count))
 }
 
-/// An atom; or a `\` or `let`, which takes all that follows.
-fn operand(input: Tokens) -> Parsed<ExprId> {
-    match input.peek(0) {
-        Kind::Name => name_or_call(input, Expr::Name),
-        Kind::Primitive(primitive) => name_or_call(input, Expr::Primitive(primitive)),
+/// An atom, with the parentheses that touch it if it is a name; or a `\` or `let`, which takes
+/// all that follows.
+fn operand(input: Tokens) -> Parsed<Operand> {
+    let (rest, term) = match input.peek(0) {
+        Kind::Name => input.finish(input.skip(1), Expr::Name),
+        Kind::Primitive(primitive) => primitive_call(input, primitive),
         Kind::Star => input.finish(input.skip(1), Expr::Unit),
         Kind::Scalar => input.finish(input.skip(1), Expr::Scalar),
         Kind::OpenParenthesis => parenthesised(input),
         Kind::OpenAngle => angled(input),
-        Kind::Lambda => nested(Nesting::Lambda, lambda)(input),
-        Kind::Let => deeper(|| let_in(input)),
-        Kind::Case => nested(Nesting::Case, case)(input),
-        Kind::TopElim => nested(Nesting::Parentheses, top_elimination)(input),
-        Kind::OrElim => nested(Nesting::Case, or_elimination)(input),
+        Kind::Lambda => node(SyntaxKind::Lambda, nested(Nesting::Lambda, lambda))(input),
+        Kind::Let => input.deeper()?.run(|| node(SyntaxKind::Let, let_in)(input)),
+        Kind::Case => node(SyntaxKind::Case, nested(Nesting::Case, case))(input),
+        Kind::TopElim => {
+            node(SyntaxKind::Elimination, nested(Nesting::Parentheses, top_elimination))(input)
+        }
+        Kind::OrElim => node(SyntaxKind::Elimination, nested(Nesting::Case, or_elimination))(input),
         _ => Err(input.mismatch()),
-    }
+    }?;
+    let (rest, touching) =
+        cond(input.peek(0) == Kind::Name && touches_parenthesis(input), parenthesised)
+            .parse(rest)?;
+    Ok((rest, Operand { term, touching, span: input.span_to(rest) }))
 }
 
-/// `x`, or `C(a, b)` with no space before the parenthesis.
-fn name_or_call(input: Tokens, head: Expr) -> Parsed<ExprId> {
-    let (span, next, state) = (input.first().span, input.skip(1).first(), input.state);
-    let is_call = next.kind == Kind::OpenParenthesis
-        && next.span.start == span.end
-        && (matches!(head, Expr::Primitive(_)) || (state.is_constructor)(&state.text.name(span)));
-    let (rest, head) = input.finish(input.skip(1), head)?;
-    if !is_call {
+fn touches_parenthesis(input: Tokens) -> bool {
+    let next = input.skip(1).first();
+    next.kind == Kind::OpenParenthesis && next.span.start == input.first().span.end
+}
+
+/// `inl`, or `inl(a)` with no space before the parenthesis.
+fn primitive_call(input: Tokens, primitive: Primitive) -> Parsed<ExprId> {
+    let (rest, head) = input.finish(input.skip(1), Expr::Primitive(primitive))?;
+    if !touches_parenthesis(input) {
         return Ok((rest, head));
     }
     let (rest, argument) = parenthesised(rest)?;
-    input.finish(rest, Expr::Apply { head, arguments: vec![argument], is_call })
+    input.record(SyntaxKind::Application, rest);
+    input.finish(rest, Expr::Apply { head, arguments: vec![argument], is_call: true })
 }
 
 /// `\p q. t` or `\x : A. t`
@@ -149,14 +169,16 @@ fn lambda(input: Tokens) -> Parsed<ExprId> {
 /// `let p = t in let f x = u in v`
 fn let_in(input: Tokens) -> Parsed<ExprId> {
     let (rest, (bindings, body)) =
-        (many1(preceded(token(Kind::Let), binding)), term).parse(input)?;
+        (many1(preceded(token(Kind::Let), node(SyntaxKind::Binding, binding))), term)
+            .parse(input)?;
     input.finish(rest, Expr::Let(bindings, body))
 }
 
 fn binding(start: Tokens) -> Parsed<Binding> {
     let text = start.state.text;
     if text.slice(start.first().span) == "rec" && start.peek(1) == Kind::Name {
-        let error = text.fault(start.first().span, "a `let` cannot be recursive");
+        let error =
+            text.error(DiagnosticKind::Syntax, start.first().span, "a `let` cannot be recursive");
         return Err(fatal(error.with_hint("make it a definition of its own, with `def rec`")));
     }
     let (rest, pattern) = expect(Wanted::Name("a name or a pattern"), pattern)(start)?;
@@ -173,7 +195,7 @@ pub(super) fn function_body(input: Tokens) -> Parsed<ExprId> {
     let (rest, (parameters, result, mut body)) =
         (many0(pattern), opt(annotation), equals_term).parse(input)?;
     if let Some(ty) = result {
-        let span = input.state.tree.borrow().span(body);
+        let span = input.state.parsed.borrow().tree.span(body);
         body = input.add_expr(Expr::Annotated(body, ty), span);
     }
     if parameters.is_empty() {
@@ -213,6 +235,7 @@ fn arm(input: Tokens) -> Parsed<Arm> {
     let span = input.span_to(rest);
     let head = head.map(|head| input.add_expr(head, input.first().span));
     let (rest, body) = preceded(require(Kind::Arrow), term).parse(rest)?;
+    input.record(SyntaxKind::Arm, rest);
     Ok((rest, Arm { head, pattern, span, body }))
 }
 
@@ -269,5 +292,21 @@ fn abstraction(input: Tokens, side: Primitive) -> Parsed<Arm> {
     let span = input.span_to(rest);
     let head = input.add_expr(Expr::Primitive(side), span);
     let (rest, body) = preceded(require(Kind::Dot), term).parse(rest)?;
+    input.record(SyntaxKind::Arm, rest);
     Ok((rest, Arm { head: Some(head), pattern: Some(pattern), span, body }))
+}
+
+impl Bracketed for ExprId {
+    fn parse(input: Tokens) -> Parsed<Self> {
+        term(input)
+    }
+
+    fn add(input: Tokens, form: Form<Self>, span: Span) -> Self {
+        let expr = match form {
+            Form::Unit => Expr::Unit,
+            Form::Pair(first, second) => Expr::Pair(first, second),
+            Form::Annotated(inner, ty) => Expr::Annotated(inner, ty),
+        };
+        input.add_expr(expr, span)
+    }
 }

@@ -20,7 +20,7 @@ pub(crate) enum Declaration {
         is_recursive: bool,
         body: ExprId,
     },
-    Term(ExprId),
+    Term(ExprId, Span),
 }
 
 pub(crate) struct TypeHeader {

@@ -1,18 +1,18 @@
 //! The grammar of types, loosest form first.
 
-use lp_runtime::stack::deeper;
 use nom::Parser;
 use nom::multi::many0;
 use nom::sequence::{preceded, terminated};
 
-use super::input::{Nesting, Parsed, Tokens, expect, fatal, nested, require, token};
+use super::input::{Nesting, Parsed, Tokens, expect, fatal, nested, node, require, token};
+use super::kinds::SyntaxKind;
 use super::lexer::Kind;
 use super::tree::{TypeExpr, TypeExprId};
 use super::wanted::Wanted;
 
 /// `: A`
 pub(super) fn annotation(input: Tokens) -> Parsed<TypeExprId> {
-    preceded(token(Kind::Colon), ty).parse(input)
+    node(SyntaxKind::Annotation, preceded(token(Kind::Colon), ty))(input)
 }
 
 pub(super) fn ty(input: Tokens) -> Parsed<TypeExprId> {
@@ -38,7 +38,8 @@ fn binary(
     if rest.peek(0) != operator {
         return Ok((rest, left));
     }
-    let (rest, right) = deeper(|| binary(rest.skip(1), operand, operator, join))?;
+    let (rest, right) = input.deeper()?.run(|| binary(rest.skip(1), operand, operator, join))?;
+    input.record(SyntaxKind::BinaryType, rest);
     Ok((rest, input.add_type(join(left, right), input.span_to(rest))))
 }
 
@@ -48,11 +49,15 @@ fn negation(input: Tokens) -> Parsed<TypeExprId> {
     let span = input.first().span;
     let (rest, ty) = match input.peek(0) {
         Kind::Not => {
-            let (rest, negated) = deeper(|| negation(input.skip(1)))?;
+            let (rest, negated) = input.deeper()?.run(|| negation(input.skip(1)))?;
+            input.record(SyntaxKind::Negation, rest);
             (rest, TypeExpr::Function(negated, input.add_type(TypeExpr::Bot, span)))
         }
         Kind::Name => {
             let (rest, arguments) = many0(atom).parse(input.skip(1))?;
+            if !arguments.is_empty() {
+                input.record(SyntaxKind::AppliedType, rest);
+            }
             (rest, TypeExpr::Named(span, arguments))
         }
         _ => return expect(Wanted::Type, atom)(input),
@@ -67,8 +72,11 @@ fn atom(input: Tokens) -> Parsed<TypeExprId> {
         Kind::Bot => TypeExpr::Bot,
         Kind::Name => TypeExpr::Named(span, Vec::new()),
         Kind::OpenParenthesis => {
-            let close = require(Kind::CloseParenthesis);
-            return nested(Nesting::Parentheses, terminated(ty, close))(input.skip(1));
+            let inside =
+                nested(Nesting::Parentheses, terminated(ty, require(Kind::CloseParenthesis)));
+            return node(SyntaxKind::Parenthesised, preceded(token(Kind::OpenParenthesis), inside))(
+                input,
+            );
         }
         _ => return Err(input.mismatch()),
     };

@@ -1,6 +1,6 @@
 //! The error for a token that the grammar does not allow where it stands.
 
-use lp_runtime::diagnostic::Diagnostic;
+use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind};
 
 use super::SyntaxError;
 use super::habits::{ErrorSite, intended_item};
@@ -22,9 +22,16 @@ pub(super) fn explain(
     let mut error = match open.last() {
         Some(&innermost) if is_end || closes_outer(found, &open) => unclosed(text, innermost),
         _ if is_end => match before.last() {
-            Some(last) => text
-                .fault(last.span, format!("expected {expected} after {}", text.quote(last.span))),
-            None => text.fault(found.span, format!("expected {expected}, found nothing")),
+            Some(last) => text.error(
+                DiagnosticKind::Syntax,
+                last.span,
+                format!("expected {expected} after {}", text.quote(last.span)),
+            ),
+            None => text.error(
+                DiagnosticKind::Syntax,
+                found.span,
+                format!("expected {expected}, found nothing"),
+            ),
         },
         _ => misplaced(text, found, expected),
     };
@@ -41,7 +48,9 @@ pub(super) fn bare_term(text: &Text, tokens: &[Token]) -> SyntaxError {
         Some(keyword) => format!("did you mean `{keyword}`?"),
         None => "give it a name: `def main = …`".into(),
     };
-    let error = text.fault(span, "a bare term cannot stand beside declarations").with_hint(hint);
+    let error = text
+        .error(DiagnosticKind::Syntax, span, "a bare term cannot stand beside declarations")
+        .with_hint(hint);
     SyntaxError { error, is_unfinished: false }
 }
 
@@ -56,14 +65,18 @@ fn misplaced(text: &Text, found: Token, expected: Wanted) -> Diagnostic {
         _ => text.quote(found.span),
     };
     if expected == Wanted::End || found.kind == Kind::Unknown {
-        return text.fault(found.span, format!("unexpected {shown}"));
+        return text.error(DiagnosticKind::Syntax, found.span, format!("unexpected {shown}"));
     }
-    text.fault(found.span, format!("expected {expected}, found {shown}"))
+    text.error(DiagnosticKind::Syntax, found.span, format!("expected {expected}, found {shown}"))
 }
 
 fn unclosed(text: &Text, bracket: Token) -> Diagnostic {
-    text.fault(bracket.span, format!("unclosed {}", text.quote(bracket.span)))
-        .with_label("this is never closed")
+    text.error(
+        DiagnosticKind::Syntax,
+        bracket.span,
+        format!("unclosed {}", text.quote(bracket.span)),
+    )
+    .with_label("this is never closed")
 }
 
 /// The brackets still open after some tokens that parsed, outermost first.

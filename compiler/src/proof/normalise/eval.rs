@@ -10,9 +10,6 @@ use super::pokeball::Present;
 use crate::core::{self, DefinitionId, Term, TermId, VarId};
 use crate::proof::term::{case_of, merged_binder, parameter_of};
 
-/// Adding this many bytes of two large numbers, or multiplying them, counts as a step.
-const BYTES_PER_STEP: usize = 32;
-
 /// What the machine does next.
 #[derive(Clone, Copy)]
 pub(super) enum Control {
@@ -47,6 +44,8 @@ pub(super) enum Frame {
     Unfold(Ref),
     /// These [`Cell::Iterations`], starting from the hole.
     Repeat(Ref),
+    /// A part of a loop's state, which nothing needs yet. After them all comes this function.
+    Speculate(Ref),
 }
 
 impl Machine<'_> {
@@ -132,7 +131,8 @@ impl Machine<'_> {
             }
             Term::Iterate { count, function, start } => {
                 let (function, start) = (self.delay(function, env), self.delay(start, env));
-                let operands = self.heap.add(Cell::Loop { function, start, caller: Ref::NONE });
+                let operands = self.heap.add(Cell::Pair(function, start));
+                let operands = self.heap.add(Cell::Loop { operands, caller: Ref::NONE, depth: 0 });
                 return self.produce(Cell::Iterations { count, operands });
             }
             Term::Var(_) | Term::Lambda(..) | Term::Apply(..) => {
@@ -183,6 +183,13 @@ impl Machine<'_> {
             Cell::Delayed(Operation::Par, t, u) => (Frame::ParLeft(u), t),
             Cell::Delayed(Operation::Scale, t, star) => (Frame::Scale(star), t),
             Cell::Delayed(Operation::TopElim, t, u) => (Frame::TopElim(u), t),
+            Cell::Delayed(Operation::Same, t, _) => return Control::Force(t),
+            Cell::Delayed(Operation::BotElim, t, _) => (Frame::BotElim, t),
+            Cell::Delayed(Operation::First, t, _) => (Frame::First, t),
+            Cell::Delayed(Operation::Second, t, _) => (Frame::Second, t),
+            Cell::Delayed(Operation::Unfold, t, call) => (Frame::Unfold(call), t),
+            Cell::Delayed(Operation::Repeat, t, iterations) => (Frame::Repeat(iterations), t),
+            Cell::DelayedCase { scrutinee, case, env } => (Frame::Case { case, env }, scrutinee),
             Cell::Iterations { count, operands } => {
                 return self.iterate(suspension, count, operands);
             }
@@ -251,6 +258,7 @@ impl Machine<'_> {
             (Frame::Unfold(call), cell) if cell.is_introduction() => self.unfold(call),
             (Frame::Unfold(call), _) => Control::Force(call),
             (Frame::Repeat(iterations), _) => self.repeat(iterations, value),
+            (Frame::Speculate(function), _) => self.speculate_further(value, function),
             (Frame::Update(_) | Frame::Argument(_), _) => unreachable!("the caller resumes these"),
         }
     }
@@ -323,8 +331,7 @@ impl Machine<'_> {
             Cell::Star(_) => {
                 let (a, b) = (self.heap.scalar(star), self.heap.scalar(t));
                 let scalars = &self.program.domain;
-                let blocks = |scalar| (scalars.heap_bytes(scalar) / BYTES_PER_STEP) as u64;
-                self.arithmetic_steps += blocks(a) * blocks(b);
+                self.arithmetic_steps += scalars.blocks(a) as u64 * scalars.blocks(b) as u64;
                 return self.computed_star(scalars.multiply(a, b));
             }
             Cell::Pair(t1, t2) => Cell::Pair(
@@ -339,9 +346,8 @@ impl Machine<'_> {
     }
 
     fn computed_star(&mut self, scalar: Scalar) -> Ref {
-        let bytes = self.program.domain.heap_bytes(&scalar);
-        self.arithmetic_steps += (bytes / BYTES_PER_STEP) as u64;
-        self.heap.charge(bytes);
+        self.arithmetic_steps += self.program.domain.blocks(&scalar) as u64;
+        self.heap.charge(self.program.domain.heap_bytes(&scalar));
         self.heap.add_star(scalar)
     }
 
@@ -414,6 +420,7 @@ impl Frame {
             | TopElim(cell)
             | Unfold(cell)
             | Repeat(cell)
+            | Speculate(cell)
             | Case { env: cell, .. } => visit(cell),
         }
     }

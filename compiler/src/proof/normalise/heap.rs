@@ -3,11 +3,10 @@
 use std::mem::{replace, take};
 use std::ops::{Index, IndexMut};
 
-use lp_runtime::budget::Budget;
-use lp_runtime::diagnostic::{Diagnostic, Result};
+use lp_runtime::budget::{Account, refused_by_system};
+use lp_runtime::diagnostic::Result;
 use lp_runtime::scalar::Scalar;
 
-use super::pokeball::Span;
 use crate::core::{DefinitionId, TermId, VarId};
 
 /// Cells made between two collections, at the least. They fit the processor's cache. A debug build
@@ -20,6 +19,10 @@ const SPARE: usize = 1 << 20;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Ref(u32);
 
+/// An aligned range of sides, given by twice its midpoint. The lowest set bit is its length.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Span(pub(super) u32);
+
 /// A value never changes. A suspension is overwritten with its value.
 #[derive(Clone, Copy)]
 pub(super) enum Cell {
@@ -30,6 +33,12 @@ pub(super) enum Cell {
     },
     /// An operation on the first value, once that is known, and the second.
     Delayed(Operation, Ref, Ref),
+    /// A `case` that waits for its scrutinee.
+    DelayedCase {
+        scrutinee: Ref,
+        case: TermId,
+        env: Ref,
+    },
     /// `iter count f x`, given a [`Cell::Loop`].
     Iterations {
         count: u64,
@@ -89,11 +98,12 @@ pub(super) enum Cell {
         parent: Ref,
         shortcut: Ref,
     },
-    /// The operands of an `iter`, and the suspension with one more iteration, if there is one.
+    /// The function and the start of an `iter`, as a pair. If calls that are still lazy stand around
+    /// this one, `caller` is the suspension of the nearest, and `depth` counts them.
     Loop {
-        function: Ref,
-        start: Ref,
+        operands: Ref,
         caller: Ref,
+        depth: u32,
     },
     /// [`Ref::NONE`], or a suspension while it is being evaluated.
     Vacant,
@@ -108,6 +118,14 @@ pub(super) enum Operation {
     /// The second value is the `⋆_s` to scale by.
     Scale,
     TopElim,
+    /// These have no second value. The first does nothing.
+    Same,
+    BotElim,
+    First,
+    Second,
+    /// The second value is as in the frame of this name.
+    Unfold,
+    Repeat,
 }
 
 #[derive(Clone, Copy)]
@@ -201,6 +219,11 @@ impl Heap {
         self.cells.len() >= self.collect_at
     }
 
+    pub(super) fn bytes(&self) -> usize {
+        (self.cells.capacity() + self.spare.capacity()) * size_of::<Cell>()
+            + size_of_val(&*self.scalars)
+    }
+
     pub(super) fn cells_made(&self) -> u64 {
         self.cells_freed + self.cells.len() as u64
     }
@@ -209,12 +232,12 @@ impl Heap {
     /// every root.
     pub(super) fn collect(
         &mut self,
-        budget: &Budget,
+        account: &Account,
         visit_roots: impl FnOnce(&mut dyn FnMut(&mut Ref)),
     ) -> Result<()> {
         let mut old = replace(&mut self.cells, take(&mut self.spare));
         let old_scalars = take(&mut self.scalars);
-        self.reserve(old.len(), budget)?;
+        self.reserve(old.len(), account)?;
         old[0] = Cell::Moved(self.add(Cell::Vacant));
         let mut roots = 0;
         visit_roots(&mut |root| {
@@ -234,10 +257,13 @@ impl Heap {
         self.cells_freed += (old.len() - scanned) as u64;
         self.bytes_charged = 0;
         old.clear();
+        if old.capacity() > SPARE {
+            account.set(account.bytes().saturating_sub(old.capacity() * size_of::<Cell>()));
+        }
         self.spare = if old.capacity() <= SPARE { old } else { Vec::new() };
         // Room in proportion to the work just done keeps the cost of collecting linear.
         self.collect_at = scanned + NURSERY.max(scanned + roots);
-        self.reserve(self.collect_at + NURSERY, budget)
+        self.reserve(self.collect_at + NURSERY, account)
     }
 
     #[inline(always)]
@@ -250,24 +276,26 @@ impl Heap {
         *old = Cell::Moved(*cell);
     }
 
-    fn reserve(&mut self, capacity: usize, budget: &Budget) -> Result<()> {
-        budget.reserve(capacity.saturating_sub(self.cells.capacity()) * size_of::<Cell>())?;
+    fn reserve(&mut self, capacity: usize, account: &Account) -> Result<()> {
+        account.keep(capacity.saturating_sub(self.cells.capacity()) * size_of::<Cell>())?;
         let more = capacity - self.cells.len();
         if capacity < i32::MAX as usize && self.cells.try_reserve_exact(more).is_ok() {
             return Ok(());
         }
-        Err(out_of_memory())
+        Err(refused_by_system())
     }
-}
-
-pub(super) fn out_of_memory() -> Diagnostic {
-    Diagnostic::limit("normalising needs more memory than there is")
 }
 
 impl Cell {
     #[inline(always)]
     pub(super) fn is_suspension(self) -> bool {
-        matches!(self, Self::Thunk { .. } | Self::Delayed(..) | Self::Iterations { .. })
+        matches!(
+            self,
+            Self::Thunk { .. }
+                | Self::Delayed(..)
+                | Self::DelayedCase { .. }
+                | Self::Iterations { .. }
+        )
     }
 
     pub(super) fn is_function(self) -> bool {
@@ -305,9 +333,10 @@ impl Cell {
             | StuckPar(a, b)
             | StuckScale(a, b)
             | StuckTopElim(a, b)
+            | DelayedCase { scrutinee: a, env: b, .. }
+            | Loop { operands: a, caller: b, .. }
             | StuckCase { scrutinee: a, env: b, .. } => [a, b].into_iter().for_each(visit),
-            Binding { value: a, parent: b, shortcut: c }
-            | Loop { function: a, start: b, caller: c } => [a, b, c].into_iter().for_each(visit),
+            Binding { value: a, parent: b, shortcut: c } => [a, b, c].into_iter().for_each(visit),
         }
     }
 }

@@ -10,26 +10,23 @@ mod heap;
 mod iterate;
 mod pokeball;
 mod quote;
+mod speculate;
 
 use cranelift_entity::SecondaryMap;
-use lp_runtime::budget::Budget;
-use lp_runtime::diagnostic::{Diagnostic, Result};
+use lp_runtime::budget::{Account, Budget};
+use lp_runtime::diagnostic::Result;
 
 use self::code::Code;
 use self::eval::{Control, Frame};
 use self::heap::{Heap, Ref};
 use self::quote::Task;
+use self::speculate::Speculation;
 use super::term::Term;
 use crate::core::{DefinitionId, Program, TermId};
 
-/// The normal form of a closed term.
-pub fn normalise(program: &Program, root: TermId) -> Result<Term<'_>> {
-    normalise_within(program, root, u64::MAX)
-}
-
-/// [`normalise`], giving up soon after this many steps. A step makes one value or one node, or
-/// does a little of the arithmetic on large numbers.
-pub fn normalise_within(program: &Program, root: TermId, max_steps: u64) -> Result<Term<'_>> {
+/// The normal form of a closed term. It gives up soon after the budget's steps, each of which
+/// makes one value or one node, or does a little of the arithmetic on large numbers.
+pub fn normalise<'p>(program: &'p Program, root: TermId, budget: &Budget) -> Result<Term<'p>> {
     let mut machine = Machine {
         program,
         code: Code::new(program),
@@ -37,10 +34,10 @@ pub fn normalise_within(program: &Program, root: TermId, max_steps: u64) -> Resu
         definitions: SecondaryMap::new(),
         stack: Vec::new(),
         tasks: Vec::new(),
-        output: Term::empty(program)?,
+        output: Term::empty(program, budget)?,
         arithmetic_steps: 0,
-        max_steps,
-        budget: Budget::default(),
+        speculation: Speculation::default(),
+        account: budget.account(),
     };
     machine.quote(root)?;
     Ok(machine.output)
@@ -58,8 +55,8 @@ struct Machine<'p> {
     tasks: Vec<Task>,
     output: Term<'p>,
     arithmetic_steps: u64,
-    max_steps: u64,
-    budget: Budget,
+    speculation: Speculation,
+    account: Account,
 }
 
 impl Machine<'_> {
@@ -68,26 +65,34 @@ impl Machine<'_> {
     #[inline(never)]
     fn collect(&mut self, mut control: Control) -> Result<Control> {
         self.check_limits()?;
-        let Self { heap, definitions, stack, tasks, budget, .. } = self;
-        heap.collect(budget, |keep| {
+        if self.speculation.is_overdue(self.steps()) {
+            control = self.suspend(control);
+        }
+        let Self { heap, definitions, stack, tasks, speculation, account, .. } = self;
+        heap.collect(account, |keep| {
             control.visit_refs(keep);
             stack.iter_mut().for_each(|frame| frame.visit_refs(keep));
             tasks.iter_mut().for_each(|task| keep(&mut task.value));
+            speculation.pending.iter_mut().for_each(&mut *keep);
             definitions.values_mut().flatten().for_each(keep);
         })?;
         // The stack may double, and double again, before the next collection.
-        budget.reserve(3 * size_of_val(&**stack))?;
+        account.reserve(3 * size_of_val(&**stack))?;
         Ok(control)
     }
 
+    fn steps(&self) -> u64 {
+        self.heap.cells_made() + self.output.nodes.len() as u64 + self.arithmetic_steps
+    }
+
     fn check_limits(&self) -> Result<()> {
-        let steps = self.heap.cells_made() + self.output.nodes.len() as u64 + self.arithmetic_steps;
-        if steps > self.max_steps {
-            let message = format!("normalising passes the limit of {} steps", self.max_steps);
-            return Err(Diagnostic::limit(message));
-        }
+        self.account.check_steps(self.steps(), "normalising")?;
+        let lists = size_of_val(&*self.stack)
+            + size_of_val(&*self.tasks)
+            + size_of_val(&*self.output.nodes);
+        self.account.set(self.heap.bytes() + lists + self.program.domain.shared_bytes());
         // The next product may be twice as large as the last, and takes room to work out.
-        self.budget.reserve(8 * self.heap.bytes_charged())?;
-        self.budget.check()
+        self.account.reserve(8 * self.heap.bytes_charged())?;
+        self.account.check()
     }
 }

@@ -3,12 +3,8 @@
 use lp_runtime::types::Side;
 use smallvec::SmallVec;
 
-use super::heap::{Cell, Heap, Operation, Ref};
+use super::heap::{Cell, Heap, Operation, Ref, Span};
 use crate::core::TermId;
-
-/// An aligned range of sides, given by twice its midpoint. The lowest set bit is its length.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Span(u32);
 
 /// One side that is present.
 #[derive(Clone, Copy)]

@@ -1,10 +1,11 @@
 //! Reading a value back as a term, from left to right.
 
 use cranelift_entity::packed_option::PackedOption;
+use lp_runtime::budget::refused_by_system;
 use lp_runtime::diagnostic::Result;
 
 use super::Machine;
-use super::heap::{Cell, Operation, Ref, out_of_memory};
+use super::heap::{Cell, Operation, Ref};
 use crate::core::{TermId, VarId};
 use crate::proof::term::{Node, TERM_NODES, case_of, check_size};
 
@@ -131,7 +132,11 @@ impl Machine<'_> {
         let written = self.output.nodes.len();
         check_size(written)?;
         self.check_limits()?;
-        self.output.nodes.try_reserve(2 * NODES_PER_CHECK).map_err(|_| out_of_memory())?;
+        let nodes = &mut self.output.nodes;
+        if nodes.capacity() < written + 2 * NODES_PER_CHECK {
+            self.account.reserve(size_of_val(&**nodes))?;
+            nodes.try_reserve(2 * NODES_PER_CHECK).map_err(|_| refused_by_system())?;
+        }
         Ok((written + NODES_PER_CHECK).min(TERM_NODES + 1))
     }
 }

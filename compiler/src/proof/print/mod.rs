@@ -9,7 +9,6 @@ pub(super) mod symbols;
 use std::borrow::Cow;
 use std::ops::Range;
 
-use lp_runtime::budget::Budget;
 use lp_runtime::diagnostic::Result;
 use lp_runtime::types::{Notation, Side, Sum};
 
@@ -19,7 +18,7 @@ pub(super) use self::page::{Page, Printed, Style};
 use self::symbols::*;
 use super::term::{Literal, Node, Position, Term, case_of, constructor_of};
 use super::tree::Tree;
-use crate::core::{self, TermId};
+use crate::core::{self, TermId, ValueName};
 
 impl Term<'_> {
     /// The term as text, which reads back as the same term.
@@ -32,15 +31,13 @@ impl Term<'_> {
 pub(super) struct Printer<'t> {
     pub(super) tree: Tree<'t>,
     names: Names<'t>,
-    budget: Budget,
 }
 
 impl<'t> Printer<'t> {
     pub(super) fn new(term: &'t Term<'t>) -> Result<Self> {
-        let budget = Budget::default();
         term.check_printable()?;
-        let tree = Tree::new(term, &budget)?;
-        Ok(Self { names: Names::new(&tree, &budget)?, tree, budget })
+        let tree = Tree::new(term, &term.budget)?;
+        Ok(Self { names: Names::new(&tree, &term.budget)?, tree })
     }
 
     /// A subterm, cut after `width` columns. A [`Node::Bind`] prints as a λ.
@@ -83,8 +80,10 @@ impl<'t> Printer<'t> {
         let (page, pending) = (Page::new(style, window), vec![enclosed(root)]);
         let is_ascii = style.notation() == Notation::Ascii;
         let mut writer = Writer { printer: self, page, pending, is_ascii, mark, mark_column: None };
+        let account = self.tree.budget.account();
         while let Some(item) = writer.pending.pop().filter(|_| !writer.page.is_full()) {
-            self.budget.tick()?;
+            account.set(writer.page.bytes() + size_of_val(&*writer.pending));
+            account.tick()?;
             writer.write(item);
         }
         Ok(writer)
@@ -189,7 +188,10 @@ impl Writer<'_, '_> {
         match tree.node(at) {
             Node::Var(_) => self.write(Item::Binder(at)),
             Node::Definition(definition) => {
-                self.page.word(&tree.program.definitions[definition].name, Font::Italic);
+                self.page.word(
+                    &tree.program.distinct_name(ValueName::Definition(definition)),
+                    Font::Italic,
+                );
             }
             Node::Par => self.then([inner(Level::Par), Symbol(PAR), last(second(), Level::Scale)]),
             Node::Star(scalar) => self.star(scalar),
@@ -254,7 +256,7 @@ impl Writer<'_, '_> {
     fn injection(&mut self, origin: TermId, payload: Position) {
         let tree = &self.printer.tree;
         let (program, (sum, side)) = (tree.program, constructor_of(tree.program, origin));
-        self.page.word(program.types.side_name(sum, side), Font::Sans);
+        self.page.word(&program.side_name(sum, side), Font::Sans);
         let is_unit = program.domain.is_unit() && matches!(tree.node(payload), Node::Star(_));
         if is_unit && program.types.is_bare(sum, side) {
             return;
@@ -287,7 +289,7 @@ impl Writer<'_, '_> {
     fn arm(&mut self, at: Position, sum: Sum, side: Side) {
         use Item::{Binder, Symbol};
         let Printer { tree, names, .. } = self.printer;
-        self.page.word(tree.program.types.side_name(sum, side), Font::Sans);
+        self.page.word(&tree.program.side_name(sum, side), Font::Sans);
         // `C w -> w; t` is what `C -> t` means.
         let (body, weight) = (at + 1, at + 2);
         let only_weighs = tree.node(body) == Node::TopElim && names.is_only_use(at, weight);

@@ -6,6 +6,7 @@ use lp_runtime::budget::Budget;
 use lp_runtime::diagnostic::Result;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::core::{Program, ValueName};
 use crate::proof::term::{Node, Position};
 use crate::proof::tree::Tree;
 
@@ -86,8 +87,13 @@ impl<'t> Names<'t> {
         mut upcoming: FxHashMap<Name<'t>, Position>,
         budget: &Budget,
     ) -> Result<()> {
-        let declared = tree.program.types.data.values().flat_map(|data| &data.constructors);
-        let constructors: FxHashSet<_> = declared.map(|it| Name::new(&it.name)).collect();
+        let declared = tree.program.types.data.iter().flat_map(|(id, data)| {
+            (0..)
+                .zip(&data.constructors)
+                .map(move |(side, it)| (ValueName::Constructor(id, side), &it.name))
+        });
+        let constructors: FxHashSet<_> =
+            declared.map(|(value, name)| Name::of(value, name, tree.program)).collect();
         let mut shadowed: Vec<(Position, Name, Position)> = Vec::new();
         for at in tree.positions() {
             budget.tick()?;
@@ -132,6 +138,12 @@ impl<'t> Name<'t> {
         let stem = text.trim_end_matches('\'');
         Self { stem, primes: text.len() - stem.len() }
     }
+
+    /// As [`Program::distinct_name`].
+    fn of(value: ValueName, declared: &'t str, program: &Program) -> Self {
+        let name = Self::new(declared);
+        Self { primes: name.primes + program.added_primes.get(&value).unwrap_or(&0), ..name }
+    }
 }
 
 fn source_name<'t>(tree: &Tree<'t>, binder: Position) -> &'t str {
@@ -141,5 +153,9 @@ fn source_name<'t>(tree: &Tree<'t>, binder: Position) -> &'t str {
 
 fn global_name<'t>(tree: &Tree<'t>, at: Position) -> Option<Name<'t>> {
     let Node::Definition(definition) = tree.node(at) else { return None };
-    Some(Name::new(&tree.program.definitions[definition].name))
+    Some(Name::of(
+        ValueName::Definition(definition),
+        &tree.program.definitions[definition].name,
+        tree.program,
+    ))
 }

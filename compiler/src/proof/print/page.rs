@@ -81,6 +81,10 @@ impl Page {
         self.printed
     }
 
+    pub(super) fn bytes(&self) -> usize {
+        self.printed.text.len()
+    }
+
     pub(in crate::proof) fn column(&self) -> usize {
         self.column
     }

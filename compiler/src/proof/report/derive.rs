@@ -1,18 +1,18 @@
-//! A derivation with its judgements printed, ready to be laid out.
+//! The natural-deduction tree of a term, as lines and then in each format.
 
 use std::io::{self, Write};
 
 use lp_runtime::budget::Budget;
-use lp_runtime::diagnostic::Result;
+use lp_runtime::diagnostic::{Limit, Result};
 use lp_runtime::types::{TypeId, TypeNamer};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value as Json;
 
-use super::{Failure, Format, Notes, Options, in_document, json_header, tree_latex, tree_text};
+use super::line::{self, Line};
+use super::{Format, Notes, Options, cut_note, in_document, json_header, tree_latex, tree_text};
 use crate::core::{Program, TermId};
-use crate::proof::derivation::{Bodies, DeductionRule, Derivation, Inference, Printers};
-use crate::proof::print::symbols::{COLON, COMMA, ELLIPSIS, SPACE, TURNSTILE};
-use crate::proof::print::{Font, Page, Printed, Style};
+use crate::proof::derivation::{Bodies, Derivation, Inference, Printers};
+use crate::proof::print::Page;
 
 /// Inferences shown, unless more are asked for.
 const DEFAULT_INFERENCES: usize = 500;
@@ -21,18 +21,15 @@ pub fn derive(
     program: &Program,
     root: TermId,
     options: &Options,
+    budget: &Budget,
     out: &mut dyn Write,
-) -> Result<Notes, Failure> {
-    let bodies = Bodies::new(program, root)?;
-    let printers = bodies.printers()?;
-    let limit = options.steps.unwrap_or(DEFAULT_INFERENCES);
-    let derivation = Derivation::new(root, &bodies, &printers, limit)?;
-    let lines = Judge::new(&derivation, &printers, options).lines()?;
+) -> Result<Notes> {
+    let lines = lines(program, root, options, budget)?;
 
     let mut notes = Notes::new();
     if lines.iter().any(|line| line.lacks_premises) {
         let shown = lines.len();
-        notes.push(format!("the tree is cut after inference {shown}; `--steps N` shows more"));
+        notes.push(cut_note(Limit::ShownSteps, format!("the tree is cut after inference {shown}")));
     }
     notes.extend(lines.iter().any(Line::is_narrowed).then(|| options.width_note()));
     match options.format {
@@ -48,60 +45,21 @@ pub fn derive(
     Ok(notes)
 }
 
-/// An inference. Its premises are indices of later lines.
-pub(super) struct Line {
-    pub(super) rule: DeductionRule,
-    pub(super) premises: Vec<usize>,
-    pub(super) lacks_premises: bool,
-    /// Names and their types, first first.
-    context: Vec<(String, String)>,
-    lacks_hypotheses: bool,
-    term: Printed,
-    ty: Printed,
+pub fn inferences(
+    program: &Program,
+    root: TermId,
+    options: &Options,
+    budget: &Budget,
+) -> Result<Vec<line::Inference>> {
+    Ok(lines(program, root, options, budget)?.into_iter().map(line::Inference::from).collect())
 }
 
-impl Line {
-    /// `Γ ⊢ t : A`, and how wide it looks.
-    pub(super) fn judgement(&self, style: Style) -> (String, usize) {
-        let (mut before, mut between) = (Page::whole(style), Page::whole(style));
-        if self.lacks_hypotheses {
-            before.symbol(ELLIPSIS);
-        }
-        for (index, (name, ty)) in self.context.iter().enumerate() {
-            if index > 0 || self.lacks_hypotheses {
-                before.symbol(COMMA);
-            }
-            before.word(name, Font::Italic);
-            before.symbol(COLON);
-            before.formula(ty);
-        }
-        if style != Style::Latex && before.column() > 0 {
-            before.symbol(SPACE);
-        }
-        before.symbol(TURNSTILE);
-        between.symbol(COLON);
-        let parts = [&before.finish(), &self.term, &between.finish(), &self.ty];
-        (
-            parts.iter().map(|part| &*part.text).collect(),
-            parts.iter().map(|part| part.columns).sum(),
-        )
-    }
-
-    fn is_narrowed(&self) -> bool {
-        self.lacks_hypotheses || self.term.is_cut || self.ty.is_cut
-    }
-}
-
-impl DeductionRule {
-    pub(super) fn name(self) -> String {
-        match self {
-            Self::Named(name) => name.into(),
-            Self::Logical { connective, letter, side: None } => format!("{connective}{letter}"),
-            Self::Logical { connective, letter, side: Some(side) } => {
-                format!("{connective}{letter}{}", side + 1)
-            }
-        }
-    }
+fn lines(program: &Program, root: TermId, options: &Options, budget: &Budget) -> Result<Vec<Line>> {
+    let bodies = Bodies::new(program, root, budget)?;
+    let printers = bodies.printers()?;
+    let limit = options.steps.unwrap_or(DEFAULT_INFERENCES);
+    let derivation = Derivation::new(root, &bodies, &printers, limit)?;
+    Judge::new(&derivation, &printers, options).lines(budget)
 }
 
 struct Judge<'a> {
@@ -118,10 +76,13 @@ impl<'a> Judge<'a> {
         Self { derivation, printers, options, namer, type_texts: FxHashMap::default() }
     }
 
-    fn lines(mut self) -> Result<Vec<Line>> {
-        let budget = Budget::default();
-        let inferences = self.derivation.inferences.iter();
-        inferences.map(|inference| budget.check().and_then(|()| self.line(inference))).collect()
+    fn lines(mut self, budget: &Budget) -> Result<Vec<Line>> {
+        let (account, inferences) = (budget.account(), &self.derivation.inferences);
+        let line = |inference| {
+            let line = self.line(inference)?;
+            account.keep(line.bytes()).map(|()| line)
+        };
+        inferences.iter().map(line).collect()
     }
 
     fn line(&mut self, inference: &Inference) -> Result<Line> {

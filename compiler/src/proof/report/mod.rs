@@ -1,17 +1,20 @@
 //! What `norm`, `trace` and `derive` write, as text, LaTeX or JSON.
 
 mod derive;
+mod line;
 mod trace;
 mod tree_latex;
 mod tree_text;
 
-use std::io::{self, Write};
+use std::io::Write;
 
-use lp_runtime::diagnostic::Diagnostic;
+use lp_runtime::budget::Budget;
+use lp_runtime::diagnostic::{Diagnostic, Limit, Result, Severity};
 use lp_runtime::types::{Notation, TypeNamer};
 use serde_json::Value as Json;
 
-pub use self::derive::derive;
+pub use self::derive::{derive, inferences};
+pub use self::line::Inference;
 pub use self::trace::trace;
 use super::print::{Printer, Style};
 use super::{Strategy, normalise};
@@ -30,47 +33,52 @@ const PREAMBLE: &str = r"\documentclass{article}
 \raggedright
 ";
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+/// The language in which a normal form, a trace or a tree is written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Format {
+    /// For a terminal.
     #[default]
     Text,
+    /// A fragment to paste, which needs no package.
     Latex,
+    /// One object.
     Json,
 }
 
+/// How a normal form, a trace or a tree is written. Start from the default, and set fields.
 #[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
 pub struct Options {
+    /// Text, LaTeX or JSON.
     pub format: Format,
     /// For text and JSON. LaTeX always has the paper's notation.
     pub notation: Notation,
     /// Whether LaTeX is a whole document.
     pub is_standalone: bool,
+    /// Which redex a trace reduces.
     pub strategy: Strategy,
     /// How many steps of a trace or inferences of a tree to show.
     pub steps: Option<usize>,
-    /// See [`DEFAULT_WIDTH`].
+    /// How many columns of each term, type and context to show. The default is 1,000.
     pub width: Option<usize>,
     /// The width of the terminal that shows the text, if one does.
     pub terminal_columns: Option<usize>,
+    /// Whether text has a terminal's escapes in it.
     pub has_colour: bool,
 }
 
-/// What was left out of a report, each with the flag that shows more.
-pub type Notes = Vec<String>;
-
-#[derive(Debug)]
-pub enum Failure {
-    Work(Diagnostic),
-    Output(io::Error),
-}
+/// What was left out of a report.
+pub type Notes = Vec<Diagnostic>;
 
 pub fn norm(
     program: &Program,
     root: TermId,
     options: &Options,
+    budget: &Budget,
     out: &mut dyn Write,
-) -> Result<Notes, Failure> {
-    let term = normalise(program, root)?;
+) -> Result<Notes> {
+    let term = normalise(program, root, budget)?;
     let text = Printer::new(&term)?.print(0, options.style(), usize::MAX)?.text;
     match options.format {
         Format::Text => writeln!(out, "{text}")?,
@@ -83,25 +91,8 @@ pub fn norm(
     Ok(Notes::new())
 }
 
-impl From<Diagnostic> for Failure {
-    fn from(error: Diagnostic) -> Self {
-        Self::Work(error)
-    }
-}
-
-impl From<io::Error> for Failure {
-    fn from(error: io::Error) -> Self {
-        Self::Output(error)
-    }
-}
-
-impl From<Failure> for Diagnostic {
-    fn from(failure: Failure) -> Self {
-        match failure {
-            Failure::Work(error) => error,
-            Failure::Output(error) => Self::io("cannot write the output", &error),
-        }
-    }
+fn cut_note(limit: Limit, message: String) -> Diagnostic {
+    Diagnostic::limit(limit, message).with_severity(Severity::Note)
 }
 
 impl Options {
@@ -113,8 +104,8 @@ impl Options {
         self.width.unwrap_or(DEFAULT_WIDTH)
     }
 
-    fn width_note(&self) -> String {
-        format!("long formulas are cut at {} columns; `--width N` shows more", self.width())
+    fn width_note(&self) -> Diagnostic {
+        cut_note(Limit::ShownWidth, format!("long formulas are cut at {} columns", self.width()))
     }
 
     /// Text in bold colour, if there is colour.
@@ -127,8 +118,8 @@ impl Options {
 fn in_document<T>(
     options: &Options,
     out: &mut dyn Write,
-    body: impl FnOnce(&mut dyn Write) -> Result<T, Failure>,
-) -> Result<T, Failure> {
+    body: impl FnOnce(&mut dyn Write) -> Result<T>,
+) -> Result<T> {
     if !options.is_standalone {
         return body(out);
     }

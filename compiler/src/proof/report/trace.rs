@@ -3,10 +3,12 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
+use lp_runtime::budget::Budget;
+use lp_runtime::diagnostic::{Limit, Result};
 use serde_json::Value as Json;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use super::{Failure, Format, Notes, Options, in_document, json_header};
+use super::{Format, Notes, Options, cut_note, in_document, json_header};
 use crate::core::{Program, TermId};
 use crate::proof::print::{Printed, Printer};
 use crate::proof::{Rewriter, Rule, Term};
@@ -25,9 +27,10 @@ pub fn trace(
     program: &Program,
     root: TermId,
     options: &Options,
+    budget: &Budget,
     out: &mut dyn Write,
-) -> Result<Notes, Failure> {
-    let term = Term::unfolded(program, root)?;
+) -> Result<Notes> {
+    let term = Term::unfolded(program, root, budget)?;
     in_document(options, out, |out| {
         match options.format {
             Format::Text => {}
@@ -40,7 +43,7 @@ pub fn trace(
         trace.finish(ending.as_ref().ok())?;
         let mut notes = Notes::new();
         if let Ending::Cut(_, steps) = ending? {
-            notes.push(format!("the trace is cut after step {steps}; `--steps N` shows more"));
+            notes.push(cut_note(Limit::ShownSteps, format!("the trace is cut after step {steps}")));
         }
         notes.extend(trace.is_narrowed.then(|| options.width_note()));
         Ok(notes)
@@ -63,7 +66,7 @@ struct Trace<'a> {
 }
 
 impl Trace<'_> {
-    fn write_steps(&mut self, mut term: Term) -> Result<Ending, Failure> {
+    fn write_steps(&mut self, mut term: Term) -> Result<Ending> {
         let (style, width) = (self.options.style(), self.options.width());
         let mut rewriter = Rewriter::new(self.options.strategy);
         let (mut steps, mut nodes) = (0, 0);

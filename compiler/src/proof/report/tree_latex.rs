@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::io::{self, Write};
 
-use super::derive::Line;
+use super::line::Line;
 use crate::proof::derivation::DeductionRule;
 use crate::proof::print::{Page, Style};
 

@@ -6,7 +6,7 @@ use lp_runtime::types::Notation;
 use unicode_width::UnicodeWidthStr;
 
 use super::Options;
-use super::derive::Line;
+use super::line::Line;
 
 /// The room for a tree when the text goes to no terminal.
 const COLUMNS: usize = 120;

@@ -6,13 +6,13 @@ mod site;
 mod template;
 
 use fastrand::Rng;
-use lp_runtime::budget::Budget;
 use lp_runtime::diagnostic::Result;
 
 pub use self::rules::Rule;
 use self::site::Site;
 use super::term::{Position, Term};
 
+/// Which redex to reduce.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Strategy {
     /// The leftmost of the redexes that lie in no other.
@@ -21,30 +21,61 @@ pub enum Strategy {
     /// The leftmost of the redexes that hold no other.
     Innermost,
     /// Any redex, each as likely as the others.
-    Random { seed: u64 },
+    Random {
+        /// The same seed makes the same choices.
+        seed: u64,
+    },
 }
 
 pub struct Rewriter {
     strategy: Strategy,
     rng: Rng,
-    budget: Budget,
 }
 
+/// One step of a reduction.
 pub struct Step<'p> {
+    /// The rule that applied.
     pub rule: Rule,
     pub(super) redex: Position,
+    /// The whole term after it.
     pub result: Term<'p>,
+}
+
+/// The steps from a term to its normal form. It ends after an error.
+pub struct Reduction<'p> {
+    rewriter: Rewriter,
+    term: Option<Term<'p>>,
+}
+
+impl<'p> Reduction<'p> {
+    pub(crate) fn new(term: Term<'p>, strategy: Strategy) -> Self {
+        Self { rewriter: Rewriter::new(strategy), term: Some(term) }
+    }
+
+    /// The term that the next step starts from, unless the reduction has ended.
+    pub fn term(&self) -> Option<&Term<'p>> {
+        self.term.as_ref()
+    }
+}
+
+impl<'p> Iterator for Reduction<'p> {
+    type Item = Result<Step<'p>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let step = self.rewriter.step(&self.term.take()?).transpose()?;
+        Some(step.inspect(|step| self.term = Some(step.result.clone())))
+    }
 }
 
 impl Rewriter {
     pub fn new(strategy: Strategy) -> Self {
         let seed = if let Strategy::Random { seed } = strategy { seed } else { 0 };
-        Self { strategy, rng: Rng::with_seed(seed), budget: Budget::default() }
+        Self { strategy, rng: Rng::with_seed(seed) }
     }
 
     /// The next step from a term that [`Term::unfolded`] began, or `None` if it is normal.
     pub fn step<'p>(&mut self, term: &Term<'p>) -> Result<Option<Step<'p>>> {
-        let site = Site::new(term, &self.budget)?;
+        let site = Site::new(term, &term.budget)?;
         let Some(redex) = self.choose(&site) else { return Ok(None) };
         let (rule, template) = site.contraction(redex).expect("a rule applies to a redex");
         let result = template.replace(redex, &site, term.program)?;

@@ -7,19 +7,9 @@
 
 use lp_runtime::types::Side;
 
-use super::site::Site;
+use super::site::{Injection, Sides, Site};
 use super::template::{Template, copy, par, scale};
-use crate::core::TermId;
 use crate::proof::term::{Literal, Node, Position, constructor_of};
-
-pub(super) struct Injection<T> {
-    pub(super) origin: TermId,
-    pub(super) side: Side,
-    pub(super) payload: T,
-}
-
-/// In ascending order of side, and never empty. For `A ∨ B`, a right side is just one.
-pub(super) type Sides<T> = Vec<Injection<T>>;
 
 pub(super) enum Pokeball<T> {
     Inl(Injection<T>),

@@ -1,7 +1,8 @@
 //! The reduction rules, each under its name.
 
 use super::pokeball::Pokeball::{Both, Inl, Inr};
-use super::pokeball::{Injection, par_side, par_sides, scale_side, scale_sides};
+use super::pokeball::{par_side, par_sides, scale_side, scale_sides};
+use super::site::Injection;
 use super::site::{Introduction, Site};
 use super::template::{Template, apply, copy, iterate, lambda, pair, par, scale, substitute};
 use crate::core::{self, TermId};
@@ -11,11 +12,14 @@ macro_rules! rules {
     ($($rule:ident $name:literal)*) => {
         /// The 24 rules of the calculi, then the steps that spell out `def rec` and `iter`.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub enum Rule { $($rule),* }
+        #[non_exhaustive]
+        pub enum Rule { $(#[doc = concat!("`", $name, "`")] $rule),* }
 
         impl Rule {
+            /// Every rule, in that order.
             pub const ALL: &[Self] = &[$(Self::$rule),*];
 
+            /// The name that a trace shows.
             pub fn name(self) -> &'static str {
                 match self { $(Self::$rule => $name),* }
             }

@@ -6,9 +6,8 @@ use lp_runtime::budget::Budget;
 use lp_runtime::diagnostic::Result;
 use lp_runtime::types::Side;
 
-use super::pokeball::{Injection, Sides};
 use super::template::{Template, apply, copy};
-use crate::core::{DefinitionId, VarId};
+use crate::core::{DefinitionId, TermId, VarId};
 use crate::proof::term::{Literal, Node, Position, Term, constructor_of, parameter_of};
 use crate::proof::tree::Tree;
 
@@ -23,6 +22,15 @@ pub(super) enum Introduction {
     Pair(Template, Template),
     Pokeball(Sides<Position>),
 }
+
+pub(super) struct Injection<T> {
+    pub(super) origin: TermId,
+    pub(super) side: Side,
+    pub(super) payload: T,
+}
+
+/// In ascending order of side, and never empty. For `A ∨ B`, a right side is just one.
+pub(super) type Sides<T> = Vec<Injection<T>>;
 
 /// The introductions that take more than one node to recognise.
 #[derive(Clone, Copy)]

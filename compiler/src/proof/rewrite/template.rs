@@ -4,7 +4,7 @@
 use std::collections::LinkedList;
 use std::fmt::{self, Write};
 
-use lp_runtime::diagnostic::{Diagnostic, Result};
+use lp_runtime::diagnostic::{Diagnostic, Limit, Result};
 use lp_runtime::limits::SCALAR_DIGITS;
 use lp_runtime::scalar::Scalar;
 
@@ -97,7 +97,7 @@ impl Template {
         tree: &Tree,
         program: &'p Program,
     ) -> Result<Term<'p>> {
-        let mut result = Term::empty(program)?;
+        let mut result = Term::empty(program, &tree.budget)?;
         let scalars = &tree.program.domain;
         result.append(tree, 0..redex);
         for piece in self.0 {
@@ -111,7 +111,7 @@ impl Template {
                     let name = tree.span(call).find(|&at| tree.node(at) != Node::Apply);
                     let name = name.expect("a call begins with a name");
                     let body = tree.program.definitions[definition].body;
-                    let body = Term::unfolded(tree.program, body)?;
+                    let body = Term::unfolded(tree.program, body, &tree.budget)?;
                     result.append(tree, call..name);
                     result.append(&body, body.positions());
                     result.append(tree, name + 1..tree.end(call));
@@ -147,7 +147,9 @@ fn append_star(result: &mut Term, scalar: Scalar) -> Result<()> {
     if write!(Room(SCALAR_DIGITS), "{}", result.program.domain.display(&scalar)).is_err() {
         let message =
             format!("a scalar passes the limit of {SCALAR_DIGITS} characters for a trace");
-        return Err(Diagnostic::limit(message).with_hint("`lpc norm` has no such limit"));
+        return Err(
+            Diagnostic::limit(Limit::Fixed, message).with_hint("`lpc norm` has no such limit")
+        );
     }
     let scalar = result.add_scalar(scalar);
     result.push(Node::Star(scalar));

@@ -3,7 +3,7 @@
 use cranelift_entity::{EntityRef, PrimaryMap};
 
 use super::invalid;
-use crate::budget::Budget;
+use crate::budget::{Account, Budget};
 use crate::bytecode::tree::{Case, Tree, TreeId};
 use crate::bytecode::{Function, FunctionId, Instruction, Module};
 use crate::diagnostic::Result;
@@ -14,7 +14,13 @@ type Trees = PrimaryMap<TreeId, Tree>;
 /// Why an instruction is refused.
 type Checked<T> = std::result::Result<T, String>;
 
-pub(super) fn check(module: &mut Module) -> Result<(Trees, PrimaryMap<FunctionId, TreeId>)> {
+/// A tree, with its place on the stack and its share of the lists of operands.
+const BYTES_PER_INSTRUCTION: usize = 48;
+
+pub(super) fn check(
+    module: &mut Module,
+    budget: &Budget,
+) -> Result<(Trees, PrimaryMap<FunctionId, TreeId>)> {
     let Module { types, constants, functions, .. } = module;
     let closure_types = functions.values().map(|function| closure_types(function, types)).collect();
     let mut checker = Checker {
@@ -26,7 +32,7 @@ pub(super) fn check(module: &mut Module) -> Result<(Trees, PrimaryMap<FunctionId
         stack: Vec::new(),
         locals: Vec::new(),
         blocks: Vec::new(),
-        budget: Budget::default(),
+        account: budget.account(),
     };
     let bodies = functions.values().map(|function| checker.function(function));
     let bodies = bodies.collect::<Result<_>>()?;
@@ -53,7 +59,7 @@ struct Checker<'a> {
     stack: Vec<(TreeId, TypeId)>,
     locals: Vec<TypeId>,
     blocks: Vec<Block>,
-    budget: Budget,
+    account: Account,
 }
 
 struct Block {
@@ -81,9 +87,10 @@ impl Checker<'_> {
         let refuse = |at, cause| invalid(format!("in `{}` at {at}, {cause}", function.name));
         self.locals.clone_from(&function.parameters);
         for (at, &instruction) in function.code.iter().enumerate() {
+            let before = self.types.bytes();
             self.instruction(instruction).map_err(|cause| refuse(at, cause))?;
             self.types.check_limit()?;
-            self.budget.tick()?;
+            self.account.keep(BYTES_PER_INSTRUCTION + self.types.bytes() - before)?;
         }
         self.end_function(function.result).map_err(|cause| refuse(function.code.len(), cause))
     }

@@ -3,7 +3,8 @@
 //! - **Declarations.** Every data type that a type names exists and has that many parameters. A
 //!   data type has 1 to [`limits::CONSTRUCTORS`] constructors, whose payloads mention no variable
 //!   but its parameters. Its names are names of the language, so results print as values.
-//! - **Indices.** Every constant, function, local and side exists. There is a `main`, and it is a
+//! - **Constants.** Each is an element of the module's domain, so no weight passes for an address.
+//! - **Indices.** Every constant, type, function, local and side exists. There is a `main`, and it is a
 //!   global.
 //! - **Stack shapes.** No instruction takes more than its block has pushed, blocks nest, and each
 //!   block, arm and function leaves exactly one value.
@@ -17,11 +18,12 @@ mod code;
 
 use std::ops::Deref;
 
-use cranelift_entity::{PrimaryMap, SecondaryMap};
+use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 
 use super::tree::{Tree, TreeId};
 use super::{FunctionId, Module};
-use crate::diagnostic::{Diagnostic, Result};
+use crate::budget::Budget;
+use crate::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use crate::limits;
 use crate::syntax::name_length;
 use crate::types::{Type, TypeId, Types};
@@ -35,15 +37,22 @@ pub struct Verified {
 }
 
 impl Module {
-    pub fn verify(mut self) -> Result<Verified> {
+    pub fn verify(mut self, budget: &Budget) -> Result<Verified> {
+        let _held = budget.holding(self.bytes())?;
+        check_constants(&self)?;
+        check_type_indices(&self)?;
         check_declarations(&self.types)?;
         check_signatures(&self)?;
-        let (trees, bodies) = code::check(&mut self)?;
+        let (trees, bodies) = code::check(&mut self, budget)?;
         Ok(Verified { module: self, trees, bodies })
     }
 }
 
 impl Verified {
+    /// About how much memory it takes.
+    pub fn bytes(&self) -> usize {
+        self.module.bytes() + self.trees.len() * size_of::<Tree>()
+    }
     pub fn body(&self, function: FunctionId) -> TreeId {
         self.bodies[function]
     }
@@ -58,6 +67,22 @@ impl Deref for Verified {
 
     fn deref(&self) -> &Module {
         &self.module
+    }
+}
+
+fn check_constants(module: &Module) -> Result<()> {
+    match module.constants.iter().find(|(_, scalar)| !module.domain.contains(scalar)) {
+        Some((id, _)) => {
+            Err(invalid(format!("{id} is not a scalar of `{}`", module.domain.name())))
+        }
+        None => Ok(()),
+    }
+}
+
+fn check_type_indices(module: &Module) -> Result<()> {
+    match module.named_types().find(|id| id.index() >= module.types.iter().len()) {
+        Some(id) => Err(invalid(format!("there is no {id}"))),
+        None => Ok(()),
     }
 }
 
@@ -105,5 +130,5 @@ fn check_signatures(module: &Module) -> Result<()> {
 }
 
 fn invalid(cause: String) -> Diagnostic {
-    Diagnostic::fault(format!("the bytecode is invalid: {cause}"))
+    Diagnostic::error(DiagnosticKind::Bytecode, format!("the bytecode is invalid: {cause}"))
 }

@@ -3,12 +3,14 @@
 use std::fmt::{self, Formatter};
 
 use crate::diagnostic::Result;
-use crate::scalar::number::{outside, real_literal};
-use crate::scalar::{Arithmetic, Cell};
+use crate::scalar::number::{Precision, outside, real_literal};
+use crate::scalar::{Arithmetic, Cell, Sealed};
 use crate::syntax::Cursor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Booleans;
+
+impl Sealed for Booleans {}
 
 impl Arithmetic for Booleans {
     type Element = bool;
@@ -45,7 +47,7 @@ impl Arithmetic for Booleans {
     }
 
     fn literal(&self, text: &str) -> Result<bool> {
-        let number = real_literal(text, Self::NAME)?;
+        let number = real_literal(text, Self::NAME, Precision::Exact)?;
         if number.is_negative() || number.to_f64().is_nan() {
             return Err(outside(text, Self::NAME, "this is neither zero nor positive"));
         }

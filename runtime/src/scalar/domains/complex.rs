@@ -4,8 +4,8 @@ use std::fmt::{self, Formatter};
 
 use super::Double;
 use crate::diagnostic::Result;
-use crate::scalar::number::Number;
-use crate::scalar::{Arithmetic, Cell, Quantity, Share};
+use crate::scalar::number::{Number, Precision};
+use crate::scalar::{Arithmetic, Cell, Quantity, Sealed, Share};
 use crate::syntax::Cursor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +33,8 @@ fn parts([re, im]: Cell) -> [f64; 2] {
 fn cell([re, im]: [f64; 2]) -> Option<Cell> {
     Some([re.to_bits(), im.to_bits()])
 }
+
+impl Sealed for Complexes {}
 
 impl Arithmetic for Complexes {
     type Element = Complex;
@@ -79,7 +81,7 @@ impl Arithmetic for Complexes {
     }
 
     fn literal(&self, text: &str) -> Result<Complex> {
-        let Number { re, im } = Number::evaluate(text)?;
+        let Number { re, im } = Precision::Rounded.evaluate(text)?;
         Ok([Double::nearest(&re, text, Self::NAME)?, Double::nearest(&im, text, Self::NAME)?])
     }
 

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 
 use crate::diagnostic::Result;
-use crate::scalar::number::{outside, real_literal};
+use crate::scalar::number::{Precision, outside, real_literal};
 use crate::scalar::{Quantity, encoding};
 
 /// A double's bits. There is only one NaN, so these can be compared and hashed.
@@ -30,13 +30,15 @@ impl Double {
     }
 
     pub(super) fn literal(text: &str, domain: &str) -> Result<Self> {
-        Self::nearest(&real_literal(text, domain)?, text, domain)
+        Self::nearest(&real_literal(text, domain, Precision::Rounded)?, text, domain)
     }
 
     /// Rounds the value of a literal. The result is never `-0`, nor infinite by accident.
     pub(super) fn nearest(number: &Quantity, literal: &str, domain: &str) -> Result<Self> {
         let double = number.to_f64();
         if double.is_infinite() && number.is_finite() {
+            // A number that no domain can hold exactly is past a limit, and no other is worth a hint.
+            Precision::Exact.evaluate(literal)?;
             return Err(outside(literal, domain, "this is too large for a double").with_hint(
                 "infinity is `[inf]`; `scalars prob` and `rational` have larger numbers",
             ));

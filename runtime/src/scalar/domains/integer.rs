@@ -6,7 +6,7 @@ use dashu_int::IBig;
 
 use crate::diagnostic::Result;
 use crate::scalar::number::{exact_literal, outside};
-use crate::scalar::{Arithmetic, Cell, Quantity, Share, encoding};
+use crate::scalar::{Arithmetic, Cell, Quantity, Sealed, Share, encoding};
 use crate::syntax::Cursor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,6 +34,8 @@ pub(super) fn whole_literal(text: &str, domain: &str) -> Result<IBig> {
     Err(outside(text, domain, "this is not a whole number")
         .with_hint("`scalars rational` has fractions"))
 }
+
+impl Sealed for Integers {}
 
 impl Arithmetic for Integers {
     type Element = IBig;

@@ -20,20 +20,26 @@ pub(super) use self::rational::Rationals;
 pub(super) use self::real::Reals;
 pub(super) use self::unit::Unit;
 use super::Arithmetic;
-use crate::diagnostic::{Diagnostic, Result, nearest_name};
+use crate::diagnostic::{Diagnostic, DiagnosticKind, Result, nearest_name};
 use crate::syntax::{Cursor, quoted};
 
 /// Makes [`Domain`] and `with_domain!`. It is given a `$` to write the inner macro with.
 macro_rules! domains {
     ($d:tt $($variant:ident($domain:ty),)*) => {
-        /// The domain of a program, chosen at run time.
-        #[derive(Clone, Debug, PartialEq, Eq)]
-        pub enum Domain {
-            $($variant($domain),)*
-        }
+        /// A set of weights, with the sum that `||` uses and the product that `*` uses.
+///
+/// It is read from what follows the word `scalars`, and displays as that.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Domain {
+    $(#[doc(hidden)] $variant($domain),)*
+}
 
-        impl Domain {
-            pub const NAMES: &[&str] = &[$(<$domain>::NAME),*];
+
+
+impl Domain {
+    /// The name of each kind of domain.
+    pub const NAMES: &[&str] = &[$(<$domain>::NAME),*];
 
             pub(super) fn read_named(cursor: &mut Cursor) -> Result<Self> {
                 let name = cursor.peek_name();
@@ -77,7 +83,11 @@ fn unknown_domain(cursor: &Cursor) -> Diagnostic {
     let name = cursor.peek_name();
     let error = match name {
         "" => cursor.expected("a scalar domain"),
-        _ => Diagnostic::fault(format!("unknown scalar domain {}", quoted(name))).at(cursor.here()),
+        _ => Diagnostic::error(
+            DiagnosticKind::Domain,
+            format!("unknown scalar domain {}", quoted(name)),
+        )
+        .at(cursor.here()),
     };
     let error = error.with_note(format!("the domains are {}", Domain::NAMES.join(", ")));
     let abbreviation = || Domain::NAMES.iter().copied().find(|&known| name.starts_with(known));

@@ -2,11 +2,9 @@
 
 use std::fmt::{self, Formatter};
 
-use dashu_int::fast_div::ConstDivisor;
-
-use crate::diagnostic::{Diagnostic, Result};
-use crate::scalar::number::{exact_literal, outside};
-use crate::scalar::{Arithmetic, Cell, encoding};
+use crate::diagnostic::{Diagnostic, DiagnosticKind, Result};
+use crate::scalar::number::residue_literal;
+use crate::scalar::{Arithmetic, Cell, Sealed, encoding};
 use crate::syntax::{Cursor, numeral_length};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,6 +21,8 @@ impl Residues {
         number.min(number.wrapping_sub(self.modulus))
     }
 }
+
+impl Sealed for Residues {}
 
 impl Arithmetic for Residues {
     type Element = u64;
@@ -67,8 +67,11 @@ impl Arithmetic for Residues {
                 Ok(Self { modulus: modulus as u64, reciprocal: u64::MAX / modulus as u64 })
             }
             _ if numeral.is_empty() => Err(cursor.expected("a modulus, as in `mod 7`")),
-            _ => Err(Diagnostic::fault("a modulus is a whole number from 2 to 2^63 - 1")
-                .at(cursor.here())),
+            _ => Err(Diagnostic::error(
+                DiagnosticKind::Domain,
+                "a modulus is a whole number from 2 to 2^63 - 1",
+            )
+            .at(cursor.here())),
         }
     }
 
@@ -77,14 +80,7 @@ impl Arithmetic for Residues {
     }
 
     fn literal(&self, text: &str) -> Result<u64> {
-        let name = format!("mod {}", self.modulus);
-        let (numerator, denominator) = exact_literal(text, &name)?.into_parts();
-        let ring = ConstDivisor::new(self.modulus.into());
-        let inverse = ring
-            .reduce(denominator)
-            .inv()
-            .ok_or_else(|| outside(text, &name, "its denominator has no inverse"))?;
-        Ok((ring.reduce(numerator) * inverse).residue().try_into().expect("a residue is small"))
+        residue_literal(text, self.modulus)
     }
 
     fn write(&self, element: &u64, out: &mut Formatter) -> fmt::Result {

@@ -7,7 +7,7 @@ use dashu_int::UBig;
 use super::integer::whole_literal;
 use crate::diagnostic::Result;
 use crate::scalar::number::outside;
-use crate::scalar::{Arithmetic, Cell, Quantity, Share, encoding};
+use crate::scalar::{Arithmetic, Cell, Quantity, Sealed, Share, encoding};
 use crate::syntax::Cursor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,6 +17,8 @@ pub struct Naturals;
 fn cell(number: u64) -> Option<Cell> {
     (number < 1 << 63).then_some([number, 0])
 }
+
+impl Sealed for Naturals {}
 
 impl Arithmetic for Naturals {
     type Element = UBig;

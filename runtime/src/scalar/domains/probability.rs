@@ -3,16 +3,18 @@
 use std::fmt::{self, Formatter};
 
 use super::Double;
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Limit, Result};
 use crate::limits;
 use crate::scalar::expression::unbracketed;
-use crate::scalar::number::{Decimal, Wide, outside, real_literal};
-use crate::scalar::{Arithmetic, Cell, Quantity, Share, encoding};
+use crate::scalar::number::{Decimal, Precision, Wide, outside, real_literal};
+use crate::scalar::{Arithmetic, Cell, Quantity, Sealed, Share, encoding};
 use crate::syntax::{Cursor, decimal_length};
 
 /// With `KEEPS_BEST`, a sum is the greater operand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Probabilities<const KEEPS_BEST: bool>;
+
+impl<const KEEPS_BEST: bool> Sealed for Probabilities<KEEPS_BEST> {}
 
 impl<const KEEPS_BEST: bool> Arithmetic for Probabilities<KEEPS_BEST> {
     type Element = Wide;
@@ -57,7 +59,7 @@ impl<const KEEPS_BEST: bool> Arithmetic for Probabilities<KEEPS_BEST> {
             let weight = Decimal::parse(inner)?.to_wide();
             return self.check_printable(&weight).map(|()| weight);
         }
-        match real_literal(text, Self::NAME)? {
+        match real_literal(text, Self::NAME, Precision::Rounded)? {
             number if number.is_negative() => Err(outside(text, Self::NAME, "this is negative")
                 .with_hint("`scalars real` has such numbers")),
             number if !number.is_finite() => Err(outside(text, Self::NAME, "this is not finite")),
@@ -81,14 +83,19 @@ impl<const KEEPS_BEST: bool> Arithmetic for Probabilities<KEEPS_BEST> {
         }
     }
 
+    fn is_out_of_range(&self, element: &Wide) -> bool {
+        !element.mantissa.is_finite()
+    }
+
     fn check_printable(&self, element: &Wide) -> Result<()> {
-        if element.mantissa.is_finite() {
+        if !self.is_out_of_range(element) {
             return Ok(());
         }
         let (name, bits) = (Self::NAME, limits::WIDE_EXPONENT.ilog2());
-        Err(Diagnostic::limit(format!(
-            "a weight of `{name}` passes the limit of 2^{bits} on its binary exponent"
-        )))
+        Err(Diagnostic::limit(
+            Limit::Fixed,
+            format!("a weight of `{name}` passes the limit of 2^{bits} on its binary exponent"),
+        ))
     }
 
     /// The mantissa's bits and the exponent, which is 0 for zero and for NaN.

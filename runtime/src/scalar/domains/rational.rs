@@ -7,7 +7,7 @@ use dashu_ratio::RBig;
 
 use crate::diagnostic::Result;
 use crate::scalar::number::exact_literal;
-use crate::scalar::{Arithmetic, Cell, Quantity, Share, encoding};
+use crate::scalar::{Arithmetic, Cell, Quantity, Sealed, Share, encoding};
 use crate::syntax::Cursor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +33,8 @@ fn in_lowest_terms(numerator: i64, denominator: i64) -> Option<Cell> {
     let common = numerator.unsigned_abs().gcd(denominator as u64) as i64;
     cell(numerator / common, denominator / common)
 }
+
+impl Sealed for Rationals {}
 
 impl Arithmetic for Rationals {
     type Element = RBig;

@@ -4,11 +4,13 @@ use std::fmt::{self, Formatter};
 
 use super::Double;
 use crate::diagnostic::Result;
-use crate::scalar::{Arithmetic, Cell, Quantity, Share};
+use crate::scalar::{Arithmetic, Cell, Quantity, Sealed, Share};
 use crate::syntax::Cursor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Reals;
+
+impl Sealed for Reals {}
 
 impl Arithmetic for Reals {
     type Element = Double;

@@ -6,7 +6,7 @@ use std::fmt::{self, Formatter};
 
 use super::{Double, Reals};
 use crate::diagnostic::Result;
-use crate::scalar::{Arithmetic, Cell};
+use crate::scalar::{Arithmetic, Cell, Sealed};
 use crate::syntax::Cursor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,6 +17,8 @@ pub struct Tropical;
 fn least(a: f64, b: f64) -> f64 {
     if b < a { b } else { a }
 }
+
+impl Sealed for Tropical {}
 
 impl Arithmetic for Tropical {
     type Element = Double;

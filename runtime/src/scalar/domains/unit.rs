@@ -3,7 +3,7 @@
 use std::fmt::{self, Formatter};
 
 use crate::diagnostic::Result;
-use crate::scalar::{Arithmetic, Cell};
+use crate::scalar::{Arithmetic, Cell, Sealed};
 use crate::syntax::Cursor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,6 +11,8 @@ pub struct Unit;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Star;
+
+impl Sealed for Unit {}
 
 impl Arithmetic for Unit {
     type Element = Star;

@@ -1,137 +1,187 @@
-//! Powers and the named functions of bracket arithmetic.
+//! The named functions of bracket arithmetic.
 
-use std::f64::consts::LN_2;
+use std::f64::consts::{LN_2, LN_10, PI};
 
-use dashu_base::{BitTest, UnsignedAbs};
-use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
-use num_complex::Complex64;
 
-use super::{Number, Quantity, Wide, too_many_digits};
-use crate::diagnostic::Result;
+use super::quantity::Quantity;
+use super::wide::Wide;
+use super::{Number, part_product, too_many_digits};
+use crate::diagnostic::{Diagnostic, DiagnosticKind, Result};
+
+type Function = fn(&Number) -> Result<Number>;
+
+pub(super) const FUNCTIONS: [(&str, Function); 16] = [
+    ("sqrt", |z| Ok(z.sqrt())),
+    ("abs", |z| Ok(Number::real(z.modulus()))),
+    ("exp", Number::exp),
+    ("log", |z| Ok(z.log())),
+    ("ln", |z| Ok(z.log())),
+    ("log2", |z| z.log_to_base(libm::log2, LN_2)),
+    ("log10", |z| z.log_to_base(libm::log10, LN_10)),
+    ("sin", Number::sin),
+    ("cos", Number::cos),
+    ("tan", Number::tan),
+    ("asin", |z| Ok(Number::real(odd(z.within_one("asin")?, libm::asin)))),
+    ("acos", Number::acos),
+    ("atan", |z| Ok(Number::real(odd(z.real_argument("atan")?, libm::atan)))),
+    ("sinh", |z| Ok(z.times_i().sin()?.times_i().negated())),
+    ("cosh", |z| z.times_i().cos()),
+    ("tanh", |z| Ok(z.times_i().tan()?.times_i().negated())),
+];
+
+/// Within this of one, rounding a number first would cost its logarithm several digits.
+const NEAR_ONE: f64 = 1.0 / 1024.0;
+/// Past this, rounding an angle first would cost its sine several digits.
+const LARGE_ANGLE: f64 = 1024.0;
 
 impl Number {
-    pub(super) fn power(&self, exponent: &Self) -> Result<Self> {
-        if let Some(fraction) = exponent.as_fraction() {
-            let root = match usize::try_from(fraction.denominator()) {
-                Ok(1) => Some(self.clone()),
-                Ok(2) if fraction.numerator().is_one() => return Ok(self.sqrt()),
-                Ok(2) => Some(self.sqrt()),
-                Ok(degree) => self.exact_root(degree),
-                Err(_) => None,
-            };
-            if let Some(root @ Self { re: Quantity::Exact(_), im: Quantity::Exact(_) }) = root {
-                return root.whole_power(fraction.numerator());
-            }
-        }
-        if self.is_real() && self.re.is_zero() && exponent.re.is_negative() {
-            return Self::real(Quantity::ONE).divide(self);
-        }
-        if let (true, true, Some(base)) =
-            (self.is_real(), exponent.is_real(), self.re.to_wide().as_double())
-        {
-            let power = base.powf(exponent.re.to_f64());
-            if power.is_normal() || !base.is_normal() || !exponent.re.is_finite() {
-                return Ok(Self::real(power));
-            }
-        }
-        match exponent.as_fraction() {
-            Some(whole) if whole.is_int() => self.whole_power(whole.numerator()),
-            _ => self.log().multiply(exponent).exp(),
-        }
-    }
-
-    /// By repeated squaring, which meets the limit on digits within twenty steps if it ever will.
-    fn whole_power(&self, exponent: &IBig) -> Result<Self> {
-        let one = Self::real(Quantity::ONE);
-        let count = exponent.unsigned_abs();
-        let mut power = one.clone();
-        for bit in (0..count.bit_len()).rev() {
-            power = power.multiply(&power).within_limit()?;
-            if count.bit(bit) {
-                power = power.multiply(self);
-            }
-        }
-        if self.re.is_finite() && self.im.is_finite() && !power.re.is_finite() {
-            return Err(too_many_digits());
-        }
-        if *exponent < IBig::ZERO { one.divide(&power) } else { Ok(power) }
-    }
-
-    /// The root of a fraction that is not negative, if that is a fraction too.
-    fn exact_root(&self, degree: usize) -> Option<Self> {
-        /// Higher roots are slow to find, and nobody expects them to be exact.
-        const HIGHEST_DEGREE: usize = 64;
-        let root = |number: &UBig| {
-            Some(number.nth_root(degree)).filter(|root| root.pow(degree) == *number)
-        };
-        let fraction = self.as_fraction().filter(|_| degree <= HIGHEST_DEGREE)?;
-        let numerator = root(fraction.numerator().as_ubig()?)?;
-        let root = RBig::from_parts(numerator.into(), root(fraction.denominator())?);
-        Some(Self::real(Quantity::Exact(root)))
-    }
-
-    pub(super) fn sqrt(&self) -> Self {
-        if !self.is_real() {
-            return self.in_doubles(Complex64::sqrt);
-        }
-        if self.re.is_negative() {
-            return Self::imaginary(self.negated().sqrt().re);
-        }
-        self.exact_root(2).unwrap_or_else(|| {
-            let Wide { mantissa, exponent } = self.re.to_wide();
-            let root = (mantissa * (1 + (exponent & 1)) as f64).sqrt();
-            Self::real(Quantity::Rounded(Wide::new(root, exponent >> 1)))
-        })
-    }
-
     pub(super) fn exp(&self) -> Result<Self> {
-        let size = Self::real(real_exp(&self.re)?);
-        let angle = Self::real(self.im.clone());
-        Ok(size.multiply(&Self { re: angle.cos().re, im: angle.sin().re }))
+        let (size, [sin, cos]) = (real_exp(&self.re)?, sin_cos(&self.im)?);
+        Ok(Self::real(size).multiply(&Self { re: cos, im: sin }))
     }
 
     pub(super) fn log(&self) -> Self {
-        if self.as_fraction().is_some_and(RBig::is_one) {
-            return Self::real(Quantity::ZERO);
+        if self.is_real() {
+            let im = if self.re.is_negative() { PI.into() } else { Quantity::ZERO };
+            return Self { re: real_log(&self.re.abs()), im };
         }
-        if !self.is_real() {
-            return self.in_doubles(Complex64::ln);
-        }
-        let size = self.re.to_wide().abs();
-        let wide_log = || size.mantissa.ln() + size.exponent as f64 * LN_2;
-        let im = if self.re.is_negative() { std::f64::consts::PI.into() } else { Quantity::ZERO };
-        Self { re: size.as_double().map_or_else(wide_log, f64::ln).into(), im }
+        Self { re: real_log(&self.norm()).times_power_of_two(-1), im: self.angle() }
     }
 
-    pub(super) fn sin(&self) -> Self {
-        match self.is_real() {
-            // Below the range of doubles, a sine is its angle.
-            true if self.re.is_zero() || self.re.to_wide().exponent < -1000 => self.clone(),
-            true => Self::real(self.re.to_f64().sin()),
-            false => self.in_doubles(Complex64::sin),
+    fn angle(&self) -> Quantity {
+        let (re, im) = (self.re.to_wide(), self.im.to_wide());
+        if !self.is_finite() {
+            return libm::atan2(im.to_f64(), re.to_f64()).into();
+        }
+        if !self.re.is_negative() && is_tiny(im.divide(re)) {
+            return self.im.divide(&self.re);
+        }
+        let twos = re.exponent.max(im.exponent);
+        let scaled = self.map(|part| part.times_power_of_two(-twos));
+        libm::atan2(scaled.im.to_f64().copysign(im.mantissa), scaled.re.to_f64()).into()
+    }
+
+    fn log_to_base(&self, on_doubles: fn(f64) -> f64, log_of_base: f64) -> Result<Self> {
+        match self.re.to_wide().as_double() {
+            Some(x) if self.is_real() && x > 0.0 && (x - 1.0).abs() >= NEAR_ONE => {
+                Ok(Self::real(on_doubles(x)))
+            }
+            _ if self.as_fraction().is_some_and(RBig::is_one) => Ok(self.log()),
+            _ => self.log().divide(&Self::real(log_of_base)),
         }
     }
 
-    pub(super) fn cos(&self) -> Self {
-        match self.is_real() {
-            true if self.as_fraction().is_some_and(RBig::is_zero) => Self::real(Quantity::ONE),
-            true => Self::real(self.re.to_f64().cos()),
-            false => self.in_doubles(Complex64::cos),
-        }
+    fn sin(&self) -> Result<Self> {
+        let ([sin, cos], [sinh, cosh]) = (sin_cos(&self.re)?, sinh_cosh(&self.im)?);
+        Ok(Self { re: part_product(&sin, &cosh), im: part_product(&cos, &sinh) })
     }
 
-    fn in_doubles(&self, function: fn(Complex64) -> Complex64) -> Self {
-        let Complex64 { re, im } = function(Complex64::new(self.re.to_f64(), self.im.to_f64()));
-        Self { re: re.into(), im: im.into() }
+    fn cos(&self) -> Result<Self> {
+        let ([sin, cos], [sinh, cosh]) = (sin_cos(&self.re)?, sinh_cosh(&self.im)?);
+        Ok(Self { re: part_product(&cos, &cosh), im: part_product(&sin, &sinh).negated() })
     }
 
-    fn as_fraction(&self) -> Option<&RBig> {
-        match self {
-            Self { re: Quantity::Exact(re), im: Quantity::Exact(im) } if im.is_zero() => Some(re),
-            _ => None,
+    /// `(sin a cos a + i sinh b cosh b) / (cos² a + sinh² b)`, in which nothing cancels.
+    fn tan(&self) -> Result<Self> {
+        if self.is_real() && self.re.to_f64().abs() <= LARGE_ANGLE {
+            return Ok(Self::real(odd(&self.re, libm::tan)));
         }
+        let ([sin, cos], [sinh, cosh]) = (sin_cos(&self.re)?, sinh_cosh(&self.im)?);
+        let numerator = Self { re: part_product(&sin, &cos), im: part_product(&sinh, &cosh) };
+        numerator.divide(&Self::real(Self { re: cos, im: sinh }.norm()))
     }
+
+    fn acos(&self) -> Result<Self> {
+        let x = self.within_one("acos")?;
+        let gap = Quantity::ONE.add(&x.negated());
+        if gap.to_f64() >= NEAR_ONE {
+            return Ok(Self::real(libm::acos(x.to_f64())));
+        }
+        let half_chord = Self::real(gap.times_power_of_two(-1)).sqrt().re;
+        Ok(Self::real(odd(&half_chord, libm::asin).times_power_of_two(1)))
+    }
+
+    fn times_i(&self) -> Self {
+        Self { re: self.im.negated(), im: self.re.clone() }
+    }
+
+    fn real_argument(&self, function: &str) -> Result<&Quantity> {
+        self.is_real().then_some(&self.re).ok_or_else(|| takes(function, "a real number"))
+    }
+
+    fn within_one(&self, function: &str) -> Result<&Quantity> {
+        let x = self.real_argument(function)?;
+        let is_within = !Quantity::ONE.add(&x.abs().negated()).is_negative();
+        is_within.then_some(x).ok_or_else(|| takes(function, "a number from -1 to 1"))
+    }
+}
+
+fn takes(function: &str, argument: &str) -> Diagnostic {
+    Diagnostic::error(DiagnosticKind::Scalar, format!("`{function}` takes {argument}"))
+}
+
+fn is_tiny(x: Wide) -> bool {
+    x.exponent < -1000
+}
+
+/// A function with slope one at zero. Below the range of doubles, it is its argument.
+fn odd(x: &Quantity, on_doubles: fn(f64) -> f64) -> Quantity {
+    match x {
+        _ if x.is_zero() => x.clone(),
+        _ if is_tiny(x.to_wide()) => Quantity::Rounded(x.to_wide()),
+        _ => on_doubles(x.to_f64()).into(),
+    }
+}
+
+fn is_exactly_zero(x: &Quantity) -> bool {
+    matches!(x, Quantity::Exact(zero) if zero.is_zero())
+}
+
+fn sin_cos(angle: &Quantity) -> Result<[Quantity; 2]> {
+    let x = angle.to_f64();
+    if is_exactly_zero(angle) {
+        return Ok([Quantity::ZERO, Quantity::ONE]);
+    }
+    if x.is_infinite() && angle.is_finite() {
+        return Err(Diagnostic::error(
+            DiagnosticKind::Scalar,
+            "this angle is too large for a double",
+        ));
+    }
+    let [sin, cos] = [odd(angle, libm::sin), libm::cos(x).into()];
+    let (Quantity::Exact(exact), true, Ok(rounded)) =
+        (angle, x.abs() > LARGE_ANGLE, RBig::try_from(x))
+    else {
+        return Ok([sin, cos]);
+    };
+    // Turn further by what the rounding left out.
+    let [more_sin, more_cos] = sin_cos(&Quantity::Exact(exact - rounded))?;
+    let turned = Number { re: cos, im: sin }.multiply(&Number { re: more_cos, im: more_sin });
+    Ok([turned.im, turned.re])
+}
+
+fn sinh_cosh(x: &Quantity) -> Result<[Quantity; 2]> {
+    if x.is_zero() {
+        return Ok([Quantity::ZERO, Quantity::ONE]);
+    }
+    let cosh = libm::cosh(x.to_f64());
+    if cosh.is_finite() {
+        return Ok([odd(x, libm::sinh), cosh.into()]);
+    }
+    let half = real_exp(&x.abs())?.times_power_of_two(-1);
+    Ok([if x.is_negative() { half.negated() } else { half.clone() }, half])
+}
+
+/// Of a number that is not negative.
+fn real_log(x: &Quantity) -> Quantity {
+    let excess = x.add(&Quantity::ONE.negated());
+    if excess.to_f64().abs() < NEAR_ONE {
+        return odd(&excess, libm::log1p);
+    }
+    let x = x.to_wide();
+    let beyond_doubles = || libm::log(x.mantissa) + x.exponent as f64 * LN_2;
+    x.as_double().map_or_else(beyond_doubles, libm::log).into()
 }
 
 fn real_exp(exponent: &Quantity) -> Result<Quantity> {
@@ -139,16 +189,20 @@ fn real_exp(exponent: &Quantity) -> Result<Quantity> {
     const LN_2_REMAINDER: f64 = 2.319_046_813_846_299_6e-17;
     /// Past this, a double no longer tells where the exponent lies between two multiples of ln 2.
     const LARGEST_EXPONENT: f64 = 1e15;
+
     let x = exponent.to_f64();
-    if matches!(exponent, Quantity::Exact(zero) if zero.is_zero()) {
+    if is_exactly_zero(exponent) {
         Ok(Quantity::ONE)
-    } else if x.exp().is_normal() || !exponent.is_finite() {
-        Ok(x.exp().into())
+    } else if x == 1.0 {
+        // `libm` is one unit too high in the last place, on the one value that everybody knows.
+        Ok(std::f64::consts::E.into())
+    } else if libm::exp(x).is_normal() || !exponent.is_finite() {
+        Ok(libm::exp(x).into())
     } else if x.abs() > LARGEST_EXPONENT {
         Err(too_many_digits())
     } else {
         let twos = (x / LN_2).round();
-        let rest = twos.mul_add(-LN_2, x) - twos * LN_2_REMAINDER;
-        Ok(Quantity::Rounded(Wide::new(rest.exp(), twos as i64)))
+        let rest = libm::fma(twos, -LN_2, x) - twos * LN_2_REMAINDER;
+        Ok(Quantity::Rounded(Wide::new(libm::exp(rest), twos as i64)))
     }
 }

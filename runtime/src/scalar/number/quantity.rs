@@ -4,8 +4,7 @@ use dashu_base::{BitTest, Sign, UnsignedAbs};
 use dashu_int::UBig;
 use dashu_ratio::RBig;
 
-use super::{Wide, too_many_digits};
-use crate::diagnostic::Result;
+use super::wide::{Wide, shifted_quotient};
 use crate::limits;
 
 /// The bits of the least number with too many digits.
@@ -92,19 +91,42 @@ impl Quantity {
         }
     }
 
-    pub(super) fn check_digits(&self) -> Result<()> {
+    pub fn abs(&self) -> Self {
+        if self.is_negative() { self.negated() } else { self.clone() }
+    }
+
+    /// It stays exact unless it would need too many digits.
+    pub(super) fn times_power_of_two(&self, twos: i64) -> Self {
+        match self {
+            Self::Exact(fraction)
+                if fraction.is_zero() || twos.unsigned_abs() < LIMIT_BITS as u64 =>
+            {
+                let factor =
+                    RBig::from(UBig::ONE << (twos.unsigned_abs() as usize).min(LIMIT_BITS));
+                Self::Exact(if twos < 0 { fraction / factor } else { fraction * factor })
+            }
+            _ => Self::Rounded(Wide::new(self.to_wide().mantissa, self.to_wide().exponent + twos)),
+        }
+    }
+
+    /// About its leading `bits` bits, or a wide double if even those need too many digits.
+    pub(super) fn shortened(&self, bits: usize) -> Self {
+        let (Self::Exact(fraction), false) = (self, self.is_zero()) else { return self.clone() };
+        let shift = bits as i64 - self.to_wide().exponent;
+        if shift.unsigned_abs() as usize > LIMIT_BITS / 2 {
+            return Self::Rounded(self.to_wide());
+        }
+        let (leading, _) =
+            shifted_quotient(&fraction.numerator().unsigned_abs(), fraction.denominator(), shift);
+        Self::Exact(RBig::from(leading) * fraction.sign()).times_power_of_two(-shift)
+    }
+
+    pub(super) fn is_too_long(&self) -> bool {
         let is_too_long = |number: &UBig| {
             number.bit_len() >= LIMIT_BITS
                 && *number >= UBig::from(10_u8).pow(limits::SCALAR_DIGITS)
         };
-        match self {
-            Self::Exact(it)
-                if is_too_long(&it.numerator().unsigned_abs()) || is_too_long(it.denominator()) =>
-            {
-                Err(too_many_digits())
-            }
-            _ => Ok(()),
-        }
+        matches!(self, Self::Exact(it) if is_too_long(&it.numerator().unsigned_abs()) || is_too_long(it.denominator()))
     }
 }
 

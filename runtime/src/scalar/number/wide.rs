@@ -86,6 +86,11 @@ impl Wide {
         Self::new(self.mantissa.abs(), self.exponent)
     }
 
+    /// Of a number that is not negative.
+    pub fn sqrt(self) -> Self {
+        Self::new((self.mantissa * (1 + (self.exponent & 1)) as f64).sqrt(), self.exponent >> 1)
+    }
+
     /// The nearest double.
     pub fn to_f64(self) -> f64 {
         // The first product is exact, so a subnormal result is rounded only once.

@@ -3,7 +3,7 @@
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use smallvec::smallvec;
 
-use crate::budget::Budget;
+use crate::budget::Account;
 use crate::diagnostic::Result;
 use crate::scalar::{Domain, Scalar};
 use crate::types::{Side, Sum};
@@ -13,7 +13,7 @@ use crate::value::{Node, NodeId, ValueGraph};
 /// whole linear, and a node's parts still come before it.
 pub(super) struct Builder<'a> {
     domain: &'a Domain,
-    budget: &'a Budget,
+    account: &'a Account,
     /// `None` once used up.
     nodes: PrimaryMap<NodeId, Option<Node>>,
     stack: Vec<NodeId>,
@@ -25,9 +25,9 @@ pub(super) struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    pub(super) fn new(domain: &'a Domain, budget: &'a Budget) -> Self {
+    pub(super) fn new(domain: &'a Domain, account: &'a Account) -> Self {
         let (stack, weights, scales) = Default::default();
-        Self { domain, budget, nodes: PrimaryMap::new(), stack, weights, scales }
+        Self { domain, account, nodes: PrimaryMap::new(), stack, weights, scales }
     }
 
     pub(super) fn weight(&mut self, weight: Scalar) {
@@ -54,7 +54,7 @@ impl<'a> Builder<'a> {
             match (self.nodes[left].take(), &mut self.nodes[right]) {
                 (Some(Node::Scalar(a)), Some(Node::Scalar(b))) => {
                     *b = self.domain.add(&a, b);
-                    self.budget.reserve(self.domain.heap_bytes(b))?;
+                    self.account.reserve(self.domain.heap_bytes(b))?;
                 }
                 (Some(Node::Pair(a1, a2)), Some(Node::Pair(b1, b2))) => {
                     pending.extend([(a1, *b1), (a2, *b2)]);
@@ -97,8 +97,8 @@ impl<'a> Builder<'a> {
         }
         for id in self.weights.split_off(start) {
             if let Some(Node::Scalar(weight)) = &mut self.nodes[id] {
+                self.account.keep(self.domain.heap_bytes(&factor))?;
                 *weight = self.domain.multiply(&factor, weight);
-                self.budget.reserve(self.domain.heap_bytes(weight))?;
                 self.weights.push(id);
             }
         }

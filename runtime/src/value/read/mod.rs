@@ -4,15 +4,13 @@
 mod build;
 mod parse;
 
-use std::sync::Arc;
-
 use rustc_hash::FxHashMap;
 
 use self::build::Builder;
 use self::parse::{Form, Span, Term, TermId};
 use super::ValueGraph;
 use crate::budget::Budget;
-use crate::diagnostic::{Diagnostic, Result, nearest_name};
+use crate::diagnostic::{Diagnostic, DiagnosticKind, Result, nearest_name};
 use crate::scalar::{Domain, Scalar};
 use crate::source::{Place, Source};
 use crate::syntax::{self, quoted};
@@ -20,15 +18,17 @@ use crate::types::{Notation, Side, Sum, Type, TypeId, TypeNamer, Types};
 
 /// The value of type `expected` that a source spells out.
 pub fn read(
-    source: &Arc<Source>,
+    source: &Source,
     expected: TypeId,
     types: &mut Types,
     domain: &Domain,
+    budget: &Budget,
 ) -> Result<ValueGraph> {
-    let budget = Budget::default();
-    let (terms, root) = parse::parse(&Place::whole(source.clone()), &budget).map_err(|error| {
+    source.check_size()?;
+    let account = budget.holding(source.text().len())?;
+    let (terms, root) = parse::parse(&source.whole(), &account).map_err(|error| {
         let note = format!("expected a value of type {}", type_name(types, expected));
-        if error.place.is_some() { error.with_note(note) } else { error }
+        if error.place().is_some() { error.with_note(note) } else { error }
     })?;
     let mut reader = Reader {
         source,
@@ -36,7 +36,7 @@ pub fn read(
         types,
         domain,
         constructors: FxHashMap::default(),
-        builder: Builder::new(domain, &budget),
+        builder: Builder::new(domain, &account),
         tasks: vec![Task::Check(root, expected)],
     };
     while let Some(task) = reader.tasks.pop() {
@@ -49,6 +49,7 @@ pub fn read(
             Task::BeginScale => reader.builder.begin_scale(),
             Task::EndScale => reader.builder.end_scale()?,
         }
+        reader.types.check_limit()?;
     }
     Ok(reader.builder.finish())
 }
@@ -63,7 +64,7 @@ enum Task {
 }
 
 struct Reader<'a> {
-    source: &'a Arc<Source>,
+    source: &'a Source,
     whole_type: TypeId,
     types: &'a mut Types,
     domain: &'a Domain,
@@ -117,10 +118,10 @@ impl<'a> Reader<'a> {
 
     fn one(&self, span: Span) -> Result<Scalar> {
         self.domain.one().ok_or_else(|| {
-            Diagnostic::fault(format!(
-                "{} has weight one, but the table has no `one`",
-                quoted(self.text(span))
-            ))
+            Diagnostic::error(
+                DiagnosticKind::Argument,
+                format!("{} has weight one, but the table has no `one`", quoted(self.text(span))),
+            )
             .at(self.place(span))
             .with_hint("write one of the table's elements as its weight")
         })
@@ -164,6 +165,11 @@ impl<'a> Reader<'a> {
         let (wanted, written) = (type_name(self.types, expected), quoted(self.text(span)));
         let error =
             self.error(format!("expected {wanted}, but found {found} {written}"), span, expected);
+        if let Type::Function(..) = self.types[expected] {
+            return error
+                .with_kind(DiagnosticKind::FunctionArgument)
+                .with_note("an argument cannot be a function");
+        }
         error.with_hint(
             self.habit(term, expected).map_or_else(|| self.shape_of(expected), Into::into),
         )
@@ -177,7 +183,10 @@ impl<'a> Reader<'a> {
             None
         } else if halves.is_some_and(|(whole, fraction)| is_digits(whole) && is_digits(fraction)) {
             Some("decimals are written with a point, as in `0.5`")
-        } else if self.source.text[term.span.range().end..].trim_start().starts_with(['*', '•']) {
+        } else if self.source.text()[term.span.range().end..]
+            .trim_start()
+            .starts_with(syntax::TIMES)
+        {
             Some("the weight comes first, as in `0.5 * Sun`")
         } else if expected == self.whole_type {
             Some("a type that the program leaves open is `Top`; `main` may need an annotation")
@@ -188,9 +197,12 @@ impl<'a> Reader<'a> {
 
     fn missing_payload(&self, name: Span, payload: TypeId) -> Diagnostic {
         let (written, payload) = (self.text(name), type_name(self.types, payload));
-        Diagnostic::fault(format!("{} needs a payload of type {payload}", quoted(written)))
-            .at(self.place(name))
-            .with_hint(format!("write it in parentheses: `{written}(…)`"))
+        Diagnostic::error(
+            DiagnosticKind::Argument,
+            format!("{} needs a payload of type {payload}", quoted(written)),
+        )
+        .at(self.place(name))
+        .with_hint(format!("write it in parentheses: `{written}(…)`"))
     }
 
     /// How a value of a type is written.
@@ -203,9 +215,7 @@ impl<'a> Reader<'a> {
                 format!("its constructors are `{}`{more}", names.join("`, `"))
             }
             (Type::Pair(..), _) => "a tuple is written `<a, b>`, or `C(a, b)` as a payload".into(),
-            (Type::Function(..), _) => {
-                "an argument cannot be a function: apply `main` to it with `-e`".into()
-            }
+
             (Type::Bot, _) => "`Bot` has no values".into(),
             _ if self.domain.is_unit() => "the one value of `Top` is `()`".into(),
             _ => format!("a value of `Top` is a scalar of `{}`", self.domain.name()),
@@ -213,7 +223,7 @@ impl<'a> Reader<'a> {
     }
 
     fn error(&self, message: String, span: Span, expected: TypeId) -> Diagnostic {
-        let error = Diagnostic::fault(message).at(self.place(span));
+        let error = Diagnostic::error(DiagnosticKind::Argument, message).at(self.place(span));
         if expected == self.whole_type {
             return error;
         }
@@ -224,11 +234,11 @@ impl<'a> Reader<'a> {
     }
 
     fn text(&self, span: Span) -> &'a str {
-        &self.source.text[span.range()]
+        &self.source.text()[span.range()]
     }
 
     fn place(&self, span: Span) -> Place {
-        Place { source: self.source.clone(), range: span.range() }
+        self.source.place(span.range())
     }
 }
 

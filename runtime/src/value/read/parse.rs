@@ -4,10 +4,13 @@ use std::ops::Range;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 
-use crate::budget::Budget;
-use crate::diagnostic::{Diagnostic, Result};
+use crate::budget::Account;
+use crate::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use crate::source::Place;
-use crate::syntax::{self, Cursor};
+use crate::syntax::{self, CLOSING_ANGLE, Cursor, OPENING_ANGLE, PARALLEL, TIMES};
+
+/// A term, its place on the stack of open ones, and the node that it becomes.
+const BYTES_PER_TERM: usize = 128;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct TermId(u32);
@@ -39,13 +42,12 @@ impl Span {
     }
 }
 
-const PARENTHESIS: &[&str] = &[")"];
-const ANGLE: &[&str] = &[">", "⟩", "〉"];
-const OPENING_ANGLE: &[&str] = &["<", "⟨", "〈"];
-
-pub(super) fn parse(whole: &Place, budget: &Budget) -> Result<(PrimaryMap<TermId, Term>, TermId)> {
+pub(super) fn parse(
+    whole: &Place,
+    account: &Account,
+) -> Result<(PrimaryMap<TermId, Term>, TermId)> {
     let cursor = Cursor::new(whole);
-    let mut parser = Parser { cursor, budget, terms: PrimaryMap::new(), open: Vec::new() };
+    let mut parser = Parser { cursor, account, terms: PrimaryMap::new(), open: Vec::new() };
     let mut term = parser.operand()?;
     loop {
         let Some(operator) = parser.operator() else {
@@ -70,7 +72,7 @@ pub(super) fn parse(whole: &Place, budget: &Budget) -> Result<(PrimaryMap<TermId
 
 struct Parser<'a> {
     cursor: Cursor<'a>,
-    budget: &'a Budget,
+    account: &'a Account,
     terms: PrimaryMap<TermId, Term>,
     open: Vec<Open>,
 }
@@ -87,6 +89,7 @@ enum Open {
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Operator {
     Comma,
+    Then,
     Parallel,
     Scale,
 }
@@ -95,13 +98,13 @@ impl Parser<'_> {
     /// Opens whatever stands before the next scalar or bare constructor, and reads that.
     fn operand(&mut self) -> Result<TermId> {
         loop {
-            self.budget.tick()?;
+            self.account.keep(BYTES_PER_TERM)?;
             let start = self.cursor.position() as u32;
             let rest = self.cursor.rest();
             let form = if rest.starts_with("<fun>") || rest.starts_with(['\\', 'λ']) {
-                return Err(Diagnostic::fault("an argument cannot hold a function")
-                    .at(self.cursor.here())
-                    .with_hint("apply `main` to it with `-e`"));
+                let message = "an argument cannot hold a function";
+                return Err(Diagnostic::error(DiagnosticKind::FunctionArgument, message)
+                    .at(self.cursor.here()));
             } else if let Some(literal) = self.take(syntax::scalar_length(rest)) {
                 Form::Literal(literal)
             } else if let Some(name) = self.take(syntax::name_length(rest)) {
@@ -118,12 +121,12 @@ impl Parser<'_> {
                 let length =
                     if syntax::numeral_length(&numeral) == numeral.len() { length } else { 0 };
                 self.take(length).map_or(Form::One, Form::Literal)
-            } else if self.cursor.eat(OPENING_ANGLE) {
+            } else if self.cursor.eat_any(&OPENING_ANGLE) {
                 self.open.push(Open::Bracket { start, is_angle: true });
                 continue;
             } else if !self.cursor.eat(&["("]) {
                 return Err(self.unexpected("a value"));
-            } else if self.cursor.eat(PARENTHESIS) {
+            } else if self.cursor.eat(&[")"]) {
                 Form::One
             } else {
                 self.open.push(Open::Bracket { start, is_angle: false });
@@ -135,18 +138,23 @@ impl Parser<'_> {
 
     fn is_at_operand(&self) -> bool {
         let rest = self.cursor.rest();
-        rest.starts_with(['(', '[', '⋆', '<', '⟨', '〈'])
+        rest.starts_with(['(', '[', '⋆'])
+            || rest.starts_with(OPENING_ANGLE)
             || rest.starts_with(syntax::starts_name)
             || syntax::numeral_length(rest) > 0
     }
 
     fn operator(&mut self) -> Option<Operator> {
-        let spellings: [(&[&str], _); 3] = [
-            (&[","], Operator::Comma),
-            (&["||", "∥"], Operator::Parallel),
-            (&["*", "•"], Operator::Scale),
+        if self.cursor.eat(&["||"]) {
+            return Some(Operator::Parallel);
+        }
+        let spellings: [(&[char], _); 4] = [
+            (&[','], Operator::Comma),
+            (&[';'], Operator::Then),
+            (&PARALLEL, Operator::Parallel),
+            (&TIMES, Operator::Scale),
         ];
-        spellings.into_iter().find(|(symbols, _)| self.cursor.eat(symbols)).map(|(_, it)| it)
+        spellings.into_iter().find(|(symbols, _)| self.cursor.eat_any(symbols)).map(|(_, it)| it)
     }
 
     /// Gives `term` to what binds more tightly than `level`, and with `and_equal` just as tightly.
@@ -161,7 +169,7 @@ impl Parser<'_> {
                     let form = match operator {
                         Operator::Comma => Form::Pair,
                         Operator::Parallel => Form::Parallel,
-                        Operator::Scale => Form::Scale,
+                        Operator::Then | Operator::Scale => Form::Scale,
                     };
                     (form(left, term), self.terms[left].span.0)
                 }
@@ -173,19 +181,19 @@ impl Parser<'_> {
     }
 
     fn close_bracket(&mut self, term: TermId, start: u32, is_angle: bool) -> Result<()> {
-        let closing = if is_angle { ANGLE } else { PARENTHESIS };
+        let closing: &[char] = if is_angle { &CLOSING_ANGLE } else { &[')'] };
         if self.cursor.rest().is_empty() {
             let place = self.cursor.place(start as usize..self.cursor.previous_end());
-            return Err(Diagnostic::fault(format!(
-                "unclosed bracket: `{}` is missing",
-                closing[0]
-            ))
+            return Err(Diagnostic::error(
+                DiagnosticKind::Argument,
+                format!("unclosed bracket: `{}` is missing", closing[0]),
+            )
             .at(place));
         }
         if is_angle && !matches!(self.terms[term].form, Form::Pair(..)) {
             return Err(self.unexpected("`,`"));
         }
-        if !self.cursor.eat(closing) {
+        if !self.cursor.eat_any(closing) {
             return Err(self.unexpected(&format!("`||`, `,` or `{}`", closing[0])));
         }
         self.terms[term].span = Span(start, self.cursor.previous_end() as u32);
@@ -222,8 +230,9 @@ impl Parser<'_> {
 
     fn bare_comma(&self, left: TermId) -> Diagnostic {
         let end = self.cursor.previous_end();
-        let error = Diagnostic::fault("a comma can only stand between brackets")
-            .at(self.cursor.place(end - 1..end));
+        let error =
+            Diagnostic::error(DiagnosticKind::Argument, "a comma can only stand between brackets")
+                .at(self.cursor.place(end - 1..end));
         let is_tight = self.terms[left].span.range().end + 1 == self.cursor.position();
         if is_tight && self.cursor.rest().starts_with(|c: char| c.is_ascii_digit()) {
             error.with_hint("decimals are written with a point, as in `0.5`; a tuple is `<a, b>`")

@@ -6,9 +6,9 @@ use lp_runtime::heap::{FEW_WORDS, Word, copy};
 use lp_runtime::scalar::Arithmetic;
 
 use super::Machine;
-use super::dispatch::{Flow, Op, bounce, fields, next};
+use super::dispatch::{Flow, Op, fields, next, produce};
 use super::stack::Frame;
-use super::values::produce;
+
 use crate::machine::code::Address;
 
 /// The frame for a call's arguments, which must all have been read, since it may cover them.
@@ -56,7 +56,7 @@ pub(super) unsafe fn leave<D: Arithmetic>(result: Word, frame: Frame, m: &mut Ma
         let call: *const Op<D> =
             std::ptr::with_exposed_provenance(frame.link().replace(result).number() as usize);
         let (op, frame) = (call.add(1), frame.caller((*call).to));
-        if m.is_turn_to_unwind() { bounce(op, frame, m) } else { next(op, frame, m) }
+        if m.should_pause() { m.pause(op, frame, (*call).to + 1) } else { next(op, frame, m) }
     }
 }
 

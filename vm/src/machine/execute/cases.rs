@@ -4,7 +4,7 @@
 //! pushed and the arms run from the last to the first, each result joining the sum of those after
 //! it, which gives `r1 ∥ (r2 ∥ r3)`.
 
-use lp_runtime::heap::{Exhausted, Word};
+use lp_runtime::heap::{Exhausted, Weighted, Word};
 use lp_runtime::scalar::Arithmetic;
 use lp_runtime::types::Side;
 
@@ -22,12 +22,11 @@ pub(super) struct Pending {
     /// The side to run after the one that is running.
     next_side: Option<Side>,
     pokeball: Word,
-    /// The results so far are `weight • sum`. The first weight waits to be fused with a `∥`.
-    weight: Word,
-    sum: Word,
+    /// The results so far. The first one's weight waits to be fused with a `∥`.
+    sum: Weighted,
     is_in_otherwise: bool,
-    /// The weight and the value that `otherwise` gave, once it has run.
-    otherwise: [Word; 2],
+    /// What `otherwise` gave, once it has run.
+    otherwise: Weighted,
 }
 
 impl Pending {
@@ -43,7 +42,7 @@ impl Pending {
         entry: Address,
         payload: *mut Word,
     ) -> Address {
-        let [weight, value] = self.otherwise;
+        let Weighted { weight, value } = self.otherwise;
         if value.is_none() {
             self.is_in_otherwise = true;
             return entry;
@@ -61,8 +60,13 @@ impl Pending {
     }
 
     pub(super) fn roots(&mut self) -> [&mut Word; 5] {
-        let [weight, value] = &mut self.otherwise;
-        [&mut self.pokeball, &mut self.weight, &mut self.sum, weight, value]
+        let Self { pokeball, sum, otherwise, .. } = self;
+        [pokeball, &mut sum.weight, &mut sum.value, &mut otherwise.weight, &mut otherwise.value]
+    }
+
+    /// The case's table, if it has an arm still to start.
+    pub(super) fn unfinished_table(&self) -> Option<*const CaseTable> {
+        self.next_side.map(|_| self.table)
     }
 }
 
@@ -137,10 +141,9 @@ pub(super) unsafe fn case<D: Arithmetic>(
                 join: (*table).join,
                 next_side,
                 pokeball,
-                weight: Word::NONE,
-                sum: Word::NONE,
+                sum: Weighted::ABSENT,
                 is_in_otherwise: (*table).otherwise.is_some_and(|otherwise| arm >= otherwise.plain),
-                otherwise: [Word::NONE; 2],
+                otherwise: Weighted::ABSENT,
             });
             m.pending_frame = frame;
         }
@@ -182,11 +185,10 @@ pub(super) unsafe fn finish<D: Arithmetic, const IS_WEIGHTED: bool, const RETURN
             return finish_with_work(op, frame, m);
         }
         std::hint::assert_unchecked((join == Join::RETURN) == RETURNS);
-        let value = m.read(frame, result.value);
         if !IS_WEIGHTED {
-            return deliver(value, op, frame, m);
+            return deliver(m.read(frame, result.value), op, frame, m);
         }
-        match m.heap.scale_at_once(m.read(frame, result.weight), value) {
+        match m.heap.scale_at_once(m.read_weighted(frame, result)) {
             Some(result) => deliver(result, op, frame, m),
             None => finish_with_work(op, frame, m),
         }
@@ -207,19 +209,18 @@ unsafe fn finish_with_work<D: Arithmetic>(
         if m.should_pause() {
             return m.pause(op, frame, live);
         }
-        let (mut weight, mut value) = (m.read(frame, result.weight), m.read(frame, result.value));
+        let mut result = m.read_weighted(frame, result);
         while m.is_pending(frame, join) {
             let pending = m.pending.last_mut().unwrap_unchecked();
             if pending.is_in_otherwise {
-                (pending.is_in_otherwise, pending.otherwise) = (false, [weight, value]);
+                (pending.is_in_otherwise, pending.otherwise) = (false, result);
             }
-            if !pending.sum.is_none() {
-                value = m.heap.combine(weight, value, pending.weight, pending.sum)?;
-                weight = Word::NONE;
+            if !pending.sum.is_absent() {
+                result = Weighted::plain(m.heap.combine(result, pending.sum)?);
             }
             if let Some(side) = pending.next_side {
                 let (table, pokeball) = (&*pending.table, pending.pokeball);
-                (pending.weight, pending.sum) = (weight, value);
+                pending.sum = result;
                 pending.next_side = table.layout.side_before(pokeball, side);
                 let mut arm = prepare_arm(table, pokeball, side, frame, m)?;
                 if let Some(otherwise) = table.otherwise
@@ -233,7 +234,7 @@ unsafe fn finish_with_work<D: Arithmetic>(
             m.pending.pop();
             m.pending_frame = m.pending.last().map_or(Frame::NONE, |outer| outer.frame);
         }
-        deliver(m.heap.scale(weight, value)?, op, frame, m)
+        deliver(m.heap.scale(result)?, op, frame, m)
     }
 }
 

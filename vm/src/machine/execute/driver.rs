@@ -1,32 +1,37 @@
 //! Sets the machine up, and sees to limits, collection and progress whenever it pauses.
 
 use std::slice;
-use std::time::{Duration, Instant};
 
-use lp_runtime::budget::Budget;
-use lp_runtime::diagnostic::{Diagnostic, Result};
+use lp_runtime::budget::{Budget, Progress};
+use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use lp_runtime::heap::{Exhausted, Heap, Layouts, Word};
 use lp_runtime::scalar::Arithmetic;
 use lp_runtime::types::Type;
+use lp_runtime::value::ValueGraph;
 
 use super::cases::Pending;
-use super::dispatch::{Exit, link, resume};
+use super::dispatch::{Exit, resume};
+use super::link::link;
+use super::liveness::Resumption;
+use super::roots::MachineRoots;
 use super::stack::{Frame, Stack};
 use super::{Machine, Paused};
-use crate::machine::code::Operation;
+use crate::machine::code::{Address, Operation};
 use crate::machine::translate::translate;
-use crate::machine::{Outcome, Progress, Run, Settings, Statistics};
+use crate::machine::{Run, Statistics};
 
-/// Between pauses the nursery may overflow, by what this many steps allocate in small objects.
 const STEPS_PER_PAUSE: u64 = 1 << 10;
-const REPORT_INTERVAL: Duration = Duration::from_millis(10);
+const PAUSES_PER_REPORT: u64 = 64;
 
-pub(in crate::machine) fn run<D: Arithmetic>(domain: &D, run: Run) -> Result<Outcome> {
-    let Run { module, arguments, settings, report } = run;
+pub(in crate::machine) fn run<D: Arithmetic>(
+    domain: &D,
+    run: Run,
+) -> Result<(ValueGraph, Statistics)> {
+    let Run { module, arguments, budget, tiny_heap } = run;
+    let account = budget.holding(module.types.bytes())?;
     let mut layouts = Layouts::new(module.types.clone(), D::CELL_WORDS);
-    let mut code = translate(module, arguments.len(), &mut layouts)?;
-    let mut heap =
-        Heap::new(domain.clone(), code.built_ins, settings.max_memory, settings.tiny_heap);
+    let mut code = translate(module, arguments.len(), &mut layouts, &account)?;
+    let mut heap = Heap::new(domain.clone(), code.built_ins, budget, tiny_heap);
 
     let mut constants = vec![Word::NONE];
     let one = module.domain.one();
@@ -37,32 +42,35 @@ pub(in crate::machine) fn run<D: Arithmetic>(domain: &D, run: Run) -> Result<Out
     let mut ty = module.main_type();
     for argument in arguments {
         let Type::Function(parameter, result) = layouts.types[ty] else {
-            return Err(Diagnostic::fault("there are more arguments than `main` takes"));
+            return Err(Diagnostic::error(
+                DiagnosticKind::Argument,
+                "there are more arguments than `main` takes",
+            ));
         };
-        constants.push(heap.import(argument, parameter, &mut layouts)?);
+        // SAFETY: the layouts are this domain's, and a failure ends the run.
+        constants.push(unsafe { heap.import(argument, parameter, &mut layouts)? });
         ty = result;
     }
-    constants.resize(code.constant_count, Word::NONE);
+    constants.resize(code.recipes.len(), Word::NONE);
     let stack = Stack::new(constants, code.largest_frame);
     heap.charge(stack.bytes()).map_err(|Exhausted| heap.exhaustion())?;
 
     let ops = link(&mut code);
-    let paused =
-        Paused { op: &raw const ops[code.start.index()], frame: stack.frame_at(0), live: 0 };
+    let frame = stack.frame_at(code.recipes.len());
+    let paused = Paused { op: ops.as_ptr().wrapping_add(code.start.index()), frame, live: 0 };
     let mut machine = Machine {
         heap,
         stack,
         ops,
         code,
         layouts,
-        fuel: 0,
-        turns: 0,
+
         pending: Vec::new(),
         pending_frame: Frame::NONE,
         outermost_loop: None,
         paused,
     };
-    let (result, steps) = machine.drive(settings, report)?;
+    let (result, steps) = machine.drive(budget, tiny_heap)?;
 
     let usage = machine.heap.usage();
     let statistics = Statistics {
@@ -72,37 +80,33 @@ pub(in crate::machine) fn run<D: Arithmetic>(domain: &D, run: Run) -> Result<Out
         collections: usage.collections,
     };
     // SAFETY: by the verifier's check of types, `main` has its type, so its result has this one.
-    let value = unsafe { machine.heap.export(result, ty, &mut machine.layouts)? };
-    Ok(Outcome { value, statistics })
+    let value = unsafe {
+        let result =
+            machine.heap.keep_only(result).map_err(|Exhausted| machine.heap.exhaustion())?;
+        machine.heap.export(result, ty, &mut machine.layouts)?
+    };
+    Ok((value, statistics))
 }
 
 impl<D: Arithmetic> Machine<D> {
     /// Runs to the end, and gives the result and the number of steps.
-    fn drive(
-        &mut self,
-        settings: &Settings,
-        report: &mut dyn FnMut(Progress),
-    ) -> Result<(Word, u64)> {
-        let max_steps = settings.max_steps.unwrap_or(u64::MAX);
-        let steps_per_pause = if settings.tiny_heap { 1 } else { STEPS_PER_PAUSE };
-        let (mut steps, mut reported, budget) = (0, Instant::now(), Budget::default());
+    fn drive(&mut self, budget: &Budget, tiny_heap: bool) -> Result<(Word, u64)> {
+        let steps_per_pause = if tiny_heap { 1 } else { STEPS_PER_PAUSE };
+        let (mut steps, mut pauses) = (0, 0_u64);
         loop {
-            let granted = (max_steps - steps).min(steps_per_pause - 1) + 1;
-            self.fuel = granted;
+            let granted = (budget.max_steps() - steps).min(steps_per_pause - 1) + 1;
+            self.heap.countdown.grant(granted);
             let exit = self.run_until_pause().map_err(|Exhausted| self.heap.exhaustion())?;
-            steps += granted - self.fuel;
-            if steps > max_steps {
-                let message = format!("the run needs more than its limit of {max_steps} steps");
-                return Err(Diagnostic::limit(message).with_hint("`--max-steps` sets the limit"));
-            }
+            steps += granted - self.heap.countdown.unused_steps();
+            budget.check_steps(steps, "the run")?;
             if let Exit::Halt = exit {
                 return Ok((self.result(), steps));
             }
-            self.make_room().map_err(|Exhausted| self.heap.exhaustion())?;
+            self.make_room(tiny_heap).map_err(|Exhausted| self.heap.exhaustion())?;
             budget.check()?;
-            if reported.elapsed() >= REPORT_INTERVAL {
-                report(Progress { steps, iteration: self.iteration() });
-                reported = Instant::now();
+            pauses += 1;
+            if pauses.is_multiple_of(PAUSES_PER_REPORT) {
+                budget.report(Progress { steps, iteration: self.iteration() });
             }
         }
     }
@@ -129,33 +133,53 @@ impl<D: Arithmetic> Machine<D> {
     }
 
     /// Collects and grows the stack, as far as either is due.
-    fn make_room(&mut self) -> Result<(), Exhausted> {
+    fn make_room(&mut self, tiny_heap: bool) -> Result<(), Exhausted> {
         let Paused { frame, live, .. } = self.paused;
         let position = self.stack.position(frame);
         let used = position + live as usize;
         if self.heap.wants_collection() {
-            // SAFETY: the stack up to the live registers and the pending cases hold every word
-            // that will be read again, and nothing that is uninitialised or stale.
-            unsafe {
-                let stack = slice::from_raw_parts_mut(self.stack.frame_at(0).register(0), used);
-                let mut held: Vec<_> =
-                    self.pending.iter_mut().flat_map(Pending::roots).map(|root| *root).collect();
-                self.heap.collect(&mut [stack, &mut held])?;
-                let roots = self.pending.iter_mut().flat_map(Pending::roots);
-                roots.zip(held).for_each(|(root, moved)| *root = moved);
-            }
+            self.collect(tiny_heap)?;
         }
         if frame > self.stack.limit {
             let positions: Vec<_> =
                 self.pending.iter().map(|p| self.stack.position(p.frame)).collect();
-            self.heap.charge(self.stack.bytes())?;
-            // SAFETY: as above.
-            unsafe { self.stack.grow(used)? };
+            let more = self.stack.growth(self.heap.room());
+            self.heap.charge(more * size_of::<Word>())?;
+            // SAFETY: the stack is initialised up to the live registers.
+            unsafe { self.stack.grow(used, more)? };
             self.paused.frame = self.stack.frame_at(position);
             for (pending, position) in self.pending.iter_mut().zip(positions) {
                 pending.frame = self.stack.frame_at(position);
                 self.pending_frame = pending.frame;
             }
+        }
+        Ok(())
+    }
+
+    fn collect(&mut self, tiny_heap: bool) -> Result<(), Exhausted> {
+        let Paused { op, frame, live } = self.paused;
+        let position = self.stack.position(frame);
+        let innermost = (position, Resumption { at: Address::of(self.index_of(op)), live });
+        // SAFETY: the stack up to the live registers and the pending cases hold every word that will
+        // be read again, and nothing that is uninitialised or stale. A case's table is in the code.
+        unsafe {
+            let unfinished =
+                |it: &Pending| Some((self.stack.position(it.frame), &*it.unfinished_table()?));
+            let mut roots = MachineRoots {
+                stack: slice::from_raw_parts_mut(
+                    self.stack.frame_at(0).register(0),
+                    position + live as usize,
+                ),
+                unfinished: self.pending.iter().filter_map(unfinished).collect(),
+                held: self.pending.iter_mut().flat_map(Pending::roots).map(|root| *root).collect(),
+                innermost,
+                ops: &self.ops,
+                code: &self.code,
+                always_forgets: tiny_heap,
+            };
+            self.heap.collect(&mut roots)?;
+            let held = self.pending.iter_mut().flat_map(Pending::roots);
+            held.zip(roots.held).for_each(|(root, moved)| *root = moved);
         }
         Ok(())
     }

@@ -10,19 +10,23 @@
 
 mod calls;
 mod cases;
+mod constants;
 mod dispatch;
 mod driver;
+mod link;
+mod liveness;
+mod roots;
 mod stack;
 mod values;
 
-use lp_runtime::heap::{Heap, Layouts, Word};
+use lp_runtime::heap::{Heap, Layouts, Weighted, Word};
 use lp_runtime::scalar::Arithmetic;
 
 use self::cases::Pending;
 use self::dispatch::{Exit, Flow, Op};
 pub(super) use self::driver::run;
 use self::stack::{Frame, Stack};
-use super::code::{Address, Code, Operand};
+use super::code::{Address, Code, Operand, WeightedOperand};
 
 struct Machine<D: Arithmetic> {
     heap: Heap<D>,
@@ -30,9 +34,7 @@ struct Machine<D: Arithmetic> {
     ops: Vec<Op<D>>,
     code: Code,
     layouts: Layouts,
-    /// Steps until the next pause.
-    fuel: u64,
-    turns: u8,
+
     /// Cases that have more arms to run or to combine, innermost last.
     pending: Vec<Pending>,
     /// The frame of the last of those, so that a return sees at a glance that it has none.
@@ -58,6 +60,23 @@ impl<D: Arithmetic> Machine<D> {
         unsafe { self.stack.place(frame, operand).read() }
     }
 
+    /// # Safety
+    /// As for [`Self::read`].
+    #[inline(always)]
+    unsafe fn read_weighted(&self, frame: Frame, operand: WeightedOperand) -> Weighted {
+        // SAFETY: as the caller promises.
+        unsafe {
+            Weighted {
+                weight: self.read(frame, operand.weight),
+                value: self.read(frame, operand.value),
+            }
+        }
+    }
+
+    fn index_of(&self, op: *const Op<D>) -> usize {
+        (op.addr() - self.ops.as_ptr().addr()) / Address::STRIDE
+    }
+
     #[inline(always)]
     fn op_at(&self, address: Address) -> *const Op<D> {
         const { assert!(size_of::<Op<D>>() == Address::STRIDE) };
@@ -72,24 +91,17 @@ impl<D: Arithmetic> Machine<D> {
         Ok(Exit::Pause)
     }
 
-    /// Now and then, a return or a handler that calls a domain's code goes by way of the driver, as
-    /// steps do. So if a compiler fails to make one of them jump, the native stack stays shallow.
-    #[inline(always)]
-    fn is_turn_to_unwind(&mut self) -> bool {
-        self.turns = self.turns.wrapping_add(1);
-        self.turns == 0
-    }
-
-    /// Asked before a primitive, which may allocate without bound.
+    /// Asked at a return, and before a primitive, which may allocate without bound. It also holds
+    /// now and then for no reason, so that the native stack stays shallow even if a compiler has
+    /// failed to make some handler's last call a jump.
     #[inline(always)]
     fn should_pause(&mut self) -> bool {
-        self.heap.wants_collection() || self.is_turn_to_unwind()
+        self.heap.countdown.turn()
     }
 
     /// Counts a step, and tells whether it is time to pause.
     #[inline(always)]
     fn is_out_of_fuel(&mut self) -> bool {
-        self.fuel -= 1;
-        self.fuel == 0
+        self.heap.countdown.step()
     }
 }

@@ -63,14 +63,19 @@ impl Stack {
         self.words.capacity() * size_of::<Word>()
     }
 
-    /// Doubles the room, which may move every frame.
+    /// The words to grow by: as many as there are, or fewer near the limit on memory.
+    pub(super) fn growth(&self, room_bytes: usize) -> usize {
+        self.words.capacity().min(room_bytes / 4 / size_of::<Word>()).max(FIRST_WORDS + self.margin)
+    }
+
+    /// Makes room for `more` words, which may move every frame.
     ///
     /// # Safety
     /// The first `used` words are initialised.
-    pub(super) unsafe fn grow(&mut self, used: usize) -> Result<(), Exhausted> {
+    pub(super) unsafe fn grow(&mut self, used: usize, more: usize) -> Result<(), Exhausted> {
         // SAFETY: as the caller promises.
         unsafe { self.words.set_len(used) };
-        self.words.try_reserve_exact(2 * self.words.capacity() - used).map_err(|_| Exhausted)?;
+        self.words.try_reserve_exact(self.words.capacity() + more - used).map_err(|_| Exhausted)?;
         self.locate();
         Ok(())
     }

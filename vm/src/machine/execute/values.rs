@@ -9,26 +9,8 @@ use lp_runtime::heap::{Layout, Word};
 use lp_runtime::scalar::Arithmetic;
 
 use super::Machine;
-use super::dispatch::{Flow, Op, fields, next};
+use super::dispatch::{Flow, Op, fields, next, produce};
 use super::stack::Frame;
-
-/// Stores an instruction's result, and goes on after it.
-///
-/// # Safety
-/// The instruction runs in this frame.
-#[inline(always)]
-pub(super) unsafe fn produce<D: Arithmetic>(
-    result: Word,
-    op: *const Op<D>,
-    frame: Frame,
-    m: &mut Machine<D>,
-) -> Flow {
-    // SAFETY: `to` is within the frame, and an instruction with a result is never the last.
-    unsafe {
-        frame.register((*op).to).write(result);
-        next(op.add(1), frame, m)
-    }
-}
 
 /// Makes room for a small object, and runs the instruction again.
 ///
@@ -164,9 +146,7 @@ pub(super) unsafe fn combine<D: Arithmetic>(
     // SAFETY: the verifier's check of stack shapes.
     unsafe {
         fields!(op, Combine { left, right, .. });
-        let (s, p) = (m.read(frame, left.weight), m.read(frame, left.value));
-        let (t, q) = (m.read(frame, right.weight), m.read(frame, right.value));
-        match m.heap.combine_small(s, p, t, q) {
+        match m.heap.combine_small(m.read_weighted(frame, left), m.read_weighted(frame, right)) {
             Some(sum) => produce(sum, op, frame, m),
             None => combine_any(op, frame, m),
         }
@@ -182,9 +162,7 @@ unsafe fn combine_any<D: Arithmetic>(op: *const Op<D>, frame: Frame, m: &mut Mac
         if m.should_pause() {
             return m.pause(op, frame, live);
         }
-        let (s, p) = (m.read(frame, left.weight), m.read(frame, left.value));
-        let (t, q) = (m.read(frame, right.weight), m.read(frame, right.value));
-        let sum = m.heap.combine(s, p, t, q)?;
+        let sum = m.heap.combine(m.read_weighted(frame, left), m.read_weighted(frame, right))?;
         produce(sum, op, frame, m)
     }
 }
@@ -197,7 +175,7 @@ pub(super) unsafe fn scale<D: Arithmetic>(
     // SAFETY: by the verifier's check of types, the weight is a scalar.
     unsafe {
         fields!(op, Scale { scaled, .. });
-        match m.heap.scale_at_once(m.read(frame, scaled.weight), m.read(frame, scaled.value)) {
+        match m.heap.scale_at_once(m.read_weighted(frame, scaled)) {
             Some(scaled) => produce(scaled, op, frame, m),
             None => scale_any(op, frame, m),
         }
@@ -212,7 +190,7 @@ unsafe fn scale_any<D: Arithmetic>(op: *const Op<D>, frame: Frame, m: &mut Machi
         if m.should_pause() {
             return m.pause(op, frame, live);
         }
-        let scaled = m.heap.scale(m.read(frame, scaled.weight), m.read(frame, scaled.value))?;
+        let scaled = m.heap.scale(m.read_weighted(frame, scaled))?;
         produce(scaled, op, frame, m)
     }
 }

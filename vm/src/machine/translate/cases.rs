@@ -1,13 +1,14 @@
 //! Cases, and where the results of their arms go.
 
 use lp_runtime::bytecode::tree::{Case, Tree, TreeId};
+use lp_runtime::diagnostic::Result;
 use lp_runtime::heap::Layout;
-use lp_runtime::stack::deeper;
-use lp_runtime::types::{Side, Sum, Type, TypeId};
+use lp_runtime::types::{Sum, Type, TypeId};
 
 use super::{Local, Translator};
 use crate::machine::code::{
-    Address, Arms, CaseTable, Join, Operand, Operation, Otherwise, Register, SparseArms, Weighted,
+    Address, Arms, CaseTable, Join, Operand, Operation, Otherwise, Register, SparseArms,
+    WeightedOperand,
 };
 
 /// What becomes of the result of a function's body or of an arm.
@@ -23,31 +24,32 @@ pub(super) enum Destination {
 
 impl Translator<'_> {
     /// Emits the code of a tree, and sends its value to the destination.
-    pub(super) fn finish(&mut self, id: TreeId, destination: &mut Destination) {
+    pub(super) fn finish(&mut self, id: TreeId, destination: &mut Destination) -> Result<()> {
         let (module, is_tail) = (self.module, matches!(destination, Destination::Return));
-        deeper(|| {
+        self.account.deeper()?.run(|| {
             let result = match *module.tree(id) {
-                Tree::Case(ref case) => match self.matrix(case) {
-                    Some(result) => Weighted::plain(result),
+                Tree::Case(ref case) => match self.matrix(case)? {
+                    Some(result) => WeightedOperand::plain(result),
                     None => return self.case(case, destination),
                 },
                 Tree::Let { bound, body } => {
-                    let bound = self.value(bound);
+                    let bound = self.value(bound)?;
                     return self.with_local(bound, |this| this.finish(body, destination));
                 }
                 Tree::Call(function, ref arguments) => {
-                    Weighted::plain(self.call(function, arguments, is_tail))
+                    WeightedOperand::plain(self.call(function, arguments, is_tail)?)
                 }
                 Tree::Apply(function, ref arguments) => {
-                    Weighted::plain(self.apply(function, arguments, is_tail))
+                    WeightedOperand::plain(self.apply(function, arguments, is_tail)?)
                 }
-                _ => self.weighted(id),
+                _ => self.weighted(id)?,
             };
             self.send(result, destination);
-        });
+            Ok(())
+        })
     }
 
-    fn send(&mut self, result: Weighted, destination: &mut Destination) {
+    fn send(&mut self, result: WeightedOperand, destination: &mut Destination) {
         let address = self.emit_return(result);
         if let Destination::Join { finishes, .. } = destination {
             finishes.push(address);
@@ -55,10 +57,10 @@ impl Translator<'_> {
     }
 
     /// A case whose result more code uses.
-    pub(super) fn join_arms(&mut self, case: &Case) -> Operand {
+    pub(super) fn join_arms(&mut self, case: &Case) -> Result<Operand> {
         let to = self.live;
         let mut destination = Destination::Join { to, finishes: Vec::new(), tables: Vec::new() };
-        self.case(case, &mut destination);
+        self.case(case, &mut destination)?;
         if let Destination::Join { to, finishes, tables } = destination {
             let here = Join(self.here());
             for at in finishes {
@@ -70,14 +72,14 @@ impl Translator<'_> {
             tables.into_iter().for_each(|table| self.code.cases[table].join = here);
         }
         self.set_live(to + 1);
-        Operand::register(to)
+        Ok(Operand::register(to))
     }
 
-    fn case(&mut self, case: &Case, destination: &mut Destination) {
+    fn case(&mut self, case: &Case, destination: &mut Destination) -> Result<()> {
         let payload = self.live;
-        let pokeball = self.value(case.scrutinee);
+        let pokeball = self.value(case.scrutinee)?;
         let at = self.emit(payload, Operation::Halt { result: pokeball });
-        let arms = self.arms(case, payload, destination);
+        let arms = self.arms(case, payload, destination)?;
 
         let (types, otherwise) = (&self.module.types, arms.otherwise);
         let layout = self.layouts.of(case.pokeball);
@@ -103,6 +105,7 @@ impl Translator<'_> {
         }
         self.code.instructions[at.index()].operation =
             Operation::Case { pokeball, table: table as u32, next_mask, other_mask, other_arm };
+        Ok(())
     }
 
     fn arms(
@@ -110,15 +113,15 @@ impl Translator<'_> {
         case: &Case,
         payload: Register,
         destination: &mut Destination,
-    ) -> SparseArms {
+    ) -> Result<SparseArms> {
         let types = &mut self.layouts.types;
         let typed =
             |&(side, body)| (side, types.payload(case.pokeball, side).expect("verified"), body);
         let mut arms: Vec<_> = case.arms.iter().map(typed).collect();
         // The arm that comes next is the cheapest to reach. It should be the one that recurs.
         arms.sort_by_key(|&(_, ty, _)| ty == TypeId::TOP);
-        let arm = |(side, ty, body)| (side, self.arm(payload, ty, body, destination));
-        let mut listed: Box<[_]> = arms.into_iter().map(arm).collect();
+        let arm = |(side, ty, body)| Ok((side, self.arm(payload, ty, body, destination)?));
+        let mut listed: Box<[_]> = arms.into_iter().map(arm).collect::<Result<_>>()?;
         listed.sort_by_key(|&(side, _)| side);
 
         let sum = self.module.types.sum(case.pokeball).expect("verified as a pokeball");
@@ -126,7 +129,7 @@ impl Translator<'_> {
             let is_weighed = self.leaves_a_weight(case, sum);
             self.otherwise(payload, is_weighed, body, destination)
         });
-        SparseArms { sum, listed, otherwise }
+        Ok(SparseArms { sum, listed, otherwise: otherwise.transpose()? })
     }
 
     fn otherwise(
@@ -135,21 +138,21 @@ impl Translator<'_> {
         is_weighed: bool,
         body: TreeId,
         destination: &mut Destination,
-    ) -> Otherwise {
+    ) -> Result<Otherwise> {
         let (plain, mut bare) = (self.here(), self.here());
         if is_weighed {
             let weight = self.produce(payload, Operation::Move { from: Operand::ABSENT });
             bare = self.here();
-            let value = self.value(body);
-            self.send(Weighted { weight, value }, destination);
+            let value = self.value(body)?;
+            self.send(WeightedOperand { weight, value }, destination);
         } else {
             self.set_live(payload);
-            self.finish(body, destination);
+            self.finish(body, destination)?;
         }
         let (again, [weight, value]) = (self.here(), [payload, payload + 1].map(Operand::register));
         self.set_live(payload + 2);
-        self.send(Weighted { weight, value }, destination);
-        Otherwise { plain, bare, again }
+        self.send(WeightedOperand { weight, value }, destination);
+        Ok(Otherwise { plain, bare, again })
     }
 
     fn arm(
@@ -158,7 +161,7 @@ impl Translator<'_> {
         ty: TypeId,
         body: TreeId,
         destination: &mut Destination,
-    ) -> Address {
+    ) -> Result<Address> {
         let address = self.here();
         let mut local = Local::from(Operand::register(payload));
         self.set_live(payload + 1);
@@ -167,14 +170,14 @@ impl Translator<'_> {
             local.parts = Some(payload + 1);
             self.set_live(payload + 3);
         }
-        self.with_local(local, |this| this.finish(body, destination));
-        address
+        self.with_local(local, |this| this.finish(body, destination))?;
+        Ok(address)
     }
 
     /// Whether `otherwise` stands for a bare constructor whose weight can matter.
     fn leaves_a_weight(&self, case: &Case, sum: Sum) -> bool {
-        let types = &self.module.types;
-        let is_left = |side: Side| types.is_bare(sum, side) && case.arm(side).is_none();
-        !self.module.domain.is_unit() && (0..types.side_count(sum)).any(is_left)
+        let Sum::Data(data) = sum else { return false };
+        let named = case.arms.iter().filter(|&&(side, _)| self.module.types.is_bare(sum, side));
+        !self.module.domain.is_unit() && named.count() < self.bare_sides[data]
     }
 }

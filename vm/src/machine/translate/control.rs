@@ -4,25 +4,26 @@ use std::array;
 
 use lp_runtime::bytecode::FunctionId;
 use lp_runtime::bytecode::tree::TreeId;
+use lp_runtime::diagnostic::Result;
 
 use super::Translator;
 use crate::machine::code::{APPLY_OPERANDS, Address, CALL_OPERANDS, Operand, Operation, Register};
 
 impl Translator<'_> {
-    pub(super) fn iterate(&mut self, count: u64, start: TreeId, body: TreeId) -> Operand {
+    pub(super) fn iterate(&mut self, count: u64, start: TreeId, body: TreeId) -> Result<Operand> {
         let counter = self.live;
-        let start = self.value(start);
+        let start = self.value(start)?;
         if count == 0 {
-            return start;
+            return Ok(start);
         }
         self.emit(counter, Operation::EnterLoop { start, count });
         let first = self.here();
         let local = Operand::register(counter + 1);
         self.set_live(counter + 2);
-        let state = self.with_local(local, |translator| translator.value(body));
+        let state = self.with_local(local, |translator| translator.value(body))?;
         self.emit(counter, Operation::Repeat { state, body: first, count });
         self.set_live(counter + 2);
-        local
+        Ok(local)
     }
 
     pub(super) fn call(
@@ -30,9 +31,9 @@ impl Translator<'_> {
         function: FunctionId,
         arguments: &[TreeId],
         is_tail: bool,
-    ) -> Operand {
+    ) -> Result<Operand> {
         let floor = self.live;
-        let operands = self.values(arguments);
+        let operands = self.values(arguments)?;
         let operation = if operands.len() <= CALL_OPERANDS {
             let (count, arguments) = inline(&operands);
             Operation::Call { entry: Address::UNKNOWN, is_tail, count, arguments }
@@ -44,7 +45,7 @@ impl Translator<'_> {
             }
         };
         self.refer_to(Some(function));
-        self.produce(floor, operation)
+        Ok(self.produce(floor, operation))
     }
 
     pub(super) fn apply(
@@ -52,15 +53,15 @@ impl Translator<'_> {
         function: TreeId,
         arguments: &[TreeId],
         is_tail: bool,
-    ) -> Operand {
+    ) -> Result<Operand> {
         let floor = self.live;
-        let mut result = self.value(function);
+        let mut result = self.value(function)?;
         let mut groups = arguments.chunks(APPLY_OPERANDS).peekable();
         while let Some(group) = groups.next() {
-            let operands = self.values(group);
+            let operands = self.values(group)?;
             result = self.apply_to(result, &operands, floor, is_tail && groups.peek().is_none());
         }
-        result
+        Ok(result)
     }
 
     pub(super) fn apply_to(

@@ -3,14 +3,15 @@
 use cranelift_entity::EntityRef;
 use lp_runtime::bytecode::tree::{Tree, TreeId};
 use lp_runtime::bytecode::{FunctionId, Module};
+use lp_runtime::diagnostic::Result;
 use lp_runtime::heap::Layout;
 use lp_runtime::scalar::Scalar;
 use lp_runtime::types::{Side, TypeId};
 
-use super::Translator;
-use crate::machine::code::{Address, Instruction, List, Operand, Operation, Register, Weighted};
+use super::{Site, Translator};
+use crate::machine::code::{Address, List, Operand, Operation, Register, WeightedOperand};
 
-/// Constants are built whether or not the run needs them, so each must be cheap.
+/// A constant is built with no pause for the collector, so each must be cheap.
 pub(super) const LARGEST_CONSTANT: usize = 256;
 
 /// What a scalar counts for beyond one node, since arithmetic on large ones is slow.
@@ -19,7 +20,7 @@ pub(super) fn extra_size(module: &Module, scalar: &Scalar) -> usize {
 }
 
 impl Translator<'_> {
-    pub(super) fn par(&mut self, left: TreeId, right: TreeId) -> Operand {
+    pub(super) fn par(&mut self, left: TreeId, right: TreeId) -> Result<Operand> {
         if let (&Tree::Inject(pokeball, i, a), &Tree::Inject(_, j, b)) =
             (self.module.tree(left), self.module.tree(right))
             && i != j
@@ -28,60 +29,61 @@ impl Translator<'_> {
             return self.inject(pokeball, &if i < j { [(i, a), (j, b)] } else { [(j, b), (i, a)] });
         }
         let floor = self.live;
-        let (left, right) = (self.weighted(left), self.weighted(right));
+        let (left, right) = (self.weighted(left)?, self.weighted(right)?);
         let operands = [left.weight, left.value, right.weight, right.value];
-        self.build(floor, &operands, None, |live| Operation::Combine { live, left, right })
+        Ok(self.build(floor, &operands, None, |live| Operation::Combine { live, left, right }))
     }
 
-    pub(super) fn scale(&mut self, id: TreeId) -> Operand {
+    pub(super) fn scale(&mut self, id: TreeId) -> Result<Operand> {
         let floor = self.live;
-        let scaled = self.weighted(id);
-        if scaled.weight == Operand::ABSENT {
+        let scaled = self.weighted(id)?;
+        Ok(if scaled.weight == Operand::ABSENT {
             scaled.value
         } else {
             self.apply_weight(floor, scaled)
-        }
+        })
     }
 
     /// The value of a tree, with an outermost `•` left for the next instruction to fuse.
-    pub(super) fn weighted(&mut self, id: TreeId) -> Weighted {
+    pub(super) fn weighted(&mut self, id: TreeId) -> Result<WeightedOperand> {
         let Tree::Scale(weight, value) = *self.module.tree(id) else {
-            return Weighted::plain(self.value(id));
+            return self.value(id).map(WeightedOperand::plain);
         };
         let floor = self.live;
-        let scaled = Weighted { weight: self.value(weight), value: self.value(value) };
-        match self.constant_size(&[scaled.weight, scaled.value]) {
-            Some(_) => Weighted::plain(self.apply_weight(floor, scaled)),
+        let scaled = WeightedOperand { weight: self.value(weight)?, value: self.value(value)? };
+        Ok(match self.constant_size(&[scaled.weight, scaled.value]) {
+            Some(_) => WeightedOperand::plain(self.apply_weight(floor, scaled)),
             None => scaled,
-        }
+        })
     }
 
-    fn apply_weight(&mut self, floor: Register, scaled: Weighted) -> Operand {
+    fn apply_weight(&mut self, floor: Register, scaled: WeightedOperand) -> Operand {
         let operands = [scaled.weight, scaled.value];
         self.build(floor, &operands, None, |live| Operation::Scale { live, scaled })
     }
 
-    pub(super) fn pair(&mut self, first: TreeId, second: TreeId) -> Operand {
+    pub(super) fn pair(&mut self, first: TreeId, second: TreeId) -> Result<Operand> {
         let floor = self.live;
-        let (first, second) = (self.value(first), self.value(second));
-        self.build(floor, &[first, second], None, |_| Operation::Pair { first, second })
+        let (first, second) = (self.value(first)?, self.value(second)?);
+        Ok(self.build(floor, &[first, second], None, |_| Operation::Pair { first, second }))
     }
 
-    pub(super) fn project(&mut self, pair: TreeId, index: u32) -> Operand {
+    pub(super) fn project(&mut self, pair: TreeId, index: u32) -> Result<Operand> {
         if let Tree::Local(local) = *self.module.tree(pair)
             && let Some(parts) = self.locals[local.index()].parts
         {
-            return Operand::register(parts + index);
+            return Ok(Operand::register(parts + index));
         }
         let floor = self.live;
-        let pair = self.value(pair);
-        self.build(floor, &[pair], None, |_| Operation::Project { pair, index })
+        let pair = self.value(pair)?;
+        Ok(self.build(floor, &[pair], None, |_| Operation::Project { pair, index }))
     }
 
-    pub(super) fn inject(&mut self, pokeball: TypeId, parts: &[(Side, TreeId)]) -> Operand {
+    pub(super) fn inject(&mut self, pokeball: TypeId, parts: &[(Side, TreeId)]) -> Result<Operand> {
         let floor = self.live;
-        let parts: Vec<_> = parts.iter().map(|&(side, tree)| (side, self.value(tree))).collect();
-        self.inject_operands(floor, pokeball, &parts)
+        let parts = parts.iter().map(|&(side, tree)| Ok((side, self.value(tree)?)));
+        let parts = parts.collect::<Result<Vec<_>>>()?;
+        Ok(self.inject_operands(floor, pokeball, &parts))
     }
 
     pub(super) fn inject_operands(
@@ -99,14 +101,11 @@ impl Translator<'_> {
         self.build(floor, &payloads, None, |_| Operation::Inject { layout, count, sides, payloads })
     }
 
-    pub(super) fn closure(&mut self, function: FunctionId, captured: &[TreeId]) -> Operand {
+    pub(super) fn closure(&mut self, function: FunctionId, captured: &[TreeId]) -> Result<Operand> {
         let floor = self.live;
-        let operands = self.values(captured);
-        let captured = self.list(&operands);
-        self.build(floor, &operands, Some(function), |_| Operation::Closure {
-            entry: Address::UNKNOWN,
-            captured,
-        })
+        let operands = self.values(captured)?;
+        let (entry, captured) = (Address::UNKNOWN, self.list(&operands));
+        Ok(self.build(floor, &operands, Some(function), |_| Operation::Closure { entry, captured }))
     }
 
     pub(super) fn list(&mut self, operands: &[Operand]) -> List {
@@ -115,7 +114,7 @@ impl Translator<'_> {
         list
     }
 
-    /// Emits an operation here or, if its operands are small constants, in the prelude.
+    /// Emits an operation here or, if its operands are small constants, makes it a constant.
     fn build(
         &mut self,
         floor: Register,
@@ -129,8 +128,8 @@ impl Translator<'_> {
         };
         let index = self.constant_sizes.len();
         self.constant_sizes.push(size);
-        let to = index as Register;
-        self.prelude.push((Instruction { to, operation: operation(to) }, function));
+        self.code.recipes.push(Some(operation(0)));
+        self.references.extend(function.map(|function| (Site::Recipe(index), function)));
         Operand::constant(index)
     }
 

@@ -2,6 +2,7 @@
 
 use cranelift_entity::EntityRef;
 use lp_runtime::bytecode::tree::{Case, Tree, TreeId};
+use lp_runtime::diagnostic::Result;
 use lp_runtime::types::{Side, TypeId};
 
 use super::Translator;
@@ -21,7 +22,17 @@ struct Row {
 
 impl Translator<'_> {
     /// Emits the case as one instruction, if it is on an enumeration and every arm is a row.
-    pub(super) fn matrix(&mut self, case: &Case) -> Option<Operand> {
+    pub(super) fn matrix(&mut self, case: &Case) -> Result<Option<Operand>> {
+        let Some(rows) = self.rows(case) else { return Ok(None) };
+        let floor = self.live;
+        let weights = self.value(case.scrutinee)?;
+        let weighed = rows.iter().rfold(0, |mask, row| mask << 1 | u32::from(row.is_weighed));
+        let operands = rows.iter().map(|row| self.row_operand(row)).collect::<Result<Vec<_>>>()?;
+        let (live, rows) = (self.live, self.list(&operands));
+        Ok(Some(self.produce(floor, Operation::Mix { live, weights, rows, weighed })))
+    }
+
+    fn rows(&mut self, case: &Case) -> Option<Vec<Row>> {
         let types = &self.module.types;
         let sum = types.sum(case.pokeball)?;
         if !self.layouts.is_small_enumeration(case.pokeball) {
@@ -38,14 +49,7 @@ impl Translator<'_> {
                 })
             }
         };
-        let rows = (0..types.side_count(sum)).map(row).collect::<Option<Vec<_>>>()?;
-
-        let floor = self.live;
-        let weights = self.value(case.scrutinee);
-        let weighed = rows.iter().rfold(0, |mask, row| mask << 1 | u32::from(row.is_weighed));
-        let operands: Vec<_> = rows.iter().map(|row| self.row_operand(row)).collect();
-        let (live, rows) = (self.live, self.list(&operands));
-        Some(self.produce(floor, Operation::Mix { live, weights, rows, weighed }))
+        (0..types.side_count(sum)).map(row).collect()
     }
 
     /// By scale-inl and scale-inr, a weight inside injections may as well stand outside them.
@@ -72,11 +76,11 @@ impl Translator<'_> {
         Some(Row { is_weighed: true, injections, value })
     }
 
-    fn row_operand(&mut self, row: &Row) -> Operand {
-        let value = row.value.map_or(Operand::NEUTRAL, |value| self.value(value));
-        row.injections.iter().rfold(value, |payload, &(pokeball, side)| {
+    fn row_operand(&mut self, row: &Row) -> Result<Operand> {
+        let value = row.value.map_or(Ok(Operand::NEUTRAL), |value| self.value(value))?;
+        Ok(row.injections.iter().rfold(value, |payload, &(pokeball, side)| {
             self.inject_operands(self.live, pokeball, &[(side, payload)])
-        })
+        }))
     }
 
     /// Whether this is the local that an arm of the case binds.

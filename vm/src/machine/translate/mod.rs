@@ -1,7 +1,7 @@
 //! From verified trees to register code.
 //!
 //! A local or a scalar costs no instruction, neighbouring instructions fuse, and small values
-//! made of constants alone are built once, before `main` starts.
+//! made of constants alone are built once, when an instruction first needs them.
 
 mod cases;
 mod control;
@@ -9,20 +9,26 @@ mod data;
 mod matrix;
 
 use cranelift_entity::{EntityRef, PrimaryMap};
+use lp_runtime::budget::Account;
 use lp_runtime::bytecode::tree::{Tree, TreeId};
 use lp_runtime::bytecode::{FunctionId, Verified};
-use lp_runtime::diagnostic::{Diagnostic, Result};
+use lp_runtime::diagnostic::{Diagnostic, Limit, Result};
 use lp_runtime::heap::{Header, Layouts};
-use lp_runtime::stack::deeper;
+use lp_runtime::types::DataId;
 
-use super::code::{Address, Code, Instruction, Join, Operand, Operation, Register, Weighted};
+use super::code::{
+    Address, Code, Instruction, Join, Operand, Operation, Register, WeightedOperand,
+};
 
 const FIRST_SCALAR: usize = 2;
+/// An instruction, before and after it has its handler, and its share of the tables.
+const BYTES_PER_TREE: usize = 96;
 
 pub(super) fn translate(
     module: &Verified,
     arguments: usize,
     layouts: &mut Layouts,
+    account: &Account,
 ) -> Result<Code> {
     let first_argument = FIRST_SCALAR + module.constants.len();
     let first_global = first_argument + arguments;
@@ -33,8 +39,14 @@ pub(super) fn translate(
     let mut translator = Translator {
         module,
         layouts,
-        code: Code::default(),
-        prelude: Vec::new(),
+        account,
+        code: Code { recipes: vec![None; constant_sizes.len()], ..Code::default() },
+        bare_sides: module
+            .types
+            .data
+            .values()
+            .map(|data| data.constructors.iter().filter(|it| it.payload.is_none()).count())
+            .collect(),
         constant_sizes,
         first_global,
         references: Vec::new(),
@@ -42,24 +54,28 @@ pub(super) fn translate(
         live: 0,
     };
     translator.built_in_functions();
-    let entries: PrimaryMap<FunctionId, _> =
-        module.functions.keys().map(|function| translator.function(function)).collect();
+    let entries: PrimaryMap<FunctionId, _> = module
+        .functions
+        .keys()
+        .map(|function| translator.function(function))
+        .collect::<Result<_>>()?;
     translator.start((first_argument..first_global).map(Operand::constant));
 
     let Translator { mut code, references, .. } = translator;
-    for (at, function) in references {
-        if let Operation::Closure { entry, .. }
-        | Operation::Global { entry, .. }
-        | Operation::Call { entry, .. }
-        | Operation::LongCall { entry, .. } = &mut code.instructions[at.index()].operation
-        {
-            *entry = entries[function];
-        }
+    for (site, function) in references {
+        let operation = match site {
+            Site::Instruction(at) => Some(&mut code.instructions[at.index()].operation),
+            Site::Recipe(constant) => code.recipes[constant].as_mut(),
+        };
+        *operation.and_then(Operation::entry_mut).expect("it names a function") = entries[function];
     }
     if code.largest_frame > Header::MAX_LENGTH
         || code.instructions.len() > u32::MAX as usize / Address::STRIDE
     {
-        return Err(Diagnostic::limit("the program is too large for the machine to load"));
+        return Err(Diagnostic::limit(
+            Limit::Fixed,
+            "the program is too large for the machine to load",
+        ));
     }
     Ok(code)
 }
@@ -68,16 +84,22 @@ struct Translator<'a> {
     module: &'a Verified,
     layouts: &'a mut Layouts,
     code: Code,
-    /// The instructions that build constants, each with the function that it names.
-    prelude: Vec<(Instruction, Option<FunctionId>)>,
+    account: &'a Account,
+    /// How many bare constructors each data type has.
+    bare_sides: PrimaryMap<DataId, usize>,
     /// A bound on the size of each constant, as a tree.
     constant_sizes: Vec<usize>,
     first_global: usize,
-    /// Instructions that wait for the address of a function.
-    references: Vec<(Address, FunctionId)>,
+    /// Operations that wait for the address of a function.
+    references: Vec<(Site, FunctionId)>,
     locals: Vec<Local>,
     /// How many registers are in use.
     live: Register,
+}
+
+enum Site {
+    Instruction(Address),
+    Recipe(usize),
 }
 
 #[derive(Clone, Copy)]
@@ -99,27 +121,27 @@ impl Translator<'_> {
         let [first, second, argument] = [0, 1, 2].map(Operand::register);
 
         self.code.built_ins.par = self.entry(3).0;
-        let left = Weighted::plain(self.apply_to(first, &[argument], self.live, false));
-        let right = Weighted::plain(self.apply_to(second, &[argument], self.live, false));
+        let left = WeightedOperand::plain(self.apply_to(first, &[argument], self.live, false));
+        let right = WeightedOperand::plain(self.apply_to(second, &[argument], self.live, false));
         let sum = self.produce(3, Operation::Combine { live: self.live, left, right });
-        self.emit_return(Weighted::plain(sum));
+        self.emit_return(WeightedOperand::plain(sum));
 
         self.code.built_ins.scale = self.entry(3).0;
         let value = self.apply_to(second, &[argument], self.live, false);
-        self.emit_return(Weighted { weight: first, value });
+        self.emit_return(WeightedOperand { weight: first, value });
     }
 
-    fn function(&mut self, id: FunctionId) -> Address {
+    fn function(&mut self, id: FunctionId) -> Result<Address> {
         let arity = self.module.functions[id].parameters.len() as u32;
         let entry = self.entry(arity);
         if arity == 0 {
-            let value = self.value(self.module.body(id));
+            let value = self.value(self.module.body(id))?;
             self.emit(0, Operation::Remember { value, constant: self.global_constant(id) });
-            self.emit_return(Weighted::plain(value));
+            self.emit_return(WeightedOperand::plain(value));
         } else {
-            self.finish(self.module.body(id), &mut cases::Destination::Return);
+            self.finish(self.module.body(id), &mut cases::Destination::Return)?;
         }
-        entry
+        Ok(entry)
     }
 
     fn entry(&mut self, arity: u32) -> Address {
@@ -128,31 +150,25 @@ impl Translator<'_> {
         self.emit(0, Operation::Entry { arity })
     }
 
-    /// The outermost frame, whose registers are the constants.
+    /// The outermost frame, which calls `main`.
     fn start(&mut self, arguments: impl Iterator<Item = Operand>) {
         self.code.start = self.here();
-        for (instruction, function) in std::mem::take(&mut self.prelude) {
-            self.refer_to(function);
-            self.code.instructions.push(instruction);
-        }
-        self.code.constant_count = self.constant_sizes.len();
-        let (floor, largest_frame) =
-            (self.code.constant_count as Register, self.code.largest_frame);
+        let floor = 0;
         let mut result = self.global(FunctionId::MAIN, floor);
         for argument in arguments {
             result = self.apply_to(result, &[argument], floor, false);
         }
         self.emit(0, Operation::Halt { result });
-        self.code.largest_frame = largest_frame;
     }
 
     /// Emits the code of a tree, and tells where its value then is.
-    fn value(&mut self, id: TreeId) -> Operand {
+    fn value(&mut self, id: TreeId) -> Result<Operand> {
         let (module, floor) = (self.module, self.live);
-        deeper(|| match *module.tree(id) {
-            Tree::Star(constant) => Operand::constant(FIRST_SCALAR + constant.index()),
-            Tree::Local(local) => self.locals[local.index()].operand,
-            Tree::Global(function) => self.global(function, floor),
+        self.account.keep(BYTES_PER_TREE)?;
+        self.account.deeper()?.run(|| match *module.tree(id) {
+            Tree::Star(constant) => Ok(Operand::constant(FIRST_SCALAR + constant.index())),
+            Tree::Local(local) => Ok(self.locals[local.index()].operand),
+            Tree::Global(function) => Ok(self.global(function, floor)),
             Tree::Par(left, right) => self.par(left, right),
             Tree::Scale(..) => self.scale(id),
             // No run gets past a proof of ⊥, and none is a constant, so nothing reads the result.
@@ -165,15 +181,15 @@ impl Translator<'_> {
             Tree::Call(function, ref arguments) => self.call(function, arguments, false),
             Tree::Apply(function, ref arguments) => self.apply(function, arguments, false),
             Tree::Let { bound, body } => {
-                let bound = self.value(bound);
+                let bound = self.value(bound)?;
                 self.with_local(bound, |translator| translator.value(body))
             }
             Tree::Iterate { count, start, body } => self.iterate(count, start, body),
-            Tree::Case(ref case) => self.matrix(case).unwrap_or_else(|| self.join_arms(case)),
+            Tree::Case(ref case) => self.matrix(case)?.map_or_else(|| self.join_arms(case), Ok),
         })
     }
 
-    fn values(&mut self, trees: &[TreeId]) -> Vec<Operand> {
+    fn values(&mut self, trees: &[TreeId]) -> Result<Vec<Operand>> {
         trees.iter().map(|&tree| self.value(tree)).collect()
     }
 
@@ -198,7 +214,7 @@ impl Translator<'_> {
 
     /// Has the next instruction's `entry` filled in later.
     fn refer_to(&mut self, function: Option<FunctionId>) {
-        self.references.extend(function.map(|function| (self.here(), function)));
+        self.references.extend(function.map(|function| (Site::Instruction(self.here()), function)));
     }
 
     /// Emits an instruction whose result replaces the registers from `floor` up.
@@ -208,7 +224,7 @@ impl Translator<'_> {
         Operand::register(floor)
     }
 
-    fn emit_return(&mut self, result: Weighted) -> Address {
+    fn emit_return(&mut self, result: WeightedOperand) -> Address {
         self.emit(0, Operation::Finish { live: self.live, result, join: Join::RETURN })
     }
 

@@ -3,16 +3,22 @@
 mod tree;
 
 use std::fmt::{self, Formatter};
+use std::sync::Arc;
 
 use self::tree::{Operation, Tree};
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, DiagnosticKind, Limit, Result};
 use crate::limits;
 use crate::scalar::expression::{self, Meaning, Operator};
-use crate::scalar::{Arithmetic, Cell};
+use crate::scalar::{Arithmetic, Cell, Sealed};
 use crate::syntax::{self, Cursor, quoted};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Free;
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Free {
+    /// Each node that a sum or a product makes holds a clone, so this counts those that live.
+    census: Arc<()>,
+}
+
+impl Sealed for Free {}
 
 impl Arithmetic for Free {
     type Element = Tree;
@@ -26,11 +32,11 @@ impl Arithmetic for Free {
     }
 
     fn add(&self, a: &Tree, b: &Tree) -> Tree {
-        Tree::branch(Operation::Sum, a.clone(), b.clone())
+        Tree::counted_branch(Operation::Sum, a.clone(), b.clone(), &self.census)
     }
 
     fn multiply(&self, a: &Tree, b: &Tree) -> Tree {
-        Tree::branch(Operation::Product, a.clone(), b.clone())
+        Tree::counted_branch(Operation::Product, a.clone(), b.clone(), &self.census)
     }
 
     fn pack(&self, _: &Tree) -> Option<Cell> {
@@ -45,16 +51,20 @@ impl Arithmetic for Free {
         Tree::NODE_BYTES
     }
 
+    fn for_one_run(&self) -> Self {
+        Self::default()
+    }
+
     fn shared_bytes(&self) -> usize {
-        Tree::live_nodes() * Tree::NODE_BYTES
+        Arc::strong_count(&self.census) * Tree::NODE_BYTES
     }
 
     fn read_parameters(_: &mut Cursor) -> Result<Self> {
-        Ok(Self)
+        Ok(Self::default())
     }
 
     fn literal(&self, text: &str) -> Result<Tree> {
-        expression::evaluate::<Self>(text)
+        expression::evaluate(self, text)
     }
 
     fn write(&self, tree: &Tree, out: &mut Formatter) -> fmt::Result {
@@ -70,9 +80,10 @@ impl Arithmetic for Free {
             return Ok(());
         }
         let limit = limits::PRINTED_ATOMS;
-        Err(Diagnostic::limit(format!(
-            "a scalar of `free` passes the limit of {limit} printed atoms"
-        )))
+        Err(Diagnostic::limit(
+            Limit::Fixed,
+            format!("a scalar of `free` passes the limit of {limit} printed atoms"),
+        ))
     }
 
     fn encode(&self, tree: &Tree, out: &mut Vec<u8>) {
@@ -93,23 +104,23 @@ impl Meaning for Free {
         syntax::numeral_length(text)
     }
 
-    fn numeral(text: &str) -> Result<Tree> {
+    fn numeral(&self, text: &str) -> Result<Tree> {
         Ok(Tree::atom(&text.replace('−', "-")))
     }
 
-    fn name(name: &str) -> Result<Tree> {
+    fn name(&self, name: &str) -> Result<Tree> {
         Ok(Tree::atom(&syntax::normal_name(name)))
     }
 
-    fn call(function: &str, _: Tree) -> Result<Tree> {
+    fn call(&self, function: &str, _: Tree) -> Result<Tree> {
         Err(no_such(&format!("function {}", quoted(function))))
     }
 
-    fn negate(_: Tree) -> Result<Tree> {
+    fn negate(&self, _: Tree) -> Result<Tree> {
         Err(no_such("negation"))
     }
 
-    fn combine(operator: Operator, left: Tree, right: Tree) -> Result<Tree> {
+    fn combine(&self, operator: Operator, left: Tree, right: Tree) -> Result<Tree> {
         match operator {
             Operator::Add => Ok(Tree::branch(Operation::Sum, left, right)),
             Operator::Multiply => Ok(Tree::branch(Operation::Product, left, right)),
@@ -121,6 +132,6 @@ impl Meaning for Free {
 }
 
 fn no_such(operation: &str) -> Diagnostic {
-    Diagnostic::fault(format!("the domain `free` has no {operation}"))
+    Diagnostic::error(DiagnosticKind::Scalar, format!("the domain `free` has no {operation}"))
         .with_note("its scalars are made of numerals, names, `+` and `*`")
 }

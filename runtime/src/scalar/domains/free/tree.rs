@@ -1,7 +1,6 @@
 //! Shared expression trees. One may be millions of levels deep, or exponentially larger written
 //! out than in memory, so nothing here recurses, and only printing visits a node twice.
 
-use std::cell::Cell;
 use std::fmt::{self, Debug, Display};
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::Arc;
@@ -18,6 +17,7 @@ struct Node {
     hash: u64,
     atom_count: u64,
     shape: Shape,
+    _census: Option<Arc<()>>,
 }
 
 #[derive(Hash)]
@@ -35,30 +35,38 @@ pub(super) enum Operation {
 
 const ATOM_TAG: u8 = 0;
 
-thread_local! {
-    static LIVE_NODES: Cell<usize> = const { Cell::new(0) };
-}
-
 impl Tree {
     pub(super) const NODE_BYTES: usize = size_of::<Node>() + 2 * size_of::<usize>();
 
     pub(super) fn atom(text: &str) -> Self {
-        Self::new(1, Shape::Atom(text.into()))
+        Self::new(Shape::Atom(text.into()), None)
     }
 
     pub(super) fn branch(operation: Operation, left: Self, right: Self) -> Self {
-        let atom_count = left.atom_count().saturating_add(right.atom_count());
-        Self::new(atom_count, Shape::Branch(operation, left, right))
+        Self::new(Shape::Branch(operation, left, right), None)
     }
 
-    fn new(atom_count: u64, shape: Shape) -> Self {
-        LIVE_NODES.set(LIVE_NODES.get() + 1);
-        Self(Arc::new(Node { hash: FxBuildHasher.hash_one(&shape), atom_count, shape }))
+    /// A branch that holds a clone of `census` for as long as it lives.
+    pub(super) fn counted_branch(
+        operation: Operation,
+        left: Self,
+        right: Self,
+        census: &Arc<()>,
+    ) -> Self {
+        Self::new(Shape::Branch(operation, left, right), Some(Arc::clone(census)))
     }
 
-    /// The nodes that this thread has made, less those that it has dropped.
-    pub(super) fn live_nodes() -> usize {
-        LIVE_NODES.get()
+    fn new(shape: Shape, census: Option<Arc<()>>) -> Self {
+        let atom_count = match &shape {
+            Shape::Atom(_) => 1,
+            Shape::Branch(_, left, right) => left.atom_count().saturating_add(right.atom_count()),
+        };
+        Self(Arc::new(Node {
+            hash: FxBuildHasher.hash_one(&shape),
+            atom_count,
+            shape,
+            _census: census,
+        }))
     }
 
     /// How many atoms the tree has when written out, or `u64::MAX` if more.
@@ -158,7 +166,6 @@ impl Hash for Tree {
 
 impl Drop for Node {
     fn drop(&mut self) {
-        LIVE_NODES.set(LIVE_NODES.get().saturating_sub(1));
         let mut orphans = Vec::new();
         self.release_parts(&mut orphans);
         while let Some(mut orphan) = orphans.pop() {

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use crate::diagnostic::Result;
 use crate::scalar::expression::unbracketed;
 use crate::scalar::number::outside;
-use crate::scalar::{Arithmetic, Cell, encoding};
+use crate::scalar::{Arithmetic, Cell, Sealed, encoding};
 use crate::syntax::{self, Cursor};
 
 /// An element is its position among the names.
@@ -54,6 +54,8 @@ impl Table {
         row as usize * self.elements.names.len() + column as usize
     }
 }
+
+impl Sealed for Table {}
 
 impl Arithmetic for Table {
     type Element = u32;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Elements, Table, spelling};
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use crate::syntax::{self, Cursor, quoted};
 
 const FORM: &str =
@@ -48,7 +48,9 @@ fn elements(cursor: &mut Cursor) -> Result<Elements> {
         }
         if elements.positions.insert(spelling(word), elements.names.len() as u32).is_some() {
             let message = format!("the element {} is listed twice", quoted(word));
-            return Err(Diagnostic::fault(message).at(cursor.here()).with_hint(FORM));
+            return Err(Diagnostic::error(DiagnosticKind::Domain, message)
+                .at(cursor.here())
+                .with_hint(FORM));
         }
         elements.names.push(spelling(cursor.take(word.len())));
     }

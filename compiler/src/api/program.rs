@@ -1,0 +1,131 @@
+//! A whole program, and what can be asked in its scope.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use lp_runtime::api::Type;
+use lp_runtime::budget::Budget;
+use lp_runtime::diagnostic::{Diagnostic, Diagnostics, Result};
+use lp_runtime::scalar::Domain;
+use lp_runtime::source::{Place, Source};
+use lp_runtime::types::Notation;
+
+use super::Frozen;
+use super::term::Term;
+use crate::equiv::{Question, Verdict};
+use crate::front::{CheckedProgram, Options};
+use crate::model::{OperationTables, operation_tables};
+
+/// A source and all that it imports, free of errors. Clones are cheap, and threads may share one.
+#[derive(Clone)]
+pub struct Program(pub(super) Arc<Frozen>);
+
+/// What can be told of a source, whatever errors it has.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Analysis {
+    /// Each definition that checks, and uses none that does not.
+    pub definitions: Vec<Definition>,
+    /// The errors, in the order of the source.
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+/// A `def`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Definition {
+    /// Its name.
+    pub name: String,
+    /// Its most general type.
+    pub ty: Type,
+    /// Where the name is declared.
+    pub place: Place,
+}
+
+impl Program {
+    /// Checks a source. An empty one gives a scope for lone terms.
+    pub fn check(source: &Source, options: &Options, budget: &Budget) -> Result<Self, Diagnostics> {
+        CheckedProgram::load(source, options, budget).map(Self::new)
+    }
+
+    /// Checks a source, and gives the types of what is right beside the errors of what is not.
+    pub fn analyse(source: &Source, options: &Options, budget: &Budget) -> Analysis {
+        let (checked, diagnostics) = CheckedProgram::analyse(source, options, budget);
+        Analysis { definitions: Self::new(checked).definitions().collect(), diagnostics }
+    }
+
+    pub(super) fn new(checked: CheckedProgram) -> Self {
+        Self(Frozen::new(checked))
+    }
+
+    /// The domain of its weights.
+    pub fn domain(&self) -> &Domain {
+        &self.0.checked.program.domain
+    }
+
+    /// The definitions of the source itself, in order, without those that it imports.
+    pub fn definitions(&self) -> impl Iterator<Item = Definition> {
+        self.0.checked.listed_definitions().map(|(name, body, place)| Definition {
+            name: name.to_owned(),
+            ty: self.0.type_of(body),
+            place: place.clone(),
+        })
+    }
+
+    /// The definitions, constructors and types in scope, sorted.
+    pub fn names(&self) -> Vec<&str> {
+        self.0.checked.names()
+    }
+
+    /// The files that it imports, as the loader identified them.
+    pub fn imports(&self) -> impl Iterator<Item = &Path> {
+        self.0.checked.imported_files()
+    }
+
+    /// The body of `main`.
+    pub fn main(&self) -> Result<Term> {
+        Ok(Term { id: self.0.checked.main()?, program: Arc::clone(&self.0) })
+    }
+
+    /// Checks a term in the program's scope.
+    pub fn term(&self, source: &Source, budget: &Budget) -> Result<Term> {
+        let mut checked = self.copy(budget)?;
+        Ok(Term { id: checked.add_term(source.clone(), budget)?, program: Frozen::new(checked) })
+    }
+
+    /// Decides whether any context tells two terms of one type apart. Each stage of that has
+    /// `steps` steps, and a limit that is reached makes the verdict unknown.
+    pub fn compare(
+        &self,
+        terms: [Source; 2],
+        notation: Notation,
+        steps: u64,
+        budget: &Budget,
+    ) -> Result<Verdict, Diagnostics> {
+        Ok(Question::new(self.copy(budget)?, terms, notation, steps, budget)?.decide()?)
+    }
+
+    /// Lists the elements of a type in a finite domain, with the tables of `||` and `*`.
+    pub fn model(
+        &self,
+        ty: &Source,
+        notation: Notation,
+        max_elements: u64,
+        budget: &Budget,
+    ) -> Result<OperationTables> {
+        let mut checked = self.copy(budget)?;
+        let ty = checked.add_type(ty.clone(), budget)?;
+        operation_tables(&mut checked.program, ty, notation, max_elements, budget)
+    }
+
+    pub(super) fn copy(&self, budget: &Budget) -> Result<CheckedProgram> {
+        budget.reserve(self.0.checked.program.bytes()).map(|()| self.0.checked.clone())
+    }
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_struct("Program").field("domain", &self.domain().name()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,91 @@
+//! The commands `build` and `run`.
+
+use std::io::{self, IsTerminal};
+use std::path::PathBuf;
+
+use clap::error::ErrorKind;
+use lpc::{Diagnostic, DiagnosticKind, Diagnostics, Optimisation};
+use lpvm::cli::as_typed;
+
+use crate::input::Input;
+use crate::write;
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  lpc build model.lp                              write model.lpb
+  lpc build model.lp --scalars real -o fast.lpb   the same program in another domain")]
+pub(super) struct Build {
+    #[command(flatten)]
+    compilation: Compilation,
+    /// Write to this file, or - for standard output [default: FILE with .lpb]
+    #[arg(short, long, value_name = "OUT", value_parser = as_typed::<PathBuf>())]
+    output: Option<PathBuf>,
+}
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  lpc run model.lp
+  lpc run model.lp '0.3 * Sun || 0.7 * Rain' @observations.txt
+  lpc run model.lp -e 'tomorrow Sun' --probabilities --format table")]
+pub(super) struct Run {
+    #[command(flatten)]
+    compilation: Compilation,
+    #[command(flatten)]
+    run: lpvm::cli::Run,
+}
+
+#[derive(clap::Args)]
+struct Compilation {
+    #[command(flatten)]
+    input: Input,
+    /// -O0 turns off every optional optimisation; the results are the same
+    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1)]
+    #[arg(value_parser = clap::value_parser!(u8).range(0..=3))]
+    level: u8,
+}
+
+impl Build {
+    pub(super) fn run(self) -> Result<(), Diagnostics> {
+        let file = self.compilation.input.file.as_deref();
+        let named_file = file.filter(|&file| file != "-");
+        let Some(path) = self.output.or(named_file.map(|file| file.with_extension("lpb"))) else {
+            let message = "with no source file to name the output after, `-o OUT` is required\n";
+            clap::Error::raw(ErrorKind::MissingRequiredArgument, message).exit();
+        };
+        let budget = self.compilation.input.budget();
+        let program = self.compilation.input.program(&budget)?;
+        let bytes = program.main()?.compile(self.compilation.optimisation(), &budget)?.to_bytes();
+        if path.as_path() != "-" {
+            let root = file.map(|file| if file == "-" { "/dev/stdin".as_ref() } else { file });
+            write::refuse_source(&path, root.into_iter().chain(program.imports()))?;
+            write::write_whole(&path, &bytes)?;
+        } else if io::stdout().is_terminal() {
+            let error =
+                Diagnostic::error(DiagnosticKind::Io, "bytecode is not written to a terminal");
+            return Err(error.with_hint("redirect the output, or name a file after `-o`").into());
+        } else {
+            lpvm::cli::print(|out| Ok(out.write_all(&bytes)?))?;
+        }
+        Ok(())
+    }
+}
+
+impl Run {
+    pub(super) fn run(mut self) -> Result<(), Diagnostics> {
+        if let Some(first) = self.compilation.input.take_argument() {
+            self.run.arguments.prepend(first);
+        }
+        let input = &self.compilation.input;
+        let budget = input.budget();
+        let module = input.main(&budget)?.compile(self.compilation.optimisation(), &budget)?;
+        Ok(self.run.execute(&module, input.notation(), budget)?)
+    }
+}
+
+impl Compilation {
+    fn optimisation(&self) -> Optimisation {
+        if self.level == 0 { Optimisation::None } else { Optimisation::Full }
+    }
+}

@@ -1,0 +1,98 @@
+//! The command line of `lpc`.
+
+mod build;
+
+mod proofs;
+mod semantics;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use clap_complete::Shell;
+use lpc::{DiagnosticKind, Diagnostics, Limit};
+use lpvm::cli::print;
+
+use crate::input::Input;
+
+const EXAMPLES: &str = "\
+Examples:
+  lpc run model.lp                        run main and print its value
+  lpc run model.lp 'Sun || Rain'          apply main to an argument
+  lpc run --scalars nat -e '2 * inl(3)'   run a term, with no file
+  lpc check proof.lp                      print the type of each definition
+  lpc build model.lp                      write model.lpb, for lpvm
+  lpc trace -e '(\\x. x || x) inl(())'     show each step of a reduction
+  lpc equiv logic.lp 'not || not' not     compare two terms
+
+Exit codes: 0 done, 1 a fault in the program, an argument or a file, 2 a wrong command line,
+3 a limit reached; for equiv, 4 different and 5 undecided.";
+
+/// Compiles, runs and reasons about programs of the parallel and algebraic λ-calculi
+#[derive(Parser)]
+#[command(name = "lpc", version = lpvm::cli::version(), after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Compile a program, run it and print its value
+    Run(build::Run),
+    /// Compile a program to bytecode, for lpvm
+    Build(build::Build),
+    /// Print the type of each definition
+    #[command(
+        after_help = "Examples:\n  lpc check proof.lp\n  lpc check --unicode -e '\\<a, b>. <b, a>'"
+    )]
+    Check(Input),
+    #[command(flatten)]
+    Proofs(proofs::Command),
+    #[command(flatten)]
+    Semantics(semantics::Command),
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  source <(lpc completions bash)")]
+    Completions { shell: Shell },
+}
+
+pub(crate) fn main() -> ExitCode {
+    lpvm::cli::finish(lpvm::cli::parse::<Cli>().command.run(), flag_advice)
+}
+
+fn flag_advice(kind: &DiagnosticKind) -> Option<&'static str> {
+    Some(match kind {
+        DiagnosticKind::NoDomain | DiagnosticKind::InfiniteDomain => "`--scalars` chooses one",
+        DiagnosticKind::DomainConflict => "`--scalars` sets one for all files",
+        DiagnosticKind::NoMain => "`-e` gives a term in its place",
+        DiagnosticKind::FunctionArgument => "apply `main` to it with `-e`",
+        DiagnosticKind::Limit(Limit::Rows) => "`--max-rows N` raises the limit",
+        DiagnosticKind::Limit(Limit::Elements) => "`--max-elements N` raises the limit",
+        DiagnosticKind::Limit(Limit::ShownSteps) => "`--steps N` shows more",
+        DiagnosticKind::Limit(Limit::ShownWidth) => "`--width N` shows more",
+        _ => return lpvm::cli::flag_advice(kind),
+    })
+}
+
+fn check(input: &Input) -> Result<(), Diagnostics> {
+    let program = input.program(&input.budget())?;
+    Ok(print(|out| {
+        let mut definitions = program.definitions();
+        Ok(definitions
+            .try_for_each(|it| writeln!(out, "{} : {}", it.name, it.ty.text(input.notation())))?)
+    })?)
+}
+
+impl Command {
+    /// Gives the exit code.
+    fn run(self) -> Result<u8, Diagnostics> {
+        match self {
+            Self::Run(run) => run.run()?,
+            Self::Build(build) => build.run()?,
+            Self::Check(input) => check(&input)?,
+            Self::Proofs(command) => return command.run(),
+            Self::Semantics(command) => return command.run(),
+            Self::Completions { shell } => lpvm::cli::print_completions(shell, Cli::command())?,
+        }
+        Ok(0)
+    }
+}

@@ -1,0 +1,117 @@
+//! The arguments by which a command gets its program.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use lp_runtime::limits::SOURCE_BYTES;
+use lpc::{
+    Budget, Diagnostic, Diagnostics, Domain, FileSystem, Loader, Notation, Program, Source, Term,
+};
+use lpvm::cli::{MemoryFlag, as_typed, file_name, read_input};
+
+/// A program, and the term in it to work on.
+#[derive(clap::Args, Clone, Debug)]
+pub(crate) struct Input {
+    /// The source file, or - for standard input
+    #[arg(value_name = "FILE", required_unless_present = "term", value_parser = as_typed::<PathBuf>())]
+    pub(crate) file: Option<PathBuf>,
+
+    /// Use this term for `main`, in the scope of FILE if there is one
+    #[arg(short = 'e', long = "eval", value_name = "TERM", allow_hyphen_values = true)]
+    #[arg(value_parser = as_typed::<OsString>())]
+    term: Option<OsString>,
+
+    #[command(flatten)]
+    pub(crate) flags: Flags,
+}
+
+/// How a program is read and printed.
+#[derive(clap::Args, Clone, Debug)]
+pub(crate) struct Flags {
+    /// Use this domain whatever the files say, such as real, rational or 'mod 7'
+    #[arg(long, value_name = "DOMAIN", value_parser = domain)]
+    scalars: Option<Domain>,
+
+    /// Print in the paper's notation
+    #[arg(long)]
+    unicode: bool,
+
+    #[command(flatten)]
+    pub(crate) memory: MemoryFlag,
+}
+
+impl Input {
+    pub(crate) fn budget(&self) -> Budget {
+        self.flags.memory.budget()
+    }
+
+    pub(crate) fn program(&self, budget: &Budget) -> Result<Program, Diagnostics> {
+        let term = self.term.iter().map(|term| Source::new("<term>", term.to_string_lossy()));
+        let options = term.fold(self.flags.options(), lpc::Options::with_main);
+        Program::check(&source(self.file.as_deref(), budget)?, &options, budget)
+    }
+
+    /// The term of `-e`, or else the body of `main`.
+    pub(crate) fn main(&self, budget: &Budget) -> Result<Term, Diagnostics> {
+        Ok(self.program(budget)?.main()?)
+    }
+
+    /// For a command that takes `ARG`s: its first, if that was read as FILE. With `-e` a file is
+    /// optional, so the first word is an argument unless it is `-` or looks like a file's name.
+    pub(crate) fn take_argument(&mut self) -> Option<OsString> {
+        let is_file = |path: &Path| {
+            let extension = path.extension().unwrap_or_default().to_string_lossy();
+            let is_value = path.as_os_str().as_encoded_bytes().starts_with(b"@");
+            path == "-"
+                || path.is_absolute()
+                || path.is_file()
+                || (extension.starts_with("lp") && !is_value)
+        };
+        self.file.take_if(|file| self.term.is_some() && !is_file(file)).map(PathBuf::into_os_string)
+    }
+
+    pub(crate) fn notation(&self) -> Notation {
+        self.flags.notation()
+    }
+}
+
+impl Flags {
+    /// The program in a file, which needs no `main`, or an empty one.
+    pub(crate) fn program(
+        &self,
+        file: Option<&Path>,
+        budget: &Budget,
+    ) -> Result<Program, Diagnostics> {
+        Program::check(&source(file, budget)?, &self.options(), budget)
+    }
+
+    pub(crate) fn options(&self) -> lpc::Options {
+        lpc::Options::default().with_domain(self.scalars.clone()).with_loader(Arc::new(FileSystem))
+    }
+
+    pub(crate) fn notation(&self) -> Notation {
+        if self.unicode { Notation::Unicode } else { Notation::Ascii }
+    }
+}
+
+fn source(file: Option<&Path>, budget: &Budget) -> Result<Source, Diagnostic> {
+    let Some(file) = file else { return Ok(Source::new("", "")) };
+    let read = match file == "-" {
+        true => lpc::decode_program(file_name(file), &read_input(file, SOURCE_BYTES, budget)?),
+        false => FileSystem.read(file, budget),
+    };
+    read.map_err(|error| match error.kind {
+        lpc::DiagnosticKind::Bytecode => {
+            error.with_hint(format!("run it with `lpvm run {}`", file.display()))
+        }
+        _ => error,
+    })
+}
+
+fn domain(text: &str) -> Result<Domain, String> {
+    text.parse().map_err(|error: Diagnostic| {
+        let lines = [&error.message].into_iter().chain(&error.notes).chain(&error.hint);
+        lines.map(String::as_str).collect::<Vec<_>>().join("; ")
+    })
+}

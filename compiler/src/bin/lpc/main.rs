@@ -1,0 +1,15 @@
+//! The `lpc` command. It parses the command line, calls the library, and prints.
+
+#![allow(clippy::disallowed_methods, clippy::disallowed_types)]
+
+mod commands;
+mod input;
+mod repl;
+mod write;
+
+#[global_allocator]
+static ALLOCATOR: lpvm::cli::Allocator = lpvm::cli::Allocator;
+
+fn main() -> std::process::ExitCode {
+    commands::main()
+}

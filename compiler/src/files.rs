@@ -1,0 +1,44 @@
+//! The loader for a front end that has a file system.
+
+#![allow(clippy::disallowed_methods)]
+
+use std::path::{Path, PathBuf};
+
+use lp_runtime::budget::Budget;
+use lp_runtime::bytecode::MAGIC;
+use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result};
+use lp_runtime::files::read_file;
+use lp_runtime::limits;
+use lp_runtime::source::Source;
+
+use crate::front::Loader;
+
+/// Reads imports from the file system. It comes with the feature `files`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct FileSystem;
+
+impl Loader for FileSystem {
+    fn identify(&self, path: &Path) -> Option<PathBuf> {
+        path.canonicalize().ok()
+    }
+
+    fn read(&self, path: &Path, budget: &Budget) -> Result<Source> {
+        let bytes = read_file(path, limits::SOURCE_BYTES, budget).map_err(|error| {
+            let with_extension = path.with_extension("lp");
+            if path.exists() || !with_extension.is_file() {
+                return error;
+            }
+            error.with_hint(format!("did you mean `{}`?", with_extension.display()))
+        })?;
+        decode_program(path, &bytes)
+    }
+}
+
+/// As [`Source::decode`], but bytecode gets an error of its own.
+pub fn decode_program(name: &Path, bytes: &[u8]) -> Result<Source> {
+    if !bytes.starts_with(&MAGIC) {
+        return Source::decode(name, bytes);
+    }
+    let message = format!("`{}` holds bytecode, and `lpc` reads source", name.display());
+    Err(Diagnostic::error(DiagnosticKind::Bytecode, message))
+}

@@ -1,0 +1,42 @@
+//! What a piece of input is, to a reader that takes it line by line.
+
+use lp_runtime::budget::Budget;
+use lp_runtime::source::Source;
+
+use super::syntax::tree::Declaration;
+use super::syntax::{Item, Reader};
+use super::text::Text;
+
+/// What some typed text is, by its syntax alone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Phrase {
+    /// Only white space and comments.
+    Empty,
+    /// It has no error so far, and needs another line.
+    Unfinished,
+    /// It starts with a keyword such as `def`, and may have errors.
+    Declarations,
+    /// Anything else.
+    Term,
+}
+
+impl Phrase {
+    /// Tells which the text is.
+    pub fn of(input: &str, budget: &Budget) -> Self {
+        let text = Text::new(Source::new("", input));
+        if text.source().check_size().is_err() {
+            return Self::Term;
+        }
+        let mut reader = Reader::new(&text, budget);
+        let kind = if reader.is_at_keyword() { Self::Declarations } else { Self::Term };
+        let mut phrase = Self::Empty;
+        while let Some(item) = reader.item() {
+            match item {
+                Err(syntax) if syntax.is_unfinished => return Self::Unfinished,
+                Err(_) | Ok(Item::Declaration(_, Declaration::Term(..))) => return kind,
+                Ok(_) => phrase = kind,
+            }
+        }
+        phrase
+    }
+}

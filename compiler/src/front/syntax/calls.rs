@@ -1,0 +1,90 @@
+//! Turns operands that stand side by side into applications, once the constructors are known.
+//!
+//! In `f S(n)` the constructor and its parentheses are one argument, while `f g(x)` gives `f` two.
+//! The parser leaves that open, so that it needs to know nothing about names.
+
+use lp_runtime::diagnostic::{DiagnosticKind, Result};
+
+use super::tree::{Expr, ExprId, Spanned, Tree};
+use crate::front::text::{Span, Text};
+
+/// A tree whose applications are still to be made.
+#[derive(Default)]
+pub(in crate::front) struct Ungrouped {
+    pub(super) tree: Tree,
+    /// Inner ones come first.
+    pub(super) juxtapositions: Vec<Juxtaposition>,
+}
+
+pub(super) struct Juxtaposition {
+    /// The node that is to become the application.
+    pub(super) whole: ExprId,
+    /// The count, if `iter` comes first.
+    pub(super) iterations: Option<u64>,
+    pub(super) operands: Vec<Operand>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Operand {
+    pub(super) term: ExprId,
+    /// If the term is a name, the parentheses that touch it.
+    pub(super) touching: Option<ExprId>,
+    /// Of both, with all their brackets.
+    pub(super) span: Span,
+}
+
+impl Ungrouped {
+    pub(in crate::front) fn group(
+        self,
+        text: &Text,
+        is_constructor: impl Fn(&str) -> bool,
+    ) -> Result<Tree> {
+        let Self { mut tree, juxtapositions } = self;
+        for Juxtaposition { whole, iterations, operands } in juxtapositions {
+            let mut terms = Vec::with_capacity(operands.len());
+            for Operand { term, touching, span } in operands {
+                match touching {
+                    Some(argument) if is_constructor(&text.name(tree.span(term))) => {
+                        let node =
+                            Expr::Apply { head: term, arguments: vec![argument], is_call: true };
+                        terms.push((tree.exprs.push(Spanned { node, span }), span));
+                    }
+                    Some(argument) => terms.extend([(term, tree.span(term)), (argument, span)]),
+                    None => terms.push((term, span)),
+                }
+            }
+            let (head, arguments) = match (iterations, &terms[..]) {
+                (None, _) => (terms[0].0, &terms[1..]),
+                (Some(count), &[(function, _), (start, last), ..]) => {
+                    let iteration = Spanned {
+                        node: Expr::Iterate { count, function, start },
+                        span: tree.span(whole).to(last),
+                    };
+                    (tree.exprs.push(iteration), &terms[2..])
+                }
+                (Some(_), _) => {
+                    let message = format!(
+                        "expected the value that `iter` starts from after {}",
+                        text.quote(terms[0].1)
+                    );
+                    return Err(text.error(DiagnosticKind::Syntax, terms[0].1, message));
+                }
+            };
+            tree.exprs[whole].node =
+                applied(&mut tree, head, arguments.iter().map(|&(term, _)| term));
+        }
+        Ok(tree)
+    }
+}
+
+/// If the head is an application too, as in `(f a) b`, the result takes its place.
+fn applied(tree: &mut Tree, head: ExprId, later: impl ExactSizeIterator<Item = ExprId>) -> Expr {
+    if later.len() > 0 && !matches!(tree.expr(head), Expr::Apply { .. }) {
+        return Expr::Apply { head, arguments: later.collect(), is_call: false };
+    }
+    let mut node = std::mem::replace(&mut tree.exprs[head].node, Expr::Unit);
+    if let Expr::Apply { arguments, .. } = &mut node {
+        arguments.extend(later);
+    }
+    node
+}

@@ -1,0 +1,78 @@
+//! The kinds of node in a lossless tree.
+
+/// What a [`SyntaxNode`](crate::SyntaxNode) is. The kinds up to `Unknown` are leaves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SyntaxKind {
+    /// White space, line ends included.
+    Space,
+    /// From `--` up to the end of the line.
+    Comment,
+    /// `def`, `case`, `inl`, `π₁` and the like.
+    Keyword,
+    /// A name of any sort: the tree does not know what it stands for.
+    Name,
+    /// A numeral, or arithmetic in brackets.
+    Scalar,
+    /// Text in double quotes.
+    String,
+    /// An operator, a bracket or a mark of punctuation.
+    Symbol,
+    /// A character that the language has no use for.
+    Unknown,
+
+    /// The root.
+    File,
+    /// An item that does not parse. Those of its parts that do are nodes inside it.
+    Error,
+    /// `scalars real`
+    ScalarsLine,
+    /// `import "a.lp"`
+    Import,
+    /// `type T = A`
+    Alias,
+    /// `data T = C A | D`
+    Data,
+    /// `C A`, in a `data`.
+    Constructor,
+    /// `def f x = t`
+    Definition,
+
+    /// `t; u`
+    Sequence,
+    /// `t || u`
+    Parallel,
+    /// `s * t`
+    Product,
+    /// `f a b`, or `C(a)`.
+    Application,
+    /// `iter 3 f x`
+    Iteration,
+    /// `\x. t`
+    Lambda,
+    /// `let x = t in u`
+    Let,
+    /// `x = t in`, after `let`.
+    Binding,
+    /// `case t of { … }`
+    Case,
+    /// `C x -> t`, or the `x.t` of a `δ∨`.
+    Arm,
+    /// `δ⊤(…)` or `δ∨(…)`.
+    Elimination,
+    /// Parentheses around terms, patterns or a type, or around nothing.
+    Parenthesised,
+    /// `<a, b>`
+    Tuple,
+    /// A place where variables are bound.
+    Pattern,
+    /// `: A`
+    Annotation,
+
+    /// `A -> B`, `A \/ B` or `A /\ B`.
+    BinaryType,
+    /// `~A`
+    Negation,
+    /// `List A`
+    AppliedType,
+}

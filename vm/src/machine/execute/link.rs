@@ -1,0 +1,103 @@
+//! Pairs each instruction with its handler.
+
+use std::cell::Cell;
+
+use lp_runtime::heap::Layout;
+use lp_runtime::scalar::Arithmetic;
+
+use super::dispatch::{Exit, Flow, Handler, Op, bounce};
+use super::stack::Frame;
+use super::{Machine, Paused, calls, cases, values};
+use crate::machine::code::{Arms, CaseTable, Code, Instruction, Join, Operand, Operation};
+
+pub(super) fn link<D: Arithmetic>(code: &mut Code) -> Vec<Op<D>> {
+    let instructions = std::mem::take(&mut code.instructions);
+    let link = |(index, &Instruction { to, operation }): (usize, _)| {
+        let following = instructions.get(index + 1).map(|next| next.operation);
+        let needs_constants =
+            operation.operands(&code.lists).into_iter().any(|it| code.recipe(it).is_some());
+        let handler = if needs_constants { first_run } else { handler(operation, following, code) };
+        Op { handler: Cell::new(handler), to, operation }
+    };
+    instructions.iter().enumerate().map(link).collect()
+}
+
+/// Builds the constants that an instruction reads, and leaves its own handler in place for good.
+unsafe fn first_run<D: Arithmetic>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
+    // SAFETY: the instruction is about to run, in this frame.
+    unsafe {
+        m.build_constants(&(*op).operation)?;
+        let following = m.ops.get(m.index_of(op) + 1).map(|next| next.operation);
+        (*op).handler.set(handler((*op).operation, following, &m.code));
+        bounce(op, frame, m)
+    }
+}
+
+fn handler<D: Arithmetic>(
+    operation: Operation,
+    following: Option<Operation>,
+    code: &Code,
+) -> Handler<D> {
+    let is_direct = |layout: &Layout| matches!(layout, Layout::Direct(_));
+    match operation {
+        Operation::Entry { .. } | Operation::Halt { .. } => halt,
+        Operation::Move { .. } => values::copy,
+        Operation::Pair { .. } => values::pair,
+        Operation::Project { .. } => values::project,
+        Operation::Inject { layout, count, .. } => {
+            match (count, is_direct(&code.layouts[layout as usize])) {
+                (1, true) => values::inject::<D, 1, true>,
+                (1, false) => values::inject::<D, 1, false>,
+                (_, true) => values::inject::<D, 2, true>,
+                (_, false) => values::inject::<D, 2, false>,
+            }
+        }
+        Operation::Split => values::split,
+        Operation::Mix { .. } => values::mix,
+        Operation::Scale { .. } => values::scale,
+        Operation::Combine { .. } => values::combine,
+        Operation::Closure { .. } => values::closure,
+        Operation::Global { .. } => calls::global,
+        Operation::Remember { .. } => calls::remember,
+        Operation::Call { count, is_tail, .. } => match (count, is_tail) {
+            (1, false) => calls::call::<D, 1, false>,
+            (2, false) => calls::call::<D, 2, false>,
+            (3, false) => calls::call::<D, 3, false>,
+            (_, false) => calls::call::<D, 4, false>,
+            (1, true) => calls::call::<D, 1, true>,
+            (2, true) => calls::call::<D, 2, true>,
+            (3, true) => calls::call::<D, 3, true>,
+            (_, true) => calls::call::<D, 4, true>,
+        },
+        Operation::LongCall { .. } => calls::long_call,
+        Operation::Apply { count, is_tail, .. } => match (count, is_tail) {
+            (1, false) => calls::apply::<D, 1, false>,
+            (2, false) => calls::apply::<D, 2, false>,
+            (_, false) => calls::apply::<D, 3, false>,
+            (1, true) => calls::apply::<D, 1, true>,
+            (2, true) => calls::apply::<D, 2, true>,
+            (_, true) => calls::apply::<D, 3, true>,
+        },
+        Operation::Case { table, .. } => match (&code.cases[table as usize], following) {
+            (table, _) if !is_direct(&table.layout) => cases::case,
+            (CaseTable { arms: Arms::Dense(arms), .. }, _) if arms.len() > 3 => cases::switch,
+            (_, Some(Operation::Split)) => cases::direct_case::<D, true>,
+            _ => cases::direct_case::<D, false>,
+        },
+        Operation::Finish { result, join, .. } => {
+            match (result.weight != Operand::ABSENT, join == Join::RETURN) {
+                (false, false) => cases::finish::<D, false, false>,
+                (false, true) => cases::finish::<D, false, true>,
+                (true, false) => cases::finish::<D, true, false>,
+                (true, true) => cases::finish::<D, true, true>,
+            }
+        }
+        Operation::EnterLoop { .. } => calls::enter_loop,
+        Operation::Repeat { .. } => calls::repeat,
+    }
+}
+
+fn halt<D: Arithmetic>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
+    m.paused = Paused { op, frame, live: 0 };
+    Ok(Exit::Halt)
+}

@@ -1,0 +1,72 @@
+//! Which registers and constants a paused run can still read.
+//!
+//! Registers are freed in stack order and globals never, so without this a large value would
+//! outlive its last use. It reads the code when the collector asks, and costs a run nothing else.
+
+use lp_runtime::scalar::Arithmetic;
+use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
+
+use super::dispatch::Op;
+use crate::machine::code::{Address, CaseTable, Code, Join, Operand, Operation, Register};
+
+/// A place where a frame will go on, and how many of its registers hold values until then.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Resumption {
+    pub(super) at: Address,
+    pub(super) live: Register,
+}
+
+impl Resumption {
+    pub(super) fn of_arms(table: &CaseTable) -> impl Iterator<Item = Self> {
+        table.starts().map(|at| Self { at, live: table.payload })
+    }
+}
+
+/// The registers that some path from a resumption reads before they are taken for other values.
+pub(super) fn registers_read<D: Arithmetic>(
+    start: Resumption,
+    ops: &[Op<D>],
+    code: &Code,
+    work: &mut usize,
+) -> Vec<Register> {
+    let (mut read, mut pending) = (Vec::new(), vec![start]);
+    // For each instruction seen, the most registers with which it was reached.
+    let mut seen = FxHashMap::default();
+    while let Some(Resumption { at, live }) = pending.pop() {
+        let most = seen.entry(at).or_insert(0);
+        if live <= *most {
+            continue;
+        }
+        *most = live;
+        *work += 1;
+        let Op { to, operation, .. } = ops[at.index()];
+        let own = matches!(operation, Operation::Split | Operation::Repeat { .. }).then_some(to);
+        let registers =
+            operation.operands(&code.lists).into_iter().filter_map(Operand::as_register);
+        read.extend(registers.chain(own).filter(|&register| register < live));
+        // A result replaces every register from its own up.
+        let live = if let Operation::Remember { .. } = operation { live } else { live.min(to) };
+        pending
+            .extend(successors(at, &operation, code).into_iter().map(|at| Resumption { at, live }));
+    }
+    read.sort_unstable();
+    read.dedup();
+    read
+}
+
+/// The instructions of the same function that may run next.
+pub(super) fn successors(
+    at: Address,
+    operation: &Operation,
+    code: &Code,
+) -> SmallVec<[Address; 4]> {
+    let following = Address::of(at.index() + 1);
+    match *operation {
+        Operation::Halt { .. } | Operation::Finish { join: Join::RETURN, .. } => smallvec![],
+        Operation::Finish { join, .. } => smallvec![join.0],
+        Operation::Case { table, .. } => code.cases[table as usize].starts().collect(),
+        Operation::Repeat { body, .. } => smallvec![body, following],
+        _ => smallvec![following],
+    }
+}

@@ -1,0 +1,72 @@
+//! A verified program, as callers of the library see it.
+
+use std::fmt::Display;
+use std::sync::Arc;
+
+use lp_runtime::api::{Type, Value, read_arguments};
+use lp_runtime::budget::Budget;
+use lp_runtime::bytecode::{self, Verified};
+use lp_runtime::diagnostic::Result;
+use lp_runtime::scalar::Domain;
+use lp_runtime::source::Source;
+
+use crate::machine::{Run, Statistics};
+
+/// A compiled program that has passed the verifier. Any number of threads may run one at once.
+#[derive(Clone, Debug)]
+pub struct Module(Arc<Verified>);
+
+/// What a run gave.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The value of `main`, applied to the arguments.
+    pub value: Value,
+    /// What it cost.
+    pub statistics: Statistics,
+}
+
+impl Module {
+    /// Decodes and verifies the contents of a `.lpb` file, of this or any earlier format version.
+    pub fn load(bytes: &[u8], budget: &Budget) -> Result<Self> {
+        Self::verify(bytecode::Module::from_bytes(bytes, budget)?, budget)
+    }
+
+    #[doc(hidden)]
+    pub fn verify(module: bytecode::Module, budget: &Budget) -> Result<Self> {
+        module.verify(budget).map(Arc::new).map(Self)
+    }
+
+    /// The contents of its `.lpb` file.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        self.0.to_bytes()
+    }
+
+    /// Its instructions as text, with names and types.
+    pub fn listing(&self) -> impl Display {
+        self.0.listing()
+    }
+
+    /// The domain of its weights.
+    pub fn domain(&self) -> &Domain {
+        &self.0.domain
+    }
+
+    /// The type of `main`.
+    pub fn main_type(&self) -> Type {
+        Type::new(Arc::new(self.0.types.clone()), self.0.main_type())
+    }
+
+    /// Applies `main` to each argument in turn. An argument is the text of a value.
+    pub fn run(&self, arguments: &[Source], budget: &Budget) -> Result<Outcome> {
+        let module = &*self.0;
+        let account = budget.holding(module.bytes() + module.types.bytes())?;
+        let mut types = module.types.clone();
+        let (arguments, ty) =
+            read_arguments(arguments, module.main_type(), &mut types, &module.domain, &account)?;
+        let (graph, statistics) =
+            Run { module, arguments: &arguments, budget, tiny_heap: false }.finish()?;
+        let value = Value::new(graph, Type::new(Arc::new(types), ty), module.domain.clone());
+        Ok(Outcome { value, statistics })
+    }
+}
