@@ -26,6 +26,8 @@ const LEAST_OLD_BYTES: usize = 128 << 10;
 const OLD_PER_SURVIVOR: usize = 2;
 /// The old generation also has room for what this many minor collections promote.
 const MINORS_PER_MAJOR: usize = 12;
+/// With less room than this a run would do little but collect, so it has met the limit.
+const MOST_KEPT_PER_ROOM: usize = 32;
 
 /// The words that the machine holds.
 pub trait Roots {
@@ -109,7 +111,8 @@ impl Policy {
     fn after_minor(&mut self, survived_bytes: usize, root_bytes: usize, room: usize) {
         let wanted =
             (survived_bytes * YOUNG_PER_SURVIVOR).clamp(LEAST_YOUNG_BYTES, MOST_YOUNG_BYTES);
-        let affordable = if self.is_tiny { 0 } else { room / 8 };
+        // A chunk counts from its first object, so two are needed for one to fill.
+        let affordable = if self.is_tiny { 0 } else { (room / 8).max(2 * CHUNK_BYTES) };
         self.young_bytes = wanted.max(root_bytes * YOUNG_PER_ROOT).min(affordable);
     }
 
@@ -123,7 +126,7 @@ impl Policy {
         let wanted =
             (kept_bytes + root_bytes) * OLD_PER_SURVIVOR + promoted_bytes * MINORS_PER_MAJOR;
         // Garbage never takes more than a part of the room, so it is not what meets the limit.
-        self.old_bytes = wanted.max(LEAST_OLD_BYTES).min(kept_bytes + room / 3);
+        self.old_bytes = wanted.max(LEAST_OLD_BYTES).min(kept_bytes + room / 2);
     }
 }
 
@@ -158,7 +161,9 @@ impl<D: Arithmetic> Heap<D> {
         self.policy.after_minor(promoted_bytes, root_bytes, room);
         if is_major {
             let promoted_bytes = promoted_bytes.min(MOST_YOUNG_BYTES);
-            self.policy.after_major(self.old.held_bytes(), root_bytes, promoted_bytes, room);
+            let kept_bytes = self.old.held_bytes();
+            self.policy.after_major(kept_bytes, root_bytes, promoted_bytes, room);
+            self.memory.check_room(kept_bytes / MOST_KEPT_PER_ROOM)?;
         }
         self.wants_collection = false;
         Ok(())

@@ -63,3 +63,16 @@ fn a_newer_format_is_called_so() {
     scratch.write("future.lpb", bytes);
     refuses(&scratch, "lpvm run future.lpb", 1, &["newer", &format!("{}", FORMAT_VERSION + 1)]);
 }
+
+#[cfg(unix)]
+#[test]
+fn a_write_keeps_the_name_the_permissions_and_a_redirected_output() {
+    let scratch = Scratch::with_file("a.lp", "()");
+    let listing =
+        scratch.shell("lpc build a.lp -o -2; chmod 640 ./-2; lpc build a.lp -o -2; ls -l ./-2");
+    assert!(listing.success().starts_with("-rw-r-----"));
+    scratch
+        .shell("echo before > log; { lpc build a.lp -o /dev/stdout; echo after; } >> log")
+        .success();
+    assert_eq!(scratch.read("log"), [&b"before\n"[..], &scratch.read("-2"), b"after\n"].concat());
+}

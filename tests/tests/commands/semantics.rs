@@ -150,3 +150,30 @@ fn equiv_tries_the_variables_of_annotations_at_an_instance() {
     let output = lp_tests::lpc(&["equiv", r"\(x : A) (y : A). x", r"\(x : A) (y : A). y"]);
     assert_eq!(output.code, 4, "{}", output.stdout);
 }
+
+#[test]
+fn a_comment_ends_at_every_kind_of_line_end() {
+    for end in ["\n", "\r", "\r\n", "\u{b}", "\u{c}", "\u{85}", "\u{2028}", "\u{2029}"] {
+        let source = format!("scalars nat\ndef main (n : Top) = n -- first{end} || 10");
+        check(&source, &[&format!("1 -- second{end} || 2")], "13");
+    }
+}
+
+#[test]
+fn an_argument_takes_the_symbols_of_a_program() {
+    for value in ["inl(2) ‖ inr(−3)", "inl(2•⋆) ∥ inr(-3)", "1; inl(2) || inr([-3])"] {
+        let expected = "inl(2) || inr(-3)";
+        check(&format!("scalars int\ndef main = {value}"), &[], expected);
+        check(r"scalars int def main (x : Top \/ Top) = x", &[value], expected);
+    }
+}
+
+#[test]
+fn a_shadowed_definition_prints_apart_from_its_namesake() {
+    let define = |arm| format!("def rec walk n = case n of {{ Z -> Z | S k -> {arm} }}\n");
+    let library = format!("data Nat = Z | S Nat\n{}def copy = walk", define("S (walk k)"));
+    let scratch = Scratch::with_file("lib.lp", library);
+    scratch.write("main.lp", format!("import \"lib.lp\"\n{}", define("walk k")));
+    let normal = scratch.lpc(&["norm", "main.lp", "-e", r"\n. <copy n, walk n>"]).success();
+    assert_eq!(normal, "\\n. <walk' n, walk n>\n");
+}

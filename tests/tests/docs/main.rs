@@ -40,9 +40,14 @@ fn a_wrong_example_is_noticed() {
 fn the_readme_runs_a_sample() {
     let readme = Page::read("README.md");
     let mut lines = readme.blocks.iter().flat_map(|block| &block.lines);
-    let arguments = lines.find_map(|line| line.strip_prefix("cargo run --release --bin lpc -- "));
-    let command = format!("lpc {}", arguments.expect("a command that runs a sample"));
-    assert_ne!(Scratch::with_samples().shell(&command).success(), "");
+    let line = lines.find(|line| line.starts_with("cargo run")).expect("a command to run");
+    let command = line.replace("cargo run --release --bin ", "").replace(" -- ", " ");
+    assert!(command.contains("lpc build") && command.contains("lpvm run"), "{command}");
+    let scratch = Scratch::with_samples();
+    assert_eq!(
+        scratch.shell(&command).success(),
+        scratch.lpc(&["run", "samples/asia.lp"]).success()
+    );
 }
 
 fn faults_in(page: &Page) -> Vec<String> {

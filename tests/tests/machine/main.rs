@@ -1,5 +1,6 @@
 //! The back end: optimiser, bytecode, verifier, heap and machine.
 
+mod costs;
 mod file_format;
 mod fixtures;
 mod layouts;

@@ -26,6 +26,18 @@ fn verdict(module: Module) -> String {
 }
 
 #[test]
+fn a_constant_of_another_domain_is_refused() {
+    let domains = ["nat", "real", "mod 7", "mod 11", "free", "rational"];
+    let module = |domain| crate::module(&format!("scalars {domain}\n10"), Level::None);
+    for (own, other) in domains.into_iter().zip(domains.into_iter().cycle().skip(1)) {
+        let mut mixed = module(own);
+        assert_eq!(verdict(mixed.clone()), "accepted");
+        mixed.constants = module(other).constants;
+        assert!(verdict(mixed).contains("constant"), "{other} in {own}");
+    }
+}
+
+#[test]
 fn code_is_checked() {
     let (mut module, pokeball) = base();
     let open = module.types.intern(Type::Var(0));

@@ -1,7 +1,6 @@
 //! Terms that are deep, long, wide or exponential.
 
 use lp_runtime::budget::Budget;
-use lp_runtime::diagnostic::Diagnostic;
 use lp_runtime::types::Notation;
 use lpc::proof::report::{Format, Options, derive, trace};
 use lpc::proof::{Strategy, Term, UpTo, normalise};
@@ -76,7 +75,7 @@ fn definitions_that_double_are_cut_or_refused() {
     let (program, main) = (&scope.program, scope.main().unwrap());
     let notes =
         derive(program, main, &Options::default(), &Budget::default(), &mut Vec::new()).unwrap();
-    assert!(notes[0].message.contains("inferences"), "{notes:?}");
+    assert!(notes[0].message.contains("is cut"), "{notes:?}");
     let error = Term::unfolded(program, main, &Budget::default()).err().unwrap();
     assert!(error.is_limit());
 }

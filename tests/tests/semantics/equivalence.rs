@@ -187,12 +187,26 @@ fn type_variables_are_not_top() {
 }
 
 #[test]
+fn weights_past_the_range_of_the_exponent_decide_nothing() {
+    let squared = |base| format!(r"iter 80 (\x. x * x) {base}");
+    for domain in ["prob", "viterbi"] {
+        check(domain, &squared("3"), &squared("0.25"), "unknown");
+        check(
+            domain,
+            &format!("<1, {}>", squared("3")),
+            &format!("<1, {}>", squared("9")),
+            "unknown",
+        );
+    }
+}
+
+#[test]
 fn too_much_work_is_unknown() {
-    check("unit", "iter 1000000000000 not (inl ())", "inl ()", "unknown --steps");
-    check("nat", r"iter 99 (\x. x * x) 2", "0", "unknown --steps");
+    check("unit", "iter 1000000000000 not (inl ())", "inl ()", "unknown steps");
+    check("nat", r"iter 99 (\x. x * x) 2", "0", "unknown steps");
     check("nat", r"\x. iter 99 (\y. y * y) x", r"\x. iter 98 (\y. y * y) x", "unknown");
-    check("unit", r"\f x. iter 999999 f x", r"\f x. f (iter 999998 f x)", "unknown --steps");
-    check("nat", r"\(x : Top). iter 99 (\y. y * y) 2", r"\x. 0", "unknown --steps");
+    check("unit", r"\f x. iter 999999 f x", r"\f x. f (iter 999998 f x)", "unknown steps");
+    check("nat", r"\(x : Top). iter 99 (\y. y * y) 2", r"\x. 0", "unknown steps");
     let wide = vec!["Light"; 30].join(r" /\ ");
     check("unit", &format!(r"\(x : {wide}). x || x"), r"\x. x", "unknown too many");
     check("unit", &format!(r"\(x : {wide}). fst x || Red"), "fst", "different");

@@ -184,3 +184,18 @@ fn ctrl_c_loses_no_definition() {
     }
     assert_eq!(repl.ask("step 4"), "3");
 }
+
+#[test]
+fn a_script_means_the_same_however_it_arrives() {
+    let scratch = Scratch::new();
+    let script = "scalars nat\ndef n = 1\n  || 2\nn\n  || 4\n";
+    let whole = scratch.pipe(script, "lpc", &["repl"]).success();
+    assert!(whole.ends_with("n : Top\n7\n"), "{whole}");
+    scratch.write("script", script);
+    let drip = "while IFS= read -r line; do echo \"$line\"; sleep 0.1; done < script";
+    scratch.shell(&format!("{drip} | lpc repl > answers")).success();
+    assert_eq!(scratch.read("answers"), whole.as_bytes());
+    let utf16: Vec<u8> =
+        format!("\u{feff}{script}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_eq!(scratch.pipe(utf16, "lpc", &["repl"]).success(), whole);
+}

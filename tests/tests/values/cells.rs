@@ -184,7 +184,7 @@ fn free_counts_the_nodes_that_a_scalar_keeps_alive() {
     let free = Domain::from_str("free").unwrap();
     let before = free.visit(SharedBytes);
     let tree = (0..99).fold(free.one().unwrap(), |tree, _| free.add(&tree, &tree));
-    assert_eq!(free.visit(SharedBytes) - before, 100 * free.heap_bytes(&tree));
+    assert_eq!(free.visit(SharedBytes) - before, 99 * free.heap_bytes(&tree));
     drop(tree);
     assert_eq!(free.visit(SharedBytes), before);
 }

@@ -1,6 +1,5 @@
 //! How errors are rendered, whatever the source looks like.
 
-
 use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Diagnostics, Style, nearest_name};
 use lp_runtime::source::Source;
 

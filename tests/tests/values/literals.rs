@@ -41,6 +41,33 @@ fn exact_numbers() {
     check("mod 9223372036854775783", &[("1/2", "4611686018427387892")]);
 }
 
+// The expected digits are those of mpmath at 50 places, rounded to a double.
+#[test]
+fn functions_keep_their_digits() {
+    check("real", &[("[cos(1.3)]", "0.2674988286245874"), ("[sin(1e22)]", "-0.8522008497671888")]);
+    check(
+        "real",
+        &[("[ln(1+1e-20)]", "1e-20"), ("[log2(1024)]", "10"), ("[log10(1e-400)]", "-400")],
+    );
+    check("real", &[("[4*atan(1)]", "3.141592653589793"), ("[acos(-1)]", "3.141592653589793")]);
+    check("real", &[("[tan(1)]", "1.5574077246549023"), ("[exp(1)]", "2.718281828459045")]);
+    check("complex", &[("[sqrt(-4+1e-30i)]", "[2.5e-31+2i]"), ("[sqrt(-5-12i)]", "[2-3i]")]);
+    check("complex", &[("[ln(-1e500)]", "[1151.2925464970228+3.141592653589793i]")]);
+}
+
+/// C libraries round this one way or the other, by the processor.
+#[test]
+fn a_constant_has_the_bits_that_libm_gives() {
+    check("real", &[("[cos(1.31)]", "0.2578500325326696")]);
+}
+
+#[test]
+fn large_powers_are_rounded_or_reduced() {
+    check("prob", &[("[0.99^100000]", "3.30719463674615e-437")]);
+    check("real", &[("[(1+1e-9)^1000000000]", "2.7182818270999043"), ("1e-200000", "0")]);
+    check("mod 1000003", &[("[3^1000002]", "1"), ("[2^-1000002]", "1")]);
+}
+
 #[test]
 fn functions_are_exact_where_they_can_be() {
     check("rational", &[("[sqrt(9/4)]", "3/2"), ("[8^(2/3)]", "4"), ("[4^-0.5]", "1/2")]);

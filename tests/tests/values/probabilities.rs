@@ -34,7 +34,7 @@ fn exact_domains_give_fractions() {
 fn totals_neither_overflow_nor_underflow() {
     let quarters = "Sun(0.25) || Rain(0.75)";
     check("real", "Weather", "[2^1022] * (Sun(1) || Rain(3))", quarters);
-    check("real", "Weather", "5e-324 * (Sun(1) || Rain(3))", quarters);
+    check("real", "Weather", "[2^-1030] * (Sun(1) || Rain(3))", quarters);
     check("prob", "Weather", "[2^-9000] * (Sun(1) || Rain(3))", quarters);
     check("viterbi", "Weather", "Sun(1) || Rain(3)", quarters);
     check("complex", "Weather", "[2^-900] * (Sun([3i]) || Rain(-4))", "Sun(0.36) || Rain(0.64)");

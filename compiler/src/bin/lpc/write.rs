@@ -11,8 +11,8 @@ use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use signal_hook::consts::signal;
 
 #[cfg(unix)]
-const ENDING_SIGNALS: [c_int; 5] =
-    [signal::SIGINT, signal::SIGTERM, signal::SIGHUP, signal::SIGQUIT, signal::SIGXFSZ];
+const ENDING_SIGNALS: [c_int; 4] =
+    [signal::SIGINT, signal::SIGTERM, signal::SIGHUP, signal::SIGQUIT];
 #[cfg(not(unix))]
 const ENDING_SIGNALS: [c_int; 2] = [signal::SIGINT, signal::SIGTERM];
 
@@ -73,6 +73,9 @@ fn without_signals(work: impl FnOnce(&dyn Fn() -> bool) -> io::Result<()>) -> io
     for signal in ENDING_SIGNALS {
         signal_hook::flag::register_usize(signal, Arc::clone(&received), signal as usize)?;
     }
+    // Once this is caught, a write past `ulimit -f` fails as any other does.
+    #[cfg(unix)]
+    signal_hook::flag::register(signal::SIGXFSZ, Arc::default())?;
     let outcome = work(&|| received.load(Ordering::SeqCst) != 0);
     match received.load(Ordering::SeqCst) {
         0 => outcome,

@@ -38,8 +38,8 @@ pub struct Verified {
 
 impl Module {
     pub fn verify(mut self, budget: &Budget) -> Result<Verified> {
-        let _held = budget.holding(self.bytes())?;
         check_constants(&self)?;
+        let _held = budget.holding(self.bytes())?;
         check_type_indices(&self)?;
         check_declarations(&self.types)?;
         check_signatures(&self)?;
