@@ -31,6 +31,8 @@
 //! command; turn it off to use the library alone.
 
 #![warn(missing_docs)]
+// Clippy heeds this only at the root. The build without `cli` holds the library to the ban.
+#![cfg_attr(feature = "cli", allow(clippy::disallowed_macros))]
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]

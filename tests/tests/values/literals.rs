@@ -41,10 +41,10 @@ fn exact_numbers() {
     check("mod 9223372036854775783", &[("1/2", "4611686018427387892")]);
 }
 
-// The expected digits are those of mpmath at 50 places, rounded to a double.
+// The expected digits are those of mpmath at 50 places, on the nearest double to each operand.
 #[test]
 fn functions_keep_their_digits() {
-    check("real", &[("[cos(1.3)]", "0.2674988286245874"), ("[sin(1e22)]", "-0.8522008497671888")]);
+    check("real", &[("[cos(1.3)]", "0.26749882862458735"), ("[sin(1e22)]", "-0.8522008497671888")]);
     check(
         "real",
         &[("[ln(1+1e-20)]", "1e-20"), ("[log2(1024)]", "10"), ("[log10(1e-400)]", "-400")],

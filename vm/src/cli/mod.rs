@@ -1,6 +1,6 @@
 //! What the command lines of `lpvm` and `lpc` share. Only this and the binaries face the system.
 
-#![allow(clippy::disallowed_methods, clippy::disallowed_types, clippy::disallowed_macros)]
+#![allow(clippy::disallowed_methods, clippy::disallowed_types)]
 
 mod allocator;
 mod arguments;
