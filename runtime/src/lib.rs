@@ -4,14 +4,17 @@
 //! paths are no stable interface.
 
 pub mod api;
+pub mod atom;
 pub mod budget;
 pub mod bytecode;
 pub mod decode;
 pub mod diagnostic;
 #[cfg(feature = "files")]
 pub mod files;
+pub mod fixpoint;
 pub mod heap;
 pub mod limits;
+pub mod primitive;
 pub mod scalar;
 pub mod source;
 pub mod syntax;

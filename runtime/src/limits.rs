@@ -26,3 +26,12 @@ pub const WIDE_EXPONENT: i64 = 1 << 59;
 
 /// Bytes in one bytecode file.
 pub const BYTECODE_BYTES: usize = 1 << 30;
+
+/// Outcomes in one `Dist`.
+pub const OUTCOMES: usize = 10_000_000;
+
+/// Calls of tabled definitions in one run, unless the budget says otherwise.
+pub const TABLED_CALLS: u64 = 20_000_000;
+
+/// How many of those may wait for one another at once.
+pub const NESTED_CALLS: u64 = 2_500_000;

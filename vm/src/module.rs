@@ -66,7 +66,8 @@ impl Module {
             read_arguments(arguments, module.main_type(), &mut types, &module.domain, &account)?;
         let (graph, statistics) =
             Run { module, arguments: &arguments, budget, tiny_heap: false }.finish()?;
-        let value = Value::new(graph, Type::new(Arc::new(types), ty), module.domain.clone());
+        let value =
+            Value::new(graph, Type::new(Arc::new(types), ty), module.domain.clone(), budget)?;
         Ok(Outcome { value, statistics })
     }
 }

@@ -27,7 +27,7 @@ pub struct Program(pub(super) Arc<Frozen>);
 pub struct Analysis {
     /// Each definition that checks, and uses none that does not.
     pub definitions: Vec<Definition>,
-    /// The errors, in the order of the source.
+    /// The errors in the order of the source, and then the warnings.
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -51,7 +51,8 @@ impl Program {
 
     /// Checks a source, and gives the types of what is right beside the errors of what is not.
     pub fn analyse(source: &Source, options: &Options, budget: &Budget) -> Analysis {
-        let (checked, diagnostics) = CheckedProgram::analyse(source, options, budget);
+        let (checked, mut diagnostics) = CheckedProgram::analyse(source, options, budget);
+        diagnostics.extend_from_slice(checked.warnings());
         Analysis { definitions: Self::new(checked).definitions().collect(), diagnostics }
     }
 
@@ -76,6 +77,16 @@ impl Program {
     /// The definitions, constructors and types in scope, sorted.
     pub fn names(&self) -> Vec<&str> {
         self.0.checked.names()
+    }
+
+    /// What is allowed, and probably not meant.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        self.0.checked.warnings()
+    }
+
+    /// Whether its source imports `std`, which terms in its scope then do too.
+    pub fn has_std(&self) -> bool {
+        self.0.checked.program.types.has_plain_notation
     }
 
     /// The files that it imports, as the loader identified them.

@@ -44,7 +44,7 @@ impl Term {
         let mut types = program.types.clone();
         let (arguments, ty) = self.read_arguments(arguments, &mut types, &account)?;
         let graph = reference::denote(program, self.id, &arguments, budget)?;
-        Ok(Value::new(graph, Type::new(Arc::new(types), ty), program.domain.clone()))
+        Value::new(graph, Type::new(Arc::new(types), ty), program.domain.clone(), budget)
     }
 
     /// In a finite domain, its value at each argument that it still takes after these.

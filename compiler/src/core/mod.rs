@@ -5,10 +5,19 @@
 
 use std::borrow::Cow;
 
+mod calculus;
+
+use cranelift_entity::SecondaryMap;
 use cranelift_entity::{PrimaryMap, entity_impl};
+use lp_runtime::atom::Atom;
+use lp_runtime::bytecode::Site;
+use lp_runtime::primitive::Primitive;
 use lp_runtime::scalar::{Domain, Scalar};
+use lp_runtime::source::{Place, Source};
 use lp_runtime::types::{DataId, Side, Sum, TypeId, Types};
 use rustc_hash::FxHashMap;
+
+pub use self::calculus::check_proposition;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct TermId(u32);
@@ -27,12 +36,15 @@ entity_impl!(DefinitionId, "definition");
 pub struct Program {
     pub domain: Domain,
     pub types: Types,
-    /// A definition mentions only those before it and, if it is recursive, itself.
+    /// A definition mentions only those before it and, if it is recursive, itself and its group.
     pub definitions: PrimaryMap<DefinitionId, Definition>,
     pub terms: PrimaryMap<TermId, Typed>,
     pub variables: PrimaryMap<VarId, Variable>,
     /// The primes that a name is printed with, where a later declaration has taken it.
     pub added_primes: FxHashMap<ValueName, usize>,
+    /// Where each term was written. Those of `std` have no site.
+    pub sites: SecondaryMap<TermId, Option<Site>>,
+    pub sources: Vec<Source>,
 }
 
 /// What a name in a term stands for, unless it is a variable.
@@ -40,6 +52,8 @@ pub struct Program {
 pub enum ValueName {
     Definition(DefinitionId),
     Constructor(DataId, Side),
+    /// `True` or `False`.
+    Truth(bool),
 }
 
 #[derive(Clone, Debug)]
@@ -49,6 +63,15 @@ pub struct Definition {
     pub body: TermId,
     /// For a `def rec`, which of the body's leading λs binds the parameter that shrinks.
     pub shrinking_parameter: Option<u32>,
+    pub tabling: Option<Tabling>,
+}
+
+/// For a `def rec` that gives a `Dist`. Its body starts with a λ for each argument.
+#[derive(Clone, Copy, Debug)]
+pub struct Tabling {
+    /// The first of the definitions that may call one another.
+    pub group: DefinitionId,
+    pub arity: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -99,6 +122,23 @@ pub enum Term {
         function: TermId,
         start: TermId,
     },
+    Atom(Atom),
+    /// All else that `std` adds. The operands are evaluated first, from left to right.
+    Operation(Operation, Box<[TermId]>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operation {
+    Primitive(Primitive),
+    /// `{a: v, b: w}`, from `a`, `v`, `b` and `w`.
+    Gather,
+    /// `x <- d; rest`, from `d` and `λx. rest`.
+    Draw,
+    /// `iter n f x`, with an `Int` for its count.
+    Repeat,
+    /// Its operand, which is a `do` or the rest of one, and so is computed once for each value of
+    /// its variables.
+    Share,
 }
 
 /// `δ∨`, nested as the data type is: the arms that run combine as `r1 ∥ (r2 ∥ r3)`.
@@ -126,6 +166,7 @@ impl Program {
         let name = match value {
             ValueName::Definition(definition) => &self.definitions[definition].name,
             ValueName::Constructor(data, side) => self.types.side_name(Sum::Data(data), side),
+            ValueName::Truth(truth) => self.types.side_name(Sum::Bool, truth.into()),
         };
         match self.added_primes.get(&value) {
             Some(&primes) => format!("{name}{}", "'".repeat(primes)).into(),
@@ -136,9 +177,13 @@ impl Program {
     /// As [`Self::distinct_name`], for `inl` and `inr` too.
     pub fn side_name(&self, sum: Sum, side: Side) -> Cow<'_, str> {
         match sum {
-            Sum::Either => self.types.side_name(sum, side).into(),
+            Sum::Either | Sum::Bool => self.types.side_name(sum, side).into(),
             Sum::Data(data) => self.distinct_name(ValueName::Constructor(data, side)),
         }
+    }
+
+    pub fn place(&self, term: TermId) -> Option<Place> {
+        self.sites[term]?.place(&self.sources)
     }
 
     /// About how much memory it takes.
@@ -147,7 +192,39 @@ impl Program {
         const NAME_BYTES: usize = 96;
 
         let names = self.variables.len() + 2 * self.definitions.len();
-        self.terms.len() * size_of::<Typed>() + names * NAME_BYTES + self.types.bytes()
+        self.terms.len() * size_of::<(Typed, Option<Site>)>()
+            + names * NAME_BYTES
+            + self.types.bytes()
+    }
+}
+
+impl Term {
+    /// Visits each part, with the variable that is bound around it, if any.
+    pub fn for_each_part(&self, visit: &mut impl FnMut(TermId, Option<VarId>)) {
+        use Term::*;
+        match *self {
+            Var(_) | Definition(_) | Star(_) | Atom(_) => {}
+            Scale(_, t) | BotElim(t) | First(t) | Second(t) | Inject(_, _, t) => visit(t, None),
+            Par(t, u)
+            | TopElim(t, u)
+            | Apply(t, u)
+            | Pair(t, u)
+            | Iterate { function: t, start: u, .. } => {
+                visit(t, None);
+                visit(u, None);
+            }
+            Lambda(variable, body) => visit(body, Some(variable)),
+            Let { variable, bound, body } => {
+                visit(bound, None);
+                visit(body, Some(variable));
+            }
+            Case(ref case) => {
+                visit(case.scrutinee, None);
+                case.arms.iter().for_each(|arm| visit(arm.body, Some(arm.payload)));
+                case.otherwise.into_iter().for_each(|arm| visit(arm, None));
+            }
+            Operation(_, ref operands) => operands.iter().for_each(|&operand| visit(operand, None)),
+        }
     }
 }
 

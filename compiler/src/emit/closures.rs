@@ -7,7 +7,7 @@
 use std::mem;
 
 use cranelift_entity::EntityRef;
-use lp_runtime::bytecode::{FunctionId, Instruction, LocalId};
+use lp_runtime::bytecode::{FunctionId, Instruction, LocalId, Site};
 use lp_runtime::diagnostic::Result;
 use lp_runtime::types::{Type, TypeId};
 use rustc_hash::FxHashMap;
@@ -37,6 +37,7 @@ pub(super) struct Bundle {
 #[derive(Default)]
 pub(super) struct Body {
     pub(super) code: Vec<Instruction>,
+    pub(super) sites: Vec<(u32, Site)>,
     depth: u32,
     locals: u32,
     captures: Vec<Capture>,
@@ -57,7 +58,7 @@ impl Emitter<'_> {
         let outer = mem::replace(&mut self.body, inner);
         parameters.iter().for_each(|&parameter| self.bind(parameter));
         self.expression(body)?;
-        let Body { mut code, captures, own_reads, .. } = mem::replace(&mut self.body, outer);
+        let Body { mut code, sites, captures, own_reads, .. } = mem::replace(&mut self.body, outer);
         for at in own_reads {
             if let Instruction::Local { local } = &mut code[at] {
                 *local = LocalId::new(local.index() + captures.len());
@@ -68,6 +69,7 @@ impl Emitter<'_> {
         let function = &mut self.functions[id];
         (function.parameters, function.result, function.code) =
             (parameters, self.code.type_of(body), code);
+        function.sites = sites;
         Ok(captures)
     }
 
@@ -95,6 +97,7 @@ impl Emitter<'_> {
 
         let mut wrapper = self.functions[inner].clone();
         wrapper.name += ".bundled";
+        wrapper.sites.clear();
         wrapper.parameters.splice(..captures.len(), [self.type_of(bundle)]);
         let (arity, links) = (wrapper.parameters.len(), captures.len() - 1);
         // The bundle is the first parameter, and each `let` binds the rest of the one before.

@@ -5,10 +5,11 @@ mod closures;
 use std::mem;
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
+use lp_runtime::atom::Atom;
 use lp_runtime::budget::Budget;
 use lp_runtime::bytecode::{Function, FunctionId, Instruction, Module};
 use lp_runtime::diagnostic::Result;
-use lp_runtime::types::{TypeId, Types};
+use lp_runtime::types::Types;
 
 use self::closures::{Body, Bundle, Capture};
 use crate::core::{Program, TermId};
@@ -37,7 +38,9 @@ pub fn compile(program: &Program, main: TermId, level: Level, budget: &Budget) -
         emitter.global(global, function)?;
     }
     let Emitter { functions, types, .. } = emitter;
-    Ok(Module { domain: code.domain, types, constants: code.constants, functions })
+    let has_sites = functions.values().any(|function| !function.sites.is_empty());
+    let sources = if has_sites { program.sources.clone() } else { Vec::new() };
+    Ok(Module { domain: code.domain, types, constants: code.constants, functions, sources })
 }
 
 struct Emitter<'a> {
@@ -67,13 +70,13 @@ impl Emitter<'_> {
     fn global(&mut self, global: GlobalId, function: FunctionId) -> Result<()> {
         let global = &self.code.globals[global];
         (self.owner, self.lambdas) = (&global.name, 0);
+        self.functions[function].is_tabled = global.group.is_some();
         let (parameters, body) = self.code.parameters(global.body);
         self.function(function, &parameters, body).map(drop)
     }
 
     fn declare(&mut self, name: String) -> FunctionId {
-        let (parameters, code) = (Vec::new(), Vec::new());
-        self.functions.push(Function { name, parameters, result: TypeId::TOP, code })
+        self.functions.push(Function { name, ..Function::default() })
     }
 
     fn expression(&mut self, id: ExprId) -> Result<()> {
@@ -96,15 +99,64 @@ impl Emitter<'_> {
             Expr::Case(ref case) => self.case(case),
             Expr::Let { variable, bound, body } => {
                 self.operation(&[bound], Instruction::Let)?;
-                self.scope(variable, body)?;
-                self.operation(&[], Instruction::End)
+                self.block(variable, body)
             }
             Expr::Iterate { count, start, state, body } => {
                 self.operation(&[start], Instruction::Iterate { count })?;
-                self.scope(state, body)?;
-                self.operation(&[], Instruction::End)
+                self.block(state, body)
             }
-        })
+            Expr::Atom(Atom::Int(number)) => self.operation(&[], Instruction::Int { number }),
+            Expr::Atom(Atom::Char(character)) => {
+                self.operation(&[], Instruction::Char { character })
+            }
+            Expr::Atom(Atom::Bool(truth)) => self.operation(&[], Instruction::Bool { truth }),
+            Expr::Primitive(primitive, ref operands) => {
+                let subject = primitive.subject(
+                    operands.first().map(|&it| code.type_of(it)),
+                    ty,
+                    &self.types,
+                );
+                self.operation(operands, Instruction::Primitive { primitive, subject })
+            }
+            Expr::Gather(ref entries) => {
+                let outcome = self.types.outcome(ty).expect("it makes a `Dist`");
+                self.operation(
+                    entries,
+                    Instruction::Gather { outcome, count: entries.len() as u32 / 2 },
+                )
+            }
+            Expr::Draw { source, outcome, body } => {
+                self.operation(&[source], Instruction::Draw)?;
+                self.block(outcome, body)
+            }
+            Expr::Repeat { count, start, state, body } => {
+                self.operation(&[count, start], Instruction::Repeat)?;
+                self.block(state, body)
+            }
+            Expr::Scope(body) => {
+                self.operation(&[], Instruction::Scope)?;
+                self.operation(&[body], Instruction::End)
+            }
+            Expr::Share { ref keys, body } => {
+                self.operation(keys, Instruction::Share { keys: keys.len() as u32 })?;
+                self.operation(&[body], Instruction::End)
+            }
+        })?;
+        use Expr::{Apply, Case, Gather, Global, Par, Primitive, Scale};
+        if let (
+            Apply(..) | Case(_) | Gather(_) | Global(_) | Par(..) | Primitive(..) | Scale(..),
+            Some(site),
+        ) = (&code[id], code.sites[id])
+        {
+            self.body.sites.push((self.body.code.len() as u32 - 1, site));
+        }
+        Ok(())
+    }
+
+    /// The rest of a block that binds a variable.
+    fn block(&mut self, variable: Variable, body: ExprId) -> Result<()> {
+        self.scope(variable, body)?;
+        self.operation(&[], Instruction::End)
     }
 
     fn operation(&mut self, operands: &[ExprId], instruction: Instruction) -> Result<()> {

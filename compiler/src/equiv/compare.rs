@@ -37,6 +37,7 @@ pub(super) fn compare<W: Weights>(
             continue;
         }
         let is_alike = match p {
+            Element::Atom(_) | Element::Dist(_) => unreachable!("the terms are in the calculus"),
             Element::Scalar(a) => {
                 match model.scalars.check_range(a).and(model.scalars.check_range(q.as_scalar())) {
                     Ok(()) => model.scalars.are_equal(a, q.as_scalar()),

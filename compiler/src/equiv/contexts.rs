@@ -38,7 +38,7 @@ impl Writer<'_> {
                     let opened = self.program.types.side_name(sum, side);
                     let others = match sum {
                         Sum::Either => format!("{} _", self.program.types.side_name(sum, 1 - side)),
-                        Sum::Data(_) => "_".to_owned(),
+                        Sum::Data(_) | Sum::Bool => "_".to_owned(),
                     };
                     opening += &format!("case {term} of {{ {opened} {hole} -> inl(");
                     closings.push(match payloads.len() {

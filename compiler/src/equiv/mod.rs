@@ -33,7 +33,7 @@ use self::polynomials::Polynomials;
 use self::search::Search;
 pub use self::verdict::{Distinction, Doubt, Reason, Verdict};
 use self::weights::Weights;
-use crate::core::TermId;
+use crate::core::{TermId, check_proposition};
 use crate::front::CheckedProgram;
 use crate::model::Sets;
 use crate::proof::{UpTo, normalise};
@@ -87,7 +87,9 @@ impl Question {
     ) -> Result<Self, Diagnostics> {
         let texts = [&first, &second].map(|term| term.text().to_owned());
         let terms = checked.add_terms_of_one_type(first, second, budget)?;
+        terms.into_iter().try_for_each(|term| checked.program.check_calculus(term))?;
         let (ty, types) = (checked.program.terms[terms[0]].ty, &mut checked.program.types);
+        check_proposition(ty, types)?;
         let two = types.intern(Type::Either(TypeId::TOP, TypeId::TOP));
         let instance = types.close(ty, &mut Substitution::default(), two);
         Ok(Self {

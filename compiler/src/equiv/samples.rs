@@ -3,6 +3,8 @@
 use fastrand::Rng;
 use lp_runtime::scalar::{Domain, Scalar};
 
+use crate::core::Program;
+
 use super::laws::is_floating;
 
 /// Where floating-point arithmetic is least like arithmetic. A domain takes those that it has.
@@ -15,11 +17,15 @@ pub(super) struct Samples<'a> {
     /// Numbers are drawn up to this; 0 asks for the plainest weight every time.
     spread: u64,
     names_used: u64,
+    /// What marks a numeral as a weight, where it could be an `Int`.
+    star: &'static str,
 }
 
 impl<'a> Samples<'a> {
-    pub(super) fn new(domain: &'a Domain, spread: u64) -> Self {
-        Self { domain, spread, names_used: 0 }
+    pub(super) fn new(program: &'a Program, spread: u64) -> Self {
+        let star =
+            if program.types.has_plain_notation && !program.domain.is_unit() { "⋆_" } else { "" };
+        Self { domain: &program.domain, spread, names_used: 0, star }
     }
 
     pub(super) fn weight(&mut self, rng: &mut Rng) -> String {
@@ -44,7 +50,7 @@ impl<'a> Samples<'a> {
     }
 
     pub(super) fn literal(&self, scalar: &Scalar) -> String {
-        format!("({})", self.domain.text(scalar))
+        format!("({}{})", self.star, self.domain.text(scalar))
     }
 
     /// In `free`, names that differ from all others are as good as unknowns.

@@ -111,7 +111,7 @@ impl<'a> Search<'a> {
             program,
             sets,
             meter,
-            samples: Samples::new(&program.domain, spread),
+            samples: Samples::new(program, spread),
             rng: &mut self.rng,
             variables: Vec::new(),
         };

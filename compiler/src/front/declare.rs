@@ -1,76 +1,180 @@
-//! Takes one parsed declaration through the stages, and says what names it brings.
+//! Takes parsed declarations through the stages, and says what names they bring.
 
+use std::borrow::Cow;
+
+use cranelift_entity::EntityRef;
+use lp_runtime::diagnostic::{DiagnosticKind, Result};
+use rustc_hash::FxHashMap;
+
+use super::infer::Typing;
+use super::lower::{self, Recursion};
 use super::names::{MAIN, NamedType};
-use super::resolve::{self, Context, Owner, Rejection};
-use super::syntax::tree::{Declaration, ExprId};
-use super::{Shared, infer, lower, termination};
-use crate::core::{Definition, Program, TermId, ValueName};
+use super::resolve::{self, Owner, Rejection, Resolved, Scope};
+use super::syntax::tree::{Declaration, ExprId, Tree};
+use super::text::Text;
+use super::{Shared, infer, termination};
+use crate::core::{Definition, DefinitionId, Program, Tabling, TermId, ValueName};
 
-/// What the names of a declaration mean, each in the order of the source.
+pub(super) struct Parsed {
+    pub tree: Result<Tree>,
+    pub declaration: Declaration,
+}
+
+/// The position of each name in a run of `def rec`s.
+pub(super) struct Neighbours<'a>(FxHashMap<Cow<'a, str>, usize>);
+
+/// What the names of some declarations mean, each in the order of the source.
 #[derive(Default)]
 pub(super) struct Declared {
     pub ty: Option<NamedType>,
     pub values: Vec<ValueName>,
 }
 
-pub(super) fn declaration(
-    context: Context,
-    declaration: &Declaration,
+impl<'a> Neighbours<'a> {
+    pub(super) fn of(run: &[Parsed], text: &'a Text) -> Self {
+        let name = |(position, parsed): (_, &Parsed)| match parsed.declaration {
+            Declaration::Definition { name, is_recursive: true, .. } => {
+                Some((text.name(name), position))
+            }
+            _ => None,
+        };
+        Self(run.iter().enumerate().rev().filter_map(name).collect())
+    }
+}
+
+/// Checks the declaration at `first`, with as many of those after it as it needs, and counts them.
+pub(super) fn group(
+    scope: Scope,
+    run: &[Parsed],
+    first: usize,
+    neighbours: &Neighbours,
+    program: &mut Program,
+    shared: &mut Shared,
+) -> (usize, Result<Declared, Rejection>) {
+    let (mut members, mut count) = (Vec::new(), 1);
+    while members.len() < count {
+        let Parsed { tree, declaration } = &run[first + members.len()];
+        let context = match tree {
+            Ok(tree) => scope.with(tree),
+            Err(error) => return (count, Err(error.clone().into())),
+        };
+        let (name, is_recursive, body) = match *declaration {
+            Declaration::Alias { ref header, body } => {
+                let ty = resolve::alias(context, header, body, &mut program.types);
+                return (1, ty.map(|ty| Declared { ty: Some(ty), values: Vec::new() }));
+            }
+            Declaration::Data { ref header, ref constructors } => {
+                let data = resolve::data(
+                    context,
+                    header,
+                    constructors,
+                    &mut program.types,
+                    &mut shared.under_arrow,
+                );
+                let sides = |data| {
+                    (0..constructors.len() as u32)
+                        .map(|side| ValueName::Constructor(data, side))
+                        .collect()
+                };
+                return (1, data.map(|(data, ty)| Declared { ty: Some(ty), values: sides(data) }));
+            }
+            Declaration::Definition { name, is_recursive, body } => {
+                (scope.text.name(name), is_recursive, body)
+            }
+            Declaration::Term(body, _) => (MAIN.into(), false, body),
+        };
+        let member_named = |other: &str| match is_recursive && other == name {
+            true => Some(members.len()),
+            false => neighbours.0.get(other)?.checked_sub(first),
+        };
+        let owner = matches!(declaration, Declaration::Definition { .. })
+            .then_some(Owner { name: &name, member_named: &member_named });
+        match resolve::term(context, body, owner, program) {
+            Ok(term) => {
+                count = count.max(term.latest_member.map_or(0, |(member, _)| member + 1));
+                members.push((name.to_string(), is_recursive, term));
+            }
+            Err(rejection) => return (count, Err(rejection)),
+        }
+    }
+    let (names, terms): (Vec<_>, Vec<_>) =
+        members.into_iter().map(|(name, is_recursive, term)| ((name, is_recursive), term)).unzip();
+    (count, definitions(names, &terms, program, shared))
+}
+
+fn definitions(
+    names: Vec<(String, bool)>,
+    terms: &[Resolved],
     program: &mut Program,
     shared: &mut Shared,
 ) -> Result<Declared, Rejection> {
-    let (name, is_recursive, body) = match *declaration {
-        Declaration::Alias { ref header, body } => {
-            let ty = resolve::alias(context, header, body, &mut program.types)?;
-            return Ok(Declared { ty: Some(ty), values: Vec::new() });
-        }
-        Declaration::Data { ref header, ref constructors } => {
-            let (types, under_arrow) = (&mut program.types, &mut shared.under_arrow);
-            let (data, ty) = resolve::data(context, header, constructors, types, under_arrow)?;
-            let sides = 0..constructors.len() as u32;
-            let values = sides.map(|side| ValueName::Constructor(data, side)).collect();
-            return Ok(Declared { ty: Some(ty), values });
-        }
-        Declaration::Definition { name, is_recursive, body } => {
-            (context.text.name(name), is_recursive, body)
-        }
-        Declaration::Term(body, _) => (MAIN.into(), false, body),
-    };
-    let owner = matches!(declaration, Declaration::Definition { .. })
-        .then_some(Owner { name: &name, is_recursive });
-    let Checked { body, shrinking_parameter } = term(context, body, owner, program, shared)?;
-    let definition = Definition { name: name.into_owned(), body, shrinking_parameter };
-    Ok(Declared {
-        ty: None,
-        values: vec![ValueName::Definition(program.definitions.push(definition))],
-    })
+    let typings = infer::infer(terms, &mut program.types, &mut shared.next_type_variable)?;
+    let group = program.definitions.next_key();
+    let mut definitions = Vec::new();
+    for (((name, is_recursive), term), typing) in names.into_iter().zip(terms).zip(&typings) {
+        let (arity, result) = program.types.final_result(typing.exprs[term.root]);
+        let tabling = (is_recursive && program.types.outcome(result).is_some())
+            .then_some(Tabling { group, arity });
+        let shrinking_parameter = match tabling {
+            None if terms.len() > 1 => return Err(not_all_tabled(&name, terms)),
+            None if is_recursive => termination::shrinking_parameter(term, &name)?,
+            _ => None,
+        };
+        let recursion = match tabling {
+            Some(Tabling { arity, .. }) => Recursion::Tabled { arity },
+            None if shrinking_parameter.is_some() => Recursion::Structural,
+            None => Recursion::None,
+        };
+        definitions.push(Definition {
+            name,
+            body: lowered(term, typing, recursion, program, shared)?,
+            shrinking_parameter,
+            tabling,
+        });
+    }
+    let values = (group.index()..)
+        .take(definitions.len())
+        .map(|it| ValueName::Definition(DefinitionId::new(it)))
+        .collect();
+    definitions.into_iter().for_each(|definition| _ = program.definitions.push(definition));
+    Ok(Declared { ty: None, values })
 }
 
-pub(super) struct Checked {
-    pub body: TermId,
-    shrinking_parameter: Option<u32>,
-}
-
+/// A term that stands outside any declaration.
 pub(super) fn term(
-    context: Context,
+    scope: Scope,
+    tree: &Tree,
     root: ExprId,
-    owner: Option<Owner>,
     program: &mut Program,
     shared: &mut Shared,
-) -> Result<Checked, Rejection> {
-    let term = resolve::term(context, root, owner, program)?;
-    let typing =
-        infer::infer(&term, &mut program.types, &mut shared.next_type_variable, context.budget)?;
-    let shrinking_parameter = match owner {
-        Some(Owner { name, is_recursive: true }) => {
-            termination::shrinking_parameter(&term, name, context.budget)?
-        }
-        _ => None,
-    };
+) -> Result<TermId, Rejection> {
+    let terms = [resolve::term(scope.with(tree), root, None, program)?];
+    let typings = infer::infer(&terms, &mut program.types, &mut shared.next_type_variable)?;
+    lowered(&terms[0], &typings[0], Recursion::None, program, shared)
+}
+
+fn lowered(
+    term: &Resolved,
+    typing: &Typing,
+    recursion: Recursion,
+    program: &mut Program,
+    shared: &mut Shared,
+) -> Result<TermId, Rejection> {
     if term.has_gaps {
         return Err(Rejection::FollowOn);
     }
-    let body =
-        lower::lower(&term, &typing, shrinking_parameter.is_some(), program, context.budget)?;
-    Ok(Checked { body, shrinking_parameter })
+    shared.warnings.extend_from_slice(&term.warnings);
+    Ok(lower::lower(term, typing, recursion, program, &mut shared.needs, shared.range)?)
+}
+
+fn not_all_tabled(name: &str, terms: &[Resolved]) -> Rejection {
+    let (_, mention) = terms[0].latest_member.expect("only a mention makes a group");
+    let message = format!(
+        "{} comes later, and a declaration sees only those before it",
+        terms[0].quote(mention)
+    );
+    let note = format!(
+        "recursive definitions may call each other only if each gives a `Dist`, and `{name}` does not"
+    );
+    terms[0].error(DiagnosticKind::Termination, mention, message).with_note(note).into()
 }

@@ -11,6 +11,7 @@ mod lower;
 mod names;
 mod phrase;
 mod resolve;
+mod standard;
 mod syntax;
 mod termination;
 mod text;
@@ -31,10 +32,10 @@ pub use self::loader::Loader;
 pub use self::names::MAIN;
 use self::names::Names;
 pub use self::phrase::Phrase;
-use self::resolve::{Context, Rejection};
+use self::resolve::{Context, Rejection, Scope};
 use self::syntax::{Reader, SyntaxError, Ungrouped};
 pub use self::syntax::{SyntaxKind, SyntaxNode, SyntaxTree};
-use self::text::Text;
+use self::text::{Dialect, Text};
 use crate::core::{DefinitionId, Program, TermId, ValueName};
 
 /// How a program is read. By default it is in its own domain, and can import nothing.
@@ -43,11 +44,17 @@ pub struct Options {
     domain: Option<Domain>,
     loader: Arc<dyn Loader>,
     main: Option<Source>,
+    dialect: Dialect,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { domain: None, loader: Arc::new(HashMap::new()), main: None }
+        Self {
+            domain: None,
+            loader: Arc::new(HashMap::new()),
+            main: None,
+            dialect: Dialect::Calculus,
+        }
     }
 }
 
@@ -56,6 +63,12 @@ impl Options {
     #[must_use]
     pub fn with_domain(self, domain: Option<Domain>) -> Self {
         Self { domain, ..self }
+    }
+
+    /// Reads the source as if it imported `std`.
+    #[must_use]
+    pub fn with_std(self) -> Self {
+        Self { dialect: Dialect::Std, ..self }
     }
 
     /// Finds imports with this loader.
@@ -94,6 +107,8 @@ pub struct CheckedProgram {
     has_domain: bool,
     /// Whether `scalars` lines have no say.
     is_domain_forced: bool,
+    /// That of the source's end, which further terms are in.
+    dialect: Dialect,
     shared: Shared,
 }
 
@@ -106,6 +121,12 @@ struct Shared {
     under_arrow: SecondaryMap<DataId, Vec<bool>>,
     next_type_variable: u32,
     names_declared: usize,
+    /// What `std` exports, once some file has imported it.
+    library: Option<Arc<Names>>,
+    /// The definition behind `[a..b]`.
+    range: Option<DefinitionId>,
+    needs: lower::Needs,
+    warnings: Vec<Diagnostic>,
 }
 
 impl CheckedProgram {
@@ -118,6 +139,7 @@ impl CheckedProgram {
             directory: source.path().parent().map(Path::to_owned).unwrap_or_default(),
             has_domain: options.domain.is_some(),
             is_domain_forced: options.domain.is_some(),
+            dialect: options.dialect,
             ..Self::default()
         };
         checked.program.domain = options.domain.clone().unwrap_or_default();
@@ -190,6 +212,16 @@ impl CheckedProgram {
         name
     }
 
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.shared.warnings
+    }
+
+    /// Gives a source its position among those that sites refer to.
+    fn add_source(&mut self, source: &Source) -> u32 {
+        self.program.sources.push(source.clone());
+        self.program.sources.len() as u32 - 1
+    }
+
     pub fn imported_files(&self) -> impl Iterator<Item = &Path> {
         self.shared.exports.keys().map(PathBuf::as_path)
     }
@@ -201,7 +233,7 @@ impl CheckedProgram {
             budget,
             |reader| reader.term(),
             |context, root, program, shared| {
-                Ok(declare::term(context, root, None, program, shared)?.body)
+                declare::term(context.scope, context.tree, root, program, shared)
             },
         )
     }
@@ -271,14 +303,17 @@ impl CheckedProgram {
         check: impl FnOnce(Context, Root, &mut Program, &mut Shared) -> Result<T, Rejection>,
     ) -> Result<T> {
         source.check_size()?;
-        let Self { program, names, has_domain, shared, .. } = self;
-        let (text, budget) = (&Text::new(source), &budget.holding(program.bytes())?);
+        let position = self.add_source(&source);
+        let Self { program, names, has_domain, shared, dialect, .. } = self;
+        let (text, budget) = (&Text::new(source, *dialect), &budget.holding(program.bytes())?);
         let (parsed, root) = parse(Reader::new(text, budget)).map_err(|syntax| syntax.error)?;
         let tree = &parsed.group(text, |name| names.is_constructor(name))?;
+        let (has_domain, dialect, source) = (*has_domain, *dialect, Some(position));
         let context =
-            Context { text, tree, names, budget, has_domain: *has_domain, suggests_names: true };
+            Scope { text, names, budget, has_domain, suggests_names: true, dialect, source }
+                .with(tree);
         check(context, root, program, shared).map_err(|rejection| match rejection {
-            Rejection::Error(error) | Rejection::NoDomain(error) => error,
+            Rejection::Error(error) => error,
             Rejection::FollowOn => {
                 names.unused_main_error.clone().expect("a program that checks has no other fault")
             }

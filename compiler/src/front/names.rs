@@ -1,8 +1,10 @@
 //! What the names in a file stand for.
 
+use std::sync::Arc;
+
 use lp_runtime::diagnostic::Diagnostic;
 use lp_runtime::source::Place;
-use lp_runtime::types::{Side, TypeId};
+use lp_runtime::types::{Side, Sum, TypeId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::core::{Program, ValueName};
@@ -31,6 +33,8 @@ pub(super) struct Entry<T> {
     pub place: Place,
     /// The position of the declaration among all that were loaded.
     pub order: usize,
+    /// Why `std` has no such name in this domain, if that is why it has no meaning.
+    pub refusal: Option<Arc<str>>,
 }
 
 /// An alias or a data type. In the body, `Var(n)` is the nth parameter.
@@ -46,7 +50,16 @@ impl Names {
     }
 
     pub(super) fn is_constructor(&self, name: &str) -> bool {
-        matches!(self.value(name), Some(ValueName::Constructor(..)))
+        matches!(self.value(name), Some(ValueName::Constructor(..) | ValueName::Truth(_)))
+    }
+
+    /// The side that a constructor's name stands for.
+    pub(super) fn side(&self, name: &str) -> Option<(Sum, Side)> {
+        match self.value(name)? {
+            ValueName::Constructor(data, side) => Some((Sum::Data(data), side)),
+            ValueName::Truth(truth) => Some((Sum::Bool, truth.into())),
+            ValueName::Definition(_) => None,
+        }
     }
 
     /// For each definition and constructor that is out of scope, how many primes set it apart from

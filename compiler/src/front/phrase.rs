@@ -5,7 +5,7 @@ use lp_runtime::source::Source;
 
 use super::syntax::tree::Declaration;
 use super::syntax::{Item, Reader};
-use super::text::Text;
+use super::text::{Dialect, Text};
 
 /// What some typed text is, by its syntax alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,9 +21,12 @@ pub enum Phrase {
 }
 
 impl Phrase {
-    /// Tells which the text is.
-    pub fn of(input: &str, budget: &Budget) -> Self {
-        let text = Text::new(Source::new("", input));
+    /// Tells which the text is, in a scope that imports `std` or not.
+    pub fn of(input: &str, has_std: bool, budget: &Budget) -> Self {
+        let text = Text::new(
+            Source::new("", input),
+            if has_std { Dialect::Std } else { Dialect::Calculus },
+        );
         if text.source().check_size().is_err() {
             return Self::Term;
         }

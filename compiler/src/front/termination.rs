@@ -11,14 +11,11 @@ use lp_runtime::budget::Budget;
 use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result};
 
 use super::resolve::{Meaning, Resolved};
-use super::syntax::tree::{Binding, Expr, ExprId, Pattern, PatternId};
+use super::syntax::tree::{Binding, Expr, ExprId, Pattern, PatternId, Statement};
 
 /// The first parameter that every recursive call shrinks, or `None` if there is no such call.
-pub(super) fn shrinking_parameter(
-    term: &Resolved,
-    name: &str,
-    budget: &Budget,
-) -> Result<Option<u32>> {
+pub(super) fn shrinking_parameter(term: &Resolved, name: &str) -> Result<Option<u32>> {
+    let budget = term.scope.budget;
     let (parameters, body) = term.tree.leading_lambdas(term.root);
     let mut check =
         Check { term, budget, name, parameters, origins: SecondaryMap::new(), shrinking: None };
@@ -51,15 +48,19 @@ impl Check<'_> {
     fn visit(&mut self, id: ExprId) -> Result<()> {
         self.budget.deeper()?.run(|| match *self.term.tree.expr(id) {
             Expr::Name if self.is_itself(id) => Err(self.escape(id)),
-            Expr::Name | Expr::Primitive(_) | Expr::Unit | Expr::Scalar => Ok(()),
-            Expr::Chain(_, ref operands) => self.visit_all(operands),
-            Expr::Pair(a, b) => self.visit_all(&[a, b]),
-            Expr::Iterate { function, start, .. } => self.visit_all(&[function, start]),
-            Expr::Lambda(_, inner) | Expr::Annotated(inner, _) => self.visit(inner),
+            Expr::Do(ref statements, last) => {
+                for &statement in statements {
+                    self.visit(statement.term())?;
+                    if let Statement::Let(Binding { pattern, bound }) = statement {
+                        self.match_term(pattern, bound);
+                    }
+                }
+                self.visit(last)
+            }
             Expr::Let(ref bindings, body) => {
                 for &Binding { pattern, bound } in bindings {
                     self.visit(bound)?;
-                    self.bind(pattern, self.origin(bound));
+                    self.match_term(pattern, bound);
                 }
                 self.visit(body)
             }
@@ -69,14 +70,12 @@ impl Check<'_> {
             }
             Expr::Case(scrutinee, ref arms) => {
                 self.visit(scrutinee)?;
-                let part = self.origin(scrutinee).map(|whole| Origin { is_smaller: true, ..whole });
                 arms.iter().try_for_each(|arm| {
-                    if let Some(pattern) = arm.pattern {
-                        self.bind(pattern, part);
-                    }
+                    self.match_term(arm.pattern, scrutinee);
                     self.visit(arm.body)
                 })
             }
+            _ => self.visit_all(&self.term.tree.parts(id)),
         })
     }
 
@@ -118,15 +117,31 @@ impl Check<'_> {
         Ok(())
     }
 
-    fn bind(&mut self, pattern: PatternId, origin: Option<Origin>) {
-        let mut pending = vec![pattern];
-        while let Some(pattern) = pending.pop() {
-            match *self.term.tree.pattern(pattern) {
-                Pattern::Name => self.origins[pattern] = origin,
-                Pattern::Wildcard | Pattern::Unit => {}
-                Pattern::Pair(first, second) => pending.extend([first, second]),
-                Pattern::Annotated(inner, _) => pending.push(inner),
+    /// A tuple of terms gives each of its components to the pattern in that place.
+    fn match_term(&mut self, pattern: PatternId, term: ExprId) {
+        let (tree, mut pending) = (self.term.tree, vec![(pattern, term)]);
+        while let Some((pattern, term)) = pending.pop() {
+            match (
+                tree.pattern(tree.bare_pattern(pattern)),
+                tree.expr(tree.without_annotations(term)),
+            ) {
+                (&Pattern::Pair(p, q), &Expr::Pair(t, u)) => pending.extend([(p, t), (q, u)]),
+                _ => self.bind(pattern, self.origin(term)),
             }
+        }
+    }
+
+    fn bind(&mut self, pattern: PatternId, origin: Option<Origin>) {
+        let (tree, mut pending) = (self.term.tree, vec![(pattern, origin)]);
+        while let Some((pattern, origin)) = pending.pop() {
+            self.origins[pattern] = origin;
+            let is_constructor = matches!(
+                tree.pattern(pattern),
+                Pattern::Applied(..) | Pattern::List(_) | Pattern::Cons(..)
+            );
+            let inner =
+                origin.map(|it| Origin { is_smaller: it.is_smaller || is_constructor, ..it });
+            pending.extend(tree.subpatterns(pattern).into_iter().map(|part| (part, inner)));
         }
     }
 
@@ -138,7 +153,7 @@ impl Check<'_> {
     }
 
     fn is_itself(&self, id: ExprId) -> bool {
-        matches!(self.term.meanings[id], Meaning::Itself)
+        matches!(self.term.meanings[id], Meaning::Member(_))
     }
 
     fn escape(&self, id: ExprId) -> Diagnostic {
@@ -154,7 +169,8 @@ impl Check<'_> {
     }
 
     fn nothing_shrinks(&self, call: ExprId) -> Diagnostic {
-        self.term
+        let error = self
+            .term
             .error(
                 DiagnosticKind::Termination,
                 call,
@@ -164,7 +180,9 @@ impl Check<'_> {
             .with_note(
                 "in the place of one parameter, every call must pass a variable that `case` and \
                  pair patterns took out of that parameter",
-            )
+            );
+        let hint = "count with `iter n f x` or `fold f start [1..n]`; or give a `Dist`, by `return`, and nothing need shrink";
+        if self.term.has_std() { error.with_hint(hint) } else { error }
     }
 
     fn another_shrinks(&self, call: ExprId, earlier: usize, here: usize) -> Diagnostic {

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use lp_runtime::bytecode::Site;
 use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind};
 use lp_runtime::source::{Place, Source};
 use lp_runtime::syntax::{MINUS, is_line_end, is_space, normal_name, quoted, subscript_numeral};
@@ -14,7 +15,15 @@ pub(crate) struct Span {
     pub end: u32,
 }
 
-pub(crate) struct Text(Source);
+pub(crate) struct Text(Source, Dialect);
+
+/// Which syntax a text has. `import std` changes it from there on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Dialect {
+    #[default]
+    Calculus,
+    Std,
+}
 
 impl Span {
     /// From the start of this to the end of a later one.
@@ -42,8 +51,13 @@ impl From<Range<usize>> for Span {
 }
 
 impl Text {
-    pub(crate) fn new(source: Source) -> Self {
-        Self(source)
+    pub(crate) fn new(source: Source, dialect: Dialect) -> Self {
+        Self(source, dialect)
+    }
+
+    /// The dialect that it starts in.
+    pub(crate) fn dialect(&self) -> Dialect {
+        self.1
     }
 
     pub(crate) fn source(&self) -> &Source {
@@ -61,6 +75,10 @@ impl Text {
     /// A name in the form in which names are compared.
     pub(crate) fn name(&self, span: Span) -> Cow<'_, str> {
         normal_name(self.slice(span))
+    }
+
+    pub(crate) fn site(span: Span, source: u32) -> Site {
+        Site { source, start: span.start, end: span.end }
     }
 
     /// A scalar as a numeral or in brackets, without the paper's `⋆`.

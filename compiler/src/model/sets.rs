@@ -1,5 +1,6 @@
 //! What is known of the set that a closed type denotes, without listing it.
 
+use crate::core::check_proposition;
 use std::cell::OnceCell;
 use std::rc::Rc;
 
@@ -134,6 +135,7 @@ impl Form {
 }
 
 fn unfold(root: TypeId, types: &mut Types, budget: &Budget) -> Result<Forms> {
+    check_proposition(root, types)?;
     let mut forms = Forms::default();
     let mut pending = vec![root];
     while let Some(ty) = pending.pop() {
@@ -152,7 +154,7 @@ fn unfold(root: TypeId, types: &mut Types, budget: &Budget) -> Result<Forms> {
                 let payloads = (0..).map_while(|side| types.payload(ty, side));
                 Form::Pokeball(Sum::Data(data), payloads.collect())
             }
-            Type::Var(_) => unreachable!("the type is closed"),
+            _ => unreachable!("the type is a closed proposition"),
         };
         pending.extend(form.parts());
         forms.insert(ty, form);

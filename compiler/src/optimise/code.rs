@@ -3,11 +3,15 @@
 //! Expressions form trees, and each variable has one binder. So a rewrite may move or change a
 //! part in place, and must [`Code::copy`] it to use it twice.
 
+use crate::core::DefinitionId;
 use std::ops::{Index, IndexMut};
 
+use cranelift_entity::SecondaryMap;
 use cranelift_entity::{PrimaryMap, entity_impl};
+use lp_runtime::atom::Atom;
 use lp_runtime::budget::Account;
-use lp_runtime::bytecode::ConstantId;
+use lp_runtime::bytecode::{ConstantId, Site};
+use lp_runtime::primitive::Primitive;
 use lp_runtime::scalar::{Domain, Scalar};
 use lp_runtime::types::{Side, Type, TypeId, Types};
 use rustc_hash::FxHashMap;
@@ -33,6 +37,9 @@ pub(crate) struct Code {
     /// The first is [`GlobalId::MAIN`].
     pub(crate) globals: PrimaryMap<GlobalId, Global>,
     pub(super) expressions: PrimaryMap<ExprId, (Expr, TypeId)>,
+    pub(crate) sites: SecondaryMap<ExprId, Option<Site>>,
+    /// The site that a new expression gets.
+    pub(super) site: Option<Site>,
     /// A proof of `⊥` for arms that cannot run, once one needs it.
     pub(super) unreachable: Option<GlobalId>,
     /// Holds the code, and what is emitted from it.
@@ -44,6 +51,8 @@ pub(crate) struct Global {
     pub(crate) name: String,
     pub(crate) body: ExprId,
     pub(super) is_recursive: bool,
+    /// If it is tabled, the first definition of those that it may call.
+    pub(crate) group: Option<DefinitionId>,
 }
 
 #[derive(Clone)]
@@ -73,6 +82,28 @@ pub(crate) enum Expr {
         state: Variable,
         body: ExprId,
     },
+    Atom(Atom),
+    Primitive(Primitive, Box<[ExprId]>),
+    /// Each outcome, followed by its weight.
+    Gather(Box<[ExprId]>),
+    Draw {
+        source: ExprId,
+        outcome: Variable,
+        body: ExprId,
+    },
+    Repeat {
+        count: ExprId,
+        start: ExprId,
+        state: Variable,
+        body: ExprId,
+    },
+    /// Holds the results of the `Share`s inside it, but for those in a λ.
+    Scope(ExprId),
+    /// The keys are all that can differ between two runs of the body in one scope.
+    Share {
+        keys: Box<[ExprId]>,
+        body: ExprId,
+    },
 }
 
 /// As [`crate::core::Case`].
@@ -97,12 +128,17 @@ impl GlobalId {
 impl Expr {
     /// Whether the expression costs nothing to repeat.
     pub(super) fn is_atom(&self) -> bool {
-        matches!(self, Self::Variable(_) | Self::Global(_) | Self::Star(_))
+        matches!(self, Self::Variable(_) | Self::Global(_) | Self::Star(_) | Self::Atom(_))
     }
 
     pub(super) fn parts_mut(&mut self) -> SmallVec<[&mut ExprId; 4]> {
         match self {
-            Self::Variable(_) | Self::Global(_) | Self::Star(_) => smallvec![],
+            Self::Variable(_) | Self::Global(_) | Self::Star(_) | Self::Atom(_) => smallvec![],
+            Self::Primitive(_, operands) | Self::Gather(operands) => operands.iter_mut().collect(),
+            Self::Draw { source, body, .. } => smallvec![source, body],
+            Self::Repeat { count, start, body, .. } => smallvec![count, start, body],
+            Self::Scope(body) => smallvec![body],
+            Self::Share { keys, body } => keys.iter_mut().chain([body]).collect(),
             Self::Absurd(a) | Self::First(a) | Self::Second(a) => smallvec![a],
             Self::Lambda(_, a) | Self::Inject(_, a) => smallvec![a],
             Self::Par(a, b) | Self::Scale(a, b) | Self::Apply(a, b) | Self::Pair(a, b) => {
@@ -122,16 +158,23 @@ impl Expr {
         match self {
             Self::Lambda(variable, _)
             | Self::Let { variable, .. }
-            | Self::Iterate { state: variable, .. } => smallvec![variable],
+            | Self::Iterate { state: variable, .. }
+            | Self::Repeat { state: variable, .. }
+            | Self::Draw { outcome: variable, .. } => smallvec![variable],
             Self::Case(case) => case.arms.iter_mut().map(|arm| &mut arm.payload).collect(),
             _ => smallvec![],
         }
     }
 
-    /// The part that may run many times for one run of the whole.
+    /// The part that may run many times for one run of the whole. A scope counts as one, so that no
+    /// `Share` of another is moved into it.
     pub(super) fn repeated_part(&self) -> Option<ExprId> {
         match *self {
-            Self::Lambda(_, body) | Self::Iterate { body, .. } => Some(body),
+            Self::Lambda(_, body)
+            | Self::Iterate { body, .. }
+            | Self::Repeat { body, .. }
+            | Self::Draw { body, .. }
+            | Self::Scope(body) => Some(body),
             _ => None,
         }
     }
@@ -145,7 +188,11 @@ impl Code {
     }
 
     pub(super) fn add(&mut self, expr: Expr, ty: TypeId) -> ExprId {
-        self.expressions.push((expr, ty))
+        let id = self.expressions.push((expr, ty));
+        if self.site.is_some() {
+            self.sites[id] = self.site;
+        }
+        id
     }
 
     pub(super) fn mention(&mut self, variable: Variable) -> ExprId {
@@ -232,7 +279,8 @@ impl Code {
         Some(size)
     }
 
-    /// The same expression, with binders of its own. Only small ones are copied.
+    /// The same expression, with binders of its own. Only small ones are copied. What has no site, as
+    /// the code of `std`, gets that of the place where it goes.
     pub(super) fn copy(&mut self, id: ExprId) -> ExprId {
         self.copy_renaming(id, &mut FxHashMap::default())
     }
@@ -249,7 +297,11 @@ impl Code {
         for part in expr.parts_mut() {
             *part = self.copy_renaming(*part, renamed);
         }
-        self.add(expr, ty)
+        let copy = self.add(expr, ty);
+        if let Some(own) = self.sites[id] {
+            self.sites[copy] = Some(own);
+        }
+        copy
     }
 }
 

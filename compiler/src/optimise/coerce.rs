@@ -118,6 +118,7 @@ impl Converter<'_> {
             (&Type::Var(variable), Direction::ToCommon) => {
                 return self.inject(variable, mention, to);
             }
+            (Type::Dist(_), _) => return Err(Obstacle::TooLong),
             (Type::Pair(..), _) => {
                 let first = self.code.add(Expr::First(mention), froms[0]);
                 let again = self.code.mention(value);
@@ -218,7 +219,12 @@ impl Converter<'_> {
         let code = &mut *self.code;
         let global = *code.unreachable.get_or_insert_with(|| {
             let body = code.expressions.push((Expr::Global(code.globals.next_key()), TypeId::BOT));
-            code.globals.push(Global { name: "unreachable".into(), body, is_recursive: true })
+            code.globals.push(Global {
+                name: "unreachable".into(),
+                body,
+                is_recursive: true,
+                group: None,
+            })
         });
         let proof = code.add(Expr::Global(global), TypeId::BOT);
         code.add(Expr::Absurd(proof), ty)

@@ -1,6 +1,7 @@
 //! Makes globals of closed expressions, so that a λ is called directly and a constant is computed
 //! once. A global is computed when first needed, so this adds no work.
 
+use crate::core::DefinitionId;
 use cranelift_entity::{EntitySet, SecondaryMap};
 use lp_runtime::diagnostic::Result;
 
@@ -19,6 +20,10 @@ pub(super) struct Hoister {
     globals: SecondaryMap<Variable, Option<GlobalId>>,
     owner: String,
     hoisted: usize,
+    /// The group of the global, if it is tabled.
+    group: Option<DefinitionId>,
+    /// The depth of the innermost scope.
+    scope_depth: u32,
 }
 
 /// Where an expression stands.
@@ -32,7 +37,8 @@ impl Hoister {
     pub(super) fn global(&mut self, code: &mut Code, global: GlobalId) -> Result<()> {
         let body = code.globals[global].body;
         (self.owner, self.hoisted) = (code.globals[global].name.clone(), 0);
-        self.find_closed(code, body, 0)?;
+        self.group = code.globals[global].group;
+        self.find_closed(code, body, 1)?;
         code.globals[global].body = self.root(code, body)?;
         Ok(())
     }
@@ -45,8 +51,19 @@ impl Hoister {
             .for_each(|&mut binder| self.binder_depths[binder] = depth);
         let mut outermost = match code[id] {
             Expr::Variable(variable) => self.binder_depths[variable],
+            // Its value changes from round to round, so no global may keep what is made of it.
+            Expr::Global(global)
+                if self.group.is_some() && code.globals[global].group == self.group =>
+            {
+                0
+            }
+            Expr::Share { .. } => self.scope_depth,
             _ => OUTSIDE,
         };
+        let outer_scope = self.scope_depth;
+        if let Expr::Scope(_) = code[id] {
+            self.scope_depth = depth;
+        }
         for part in code.parts(id) {
             outermost = outermost
                 .min(code.account.deeper()?.run(|| self.find_closed(code, part, depth + 1))?);
@@ -57,6 +74,7 @@ impl Hoister {
                 self.binder_depths[variable] = OUTSIDE;
             }
         }
+        self.scope_depth = outer_scope;
         if outermost >= depth {
             self.closed.insert(id);
         }
@@ -83,6 +101,7 @@ impl Hoister {
         let pays = position == Position::Repeated || matches!(code[id], Expr::Lambda(..));
         if pays && !code[id].is_atom() && self.is_worth_a_global(code, id) {
             let global = self.new_global(code, id)?;
+            code.site = code.sites[id];
             return Ok(code.add(Expr::Global(global), code.type_of(id)));
         }
         match self.hoist_let(code, id)? {
@@ -134,6 +153,6 @@ impl Hoister {
         self.hoisted += 1;
         let name = format!("{}.{}", self.owner, self.hoisted);
         let body = code.account.deeper()?.run(|| self.root(code, body))?;
-        Ok(code.globals.push(Global { name, body, is_recursive: false }))
+        Ok(code.globals.push(Global { name, body, is_recursive: false, group: None }))
     }
 }

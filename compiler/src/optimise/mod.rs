@@ -5,9 +5,11 @@
 
 pub(crate) mod code;
 mod coerce;
+mod draws;
 mod hoist;
 mod inline;
 mod rules;
+mod share;
 mod simplify;
 mod specialise;
 mod uses;
@@ -21,7 +23,7 @@ use crate::core::{Program, TermId};
 /// How much a program is optimised. The results are the same, bit for bit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Level {
-    /// Only specialisation, without which there is no typed bytecode.
+    /// Only specialisation, without which there is no typed bytecode, and the sharing in a `do`.
     None,
     /// Every optimisation.
     #[default]
@@ -35,6 +37,9 @@ pub(crate) fn optimise(
     budget: &Budget,
 ) -> Result<Code> {
     let (mut code, callees_first) = specialise::specialise(program, main, budget)?;
+    if program.types.list.is_some() {
+        callees_first.iter().try_for_each(|&global| share::global(&mut code, global))?;
+    }
     if level == Level::Full {
         let mut simplifier = simplify::Simplifier::new(&code);
         let mut hoister = hoist::Hoister::default();

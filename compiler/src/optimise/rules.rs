@@ -3,6 +3,8 @@
 //! `∥` has no laws, so no rule reorders, regroups or distributes. Those named after a reduction
 //! are that reduction; each of the others says why it keeps the denotation.
 
+use lp_runtime::atom::Atom;
+use lp_runtime::primitive::Primitive;
 use lp_runtime::types::Side;
 
 use super::code::{Arm, Case, Expr, ExprId};
@@ -22,11 +24,16 @@ impl Round<'_> {
             Expr::Lambda(..) => self.uncurry(id),
             Expr::Case(ref case) => {
                 let case = case.clone();
-                self.case_of_injection(&case)
+                self.case_of_truth(&case)
+                    .or_else(|| self.case_of_injection(&case))
                     .or_else(|| self.case_of_case(&case, id))
                     .or_else(|| self.case_of_functions(case))
             }
             Expr::Iterate { count: 0, start, .. } => Some(start),
+            Expr::Draw { .. } => self.draw(id),
+            Expr::Primitive(Primitive::Statement, ref operand) => self.statement(operand[0]),
+            Expr::Share { body, .. } => self.is_cheap(body).then_some(body),
+            Expr::Scope(body) => (!self.has_share(body)).then_some(body),
             Expr::Iterate { count: 1, start, state, body } => {
                 Some(self.code.bind(state, start, body))
             }
@@ -63,7 +70,7 @@ impl Round<'_> {
         Some(self.wrap(lets, [first, second][index]))
     }
 
-    fn scaled(&mut self, weight: ExprId, scaled: ExprId, depth: usize) -> ExprId {
+    pub(super) fn scaled(&mut self, weight: ExprId, scaled: ExprId, depth: usize) -> ExprId {
         let reduced = (depth < DEEPEST_SCALING).then(|| self.scale(weight, scaled, depth + 1));
         reduced.flatten().unwrap_or_else(|| {
             self.code.add(Expr::Scale(weight, scaled), self.code.type_of(scaled))
@@ -77,6 +84,12 @@ impl Round<'_> {
         match self.code[scaled] {
             // Where one is neutral, it is so on both sides.
             Expr::Star(_) if self.is_neutral(scaled) => Some(weight),
+            // `•` scales each weight of a `Dist`.
+            Expr::Gather(ref entries) if let &[outcome, inner] = &**entries => {
+                self.code[scaled] =
+                    Expr::Gather([outcome, self.scaled(weight, inner, depth)].into());
+                Some(scaled)
+            }
             // scale-lam
             Expr::Lambda(parameter, body) => {
                 let mut lets = Lets::new();
@@ -127,6 +140,12 @@ impl Round<'_> {
         let body = self.wrap(lets, body);
         let inner = self.code.lambda(y, body);
         Some(self.code.lambda(x, inner))
+    }
+
+    fn case_of_truth(&mut self, case: &Case) -> Option<ExprId> {
+        let Expr::Atom(Atom::Bool(truth)) = self.code[case.scrutinee] else { return None };
+        let arm = case.arm(truth.into());
+        arm.map(|arm| self.code.bind(arm.payload, case.scrutinee, arm.body)).or(case.otherwise)
     }
 
     /// case-inl, case-inr

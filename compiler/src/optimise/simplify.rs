@@ -1,7 +1,8 @@
 //! Rewrites a global in rounds, until nothing changes.
 //!
 //! A round counts uses, then substitutes on the way down and applies the rules on the way up.
-//! Every term is total and pure, so work may be dropped or moved; it is never multiplied.
+//! Every term is pure, so work may be dropped, and a failure with it, or moved to where it is used.
+//! It is never multiplied, and never started early.
 
 use cranelift_entity::SecondaryMap;
 use lp_runtime::diagnostic::Result;
@@ -95,12 +96,14 @@ impl Round<'_> {
                 let (head, mut arguments) = self.code.spine(id);
                 let head = self.rewrite(head)?;
                 self.rewrite_each(&mut arguments)?;
+                self.code.site = self.code.sites[id];
                 Ok(self.apply(head, arguments))
             }
             _ => {
                 let mut parts = self.code.parts(id);
                 self.rewrite_each(&mut parts)?;
                 self.code.set_parts(id, &parts);
+                self.code.site = self.code.sites[id];
                 Ok(self.reduce(id))
             }
         })

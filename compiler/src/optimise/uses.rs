@@ -40,7 +40,7 @@ impl Counter<'_> {
     fn visit(&mut self, id: ExprId, depth: u32, is_eliminated: bool) -> Result<()> {
         let expr = &mut self.code[id];
         let repeated_part = expr.repeated_part();
-        let binds_repeatedly = matches!(expr, Expr::Lambda(..) | Expr::Iterate { .. });
+        let binds_repeatedly = repeated_part.is_some();
         let eliminates =
             matches!(expr, Expr::Apply(..) | Expr::First(_) | Expr::Second(_) | Expr::Case(_));
         for &mut binder in expr.binders_mut() {

@@ -66,6 +66,7 @@ enum Pending {
 
 impl<'p> Lowering<'p> {
     fn run(program: &'p Program, root: TermId, unfolds: bool, budget: &Budget) -> Result<Self> {
+        program.check_calculus(root)?;
         let (term, levels) = (Term::empty(program, budget)?, FxHashMap::default());
         let pending = vec![(Pending::Term(root), 0)];
         let mut lowering = Self { term, origins: Vec::new(), unfolds, levels, pending };
@@ -151,6 +152,7 @@ impl<'p> Lowering<'p> {
                 self.pending.push((Pending::Bind(variable, body), depth));
                 self.emit(Node::Let, id, &[bound], depth);
             }
+            Atom(_) | Operation(..) => unreachable!("the term was checked to be in the calculus"),
             Iterate { count, .. } if self.unfolds && count <= ITERATIONS_WRITTEN_OUT => {
                 self.pending.push((Pending::Applications(id, count), depth));
             }

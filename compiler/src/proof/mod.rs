@@ -1,7 +1,7 @@
 //! Terms as proofs: reduction, normal forms, derivations and their printing.
 //!
 //! Core is lowered to one flat [`Term`]. The [`Rewriter`] reduces it a rule at a time, and
-//! [`normalise`] reaches the same normal form by evaluation. They share no reduction code, so the
+//! `normalise` reaches the same normal form by evaluation. They share no reduction code, so the
 //! tests hold each to the other.
 
 mod compare;

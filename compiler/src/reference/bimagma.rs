@@ -2,7 +2,7 @@
 
 use std::hash::Hash;
 
-use lp_runtime::diagnostic::Result;
+use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use lp_runtime::scalar::{Domain, Scalar};
 
 use super::meter::Meter;
@@ -15,6 +15,14 @@ pub trait BiMagma: Sized + 'static {
     fn constant(&self, scalar: &Scalar) -> Self::Scalar;
     fn sum(&self, a: &Self::Scalar, b: &Self::Scalar, meter: &Meter) -> Result<Self::Scalar>;
     fn product(&self, a: &Self::Scalar, b: &Self::Scalar, meter: &Meter) -> Result<Self::Scalar>;
+
+    /// The scalar as a number of a domain, for the primitives of `std`. An unknown is none.
+    fn number<'a>(&'a self, _scalar: &'a Self::Scalar) -> Result<(&'a Domain, &'a Scalar)> {
+        Err(Diagnostic::error(
+            DiagnosticKind::Unsupported,
+            "a primitive of `std` has met an unknown weight",
+        ))
+    }
 }
 
 /// Long multiplication needs room for this many copies of its result.
@@ -25,6 +33,10 @@ impl BiMagma for Domain {
 
     fn constant(&self, scalar: &Scalar) -> Scalar {
         scalar.clone()
+    }
+
+    fn number<'a>(&'a self, scalar: &'a Scalar) -> Result<(&'a Domain, &'a Scalar)> {
+        Ok((self, scalar))
     }
 
     fn sum(&self, a: &Scalar, b: &Scalar, meter: &Meter) -> Result<Scalar> {

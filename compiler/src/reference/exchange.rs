@@ -7,22 +7,31 @@ use lp_runtime::scalar::Domain;
 use lp_runtime::value::{Node, NodeId, ValueGraph};
 use rustc_hash::FxHashMap;
 
-use super::{Element, Meter};
+use lp_runtime::types::TypeId;
 
-impl Element<Domain> {
-    pub(super) fn from_value(value: &ValueGraph, meter: &Meter) -> Result<Self> {
-        let mut elements = PrimaryMap::<NodeId, Self>::new();
+use super::{BiMagma, Element, Interpretation, Meter};
+use crate::core::Operation;
+
+impl Interpretation<'_, Domain> {
+    pub(super) fn import(&self, value: &ValueGraph) -> Result<Element<Domain>> {
+        let (meter, mut elements) =
+            (self.model.meter, PrimaryMap::<NodeId, Element<Domain>>::new());
         for node in value.nodes.values() {
             meter.step()?;
             let part = |id: NodeId| elements[id].clone();
             let element = match *node {
-                Node::Scalar(ref scalar) => Self::Scalar(scalar.clone()),
-                Node::Pair(first, second) => Self::pair(part(first), part(second), meter),
+                Node::Scalar(ref scalar) => Element::Scalar(scalar.clone()),
+                Node::Pair(first, second) => Element::pair(part(first), part(second), meter),
                 Node::Pokeball(sum, ref sides) => {
                     let sides = sides.iter().map(|&(side, payload)| (side, part(payload)));
-                    Self::pokeball(sum, sides.collect::<Vec<_>>(), meter)
+                    Element::pokeball(sum, sides.collect::<Vec<_>>(), meter)
                 }
-                Node::Function => {
+                Node::Atom(atom) => Element::Atom(atom),
+                Node::Dist(ref entries) => {
+                    let operands = entries.as_flattened().iter().map(|&id| (part(id), TypeId::TOP));
+                    self.operation(Operation::Gather, &operands.collect::<Vec<_>>())?
+                }
+                _ => {
                     return Err(Diagnostic::error(
                         DiagnosticKind::Argument,
                         "an argument cannot hold a function",
@@ -33,9 +42,18 @@ impl Element<Domain> {
         }
         Ok(elements[value.root].clone())
     }
+}
 
+impl Element<Domain> {
     pub fn to_value(&self, meter: &Meter) -> Result<ValueGraph> {
+        self.export(&Domain::default(), meter)
+    }
+}
+
+impl<S: BiMagma> Element<S> {
+    pub(super) fn export(&self, scalars: &S, meter: &Meter) -> Result<ValueGraph> {
         let mut export = Export {
+            scalars,
             nodes: PrimaryMap::new(),
             visited: FxHashMap::default(),
             meter,
@@ -49,15 +67,16 @@ impl Element<Domain> {
 /// A node, and its entry among those visited.
 const BYTES_PER_NODE: usize = 64;
 
-struct Export<'a> {
+struct Export<'a, S> {
+    scalars: &'a S,
     account: Account,
     nodes: PrimaryMap<NodeId, Node>,
     visited: FxHashMap<usize, NodeId>,
     meter: &'a Meter,
 }
 
-impl Export<'_> {
-    fn node(&mut self, element: &Element<Domain>) -> Result<NodeId> {
+impl<S: BiMagma> Export<'_, S> {
+    fn node(&mut self, element: &Element<S>) -> Result<NodeId> {
         self.meter.step()?;
         self.account.keep(BYTES_PER_NODE)?;
         let address = element.address();
@@ -70,9 +89,16 @@ impl Export<'_> {
         Ok(id)
     }
 
-    fn new_node(&mut self, element: &Element<Domain>) -> Result<Node> {
+    fn new_node(&mut self, element: &Element<S>) -> Result<Node> {
         Ok(match element {
-            Element::Scalar(scalar) => Node::Scalar(scalar.clone()),
+            Element::Scalar(scalar) => Node::Scalar(self.scalars.number(scalar)?.1.clone()),
+            &Element::Atom(atom) => Node::Atom(atom),
+            Element::Dist(dist) => {
+                let entry = |(a, w): &(_, S::Scalar)| {
+                    Ok([self.node(a)?, self.node(&Element::Scalar(w.clone()))?])
+                };
+                Node::Dist(dist.entries.iter().map(entry).collect::<Result<_>>()?)
+            }
             Element::Pair(pair) => Node::Pair(self.node(&pair[0])?, self.node(&pair[1])?),
             Element::Pokeball(sum, present) => {
                 let mut sides = smallvec::SmallVec::with_capacity(present.len());

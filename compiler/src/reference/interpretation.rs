@@ -2,17 +2,18 @@
 
 use std::cell::RefCell;
 
-use lp_runtime::diagnostic::Result;
+use lp_runtime::atom::Atom;
+use lp_runtime::diagnostic::{Diagnostic, Result};
 use lp_runtime::scalar::{Domain, Scalar};
 use lp_runtime::types::{Side, Sum};
 use lp_runtime::value::ValueGraph;
 
 use super::bimagma::BiMagma;
-use super::element::{Element, Meaning};
+use super::element::{Element, Meaning, Origin};
 use super::environment::{self, Depths};
 use super::meter::Meter;
 use super::{Interpretation, Model};
-use crate::core::{Case, DefinitionId, Program, Term, TermId, VarId};
+use crate::core::{Case, DefinitionId, Program, Tabling, Term, TermId, VarId};
 
 type Denotation<S> = Result<Element<S>>;
 type Environment<S> = environment::Environment<Element<S>>;
@@ -20,7 +21,15 @@ type Environment<S> = environment::Environment<Element<S>>;
 impl<'a, S: BiMagma> Interpretation<'a, S> {
     pub fn new(program: &'a Program, scalars: &'a S, meter: &'a Meter) -> Self {
         let model = Model { scalars, meter };
-        Self { program, model, definitions: RefCell::default(), depths: Depths::default() }
+        Self {
+            program,
+            model,
+            definitions: RefCell::default(),
+            depths: Depths::default(),
+            table: RefCell::default(),
+            keys: RefCell::default(),
+            table_bytes: meter.budget().account(),
+        }
     }
 
     /// `⟦⊢ t : A⟧`
@@ -39,13 +48,21 @@ impl<'a, S: BiMagma> Interpretation<'a, S> {
     }
 
     fn finish(&self, mut meaning: Meaning<S>) -> Denotation<S> {
+        // The last term that the user wrote, on the way to a failure inside `std`.
+        let mut written = None;
         loop {
-            match meaning {
+            let (t, env) = match meaning {
                 Meaning::Is(element) => return Ok(element),
-                Meaning::Of(t, env) => {
-                    meaning = self.model.meter.deeper()?.run(|| self.last_rule(t, &env))?
-                }
-            }
+                Meaning::Of(t, env) => (t, env),
+            };
+            written = self.program.sites[t].or(written);
+            meaning =
+                self.model.meter.deeper()?.run(|| self.last_rule(t, &env)).map_err(|error| {
+                    let place = written
+                        .filter(|_| error.is_failure())
+                        .and_then(|it| it.place(&self.program.sources));
+                    place.into_iter().fold(error, Diagnostic::at)
+                })?;
         }
     }
 
@@ -53,12 +70,18 @@ impl<'a, S: BiMagma> Interpretation<'a, S> {
         self.model.meter.step()?;
         let element = match self.program.terms[t].term {
             Term::Var(x) => self.ax(x, env),
+            Term::Atom(atom) => Ok(Element::Atom(atom)),
+            Term::Operation(operation, ref operands) => {
+                let operands =
+                    operands.iter().map(|&it| Ok((self.term(it, env)?, self.program.terms[it].ty)));
+                self.operation(operation, &operands.collect::<Result<Vec<_>>>()?)
+            }
             Term::Par(t, u) => self.par(t, u, env),
             Term::Scale(ref s, t) => self.prod(s, t, env),
             Term::Star(ref s) => self.top_introduction(s),
             Term::TopElim(t, u) => self.top_elimination(t, u, env),
             Term::BotElim(t) => self.bot_elimination(t, env),
-            Term::Lambda(x, t) => self.implication_introduction(x, t, env),
+            Term::Lambda(x, body) => self.implication_introduction(t, x, body, env),
             Term::Apply(t, u) => return self.implication_elimination(t, u, env),
             Term::Pair(t, u) => self.conjunction_introduction(t, u, env),
             Term::First(t) => self.conjunction_elimination(0, t, env),
@@ -108,9 +131,15 @@ impl<'a, S: BiMagma> Interpretation<'a, S> {
     }
 
     /// ⇒i
-    fn implication_introduction(&self, x: VarId, t: TermId, env: &Environment<S>) -> Denotation<S> {
-        let env = env.clone();
-        Ok(Element::abstraction(self.model.meter, move |it, a| Ok(it.under(x, a, t, &env))))
+    fn implication_introduction(
+        &self,
+        lambda: TermId,
+        x: VarId,
+        t: TermId,
+        env: &Environment<S>,
+    ) -> Denotation<S> {
+        let (origin, env) = (Origin::Lambda(lambda, env.clone()), env.clone());
+        Ok(Element::abstraction(origin, self.model.meter, move |it, a| Ok(it.under(x, a, t, &env))))
     }
 
     /// ⇒e
@@ -152,6 +181,9 @@ impl<'a, S: BiMagma> Interpretation<'a, S> {
     /// ∨e: the arms of the sides present, combined as `r1 ∗ (r2 ∗ r3)`.
     fn disjunction_elimination(&self, case: &Case, env: &Environment<S>) -> Result<Meaning<S>> {
         let scrutinee = self.term(case.scrutinee, env)?;
+        if let Element::Atom(Atom::Bool(truth)) = scrutinee {
+            return self.arm(case, &(truth.into(), scrutinee), env, &mut None);
+        }
         let (last, earlier) = scrutinee.as_pokeball().split_last().expect("a side is present");
         // The arm `_` binds nothing, so it means one element for all of its sides.
         let mut otherwise = None;
@@ -198,6 +230,9 @@ impl<'a, S: BiMagma> Interpretation<'a, S> {
     }
 
     fn definition(&self, definition: DefinitionId) -> Denotation<S> {
+        if let Some(Tabling { arity, .. }) = self.program.definitions[definition].tabling {
+            return self.tabled(definition, arity, Vec::new());
+        }
         if let Some(known) = self.definitions.borrow().get(&definition) {
             return Ok(known.clone());
         }
@@ -216,7 +251,7 @@ impl Interpretation<'_, Domain> {
     /// A closed term, applied to each argument in turn.
     pub fn applied(&self, t: TermId, arguments: &[ValueGraph]) -> Denotation<Domain> {
         arguments.iter().try_fold(self.closed(t)?, |function, argument| {
-            self.apply(&function, Element::from_value(argument, self.model.meter)?)
+            self.apply(&function, self.import(argument)?)
         })
     }
 }

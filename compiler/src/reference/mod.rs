@@ -4,17 +4,21 @@
 //! Nothing here is optimised. `docs/architecture.md` lists what it shares with the machine.
 
 mod bimagma;
+mod dist;
 mod element;
 mod environment;
 mod exchange;
 mod interpretation;
+mod keys;
 mod meter;
 mod model;
+mod primitives;
 mod shared;
+mod tabling;
 
 use std::cell::RefCell;
 
-use lp_runtime::budget::Budget;
+use lp_runtime::budget::{Account, Budget};
 use lp_runtime::diagnostic::Result;
 use lp_runtime::value::ValueGraph;
 use rustc_hash::FxHashMap;
@@ -38,6 +42,9 @@ pub struct Interpretation<'a, S: BiMagma> {
     /// Each definition is evaluated at its first use.
     definitions: RefCell<FxHashMap<DefinitionId, Element<S>>>,
     depths: Depths,
+    table: RefCell<tabling::Table<S>>,
+    keys: RefCell<keys::Keys<S>>,
+    table_bytes: Account,
 }
 
 /// The denotation of a closed term, applied to each argument in turn.

@@ -1,10 +1,11 @@
 //! The operations that make each type an action magma: the combination `∗` and the action `•`.
 
 use lp_runtime::diagnostic::Result;
+use lp_runtime::primitive::failure;
 
 use super::Model;
 use super::bimagma::BiMagma;
-use super::element::{Element, Sides};
+use super::element::{Element, Origin, Sides};
 
 impl<S: BiMagma> Model<'_, S> {
     /// `p ∗ q`
@@ -25,9 +26,15 @@ impl<S: BiMagma> Model<'_, S> {
                     self.combine_sides(p.into_inner(), q.into_inner())?,
                     meter,
                 ),
-                (f, g) => Element::function(meter, move |it, a| {
-                    it.model.combine(it.apply(&f, a.clone())?, it.apply(&g, a)?)
-                }),
+                (Element::Atom(a), Element::Atom(b)) => return Err(failure::combined_atoms(a, b)),
+                (Element::Dist(p), Element::Dist(q)) => {
+                    self.combine_dists(p.into_inner(), q.into_inner())?
+                }
+                (f, g) => Element::function_from(
+                    Origin::Pointwise([f.clone(), g.clone()]),
+                    meter,
+                    move |it, a| it.model.combine(it.apply(&f, a.clone())?, it.apply(&g, a)?),
+                ),
             })
         })
     }
@@ -69,7 +76,24 @@ impl<S: BiMagma> Model<'_, S> {
                 }
                 Element::Function(_) => {
                     let (s, f) = (s.clone(), p.clone());
-                    Element::function(meter, move |it, a| it.model.act(&s, &it.apply(&f, a)?))
+                    let origin = Origin::Pointwise([Element::Scalar(s.clone()), f.clone()]);
+                    Element::function_from(origin, meter, move |it, a| {
+                        it.model.act(&s, &it.apply(&f, a)?)
+                    })
+                }
+                &Element::Atom(atom) => match self.scalars.number(s)? {
+                    (domain, s) if domain.is_one(s) => Element::Atom(atom),
+                    (domain, s) => return Err(failure::scaled_atom(domain.display(s), atom)),
+                },
+                Element::Dist(p) => {
+                    let scaled = |(a, w): &(Element<S>, _)| {
+                        Ok((a.clone(), self.scalars.product(s, w, meter)?))
+                    };
+                    Element::dist(
+                        p.entries.iter().map(scaled).collect::<Result<_>>()?,
+                        p.is_open,
+                        meter,
+                    )
                 }
             })
         })

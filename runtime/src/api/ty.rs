@@ -9,7 +9,7 @@ use crate::types::{self, Notation, TypeId, TypeNamer, Types};
 #[derive(Clone)]
 pub struct Type {
     pub(super) types: Arc<Types>,
-    id: TypeId,
+    pub(super) id: TypeId,
 }
 
 impl Type {

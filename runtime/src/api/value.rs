@@ -4,8 +4,9 @@ use std::fmt;
 use std::io::Write;
 
 use super::ty::Type;
+use crate::atom::Atom;
 use crate::budget::Budget;
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, DiagnosticKind, Result, Severity};
 use crate::scalar::{Domain, Scalar};
 use crate::types::Notation;
 use crate::value::{self, Node, NodeId, Printer, ValueGraph};
@@ -14,6 +15,8 @@ use crate::value::{self, Node, NodeId, Printer, ValueGraph};
 #[derive(Clone, Debug)]
 pub struct Value {
     graph: ValueGraph,
+    /// The same with plain values as they are written, for a program that imports `std`.
+    written: Option<ValueGraph>,
     ty: Type,
     domain: Domain,
     /// The domain of the weights, which for probabilities may not be the program's.
@@ -52,6 +55,22 @@ pub enum Shape<'a> {
     Sides(Vec<(&'a str, Part<'a>)>),
     /// A function, which shows nothing more.
     Function,
+    /// An `Int`.
+    Int(i64),
+    /// A `Char`.
+    Char(char),
+    /// A `Bool`.
+    Bool(bool),
+    /// Each outcome with its weight, in ascending order.
+    Dist(Vec<(Part<'a>, Weight<'a>)>),
+    /// A list. This and the rest come only from a program that imports `std`.
+    List(Vec<Part<'a>>),
+    /// A list of characters.
+    String(&'a str),
+    /// A bare constructor of weight one.
+    Constructor(&'a str),
+    /// The outcome `()`.
+    Unit,
 }
 
 /// A scalar. It displays as a literal that reads back exactly.
@@ -63,8 +82,39 @@ pub struct Weight<'a> {
 
 impl Value {
     #[doc(hidden)]
-    pub fn new(graph: ValueGraph, ty: Type, domain: Domain) -> Self {
-        Self { graph, ty, weights: domain.clone(), domain, warnings: Vec::new() }
+    pub fn new(graph: ValueGraph, ty: Type, domain: Domain, budget: &Budget) -> Result<Self> {
+        let is_empty =
+            matches!(&graph.nodes[graph.root], Node::Dist(entries) if entries.is_empty());
+        let note = is_empty.then(|| {
+            let message =
+                "there is no outcome: the evidence is impossible, or some recursion has no way out";
+            Diagnostic::error(DiagnosticKind::NoOutcome, message).with_severity(Severity::Note)
+        });
+        let written = ty
+            .types
+            .has_plain_notation
+            .then(|| value::as_written(&graph, ty.id, &ty.types, &domain, budget));
+        Ok(Self {
+            graph,
+            written: written.transpose()?,
+            ty,
+            weights: domain.clone(),
+            domain,
+            warnings: Vec::from_iter(note),
+        })
+    }
+
+    fn shown(&self) -> &ValueGraph {
+        self.written.as_ref().unwrap_or(&self.graph)
+    }
+
+    fn printer(&self, notation: Notation) -> Result<Printer<'_>> {
+        Printer::of_two_domains(
+            self.shown(),
+            &self.ty.types,
+            [&self.weights, &self.domain],
+            notation,
+        )
     }
 
     #[doc(hidden)]
@@ -79,7 +129,7 @@ impl Value {
 
     /// The outermost level of the value.
     pub fn shape(&self) -> Shape<'_> {
-        Part { value: self, node: self.graph.root }.shape()
+        Part { value: self, node: self.shown().root }.shape()
     }
 
     /// What a reader should know before trusting the value.
@@ -91,22 +141,20 @@ impl Value {
     pub fn probabilities(&self, budget: &Budget) -> Result<Self> {
         let divided = value::probabilities(&self.graph, &self.weights, budget)?;
         Ok(Self {
-            graph: divided.value,
-            ty: self.ty.clone(),
-            domain: self.domain.clone(),
             weights: divided.domain,
             warnings: self.warnings.iter().cloned().chain(divided.warning).collect(),
+            ..Self::new(divided.value, self.ty.clone(), self.domain.clone(), budget)?
         })
     }
 
     /// A term that denotes the value. Fails past 64 MiB, where [`Self::write`] goes on.
     pub fn text(&self, notation: Notation) -> Result<String> {
-        value::text(&self.graph, &self.ty.types, &self.weights, notation)
+        self.printer(notation)?.text()
     }
 
     /// Writes the value and a newline. If it has no text, this fails before it writes anything.
     pub fn write(&self, format: Format, notation: Notation, out: &mut dyn Write) -> Result<()> {
-        let printer = Printer::new(&self.graph, &self.ty.types, &self.weights, notation)?;
+        let printer = self.printer(notation)?;
         let written = match format {
             Format::Text => printer.write_text(out).and_then(|()| writeln!(out)),
             Format::Json => printer
@@ -123,8 +171,25 @@ impl<'a> Part<'a> {
     pub fn shape(self) -> Shape<'a> {
         let Self { value, node } = self;
         let part = |node| Self { value, node };
-        match value.graph.nodes[node] {
-            Node::Scalar(ref scalar) => Shape::Weight(Weight { domain: &value.weights, scalar }),
+        let weight = |node| match &value.shown().nodes[node] {
+            Node::Scalar(scalar) if value.weights.contains(scalar) => {
+                Weight { domain: &value.weights, scalar }
+            }
+            Node::Scalar(scalar) => Weight { domain: &value.domain, scalar },
+            _ => unreachable!("a weight is a scalar"),
+        };
+        match value.shown().nodes[node] {
+            Node::Scalar(_) => Shape::Weight(weight(node)),
+            Node::Atom(Atom::Int(number)) => Shape::Int(number),
+            Node::Atom(Atom::Char(character)) => Shape::Char(character),
+            Node::Atom(Atom::Bool(truth)) => Shape::Bool(truth),
+            Node::Dist(ref entries) => {
+                Shape::Dist(entries.iter().map(|&[a, w]| (part(a), weight(w))).collect())
+            }
+            Node::List(ref elements) => Shape::List(elements.iter().copied().map(part).collect()),
+            Node::Text(ref text) => Shape::String(text),
+            Node::Bare(sum, side) => Shape::Constructor(value.ty.types.side_name(sum, side)),
+            Node::Unit => Shape::Unit,
             Node::Pair(first, second) => Shape::Pair(part(first), part(second)),
             Node::Pokeball(sum, ref sides) => {
                 let named = |&(side, payload)| (value.ty.types.side_name(sum, side), part(payload));

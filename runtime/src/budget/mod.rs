@@ -26,6 +26,7 @@ const LARGE_BYTES: usize = 1 << 20;
 #[derive(Clone)]
 pub struct Budget {
     max_steps: Option<u64>,
+    max_calls: Option<u64>,
     max_memory: usize,
     host: Option<Arc<dyn Host>>,
     shared: Arc<Shared>,
@@ -66,7 +67,13 @@ pub struct Progress {
 
 impl Default for Budget {
     fn default() -> Self {
-        Self { max_steps: None, max_memory: DEFAULT_MAX_MEMORY, host: None, shared: Arc::default() }
+        Self {
+            max_steps: None,
+            max_calls: None,
+            max_memory: DEFAULT_MAX_MEMORY,
+            host: None,
+            shared: Arc::default(),
+        }
     }
 }
 
@@ -75,6 +82,12 @@ impl Budget {
     #[must_use]
     pub fn with_max_steps(self, steps: u64) -> Self {
         Self { max_steps: Some(steps), ..self }
+    }
+
+    /// Limits the distinct calls of tabled definitions, and in proportion the work of solving them.
+    #[must_use]
+    pub fn with_max_calls(self, calls: u64) -> Self {
+        Self { max_calls: Some(calls), ..self }
     }
 
     /// Limits the bytes that a call holds at once: its input, its workings and its result.
@@ -100,6 +113,10 @@ impl Budget {
 impl Budget {
     pub fn max_steps(&self) -> u64 {
         self.max_steps.unwrap_or(u64::MAX)
+    }
+
+    pub fn max_calls(&self) -> Option<u64> {
+        self.max_calls
     }
 
     pub fn max_memory(&self) -> usize {

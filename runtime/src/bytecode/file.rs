@@ -1,10 +1,11 @@
 //! The `.lpb` file, as `docs/bytecode.md` specifies it.
 
+use crate::source::Source;
 use cranelift_entity::{EntitySet, SecondaryMap};
 
 use super::instruction::Immediate;
 use super::wire::{Reader, Writer};
-use super::{Function, Instruction, Module};
+use super::{Function, Instruction, Module, Site};
 use crate::budget::Budget;
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use crate::scalar::Domain;
@@ -12,7 +13,7 @@ use crate::types::{Constructor, Data, DataId, Type, TypeId, Types};
 
 /// No text file starts so, and a transfer that changes line ends or drops the high bit shows.
 pub const MAGIC: [u8; 8] = *b"\x89LPB\r\n\x1a\n";
-pub const FORMAT_VERSION: u32 = 1;
+pub const FORMAT_VERSION: u32 = 2;
 
 /// Its entry, and its place in the table that interns it.
 const BYTES_PER_TYPE: usize = 80;
@@ -42,13 +43,20 @@ impl Module {
         });
         out.list(self.types.data.values(), |out, data| write_data(out, data, &numbers));
         out.list(self.functions.values(), |out, function| write_function(out, function, &numbers));
+        out.list(self.types.list, |out, list| out.number(list.as_u32()));
+        out.number(self.types.has_plain_notation);
+        out.list(&self.sources, |out, source| {
+            out.name(source.name());
+            out.name(source.text());
+        });
         seal(&mut out.bytes);
         out.bytes
     }
 
     pub fn from_bytes(file: &[u8], budget: &Budget) -> Result<Self> {
         let account = budget.holding(file.len())?;
-        let mut reader = Reader { rest: checked_body(file)?, types: Vec::new(), account };
+        let (version, rest) = checked_body(file)?;
+        let mut reader = Reader { rest, version, types: Vec::new(), account };
         let damaged = |error: Diagnostic| Reader::damaged(&error.message);
         let domain = Domain::decode(&mut reader.rest).map_err(damaged)?;
         let constants = reader.table(|r| domain.decode_scalar(&mut r.rest).map_err(damaged))?;
@@ -62,10 +70,16 @@ impl Module {
         }
         reader.list(|reader| read_data(reader).map(|data| types.declare(data)))?;
         let functions = reader.table(read_function)?;
+        let mut sources = Vec::new();
+        if version >= 2 {
+            types.list = reader.list(Reader::read)?.pop().map(DataId::from_u32);
+            types.has_plain_notation = reader.read()?;
+            sources = reader.list(|reader| Ok(Source::new(reader.text()?, reader.text()?)))?;
+        }
         if !reader.rest.is_empty() {
             return Err(Reader::damaged("there are bytes after its end"));
         }
-        Ok(Self { domain, types, constants, functions })
+        Ok(Self { domain, types, constants, functions, sources })
     }
 
     /// The types that the file needs, parts first.
@@ -81,7 +95,8 @@ impl Module {
     }
 }
 
-fn checked_body(file: &[u8]) -> Result<&[u8]> {
+/// The format version, and the body.
+fn checked_body(file: &[u8]) -> Result<(u32, &[u8])> {
     if !file.starts_with(&MAGIC) {
         return Err(Diagnostic::error(DiagnosticKind::Bytecode, "this is not a bytecode file"));
     }
@@ -89,8 +104,9 @@ fn checked_body(file: &[u8]) -> Result<&[u8]> {
         Some(&bytes) => Ok(u32::from_le_bytes(bytes)),
         None => Err(Reader::damaged("it ends early")),
     };
-    match field(MAGIC.len())? {
-        FORMAT_VERSION => {}
+    let version = field(MAGIC.len())?;
+    match version {
+        1..=FORMAT_VERSION => {}
         0 => return Err(Reader::damaged("there is no format version 0")),
         version => {
             let message = format!(
@@ -105,7 +121,7 @@ fn checked_body(file: &[u8]) -> Result<&[u8]> {
         let error = Reader::damaged("its checksum does not match");
         return Err(error.with_hint("build it again from source"));
     }
-    Ok(&file[BODY_AT..])
+    Ok((version, &file[BODY_AT..]))
 }
 
 /// The position of each type in the file's table.
@@ -128,6 +144,10 @@ fn write_type(out: &mut Writer, shape: &Type, numbers: &Numbers) {
             out.number(6u8);
             out.number(parameter);
         }
+        Type::Int => out.number(7u8),
+        Type::Char => out.number(8u8),
+        Type::Bool => out.number(9u8),
+        Type::Dist(outcome) => _ = [10, numbers[outcome]].map(|number| out.number(number)),
     }
 }
 
@@ -140,6 +160,10 @@ fn read_type(reader: &mut Reader) -> Result<Type> {
         4 => Type::Either(reader.read()?, reader.read()?),
         5 => Type::Data(DataId::from_u32(reader.read()?), reader.list(Reader::read)?.into()),
         6 => Type::Var(reader.read()?),
+        7 => Type::Int,
+        8 => Type::Char,
+        9 => Type::Bool,
+        10 => Type::Dist(reader.read()?),
         tag => return Err(Reader::damaged(format!("{tag} is no kind of type"))),
     })
 }
@@ -179,8 +203,16 @@ fn write_function(out: &mut Writer, function: &Function, numbers: &Numbers) {
                 Immediate::Function(id) => out.number(id.as_u32()),
                 Immediate::Type(id) => out.number(numbers[id]),
                 Immediate::Number(number) => out.number(number),
+                Immediate::Signed(number) => out.signed(number),
+                Immediate::Character(character) => out.number(character),
+                Immediate::Truth(truth) => out.number(truth),
+                Immediate::Primitive(primitive) => out.number(primitive as u8),
             }
         }
+    });
+    out.number(function.is_tabled);
+    out.list(&function.sites, |out, &(at, Site { source, start, end })| {
+        [at, source, start, end].into_iter().for_each(|number| out.number(number));
     });
 }
 
@@ -190,5 +222,14 @@ fn read_function(reader: &mut Reader) -> Result<Function> {
         parameters: reader.list(Reader::read)?,
         result: reader.read()?,
         code: reader.list(Instruction::read)?,
+        is_tabled: reader.version >= 2 && reader.read()?,
+        sites: if reader.version >= 2 { reader.list(read_site)? } else { Vec::new() },
     })
+}
+
+fn read_site(reader: &mut Reader) -> Result<(u32, Site)> {
+    Ok((
+        reader.read()?,
+        Site { source: reader.read()?, start: reader.read()?, end: reader.read()? },
+    ))
 }

@@ -5,6 +5,7 @@ use smallvec::{SmallVec, smallvec};
 use super::wire::Reader;
 use super::{ConstantId, FunctionId, LocalId};
 use crate::diagnostic::Result;
+use crate::primitive::Primitive;
 use crate::types::{Side, TypeId};
 
 macro_rules! instructions {
@@ -88,6 +89,24 @@ instructions! {
     17 "otherwise" Otherwise
     /// `→ result`, and closes the innermost block.
     18 "end" End
+    /// `→ n`, an `Int`.
+    19 "int" Int { number: Signed i64 }
+    /// `→ c`, a `Char`.
+    20 "char" Char { character: Character char }
+    /// `→ b`, a `Bool`.
+    21 "bool" Bool { truth: Truth bool }
+    /// `operands… → result`, with `subject` for the variable of the primitive's type.
+    22 "primitive" Primitive { primitive: Primitive Primitive, subject: Type TypeId }
+    /// `outcome weight … → dist`, with this many outcomes.
+    23 "gather" Gather { outcome: Type TypeId, count: Number u32 }
+    /// `dist →`, and opens a block that runs for each outcome, which is its new local.
+    24 "draw" Draw
+    /// `n t →`, and opens a block as `iterate` does, with a count that is an `Int`.
+    25 "repeat" Repeat
+    /// Opens a block that has a table for the `share`s that run within it.
+    26 "scope" Scope
+    /// `keys… →`, and opens a block that is skipped if the scope has its result for those keys.
+    27 "share" Share { keys: Number u32 }
 }
 
 /// What an instruction holds besides its opcode.
@@ -98,4 +117,8 @@ pub(super) enum Immediate {
     Function(FunctionId),
     Type(TypeId),
     Number(u64),
+    Signed(i64),
+    Character(char),
+    Truth(bool),
+    Primitive(Primitive),
 }

@@ -1,5 +1,6 @@
 //! A module as text, with the user's names.
 
+use crate::atom::Atom;
 use std::fmt::{self, Display, Formatter, Result};
 
 use super::instruction::Immediate;
@@ -54,7 +55,8 @@ impl<'a> Listing<'a, '_> {
 
     fn function(&mut self, id: FunctionId, function: &Function) -> Result {
         let mut namer = self.namer();
-        write!(self.text, "\n{id} {}", printable(&function.name))?;
+        let tabled = if function.is_tabled { "tabled " } else { "" };
+        write!(self.text, "\n{id} {tabled}{}", printable(&function.name))?;
         for (local, &parameter) in function.parameters.iter().enumerate() {
             write!(self.text, " (x{local} : {})", namer.brief(parameter))?;
         }
@@ -78,10 +80,17 @@ impl<'a> Listing<'a, '_> {
             write!(self.text, "{at:6}  {:indent$}", "")?;
             self.instruction(instruction, pokeball)?;
             match instruction {
-                Instruction::Case { .. } | Instruction::Otherwise => {
+                Instruction::Case { .. }
+                | Instruction::Otherwise
+                | Instruction::Scope
+                | Instruction::Share { .. } => {
                     blocks.push(Block { locals_outside: locals, pokeball });
                 }
-                Instruction::Let | Instruction::Iterate { .. } | Instruction::Arm { .. } => {
+                Instruction::Let
+                | Instruction::Iterate { .. }
+                | Instruction::Arm { .. }
+                | Instruction::Draw
+                | Instruction::Repeat => {
                     blocks.push(Block { locals_outside: locals, pokeball });
                     write!(self.text, " -> x{locals}")?;
                     locals += 1;
@@ -106,6 +115,10 @@ impl<'a> Listing<'a, '_> {
                 (Immediate::Type(id), _) => self.namer().brief(id),
                 (Immediate::Number(side), Some(pokeball)) => self.side_name(pokeball, side as Side),
                 (Immediate::Number(number), None) => number.to_string(),
+                (Immediate::Signed(number), _) => number.to_string(),
+                (Immediate::Character(character), _) => Atom::Char(character).to_string(),
+                (Immediate::Truth(truth), _) => Atom::Bool(truth).to_string(),
+                (Immediate::Primitive(primitive), _) => primitive.name().to_owned(),
             };
             write!(self.text, "{}{text}", if position == 0 { " " } else { ", " })?;
         }

@@ -14,6 +14,7 @@ use self::instruction::Immediate;
 pub use self::instruction::Instruction;
 pub use self::verify::Verified;
 use crate::scalar::{Domain, Scalar};
+use crate::source::{Place, Source};
 use crate::types::{TypeId, Types};
 
 /// A compiled program. Nothing about it can be trusted until [`Module::verify`] accepts it.
@@ -24,15 +25,38 @@ pub struct Module {
     pub constants: PrimaryMap<ConstantId, Scalar>,
     /// The first is [`FunctionId::MAIN`].
     pub functions: PrimaryMap<FunctionId, Function>,
+    /// The files that a failed run can name a place in.
+    pub sources: Vec<Source>,
+}
+
+/// A range of bytes in one of a list of sources.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Site {
+    pub source: u32,
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Site {
+    /// `None` if there is no such range.
+    pub fn place(self, sources: &[Source]) -> Option<Place> {
+        let (source, range) =
+            (sources.get(self.source as usize)?, self.start as usize..self.end as usize);
+        source.text().get(range.clone()).map(|_| source.place(range))
+    }
 }
 
 /// A function with no parameters is a *global*: a value, computed when it is first needed.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Function {
     pub name: String,
     pub parameters: Vec<TypeId>,
     pub result: TypeId,
     pub code: Vec<Instruction>,
+    /// Whether calls with equal arguments are computed once, and a cycle of calls is solved.
+    pub is_tabled: bool,
+    /// Where instructions come from, by their positions, which ascend.
+    pub sites: Vec<(u32, Site)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -60,7 +84,9 @@ impl Module {
 
     /// About how much memory it takes.
     pub fn bytes(&self) -> usize {
-        let function = |it: &Function| size_of_val(it) + it.name.len() + size_of_val(&*it.code);
+        let function = |it: &Function| {
+            size_of_val(it) + it.name.len() + size_of_val(&*it.code) + size_of_val(&*it.sites)
+        };
         let constant = |it: &Scalar| size_of_val(it) + self.domain.heap_bytes(it);
         let parts =
             self.functions.values().map(function).chain(self.constants.values().map(constant));

@@ -1,11 +1,13 @@
 //! Verified code as trees: what the verifier learns, kept so that no back end has to.
 
+use crate::atom::Atom;
+use crate::primitive::Primitive;
 use cranelift_entity::entity_impl;
 
 use super::{ConstantId, FunctionId, LocalId};
 use crate::types::{Side, TypeId};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct TreeId(u32);
 entity_impl!(TreeId, "tree");
 
@@ -25,9 +27,35 @@ pub enum Tree {
     Closure(FunctionId, Box<[TreeId]>),
     Call(FunctionId, Box<[TreeId]>),
     Apply(TreeId, Box<[TreeId]>),
-    Let { bound: TreeId, body: TreeId },
-    Iterate { count: u64, start: TreeId, body: TreeId },
+    Let {
+        bound: TreeId,
+        body: TreeId,
+    },
+    Iterate {
+        count: u64,
+        start: TreeId,
+        body: TreeId,
+    },
     Case(Box<Case>),
+    Atom(Atom),
+    /// With what its type's variable stands for.
+    Primitive(Primitive, TypeId, Box<[TreeId]>),
+    /// The type of the outcomes, then each outcome and its weight.
+    Gather(TypeId, Box<[TreeId]>),
+    Draw {
+        source: TreeId,
+        body: TreeId,
+    },
+    Repeat {
+        count: TreeId,
+        start: TreeId,
+        body: TreeId,
+    },
+    Scope(TreeId),
+    Share {
+        keys: Box<[TreeId]>,
+        body: TreeId,
+    },
 }
 
 #[derive(Debug)]

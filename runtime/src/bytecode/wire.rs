@@ -1,5 +1,6 @@
 //! The numbers, lists and strings that a file is made of.
 
+use crate::primitive::Primitive;
 use std::fmt::Display;
 
 use cranelift_entity::{EntityRef, PrimaryMap};
@@ -11,6 +12,8 @@ use crate::types::TypeId;
 
 pub(super) struct Reader<'a> {
     pub(super) rest: &'a [u8],
+    /// The format version of the file.
+    pub(super) version: u32,
     /// The interned type for each entry of the file's table read so far.
     pub(super) types: Vec<TypeId>,
     pub(super) account: Account,
@@ -48,6 +51,13 @@ impl Reader<'_> {
         self.list(item).map(PrimaryMap::from)
     }
 
+    pub(super) fn text(&mut self) -> Result<String> {
+        let length = self.read::<u32>()? as usize;
+        let bytes = self.rest.split_off(..length).ok_or_else(Reader::ends_early)?;
+        self.account.keep(length)?;
+        String::from_utf8(bytes.to_vec()).map_err(|_| Self::damaged("a name is not plain text"))
+    }
+
     fn ends_early() -> Diagnostic {
         Self::damaged("it ends early")
     }
@@ -74,13 +84,43 @@ impl Read for u32 {
     }
 }
 
+impl Read for i64 {
+    fn read(reader: &mut Reader) -> Result<Self> {
+        // Zigzag: 0, -1, 1, -2, …
+        reader.read::<u64>().map(|code| (code >> 1) as i64 ^ -((code & 1) as i64))
+    }
+}
+
+impl Read for char {
+    fn read(reader: &mut Reader) -> Result<Self> {
+        Self::from_u32(reader.read()?).ok_or_else(|| Reader::damaged("a character is not Unicode"))
+    }
+}
+
+impl Read for bool {
+    fn read(reader: &mut Reader) -> Result<Self> {
+        match reader.byte()? {
+            flag @ 0..=1 => Ok(flag == 1),
+            other => Err(Reader::damaged(format!("{other} is no truth value"))),
+        }
+    }
+}
+
+impl Read for Primitive {
+    fn read(reader: &mut Reader) -> Result<Self> {
+        let number = reader.byte()?;
+        let primitive = Self::ALL.get(usize::from(number)).copied();
+        primitive.ok_or_else(|| Reader::damaged(format!("{number} is no primitive")))
+    }
+}
+
 impl Read for String {
     fn read(reader: &mut Reader) -> Result<Self> {
-        let length = reader.read::<u32>()? as usize;
-        let bytes = reader.rest.split_off(..length).ok_or_else(Reader::ends_early)?;
+        let text = reader.text()?;
         // Names reach the terminal, so they may not carry its escape sequences.
-        let name = str::from_utf8(bytes).ok().filter(|name| !name.contains(char::is_control));
-        name.map(str::to_owned).ok_or_else(|| Reader::damaged("a name is not plain text"))
+        Some(text)
+            .filter(|name| !name.contains(char::is_control))
+            .ok_or_else(|| Reader::damaged("a name is not plain text"))
     }
 }
 
@@ -111,6 +151,10 @@ pub(super) struct Writer {
 impl Writer {
     pub(super) fn number(&mut self, number: impl Into<u64>) {
         leb128::write::unsigned(&mut self.bytes, number.into()).expect("a Vec takes any write");
+    }
+
+    pub(super) fn signed(&mut self, number: i64) {
+        self.number(((number << 1) ^ (number >> 63)) as u64);
     }
 
     pub(super) fn name(&mut self, name: &str) {

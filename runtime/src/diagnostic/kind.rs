@@ -31,6 +31,11 @@ pub enum DiagnosticKind {
         /// The type that the term has.
         found: String,
     },
+    /// A plain value is given a weight, or what is not plain is compared or made an outcome.
+    Plainness {
+        /// The type of the value.
+        found: String,
+    },
     /// A `case` leaves values out.
     MissingArms {
         /// A pattern for each arm that is missing.
@@ -69,6 +74,10 @@ pub enum DiagnosticKind {
     Io,
     /// A value cannot be read as probabilities.
     Probabilities,
+    /// A run failed: an overflow, a division by zero, or a weight on a plain value.
+    Failure,
+    /// The result is a `Dist` with no outcome.
+    NoOutcome,
     /// Weights have become too small for their domain.
     Underflow,
     /// Only a finite domain can be listed.
@@ -89,6 +98,10 @@ pub enum DiagnosticKind {
 pub enum Limit {
     /// The steps of the budget.
     Steps,
+    /// The tabled calls of the budget, and the work of solving them.
+    Calls,
+    /// A recursion has no limit, or none that can be found accurately.
+    Convergence,
     /// The memory of the budget.
     Memory,
     /// The system refused memory that the budget allowed.

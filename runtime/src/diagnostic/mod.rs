@@ -107,6 +107,15 @@ impl Diagnostic {
         !self.is_limit() && self.kind != DiagnosticKind::Cancelled
     }
 
+    /// Whether it comes from one operation of a run, and so belongs at that operation's place.
+    pub fn is_failure(&self) -> bool {
+        use DiagnosticKind::{Failure, Underflow};
+        matches!(
+            self.kind,
+            Failure | Underflow | DiagnosticKind::Limit(Limit::Calls | Limit::Convergence)
+        )
+    }
+
     pub fn with_kind(mut self, kind: DiagnosticKind) -> Self {
         self.0.kind = kind;
         self

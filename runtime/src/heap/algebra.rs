@@ -6,8 +6,10 @@
 use rustc_hash::FxHashMap;
 
 use super::pokeball::count_bits;
-use super::{Exhausted, Heap, Kind, Word};
+use super::scalar::Leaf;
+use super::{Aborted, Heap, Kind, Word};
 use crate::heap::Weighted;
+use crate::primitive::failure;
 use crate::scalar::Arithmetic;
 
 /// The tags for closures of the code that the machine provides.
@@ -37,7 +39,7 @@ impl<D: Arithmetic> Heap<D> {
     /// `left ∥ right`, if these are scalars that need no allocation.
     #[inline(always)]
     pub fn combine_small(&self, left: Weighted, right: Weighted) -> Option<Word> {
-        (D::CELL_WORDS == 1 && left.value.is_immediate())
+        (D::CELL_WORDS == 1 && left.value.is_cell())
             .then(|| self.combine_immediates(left, right))?
     }
 
@@ -59,7 +61,7 @@ impl<D: Arithmetic> Heap<D> {
     /// # Safety
     /// The value is live, and the weight is a live scalar or [`Word::NONE`].
     #[inline(always)]
-    pub unsafe fn scale(&mut self, scaled: Weighted) -> Result<Word, Exhausted> {
+    pub unsafe fn scale(&mut self, scaled: Weighted) -> Result<Word, Aborted> {
         // SAFETY: as the caller promises.
         unsafe {
             match self.simplified(scaled) {
@@ -74,7 +76,7 @@ impl<D: Arithmetic> Heap<D> {
     /// # Safety
     /// The values are live and of one type. Each weight is a live scalar or [`Word::NONE`].
     #[inline(always)]
-    pub unsafe fn combine(&mut self, left: Weighted, right: Weighted) -> Result<Word, Exhausted> {
+    pub unsafe fn combine(&mut self, left: Weighted, right: Weighted) -> Result<Word, Aborted> {
         // SAFETY: as the caller promises.
         unsafe { self.dispatch(self.simplified(left), self.simplified(right)) }
     }
@@ -82,16 +84,20 @@ impl<D: Arithmetic> Heap<D> {
     /// # Safety
     /// As for [`Self::combine`], but `right` may be absent.
     #[inline(always)]
-    unsafe fn dispatch(&mut self, left: Weighted, right: Weighted) -> Result<Word, Exhausted> {
+    unsafe fn dispatch(&mut self, left: Weighted, right: Weighted) -> Result<Word, Aborted> {
         // SAFETY: values of one type are all scalars or all objects of one kind.
         unsafe {
-            if D::CELL_WORDS == 1 && left.value.is_immediate() {
+            if D::CELL_WORDS == 1 && left.value.is_cell() {
                 match self.combine_immediates(left, right) {
                     Some(scalar) => Ok(scalar),
                     None => self.combine_large(left, right),
                 }
+            } else if left.value.is_immediate() {
+                self.combine_atoms(left, right)
             } else if !D::HAS_LARGE_ELEMENTS && left.value.header().is(Kind::Flat) {
                 self.combine_flat(left, right)
+            } else if left.value.header().is(Kind::Dist) {
+                self.combine_dists(left, right)
             } else {
                 self.combine_deep(left, right)
             }
@@ -103,7 +109,7 @@ impl<D: Arithmetic> Heap<D> {
     /// # Safety
     /// As for [`Self::dispatch`].
     #[inline(never)]
-    unsafe fn combine_deep(&mut self, left: Weighted, right: Weighted) -> Result<Word, Exhausted> {
+    unsafe fn combine_deep(&mut self, left: Weighted, right: Weighted) -> Result<Word, Aborted> {
         let mut result = Word::NONE;
         let whole = Task { p: left.value, q: right.value, into: &raw mut result };
         let (mut next, mut patience, mut has_looked) = (Some(whole), TASKS_BEFORE_A_LOOK, false);
@@ -150,7 +156,7 @@ impl<D: Arithmetic> Heap<D> {
 
     /// The field that holds the result of an earlier task with the same parts.
     #[cold]
-    fn recall(&mut self, task: Task) -> Result<Option<*mut Word>, Exhausted> {
+    fn recall(&mut self, task: Task) -> Result<Option<*mut Word>, Aborted> {
         let sharing = self.sharing.get_or_insert_default();
         if sharing.len() == sharing.capacity() {
             self.memory.check_room(4 * sharing.len() * size_of::<([Word; 2], *mut Word)>())?;
@@ -169,7 +175,7 @@ impl<D: Arithmetic> Heap<D> {
         left: Weighted,
         right: Weighted,
         next: &mut Option<Task>,
-    ) -> Result<Word, Exhausted> {
+    ) -> Result<Word, Aborted> {
         let (p, q, weights) = (left.value, right.value, [left.weight, right.weight]);
         // SAFETY: a node has a field for each bit of its mask, in order.
         unsafe {
@@ -212,12 +218,12 @@ impl<D: Arithmetic> Heap<D> {
         shape: Word,
         parts: impl Fn(usize) -> [Word; 2],
         next: &mut Option<Task>,
-    ) -> Result<Word, Exhausted> {
+    ) -> Result<Word, Aborted> {
         // SAFETY: as the caller promises.
         unsafe {
-            let header = shape.header();
-            let node = self.allocate(header.renewed())?;
-            for index in 0..header.length() {
+            let header = shape.header().renewed();
+            let node = self.allocate(header)?;
+            for index in 0..header.stored_length() {
                 let [p, q] = parts(index);
                 self.settle(weights, Task { p, q, into: node.field_at(index) }, next);
             }
@@ -238,7 +244,7 @@ impl<D: Arithmetic> Heap<D> {
             Some(p)
         } else if left.is_absent() && right.weight.is_none() {
             Some(q)
-        } else if D::CELL_WORDS == 1 && (p.is_immediate() || q.is_immediate()) {
+        } else if D::CELL_WORDS == 1 && (p.is_cell() || q.is_cell()) {
             self.combine_immediates(left, right)
         } else {
             None
@@ -251,16 +257,21 @@ impl<D: Arithmetic> Heap<D> {
         }
     }
 
-    /// Values with no parts to descend into: scalars, flat pokeballs and functions.
+    /// Values with no parts to descend into: scalars, flat pokeballs, functions, atoms and `Dist`s.
     ///
     /// # Safety
     /// As for [`Self::dispatch`].
     #[inline(always)]
-    unsafe fn combine_ends(&mut self, left: Weighted, right: Weighted) -> Result<Word, Exhausted> {
+    unsafe fn combine_ends(&mut self, left: Weighted, right: Weighted) -> Result<Word, Aborted> {
         // SAFETY: as the caller promises.
         unsafe {
-            if !left.value.is_immediate() && left.value.header().is(Kind::Closure) {
+            let is = |kind| !left.value.is_immediate() && left.value.header().is(kind);
+            if is(Kind::Closure) {
                 self.combine_functions(left, right)
+            } else if is(Kind::Dist) {
+                self.combine_dists(left, right)
+            } else if left.value.is_small_atom() || is(Kind::Integer) {
+                self.combine_atoms(left, right)
             } else if D::HAS_LARGE_ELEMENTS {
                 self.combine_large(left, right)
             } else {
@@ -269,9 +280,33 @@ impl<D: Arithmetic> Heap<D> {
         }
     }
 
+    /// An atom holds no weight, so all that can be done to it is to scale it by one.
+    ///
+    /// # Safety
+    /// As for [`Self::dispatch`], and the values are atoms.
+    #[cold]
+    unsafe fn combine_atoms(&mut self, left: Weighted, right: Weighted) -> Result<Word, Aborted> {
+        // SAFETY: as the caller promises.
+        unsafe {
+            let atom = |word: Word| word.atom().expect("the value is an atom");
+            for Weighted { weight, value } in [left, right] {
+                if !value.is_none() && !weight.is_none() && !self.is_one(Leaf::of::<D>(weight)) {
+                    let weight = self.scalars.text(&self.read_scalar(weight));
+                    return Err(self.fail(failure::scaled_atom(weight, atom(value))));
+                }
+            }
+            match right.is_absent() {
+                true => Ok(left.value),
+                false => {
+                    Err(self.fail(failure::combined_atoms(atom(left.value), atom(right.value))))
+                }
+            }
+        }
+    }
+
     /// Functions combine pointwise, so the work waits for an argument.
     #[inline(never)]
-    fn combine_functions(&mut self, left: Weighted, right: Weighted) -> Result<Word, Exhausted> {
+    fn combine_functions(&mut self, left: Weighted, right: Weighted) -> Result<Word, Aborted> {
         let mut scale = |Weighted { weight, value: function }| {
             if weight.is_none() {
                 return Ok(function);

@@ -7,9 +7,11 @@
 
 use std::mem;
 
+use smallvec::{SmallVec, smallvec};
+
 use super::memory::CHUNK_BYTES;
 use super::space::Space;
-use super::{Exhausted, Header, Heap, Kind, Word, copy};
+use super::{Aborted, Header, Heap, Kind, Word, copy};
 use crate::budget::system_grants;
 use crate::scalar::Arithmetic;
 
@@ -31,7 +33,8 @@ const MOST_KEPT_PER_ROOM: usize = 32;
 
 /// The words that the machine holds.
 pub trait Roots {
-    fn words(&mut self) -> [&mut [Word]; 2];
+    /// A collection of the young alone may leave out words that have been through one.
+    fn words(&mut self, is_young_only: bool) -> SmallVec<[&mut [Word]; 8]>;
 
     /// May put [`Word::NONE`] in place of words that the run will never read again. It must not
     /// trace a word that it then forgets.
@@ -42,8 +45,8 @@ pub trait Roots {
 }
 
 impl Roots for Word {
-    fn words(&mut self) -> [&mut [Word]; 2] {
-        [std::slice::from_mut(self), &mut []]
+    fn words(&mut self, _: bool) -> SmallVec<[&mut [Word]; 8]> {
+        smallvec![std::slice::from_mut(self)]
     }
 
     unsafe fn forget_dead<D: Arithmetic>(&mut self, _: &mut Tracer<D>) {}
@@ -81,8 +84,9 @@ impl<D: Arithmetic> Tracer<'_, D> {
                 self.live_bytes += size_of::<Word>() * (1 + header.length());
                 if header.is(Kind::Large) {
                     self.live_bytes += self.heap.domain.heap_bytes(&*object.element_at::<D>());
-                } else if Heap::<D>::is_traced(header) {
-                    self.pending.extend(object.fields().iter().filter(|field| field.is_object()));
+                } else {
+                    let traced = &object.fields()[..Heap::<D>::traced_fields(header)];
+                    self.pending.extend(traced.iter().filter(|field| field.is_object()));
                 }
                 if header.is(Kind::Closure) {
                     found_code(header.tag());
@@ -135,10 +139,10 @@ impl<D: Arithmetic> Heap<D> {
     ///
     /// # Safety
     /// Each root is live, immediate or [`Word::NONE`]. Every other word is dead afterwards.
-    pub unsafe fn collect(&mut self, roots: &mut impl Roots) -> Result<(), Exhausted> {
+    pub unsafe fn collect(&mut self, roots: &mut impl Roots) -> Result<(), Aborted> {
         self.memory.usage = self.usage();
         self.memory.usage.collections += 1;
-        let root_bytes = roots.words().iter().map(|part| size_of_val(*part)).sum();
+        let root_bytes = roots.words(true).iter().map(|part| size_of_val(*part)).sum();
         let old_before = self.old.used_bytes();
         // A tiny heap takes each way in turn.
         let turn = self.policy.is_tiny.then_some(self.memory.usage.collections % 6);
@@ -148,7 +152,7 @@ impl<D: Arithmetic> Heap<D> {
                 self.collect_in_place(roots)?;
                 (0, true)
             } else {
-                self.evacuate(&mut roots.words(), false)?;
+                self.evacuate(&mut roots.words(true), false)?;
                 let promoted_bytes = self.old.used_bytes() - old_before;
                 let is_major = turn == Some(3) || self.old.held_bytes() >= self.policy.old_bytes;
                 if is_major {
@@ -162,6 +166,7 @@ impl<D: Arithmetic> Heap<D> {
         if is_major {
             let promoted_bytes = promoted_bytes.min(MOST_YOUNG_BYTES);
             let kept_bytes = self.old.held_bytes();
+            let root_bytes = roots.words(false).iter().map(|part| size_of_val(*part)).sum();
             self.policy.after_major(kept_bytes, root_bytes, promoted_bytes, room);
             self.memory.check_room(kept_bytes / MOST_KEPT_PER_ROOM)?;
         }
@@ -173,7 +178,7 @@ impl<D: Arithmetic> Heap<D> {
     ///
     /// # Safety
     /// The word is live. Every other word is dead afterwards.
-    pub unsafe fn keep_only(&mut self, mut result: Word) -> Result<Word, Exhausted> {
+    pub unsafe fn keep_only(&mut self, mut result: Word) -> Result<Word, Aborted> {
         /// A node outside the heap is about this many times as large as its object.
         const GROWTH: usize = 8;
 
@@ -199,7 +204,7 @@ impl<D: Arithmetic> Heap<D> {
         &mut self,
         roots: &mut impl Roots,
         is_forced: bool,
-    ) -> Result<(), Exhausted> {
+    ) -> Result<(), Aborted> {
         // SAFETY: as the caller promises.
         unsafe {
             let live_bytes = self.measure(roots);
@@ -209,7 +214,7 @@ impl<D: Arithmetic> Heap<D> {
                 Ok(())
             } else if self.can_copy(live_bytes) {
                 self.young = mem::take(&mut self.old);
-                self.evacuate(&mut roots.words(), true)
+                self.evacuate(&mut roots.words(false), true)
             } else {
                 self.collect_in_place(roots)
             }
@@ -218,12 +223,12 @@ impl<D: Arithmetic> Heap<D> {
 
     /// # Safety
     /// As for [`Self::collect`].
-    unsafe fn collect_in_place(&mut self, roots: &mut impl Roots) -> Result<(), Exhausted> {
+    unsafe fn collect_in_place(&mut self, roots: &mut impl Roots) -> Result<(), Aborted> {
         self.level_marks();
         // SAFETY: every object is old now, and `measure` traces the roots.
         unsafe {
             self.measure(roots);
-            self.compact(&mut roots.words())
+            self.compact(&mut roots.words(false))
         }
     }
 
@@ -235,7 +240,7 @@ impl<D: Arithmetic> Heap<D> {
         &mut self,
         roots: &mut [&mut [Word]],
         is_major: bool,
-    ) -> Result<(), Exhausted> {
+    ) -> Result<(), Aborted> {
         for root in
             roots.iter_mut().flat_map(|part| part.iter_mut()).filter(|root| root.is_object())
         {
@@ -255,17 +260,26 @@ impl<D: Arithmetic> Heap<D> {
         // SAFETY: as the caller promises.
         unsafe {
             roots.forget_dead(&mut tracer);
-            for &root in roots.words().iter().flat_map(|part| part.iter()) {
+            for &root in roots.words(false).iter().flat_map(|part| part.iter()) {
                 tracer.trace(root, drop);
             }
         }
         tracer.live_bytes
     }
 
-    /// Whether an object's fields are words, rather than raw cells or an element.
+    /// How many of an object's fields, from the first, are words rather than raw bits.
     #[inline(always)]
-    pub(super) fn is_traced(header: Header) -> bool {
-        !header.is(Kind::Large) && (D::HAS_LARGE_ELEMENTS || !header.is(Kind::Flat))
+    pub(super) fn traced_fields(header: Header) -> usize {
+        if header.is(Kind::Large)
+            || header.is(Kind::Integer)
+            || header.is(Kind::Flat) && !D::HAS_LARGE_ELEMENTS
+        {
+            0
+        } else if header.is(Kind::Dist) && !D::HAS_LARGE_ELEMENTS {
+            header.stored_length() / (1 + D::CELL_WORDS)
+        } else {
+            header.length()
+        }
     }
 
     /// Moves all that one root reaches, depth first. Programs mostly walk a pokeball from its last
@@ -274,7 +288,7 @@ impl<D: Arithmetic> Heap<D> {
     /// # Safety
     /// The root is a live object.
     #[inline(never)]
-    unsafe fn evacuate_from(&mut self, root: *mut Word, is_major: bool) -> Result<(), Exhausted> {
+    unsafe fn evacuate_from(&mut self, root: *mut Word, is_major: bool) -> Result<(), Aborted> {
         let mut next = Some(root);
         // SAFETY: each slot is the root or a field of a copy, and holds an object that was live
         // when the collection began.
@@ -290,16 +304,16 @@ impl<D: Arithmetic> Heap<D> {
                     continue;
                 }
                 let moved = self.allocate_old(header.aged(self.mark))?;
-                let fields = object.fields();
-                if !Self::is_traced(header) {
-                    copy(fields, moved.field_at(0));
-                } else if header.is(Kind::Pair) {
+                if header.is(Kind::Pair) {
                     [1, 0]
                         .into_iter()
                         .for_each(|index| self.copy_field(object, moved, index, &mut next));
                 } else {
-                    (0..fields.len())
-                        .for_each(|index| self.copy_field(object, moved, index, &mut next));
+                    let traced = Self::traced_fields(header);
+                    (0..traced).for_each(|index| self.copy_field(object, moved, index, &mut next));
+                    if traced < header.length() {
+                        copy(object.fields().get_unchecked(traced..), moved.field_at(traced));
+                    }
                 }
                 object.move_to(moved);
                 slot.write(moved);
@@ -332,9 +346,9 @@ impl<D: Arithmetic> Heap<D> {
     }
 
     #[inline(always)]
-    fn allocate_old(&mut self, header: Header) -> Result<Word, Exhausted> {
+    fn allocate_old(&mut self, header: Header) -> Result<Word, Aborted> {
         loop {
-            if let Some(object) = self.old.bump(header) {
+            if let Some(object) = self.old.bump(header, header.length()) {
                 return Ok(object);
             }
             self.old.extend(header.length(), &mut self.memory)?;
@@ -342,7 +356,7 @@ impl<D: Arithmetic> Heap<D> {
     }
 
     /// Drops the large scalars that did not move, and gives back the space.
-    fn free_young(&mut self) -> Result<(), Exhausted> {
+    fn free_young(&mut self) -> Result<(), Aborted> {
         let mut young: Space = mem::take(&mut self.young);
         let mut kept_bytes = 0;
         for large in young.large.drain(..) {

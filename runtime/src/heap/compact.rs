@@ -6,7 +6,7 @@
 
 use std::ptr;
 
-use super::memory::Exhausted;
+use super::memory::Aborted;
 use super::space::Extent;
 use super::{Header, Heap, Kind, Word};
 use crate::scalar::Arithmetic;
@@ -31,7 +31,7 @@ impl<D: Arithmetic> Heap<D> {
     ///
     /// # Safety
     /// The marks were levelled, and then these roots were traced.
-    pub(super) unsafe fn compact(&mut self, roots: &mut [&mut [Word]]) -> Result<(), Exhausted> {
+    pub(super) unsafe fn compact(&mut self, roots: &mut [&mut [Word]]) -> Result<(), Aborted> {
         let extents = self.old.extents();
         let mut places = Places { extents: &extents, ends: Vec::new() };
         let mark = self.mark;
@@ -44,9 +44,8 @@ impl<D: Arithmetic> Heap<D> {
                 let header = true_header(object);
                 if header.mark() == mark {
                     unthread(object, places.take(header));
-                    if Self::is_traced(header) {
-                        (0..header.length()).for_each(|index| thread(object.field_at(index)));
-                    }
+                    (0..Self::traced_fields(header))
+                        .for_each(|index| thread(object.field_at(index)));
                 }
             });
             // Update the fields that point backwards, and move.

@@ -7,7 +7,7 @@ use multiversion::multiversion;
 
 use super::pokeball::count_bits;
 use super::scalar::Leaf;
-use super::{Exhausted, Heap, Word};
+use super::{Aborted, Heap, Word};
 use crate::heap::Weighted;
 use crate::scalar::{Arithmetic, Cell};
 
@@ -30,13 +30,15 @@ impl<D: Arithmetic> Heap<D> {
         &mut self,
         left: Weighted,
         right: Weighted,
-    ) -> Result<Word, Exhausted> {
+    ) -> Result<Word, Aborted> {
         let (p, q) = (left.value, right.value);
         // SAFETY: a flat value has a leaf for each bit of its mask, in order.
         unsafe {
-            let mut header = p.header().renewed();
+            let mut header = p.header().reshaped(p.header().tag(), p.header().stored_length());
             let (p_leaves, q_leaves) = (header.tag(), leaves_of(q));
-            if header.length() >= LEAST_VECTOR_WORDS && (q_leaves == p_leaves || q_leaves == 0) {
+            if header.stored_length() >= LEAST_VECTOR_WORDS
+                && (q_leaves == p_leaves || q_leaves == 0)
+            {
                 return self.combine_long(left, right);
             }
             let leaves = p_leaves | q_leaves;
@@ -52,20 +54,20 @@ impl<D: Arithmetic> Heap<D> {
     /// # Safety
     /// As for [`Self::combine_flat`], and `right` has the same leaves as `left` or is absent.
     #[inline(never)]
-    unsafe fn combine_long(&mut self, left: Weighted, right: Weighted) -> Result<Word, Exhausted> {
+    unsafe fn combine_long(&mut self, left: Weighted, right: Weighted) -> Result<Word, Aborted> {
         let (p, q) = (left.value, right.value);
         // SAFETY: as the caller promises. The new object is as long as `p`.
         unsafe {
             let flat = self.allocate(p.header().renewed())?;
-            let out = slice::from_raw_parts_mut(flat.field_at(0).cast(), p.fields().len());
+            let out = slice::from_raw_parts_mut(flat.field_at(0).cast(), p.unhashed_fields().len());
             let (weights, q) = (
                 Weights::new(&self.domain, left.weight, right.weight),
-                (!q.is_none()).then(|| q.fields()),
+                (!q.is_none()).then(|| q.unhashed_fields()),
             );
             if D::VECTORISES {
-                zip_as_vectors(&weights, p.fields(), q, out);
+                zip_as_vectors(&weights, p.unhashed_fields(), q, out);
             } else {
-                weights.zip(p.fields(), q, out);
+                weights.zip(p.unhashed_fields(), q, out);
             }
             Ok(flat)
         }

@@ -4,6 +4,7 @@
 
 use std::rc::Rc;
 
+use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Kind;
@@ -37,7 +38,9 @@ pub struct Packing {
 pub struct Layouts {
     pub types: Types,
     cell_words: usize,
-    known: FxHashMap<TypeId, Rc<Layout>>,
+    known: SecondaryMap<TypeId, Option<Rc<Layout>>>,
+    /// The type of each side that [`Self::payload`] was asked for.
+    payloads: FxHashMap<(TypeId, Side), TypeId>,
     distinct_payloads: FxHashMap<DataId, FxHashSet<TypeId>>,
 }
 
@@ -62,19 +65,26 @@ impl Layouts {
         Self {
             types,
             cell_words,
-            known: FxHashMap::default(),
+            known: SecondaryMap::new(),
+            payloads: FxHashMap::default(),
             distinct_payloads: FxHashMap::default(),
         }
     }
 
     /// The layout of a type that is a pokeball.
     pub fn of(&mut self, pokeball: TypeId) -> Rc<Layout> {
-        if let Some(layout) = self.known.get(&pokeball) {
+        if let Some(layout) = &self.known[pokeball] {
             return Rc::clone(layout);
         }
         let layout = Rc::new(self.choose(pokeball));
-        self.known.insert(pokeball, Rc::clone(&layout));
+        self.known[pokeball] = Some(Rc::clone(&layout));
         layout
+    }
+
+    /// The type of a side that a pokeball has.
+    pub(super) fn payload(&mut self, pokeball: TypeId, side: Side) -> TypeId {
+        let payload = || self.types.payload(pokeball, side).expect("the type has this side");
+        *self.payloads.entry((pokeball, side)).or_insert_with(payload)
     }
 
     /// Whether the type's values are one flat object with a leaf for each side.

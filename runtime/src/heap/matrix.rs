@@ -7,7 +7,7 @@ use super::flat::{add, weigh};
 use super::layout::MASK_BITS;
 use super::pokeball::count_bits;
 use super::scalar::Leaf;
-use super::{Exhausted, Header, Heap, Kind, Word};
+use super::{Aborted, Header, Heap, Kind, Word};
 use crate::heap::Weighted;
 use crate::scalar::{Arithmetic, Cell};
 use crate::types::Side;
@@ -37,7 +37,7 @@ impl<D: Arithmetic> Heap<D> {
         weights: Word,
         weighed: u32,
         row: impl Fn(Side) -> Word,
-    ) -> Result<Word, Exhausted> {
+    ) -> Result<Word, Aborted> {
         // SAFETY: as the caller promises.
         unsafe {
             let sample = row(weights.header().tag().trailing_zeros());
@@ -57,7 +57,7 @@ impl<D: Arithmetic> Heap<D> {
     unsafe fn mix_any(
         &mut self,
         rows: impl Iterator<Item = (Option<Leaf>, Word)>,
-    ) -> Result<Word, Exhausted> {
+    ) -> Result<Word, Aborted> {
         let mut sum = Weighted::ABSENT;
         // SAFETY: as the caller promises.
         unsafe {
@@ -78,7 +78,7 @@ impl<D: Arithmetic> Heap<D> {
     unsafe fn mix_flat(
         &mut self,
         rows: impl Iterator<Item = (Option<Leaf>, Word)>,
-    ) -> Result<Word, Exhausted> {
+    ) -> Result<Word, Aborted> {
         let mut sums = [MaybeUninit::<Cell>::uninit(); MASK_BITS as usize];
         let mut present = 0;
         // SAFETY: a flat value has a leaf for each bit of its mask, and a sum is initialised once
@@ -120,7 +120,7 @@ impl<D: Arithmetic> Heap<D> {
 unsafe fn last_to_first<D: Arithmetic>(weights: Word) -> impl Iterator<Item = (Side, Leaf)> {
     // SAFETY: as the caller promises.
     let header = unsafe { weights.header() };
-    let (mut sides, mut end) = (header.tag(), header.length());
+    let (mut sides, mut end) = (header.tag(), header.stored_length());
     std::iter::from_fn(move || {
         let side = sides.checked_ilog2()?;
         (sides, end) = (sides ^ 1 << side, end - D::CELL_WORDS);

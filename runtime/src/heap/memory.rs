@@ -15,10 +15,10 @@ const TINY_CHUNK_WORDS: usize = 24;
 const FIRST_SLAB_BYTES: usize = 3 << 19;
 const SLAB_BYTES: usize = 16 << 20;
 
-/// The heap could not grow, for a reason that [`Heap::exhaustion`](super::Heap::exhaustion) gives.
+/// The run has failed or the heap could not grow, for a reason that [`Heap::failure`](super::Heap::failure) gives.
 /// After that it can only be dropped.
 #[derive(Clone, Copy, Debug)]
-pub struct Exhausted;
+pub struct Aborted;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Usage {
@@ -31,8 +31,8 @@ pub(super) struct Memory {
     pub(super) account: Account,
     /// What large scalars hold in common.
     pub(super) shared: Account,
-    /// Why the budget refused, if it has.
-    failure: Option<Diagnostic>,
+    /// Why the run cannot go on, if it cannot.
+    pub(super) failure: Option<Diagnostic>,
     is_tiny: bool,
     slabs: Vec<MmapMut>,
     /// The chunks of the slabs that no space has; the last is the warmest.
@@ -83,7 +83,7 @@ impl Memory {
         self.failure.take().unwrap_or_else(refused_by_system)
     }
 
-    pub(super) fn charge(&mut self, bytes: usize) -> Result<(), Exhausted> {
+    pub(super) fn charge(&mut self, bytes: usize) -> Result<(), Aborted> {
         self.check_room(bytes)?;
         self.account.add(bytes);
         self.usage.peak_bytes = self.usage.peak_bytes.max(self.account.bytes());
@@ -94,13 +94,13 @@ impl Memory {
         self.account.release(bytes);
     }
 
-    pub(super) fn check_room(&mut self, bytes: usize) -> Result<(), Exhausted> {
+    pub(super) fn check_room(&mut self, bytes: usize) -> Result<(), Aborted> {
         if bytes > CHUNK_BYTES {
             self.trim_for(bytes);
         }
         self.account.reserve(bytes).map_err(|failure| {
             self.failure = Some(failure);
-            Exhausted
+            Aborted
         })
     }
 
@@ -128,24 +128,24 @@ impl Memory {
         self.untouched = self.spare.len();
     }
 
-    pub(super) fn take_chunk(&mut self, words: usize) -> Result<Chunk, Exhausted> {
+    pub(super) fn take_chunk(&mut self, words: usize) -> Result<Chunk, Aborted> {
         let is_apart = self.is_tiny || words * size_of::<Word>() > CHUNK_BYTES;
         let words = words.max(TINY_CHUNK_WORDS);
         self.charge(if is_apart { words * size_of::<Word>() } else { CHUNK_BYTES })?;
         let mut chunk = if is_apart {
             let mut apart = Vec::new();
-            apart.try_reserve_exact(words).map_err(|_| Exhausted)?;
+            apart.try_reserve_exact(words).map_err(|_| Aborted)?;
             Chunk::Apart(apart)
         } else {
             if self.spare.is_empty() {
                 self.add_slab()?;
             }
             self.untouched = self.untouched.min(self.spare.len() - 1);
-            Chunk::InSlab(self.spare.pop().ok_or(Exhausted)?)
+            Chunk::InSlab(self.spare.pop().ok_or(Aborted)?)
         };
         // An address with high bits set would pass for a scalar.
         let end = Word((chunk.start().addr() + chunk.bytes()) as u64);
-        if end.is_object() { Ok(chunk) } else { Err(Exhausted) }
+        if end.is_object() { Ok(chunk) } else { Err(Aborted) }
     }
 
     pub(super) fn return_chunk(&mut self, chunk: Chunk) {
@@ -159,10 +159,10 @@ impl Memory {
         }
     }
 
-    fn add_slab(&mut self) -> Result<(), Exhausted> {
+    fn add_slab(&mut self) -> Result<(), Aborted> {
         let bytes = if self.slabs.is_empty() { FIRST_SLAB_BYTES } else { SLAB_BYTES };
         let slab = MmapMut::map_anon(bytes).or_else(|_| MmapMut::map_anon(FIRST_SLAB_BYTES));
-        let mut slab = slab.map_err(|_| Exhausted)?;
+        let mut slab = slab.map_err(|_| Aborted)?;
         let bytes = slab.len();
         #[cfg(target_os = "linux")]
         if bytes == SLAB_BYTES {

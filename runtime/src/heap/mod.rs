@@ -15,30 +15,42 @@ mod algebra;
 mod collect;
 mod compact;
 mod countdown;
+mod dist;
 mod flat;
+mod identity;
 mod layout;
 mod matrix;
 mod memory;
 mod object;
+mod plain;
 mod pokeball;
+mod primitives;
 mod scalar;
 mod space;
+mod sums;
 mod transfer;
 
 pub use self::algebra::BuiltIns;
 pub use self::collect::{Roots, Tracer};
 pub use self::countdown::Countdown;
+pub use self::identity::{Hash, mix, spread_bits};
 pub use self::layout::{Layout, Layouts};
 use self::memory::Memory;
-pub use self::memory::{Exhausted, Usage};
+pub use self::memory::{Aborted, Usage};
 pub use self::object::{FEW_WORDS, Header, Kind, Weighted, Word, copy};
 use self::space::Space;
+pub use self::sums::Sums;
+use crate::atom::Atom;
 use crate::budget::Budget;
 use crate::diagnostic::Diagnostic;
-use crate::scalar::Arithmetic;
+use crate::fixpoint::Equations;
+use crate::scalar::{Arithmetic, Domain};
 
 pub struct Heap<D: Arithmetic> {
     domain: D,
+    /// The same domain, for what is not worth compiling once for each.
+    scalars: Domain,
+    one: Option<D::Element>,
     built_ins: BuiltIns,
     /// The scalar that scaling may skip, if the domain has one.
     neutral: Option<scalar::Leaf>,
@@ -54,14 +66,27 @@ pub struct Heap<D: Arithmetic> {
     tasks: Vec<algebra::Task>,
     unscanned: Vec<*mut Word>,
     sharing: Option<Box<algebra::Sharing>>,
+    /// Room to work in, which is empty between primitives.
+    scratch: Sums,
+    unvisited: Vec<[Word; 2]>,
+    /// What the running call has made of the weights of calls that are still being solved.
+    pub equations: Option<Box<Equations>>,
 }
 
 impl<D: Arithmetic> Heap<D> {
     /// A *tiny* heap collects at every chance and spoils what it frees, so that tests see slips.
-    pub fn new(domain: D, built_ins: BuiltIns, budget: &Budget, is_tiny: bool) -> Self {
+    pub fn new(
+        domain: D,
+        scalars: Domain,
+        built_ins: BuiltIns,
+        budget: &Budget,
+        is_tiny: bool,
+    ) -> Self {
         let one = domain.one().filter(|_| D::ONE_IS_NEUTRAL).and_then(|one| domain.pack(&one));
         Self {
             domain: domain.for_one_run(),
+            scalars,
+            one: domain.one(),
             countdown: Countdown::default(),
             built_ins,
             neutral: one.map(scalar::Leaf::from_cell::<D>),
@@ -74,6 +99,9 @@ impl<D: Arithmetic> Heap<D> {
             tasks: Vec::new(),
             unscanned: Vec::new(),
             sharing: None,
+            scratch: Sums::default(),
+            unvisited: Vec::new(),
+            equations: None,
         }
     }
 
@@ -88,9 +116,44 @@ impl<D: Arithmetic> Heap<D> {
         usage
     }
 
-    /// What to tell the user of an [`Exhausted`].
-    pub fn exhaustion(&mut self) -> Diagnostic {
+    /// What to tell the user of an [`Aborted`].
+    pub fn failure(&mut self) -> Diagnostic {
         self.memory.take_failure()
+    }
+
+    /// Ends the run.
+    #[cold]
+    pub fn fail(&mut self, failure: Diagnostic) -> Aborted {
+        self.memory.failure = Some(failure);
+        Aborted
+    }
+
+    /// Passes a result on, or ends the run with its error.
+    #[inline(always)]
+    pub fn or_fail<T>(&mut self, result: Result<T, Diagnostic>) -> Result<T, Aborted> {
+        result.map_err(|failure| self.fail(failure))
+    }
+
+    pub fn scalars(&self) -> &Domain {
+        &self.scalars
+    }
+
+    #[inline(always)]
+    pub fn int(&mut self, number: i64) -> Result<Word, Aborted> {
+        Word::from_small_int(number).map_or_else(|| self.large_int(number), Ok)
+    }
+
+    #[cold]
+    fn large_int(&mut self, number: i64) -> Result<Word, Aborted> {
+        self.object(Kind::Integer, 0, [Word(number as u64)])
+    }
+
+    pub fn atom(&mut self, atom: Atom) -> Result<Word, Aborted> {
+        match atom {
+            Atom::Int(number) => self.int(number),
+            Atom::Char(character) => Ok(Word::from_char(character)),
+            Atom::Bool(truth) => Ok(Word::from_bool(truth)),
+        }
     }
 
     /// The bytes that the budget has left.
@@ -99,12 +162,12 @@ impl<D: Arithmetic> Heap<D> {
     }
 
     /// Counts memory that the machine holds outside the heap against the limit.
-    pub fn charge(&mut self, bytes: usize) -> Result<(), Exhausted> {
+    pub fn charge(&mut self, bytes: usize) -> Result<(), Aborted> {
         self.memory.charge(bytes)
     }
 
     #[inline(always)]
-    pub fn pair(&mut self, first: Word, second: Word) -> Result<Word, Exhausted> {
+    pub fn pair(&mut self, first: Word, second: Word) -> Result<Word, Aborted> {
         self.object(Kind::Pair, 0b11, [first, second])
     }
 
@@ -115,7 +178,7 @@ impl<D: Arithmetic> Heap<D> {
         entry: u32,
         count: usize,
         argument: impl Fn(usize) -> Word,
-    ) -> Result<Word, Exhausted> {
+    ) -> Result<Word, Aborted> {
         assert!(count <= Header::MAX_LENGTH);
         let closure = self.allocate(Header::new(Kind::Closure, entry, count))?;
         for index in 0..count {
@@ -131,7 +194,7 @@ impl<D: Arithmetic> Heap<D> {
         kind: Kind,
         tag: u32,
         fields: [Word; N],
-    ) -> Result<Word, Exhausted> {
+    ) -> Result<Word, Aborted> {
         let object = self.allocate(Header::new(kind, tag, N))?;
         // SAFETY: the object was just made with room for `N` fields.
         unsafe { object.field_at(0).cast::<[Word; N]>().write(fields) };
@@ -140,12 +203,12 @@ impl<D: Arithmetic> Heap<D> {
 
     /// An object whose fields the caller must fill before the next collection.
     #[inline(always)]
-    fn allocate(&mut self, header: Header) -> Result<Word, Exhausted> {
+    fn allocate(&mut self, header: Header) -> Result<Word, Aborted> {
         loop {
-            if let Some(object) = self.young.bump(header) {
+            if let Some(object) = self.young.bump(header, header.stored_length()) {
                 return Ok(object);
             }
-            self.extend(header.length())?;
+            self.extend(header.stored_length())?;
         }
     }
 
@@ -156,7 +219,7 @@ impl<D: Arithmetic> Heap<D> {
     }
 
     #[cold]
-    pub fn extend(&mut self, fields: usize) -> Result<(), Exhausted> {
+    pub fn extend(&mut self, fields: usize) -> Result<(), Aborted> {
         self.young.extend(fields, &mut self.memory)?;
         self.note_growth();
         Ok(())

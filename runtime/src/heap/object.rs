@@ -8,13 +8,17 @@
 //! | pair | a [`Kind::Pair`] |
 //! | pokeball | a [`Kind::Node`] or [`Kind::Flat`], as its [`Layout`](super::Layout) says |
 //! | function | a [`Kind::Closure`] |
+//! | `Char`, `Bool`, `Int` of 50 bits | an immediate below those of scalars |
+//! | larger `Int` | a [`Kind::Integer`] |
+//! | `Dist` | a [`Kind::Dist`] |
 
+use crate::atom::Atom;
 use std::{ptr, slice};
 
 use crate::scalar::Arithmetic;
 
 /// The address of an object, whose top 16 bits are zero, or an *immediate*, where they are not.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[repr(transparent)]
 pub struct Word(pub(super) u64);
 
@@ -59,26 +63,42 @@ pub enum Kind {
     Large = 4,
     /// A node with both sides.
     Pair = 5,
+    /// The bits of an `Int`.
+    Integer = 6,
+    /// The outcomes in ascending order, then a leaf for each. The tag is its doubt.
+    Dist = 7,
 }
 
-/// The first word of an object: from the top, 1 bit for *old*, 1 for a mark, 6 of kind, 24 of length
-/// and 32 of tag. It is never an address, so the collector can put one in its place.
+/// The first word of an object: from the top, a bit each for *old*, a mark, *hashed* and *plain*,
+/// then 3 of kind, 25 of length and 32 of tag. It is never an address, so the collector can put one
+/// in its place. A pair, or a node of one side, that is hashed has its hash in place of its length.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Header(u64);
 
 const ADDRESS_BITS: u32 = 48;
 const OLD: u64 = 1 << 63;
 const MARK: u64 = 1 << 62;
-const KIND: u64 = 0x3f << 56;
+const HASHED: u64 = 1 << 61;
+const PLAIN: u64 = 1 << 60;
+const KIND_SHIFT: u32 = 57;
+const KIND: u64 = 7 << KIND_SHIFT;
+const LENGTH: u64 = (Header::MAX_LENGTH as u64) << 32;
+
+/// Where each kind of immediate starts. Small integers lie on both sides of their zero.
+const FIRST_INT: u64 = 1 << ADDRESS_BITS;
+const INT_ZERO: u64 = 3 << ADDRESS_BITS;
+const FIRST_CHAR: u64 = 5 << ADDRESS_BITS;
+const FIRST_BOOL: u64 = 6 << ADDRESS_BITS;
+const FIRST_SCALAR: u64 = 7 << ADDRESS_BITS;
 
 impl Header {
     /// The most fields that an object can have.
-    pub const MAX_LENGTH: usize = (1 << 24) - 1;
+    pub const MAX_LENGTH: usize = (1 << 25) - 1;
 
     #[inline(always)]
     pub(super) fn new(kind: Kind, tag: u32, length: usize) -> Self {
         debug_assert!(length <= Self::MAX_LENGTH);
-        Self((kind as u64) << 56 | (length as u64) << 32 | u64::from(tag))
+        Self((kind as u64) << KIND_SHIFT | (length as u64) << 32 | u64::from(tag))
     }
 
     #[inline(always)]
@@ -88,12 +108,33 @@ impl Header {
 
     #[inline(always)]
     pub fn length(self) -> usize {
+        if self.0 & HASHED == 0 {
+            self.stored_length()
+        } else {
+            1 + usize::from(self.is(Kind::Pair))
+        }
+    }
+
+    /// The length, of an object that is not hashed.
+    #[inline(always)]
+    pub(super) fn stored_length(self) -> usize {
         (self.0 >> 32) as usize & Self::MAX_LENGTH
     }
 
     #[inline(always)]
+    pub(super) fn hash(self) -> Option<u64> {
+        (self.0 & HASHED != 0).then_some(self.stored_length() as u64)
+    }
+
+    /// Whether the value has been found to be plain.
+    #[inline(always)]
+    pub(super) fn is_plain(self) -> bool {
+        self.0 & PLAIN != 0
+    }
+
+    #[inline(always)]
     pub(super) fn is(self, kind: Kind) -> bool {
-        (self.0 & KIND) >> 56 == kind as u64
+        (self.0 & KIND) >> KIND_SHIFT == kind as u64
     }
 
     #[inline(always)]
@@ -114,7 +155,11 @@ impl Header {
     /// The header of a new object of the same shape.
     #[inline(always)]
     pub(super) fn renewed(self) -> Self {
-        Self(self.0 & !(OLD | MARK))
+        if self.0 & HASHED == 0 {
+            Self(self.0 & !(OLD | MARK | PLAIN))
+        } else {
+            self.reshaped(self.tag(), self.length())
+        }
     }
 
     /// The header of a new object of the same kind.
@@ -127,6 +172,65 @@ impl Header {
 impl Word {
     /// No value: an absent side, weight or result.
     pub const NONE: Self = Self(0);
+
+    #[inline(always)]
+    pub const fn from_bool(truth: bool) -> Self {
+        Self(FIRST_BOOL + truth as u64)
+    }
+
+    pub(super) fn from_char(character: char) -> Self {
+        Self(FIRST_CHAR + u64::from(character))
+    }
+
+    /// `None` if the number needs an object.
+    #[inline(always)]
+    pub fn from_small_int(number: i64) -> Option<Self> {
+        Some(Self(INT_ZERO.wrapping_add_signed(number))).filter(|word| word.is_small_int())
+    }
+
+    #[inline(always)]
+    fn is_small_int(self) -> bool {
+        (FIRST_INT..FIRST_CHAR).contains(&self.0)
+    }
+
+    /// # Safety
+    /// The word is a live `Int`.
+    #[inline(always)]
+    pub unsafe fn int(self) -> i64 {
+        if self.is_immediate() {
+            return self.0.wrapping_sub(INT_ZERO) as i64;
+        }
+        std::hint::cold_path();
+        // SAFETY: as the caller promises.
+        unsafe { self.field(0) }.0 as i64
+    }
+
+    /// # Safety
+    /// The word is a live value.
+    pub(super) unsafe fn atom(self) -> Option<Atom> {
+        // SAFETY: as the caller promises.
+        unsafe {
+            match self.0 {
+                FIRST_SCALAR.. => None,
+                FIRST_BOOL.. => Some(Atom::Bool(self.0 != FIRST_BOOL)),
+                FIRST_CHAR.. => char::from_u32(self.0 as u32).map(Atom::Char),
+                _ => (self.is_immediate() || self.header().is(Kind::Integer))
+                    .then(|| Atom::Int(self.int())),
+            }
+        }
+    }
+
+    /// Whether it is an atom with no object. Two of one type are in the order of their words.
+    #[inline(always)]
+    pub fn is_small_atom(self) -> bool {
+        (FIRST_INT..FIRST_SCALAR).contains(&self.0)
+    }
+
+    /// Whether it is a scalar with no object.
+    #[inline(always)]
+    pub(super) fn is_cell(self) -> bool {
+        self.0 >= FIRST_SCALAR
+    }
 
     /// A number that the collector passes over, such as a counter or a return address.
     #[inline(always)]
@@ -192,7 +296,7 @@ impl Word {
     pub unsafe fn header(self) -> Header {
         // SAFETY: an object starts with its header.
         let word = unsafe { self.address().read() };
-        debug_assert!((1..=Kind::Pair as u64).contains(&((word.0 & KIND) >> 56)), "not an object");
+        debug_assert!(word.0 & KIND != 0 && word.0 != u64::MAX, "not an object");
         Header(word.0)
     }
 
@@ -213,6 +317,32 @@ impl Word {
     pub unsafe fn fields<'a>(self) -> &'a [Self] {
         // SAFETY: the fields follow the header, and never change.
         unsafe { slice::from_raw_parts(self.field_at(0), self.header().length()) }
+    }
+
+    /// As [`Self::fields`], and quicker.
+    ///
+    /// # Safety
+    /// The word is a live object that is neither a pair nor a node.
+    #[inline(always)]
+    pub unsafe fn unhashed_fields<'a>(self) -> &'a [Self] {
+        // SAFETY: the fields follow the header, and never change.
+        unsafe { slice::from_raw_parts(self.field_at(0), self.header().stored_length()) }
+    }
+
+    /// # Safety
+    /// The word is a live object that holds a plain value.
+    #[inline(always)]
+    pub(super) unsafe fn set_plain(self) {
+        // SAFETY: an object starts with its header.
+        unsafe { self.address().write(Self(self.header().0 | PLAIN)) };
+    }
+
+    /// # Safety
+    /// The word is a live pair or node of one side, and the hash is at most [`Header::MAX_LENGTH`].
+    #[inline(always)]
+    pub(super) unsafe fn set_hash(self, hash: u64) {
+        // SAFETY: an object starts with its header.
+        unsafe { self.address().write(Self(self.header().0 & !LENGTH | HASHED | hash << 32)) };
     }
 
     /// # Safety

@@ -4,7 +4,7 @@ use std::slice;
 
 use super::layout::{MASK_BITS, Packing};
 use super::scalar::Leaf;
-use super::{Exhausted, Header, Heap, Kind, Layout, Word, copy};
+use super::{Aborted, Header, Heap, Kind, Layout, Word, copy};
 use crate::scalar::Arithmetic;
 use crate::types::Side;
 
@@ -19,7 +19,7 @@ impl<D: Arithmetic> Heap<D> {
         &mut self,
         layout: &Layout,
         sides: [(Side, Word); N],
-    ) -> Result<Word, Exhausted> {
+    ) -> Result<Word, Aborted> {
         // SAFETY: as the caller promises.
         unsafe {
             match layout {
@@ -43,7 +43,7 @@ impl<D: Arithmetic> Heap<D> {
         &mut self,
         packing: &Packing,
         sides: [(Side, Word); N],
-    ) -> Result<Word, Exhausted> {
+    ) -> Result<Word, Aborted> {
         // SAFETY: a payload of a packed type is a scalar or flat, and the new object has room for
         // the leaves of all.
         unsafe {
@@ -82,7 +82,7 @@ impl<D: Arithmetic> Heap<D> {
         group: &Layout,
         side: Side,
         payload: Word,
-    ) -> Result<Word, Exhausted> {
+    ) -> Result<Word, Aborted> {
         // SAFETY: the side exists, so it does within its group.
         let group = unsafe { self.inject(group, [(side % (1 << shift), payload)])? };
         self.object(Kind::Node, 1 << (side >> shift), [group])
@@ -98,7 +98,7 @@ impl<D: Arithmetic> Heap<D> {
         layout: &Layout,
         pokeball: Word,
         side: Side,
-    ) -> Result<Word, Exhausted> {
+    ) -> Result<Word, Aborted> {
         // SAFETY: an object has a field or a leaf for each bit of its mask, in order.
         unsafe {
             let (mut layout, mut pokeball, mut side) = (layout, pokeball, side);
@@ -123,7 +123,7 @@ impl<D: Arithmetic> Heap<D> {
         packing: &Packing,
         flat: Word,
         side: Side,
-    ) -> Result<Word, Exhausted> {
+    ) -> Result<Word, Aborted> {
         // SAFETY: the side's leaves are the run of those whose bits lie in its range.
         unsafe {
             let (mask, start) = (flat.header().tag(), packing.start(side));

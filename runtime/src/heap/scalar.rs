@@ -1,15 +1,15 @@
 //! Scalars on the heap, and arithmetic on them.
 
-use super::{Exhausted, Header, Heap, Kind, Word};
+use super::{Aborted, Header, Heap, Kind, Word};
 use crate::heap::Weighted;
 use crate::scalar::{Arithmetic, Cell, Scalar};
 
 /// A scalar as a [`Kind::Flat`] stores it: its word, or the two words of its cell.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Leaf([Word; 2]);
+pub(super) struct Leaf(pub(super) [Word; 2]);
 
 #[derive(Clone, Copy)]
-enum Operation {
+pub(super) enum Operation {
     Add,
     Multiply,
 }
@@ -58,13 +58,13 @@ impl Leaf {
 }
 
 impl<D: Arithmetic> Heap<D> {
-    pub fn scalar(&mut self, scalar: &Scalar) -> Result<Word, Exhausted> {
+    pub fn scalar(&mut self, scalar: &Scalar) -> Result<Word, Aborted> {
         self.store(scalar.element(&self.domain))
     }
 
     /// # Safety
     /// The word is a live scalar.
-    pub(super) unsafe fn read_scalar(&self, scalar: Word) -> Scalar {
+    pub unsafe fn read_scalar(&self, scalar: Word) -> Scalar {
         // SAFETY: as the caller promises.
         Scalar::new(&self.domain, unsafe { self.with_element(scalar, D::Element::clone) })
     }
@@ -79,7 +79,7 @@ impl<D: Arithmetic> Heap<D> {
     }
 
     #[inline(always)]
-    pub(super) fn box_leaf(&mut self, Leaf(words): Leaf) -> Result<Word, Exhausted> {
+    pub(super) fn box_leaf(&mut self, Leaf(words): Leaf) -> Result<Word, Aborted> {
         if D::CELL_WORDS == 1 { Ok(words[0]) } else { self.object(Kind::Flat, 1, words) }
     }
 
@@ -102,9 +102,8 @@ impl<D: Arithmetic> Heap<D> {
     /// of one word.
     #[inline(always)]
     pub(super) fn combine_immediates(&self, left: Weighted, right: Weighted) -> Option<Word> {
-        let cell = |word: Word| {
-            (!D::HAS_LARGE_ELEMENTS || word.is_immediate()).then_some([word.number(), 0])
-        };
+        let cell =
+            |word: Word| (!D::HAS_LARGE_ELEMENTS || word.is_cell()).then_some([word.number(), 0]);
         let weigh = |Weighted { weight, value }| {
             let scalar = cell(value)?;
             if weight.is_none() {
@@ -132,7 +131,7 @@ impl<D: Arithmetic> Heap<D> {
         &mut self,
         left: Weighted,
         right: Weighted,
-    ) -> Result<Word, Exhausted> {
+    ) -> Result<Word, Aborted> {
         // SAFETY: as the caller promises; results are live scalars too.
         unsafe {
             let mut weigh = |Weighted { weight, value }| {
@@ -151,13 +150,68 @@ impl<D: Arithmetic> Heap<D> {
     }
 
     /// # Safety
-    /// Both words are live scalars.
-    unsafe fn compute(
+    /// Both leaves are live.
+    #[inline(always)]
+    pub(super) unsafe fn operate(
         &mut self,
         operation: Operation,
-        a: Word,
-        b: Word,
-    ) -> Result<Word, Exhausted> {
+        a: Leaf,
+        b: Leaf,
+    ) -> Result<Leaf, Aborted> {
+        let ([p, _], [q, _]) = (a.0, b.0);
+        if !D::HAS_LARGE_ELEMENTS || p.is_cell() && q.is_cell() {
+            let cell = match operation {
+                Operation::Add => self.domain.add_cells(a.cell::<D>(), b.cell::<D>()),
+                Operation::Multiply => self.domain.multiply_cells(a.cell::<D>(), b.cell::<D>()),
+            };
+            if let Some(cell) = cell {
+                return Ok(Leaf::from_cell::<D>(cell));
+            }
+        }
+        // SAFETY: only a domain with large elements gets here, and there a leaf is a word.
+        Ok(Leaf([unsafe { self.compute(operation, p, q)? }, Word::NONE]))
+    }
+
+    /// # Safety
+    /// The leaf is live.
+    #[inline(always)]
+    pub(super) unsafe fn with_leaf<R>(&self, leaf: Leaf, read: impl FnOnce(&D::Element) -> R) -> R {
+        if D::HAS_LARGE_ELEMENTS {
+            // SAFETY: there a leaf is a word.
+            unsafe { self.with_element(leaf.0[0], read) }
+        } else {
+            read(&self.domain.unpack(leaf.cell::<D>()))
+        }
+    }
+
+    /// # Safety
+    /// The leaf is live.
+    pub(super) unsafe fn read_leaf(&self, leaf: Leaf) -> Scalar {
+        // SAFETY: as the caller promises.
+        Scalar::new(&self.domain, unsafe { self.with_leaf(leaf, D::Element::clone) })
+    }
+
+    pub(super) fn leaf(&mut self, scalar: &Scalar) -> Result<Leaf, Aborted> {
+        let element = scalar.element(&self.domain);
+        match self.domain.pack(&element) {
+            Some(cell) => Ok(Leaf::from_cell::<D>(cell)),
+            None => Ok(Leaf([self.store(element)?, Word::NONE])),
+        }
+    }
+
+    /// # Safety
+    /// The leaf is live.
+    pub(super) unsafe fn is_one(&self, leaf: Leaf) -> bool {
+        let equals = |one: &D::Element| {
+            // SAFETY: as the caller promises.
+            unsafe { self.with_leaf(leaf, |it| self.domain.compare(it, one).is_eq()) }
+        };
+        Some(leaf) == self.neutral || self.one.as_ref().is_some_and(equals)
+    }
+
+    /// # Safety
+    /// Both words are live scalars.
+    unsafe fn compute(&mut self, operation: Operation, a: Word, b: Word) -> Result<Word, Aborted> {
         // SAFETY: as the caller promises.
         let result = unsafe {
             let operand_bytes = self.scalar_bytes(a) + self.scalar_bytes(b);
@@ -186,7 +240,7 @@ impl<D: Arithmetic> Heap<D> {
         }
     }
 
-    fn store(&mut self, element: D::Element) -> Result<Word, Exhausted> {
+    fn store(&mut self, element: D::Element) -> Result<Word, Aborted> {
         if let Some(cell) = self.domain.pack(&element) {
             return self.box_leaf(Leaf::from_cell::<D>(cell));
         }

@@ -2,7 +2,7 @@
 
 use std::ptr;
 
-use super::memory::{Chunk, Exhausted, Memory};
+use super::memory::{Aborted, Chunk, Memory};
 use super::{Header, Word};
 
 /// The objects of one generation.
@@ -40,18 +40,18 @@ impl Space {
     }
 
     #[inline(always)]
-    pub(super) fn bump(&mut self, header: Header) -> Option<Word> {
-        if !self.has_room(header.length()) {
+    pub(super) fn bump(&mut self, header: Header, fields: usize) -> Option<Word> {
+        if !self.has_room(fields) {
             return None;
         }
         let object = self.next;
-        self.next = object.wrapping_add(1 + header.length());
+        self.next = object.wrapping_add(1 + fields);
         // SAFETY: the object lies in the current chunk, and nothing else has it.
         Some(unsafe { Word::place(object, header) })
     }
 
     /// Makes room for an object with this many fields.
-    pub(super) fn extend(&mut self, fields: usize, memory: &mut Memory) -> Result<(), Exhausted> {
+    pub(super) fn extend(&mut self, fields: usize, memory: &mut Memory) -> Result<(), Aborted> {
         let mut chunk = memory.take_chunk(1 + fields)?;
         self.close_chunk();
         self.next = chunk.start();

@@ -6,7 +6,7 @@ use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use super::{Exhausted, Heap, Layouts, Word};
+use super::{Aborted, Heap, Layouts, Word};
 use crate::budget::Account;
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use crate::heap::Weighted;
@@ -117,7 +117,14 @@ impl<D: Arithmetic> Conversion for Import<'_, D> {
             (&Node::Pair(a, b), &Type::Pair(left, right)) => {
                 Some(smallvec![(0, (a, left)), (1, (b, right))])
             }
-            (Node::Pokeball(_, sides), _) if !sides.is_empty() => {
+            (&Node::Atom(atom), _) if TypeId::of_atom(atom) == ty => Some(Parts::new()),
+            (Node::Dist(entries), &Type::Dist(outcome)) => Some(
+                entries
+                    .iter()
+                    .flat_map(|&[a, weight]| [(0, (a, outcome)), (0, (weight, TypeId::TOP))])
+                    .collect(),
+            ),
+            (Node::Pokeball(_, sides), Type::Either(..) | Type::Data(..)) if !sides.is_empty() => {
                 let part = |&(side, part)| Some((side, (part, types.payload(ty, side)?)));
                 sides.iter().map(part).collect()
             }
@@ -137,6 +144,19 @@ impl<D: Arithmetic> Conversion for Import<'_, D> {
         let word = match &self.value.nodes[node] {
             Node::Scalar(scalar) => heap.scalar(scalar),
             Node::Pair(..) => heap.pair(parts[0].1, parts[1].1),
+            &Node::Atom(atom) => heap.atom(atom),
+            Node::Dist(entries) => {
+                let outcome = self.layouts.types.outcome(ty).expect("`parts` checked the type");
+                let entry = |index: usize| [parts[2 * index].1, parts[2 * index + 1].1];
+                // SAFETY: `parts` converted each outcome at its type, and each weight.
+                unsafe {
+                    (0..entries.len())
+                        .try_for_each(|index| {
+                            heap.check_plain(entry(index)[0], outcome, None, self.layouts)
+                        })
+                        .and_then(|()| heap.gather(entries.len(), entry))
+                }
+            }
             _ => {
                 let layout = self.layouts.of(ty);
                 // SAFETY: `parts` checked that each side exists, and converted its payload at
@@ -150,7 +170,7 @@ impl<D: Arithmetic> Conversion for Import<'_, D> {
                 })
             }
         };
-        word.map_err(|Exhausted| heap.exhaustion())
+        word.map_err(|Aborted| heap.failure())
     }
 }
 
@@ -171,12 +191,20 @@ impl<D: Arithmetic> Conversion for Export<'_, D> {
         unsafe {
             if let Type::Pair(left, right) = self.layouts.types[ty] {
                 parts.extend([(0, (word.field(0), left)), (1, (word.field(1), right))]);
-            } else if self.layouts.types.sum(ty).is_some() {
+            } else if let Type::Dist(outcome) = self.layouts.types[ty] {
+                let dist =
+                    self.heap.solved("the result", word).map_err(|Aborted| self.heap.failure())?;
+                for (index, &a) in dist.outcomes.iter().enumerate() {
+                    let weight = self.heap.box_leaf(dist.share::<D>(index).leaf);
+                    let weight = weight.map_err(|Aborted| self.heap.failure())?;
+                    parts.extend([(0, (a, outcome)), (0, (weight, TypeId::TOP))]);
+                }
+            } else if self.layouts.types.sum(ty).is_some() && !ty.is_atom() {
                 let layout = self.layouts.of(ty);
                 let mut bound = Side::MAX;
                 while let Some(side) = layout.side_before(word, bound) {
                     let payload = self.heap.payload(&layout, word, side);
-                    let payload = payload.map_err(|Exhausted| self.heap.exhaustion())?;
+                    let payload = payload.map_err(|Aborted| self.heap.failure())?;
                     let ty = self.layouts.types.payload(ty, side).expect("the value has this side");
                     parts.push((side, (payload, ty)));
                     bound = side;
@@ -195,6 +223,11 @@ impl<D: Arithmetic> Conversion for Export<'_, D> {
         self.layouts.types.check_limit()?;
         let types = &self.layouts.types;
         Ok(self.nodes.push(match (&types[ty], types.sum(ty)) {
+            // SAFETY: as in `parts`.
+            _ if ty.is_atom() => Node::Atom(unsafe { word.atom() }.expect("it has the type")),
+            (Type::Dist(_), _) => {
+                Node::Dist(parts.chunks(2).map(|entry| [entry[0].1, entry[1].1]).collect())
+            }
             (_, Some(sum)) => Node::Pokeball(sum, parts.into()),
             (Type::Pair(..), _) => Node::Pair(parts[0].1, parts[1].1),
             // SAFETY: as in `parts`.

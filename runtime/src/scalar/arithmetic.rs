@@ -1,17 +1,18 @@
 //! The trait that each scalar domain implements.
 
+use std::cmp::Ordering;
 use std::fmt::{self, Debug, Formatter};
 use std::hash::Hash;
 
-use super::Quantity;
+use super::number::{Quantity, Wide};
 use crate::diagnostic::Result;
 use crate::syntax::Cursor;
 
 /// The unboxed form of a scalar, which the machine computes with.
 ///
-/// A domain with one word to a cell leaves the second zero, and never sets all the top 16 bits
-/// of the first: the heap tells scalars from pointers by those. Arithmetic on doubles cannot
-/// make that pattern from the standard NaN.
+/// A domain with one word to a cell leaves the second zero, and keeps the top 16 bits of the first
+/// below `0xfff9`: the heap tells scalars from pointers and atoms by those. Arithmetic on doubles
+/// cannot make such a pattern from the standard NaN.
 pub type Cell = [u64; 2];
 
 /// What dividing one weight by a total gives, in a domain whose weights have a size.
@@ -20,6 +21,25 @@ pub enum Share {
     Fraction,
     Double,
     WideDouble,
+}
+
+/// The ordinary arithmetic of weights as numbers, whatever `∥` and `•` are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Calculation {
+    Add,
+    Subtract,
+    /// By a number that is not zero.
+    Divide,
+}
+
+/// What kind of number a domain's weights are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Numbers {
+    /// They have no `+`, `-` or `/`.
+    None,
+    Exact,
+    /// They are made of doubles, and have `sqrt`, `exp` and the like.
+    Floating,
 }
 
 pub(super) mod sealed {
@@ -45,7 +65,42 @@ pub trait Arithmetic: sealed::Sealed + Clone + Send + Sync + 'static {
     /// `None` if weights cannot be read as probabilities.
     const SHARE: Option<Share> = None;
 
+    const NUMBERS: Numbers = Numbers::None;
+
     fn one(&self) -> Option<Self::Element>;
+
+    /// What a sum of nothing is.
+    fn zero(&self) -> Option<Self::Element> {
+        self.literal("0").ok()
+    }
+
+    /// A total order: by size, for numbers. Two that are equal in it may differ in their bits.
+    fn compare(&self, a: &Self::Element, b: &Self::Element) -> Ordering;
+
+    /// `None` if the result is outside the domain.
+    fn calculate(
+        &self,
+        _: Calculation,
+        _: &Self::Element,
+        _: &Self::Element,
+    ) -> Option<Self::Element> {
+        None
+    }
+
+    /// What the literal `numerator/denominator` is. The denominator is positive.
+    fn ratio(&self, numerator: i128, denominator: i128) -> Option<Self::Element> {
+        self.literal(&format!("{numerator}/{denominator}")).ok()
+    }
+
+    /// The real and the imaginary part, in a floating domain.
+    fn parts(&self, _element: &Self::Element) -> Option<[Wide; 2]> {
+        None
+    }
+
+    /// The nearest element to a number with these parts, if a floating domain has one.
+    fn nearest(&self, _parts: [Wide; 2]) -> Option<Self::Element> {
+        None
+    }
     fn add(&self, a: &Self::Element, b: &Self::Element) -> Self::Element;
     fn multiply(&self, a: &Self::Element, b: &Self::Element) -> Self::Element;
 

@@ -1,6 +1,8 @@
 //! The grammar inside a scalar's brackets. It is parsed with a stack of its own, since a `free`
 //! scalar that a program printed can be a million levels deep.
 
+use std::cell::RefCell;
+
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Limit, Result};
 use crate::syntax::{self, MINUS, quoted};
 
@@ -173,4 +175,51 @@ impl<'a, M: Meaning> Parser<'a, M> {
             _ => error,
         }
     }
+}
+
+/// The constants, functions and imaginary numerals in a scalar's brackets, or `None` if they break its grammar.
+pub fn names_in(literal: &str) -> Option<Vec<String>> {
+    let names = Names::default();
+    evaluate(&names, literal).ok().map(|()| names.0.into_inner())
+}
+
+#[derive(Default)]
+struct Names(RefCell<Vec<String>>);
+
+impl Meaning for Names {
+    type Value = ();
+
+    const NESTING: usize = usize::MAX;
+
+    fn numeral_length(text: &str) -> usize {
+        imaginary_numeral_length(text)
+    }
+
+    fn numeral(&self, text: &str) -> Result<()> {
+        if text.ends_with('i') { self.name(text) } else { Ok(()) }
+    }
+
+    fn name(&self, name: &str) -> Result<()> {
+        self.0.borrow_mut().push(syntax::normal_name(name).into_owned());
+        Ok(())
+    }
+
+    fn call(&self, function: &str, (): ()) -> Result<()> {
+        self.name(function)
+    }
+
+    fn negate(&self, (): ()) -> Result<()> {
+        Ok(())
+    }
+
+    fn combine(&self, _: Operator, (): (), (): ()) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// A decimal, with the `i` that makes it imaginary.
+pub(super) fn imaginary_numeral_length(text: &str) -> usize {
+    let digits = syntax::decimal_length(text);
+    let after = text[digits..].strip_prefix('i').filter(|_| digits > 0);
+    digits + usize::from(after.is_some_and(|rest| !rest.starts_with(syntax::continues_name)))
 }

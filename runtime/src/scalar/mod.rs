@@ -10,16 +10,19 @@ mod element;
 mod encoding;
 mod expression;
 mod number;
+mod ordinary;
 
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
 use self::arithmetic::sealed::Sealed;
-pub use self::arithmetic::{Arithmetic, Cell, Share};
+pub use self::arithmetic::{Arithmetic, Calculation, Cell, Numbers, Share};
 pub use self::domains::Domain;
 use self::domains::{Double, Probabilities, Rationals, Reals, Unit, with_domain};
 pub use self::element::Scalar;
-pub use self::number::Quantity;
+pub use self::expression::names_in;
+pub use self::number::{Quantity, Wide};
+pub use self::ordinary::Fault;
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use crate::source::{Place, Source};
 use crate::syntax::Cursor;
@@ -259,8 +262,9 @@ struct Facts {
     name: &'static str,
     one_is_neutral: bool,
     share: Option<Share>,
+    numbers: Numbers,
 }
 
 fn facts<D: Arithmetic>(_: &D) -> Facts {
-    Facts { name: D::NAME, one_is_neutral: D::ONE_IS_NEUTRAL, share: D::SHARE }
+    Facts { name: D::NAME, one_is_neutral: D::ONE_IS_NEUTRAL, share: D::SHARE, numbers: D::NUMBERS }
 }

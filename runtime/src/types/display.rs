@@ -75,6 +75,10 @@ impl<'a> TypeNamer<'a> {
                 Piece::Type(..) if nodes_left == 0 => text.push_str(self.symbol("...", "…")),
                 Piece::Type(id, context) => {
                     nodes_left -= 1;
+                    if self.is_string(id) {
+                        text.push_str("String");
+                        continue;
+                    }
                     if level(&self.types[id]) < context {
                         text.push('(');
                         pending.push(Piece::Text(")"));
@@ -86,6 +90,10 @@ impl<'a> TypeNamer<'a> {
         text
     }
 
+    fn is_string(&self, id: TypeId) -> bool {
+        self.types.has_plain_notation && self.types.list_element(id) == Some(TypeId::CHAR)
+    }
+
     /// Writes what comes before a type's first part, and leaves the rest pending.
     fn write_root(&mut self, id: TypeId, out: &mut String, pending: &mut Vec<Piece>) {
         let types = self.types;
@@ -93,6 +101,13 @@ impl<'a> TypeNamer<'a> {
             Type::Top => return out.push_str(self.symbol("Top", "⊤")),
             Type::Bot => return out.push_str(self.symbol("Bot", "⊥")),
             Type::Var(variable) => return out.push_str(self.variable(variable)),
+            Type::Int => return out.push_str("Int"),
+            Type::Char => return out.push_str("Char"),
+            Type::Bool => return out.push_str("Bool"),
+            Type::Dist(outcome) => {
+                out.push_str("Dist ");
+                return pending.push(Piece::Type(outcome, Level::Atom));
+            }
             Type::Function(negated, TypeId::BOT) => {
                 out.push_str(self.symbol("~", "¬"));
                 return pending.push(Piece::Type(negated, Level::Not));
@@ -147,6 +162,7 @@ fn level(shape: &Type) -> Level {
         Type::Either(..) => Level::Either,
         Type::Pair(..) => Level::Pair,
         Type::Data(_, arguments) if !arguments.is_empty() => Level::Applied,
-        Type::Top | Type::Bot | Type::Var(_) | Type::Data(..) => Level::Atom,
+        Type::Dist(_) => Level::Applied,
+        _ => Level::Atom,
     }
 }

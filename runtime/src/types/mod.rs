@@ -11,6 +11,7 @@ use smallvec::SmallVec;
 
 pub use self::display::{Notation, TypeNamer};
 use self::instance::{AtArgumentsOf, Instance, Replacing};
+use crate::atom::Atom;
 use crate::diagnostic::{Diagnostic, Limit, Result};
 use crate::limits;
 
@@ -18,7 +19,7 @@ use crate::limits;
 const INSTANCES_PER_TYPE: usize = 4;
 
 /// A type's parts always have smaller ids than it has.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct TypeId(u32);
 entity_impl!(TypeId, "type");
 
@@ -36,14 +37,24 @@ pub enum Type {
     Data(DataId, SmallVec<[TypeId; 2]>),
     /// A type variable. In a constructor's payload, `Var(n)` is the data type's nth parameter.
     Var(u32),
+    Int,
+    Char,
+    Bool,
+    Dist(TypeId),
 }
 
-/// Which kind of pokeball: `A \/ B`, whose sides are 0 and 1, or a data type.
+/// What a `case` can take apart: `A \/ B`, whose sides are 0 and 1, a data type, or `Bool`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Sum {
     Either,
     Data(DataId),
+    /// No pokeball: a value has one side and no weight. An arm is given the value itself.
+    Bool,
 }
+
+/// The sides of `List`.
+pub const NIL: Side = 0;
+pub const CONS: Side = 1;
 
 /// The position of a constructor in its declaration; `inl` is 0 and `inr` is 1.
 pub type Side = u32;
@@ -65,6 +76,11 @@ pub struct Constructor {
 #[derive(Clone, Debug)]
 pub struct Types {
     pub data: PrimaryMap<DataId, Data>,
+    /// The `List` of `std`, if the program has it.
+    pub list: Option<DataId>,
+    /// Whether plain values are printed and read as they are written: `[Sun]`, not
+    /// `Cons(Sun(1), Nil(1))`.
+    pub has_plain_notation: bool,
     types: PrimaryMap<TypeId, Entry>,
     ids: FxHashMap<Type, TypeId>,
     data_names: FxHashSet<String>,
@@ -102,12 +118,30 @@ impl Substitution {
 impl TypeId {
     pub const TOP: Self = Self(0);
     pub const BOT: Self = Self(1);
+    pub const INT: Self = Self(2);
+    pub const CHAR: Self = Self(3);
+    pub const BOOL: Self = Self(4);
+
+    pub fn of_atom(atom: Atom) -> Self {
+        match atom {
+            Atom::Int(_) => Self::INT,
+            Atom::Char(_) => Self::CHAR,
+            Atom::Bool(_) => Self::BOOL,
+        }
+    }
+
+    pub fn is_atom(self) -> bool {
+        matches!(self, Self::INT | Self::CHAR | Self::BOOL)
+    }
 }
 
 impl Type {
     pub fn parts(&self) -> SmallVec<[TypeId; 2]> {
         match *self {
-            Self::Top | Self::Bot | Self::Var(_) => SmallVec::new(),
+            Self::Top | Self::Bot | Self::Var(_) | Self::Int | Self::Char | Self::Bool => {
+                SmallVec::new()
+            }
+            Self::Dist(outcome) => SmallVec::from_slice(&[outcome]),
             Self::Function(a, b) | Self::Pair(a, b) | Self::Either(a, b) => [a, b].into(),
             Self::Data(_, ref arguments) => arguments.clone(),
         }
@@ -115,7 +149,10 @@ impl Type {
 
     pub fn map_parts(&self, mut map: impl FnMut(TypeId) -> TypeId) -> Self {
         match *self {
-            Self::Top | Self::Bot | Self::Var(_) => self.clone(),
+            Self::Top | Self::Bot | Self::Var(_) | Self::Int | Self::Char | Self::Bool => {
+                self.clone()
+            }
+            Self::Dist(outcome) => Self::Dist(map(outcome)),
             Self::Function(a, b) => Self::Function(map(a), map(b)),
             Self::Pair(a, b) => Self::Pair(map(a), map(b)),
             Self::Either(a, b) => Self::Either(map(a), map(b)),
@@ -130,14 +167,17 @@ impl Default for Types {
     fn default() -> Self {
         let mut types = Self {
             data: PrimaryMap::new(),
+            list: None,
+            has_plain_notation: false,
             types: PrimaryMap::new(),
             ids: FxHashMap::default(),
             data_names: FxHashSet::default(),
             limit: limits::TYPES,
             instances: FxHashMap::default(),
         };
-        types.intern(Type::Top);
-        types.intern(Type::Bot);
+        for shape in [Type::Top, Type::Bot, Type::Int, Type::Char, Type::Bool] {
+            types.intern(shape);
+        }
         types
     }
 }
@@ -200,13 +240,56 @@ impl Types {
         match self[id] {
             Type::Either(..) => Some(Sum::Either),
             Type::Data(data, _) => Some(Sum::Data(data)),
+            Type::Bool => Some(Sum::Bool),
             _ => None,
         }
     }
 
+    /// The `A` of `List A`.
+    pub fn list_element(&self, id: TypeId) -> Option<TypeId> {
+        match self[id] {
+            Type::Data(data, ref arguments) if Some(data) == self.list => Some(arguments[0]),
+            _ => None,
+        }
+    }
+
+    pub fn list_of(&mut self, element: TypeId) -> Option<TypeId> {
+        Some(self.intern(Type::Data(self.list?, SmallVec::from_slice(&[element]))))
+    }
+
+    /// The `A` of `Dist A`.
+    pub fn outcome(&self, id: TypeId) -> Option<TypeId> {
+        if let Type::Dist(outcome) = self[id] { Some(outcome) } else { None }
+    }
+
+    /// How many arguments a type takes, and what it gives after all of them.
+    pub fn final_result(&self, mut id: TypeId) -> (usize, TypeId) {
+        let mut arity = 0;
+        while let Type::Function(_, result) = self[id] {
+            (arity, id) = (arity + 1, result);
+        }
+        (arity, id)
+    }
+
+    /// The type itself and each that a value of it can hold, once. Those inside a function are left out.
+    pub fn contents(&mut self, root: TypeId) -> Vec<TypeId> {
+        let (mut found, mut seen) = (vec![root], FxHashSet::from_iter([root]));
+        let mut next = 0;
+        while let Some(&id) = found.get(next).filter(|_| self.check_limit().is_ok()) {
+            let parts: Vec<_> = match self[id] {
+                Type::Function(..) => Vec::new(),
+                Type::Data(..) => (0..).map_while(|side| self.payload(id, side)).collect(),
+                _ => self[id].parts().into_vec(),
+            };
+            found.extend(parts.into_iter().filter(|&part| seen.insert(part)));
+            next += 1;
+        }
+        found
+    }
+
     pub fn side_count(&self, sum: Sum) -> u32 {
         match sum {
-            Sum::Either => 2,
+            Sum::Either | Sum::Bool => 2,
             Sum::Data(data) => self.data[data].constructors.len() as u32,
         }
     }
@@ -214,13 +297,14 @@ impl Types {
     pub fn side_name(&self, sum: Sum, side: Side) -> &str {
         match sum {
             Sum::Either => ["inl", "inr"][side as usize],
+            Sum::Bool => ["False", "True"][side as usize],
             Sum::Data(data) => &self.data[data].constructors[side as usize].name,
         }
     }
 
     pub fn is_bare(&self, sum: Sum, side: Side) -> bool {
         match sum {
-            Sum::Either => false,
+            Sum::Either | Sum::Bool => false,
             Sum::Data(data) => self.data[data].constructors[side as usize].payload.is_none(),
         }
     }
@@ -229,6 +313,7 @@ impl Types {
     pub fn payload(&mut self, id: TypeId, side: Side) -> Option<TypeId> {
         match self[id] {
             Type::Either(left, right) => [left, right].get(side as usize).copied(),
+            Type::Bool => (side < 2).then_some(id),
             Type::Data(data, _) => {
                 let declared = self.data[data].constructors.get(side as usize)?.payload;
                 Some(self.rebuild(declared.unwrap_or(TypeId::TOP), &mut AtArgumentsOf(id)))

@@ -4,13 +4,16 @@ mod print;
 mod probabilities;
 mod read;
 mod table;
+mod written;
 
+use crate::atom::Atom;
 use cranelift_entity::{EntityRef, PrimaryMap, entity_impl};
 use smallvec::SmallVec;
 
-pub use self::print::{Printer, text};
+pub use self::print::{Printer, excerpt, text};
 pub use self::probabilities::{Probabilities, probabilities};
 pub use self::read::read;
+pub use self::written::as_written;
 use crate::scalar::Scalar;
 use crate::types::{Side, Sum};
 
@@ -33,6 +36,16 @@ pub enum Node {
     /// The sides that are present: at least one, in ascending order.
     Pokeball(Sum, SmallVec<[(Side, NodeId); 2]>),
     Function,
+    Atom(Atom),
+    /// Each outcome with its weight. Those of a result ascend; those of an argument may repeat.
+    Dist(Box<[[NodeId; 2]]>),
+    /// The rest occur only in what [`as_written`] gives.
+    List(Box<[NodeId]>),
+    Text(Box<str>),
+    /// A bare constructor of weight one.
+    Bare(Sum, Side),
+    /// The outcome one of a `Dist Top`.
+    Unit,
 }
 
 impl ValueGraph {
@@ -42,18 +55,26 @@ impl ValueGraph {
     }
     /// The nodes that the root leads to, parts first.
     fn reachable(&self) -> impl Iterator<Item = (NodeId, &Node)> {
+        self.reached_by(Node::parts)
+    }
+
+    fn reached_by(
+        &self,
+        parts: fn(&Node) -> SmallVec<[NodeId; 4]>,
+    ) -> impl Iterator<Item = (NodeId, &Node)> {
         let mut is_reached = vec![false; self.nodes.len()];
         is_reached[self.root.index()] = true;
         for (id, node) in self.nodes.iter().rev() {
             if is_reached[id.index()] {
-                node.parts().for_each(|part| is_reached[part.index()] = true);
+                parts(node).into_iter().for_each(|part| is_reached[part.index()] = true);
             }
         }
         self.nodes.iter().filter(move |(id, _)| is_reached[id.index()])
     }
 
+    /// Its scalars, without those that are data in an outcome.
     fn weights(&self) -> impl Iterator<Item = &Scalar> {
-        self.reachable().filter_map(|(_, node)| match node {
+        self.reached_by(Node::weighted_parts).filter_map(|(_, node)| match node {
             Node::Scalar(weight) => Some(weight),
             _ => None,
         })
@@ -61,20 +82,33 @@ impl ValueGraph {
 }
 
 impl Node {
-    fn parts(&self) -> impl Iterator<Item = NodeId> {
-        let (pair, sides) = match self {
-            Self::Pair(first, second) => (Some([*first, *second]), &[][..]),
-            Self::Pokeball(_, sides) => (None, &sides[..]),
-            Self::Scalar(_) | Self::Function => (None, &[][..]),
-        };
-        pair.into_iter().flatten().chain(sides.iter().map(|&(_, payload)| payload))
+    fn parts(&self) -> SmallVec<[NodeId; 4]> {
+        match self {
+            Self::Pair(first, second) => SmallVec::from_slice(&[*first, *second]),
+            Self::Pokeball(_, sides) => sides.iter().map(|&(_, payload)| payload).collect(),
+            Self::Dist(entries) => entries.as_flattened().into(),
+            Self::List(elements) => SmallVec::from_slice(elements),
+            _ => SmallVec::new(),
+        }
     }
 
-    fn map_parts(mut self, map: impl Fn(NodeId) -> NodeId) -> Self {
+    /// Its parts, but of a `Dist` only the weights.
+    fn weighted_parts(&self) -> SmallVec<[NodeId; 4]> {
+        match self {
+            Self::Dist(entries) => entries.iter().map(|&[_, weight]| weight).collect(),
+            _ => self.parts(),
+        }
+    }
+
+    fn map_parts(mut self, mut map: impl FnMut(NodeId) -> NodeId) -> Self {
         match &mut self {
             Self::Pair(first, second) => (*first, *second) = (map(*first), map(*second)),
             Self::Pokeball(_, sides) => sides.iter_mut().for_each(|(_, it)| *it = map(*it)),
-            Self::Scalar(_) | Self::Function => {}
+            Self::Dist(entries) => {
+                entries.as_flattened_mut().iter_mut().for_each(|it| *it = map(*it))
+            }
+            Self::List(elements) => elements.iter_mut().for_each(|it| *it = map(*it)),
+            _ => {}
         }
         self
     }

@@ -4,10 +4,14 @@ use std::io::{self, Write};
 
 use cranelift_entity::SecondaryMap;
 
+use super::written::as_written;
 use super::{Node, NodeId, ValueGraph};
+use crate::atom::Atom;
+use crate::budget::Budget;
 use crate::diagnostic::{Diagnostic, Limit, Result};
 use crate::limits;
 use crate::scalar::{Domain, Scalar};
+use crate::types::TypeId;
 use crate::types::{Notation, Side, Sum, Types};
 
 /// A value that is known to have a text, so that only the output can fail from here on.
@@ -15,6 +19,8 @@ pub struct Printer<'a> {
     pub(super) value: &'a ValueGraph,
     pub(super) types: &'a Types,
     pub(super) domain: &'a Domain,
+    /// The domain of the scalars inside outcomes, which probabilities leave as they are.
+    data_domain: &'a Domain,
     pub(super) notation: Notation,
 }
 
@@ -25,16 +31,25 @@ pub fn text(
     domain: &Domain,
     notation: Notation,
 ) -> Result<String> {
-    let printer = Printer::new(value, types, domain, notation)?;
-    let mut text = Bounded(Vec::new());
-    printer.write_text(&mut text).map_err(|_| {
-        Diagnostic::limit(
-            Limit::Fixed,
-            format!("a value's text passes the limit of {} MiB", limits::SOURCE_BYTES >> 20),
-        )
-    })?;
-    Ok(String::from_utf8(text.0).expect("only strings were written"))
+    Printer::new(value, types, domain, notation)?.text()
 }
+
+/// The start of a value's text, for a message.
+pub fn excerpt(value: &ValueGraph, ty: TypeId, types: &Types, domain: &Domain) -> String {
+    let written = as_written(value, ty, types, domain, &Budget::default());
+    let mut text = [0; EXCERPT_BYTES];
+    let mut rest = &mut text[..];
+    if let Ok(printer) =
+        Printer::new(written.as_ref().unwrap_or(value), types, domain, Notation::Ascii)
+    {
+        // The buffer is soon full, and that is no fault.
+        _ = printer.write_text(&mut rest);
+    }
+    let length = EXCERPT_BYTES - rest.len();
+    String::from_utf8_lossy(&text[..length]).into_owned()
+}
+
+const EXCERPT_BYTES: usize = 256;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Syntax {
@@ -48,6 +63,10 @@ enum Piece<'a> {
     /// The components of a tuple from this one on, without its brackets.
     Components(NodeId),
     Sides(Sum, &'a [(Side, NodeId)]),
+    Elements(&'a [NodeId]),
+    Entries(&'a [[NodeId; 2]]),
+    /// The weight of an outcome, which has no `⋆`.
+    Weight(NodeId),
     Text(&'static str),
 }
 
@@ -58,12 +77,23 @@ impl<'a> Printer<'a> {
         domain: &'a Domain,
         notation: Notation,
     ) -> Result<Self> {
+        Self::of_two_domains(value, types, [domain; 2], notation)
+    }
+
+    /// With the domain of the weights, and that of the scalars inside outcomes.
+    pub fn of_two_domains(
+        value: &'a ValueGraph,
+        types: &'a Types,
+        [domain, data_domain]: [&'a Domain; 2],
+        notation: Notation,
+    ) -> Result<Self> {
+        let printer = Self { value, types, domain, data_domain, notation };
         let mut sizes = SecondaryMap::<NodeId, u64>::with_capacity(value.nodes.len());
         for (id, node) in value.reachable() {
             if let Node::Scalar(weight) = node {
-                domain.check_printable(weight)?;
+                printer.domain_of(weight).check_printable(weight)?;
             }
-            sizes[id] = 1 + node.parts().map(|part| sizes[part]).sum::<u64>();
+            sizes[id] = 1 + node.parts().into_iter().map(|part| sizes[part]).sum::<u64>();
             if sizes[id] > limits::PRINTED_NODES {
                 let limit = limits::PRINTED_NODES;
                 return Err(Diagnostic::limit(
@@ -73,12 +103,36 @@ impl<'a> Printer<'a> {
                 .with_note("its parts are shared in memory, but would be written out in full"));
             }
         }
-        Ok(Self { value, types, domain, notation })
+        Ok(printer)
+    }
+
+    pub(super) fn domain_of(&self, scalar: &Scalar) -> &Domain {
+        if self.domain.contains(scalar) { self.domain } else { self.data_domain }
+    }
+
+    /// The text of a part.
+    pub(super) fn text_of(&self, part: NodeId) -> String {
+        let mut text = Bounded(Vec::new());
+        _ = self.write(part, Syntax::Term(self.notation), &mut text);
+        String::from_utf8_lossy(&text.0).into_owned()
+    }
+
+    /// What [`Self::write_text`] writes, if that could be read back.
+    pub fn text(&self) -> Result<String> {
+        let mut text = Bounded(Vec::new());
+        self.write_text(&mut text).map_err(|_| {
+            let limit = limits::SOURCE_BYTES >> 20;
+            Diagnostic::limit(
+                Limit::Fixed,
+                format!("a value's text passes the limit of {limit} MiB"),
+            )
+        })?;
+        Ok(String::from_utf8(text.0).expect("only strings were written"))
     }
 
     /// A term that denotes the value, with no newline.
     pub fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
-        self.write(Syntax::Term(self.notation), out)
+        self.write(self.value.root, Syntax::Term(self.notation), out)
     }
 
     /// The value with the names of its type and domain, as one JSON object with no newline.
@@ -90,17 +144,18 @@ impl<'a> Printer<'a> {
     ) -> io::Result<()> {
         let [type_name, domain] = [type_name, &domain.to_string()].map(serde_json::Value::from);
         write!(out, r#"{{"type": {type_name}, "scalars": {domain}, "value": "#)?;
-        self.write(Syntax::Json, out)?;
+        self.write(self.value.root, Syntax::Json, out)?;
         out.write_all(b"}")
     }
 
-    fn write(&self, syntax: Syntax, out: &mut dyn Write) -> io::Result<()> {
+    fn write(&self, root: NodeId, syntax: Syntax, out: &mut dyn Write) -> io::Result<()> {
         let (open, close, between_sides) = match syntax {
             Syntax::Term(Notation::Ascii) => ("<", ">", " || "),
             Syntax::Term(Notation::Unicode) => ("⟨", "⟩", " ∥ "),
             Syntax::Json => ("[", "]", ", "),
         };
-        let mut pending = vec![Piece::Value(self.value.root)];
+        let mut pending = vec![Piece::Value(root)];
+        let is_json = syntax == Syntax::Json;
         while let Some(piece) = pending.pop() {
             match piece {
                 Piece::Text(text) => out.write_all(text.as_bytes())?,
@@ -123,6 +178,46 @@ impl<'a> Printer<'a> {
                         ]);
                     }
                     Node::Pokeball(sum, sides) => pending.push(Piece::Sides(*sum, sides)),
+                    Node::List(elements) => pending.extend([
+                        Piece::Text("]"),
+                        Piece::Elements(elements),
+                        Piece::Text("["),
+                    ]),
+                    Node::Dist(entries) => {
+                        let [open, close] =
+                            if is_json { ["[", "]"] } else { ["{", "}"] }.map(Piece::Text);
+                        pending.extend([close, Piece::Entries(entries), open]);
+                    }
+                    leaf => self.write_plain(leaf, is_json, out)?,
+                },
+                Piece::Elements([]) | Piece::Entries([]) => {}
+                Piece::Elements([first, rest @ ..]) => {
+                    let comma = Piece::Text(if rest.is_empty() { "" } else { ", " });
+                    pending.extend([Piece::Elements(rest), comma, Piece::Value(*first)]);
+                }
+                Piece::Entries([[outcome, weight], rest @ ..]) => {
+                    let marks = if is_json {
+                        [r#"{"outcome": "#, r#", "weight": "#, "}"]
+                    } else {
+                        ["", ": ", ""]
+                    };
+                    let [open, colon, close] = marks.map(Piece::Text);
+                    let comma = Piece::Text(if rest.is_empty() { "" } else { ", " });
+                    pending.extend([
+                        Piece::Entries(rest),
+                        comma,
+                        close,
+                        Piece::Weight(*weight),
+                        colon,
+                        Piece::Value(*outcome),
+                        open,
+                    ]);
+                }
+                Piece::Weight(id) => match &self.value.nodes[id] {
+                    Node::Scalar(weight) if !is_json => {
+                        write!(out, "{}", self.domain_of(weight).display(weight))?
+                    }
+                    _ => pending.push(Piece::Value(id)),
                 },
                 Piece::Components(id) => match self.value.nodes[id] {
                     Node::Pair(first, rest) => {
@@ -146,6 +241,23 @@ impl<'a> Printer<'a> {
         Ok(())
     }
 
+    fn write_plain(&self, leaf: &Node, is_json: bool, out: &mut dyn Write) -> io::Result<()> {
+        match *leaf {
+            Node::Atom(Atom::Bool(truth)) if is_json => write!(out, "{truth}"),
+            Node::Atom(Atom::Char(character)) if is_json => {
+                Ok(serde_json::to_writer(out, &character)?)
+            }
+            Node::Atom(atom) => write!(out, "{atom}"),
+            Node::Text(ref text) if is_json => Ok(serde_json::to_writer(out, text)?),
+            Node::Text(ref text) => write!(out, "{text:?}"),
+            Node::Bare(sum, side) if is_json => {
+                Ok(serde_json::to_writer(out, self.types.side_name(sum, side))?)
+            }
+            Node::Bare(sum, side) => out.write_all(self.types.side_name(sum, side).as_bytes()),
+            _ => out.write_all(if is_json { b"null" } else { b"()" }),
+        }
+    }
+
     /// Writes a constructor, and leaves its payload pending.
     fn open_side(
         &self,
@@ -164,7 +276,7 @@ impl<'a> Printer<'a> {
         match &self.value.nodes[payload] {
             Node::Scalar(_) if self.types.is_bare(sum, side) && self.domain.is_unit() => Ok(()),
             Node::Scalar(weight) if self.types.is_bare(sum, side) => {
-                write!(out, "({})", self.domain.display(weight))
+                write!(out, "({})", self.domain_of(weight).display(weight))
             }
             _ => {
                 let inside = if sum == Sum::Either { Piece::Value } else { Piece::Components };
@@ -176,10 +288,14 @@ impl<'a> Printer<'a> {
 
     fn write_weight(&self, weight: &Scalar, syntax: Syntax, out: &mut dyn Write) -> io::Result<()> {
         match syntax {
-            Syntax::Term(Notation::Ascii) => write!(out, "{}", self.domain.display(weight)),
+            Syntax::Term(Notation::Ascii) => {
+                write!(out, "{}", self.domain_of(weight).display(weight))
+            }
             Syntax::Term(Notation::Unicode) if self.domain.is_unit() => write!(out, "⋆"),
-            Syntax::Term(Notation::Unicode) => write!(out, "⋆_{}", self.domain.display(weight)),
-            Syntax::Json => write!(out, "{}", self.domain.json(weight)),
+            Syntax::Term(Notation::Unicode) => {
+                write!(out, "⋆_{}", self.domain_of(weight).display(weight))
+            }
+            Syntax::Json => write!(out, "{}", self.domain_of(weight).json(weight)),
         }
     }
 }

@@ -41,8 +41,11 @@ pub fn probabilities(
 
     // A shared node is copied once for each distribution that it is in.
     let with_owner = |id, owner: Option<NodeId>| (id, owner.or(totals[id].is_some().then_some(id)));
+
     let mut copies = FxHashMap::default();
-    let mut nodes = PrimaryMap::new();
+    // Outcomes stay as they are, so the new nodes follow the old.
+    let has_outcomes = value.nodes.values().any(|node| matches!(node, Node::Dist(_)));
+    let mut nodes = if has_outcomes { value.nodes.clone() } else { PrimaryMap::new() };
     let root = with_owner(value.root, None);
     let mut pending = vec![(root, false)];
     while let Some((key @ (id, owner), has_parts_copied)) = pending.pop() {
@@ -51,7 +54,9 @@ pub fn probabilities(
             continue;
         } else if !has_parts_copied {
             pending.push((key, true));
-            pending.extend(node.parts().map(|part| (with_owner(part, owner), false)));
+            pending.extend(
+                node.weighted_parts().into_iter().map(|part| (with_owner(part, owner), false)),
+            );
             continue;
         }
         account.keep(BYTES_PER_NODE)?;
@@ -65,6 +70,12 @@ pub fn probabilities(
             (Node::Scalar(_), Some(mass), Some(total)) => {
                 Node::Scalar(share.scalar(mass.divide(total)))
             }
+            (Node::Dist(entries), ..) => Node::Dist(
+                entries
+                    .iter()
+                    .map(|&[outcome, weight]| [outcome, copies[&with_owner(weight, owner)]])
+                    .collect(),
+            ),
             _ => node.clone().map_parts(|part| copies[&with_owner(part, owner)]),
         };
         copies.insert(key, nodes.push(copy));
@@ -99,20 +110,24 @@ fn totals(
     budget: &Budget,
 ) -> Result<SecondaryMap<NodeId, Option<Quantity>>> {
     let mut totals = SecondaryMap::<_, Option<Quantity>>::with_capacity(value.nodes.len());
-    for (id, node) in value.reachable() {
+    let inner = |totals: &SecondaryMap<_, Option<Quantity>>, part| {
+        totals[part].clone().filter(|_| !matches!(value.nodes[part], Node::Dist(_)))
+    };
+    for (id, node) in value.reached_by(Node::weighted_parts) {
         budget.tick()?;
         totals[id] = match node {
             Node::Scalar(weight) => Some(mass(weight, domain)?),
-            Node::Pair(..) => None,
-            Node::Pokeball(_, sides) if sides.len() == 1 => totals[sides[0].1].clone(),
-            Node::Pokeball(..) => {
-                let add = |sum: Quantity, part| Some(sum.add(totals[part].as_ref()?));
-                Some(node.parts().try_fold(Quantity::ZERO, add).ok_or_else(tuple_among_outcomes)?)
+            Node::Pokeball(_, sides) if sides.len() == 1 => inner(&totals, sides[0].1),
+            Node::Pokeball(..) | Node::Dist(_) => {
+                let add = |sum: Quantity, part| Some(sum.add(&inner(&totals, part)?));
+                let total = node.weighted_parts().into_iter().try_fold(Quantity::ZERO, add);
+                Some(total.ok_or_else(tuple_among_outcomes)?)
             }
             Node::Function => {
                 return Err(no_reading("it holds a function")
                     .with_hint("if `main` takes arguments, give them"));
             }
+            _ => None,
         };
     }
     Ok(totals)

@@ -83,6 +83,8 @@ enum Task<'a> {
 }
 
 struct Rows<'a> {
+    /// The entries that are left of the `Dist` at the end of the path.
+    entries: &'a [[NodeId; 2]],
     printer: &'a Printer<'a>,
     /// Each step with the number of times it repeats.
     path: Vec<(Segment<'a>, usize)>,
@@ -94,11 +96,38 @@ impl<'a> Iterator for Rows<'a> {
 
     fn next(&mut self) -> Option<Row<'a>> {
         loop {
+            if let Some(&[outcome, weight]) = self.entries.split_off_first()
+                && let Node::Scalar(weight) = &self.printer.value.nodes[weight]
+            {
+                let mut row = self.row(Some(weight));
+                let gap = if row.cells[0].is_empty() { "" } else { " " };
+                row.cells[0].extend([gap, &self.printer.text_of(outcome)]);
+                return Some(row);
+            }
             match self.tasks.pop()? {
                 Task::Visit(id) => match &self.printer.value.nodes[id] {
                     Node::Scalar(weight) => return Some(self.row(Some(weight))),
                     Node::Function => return Some(self.row(None)),
                     Node::Pair(..) => self.schedule("", id),
+                    Node::Dist(entries) if !entries.is_empty() => self.entries = entries,
+                    Node::List(elements) if elements.iter().any(|&it| self.has_weights(it)) => {
+                        let enter = |(index, &element)| {
+                            Task::Enter(
+                                Segment { constructor: "", position: Some(index + 1) },
+                                element,
+                            )
+                        };
+                        self.tasks.extend(elements.iter().enumerate().rev().map(enter));
+                    }
+                    Node::Atom(_)
+                    | Node::Dist(_)
+                    | Node::List(_)
+                    | Node::Text(_)
+                    | Node::Bare(..)
+                    | Node::Unit => {
+                        let Row { cells: [path, _], weight } = self.row(None);
+                        return Some(Row { cells: [path, self.printer.text_of(id)], weight });
+                    }
                     Node::Pokeball(sum, sides) => {
                         for &(side, payload) in sides.iter().rev() {
                             self.schedule(self.printer.types.side_name(*sum, side), payload);
@@ -123,7 +152,19 @@ impl<'a> Iterator for Rows<'a> {
 
 impl<'a> Rows<'a> {
     fn new(printer: &'a Printer) -> Self {
-        Self { printer, path: Vec::new(), tasks: vec![Task::Visit(printer.value.root)] }
+        Self {
+            printer,
+            entries: &[],
+            path: Vec::new(),
+            tasks: vec![Task::Visit(printer.value.root)],
+        }
+    }
+
+    /// Whether an element of a list is better as rows of its own than as text.
+    fn has_weights(&self, element: NodeId) -> bool {
+        let nodes = &self.printer.value.nodes;
+        let is_weighted = |id| matches!(nodes[id], Node::Scalar(_) | Node::Dist(_));
+        is_weighted(element) || nodes[element].parts().into_iter().any(is_weighted)
     }
 
     /// Plans a step to the payload, or to each of its components if it is a tuple.

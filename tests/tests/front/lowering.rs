@@ -25,6 +25,8 @@ fn show(program: &Program, id: TermId) -> String {
     let part = |id: TermId| show(program, id);
     let name = |variable: VarId| &program.variables[variable].name;
     match program.terms[id].term {
+        Term::Atom(atom) => atom.to_string(),
+        Term::Operation(operation, _) => panic!("{operation:?} is not in the calculus"),
         Term::Var(x) => name(x).clone(),
         Term::Definition(definition) => program.definitions[definition].name.clone(),
         Term::Par(t, u) => format!("({} ∥ {})", part(t), part(u)),

@@ -53,6 +53,6 @@ fn input_is_unfinished_only_if_more_could_mend_it() {
         ("import \"a.lp\"", Phrase::Declarations),
     ];
     for (input, expected) in cases {
-        assert_eq!(Phrase::of(input, &Budget::default()), expected, "{input}");
+        assert_eq!(Phrase::of(input, false, &Budget::default()), expected, "{input}");
     }
 }

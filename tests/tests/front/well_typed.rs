@@ -57,6 +57,9 @@ pub(crate) fn check(program: &Program) {
     for (id, typed) in program.terms.iter() {
         let ty = typed.ty;
         let (holds, parts) = match typed.term {
+            Term::Atom(atom) => (ty == TypeId::of_atom(atom), vec![]),
+            // The verifier checks the types of these.
+            Term::Operation(_, ref operands) => (true, operands.to_vec()),
             Term::Var(x) if polymorphic.contains(&x) => {
                 (is_instance(types, declared(x), ty), vec![])
             }

@@ -10,7 +10,12 @@ use lpc::optimise::Level;
 fn base() -> (Module, TypeId) {
     let mut module = crate::module("()", Level::None);
     let (name, parameters) = ("identity".into(), vec![TypeId::TOP]);
-    module.functions.push(Function { name, parameters, result: TypeId::TOP, code: vec![local(0)] });
+    module.functions.push(Function {
+        name,
+        parameters,
+        code: vec![local(0)],
+        ..Function::default()
+    });
     let either = module.types.intern(Type::Either(TypeId::TOP, TypeId::TOP));
     (module, either)
 }

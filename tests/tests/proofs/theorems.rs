@@ -135,6 +135,8 @@ fn weights(value: &ValueGraph, node: NodeId) -> Vec<(Vec<u32>, Scalar)> {
         Node::Pair(first, second) => vec![(0, *first), (1, *second)],
         Node::Pokeball(_, sides) => sides.to_vec(),
         Node::Function => panic!("a function cannot be observed"),
+
+        other => panic!("{other:?} is not in the calculus"),
     };
     let below = |(turn, part)| {
         let prefixed = move |(path, scalar)| ([vec![turn], path].concat(), scalar);

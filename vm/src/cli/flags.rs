@@ -9,6 +9,7 @@ pub type Advice = fn(&DiagnosticKind) -> Option<&'static str>;
 pub fn flag_advice(kind: &DiagnosticKind) -> Option<&'static str> {
     Some(match kind {
         DiagnosticKind::Limit(Limit::Steps) => "`--max-steps` sets the limit",
+        DiagnosticKind::Limit(Limit::Calls) => "`--max-calls` sets the limit",
         DiagnosticKind::Limit(Limit::Memory) => "`--max-memory` sets the limit",
         DiagnosticKind::TooManyArguments { taken: 1.. } => {
             "quote a value that has spaces in it: '0.5 * Sun'"

@@ -29,6 +29,18 @@ pub struct StepsFlag {
     max_steps: Option<u64>,
 }
 
+/// The limits of a command that evaluates a program.
+#[derive(Clone, Copy, Debug, Default, clap::Args)]
+#[group(skip)]
+pub struct RunFlags {
+    #[command(flatten)]
+    steps: StepsFlag,
+    /// Stop with exit code 3 after this many distinct calls of recursive definitions that give a
+    /// `Dist` [default: 20 million, and 2.5 million inside one another]
+    #[arg(long, value_name = "N")]
+    max_calls: Option<u64>,
+}
+
 /// What a command knows of its process.
 #[derive(Default)]
 pub struct Watch {
@@ -61,6 +73,12 @@ impl MemoryFlag {
 impl StepsFlag {
     pub fn limit(self, budget: Budget) -> Budget {
         self.max_steps.into_iter().fold(budget, Budget::with_max_steps)
+    }
+}
+
+impl RunFlags {
+    pub fn limit(self, budget: Budget) -> Budget {
+        self.max_calls.into_iter().fold(self.steps.limit(budget), Budget::with_max_calls)
     }
 }
 

@@ -9,7 +9,7 @@ use lp_runtime::diagnostic::Result;
 use lp_runtime::types::Notation;
 
 use super::arguments::Arguments;
-use super::limits::{StepsFlag, Watch};
+use super::limits::{RunFlags, Watch};
 use super::output::Output;
 use super::terminal::tell;
 use crate::{Module, Outcome, Statistics};
@@ -22,7 +22,7 @@ pub struct Run {
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
-    steps: StepsFlag,
+    limits: RunFlags,
     /// Report time, steps, allocation and peak memory on standard error
     #[arg(long)]
     stats: bool,
@@ -33,7 +33,7 @@ impl Run {
     pub fn execute(&self, module: &Module, notation: Notation, budget: Budget) -> Result<()> {
         self.output.check(module.domain())?;
         let watch = Arc::<Watch>::default();
-        let budget = self.steps.limit(budget).with_host(watch.clone());
+        let budget = self.limits.limit(budget).with_host(watch.clone());
         let (Outcome { value, statistics }, time) = self.arguments.pass(&budget, |arguments| {
             let start = Instant::now();
             watch.progress.start();

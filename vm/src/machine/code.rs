@@ -8,8 +8,12 @@
 use std::ops::Range;
 use std::rc::Rc;
 
+use lp_runtime::atom::Atom;
+use lp_runtime::bytecode::Site;
 use lp_runtime::heap::{BuiltIns, Layout};
-use lp_runtime::types::{Side, Sum, Types};
+use lp_runtime::primitive::Primitive;
+use lp_runtime::types::{Side, Sum, TypeId, Types};
+use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 #[derive(Default)]
@@ -25,6 +29,10 @@ pub(super) struct Code {
     /// and [`Operand::NEUTRAL`], then the module's scalars, `main`'s arguments and the globals.
     pub(super) recipes: Vec<Option<Operation>>,
     pub(super) largest_frame: usize,
+    /// Where each instruction comes from, if the module has sources.
+    pub(super) sites: Vec<Option<Site>>,
+    /// The name of each tabled function, by the address of its body.
+    pub(super) tabled_names: FxHashMap<Address, String>,
 }
 
 /// The place of an instruction, in bytes once each has its handler, so that a jump needs no product.
@@ -150,6 +158,68 @@ pub(super) enum Operation {
     Halt {
         result: Operand,
     },
+    /// The recipe of a constant, and never an instruction.
+    Atom {
+        atom: Atom,
+    },
+    Primitive {
+        live: u32,
+        primitive: Primitive,
+        subject: TypeId,
+        operands: [Operand; 2],
+    },
+    /// Goes on if the comparison of two atoms holds, and else jumps.
+    Branch {
+        orders: u8,
+        operands: [Operand; 2],
+        otherwise: Address,
+    },
+    /// Makes a `Dist` of outcomes, each followed by its weight.
+    Gather {
+        live: u32,
+        outcome: TypeId,
+        entries: List,
+    },
+    /// Puts the source in `to`, and after it the index of its last outcome and that outcome. With no
+    /// outcome, the source is the result, and it jumps.
+    EnterDraw {
+        source: Operand,
+        end: Address,
+    },
+    /// Adds what the body gave, and runs it for the outcome before. After the first, the sum lands in `to`.
+    NextOutcome {
+        live: u32,
+        rest: WeightedOperand,
+        body: Address,
+    },
+    /// As `EnterLoop`, but the counter goes down from an `Int`. If that is not positive, it jumps.
+    EnterCountdown {
+        count: Operand,
+        start: Operand,
+        end: Address,
+    },
+    CountDown {
+        state: Operand,
+        body: Address,
+    },
+    EnterScope,
+    LeaveScope,
+    /// Puts the scope's result for these keys in `to` and jumps to the instruction after `store`, if it has one.
+    LookUp {
+        keys: List,
+        store: Address,
+    },
+    /// Gives the scope that result, and puts it in `to`.
+    Store {
+        keys: List,
+        value: Operand,
+    },
+    /// Starts a tabled function, whose arguments are below `to`. Returns what the table has, or calls the body.
+    Recall {
+        body: Address,
+    },
+    /// Follows `Recall`, and has the body's result in `to`. Calls bodies again until a cycle is solved.
+    Record,
 }
 
 pub(super) const CALL_OPERANDS: usize = 4;
@@ -211,21 +281,48 @@ impl Code {
 }
 
 impl Operation {
-    /// The operands that it reads. A `Split` and a `Repeat` read their own register too.
+    /// The registers that it reads besides its operands.
+    pub(super) fn own_registers(&self, to: Register) -> Range<Register> {
+        match self {
+            Self::Split | Self::Repeat { .. } | Self::NextOutcome { .. } | Self::Record => {
+                to..to + 1
+            }
+            Self::Recall { .. } => 0..to,
+            _ => 0..0,
+        }
+    }
+
+    /// The operands that it reads.
     pub(super) fn operands(&self, lists: &[Operand]) -> SmallVec<[Operand; 4]> {
         let listed = |list: List| lists[list.range()].iter().copied();
         match *self {
-            Self::Entry { .. } | Self::Split | Self::Global { .. } => smallvec![],
+            Self::Entry { .. }
+            | Self::Split
+            | Self::Global { .. }
+            | Self::Atom { .. }
+            | Self::EnterScope
+            | Self::LeaveScope
+            | Self::Recall { .. }
+            | Self::Record => smallvec![],
+            Self::Primitive { operands, .. } | Self::Branch { operands, .. } => {
+                SmallVec::from_slice(&operands)
+            }
+            Self::EnterCountdown { count, start, .. } => smallvec![count, start],
+            Self::Store { keys, value } => listed(keys).chain([value]).collect(),
             Self::Move { from: a }
             | Self::Project { pair: a, .. }
             | Self::Remember { value: a, .. }
             | Self::Case { pokeball: a, .. }
             | Self::EnterLoop { start: a, .. }
             | Self::Repeat { state: a, .. }
+            | Self::EnterDraw { source: a, .. }
+            | Self::CountDown { state: a, .. }
             | Self::Halt { result: a } => smallvec![a],
             Self::Pair { first, second } => smallvec![first, second],
             Self::Inject { payloads, .. } => SmallVec::from_slice(&payloads),
-            Self::Scale { scaled: it, .. } | Self::Finish { result: it, .. } => {
+            Self::Scale { scaled: it, .. }
+            | Self::NextOutcome { rest: it, .. }
+            | Self::Finish { result: it, .. } => {
                 smallvec![it.weight, it.value]
             }
             Self::Combine { left, right, .. } => {
@@ -235,10 +332,22 @@ impl Operation {
             Self::Apply { function, arguments, .. } => {
                 arguments.into_iter().chain([function]).collect()
             }
-            Self::Closure { captured: list, .. } | Self::LongCall { arguments: list, .. } => {
-                listed(list).collect()
-            }
+            Self::Closure { captured: list, .. }
+            | Self::Gather { entries: list, .. }
+            | Self::LookUp { keys: list, .. }
+            | Self::LongCall { arguments: list, .. } => listed(list).collect(),
             Self::Mix { weights, rows, .. } => listed(rows).chain([weights]).collect(),
+        }
+    }
+
+    /// Where it jumps to, which is filled in once the code between is known.
+    pub(super) fn target_mut(&mut self) -> Option<&mut Address> {
+        match self {
+            Self::Branch { otherwise: target, .. }
+            | Self::EnterDraw { end: target, .. }
+            | Self::EnterCountdown { end: target, .. }
+            | Self::LookUp { store: target, .. } => Some(target),
+            _ => None,
         }
     }
 
@@ -248,6 +357,7 @@ impl Operation {
             Self::Closure { entry, .. }
             | Self::Global { entry, .. }
             | Self::Call { entry, .. }
+            | Self::Recall { body: entry }
             | Self::LongCall { entry, .. } => Some(entry),
             _ => None,
         }

@@ -14,7 +14,7 @@ use lp_runtime::value::ValueGraph;
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Statistics {
-    /// Calls, and rounds of `iter`.
+    /// Calls, rounds of `iter`, and each outcome of a draw but one.
     pub steps: u64,
     /// All that was allocated, garbage included.
     pub allocated_bytes: u64,

@@ -8,7 +8,7 @@ use lp_runtime::limits::SOURCE_BYTES;
 use lpc::{
     Budget, Diagnostic, Diagnostics, Domain, FileSystem, Loader, Notation, Program, Source, Term,
 };
-use lpvm::cli::{MemoryFlag, as_typed, file_name, read_input};
+use lpvm::cli::{MemoryFlag, as_typed, file_name, read_input, report};
 
 /// A program, and the term in it to work on.
 #[derive(clap::Args, Clone, Debug)]
@@ -33,6 +33,10 @@ pub(crate) struct Flags {
     #[arg(long, value_name = "DOMAIN", value_parser = domain)]
     scalars: Option<Domain>,
 
+    /// Read the program as if it had `import std`
+    #[arg(long)]
+    std: bool,
+
     /// Print in the paper's notation
     #[arg(long)]
     unicode: bool,
@@ -49,7 +53,7 @@ impl Input {
     pub(crate) fn program(&self, budget: &Budget) -> Result<Program, Diagnostics> {
         let term = self.term.iter().map(|term| Source::new("<term>", term.to_string_lossy()));
         let options = term.fold(self.flags.options(), lpc::Options::with_main);
-        Program::check(&source(self.file.as_deref(), budget)?, &options, budget)
+        checked(self.file.as_deref(), &options, budget)
     }
 
     /// The term of `-e`, or else the body of `main`.
@@ -83,16 +87,28 @@ impl Flags {
         file: Option<&Path>,
         budget: &Budget,
     ) -> Result<Program, Diagnostics> {
-        Program::check(&source(file, budget)?, &self.options(), budget)
+        checked(file, &self.options(), budget)
     }
 
     pub(crate) fn options(&self) -> lpc::Options {
-        lpc::Options::default().with_domain(self.scalars.clone()).with_loader(Arc::new(FileSystem))
+        let options = lpc::Options::default()
+            .with_domain(self.scalars.clone())
+            .with_loader(Arc::new(FileSystem));
+        if self.std { options.with_std() } else { options }
     }
 
     pub(crate) fn notation(&self) -> Notation {
         if self.unicode { Notation::Unicode } else { Notation::Ascii }
     }
+}
+
+fn checked(
+    file: Option<&Path>,
+    options: &lpc::Options,
+    budget: &Budget,
+) -> Result<Program, Diagnostics> {
+    Program::check(&source(file, budget)?, options, budget)
+        .inspect(|it| report(it.warnings(), |_| None))
 }
 
 fn source(file: Option<&Path>, budget: &Budget) -> Result<Source, Diagnostic> {

@@ -36,6 +36,8 @@ struct Entry {
 enum Node {
     Link(Ty),
     Unknown,
+    /// An unknown that is `Int` or `Top`.
+    Number,
     /// A variable of an annotation, equal to nothing but itself.
     Rigid,
     /// A type with no variables, opened only as far as unification looks into it.
@@ -49,6 +51,17 @@ pub(super) enum Connective {
     Pair,
     Either,
     Data(DataId),
+    Dist,
+}
+
+/// What is known of a type, for a choice between `Int` and a weight.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Outline {
+    Unknown,
+    Number,
+    Int,
+    Top,
+    Other,
 }
 
 /// How far a walk has come with a node.
@@ -100,6 +113,10 @@ impl<'a> Graph<'a> {
                 _ if a == b => {}
                 (_, Node::Unknown) => self.solve(b, a),
                 (Node::Unknown, _) => self.solve(a, b),
+                (Node::Number | Node::Closed(TypeId::INT | TypeId::TOP), Node::Number) => {
+                    self.solve(b, a)
+                }
+                (Node::Number, Node::Closed(TypeId::INT | TypeId::TOP)) => self.solve(a, b),
                 (Node::Closed(a), Node::Closed(b)) if a == b => {}
                 (Node::Closed(_), Node::Closed(_)) => return false,
                 (_, other) => {
@@ -122,7 +139,12 @@ impl<'a> Graph<'a> {
     fn solve(&mut self, unknown: Ty, solution: Ty) {
         let level = self.nodes[unknown].level;
         self.nodes[unknown].node = Node::Link(solution);
-        let mut pending = Parts::from_slice(&[solution]);
+        self.lower_to(level, solution);
+    }
+
+    /// Keeps a type from being generalised above this level.
+    pub(super) fn lower_to(&mut self, level: Level, ty: Ty) {
+        let mut pending = Parts::from_slice(&[ty]);
         while let Some(ty) = pending.pop() {
             let ty = self.find(ty);
             if self.nodes[ty].level > level {
@@ -235,6 +257,7 @@ impl<'a> Graph<'a> {
             }
             let id = match self.nodes[ty].node.clone() {
                 Node::Closed(id) => id,
+                Node::Number => TypeId::INT,
                 Node::Compound(_, parts) if visit == Visit::Never => {
                     pending.push((ty, Visit::Entered));
                     pending.extend(parts.into_iter().rev().map(|part| (part, Visit::Never)));
@@ -248,6 +271,7 @@ impl<'a> Graph<'a> {
                         Connective::Pair => Type::Pair(parts[0], parts[1]),
                         Connective::Either => Type::Either(parts[0], parts[1]),
                         Connective::Data(data) => Type::Data(data, parts),
+                        Connective::Dist => Type::Dist(parts[0]),
                     })
                 }
                 Node::Unknown | Node::Rigid | Node::Link(_) => {
@@ -295,6 +319,28 @@ impl<'a> Graph<'a> {
         matches!(self.nodes[ty].node, Node::Unknown)
     }
 
+    pub(super) fn outline(&mut self, ty: Ty) -> Outline {
+        let ty = self.find(ty);
+        match self.nodes[ty].node {
+            Node::Unknown => Outline::Unknown,
+            Node::Number => Outline::Number,
+            Node::Closed(TypeId::INT) => Outline::Int,
+            Node::Closed(TypeId::TOP) => Outline::Top,
+            _ => Outline::Other,
+        }
+    }
+
+    /// Whether the type is undecided, and belongs to something around the `let` that is ending.
+    pub(super) fn is_outer(&mut self, ty: Ty) -> bool {
+        let ty = self.find(ty);
+        matches!(self.nodes[ty].node, Node::Unknown | Node::Number)
+            && self.nodes[ty].level < self.level
+    }
+
+    pub(super) fn number(&mut self) -> Ty {
+        self.add(Node::Number, self.level)
+    }
+
     pub(super) fn unknown(&mut self) -> Ty {
         self.add(Node::Unknown, self.level)
     }
@@ -336,7 +382,7 @@ impl<'a> Graph<'a> {
     }
 
     /// The root of a node's class. Halves the path on the way.
-    fn find(&mut self, mut ty: Ty) -> Ty {
+    pub(super) fn find(&mut self, mut ty: Ty) -> Ty {
         while let Node::Link(parent) = self.nodes[ty].node {
             let Node::Link(grandparent) = self.nodes[parent].node else { return parent };
             self.nodes[ty].node = Node::Link(grandparent);
@@ -352,6 +398,7 @@ fn connective(shape: &Type) -> Option<Connective> {
         Type::Pair(..) => Some(Connective::Pair),
         Type::Either(..) => Some(Connective::Either),
         Type::Data(data, _) => Some(Connective::Data(data)),
-        Type::Top | Type::Bot | Type::Var(_) => None,
+        Type::Dist(_) => Some(Connective::Dist),
+        Type::Top | Type::Bot | Type::Var(_) | Type::Int | Type::Char | Type::Bool => None,
     }
 }

@@ -4,19 +4,28 @@ use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind};
 use lp_runtime::syntax::MINUS;
 use lp_runtime::types::{Notation, Type, TypeId, TypeNamer, Types};
 
-use super::graph::Export;
+use super::graph::{Export, Outline};
 use super::rules::{Attempt, Reason, Subject};
 use crate::front::resolve::{Meaning, Resolved};
 use crate::front::syntax::tree::{Expr, ExprId};
 
+const DRAW_IT: &str =
+    "a `Dist` is no single value: draw it with `<-`, as in `do { x <- d; return (… x …) }`";
+
 /// The error for an attempt that stopped just before its first equation without a solution.
-pub(super) fn explain(term: &Resolved, attempt: Attempt) -> Diagnostic {
-    let Attempt { mut graph, unsolved, rigid, .. } = attempt;
+pub(super) fn explain(attempt: Attempt) -> Diagnostic {
+    let Attempt { mut graph, unsolved, rigid, term, .. } = attempt;
     let equation = unsolved.expect("a replay meets the equations of the first attempt");
+    if matches!(equation.expected.reason, Reason::Weight)
+        && graph.outline(equation.expected.ty) == Outline::Number
+    {
+        let weight = graph.closed(TypeId::TOP);
+        graph.unify(equation.expected.ty, weight);
+    }
     let mut next_variable = 0;
     let mut export = Export::new(&mut next_variable);
     // Exported first, the variables of the annotations get their own positions as numbers.
-    for variable in rigid {
+    for &(_, variable) in &rigid {
         graph.export(variable, &mut export);
     }
     let [expected, found] =
@@ -25,13 +34,14 @@ pub(super) fn explain(term: &Resolved, attempt: Attempt) -> Diagnostic {
 
     let types = &*graph.types;
     let mut namer = TypeNamer::new(types, Notation::Ascii);
-    for (number, name) in (0..).zip(&term.type_variables) {
+    for (number, (name, _)) in (0..).zip(&rigid) {
         namer.name_variable(number, name);
     }
     let mismatch = Mismatch {
         term,
         types,
         reason: equation.expected.reason,
+        rigid_count: rigid.len(),
         expected,
         found,
         expected_text: namer.brief(expected),
@@ -54,6 +64,11 @@ pub(super) fn explain(term: &Resolved, attempt: Attempt) -> Diagnostic {
     if is_infinite {
         return error.with_note("they could only be equal if a type were a part of itself");
     }
+    let error = match (equation.subject, mismatch.model_hint()) {
+        (Subject::Pattern(_), _) if types.outcome(expected).is_some() => error.with_hint(DRAW_IT),
+        (Subject::Pattern(_), _) | (_, None) => error,
+        (Subject::Expr(_), Some(hint)) => error.with_hint(hint),
+    };
     mismatch.with_clash(error, &mut namer)
 }
 
@@ -61,6 +76,7 @@ struct Mismatch<'a> {
     term: &'a Resolved<'a>,
     types: &'a Types,
     reason: Reason,
+    rigid_count: usize,
     expected: TypeId,
     found: TypeId,
     expected_text: String,
@@ -87,7 +103,7 @@ impl Mismatch<'_> {
             error = error.with_note(reason);
         }
         match self.hint(id) {
-            Some(hint) if !is_infinite => error.with_hint(hint),
+            Some(hint) if !is_infinite && self.model_hint().is_none() => error.with_hint(hint),
             _ => error,
         }
     }
@@ -104,6 +120,55 @@ impl Mismatch<'_> {
             Reason::Weight => "what stands before `*` or `;` is a weight, of type `Top`".into(),
             Reason::Scrutinee => "the arms of the `case` say what is expected".into(),
             Reason::Iterated => "`iter` feeds a function its own results, all of one type".into(),
+            Reason::Condition => "a condition is a `Bool`".into(),
+            Reason::Branches => "both branches of an `if` must have one type".into(),
+            Reason::Arithmetic => "arithmetic is on two `Int`s, or on two weights".into(),
+            Reason::Compared => "a comparison is of two values of one type".into(),
+            Reason::Elements => {
+                "the elements of a list, or the outcomes of a `Dist`, have one type".into()
+            }
+            Reason::Drawn => "`<-` draws from a `Dist`".into(),
+            Reason::Statement => {
+                "a statement with no `<-` is a `Dist Top`, as `observe b` and `weigh w` are".into()
+            }
+            Reason::LastStatement => "a `do` ends with a `Dist`".into(),
+        })
+    }
+
+    /// For a mix-up of plain values, weights and `Dist`s.
+    fn model_hint(&self) -> Option<&'static str> {
+        let (expected, found) = self.first_clash().unwrap_or((self.expected, self.found));
+        let is_whole = expected == self.expected;
+        Some(match (&self.types[expected], &self.types[found], self.reason) {
+            (_, Type::Function(..), _) | (Type::Function(..), ..) => return None,
+            (Type::Dist(_), Type::Bool, Reason::Statement) => {
+                "to keep only the runs where it holds, write `observe (…)`"
+            }
+            (Type::Dist(_), Type::Top | Type::Int, Reason::Statement) => {
+                "to scale the run by it, write `weigh (…)`"
+            }
+            (Type::Top, _, Reason::Statement) if !is_whole => {
+                "name its outcome, as in `x <- …`, or drop that with `_ <- …`"
+            }
+            (Type::Dist(_), _, Reason::Drawn) if self.types.list_element(found).is_some() => {
+                "to draw an element, write `uniform xs` or `choose xs`"
+            }
+            (Type::Dist(_), Type::Int | Type::Bool | Type::Top | Type::Pair(..), Reason::Drawn) => {
+                "a plain value is named by `let x = …`"
+            }
+            (Type::Dist(_), _, Reason::Compared) if is_whole => DRAW_IT,
+            (_, Type::Dist(_), Reason::Branches | Reason::Arms) => {
+                "if one branch gives a `Dist`, the others need `return`"
+            }
+            (_, Type::Dist(_), _) if !matches!(self.types[expected], Type::Dist(_)) => DRAW_IT,
+            (Type::Dist(_), ..) => {
+                "`return x` makes a `Dist` of a plain value, and `spread v` of a weighted one"
+            }
+            (Type::Top, Type::Int, _) => "an `Int` never becomes a weight by itself: write `k / 1`",
+            (Type::Int, Type::Top, _) => {
+                "a weight is no `Int`: make the `Int` a weight with `k / 1`, or divide integers with `div a b`"
+            }
+            _ => return None,
         })
     }
 
@@ -154,6 +219,7 @@ impl Mismatch<'_> {
                     .into()
             }
             _ if let Some(difference) = self.as_difference(head, extra, position) => difference,
+            Meaning::Numeral => "a product needs its `*`".into(),
             Meaning::Scalar(_) => "to scale a term, write `*` before it: `2 * t`".into(),
             Meaning::Injection(sum, side) if self.types.is_bare(sum, side) => {
                 let name = self.types.side_name(sum, side);
@@ -172,7 +238,11 @@ impl Mismatch<'_> {
         let (tree, text) = (self.term.tree, self.term.text);
         let is_negative = matches!(tree.expr(argument), Expr::Scalar)
             && text.slice(tree.span(argument)).starts_with(MINUS);
-        if !is_negative || self.found != TypeId::TOP {
+        if is_negative && self.term.has_std() {
+            return Some(
+                "`n -1` gives `n` the argument `-1`; to subtract, write `n - 1` or `n-1`".into(),
+            );
+        } else if !is_negative || self.found != TypeId::TOP {
             return None;
         }
         Some(match tree.expr(head) {
@@ -222,6 +292,6 @@ impl Mismatch<'_> {
     }
 
     fn is_rigid(&self, ty: TypeId) -> bool {
-        matches!(self.types[ty], Type::Var(n) if (n as usize) < self.term.type_variables.len())
+        matches!(self.types[ty], Type::Var(n) if (n as usize) < self.rigid_count)
     }
 }

@@ -6,10 +6,12 @@
 
 mod graph;
 mod mismatch;
+mod models;
+mod patterns;
 mod rules;
+mod settle;
 
 use cranelift_entity::SecondaryMap;
-use lp_runtime::budget::Budget;
 use lp_runtime::diagnostic::Result;
 use lp_runtime::types::{Substitution, TypeId, Types};
 
@@ -24,30 +26,31 @@ pub(super) struct Typing {
     pub patterns: SecondaryMap<PatternId, TypeId>,
 }
 
-/// Infers the principal typing. Its variables are numbered from `next_variable` on.
+/// Infers the principal typing of terms that may call each other. Its variables are numbered from
+/// `next_variable` on.
 pub(super) fn infer(
-    term: &Resolved,
+    terms: &[Resolved],
     types: &mut Types,
     next_variable: &mut u32,
-    budget: &Budget,
-) -> Result<Typing> {
-    let mut attempt = Attempt::run(term, types, budget, usize::MAX)?;
+) -> Result<Vec<Typing>> {
+    let mut attempt = Attempt::run(terms, types, usize::MAX)?;
     if attempt.unsolved.is_none() && !attempt.graph.has_cycle() {
-        let typing = attempt.typing(&mut Export::new(next_variable));
-        types.allow(NODES_PER_TERM * term.tree.exprs.len());
-        types.check_limit().map_err(|error| error.at(term.place(term.root)))?;
-        return Ok(typing);
+        let typings = attempt.typings(&mut Export::new(next_variable));
+        types.allow(terms.iter().map(|term| NODES_PER_TERM * term.tree.exprs.len()).sum());
+        types.check_limit().map_err(|error| error.at(terms[0].place(terms[0].root)))?;
+        return Ok(typings);
     }
+
     // Invariant: the first `good` equations have a finite solution, and the first `bad` have none.
     let (mut good, mut bad) = (0, attempt.solved + 1);
     let mut guess = attempt.solved;
     drop(attempt);
     while good + 1 < bad {
-        let has_cycle = Attempt::run(term, types, budget, guess)?.graph.has_cycle();
+        let has_cycle = Attempt::run(terms, types, guess)?.graph.has_cycle();
         *(if has_cycle { &mut bad } else { &mut good }) = guess;
         guess = good.midpoint(bad);
     }
-    Err(mismatch::explain(term, Attempt::run(term, types, budget, good)?))
+    Err(mismatch::explain(Attempt::run(terms, types, good)?))
 }
 
 /// The most general substitution that makes two types equal. They share no variable.

@@ -5,13 +5,15 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use lp_runtime::budget::Budget;
 use lp_runtime::diagnostic::{Diagnostic, Limit, Result};
 use lp_runtime::limits;
-use lp_runtime::types::{Side, Sum, TypeId, Types};
+use lp_runtime::types::{Side, Sum, Type, TypeId, Types};
+use rustc_hash::FxHashMap;
 
 use super::Typing;
 use super::graph::{Connective, Export, Graph, Instance, Parts, Ty};
+use super::settle::Undecided;
 use crate::front::resolve::{Meaning, Resolved};
 use crate::front::syntax::tree::{
-    Arm, Binding, Expr, ExprId, Operator, Pattern, PatternId, TypeExprId, weights_and_body,
+    Binding, Expr, ExprId, Operator, Pattern, PatternId, TypeExprId, weights_and_body,
 };
 
 /// Nodes of the graph that each written term may add to [`limits::TYPES`], so that only types
@@ -23,14 +25,24 @@ pub(super) struct Attempt<'a> {
     pub graph: Graph<'a>,
     pub solved: usize,
     pub unsolved: Option<Equation>,
-    /// The nodes for [`Resolved::type_variables`].
-    pub rigid: Vec<Ty>,
-    term: &'a Resolved<'a>,
-    budget: &'a Budget,
+    /// The variables of the annotations, by name.
+    pub rigid: Vec<(&'a str, Ty)>,
+    /// The term that is being checked, and its place among `terms`.
+    pub term: &'a Resolved<'a>,
+    pub member: usize,
+    pub undecided: Vec<Undecided>,
+    pub budget: &'a Budget,
+    terms: &'a [Resolved<'a>],
+    members: Vec<Member>,
     stop_at: usize,
+    most_nodes: usize,
+}
+
+/// What is known of one of the terms.
+struct Member {
+    /// Its type, which is not polymorphic inside the group.
+    ty: Ty,
     annotations: Instance,
-    /// The type of a `def rec`, which is not polymorphic inside it.
-    itself: Ty,
     exprs: SecondaryMap<ExprId, PackedOption<Ty>>,
     patterns: SecondaryMap<PatternId, PackedOption<Ty>>,
 }
@@ -73,39 +85,67 @@ pub(super) enum Reason {
     Weight,
     Scrutinee,
     Iterated,
+    Condition,
+    Branches,
+    Arithmetic,
+    Compared,
+    Elements,
+    /// What a `<-` draws from.
+    Drawn,
+    Statement,
+    LastStatement,
 }
 
-enum Halt {
+pub(super) enum Halt {
     Unsolved(Equation),
     Error(Diagnostic),
 }
 
-type Inferred<T = ()> = Result<T, Halt>;
+pub(super) type Inferred<T = ()> = Result<T, Halt>;
 
 impl<'a> Attempt<'a> {
-    /// Solves the term's equations, but no more than `stop_at` of them.
+    /// Solves the terms' equations, but no more than `stop_at` of them.
     pub(super) fn run(
-        term: &'a Resolved<'a>,
+        terms: &'a [Resolved<'a>],
         types: &'a mut Types,
-        budget: &'a Budget,
         stop_at: usize,
     ) -> Result<Self> {
-        let mut graph = Graph::new(types);
-        let rigid: Vec<Ty> = term.type_variables.iter().map(|_| graph.rigid()).collect();
+        let (mut graph, mut rigid, mut named) =
+            (Graph::new(types), Vec::new(), FxHashMap::default());
+        let mut member = |term: &'a Resolved<'a>| {
+            let variable = |name: &'a String| {
+                *named
+                    .entry(name)
+                    .or_insert_with(|| rigid.push_mut((name.as_str(), graph.rigid())).1)
+            };
+            let annotations =
+                Instance::of(&term.type_variables.iter().map(variable).collect::<Vec<_>>());
+            Member {
+                ty: graph.unknown(),
+                annotations,
+                exprs: SecondaryMap::new(),
+                patterns: SecondaryMap::new(),
+            }
+        };
+        let members = terms.iter().map(&mut member).collect();
+        let written = terms
+            .iter()
+            .map(|it| it.tree.exprs.len() + it.tree.patterns.len() + it.tree.types.len());
         let mut attempt = Self {
-            itself: graph.unknown(),
             graph,
             solved: 0,
             unsolved: None,
-            annotations: Instance::of(&rigid),
             rigid,
-            term,
-            budget,
+            term: &terms[0],
+            member: 0,
+            undecided: Vec::new(),
+            budget: terms[0].scope.budget,
+            terms,
+            members,
             stop_at,
-            exprs: SecondaryMap::new(),
-            patterns: SecondaryMap::new(),
+            most_nodes: limits::TYPES + NODES_PER_TERM * written.sum::<usize>(),
         };
-        match attempt.check(term.root, Expected { ty: attempt.itself, reason: Reason::Uses }) {
+        match attempt.check_all() {
             Ok(()) => {}
             Err(Halt::Unsolved(equation)) => attempt.unsolved = Some(equation),
             Err(Halt::Error(error)) => return Err(error),
@@ -113,34 +153,65 @@ impl<'a> Attempt<'a> {
         Ok(attempt)
     }
 
-    pub(super) fn typing(mut self, export: &mut Export) -> Typing {
-        Typing {
-            exprs: export_all(&mut self.graph, &self.exprs, export),
-            patterns: export_all(&mut self.graph, &self.patterns, export),
+    fn check_all(&mut self) -> Inferred {
+        for member in 0..self.terms.len() {
+            self.turn_to(member);
+            self.check(
+                self.term.root,
+                Expected { ty: self.members[member].ty, reason: Reason::Uses },
+            )?;
         }
+        self.settle(0)
     }
 
-    fn infer(&mut self, id: ExprId) -> Inferred<Ty> {
+    pub(super) fn turn_to(&mut self, member: usize) {
+        (self.member, self.term) = (member, &self.terms[member]);
+    }
+
+    pub(super) fn typings(mut self, export: &mut Export) -> Vec<Typing> {
+        let typing = |member: &Member| Typing {
+            exprs: export_all(&mut self.graph, &member.exprs, export),
+            patterns: export_all(&mut self.graph, &member.patterns, export),
+        };
+        self.members.iter().map(typing).collect()
+    }
+
+    /// Checks a term against a type that is fully known.
+    pub(super) fn check_as(&mut self, id: ExprId, ty: TypeId, reason: Reason) -> Inferred {
+        let ty = self.graph.closed(ty);
+        self.check(id, Expected { ty, reason })
+    }
+
+    pub(super) fn note_pattern(&mut self, id: PatternId, ty: Ty) {
+        self.members[self.member].patterns[id] = ty.into();
+    }
+
+    pub(super) fn infer(&mut self, id: ExprId) -> Inferred<Ty> {
         let ty = self.graph.unknown();
         self.check(id, Expected { ty, reason: Reason::Uses })?;
         Ok(ty)
     }
 
-    fn check(&mut self, id: ExprId, expected: Expected) -> Inferred {
+    pub(super) fn check(&mut self, id: ExprId, expected: Expected) -> Inferred {
         self.check_limits(id).map_err(Halt::Error)?;
-        self.exprs[id] = expected.ty.into();
+        self.members[self.member].exprs[id] = expected.ty.into();
         self.budget.deeper().map_err(Halt::Error)?.run(|| self.apply_rule(id, expected))
     }
 
     fn apply_rule(&mut self, id: ExprId, expected: Expected) -> Inferred {
         let found = match *self.term.tree.expr(id) {
             Expr::Name | Expr::Primitive(_) | Expr::Unit | Expr::Scalar => self.leaf(id, false),
+            Expr::Chain(Operator::Times, ref operands) if self.term.has_std() => {
+                return self.product(operands, expected);
+            }
             Expr::Chain(Operator::Par, ref operands) => {
+                self.is_weighted(id, expected.ty);
                 let later = self.after_first(expected, Reason::Par);
                 self.check(operands[0], expected)?;
                 return operands[1..].iter().try_for_each(|&operand| self.check(operand, later));
             }
             Expr::Chain(_, ref operands) => {
+                self.is_weighted(id, expected.ty);
                 let (weights, body) = weights_and_body(operands);
                 let top = Expected { ty: self.graph.closed(TypeId::TOP), reason: Reason::Weight };
                 weights.iter().try_for_each(|&weight| self.check(weight, top))?;
@@ -165,18 +236,13 @@ impl<'a> Attempt<'a> {
                 bindings.iter().try_for_each(|&binding| self.define(binding))?;
                 return self.check(body, expected);
             }
-            Expr::Iterate { function, start, .. } => {
-                let (state, reason) = (self.graph.unknown(), Reason::Iterated);
-                let step = self.graph.binary(Connective::Function, state, state);
-                self.check(function, Expected { ty: step, reason })?;
-                self.check(start, Expected { ty: state, reason })?;
-                state
-            }
+            Expr::Iterate { function, start, .. } => self.iteration(function, start)?,
             Expr::Annotated(inner, annotation) => {
                 let ty = self.annotation(annotation);
                 self.equate(Subject::Expr(id), ty, expected)?;
                 return self.check(inner, Expected { ty, reason: Reason::Annotation });
             }
+            _ => return self.model_rule(id, expected),
         };
         self.equate(Subject::Expr(id), found, expected)
     }
@@ -186,12 +252,25 @@ impl<'a> Attempt<'a> {
         let graph = &mut self.graph;
         let (from, to) = match self.term.meanings[id] {
             Meaning::Local(binder) => {
-                return graph.instantiate(self.patterns[binder].unwrap());
+                return graph.instantiate(self.members[self.member].patterns[binder].unwrap());
             }
             Meaning::Definition(_, ty) => return graph.import(ty, &mut Instance::default()),
-            Meaning::Itself => return self.itself,
+            Meaning::Member(member) => return self.members[member].ty,
+            Meaning::Numeral => return self.number(id),
+            Meaning::Injection(Sum::Bool, _) => return graph.closed(TypeId::BOOL),
+            Meaning::Primitive(primitive) => {
+                let subject = graph.types.intern(Type::Var(0));
+                let (operands, result) =
+                    primitive.signature(subject, graph.types).expect("`std` declares `List` first");
+                let ty = operands
+                    .into_iter()
+                    .rfold(result, |rest, it| graph.types.intern(Type::Function(it, rest)));
+                return graph.import(ty, &mut Instance::default());
+            }
             Meaning::Scalar(_) => return graph.closed(TypeId::TOP),
-            Meaning::Unknown => return graph.unknown(),
+            Meaning::Unknown | Meaning::Bracket { .. } | Meaning::Text(_) => {
+                return graph.unknown();
+            }
             Meaning::Injection(sum, side) => {
                 let (whole, arguments) = self.sum(sum);
                 if self.graph.types.is_bare(sum, side) && !is_call {
@@ -239,7 +318,7 @@ impl<'a> Attempt<'a> {
         is_call: bool,
     ) -> Inferred<Ty> {
         let mut function = if is_call { self.leaf(head, true) } else { self.infer(head)? };
-        self.exprs[head] = function.into();
+        self.members[self.member].exprs[head] = function.into();
         for (position, &argument) in arguments.iter().enumerate() {
             let Some((parameter, result)) = self.graph.split(function, Connective::Function) else {
                 let ty = self.any(Connective::Function);
@@ -254,62 +333,27 @@ impl<'a> Attempt<'a> {
         Ok(function)
     }
 
-    fn case(&mut self, scrutinee: ExprId, arms: &[Arm], mut expected: Expected) -> Inferred {
-        let (ty, arguments) = match self.term.side(&arms[0]) {
-            Some((sum, _)) => self.sum(sum),
-            None => (self.graph.unknown(), Parts::new()),
-        };
-        self.check(scrutinee, Expected { ty, reason: Reason::Scrutinee })?;
-        let later = self.after_first(expected, Reason::Arms);
-        for arm in arms {
-            if let (Some(pattern), Some((sum, side))) = (arm.pattern, self.term.side(arm)) {
-                let ty = self.payload(sum, side, &arguments);
-                self.pattern(pattern, Expected { ty, reason: Reason::Uses })?;
-            }
-            self.check(arm.body, expected)?;
-            expected = later;
-        }
-        Ok(())
+    pub(super) fn iteration(&mut self, function: ExprId, start: ExprId) -> Inferred<Ty> {
+        let (state, reason) = (self.graph.unknown(), Reason::Iterated);
+        let step = self.graph.binary(Connective::Function, state, state);
+        self.check(function, Expected { ty: step, reason })?;
+        self.check(start, Expected { ty: state, reason }).map(|()| state)
     }
 
     /// Types `let pattern = bound`, which is polymorphic if the pattern is a plain name.
-    fn define(&mut self, Binding { pattern, bound }: Binding) -> Inferred {
+    pub(super) fn define(&mut self, Binding { pattern, bound }: Binding) -> Inferred {
         let is_polymorphic = matches!(self.term.tree.pattern(pattern), Pattern::Name);
         self.graph.level += u32::from(is_polymorphic);
-        let ty = self.infer(bound)?;
+        let (earlier, ty) = (self.undecided.len(), self.infer(bound)?);
         if is_polymorphic {
+            self.settle(earlier)?;
             self.graph.level -= 1;
             self.graph.generalise(ty);
         }
         self.pattern(pattern, Expected { ty, reason: Reason::Uses })
     }
 
-    fn pattern(&mut self, id: PatternId, value: Expected) -> Inferred {
-        self.patterns[id] = value.ty.into();
-        let subject = Subject::Pattern(id);
-        self.budget.deeper().map_err(Halt::Error)?.run(|| match *self.term.tree.pattern(id) {
-            Pattern::Name | Pattern::Wildcard => Ok(()),
-            Pattern::Unit => {
-                let top = self.graph.closed(TypeId::TOP);
-                self.equate(subject, top, value)
-            }
-            Pattern::Pair(first, second) => {
-                let Some((a, b)) = self.graph.split(value.ty, Connective::Pair) else {
-                    let found = self.any(Connective::Pair);
-                    return self.equate(subject, found, value);
-                };
-                self.pattern(first, Expected { ty: a, ..value })?;
-                self.pattern(second, Expected { ty: b, ..value })
-            }
-            Pattern::Annotated(inner, annotation) => {
-                let ty = self.annotation(annotation);
-                self.equate(subject, ty, value)?;
-                self.pattern(inner, Expected { ty, reason: Reason::Annotation })
-            }
-        })
-    }
-
-    fn equate(&mut self, subject: Subject, found: Ty, expected: Expected) -> Inferred {
+    pub(super) fn equate(&mut self, subject: Subject, found: Ty, expected: Expected) -> Inferred {
         if self.solved == self.stop_at || !self.graph.unify(found, expected.ty) {
             return Err(Halt::Unsolved(Equation { subject, found, expected }));
         }
@@ -318,13 +362,14 @@ impl<'a> Attempt<'a> {
     }
 
     /// What is expected of later branches: if nothing yet, then what the first turns out to be.
-    fn after_first(&mut self, expected: Expected, reason: Reason) -> Expected {
+    pub(super) fn after_first(&mut self, expected: Expected, reason: Reason) -> Expected {
         if self.graph.is_unknown(expected.ty) { Expected { reason, ..expected } } else { expected }
     }
 
     /// A sum at unknown arguments, and those arguments.
-    fn sum(&mut self, sum: Sum) -> (Ty, Parts) {
+    pub(super) fn sum(&mut self, sum: Sum) -> (Ty, Parts) {
         let (connective, count) = match sum {
+            Sum::Bool => return (self.graph.closed(TypeId::BOOL), Parts::new()),
             Sum::Either => (Connective::Either, 2),
             Sum::Data(data) => (Connective::Data(data), self.graph.types.data[data].parameters),
         };
@@ -332,25 +377,23 @@ impl<'a> Attempt<'a> {
         (self.graph.compound(connective, arguments.clone()), arguments)
     }
 
-    fn payload(&mut self, sum: Sum, side: Side, arguments: &[Ty]) -> Ty {
+    pub(super) fn payload(&mut self, sum: Sum, side: Side, arguments: &[Ty]) -> Ty {
         let Sum::Data(data) = sum else { return arguments[side as usize] };
         let declared = self.graph.types.data[data].constructors[side as usize].payload;
         self.graph.import(declared.unwrap_or(TypeId::TOP), &mut Instance::of(arguments))
     }
 
-    fn any(&mut self, connective: Connective) -> Ty {
+    pub(super) fn any(&mut self, connective: Connective) -> Ty {
         let (left, right) = (self.graph.unknown(), self.graph.unknown());
         self.graph.binary(connective, left, right)
     }
 
-    fn annotation(&mut self, id: TypeExprId) -> Ty {
-        self.graph.import(self.term.annotations[&id], &mut self.annotations)
+    pub(super) fn annotation(&mut self, id: TypeExprId) -> Ty {
+        self.graph.import(self.term.annotations[&id], &mut self.members[self.member].annotations)
     }
 
     fn check_limits(&self, id: ExprId) -> Result<()> {
-        let tree = self.term.tree;
-        let written = tree.exprs.len() + tree.patterns.len() + tree.types.len();
-        if self.graph.size() > limits::TYPES + NODES_PER_TERM * written {
+        if self.graph.size() > self.most_nodes {
             let message = format!("inference passes the limit of {} types", limits::TYPES);
             return Err(Diagnostic::limit(Limit::Fixed, message).at(self.term.place(id)));
         }

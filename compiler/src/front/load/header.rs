@@ -12,7 +12,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::{File, Loading, Role, Section, Stop};
 use crate::front::loader::Loader;
 use crate::front::names::{MAIN, Names};
-use crate::front::text::{Span, Text};
+use crate::front::text::{Dialect, Span, Text};
 
 impl Loading<'_> {
     /// Reads the first file, which an import may not lead back to.
@@ -66,7 +66,11 @@ impl Loading<'_> {
         (self.checked.is_domain_forced, file.has_domain) = (true, true);
     }
 
-    pub(super) fn import(&mut self, file: &mut File, literal: Span) -> Result<(), Stop> {
+    pub(super) fn check_import_order(
+        &mut self,
+        file: &mut File,
+        literal: Span,
+    ) -> Result<(), Stop> {
         if file.section >= Section::Declarations {
             self.report(file.text.error(
                 DiagnosticKind::Import,
@@ -76,6 +80,11 @@ impl Loading<'_> {
         } else {
             file.section = Section::Imports;
         }
+        Ok(())
+    }
+
+    pub(super) fn import(&mut self, file: &mut File, literal: Span) -> Result<(), Stop> {
+        self.check_import_order(file, literal)?;
         let written = file.text.slice(literal).trim_matches('"');
         let (path, identity) = locate(&*self.checked.options.loader, &file.directory, written);
         let exports = match self.checked.shared.exports.get(&identity) {
@@ -114,7 +123,9 @@ impl Loading<'_> {
     ) -> Result<Arc<Names>, Stop> {
         self.chain.push((identity.clone(), source.name().to_owned()));
         let mut file = File {
-            text: &Text::new(source),
+            source: Some(self.checked.add_source(&source)),
+            dialect: Dialect::Calculus,
+            text: &Text::new(source, Dialect::Calculus),
             role: Role::Import,
             directory: path.parent().map(Path::to_owned).unwrap_or_default(),
             names: Names::default(),

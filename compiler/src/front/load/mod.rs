@@ -1,6 +1,8 @@
 //! Reads a file item by item, and goes on after an error to report those that are independent.
 
+mod declarations;
 mod header;
+mod library;
 
 use std::mem;
 use std::path::PathBuf;
@@ -9,12 +11,12 @@ use lp_runtime::budget::{Account, Budget};
 use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind};
 use lp_runtime::source::Source;
 
-use super::names::{Entry, MAIN, NamedType, Names, Namespace};
-use super::resolve::{Context, Rejection};
+use super::CheckedProgram;
+use super::declare::Parsed;
+use super::names::{Entry, NamedType, Names, Namespace};
 use super::syntax::tree::Declaration;
-use super::syntax::{self, Item, LostDeclaration, Reader, Ungrouped};
-use super::text::{Span, Text};
-use super::{CheckedProgram, declare};
+use super::syntax::{self, Item, LostDeclaration, Reader};
+use super::text::{Dialect, Span, Text};
 use crate::core::ValueName;
 
 /// Errors after which a run gives up. Only a file that is no program has so many.
@@ -29,6 +31,8 @@ pub(super) enum Role {
     /// More declarations for a finished program.
     Addition,
     Import,
+    /// `std`
+    Library,
 }
 
 /// Adds a source to a program, and gives its errors. A declaration with one is left out.
@@ -39,7 +43,9 @@ pub(super) fn load(
     budget: &Budget,
 ) -> Vec<Diagnostic> {
     let mut file = File {
-        text: &Text::new(source),
+        source: Some(checked.add_source(&source)),
+        dialect: checked.dialect,
+        text: &Text::new(source, checked.dialect),
         role,
         directory: checked.directory.clone(),
         names: mem::take(&mut checked.names),
@@ -52,7 +58,8 @@ pub(super) fn load(
     let mut errors = loading.errors;
     errors.extend(outcome.err().map(|Stop(error)| error));
     checked.program.added_primes = file.names.primes_for_hidden(&checked.program);
-    (checked.names, checked.has_domain) = (file.names, file.has_domain);
+    (checked.names, checked.has_domain, checked.dialect) =
+        (file.names, file.has_domain, file.dialect);
     errors
 }
 
@@ -72,6 +79,9 @@ struct File<'a> {
     names: Names,
     has_domain: bool,
     section: Section,
+    dialect: Dialect,
+    /// Its position among the program's sources. `std` has none.
+    source: Option<u32>,
 }
 
 /// How far a file has come.
@@ -95,17 +105,39 @@ impl Loading<'_> {
             .and_then(|()| self.budget.holding(source.text().len()))
             .map_err(Stop)?;
         let mut reader = Reader::new(file.text, self.budget);
-        while file.section != Section::Abandoned
-            && let Some(item) = reader.item()
-        {
+        let mut run = Vec::new();
+        // The options may have asked for `std`, which must wait for the domain.
+        let mut awaits_std = file.role == Role::Root && file.dialect == Dialect::Std;
+        while file.section != Section::Abandoned {
+            let item = reader.item();
+            if !matches!(item, Some(Ok(Item::Scalars(..)))) && mem::take(&mut awaits_std) {
+                self.import_std(file)?;
+            }
+            let is_recursive = matches!(
+                item,
+                Some(Ok(Item::Declaration(_, Declaration::Definition { is_recursive: true, .. })))
+            );
+            if !is_recursive || file.dialect == Dialect::Calculus {
+                self.declarations(file, &mem::take(&mut run))?;
+            }
             match item {
-                Ok(Item::Scalars(keyword, domain)) => self.scalars_line(file, keyword, domain)?,
-                Ok(Item::Import(path)) => self.import(file, path)?,
-                Ok(Item::Declaration(parsed, declaration)) => {
-                    self.declaration(file, parsed, &declaration)?;
-                    self.budget.set(self.checked.program.bytes());
+                None => break,
+                Some(Ok(Item::Scalars(keyword, domain))) => {
+                    self.scalars_line(file, keyword, domain)?
                 }
-                Err(syntax) => {
+                Some(Ok(Item::Import(path))) => self.import(file, path)?,
+                Some(Ok(Item::ImportStd(word))) => {
+                    self.check_import_order(file, word).and_then(|()| self.import_std(file))?
+                }
+                Some(Ok(Item::Declaration(parsed, declaration))) => {
+                    file.section = Section::Declarations;
+                    let tree = parsed.group(file.text, |name| file.names.is_constructor(name));
+                    run.push(Parsed { tree, declaration });
+                    if !is_recursive {
+                        self.declarations(file, &mem::take(&mut run))?;
+                    }
+                }
+                Some(Err(syntax)) => {
                     self.report(syntax.error)?;
                     for lost in reader.recover() {
                         self.declare_as_faulty(file, lost);
@@ -116,64 +148,6 @@ impl Loading<'_> {
         Ok(())
     }
 
-    fn declaration(
-        &mut self,
-        file: &mut File,
-        parsed: Ungrouped,
-        declaration: &Declaration,
-    ) -> Result<(), Stop> {
-        let text = file.text;
-        file.section = Section::Declarations;
-        let grouped = parsed.group(text, |name| file.names.is_constructor(name));
-        let declared = grouped.map_err(Rejection::Error).and_then(|tree| {
-            let context = Context {
-                text,
-                tree: &tree,
-                names: &file.names,
-                budget: &self.budget.account(),
-                has_domain: file.has_domain,
-                suggests_names: self.errors.len() < ERRORS_WITH_SUGGESTIONS,
-            };
-            let CheckedProgram { program, shared, .. } = &mut *self.checked;
-            declare::declaration(context, declaration, program, shared)
-        });
-        let declared = match declared {
-            Err(Rejection::Error(error) | Rejection::NoDomain(error))
-                if error.is_fault() && self.is_unused_main(file, declaration) =>
-            {
-                file.names.unused_main_error = Some(error);
-                Default::default()
-            }
-            Err(rejection) => self.reject(file, rejection).map(|()| Default::default())?,
-            Ok(declared) => declared,
-        };
-
-        let mut values = declared.values.into_iter();
-        match *declaration {
-            Declaration::Alias { ref header, .. } => self.name_type(file, header.name, declared.ty),
-            Declaration::Data { ref header, ref constructors } => {
-                self.name_type(file, header.name, declared.ty)?;
-                constructors.iter().map(|constructor| constructor.name).try_for_each(|span| {
-                    self.name_value(file, &text.name(span), span, values.next())
-                })
-            }
-            Declaration::Definition { name, .. } => {
-                self.name_value(file, &text.name(name), name, values.next())
-            }
-            Declaration::Term(_, span) => self.name_value(file, MAIN, span, values.next()),
-        }
-    }
-
-    /// Whether this declares a `main` that is not the one to run.
-    fn is_unused_main(&self, file: &File, declaration: &Declaration) -> bool {
-        let is_main = match *declaration {
-            Declaration::Definition { name, .. } => file.text.name(name) == MAIN,
-            Declaration::Term(..) => true,
-            Declaration::Alias { .. } | Declaration::Data { .. } => false,
-        };
-        is_main && (file.role == Role::Import || self.checked.options.main.is_some())
-    }
-
     fn name_value(
         &mut self,
         file: &mut File,
@@ -182,7 +156,7 @@ impl Loading<'_> {
         value: Option<ValueName>,
     ) -> Result<(), Stop> {
         if let Some(ValueName::Definition(definition)) = value
-            && file.role != Role::Import
+            && matches!(file.role, Role::Root | Role::Addition)
         {
             self.checked.definitions.push(definition);
             self.checked.places.insert(definition, file.text.place(span));
@@ -222,7 +196,12 @@ impl Loading<'_> {
 
     fn entry<T>(&mut self, text: &Text, span: Span, meaning: Option<T>) -> Entry<T> {
         self.checked.shared.names_declared += 1;
-        Entry { meaning, place: text.place(span), order: self.checked.shared.names_declared }
+        Entry {
+            meaning,
+            place: text.place(span),
+            order: self.checked.shared.names_declared,
+            refusal: None,
+        }
     }
 
     /// Declares what an item with a syntax error would have, so that its uses cause no more errors.
@@ -236,19 +215,6 @@ impl Loading<'_> {
             }
             LostDeclaration::Name(syntax::Role::Type, span) => {
                 file.names.types.insert(text.name(span).into(), self.entry(text, span, None));
-            }
-        }
-    }
-
-    fn reject(&mut self, file: &mut File, rejection: Rejection) -> Result<(), Stop> {
-        match rejection {
-            Rejection::Error(error) => self.report(error),
-            Rejection::NoDomain(error) => {
-                self.ignore_domain(file);
-                self.report(error)
-            }
-            Rejection::FollowOn => {
-                file.names.unused_main_error.take().map_or(Ok(()), |it| self.report(it))
             }
         }
     }

@@ -1,33 +1,40 @@
 //! Patterns become a variable, then projections and `δ⊤` around the body.
 
 use lp_runtime::diagnostic::Result;
-use lp_runtime::types::{Type, TypeId};
+use lp_runtime::types::TypeId;
 
 use super::{Lowering, Wrapper};
 use crate::core::{Term, TermId, VarId};
 use crate::front::syntax::tree::{Binding, ExprId, Pattern, PatternId};
 
 /// The names of variables that the source does not name.
-const PAIR: &str = "p";
-const WEIGHT: &str = "w";
-const UNUSED: &str = "_";
+pub(super) const PAIR: &str = "p";
+pub(super) const WEIGHT: &str = "w";
+pub(super) const UNUSED: &str = "_";
 
 impl Lowering<'_> {
-    /// `\p q. body`: all the λs come first, then the patterns from left to right.
-    pub(super) fn lambda(&mut self, patterns: &[PatternId], body: ExprId) -> Result<TermId> {
+    /// `\p q. body`: all the λs come first, then the patterns from left to right. The body is applied
+    /// to `more` further parameters.
+    pub(super) fn lambda(
+        &mut self,
+        patterns: &[PatternId],
+        body: ExprId,
+        more: usize,
+    ) -> Result<TermId> {
         let mut wrappers = Vec::new();
-        let parameters: Vec<VarId> = patterns
+        let mut parameters: Vec<VarId> = patterns
             .iter()
             .map(|&pattern| self.bind(pattern, None, &mut wrappers))
             .collect::<Result<_>>()?;
-        let mut function = self.wrap(wrappers, body)?;
-        for parameter in parameters.into_iter().rev() {
-            let shape =
-                Type::Function(self.program.variables[parameter].ty, self.type_of(function));
-            let ty = self.program.types.intern(shape);
-            function = self.add(Term::Lambda(parameter, function), ty);
+        let mut body = self.lower(body)?;
+        for _ in 0..more {
+            let parameter = self.variable("x", self.function_type(self.type_of(body)).0);
+            let argument = self.mention(parameter);
+            body = self.apply(body, argument);
+            parameters.push(parameter);
         }
-        Ok(function)
+        let body = self.wrap_term(wrappers, body);
+        Ok(parameters.into_iter().rfold(body, |body, parameter| self.abstraction(parameter, body)))
     }
 
     pub(super) fn lets(&mut self, bindings: &[Binding], body: ExprId) -> Result<TermId> {
@@ -54,18 +61,18 @@ impl Lowering<'_> {
     }
 
     /// Makes the variable for a whole pattern, defined as `value` unless the caller binds it.
-    fn bind(
+    pub(super) fn bind(
         &mut self,
         id: PatternId,
         value: Option<TermId>,
         wrappers: &mut Vec<Wrapper>,
     ) -> Result<VarId> {
-        let (tree, id) = (self.term.tree, self.without_annotations(id));
+        let (tree, id) = (self.term.tree, self.term.tree.bare_pattern(id));
         let name = match tree.pattern(id) {
             Pattern::Name => self.term.text.name(tree.patterns[id].span),
             Pattern::Unit => WEIGHT.into(),
-            Pattern::Pair(..) => PAIR.into(),
-            Pattern::Wildcard | Pattern::Annotated(..) => UNUSED.into(),
+            Pattern::Pair(..) | Pattern::Applied(..) => PAIR.into(),
+            _ => UNUSED.into(),
         };
         let variable = self.variable(&name, self.typing.patterns[id]);
         self.variables[id] = variable.into();
@@ -76,6 +83,11 @@ impl Lowering<'_> {
                 self.project(variable, Term::First, first, wrappers)?;
                 self.project(variable, Term::Second, second, wrappers)
             })?,
+            Pattern::Applied(_, payload) => {
+                let (whole, at) = (self.mention(variable), wrappers.len());
+                let payload = self.budget.deeper()?.run(|| self.bind(payload, None, wrappers))?;
+                wrappers.insert(at, Wrapper::Open(self.term.sides[&id].0, whole, payload));
+            }
             _ => {}
         }
         Ok(variable)
@@ -88,7 +100,7 @@ impl Lowering<'_> {
         part: PatternId,
         wrappers: &mut Vec<Wrapper>,
     ) -> Result<()> {
-        let pattern = self.term.tree.pattern(self.without_annotations(part));
+        let pattern = self.term.tree.pattern(self.term.tree.bare_pattern(part));
         if let Pattern::Wildcard = pattern {
             return Ok(());
         }
@@ -102,14 +114,7 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    fn mention(&mut self, variable: VarId) -> TermId {
+    pub(super) fn mention(&mut self, variable: VarId) -> TermId {
         self.add(Term::Var(variable), self.program.variables[variable].ty)
-    }
-
-    fn without_annotations(&self, mut id: PatternId) -> PatternId {
-        while let Pattern::Annotated(inner, _) = *self.term.tree.pattern(id) {
-            id = inner;
-        }
-        id
     }
 }

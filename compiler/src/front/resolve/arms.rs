@@ -1,4 +1,4 @@
-//! The check that the arms of a `case` cover one type, each side once.
+//! The check that the arms of a flat `case` cover one type, each side once.
 
 use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use lp_runtime::types::{Side, Sum, Types};
@@ -14,13 +14,13 @@ pub(super) fn check(term: &Resolved, case: ExprId, arms: &[Arm], types: &Types) 
     let fault = |arm: &Arm, message: String| {
         Err(term.text.error(DiagnosticKind::Pattern, arm.span, message))
     };
-    if let Some(pair) = arms.windows(2).find(|pair| pair[0].head.is_none()) {
+    if let Some(pair) = arms.windows(2).find(|pair| term.side(pair[0].pattern).is_none()) {
         return fault(&pair[1], "unreachable arm: the `_` before it takes all that is left".into());
     }
-    let Some((sum, _)) = term.side(&arms[0]) else { return Ok(()) };
+    let Some((sum, ..)) = term.side(arms[0].pattern) else { return Ok(()) };
     let mut covered = FxHashSet::default();
     for arm in arms {
-        let Some((own, side)) = term.side(arm) else {
+        let Some((own, side, _)) = term.side(arm.pattern) else {
             if covered.len() == types.side_count(sum) as usize {
                 return fault(arm, "unreachable arm: the arms before `_` leave nothing".into());
             }
@@ -35,15 +35,6 @@ pub(super) fn check(term: &Resolved, case: ExprId, arms: &[Arm], types: &Types) 
         }
         if !covered.insert(side) {
             return fault(arm, format!("repeated arm: `{name}` has one already"));
-        }
-        if arm.pattern.is_none() && !types.is_bare(sum, side) {
-            let message = format!("`{name}` holds a value, so its arm needs a pattern");
-            let hint =
-                format!("write `{name} x -> …`, or `{name} _ -> …` to drop it and its weight");
-            return Err(term
-                .text
-                .error(DiagnosticKind::Pattern, arm.span, message)
-                .with_hint(hint));
         }
     }
     let missing: Vec<Side> =
@@ -82,6 +73,7 @@ fn missing_arms(
 fn type_name(types: &Types, sum: Sum) -> &str {
     match sum {
         Sum::Either => "A \\/ B",
+        Sum::Bool => "Bool",
         Sum::Data(data) => &types.data[data].name,
     }
 }

@@ -106,7 +106,8 @@ impl Mentions {
                 Type::Pair(a, b) | Type::Either(a, b) => {
                     pending.extend([(a, position), (b, position)])
                 }
-                Type::Top | Type::Bot => {}
+                Type::Dist(outcome) => pending.push((outcome, position)),
+                Type::Top | Type::Bot | Type::Int | Type::Char | Type::Bool => {}
             }
         }
         Ok(())

@@ -3,13 +3,18 @@
 
 mod arms;
 mod data;
+mod literals;
+mod patterns;
 mod terms;
 mod types;
 mod unknown;
 
 use cranelift_entity::SecondaryMap;
+use std::ops::Deref;
+
 use lp_runtime::budget::Account;
 use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result};
+use lp_runtime::primitive::Primitive;
 use lp_runtime::scalar::{Domain, Scalar};
 use lp_runtime::source::Place;
 use lp_runtime::types::{Side, Sum, TypeId};
@@ -19,28 +24,50 @@ pub(super) use self::data::{alias, data};
 pub(super) use self::terms::{Owner, term};
 pub(super) use self::types::lone_type;
 use super::names::Names;
-use super::syntax::tree::{Arm, ExprId, PatternId, Tree, TypeExprId};
-use super::text::Text;
+use super::syntax::tree::{Arm, ExprId, Pattern, PatternId, Tree, TypeExprId};
+use super::text::{Dialect, Text};
 use crate::core::DefinitionId;
 
-/// One declaration, and the names that it sees.
+/// One declaration, in its scope.
 #[derive(Clone, Copy)]
 pub(super) struct Context<'a> {
-    pub text: &'a Text,
+    pub scope: Scope<'a>,
     pub tree: &'a Tree,
+}
+
+/// What a declaration sees.
+#[derive(Clone, Copy)]
+pub(super) struct Scope<'a> {
+    pub text: &'a Text,
     pub names: &'a Names,
     pub budget: &'a Account,
     /// Whether a domain was named, which is what allows scalars to be written.
     pub has_domain: bool,
     /// Whether to search for what an unknown name meant, which takes a pass over the program.
     pub suggests_names: bool,
+    pub dialect: Dialect,
+    /// The text's position among the program's sources. `std` has none.
+    pub source: Option<u32>,
+}
+
+impl<'a> Scope<'a> {
+    pub(super) fn with(self, tree: &'a Tree) -> Context<'a> {
+        Context { scope: self, tree }
+    }
+}
+
+impl<'a> Deref for Context<'a> {
+    type Target = Scope<'a>;
+
+    fn deref(&self) -> &Scope<'a> {
+        &self.scope
+    }
 }
 
 /// Why a declaration is not accepted.
 pub(super) enum Rejection {
     Error(Diagnostic),
-    /// A scalar in a program with no domain, which is worth saying only once.
-    NoDomain(Diagnostic),
+
     /// It depends on a declaration whose error has been reported.
     FollowOn,
 }
@@ -49,7 +76,13 @@ pub(super) enum Rejection {
 pub(super) struct Resolved<'a> {
     pub text: &'a Text,
     pub tree: &'a Tree,
+    pub scope: Scope<'a>,
     pub root: ExprId,
+    /// For each pattern that names a constructor.
+    pub sides: FxHashMap<PatternId, (Sum, Side)>,
+    /// The last definition of its run that it mentions, by its place in the group, and where.
+    pub latest_member: Option<(usize, ExprId)>,
+    pub warnings: Vec<Diagnostic>,
     /// For each leaf of the tree.
     pub meanings: SecondaryMap<ExprId, Meaning>,
     /// In these, `Var(n)` is the nth of the `type_variables`.
@@ -64,8 +97,18 @@ pub(super) enum Meaning {
     Local(PatternId),
     /// With its type.
     Definition(DefinitionId, TypeId),
-    /// The `def rec` that is being defined.
-    Itself,
+    /// One of the `def rec`s that are being defined, by its place among them.
+    Member(usize),
+    /// In `std`, a name such as `_flip`.
+    Primitive(Primitive),
+    /// A whole numeral, which is an `Int` or a weight as its use demands.
+    Numeral,
+    /// `[t]` that could be a scalar. If it names a constant or a function, its element is that scalar.
+    Bracket {
+        is_named: bool,
+    },
+    /// A character or a string.
+    Text(String),
     /// A literal, or `()`.
     Scalar(Scalar),
     /// `inl`, `inr` or a constructor.
@@ -80,12 +123,32 @@ pub(super) enum Meaning {
 }
 
 impl Resolved<'_> {
-    /// The side that an arm is for, or `None` for `_`.
-    pub(super) fn side(&self, arm: &Arm) -> Option<(Sum, Side)> {
-        match self.meanings[arm.head?] {
-            Meaning::Injection(sum, side) => Some((sum, side)),
-            _ => None,
-        }
+    /// The constructor that a pattern starts with, and the pattern for its payload.
+    pub(super) fn side(&self, id: PatternId) -> Option<(Sum, Side, Option<PatternId>)> {
+        let &(sum, side) = self.sides.get(&id)?;
+        Some((sum, side, self.tree.subpatterns(id).pop()))
+    }
+
+    /// Whether the pattern holds no constructor, literal or list.
+    pub(super) fn is_simple(&self, id: PatternId) -> bool {
+        self.tree.patterns_in(id).all(|it| match self.tree.pattern(it) {
+            Pattern::Literal(_) | Pattern::List(_) | Pattern::Cons(..) => false,
+            _ => !self.sides.contains_key(&it),
+        })
+    }
+
+    /// Whether each arm is `_`, or one constructor of a pokeball around a simple pattern.
+    pub(super) fn is_flat(&self, arms: &[Arm]) -> bool {
+        arms.iter().all(|arm| match self.side(arm.pattern) {
+            Some((sum, _, payload)) => {
+                sum != Sum::Bool && payload.is_none_or(|it| self.is_simple(it))
+            }
+            None => matches!(self.tree.pattern(arm.pattern), Pattern::Wildcard),
+        })
+    }
+
+    pub(super) fn has_std(&self) -> bool {
+        self.scope.dialect == Dialect::Std
     }
 
     /// The weight of `()` or of a bare constructor.

@@ -4,7 +4,7 @@ use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind};
 use lp_runtime::types::{Substitution, Type, TypeId, Types};
 use rustc_hash::FxHashMap;
 
-use super::{Context, Rejection, unknown};
+use super::{Context, Rejection, Scope, unknown};
 use crate::front::names::{BUILT_IN_TYPES, NamedType, is_type_variable};
 use crate::front::syntax::tree::{TypeExpr, TypeExprId, TypeHeader};
 use crate::front::text::Span;
@@ -155,7 +155,7 @@ impl TypeVariables {
 
     fn wrong_arity(
         &self,
-        Context { text, tree, .. }: Context,
+        Context { scope: Scope { text, .. }, tree }: Context,
         whole: Span,
         name: Span,
         NamedType { parameters, .. }: NamedType,

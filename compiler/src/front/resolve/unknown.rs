@@ -5,9 +5,10 @@ use lp_runtime::scalar::Domain;
 
 use super::Context;
 use crate::front::names::{BUILT_IN_TYPES, is_type_variable};
+use crate::front::standard;
 use crate::front::syntax::tree::{Binding, Expr, ExprId};
 use crate::front::syntax::{self, Role};
-use crate::front::text::Span;
+use crate::front::text::{Dialect, Span};
 
 pub(super) const TYPE_VARIABLE: &str =
     "a type variable is one letter with optional digits or primes, such as `A` or `B2`";
@@ -46,6 +47,8 @@ pub(super) fn name<'a>(
         let is_scalar = || domain.literal(&format!("[{name}]")).is_ok() && !domain.is_unit();
         own_let(context, span, name)
             .or_else(|| declared_later(context, span, name, Role::Value))
+            .or_else(|| in_std(context, name))
+            .or_else(|| other_library(context, name))
             .or_else(|| syntax::foreign_word(name).map(String::from))
             .or_else(|| {
                 let is_type = context.names.types.contains_key(name) || name == "Top";
@@ -65,7 +68,13 @@ pub(super) fn constructor(context: Context, span: Span) -> Diagnostic {
         let known = names.filter(|name| context.names.is_constructor(name));
         declared_later(context, span, name, Role::Value)
             .or_else(|| near(name, known.chain(["inl", "inr"])))
-            .or_else(|| Some("an arm starts with `inl`, `inr`, a constructor or `_`".into()))
+            .or_else(|| in_std(context, name))
+            .or_else(|| {
+                Some(
+                    "a pattern starts with `inl`, `inr` or a constructor, and `_` takes anything"
+                        .into(),
+                )
+            })
     })
 }
 
@@ -88,12 +97,47 @@ pub(super) fn type_name(context: Context, span: Span, owner: Option<&str>) -> Di
             .or_else(|| {
                 context.names.is_constructor(name).then(|| format!("`{name}` is a constructor"))
             })
+            .or_else(|| in_std(context, name))
+            .or_else(|| {
+                matches!(name, "Float" | "Double" | "Real" | "Weight")
+                    .then(|| "the type of weights is `Top`".into())
+            })
             .or_else(|| near(name, known.chain(BUILT_IN_TYPES.map(|(name, _)| name))))
             .or_else(|| Some(format!("only `Top` and `Bot` are built in, and {TYPE_VARIABLE}")))
     })
 }
 
-fn unknown(Context { text, .. }: Context, span: Span, what: &str) -> Diagnostic {
+fn in_std(context: Context, name: &str) -> Option<String> {
+    let is_there = context.dialect == Dialect::Calculus && standard::exports(name);
+    is_there.then(|| format!("`{name}` comes with `import std`"))
+}
+
+/// What `std` has in place of a name that other languages have.
+fn other_library(context: Context, name: &str) -> Option<String> {
+    let ours = match name {
+        "pure" | "dirac" => "`return x`",
+        "bernoulli" | "coin" => "`flip p`",
+        "categorical" | "discrete" => "`{a: 0.2, b: 0.8}`",
+        "condition" | "guard" | "assume" => "`observe b`",
+        "factor" | "score" => "`weigh w`",
+        "normalize" => "`normalise d`",
+        "replicate" | "replicateM" => "`repeat n d`, or `map (\\_. x) [1..n]`",
+        "range" => "`[a..b]`",
+        "len" | "size" | "count" => "`length xs`",
+        "foldl" | "reduce" => "`fold f start xs`",
+        "elem" | "member" => "`contains x xs`",
+        "head" | "tail" => "`case xs of { x :: rest -> … | [] -> … }`",
+        "true" => "`True`",
+        "false" => "`False`",
+        "mod" => "`a % b`",
+        "toFloat" | "float" | "fromIntegral" => "`k / 1`",
+        _ => return None,
+    };
+    (context.dialect == Dialect::Std).then(|| format!("write {ours}"))
+}
+
+fn unknown(context: Context, span: Span, what: &str) -> Diagnostic {
+    let text = context.text;
     let kind = DiagnosticKind::UnknownName { name: text.slice(span).to_owned() };
     text.error(kind, span, format!("unknown {what} {}", text.quote(span)))
 }

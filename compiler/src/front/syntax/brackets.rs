@@ -41,6 +41,31 @@ pub(super) fn angled<T: Bracketed>(input: Tokens) -> Parsed<T> {
     Ok((rest, tuple(input, &parts, input.span_to(rest))))
 }
 
+/// Any number of items with commas between, perhaps one after the last, and the closing bracket.
+pub(super) fn items<'a, T>(
+    mut input: Tokens<'a>,
+    close: Kind,
+    item: impl Fn(Tokens<'a>) -> Parsed<'a, T>,
+) -> Parsed<'a, Vec<T>> {
+    let mut items = Vec::new();
+    while input.peek(0) != close {
+        let (rest, next) = item(input)?;
+        items.push(next);
+        input = match rest.peek(0) {
+            Kind::Comma => rest.skip(1),
+            kind if kind == close => rest,
+            _ => return Err(rest.expected(Wanted::CommaOr(close))),
+        };
+    }
+    Ok((input.skip(1), items))
+}
+
+/// Whether `(` follows the first token with no space.
+pub(super) fn touches_parenthesis(input: Tokens) -> bool {
+    let next = input.skip(1).first();
+    next.kind == Kind::OpenParenthesis && next.span.start == input.first().span.end
+}
+
 /// An opening bracket and the parts after it, each with its span.
 fn components<T: Bracketed>(input: Tokens) -> Parsed<Vec<(T, Span)>> {
     fn component<T: Bracketed>(input: Tokens) -> Parsed<(T, Span)> {

@@ -20,8 +20,15 @@ pub(super) struct Juxtaposition {
     /// The node that is to become the application.
     pub(super) whole: ExprId,
     /// The count, if `iter` comes first.
-    pub(super) iterations: Option<u64>,
+    pub(super) iterations: Option<Count>,
     pub(super) operands: Vec<Operand>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Count {
+    Numeral(u64),
+    /// The first operand is an `Int`.
+    Operand,
 }
 
 #[derive(Clone, Copy)]
@@ -55,19 +62,23 @@ impl Ungrouped {
             }
             let (head, arguments) = match (iterations, &terms[..]) {
                 (None, _) => (terms[0].0, &terms[1..]),
-                (Some(count), &[(function, _), (start, last), ..]) => {
-                    let iteration = Spanned {
-                        node: Expr::Iterate { count, function, start },
-                        span: tree.span(whole).to(last),
-                    };
-                    (tree.exprs.push(iteration), &terms[2..])
+                (Some(Count::Numeral(count)), &[(function, _), (start, last), ..]) => {
+                    let (node, span) =
+                        (Expr::Iterate { count, function, start }, tree.span(whole).to(last));
+                    (tree.exprs.push(Spanned { node, span }), &terms[2..])
+                }
+                (Some(Count::Operand), &[(count, _), (function, _), (start, last), ..]) => {
+                    let (node, span) =
+                        (Expr::Repeat([count, function, start]), tree.span(whole).to(last));
+                    (tree.exprs.push(Spanned { node, span }), &terms[3..])
                 }
                 (Some(_), _) => {
+                    let last = terms[terms.len() - 1].1;
                     let message = format!(
                         "expected the value that `iter` starts from after {}",
-                        text.quote(terms[0].1)
+                        text.quote(last)
                     );
-                    return Err(text.error(DiagnosticKind::Syntax, terms[0].1, message));
+                    return Err(text.error(DiagnosticKind::Syntax, last, message));
                 }
             };
             tree.exprs[whole].node =

@@ -5,14 +5,14 @@ use lp_runtime::syntax::{comment_length, is_line_end};
 
 use super::lexer::{Kind, Token};
 use super::wanted::Wanted;
-use crate::front::text::Text;
+use crate::front::text::{Dialect, Text};
 
 const FUNCTION: &str = "a function is written `\\x. t`";
 const CASE: &str = "a case is written `case t of { inl x -> u | inr y -> v }`";
 const COMMENT: &str = "a comment starts with `--` and ends with its line";
 const DEFINITION: &str = "a definition is written `def name x = t`";
 const KEYWORD: &str = "a keyword cannot be used as a name";
-const NESTED_PATTERN: &str = "patterns do not nest: bind a variable, and take a `case` of it";
+const ONE_PATTERN: &str = "a constructor takes one pattern, as in `Cons(x, rest)` or `S (S k)`";
 const UNIT: &str = "the proof of `⊤` is written `()` or `⋆`";
 const TYPE_OPERATORS: &str = "types are joined by `->`, `\\/` and `/\\`";
 
@@ -21,10 +21,12 @@ pub(in crate::front) fn foreign_word(word: &str) -> Option<&'static str> {
     Some(match word {
         "fun" | "fn" | "lambda" | "function" => FUNCTION,
         "match" | "switch" => CASE,
-        "if" | "then" | "else" => "there is no `if`; write `case b of { T -> t | F -> u }`",
-        "true" | "false" | "True" | "False" => {
-            "truth values are not built in; declare them, as in `data Bool = True | False`"
+        "if" | "then" | "else" => {
+            "`if` needs `import std`; without it, write `case b of { T -> t | F -> u }`"
         }
+        "do" => "`do` needs `import std` at the top of the file",
+        "true" | "false" => "the truth values are `True` and `False`, which come with `import std`",
+        "mod" => "the remainder is written `a % b`, with `import std`",
         "where" => "there is no `where`; write `let x = t in u`",
         "forall" => "type variables need no quantifier",
         _ => return None,
@@ -37,6 +39,7 @@ pub(super) struct ErrorSite<'a> {
     pub tokens: &'a [Token],
     pub index: usize,
     pub expected: Wanted,
+    pub dialect: Dialect,
 }
 
 impl ErrorSite<'_> {
@@ -45,6 +48,7 @@ impl ErrorSite<'_> {
             return self.early_end().map(String::from);
         }
         let fixed = [
+            Self::model,
             Self::comment,
             Self::symbol,
             Self::foreign_keyword,
@@ -56,6 +60,76 @@ impl ErrorSite<'_> {
             .or_else(|| self.keyword_case())
             .or_else(|| self.comment_in_brackets()))
         .or_else(|| fixed.iter().find_map(|hint| hint(self)).map(String::from))
+    }
+
+    /// Slips in the syntax of `std`.
+    fn model(&self) -> Option<&'static str> {
+        use Kind::*;
+        if self.dialect == Dialect::Calculus || self.comment().is_some() && self.found() != Percent
+        {
+            return None;
+        }
+        Some(match (self.found(), self.found_text(), self.expected) {
+            (Draw | Let | Equals, _, Wanted::NextStatement | Wanted::Token(In))
+                if self.starts_statement() =>
+            {
+                "each statement of a `do` ends with `;`"
+            }
+            (Equals, _, Wanted::NextStatement) => {
+                "a draw is `x <- d`, a name is `let x = t`, and a comparison is `a == b`"
+            }
+            (Equals, _, Wanted::Token(Then | CloseParenthesis)) if self.previous() != Slash => {
+                "a comparison is written `a == b`"
+            }
+            (Equals, ..) if self.previous() == Slash => "\"not equal\" is written `a != b`",
+            (Equals | Arrow, _, Wanted::Token(Colon))
+            | (Comma | CloseBrace, _, Wanted::Token(Colon)) => {
+                "a `Dist` is written `{Sun: 0.9, Rain: 0.1}`, and a list `[a, b]`"
+            }
+            (_, _, Wanted::Token(Else)) => {
+                "an `if` needs an `else`; in a `do`, that may be `else return ()`"
+            }
+            (_, _, Wanted::Token(OpenBrace)) if self.previous() == Do => {
+                "a `do` has braces: `do { x <- d; return x }`"
+            }
+            (Unknown, "<" | "<=", _) | (_, _, Wanted::Token(CloseAngle))
+                if self.found() != Comma =>
+            {
+                "a comparison inside `< >` needs parentheses; elsewhere, write `a < b` with both spaces"
+            }
+            (_, _, Wanted::Token(Comma)) => {
+                "`a <b` opens a tuple; a comparison is `a < b` or `a<b`"
+            }
+            (Plus, ..) if self.previous() == Plus => "lists are joined by `append xs ys`",
+            (Times, ..) if self.previous() == Times => {
+                "there are no powers: write `iter n (\\x. a * x) 1`, or `[2^10]` for a weight"
+            }
+            (_, "^", _) => {
+                "there are no powers: write `iter n (\\x. a * x) 1`, or `[2^10]` for a weight"
+            }
+            (_, "!", _) => "negation is `not b`",
+            (_, "&", _) => "write `a and b`",
+            (Bar, _, Wanted::CommaOr(CloseBracket)) => {
+                "there are no comprehensions: use `map` and `filter`"
+            }
+            (Range, ..) => "a range is written `[a..b]`, and has no step",
+            (Semicolon | EndOfStatement, _, Wanted::CommaOr(_)) => "elements are separated by `,`",
+            (
+                OrElse | AndAlso | If | Then | Else | Do,
+                _,
+                Wanted::Name(_) | Wanted::Token(Dot | Equals),
+            ) => KEYWORD,
+            _ => return None,
+        })
+    }
+
+    /// Whether the token, or what is before it on its line, seems to begin another statement.
+    fn starts_statement(&self) -> bool {
+        let line =
+            self.tokens[..=self.index].iter().rposition(|token| self.text.starts_line(token.span));
+        let follows_end =
+            |at: usize| matches!(self.tokens[at - 1].kind, Kind::EndOfStatement | Kind::OpenBrace);
+        self.found() == Kind::Draw || line.is_some_and(|at| at > 0 && !follows_end(at))
     }
 
     fn decimal_comma(&self) -> Option<String> {
@@ -161,7 +235,7 @@ impl ErrorSite<'_> {
     fn misplaced_keyword(&self) -> Option<&'static str> {
         super::keywords().find(|&keyword| keyword == self.found_text())?;
         Some(match (self.found(), self.expected) {
-            (Kind::Primitive(_), _) if self.is_in_arm_pattern() => NESTED_PATTERN,
+            (Kind::Primitive(_), _) if self.is_in_arm_pattern() => ONE_PATTERN,
             (Kind::Iter, Wanted::End | Wanted::Token(Kind::CloseParenthesis)) => {
                 "as an argument, `iter` needs parentheses: `f (iter 3 g x)`"
             }
@@ -192,10 +266,8 @@ impl ErrorSite<'_> {
                 CASE
             }
             (Arrow | Comma, Wanted::NextArm) => "arms are separated by `|`",
-            (Name | Underscore | OpenParenthesis, Wanted::Token(Arrow)) => {
-                "a constructor takes one pattern, as in `Cons(x, rest)`"
-            }
-            (Name | OpenParenthesis, _) if self.is_in_arm_pattern() => NESTED_PATTERN,
+            (Name | Underscore | OpenParenthesis, Wanted::Token(Arrow)) => ONE_PATTERN,
+            (Name | OpenParenthesis, _) if self.is_in_arm_pattern() => ONE_PATTERN,
             (Equals, Wanted::End | Wanted::Token(CloseParenthesis) | Wanted::Type) => DEFINITION,
             (Colon, Wanted::Type) => "an annotation has one colon: `name : A`",
             (Bar, Wanted::End) if self.tokens[0].kind == Type => {

@@ -15,7 +15,7 @@ use super::kinds::SyntaxKind;
 use super::lexer::{Kind, Token};
 use super::tree::{Expr, ExprId, Pattern, PatternId, Spanned, TypeExpr, TypeExprId};
 use super::wanted::Wanted;
-use crate::front::text::{Span, Text};
+use crate::front::text::{Dialect, Span, Text};
 
 /// What is left of a declaration. The last token is [`Kind::End`], which nothing consumes.
 #[derive(Clone, Copy)]
@@ -26,11 +26,12 @@ pub(super) struct Tokens<'a> {
 
 pub(super) struct State<'a> {
     pub text: &'a Text,
+    pub dialect: Dialect,
     pub parsed: RefCell<Ungrouped>,
     /// What each rule has read, if a lossless tree is wanted.
     pub spans: Option<&'a RefCell<Vec<(SyntaxKind, Span)>>>,
     pub budget: &'a Budget,
-    pub depths: [Cell<usize>; 5],
+    pub depths: [Cell<usize>; 7],
 }
 
 /// Each form is counted apart, so that `(\x. (\y. …))` is as deep as it looks.
@@ -41,6 +42,10 @@ pub(super) enum Nesting {
     Case,
     Lambda,
     LetBound,
+    /// `[ ]`, `{ }` and `do`.
+    Collection,
+    /// The condition of an `if`, and its first branch.
+    Condition,
 }
 
 pub(super) type Parsed<'a, T> = IResult<Tokens<'a>, T, Failure>;
@@ -118,6 +123,23 @@ impl<'a> Tokens<'a> {
 
     pub(super) fn skip(self, count: usize) -> Self {
         Self { rest: &self.rest[count..], ..self }
+    }
+
+    /// Whether a pattern comes, and then this token. The search ends at the first token that no
+    /// pattern holds, so none is looked at twice.
+    pub(super) fn starts_pattern_before(self, end: Kind) -> bool {
+        use Kind::*;
+        let mut depth = 0;
+        for (index, token) in self.rest.iter().enumerate() {
+            depth += token.kind.nesting();
+            match token.kind {
+                kind if kind == end && depth == 0 => return index > 0,
+                kind if depth >= 0 && (kind.is_in_patterns() || kind.nesting() != 0) => {}
+                Comma | Colon | Arrow | Or | And | Not | Top | Bot if depth > 0 => {}
+                _ => break,
+            }
+        }
+        false
     }
 
     pub(super) fn mismatch(self) -> Err<Failure> {

@@ -14,7 +14,7 @@ pub enum SyntaxKind {
     Name,
     /// A numeral, or arithmetic in brackets.
     Scalar,
-    /// Text in double quotes.
+    /// Text in quotes: a path, a string or a character.
     String,
     /// An operator, a bracket or a mark of punctuation.
     Symbol,
@@ -75,4 +75,16 @@ pub enum SyntaxKind {
     Negation,
     /// `List A`
     AppliedType,
+    /// `a + b`, `-a`, `a == b`, `a and b` or `x :: xs`.
+    Operation,
+    /// `if c then t else u`
+    Conditional,
+    /// `[a, b]`, `[a..b]`, or `[t]`, which may be a scalar.
+    List,
+    /// `{a: w}`
+    Dist,
+    /// `do { … }`
+    Do,
+    /// `p <- d`, `let p = t` or `d`, in a `do`.
+    Statement,
 }

@@ -16,7 +16,7 @@ use super::kinds::SyntaxKind;
 use super::lexer::{Kind, Lexer, Token};
 use super::{Item, Reader};
 use crate::front::syntax::tree::Declaration;
-use crate::front::text::{Span, Text};
+use crate::front::text::{Dialect, Span, Text};
 
 /// Every byte of a source, as a tree. It needs no imports and resolves no names, and any text has one.
 #[derive(Debug)]
@@ -46,7 +46,7 @@ impl SyntaxTree {
     /// Fails only if the budget runs out.
     pub fn parse(source: &Source, budget: &Budget) -> Result<Self> {
         source.check_size()?;
-        let (text, account) = (Text::new(source.clone()), budget.account());
+        let (text, account) = (Text::new(source.clone(), Dialect::Calculus), budget.account());
         let (mut spans, diagnostics) = inner_nodes(&text, budget)?;
         spans.push((SyntaxKind::File, Span::from(0..source.text().len())));
         // Of two with one span, the later was read around the earlier.
@@ -128,7 +128,7 @@ fn inner_nodes(text: &Text, budget: &Budget) -> Result<(Spans, Vec<Diagnostic>)>
         let kind = match reader.item() {
             None => return Ok((reader.spans.unwrap_or_default().take(), diagnostics)),
             Some(Ok(Item::Scalars(..))) => SyntaxKind::ScalarsLine,
-            Some(Ok(Item::Import(_))) => SyntaxKind::Import,
+            Some(Ok(Item::Import(_) | Item::ImportStd(_))) => SyntaxKind::Import,
             Some(Ok(Item::Declaration(_, Declaration::Alias { .. }))) => SyntaxKind::Alias,
             Some(Ok(Item::Declaration(_, Declaration::Data { .. }))) => SyntaxKind::Data,
             Some(Ok(Item::Declaration(_, Declaration::Definition { .. }))) => {
@@ -152,7 +152,7 @@ fn inner_nodes(text: &Text, budget: &Budget) -> Result<(Spans, Vec<Diagnostic>)>
 
 /// The tokens, and the space and comments between them.
 fn leaves(text: &Text, budget: &Budget) -> impl Iterator<Item = (SyntaxKind, Span)> {
-    let (mut lexer, mut at) = (Lexer::new(text.as_str(), 0, budget), 0);
+    let (mut lexer, mut at) = (Lexer::new(text.as_str(), 0, text.dialect(), budget), 0);
     std::iter::from_fn(move || {
         let gap = &text.as_str()[at..lexer.peek().span.start as usize];
         let (kind, length) = match (comment_length(gap), gap.find(|c| !is_space(c))) {
@@ -173,7 +173,7 @@ fn leaf_kind(token: Token, text: &Text) -> Option<SyntaxKind> {
         Kind::End => return None,
         Kind::Name => SyntaxKind::Name,
         Kind::Scalar => SyntaxKind::Scalar,
-        Kind::String => SyntaxKind::String,
+        Kind::String | Kind::Character => SyntaxKind::String,
         Kind::Unknown => SyntaxKind::Unknown,
         Kind::Lambda => SyntaxKind::Symbol,
         _ if text.slice(token.span).starts_with(char::is_alphabetic) => SyntaxKind::Keyword,

@@ -11,6 +11,8 @@ mod input;
 mod kinds;
 mod lexer;
 mod lossless;
+mod models;
+mod operators;
 mod patterns;
 mod recovery;
 mod terms;
@@ -34,7 +36,9 @@ pub use self::lossless::{SyntaxNode, SyntaxTree};
 pub(super) use self::recovery::{LostDeclaration, Role, find_declaration};
 use self::tree::{Declaration, ExprId, TypeExprId};
 use self::wanted::Wanted;
-use super::text::{Span, Text};
+use super::text::{Dialect, Span, Text};
+
+const NEEDS_STD: &str = "this syntax needs `import std` at the top of the file";
 
 /// Reads the items of a source in order.
 pub(super) struct Reader<'a> {
@@ -53,6 +57,8 @@ pub(super) enum Item {
     Scalars(Span, Span),
     /// The path, with its quotes.
     Import(Span),
+    /// The word `std`.
+    ImportStd(Span),
     Declaration(Ungrouped, Declaration),
 }
 
@@ -64,7 +70,7 @@ pub(super) struct SyntaxError {
 
 impl<'a> Reader<'a> {
     pub(super) fn new(text: &'a Text, budget: &Budget) -> Self {
-        let lexer = Lexer::new(text.as_str(), 0, budget);
+        let lexer = Lexer::new(text.as_str(), 0, text.dialect(), budget);
         Self { text, lexer, tokens: Vec::new(), account: budget.account(), spans: None }
     }
 
@@ -84,7 +90,7 @@ impl<'a> Reader<'a> {
     /// The whole text as one term.
     pub(super) fn term(mut self) -> Result<(Ungrouped, ExprId), SyntaxError> {
         self.lexer.take_all(&mut self.tokens);
-        self.parse(terms::term)
+        self.parse(terms::term).map_err(|error| self.suggest_std(error, terms::term))
     }
 
     /// The whole text as one type.
@@ -95,7 +101,9 @@ impl<'a> Reader<'a> {
 
     fn declaration(&mut self) -> Result<Item, SyntaxError> {
         self.lexer.take_declaration(&mut self.tokens);
-        let (tree, declaration) = self.parse(declarations::declaration)?;
+        let (tree, declaration) = self
+            .parse(declarations::declaration)
+            .map_err(|error| self.suggest_std(error, declarations::declaration))?;
         if matches!(declaration, Declaration::Term(..)) && self.is_at_keyword() {
             return Err(unexpected::bare_term(self.text, &self.tokens));
         }
@@ -128,15 +136,45 @@ impl<'a> Reader<'a> {
 
     fn import(&mut self) -> Result<Item, SyntaxError> {
         self.tokens = vec![self.lexer.next()];
-        if self.lexer.peek().kind != Kind::String {
-            return Err(self.expected_next(Wanted::Other("a path in double quotes")));
+        match self.lexer.peek().kind {
+            Kind::String => Ok(Item::Import(self.lexer.next().span)),
+            Kind::Std => Ok(Item::ImportStd(self.lexer.next().span)),
+            _ => Err(self.expected_next(Wanted::Other("`std`, or a path in double quotes"))),
         }
-        Ok(Item::Import(self.lexer.next().span))
+    }
+
+    /// Adds a hint if what has just failed to parse would do so with `std`.
+    fn suggest_std<T>(
+        &self,
+        mut syntax: SyntaxError,
+        rule: fn(Tokens) -> Parsed<T>,
+    ) -> SyntaxError {
+        if self.lexer.dialect() == Dialect::Calculus && syntax.error.is_fault() {
+            let lexer = Lexer::new(
+                self.text.as_str(),
+                self.tokens[0].span.start as usize,
+                Dialect::Std,
+                &self.account,
+            );
+            let mut again = Reader { lexer, ..Reader::new(self.text, &self.account) };
+            again.lexer.take_declaration(&mut again.tokens);
+            if again.parse(rule).is_ok() {
+                syntax.error = syntax.error.with_hint(NEEDS_STD);
+                syntax.is_unfinished = false;
+            }
+        }
+        syntax
     }
 
     fn expected_next(&mut self, what: Wanted) -> SyntaxError {
         self.tokens.push(self.lexer.peek());
-        unexpected::explain(self.text, &self.tokens, self.tokens.len() - 1, what)
+        unexpected::explain(
+            self.text,
+            &self.tokens,
+            self.tokens.len() - 1,
+            what,
+            self.lexer.dialect(),
+        )
     }
 
     fn parse<T>(&self, rule: fn(Tokens) -> Parsed<T>) -> Result<(Ungrouped, T), SyntaxError> {
@@ -144,8 +182,15 @@ impl<'a> Reader<'a> {
         self.account.set(0);
         let room = self.account.keep(self.tokens.len() * BYTES_PER_TOKEN);
         room.map_err(|error| SyntaxError { error, is_unfinished: false })?;
-        let state =
-            State { text, budget, spans, parsed: Default::default(), depths: Default::default() };
+        let dialect = self.lexer.dialect();
+        let state = State {
+            text,
+            dialect,
+            budget,
+            spans,
+            parsed: Default::default(),
+            depths: Default::default(),
+        };
         let (what, tokens_left) = match rule(Tokens { rest: &self.tokens, state: &state }) {
             Ok((rest, parsed)) if rest.peek(0) == Kind::End => {
                 return Ok((state.parsed.take(), parsed));
@@ -157,6 +202,6 @@ impl<'a> Reader<'a> {
             },
             Err(nom::Err::Incomplete(_)) => unreachable!("no rule streams"),
         };
-        Err(unexpected::explain(text, &self.tokens, self.tokens.len() - tokens_left, what))
+        Err(unexpected::explain(text, &self.tokens, self.tokens.len() - tokens_left, what, dialect))
     }
 }

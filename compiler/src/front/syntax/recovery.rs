@@ -63,7 +63,7 @@ pub(in crate::front) fn find_declaration(
     budget: &Budget,
 ) -> Option<Span> {
     let (mut lexer, mut tokens) =
-        (Lexer::new(text.as_str(), after.end as usize, budget), Vec::new());
+        (Lexer::new(text.as_str(), after.end as usize, text.dialect(), budget), Vec::new());
     while lexer.peek().kind != Kind::End {
         lexer.take_declaration(&mut tokens);
         let found =

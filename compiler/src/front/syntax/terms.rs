@@ -8,16 +8,18 @@ use nom::combinator::{cond, opt};
 use nom::multi::{many0, many1};
 use nom::sequence::{delimited, preceded, terminated};
 
-use super::brackets::{Bracketed, Form, angled, parenthesised};
-use super::calls::{Juxtaposition, Operand};
+use super::brackets::{Bracketed, Form, angled, parenthesised, touches_parenthesis};
+use super::calls::{Count, Juxtaposition, Operand};
 use super::input::{Failure, Nesting, Parsed, Tokens, expect, fatal, nested, node, require, token};
 use super::kinds::SyntaxKind;
 use super::lexer::Kind;
-use super::patterns::pattern;
+use super::models::{self, Rules};
+use super::operators::operation;
+use super::patterns::{pattern, whole_pattern};
 use super::tree::{Arm, Binding, Expr, ExprId, Operator, Pattern, Primitive};
 use super::types::annotation;
 use super::wanted::Wanted;
-use crate::front::text::Span;
+use crate::front::text::{Dialect, Span};
 
 /// `a; b; c`
 pub(super) fn term(input: Tokens) -> Parsed<ExprId> {
@@ -27,17 +29,12 @@ pub(super) fn term(input: Tokens) -> Parsed<ExprId> {
 /// A `;`, unless it separates the arms of a `case`, as it may in the paper's notation.
 fn then(input: Tokens) -> Parsed<Span> {
     let (rest, span) = token(Kind::Semicolon)(input)?;
-    if starts_arm(rest) { Err(input.mismatch()) } else { Ok((rest, span)) }
+    if rest.starts_pattern_before(Kind::Arrow) { Err(input.mismatch()) } else { Ok((rest, span)) }
 }
 
 /// `a || b || c`
 fn parallel(input: Tokens) -> Parsed<ExprId> {
-    chain(input, Operator::Par, token(Kind::Par), product)
-}
-
-/// `a * b * c`
-fn product(input: Tokens) -> Parsed<ExprId> {
-    chain(input, Operator::Times, token(Kind::Times), application)
+    chain(input, Operator::Par, token(Kind::Par), |input| operation(input, application))
 }
 
 fn chain<'a>(
@@ -52,11 +49,7 @@ fn chain<'a>(
     }
     let (rest, mut operands) = many0(preceded(symbol, operand)).parse(rest)?;
     operands.insert(0, first);
-    let kind = match operator {
-        Operator::Then => SyntaxKind::Sequence,
-        Operator::Par => SyntaxKind::Parallel,
-        Operator::Times => SyntaxKind::Product,
-    };
+    let kind = if operator == Operator::Then { SyntaxKind::Sequence } else { SyntaxKind::Parallel };
     input.record(kind, rest);
     input.finish(rest, Expr::Chain(operator, operands))
 }
@@ -88,7 +81,12 @@ fn application(input: Tokens) -> Parsed<ExprId> {
     Ok((rest, whole))
 }
 
-fn iteration_count(input: Tokens) -> Parsed<u64> {
+fn iteration_count(input: Tokens) -> Parsed<Count> {
+    let is_natural =
+        input.state.text.slice(input.first().span).bytes().all(|byte| byte.is_ascii_digit());
+    if input.state.dialect == Dialect::Std && !is_natural {
+        return Ok((input, Count::Operand));
+    }
     let (rest, span) =
         expect(Wanted::Other("a numeral, the count of `iter`"), token(Kind::Scalar))(input)?;
     let text = input.state.text;
@@ -105,7 +103,7 @@ fn iteration_count(input: Tokens) -> Parsed<u64> {
         let message = format!("the count of `iter` passes the limit of {}", u64::MAX);
         fatal(Diagnostic::limit(Limit::Fixed, message).at(text.place(span)))
     })?;
-    Ok((rest, count))
+    Ok((rest, Count::Numeral(count)))
 }
 
 /// An atom, with the parentheses that touch it if it is a name; or a `\` or `let`, which takes
@@ -125,17 +123,15 @@ fn operand(input: Tokens) -> Parsed<Operand> {
             node(SyntaxKind::Elimination, nested(Nesting::Parentheses, top_elimination))(input)
         }
         Kind::OrElim => node(SyntaxKind::Elimination, nested(Nesting::Case, or_elimination))(input),
+        _ if input.state.dialect == Dialect::Std => {
+            models::operand(input, Rules { term, binding: definition })
+        }
         _ => Err(input.mismatch()),
     }?;
     let (rest, touching) =
         cond(input.peek(0) == Kind::Name && touches_parenthesis(input), parenthesised)
             .parse(rest)?;
     Ok((rest, Operand { term, touching, span: input.span_to(rest) }))
-}
-
-fn touches_parenthesis(input: Tokens) -> bool {
-    let next = input.skip(1).first();
-    next.kind == Kind::OpenParenthesis && next.span.start == input.first().span.end
 }
 
 /// `inl`, or `inl(a)` with no space before the parenthesis.
@@ -174,7 +170,12 @@ fn let_in(input: Tokens) -> Parsed<ExprId> {
     input.finish(rest, Expr::Let(bindings, body))
 }
 
-fn binding(start: Tokens) -> Parsed<Binding> {
+fn binding(input: Tokens) -> Parsed<Binding> {
+    terminated(definition, require(Kind::In)).parse(input)
+}
+
+/// `p = t` or `f x = t`, after `let`.
+fn definition(start: Tokens) -> Parsed<Binding> {
     let text = start.state.text;
     if text.slice(start.first().span) == "rec" && start.peek(1) == Kind::Name {
         let error =
@@ -186,7 +187,6 @@ fn binding(start: Tokens) -> Parsed<Binding> {
         Kind::Name => nested(Nesting::LetBound, function_body)(rest)?,
         _ => nested(Nesting::LetBound, equals_term)(rest)?,
     };
-    let (rest, _) = require(Kind::In)(rest)?;
     Ok((rest, Binding { pattern, bound }))
 }
 
@@ -221,41 +221,11 @@ fn case(input: Tokens) -> Parsed<ExprId> {
 }
 
 fn arm(input: Tokens) -> Parsed<Arm> {
-    let head = match input.peek(0) {
-        Kind::Name => Some(Expr::Name),
-        Kind::Primitive(side @ (Primitive::Inl | Primitive::Inr)) => Some(Expr::Primitive(side)),
-        Kind::Underscore => None,
-        _ => return Err(input.expected(Wanted::Other("an arm, as in `C x -> t`"))),
-    };
-    let (rest, pattern) = match head {
-        Some(Expr::Name) => opt(pattern).parse(input.skip(1))?,
-        Some(_) => expect(Wanted::Name("a pattern"), pattern).map(Some).parse(input.skip(1))?,
-        None => (input.skip(1), None),
-    };
+    let (rest, pattern) = expect(Wanted::Other("an arm, as in `C x -> t`"), whole_pattern)(input)?;
     let span = input.span_to(rest);
-    let head = head.map(|head| input.add_expr(head, input.first().span));
     let (rest, body) = preceded(require(Kind::Arrow), term).parse(rest)?;
     input.record(SyntaxKind::Arm, rest);
-    Ok((rest, Arm { head, pattern, span, body }))
-}
-
-/// Whether an arrow comes, outside brackets, before any token that only a term may hold.
-/// The search ends at the next `;`, so no token is looked at twice.
-fn starts_arm(input: Tokens) -> bool {
-    use Kind::*;
-    let mut depth = 0_usize;
-    for (index, token) in input.rest.iter().enumerate() {
-        match token.kind {
-            Arrow if depth == 0 => return index > 0,
-            Primitive(_) if index == 0 => {}
-            Name | Underscore | Star => {}
-            OpenParenthesis | OpenAngle => depth += 1,
-            CloseParenthesis | CloseAngle if depth > 0 => depth -= 1,
-            Comma | Colon | Arrow | Or | And | Not | Top | Bot if depth > 0 => {}
-            _ => break,
-        }
-    }
-    false
+    Ok((rest, Arm { pattern, span, body }))
 }
 
 /// `δ⊤(t, u)`
@@ -290,10 +260,11 @@ fn comma(input: Tokens) -> Parsed<()> {
 fn abstraction(input: Tokens, side: Primitive) -> Parsed<Arm> {
     let (rest, pattern) = expect(Wanted::Name("a variable, as in `x.u`"), pattern)(input)?;
     let span = input.span_to(rest);
-    let head = input.add_expr(Expr::Primitive(side), span);
+    let pattern = input
+        .add_pattern(Pattern::Applied(input.add_expr(Expr::Primitive(side), span), pattern), span);
     let (rest, body) = preceded(require(Kind::Dot), term).parse(rest)?;
     input.record(SyntaxKind::Arm, rest);
-    Ok((rest, Arm { head: Some(head), pattern: Some(pattern), span, body }))
+    Ok((rest, Arm { pattern, span, body }))
 }
 
 impl Bracketed for ExprId {

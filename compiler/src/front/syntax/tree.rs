@@ -2,6 +2,9 @@
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 
+use lp_runtime::primitive;
+use smallvec::{SmallVec, smallvec};
+
 use crate::front::text::Span;
 
 /// A `type`, `data` or `def`, or a bare term.
@@ -83,6 +86,43 @@ pub(crate) enum Expr {
         start: ExprId,
     },
     Annotated(ExprId, TypeExprId),
+    Character,
+    String,
+    Binary(Binary, ExprId, ExprId),
+    Negation(ExprId),
+    /// The condition and both branches.
+    If([ExprId; 3]),
+    List(Vec<ExprId>),
+    /// `[t]`, which is a list of one or a scalar.
+    Bracket(ExprId),
+    /// Each outcome, followed by its weight.
+    Dist(Vec<ExprId>),
+    Do(Vec<Statement>, ExprId),
+    /// `iter` with a count that is no numeral: the count, the function and the start.
+    Repeat([ExprId; 3]),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Binary {
+    Or,
+    And,
+    Comparison(primitive::Primitive),
+    Cons,
+    Add,
+    Subtract,
+    Divide,
+    Remainder,
+    /// `[a..b]`
+    Range,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Statement {
+    /// `p <- d`
+    Draw(Binding),
+    Let(Binding),
+    /// `d`
+    Run(ExprId),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -111,20 +151,25 @@ pub(crate) enum Primitive {
 }
 
 pub(crate) struct Arm {
-    /// `inl`, `inr` or a name; `None` for `_`.
-    pub head: Option<ExprId>,
-    pub pattern: Option<PatternId>,
+    pub pattern: PatternId,
     /// The text before the arrow.
     pub span: Span,
     pub body: ExprId,
 }
 
 pub(crate) enum Pattern {
+    /// A variable, or a bare constructor.
     Name,
     Wildcard,
     Unit,
     Pair(PatternId, PatternId),
     Annotated(PatternId, TypeExprId),
+    /// `inl`, `inr` or a name, and the pattern for its payload.
+    Applied(ExprId, PatternId),
+    /// A numeral, a character or a string.
+    Literal(ExprId),
+    List(Vec<PatternId>),
+    Cons(PatternId, PatternId),
 }
 
 pub(crate) enum TypeExpr {
@@ -150,6 +195,65 @@ impl Tree {
         self.exprs[id].span
     }
 
+    /// The terms directly inside one, from left to right.
+    pub(crate) fn parts(&self, id: ExprId) -> SmallVec<[ExprId; 4]> {
+        match *self.expr(id) {
+            Expr::Name
+            | Expr::Primitive(_)
+            | Expr::Unit
+            | Expr::Scalar
+            | Expr::Character
+            | Expr::String => smallvec![],
+            Expr::Lambda(_, a) | Expr::Annotated(a, _) | Expr::Negation(a) | Expr::Bracket(a) => {
+                smallvec![a]
+            }
+            Expr::Pair(a, b)
+            | Expr::Binary(_, a, b)
+            | Expr::Iterate { function: a, start: b, .. } => smallvec![a, b],
+            Expr::If(parts) | Expr::Repeat(parts) => SmallVec::from_slice(&parts),
+            Expr::Chain(_, ref parts) | Expr::List(ref parts) | Expr::Dist(ref parts) => {
+                SmallVec::from_slice(parts)
+            }
+            Expr::Apply { head, ref arguments, .. } => {
+                [head].iter().chain(arguments).copied().collect()
+            }
+            Expr::Case(scrutinee, ref arms) => {
+                [scrutinee].into_iter().chain(arms.iter().map(|it| it.body)).collect()
+            }
+            Expr::Let(ref bindings, body) => {
+                bindings.iter().map(|it| it.bound).chain([body]).collect()
+            }
+            Expr::Do(ref statements, last) => {
+                statements.iter().map(|it| it.term()).chain([last]).collect()
+            }
+        }
+    }
+
+    /// The patterns directly inside one, from left to right.
+    pub(crate) fn subpatterns(&self, id: PatternId) -> SmallVec<[PatternId; 2]> {
+        match *self.pattern(id) {
+            Pattern::Name | Pattern::Wildcard | Pattern::Unit | Pattern::Literal(_) => smallvec![],
+            Pattern::Annotated(a, _) | Pattern::Applied(_, a) => smallvec![a],
+            Pattern::Pair(a, b) | Pattern::Cons(a, b) => smallvec![a, b],
+            Pattern::List(ref elements) => SmallVec::from_slice(elements),
+        }
+    }
+
+    /// A pattern and all those inside it, from left to right.
+    pub(crate) fn patterns_in(&self, root: PatternId) -> impl Iterator<Item = PatternId> {
+        let mut pending: SmallVec<[_; 4]> = smallvec![root];
+        std::iter::from_fn(move || {
+            pending.pop().inspect(|&id| pending.extend(self.subpatterns(id).into_iter().rev()))
+        })
+    }
+
+    pub(crate) fn bare_pattern(&self, mut id: PatternId) -> PatternId {
+        while let Pattern::Annotated(inner, _) = *self.pattern(id) {
+            id = inner;
+        }
+        id
+    }
+
     pub(crate) fn without_annotations(&self, mut id: ExprId) -> ExprId {
         while let Expr::Annotated(inner, _) = self.expr(id) {
             id = *inner;
@@ -165,6 +269,22 @@ impl Tree {
             id = *body;
         }
         (parameters, id)
+    }
+}
+
+impl Statement {
+    pub(crate) fn term(self) -> ExprId {
+        match self {
+            Self::Draw(binding) | Self::Let(binding) => binding.bound,
+            Self::Run(term) => term,
+        }
+    }
+
+    pub(crate) fn pattern(self) -> Option<PatternId> {
+        match self {
+            Self::Draw(binding) | Self::Let(binding) => Some(binding.pattern),
+            Self::Run(_) => None,
+        }
     }
 }
 

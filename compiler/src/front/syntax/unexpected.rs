@@ -4,9 +4,9 @@ use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind};
 
 use super::SyntaxError;
 use super::habits::{ErrorSite, intended_item};
-use super::lexer::{Kind, Token};
+use super::lexer::{Kind, Token, is_std_keyword};
 use super::wanted::Wanted;
-use crate::front::text::Text;
+use crate::front::text::{Dialect, Text};
 
 /// `expected` is what had to come at `tokens[index]`.
 pub(super) fn explain(
@@ -14,6 +14,7 @@ pub(super) fn explain(
     tokens: &[Token],
     index: usize,
     expected: Wanted,
+    dialect: Dialect,
 ) -> SyntaxError {
     let (before, found) = (&tokens[..index], tokens[index]);
     let is_last = found.span.start == found.span.end;
@@ -33,9 +34,9 @@ pub(super) fn explain(
                 format!("expected {expected}, found nothing"),
             ),
         },
-        _ => misplaced(text, found, expected),
+        _ => misplaced(text, found, expected, dialect),
     };
-    if let Some(hint) = (ErrorSite { text, tokens, index, expected }).hint(is_end) {
+    if let Some(hint) = (ErrorSite { text, tokens, index, expected, dialect }).hint(is_end) {
         error = error.with_hint(hint);
     }
     SyntaxError { error, is_unfinished: is_last && !before.is_empty() }
@@ -54,14 +55,22 @@ pub(super) fn bare_term(text: &Text, tokens: &[Token]) -> SyntaxError {
     SyntaxError { error, is_unfinished: false }
 }
 
-fn misplaced(text: &Text, found: Token, expected: Wanted) -> Diagnostic {
+fn misplaced(text: &Text, found: Token, expected: Wanted, dialect: Dialect) -> Diagnostic {
     let written = text.slice(found.span);
     let shown = match written.chars().next() {
-        Some('[' | '"') if found.kind == Kind::Unknown => return unclosed(text, found),
+        Some('[' | '"' | '\'')
+            if found.kind == Kind::Unknown && (dialect == Dialect::Std || written != "'") =>
+        {
+            return unclosed(text, found);
+        }
         Some(hidden) if found.kind == Kind::Unknown && hidden.escape_debug().len() > 2 => {
             format!("character U+{:04X}", u32::from(hidden))
         }
-        _ if super::keywords().any(|keyword| keyword == written) => format!("keyword `{written}`"),
+        _ if super::keywords().any(|keyword| keyword == written)
+            || found.kind != Kind::Name && is_std_keyword(written) =>
+        {
+            format!("keyword `{written}`")
+        }
         _ => text.quote(found.span),
     };
     if expected == Wanted::End || found.kind == Kind::Unknown {
@@ -103,6 +112,7 @@ fn closer(opener: Kind) -> Option<Kind> {
         Kind::OpenParenthesis => Some(Kind::CloseParenthesis),
         Kind::OpenAngle => Some(Kind::CloseAngle),
         Kind::OpenBrace => Some(Kind::CloseBrace),
+        Kind::OpenBracket => Some(Kind::CloseBracket),
         _ => None,
     }
 }

@@ -11,7 +11,7 @@ use lp_runtime::types::TypeId;
 use rustc_hash::FxHashMap;
 
 use super::Specialiser;
-use crate::core::{Program, Term, TermId, VarId};
+use crate::core::{Operation, Program, Term, TermId, VarId};
 use crate::optimise::code::{ExprId, Variable};
 use crate::optimise::coerce::{Conversions, conversions};
 
@@ -43,7 +43,14 @@ impl SharedParts {
         while let Some(id) = pending.pop() {
             let Entry::Vacant(entry) = self.owners.entry(id) else { continue };
             match program.terms[id].term {
-                Term::Var(_) | Term::Definition(_) | Term::Star(_) | Term::Lambda(..) => continue,
+                Term::Var(_)
+                | Term::Definition(_)
+                | Term::Star(_)
+                | Term::Lambda(..)
+                | Term::Atom(_) => continue,
+                // What is inside a `do` must stay in its scope.
+                Term::Operation(Operation::Share, _) => {}
+                Term::Operation(_, ref operands) => pending.extend(operands),
                 Term::Scale(_, t)
                 | Term::BotElim(t)
                 | Term::First(t)
@@ -123,7 +130,11 @@ fn is_value(program: &Program, root: TermId) -> bool {
     for _ in 0..LARGEST_VALUE {
         let Some(id) = pending.pop() else { return true };
         match program.terms[id].term {
-            Term::Var(_) | Term::Definition(_) | Term::Star(_) | Term::Lambda(..) => {}
+            Term::Var(_)
+            | Term::Definition(_)
+            | Term::Star(_)
+            | Term::Lambda(..)
+            | Term::Atom(_) => {}
             Term::Inject(_, _, t) | Term::First(t) | Term::Second(t) => pending.push(t),
             Term::Pair(t, u) => pending.extend([t, u]),
             Term::Apply(t, u) if is_partial_call(program, id) => pending.extend([t, u]),

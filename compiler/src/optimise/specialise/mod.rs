@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 
 use self::lets::SharedParts;
 use super::code::{Arm, Case, Code, Expr, ExprId, Global, GlobalId, Variable};
-use crate::core::{self, DefinitionId, Program, Term, TermId, VarId};
+use crate::core::{self, DefinitionId, Operation, Program, Term, TermId, VarId};
 
 /// The terms that specialisation may add to a program.
 const ADDED_TERMS: usize = 2_000_000;
@@ -36,6 +36,8 @@ pub(super) fn specialise(
             globals: PrimaryMap::new(),
             expressions: PrimaryMap::new(),
             unreachable: None,
+            sites: SecondaryMap::new(),
+            site: None,
             account: budget.holding(program.bytes() + program.types.bytes())?,
         },
         constants: FxHashMap::default(),
@@ -47,7 +49,7 @@ pub(super) fn specialise(
         closed: Substitution::default(),
         shared: SharedParts::default(),
     };
-    specialiser.declare("main", false);
+    specialiser.declare("main", false, None);
     specialiser.code.globals[GlobalId::MAIN].body = specialiser.term(main)?;
 
     let mut order = Vec::new();
@@ -138,10 +140,42 @@ impl<'a> Specialiser<'a> {
                 Term::Case(ref case) => self.case(case)?,
                 Term::Let { variable, bound, body } => return self.bind(variable, bound, body),
                 Term::Iterate { count, function, start } => {
-                    return self.iterate(count, function, start);
+                    return self.iterate(function, start, |start, state, body| Expr::Iterate {
+                        count,
+                        start,
+                        state,
+                        body,
+                    });
                 }
+                Term::Atom(atom) => Expr::Atom(atom),
+                Term::Operation(Operation::Repeat, ref operands) => {
+                    let count = self.term(operands[0])?;
+                    return self.iterate(operands[1], operands[2], |start, state, body| {
+                        Expr::Repeat { count, start, state, body }
+                    });
+                }
+                Term::Operation(operation, ref operands) => self.operation(operation, operands)?,
             };
+            // Only a program with `std` can fail as it runs.
+            self.code.site = self.program.sites[id].filter(|_| self.program.types.list.is_some());
             Ok(self.code.add(expr, ty))
+        })
+    }
+
+    fn operation(&mut self, operation: Operation, operands: &[TermId]) -> Result<Expr> {
+        if let (Operation::Draw, &[source, rest]) = (operation, operands)
+            && let Term::Lambda(outcome, body) = self.program.terms[rest].term
+        {
+            let (source, (outcome, body)) = (self.term(source)?, self.binder(outcome, body)?);
+            return Ok(Expr::Draw { source, outcome, body });
+        }
+        let operands: Box<[_]> =
+            operands.iter().map(|&operand| self.term(operand)).collect::<Result<_>>()?;
+        Ok(match operation {
+            Operation::Primitive(primitive) => Expr::Primitive(primitive, operands),
+            Operation::Gather => Expr::Gather(operands),
+            Operation::Share => Expr::Share { keys: [].into(), body: operands[0] },
+            Operation::Draw | Operation::Repeat => unreachable!("each has a form with a binder"),
         })
     }
 
@@ -164,13 +198,20 @@ impl<'a> Specialiser<'a> {
         Ok((copy, body))
     }
 
-    fn iterate(&mut self, count: u64, function: TermId, start: TermId) -> Result<ExprId> {
+    /// `form` makes the loop from its start, its state and its body.
+    fn iterate(
+        &mut self,
+        function: TermId,
+        start: TermId,
+        form: impl FnOnce(ExprId, Variable, ExprId) -> Expr,
+    ) -> Result<ExprId> {
         let (function, start) = (self.term(function)?, self.term(start)?);
         let code = &mut self.code;
+        code.site = code.sites[function];
         let [step, state] = [function, start].map(|part| code.variables.push(code.type_of(part)));
         let [callee, argument] = [step, state].map(|variable| code.mention(variable));
         let body = code.apply(callee, argument);
-        let repeated = code.add(Expr::Iterate { count, start, state, body }, code.type_of(start));
+        let repeated = code.add(form(start, state, body), code.type_of(start));
         Ok(code.bind(step, function, repeated))
     }
 
@@ -195,14 +236,24 @@ impl<'a> Specialiser<'a> {
             return global;
         }
         let definition = &self.program.definitions[id];
-        let global = self.declare(&definition.name, definition.shrinking_parameter.is_some());
+        let global = self.declare(
+            &definition.name,
+            definition.shrinking_parameter.is_some(),
+            definition.tabling.map(|it| it.group),
+        );
         self.globals.insert((id, ty), global);
         self.instances.push((id, ty, global));
         global
     }
 
-    fn declare(&mut self, name: &str, is_recursive: bool) -> GlobalId {
-        self.code.globals.push(Global { name: name.into(), body: ExprId::new(0), is_recursive })
+    fn declare(&mut self, name: &str, shrinks: bool, group: Option<DefinitionId>) -> GlobalId {
+        let is_recursive = shrinks || group.is_some();
+        self.code.globals.push(Global {
+            name: name.into(),
+            body: ExprId::new(0),
+            is_recursive,
+            group,
+        })
     }
 
     fn star(&mut self, scalar: &'a Scalar) -> Expr {

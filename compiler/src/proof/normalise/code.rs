@@ -47,7 +47,7 @@ impl Code {
                 depths[part] = depth + u32::from(binder.is_some());
                 binder.into_iter().for_each(|variable| levels[variable] = depth + 1);
             };
-            for_each_part(&typed.term, &mut enter);
+            typed.term.for_each_part(&mut enter);
             forms[id.as_u32() as usize] = match typed.term {
                 // A term that no definition reached may be a fragment with unbound variables.
                 Term::Var(variable) => match depth.saturating_sub(levels[variable]) {
@@ -65,32 +65,5 @@ impl Code {
     #[inline(always)]
     pub(super) fn form(&self, term: TermId) -> Form {
         self.forms[term.as_u32() as usize]
-    }
-}
-
-/// Visits each part of a term, with the variable that is bound around it, if any.
-fn for_each_part(term: &Term, visit: &mut impl FnMut(TermId, Option<VarId>)) {
-    use Term::*;
-    match *term {
-        Var(_) | Definition(_) | Star(_) => {}
-        Scale(_, t) | BotElim(t) | First(t) | Second(t) | Inject(_, _, t) => visit(t, None),
-        Par(t, u) | TopElim(t, u) | Apply(t, u) | Pair(t, u) => {
-            visit(t, None);
-            visit(u, None);
-        }
-        Iterate { function, start, .. } => {
-            visit(function, None);
-            visit(start, None);
-        }
-        Lambda(variable, body) => visit(body, Some(variable)),
-        Let { variable, bound, body } => {
-            visit(bound, None);
-            visit(body, Some(variable));
-        }
-        Case(ref case) => {
-            visit(case.scrutinee, None);
-            case.arms.iter().for_each(|arm| visit(arm.body, Some(arm.payload)));
-            case.otherwise.into_iter().for_each(|arm| visit(arm, None));
-        }
     }
 }

@@ -108,6 +108,7 @@ impl Machine<'_> {
             return Control::Force(self.heap.look_up_far(env, depth, level));
         }
         let (frame, operand) = match self.program.terms[term].term {
+            Term::Atom(_) | Term::Operation(..) => unreachable!("the term is in the calculus"),
             Term::Par(t, u) => (Frame::ParLeft(self.delay(u, env)), t),
             Term::Scale(ref scalar, t) => (Frame::Scale(self.heap.add_star(scalar.clone())), t),
             Term::TopElim(t, u) => (Frame::TopElim(self.delay(u, env)), t),

@@ -27,6 +27,7 @@ use crate::core::{DefinitionId, Program, TermId};
 /// The normal form of a closed term. It gives up soon after the budget's steps, each of which
 /// makes one value or one node, or does a little of the arithmetic on large numbers.
 pub fn normalise<'p>(program: &'p Program, root: TermId, budget: &Budget) -> Result<Term<'p>> {
+    program.check_calculus(root)?;
     let mut machine = Machine {
         program,
         code: Code::new(program),

@@ -1,11 +1,12 @@
 //! Checks the code of functions, by running it on types and trees in place of values.
 
-use cranelift_entity::{EntityRef, PrimaryMap};
+use crate::atom::Atom;
+use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 
 use super::invalid;
 use crate::budget::{Account, Budget};
 use crate::bytecode::tree::{Case, Tree, TreeId};
-use crate::bytecode::{Function, FunctionId, Instruction, Module};
+use crate::bytecode::{Function, FunctionId, Instruction, Module, Site};
 use crate::diagnostic::Result;
 use crate::types::{Notation, Side, Type, TypeId, TypeNamer, Types};
 
@@ -17,10 +18,15 @@ type Checked<T> = std::result::Result<T, String>;
 /// A tree, with its place on the stack and its share of the lists of operands.
 const BYTES_PER_INSTRUCTION: usize = 48;
 
-pub(super) fn check(
-    module: &mut Module,
-    budget: &Budget,
-) -> Result<(Trees, PrimaryMap<FunctionId, TreeId>)> {
+/// The code of a module, as the verifier has read it.
+#[derive(Debug)]
+pub(super) struct Forest {
+    pub(super) trees: Trees,
+    pub(super) bodies: PrimaryMap<FunctionId, TreeId>,
+    pub(super) sites: SecondaryMap<TreeId, Option<Site>>,
+}
+
+pub(super) fn check(module: &mut Module, budget: &Budget) -> Result<Forest> {
     let Module { types, constants, functions, .. } = module;
     let closure_types = functions.values().map(|function| closure_types(function, types)).collect();
     let mut checker = Checker {
@@ -29,6 +35,7 @@ pub(super) fn check(
         closure_types,
         constant_count: constants.len(),
         trees: Trees::new(),
+        sites: SecondaryMap::new(),
         stack: Vec::new(),
         locals: Vec::new(),
         blocks: Vec::new(),
@@ -36,7 +43,7 @@ pub(super) fn check(
     };
     let bodies = functions.values().map(|function| checker.function(function));
     let bodies = bodies.collect::<Result<_>>()?;
-    Ok((checker.trees, bodies))
+    Ok(Forest { trees: checker.trees, bodies, sites: checker.sites })
 }
 
 /// The type of a function after none, one, … of its arguments, short of all.
@@ -56,6 +63,7 @@ struct Checker<'a> {
     closure_types: PrimaryMap<FunctionId, Vec<TypeId>>,
     constant_count: usize,
     trees: Trees,
+    sites: SecondaryMap<TreeId, Option<Site>>,
     stack: Vec<(TreeId, TypeId)>,
     locals: Vec<TypeId>,
     blocks: Vec<Block>,
@@ -73,6 +81,10 @@ enum BlockKind {
     Let { bound: TreeId },
     Iterate { count: u64, start: TreeId, ty: TypeId },
     Case(OpenCase),
+    Draw { source: TreeId },
+    Repeat { count: TreeId, start: TreeId, ty: TypeId },
+    Scope,
+    Share { keys: Box<[TreeId]> },
 }
 
 struct OpenCase {
@@ -86,9 +98,13 @@ impl Checker<'_> {
     fn function(&mut self, function: &Function) -> Result<TreeId> {
         let refuse = |at, cause| invalid(format!("in `{}` at {at}, {cause}", function.name));
         self.locals.clone_from(&function.parameters);
+        let mut sites = function.sites.iter().peekable();
         for (at, &instruction) in function.code.iter().enumerate() {
-            let before = self.types.bytes();
+            let (before, tree) = (self.types.bytes(), self.trees.next_key());
             self.instruction(instruction).map_err(|cause| refuse(at, cause))?;
+            if let Some(&(_, site)) = sites.next_if(|(position, _)| *position as usize == at) {
+                self.sites[tree] = Some(site);
+            }
             self.types.check_limit()?;
             self.account.keep(BYTES_PER_INSTRUCTION + self.types.bytes() - before)?;
         }
@@ -135,6 +151,9 @@ impl Checker<'_> {
             Instruction::First => self.pop_pair().map(|(pair, a, _)| (Tree::First(pair), a))?,
             Instruction::Second => self.pop_pair().map(|(pair, _, b)| (Tree::Second(pair), b))?,
             Instruction::Inject { pokeball, side } => {
+                if pokeball == TypeId::BOOL {
+                    return Err(self.mismatch("a pokeball", pokeball));
+                }
                 let payload = self.payload(self.closed(pokeball)?, side)?;
                 (Tree::Inject(pokeball, side, self.pop_of(payload)?), pokeball)
             }
@@ -156,6 +175,25 @@ impl Checker<'_> {
             }
             Instruction::Arm { .. } | Instruction::Otherwise => return self.start_arm(instruction),
             Instruction::End => self.end_block()?,
+            Instruction::Int { number } => (Tree::Atom(Atom::Int(number)), TypeId::INT),
+            Instruction::Char { character } => (Tree::Atom(Atom::Char(character)), TypeId::CHAR),
+            Instruction::Bool { truth } => (Tree::Atom(Atom::Bool(truth)), TypeId::BOOL),
+            Instruction::Primitive { primitive, subject } => {
+                let signature = primitive.signature(self.closed(subject)?, self.types);
+                let (operands, result) = signature.ok_or("the module has no `List`")?;
+                (Tree::Primitive(primitive, subject, self.pop_all(operands.into_iter())?), result)
+            }
+            Instruction::Gather { outcome, count } => {
+                let entry = [self.closed(outcome)?, TypeId::TOP];
+                let operands = self.pop_all((0..count).flat_map(|_| entry))?;
+                (Tree::Gather(outcome, operands), self.types.intern(Type::Dist(outcome)))
+            }
+            Instruction::Draw
+            | Instruction::Repeat
+            | Instruction::Scope
+            | Instruction::Share { .. } => {
+                return self.open_block(instruction);
+            }
         };
         self.stack.push((self.trees.push(tree), ty));
         Ok(())
@@ -179,21 +217,32 @@ impl Checker<'_> {
     }
 
     fn open_block(&mut self, instruction: Instruction) -> Checked<()> {
-        let (operand, ty) = self.pop()?;
-        let (stack, locals) = (self.stack.len(), self.locals.len());
-        let kind = match instruction {
-            Instruction::Case { pokeball } => {
-                self.expect(pokeball, ty)?;
-                let case = Case { pokeball, scrutinee: operand, arms: vec![], otherwise: None };
-                BlockKind::Case(OpenCase { case: Box::new(case), current: None, result: None })
+        let (kind, local) = match instruction {
+            Instruction::Scope => (BlockKind::Scope, None),
+            Instruction::Share { keys } => {
+                let keys = (0..keys).map(|_| self.pop().map(|(key, _)| key));
+                (BlockKind::Share { keys: keys.collect::<Checked<_>>()? }, None)
             }
-            Instruction::Iterate { count } => BlockKind::Iterate { count, start: operand, ty },
-            _ => BlockKind::Let { bound: operand },
+            Instruction::Case { pokeball } => {
+                let scrutinee = self.pop_of(pokeball)?;
+                let case = Box::new(Case { pokeball, scrutinee, arms: vec![], otherwise: None });
+                (BlockKind::Case(OpenCase { case, current: None, result: None }), None)
+            }
+            Instruction::Draw => {
+                let (source, ty) = self.pop()?;
+                (BlockKind::Draw { source }, Some(self.outcome(ty)?))
+            }
+            Instruction::Repeat => {
+                let ((start, ty), count) = (self.pop()?, self.pop_of(TypeId::INT)?);
+                (BlockKind::Repeat { count, start, ty }, Some(ty))
+            }
+            Instruction::Iterate { count } => {
+                self.pop().map(|(start, ty)| (BlockKind::Iterate { count, start, ty }, Some(ty)))?
+            }
+            _ => self.pop().map(|(bound, ty)| (BlockKind::Let { bound }, Some(ty)))?,
         };
-        if !matches!(kind, BlockKind::Case(_)) {
-            self.locals.push(ty);
-        }
-        self.blocks.push(Block { kind, stack, locals });
+        self.blocks.push(Block { kind, stack: self.stack.len(), locals: self.locals.len() });
+        self.locals.extend(local);
         Ok(())
     }
 
@@ -243,6 +292,20 @@ impl Checker<'_> {
                 let (body, result) = self.sole_value(block.stack)?;
                 self.expect(ty, result).map(|()| (Tree::Iterate { count, start, body }, ty))
             }
+            BlockKind::Repeat { count, start, ty } => {
+                let (body, result) = self.sole_value(block.stack)?;
+                self.expect(ty, result).map(|()| (Tree::Repeat { count, start, body }, ty))
+            }
+            BlockKind::Draw { source } => {
+                let (body, ty) = self.sole_value(block.stack)?;
+                self.outcome(ty).map(|_| (Tree::Draw { source, body }, ty))
+            }
+            BlockKind::Scope => {
+                self.sole_value(block.stack).map(|(body, ty)| (Tree::Scope(body), ty))
+            }
+            BlockKind::Share { keys } => {
+                self.sole_value(block.stack).map(|(body, ty)| (Tree::Share { keys, body }, ty))
+            }
             BlockKind::Case(mut open) => {
                 self.end_arm(&mut open, block.stack)?;
                 let OpenCase { case, result, .. } = open;
@@ -287,8 +350,18 @@ impl Checker<'_> {
     }
 
     fn pop_arguments(&mut self, function: FunctionId, count: usize) -> Checked<Box<[TreeId]>> {
-        let parameters = &self.functions[function].parameters[..count];
-        let arguments = parameters.iter().rev().map(|&parameter| self.pop_of(parameter));
+        self.pop_all(self.functions[function].parameters[..count].iter().copied())
+    }
+
+    fn outcome(&self, dist: TypeId) -> Checked<TypeId> {
+        self.types.outcome(dist).ok_or_else(|| self.mismatch("a `Dist`", dist))
+    }
+
+    fn pop_all(
+        &mut self,
+        types: impl DoubleEndedIterator<Item = TypeId>,
+    ) -> Checked<Box<[TreeId]>> {
+        let arguments = types.rev().map(|ty| self.pop_of(ty));
         let mut arguments = arguments.collect::<Checked<Box<[_]>>>()?;
         arguments.reverse();
         Ok(arguments)

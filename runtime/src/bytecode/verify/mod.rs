@@ -10,6 +10,8 @@
 //!   block, arm and function leaves exactly one value.
 //! - **Types.** Signatures and instructions name closed types, and each operand has the type that
 //!   its instruction needs. So a value has the layout of its type, and `absurd` is never reached.
+//! - **Models.** The data type that is marked as `List` has its shape, a tabled function gives a
+//!   `Dist`, and each site is a range of its source.
 //! - **Coverage.** The arms of a `case` ascend, and each side has exactly one.
 //!
 //! Termination is the compiler's promise, not the verifier's: `--max-steps` bounds a foreign file.
@@ -18,10 +20,10 @@ mod code;
 
 use std::ops::Deref;
 
-use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
+use cranelift_entity::{EntityRef, SecondaryMap};
 
 use super::tree::{Tree, TreeId};
-use super::{FunctionId, Module};
+use super::{FunctionId, Module, Site};
 use crate::budget::Budget;
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use crate::limits;
@@ -32,8 +34,7 @@ use crate::types::{Type, TypeId, Types};
 #[derive(Debug)]
 pub struct Verified {
     module: Module,
-    trees: PrimaryMap<TreeId, Tree>,
-    bodies: PrimaryMap<FunctionId, TreeId>,
+    forest: code::Forest,
 }
 
 impl Module {
@@ -43,22 +44,27 @@ impl Module {
         check_type_indices(&self)?;
         check_declarations(&self.types)?;
         check_signatures(&self)?;
-        let (trees, bodies) = code::check(&mut self, budget)?;
-        Ok(Verified { module: self, trees, bodies })
+        check_list(&mut self.types)?;
+        let forest = code::check(&mut self, budget)?;
+        Ok(Verified { module: self, forest })
     }
 }
 
 impl Verified {
     /// About how much memory it takes.
     pub fn bytes(&self) -> usize {
-        self.module.bytes() + self.trees.len() * size_of::<Tree>()
+        self.module.bytes() + self.forest.trees.len() * size_of::<Tree>()
     }
     pub fn body(&self, function: FunctionId) -> TreeId {
-        self.bodies[function]
+        self.forest.bodies[function]
+    }
+
+    pub fn site(&self, id: TreeId) -> Option<Site> {
+        self.forest.sites[id]
     }
 
     pub fn tree(&self, id: TreeId) -> &Tree {
-        &self.trees[id]
+        &self.forest.trees[id]
     }
 }
 
@@ -125,8 +131,26 @@ fn check_signatures(module: &Module) -> Result<()> {
         if !types.all(|&ty| module.types.is_closed(ty)) {
             return Err(invalid(format!("the type of `{}` has a variable", function.name)));
         }
+        if function.is_tabled && module.types.outcome(function.result).is_none() {
+            return Err(invalid(format!("`{}` is tabled, and gives no `Dist`", function.name)));
+        }
+        if function.sites.iter().any(|(_, site)| site.place(&module.sources).is_none()) {
+            return Err(invalid(format!("`{}` names a place that no source has", function.name)));
+        }
     }
     Ok(())
+}
+
+/// Primitives build lists, and rely on `Nil | Cons (A /\ List A)`.
+fn check_list(types: &mut Types) -> Result<()> {
+    let Some(list) = types.list else { return Ok(()) };
+    let refusal = || invalid(format!("{list} does not have the shape of `List`"));
+    types.data.get(list).filter(|data| data.parameters == 1).ok_or_else(refusal)?;
+    let element = types.intern(Type::Var(0));
+    let rest = types.list_of(element).ok_or_else(refusal)?;
+    let cell = types.intern(Type::Pair(element, rest));
+    let payloads = types.data[list].constructors.iter().map(|constructor| constructor.payload);
+    if payloads.eq([None, Some(cell)]) { Ok(()) } else { Err(refusal()) }
 }
 
 fn invalid(cause: String) -> Diagnostic {

@@ -1,5 +1,6 @@
 //! `bool`: whether an outcome is possible at all.
 
+use std::cmp::Ordering;
 use std::fmt::{self, Formatter};
 
 use crate::diagnostic::Result;
@@ -17,6 +18,10 @@ impl Arithmetic for Booleans {
 
     const NAME: &'static str = "bool";
     const ONE_IS_NEUTRAL: bool = true;
+
+    fn compare(&self, a: &bool, b: &bool) -> Ordering {
+        a.cmp(b)
+    }
 
     fn one(&self) -> Option<bool> {
         Some(true)

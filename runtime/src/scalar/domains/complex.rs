@@ -1,11 +1,12 @@
 //! `complex`: pairs of doubles, the real part first.
 
+use std::cmp::Ordering;
 use std::fmt::{self, Formatter};
 
 use super::Double;
 use crate::diagnostic::Result;
 use crate::scalar::number::{Number, Precision};
-use crate::scalar::{Arithmetic, Cell, Quantity, Sealed, Share};
+use crate::scalar::{Arithmetic, Calculation, Cell, Numbers, Quantity, Sealed, Share, Wide};
 use crate::syntax::Cursor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +46,35 @@ impl Arithmetic for Complexes {
     const ONE_IS_NEUTRAL: bool = false;
     const VECTORISES: bool = true;
     const SHARE: Option<Share> = Some(Share::Double);
+
+    const NUMBERS: Numbers = Numbers::Floating;
+
+    fn zero(&self) -> Option<Complex> {
+        Some([Double::new(0.0); 2])
+    }
+
+    fn compare(&self, a: &Complex, b: &Complex) -> Ordering {
+        a[0].compare(b[0]).then(a[1].compare(b[1]))
+    }
+
+    fn calculate(&self, calculation: Calculation, a: &Complex, b: &Complex) -> Option<Complex> {
+        if calculation == Calculation::Divide {
+            return self.nearest(Number::quotient([self.parts(a)?, self.parts(b)?])?);
+        }
+        Some([0, 1].map(|part| a[part].calculate(calculation, b[part])))
+    }
+
+    fn ratio(&self, numerator: i128, denominator: i128) -> Option<Complex> {
+        Some([Double::ratio(numerator, denominator), Double::new(0.0)])
+    }
+
+    fn parts(&self, element: &Complex) -> Option<[Wide; 2]> {
+        Some(element.map(|part| part.get().into()))
+    }
+
+    fn nearest(&self, parts: [Wide; 2]) -> Option<Complex> {
+        Some(parts.map(Double::rounded))
+    }
 
     fn one(&self) -> Option<Complex> {
         Some([1.0, 0.0].map(Double::new))

@@ -1,10 +1,13 @@
 //! The double that `real`, `complex` and `tropical` are made of.
 
+use std::cmp::Ordering;
 use std::fmt::{self, Display};
 
+use dashu_ratio::RBig;
+
 use crate::diagnostic::Result;
-use crate::scalar::number::{Precision, outside, real_literal};
-use crate::scalar::{Quantity, encoding};
+use crate::scalar::number::{Precision, Wide, outside, real_literal};
+use crate::scalar::{Calculation, Quantity, encoding};
 
 /// A double's bits. There is only one NaN, so these can be compared and hashed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -27,6 +30,34 @@ impl Double {
 
     pub(super) fn bits(self) -> u64 {
         self.0
+    }
+
+    /// The order by size, in which `-0` is `0` and NaN comes last.
+    pub(super) fn compare(self, other: Self) -> Ordering {
+        (self.get() + 0.0).total_cmp(&(other.get() + 0.0))
+    }
+
+    pub(super) fn calculate(self, calculation: Calculation, other: Self) -> Self {
+        let (a, b) = (self.get(), other.get());
+        let result = match calculation {
+            Calculation::Add => a + b,
+            Calculation::Subtract => a - b,
+            Calculation::Divide => a / b,
+        };
+        Self::new(result + 0.0)
+    }
+
+    /// The nearest to a fraction.
+    pub(super) fn ratio(numerator: i128, denominator: i128) -> Self {
+        const EXACT: i128 = 1 << f64::MANTISSA_DIGITS;
+        Self::new(match numerator.abs().max(denominator) {
+            ..=EXACT => numerator as i64 as f64 / denominator as i64 as f64,
+            _ => RBig::from_parts_signed(numerator.into(), denominator.into()).to_f64().value(),
+        })
+    }
+
+    pub(super) fn rounded(wide: Wide) -> Self {
+        Self::new(wide.to_f64() + 0.0)
     }
 
     pub(super) fn literal(text: &str, domain: &str) -> Result<Self> {

@@ -1,12 +1,13 @@
 //! `int`: integers of any size. Those of 63 bits have cells.
 
+use std::cmp::Ordering;
 use std::fmt::{self, Formatter};
 
 use dashu_int::IBig;
 
 use crate::diagnostic::Result;
 use crate::scalar::number::{exact_literal, outside};
-use crate::scalar::{Arithmetic, Cell, Quantity, Sealed, Share, encoding};
+use crate::scalar::{Arithmetic, Calculation, Cell, Numbers, Quantity, Sealed, Share, encoding};
 use crate::syntax::Cursor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,6 +45,28 @@ impl Arithmetic for Integers {
     const HAS_LARGE_ELEMENTS: bool = true;
     const ONE_IS_NEUTRAL: bool = true;
     const SHARE: Option<Share> = Some(Share::Fraction);
+
+    const NUMBERS: Numbers = Numbers::Exact;
+
+    fn zero(&self) -> Option<IBig> {
+        Some(IBig::ZERO)
+    }
+
+    fn compare(&self, a: &IBig, b: &IBig) -> Ordering {
+        a.cmp(b)
+    }
+
+    fn calculate(&self, calculation: Calculation, a: &IBig, b: &IBig) -> Option<IBig> {
+        match calculation {
+            Calculation::Add => Some(a + b),
+            Calculation::Subtract => Some(a - b),
+            Calculation::Divide => (a % b).is_zero().then(|| a / b),
+        }
+    }
+
+    fn ratio(&self, numerator: i128, denominator: i128) -> Option<IBig> {
+        (numerator % denominator == 0).then(|| (numerator / denominator).into())
+    }
 
     fn one(&self) -> Option<IBig> {
         Some(IBig::ONE)

@@ -1,10 +1,11 @@
 //! `mod N`: the integers modulo `N`, for `2 ≤ N < 2⁶³`.
 
+use std::cmp::Ordering;
 use std::fmt::{self, Formatter};
 
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use crate::scalar::number::residue_literal;
-use crate::scalar::{Arithmetic, Cell, Sealed, encoding};
+use crate::scalar::{Arithmetic, Calculation, Cell, Numbers, Sealed, encoding};
 use crate::syntax::{Cursor, numeral_length};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,6 +30,24 @@ impl Arithmetic for Residues {
 
     const NAME: &'static str = "mod";
     const ONE_IS_NEUTRAL: bool = true;
+
+    const NUMBERS: Numbers = Numbers::Exact;
+
+    fn zero(&self) -> Option<u64> {
+        Some(0)
+    }
+
+    fn compare(&self, a: &u64, b: &u64) -> Ordering {
+        a.cmp(b)
+    }
+
+    fn calculate(&self, calculation: Calculation, a: &u64, b: &u64) -> Option<u64> {
+        match calculation {
+            Calculation::Add => Some(self.add(a, b)),
+            Calculation::Subtract => Some(self.reduce_once(a + (self.modulus - b))),
+            Calculation::Divide => Some(self.multiply(a, &self.ratio(1, (*b).into())?)),
+        }
+    }
 
     fn one(&self) -> Option<u64> {
         Some(1)

@@ -1,13 +1,14 @@
 //! `nat`: natural numbers of any size. Those below 2⁶³ are their own cells.
 
+use std::cmp::Ordering;
 use std::fmt::{self, Formatter};
 
 use dashu_int::UBig;
 
-use super::integer::whole_literal;
+use super::integer::{Integers, whole_literal};
 use crate::diagnostic::Result;
 use crate::scalar::number::outside;
-use crate::scalar::{Arithmetic, Cell, Quantity, Sealed, Share, encoding};
+use crate::scalar::{Arithmetic, Calculation, Cell, Numbers, Quantity, Sealed, Share, encoding};
 use crate::syntax::Cursor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,6 +28,24 @@ impl Arithmetic for Naturals {
     const HAS_LARGE_ELEMENTS: bool = true;
     const ONE_IS_NEUTRAL: bool = true;
     const SHARE: Option<Share> = Some(Share::Fraction);
+
+    const NUMBERS: Numbers = Numbers::Exact;
+
+    fn zero(&self) -> Option<UBig> {
+        Some(UBig::ZERO)
+    }
+
+    fn compare(&self, a: &UBig, b: &UBig) -> Ordering {
+        a.cmp(b)
+    }
+
+    fn calculate(&self, calculation: Calculation, a: &UBig, b: &UBig) -> Option<UBig> {
+        Integers.calculate(calculation, &a.clone().into(), &b.clone().into())?.try_into().ok()
+    }
+
+    fn ratio(&self, numerator: i128, denominator: i128) -> Option<UBig> {
+        Integers.ratio(numerator, denominator)?.try_into().ok()
+    }
 
     fn one(&self) -> Option<UBig> {
         Some(UBig::ONE)

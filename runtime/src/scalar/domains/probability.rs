@@ -1,5 +1,6 @@
 //! `prob` and `viterbi`: numbers that are not negative, with an exponent too wide to underflow.
 
+use std::cmp::Ordering;
 use std::fmt::{self, Formatter};
 
 use super::Double;
@@ -7,7 +8,7 @@ use crate::diagnostic::{Diagnostic, Limit, Result};
 use crate::limits;
 use crate::scalar::expression::unbracketed;
 use crate::scalar::number::{Decimal, Precision, Wide, outside, real_literal};
-use crate::scalar::{Arithmetic, Cell, Quantity, Sealed, Share, encoding};
+use crate::scalar::{Arithmetic, Calculation, Cell, Numbers, Quantity, Sealed, Share, encoding};
 use crate::syntax::{Cursor, decimal_length};
 
 /// With `KEEPS_BEST`, a sum is the greater operand.
@@ -23,6 +24,37 @@ impl<const KEEPS_BEST: bool> Arithmetic for Probabilities<KEEPS_BEST> {
     const CELL_WORDS: usize = 2;
     const ONE_IS_NEUTRAL: bool = true;
     const SHARE: Option<Share> = Some(Share::WideDouble);
+
+    const NUMBERS: Numbers = Numbers::Floating;
+
+    fn zero(&self) -> Option<Wide> {
+        Some(Wide::ZERO)
+    }
+
+    fn compare(&self, a: &Wide, b: &Wide) -> Ordering {
+        a.compare(*b)
+    }
+
+    fn calculate(&self, calculation: Calculation, &a: &Wide, &b: &Wide) -> Option<Wide> {
+        let result = match calculation {
+            Calculation::Add => a.add(b),
+            Calculation::Subtract => a.subtract(b),
+            Calculation::Divide => a.divide(b),
+        };
+        self.nearest([result, Wide::ZERO])
+    }
+
+    fn ratio(&self, numerator: i128, denominator: i128) -> Option<Wide> {
+        self.nearest([Double::ratio(numerator, denominator).get().into(), Wide::ZERO])
+    }
+
+    fn parts(&self, &element: &Wide) -> Option<[Wide; 2]> {
+        Some([element, Wide::ZERO])
+    }
+
+    fn nearest(&self, [re, im]: [Wide; 2]) -> Option<Wide> {
+        (im.is_zero() && re.is_finite() && !re.is_negative()).then_some(re)
+    }
 
     fn one(&self) -> Option<Wide> {
         Some(Wide::ONE)

@@ -1,5 +1,6 @@
 //! `rational`: fractions of any size. A cell holds a denominator of 31 bits above a numerator of 32.
 
+use std::cmp::Ordering;
 use std::fmt::{self, Formatter};
 
 use dashu_base::Gcd;
@@ -7,7 +8,7 @@ use dashu_ratio::RBig;
 
 use crate::diagnostic::Result;
 use crate::scalar::number::exact_literal;
-use crate::scalar::{Arithmetic, Cell, Quantity, Sealed, Share, encoding};
+use crate::scalar::{Arithmetic, Calculation, Cell, Numbers, Quantity, Sealed, Share, encoding};
 use crate::syntax::Cursor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +44,28 @@ impl Arithmetic for Rationals {
     const HAS_LARGE_ELEMENTS: bool = true;
     const ONE_IS_NEUTRAL: bool = true;
     const SHARE: Option<Share> = Some(Share::Fraction);
+
+    const NUMBERS: Numbers = Numbers::Exact;
+
+    fn zero(&self) -> Option<RBig> {
+        Some(RBig::ZERO)
+    }
+
+    fn compare(&self, a: &RBig, b: &RBig) -> Ordering {
+        a.cmp(b)
+    }
+
+    fn calculate(&self, calculation: Calculation, a: &RBig, b: &RBig) -> Option<RBig> {
+        Some(match calculation {
+            Calculation::Add => a + b,
+            Calculation::Subtract => a - b,
+            Calculation::Divide => a / b,
+        })
+    }
+
+    fn ratio(&self, numerator: i128, denominator: i128) -> Option<RBig> {
+        Some(RBig::from_parts_signed(numerator.into(), denominator.into()))
+    }
 
     fn one(&self) -> Option<RBig> {
         Some(RBig::ONE)

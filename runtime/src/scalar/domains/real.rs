@@ -1,10 +1,11 @@
 //! `real`: IEEE doubles.
 
+use std::cmp::Ordering;
 use std::fmt::{self, Formatter};
 
 use super::Double;
 use crate::diagnostic::Result;
-use crate::scalar::{Arithmetic, Cell, Quantity, Sealed, Share};
+use crate::scalar::{Arithmetic, Calculation, Cell, Numbers, Quantity, Sealed, Share, Wide};
 use crate::syntax::Cursor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +20,32 @@ impl Arithmetic for Reals {
     const ONE_IS_NEUTRAL: bool = true;
     const VECTORISES: bool = true;
     const SHARE: Option<Share> = Some(Share::Double);
+
+    const NUMBERS: Numbers = Numbers::Floating;
+
+    fn zero(&self) -> Option<Double> {
+        Some(Double::new(0.0))
+    }
+
+    fn compare(&self, a: &Double, b: &Double) -> Ordering {
+        a.compare(*b)
+    }
+
+    fn calculate(&self, calculation: Calculation, a: &Double, b: &Double) -> Option<Double> {
+        Some(a.calculate(calculation, *b))
+    }
+
+    fn ratio(&self, numerator: i128, denominator: i128) -> Option<Double> {
+        Some(Double::ratio(numerator, denominator))
+    }
+
+    fn parts(&self, element: &Double) -> Option<[Wide; 2]> {
+        Some([element.get().into(), Wide::ZERO])
+    }
+
+    fn nearest(&self, [re, im]: [Wide; 2]) -> Option<Double> {
+        im.is_zero().then(|| Double::rounded(re))
+    }
 
     fn one(&self) -> Option<Double> {
         Some(Double::new(1.0))

@@ -2,11 +2,12 @@
 //!
 //! No literal or file gives `-0` and no sum makes one, so `0 + x` is always `x`, bit for bit.
 
+use std::cmp::Ordering;
 use std::fmt::{self, Formatter};
 
 use super::{Double, Reals};
 use crate::diagnostic::Result;
-use crate::scalar::{Arithmetic, Cell, Sealed};
+use crate::scalar::{Arithmetic, Calculation, Cell, Numbers, Sealed, Wide};
 use crate::syntax::Cursor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,6 +27,32 @@ impl Arithmetic for Tropical {
     const NAME: &'static str = "tropical";
     const ONE_IS_NEUTRAL: bool = true;
     const VECTORISES: bool = true;
+
+    const NUMBERS: Numbers = Numbers::Floating;
+
+    fn zero(&self) -> Option<Double> {
+        Some(Double::new(f64::INFINITY))
+    }
+
+    fn compare(&self, a: &Double, b: &Double) -> Ordering {
+        a.compare(*b)
+    }
+
+    fn calculate(&self, calculation: Calculation, a: &Double, b: &Double) -> Option<Double> {
+        Reals.calculate(calculation, a, b)
+    }
+
+    fn ratio(&self, numerator: i128, denominator: i128) -> Option<Double> {
+        Reals.ratio(numerator, denominator)
+    }
+
+    fn parts(&self, element: &Double) -> Option<[Wide; 2]> {
+        Reals.parts(element)
+    }
+
+    fn nearest(&self, parts: [Wide; 2]) -> Option<Double> {
+        Reals.nearest(parts)
+    }
 
     fn one(&self) -> Option<Double> {
         Some(Double::new(0.0))

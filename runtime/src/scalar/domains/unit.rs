@@ -1,5 +1,6 @@
 //! `unit`: one scalar, which gives the parallel calculus.
 
+use std::cmp::Ordering;
 use std::fmt::{self, Formatter};
 
 use crate::diagnostic::Result;
@@ -19,6 +20,10 @@ impl Arithmetic for Unit {
 
     const NAME: &'static str = "unit";
     const ONE_IS_NEUTRAL: bool = true;
+
+    fn compare(&self, _: &Star, _: &Star) -> Ordering {
+        Ordering::Equal
+    }
 
     fn one(&self) -> Option<Star> {
         Some(Star)

@@ -10,7 +10,7 @@ use super::{Number, too_many_digits};
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Result, nearest_name};
 use crate::limits;
 use crate::scalar::expression::{self, Meaning, Operator};
-use crate::syntax::{self, quoted};
+use crate::syntax::quoted;
 
 const CONSTANTS: [&str; 6] = ["pi", "i", "inf", "nan", "true", "false"];
 
@@ -79,12 +79,7 @@ impl Meaning for Precision {
     const NESTING: usize = 2 * limits::NESTING;
 
     fn numeral_length(text: &str) -> usize {
-        let digits = syntax::decimal_length(text);
-        let is_imaginary = digits > 0
-            && text[digits..]
-                .strip_prefix('i')
-                .is_some_and(|rest| !rest.starts_with(syntax::continues_name));
-        digits + usize::from(is_imaginary)
+        expression::imaginary_numeral_length(text)
     }
 
     fn numeral(&self, text: &str) -> Result<Number> {

@@ -18,7 +18,7 @@ pub(super) use self::decimal::Decimal;
 pub(super) use self::literal::{Precision, exact_literal, outside, real_literal};
 pub use self::quantity::Quantity;
 pub(super) use self::residue::residue_literal;
-pub(super) use self::wide::Wide;
+pub use self::wide::Wide;
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Limit, Result};
 use crate::limits;
 
@@ -30,6 +30,24 @@ pub(super) struct Number {
 }
 
 impl Number {
+    /// A function of bracket arithmetic, on a floating number.
+    pub(super) fn apply(function: &str, [re, im]: [Wide; 2]) -> Option<[Wide; 2]> {
+        let (_, apply) = functions::FUNCTIONS.iter().find(|&&(name, _)| name == function)?;
+        let result = apply(&Self { re: Quantity::Rounded(re), im: Quantity::Rounded(im) });
+        result.ok().map(|result| result.parts())
+    }
+
+    /// The quotient of two floating numbers.
+    pub(super) fn quotient(numbers: [[Wide; 2]; 2]) -> Option<[Wide; 2]> {
+        let [a, b] =
+            numbers.map(|[re, im]| Self { re: Quantity::Rounded(re), im: Quantity::Rounded(im) });
+        a.divide(&b).ok().map(|result| result.parts())
+    }
+
+    fn parts(&self) -> [Wide; 2] {
+        [self.re.to_wide(), self.im.to_wide()]
+    }
+
     fn real(re: impl Into<Quantity>) -> Self {
         Self { re: re.into(), im: Quantity::ZERO }
     }

@@ -1,5 +1,6 @@
 //! A double's precision with an exponent of sixty bits.
 
+use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 
 use dashu_base::{BitTest, DivRem};
@@ -21,6 +22,7 @@ pub struct Wide {
 pub(super) const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
 const BIAS: i64 = 1023;
 
+#[expect(clippy::should_implement_trait, reason = "named as a domain's operations are")]
 impl Wide {
     pub const ZERO: Self = Self { mantissa: 0.0, exponent: -2 * WIDE_EXPONENT };
     pub const ONE: Self = Self { mantissa: 1.0, exponent: 0 };
@@ -76,6 +78,33 @@ impl Wide {
         let key =
             |wide: Self| (i128::from(wide.exponent) << 64) | i128::from(wide.mantissa.to_bits());
         if key(other) > key(self) { other } else { self }
+    }
+
+    /// The order by size. NaN comes last.
+    pub fn compare(self, other: Self) -> Ordering {
+        let key = |wide: Self| match wide.mantissa {
+            mantissa if mantissa.is_nan() => (2, 0, 0),
+            0.0 => (0, 0, 0),
+            ..0.0 => (-1, -wide.exponent, !wide.mantissa.to_bits()),
+            _ => (1, wide.exponent, wide.mantissa.to_bits()),
+        };
+        key(self).cmp(&key(other))
+    }
+
+    pub fn is_zero(self) -> bool {
+        self.mantissa == 0.0
+    }
+
+    pub fn is_finite(self) -> bool {
+        self.mantissa.is_finite()
+    }
+
+    pub fn is_negative(self) -> bool {
+        self.mantissa < 0.0
+    }
+
+    pub fn subtract(self, other: Self) -> Self {
+        self.add(other.negated())
     }
 
     pub fn negated(self) -> Self {

@@ -3,8 +3,9 @@
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use smallvec::smallvec;
 
+use crate::atom::Atom;
 use crate::budget::Account;
-use crate::diagnostic::Result;
+use crate::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use crate::scalar::{Domain, Scalar};
 use crate::types::{Side, Sum};
 use crate::value::{Node, NodeId, ValueGraph};
@@ -22,17 +23,39 @@ pub(super) struct Builder<'a> {
     weights: Vec<NodeId>,
     /// Each unfinished `*`: its factor, and where its operand starts in `weights`.
     scales: Vec<(Scalar, usize)>,
+    /// How many of those, from the first, have a part that cannot be scaled.
+    scales_of_plain: usize,
 }
 
 impl<'a> Builder<'a> {
     pub(super) fn new(domain: &'a Domain, account: &'a Account) -> Self {
         let (stack, weights, scales) = Default::default();
-        Self { domain, account, nodes: PrimaryMap::new(), stack, weights, scales }
+        Self {
+            domain,
+            account,
+            nodes: PrimaryMap::new(),
+            stack,
+            weights,
+            scales,
+            scales_of_plain: 0,
+        }
     }
 
     pub(super) fn weight(&mut self, weight: Scalar) {
         self.weights.push(self.nodes.next_key());
         self.push(Node::Scalar(weight));
+    }
+
+    pub(super) fn atom(&mut self, atom: Atom) {
+        self.scales_of_plain = self.scales.len();
+        self.push(Node::Atom(atom));
+    }
+
+    /// Takes this many outcomes, each followed by its weight.
+    pub(super) fn dist(&mut self, count: usize) {
+        self.scales_of_plain = self.scales.len();
+        let parts = self.stack.split_off(self.stack.len() - 2 * count);
+        self.push(Node::Dist(parts.as_chunks().0.into()));
     }
 
     pub(super) fn inject(&mut self, sum: Sum, side: Side) {
@@ -75,7 +98,7 @@ impl<'a> Builder<'a> {
                         }
                     }
                 }
-                _ => unreachable!("both operands were checked against one type"),
+                _ => return Err(not_weighted("||")),
             }
         }
         Ok(())
@@ -92,6 +115,9 @@ impl<'a> Builder<'a> {
 
     pub(super) fn end_scale(&mut self) -> Result<()> {
         let (factor, start) = self.scales.pop().expect("a `*` was begun");
+        if self.scales_of_plain > self.scales.len() {
+            return Err(not_weighted("*"));
+        }
         if self.domain.one_is_neutral() && self.domain.one().as_ref() == Some(&factor) {
             return Ok(());
         }
@@ -124,4 +150,12 @@ impl<'a> Builder<'a> {
     fn pop(&mut self) -> NodeId {
         self.stack.pop().expect("each operand was built")
     }
+}
+
+fn not_weighted(operator: &str) -> Diagnostic {
+    let message = format!(
+        "in an argument, `{operator}` cannot reach an `Int`, a `Char`, a `Bool` or a `Dist`"
+    );
+    Diagnostic::error(DiagnosticKind::Argument, message)
+        .with_hint("a `Dist` is written `{1: 0.25, 2: 0.75}`")
 }

@@ -2,14 +2,16 @@
 //! type, and `build` works out its `||` and `*`. None of them recurses.
 
 mod build;
+mod json;
 mod parse;
+mod plain;
 
 use rustc_hash::FxHashMap;
 
 use self::build::Builder;
-use self::parse::{Form, Span, Term, TermId};
+use self::parse::{Dialect, Form, Span, Term, TermId, Terms};
 use super::ValueGraph;
-use crate::budget::Budget;
+use crate::budget::{Account, Budget};
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Result, nearest_name};
 use crate::scalar::{Domain, Scalar};
 use crate::source::{Place, Source};
@@ -26,23 +28,41 @@ pub fn read(
 ) -> Result<ValueGraph> {
     source.check_size()?;
     let account = budget.holding(source.text().len())?;
-    let (terms, root) = parse::parse(&source.whole(), &account).map_err(|error| {
-        let note = format!("expected a value of type {}", type_name(types, expected));
-        if error.place().is_some() { error.with_note(note) } else { error }
-    })?;
+    let is_json = source.path().extension().is_some_and(|it| it.eq_ignore_ascii_case("json"));
+    let dialect = match types.list {
+        Some(_) if is_json && types.has_plain_notation => Dialect::Json,
+        Some(_) => Dialect::Plain,
+        None => Dialect::Weighted,
+    };
     let mut reader = Reader {
         source,
+        dialect,
+        terms: Terms::new(),
+        account: &account,
         whole_type: expected,
         types,
         domain,
         constructors: FxHashMap::default(),
         builder: Builder::new(domain, &account),
-        tasks: vec![Task::Check(root, expected)],
+        tasks: Vec::new(),
     };
+    if let Some(text) = reader.raw_text() {
+        return reader.string(text, expected).map(|()| reader.builder.finish());
+    }
+    let root = reader.parse(&source.whole())?;
+    reader.tasks.push(Task::Check(
+        if dialect == Dialect::Json { reader.without_envelope(root) } else { root },
+        expected,
+    ));
     while let Some(task) = reader.tasks.pop() {
         budget.tick()?;
         match task {
-            Task::Check(term, expected) => reader.check(terms[term], expected)?,
+            Task::Check(term, expected) if dialect == Dialect::Json => {
+                reader.check_json(reader.terms[term], expected)?
+            }
+            Task::Check(term, expected) => reader.check(reader.terms[term], expected)?,
+            Task::Elements(items, list) => reader.elements(items, list)?,
+            Task::Dist(count) => reader.builder.dist(count),
             Task::Inject(sum, side) => reader.builder.inject(sum, side),
             Task::Pair => reader.builder.pair(),
             Task::Combine => reader.builder.combine()?,
@@ -56,6 +76,9 @@ pub fn read(
 
 enum Task {
     Check(TermId, TypeId),
+    /// The items that are left of a list of this type.
+    Elements(Option<TermId>, TypeId),
+    Dist(usize),
     Inject(Sum, Side),
     Pair,
     Combine,
@@ -65,6 +88,9 @@ enum Task {
 
 struct Reader<'a> {
     source: &'a Source,
+    dialect: Dialect,
+    terms: Terms,
+    account: &'a Account,
     whole_type: TypeId,
     types: &'a mut Types,
     domain: &'a Domain,
@@ -76,8 +102,19 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
+    fn parse(&mut self, text: &Place) -> Result<TermId> {
+        parse::parse(text, self.dialect, &mut self.terms, self.account).map_err(|error| {
+            let note =
+                format!("expected a value of type {}", type_name(self.types, self.whole_type));
+            if error.place().is_some() { error.with_note(note) } else { error }
+        })
+    }
+
     fn check(&mut self, term: Term, expected: TypeId) -> Result<()> {
         use Task::{BeginScale, Check, Combine, EndScale};
+        if self.check_plain(term, expected)? {
+            return Ok(());
+        }
         match (term.form, &self.types[expected], self.types.sum(expected)) {
             (Form::Parallel(left, right), ..) => {
                 self.tasks.extend([Combine, Check(right, expected), Check(left, expected)]);
@@ -95,7 +132,9 @@ impl<'a> Reader<'a> {
                     self.literal(literal).map_err(|error| error.at(self.place(literal)))?;
                 self.builder.weight(weight);
             }
-            (Form::Constructor(name, payload), _, Some(sum)) => {
+            (Form::Constructor(name, payload), _, Some(sum))
+                if !self.is_misread_word(name, expected) =>
+            {
                 let (side, payload_type) = self.constructor(name, sum, expected)?;
                 self.tasks.push(Task::Inject(sum, side));
                 match payload {
@@ -160,6 +199,9 @@ impl<'a> Reader<'a> {
             Form::Pair(..) => ("the tuple", term.span),
             Form::Constructor(name, _) => ("the constructor", name),
             Form::Literal(literal) => ("the scalar", literal),
+            Form::Quoted => ("the text", term.span),
+            Form::Bracketed | Form::List(_) => ("the list", term.span),
+            Form::Map(_) | Form::Entry(..) | Form::Items(..) => ("the entries", term.span),
             _ => ("the scalar", term.span),
         };
         let (wanted, written) = (type_name(self.types, expected), quoted(self.text(span)));
@@ -208,6 +250,9 @@ impl<'a> Reader<'a> {
     /// How a value of a type is written.
     fn shape_of(&self, id: TypeId) -> String {
         const NAMES_SHOWN: usize = 12;
+        if let Some(shape) = self.plain_shape_of(id) {
+            return shape.into();
+        }
         match (&self.types[id], self.types.sum(id)) {
             (_, Some(sum)) => {
                 let names: Vec<_> = self.side_names(sum).take(NAMES_SHOWN).collect();

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 
+use crate::atom;
 use crate::budget::Account;
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use crate::source::Place;
@@ -30,6 +31,36 @@ pub(super) enum Form {
     Pair(TermId, TermId),
     Parallel(TermId, TermId),
     Scale(TermId, TermId),
+    /// A string or a character, with its quotes.
+    Quoted,
+    /// `[…]` around one thing, which its type will show to be a scalar or a list.
+    Bracketed,
+    /// `[…]` or `{…}` around any number of items.
+    List(Option<TermId>),
+    Map(Option<TermId>),
+    /// An item, and those after it.
+    Items(TermId, TermId),
+    /// `key: value`
+    Entry(TermId, TermId),
+}
+
+pub(super) type Terms = PrimaryMap<TermId, Term>;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Dialect {
+    /// Only the terms of the calculus.
+    Weighted,
+    /// With the literals of `std`.
+    Plain,
+    Json,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Bracket {
+    Round,
+    Angle,
+    Square,
+    Curly,
 }
 
 /// A range of bytes, kept small because an argument may have millions.
@@ -42,21 +73,23 @@ impl Span {
     }
 }
 
+/// Adds the terms of a text, and gives the whole.
 pub(super) fn parse(
     whole: &Place,
+    dialect: Dialect,
+    terms: &mut Terms,
     account: &Account,
-) -> Result<(PrimaryMap<TermId, Term>, TermId)> {
+) -> Result<TermId> {
     let cursor = Cursor::new(whole);
-    let mut parser = Parser { cursor, account, terms: PrimaryMap::new(), open: Vec::new() };
+    let mut parser =
+        Parser { cursor, dialect, account, terms, open: Vec::new(), brackets: Vec::new() };
     let mut term = parser.operand()?;
     loop {
         let Some(operator) = parser.operator() else {
             term = parser.close_operators(term, Operator::Comma, true);
             match parser.open.pop() {
-                Some(Open::Bracket { start, is_angle }) => {
-                    parser.close_bracket(term, start, is_angle)?
-                }
-                _ if parser.cursor.rest().is_empty() => return Ok((parser.terms, term)),
+                Some(Open::Bracket { start }) => term = parser.close_bracket(term, start)?,
+                _ if parser.cursor.rest().is_empty() => return Ok(term),
                 _ => return Err(parser.unexpected("`||` or the end of the argument")),
             }
             continue;
@@ -73,14 +106,16 @@ pub(super) fn parse(
 struct Parser<'a> {
     cursor: Cursor<'a>,
     account: &'a Account,
-    terms: PrimaryMap<TermId, Term>,
+    dialect: Dialect,
+    terms: &'a mut Terms,
     open: Vec<Open>,
+    brackets: Vec<Bracket>,
 }
 
 /// Something that waits for the term on its right.
 #[derive(Clone, Copy)]
 enum Open {
-    Bracket { start: u32, is_angle: bool },
+    Bracket { start: u32 },
     Constructor(Span),
     Operator(Operator, TermId),
 }
@@ -89,6 +124,9 @@ enum Open {
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Operator {
     Comma,
+    /// The comma of a list or a map.
+    Item,
+    Colon,
     Then,
     Parallel,
     Scale,
@@ -105,6 +143,11 @@ impl Parser<'_> {
                 let message = "an argument cannot hold a function";
                 return Err(Diagnostic::error(DiagnosticKind::FunctionArgument, message)
                     .at(self.cursor.here()));
+            } else if self.dialect != Dialect::Weighted && rest.starts_with(['"', '\'', '[', '{']) {
+                match self.plain_operand()? {
+                    Some(form) => form,
+                    None => continue,
+                }
             } else if let Some(literal) = self.take(syntax::scalar_length(rest)) {
                 Form::Literal(literal)
             } else if let Some(name) = self.take(syntax::name_length(rest)) {
@@ -122,23 +165,60 @@ impl Parser<'_> {
                     if syntax::numeral_length(&numeral) == numeral.len() { length } else { 0 };
                 self.take(length).map_or(Form::One, Form::Literal)
             } else if self.cursor.eat_any(&OPENING_ANGLE) {
-                self.open.push(Open::Bracket { start, is_angle: true });
+                self.open_bracket(Bracket::Angle, start);
                 continue;
             } else if !self.cursor.eat(&["("]) {
                 return Err(self.unexpected("a value"));
             } else if self.cursor.eat(&[")"]) {
                 Form::One
             } else {
-                self.open.push(Open::Bracket { start, is_angle: false });
+                self.open_bracket(Bracket::Round, start);
                 continue;
             };
             return Ok(self.push(form, start, self.cursor.previous_end() as u32));
         }
     }
 
+    /// What starts with a quote, `[` or `{`. `None` if a bracket is now open.
+    fn plain_operand(&mut self) -> Result<Option<Form>> {
+        let (rest, start) = (self.cursor.rest(), self.cursor.position() as u32);
+        if rest.starts_with(['"', '\'']) {
+            let unclosed = Diagnostic::error(DiagnosticKind::Argument, "unclosed quote");
+            let quoted = self.take(atom::quoted_length(rest));
+            return quoted
+                .map(|_| Some(Form::Quoted))
+                .ok_or_else(|| unclosed.at(self.cursor.here()));
+        }
+        let (bracket, closing, empty) = match rest.starts_with('[') {
+            true => (Bracket::Square, "]", Form::List(None)),
+            false => (Bracket::Curly, "}", Form::Map(None)),
+        };
+        let mut inside = self.cursor.clone();
+        inside.take(1);
+        if inside.eat(&[closing]) {
+            self.cursor = inside;
+            return Ok(Some(empty));
+        }
+        let stop = rest[1..].find(['[', ']', ',', '"', '\'', '{']).map(|at| at + 1);
+        let is_scalar = |end: &usize| rest[*end..].starts_with(']') && bracket == Bracket::Square;
+        if let Some(end) = stop.filter(is_scalar).filter(|_| self.dialect == Dialect::Plain) {
+            self.cursor.take(end + 1);
+            return Ok(Some(Form::Bracketed));
+        }
+        self.cursor = inside;
+        self.open_bracket(bracket, start);
+        Ok(None)
+    }
+
+    fn open_bracket(&mut self, bracket: Bracket, start: u32) {
+        self.open.push(Open::Bracket { start });
+        self.brackets.push(bracket);
+    }
+
     fn is_at_operand(&self) -> bool {
         let rest = self.cursor.rest();
         rest.starts_with(['(', '[', '⋆'])
+            || self.dialect == Dialect::Plain && rest.starts_with(['"', '\'', '{'])
             || rest.starts_with(OPENING_ANGLE)
             || rest.starts_with(syntax::starts_name)
             || syntax::numeral_length(rest) > 0
@@ -147,6 +227,13 @@ impl Parser<'_> {
     fn operator(&mut self) -> Option<Operator> {
         if self.cursor.eat(&["||"]) {
             return Some(Operator::Parallel);
+        }
+        if let Some(&bracket @ (Bracket::Square | Bracket::Curly)) = self.brackets.last() {
+            if self.cursor.eat(&[","]) {
+                return (!self.cursor.rest().starts_with([']', '}'])).then_some(Operator::Item);
+            } else if bracket == Bracket::Curly && self.cursor.eat(&[":"]) {
+                return Some(Operator::Colon);
+            }
         }
         let spellings: [(&[char], _); 4] = [
             (&[','], Operator::Comma),
@@ -168,6 +255,8 @@ impl Parser<'_> {
                 {
                     let form = match operator {
                         Operator::Comma => Form::Pair,
+                        Operator::Item => Form::Items,
+                        Operator::Colon => Form::Entry,
                         Operator::Parallel => Form::Parallel,
                         Operator::Then | Operator::Scale => Form::Scale,
                     };
@@ -180,8 +269,14 @@ impl Parser<'_> {
         }
     }
 
-    fn close_bracket(&mut self, term: TermId, start: u32, is_angle: bool) -> Result<()> {
-        let closing: &[char] = if is_angle { &CLOSING_ANGLE } else { &[')'] };
+    fn close_bracket(&mut self, term: TermId, start: u32) -> Result<TermId> {
+        let bracket = self.brackets.pop().unwrap_or(Bracket::Round);
+        let closing: &[char] = match bracket {
+            Bracket::Round => &[')'],
+            Bracket::Angle => &CLOSING_ANGLE,
+            Bracket::Square => &[']'],
+            Bracket::Curly => &['}'],
+        };
         if self.cursor.rest().is_empty() {
             let place = self.cursor.place(start as usize..self.cursor.previous_end());
             return Err(Diagnostic::error(
@@ -190,14 +285,21 @@ impl Parser<'_> {
             )
             .at(place));
         }
-        if is_angle && !matches!(self.terms[term].form, Form::Pair(..)) {
+        if bracket == Bracket::Angle && !matches!(self.terms[term].form, Form::Pair(..)) {
             return Err(self.unexpected("`,`"));
         }
         if !self.cursor.eat_any(closing) {
             return Err(self.unexpected(&format!("`||`, `,` or `{}`", closing[0])));
         }
-        self.terms[term].span = Span(start, self.cursor.previous_end() as u32);
-        Ok(())
+        let end = self.cursor.previous_end() as u32;
+        Ok(match bracket {
+            Bracket::Square => self.push(Form::List(Some(term)), start, end),
+            Bracket::Curly => self.push(Form::Map(Some(term)), start, end),
+            Bracket::Round | Bracket::Angle => {
+                self.terms[term].span = Span(start, end);
+                term
+            }
+        })
     }
 
     fn take(&mut self, length: usize) -> Option<Span> {
@@ -212,6 +314,18 @@ impl Parser<'_> {
     fn unexpected(&self, wanted: &str) -> Diagnostic {
         let error = self.cursor.expected(wanted);
         let hint = match self.cursor.rest().chars().next() {
+            _ if self.dialect == Dialect::Json => {
+                "this file is read as JSON, since its name ends in `.json`"
+            }
+            Some('.') if self.cursor.rest().starts_with("..") => {
+                "an argument lists each element: `[1, 2, 3]`"
+            }
+            Some('"' | '\'' | '{' | '[') if self.dialect == Dialect::Plain => {
+                "a comma may be missing"
+            }
+            Some(c) if syntax::starts_name(c) && self.brackets.last() == Some(&Bracket::Square) => {
+                "a comma may be missing"
+            }
             Some('+' | '|') => "values are combined with `||`",
             Some('.') if !self.cursor.rest()[1..].starts_with(char::is_alphabetic) => {
                 "a decimal has digits on both sides of its point, as in `0.5`"

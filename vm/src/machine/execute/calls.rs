@@ -16,7 +16,7 @@ use crate::machine::code::Address;
 /// # Safety
 /// The call runs in `frame`, and is to go on after `last`, which has the same `to`.
 #[inline(always)]
-unsafe fn callee_frame<D: Arithmetic>(
+pub(super) unsafe fn callee_frame<D: Arithmetic>(
     is_tail: bool,
     last: *const Op<D>,
     frame: Frame,
@@ -36,7 +36,11 @@ unsafe fn callee_frame<D: Arithmetic>(
 /// # Safety
 /// The frame holds the arguments of the function at `entry`.
 #[inline(always)]
-unsafe fn enter<D: Arithmetic>(entry: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
+pub(super) unsafe fn enter<D: Arithmetic>(
+    entry: *const Op<D>,
+    frame: Frame,
+    m: &mut Machine<D>,
+) -> Flow {
     // SAFETY: a function's code follows its entry, and the driver makes room if there is none.
     unsafe {
         if m.is_out_of_fuel() || frame > m.stack.limit {
@@ -104,7 +108,8 @@ pub(super) unsafe fn apply<D: Arithmetic, const N: usize, const IS_TAIL: bool>(
     unsafe {
         fields!(op, Apply { function, ref arguments, .. });
         let closure = m.read(frame, function);
-        let (entry, captured) = (m.op_at(Address(closure.header().tag())), closure.fields());
+        let (entry, captured) =
+            (m.op_at(Address(closure.header().tag())), closure.unhashed_fields());
         fields!(entry, Entry { arity });
         if captured.len() + N != arity as usize || captured.len() > FEW_WORDS {
             return apply_any(op, frame, m);
@@ -124,7 +129,7 @@ unsafe fn apply_any<D: Arithmetic>(op: *const Op<D>, frame: Frame, m: &mut Machi
     unsafe {
         fields!(op, Apply { function, is_tail, count, arguments: [a, b, c] });
         let (closure, count) = (m.read(frame, function), usize::from(count));
-        let (address, captured) = (Address(closure.header().tag()), closure.fields());
+        let (address, captured) = (Address(closure.header().tag()), closure.unhashed_fields());
         let (a, b, c) = (m.read(frame, a), m.read(frame, b), m.read(frame, c));
         let argument = move |index| match index {
             0 => a,
@@ -214,6 +219,42 @@ pub(super) unsafe fn repeat<D: Arithmetic>(
         };
         if m.is_out_of_fuel() {
             m.pause(target, frame, counter + 2)
+        } else {
+            next(target, frame, m)
+        }
+    }
+}
+
+pub(super) unsafe fn enter_countdown<D: Arithmetic>(
+    op: *const Op<D>,
+    frame: Frame,
+    m: &mut Machine<D>,
+) -> Flow {
+    // SAFETY: by the verifier's check of types, the count is an `Int`.
+    unsafe {
+        fields!(op, EnterCountdown { count, start, end });
+        let (count, counter) = (m.read(frame, count).int(), frame.register((*op).to));
+        counter.add(1).write(m.read(frame, start));
+        counter.write(Word::from_number(count.max(0) as u64));
+        next(if count > 0 { op.add(1) } else { m.op_at(end) }, frame, m)
+    }
+}
+
+pub(super) unsafe fn count_down<D: Arithmetic>(
+    op: *const Op<D>,
+    frame: Frame,
+    m: &mut Machine<D>,
+) -> Flow {
+    // SAFETY: as for `repeat`.
+    unsafe {
+        fields!(op, CountDown { state, body });
+        let counter = frame.register((*op).to);
+        counter.add(1).write(m.read(frame, state));
+        let left = counter.read().number() - 1;
+        counter.write(Word::from_number(left));
+        let target = if left > 0 { m.op_at(body) } else { op.add(1) };
+        if m.is_out_of_fuel() {
+            m.pause(target, frame, (*op).to + 2)
         } else {
             next(target, frame, m)
         }

@@ -4,7 +4,7 @@
 //! pushed and the arms run from the last to the first, each result joining the sum of those after
 //! it, which gives `r1 ∥ (r2 ∥ r3)`.
 
-use lp_runtime::heap::{Exhausted, Weighted, Word};
+use lp_runtime::heap::{Aborted, Weighted, Word};
 use lp_runtime::scalar::Arithmetic;
 use lp_runtime::types::Side;
 
@@ -162,7 +162,7 @@ unsafe fn prepare_arm<D: Arithmetic>(
     side: Side,
     frame: Frame,
     m: &mut Machine<D>,
-) -> Result<Address, Exhausted> {
+) -> Result<Address, Aborted> {
     // SAFETY: by the verifier's check of coverage, the side has an arm.
     unsafe {
         frame.register(table.payload).write(m.heap.payload(&table.layout, pokeball, side)?);
@@ -216,7 +216,8 @@ unsafe fn finish_with_work<D: Arithmetic>(
                 (pending.is_in_otherwise, pending.otherwise) = (false, result);
             }
             if !pending.sum.is_absent() {
-                result = Weighted::plain(m.heap.combine(result, pending.sum)?);
+                let sum = m.heap.combine(result, pending.sum);
+                result = Weighted::plain(sum.inspect_err(|_| m.culprit = Some((op, frame)))?);
             }
             if let Some(side) = pending.next_side {
                 let (table, pokeball) = (&*pending.table, pending.pokeball);
@@ -234,7 +235,8 @@ unsafe fn finish_with_work<D: Arithmetic>(
             m.pending.pop();
             m.pending_frame = m.pending.last().map_or(Frame::NONE, |outer| outer.frame);
         }
-        deliver(m.heap.scale(result)?, op, frame, m)
+        let result = m.heap.scale(result);
+        deliver(m.blaming(op, frame, result)?, op, frame, m)
     }
 }
 
@@ -266,9 +268,9 @@ impl<D: Arithmetic> Machine<D> {
     }
 
     #[cold]
-    fn grow_pending(&mut self) -> Result<(), Exhausted> {
+    fn grow_pending(&mut self) -> Result<(), Aborted> {
         let more = self.pending.capacity().max(16);
         self.heap.charge(more * size_of::<Pending>())?;
-        self.pending.try_reserve_exact(more).map_err(|_| Exhausted)
+        self.pending.try_reserve_exact(more).map_err(|_| Aborted)
     }
 }

@@ -1,6 +1,6 @@
 //! Builds a constant when an instruction that reads it first runs.
 
-use lp_runtime::heap::{Exhausted, Word};
+use lp_runtime::heap::{Aborted, Word};
 use lp_runtime::scalar::Arithmetic;
 
 use super::Machine;
@@ -13,10 +13,7 @@ impl<D: Arithmetic> Machine<D> {
     ///
     /// # Safety
     /// The operation is one of this machine's, and can still run.
-    pub(super) unsafe fn build_constants(
-        &mut self,
-        operation: &Operation,
-    ) -> Result<(), Exhausted> {
+    pub(super) unsafe fn build_constants(&mut self, operation: &Operation) -> Result<(), Aborted> {
         for operand in operation.operands(&self.code.lists) {
             let Some(recipe) = self.code.recipe(operand) else { continue };
             // SAFETY: a recipe reads only constants, and those that can still be needed are kept.
@@ -32,13 +29,14 @@ impl<D: Arithmetic> Machine<D> {
 
     /// # Safety
     /// The recipe's operands are built.
-    unsafe fn follow(&mut self, recipe: Operation) -> Result<Word, Exhausted> {
+    unsafe fn follow(&mut self, recipe: Operation) -> Result<Word, Aborted> {
         // SAFETY: by the verifier's check of types, as for the handler of each operation.
         unsafe {
             let stack = &self.stack;
             let read = |operand: Operand| stack.place(Frame::NONE, operand).read();
             let weighted = |operand| self.read_weighted(Frame::NONE, operand);
             match recipe {
+                Operation::Atom { atom } => self.heap.atom(atom),
                 Operation::Pair { first, second } => self.heap.pair(read(first), read(second)),
                 Operation::Project { pair, index } => Ok(read(pair).field(index as usize)),
                 Operation::Inject { layout, count, sides, payloads } => {

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use lp_runtime::heap::{Exhausted, Word};
+use lp_runtime::heap::{Aborted, Word};
 use lp_runtime::scalar::Arithmetic;
 
 use super::stack::Frame;
@@ -17,7 +17,7 @@ pub(super) struct Op<D: Arithmetic> {
 
 pub(super) type Handler<D> = unsafe fn(*const Op<D>, Frame, &mut Machine<D>) -> Flow;
 
-pub(super) type Flow = Result<Exit, Exhausted>;
+pub(super) type Flow = Result<Exit, Aborted>;
 
 /// Why control is back with the driver.
 #[derive(Clone, Copy)]

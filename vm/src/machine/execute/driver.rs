@@ -3,8 +3,9 @@
 use std::slice;
 
 use lp_runtime::budget::{Budget, Progress};
+use lp_runtime::bytecode::Site;
 use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result};
-use lp_runtime::heap::{Exhausted, Heap, Layouts, Word};
+use lp_runtime::heap::{Aborted, Heap, Layouts, Sums, Word};
 use lp_runtime::scalar::Arithmetic;
 use lp_runtime::types::Type;
 use lp_runtime::value::ValueGraph;
@@ -15,6 +16,7 @@ use super::link::link;
 use super::liveness::Resumption;
 use super::roots::MachineRoots;
 use super::stack::{Frame, Stack};
+use super::tables::{Calls, Shares};
 use super::{Machine, Paused};
 use crate::machine::code::{Address, Operation};
 use crate::machine::translate::translate;
@@ -31,13 +33,14 @@ pub(in crate::machine) fn run<D: Arithmetic>(
     let account = budget.holding(module.types.bytes())?;
     let mut layouts = Layouts::new(module.types.clone(), D::CELL_WORDS);
     let mut code = translate(module, arguments.len(), &mut layouts, &account)?;
-    let mut heap = Heap::new(domain.clone(), code.built_ins, budget, tiny_heap);
+    let mut heap =
+        Heap::new(domain.clone(), module.domain.clone(), code.built_ins, budget, tiny_heap);
 
     let mut constants = vec![Word::NONE];
     let one = module.domain.one();
     constants.extend(one.is_none().then_some(Word::NONE));
     for scalar in one.iter().chain(module.constants.values()) {
-        constants.push(heap.scalar(scalar).map_err(|Exhausted| heap.exhaustion())?);
+        constants.push(heap.scalar(scalar).map_err(|Aborted| heap.failure())?);
     }
     let mut ty = module.main_type();
     for argument in arguments {
@@ -53,7 +56,7 @@ pub(in crate::machine) fn run<D: Arithmetic>(
     }
     constants.resize(code.recipes.len(), Word::NONE);
     let stack = Stack::new(constants, code.largest_frame);
-    heap.charge(stack.bytes()).map_err(|Exhausted| heap.exhaustion())?;
+    heap.charge(stack.bytes()).map_err(|Aborted| heap.failure())?;
 
     let ops = link(&mut code);
     let frame = stack.frame_at(code.recipes.len());
@@ -69,8 +72,19 @@ pub(in crate::machine) fn run<D: Arithmetic>(
         pending_frame: Frame::NONE,
         outermost_loop: None,
         paused,
+        sums: Sums::default(),
+        calls: Calls::new(budget),
+        shares: Shares::default(),
+        keys: Vec::new(),
+        culprit: None,
     };
-    let (result, steps) = machine.drive(budget, tiny_heap)?;
+    let (result, steps) = machine.drive(budget, tiny_heap).map_err(|error| {
+        match machine.site_of_failure().and_then(|site| site.place(&module.sources)) {
+            Some(place) if error.is_failure() => error.at(place),
+            _ => error,
+        }
+    })?;
+    machine.calls = Calls::new(budget);
 
     let usage = machine.heap.usage();
     let statistics = Statistics {
@@ -81,8 +95,7 @@ pub(in crate::machine) fn run<D: Arithmetic>(
     };
     // SAFETY: by the verifier's check of types, `main` has its type, so its result has this one.
     let value = unsafe {
-        let result =
-            machine.heap.keep_only(result).map_err(|Exhausted| machine.heap.exhaustion())?;
+        let result = machine.heap.keep_only(result).map_err(|Aborted| machine.heap.failure())?;
         machine.heap.export(result, ty, &mut machine.layouts)?
     };
     Ok((value, statistics))
@@ -92,17 +105,19 @@ impl<D: Arithmetic> Machine<D> {
     /// Runs to the end, and gives the result and the number of steps.
     fn drive(&mut self, budget: &Budget, tiny_heap: bool) -> Result<(Word, u64)> {
         let steps_per_pause = if tiny_heap { 1 } else { STEPS_PER_PAUSE };
-        let (mut steps, mut pauses) = (0, 0_u64);
+        let (mut steps, mut pauses, tables) = (0, 0_u64, budget.account());
         loop {
             let granted = (budget.max_steps() - steps).min(steps_per_pause - 1) + 1;
             self.heap.countdown.grant(granted);
-            let exit = self.run_until_pause().map_err(|Exhausted| self.heap.exhaustion())?;
+            let exit = self.run_until_pause().map_err(|Aborted| self.heap.failure())?;
             steps += granted - self.heap.countdown.unused_steps();
             budget.check_steps(steps, "the run")?;
             if let Exit::Halt = exit {
                 return Ok((self.result(), steps));
             }
-            self.make_room(tiny_heap).map_err(|Exhausted| self.heap.exhaustion())?;
+            let equations = self.heap.equations.as_ref().map_or(0, |it| it.bytes());
+            tables.set(self.sums.bytes() + self.calls.bytes() + self.shares.bytes() + equations);
+            self.make_room(tiny_heap).map_err(|Aborted| self.heap.failure())?;
             budget.check()?;
             pauses += 1;
             if pauses.is_multiple_of(PAUSES_PER_REPORT) {
@@ -111,13 +126,29 @@ impl<D: Arithmetic> Machine<D> {
         }
     }
 
-    fn run_until_pause(&mut self) -> Result<Exit, Exhausted> {
+    fn run_until_pause(&mut self) -> Result<Exit, Aborted> {
         loop {
             // SAFETY: the code is translated from a verified module, and `paused` is its start or
             // where it left off.
             match unsafe { resume(self)? } {
                 Exit::Continue => {}
                 exit => return Ok(exit),
+            }
+        }
+    }
+
+    /// The code of `std` has no sites, so a failure there belongs to the nearest caller that has.
+    fn site_of_failure(&self) -> Option<Site> {
+        let (mut op, mut frame) = self.culprit?;
+        loop {
+            let site = *self.code.sites.get(self.index_of(op))?;
+            if site.is_some() || self.stack.position(frame) == self.code.recipes.len() {
+                return site;
+            }
+            // SAFETY: every frame but the outermost has a link to the instruction that called it.
+            unsafe {
+                op = std::ptr::with_exposed_provenance(frame.link().read().number() as usize);
+                frame = frame.caller((*op).to);
             }
         }
     }
@@ -133,7 +164,7 @@ impl<D: Arithmetic> Machine<D> {
     }
 
     /// Collects and grows the stack, as far as either is due.
-    fn make_room(&mut self, tiny_heap: bool) -> Result<(), Exhausted> {
+    fn make_room(&mut self, tiny_heap: bool) -> Result<(), Aborted> {
         let Paused { frame, live, .. } = self.paused;
         let position = self.stack.position(frame);
         let used = position + live as usize;
@@ -156,7 +187,7 @@ impl<D: Arithmetic> Machine<D> {
         Ok(())
     }
 
-    fn collect(&mut self, tiny_heap: bool) -> Result<(), Exhausted> {
+    fn collect(&mut self, tiny_heap: bool) -> Result<(), Aborted> {
         let Paused { op, frame, live } = self.paused;
         let position = self.stack.position(frame);
         let innermost = (position, Resumption { at: Address::of(self.index_of(op)), live });
@@ -172,6 +203,9 @@ impl<D: Arithmetic> Machine<D> {
                 ),
                 unfinished: self.pending.iter().filter_map(unfinished).collect(),
                 held: self.pending.iter_mut().flat_map(Pending::roots).map(|root| *root).collect(),
+                sums: &mut self.sums,
+                calls: &mut self.calls,
+                shares: &mut self.shares,
                 innermost,
                 ops: &self.ops,
                 code: &self.code,
@@ -181,6 +215,8 @@ impl<D: Arithmetic> Machine<D> {
             let held = self.pending.iter_mut().flat_map(Pending::roots);
             held.zip(roots.held).for_each(|(root, moved)| *root = moved);
         }
+        self.calls.age();
+        self.shares.age();
         Ok(())
     }
 

@@ -7,7 +7,7 @@ use lp_runtime::scalar::Arithmetic;
 
 use super::dispatch::{Exit, Flow, Handler, Op, bounce};
 use super::stack::Frame;
-use super::{Machine, Paused, calls, cases, values};
+use super::{Machine, Paused, calls, cases, draws, primitives, tabled, values};
 use crate::machine::code::{Arms, CaseTable, Code, Instruction, Join, Operand, Operation};
 
 pub(super) fn link<D: Arithmetic>(code: &mut Code) -> Vec<Op<D>> {
@@ -40,7 +40,20 @@ fn handler<D: Arithmetic>(
 ) -> Handler<D> {
     let is_direct = |layout: &Layout| matches!(layout, Layout::Direct(_));
     match operation {
-        Operation::Entry { .. } | Operation::Halt { .. } => halt,
+        Operation::Entry { .. } | Operation::Halt { .. } | Operation::Atom { .. } => halt,
+        Operation::Primitive { primitive, subject, .. } => primitives::handler(primitive, subject),
+        Operation::Branch { .. } => primitives::branch,
+        Operation::Gather { .. } => draws::gather,
+        Operation::EnterDraw { .. } => draws::enter_draw,
+        Operation::NextOutcome { .. } => draws::next_outcome,
+        Operation::EnterCountdown { .. } => calls::enter_countdown,
+        Operation::CountDown { .. } => calls::count_down,
+        Operation::EnterScope => tabled::enter_scope,
+        Operation::LeaveScope => tabled::leave_scope,
+        Operation::LookUp { .. } => tabled::look_up,
+        Operation::Store { .. } => tabled::store,
+        Operation::Recall { .. } => tabled::recall,
+        Operation::Record => tabled::record,
         Operation::Move { .. } => values::copy,
         Operation::Pair { .. } => values::pair,
         Operation::Project { .. } => values::project,

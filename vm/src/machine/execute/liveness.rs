@@ -41,12 +41,13 @@ pub(super) fn registers_read<D: Arithmetic>(
         *most = live;
         *work += 1;
         let Op { to, operation, .. } = ops[at.index()];
-        let own = matches!(operation, Operation::Split | Operation::Repeat { .. }).then_some(to);
+        let own = operation.own_registers(to);
         let registers =
             operation.operands(&code.lists).into_iter().filter_map(Operand::as_register);
         read.extend(registers.chain(own).filter(|&register| register < live));
         // A result replaces every register from its own up.
-        let live = if let Operation::Remember { .. } = operation { live } else { live.min(to) };
+        let has_result = !matches!(operation, Operation::Remember { .. });
+        let live = if has_result { live.min(to) } else { live };
         pending
             .extend(successors(at, &operation, code).into_iter().map(|at| Resumption { at, live }));
     }
@@ -63,10 +64,17 @@ pub(super) fn successors(
 ) -> SmallVec<[Address; 4]> {
     let following = Address::of(at.index() + 1);
     match *operation {
-        Operation::Halt { .. } | Operation::Finish { join: Join::RETURN, .. } => smallvec![],
+        Operation::Halt { .. }
+        | Operation::Record
+        | Operation::Finish { join: Join::RETURN, .. } => smallvec![],
         Operation::Finish { join, .. } => smallvec![join.0],
         Operation::Case { table, .. } => code.cases[table as usize].starts().collect(),
-        Operation::Repeat { body, .. } => smallvec![body, following],
+        Operation::Repeat { body: target, .. }
+        | Operation::NextOutcome { body: target, .. }
+        | Operation::CountDown { body: target, .. }
+        | Operation::Branch { otherwise: target, .. }
+        | Operation::EnterDraw { end: target, .. }
+        | Operation::EnterCountdown { end: target, .. } => smallvec![target, following],
         _ => smallvec![following],
     }
 }

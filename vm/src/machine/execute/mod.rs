@@ -12,20 +12,25 @@ mod calls;
 mod cases;
 mod constants;
 mod dispatch;
+mod draws;
 mod driver;
 mod link;
 mod liveness;
+mod primitives;
 mod roots;
 mod stack;
+mod tabled;
+mod tables;
 mod values;
 
-use lp_runtime::heap::{Heap, Layouts, Weighted, Word};
+use lp_runtime::heap::{Aborted, Heap, Layouts, Sums, Weighted, Word};
 use lp_runtime::scalar::Arithmetic;
 
 use self::cases::Pending;
 use self::dispatch::{Exit, Flow, Op};
 pub(super) use self::driver::run;
 use self::stack::{Frame, Stack};
+use self::tables::{Calls, Shares};
 use super::code::{Address, Code, Operand, WeightedOperand};
 
 struct Machine<D: Arithmetic> {
@@ -42,6 +47,13 @@ struct Machine<D: Arithmetic> {
     /// The stack position of the outermost loop's counter, and its count.
     outermost_loop: Option<(usize, u64)>,
     paused: Paused<D>,
+    sums: Sums,
+    calls: Calls,
+    shares: Shares,
+    /// Room for the keys of one `LookUp` or `Store`.
+    keys: Vec<Word>,
+    /// The instruction that has failed, and its frame.
+    culprit: Option<(*const Op<D>, Frame)>,
 }
 
 /// Where to go on.
@@ -82,6 +94,17 @@ impl<D: Arithmetic> Machine<D> {
         const { assert!(size_of::<Op<D>>() == Address::STRIDE) };
         debug_assert!(address.index() < self.ops.len());
         self.ops.as_ptr().wrapping_byte_add(address.0 as usize)
+    }
+
+    /// Passes a result on, and notes the place if it is a failure.
+    #[inline(always)]
+    fn blaming<T>(
+        &mut self,
+        op: *const Op<D>,
+        frame: Frame,
+        result: Result<T, Aborted>,
+    ) -> Result<T, Aborted> {
+        result.inspect_err(|_| self.culprit = Some((op, frame)))
     }
 
     /// Hands over to the driver, which may collect and move the stack, then goes on at `op`.

@@ -1,11 +1,13 @@
 //! The words that a paused machine holds, and the forgetting of those that are dead.
 
-use lp_runtime::heap::{Roots, Tracer, Word};
+use lp_runtime::heap::{Roots, Sums, Tracer, Word};
 use lp_runtime::scalar::Arithmetic;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::dispatch::Op;
 use super::liveness::{Resumption, registers_read, successors};
+use super::tables::{Calls, Shares};
 use crate::machine::code::{Address, CaseTable, Code, Operand, Operation};
 
 /// Forgetting reads the code, so it waits until the heap is this many times as large.
@@ -19,6 +21,9 @@ pub(super) struct MachineRoots<'a, D: Arithmetic> {
     pub(super) stack: &'a mut [Word],
     /// What the pending cases hold.
     pub(super) held: Vec<Word>,
+    pub(super) sums: &'a mut Sums,
+    pub(super) calls: &'a mut Calls,
+    pub(super) shares: &'a mut Shares,
     /// The position of the innermost frame, and where it goes on.
     pub(super) innermost: (usize, Resumption),
     /// The position of the frame of each case that has an arm to start, innermost last.
@@ -29,14 +34,19 @@ pub(super) struct MachineRoots<'a, D: Arithmetic> {
 }
 
 impl<D: Arithmetic> Roots for MachineRoots<'_, D> {
-    fn words(&mut self) -> [&mut [Word]; 2] {
-        [self.stack, &mut self.held]
+    fn words(&mut self, is_young_only: bool) -> SmallVec<[&mut [Word]; 8]> {
+        let own = [&mut *self.stack, &mut self.held, self.shares.roots(is_young_only)];
+        own.into_iter()
+            .chain(self.sums.roots::<D>())
+            .chain(self.calls.roots(is_young_only))
+            .collect()
     }
 
     unsafe fn forget_dead<E: Arithmetic>(&mut self, tracer: &mut Tracer<E>) {
         if self.always_forgets || tracer.heap_bytes() >= HEAP_BYTES_PER_INSTRUCTION * self.ops.len()
         {
-            let resumptions = self.forget_registers();
+            let mut resumptions = self.forget_registers();
+            resumptions.extend(self.calls.unfinished_bodies());
             // SAFETY: the words are live, as the caller promises.
             unsafe { self.forget_constants(resumptions, tracer) };
         }
@@ -97,7 +107,12 @@ impl<D: Arithmetic> MachineRoots<'_, D> {
         let mut trace = |word, code: &mut Vec<_>| unsafe {
             tracer.trace(word, |entry| code.push(Address(entry)))
         };
-        frames.iter().chain(&self.held).for_each(|&word| trace(word, &mut code));
+        let tables = self.calls.roots(false).into_iter().chain([self.shares.roots(false)]);
+        frames
+            .iter()
+            .chain(&self.held)
+            .chain(tables.flat_map(|words| &*words))
+            .for_each(|&word| trace(word, &mut code));
         let mut operations = Vec::new();
         loop {
             let Some(mut operation) = operations.pop() else {

@@ -3,7 +3,7 @@
 use std::hint::select_unpredictable;
 use std::ptr;
 
-use lp_runtime::heap::{Exhausted, Word};
+use lp_runtime::heap::{Aborted, Word};
 
 use crate::machine::code::{Operand, Register};
 
@@ -72,10 +72,10 @@ impl Stack {
     ///
     /// # Safety
     /// The first `used` words are initialised.
-    pub(super) unsafe fn grow(&mut self, used: usize, more: usize) -> Result<(), Exhausted> {
+    pub(super) unsafe fn grow(&mut self, used: usize, more: usize) -> Result<(), Aborted> {
         // SAFETY: as the caller promises.
         unsafe { self.words.set_len(used) };
-        self.words.try_reserve_exact(self.words.capacity() + more - used).map_err(|_| Exhausted)?;
+        self.words.try_reserve_exact(self.words.capacity() + more - used).map_err(|_| Aborted)?;
         self.locate();
         Ok(())
     }

@@ -113,8 +113,8 @@ unsafe fn mix_with_work<D: Arithmetic>(op: *const Op<D>, frame: Frame, m: &mut M
         let (weights, rows) = (m.read(frame, weights), m.code.lists.get_unchecked(rows.range()));
         let stack = &m.stack;
         let row = move |side: u32| stack.place(frame, *rows.get_unchecked(side as usize)).read();
-        let mixed = m.heap.mix(weights, weighed, row)?;
-        produce(mixed, op, frame, m)
+        let mixed = m.heap.mix(weights, weighed, row);
+        produce(m.blaming(op, frame, mixed)?, op, frame, m)
     }
 }
 
@@ -162,8 +162,8 @@ unsafe fn combine_any<D: Arithmetic>(op: *const Op<D>, frame: Frame, m: &mut Mac
         if m.should_pause() {
             return m.pause(op, frame, live);
         }
-        let sum = m.heap.combine(m.read_weighted(frame, left), m.read_weighted(frame, right))?;
-        produce(sum, op, frame, m)
+        let sum = m.heap.combine(m.read_weighted(frame, left), m.read_weighted(frame, right));
+        produce(m.blaming(op, frame, sum)?, op, frame, m)
     }
 }
 
@@ -190,8 +190,8 @@ unsafe fn scale_any<D: Arithmetic>(op: *const Op<D>, frame: Frame, m: &mut Machi
         if m.should_pause() {
             return m.pause(op, frame, live);
         }
-        let scaled = m.heap.scale(m.read_weighted(frame, scaled))?;
-        produce(scaled, op, frame, m)
+        let scaled = m.heap.scale(m.read_weighted(frame, scaled));
+        produce(m.blaming(op, frame, scaled)?, op, frame, m)
     }
 }
 

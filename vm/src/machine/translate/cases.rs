@@ -1,8 +1,10 @@
 //! Cases, and where the results of their arms go.
 
+use lp_runtime::atom::Atom;
 use lp_runtime::bytecode::tree::{Case, Tree, TreeId};
 use lp_runtime::diagnostic::Result;
 use lp_runtime::heap::Layout;
+use lp_runtime::primitive::Primitive;
 use lp_runtime::types::{Sum, Type, TypeId};
 
 use super::{Local, Translator};
@@ -26,7 +28,8 @@ impl Translator<'_> {
     /// Emits the code of a tree, and sends its value to the destination.
     pub(super) fn finish(&mut self, id: TreeId, destination: &mut Destination) -> Result<()> {
         let (module, is_tail) = (self.module, matches!(destination, Destination::Return));
-        self.account.deeper()?.run(|| {
+        let outer = self.enter_site(id);
+        let finished = self.account.deeper()?.run(|| {
             let result = match *module.tree(id) {
                 Tree::Case(ref case) => match self.matrix(case)? {
                     Some(result) => WeightedOperand::plain(result),
@@ -37,7 +40,10 @@ impl Translator<'_> {
                     return self.with_local(bound, |this| this.finish(body, destination));
                 }
                 Tree::Call(function, ref arguments) => {
-                    WeightedOperand::plain(self.call(function, arguments, is_tail)?)
+                    // A function of `std` has no sites, so its failure needs this frame for a place.
+                    let is_blamed =
+                        self.site.is_some() && module.functions[function].sites.is_empty();
+                    WeightedOperand::plain(self.call(function, arguments, is_tail && !is_blamed)?)
                 }
                 Tree::Apply(function, ref arguments) => {
                     WeightedOperand::plain(self.apply(function, arguments, is_tail)?)
@@ -46,7 +52,9 @@ impl Translator<'_> {
             };
             self.send(result, destination);
             Ok(())
-        })
+        });
+        self.site = outer;
+        finished
     }
 
     fn send(&mut self, result: WeightedOperand, destination: &mut Destination) {
@@ -76,6 +84,9 @@ impl Translator<'_> {
     }
 
     fn case(&mut self, case: &Case, destination: &mut Destination) -> Result<()> {
+        if case.pokeball == TypeId::BOOL {
+            return self.branch(case, destination);
+        }
         let payload = self.live;
         let pokeball = self.value(case.scrutinee)?;
         let at = self.emit(payload, Operation::Halt { result: pokeball });
@@ -105,6 +116,38 @@ impl Translator<'_> {
         }
         self.code.instructions[at.index()].operation =
             Operation::Case { pokeball, table: table as u32, next_mask, other_mask, other_arm };
+        Ok(())
+    }
+
+    /// A `Bool` has one side and no weight, so this is a plain jump.
+    fn branch(&mut self, case: &Case, destination: &mut Destination) -> Result<()> {
+        let (module, floor) = (self.module, self.live);
+        let (comparison, operands) = match *module.tree(case.scrutinee) {
+            Tree::Primitive(primitive, subject, ref operands)
+                if primitive.accepted_orders().is_some() && subject.is_atom() =>
+            {
+                (primitive, [self.value(operands[0])?, self.value(operands[1])?])
+            }
+            _ => (Primitive::Equal, [self.value(case.scrutinee)?, self.atom(Atom::Bool(true))]),
+        };
+        let orders = comparison.accepted_orders().expect("it is a comparison");
+        let at =
+            self.emit(floor, Operation::Branch { orders, operands, otherwise: Address::UNKNOWN });
+        for truth in [true, false] {
+            self.set_live(floor);
+            let local = self.atom(Atom::Bool(truth));
+            match (case.arm(truth.into()), case.otherwise) {
+                (Some(body), _) => self.with_local(local, |this| this.finish(body, destination))?,
+                // With no other arm, `otherwise` stands for both sides and is written once.
+                (None, _) if truth && case.arms.is_empty() => {}
+                (None, body) => {
+                    self.finish(body.expect("verified to cover each side"), destination)?
+                }
+            }
+            if truth {
+                self.aim(at, self.here());
+            }
+        }
         Ok(())
     }
 

@@ -57,6 +57,19 @@ impl Translator<'_> {
         })
     }
 
+    /// As [`Self::weighted`], for a `•` under `let`s too.
+    pub(super) fn weighted_under_lets(&mut self, mut id: TreeId) -> Result<WeightedOperand> {
+        let outer = self.locals.len();
+        while let Tree::Let { bound, body } = *self.module.tree(id) {
+            let bound = self.value(bound)?;
+            self.locals.push(bound.into());
+            id = body;
+        }
+        let result = self.weighted(id);
+        self.locals.truncate(outer);
+        result
+    }
+
     fn apply_weight(&mut self, floor: Register, scaled: WeightedOperand) -> Operand {
         let operands = [scaled.weight, scaled.value];
         self.build(floor, &operands, None, |live| Operation::Scale { live, scaled })

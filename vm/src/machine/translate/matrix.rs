@@ -35,7 +35,7 @@ impl Translator<'_> {
     fn rows(&mut self, case: &Case) -> Option<Vec<Row>> {
         let types = &self.module.types;
         let sum = types.sum(case.pokeball)?;
-        if !self.layouts.is_small_enumeration(case.pokeball) {
+        if case.pokeball == TypeId::BOOL || !self.layouts.is_small_enumeration(case.pokeball) {
             return None;
         }
         let row = |side| match case.arm(side) {
@@ -89,7 +89,7 @@ impl Translator<'_> {
     }
 
     fn is_at_hand(&self, id: TreeId) -> bool {
-        matches!(self.module.tree(id), Tree::Local(_)) && !self.is_payload(id)
+        matches!(self.module.tree(id), Tree::Local(_) | Tree::Atom(_)) && !self.is_payload(id)
             || self.is_literal(id)
     }
 

@@ -7,14 +7,17 @@ mod cases;
 mod control;
 mod data;
 mod matrix;
+mod models;
 
 use cranelift_entity::{EntityRef, PrimaryMap};
+use lp_runtime::atom::Atom;
 use lp_runtime::budget::Account;
 use lp_runtime::bytecode::tree::{Tree, TreeId};
-use lp_runtime::bytecode::{FunctionId, Verified};
+use lp_runtime::bytecode::{self, FunctionId, Verified};
 use lp_runtime::diagnostic::{Diagnostic, Limit, Result};
 use lp_runtime::heap::{Header, Layouts};
 use lp_runtime::types::DataId;
+use rustc_hash::FxHashMap;
 
 use super::code::{
     Address, Code, Instruction, Join, Operand, Operation, Register, WeightedOperand,
@@ -52,6 +55,8 @@ pub(super) fn translate(
         references: Vec::new(),
         locals: Vec::new(),
         live: 0,
+        site: None,
+        atoms: FxHashMap::default(),
     };
     translator.built_in_functions();
     let entries: PrimaryMap<FunctionId, _> = module
@@ -95,6 +100,9 @@ struct Translator<'a> {
     locals: Vec<Local>,
     /// How many registers are in use.
     live: Register,
+    /// Where the tree that is being translated comes from.
+    site: Option<bytecode::Site>,
+    atoms: FxHashMap<Atom, Operand>,
 }
 
 enum Site {
@@ -134,7 +142,10 @@ impl Translator<'_> {
     fn function(&mut self, id: FunctionId) -> Result<Address> {
         let arity = self.module.functions[id].parameters.len() as u32;
         let entry = self.entry(arity);
-        if arity == 0 {
+        if self.module.functions[id].is_tabled {
+            self.table_of(id, arity);
+            self.finish(self.module.body(id), &mut cases::Destination::Return)?;
+        } else if arity == 0 {
             let value = self.value(self.module.body(id))?;
             self.emit(0, Operation::Remember { value, constant: self.global_constant(id) });
             self.emit_return(WeightedOperand::plain(value));
@@ -165,7 +176,8 @@ impl Translator<'_> {
     fn value(&mut self, id: TreeId) -> Result<Operand> {
         let (module, floor) = (self.module, self.live);
         self.account.keep(BYTES_PER_TREE)?;
-        self.account.deeper()?.run(|| match *module.tree(id) {
+        let outer = self.enter_site(id);
+        let value = self.account.deeper()?.run(|| match *module.tree(id) {
             Tree::Star(constant) => Ok(Operand::constant(FIRST_SCALAR + constant.index())),
             Tree::Local(local) => Ok(self.locals[local.index()].operand),
             Tree::Global(function) => Ok(self.global(function, floor)),
@@ -186,7 +198,24 @@ impl Translator<'_> {
             }
             Tree::Iterate { count, start, body } => self.iterate(count, start, body),
             Tree::Case(ref case) => self.matrix(case)?.map_or_else(|| self.join_arms(case), Ok),
-        })
+            Tree::Atom(atom) => Ok(self.atom(atom)),
+            Tree::Primitive(primitive, subject, ref operands) => {
+                self.primitive(primitive, subject, operands)
+            }
+            Tree::Gather(outcome, ref entries) => self.gather(outcome, entries),
+            Tree::Draw { source, body } => self.draw(source, body),
+            Tree::Repeat { count, start, body } => self.repeat(count, start, body),
+            Tree::Scope(body) => self.scope(body),
+            Tree::Share { ref keys, body } => self.share(keys, body),
+        });
+        self.site = outer;
+        value
+    }
+
+    /// Gives the site to go back to after the tree.
+    fn enter_site(&mut self, id: TreeId) -> Option<bytecode::Site> {
+        let site = self.module.site(id).or(self.site);
+        std::mem::replace(&mut self.site, site)
     }
 
     fn values(&mut self, trees: &[TreeId]) -> Result<Vec<Operand>> {
@@ -195,6 +224,13 @@ impl Translator<'_> {
 
     fn global(&mut self, function: FunctionId, floor: Register) -> Operand {
         self.refer_to(Some(function));
+        if self.module.functions[function].is_tabled {
+            let arguments = self.list(&[]);
+            return self.produce(
+                floor,
+                Operation::LongCall { entry: Address::UNKNOWN, is_tail: false, arguments },
+            );
+        }
         self.produce(
             floor,
             Operation::Global { entry: Address::UNKNOWN, constant: self.global_constant(function) },
@@ -231,6 +267,7 @@ impl Translator<'_> {
     fn emit(&mut self, to: Register, operation: Operation) -> Address {
         let address = self.here();
         self.code.instructions.push(Instruction { to, operation });
+        self.code.sites.extend((!self.module.sources.is_empty()).then_some(self.site));
         address
     }
 

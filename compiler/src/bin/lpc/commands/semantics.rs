@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::error::ErrorKind;
 use lpc::{DiagnosticKind, Diagnostics, Doubt, Limit, Source, Verdict};
-use lpvm::cli::{Arguments, Output, StepsFlag, as_typed, print};
+use lpvm::cli::{Arguments, Output, RunFlags, as_typed, print};
 
 use crate::input::{Flags, Input};
 use crate::repl;
@@ -38,7 +38,7 @@ pub(super) struct Denote {
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
-    steps: StepsFlag,
+    limits: RunFlags,
     /// Print a function as its value at each argument, in a finite domain
     #[arg(long, conflicts_with_all = ["format", "probabilities"])]
     tabulate: bool,
@@ -119,7 +119,7 @@ impl Denote {
         if let Some(word) = self.input.take_argument() {
             self.arguments.prepend(word);
         }
-        let (budget, notation) = (self.steps.limit(self.input.budget()), self.input.notation());
+        let (budget, notation) = (self.limits.limit(self.input.budget()), self.input.notation());
         let program = self.input.program(&budget)?;
         let main = program.main()?;
         self.output.check(program.domain())?;

@@ -58,9 +58,10 @@ impl Answerer {
         // A program's own `scalars` line may be typed or pasted as it stands.
         let with_colon = || format!(":{}", &phrase[space_length(phrase)..]);
         let command = (first_word(phrase) == "scalars").then(with_colon);
-        match commands::parse(command.as_deref().unwrap_or(phrase)).transpose()? {
+        let notes = match commands::parse(command.as_deref().unwrap_or(phrase)).transpose()? {
             Some((command, argument)) => return self.obey(command, argument, budget, out),
             None if is_declaration(phrase) => {
+                let known = self.program().warnings().len();
                 for definition in self.session.declare(&Source::new(INPUT_NAME, phrase), budget)? {
                     say(
                         out,
@@ -71,10 +72,11 @@ impl Answerer {
                         ),
                     )?;
                 }
+                self.program().warnings()[known..].to_vec()
             }
             None => self.evaluate(&self.term(phrase, budget)?, budget, out)?,
-        }
-        Ok(ControlFlow::Continue(Notes::new()))
+        };
+        Ok(ControlFlow::Continue(notes))
     }
 
     fn obey(
@@ -139,7 +141,7 @@ impl Answerer {
         term: &Term,
         budget: &Budget,
         out: &mut dyn Write,
-    ) -> Result<(), Diagnostic> {
+    ) -> Result<Notes, Diagnostic> {
         let value = term.compile(Optimisation::Full, budget)?.run(&[], budget)?.value;
         match value.shape() {
             // `<fun>` says nothing by itself.
@@ -147,7 +149,8 @@ impl Answerer {
                 say(out, &format!("<fun> : {}\n", term.ty().text(self.style.notation)))
             }
             _ => value.write(Format::Text, self.style.notation, out),
-        }
+        }?;
+        Ok(value.warnings().to_vec())
     }
 
     fn term(&self, text: &str, budget: &Budget) -> Result<Term, Diagnostic> {

@@ -134,7 +134,7 @@ impl Validator for Assistant {
     /// An empty line ends even an unfinished input, so that its error can be seen.
     fn validate(&self, context: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
         let input = context.input();
-        let goes_on = !input.ends_with('\n') && is_unfinished(input);
+        let goes_on = !input.ends_with('\n') && is_unfinished(input, self.program.has_std());
         Ok(if goes_on { ValidationResult::Incomplete } else { ValidationResult::Valid(None) })
     }
 }

@@ -67,7 +67,7 @@ impl Repl {
             let mut phrases = Phrases::default();
             phrases.push(&entry);
             phrases.close();
-            while let Some(phrase) = phrases.next() {
+            while let Some(phrase) = self.next_phrase(&mut phrases) {
                 if let ControlFlow::Break(end) = self.answer(&phrase) {
                     return end;
                 }
@@ -100,8 +100,10 @@ impl Repl {
                 return Err(Diagnostic::limit(Limit::Fixed, message));
             }
             let mut unended = waiting.filter(|_| matches!(arrival, Arrival::Silence));
-            while let Some((phrase, is_early)) =
-                phrases.next().map(|it| (it, false)).or_else(|| Some((unended.take()?, true)))
+            while let Some((phrase, is_early)) = self
+                .next_phrase(&mut phrases)
+                .map(|it| (it, false))
+                .or_else(|| Some((unended.take()?, true)))
             {
                 match early.take() {
                     Some((answered, _)) if answered == phrase => continue,
@@ -120,6 +122,11 @@ impl Repl {
                 return Ok(());
             }
         }
+    }
+
+    fn next_phrase(&self, phrases: &mut Phrases) -> Option<String> {
+        phrases.has_std = self.answerer.program().has_std();
+        phrases.next()
     }
 
     /// Breaks on `:quit`, or when the output fails.

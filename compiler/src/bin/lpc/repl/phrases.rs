@@ -15,6 +15,8 @@ pub(super) struct Phrases {
     /// Whether the last character was `\r`, which makes one line end with a `\n`.
     is_after_return: bool,
     is_closed: bool,
+    /// Whether the session imports `std`, whose syntax then tells what is unfinished.
+    pub(super) has_std: bool,
 }
 
 /// The lines of the first phrase, as far as they have arrived.
@@ -61,7 +63,7 @@ impl Phrases {
     pub(super) fn peek(&self) -> Option<String> {
         self.first()
             .map(|it| it.text)
-            .filter(|text| self.last_line.is_empty() && !is_unfinished(text))
+            .filter(|text| self.last_line.is_empty() && !is_unfinished(text, self.has_std))
     }
 
     fn first(&self) -> Option<Extent> {
@@ -73,7 +75,7 @@ impl Phrases {
                 indentation(line) > margin && !commands::is_command(&text) || only_continues(line);
             if commands::is_one_line(&text)
                 || begins_phrase(line)
-                || !goes_on && !is_unfinished(&text)
+                || !goes_on && !is_unfinished(&text, self.has_std)
             {
                 return Some(Extent { text, lines, has_ended: true });
             }
@@ -89,8 +91,9 @@ impl Phrases {
 }
 
 /// Whether a phrase has no error so far, and needs another line.
-pub(super) fn is_unfinished(phrase: &str) -> bool {
-    let needs_more = |text: &str| Phrase::of(text, &Budget::default()) == Phrase::Unfinished;
+pub(super) fn is_unfinished(phrase: &str, has_std: bool) -> bool {
+    let needs_more =
+        |text: &str| Phrase::of(text, has_std, &Budget::default()) == Phrase::Unfinished;
     match commands::parse(phrase) {
         None => needs_more(phrase),
         Some(Ok((command, argument))) => {

@@ -2,6 +2,7 @@
 
 mod tree;
 
+use std::cmp::Ordering;
 use std::fmt::{self, Formatter};
 use std::sync::Arc;
 
@@ -26,6 +27,10 @@ impl Arithmetic for Free {
     const NAME: &'static str = "free";
     const HAS_LARGE_ELEMENTS: bool = true;
     const ONE_IS_NEUTRAL: bool = false;
+
+    fn compare(&self, a: &Tree, b: &Tree) -> Ordering {
+        a.compare(b)
+    }
 
     fn one(&self) -> Option<Tree> {
         Some(Tree::atom("1"))

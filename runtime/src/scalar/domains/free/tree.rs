@@ -1,6 +1,7 @@
 //! Shared expression trees. One may be millions of levels deep, or exponentially larger written
 //! out than in memory, so nothing here recurses, and only printing visits a node twice.
 
+use std::cmp::Ordering;
 use std::fmt::{self, Debug, Display};
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::Arc;
@@ -17,6 +18,8 @@ struct Node {
     hash: u64,
     atom_count: u64,
     shape: Shape,
+    /// Whether it is `1`, or a product of such.
+    is_one: bool,
     _census: Option<Arc<()>>,
 }
 
@@ -61,7 +64,14 @@ impl Tree {
             Shape::Atom(_) => 1,
             Shape::Branch(_, left, right) => left.atom_count().saturating_add(right.atom_count()),
         };
+        let is_one = match &shape {
+            Shape::Atom(text) => &**text == "1",
+            Shape::Branch(operation, left, right) => {
+                *operation == Operation::Product && left.0.is_one && right.0.is_one
+            }
+        };
         Self(Arc::new(Node {
+            is_one,
             hash: FxBuildHasher.hash_one(&shape),
             atom_count,
             shape,
@@ -72,6 +82,28 @@ impl Tree {
     /// How many atoms the tree has when written out, or `u64::MAX` if more.
     pub(super) fn atom_count(&self) -> u64 {
         self.0.atom_count
+    }
+
+    /// A fixed order, in which all products of ones are equal and come first, and then the atoms.
+    pub(super) fn compare(&self, other: &Self) -> Ordering {
+        if self.0.is_one || other.0.is_one {
+            return other.0.is_one.cmp(&self.0.is_one);
+        }
+        let (mut a, mut b) = (self, other);
+        loop {
+            match (&a.0.shape, &b.0.shape) {
+                _ if a.address() == b.address() => return Ordering::Equal,
+                (Shape::Atom(a), Shape::Atom(b)) => return a.cmp(b),
+                (Shape::Atom(_), _) => return Ordering::Less,
+                (_, Shape::Atom(_)) => return Ordering::Greater,
+                (Shape::Branch(f, ..), Shape::Branch(g, ..)) if f != g => {
+                    return (*f as u8).cmp(&(*g as u8));
+                }
+                (Shape::Branch(_, a1, a2), Shape::Branch(_, b1, b2)) => {
+                    (a, b) = if a1 == b1 { (a2, b2) } else { (a1, b1) };
+                }
+            }
+        }
     }
 
     pub(super) fn is_numeral(&self) -> bool {

@@ -2,6 +2,7 @@
 
 mod read;
 
+use std::cmp::Ordering;
 use std::fmt::{self, Formatter};
 use std::sync::Arc;
 
@@ -62,6 +63,19 @@ impl Arithmetic for Table {
 
     const NAME: &'static str = "table";
     const ONE_IS_NEUTRAL: bool = false;
+
+    /// The element that changes no sum, if there is one.
+    fn zero(&self) -> Option<u32> {
+        let mut elements = 0..self.elements.names.len() as u32;
+        let all = elements.clone();
+        elements.find(|zero| {
+            all.clone().all(|it| self.add(zero, &it) == it && self.add(&it, zero) == it)
+        })
+    }
+
+    fn compare(&self, a: &u32, b: &u32) -> Ordering {
+        a.cmp(b)
+    }
 
     fn one(&self) -> Option<u32> {
         self.one

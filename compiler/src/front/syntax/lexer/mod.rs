@@ -1,7 +1,10 @@
 //! Tokens. ASCII and the paper's notation meet here, and lexing never fails.
 
+mod context;
+
 use lp_runtime::budget::Budget;
 use lp_runtime::limits;
+use lp_runtime::primitive;
 use lp_runtime::syntax::{
     CLOSING_ANGLE, MINUS, OPENING_ANGLE, PARALLEL, TIMES, is_line_end, name_length, scalar_length,
     space_length, subscript_numeral,
@@ -13,8 +16,9 @@ use nom::combinator::{opt, value};
 use nom::sequence::preceded;
 use nom::{IResult, Parser};
 
+use self::context::Context;
 use super::tree::Primitive;
-use crate::front::text::Span;
+use crate::front::text::{Dialect, Span};
 
 #[derive(Clone, Copy)]
 pub(super) struct Token {
@@ -69,6 +73,30 @@ pub(super) enum Kind {
     CloseAngle,
     OpenBrace,
     CloseBrace,
+    /// `std`, after `import`. Only after that do the kinds from here to `EndOfStatement` occur.
+    Std,
+    Character,
+    If,
+    Then,
+    Else,
+    Do,
+    /// `or`, and `and` or `&&`.
+    OrElse,
+    AndAlso,
+    Comparison(primitive::Primitive),
+    Cons,
+    Plus,
+    Minus,
+    Slash,
+    Percent,
+    OpenBracket,
+    CloseBracket,
+    /// `..`
+    Range,
+    /// `<-`
+    Draw,
+    /// A `;` in a `do`, outside further brackets.
+    EndOfStatement,
     Unknown,
     /// What ends a declaration: the keyword of the next, or the empty span at the end of the text.
     End,
@@ -96,7 +124,27 @@ pub(in crate::front) fn keywords<'a>() -> impl Iterator<Item = &'a str> {
     KEYWORDS.iter().map(|&(keyword, _)| keyword)
 }
 
+/// Whether `std` reserves the word.
+pub(super) fn is_std_keyword(word: &str) -> bool {
+    context::KEYWORDS.iter().any(|&(keyword, _)| keyword == word)
+}
+
 impl Kind {
+    /// Whether a pattern may hold it, outside an annotation.
+    pub(super) fn is_in_patterns(self) -> bool {
+        use Kind::*;
+        matches!(self, Name | Underscore | Star | Primitive(_) | Scalar | Character | String | Cons)
+    }
+
+    /// How it changes the depth of the brackets that a pattern may hold.
+    pub(super) fn nesting(self) -> isize {
+        match self {
+            Self::OpenParenthesis | Self::OpenAngle | Self::OpenBracket => 1,
+            Self::CloseParenthesis | Self::CloseAngle | Self::CloseBracket => -1,
+            _ => 0,
+        }
+    }
+
     pub(super) fn starts_item(self) -> bool {
         matches!(self, Self::Scalars | Self::Import | Self::Type | Self::Data | Self::Def)
     }
@@ -109,15 +157,25 @@ pub(super) struct Lexer<'a> {
     position: u32,
     /// The most tokens that there is memory for.
     most_tokens: usize,
+    /// Present in the dialect of `std`.
+    context: Option<Context>,
 }
 
 /// A token, and its share of the tree.
 pub(super) const BYTES_PER_TOKEN: usize = 64;
 
 impl<'a> Lexer<'a> {
-    pub(super) fn new(text: &'a str, offset: usize, budget: &Budget) -> Self {
+    pub(super) fn new(text: &'a str, offset: usize, dialect: Dialect, budget: &Budget) -> Self {
         let most_tokens = budget.room() / BYTES_PER_TOKEN;
-        Self { text, next: token_at(text, offset), position: offset as u32, most_tokens }
+        let context = (dialect == Dialect::Std).then(Context::default);
+        let start = Token { kind: Kind::End, span: Span::from(offset..offset) };
+        let mut lexer = Self { text, next: start, position: offset as u32, most_tokens, context };
+        lexer.next();
+        lexer
+    }
+
+    pub(super) fn dialect(&self) -> Dialect {
+        if self.context.is_some() { Dialect::Std } else { Dialect::Calculus }
     }
 
     pub(super) fn position(&self) -> u32 {
@@ -131,11 +189,17 @@ impl<'a> Lexer<'a> {
     pub(super) fn next(&mut self) -> Token {
         let token = self.next;
         self.position = token.span.end;
-        self.next = token_at(self.text, token.span.end as usize);
-        let Span { start, end } = self.next.span;
-        if token.kind == Kind::Def && &self.text[start as usize..end as usize] == "rec" {
-            self.next.kind = Kind::Rec;
+        if token.kind == Kind::Std {
+            self.context.get_or_insert_default();
         }
+        let plain = token_at(self.text, token.span.end as usize);
+        self.next = match (token.kind, &self.text[plain.span.range()], &mut self.context) {
+            (Kind::Def, "rec", _) => Token { kind: Kind::Rec, ..plain },
+            (Kind::Import, "std", _) => Token { kind: Kind::Std, ..plain },
+            // A path has no escapes.
+            (Kind::Import, ..) | (.., None) => plain,
+            (.., Some(context)) => context.token(self.text, token, plain),
+        };
         token
     }
 
@@ -158,11 +222,7 @@ impl<'a> Lexer<'a> {
             && depth <= 4 * limits::NESTING
             && tokens.len() <= self.most_tokens
         {
-            match self.next.kind {
-                Kind::OpenParenthesis | Kind::OpenAngle => depth += 1,
-                Kind::CloseParenthesis | Kind::CloseAngle => depth = depth.saturating_sub(1),
-                _ => {}
-            }
+            depth = depth.saturating_add_signed(self.next.kind.nesting());
             tokens.push(self.next());
         }
         tokens.push(Token { kind: Kind::End, ..self.next });

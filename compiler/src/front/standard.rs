@@ -1,0 +1,46 @@
+//! `std`: its source, and which of its names a domain does not have.
+
+use lp_runtime::scalar::Domain;
+
+pub(super) const SOURCE: &str = include_str!("std.lp");
+pub(super) const NAME: &str = "<std>";
+
+/// The definition behind `[a..b]`. Names that start with `_` are not exported.
+pub(super) const RANGE: &str = "_range";
+
+/// In `[sqrt(2)]`, these are those of bracket arithmetic.
+pub(super) const FUNCTIONS_ON_WEIGHTS: [&str; 6] =
+    ["sqrt", "exp", "log", "sin", "cos", "conjugate"];
+
+/// Why a function would mean something else in this domain, if it would.
+pub(super) fn refusal(name: &str, domain: &Domain) -> Option<&'static str> {
+    match (name, domain.name()) {
+        ("flip" | "uniform" | "mean" | "expect" | "chances", "tropical") => {
+            Some("its weights are costs, not probabilities: write `{a: cost, b: cost}` or `choose`")
+        }
+        ("flip" | "uniform", _) if domain.has_amplitudes() => Some(
+            "its weights are amplitudes, not probabilities: write them out, as in `{False: a, True: b}`",
+        ),
+        ("mean" | "expect", _) if domain.has_amplitudes() => {
+            Some("its weights are amplitudes, not probabilities: `chances` gives those")
+        }
+        ("mean" | "expect" | "chances", "viterbi") => {
+            Some("it keeps the best run, and does not add runs up: use `prob`")
+        }
+        _ => None,
+    }
+}
+
+/// Whether `import std` would bring the name in.
+pub(super) fn exports(name: &str) -> bool {
+    let declares = |line: &str| {
+        let mut words = line.split([' ', '(']).filter(|&word| word != "rec");
+        match words.next() {
+            Some("def" | "type") => words.next() == Some(name),
+            Some("data") => name.len() > 1 && words.any(|word| word == name),
+            _ => false,
+        }
+    };
+    let is_built_in = ["Int", "Char", "Bool", "Dist", "True", "False"].contains(&name);
+    is_built_in || !name.starts_with('_') && SOURCE.lines().any(declares)
+}

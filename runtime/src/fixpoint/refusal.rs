@@ -1,0 +1,134 @@
+//! When to give up on a recursion, and what to say then.
+
+use crate::budget::Budget;
+use crate::diagnostic::{Diagnostic, Limit, Result};
+use crate::limits;
+use crate::scalar::Domain;
+
+/// The sums and products that solving a group may take, for each call that a run may make.
+const WORK_PER_CALL: u64 = 5;
+
+/// Why a call has no value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Refusal {
+    /// The calls never repeat.
+    TooManyCalls(u64),
+    /// Each round finds more outcomes.
+    EverMoreOutcomes,
+    /// The weights grow without bound.
+    Diverges,
+    /// The weights go on changing.
+    NeverSettles,
+    /// The rounding of the weights moves the limit by more than is allowed.
+    TooSensitive,
+    TooMuchWork,
+    Malformed,
+}
+
+#[derive(Clone, Copy)]
+pub struct CallLimits {
+    pub calls: u64,
+    pub nested_calls: u64,
+    /// For finding the outcomes of one group, and again for its weights.
+    pub work: u64,
+}
+
+pub(super) enum Stop {
+    Refusal(Refusal),
+    Failure(Diagnostic),
+}
+
+/// The work that is left for one group.
+pub(super) struct Effort<'a> {
+    pub(super) budget: &'a Budget,
+    pub(super) left: u64,
+}
+
+impl CallLimits {
+    pub fn of(budget: &Budget) -> Self {
+        let calls = budget.max_calls().unwrap_or(limits::TABLED_CALLS);
+        let nested_calls = budget.max_calls().unwrap_or(limits::NESTED_CALLS);
+        Self {
+            calls,
+            nested_calls,
+            work: calls.max(limits::TABLED_CALLS).saturating_mul(WORK_PER_CALL),
+        }
+    }
+}
+
+/// The rounds after which this many weights are taken never to settle.
+pub fn patience(weights: usize, domain: &Domain) -> usize {
+    // Exact numbers that still change after a round for each go round a cycle, and only get longer.
+    match () {
+        () if domain.rounds_sums() => weights + 20_000,
+        () if domain.element_count().is_some()
+            || domain.one().and_then(|one| domain.parts(&one)).is_some() =>
+        {
+            2 * weights + 1_000
+        }
+        () => weights + 16,
+    }
+}
+
+impl Refusal {
+    pub fn explain(self, function: &str, domain: &Domain) -> Diagnostic {
+        const BOUND: &str = "give it a bound, such as a count of rounds that goes down";
+        let (limit, what, hint) = match self {
+            Self::TooManyCalls(limit) => {
+                (Limit::Calls, format!("passes the limit of {limit} calls: its arguments may never repeat"), BOUND)
+            }
+            Self::EverMoreOutcomes => {
+                (Limit::Calls, "never settles: each round gives it more outcomes".into(), BOUND)
+            }
+            Self::TooMuchWork => (Limit::Calls, "takes too much work to solve".into(), BOUND),
+            Self::Diverges | Self::NeverSettles if domain.has_costs() => (
+                Limit::Convergence,
+                "never settles: its costs keep falling".into(),
+                "some cycle has a negative cost, perhaps from rounding",
+            ),
+            Self::Diverges => (
+                Limit::Convergence,
+                "has no limit: its weights grow without bound".into(),
+                "check that the weights around its cycle come to less than one, or give it a bound",
+            ),
+            Self::NeverSettles if domain.rounds_sums() => {
+                (Limit::Convergence, "does not settle: its weights go on changing".into(), BOUND)
+            }
+            Self::NeverSettles => (
+                Limit::Convergence,
+                format!("never settles in `{}`: its weights change in every round", domain.name()),
+                "give it a bound, or use `scalars real`, which finds the limit of an endless sum",
+            ),
+            Self::TooSensitive => (
+                Limit::Convergence,
+                "cannot be solved to 9 digits: it is so near to never ending that rounding moves its limit".into(),
+                "give it a bound, or work the rare step out by hand",
+            ),
+            Self::Malformed => (Limit::Fixed, "mixes the results of unrelated calls".into(), "build it again from source"),
+        };
+        Diagnostic::limit(limit, format!("the recursion of `{function}` {what}")).with_hint(hint)
+    }
+}
+
+impl<'a> Effort<'a> {
+    pub(super) fn new(budget: &'a Budget) -> Self {
+        Self { budget, left: CallLimits::of(budget).work }
+    }
+
+    pub(super) fn spend(&mut self, work: usize) -> Result<(), Stop> {
+        self.left = self.left.checked_sub(work as u64).ok_or(Refusal::TooMuchWork)?;
+        Ok(self.budget.reserve(work)?)
+    }
+}
+
+impl From<Refusal> for Stop {
+    fn from(refusal: Refusal) -> Self {
+        Self::Refusal(refusal)
+    }
+}
+
+impl From<Diagnostic> for Stop {
+    fn from(error: Diagnostic) -> Self {
+        Self::Failure(error)
+    }
+}

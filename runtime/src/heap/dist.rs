@@ -1,0 +1,327 @@
+//! `Dist`s on the heap: their parts, `∥` and `•`, and the weights of calls still being solved.
+//!
+//! The result of such a call is *open*: in place of each weight it has a wire of the running call's
+//! [`Equations`]. Arithmetic on an open `Dist` adds to those, and its result is open too.
+
+use std::cmp::Ordering;
+
+use super::scalar::{Leaf, Operation};
+use super::{Aborted, Header, Heap, Kind, Weighted, Word};
+use crate::fixpoint::{Equations, Estimate, Wire};
+use crate::limits;
+use crate::primitive::failure;
+use crate::scalar::Arithmetic;
+
+/// The share of their size by which a `Dist`'s weights may be wrong, because they come from limits.
+/// It is infinite for one that is open.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Doubt(pub(super) f32);
+
+/// A weight in a `Dist`, or a wire if that is open.
+#[derive(Clone, Copy)]
+pub(super) struct Share {
+    pub(super) leaf: Leaf,
+    pub(super) doubt: Doubt,
+}
+
+/// A live `Dist`. It is not kept across a collection.
+#[derive(Clone, Copy)]
+pub(super) struct Dist<'a> {
+    pub(super) outcomes: &'a [Word],
+    weights: *const Word,
+    pub(super) doubt: Doubt,
+}
+
+impl Doubt {
+    pub(super) const NONE: Self = Self(0.0);
+    pub(super) const OPEN: Self = Self(f32::INFINITY);
+
+    #[inline(always)]
+    pub(super) fn is_open(self) -> bool {
+        self == Self::OPEN
+    }
+
+    /// Of a product. However many there are, they never add up to [`Self::OPEN`].
+    #[inline(always)]
+    pub(super) fn and(self, other: Self) -> Self {
+        let sum = self.0 + other.0;
+        if sum > 1.0 && !self.is_open() && !other.is_open() { Self(1.0) } else { Self(sum) }
+    }
+
+    /// Of a sum.
+    #[inline(always)]
+    pub(super) fn or(self, other: Self) -> Self {
+        if other.0 > self.0 { other } else { self }
+    }
+}
+
+impl Share {
+    #[inline(always)]
+    pub(super) fn exact(leaf: Leaf) -> Self {
+        Self { leaf, doubt: Doubt::NONE }
+    }
+
+    fn wire(Wire(wire): Wire) -> Self {
+        Self { leaf: Leaf([Word::from_number(wire.into()); 2]), doubt: Doubt::OPEN }
+    }
+}
+
+impl Dist<'_> {
+    /// # Safety
+    /// The word is a live `Dist` of this domain.
+    #[inline(always)]
+    pub(super) unsafe fn of<D: Arithmetic>(dist: Word) -> Self {
+        // SAFETY: as the caller promises.
+        unsafe {
+            let fields = dist.unhashed_fields();
+            let (outcomes, weights) = fields.split_at_unchecked(fields.len() / (1 + D::CELL_WORDS));
+            Self {
+                outcomes,
+                weights: weights.as_ptr(),
+                doubt: Doubt(f32::from_bits(dist.header().tag())),
+            }
+        }
+    }
+
+    /// # Safety
+    /// It has an outcome at this index.
+    #[inline(always)]
+    pub(super) unsafe fn share<D: Arithmetic>(self, index: usize) -> Share {
+        // SAFETY: there is a leaf for each outcome.
+        Share {
+            leaf: unsafe { Leaf::read::<D>(self.weights.add(index * D::CELL_WORDS)) },
+            doubt: self.doubt,
+        }
+    }
+}
+
+impl<D: Arithmetic> Heap<D> {
+    /// A `Dist` of `count` entries, which must ascend, and be open just if the doubt is.
+    #[inline(always)]
+    pub(super) fn dist(
+        &mut self,
+        count: usize,
+        doubt: Doubt,
+        mut entry: impl FnMut(&mut Self, usize) -> Result<(Word, Leaf), Aborted>,
+    ) -> Result<Word, Aborted> {
+        if count > limits::OUTCOMES {
+            return Err(self.fail(failure::too_many_outcomes()));
+        }
+        let dist =
+            self.allocate(Header::new(Kind::Dist, doubt.0.to_bits(), count * (1 + D::CELL_WORDS)))?;
+        for index in 0..count {
+            let (outcome, weight) = entry(self, index)?;
+            // SAFETY: the object was just made with room for these.
+            unsafe {
+                dist.field_at(index).write(outcome);
+                weight.write::<D>(dist.field_at(count + index * D::CELL_WORDS));
+            }
+        }
+        Ok(dist)
+    }
+
+    /// # Safety
+    /// The word is a live `Dist`.
+    #[inline(always)]
+    pub unsafe fn outcomes<'a>(dist: Word) -> &'a [Word] {
+        // SAFETY: as the caller promises.
+        unsafe { Dist::of::<D>(dist).outcomes }
+    }
+
+    /// A sum or a product of weights, either of which may be a wire.
+    ///
+    /// # Safety
+    /// The leaves are live.
+    #[inline(always)]
+    pub(super) unsafe fn operate_on_shares(
+        &mut self,
+        operation: Operation,
+        a: Share,
+        b: Share,
+    ) -> Result<Leaf, Aborted> {
+        // SAFETY: as the caller promises.
+        unsafe {
+            if a.doubt.is_open() || b.doubt.is_open() {
+                return self.connect(operation, a, b);
+            }
+            self.operate(operation, a.leaf, b.leaf)
+        }
+    }
+
+    /// # Safety
+    /// The leaves are live.
+    #[inline(never)]
+    unsafe fn connect(
+        &mut self,
+        operation: Operation,
+        a: Share,
+        b: Share,
+    ) -> Result<Leaf, Aborted> {
+        self.memory.check_room(0)?;
+        // SAFETY: as the caller promises.
+        let (a, b) = unsafe { (self.wire(a), self.wire(b)) };
+        let wire = match operation {
+            Operation::Add => self.open_equations().sum(a, b),
+            Operation::Multiply => self.open_equations().product(a, b),
+        };
+        Ok(Share::wire(wire).leaf)
+    }
+
+    /// The weight as it must be stored in a `Dist` with this doubt.
+    ///
+    /// # Safety
+    /// The leaf is live.
+    #[inline(always)]
+    pub(super) unsafe fn stored(&mut self, share: Share, doubt: Doubt) -> Leaf {
+        // SAFETY: as the caller promises.
+        if doubt.is_open() { Share::wire(unsafe { self.wire(share) }).leaf } else { share.leaf }
+    }
+
+    /// # Safety
+    /// The leaf is live.
+    #[inline(never)]
+    unsafe fn wire(&mut self, Share { leaf, doubt }: Share) -> Wire {
+        if doubt.is_open() {
+            return Wire(leaf.0[0].number() as u32);
+        }
+        // SAFETY: as the caller promises.
+        let weight = unsafe { self.read_leaf(leaf) };
+        self.open_equations().constant(Estimate { weight, doubt: doubt.0 })
+    }
+
+    fn open_equations(&mut self) -> &mut Equations {
+        self.equations.get_or_insert_default()
+    }
+
+    /// The outcomes of `support`, with the weights that the call with this number will have.
+    ///
+    /// # Safety
+    /// The word is a live `Dist`, or [`Word::NONE`] for no outcomes.
+    pub unsafe fn open_result(&mut self, support: Word, call: u32) -> Result<Word, Aborted> {
+        // SAFETY: as the caller promises.
+        let outcomes = if support.is_none() { &[] } else { unsafe { Self::outcomes(support) } };
+        self.dist(outcomes.len(), Doubt::OPEN, |heap, index| {
+            Ok((
+                outcomes[index],
+                Share::wire(heap.open_equations().unknown(call, index as u32)).leaf,
+            ))
+        })
+    }
+
+    /// Takes the equations of the running call, which has given this result.
+    ///
+    /// # Safety
+    /// The word is a live `Dist`.
+    pub unsafe fn close_equations(&mut self, result: Word) -> Box<Equations> {
+        // SAFETY: as the caller promises.
+        let outputs = unsafe {
+            let dist = Dist::of::<D>(result);
+            (0..dist.outcomes.len()).map(|index| self.wire(dist.share::<D>(index))).collect()
+        };
+        self.open_equations().outputs = outputs;
+        self.equations.take().unwrap_or_default()
+    }
+
+    /// The outcomes of `support`, with one of these weights each.
+    ///
+    /// # Safety
+    /// The word is a live `Dist`, and the weights are in this heap's domain.
+    pub unsafe fn with_weights(
+        &mut self,
+        support: Word,
+        weights: &[Estimate],
+    ) -> Result<Word, Aborted> {
+        // SAFETY: as the caller promises.
+        let outcomes = unsafe { Self::outcomes(support) };
+        let doubt = weights.iter().fold(Doubt::NONE, |most, it| most.or(Doubt(it.doubt.min(1.0))));
+        self.dist(outcomes.len(), doubt, |heap, index| {
+            Ok((outcomes[index], heap.leaf(&weights[index].weight)?))
+        })
+    }
+
+    /// `factor • dist`
+    ///
+    /// # Safety
+    /// The leaf and the `Dist` are live.
+    #[inline(always)]
+    pub(super) unsafe fn scale_dist(&mut self, factor: Share, dist: Word) -> Result<Word, Aborted> {
+        // SAFETY: as the caller promises.
+        unsafe {
+            let dist = Dist::of::<D>(dist);
+            self.dist(dist.outcomes.len(), factor.doubt.and(dist.doubt), |heap, index| {
+                let weight =
+                    heap.operate_on_shares(Operation::Multiply, factor, dist.share::<D>(index))?;
+                Ok((dist.outcomes[index], weight))
+            })
+        }
+    }
+
+    /// The weight at an index, scaled by a weight that may be [`Word::NONE`].
+    ///
+    /// # Safety
+    /// All are live, and there is an outcome at the index.
+    #[inline(always)]
+    pub(super) unsafe fn weighed(
+        &mut self,
+        weight: Word,
+        dist: Dist,
+        index: usize,
+    ) -> Result<Share, Aborted> {
+        // SAFETY: as the caller promises.
+        unsafe {
+            let share = dist.share::<D>(index);
+            if weight.is_none() {
+                return Ok(share);
+            }
+            let factor = Share::exact(Leaf::of::<D>(weight));
+            Ok(Share { leaf: self.operate_on_shares(Operation::Multiply, factor, share)?, ..share })
+        }
+    }
+
+    /// `left ∥ right`, as a merge. Of equal outcomes, the left is kept.
+    ///
+    /// # Safety
+    /// The values are live `Dist`s of one type, or `right` is absent and `left` has a weight.
+    #[inline(never)]
+    pub(super) unsafe fn combine_dists(
+        &mut self,
+        left: Weighted,
+        right: Weighted,
+    ) -> Result<Word, Aborted> {
+        // SAFETY: as the caller promises. Each index is checked against its outcomes.
+        unsafe {
+            if right.is_absent() {
+                return self.scale_dist(Share::exact(Leaf::of::<D>(left.weight)), left.value);
+            }
+            let (p, q) = (Dist::of::<D>(left.value), Dist::of::<D>(right.value));
+            let (doubt, mut merged) =
+                (p.doubt.or(q.doubt), std::mem::take(&mut self.scratch.merged));
+            let (mut i, mut j) = (0, 0);
+            loop {
+                let (order, outcome) = match (p.outcomes.get(i), q.outcomes.get(j)) {
+                    (None, None) => break,
+                    (Some(&a), None) => (Ordering::Less, a),
+                    (None, Some(&b)) => (Ordering::Greater, b),
+                    (Some(&a), Some(&b)) => {
+                        self.compare(a, b).map(|it| (it, if it.is_le() { a } else { b }))?
+                    }
+                };
+                let share = match order {
+                    Ordering::Less => self.weighed(left.weight, p, i)?,
+                    Ordering::Greater => self.weighed(right.weight, q, j)?,
+                    Ordering::Equal => {
+                        let (a, b) =
+                            (self.weighed(left.weight, p, i)?, self.weighed(right.weight, q, j)?);
+                        Share { leaf: self.operate_on_shares(Operation::Add, a, b)?, doubt }
+                    }
+                };
+                merged.push((outcome, self.stored(share, doubt)));
+                (i, j) = (i + usize::from(order.is_le()), j + usize::from(order.is_ge()));
+            }
+            let dist = self.dist(merged.len(), doubt, |_, index| Ok(merged[index]));
+            merged.clear();
+            self.scratch.merged = merged;
+            dist
+        }
+    }
+}

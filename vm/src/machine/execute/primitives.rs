@@ -1,0 +1,91 @@
+//! Handlers for the primitives, with short ways for those on atoms.
+
+use lp_runtime::heap::Word;
+use lp_runtime::primitive::{Primitive, accepts, numbers};
+use lp_runtime::scalar::Arithmetic;
+use lp_runtime::types::TypeId;
+
+use super::Machine;
+use super::dispatch::{Flow, Handler, Op, fields, next, produce};
+use super::stack::Frame;
+
+pub(super) fn handler<D: Arithmetic>(primitive: Primitive, subject: TypeId) -> Handler<D> {
+    match primitive {
+        Primitive::Add => on_integers::<D, { Primitive::Add as usize }>,
+        Primitive::Subtract => on_integers::<D, { Primitive::Subtract as usize }>,
+        Primitive::Multiply => on_integers::<D, { Primitive::Multiply as usize }>,
+        Primitive::Quotient => on_integers::<D, { Primitive::Quotient as usize }>,
+        Primitive::Remainder => on_integers::<D, { Primitive::Remainder as usize }>,
+        _ if primitive.accepted_orders().is_some() && subject.is_atom() => compare_atoms,
+        _ => any_primitive,
+    }
+}
+
+unsafe fn on_integers<D: Arithmetic, const NUMBER: usize>(
+    op: *const Op<D>,
+    frame: Frame,
+    m: &mut Machine<D>,
+) -> Flow {
+    // SAFETY: by the verifier's check of types, the operands are `Int`s.
+    unsafe {
+        fields!(op, Primitive { operands: [a, b], .. });
+        let result = numbers::on_integers(
+            Primitive::ALL[NUMBER],
+            m.read(frame, a).int(),
+            m.read(frame, b).int(),
+        );
+        match result.ok().and_then(Word::from_small_int) {
+            Some(result) => produce(result, op, frame, m),
+            None => any_primitive(op, frame, m),
+        }
+    }
+}
+
+unsafe fn compare_atoms<D: Arithmetic>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
+    // SAFETY: by the verifier's check of types, the operands are atoms of one type.
+    unsafe {
+        fields!(op, Primitive { primitive, operands: [a, b], .. });
+        let orders = primitive.accepted_orders().unwrap_or(0);
+        produce(Word::from_bool(holds(orders, m.read(frame, a), m.read(frame, b))), op, frame, m)
+    }
+}
+
+pub(super) unsafe fn branch<D: Arithmetic>(
+    op: *const Op<D>,
+    frame: Frame,
+    m: &mut Machine<D>,
+) -> Flow {
+    // SAFETY: as for `compare_atoms`.
+    unsafe {
+        fields!(op, Branch { orders, operands: [a, b], otherwise });
+        if holds(orders, m.read(frame, a), m.read(frame, b)) {
+            next(op.add(1), frame, m)
+        } else {
+            next(m.op_at(otherwise), frame, m)
+        }
+    }
+}
+
+/// # Safety
+/// The words are live atoms of one type.
+#[inline(always)]
+unsafe fn holds(orders: u8, a: Word, b: Word) -> bool {
+    // SAFETY: only an `Int` is ever an object.
+    let order =
+        if a.is_object() || b.is_object() { unsafe { a.int().cmp(&b.int()) } } else { a.cmp(&b) };
+    accepts(orders, order)
+}
+
+#[inline(never)]
+unsafe fn any_primitive<D: Arithmetic>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
+    // SAFETY: by the verifier's check of types, the operands are those of the primitive's signature.
+    unsafe {
+        fields!(op, Primitive { live, primitive, subject, operands: [a, b] });
+        if m.should_pause() {
+            return m.pause(op, frame, live);
+        }
+        let result =
+            m.heap.apply(primitive, subject, [m.read(frame, a), m.read(frame, b)], &mut m.layouts);
+        produce(m.blaming(op, frame, result)?, op, frame, m)
+    }
+}

@@ -1,0 +1,143 @@
+//! Handlers that remember results: those of tabled calls, and those that a `do` shares.
+
+use std::slice;
+
+use lp_runtime::heap::{Aborted, Word, copy};
+use lp_runtime::scalar::Arithmetic;
+
+use super::Machine;
+use super::calls::{callee_frame, enter, leave};
+use super::dispatch::{Flow, Op, fields, next, produce};
+use super::stack::Frame;
+use super::tables::{Key, Recalled, Recorded};
+use crate::machine::code::{Address, List, Operation};
+
+pub(super) unsafe fn recall<D: Arithmetic>(
+    op: *const Op<D>,
+    frame: Frame,
+    m: &mut Machine<D>,
+) -> Flow {
+    // SAFETY: the frame holds the function's arguments, and a link. The stack's margin has room for
+    // the same arguments above it.
+    unsafe {
+        fields!(op, Recall { body });
+        let arguments = slice::from_raw_parts(frame.register(0), (*op).to as usize);
+        let caller: *const Op<D> =
+            std::ptr::with_exposed_provenance(frame.link().read().number() as usize);
+        let is_tail = matches!((*caller).operation, Operation::Recall { .. });
+        let recalled = m.calls.recall(
+            &mut m.heap,
+            Key { site: body, words: arguments },
+            is_tail,
+            &m.code.tabled_names,
+        );
+        match m.blaming(op, frame, recalled)? {
+            Recalled::Result(result) => leave(result, frame, m),
+            Recalled::Untabled => enter(m.op_at(body), frame, m),
+            Recalled::New => {
+                let callee = callee_frame(false, op, frame, m);
+                copy(arguments, callee.register(0));
+                enter(m.op_at(body), callee, m)
+            }
+        }
+    }
+}
+
+pub(super) unsafe fn record<D: Arithmetic>(
+    op: *const Op<D>,
+    frame: Frame,
+    m: &mut Machine<D>,
+) -> Flow {
+    // SAFETY: the `Recall` before this began a call, and the body that it or this called has returned
+    // a `Dist`. The margin has room for the arguments of any function.
+    unsafe {
+        let recorded =
+            m.calls.record(&mut m.heap, frame.register((*op).to).read(), &m.code.tabled_names);
+        match m.blaming(op, frame, recorded)? {
+            Recorded::Result(result) => leave(result, frame, m),
+            Recorded::Again(call) => {
+                let (callee, Key { site, words }) =
+                    (callee_frame(false, op.sub(1), frame, m), m.calls.key_of(call));
+                copy(words, callee.register(0));
+                enter(m.op_at(site), callee, m)
+            }
+        }
+    }
+}
+
+pub(super) unsafe fn enter_scope<D: Arithmetic>(
+    op: *const Op<D>,
+    frame: Frame,
+    m: &mut Machine<D>,
+) -> Flow {
+    m.shares.enter_scope();
+    // SAFETY: a block follows.
+    unsafe { next(op.add(1), frame, m) }
+}
+
+pub(super) unsafe fn leave_scope<D: Arithmetic>(
+    op: *const Op<D>,
+    frame: Frame,
+    m: &mut Machine<D>,
+) -> Flow {
+    m.shares.leave_scope();
+    // SAFETY: what uses the block's result follows.
+    unsafe { next(op.add(1), frame, m) }
+}
+
+pub(super) unsafe fn look_up<D: Arithmetic>(
+    op: *const Op<D>,
+    frame: Frame,
+    m: &mut Machine<D>,
+) -> Flow {
+    // SAFETY: only the `Store` at this address gives the table such keys, and a result of this type.
+    unsafe {
+        fields!(op, LookUp { keys, store });
+        match m.shared_result(frame, keys, store)? {
+            Some(result) => produce(result, m.op_at(store), frame, m),
+            None => next(op.add(1), frame, m),
+        }
+    }
+}
+
+pub(super) unsafe fn store<D: Arithmetic>(
+    op: *const Op<D>,
+    frame: Frame,
+    m: &mut Machine<D>,
+) -> Flow {
+    // SAFETY: the keys are registers below the block, or constants.
+    unsafe {
+        fields!(op, Store { keys, value });
+        let (value, site) = (m.read(frame, value), Address::of(m.index_of(op)));
+        m.read_keys(frame, keys);
+        m.shares.store(&mut m.heap, Key { site, words: &m.keys }, value)?;
+        produce(value, op, frame, m)
+    }
+}
+
+impl<D: Arithmetic> Machine<D> {
+    /// # Safety
+    /// The list belongs to an instruction that runs in this frame.
+    unsafe fn shared_result(
+        &mut self,
+        frame: Frame,
+        keys: List,
+        site: Address,
+    ) -> Result<Option<Word>, Aborted> {
+        // SAFETY: as the caller promises.
+        unsafe {
+            self.read_keys(frame, keys);
+            self.shares.look_up(&mut self.heap, Key { site, words: &self.keys })
+        }
+    }
+
+    /// # Safety
+    /// As for [`Self::shared_result`].
+    #[inline(always)]
+    unsafe fn read_keys(&mut self, frame: Frame, keys: List) {
+        self.keys.clear();
+        // SAFETY: as the caller promises.
+        let read = |&operand| unsafe { self.stack.place(frame, operand).read() };
+        self.keys.extend(self.code.lists[keys.range()].iter().map(read));
+    }
+}
