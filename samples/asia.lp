@@ -5,23 +5,29 @@
 --   lpc run samples/asia.lp -e diagnosis --probabilities
 
 scalars real
-import "lib/chance.lp"
+import std
 
--- Asks `query` about every possible patient, and weighs the answers.
-def patient query =
-  given (flip 0.01) \visitedAsia.
-  given (flip 0.5) \smokes.
-  given (flip (if visitedAsia 0.05 0.01)) \tuberculosis.
-  given (flip (if smokes 0.1 0.01)) \cancer.
-  given (flip (if smokes 0.6 0.3)) \bronchitis.
-  given (or tuberculosis cancer) \either.
-  given (flip (if either 0.98 0.05)) \badXray.
-  given (flip (if either (if bronchitis 0.9 0.7) (if bronchitis 0.8 0.1))) \breathless.
-  query <visitedAsia, badXray, breathless> <tuberculosis, cancer, bronchitis>
+-- Draws a patient, and goes on with `query`, which is given the signs and the diseases.
+def patient query = do {
+  visitedAsia <- flip 0.01;
+  smokes <- flip 0.5;
+  tuberculosis <- flip (if visitedAsia then 0.05 else 0.01);
+  cancer <- flip (if smokes then 0.1 else 0.01);
+  bronchitis <- flip (if smokes then 0.6 else 0.3);
+  let either = tuberculosis or cancer;
+  badXray <- flip (if either then 0.98 else 0.05);
+  breathless <- flip (case (either, bronchitis) of {
+    | (True, True) -> 0.9 | (True, False) -> 0.7 | (False, True) -> 0.8 | (False, False) -> 0.1 });
+  query (visitedAsia, badXray, breathless) (tuberculosis, cancer, bronchitis) }
+
+def eachDisease patients = (
+  do { (tuberculosis, _, _) <- patients; return tuberculosis },
+  do { (_, cancer, _) <- patients; return cancer },
+  do { (_, _, bronchitis) <- patients; return bronchitis })
 
 -- For a breathless patient who has been to Asia: 0.088, 0.100 and 0.811.
-def diagnosis =
-  patient \<visitedAsia, _, breathless> diseases. observe (and visitedAsia breathless) * diseases
+def diagnosis = eachDisease (patient \(visitedAsia, _, breathless) diseases.
+  do { observe (visitedAsia and breathless); return diseases })
 
 -- With no evidence: tuberculosis 0.0104, cancer 0.055, bronchitis 0.45.
-def main = patient \_ diseases. diseases
+def main = eachDisease (patient \_ diseases. return diseases)

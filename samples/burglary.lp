@@ -5,17 +5,16 @@
 --   lpc run samples/burglary.lp --probabilities -e afterCalls True False
 
 scalars real
-import "lib/chance.lp"
+import std
 
-def same a b = if a b (not b)
-
-def afterCalls john mary =
-  given (flip 0.001) \burglary.
-  given (flip 0.002) \earthquake.
-  given (flip (if burglary (if earthquake 0.95 0.94) (if earthquake 0.29 0.001))) \alarm.
-  observe (same john (flip (if alarm 0.9 0.05))) *
-  observe (same mary (flip (if alarm 0.7 0.01))) *
-  burglary
+def afterCalls john mary = do {
+  burglary <- flip 0.001;
+  earthquake <- flip 0.002;
+  alarm <- flip (case (burglary, earthquake) of {
+    | (True, True) -> 0.95 | (True, False) -> 0.94 | (False, True) -> 0.29 | (False, False) -> 0.001 });
+  yields (flip (if alarm then 0.9 else 0.05)) john;
+  yields (flip (if alarm then 0.7 else 0.01)) mary;
+  return burglary }
 
 -- The weights add up to the probability of the evidence; `--probabilities` divides by that.
 def main = afterCalls True True

@@ -3,32 +3,27 @@
 --
 --   lpc run samples/grammar.lp                       their sum
 --   lpc run samples/grammar.lp --scalars viterbi     the better one
---   lpc run samples/grammar.lp -e sentence 'Stars(Saw(Ears(End)))'
+--   lpc run samples/grammar.lp -e sentence '["stars", "saw", "ears"]'
 
 scalars prob
-
--- A value is a weighted set of sentences, in which those that start alike share their start.
-data Words = End | Astronomers Words | Ears Words | Saw Words | Stars Words
-           | Telescopes Words | With Words
+import std
 
 -- A parser takes words, and gives what may be left of them, with weights.
-def fail = 0 * End
-def verb words = case words of { Saw rest -> rest | _ -> fail }
-def preposition words = case words of { With rest -> rest | _ -> fail }
-def noun words =
-  case words of { Astronomers rest -> 0.1 * rest | Ears rest -> 0.18 * rest
-                | Saw rest -> 0.04 * rest | Stars rest -> 0.18 * rest
-                | Telescopes rest -> 0.1 * rest | _ -> fail }
+def oneOf (choices : Dist String) words = case words of {
+  | [] -> {}
+  | word :: rest -> do { yields choices word; return rest } }
 
--- NP → noun | NP PP      VP → verb NP | VP PP      PP → preposition NP
-def deepen <np, vp> =
-  let pp words = np (preposition words) in
-  <noun || 0.4 * (\words. pp (np words)),
-   0.7 * (\words. np (verb words)) || 0.3 * (\words. pp (vp words))>
+def noun = oneOf {"astronomers": 0.1, "ears": 0.18, "saw": 0.04, "stars": 0.18, "telescopes": 0.1}
+def verb = oneOf (return "saw")
+def preposition = oneOf (return "with")
 
--- The rules are left-recursive, so we unfold them: five times, enough for three prepositions.
-def sentence words =
-  let <np, vp> = iter 5 deepen <\_. fail, \_. fail> in
-  case vp (np words) of { End -> 1 | _ -> 0 }
+def both first second words = do { rest <- first words; second rest }
 
-def main = sentence Astronomers(Saw(Stars(With(Ears(End)))))
+-- NP → noun | NP PP      PP → preposition NP      VP → verb NP | VP PP
+def rec np words = noun words || 0.4 * both np pp words
+def rec pp words = both preposition np words
+def rec vp words = 0.7 * both verb np words || 0.3 * both vp pp words
+
+def sentence words = weightOf [] (both np vp words)
+
+def main = sentence ["astronomers", "saw", "stars", "with", "ears"]

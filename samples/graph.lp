@@ -3,23 +3,25 @@
 --
 --   lpc run samples/graph.lp                            the shortest distance to each town
 --   lpc run samples/graph.lp --scalars bool             which towns can be reached
---   lpc run samples/graph.lp --scalars nat -e routes    the number of routes to each
+--   lpc run samples/graph.lp --scalars nat -e routes    the number of routes of at most five roads
 
 scalars tropical
+import std
 
 data Town = Ash | Birch | Cedar | Dale | Elm | Fen
 
--- One-way roads. `cost` turns a road's length into its weight.
-def drive cost town =
-  case town of { Ash   -> cost 4 * Birch || cost 1 * Cedar
-               | Birch -> cost 1 * Dale || cost 7 * Elm
-               | Cedar -> cost 2 * Birch || cost 5 * Dale
-               | Dale  -> cost 3 * Elm
-               | Elm   -> cost 6 * Ash
-               | Fen   -> cost 2 * Elm }
+-- One-way roads, with their lengths.
+def roads town = case town of {
+  | Ash   -> {Birch: 4, Cedar: 1}
+  | Birch -> {Dale: 1, Elm: 7}
+  | Cedar -> {Birch: 2, Dale: 5}
+  | Dale  -> {Elm: 3}
+  | Elm   -> {Ash: 6}
+  | Fen   -> {Elm: 2} }
 
--- All routes from Ash of at most five roads, which is enough to reach any town that can be reached.
-def fromAsh cost = iter 5 (\towns. Ash || drive cost towns) Ash
+-- Every route from Ash, round the cycles too.
+def rec main = return Ash || do { town <- main; roads town }
 
-def routes = fromAsh \_. ()
-def main = fromAsh \length. length
+-- There is no end to those, so counting them needs a bound.
+def neighbours town = choose (map fst (entries (roads town)))
+def routes = iter 5 (\shorter. return Ash || do { town <- shorter; neighbours town }) (return Ash)

@@ -101,8 +101,8 @@ impl Refusal {
             ),
             Self::TooSensitive => (
                 Limit::Convergence,
-                "cannot be solved to 9 digits: it is so near to never ending that rounding moves its limit".into(),
-                "give it a bound, or work the rare step out by hand",
+                "cannot be solved to 9 digits: the weights around its cycle come to one, or so nearly that rounding decides its limit".into(),
+                "if they come to one, it grows without bound; if not, give it a bound, or work the rare step out by hand",
             ),
             Self::Malformed => (Limit::Fixed, "mixes the results of unrelated calls".into(), "build it again from source"),
         };

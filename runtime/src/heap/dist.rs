@@ -88,10 +88,8 @@ impl Dist<'_> {
     #[inline(always)]
     pub(super) unsafe fn share<D: Arithmetic>(self, index: usize) -> Share {
         // SAFETY: there is a leaf for each outcome.
-        Share {
-            leaf: unsafe { Leaf::read::<D>(self.weights.add(index * D::CELL_WORDS)) },
-            doubt: self.doubt,
-        }
+        let leaf = unsafe { Leaf::read::<D>(self.weights.add(index * D::CELL_WORDS)) };
+        Share { leaf, doubt: self.doubt }
     }
 }
 

@@ -98,6 +98,7 @@ impl<D: Arithmetic> Heap<D> {
             } else if polls {
                 self.memory.check_room(0)?;
             }
+            self.parts_compared += 1;
             // SAFETY: parts are paired only once the wholes are known to have the same sides or code.
             let order = unsafe { self.compare_roots(a, b, likeness)? };
             if order.is_ne() {

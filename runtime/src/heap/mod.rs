@@ -69,6 +69,8 @@ pub struct Heap<D: Arithmetic> {
     /// Room to work in, which is empty between primitives.
     scratch: Sums,
     unvisited: Vec<[Word; 2]>,
+    /// A measure of the work that large outcomes make.
+    pub parts_compared: u64,
     /// What the running call has made of the weights of calls that are still being solved.
     pub equations: Option<Box<Equations>>,
 }
@@ -101,6 +103,7 @@ impl<D: Arithmetic> Heap<D> {
             sharing: None,
             scratch: Sums::default(),
             unvisited: Vec::new(),
+            parts_compared: 0,
             equations: None,
         }
     }

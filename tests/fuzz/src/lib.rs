@@ -47,11 +47,16 @@ pub fn source(bytes: &[u8]) -> bool {
 }
 
 /// An argument that is accepted prints as text that reads back as itself. It is tried at several
-/// types, in a domain that its length chooses.
+/// types, as text and as JSON, in a domain that its length chooses.
 pub fn argument(bytes: &[u8]) -> bool {
-    let Some(source) = accepted(Source::decode("input", bytes)) else { return false };
+    let readings = [("input", &*TYPES), ("input", &*STD_TYPES), ("input.json", &*STD_TYPES)];
+    readings.map(|(name, types)| argument_at(name, bytes, types)).contains(&true)
+}
+
+fn argument_at(name: &str, bytes: &[u8], types: &Choices) -> bool {
+    let Some(source) = accepted(Source::decode(name, bytes)) else { return false };
     let scalars = &DOMAINS[bytes.len() % DOMAINS.len()];
-    let (mut types, choices) = TYPES.clone();
+    let (mut types, choices) = types.clone();
     let mut is_accepted = false;
     for ty in choices {
         let Some(value) =
@@ -102,16 +107,29 @@ static DOMAINS: LazyLock<Vec<Domain>> = LazyLock::new(|| {
     Domain::NAMES.iter().map(|&name| Domain::from_str(spelled(name)).expect("a domain")).collect()
 });
 
-static TYPES: LazyLock<(Types, [TypeId; 5])> = LazyLock::new(|| {
-    let declarations = "data Bool = T | F  data Nat = Z | S Nat
-        data List A = Nil | Cons (A /\\ List A)";
-    let mut scope = CheckedProgram::from_text(declarations).expect("declarations");
-    let choices =
-        ["Top", "Nat", "List Bool", "Top \\/ Top \\/ Bot", "Bool /\\ Top /\\ (Top -> Top)"];
-    let choices = choices
-        .map(|ty| scope.add_type(Source::new("type", ty), &Budget::default()).expect("a type"));
-    (scope.program.types, choices)
+/// Types to read an argument at.
+type Choices = (Types, [TypeId; 5]);
+
+static TYPES: LazyLock<Choices> = LazyLock::new(|| {
+    choices(
+        "data Bool = T | F  data Nat = Z | S Nat  data List A = Nil | Cons (A /\\ List A)",
+        ["Top", "Nat", "List Bool", "Top \\/ Top \\/ Bot", "Bool /\\ Top /\\ (Top -> Top)"],
+    )
 });
+
+static STD_TYPES: LazyLock<Choices> = LazyLock::new(|| {
+    choices(
+        "import std",
+        ["Int", "Char /\\ Top", "List (Option Bool)", "Dist (Int /\\ String)", "Dist (Dist Top)"],
+    )
+});
+
+fn choices(declarations: &str, types: [&str; 5]) -> Choices {
+    let mut scope = CheckedProgram::from_text(declarations).expect("declarations");
+    let types = types
+        .map(|ty| scope.add_type(Source::new("type", ty), &Budget::default()).expect("a type"));
+    (scope.program.types, types)
+}
 
 /// Renders the errors, if there are any, since that must not fail either.
 fn accepted<T>(result: Result<T, impl Into<Diagnostics>>) -> Option<T> {

@@ -1,5 +1,7 @@
 //! The scalar domains, each with literals that tell its operations apart.
 
+use fastrand::Rng;
+
 /// A scalar domain, or one variant of it.
 #[derive(Clone, Copy, Debug)]
 pub struct Dialect {
@@ -80,6 +82,27 @@ impl Dialect {
     pub fn named(name: &str) -> Self {
         let found = Self::ALL.into_iter().find(|domain| domain.name == name);
         found.unwrap_or_else(|| panic!("no domain is named {name}"))
+    }
+
+    /// The domains in which `return` has a meaning.
+    pub fn with_one() -> Vec<Self> {
+        Self::ALL.into_iter().filter(|domain| domain.has_one).collect()
+    }
+
+    /// A seed that differs between domains.
+    pub(super) fn salted(self, seed: u64) -> u64 {
+        self.name.bytes().fold(seed, |seed, byte| seed.wrapping_mul(31) ^ u64::from(byte))
+    }
+
+    /// The first lines of a file that imports `std`.
+    pub(super) fn model_header(self) -> String {
+        self.declaration.map(|it| format!("scalars {it}\n")).unwrap_or_default() + "import std\n"
+    }
+
+    /// A weight, which is now and then an extreme one.
+    pub(super) fn weight(self, rng: &mut Rng) -> &'static str {
+        let literals = if rng.u8(..12) == 0 { self.extremes } else { self.literals };
+        rng.choice(literals.split_whitespace().collect::<Vec<_>>()).unwrap_or("()")
     }
 
     const fn new(name: &'static str, literals: &'static str, extremes: &'static str) -> Self {

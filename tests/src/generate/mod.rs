@@ -7,11 +7,13 @@ mod case;
 mod choose;
 mod definition;
 mod dialect;
+mod model;
 mod notation;
 mod pattern;
 mod scope;
 mod term;
 mod tower;
+mod translation;
 mod types;
 mod value;
 
@@ -22,6 +24,7 @@ use fastrand::Rng;
 
 pub use self::dialect::Dialect;
 use self::scope::Binding;
+pub use self::translation::Translation;
 use self::types::Data;
 pub use self::types::Type;
 
@@ -68,9 +71,12 @@ impl Program {
         let repetition = if domain.grows { 6 } else { 24 };
         let options =
             Options { domain, data: !seed.is_multiple_of(4), wide: true, size, repetition };
-        let salted =
-            domain.name.bytes().fold(seed, |seed, byte| seed.wrapping_mul(31) ^ u64::from(byte));
-        Generator::new(salted, options).program()
+        Generator::new(domain.salted(seed), options).program()
+    }
+
+    /// A program that imports `std`. The domain must have a one.
+    pub fn model(domain: Dialect, seed: u64) -> Self {
+        model::program(domain, seed)
     }
 }
 

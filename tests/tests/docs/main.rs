@@ -14,6 +14,7 @@ mod architecture;
 mod limits;
 mod links;
 mod page;
+mod standard;
 
 use lp_tests::Scratch;
 

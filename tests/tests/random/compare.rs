@@ -103,6 +103,12 @@ fn is_same(a: &ValueGraph, b: &ValueGraph) -> bool {
         match (&a.nodes[left], &b.nodes[right]) {
             _ if !seen.insert((left, right)) => {}
             (Node::Function, Node::Function) => {}
+            (Node::Atom(x), Node::Atom(y)) if x == y => {}
+            (Node::Dist(xs), Node::Dist(ys)) if xs.len() == ys.len() => {
+                pending.extend(
+                    xs.as_flattened().iter().copied().zip(ys.as_flattened().iter().copied()),
+                );
+            }
             (Node::Scalar(x), Node::Scalar(y)) if x == y => {}
             (Node::Pair(x1, x2), Node::Pair(y1, y2)) => pending.extend([(*x1, *y1), (*x2, *y2)]),
             (Node::Pokeball(_, xs), Node::Pokeball(_, ys))

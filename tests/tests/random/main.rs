@@ -4,6 +4,7 @@
 
 mod compare;
 mod shapes;
+mod translation;
 
 use std::{panic, thread};
 
@@ -12,6 +13,11 @@ use lp_tests::generate::{Dialect, Program, seeds};
 #[test]
 fn any_program_in_every_domain() {
     check(&Dialect::ALL, 30, Program::new);
+}
+
+#[test]
+fn any_model_in_every_domain() {
+    check(&Dialect::with_one(), 20, Program::model);
 }
 
 #[test]

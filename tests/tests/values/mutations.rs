@@ -50,9 +50,21 @@ fn programs() -> impl Iterator<Item = String> {
         .flat_map(|domain| [0, 1, 5].map(|seed| Program::new(domain, seed).source))
 }
 
+/// Each applies its `main` itself, so that it runs with no arguments.
+fn models() -> impl Iterator<Item = String> {
+    let closed = |model: Program| {
+        let source = model.source.replace("def main", "def model");
+        format!("{source}def main = model ({})", model.arguments.join(") ("))
+    };
+    Dialect::with_one()
+        .into_iter()
+        .flat_map(move |domain| [0, 3].map(|seed| closed(Program::model(domain, seed))))
+}
+
 #[test]
 fn sources() {
     check(targets::source, &programs().map(String::into_bytes).collect::<Vec<_>>(), 600);
+    check(targets::source, &models().map(String::into_bytes).collect::<Vec<_>>(), 300);
 }
 
 #[test]
@@ -64,6 +76,10 @@ fn arguments() {
         "[exp(i*pi/4)^2 - 0.5i + log(2)*sin(1)/cos(-inf)]",
         "[(a+1)*(a*0)] || [a]",
         "-12 * (3 || 1e-400)",
+        "{<-3, \"é\\n\">: 1, <4, \"\">: 2}",
+        "[Some(True), None]",
+        r#"[{"outcome": [3, "a\u00e9"], "weight": 1}]"#,
+        r#"[{"Some": false}, "None"]"#,
     ];
     check(targets::argument, &inputs.map(Vec::from), 2000);
 }
@@ -77,5 +93,10 @@ fn bytecode() {
             .to_bytes()
     };
     let levels = [Level::None, Level::Full].into_iter().cycle();
-    check(targets::bytecode, &programs().zip(levels).map(compile).collect::<Vec<_>>(), 2000);
+    check(
+        targets::bytecode,
+        &programs().zip(levels.clone()).map(compile).collect::<Vec<_>>(),
+        2000,
+    );
+    check(targets::bytecode, &models().zip(levels).map(compile).collect::<Vec<_>>(), 2000);
 }

@@ -10,6 +10,7 @@ mod models;
 mod patterns;
 mod rules;
 mod settle;
+mod undecided;
 
 use cranelift_entity::SecondaryMap;
 use lp_runtime::diagnostic::Result;

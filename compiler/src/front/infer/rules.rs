@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::Typing;
 use super::graph::{Connective, Export, Graph, Instance, Parts, Ty};
-use super::settle::Undecided;
+use super::undecided::Undecided;
 use crate::front::resolve::{Meaning, Resolved};
 use crate::front::syntax::tree::{
     Binding, Expr, ExprId, Operator, Pattern, PatternId, TypeExprId, weights_and_body,

@@ -9,26 +9,9 @@ use rustc_hash::FxHashSet;
 
 use super::graph::{Outline, Ty};
 use super::rules::{Attempt, Expected, Halt, Inferred, Reason, Subject};
+use super::undecided::{Question, Undecided};
 use crate::front::resolve::Meaning;
 use crate::front::syntax::tree::{Expr, ExprId, weights_and_body};
-
-#[derive(Clone, Copy)]
-pub(super) struct Undecided {
-    member: usize,
-    id: ExprId,
-    ty: Ty,
-    question: Question,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Question {
-    /// The type is combined or scaled, so it is no `Int`.
-    Weighted,
-    Bracket,
-    /// The term stands to the left of `*`, and this type to the right.
-    Factor(Ty),
-    Number,
-}
 
 impl Attempt<'_> {
     pub(super) fn number(&mut self, id: ExprId) -> Ty {

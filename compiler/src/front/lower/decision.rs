@@ -14,6 +14,9 @@ use crate::front::syntax::tree::{Arm, Expr, ExprId, Pattern, PatternId};
 
 /// Tests in the tree of one `case`, beyond those for its patterns themselves.
 const DECISIONS: usize = 200_000;
+
+/// For each result of a test, the position of what it uncovers and the rows that are left.
+type Groups<K> = BTreeMap<K, (Position, Vec<Row>)>;
 /// Levels of a missing value that a message shows.
 const SHOWN_DEPTH: usize = 24;
 
@@ -249,9 +252,8 @@ impl Builder<'_> {
         position: Position,
         rows: Vec<Row>,
         result: fn(Shape) -> Option<(K, Option<ShapeId>)>,
-    ) -> (BTreeMap<K, (Position, Vec<Row>)>, Vec<Row>) {
-        let (mut groups, mut others) =
-            (BTreeMap::<K, (Position, Vec<Row>)>::new(), Vec::<Row>::new());
+    ) -> (Groups<K>, Vec<Row>) {
+        let (mut groups, mut others) = (Groups::<K>::new(), Vec::<Row>::new());
         for mut row in rows {
             match self.take(&mut row, position).and_then(|(at, shape)| Some((at, result(shape)?))) {
                 Some((at, (key, inner))) => {

@@ -38,7 +38,7 @@ use self::tree::{Declaration, ExprId, TypeExprId};
 use self::wanted::Wanted;
 use super::text::{Dialect, Span, Text};
 
-const NEEDS_STD: &str = "this syntax needs `import std` at the top of the file";
+const NEEDS_STD: &str = "`import std` at the top of the file allows this syntax";
 
 /// Reads the items of a source in order.
 pub(super) struct Reader<'a> {

@@ -1,6 +1,6 @@
 //! The named functions of bracket arithmetic.
 
-use std::f64::consts::{LN_2, LN_10, PI};
+use std::f64::consts::{LN_2, PI};
 
 use dashu_ratio::RBig;
 
@@ -17,8 +17,8 @@ pub(super) const FUNCTIONS: [(&str, Function); 16] = [
     ("exp", Number::exp),
     ("log", |z| Ok(z.log())),
     ("ln", |z| Ok(z.log())),
-    ("log2", |z| z.log_to_base(libm::log2, LN_2)),
-    ("log10", |z| z.log_to_base(libm::log10, LN_10)),
+    ("log2", |z| z.log_to_base(libm::log2, 2)),
+    ("log10", |z| z.log_to_base(libm::log10, 10)),
     ("sin", Number::sin),
     ("cos", Number::cos),
     ("tan", Number::tan),
@@ -62,14 +62,24 @@ impl Number {
         libm::atan2(scaled.im.to_f64().copysign(im.mantissa), scaled.re.to_f64()).into()
     }
 
-    fn log_to_base(&self, on_doubles: fn(f64) -> f64, log_of_base: f64) -> Result<Self> {
+    fn log_to_base(&self, on_doubles: fn(f64) -> f64, base: u8) -> Result<Self> {
         match self.re.to_wide().as_double() {
             Some(x) if self.is_real() && x > 0.0 && (x - 1.0).abs() >= NEAR_ONE => {
                 Ok(Self::real(on_doubles(x)))
             }
             _ if self.as_fraction().is_some_and(RBig::is_one) => Ok(self.log()),
-            _ => self.log().divide(&Self::real(log_of_base)),
+            _ => {
+                let rounded = self.log().divide(&Self::real(libm::log(base.into())))?;
+                let whole = rounded.re.to_f64().round();
+                Ok(if self.is_power(base, whole) { Self::real(whole) } else { rounded })
+            }
         }
+    }
+
+    fn is_power(&self, base: u8, exponent: f64) -> bool {
+        self.as_fraction().is_some_and(|fraction| {
+            exponent.is_finite() && *fraction == RBig::from(base).pow(exponent as isize)
+        })
     }
 
     fn sin(&self) -> Result<Self> {

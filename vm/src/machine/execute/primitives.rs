@@ -70,10 +70,11 @@ pub(super) unsafe fn branch<D: Arithmetic>(
 /// The words are live atoms of one type.
 #[inline(always)]
 unsafe fn holds(orders: u8, a: Word, b: Word) -> bool {
+    if !a.is_object() && !b.is_object() {
+        return accepts(orders, a.cmp(&b));
+    }
     // SAFETY: only an `Int` is ever an object.
-    let order =
-        if a.is_object() || b.is_object() { unsafe { a.int().cmp(&b.int()) } } else { a.cmp(&b) };
-    accepts(orders, order)
+    accepts(orders, unsafe { a.int().cmp(&b.int()) })
 }
 
 #[inline(never)]

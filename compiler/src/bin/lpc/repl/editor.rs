@@ -25,6 +25,8 @@ const PROMPT: &str = "lp> ";
 const HISTORY_ENTRIES: usize = 2000;
 const TERM_KEYWORDS: [&str; 13] =
     ["Bot", "Top", "case", "error", "fst", "in", "inl", "inr", "iter", "let", "of", "rec", "snd"];
+const STD_KEYWORDS: [&str; 12] =
+    ["Bool", "Char", "Dist", "False", "Int", "True", "and", "do", "else", "if", "or", "then"];
 
 pub(super) struct Editor {
     editor: rustyline::Editor<Assistant, FileHistory>,
@@ -123,7 +125,8 @@ fn completions<'a>(text: &str, program: &'a Program) -> (usize, Vec<&'a str>) {
         (before.len(), [Domain::NAMES, &[OWN_DOMAIN]].concat())
     } else {
         let names = program.names();
-        (before.len(), [&names[..], &TERM_KEYWORDS, &DECLARATION_KEYWORDS].concat())
+        let of_std = if program.has_std() { &STD_KEYWORDS[..] } else { &[] };
+        (before.len(), [&names[..], &TERM_KEYWORDS, of_std, &DECLARATION_KEYWORDS].concat())
     };
     words.retain(|word| word.starts_with(&text[start..]));
     words.sort_unstable();

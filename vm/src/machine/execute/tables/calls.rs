@@ -62,10 +62,10 @@ struct Running {
     group: Option<Box<Group>>,
 }
 
-#[derive(Default)]
 struct Group {
     queue: VecDeque<u32>,
     work: u64,
+    parts_compared_before: u64,
 }
 
 pub(in crate::machine) enum Recalled {
@@ -220,7 +220,13 @@ impl Calls {
         // SAFETY: as the caller promises.
         let work = unsafe { self.update(heap, current, result) };
         let mut running = self.running.pop().expect("a call is running");
-        let group = running.group.get_or_insert_default();
+        let group = running.group.get_or_insert_with(|| {
+            Box::new(Group {
+                queue: VecDeque::new(),
+                work: 0,
+                parts_compared_before: heap.parts_compared,
+            })
+        });
         if lowest_read < call {
             // It is part of a group that started earlier.
             self.stale.extend(&group.queue);
@@ -233,7 +239,7 @@ impl Calls {
         group.queue.extend(self.stale.drain(first_stale as usize..));
         group.work += work;
         if let Some(next) = group.queue.pop_front() {
-            if group.work > self.limits.work {
+            if group.work + (heap.parts_compared - group.parts_compared_before) > self.limits.work {
                 return Err(refuse(heap, Refusal::EverMoreOutcomes, self.key_of(next).site, names));
             }
             self.unfinished[next as usize].is_stale = false;

@@ -79,8 +79,8 @@ impl Shares {
             return Ok(());
         };
         // SAFETY: as the caller promises.
-        let slot =
-            Slot { hash: unsafe { key.hash(heap)? }.bits, at: self.rows.push(heap, key, result)? };
+        let hash = unsafe { key.hash(heap)? }.bits;
+        let slot = Slot { hash, at: self.rows.push(heap, key, result)? };
         scope.index.insert_unique(slot.table_hash(), slot, Slot::table_hash);
         self.index_bytes += 2 * size_of::<Slot>();
         Ok(())

@@ -1,0 +1,59 @@
+//! `docs/std.md` is made from the comments in the source of `std`, and the types that it has.
+
+use std::{env, fs};
+
+use lp_tests::{lpc, repository};
+
+const PREFACE: &str = "# `std`
+
+What [`import std`](models.md) brings in. `Top` is the type of weights. This page is made from the comments in
+[the library's source](../compiler/src/front/std.lp), by `LP_UPDATE=1 cargo test --test docs standard`.
+";
+
+#[test]
+fn the_reference_page_is_current() {
+    let source = fs::read_to_string(repository().join("compiler/src/front/std.lp")).unwrap();
+    let (page, path) = (page(&source), repository().join("docs/std.md"));
+    if env::var_os("LP_UPDATE").is_some() {
+        fs::write(&path, &page).unwrap();
+    }
+    assert_eq!(fs::read_to_string(path).unwrap(), page);
+}
+
+fn page(source: &str) -> String {
+    let (mut page, mut comment, mut is_in_table) = (PREFACE.to_owned(), None, false);
+    for line in source.lines() {
+        if let Some(heading) = line.strip_prefix("-- # ") {
+            page += &format!("\n## {heading}\n");
+            is_in_table = false;
+        } else if let Some(text) = line.strip_prefix("-- | ") {
+            comment = Some(text);
+        } else if let Some([name, ty]) = declaration(line) {
+            if !std::mem::replace(&mut is_in_table, true) {
+                page += "\n| | type | |\n|---|---|---|\n";
+            }
+            let comment = comment.take().unwrap_or_else(|| panic!("`{name}` has no comment"));
+            let cells = [&format!("`{name}`"), &format!("`{ty}`"), comment]
+                .map(|it| it.replace('|', "\\|"));
+            page += &format!("| {} |\n", cells.join(" | "));
+        } else if let Some(text) = comment.take() {
+            page += &format!("\n{text}\n");
+        }
+    }
+    page
+}
+
+/// What a line exports: the name with its parameters, and the type.
+fn declaration(line: &str) -> Option<[String; 2]> {
+    let (keyword, rest) = line.split_once(' ')?;
+    let (head, body) = rest.trim_start_matches("rec ").split_once(" =")?;
+    match keyword {
+        "data" | "type" => Some([head.into(), body.trim().into()]),
+        "def" if !head.starts_with('_') => {
+            let name = head.split(' ').next()?;
+            let checked = lpc(&["check", "--std", "--scalars", "real", "-e", name]).success();
+            Some([head.into(), checked.trim().split_once(" : ")?.1.into()])
+        }
+        _ => None,
+    }
+}
