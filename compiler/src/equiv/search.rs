@@ -47,7 +47,13 @@ impl<'a> Search<'a> {
             checked =
                 checked.with_declarations(definition, &question.budget).map_err(first_error)?;
         }
-        Ok(Self { question, checked, names, tried: FxHashSet::default(), rng })
+        Ok(Self {
+            question,
+            checked: checked.in_the_calculus(),
+            names,
+            tried: FxHashSet::default(),
+            rng,
+        })
     }
 
     /// Tries contexts, small ones first, until `max_steps` are spent. They take the steps of the

@@ -226,6 +226,11 @@ impl CheckedProgram {
         self.shared.exports.keys().map(PathBuf::as_path)
     }
 
+    /// The same scope, in which further text is read as the bare calculus.
+    pub(crate) fn in_the_calculus(self) -> Self {
+        Self { dialect: Dialect::Calculus, ..self }
+    }
+
     /// Checks a term and adds it to the program, under no name.
     pub fn add_term(&mut self, source: Source, budget: &Budget) -> Result<TermId> {
         self.add_phrase(

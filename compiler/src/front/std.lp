@@ -152,7 +152,8 @@ def weightOf x d = _weightOf x d
 -- | The sum of each outcome's weight times `f` of it, over the total.
 def expect f d = fold (\sum (x, w). sum + w * f x) (0 : Top) (entries d) / _divisor d
 
--- | The expected outcome. The two signs are summed apart, since `prob` has no negative numbers.
+-- The two signs are summed apart, since `prob` has no negative numbers.
+-- | The expected outcome, over the total.
 def mean (d : Dist Int) = expect (\n. max n 0 / 1) d - expect (\n. max (-n) 0 / 1) d
 
 -- | The probability of each value of `f x`. Amplitudes count by their squared magnitudes.

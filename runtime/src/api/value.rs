@@ -104,6 +104,25 @@ impl Value {
         })
     }
 
+    /// A model that gives one number seldom means it to be divided by itself.
+    fn lone_weight(&self) -> Option<Diagnostic> {
+        let nodes = &self.graph.nodes;
+        let split =
+            |id| if let Node::Pair(first, rest) = nodes[id] { Some((first, rest)) } else { None };
+        let tails = std::iter::successors(Some(self.graph.root), |&id| Some(split(id)?.1));
+        let mut components = tails.map(|id| split(id).map_or(id, |(first, _)| first));
+        (self.ty.types.has_plain_notation
+            && components.any(|id| matches!(nodes[id], Node::Scalar(_))))
+        .then(|| {
+            Diagnostic::error(
+                DiagnosticKind::Probabilities,
+                "a lone weight is its own total, so its probability is 1",
+            )
+            .with_severity(Severity::Warning)
+            .with_hint("the probability of one outcome is `weightOf x (normalise d)`")
+        })
+    }
+
     fn shown(&self) -> &ValueGraph {
         self.written.as_ref().unwrap_or(&self.graph)
     }
@@ -142,7 +161,13 @@ impl Value {
         let divided = value::probabilities(&self.graph, &self.weights, budget)?;
         Ok(Self {
             weights: divided.domain,
-            warnings: self.warnings.iter().cloned().chain(divided.warning).collect(),
+            warnings: self
+                .warnings
+                .iter()
+                .cloned()
+                .chain(divided.warning)
+                .chain(self.lone_weight())
+                .collect(),
             ..Self::new(divided.value, self.ty.clone(), self.domain.clone(), budget)?
         })
     }

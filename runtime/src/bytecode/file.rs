@@ -45,8 +45,9 @@ impl Module {
         out.list(self.functions.values(), |out, function| write_function(out, function, &numbers));
         out.list(self.types.list, |out, list| out.number(list.as_u32()));
         out.number(self.types.has_plain_notation);
+        let directory = common_directory(&self.sources);
         out.list(&self.sources, |out, source| {
-            out.name(source.name());
+            out.name(source.name().strip_prefix(directory).unwrap_or(source.name()));
             out.name(source.text());
         });
         seal(&mut out.bytes);
@@ -126,6 +127,17 @@ fn checked_body(file: &[u8]) -> Result<(u32, &[u8])> {
 
 /// The position of each type in the file's table.
 type Numbers = SecondaryMap<TypeId, u32>;
+
+/// Left out of the names, so that the bytes do not depend on where the sources lie.
+fn common_directory(sources: &[Source]) -> &str {
+    let files = || sources.iter().map(Source::name).filter(|name| !name.starts_with('<'));
+    let first = files().next().unwrap_or_default();
+    let mut directories =
+        first.rmatch_indices(std::path::is_separator).map(|(at, _)| &first[..=at]);
+    directories
+        .find(|directory| files().all(|name| name.starts_with(directory)))
+        .unwrap_or_default()
+}
 
 fn write_type(out: &mut Writer, shape: &Type, numbers: &Numbers) {
     let mut binary = |tag, a, b| [tag, numbers[a], numbers[b]].map(|n| out.number(n));

@@ -73,9 +73,10 @@ pub fn patience(weights: usize, domain: &Domain) -> usize {
 impl Refusal {
     pub fn explain(self, function: &str, domain: &Domain) -> Diagnostic {
         const BOUND: &str = "give it a bound, such as a count of rounds that goes down";
+        const MERGE: &str = "give it a bound, such as a count of rounds that goes down, or pass only what matters, such as the lead and not both scores";
         let (limit, what, hint) = match self {
             Self::TooManyCalls(limit) => {
-                (Limit::Calls, format!("passes the limit of {limit} calls: its arguments may never repeat"), BOUND)
+                (Limit::Calls, format!("passes the limit of {limit} calls: its arguments may never repeat"), MERGE)
             }
             Self::EverMoreOutcomes => {
                 (Limit::Calls, "never settles: each round gives it more outcomes".into(), BOUND)

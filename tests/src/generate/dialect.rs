@@ -22,6 +22,11 @@ const LAWLESS: &str = "table { elements p q r s \
     add q s p r / r r s p / s p q q / p q s r \
     mul r p s q / s r p p / q s s r / p r q p  one q }";
 
+/// The same but for `one`, which must be neutral if a list is to stay plain when it is taken apart.
+const WITH_NEUTRAL_ONE: &str = "table { elements p q r s \
+    add q s p r / r r s p / s p q q / p q s r \
+    mul r p s q / p q r s / q r s r / p s q p  one q }";
+
 const WITHOUT_ONE: &str =
     "table { elements 0 1 2  add 1 2 0 / 0 0 2 / 2 1 1  mul 2 0 1 / 1 2 2 / 0 1 0 }";
 
@@ -87,6 +92,15 @@ impl Dialect {
     /// The domains in which `return` has a meaning.
     pub fn with_one() -> Vec<Self> {
         Self::ALL.into_iter().filter(|domain| domain.has_one).collect()
+    }
+
+    /// The same domain, fit for the functions of `std`.
+    pub(super) fn for_std(self) -> Self {
+        if self.declaration == Some(LAWLESS) {
+            Self { declaration: Some(WITH_NEUTRAL_ONE), ..self }
+        } else {
+            self
+        }
     }
 
     /// A seed that differs between domains.

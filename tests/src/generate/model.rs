@@ -30,7 +30,7 @@ const LARGE_INTEGERS: [&str; 3] =
     ["140737488355328", "4611686018427387904", "(-4611686018427387905)"];
 
 pub(super) fn program(domain: Dialect, seed: u64) -> Program {
-    let rng = Rng::with_seed(domain.salted(seed));
+    let (domain, rng) = (domain.for_std(), Rng::with_seed(domain.salted(seed)));
     let mut writer = Writer { rng, domain, variables: Vec::new(), functions: Vec::new(), names: 0 };
     let depth = 2 + seed as usize % 3;
     let mut source = domain.model_header() + "data Colour = Red | Green | Blue\n";
@@ -38,9 +38,9 @@ pub(super) fn program(domain: Dialect, seed: u64) -> Program {
         source += &writer.definition(depth - 1);
     }
     let result = writer.plain_type(2).dist();
-    writer.variables = vec![("n".into(), Type::Int), ("ns".into(), Type::Int.list())];
+    writer.variables = vec![("size".into(), Type::Int), ("sizes".into(), Type::Int.list())];
     source += &format!(
-        "def main (n : Int) (ns : List Int) : {} = {}\n",
+        "def main (size : Int) (sizes : List Int) : {} = {}\n",
         result.text(),
         writer.term(&result, depth)
     );
@@ -97,7 +97,7 @@ impl Writer {
     fn definition(&mut self, depth: usize) -> String {
         let (name, outcome) = (self.name(), self.plain_type(1));
         let result = outcome.clone().dist();
-        self.variables = vec![("k".into(), Type::Int)];
+        self.variables = vec![("level".into(), Type::Int)];
         let base = self.term(&result, depth);
         let (head, body) = match self.rng.u8(..3) {
             0 => ("def", base),
@@ -105,16 +105,16 @@ impl Writer {
                 let (x, test) = self.under([outcome], &Type::Bool, depth);
                 let x = &x[0];
                 let again =
-                    format!("do {{ {x} <- {name} ((k + 1) % 3); observe {test}; return {x} }}");
+                    format!("do {{ {x} <- {name} ((level + 1) % 3); observe {test}; return {x} }}");
                 ("def rec", format!("() * {base} || () * {again}"))
             }
             _ => {
                 let ([x, y], rest) = self.under([outcome.clone(), outcome], &result, depth - 1);
-                let draws = format!("{x} <- {name} (k % 3 - 1); {y} <- {name} (k % 3 - 2)");
-                ("def rec", format!("if k <= 0 then {base} else do {{ {draws}; {rest} }}"))
+                let draws = format!("{x} <- {name} (level % 3 - 1); {y} <- {name} (level % 3 - 2)");
+                ("def rec", format!("if level <= 0 then {base} else do {{ {draws}; {rest} }}"))
             }
         };
-        let definition = format!("{head} {name} (k : Int) : {} = {body}\n", result.text());
+        let definition = format!("{head} {name} (level : Int) : {} = {body}\n", result.text());
         self.functions.push((name, result));
         definition
     }

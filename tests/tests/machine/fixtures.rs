@@ -5,7 +5,8 @@ use std::fs;
 
 use lp_runtime::budget::Budget;
 use lp_runtime::bytecode::{FORMAT_VERSION, Instruction, Module};
-use lp_tests::{files_under, lpvm, repository};
+use lp_runtime::primitive::Primitive;
+use lp_tests::{Scratch, files_under, lpvm, repository};
 
 #[test]
 fn every_fixture_prints_what_it_did() {
@@ -17,16 +18,32 @@ fn every_fixture_prints_what_it_did() {
 }
 
 #[test]
+fn released_programs_print_what_they_did() {
+    let scratch = Scratch::with_samples();
+    for name in files_under("tests/fixtures/programs", "lp") {
+        let file = repository().join(&name);
+        scratch.write("samples/released.lp", fs::read(&file).unwrap());
+        let expected = fs::read_to_string(file.with_extension("txt")).unwrap();
+        assert_eq!(scratch.lpc(&["run", "samples/released.lp"]).success(), expected, "{name}");
+    }
+}
+
+#[test]
 fn the_fixtures_of_this_format_use_every_instruction_and_domain() {
-    let (mut mnemonics, mut domains) = (BTreeSet::new(), BTreeSet::new());
+    let [mut mnemonics, mut primitives, mut domains] = [const { BTreeSet::new() }; 3];
     for name in files_under(&format!("tests/fixtures/v{FORMAT_VERSION}"), "lpb") {
         let module =
             Module::from_bytes(&fs::read(repository().join(name)).unwrap(), &Budget::default())
                 .unwrap();
-        let code = module.functions.values().flat_map(|function| &function.code);
-        mnemonics.extend(code.map(|instruction| instruction.mnemonic()));
+        for instruction in module.functions.values().flat_map(|function| &function.code) {
+            mnemonics.insert(instruction.mnemonic());
+            if let Instruction::Primitive { primitive, .. } = instruction {
+                primitives.insert(primitive.name());
+            }
+        }
         domains.insert(module.domain.name());
     }
     assert_eq!(mnemonics, Instruction::MNEMONICS.iter().copied().collect());
+    assert_eq!(primitives, Primitive::ALL.iter().map(|it| it.name()).collect());
     assert_eq!(domains.len(), 13);
 }

@@ -3,6 +3,7 @@
 use lp_runtime::budget::Budget;
 use lp_runtime::bytecode::Instruction::{self, *};
 use lp_runtime::bytecode::{ConstantId, Function, FunctionId, LocalId, Module};
+use lp_runtime::primitive;
 use lp_runtime::types::{Constructor, Data, DataId, Type, TypeId};
 use lpc::optimise::Level;
 
@@ -28,6 +29,19 @@ fn verdict(module: Module) -> String {
     module
         .verify(&Budget::default())
         .map_or_else(|error| error.message.clone(), |_| "accepted".into())
+}
+
+/// The verdict on each as the code of `main`. Only one may be accepted.
+fn verdicts(module: &Module, programs: &[&[Instruction]]) -> String {
+    let verdicts = programs.iter().map(|&code| {
+        let mut module = module.clone();
+        module.functions[FunctionId::MAIN].code = code.into();
+        let mnemonics: Vec<_> = code.iter().map(|instruction| instruction.mnemonic()).collect();
+        format!("[{}]\n    {}\n", mnemonics.join(" "), verdict(module))
+    });
+    let verdicts: String = verdicts.collect();
+    assert_eq!(verdicts.matches("accepted").count(), 1);
+    verdicts
 }
 
 #[test]
@@ -90,15 +104,67 @@ fn code_is_checked() {
         &[star, inl, case, left, star, right, star, inl, End],
         &[star, inl, case, left, star, Otherwise, local(0), End],
     ];
-    let verdicts = programs.iter().map(|&code| {
-        let mut module = module.clone();
-        module.functions[main].code = code.into();
-        let mnemonics: Vec<_> = code.iter().map(|instruction| instruction.mnemonic()).collect();
-        format!("[{}]\n    {}\n", mnemonics.join(" "), verdict(module))
-    });
-    let verdicts: String = verdicts.collect();
-    assert_eq!(verdicts.matches("accepted").count(), 1);
+    let verdicts = verdicts(&module, programs);
     insta::assert_snapshot!(verdicts);
+}
+
+#[test]
+fn the_code_of_models_is_checked() {
+    let (mut module, _) = base();
+    let open = module.types.intern(Type::Var(0));
+    let (star, int) = (Star { constant: ConstantId::from_u32(0) }, Int { number: 1 });
+    let gather = |outcome, count| Gather { outcome, count };
+    let empty = gather(TypeId::INT, 0);
+    let primitive = |name, subject| Primitive {
+        primitive: primitive::Primitive::named(name).unwrap(),
+        subject,
+    };
+    let (total, add) = (primitive("total", TypeId::INT), primitive("add", TypeId::TOP));
+    let programs: &[&[Instruction]] = &[
+        &[
+            Scope,
+            int,
+            star,
+            gather(TypeId::INT, 1),
+            Draw,
+            local(0),
+            Share { keys: 1 },
+            empty,
+            End,
+            End,
+            End,
+            total,
+        ],
+        &[int, star, add],
+        &[int, add],
+        &[empty, primitive("total", TypeId::BOOL)],
+        &[empty, primitive("entries", TypeId::INT)],
+        &[star, int, gather(TypeId::INT, 1), total],
+        &[int, star, gather(TypeId::INT, 2), total],
+        &[gather(open, 0), total],
+        &[star, Draw, empty, End, total],
+        &[empty, Draw, star, End],
+        &[star, star, Repeat, star, End],
+        &[int, star, Repeat, int, End],
+        &[Share { keys: 1 }, empty, End, total],
+        &[star, Inject { pokeball: TypeId::BOOL, side: 0 }],
+        &[int, Case { pokeball: TypeId::INT }, Otherwise, star, End],
+    ];
+    insta::assert_snapshot!(verdicts(&module, programs));
+}
+
+#[test]
+fn the_declarations_of_models_are_checked() {
+    let refused = |change: &dyn Fn(&mut Module), cause: &str| {
+        let mut module =
+            crate::module("scalars real\nimport std\nflip (sum [1, 2] / 4)", Level::None);
+        change(&mut module);
+        let verdict = verdict(module);
+        assert!(verdict.contains(cause), "{verdict}");
+    };
+    refused(&|m| m.functions.values_mut().for_each(|it| it.is_tabled = true), "gives no `Dist`");
+    refused(&|m| m.sources.clear(), "no source has");
+    refused(&|m| m.types.list = Some(DataId::from_u32(99)), "shape of `List`");
 }
 
 #[test]

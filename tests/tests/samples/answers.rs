@@ -10,7 +10,7 @@ pub(crate) struct Answer {
     pub(crate) expected: &'static str,
 }
 
-const THREE_DAYS: &[&str] = &["Cons(Normal, Cons(Cold, Cons(Dizzy, Nil)))"];
+const THREE_DAYS: &[&str] = &["[Normal, Cold, Dizzy]"];
 const VITERBI: &[&str] = &["--scalars", "viterbi"];
 
 pub(crate) const ANSWERS: &[Answer] = &[
@@ -31,36 +31,45 @@ pub(crate) const ANSWERS: &[Answer] = &[
     // By summing the joint distribution, row by row.
     answer(
         "asia",
-        "<True(0.0104) || False(0.9896), True(0.055) || False(0.945), True(0.45) || False(0.55)>",
+                "<{False: 0.9896, True: 0.0104}, {False: 0.945, True: 0.055}, {False: 0.55, True: 0.45}>",
     ),
     answer(
         "asia",
-        "<True(0.0877509649829) || False(0.9122490350171), \
-         True(0.0995251450946) || False(0.9004748549054), \
-         True(0.8114020715892) || False(0.1885979284108)>",
+        "<{False: 0.9122490350171, True: 0.0877509649829}, \
+         {False: 0.9004748549054, True: 0.0995251450946}, \
+         {False: 0.1885979284108, True: 0.8114020715892}>",
     )
     .with(&["-e", "diagnosis"])
     .normalised(),
-    answer("burglary", "True(0.00059224259) || False(0.001491857649)"),
-    answer("burglary", "True(0.2841718353644) || False(0.7158281646356)").normalised(),
-    answer("burglary", "True(0.0051298581334) || False(0.9948701418666)")
+    answer("burglary", "{False: 0.001491857649, True: 0.00059224259}"),
+    answer("burglary", "{False: 0.7158281646356, True: 0.2841718353644}").normalised(),
+    answer("burglary", "{False: 0.9948701418666, True: 0.0051298581334}")
         .with(&["-e", "afterCalls"])
         .of(&["True", "False"])
         .normalised(),
     // The sum and the greatest of the four paths to each state.
-    answer("hmm", "Healthy(0.007696) || Fever(0.028584)").of(THREE_DAYS),
-    answer("hmm", "Healthy(0.00588) || Fever(0.01512)").with(VITERBI).of(THREE_DAYS),
-    // By counting the 216 throws.
+    answer("hmm", "{Healthy: 0.007696, Fever: 0.028584}").of(THREE_DAYS),
+    answer("hmm", "{Healthy: 0.00588, Fever: 0.01512}").with(VITERBI).of(THREE_DAYS),
+    // By counting the 216 throws, and the 1,296.
     answer("dice", "<25/216, 1/8, 21/2>"),
+    answer("pool", "15869/1296").with(&["-e", "mean (main 4 3)"]),
+    // 244/495, and 3 ways to make a four against 6 to make a seven.
+    answer("craps", "{Won: 0.4929292929293, Lost: 0.5070707070707}"),
+    answer("craps", "{Won: 0.3333333333333, Lost: 0.6666666666667}").with(&["-e", "chase"]).of(&["4"]),
+    // Two substitutions and an insertion.
+    answer("edit", "3").of(&["\"kitten\"", "\"sitting\""]),
     // By listing the 29 routes.
-    answer("graph", "Ash(0) || Birch(3) || Cedar(1) || Dale(4) || Elm(7)"),
-    answer("graph", "Ash(1) || Birch(1) || Cedar(1) || Dale(1) || Elm(1)").with(&["--scalars", "bool"]),
-    answer("graph", "Ash(6) || Birch(7) || Cedar(5) || Dale(5) || Elm(6)")
+    answer("graph", "{Ash: 0, Birch: 3, Cedar: 1, Dale: 4, Elm: 7}"),
+    answer("graph", "{Ash: 1, Birch: 1, Cedar: 1, Dale: 1, Elm: 1}").with(&["--scalars", "bool"]),
+    answer("graph", "{Ash: 6, Birch: 7, Cedar: 5, Dale: 5, Elm: 6}")
         .with(&["--scalars", "nat", "-e", "routes"]),
     // 0.1 × 0.7 × 0.4 × 0.18² and 0.1 × 0.3 × 0.7 × 0.18²; then 0.18 × 0.7 × 0.18.
     answer("grammar", "0.0015876"),
     answer("grammar", "0.0009072").with(VITERBI),
-    answer("grammar", "0.02268").with(&["-e", "sentence"]).of(&["Stars(Saw(Ears(End)))"]),
+    answer("grammar", "0.02268").with(&["-e", "sentence"]).of(&[r#"["stars", "saw", "ears"]"#]),
+    // (8-4)-2 and 8-(4-2); then the ninth Catalan number.
+    answer("ambiguity", "{2: 1, 6: 1}").of(&["\"8-4-2\""]),
+    answer("ambiguity", "4862").with(&["-e", "total (main \"1-1-1-1-1-1-1-1-1-1\")"]),
     // 1/√2.
     answer("bell", "Zero(Zero(0.7071067811865)) || One(One(0.7071067811865))"),
     // The mean of (-1)^f(x) over the eight inputs.

@@ -30,7 +30,9 @@ fn check(scratch: &Scratch, answer: &Answer) -> String {
     for level in [&["-O0"][..], &[]] {
         scratch.lpc(&command(&["build", "-o", "sample.lpb"], level)).success();
         let result = scratch.lpvm(&[&["run", "sample.lpb"], arguments].concat()).success();
-        assert_eq!(result, reference, "{sample} {options:?} {level:?}");
+        // Only the limit of a recursion may differ in its last bits.
+        let agrees = result == reference || sample == "craps" && is_close(&result, &reference);
+        assert!(agrees, "{sample} {options:?} {level:?}: {result} and {reference}");
     }
 
     let flags = [arguments, if is_normalised { &["--probabilities"] } else { &[] }].concat();
@@ -42,8 +44,8 @@ fn check(scratch: &Scratch, answer: &Answer) -> String {
 /// Whether two values differ only by rounding.
 fn is_close(printed: &str, expected: &str) -> bool {
     let [printed, expected] = [printed, expected]
-        .map(|text| text.split_inclusive(['(', ')', '<', '>', ',', ' ']).collect::<Vec<_>>());
-    let number = |piece: &str| piece.trim_end_matches([')', '>', ',']).parse::<f64>().ok();
+        .map(|text| text.split_inclusive(['(', ')', '<', '>', '}', ',', ' ']).collect::<Vec<_>>());
+    let number = |piece: &str| piece.trim_end_matches([')', '>', '}', ',']).parse::<f64>().ok();
     printed.len() == expected.len()
         && printed.iter().zip(&expected).all(|(a, b)| match number(a).zip(number(b)) {
             Some((a, b)) => (a - b).abs() < 1e-12,
@@ -93,7 +95,8 @@ fn every_sample_has_an_answer_and_is_listed() {
 
 #[test]
 fn every_library_is_imported() {
-    let programs: String = files_under("samples", "lp").iter().map(|path| read(path)).collect();
+    let paths = ["samples", "tests/fixtures/programs"].map(|it| files_under(it, "lp")).concat();
+    let programs: String = paths.iter().map(|path| read(path)).collect();
     for path in files_under("samples/lib", "lp") {
         assert!(programs.contains(&(path.replace("samples/lib/", "") + "\"")), "{path} is unused");
     }

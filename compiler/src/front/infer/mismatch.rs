@@ -7,7 +7,7 @@ use lp_runtime::types::{Notation, Type, TypeId, TypeNamer, Types};
 use super::graph::{Export, Outline};
 use super::rules::{Attempt, Reason, Subject};
 use crate::front::resolve::{Meaning, Resolved};
-use crate::front::syntax::tree::{Expr, ExprId};
+use crate::front::syntax::tree::{Binary, Expr, ExprId, Operator};
 
 const DRAW_IT: &str =
     "a `Dist` is no single value: draw it with `<-`, as in `do { x <- d; return (… x …) }`";
@@ -66,10 +66,31 @@ pub(super) fn explain(attempt: Attempt) -> Diagnostic {
     }
     let error = match (equation.subject, mismatch.model_hint()) {
         (Subject::Pattern(_), _) if types.outcome(expected).is_some() => error.with_hint(DRAW_IT),
+        (Subject::Expr(id), _) if let Some(hint) = lost_parentheses(term, id) => {
+            error.with_hint(hint)
+        }
         (Subject::Pattern(_), _) | (_, None) => error,
         (Subject::Expr(_), Some(hint)) => error.with_hint(hint),
     };
     mismatch.with_clash(error, &mut namer)
+}
+
+/// `return a + b` is `(return a) + b`. `fault` may be that sum, either operand, or `a`.
+fn lost_parentheses(term: &Resolved, fault: ExprId) -> Option<String> {
+    let tree = term.tree;
+    tree.exprs.iter().filter(|_| term.has_std()).find_map(|(whole, expr)| {
+        let (left, right, is_comparison) = match expr.node {
+            Expr::Binary(operator, left, right) => (left, right, matches!(operator, Binary::Comparison(_) | Binary::And | Binary::Or)),
+            Expr::Chain(Operator::Times, ref operands) => (operands[0], operands[1], false),
+            _ => return None,
+        };
+        let Expr::Apply { head, ref arguments, .. } = *tree.expr(left) else { return None };
+        let (&[argument], name) = (&arguments[..], term.text.slice(tree.span(head))) else { return None };
+        let is_suspect = matches!(name, "return" | "observe" | "weigh" | "not") || name == "flip" && !is_comparison;
+        (is_suspect && [whole, left, right, argument].contains(&fault)).then(|| {
+            format!("`{name}` takes its argument before the operator does: put parentheses round all of it, as in `{name} (…)`")
+        })
+    })
 }
 
 struct Mismatch<'a> {
@@ -164,7 +185,13 @@ impl Mismatch<'_> {
             (Type::Dist(_), ..) => {
                 "`return x` makes a `Dist` of a plain value, and `spread v` of a weighted one"
             }
-            (Type::Top, Type::Int, _) => "an `Int` never becomes a weight by itself: write `k / 1`",
+            (Type::Top, Type::Int, _) => {
+                "an `Int` never becomes a weight by itself: write `k / 1`, or after a `*`, `(k / 1)`"
+            }
+            (Type::Int, Type::Top, Reason::Argument { .. } | Reason::Elements) => {
+                "a weight is no `Int`: `k / 1` makes an `Int` a weight, and `div a b` divides integers; `expect`, `fold` and a parameter `(x : Top)` take weights"
+            }
+            (Type::Int, Type::Bool, Reason::Argument { .. }) => "count with `if b then 1 else 0`",
             (Type::Int, Type::Top, _) => {
                 "a weight is no `Int`: make the `Int` a weight with `k / 1`, or divide integers with `div a b`"
             }
@@ -219,6 +246,14 @@ impl Mismatch<'_> {
                     .into()
             }
             _ if let Some(difference) = self.as_difference(head, extra, position) => difference,
+            _ if term.has_std() && term.text.starts_line(term.tree.span(extra)) => {
+                "is a `;` missing at the end of the line before?".into()
+            }
+            _ if self.types.list_element(self.found).is_some()
+                && matches!(term.tree.expr(extra), Expr::Bracket(_)) =>
+            {
+                "an element is `nth n xs`".into()
+            }
             Meaning::Numeral => "a product needs its `*`".into(),
             Meaning::Scalar(_) => "to scale a term, write `*` before it: `2 * t`".into(),
             Meaning::Injection(sum, side) if self.types.is_bare(sum, side) => {

@@ -159,8 +159,10 @@ impl Resolver<'_, '_> {
             .filter(|&id| self.is_variable(id) && !self.used.contains(id))
         {
             let span = self.context.tree.patterns[id].span;
+            let name = self.context.text.slice(span);
+            let is_truth_value = self.resolved.has_std() && matches!(name, "true" | "false");
             let is_variable_like =
-                self.context.text.slice(span).starts_with(|c: char| c.is_lowercase() || c == '_');
+                name.starts_with(|c: char| c.is_lowercase() || c == '_') && !is_truth_value;
             if !is_variable_like || id == root && !self.resolved.has_std() {
                 self.constructor(span)?;
             }

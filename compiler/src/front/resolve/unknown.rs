@@ -103,6 +103,7 @@ pub(super) fn type_name(context: Context, span: Span, owner: Option<&str>) -> Di
                     .then(|| "the type of weights is `Top`".into())
             })
             .or_else(|| near(name, known.chain(BUILT_IN_TYPES.map(|(name, _)| name))))
+            .or_else(|| (context.dialect == Dialect::Std).then(|| TYPE_VARIABLE.into()))
             .or_else(|| Some(format!("only `Top` and `Bot` are built in, and {TYPE_VARIABLE}")))
     })
 }

@@ -65,16 +65,44 @@ impl ErrorSite<'_> {
     /// Slips in the syntax of `std`.
     fn model(&self) -> Option<&'static str> {
         use Kind::*;
-        if self.dialect == Dialect::Calculus || self.comment().is_some() && self.found() != Percent
-        {
+        let is_operator = matches!(self.found(), Percent | Slash)
+            && !self.text.starts_line(self.tokens[self.index].span);
+        if self.dialect == Dialect::Calculus || self.comment().is_some() && !is_operator {
             return None;
         }
         Some(match (self.found(), self.found_text(), self.expected) {
             (Draw | Let | Equals, _, Wanted::NextStatement | Wanted::Token(In))
                 if self.starts_statement() =>
             {
-                "each statement of a `do` ends with `;`"
+                "each statement of a `do` ends with `;`, and a `let` there needs no `in`"
             }
+            (Draw, ..) | (_, "~", Wanted::NextStatement) => {
+                "a draw starts a statement of a `do`: `do { x <- d; return x }`"
+            }
+            (Slash, ..) if self.previous() == Slash => {
+                "integers are divided by `div a b`, and a comment starts with `--`"
+            }
+            (Plus | Times | Slash | Percent | Comparison(_), _, _)
+                if self.previous() == OpenParenthesis =>
+            {
+                "an operator is no function: write `\\a b. a + b`, or `\\x. x > 1`"
+            }
+            (Colon, _, Wanted::Token(Arrow)) => "the pattern for a list is `x :: rest`",
+            (Cons, _, Wanted::Token(Equals)) => {
+                "a type goes in the definition itself: `def name : A = t`"
+            }
+            (_, _, Wanted::Token(Else))
+                if self.before().iter().any(|it| self.text.slice(it.span) == "elif") =>
+            {
+                "write `else if`"
+            }
+            (_, "!", _) if self.text.after(self.tokens[self.index].span).starts_with('!') => {
+                "an element is `nth n xs`"
+            }
+            (_, "$", _) => "put the argument in parentheses: `f (g x)`",
+            (_, "`", _) => "a function stands before its arguments: `div a b`",
+            (_, "@", _) => "lists are joined by `append xs ys`",
+            (Comparison(_), ">", Wanted::Term) => "\"not equal\" is written `a != b`",
             (Equals, _, Wanted::NextStatement) => {
                 "a draw is `x <- d`, a name is `let x = t`, and a comparison is `a == b`"
             }

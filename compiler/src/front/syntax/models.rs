@@ -16,6 +16,8 @@ use super::wanted::Wanted;
 #[derive(Clone, Copy)]
 pub(super) struct Rules {
     pub(super) term: fn(Tokens) -> Parsed<ExprId>,
+    /// A term with no `;`, which would quietly multiply the elements of `[1; 2; 3]`.
+    pub(super) element: fn(Tokens) -> Parsed<ExprId>,
     /// What follows `let`.
     pub(super) binding: fn(Tokens) -> Parsed<Binding>,
 }
@@ -54,16 +56,16 @@ impl Rules {
         if input.peek(1) == Kind::CloseBracket {
             return input.finish(input.skip(2), Expr::List(Vec::new()));
         }
-        let (rest, first) = (self.term)(input.skip(1))?;
+        let (rest, first) = (self.element)(input.skip(1))?;
         match rest.peek(0) {
             Kind::CloseBracket => input.finish(rest.skip(1), Expr::Bracket(first)),
             Kind::Range => {
                 let (rest, (last, _)) =
-                    (self.term, require(Kind::CloseBracket)).parse(rest.skip(1))?;
+                    (self.element, require(Kind::CloseBracket)).parse(rest.skip(1))?;
                 input.finish(rest, Expr::Binary(Binary::Range, first, last))
             }
             Kind::Comma => {
-                let (rest, others) = items(rest.skip(1), Kind::CloseBracket, self.term)?;
+                let (rest, others) = items(rest.skip(1), Kind::CloseBracket, self.element)?;
                 input.finish(rest, Expr::List([first].into_iter().chain(others).collect()))
             }
             _ => Err(rest.expected(Wanted::CommaOr(Kind::CloseBracket))),
@@ -72,7 +74,7 @@ impl Rules {
 
     /// `{a: v, b: w}`
     fn dist(self, input: Tokens) -> Parsed<ExprId> {
-        let entry = |it| (self.term, preceded(require(Kind::Colon), self.term)).parse(it);
+        let entry = |it| (self.element, preceded(require(Kind::Colon), self.element)).parse(it);
         let (rest, entries) = items(input.skip(1), Kind::CloseBrace, entry)?;
         input.finish(rest, Expr::Dist(entries.into_iter().flat_map(<[_; 2]>::from).collect()))
     }
@@ -100,7 +102,9 @@ impl Rules {
                         span,
                         "a `do` cannot end by naming something",
                     );
-                    return Err(fatal(error.with_hint("end it with its result, as in `return x`")));
+                    return Err(fatal(
+                        error.with_hint("end it with its result, as in `return x`, after a `;`"),
+                    ));
                 }
             }
         }

@@ -124,7 +124,7 @@ fn operand(input: Tokens) -> Parsed<Operand> {
         }
         Kind::OrElim => node(SyntaxKind::Elimination, nested(Nesting::Case, or_elimination))(input),
         _ if input.state.dialect == Dialect::Std => {
-            models::operand(input, Rules { term, binding: definition })
+            models::operand(input, Rules { term, element: parallel, binding: definition })
         }
         _ => Err(input.mismatch()),
     }?;

@@ -104,10 +104,12 @@ impl Context {
             ('>', _) if innermost == Some(Bracket::Angle) => None,
             ('<', _) => {
                 let after = &rest[1..];
-                if let Some(minus) = after
-                    .strip_prefix(MINUS)
-                    .filter(|_| innermost == Some(Bracket::Do { is_pattern: true }))
-                {
+                // Between spaces it can be meant as nothing else, so a stray draw is reported as one.
+                let is_draw = |minus: &&str| {
+                    innermost == Some(Bracket::Do { is_pattern: true })
+                        || follows_operand && !gap.is_empty() && minus.starts_with(is_space)
+                };
+                if let Some(minus) = after.strip_prefix(MINUS).filter(is_draw) {
                     return Some((rest.len() - minus.len(), Kind::Draw));
                 }
                 let opens = !follows_operand

@@ -1,0 +1,52 @@
+//! `import std`: plain values, `Dist`, tabled recursion and sharing.
+
+mod costs;
+mod errors;
+mod library;
+mod recursion;
+mod syntax;
+mod tools;
+mod values;
+
+use lpc::{Budget, Diagnostic, Notation, Optimisation, Options, Program, Source, Term, Value};
+
+/// The `main` of a file that has these lines after `import std`.
+#[track_caller]
+fn term(domain: &str, lines: &str) -> Term {
+    let source = Source::new("model.lp", format!("scalars {domain}\nimport std\n{lines}"));
+    let program = Program::check(&source, &Options::default(), &Budget::default());
+    program.unwrap_or_else(|errors| panic!("{lines}\n{errors:?}")).main().unwrap()
+}
+
+fn text(value: &Value) -> String {
+    value.text(Notation::Ascii).unwrap()
+}
+
+/// What the machine gives, which is the same with and without optimisation.
+#[track_caller]
+fn run(domain: &str, lines: &str) -> Result<String, Diagnostic> {
+    let main = term(domain, lines);
+    let [plain, optimised] = [Optimisation::None, Optimisation::Full].map(|level| {
+        let module = main.compile(level, &Budget::default()).unwrap();
+        module.run(&[], &Budget::default()).map(|outcome| text(&outcome.value))
+    });
+    assert_eq!(
+        plain.as_ref().map_err(|it| &it.message),
+        optimised.as_ref().map_err(|it| &it.message)
+    );
+    optimised
+}
+
+fn denote(domain: &str, lines: &str) -> Result<String, Diagnostic> {
+    term(domain, lines).denote(&[], &Budget::default()).map(|value| text(&value))
+}
+
+/// Holds the machine and the reference to the value that each program must have.
+#[track_caller]
+fn check(domain: &str, cases: &[(&str, &str)]) {
+    for (lines, expected) in cases {
+        for found in [run(domain, lines), denote(domain, lines)] {
+            assert_eq!(found.as_deref().map_err(|it| &it.message), Ok(*expected), "{lines}");
+        }
+    }
+}

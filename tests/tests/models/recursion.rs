@@ -1,0 +1,113 @@
+//! Tabled calls, and the limits of those that depend on themselves.
+
+use lp_tests::Scratch;
+use lpc::{DiagnosticKind, Limit};
+
+use crate::{check, denote, run};
+
+const RETRY: &str = "def rec retry p = do { ok <- flip p; if ok then return () else retry p }";
+const RUIN: &str = "def rec play p goal n = if n == 0 or n == goal then return n
+    else do { up <- flip p; play p goal (if up then n + 1 else n - 1) }";
+const BRANCH: &str =
+    "def rec dies p = do { split <- flip p; if split then do { dies p; dies p } else return () }";
+
+#[track_caller]
+fn assert_near(found: &str, expected: f64) {
+    let error = (found.parse::<f64>().unwrap() - expected).abs();
+    assert!(error <= 1e-9 * expected.abs(), "{found} is not {expected}");
+}
+
+#[test]
+fn limits_match_their_closed_forms() {
+    let ratio = 0.51_f64 / 0.49;
+    for (definition, term, expected) in [
+        (RETRY, "total (retry 1e-6)", 1.0),
+        (RUIN, "weightOf 1000 (play 0.5 1000 300)", 0.3),
+        (RUIN, "weightOf 200 (play 0.49 200 20)", (ratio.powi(20) - 1.0) / (ratio.powi(200) - 1.0)),
+        (BRANCH, "total (dies 0.5)", 1.0),
+        (BRANCH, "total (dies 0.501)", 0.499 / 0.501),
+        (BRANCH, "total (dies 0.9)", 1.0 / 9.0),
+    ] {
+        for domain in ["real", "prob"] {
+            assert_near(
+                &run(domain, &format!("{definition}\ndef main = {term}")).unwrap(),
+                expected,
+            );
+        }
+    }
+    let alternating = "def rec w = return () || -0.5 * w\ndef main = total w";
+    assert_near(&run("real", alternating).unwrap(), 2.0 / 3.0);
+}
+
+#[test]
+fn the_reference_iterates_to_the_same_limit() {
+    assert_near(
+        &denote("real", &format!("{BRANCH}\ndef main = total (dies 0.9)")).unwrap(),
+        1.0 / 9.0,
+    );
+    assert_near(
+        &denote("real", &format!("{RUIN}\ndef main = weightOf 6 (play 0.5 6 2)")).unwrap(),
+        1.0 / 3.0,
+    );
+}
+
+#[test]
+fn a_limit_that_rounding_would_move_is_refused() {
+    for program in
+        [format!("{RETRY}\ndef main = retry 1e-12"), format!("{BRANCH}\ndef main = dies 0.5000001")]
+    {
+        assert_eq!(
+            run("real", &program).unwrap_err().kind,
+            DiagnosticKind::Limit(Limit::Convergence)
+        );
+    }
+}
+
+#[test]
+fn cycles_that_settle_are_exact() {
+    let ring = "def rec from = return 0 || do { n <- from; {(n + 1) % 4: 1, (n + 2) % 4: 0.5} }\ndef main = from";
+    check("tropical", &[(ring, "{0: 0, 1: 1, 2: 0.5, 3: 1.5}")]);
+    check("viterbi", &[(ring, "{0: 1, 1: 1, 2: 1, 3: 1}")]);
+    let mutual = "def rec even = return 0 || do { n <- odd; return ((n + 1) % 6) }
+        def rec odd = do { n <- even; return (n + 1) }\ndef main = odd";
+    check("bool", &[(mutual, "{1: 1, 3: 1, 5: 1}")]);
+    check("nat", &[("def rec stuck (n : Int) : Dist Int = stuck n\ndef main = stuck 1", "{}")]);
+}
+
+#[test]
+fn left_recursion_counts_its_parses() {
+    let pairs = "def rec e n = (if n > 0 then return (n - 1) else {}) || do { m <- e n; e m }
+        def main = map (\\n. weightOf 0 (e n)) [1..8]";
+    check("nat", &[(pairs, "[1, 1, 2, 5, 14, 42, 132, 429]")]);
+}
+
+#[test]
+fn functions_are_equal_by_code_and_captures() {
+    let program = "def rec many step n = return n || do { m <- step n; many step m }
+        def by k n = return ((n + k) % 6)\ndef main = (many (by 2) 0, many (by 3) 0)";
+    check("bool", &[(program, "<{0: 1, 2: 1, 4: 1}, {0: 1, 3: 1}>")]);
+}
+
+#[test]
+fn the_table_holds_a_distribution_and_no_outcome() {
+    let program = "def rec coin (n : Int) = flip 1/2\ndef main = do { a <- coin 0; b <- coin 0; return (a and b) }";
+    check("rational", &[(program, "{False: 3/4, True: 1/4}")]);
+}
+
+#[test]
+fn what_has_no_limit_says_why() {
+    for (domain, body, cause) in [
+        ("real", "return 0 || 2 * w n", "grow without bound"),
+        ("real", "return 0 || w n", "come to one"),
+        ("real", "return 0 || -1 * w n", "does not settle"),
+        ("rational", "return 0 || 1/2 * w n", "scalars real"),
+        ("tropical", "return 0 || -1 * w n", "negative cost"),
+        ("real", "return 0 || 0.5 * w (n + 1)", "never repeat"),
+    ] {
+        let source =
+            format!("scalars {domain}\nimport std\ndef rec w (n : Int) = {body}\ndef main = w 0");
+        let scratch = Scratch::with_file("main.lp", source);
+        let error = scratch.lpc(&["run", "main.lp", "--max-calls", "1000"]).failure(3);
+        assert!(error.contains("`w`") && error.contains(cause), "{error}");
+    }
+}
