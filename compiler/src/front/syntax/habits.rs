@@ -102,7 +102,11 @@ impl ErrorSite<'_> {
             (_, "$", _) => "put the argument in parentheses: `f (g x)`",
             (_, "`", _) => "a function stands before its arguments: `div a b`",
             (_, "@", _) => "lists are joined by `append xs ys`",
-            (Comparison(_), ">", Wanted::Term) => "\"not equal\" is written `a != b`",
+            (CloseAngle | Comparison(_), ">", _)
+                if self.is_glued() && self.previous() == OpenAngle =>
+            {
+                "\"not equal\" is written `a != b`"
+            }
             (Equals, _, Wanted::NextStatement) => {
                 "a draw is `x <- d`, a name is `let x = t`, and a comparison is `a == b`"
             }
