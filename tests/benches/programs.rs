@@ -2,10 +2,9 @@
 //!
 //! `cargo bench --bench programs` runs them all; names after it choose some.
 
-use std::env;
-use std::fs;
 use std::process::Command;
 use std::time::{Duration, Instant};
+use std::{env, fs};
 
 use lp_tests::{Scratch, files_under, repository};
 

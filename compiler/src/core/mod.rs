@@ -7,8 +7,7 @@ use std::borrow::Cow;
 
 mod calculus;
 
-use cranelift_entity::SecondaryMap;
-use cranelift_entity::{PrimaryMap, entity_impl};
+use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use lp_runtime::atom::Atom;
 use lp_runtime::bytecode::Site;
 use lp_runtime::primitive::Primitive;

@@ -3,9 +3,8 @@
 use fastrand::Rng;
 use lp_runtime::scalar::{Domain, Scalar};
 
-use crate::core::Program;
-
 use super::laws::is_floating;
+use crate::core::Program;
 
 /// Where floating-point arithmetic is least like arithmetic. A domain takes those that it has.
 const AWKWARD: [&str; 9] =

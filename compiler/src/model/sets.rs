@@ -1,6 +1,5 @@
 //! What is known of the set that a closed type denotes, without listing it.
 
-use crate::core::check_proposition;
 use std::cell::OnceCell;
 use std::rc::Rc;
 
@@ -11,6 +10,7 @@ use lp_runtime::types::{Side, Sum, Type, TypeId, Types};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Count;
+use crate::core::check_proposition;
 
 /// The sets that one type and all its parts denote.
 pub struct Sets {

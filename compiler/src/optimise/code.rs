@@ -3,11 +3,9 @@
 //! Expressions form trees, and each variable has one binder. So a rewrite may move or change a
 //! part in place, and must [`Code::copy`] it to use it twice.
 
-use crate::core::DefinitionId;
 use std::ops::{Index, IndexMut};
 
-use cranelift_entity::SecondaryMap;
-use cranelift_entity::{PrimaryMap, entity_impl};
+use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use lp_runtime::atom::Atom;
 use lp_runtime::budget::Account;
 use lp_runtime::bytecode::{ConstantId, Site};
@@ -16,6 +14,8 @@ use lp_runtime::scalar::{Domain, Scalar};
 use lp_runtime::types::{Side, Type, TypeId, Types};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
+
+use crate::core::DefinitionId;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct ExprId(u32);

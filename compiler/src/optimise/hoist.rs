@@ -1,11 +1,11 @@
 //! Makes globals of closed expressions, so that a λ is called directly and a constant is computed
 //! once. A global is computed when first needed, so this adds no work.
 
-use crate::core::DefinitionId;
 use cranelift_entity::{EntitySet, SecondaryMap};
 use lp_runtime::diagnostic::Result;
 
 use super::code::{Code, Expr, ExprId, Global, GlobalId, Variable};
+use crate::core::DefinitionId;
 
 /// The machine builds data this small when it loads, which is cheaper still than a global.
 const LARGEST_LITERAL: usize = 200;

@@ -4,10 +4,9 @@ use cranelift_entity::PrimaryMap;
 use lp_runtime::budget::Account;
 use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use lp_runtime::scalar::Domain;
+use lp_runtime::types::TypeId;
 use lp_runtime::value::{Node, NodeId, ValueGraph};
 use rustc_hash::FxHashMap;
-
-use lp_runtime::types::TypeId;
 
 use super::{BiMagma, Element, Interpretation, Meter};
 use crate::core::Operation;

@@ -26,6 +26,7 @@ pub(super) struct Table<S: BiMagma> {
     has_changed: bool,
     count: u64,
     depth: u64,
+    steps_at_last_end: u64,
 }
 
 enum State<S: BiMagma> {
@@ -50,6 +51,7 @@ impl<S: BiMagma> Default for Table<S> {
             has_changed: false,
             count: 0,
             depth: 0,
+            steps_at_last_end: 0,
         }
     }
 }
@@ -76,7 +78,7 @@ impl<S: BiMagma> Interpretation<'_, S> {
 
     fn call(&self, definition: DefinitionId, arguments: &[Element<S>]) -> Result<Element<S>> {
         let Some(keys) = self.keys(arguments)? else {
-            self.count_call(definition)?;
+            self.count_call(definition, |_| Refusal::Incomparable)?;
             return self.body(definition, arguments);
         };
         let call = (definition, keys);
@@ -96,7 +98,7 @@ impl<S: BiMagma> Interpretation<'_, S> {
 
     fn first_call(&self, call: Call, arguments: &[Element<S>]) -> Result<Element<S>> {
         let (definition, meter) = (call.0, self.model.meter);
-        self.count_call(definition)?;
+        self.count_call(definition, Refusal::TooManyCalls)?;
         let (position, outer) =
             self.table.borrow_mut().begin(call, Element::dist(Vec::new(), true, meter));
         let mut rounds = Rounds::default();
@@ -131,7 +133,8 @@ impl<S: BiMagma> Interpretation<'_, S> {
         let value = arguments
             .iter()
             .try_fold(function, |function, it| self.apply(&function, it.clone()))?;
-        self.table.borrow_mut().depth -= 1;
+        let table = &mut *self.table.borrow_mut();
+        (table.depth, table.steps_at_last_end) = (table.depth - 1, self.model.meter.spent());
         Ok(value)
     }
 
@@ -144,17 +147,21 @@ impl<S: BiMagma> Interpretation<'_, S> {
         table.unsolved[position].value = Element::dist(new.clone(), true, self.model.meter);
     }
 
-    fn count_call(&self, definition: DefinitionId) -> Result<()> {
+    fn count_call(&self, definition: DefinitionId, past: fn(u64) -> Refusal) -> Result<()> {
         let (table, budget) = (&mut *self.table.borrow_mut(), self.model.meter.budget());
         let limits = CallLimits::of(budget);
         let deepest = budget.max_calls().unwrap_or(limits.nested_calls / COST_OF_A_LEVEL);
         table.count += 1;
+        let steps = self.model.meter.spent() - table.steps_at_last_end;
+        if limits.is_endless_descent(table.depth, steps) {
+            return Err(self.refuse(Refusal::NoneReturns, definition));
+        }
         let passed = (table.count > limits.calls)
             .then_some(limits.calls)
             .or((table.depth >= deepest).then_some(deepest));
         passed.map_or_else(
             || self.table_bytes.keep(BYTES_PER_CALL),
-            |it| Err(self.refuse(Refusal::TooManyCalls(it), definition)),
+            |it| Err(self.refuse(past(it), definition)),
         )
     }
 
@@ -178,7 +185,16 @@ impl<S: BiMagma> Interpretation<'_, S> {
     }
 
     fn refuse(&self, refusal: Refusal, definition: DefinitionId) -> Diagnostic {
-        refusal.explain(&self.program.definitions[definition].name, &self.program.domain)
+        let error =
+            refusal.explain(&self.program.definitions[definition].name, &self.program.domain);
+        match refusal {
+            Refusal::NeverSettles | Refusal::EverMoreOutcomes
+                if self.program.domain.rounds_sums() =>
+            {
+                error.with_note("the reference only iterates, and the machine may yet solve this")
+            }
+            _ => error,
+        }
     }
 }
 

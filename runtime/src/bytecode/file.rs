@@ -1,6 +1,5 @@
 //! The `.lpb` file, as `docs/bytecode.md` specifies it.
 
-use crate::source::Source;
 use cranelift_entity::{EntitySet, SecondaryMap};
 
 use super::instruction::Immediate;
@@ -9,6 +8,7 @@ use super::{Function, Instruction, Module, Site};
 use crate::budget::Budget;
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use crate::scalar::Domain;
+use crate::source::Source;
 use crate::types::{Constructor, Data, DataId, Type, TypeId, Types};
 
 /// No text file starts so, and a transfer that changes line ends or drops the high bit shows.

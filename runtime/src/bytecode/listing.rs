@@ -1,10 +1,10 @@
 //! A module as text, with the user's names.
 
-use crate::atom::Atom;
 use std::fmt::{self, Display, Formatter, Result};
 
 use super::instruction::Immediate;
 use super::{Function, FunctionId, Instruction, Verified};
+use crate::atom::Atom;
 use crate::diagnostic::printable;
 use crate::types::{Data, Notation, Side, TypeId, TypeNamer};
 

@@ -1,10 +1,10 @@
 //! Verified code as trees: what the verifier learns, kept so that no back end has to.
 
-use crate::atom::Atom;
-use crate::primitive::Primitive;
 use cranelift_entity::entity_impl;
 
 use super::{ConstantId, FunctionId, LocalId};
+use crate::atom::Atom;
+use crate::primitive::Primitive;
 use crate::types::{Side, TypeId};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

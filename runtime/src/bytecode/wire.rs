@@ -1,6 +1,5 @@
 //! The numbers, lists and strings that a file is made of.
 
-use crate::primitive::Primitive;
 use std::fmt::Display;
 
 use cranelift_entity::{EntityRef, PrimaryMap};
@@ -8,6 +7,7 @@ use cranelift_entity::{EntityRef, PrimaryMap};
 use super::{ConstantId, FunctionId, LocalId};
 use crate::budget::Account;
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Result};
+use crate::primitive::Primitive;
 use crate::types::TypeId;
 
 pub(super) struct Reader<'a> {

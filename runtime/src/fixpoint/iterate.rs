@@ -59,7 +59,7 @@ pub(super) fn solve(
             }
         }
         if updates.is_empty() {
-            return settled(values, round, cycle, domain);
+            return settled(values, round, cycle, domain, effort);
         }
         for (member, value) in updates {
             values[member] = Some(value);
@@ -113,6 +113,7 @@ fn settled(
     rounds: usize,
     cycle: &Cycle,
     domain: &Domain,
+    effort: &mut Effort,
 ) -> Result<Vec<Estimate>, Stop> {
     let inherited = cycle.inputs.iter().map(|input| input.doubt).fold(0.0, f32::max);
     let doubt =
@@ -120,6 +121,13 @@ fn settled(
     if doubt > ACCURACY {
         return Err(Refusal::TooSensitive.into());
     }
-    let values = values.into_iter().map(|value| Some(Estimate { doubt, ..value? }));
-    Ok(values.collect::<Option<_>>().ok_or(Refusal::Malformed)?)
+    let mut values: Vec<_> =
+        values.into_iter().map(|value| Some(Estimate { doubt, ..value? })).collect();
+    // One more round shows which sums cancel.
+    for (member, &gate) in cycle.gates.iter().enumerate() {
+        if doubt > 0.0 && !matches!(gate, Gate::Unknown(_)) {
+            values[member] = evaluate(gate, cycle, &values, domain, effort)?;
+        }
+    }
+    Ok(values.into_iter().collect::<Option<_>>().ok_or(Refusal::Malformed)?)
 }

@@ -62,7 +62,14 @@ pub fn solve(
     let weights = |(call, &start): (&&Equations, &u32)| {
         call.outputs.iter().map(|output| system.value(start + output.0).clone()).collect()
     };
-    Ok(Ok(group.iter().zip(&system.starts).map(weights).collect()))
+    let solution: Vec<Vec<Estimate>> = group.iter().zip(&system.starts).map(weights).collect();
+    Ok(match solution.iter().position(|call| call.iter().any(|it| it.doubt > ACCURACY)) {
+        Some(call) => Err((call, Refusal::Cancels)),
+        None => Ok(solution
+            .into_iter()
+            .map(|call| call.into_iter().map(|it| it.or_one(domain)).collect())
+            .collect()),
+    })
 }
 
 /// The equations of a group as one graph.

@@ -8,11 +8,19 @@ use crate::scalar::Domain;
 /// The sums and products that solving a group may take, for each call that a run may make.
 const WORK_PER_CALL: u64 = 5;
 
+/// Nested calls, and the steps of each, beyond which a descent is suspect.
+const DEEP: u64 = 1_000;
+const DEAR_CALL: u64 = 2_000;
+
 /// Why a call has no value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Refusal {
     /// The calls never repeat.
     TooManyCalls(u64),
+    /// Ever deeper calls take ever longer, and none ends.
+    NoneReturns,
+    /// The calls cannot be compared, since they are given one that is still being solved.
+    Incomparable,
     /// Each round finds more outcomes.
     EverMoreOutcomes,
     /// The weights grow without bound.
@@ -21,6 +29,8 @@ pub enum Refusal {
     NeverSettles,
     /// The rounding of the weights moves the limit by more than is allowed.
     TooSensitive,
+    /// So little is left of the terms of a limit that their errors are too much of it.
+    Cancels,
     TooMuchWork,
     Malformed,
 }
@@ -54,6 +64,12 @@ impl CallLimits {
             work: calls.max(limits::TABLED_CALLS).saturating_mul(WORK_PER_CALL),
         }
     }
+
+    /// Whether calls that never repeat have grown so dear that their limit would be hours away. `steps`
+    /// are those since any call ended.
+    pub fn is_endless_descent(&self, depth: u64, steps: u64) -> bool {
+        depth > DEEP && steps > depth * DEAR_CALL && steps / 3 > self.work
+    }
 }
 
 /// The rounds after which this many weights are taken never to settle.
@@ -78,7 +94,13 @@ impl Refusal {
             Self::TooManyCalls(limit) => {
                 (Limit::Calls, format!("passes the limit of {limit} calls: its arguments may never repeat"), MERGE)
             }
-            Self::EverMoreOutcomes => {
+                        Self::NoneReturns => (Limit::Calls, "goes ever deeper, and no call ends: its arguments may never repeat".into(), MERGE),
+            Self::Incomparable => (
+                Limit::Calls,
+                "cannot be tabled: it is given a `Dist` that is still being solved".into(),
+                "pass a function that makes the call, such as `\\_. d`, and apply it to draw",
+            ),
+Self::EverMoreOutcomes => {
                 (Limit::Calls, "never settles: each round gives it more outcomes".into(), BOUND)
             }
             Self::TooMuchWork => (Limit::Calls, "takes too much work to solve".into(), BOUND),
@@ -105,7 +127,12 @@ impl Refusal {
                 "cannot be solved to 9 digits: the weights around its cycle come to one, or so nearly that rounding decides its limit".into(),
                 "if they come to one, it grows without bound; if not, give it a bound, or work the rare step out by hand",
             ),
-            Self::Malformed => (Limit::Fixed, "mixes the results of unrelated calls".into(), "build it again from source"),
+                        Self::Cancels => (
+                Limit::Convergence,
+                "cannot be solved to 9 digits: its weights nearly cancel, or add up their errors".into(),
+                BOUND,
+            ),
+Self::Malformed => (Limit::Fixed, "mixes the results of unrelated calls".into(), "build it again from source"),
         };
         Diagnostic::limit(limit, format!("the recursion of `{function}` {what}")).with_hint(hint)
     }

@@ -12,9 +12,9 @@
 //! | larger `Int` | a [`Kind::Integer`] |
 //! | `Dist` | a [`Kind::Dist`] |
 
-use crate::atom::Atom;
 use std::{ptr, slice};
 
+use crate::atom::Atom;
 use crate::scalar::Arithmetic;
 
 /// The address of an object, whose top 16 bits are zero, or an *immediate*, where they are not.

@@ -6,7 +6,6 @@ mod read;
 mod table;
 mod written;
 
-use crate::atom::Atom;
 use cranelift_entity::{EntityRef, PrimaryMap, entity_impl};
 use smallvec::SmallVec;
 
@@ -14,6 +13,7 @@ pub use self::print::{Printer, excerpt, text};
 pub use self::probabilities::{Probabilities, probabilities};
 pub use self::read::read;
 pub use self::written::as_written;
+use crate::atom::Atom;
 use crate::scalar::Scalar;
 use crate::types::{Side, Sum};
 

@@ -11,8 +11,7 @@ use crate::budget::Budget;
 use crate::diagnostic::{Diagnostic, Limit, Result};
 use crate::limits;
 use crate::scalar::{Domain, Scalar};
-use crate::types::TypeId;
-use crate::types::{Notation, Side, Sum, Types};
+use crate::types::{Notation, Side, Sum, TypeId, Types};
 
 /// A value that is known to have a text, so that only the output can fail from here on.
 pub struct Printer<'a> {

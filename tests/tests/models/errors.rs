@@ -111,3 +111,9 @@ fn a_repeated_variable_only_warns_without_the_import() {
     assert!(output.stderr.starts_with("warning"), "{}", output.stderr);
     assert_eq!(output.success(), "()\n");
 }
+
+#[test]
+fn an_import_on_a_faulty_line_is_one_error() {
+    let scratch = Scratch::with_file("main.lp", "scalars mod 9\n0368import std\ndef main = [1, 2]");
+    assert_eq!(scratch.lpc(&["check", "main.lp"]).failure(1).matches("error:").count(), 1);
+}

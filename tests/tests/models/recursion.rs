@@ -1,7 +1,8 @@
 //! Tabled calls, and the limits of those that depend on themselves.
 
+use lp_runtime::fixpoint::CallLimits;
 use lp_tests::Scratch;
-use lpc::{DiagnosticKind, Limit};
+use lpc::{Budget, DiagnosticKind, Limit};
 
 use crate::{check, denote, run};
 
@@ -61,6 +62,64 @@ fn a_limit_that_rounding_would_move_is_refused() {
             DiagnosticKind::Limit(Limit::Convergence)
         );
     }
+}
+
+#[test]
+fn a_limit_that_is_lost_to_cancellation_is_refused() {
+    for body in [
+        "return 1 || do { x <- f; if x == 1 then {1: 0.5, 2: 1} else {1: -1e-30} } || {2: -1.9999999990686774}",
+        "return 1 || do { x <- f; case x of {
+           1 -> {2: 1, 3: -1} | 2 -> {2: 0.9, 4: 1} | 3 -> {3: 0.9000000001, 4: 1} | _ -> {} } }",
+    ] {
+        let error = run("real", &format!("def rec f = {body}\ndef main = f")).unwrap_err();
+        assert!(error.message.contains("cancel"), "{error}");
+    }
+}
+
+#[test]
+fn a_loop_that_surely_ends_has_a_total_of_one() {
+    let program = format!("{RETRY}\ndef main = map (\\p. 1 - total (retry p)) [0.1, 0.3, 1e-6]");
+    assert_eq!(run("prob", &program).unwrap(), "[0, 0, 0]");
+}
+
+#[test]
+fn a_call_that_is_still_being_solved_is_passed_in_a_function() {
+    let program = |parameter: &str, argument: &str| {
+        format!(
+            "def rec retry d = do {{ x <- {parameter}; if x == 0 then retry d else return x }}
+             def rec f = 0.5 * uniform [0, 1] || 0.5 * retry {argument}\ndef main = weightOf 1 f"
+        )
+    };
+    assert_near(&run("real", &program("d ()", "(\\_. f)")).unwrap(), 0.75);
+    let scratch =
+        Scratch::with_file("main.lp", format!("scalars real\nimport std\n{}", program("d", "f")));
+    for command in ["run", "denote"] {
+        assert!(
+            scratch
+                .lpc(&[command, "main.lp", "--max-calls", "1000"])
+                .failure(3)
+                .contains("`\\_. d`")
+        );
+    }
+}
+
+#[test]
+fn a_recursion_that_fills_the_memory_is_named() {
+    let source = "scalars real\nimport std
+        def rec size = return 0 || 0.5 * do { a <- size; b <- size; return (a + b + 1) }\ndef main = size";
+    let error = Scratch::with_file("main.lp", source)
+        .lpc(&["run", "main.lp", "--max-memory", "20M"])
+        .failure(3);
+    assert!(error.contains("`size`") && error.contains("bound"), "{error}");
+}
+
+#[test]
+fn only_a_deep_and_dear_descent_is_taken_to_be_endless() {
+    let limits = CallLimits::of(&Budget::default());
+    assert!(limits.is_endless_descent(25_000, 400_000_000));
+    assert!(!limits.is_endless_descent(2_000_000, 400_000_000));
+    assert!(!limits.is_endless_descent(10, 400_000_000));
+    assert!(!limits.is_endless_descent(25_000, 100_000_000));
 }
 
 #[test]

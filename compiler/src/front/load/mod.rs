@@ -130,6 +130,10 @@ impl Loading<'_> {
                     self.check_import_order(file, word).and_then(|()| self.import_std(file))?
                 }
                 Some(Ok(Item::Declaration(parsed, declaration))) => {
+                    if reader.dialect() != file.dialect {
+                        // The line that asked for `std` was lost to an error.
+                        self.import_std(file)?;
+                    }
                     file.section = Section::Declarations;
                     let tree = parsed.group(file.text, |name| file.names.is_constructor(name));
                     run.push(Parsed { tree, declaration });

@@ -6,9 +6,8 @@ mod models;
 mod patterns;
 mod slips;
 
-use cranelift_entity::EntityRef;
-use cranelift_entity::SecondaryMap;
 use cranelift_entity::packed_option::PackedOption;
+use cranelift_entity::{EntityRef, SecondaryMap};
 use lp_runtime::atom::Atom;
 use lp_runtime::budget::Budget;
 use lp_runtime::diagnostic::Result;
@@ -19,11 +18,10 @@ use rustc_hash::FxHashSet;
 
 use self::slips::Need;
 pub(super) use self::slips::Needs;
-use super::text::Text;
-
 use super::infer::Typing;
 use super::resolve::{Meaning, Resolved};
 use super::syntax::tree::{Expr, ExprId, Operator, PatternId, weights_and_body};
+use super::text::Text;
 use crate::core::{
     Arm, Case, DefinitionId, Operation, Program, Term, TermId, Typed, VarId, Variable,
 };

@@ -9,9 +9,9 @@ mod terms;
 mod types;
 mod unknown;
 
-use cranelift_entity::SecondaryMap;
 use std::ops::Deref;
 
+use cranelift_entity::SecondaryMap;
 use lp_runtime::budget::Account;
 use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use lp_runtime::primitive::Primitive;

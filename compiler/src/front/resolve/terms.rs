@@ -2,8 +2,7 @@
 
 use std::borrow::Cow;
 
-use cranelift_entity::EntitySet;
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntitySet, SecondaryMap};
 use lp_runtime::primitive::Primitive;
 use lp_runtime::types::Sum;
 use rustc_hash::FxHashMap;

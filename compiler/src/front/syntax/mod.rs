@@ -166,6 +166,10 @@ impl<'a> Reader<'a> {
         syntax
     }
 
+    pub(crate) fn dialect(&self) -> Dialect {
+        self.lexer.dialect()
+    }
+
     fn expected_next(&mut self, what: Wanted) -> SyntaxError {
         self.tokens.push(self.lexer.peek());
         unexpected::explain(

@@ -6,8 +6,7 @@ use super::kinds::SyntaxKind;
 use super::lexer::Kind;
 use super::tree::{Expr, Pattern, PatternId, Primitive};
 use super::wanted::Wanted;
-use crate::front::text::Dialect;
-use crate::front::text::Span;
+use crate::front::text::{Dialect, Span};
 
 /// A pattern that needs no parentheses as a parameter.
 pub(super) fn pattern(input: Tokens) -> Parsed<PatternId> {

@@ -1,7 +1,6 @@
 //! The syntax tree of one declaration. Names and literals are spans of the source.
 
 use cranelift_entity::{PrimaryMap, entity_impl};
-
 use lp_runtime::primitive;
 use smallvec::{SmallVec, smallvec};
 

@@ -2,8 +2,7 @@
 
 use super::pokeball::Pokeball::{Both, Inl, Inr};
 use super::pokeball::{par_side, par_sides, scale_side, scale_sides};
-use super::site::Injection;
-use super::site::{Introduction, Site};
+use super::site::{Injection, Introduction, Site};
 use super::template::{Template, apply, copy, iterate, lambda, pair, par, scale, substitute};
 use crate::core::{self, TermId};
 use crate::proof::term::{Literal, Node, Position, case_of, merged_binder};

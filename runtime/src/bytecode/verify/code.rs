@@ -1,9 +1,9 @@
 //! Checks the code of functions, by running it on types and trees in place of values.
 
-use crate::atom::Atom;
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 
 use super::invalid;
+use crate::atom::Atom;
 use crate::budget::{Account, Budget};
 use crate::bytecode::tree::{Case, Tree, TreeId};
 use crate::bytecode::{Function, FunctionId, Instruction, Module, Site};

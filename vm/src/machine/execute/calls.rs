@@ -8,7 +8,6 @@ use lp_runtime::scalar::Arithmetic;
 use super::Machine;
 use super::dispatch::{Flow, Op, fields, next, produce};
 use super::stack::Frame;
-
 use crate::machine::code::Address;
 
 /// The frame for a call's arguments, which must all have been read, since it may cover them.

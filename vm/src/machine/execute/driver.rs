@@ -4,7 +4,8 @@ use std::slice;
 
 use lp_runtime::budget::{Budget, Progress};
 use lp_runtime::bytecode::Site;
-use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result};
+use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Limit, Result};
+use lp_runtime::fixpoint::Refusal;
 use lp_runtime::heap::{Aborted, Heap, Layouts, Sums, Word};
 use lp_runtime::scalar::Arithmetic;
 use lp_runtime::types::Type;
@@ -81,6 +82,13 @@ pub(in crate::machine) fn run<D: Arithmetic>(
     let (result, steps) = machine.drive(budget, tiny_heap).map_err(|error| {
         match machine.site_of_failure().and_then(|site| site.place(&module.sources)) {
             Some(place) if error.is_failure() => error.at(place),
+            _ if error.kind == DiagnosticKind::Limit(Limit::Memory)
+                && let Some(function) = machine.calls.innermost(&machine.code.tabled_names) =>
+            {
+                error
+                    .with_note(format!("the recursion of `{function}` had not ended"))
+                    .with_hint("if its arguments or outcomes grow without end, give it a bound")
+            }
             _ => error,
         }
     })?;
@@ -114,6 +122,11 @@ impl<D: Arithmetic> Machine<D> {
             budget.check_steps(steps, "the run")?;
             if let Exit::Halt = exit {
                 return Ok((self.result(), steps));
+            }
+            if self.calls.is_descending_endlessly(steps)
+                && let Some(function) = self.calls.innermost(&self.code.tabled_names)
+            {
+                return Err(Refusal::NoneReturns.explain(function, self.heap.scalars()));
             }
             let equations = self.heap.equations.as_ref().map_or(0, |it| it.bytes());
             tables.set(self.sums.bytes() + self.calls.bytes() + self.shares.bytes() + equations);

@@ -3,12 +3,11 @@
 mod context;
 
 use lp_runtime::budget::Budget;
-use lp_runtime::limits;
-use lp_runtime::primitive;
 use lp_runtime::syntax::{
     CLOSING_ANGLE, MINUS, OPENING_ANGLE, PARALLEL, TIMES, is_line_end, name_length, scalar_length,
     space_length, subscript_numeral,
 };
+use lp_runtime::{limits, primitive};
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till};
 use nom::character::complete::{anychar, char, one_of};

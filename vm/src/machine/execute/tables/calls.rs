@@ -35,6 +35,10 @@ pub(in crate::machine) struct Calls {
     /// Unfinished calls that have read fewer outcomes than there now are.
     stale: Vec<u32>,
     count: u64,
+    /// Those that could not be tabled.
+    incomparable_count: u64,
+    /// The run's steps when a call had last been seen to end.
+    steps_at_last_end: Option<u64>,
     limits: CallLimits,
     equation_bytes: usize,
     budget: Budget,
@@ -92,6 +96,8 @@ impl Calls {
             running: Vec::new(),
             stale: Vec::new(),
             count: 0,
+            incomparable_count: 0,
+            steps_at_last_end: None,
             limits: CallLimits::of(budget),
             equation_bytes: 0,
             budget: budget.clone(),
@@ -133,7 +139,10 @@ impl Calls {
             hash
         };
         self.count += 1;
-        if self.count > self.limits.calls {
+        self.incomparable_count += u64::from(hash.is_open);
+        if self.incomparable_count > self.limits.nested_calls / 2 {
+            return Err(refuse(heap, Refusal::Incomparable, key.site, names));
+        } else if self.count > self.limits.calls {
             return Err(refuse(heap, Refusal::TooManyCalls(self.limits.calls), key.site, names));
         } else if self.running.len() as u64 >= self.limits.nested_calls {
             return Err(refuse(
@@ -211,6 +220,7 @@ impl Calls {
     ) -> Result<Recorded, Aborted> {
         let &Running { call, current, lowest_read, first_stale, .. } =
             self.running.last().expect("a call is running");
+        self.steps_at_last_end = None;
         if lowest_read == NOTHING_READ {
             self.finish(heap, call, result)?;
             self.forget_from(call);
@@ -333,6 +343,16 @@ impl Calls {
 
     pub(in crate::machine) fn key_of(&self, call: u32) -> Key<'_> {
         self.unfinished[call as usize].key(&self.unfinished_rows)
+    }
+
+    pub(in crate::machine) fn is_descending_endlessly(&mut self, steps: u64) -> bool {
+        let taken = steps - *self.steps_at_last_end.get_or_insert(steps);
+        self.limits.is_endless_descent(self.running.len() as u64, taken)
+    }
+
+    /// The function of the latest call that has yet to end.
+    pub(in crate::machine) fn innermost<'a>(&self, names: &'a Names) -> Option<&'a str> {
+        Some(&names[&self.unfinished.last()?.key(&self.unfinished_rows).site])
     }
 
     /// The bodies that may yet be run again.
