@@ -1,7 +1,9 @@
 //! Tabled calls, and the limits of those that depend on themselves.
 
+use fastrand::Rng;
 use lp_runtime::fixpoint::CallLimits;
 use lp_tests::Scratch;
+use lp_tests::generate::seeds;
 use lpc::{Budget, DiagnosticKind, Limit};
 
 use crate::{check, denote, run};
@@ -50,6 +52,29 @@ fn the_reference_iterates_to_the_same_limit() {
         &denote("real", &format!("{RUIN}\ndef main = weightOf 6 (play 0.5 6 2)")).unwrap(),
         1.0 / 3.0,
     );
+}
+
+#[test]
+fn solving_agrees_with_iterating_on_random_systems() {
+    for seed in seeds(40) {
+        let rng = &mut Rng::with_seed(seed);
+        let count = rng.u8(1..5);
+        let definitions: String = (0..count).map(|own| random_equation(own, count, rng)).collect();
+        let program = format!("{definitions}def main = weightOf 0 f0");
+        let domain = ["real", "prob", "viterbi", "tropical"][seed as usize % 4];
+        let expected = denote(domain, &program).unwrap();
+        assert_near(&run(domain, &program).unwrap(), expected.parse().unwrap());
+    }
+}
+
+/// Its weights come to less than one, so that iteration is quick.
+fn random_equation(own: u8, count: u8, rng: &mut Rng) -> String {
+    let [a, b, c] = [(); 3].map(|()| rng.u8(..count));
+    let [p, q, r] = [(); 3].map(|()| f64::from(rng.u8(1..30)) / 100.0);
+    format!(
+        "def rec f{own} = {{0: {p}}} || {q} * do {{ x <- f{a}; return ((x + 1) % 3) }}
+           || {r} * do {{ x <- f{b}; y <- f{c}; return ((x + 2 * y) % 3) }}\n"
+    )
 }
 
 #[test]
