@@ -1,7 +1,7 @@
 //! Whether any context tells two terms apart.
 //!
 //! A verdict needs evidence. *Equivalent* rests on one normal form, or on one denotation
-//! ([`explore`]). *Different* rests on a context, written as source text and run ([`search`]).
+//! (`explore`). *Different* rests on a context, written as source text and run (`search`).
 
 mod arguments;
 mod choices;

@@ -1,7 +1,7 @@
 //! The front end: from source text to a well-typed core program.
 //!
-//! [`load`] takes one declaration at a time through the stages [`syntax`], [`resolve`],
-//! [`infer`], [`termination`] and [`lower`].
+//! `load` takes one declaration at a time through the stages `syntax`, `resolve`,
+//! `infer`, `termination` and `lower`.
 
 mod declare;
 mod infer;
