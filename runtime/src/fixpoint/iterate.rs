@@ -5,7 +5,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::ACCURACY;
-use super::equations::{Cycle, Estimate, Gate, Input};
+use super::equations::{Cycle, Gate, Input};
+use super::estimate::Estimate;
 use super::refusal::{Effort, Refusal, Stop, patience};
 use crate::scalar::{Domain, Wide};
 

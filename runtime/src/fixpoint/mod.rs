@@ -9,6 +9,7 @@
 mod components;
 mod eliminate;
 mod equations;
+mod estimate;
 mod iterate;
 mod newton;
 mod precise;
@@ -16,7 +17,8 @@ mod refusal;
 
 use self::components::components;
 use self::equations::{Cycle, Gate, Input, Node};
-pub use self::equations::{Equations, Estimate, Wire};
+pub use self::equations::{Equations, Wire};
+pub use self::estimate::Estimate;
 pub use self::refusal::{CallLimits, Refusal, patience};
 use self::refusal::{Effort, Stop};
 use crate::budget::Budget;
@@ -60,15 +62,15 @@ pub fn solve(
         }
     }
     let weights = |(call, &start): (&&Equations, &u32)| {
-        call.outputs.iter().map(|output| system.value(start + output.0).clone()).collect()
+        call.outputs
+            .iter()
+            .map(|output| system.value(start + output.0).clone().or_one(domain))
+            .collect()
     };
     let solution: Vec<Vec<Estimate>> = group.iter().zip(&system.starts).map(weights).collect();
     Ok(match solution.iter().position(|call| call.iter().any(|it| it.doubt > ACCURACY)) {
         Some(call) => Err((call, Refusal::Cancels)),
-        None => Ok(solution
-            .into_iter()
-            .map(|call| call.into_iter().map(|it| it.or_one(domain)).collect())
-            .collect()),
+        None => Ok(solution),
     })
 }
 

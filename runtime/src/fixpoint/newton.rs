@@ -7,7 +7,8 @@
 
 use super::ACCURACY;
 use super::eliminate::{Factors, Row};
-use super::equations::{Cycle, Estimate, Gate, Input};
+use super::equations::{Cycle, Gate, Input};
+use super::estimate::Estimate;
 use super::precise::Precise;
 use super::refusal::{Effort, Refusal, Stop};
 use crate::scalar::{Domain, Wide};

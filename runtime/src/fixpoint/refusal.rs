@@ -89,18 +89,26 @@ pub fn patience(weights: usize, domain: &Domain) -> usize {
 impl Refusal {
     pub fn explain(self, function: &str, domain: &Domain) -> Diagnostic {
         const BOUND: &str = "give it a bound, such as a count of rounds that goes down";
-        const MERGE: &str = "give it a bound, such as a count of rounds that goes down, or pass only what matters, such as the lead and not both scores";
+        const MERGE: &str = "give it a bound, such as a count of rounds that goes down, or pass \
+                 only what matters, such as the lead and not both scores";
         let (limit, what, hint) = match self {
-            Self::TooManyCalls(limit) => {
-                (Limit::Calls, format!("passes the limit of {limit} calls: its arguments may never repeat"), MERGE)
-            }
-                        Self::NoneReturns => (Limit::Calls, "goes ever deeper, and no call ends: its arguments may never repeat".into(), MERGE),
+            Self::TooManyCalls(limit) => (
+                Limit::Calls,
+                format!("passes the limit of {limit} calls: its arguments may never repeat"),
+                MERGE,
+            ),
+            Self::NoneReturns => (
+                Limit::Calls,
+                "goes ever deeper, and no call ends: its arguments may never repeat".into(),
+                MERGE,
+            ),
             Self::Incomparable => (
                 Limit::Calls,
                 "cannot be tabled: it is given a `Dist` that is still being solved".into(),
-                "pass a function that makes the call, such as `\\_. d`, and apply it to draw",
+                "pass a function that makes the call, such as `\\_. d`, and apply it to \
+                 draw",
             ),
-Self::EverMoreOutcomes => {
+            Self::EverMoreOutcomes => {
                 (Limit::Calls, "never settles: each round gives it more outcomes".into(), BOUND)
             }
             Self::TooMuchWork => (Limit::Calls, "takes too much work to solve".into(), BOUND),
@@ -112,7 +120,8 @@ Self::EverMoreOutcomes => {
             Self::Diverges => (
                 Limit::Convergence,
                 "has no limit: its weights grow without bound".into(),
-                "check that the weights around its cycle come to less than one, or give it a bound",
+                "check that the weights around its cycle come to less than one, or give \
+                 it a bound",
             ),
             Self::NeverSettles if domain.rounds_sums() => {
                 (Limit::Convergence, "does not settle: its weights go on changing".into(), BOUND)
@@ -120,19 +129,29 @@ Self::EverMoreOutcomes => {
             Self::NeverSettles => (
                 Limit::Convergence,
                 format!("never settles in `{}`: its weights change in every round", domain.name()),
-                "give it a bound, or use `scalars real`, which finds the limit of an endless sum",
+                "give it a bound, or use `scalars real`, which finds the limit of an \
+                 endless sum",
             ),
             Self::TooSensitive => (
                 Limit::Convergence,
-                "cannot be solved to 9 digits: the weights around its cycle come to one, or so nearly that rounding decides its limit".into(),
-                "if they come to one, it grows without bound; if not, give it a bound, or work the rare step out by hand",
+                "cannot be solved to 9 digits: the weights around its cycle come to \
+                 one, or so nearly that rounding decides its limit"
+                    .into(),
+                "if they come to one, it grows without bound; if not, give it a bound, \
+                 or work the rare step out by hand",
             ),
-                        Self::Cancels => (
+            Self::Cancels => (
                 Limit::Convergence,
-                "cannot be solved to 9 digits: its weights nearly cancel, or add up their errors".into(),
+                "cannot be solved to 9 digits: its weights nearly cancel, or add up \
+                 their errors"
+                    .into(),
                 BOUND,
             ),
-Self::Malformed => (Limit::Fixed, "mixes the results of unrelated calls".into(), "build it again from source"),
+            Self::Malformed => (
+                Limit::Fixed,
+                "mixes the results of unrelated calls".into(),
+                "build it again from source",
+            ),
         };
         Diagnostic::limit(limit, format!("the recursion of `{function}` {what}")).with_hint(hint)
     }

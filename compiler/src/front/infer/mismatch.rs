@@ -77,18 +77,30 @@ pub(super) fn explain(attempt: Attempt) -> Diagnostic {
 
 /// `return a + b` is `(return a) + b`. `fault` may be that sum, either operand, or `a`.
 fn lost_parentheses(term: &Resolved, fault: ExprId) -> Option<String> {
+    if !term.has_std() {
+        return None;
+    }
     let tree = term.tree;
-    tree.exprs.iter().filter(|_| term.has_std()).find_map(|(whole, expr)| {
+    tree.exprs.iter().find_map(|(whole, expr)| {
         let (left, right, is_comparison) = match expr.node {
-            Expr::Binary(operator, left, right) => (left, right, matches!(operator, Binary::Comparison(_) | Binary::And | Binary::Or)),
+            Expr::Binary(operator, left, right) => {
+                (left, right, matches!(operator, Binary::Comparison(_) | Binary::And | Binary::Or))
+            }
             Expr::Chain(Operator::Times, ref operands) => (operands[0], operands[1], false),
             _ => return None,
         };
         let Expr::Apply { head, ref arguments, .. } = *tree.expr(left) else { return None };
-        let (&[argument], name) = (&arguments[..], term.text.slice(tree.span(head))) else { return None };
-        let is_suspect = matches!(name, "return" | "observe" | "weigh" | "not") || name == "flip" && !is_comparison;
+        let (&[argument], name) = (&arguments[..], term.text.slice(tree.span(head))) else {
+            return None;
+        };
+        let is_suspect = matches!(name, "return" | "observe" | "weigh" | "not")
+            || name == "flip" && !is_comparison;
         (is_suspect && [whole, left, right, argument].contains(&fault)).then(|| {
-            format!("`{name}` takes its argument before the operator does: put parentheses round all of it, as in `{name} (…)`")
+            format!(
+                "`{name}` takes its argument before the operator does: \
+                 put parentheses round all of \
+                 it, as in `{name} (…)`"
+            )
         })
     })
 }

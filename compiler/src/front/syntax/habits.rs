@@ -13,6 +13,10 @@ const COMMENT: &str = "a comment starts with `--` and ends with its line";
 const DEFINITION: &str = "a definition is written `def name x = t`";
 const KEYWORD: &str = "a keyword cannot be used as a name";
 const ONE_PATTERN: &str = "a constructor takes one pattern, as in `Cons(x, rest)` or `S (S k)`";
+const APPEND: &str = "lists are joined by `append xs ys`";
+const NOT_EQUAL: &str = "\"not equal\" is written `a != b`";
+const POWER: &str = "there are no powers: write `iter n (\\x. a * x) 1`, or `[2^10]` for a weight";
+const SIGNATURE: &str = "a type goes in the definition itself: `def name : A = t`";
 const UNIT: &str = "the proof of `⊤` is written `()` or `⋆`";
 const TYPE_OPERATORS: &str = "types are joined by `->`, `\\/` and `/\\`";
 
@@ -88,9 +92,7 @@ impl ErrorSite<'_> {
                 "an operator is no function: write `\\a b. a + b`, or `\\x. x > 1`"
             }
             (Colon, _, Wanted::Token(Arrow)) => "the pattern for a list is `x :: rest`",
-            (Cons, _, Wanted::Token(Equals)) => {
-                "a type goes in the definition itself: `def name : A = t`"
-            }
+            (Cons, _, Wanted::Token(Equals)) => SIGNATURE,
             (_, _, Wanted::Token(Else))
                 if self.before().iter().any(|it| self.text.slice(it.span) == "elif") =>
             {
@@ -101,11 +103,11 @@ impl ErrorSite<'_> {
             }
             (_, "$", _) => "put the argument in parentheses: `f (g x)`",
             (_, "`", _) => "a function stands before its arguments: `div a b`",
-            (_, "@", _) => "lists are joined by `append xs ys`",
+            (_, "@", _) => APPEND,
             (CloseAngle | Comparison(_), ">", _)
                 if self.is_glued() && self.previous() == OpenAngle =>
             {
-                "\"not equal\" is written `a != b`"
+                NOT_EQUAL
             }
             (Equals, _, Wanted::NextStatement) => {
                 "a draw is `x <- d`, a name is `let x = t`, and a comparison is `a == b`"
@@ -113,7 +115,7 @@ impl ErrorSite<'_> {
             (Equals, _, Wanted::Token(Then | CloseParenthesis)) if self.previous() != Slash => {
                 "a comparison is written `a == b`"
             }
-            (Equals, ..) if self.previous() == Slash => "\"not equal\" is written `a != b`",
+            (Equals, ..) if self.previous() == Slash => NOT_EQUAL,
             (Equals | Arrow, _, Wanted::Token(Colon))
             | (Comma | CloseBrace, _, Wanted::Token(Colon)) => {
                 "a `Dist` is written `{Sun: 0.9, Rain: 0.1}`, and a list `[a, b]`"
@@ -132,13 +134,9 @@ impl ErrorSite<'_> {
             (_, _, Wanted::Token(Comma)) => {
                 "`a <b` opens a tuple; a comparison is `a < b` or `a<b`"
             }
-            (Plus, ..) if self.previous() == Plus => "lists are joined by `append xs ys`",
-            (Times, ..) if self.previous() == Times => {
-                "there are no powers: write `iter n (\\x. a * x) 1`, or `[2^10]` for a weight"
-            }
-            (_, "^", _) => {
-                "there are no powers: write `iter n (\\x. a * x) 1`, or `[2^10]` for a weight"
-            }
+            (Plus, ..) if self.previous() == Plus => APPEND,
+            (Times, ..) if self.previous() == Times => POWER,
+            (_, "^", _) => POWER,
             (_, "!", _) => "negation is `not b`",
             (_, "&", _) => "write `a and b`",
             (Bar, _, Wanted::CommaOr(CloseBracket)) => {
@@ -254,9 +252,7 @@ impl ErrorSite<'_> {
             Wanted::Token(Kind::In) => {
                 "a `let` needs a body: `let x = t in u`; at the top of a file, write `def`"
             }
-            Wanted::Token(Kind::Equals) if self.tokens[0].kind == Kind::Def => {
-                "a type goes in the definition itself: `def name : A = t`"
-            }
+            Wanted::Token(Kind::Equals) if self.tokens[0].kind == Kind::Def => SIGNATURE,
             Wanted::Term if self.previous() == Kind::Semicolon => {
                 "`;` stands between two terms; a definition needs nothing at its end"
             }

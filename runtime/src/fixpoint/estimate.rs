@@ -1,0 +1,60 @@
+//! Weights with a bound on their error.
+
+use super::ACCURACY;
+use crate::scalar::{Domain, Scalar, Wide};
+
+/// A weight, and the share of its size by which it may be wrong because it comes from a limit.
+#[derive(Clone, Debug)]
+pub struct Estimate {
+    pub weight: Scalar,
+    pub doubt: f32,
+}
+
+impl Estimate {
+    pub(super) fn sum(&self, other: &Self, domain: &Domain) -> Self {
+        let sum = Self {
+            weight: domain.add(&self.weight, &other.weight),
+            doubt: self.doubt.max(other.doubt),
+        };
+        if sum.doubt > 0.0
+            && domain.rounds_sums()
+            && let Some((a, b)) = self.size(domain).zip(other.size(domain))
+        {
+            return sum.left_of(a.max(b), domain);
+        }
+        sum
+    }
+
+    /// Where terms of this size have cancelled, their error is a greater share of what is left.
+    fn left_of(self, terms: Wide, domain: &Domain) -> Self {
+        let size = self.size(domain).filter(|size| !size.is_zero());
+        let gain = size.map_or(1.0, |size| terms.divide(size).to_f64().max(1.0));
+        Self { doubt: self.doubt * gain as f32, ..self }
+    }
+
+    /// A limit that cannot be told from one is one, so that `1 - total d` is never negative for it.
+    pub(super) fn or_one(self, domain: &Domain) -> Self {
+        let distance = domain
+            .parts(&self.weight)
+            .map(|[re, im]| re.subtract(Wide::ONE).abs().max(im.abs()).to_f64() as f32);
+        match distance.zip(domain.one()) {
+            Some((distance, weight))
+                if distance < self.doubt && distance + self.doubt <= ACCURACY =>
+            {
+                Self { weight, doubt: distance + self.doubt }
+            }
+            _ => self,
+        }
+    }
+
+    fn size(&self, domain: &Domain) -> Option<Wide> {
+        domain.parts(&self.weight).map(|[re, im]| re.abs().max(im.abs()))
+    }
+
+    pub(super) fn product(&self, other: &Self, domain: &Domain) -> Self {
+        Self {
+            weight: domain.multiply(&self.weight, &other.weight),
+            doubt: self.doubt + other.doubt,
+        }
+    }
+}
