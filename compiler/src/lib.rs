@@ -68,8 +68,8 @@ pub mod reference;
 #[doc(inline)]
 pub use lpvm::{
     Budget, Details, Diagnostic, DiagnosticKind, Diagnostics, Domain, Format, Host, Label, Limit,
-    Module, Notation, Outcome, Part, Place, Progress, Severity, Shape, Source, Statistics, Style,
-    Type, Value, Weight,
+    Module, Notation, Outcome, Part, Place, Progress, Question, Run, Severity, Shape, Source,
+    Statistics, Style, Type, Value, Weight,
 };
 
 pub use self::api::{Analysis, Definition, Program, Session, Term};

@@ -7,6 +7,7 @@ pub mod api;
 pub mod atom;
 pub mod budget;
 pub mod bytecode;
+pub mod circuit;
 pub mod decode;
 pub mod diagnostic;
 #[cfg(feature = "files")]
@@ -15,6 +16,7 @@ pub mod fixpoint;
 pub mod heap;
 pub mod limits;
 pub mod primitive;
+pub mod question;
 pub mod scalar;
 pub mod source;
 pub mod syntax;

@@ -41,12 +41,13 @@ pub mod cli;
 pub mod machine;
 mod module;
 
-pub use lp_runtime::api::{Format, Part, Shape, Type, Value, Weight};
+pub use lp_runtime::api::{Format, Part, Run, Shape, Type, Value, Weight};
 pub use lp_runtime::budget::{Budget, Host, Progress};
 pub use lp_runtime::bytecode::FORMAT_VERSION;
 pub use lp_runtime::diagnostic::{
     Details, Diagnostic, DiagnosticKind, Diagnostics, Label, Limit, Severity, Style,
 };
+pub use lp_runtime::question::Question;
 pub use lp_runtime::scalar::Domain;
 pub use lp_runtime::source::{Place, Source};
 pub use lp_runtime::types::Notation;

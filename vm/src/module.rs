@@ -7,6 +7,7 @@ use lp_runtime::api::{Type, Value, read_arguments};
 use lp_runtime::budget::Budget;
 use lp_runtime::bytecode::{self, Verified};
 use lp_runtime::diagnostic::Result;
+use lp_runtime::question::Question;
 use lp_runtime::scalar::Domain;
 use lp_runtime::source::Source;
 
@@ -20,7 +21,7 @@ pub struct Module(Arc<Verified>);
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Outcome {
-    /// The value of `main`, applied to the arguments.
+    /// The value of `main`, applied to the arguments; or the answer to the module's question.
     pub value: Value,
     /// What it cost.
     pub statistics: Statistics,
@@ -52,6 +53,11 @@ impl Module {
         &self.0.domain
     }
 
+    /// What a run answers, if it was compiled to answer a question.
+    pub fn question(&self) -> Option<Question> {
+        self.0.question
+    }
+
     /// The type of `main`.
     pub fn main_type(&self) -> Type {
         Type::new(Arc::new(self.0.types.clone()), self.0.main_type())
@@ -64,10 +70,17 @@ impl Module {
         let mut types = module.types.clone();
         let (arguments, ty) =
             read_arguments(arguments, module.main_type(), &mut types, &module.domain, &account)?;
-        let (graph, statistics) =
-            Run { module, arguments: &arguments, budget, tiny_heap: false }.finish()?;
-        let value =
-            Value::new(graph, Type::new(Arc::new(types), ty), module.domain.clone(), budget)?;
-        Ok(Outcome { value, statistics })
+        let run = Run { module, arguments: &arguments, budget, tiny_heap: false };
+        let (ty, domain) = (Type::new(Arc::new(types), ty), module.domain.clone());
+        Ok(if let Some(question) = module.question {
+            let (answer, statistics) = run.answer(question)?;
+            Outcome {
+                value: Value::of_answer(answer, &module.drawn, ty, domain, budget)?,
+                statistics,
+            }
+        } else {
+            let (graph, statistics) = run.finish()?;
+            Outcome { value: Value::new(graph, ty, domain, budget)?, statistics }
+        })
     }
 }

@@ -13,7 +13,7 @@ use lp_runtime::types::Notation;
 
 use super::Frozen;
 use super::term::Term;
-use crate::equiv::{Question, Verdict};
+use crate::equiv::{Comparison, Verdict};
 use crate::front::{CheckedProgram, Options};
 use crate::model::{OperationTables, operation_tables};
 
@@ -96,13 +96,14 @@ impl Program {
 
     /// The body of `main`.
     pub fn main(&self) -> Result<Term> {
-        Ok(Term { id: self.0.checked.main()?, program: Arc::clone(&self.0) })
+        Ok(Term::new(Arc::clone(&self.0), self.0.checked.main()?))
     }
 
     /// Checks a term in the program's scope.
     pub fn term(&self, source: &Source, budget: &Budget) -> Result<Term> {
         let mut checked = self.copy(budget)?;
-        Ok(Term { id: checked.add_term(source.clone(), budget)?, program: Frozen::new(checked) })
+        let id = checked.add_term(source.clone(), budget)?;
+        Ok(Term::new(Frozen::new(checked), id))
     }
 
     /// Decides whether any context tells two terms of one type apart. Each stage of that has
@@ -114,7 +115,7 @@ impl Program {
         steps: u64,
         budget: &Budget,
     ) -> Result<Verdict, Diagnostics> {
-        Ok(Question::new(self.copy(budget)?, terms, notation, steps, budget)?.decide()?)
+        Ok(Comparison::new(self.copy(budget)?, terms, notation, steps, budget)?.decide()?)
     }
 
     /// Lists the elements of a type in a finite domain, with the tables of `||` and `*`.

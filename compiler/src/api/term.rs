@@ -7,15 +7,16 @@ use std::sync::Arc;
 use lp_runtime::api::{Type, Value, read_arguments};
 use lp_runtime::budget::{Account, Budget};
 use lp_runtime::diagnostic::{Diagnostic, Result};
+use lp_runtime::question::Question;
 use lp_runtime::source::Source;
 use lp_runtime::types::{Notation, Substitution, TypeId, Types};
 use lp_runtime::value::ValueGraph;
 use lpvm::Module;
 
 use super::Frozen;
-use crate::core::{Program, TermId};
+use crate::core::{Goal, Program, TermId};
 use crate::model::{Table, tabulate};
-use crate::optimise::Level;
+use crate::optimise::{self, Level};
 use crate::proof::report::{self, Inference};
 use crate::proof::{self, Reduction, Strategy, normalise};
 use crate::{emit, reference};
@@ -24,10 +25,22 @@ use crate::{emit, reference};
 #[derive(Clone)]
 pub struct Term {
     pub(super) program: Arc<Frozen>,
-    pub(super) id: TermId,
+    id: TermId,
+    question: Option<Question>,
 }
 
 impl Term {
+    pub(super) fn new(program: Arc<Frozen>, id: TermId) -> Self {
+        Self { program, id, question: None }
+    }
+
+    /// The same term, for which [`Self::compile`] and [`Self::denote`] answer a question. It must give a
+    /// `Dist`, in a domain that has such an answer.
+    pub fn asking(&self, question: Question) -> Result<Self> {
+        self.core().check_question(self.id, question)?;
+        Ok(Self { question: Some(question), ..self.clone() })
+    }
+
     /// Its most general type.
     pub fn ty(&self) -> Type {
         self.program.type_of(self.id)
@@ -35,7 +48,7 @@ impl Term {
 
     /// The module that has this term for its `main`. A type that is left open runs at `Top`.
     pub fn compile(&self, optimisation: Level, budget: &Budget) -> Result<Module> {
-        Module::verify(emit::compile(self.core(), self.id, optimisation, budget)?, budget)
+        Module::verify(emit::compile(self.core(), self.goal(), optimisation, budget)?, budget)
     }
 
     /// What [`Module::run`] gives, but by the paper's model: slowly, and with no bytecode.
@@ -43,8 +56,19 @@ impl Term {
         let (program, account) = (self.core(), budget.holding(self.core().bytes())?);
         let mut types = program.types.clone();
         let (arguments, ty) = self.read_arguments(arguments, &mut types, &account)?;
-        let graph = reference::denote(program, self.id, &arguments, budget)?;
-        Value::new(graph, Type::new(Arc::new(types), ty), program.domain.clone(), budget)
+        let (domain, outcome) =
+            (program.domain.clone(), self.question.map(|it| it.outcome(ty, &types)));
+        let Some((question, outcome)) = self.question.zip(outcome.transpose()?) else {
+            let graph = reference::denote(program, self.id, &arguments, budget)?;
+            return Value::new(graph, Type::new(Arc::new(types), ty), domain, budget);
+        };
+        let drawn = optimise::drawn(program, self.goal(), budget)?;
+        let main = self.closed_type(&mut types);
+        let parameters = types.parameters(main).take(arguments.len()).collect();
+        let signature = reference::Signature { parameters, outcome, drawn: &drawn };
+        let answer =
+            reference::answer(program, (self.id, question), &arguments, signature, budget)?;
+        Value::of_answer(answer, &drawn, Type::new(Arc::new(types), ty), domain, budget)
     }
 
     /// In a finite domain, its value at each argument that it still takes after these.
@@ -110,15 +134,21 @@ impl Term {
         &self.program.checked.program
     }
 
+    fn goal(&self) -> Goal {
+        Goal { term: self.id, question: self.question }
+    }
+
+    fn closed_type(&self, types: &mut Types) -> TypeId {
+        types.close(self.core().terms[self.id].ty, &mut Substitution::default(), TypeId::TOP)
+    }
+
     fn read_arguments(
         &self,
         arguments: &[Source],
         types: &mut Types,
         account: &Account,
     ) -> Result<(Vec<ValueGraph>, TypeId)> {
-        let ty =
-            types.close(self.core().terms[self.id].ty, &mut Substitution::default(), TypeId::TOP);
-        read_arguments(arguments, ty, types, &self.core().domain, account)
+        read_arguments(arguments, self.closed_type(types), types, &self.core().domain, account)
     }
 }
 

@@ -5,7 +5,10 @@
 
 use std::borrow::Cow;
 
+use rustc_hash::FxHashSet;
+
 mod calculus;
+mod questions;
 
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use lp_runtime::atom::Atom;
@@ -17,6 +20,7 @@ use lp_runtime::types::{DataId, Side, Sum, TypeId, Types};
 use rustc_hash::FxHashMap;
 
 pub use self::calculus::check_proposition;
+pub use self::questions::{Goal, TrailName, TrailNames};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct TermId(u32);
@@ -39,6 +43,8 @@ pub struct Program {
     pub definitions: PrimaryMap<DefinitionId, Definition>,
     pub terms: PrimaryMap<TermId, Typed>,
     pub variables: PrimaryMap<VarId, Variable>,
+    /// The variables that a `<-` binds outside `std`.
+    pub drawn: FxHashSet<VarId>,
     /// The primes that a name is printed with, where a later declaration has taken it.
     pub added_primes: FxHashMap<ValueName, usize>,
     /// Where each term was written. Those of `std` have no site.

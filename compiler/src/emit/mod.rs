@@ -12,14 +12,20 @@ use lp_runtime::diagnostic::Result;
 use lp_runtime::types::Types;
 
 use self::closures::{Body, Bundle, Capture};
-use crate::core::{Program, TermId};
+use crate::core::{Goal, Program};
 use crate::optimise::code::{Case, Code, Expr, ExprId, GlobalId, Variable};
 use crate::optimise::{Level, optimise};
 
 const BYTES_PER_INSTRUCTION: usize = size_of::<Instruction>();
 
 /// The module whose `main` is this term of the program.
-pub fn compile(program: &Program, main: TermId, level: Level, budget: &Budget) -> Result<Module> {
+pub fn compile(
+    program: &Program,
+    main: impl Into<Goal>,
+    level: Level,
+    budget: &Budget,
+) -> Result<Module> {
+    let main = main.into();
     let mut code = optimise(program, main, level, budget)?;
     let mut emitter = Emitter {
         types: mem::take(&mut code.types),
@@ -40,7 +46,8 @@ pub fn compile(program: &Program, main: TermId, level: Level, budget: &Budget) -
     let Emitter { functions, types, .. } = emitter;
     let has_sites = functions.values().any(|function| !function.sites.is_empty());
     let sources = if has_sites { program.sources.clone() } else { Vec::new() };
-    Ok(Module { domain: code.domain, types, constants: code.constants, functions, sources })
+    let Code { domain, constants, drawn, .. } = code;
+    Ok(Module { domain, types, constants, functions, sources, question: main.question, drawn })
 }
 
 struct Emitter<'a> {
@@ -133,6 +140,7 @@ impl Emitter<'_> {
                 self.operation(&[count, start], Instruction::Repeat)?;
                 self.block(state, body)
             }
+            Expr::Mark(name, value) => self.operation(&[value], Instruction::Mark { name }),
             Expr::Scope(body) => {
                 self.operation(&[], Instruction::Scope)?;
                 self.operation(&[body], Instruction::End)

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use lp_runtime::diagnostic::Result;
 use lp_runtime::types::{Side, TypeId};
 
-use super::Question;
+use super::Comparison;
 use super::arguments::Arguments;
 use super::compare::{Likeness, compare};
 use super::weights::Weights;
@@ -25,7 +25,7 @@ pub(super) enum Elimination<W: Weights> {
 /// The first elimination in the model that gives unequal results, if any does. The two terms
 /// must print alike.
 pub(super) fn find_disagreement<W: Weights>(
-    question: &Question,
+    question: &Comparison,
     sets: &Rc<Sets>,
     weights: &W,
 ) -> Result<Option<Vec<Elimination<W>>>> {

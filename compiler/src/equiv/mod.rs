@@ -50,7 +50,7 @@ const NORMAL_FORM_SHARE: u64 = 5;
 const GUIDED_SHARE: u64 = 10;
 
 /// Two closed terms of one type.
-pub struct Question {
+pub struct Comparison {
     checked: CheckedProgram,
     texts: [String; 2],
     terms: [TermId; 2],
@@ -77,7 +77,7 @@ impl Finding {
     }
 }
 
-impl Question {
+impl Comparison {
     pub fn new(
         mut checked: CheckedProgram,
         [first, second]: [Source; 2],

@@ -12,7 +12,7 @@ use super::explore::Elimination;
 use super::samples::Samples;
 use super::terms::Writer;
 use super::weights::Weights;
-use super::{Distinction, Question, unless_interrupted};
+use super::{Comparison, Distinction, unless_interrupted};
 use crate::core::Program;
 use crate::front::CheckedProgram;
 use crate::model::Sets;
@@ -29,7 +29,7 @@ const STEPS_TO_SHORTEN: u64 = 125_000;
 
 /// A search among the closed contexts of one question. It is the same on every run.
 pub(super) struct Search<'a> {
-    question: &'a Question,
+    question: &'a Comparison,
     /// The question's scope, and the contexts so far.
     checked: CheckedProgram,
     /// The two terms are definitions there, so that a variable in an annotation is not rigid.
@@ -39,7 +39,7 @@ pub(super) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub(super) fn new(question: &'a Question) -> Result<Self> {
+    pub(super) fn new(question: &'a Comparison) -> Result<Self> {
         let (mut checked, rng) = (question.checked.clone(), Rng::with_seed(0));
         let names = ["first", "second"].map(|name| checked.unclaimed(name));
         for (name, term) in names.iter().zip(&question.texts) {

@@ -116,6 +116,9 @@ def choose xs = _collect (map (\x. (x, ())) xs)
 -- | The outcomes of a weighted value that holds no pair, such as `0.3 * Sun || 0.7 * Rain`.
 def spread v = _spread v
 
+-- | `do { x <- d; f x }`, but `x` is in no trail.
+def bind d f = do { x <- d; f x }
+
 -- # Conditions
 
 -- | Keeps the runs in which `b` holds.
@@ -125,7 +128,7 @@ def observe b = if b then return () else {}
 def weigh w = {(): w}
 
 -- | Draws from `d`, and observes that it gave `x`.
-def yields d x = do { y <- d; observe (_equal y x) }
+def yields d x = _yields d x
 
 -- # Loops
 

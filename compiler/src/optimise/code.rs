@@ -10,6 +10,7 @@ use lp_runtime::atom::Atom;
 use lp_runtime::budget::Account;
 use lp_runtime::bytecode::{ConstantId, Site};
 use lp_runtime::primitive::Primitive;
+use lp_runtime::question::Drawn;
 use lp_runtime::scalar::{Domain, Scalar};
 use lp_runtime::types::{Side, Type, TypeId, Types};
 use rustc_hash::FxHashMap;
@@ -34,6 +35,7 @@ pub(crate) struct Code {
     pub(crate) types: Types,
     pub(crate) constants: PrimaryMap<ConstantId, Scalar>,
     pub(crate) variables: PrimaryMap<Variable, TypeId>,
+    pub(crate) drawn: Vec<Drawn>,
     /// The first is [`GlobalId::MAIN`].
     pub(crate) globals: PrimaryMap<GlobalId, Global>,
     pub(super) expressions: PrimaryMap<ExprId, (Expr, TypeId)>,
@@ -97,6 +99,8 @@ pub(crate) enum Expr {
         state: Variable,
         body: ExprId,
     },
+    /// A weight of one, which puts the value in a trail under the name at this position.
+    Mark(u32, ExprId),
     /// Holds the results of the `Share`s inside it, but for those in a λ.
     Scope(ExprId),
     /// The keys are all that can differ between two runs of the body in one scope.
@@ -140,7 +144,7 @@ impl Expr {
             Self::Scope(body) => smallvec![body],
             Self::Share { keys, body } => keys.iter_mut().chain([body]).collect(),
             Self::Absurd(a) | Self::First(a) | Self::Second(a) => smallvec![a],
-            Self::Lambda(_, a) | Self::Inject(_, a) => smallvec![a],
+            Self::Lambda(_, a) | Self::Inject(_, a) | Self::Mark(_, a) => smallvec![a],
             Self::Par(a, b) | Self::Scale(a, b) | Self::Apply(a, b) | Self::Pair(a, b) => {
                 smallvec![a, b]
             }

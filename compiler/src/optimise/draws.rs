@@ -77,7 +77,7 @@ impl Round<'_> {
                 Expr::Let { body, .. } | Expr::Draw { body, .. } | Expr::Scale(_, body) => {
                     pending.push(body)
                 }
-                Expr::Primitive(Primitive::Statement, _) => {}
+                Expr::Primitive(Primitive::Statement | Primitive::Yields, _) => {}
                 Expr::Case(ref case) => {
                     pending.extend(case.arms.iter().map(|arm| arm.body).chain(case.otherwise))
                 }

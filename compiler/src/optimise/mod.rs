@@ -16,9 +16,10 @@ mod uses;
 
 use lp_runtime::budget::Budget;
 use lp_runtime::diagnostic::Result;
+use lp_runtime::question::{Drawn, Question};
 
 use self::code::Code;
-use crate::core::{Program, TermId};
+use crate::core::{Goal, Program};
 
 /// How much a program is optimised. The results are the same, bit for bit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -32,7 +33,7 @@ pub enum Level {
 
 pub(crate) fn optimise(
     program: &Program,
-    main: TermId,
+    main: Goal,
     level: Level,
     budget: &Budget,
 ) -> Result<Code> {
@@ -40,7 +41,9 @@ pub(crate) fn optimise(
     if program.types.list.is_some() {
         callees_first.iter().try_for_each(|&global| share::global(&mut code, global))?;
     }
-    if level == Level::Full {
+    // The pass back over a run rounds in the order of the code, so there the code must not vary.
+    let is_differentiated = matches!(main.question, Some(Question::Marginals | Question::Gradient));
+    if level == Level::Full || is_differentiated && program.domain.rounds_sums() {
         let mut simplifier = simplify::Simplifier::new(&code);
         let mut hoister = hoist::Hoister::default();
         for global in callees_first {
@@ -49,4 +52,9 @@ pub(crate) fn optimise(
         }
     }
     Ok(code)
+}
+
+/// The names in a goal's trails, with the types that it uses them at.
+pub(crate) fn drawn(program: &Program, main: Goal, budget: &Budget) -> Result<Vec<Drawn>> {
+    Ok(specialise::specialise(program, main, budget)?.0.drawn)
 }

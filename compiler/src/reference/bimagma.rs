@@ -1,8 +1,10 @@
 //! The scalars of a model.
 
+use std::cmp::Ordering;
 use std::hash::Hash;
 
 use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result};
+use lp_runtime::primitive::Primitive;
 use lp_runtime::scalar::{Domain, Scalar};
 
 use super::meter::Meter;
@@ -23,6 +25,55 @@ pub trait BiMagma: Sized + 'static {
             "a primitive of `std` has met an unknown weight",
         ))
     }
+
+    // The rest matters only for a question, where a scalar carries more than its number.
+
+    /// Whether any scalar carries more.
+    const HAS_ORIGINS: bool = false;
+
+    /// The sum of the weights of different runs.
+    fn alternatives(
+        &self,
+        a: &Self::Scalar,
+        b: &Self::Scalar,
+        meter: &Meter,
+    ) -> Result<Self::Scalar> {
+        self.sum(a, b, meter)
+    }
+
+    /// Whether the answer depends on where this scalar comes from.
+    fn varies(&self, _: &Self::Scalar) -> bool {
+        false
+    }
+
+    /// Whether it carries derivatives by the arguments, which survive being read.
+    fn has_slope(&self, _: &Self::Scalar) -> bool {
+        false
+    }
+
+    /// The result of a primitive on these operands, one of which has a slope.
+    fn derived(
+        &self,
+        _: Primitive,
+        _: &[Self::Scalar],
+        result: &Scalar,
+        _: &Meter,
+    ) -> Result<Self::Scalar> {
+        Ok(self.constant(result))
+    }
+
+    /// Any fixed order of scalars that have equal numbers.
+    fn compare_origins(&self, _: &Self::Scalar, _: &Self::Scalar) -> Ordering {
+        Ordering::Equal
+    }
+
+    /// A weight of an argument, or the mark of a draw, by its number.
+    fn source(&self, _number: u32, value: &Scalar) -> Self::Scalar {
+        self.constant(value)
+    }
+
+    /// Hears that a new mark, whose number is the next, has this place in the order of marks.
+    fn rank_mark(&self, _rank: usize) {}
 }
 
 /// Long multiplication needs room for this many copies of its result.

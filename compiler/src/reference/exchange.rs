@@ -5,21 +5,30 @@ use lp_runtime::budget::Account;
 use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use lp_runtime::scalar::Domain;
 use lp_runtime::types::TypeId;
-use lp_runtime::value::{Node, NodeId, ValueGraph};
+use lp_runtime::value::{Node, NodeId, Nodes, ValueGraph};
 use rustc_hash::FxHashMap;
 
 use super::{BiMagma, Element, Interpretation, Meter};
 use crate::core::Operation;
+use crate::reference::Model;
 
-impl Interpretation<'_, Domain> {
-    pub(super) fn import(&self, value: &ValueGraph) -> Result<Element<Domain>> {
-        let (meter, mut elements) =
-            (self.model.meter, PrimaryMap::<NodeId, Element<Domain>>::new());
-        for node in value.nodes.values() {
+impl<S: BiMagma> Interpretation<'_, S> {
+    /// `parameter` numbers the weights that a gradient is taken by.
+    pub(super) fn import(
+        &self,
+        value: &ValueGraph,
+        parameter: &dyn Fn(NodeId) -> Option<u32>,
+    ) -> Result<Element<S>> {
+        let (Model { scalars, meter }, mut elements) =
+            (&self.model, PrimaryMap::<NodeId, Element<S>>::new());
+        for (id, node) in &value.nodes {
             meter.step()?;
             let part = |id: NodeId| elements[id].clone();
             let element = match *node {
-                Node::Scalar(ref scalar) => Element::Scalar(scalar.clone()),
+                Node::Scalar(ref scalar) => Element::Scalar(match parameter(id) {
+                    Some(number) => scalars.source(number, scalar),
+                    None => scalars.constant(scalar),
+                }),
                 Node::Pair(first, second) => Element::pair(part(first), part(second), meter),
                 Node::Pokeball(sum, ref sides) => {
                     let sides = sides.iter().map(|&(side, payload)| (side, part(payload)));
@@ -51,15 +60,21 @@ impl Element<Domain> {
 
 impl<S: BiMagma> Element<S> {
     pub(super) fn export(&self, scalars: &S, meter: &Meter) -> Result<ValueGraph> {
-        let mut export = Export {
-            scalars,
-            nodes: PrimaryMap::new(),
-            visited: FxHashMap::default(),
-            meter,
-            account: meter.budget().account(),
-        };
-        let root = export.node(self)?;
-        Ok(ValueGraph { nodes: export.nodes, root })
+        let (nodes, roots) = Self::export_all([self], scalars, meter)?;
+        Ok(ValueGraph { nodes, root: roots[0] })
+    }
+
+    /// Several elements in one arena, and the node of each.
+    pub(super) fn export_all<'a>(
+        elements: impl IntoIterator<Item = &'a Self>,
+        scalars: &S,
+        meter: &Meter,
+    ) -> Result<(Nodes, Vec<NodeId>)> {
+        let (nodes, visited, account) =
+            (Nodes::new(), FxHashMap::default(), meter.budget().account());
+        let mut export = Export { scalars, nodes, visited, meter, account };
+        let roots = elements.into_iter().map(|it| export.node(it)).collect::<Result<_>>()?;
+        Ok((export.nodes, roots))
     }
 }
 

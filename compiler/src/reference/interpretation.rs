@@ -13,7 +13,7 @@ use super::element::{Element, Meaning, Origin};
 use super::environment::{self, Depths};
 use super::meter::Meter;
 use super::{Interpretation, Model};
-use crate::core::{Case, DefinitionId, Program, Tabling, Term, TermId, VarId};
+use crate::core::{Case, DefinitionId, Program, Tabling, Term, TermId, TrailNames, VarId};
 
 type Denotation<S> = Result<Element<S>>;
 type Environment<S> = environment::Environment<Element<S>>;
@@ -29,6 +29,8 @@ impl<'a, S: BiMagma> Interpretation<'a, S> {
             table: RefCell::default(),
             keys: RefCell::default(),
             table_bytes: meter.budget().account(),
+            trail_names: TrailNames::default(),
+            marks: RefCell::default(),
         }
     }
 
@@ -139,7 +141,7 @@ impl<'a, S: BiMagma> Interpretation<'a, S> {
         env: &Environment<S>,
     ) -> Denotation<S> {
         let (origin, env) = (Origin::Lambda(lambda, env.clone()), env.clone());
-        Ok(Element::abstraction(origin, self.model.meter, move |it, a| Ok(it.under(x, a, t, &env))))
+        Ok(Element::abstraction(origin, self.model.meter, move |it, a| it.under(x, a, t, &env)))
     }
 
     /// ⇒e
@@ -204,7 +206,7 @@ impl<'a, S: BiMagma> Interpretation<'a, S> {
     ) -> Result<Meaning<S>> {
         if let Some(found) = case.arm_index(*side) {
             let arm = &case.arms[found];
-            return Ok(self.under(arm.payload, payload.clone(), arm.body, env));
+            return self.under(arm.payload, payload.clone(), arm.body, env);
         }
         let element = match otherwise {
             Some(element) => element,
@@ -220,7 +222,7 @@ impl<'a, S: BiMagma> Interpretation<'a, S> {
 
     /// `(λx.u) t`
     fn let_in(&self, x: VarId, t: TermId, u: TermId, env: &Environment<S>) -> Result<Meaning<S>> {
-        Ok(self.under(x, self.term(t, env)?, u, env))
+        self.under(x, self.term(t, env)?, u, env)
     }
 
     /// `f (f (… t))`
@@ -241,9 +243,20 @@ impl<'a, S: BiMagma> Interpretation<'a, S> {
         Ok(element)
     }
 
-    /// `⟦x : A, Γ ⊢ t : B⟧` at the point `(a, env)`.
-    fn under(&self, x: VarId, a: Element<S>, t: TermId, env: &Environment<S>) -> Meaning<S> {
-        Meaning::Of(t, env.bind(x, a, &self.depths, self.model.meter))
+    /// `⟦x : A, Γ ⊢ t : B⟧` at the point `(a, env)`. If `x` is in trails, its mark scales that.
+    fn under(
+        &self,
+        x: VarId,
+        a: Element<S>,
+        t: TermId,
+        env: &Environment<S>,
+    ) -> Result<Meaning<S>> {
+        let mark = self.mark(x, &a)?;
+        let body = Meaning::Of(t, env.bind(x, a, &self.depths, self.model.meter));
+        match mark {
+            Some(mark) => self.model.act(&mark, &self.finish(body)?).map(Meaning::Is),
+            None => Ok(body),
+        }
     }
 }
 
@@ -251,7 +264,7 @@ impl Interpretation<'_, Domain> {
     /// A closed term, applied to each argument in turn.
     pub fn applied(&self, t: TermId, arguments: &[ValueGraph]) -> Denotation<Domain> {
         arguments.iter().try_fold(self.closed(t)?, |function, argument| {
-            self.apply(&function, self.import(argument)?)
+            self.apply(&function, self.import(argument, &|_| None)?)
         })
     }
 }

@@ -13,6 +13,7 @@ mod keys;
 mod meter;
 mod model;
 mod primitives;
+mod questions;
 mod shared;
 mod tabling;
 
@@ -27,7 +28,8 @@ pub use self::bimagma::BiMagma;
 pub use self::element::Element;
 use self::environment::Depths;
 pub use self::meter::Meter;
-use crate::core::{DefinitionId, Program, TermId};
+pub use self::questions::{Signature, answer};
+use crate::core::{DefinitionId, Program, TermId, TrailNames};
 
 /// The model over one bi-magma.
 pub struct Model<'a, S> {
@@ -45,6 +47,8 @@ pub struct Interpretation<'a, S: BiMagma> {
     table: RefCell<tabling::Table<S>>,
     keys: RefCell<keys::Keys<S>>,
     table_bytes: Account,
+    trail_names: TrailNames,
+    marks: RefCell<questions::Marks<S>>,
 }
 
 /// The denotation of a closed term, applied to each argument in turn.

@@ -82,7 +82,9 @@ impl<S: BiMagma> Model<'_, S> {
                     })
                 }
                 &Element::Atom(atom) => match self.scalars.number(s)? {
-                    (domain, s) if domain.is_one(s) => Element::Atom(atom),
+                    (domain, number) if domain.is_one(number) && !self.scalars.varies(s) => {
+                        Element::Atom(atom)
+                    }
                     (domain, s) => return Err(failure::scaled_atom(domain.display(s), atom)),
                 },
                 Element::Dist(p) => {

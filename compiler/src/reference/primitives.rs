@@ -1,7 +1,7 @@
 //! What `std` adds to the model: one clause for each operation.
 
 use lp_runtime::atom::Atom;
-use lp_runtime::diagnostic::Result;
+use lp_runtime::diagnostic::{Diagnostic, Result};
 use lp_runtime::primitive::{Primitive, accepts, failure, numbers};
 use lp_runtime::scalar::Scalar;
 use lp_runtime::types::{CONS, NIL, Sum, TypeId};
@@ -51,8 +51,13 @@ impl<S: BiMagma> Interpretation<'_, S> {
         let int = |index: usize| operands[index].0.as_int();
         let weight = |scalar: Scalar| Element::Scalar(model.scalars.constant(&scalar));
         let dist = || self.solved(primitive, &operands[operands.len() - 1].0);
-        let weights =
-            || dist()?.entries.iter().map(|(_, it)| self.number(it)).collect::<Result<Vec<_>>>();
+        let scalars =
+            || dist().map(|it| Vec::from_iter(it.entries.iter().map(|(_, it)| it.clone())));
+        let weights = || self.numbers(&scalars()?);
+        let total = |primitive| {
+            let add_up = if primitive == Total { numbers::total } else { numbers::divisor };
+            self.result_of(primitive, &scalars()?, &add_up(&weights()?, domain)?)
+        };
         Ok(match primitive {
             Add | Subtract | Multiply | Quotient | Remainder => {
                 let result = numbers::on_integers(primitive, int(0), int(1));
@@ -65,6 +70,7 @@ impl<S: BiMagma> Interpretation<'_, S> {
                     self.plain(&operands[0], Some(primitive))?,
                     self.plain(&operands[1], Some(primitive))?,
                 );
+                [a, b].into_iter().try_for_each(|it| model.refuse_twins("a comparison", it))?;
                 let order = model.compare(a, b)?;
                 Element::Atom(Atom::Bool(
                     primitive.accepted_orders().is_some_and(|it| accepts(it, order)),
@@ -72,22 +78,13 @@ impl<S: BiMagma> Interpretation<'_, S> {
             }
             Ratio => weight(numbers::ratio(int(0), int(1), domain)?),
             Plus | Minus | Over | Sqrt | Exp | Log | Sin | Cos | Conjugate | Chance | Zero => {
-                let numbers = operands.iter().map(|(it, _)| self.number(it.as_scalar()));
-                weight(numbers::on_weights(
-                    primitive,
-                    &numbers.collect::<Result<Vec<_>>>()?,
-                    domain,
-                )?)
+                let operands: Vec<_> =
+                    operands.iter().map(|(it, _)| it.as_scalar().clone()).collect();
+                let result = numbers::on_weights(primitive, &self.numbers(&operands)?, domain)?;
+                Element::Scalar(self.result_of(primitive, &operands, &result)?)
             }
-            Flip => {
-                let sides = [false, true]
-                    .into_iter()
-                    .zip(numbers::flip(&self.number(operands[0].0.as_scalar())?, domain)?);
-                let entry = |(truth, weight): (_, Option<_>)| {
-                    Some((Element::Atom(Atom::Bool(truth)), model.scalars.constant(&weight?)))
-                };
-                model.gather(sides.filter_map(entry).collect())?
-            }
+            Flip => self.flip(operands[0].0.as_scalar())?,
+            Yields => self.yields(&operands[0].0, &operands[1])?,
             Spread => model.gather(self.spread(&operands[0].0)?)?,
             Collect => {
                 let (mut list, mut entries) = (self.plain(&operands[0], None)?, Vec::new());
@@ -102,52 +99,115 @@ impl<S: BiMagma> Interpretation<'_, S> {
                 let sum = Sum::Data(self.program.types.list.expect("`std` has declared `List`"));
                 let nil =
                     Element::pokeball(sum, [(NIL, Element::Scalar(self.one()?))], model.meter);
-                dist()?.entries.iter().rfold(nil, |rest, (outcome, weight)| {
-                    let entry = Element::pair(
-                        outcome.clone(),
-                        Element::Scalar(weight.clone()),
-                        model.meter,
-                    );
-                    Element::pokeball(
-                        sum,
-                        [(CONS, Element::pair(entry, rest, model.meter))],
-                        model.meter,
-                    )
-                })
+                model.refuse_twins(primitive.as_reader(), &operands[0].0)?;
+                dist()?.entries.iter().try_rfold(nil, |rest, (outcome, weight)| {
+                    let entry = Element::pair(outcome.clone(), self.read(weight)?, model.meter);
+                    let cell = Element::pair(entry, rest, model.meter);
+                    Ok::<_, Diagnostic>(Element::pokeball(sum, [(CONS, cell)], model.meter))
+                })?
             }
-            Total => weight(numbers::total(&weights()?, domain)?),
-            Divisor => weight(numbers::divisor(&weights()?, domain)?),
-            WeightOf => match model.locate(self.plain(&operands[0], None)?, &dist()?.entries)? {
-                Ok(at) => Element::Scalar(dist()?.entries[at].1.clone()),
-                Err(_) => weight(numbers::zero(primitive, domain)?),
-            },
+            Total | Divisor => Element::Scalar(total(primitive)?),
+            WeightOf => {
+                let outcome = self.plain(&operands[0], None)?;
+                match dist()
+                    .and_then(|_| model.weight_of(primitive.as_reader(), outcome, &operands[1].0))?
+                {
+                    Some(found) => self.read(found)?,
+                    None => weight(numbers::zero(primitive, domain)?),
+                }
+            }
             Normalise => {
-                let entries = dist()?.entries.iter().zip(numbers::normalised(&weights()?, domain)?);
-                model.gather(
-                    entries
-                        .map(|((it, _), weight)| (it.clone(), model.scalars.constant(&weight)))
-                        .collect(),
-                )?
+                let shares = numbers::normalised(&weights()?, domain)?;
+                let has_slopes = scalars()?.iter().any(|it| model.scalars.has_slope(it));
+                let total = has_slopes.then(|| total(Divisor)).transpose()?;
+                let entry = |((outcome, weight), share): (&(Element<S>, S::Scalar), Scalar)| {
+                    let operands: Vec<_> =
+                        total.iter().flat_map(|it| [weight.clone(), it.clone()]).collect();
+                    Ok((outcome.clone(), self.result_of(Over, &operands, &share)?))
+                };
+                model
+                    .gather(dist()?.entries.iter().zip(shares).map(entry).collect::<Result<_>>()?)?
             }
             Prune => {
-                let entries = dist()?
-                    .entries
-                    .iter()
-                    .zip(weights()?)
-                    .filter(|(_, weight)| !domain.is_zero(weight));
-                model.gather(entries.map(|(entry, _)| entry.clone()).collect())?
+                let entries = dist()?.entries.iter().zip(weights()?);
+                let kept = entries.filter(|((_, it), number)| {
+                    !domain.is_zero(number) || model.scalars.has_slope(it)
+                });
+                model.gather(kept.map(|(entry, _)| entry.clone()).collect())?
             }
             Statement => {
                 for (outcome, _) in &operands[0].0.as_dist().entries {
+                    let varies = model.scalars.varies(outcome.as_scalar());
                     let outcome = self.number(outcome.as_scalar())?;
-                    domain
-                        .is_one(&outcome)
+                    (domain.is_one(&outcome) && !varies)
                         .then_some(())
                         .ok_or_else(|| failure::lost_outcome(&outcome, domain))?;
                 }
                 operands[0].0.clone()
             }
         })
+    }
+
+    /// A side of weight zero is left out, unless it has a derivative.
+    fn flip(&self, chance: &S::Scalar) -> Result<Element<S>> {
+        let (scalars, domain) = (self.model.scalars, &self.program.domain);
+        let [no, yes] = numbers::flip(&self.number(chance)?, domain)?;
+        let weights = if scalars.has_slope(chance) {
+            let no = no.map_or_else(|| numbers::zero(Primitive::Flip, domain), Ok)?;
+            [
+                Some(self.result_of(Primitive::Flip, std::slice::from_ref(chance), &no)?),
+                Some(chance.clone()),
+            ]
+        } else {
+            [no, yes].map(|weight| Some(scalars.constant(&weight?)))
+        };
+        let entry =
+            |(truth, weight): (_, Option<_>)| Some((Element::Atom(Atom::Bool(truth)), weight?));
+        self.model.gather([false, true].into_iter().zip(weights).filter_map(entry).collect())
+    }
+
+    /// `y <- d; observe (y == x)`
+    fn yields(&self, source: &Element<S>, outcome: &Operand<S>) -> Result<Element<S>> {
+        let (model, mut entries) = (&self.model, Vec::new());
+        if !source.as_dist().entries.is_empty()
+            && let Some(weight) =
+                model.weight_of("`yields`", self.plain(outcome, Some(Primitive::Equal))?, source)?
+        {
+            entries.push((
+                Element::Scalar(self.one()?),
+                model.scalars.product(weight, &self.one()?, model.meter)?,
+            ));
+        }
+        Ok(Element::dist(entries, source.as_dist().is_open, model.meter))
+    }
+
+    /// The result of a primitive on these weights, with its derivatives if they have any.
+    fn result_of(
+        &self,
+        primitive: Primitive,
+        operands: &[S::Scalar],
+        result: &Scalar,
+    ) -> Result<S::Scalar> {
+        let scalars = self.model.scalars;
+        match operands.iter().any(|it| scalars.has_slope(it)) {
+            true => scalars.derived(primitive, operands, result, self.model.meter),
+            false => Ok(scalars.constant(result)),
+        }
+    }
+
+    /// A weight as `entries` reads it: with its derivatives, but with no trail.
+    fn read(&self, weight: &S::Scalar) -> Result<Element<S>> {
+        let scalars = self.model.scalars;
+        let has_trail = scalars.varies(weight) && !scalars.has_slope(weight);
+        Ok(Element::Scalar(if has_trail {
+            scalars.constant(&self.number(weight)?)
+        } else {
+            weight.clone()
+        }))
+    }
+
+    fn numbers(&self, scalars: &[S::Scalar]) -> Result<Vec<Scalar>> {
+        scalars.iter().map(|it| self.number(it)).collect()
     }
 
     /// Each way down through the sides of a value, as a plain value with the weight at its end.
@@ -194,7 +254,7 @@ impl<S: BiMagma> Interpretation<'_, S> {
         self.model.scalars.number(scalar).map(|(_, number)| number.clone())
     }
 
-    fn one(&self) -> Result<S::Scalar> {
+    pub(super) fn one(&self) -> Result<S::Scalar> {
         Ok(self.model.scalars.constant(&self.program.domain.one().ok_or_else(failure::no_one)?))
     }
 }

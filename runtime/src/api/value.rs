@@ -1,17 +1,17 @@
 //! A result, with all that is needed to take it apart or write it.
 
-use std::fmt;
 use std::io::Write;
 
+use super::shape::{Shape, View};
 use super::ty::Type;
-use crate::atom::Atom;
 use crate::budget::Budget;
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Result, Severity};
-use crate::scalar::{Domain, Scalar};
+use crate::question::{Answer, AnswerWriter, Drawn, Finding};
+use crate::scalar::Domain;
 use crate::types::Notation;
-use crate::value::{self, Node, NodeId, Printer, ValueGraph};
+use crate::value::{self, Node, Printer, ValueGraph};
 
-/// The result of a run or a denotation.
+/// The result of a run or a denotation: the value of `main`, or the answer to its question.
 #[derive(Clone, Debug)]
 pub struct Value {
     graph: ValueGraph,
@@ -22,6 +22,8 @@ pub struct Value {
     /// The domain of the weights, which for probabilities may not be the program's.
     weights: Domain,
     warnings: Vec<Diagnostic>,
+    /// For an answer, whose values the graph lists, and the names in its trails.
+    answer: Option<(Finding, Vec<Drawn>)>,
 }
 
 /// How a [`Value`] is written.
@@ -35,49 +37,6 @@ pub enum Format {
     Json,
     /// A row for each weight, with a bar.
     Table,
-}
-
-/// A value, or any part of one. Values can be millions of levels deep, so walk one with a loop.
-#[derive(Clone, Copy)]
-pub struct Part<'a> {
-    value: &'a Value,
-    node: NodeId,
-}
-
-/// The outermost level of a [`Part`].
-#[non_exhaustive]
-pub enum Shape<'a> {
-    /// A value of `Top`.
-    Weight(Weight<'a>),
-    /// A pair. Longer tuples nest to the right.
-    Pair(Part<'a>, Part<'a>),
-    /// A disjunction or a data type: the constructors that are present, with what each holds.
-    Sides(Vec<(&'a str, Part<'a>)>),
-    /// A function, which shows nothing more.
-    Function,
-    /// An `Int`.
-    Int(i64),
-    /// A `Char`.
-    Char(char),
-    /// A `Bool`.
-    Bool(bool),
-    /// Each outcome with its weight, in ascending order.
-    Dist(Vec<(Part<'a>, Weight<'a>)>),
-    /// A list. This and the rest come only from a program that imports `std`.
-    List(Vec<Part<'a>>),
-    /// A list of characters.
-    String(&'a str),
-    /// A bare constructor of weight one.
-    Constructor(&'a str),
-    /// The outcome `()`.
-    Unit,
-}
-
-/// A scalar. It displays as a literal that reads back exactly.
-#[derive(Clone, Copy)]
-pub struct Weight<'a> {
-    domain: &'a Domain,
-    scalar: &'a Scalar,
 }
 
 impl Value {
@@ -101,6 +60,32 @@ impl Value {
             weights: domain.clone(),
             domain,
             warnings: Vec::from_iter(note),
+            answer: None,
+        })
+    }
+
+    #[doc(hidden)]
+    pub fn of_answer(
+        answer: Answer,
+        drawn: &[Drawn],
+        ty: Type,
+        domain: Domain,
+        budget: &Budget,
+    ) -> Result<Self> {
+        Ok(Self {
+            graph: value::all_as_written(
+                &answer.values,
+                &answer.types,
+                &ty.types,
+                &domain,
+                budget,
+            )?,
+            written: None,
+            ty,
+            weights: domain.clone(),
+            domain,
+            warnings: Vec::new(),
+            answer: Some((answer.finding, drawn.to_vec())),
         })
     }
 
@@ -141,14 +126,22 @@ impl Value {
         &self.graph
     }
 
-    /// The value's type.
+    /// The value's type. For an answer, it is that of the `Dist` that was asked about.
     pub fn ty(&self) -> &Type {
         &self.ty
     }
 
     /// The outermost level of the value.
     pub fn shape(&self) -> Shape<'_> {
-        Part { value: self, node: self.shown().root }.shape()
+        let view = View {
+            graph: self.shown(),
+            types: &self.ty.types,
+            domains: [&self.weights, &self.domain],
+        };
+        match &self.answer {
+            Some((finding, drawn)) => view.answer(finding, drawn),
+            None => view.part(view.graph.root).shape(),
+        }
     }
 
     /// What a reader should know before trusting the value.
@@ -156,8 +149,12 @@ impl Value {
         &self.warnings
     }
 
-    /// The value with each weight divided by the total.
+    /// The value with each weight divided by the total. Of the answers, only best runs change.
     pub fn probabilities(&self, budget: &Budget) -> Result<Self> {
+        if let Some((finding, drawn)) = &self.answer {
+            let (finding, weights) = finding.probabilities(&self.weights)?;
+            return Ok(Self { weights, answer: Some((finding, drawn.clone())), ..self.clone() });
+        }
         let divided = value::probabilities(&self.graph, &self.weights, budget)?;
         Ok(Self {
             weights: divided.domain,
@@ -174,12 +171,27 @@ impl Value {
 
     /// A term that denotes the value. Fails past 64 MiB, where [`Self::write`] goes on.
     pub fn text(&self, notation: Notation) -> Result<String> {
-        self.printer(notation)?.text()
+        let Some((finding, drawn)) = &self.answer else { return self.printer(notation)?.text() };
+        let writer = AnswerWriter::new(finding, drawn, self.printer(notation)?)?;
+        value::bounded_text(|out| writer.write_text(out)).map(|text| text.trim_end().to_owned())
     }
 
     /// Writes the value and a newline. If it has no text, this fails before it writes anything.
     pub fn write(&self, format: Format, notation: Notation, out: &mut dyn Write) -> Result<()> {
         let printer = self.printer(notation)?;
+        if let Some((finding, drawn)) = &self.answer {
+            let writer = AnswerWriter::new(finding, drawn, printer)?;
+            return Ok(match format {
+                Format::Text => writer.write_text(out),
+                Format::Json => {
+                    value::write_object(&self.ty.text(notation), &self.domain, out, |out| {
+                        writer.write_json(out)
+                    })
+                    .and_then(|()| writeln!(out))
+                }
+                Format::Table => writer.write_table(out),
+            }?);
+        }
         let written = match format {
             Format::Text => printer.write_text(out).and_then(|()| writeln!(out)),
             Format::Json => printer
@@ -188,45 +200,5 @@ impl Value {
             Format::Table => printer.write_table(out),
         };
         Ok(written?)
-    }
-}
-
-impl<'a> Part<'a> {
-    /// The outermost level of this part.
-    pub fn shape(self) -> Shape<'a> {
-        let Self { value, node } = self;
-        let part = |node| Self { value, node };
-        let weight = |node| match &value.shown().nodes[node] {
-            Node::Scalar(scalar) if value.weights.contains(scalar) => {
-                Weight { domain: &value.weights, scalar }
-            }
-            Node::Scalar(scalar) => Weight { domain: &value.domain, scalar },
-            _ => unreachable!("a weight is a scalar"),
-        };
-        match value.shown().nodes[node] {
-            Node::Scalar(_) => Shape::Weight(weight(node)),
-            Node::Atom(Atom::Int(number)) => Shape::Int(number),
-            Node::Atom(Atom::Char(character)) => Shape::Char(character),
-            Node::Atom(Atom::Bool(truth)) => Shape::Bool(truth),
-            Node::Dist(ref entries) => {
-                Shape::Dist(entries.iter().map(|&[a, w]| (part(a), weight(w))).collect())
-            }
-            Node::List(ref elements) => Shape::List(elements.iter().copied().map(part).collect()),
-            Node::Text(ref text) => Shape::String(text),
-            Node::Bare(sum, side) => Shape::Constructor(value.ty.types.side_name(sum, side)),
-            Node::Unit => Shape::Unit,
-            Node::Pair(first, second) => Shape::Pair(part(first), part(second)),
-            Node::Pokeball(sum, ref sides) => {
-                let named = |&(side, payload)| (value.ty.types.side_name(sum, side), part(payload));
-                Shape::Sides(sides.iter().map(named).collect())
-            }
-            Node::Function => Shape::Function,
-        }
-    }
-}
-
-impl fmt::Display for Weight<'_> {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        self.domain.display(self.scalar).fmt(out)
     }
 }

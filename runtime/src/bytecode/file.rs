@@ -1,5 +1,7 @@
 //! The `.lpb` file, as `docs/bytecode.md` specifies it.
 
+use std::num::NonZeroU32;
+
 use cranelift_entity::{EntitySet, SecondaryMap};
 
 use super::instruction::Immediate;
@@ -7,6 +9,7 @@ use super::wire::{Reader, Writer};
 use super::{Function, Instruction, Module, Site};
 use crate::budget::Budget;
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Result};
+use crate::question::{Drawn, Question};
 use crate::scalar::Domain;
 use crate::source::Source;
 use crate::types::{Constructor, Data, DataId, Type, TypeId, Types};
@@ -50,6 +53,13 @@ impl Module {
             out.name(source.name().strip_prefix(directory).unwrap_or(source.name()));
             out.name(source.text());
         });
+        if let Some(question) = self.question {
+            write_question(&mut out, question);
+            out.list(&self.drawn, |out, drawn| {
+                out.name(&drawn.name);
+                out.number(numbers[drawn.ty]);
+            });
+        }
         seal(&mut out.bytes);
         out.bytes
     }
@@ -77,10 +87,15 @@ impl Module {
             types.has_plain_notation = reader.read()?;
             sources = reader.list(|reader| Ok(Source::new(reader.text()?, reader.text()?)))?;
         }
+        let (mut question, mut drawn) = (None, Vec::new());
+        if version >= 2 && !reader.rest.is_empty() {
+            question = Some(read_question(&mut reader)?);
+            drawn = reader.list(|reader| Ok(Drawn { name: reader.read()?, ty: reader.read()? }))?;
+        }
         if !reader.rest.is_empty() {
             return Err(Reader::damaged("there are bytes after its end"));
         }
-        Ok(Self { domain, types, constants, functions, sources })
+        Ok(Self { domain, types, constants, functions, sources, question, drawn })
     }
 
     /// The types that the file needs, parts first.
@@ -215,6 +230,7 @@ fn write_function(out: &mut Writer, function: &Function, numbers: &Numbers) {
                 Immediate::Function(id) => out.number(id.as_u32()),
                 Immediate::Type(id) => out.number(numbers[id]),
                 Immediate::Number(number) => out.number(number),
+                Immediate::Name(name) => out.number(name),
                 Immediate::Signed(number) => out.signed(number),
                 Immediate::Character(character) => out.number(character),
                 Immediate::Truth(truth) => out.number(truth),
@@ -237,6 +253,24 @@ fn read_function(reader: &mut Reader) -> Result<Function> {
         is_tabled: reader.version >= 2 && reader.read()?,
         sites: if reader.version >= 2 { reader.list(read_site)? } else { Vec::new() },
     })
+}
+
+fn write_question(out: &mut Writer, question: Question) {
+    match question {
+        Question::Best(count) => _ = [1, count.get()].map(|number| out.number(number)),
+        Question::Marginals => out.number(2u8),
+        Question::Gradient => out.number(3u8),
+    }
+}
+
+fn read_question(reader: &mut Reader) -> Result<Question> {
+    let question = match reader.byte()? {
+        1 => NonZeroU32::new(reader.read()?).map(Question::Best),
+        2 => Some(Question::Marginals),
+        3 => Some(Question::Gradient),
+        _ => None,
+    };
+    question.ok_or_else(|| Reader::damaged("what follows its sources is no question"))
 }
 
 fn read_site(reader: &mut Reader) -> Result<(u32, Site)> {

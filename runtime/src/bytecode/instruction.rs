@@ -107,6 +107,8 @@ instructions! {
     26 "scope" Scope
     /// `keys… →`, and opens a block that is skipped if the scope has its result for those keys.
     27 "share" Share { keys: Number u32 }
+    /// `x → ⋆`: a weight of one, which puts `x` in the trail of each run that it scales.
+    28 "mark" Mark { name: Name u32 }
 }
 
 /// What an instruction holds besides its opcode.
@@ -121,4 +123,6 @@ pub(super) enum Immediate {
     Character(char),
     Truth(bool),
     Primitive(Primitive),
+    /// The position of a name among those that trails have.
+    Name(u32),
 }

@@ -6,6 +6,7 @@ use super::instruction::Immediate;
 use super::{Function, FunctionId, Instruction, Verified};
 use crate::atom::Atom;
 use crate::diagnostic::printable;
+use crate::question::Question;
 use crate::types::{Data, Notation, Side, TypeId, TypeNamer};
 
 // Both keep a listing linear in the size of its file.
@@ -32,6 +33,11 @@ struct Block {
 impl<'a> Listing<'a, '_> {
     fn module(&mut self) -> Result {
         writeln!(self.text, "scalars {}", self.module.domain)?;
+        match self.module.question {
+            Some(Question::Best(count)) => writeln!(self.text, "asks for best runs: {count}")?,
+            Some(question) => writeln!(self.text, "asks for {question}")?,
+            None => {}
+        }
         self.module.types.data.values().try_for_each(|data| self.data(data))?;
         self.module.functions.iter().try_for_each(|(id, function)| self.function(id, function))
     }
@@ -118,6 +124,7 @@ impl<'a> Listing<'a, '_> {
                 (Immediate::Signed(number), _) => number.to_string(),
                 (Immediate::Character(character), _) => Atom::Char(character).to_string(),
                 (Immediate::Truth(truth), _) => Atom::Bool(truth).to_string(),
+                (Immediate::Name(name), _) => printable(&module.drawn[name as usize].name),
                 (Immediate::Primitive(primitive), _) => primitive.name().to_owned(),
             };
             write!(self.text, "{}{text}", if position == 0 { " " } else { ", " })?;

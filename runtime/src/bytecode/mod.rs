@@ -13,6 +13,7 @@ pub use self::file::{FORMAT_VERSION, MAGIC, seal};
 use self::instruction::Immediate;
 pub use self::instruction::Instruction;
 pub use self::verify::Verified;
+use crate::question::{Drawn, Question};
 use crate::scalar::{Domain, Scalar};
 use crate::source::{Place, Source};
 use crate::types::{TypeId, Types};
@@ -27,6 +28,10 @@ pub struct Module {
     pub functions: PrimaryMap<FunctionId, Function>,
     /// The files that a failed run can name a place in.
     pub sources: Vec<Source>,
+    /// What a run is to answer, in place of giving the value of `main`.
+    pub question: Option<Question>,
+    /// The names that `mark` puts in trails.
+    pub drawn: Vec<Drawn>,
 }
 
 /// A range of bytes in one of a list of sources.
@@ -102,6 +107,7 @@ impl Module {
                 .filter_map(|it| if let Immediate::Type(id) = it { Some(id) } else { None });
             function.parameters.iter().copied().chain([function.result]).chain(in_code)
         });
-        constructors.filter_map(|constructor| constructor.payload).chain(in_functions)
+        let declared = constructors.filter_map(|constructor| constructor.payload);
+        declared.chain(in_functions).chain(self.drawn.iter().map(|it| it.ty))
     }
 }

@@ -51,6 +51,7 @@ pub enum Tree {
         start: TreeId,
         body: TreeId,
     },
+    Mark(u32, TreeId),
     Scope(TreeId),
     Share {
         keys: Box<[TreeId]>,

@@ -74,6 +74,10 @@ pub enum DiagnosticKind {
     Io,
     /// A value cannot be read as probabilities.
     Probabilities,
+    /// A question does not fit the term, its domain or its weights.
+    Question,
+    /// A file is no valid Bayesian network.
+    Network,
     /// A run failed: an overflow, a division by zero, or a weight on a plain value.
     Failure,
     /// The result is a `Dist` with no outcome.

@@ -12,6 +12,8 @@ pub struct Wire(pub u32);
 pub struct Equations {
     pub(super) nodes: Vec<Node>,
     pub(super) constants: Vec<Estimate>,
+    /// In a run that asks a question, the gate that each constant comes from.
+    pub origins: Vec<u32>,
     /// The weight of each of the call's outcomes.
     pub outputs: Vec<Wire>,
 }
@@ -26,7 +28,7 @@ pub(super) enum Node {
 
 /// A node of a whole group, with operands of any kind.
 #[derive(Clone, Copy)]
-pub(super) enum Gate<T> {
+pub enum Gate<T> {
     Constant,
     /// The weight of an outcome, with the node that defines it. Only these close a cycle.
     Unknown(T),
@@ -88,7 +90,7 @@ impl<T: Copy> Gate<T> {
         }
     }
 
-    pub(super) fn map<U>(self, change: &mut impl FnMut(T) -> U) -> Gate<U> {
+    pub fn map<U>(self, change: &mut impl FnMut(T) -> U) -> Gate<U> {
         match self {
             Self::Constant => Gate::Constant,
             Self::Unknown(a) => Gate::Unknown(change(a)),

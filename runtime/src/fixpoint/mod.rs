@@ -16,13 +16,13 @@ mod precise;
 mod refusal;
 
 use self::components::components;
-use self::equations::{Cycle, Gate, Input, Node};
-pub use self::equations::{Equations, Wire};
+use self::equations::{Cycle, Input, Node};
+pub use self::equations::{Equations, Gate, Wire};
 pub use self::estimate::Estimate;
 pub use self::refusal::{CallLimits, Refusal, patience};
 use self::refusal::{Effort, Stop};
-use crate::budget::Budget;
-use crate::diagnostic::Result;
+use crate::budget::{Account, Budget};
+use crate::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use crate::scalar::Domain;
 
 /// The share of its size by which a limit in a floating domain may be wrong.
@@ -34,57 +34,72 @@ const BYTES_PER_NODE: usize = 96;
 /// The weights of each call's outcomes, or the position of a call that has none, and why.
 pub type Solution = Result<Vec<Vec<Estimate>>, (usize, Refusal)>;
 
-/// Solves the equations of the calls that are numbered from `first_call` on.
-pub fn solve(
-    group: &[&Equations],
-    first_call: u32,
-    domain: &Domain,
-    budget: &Budget,
-) -> Result<Solution> {
-    let account = budget.account();
-    account.keep(group.iter().map(|call| call.nodes.len()).sum::<usize>() * BYTES_PER_NODE)?;
-    let Some(mut system) = System::new(group, first_call) else {
-        return Ok(Err((0, Refusal::Malformed)));
-    };
-    let mut effort = Effort::new(budget);
-    let (order, ends) = components(system.nodes.len(), |node| system.nodes[node].operands());
-    for (start, end) in [0].into_iter().chain(ends.iter().copied()).zip(ends.iter().copied()) {
-        let members = &order[start..end];
-        match system.solve_component(members, domain, &mut effort) {
-            Ok(()) => {}
-            Err(Stop::Failure(error)) => return Err(error),
-            Err(Stop::Refusal(refusal)) => {
-                return Ok(Err((
-                    system.starts.partition_point(|&start| start <= members[0]) - 1,
-                    refusal,
-                )));
-            }
-        }
-    }
-    let weights = |(call, &start): (&&Equations, &u32)| {
-        call.outputs
-            .iter()
-            .map(|output| system.value(start + output.0).clone().or_one(domain))
-            .collect()
-    };
-    let solution: Vec<Vec<Estimate>> = group.iter().zip(&system.starts).map(weights).collect();
-    Ok(match solution.iter().position(|call| call.iter().any(|it| it.doubt > ACCURACY)) {
-        Some(call) => Err((call, Refusal::Cancels)),
-        None => Ok(solution),
-    })
-}
-
 /// The equations of a group as one graph.
-struct System {
+pub struct System {
     nodes: Vec<Gate<u32>>,
     values: Vec<Option<Estimate>>,
     /// The first node of each call.
     starts: Vec<u32>,
+    /// The node of each outcome of each call.
+    outputs: Vec<Vec<u32>>,
+    account: Account,
 }
 
 impl System {
+    /// The equations of the calls that are numbered from `first_call` on.
+    pub fn new(group: &[&Equations], first_call: u32, budget: &Budget) -> Result<Self> {
+        let account = budget.account();
+        account.keep(group.iter().map(|call| call.nodes.len()).sum::<usize>() * BYTES_PER_NODE)?;
+        Self::joined(group, first_call, account).ok_or_else(|| {
+            Diagnostic::error(
+                DiagnosticKind::Bytecode,
+                "a recursion mixes the results of unrelated calls",
+            )
+            .with_hint("build it again from source")
+        })
+    }
+
+    pub fn solve(&mut self, domain: &Domain) -> Result<Solution> {
+        let budget = Budget::clone(&self.account);
+        let mut effort = Effort::new(&budget);
+        let (order, ends) = components(self.nodes.len(), |node| self.nodes[node].operands());
+        for (start, end) in [0].into_iter().chain(ends.iter().copied()).zip(ends.iter().copied()) {
+            let members = &order[start..end];
+            match self.solve_component(members, domain, &mut effort) {
+                Ok(()) => {}
+                Err(Stop::Failure(error)) => return Err(error),
+                Err(Stop::Refusal(refusal)) => {
+                    let call = self.starts.partition_point(|&start| start <= members[0]) - 1;
+                    return Ok(Err((call, refusal)));
+                }
+            }
+        }
+
+        let weights = |call: &Vec<u32>| {
+            call.iter().map(|&node| self.value(node).clone().or_one(domain)).collect()
+        };
+        let solution: Vec<Vec<Estimate>> = self.outputs.iter().map(weights).collect();
+        Ok(match solution.iter().position(|call| call.iter().any(|it| it.doubt > ACCURACY)) {
+            Some(call) => Err((call, Refusal::Cancels)),
+            None => Ok(solution),
+        })
+    }
+
+    pub fn gates(&self) -> &[Gate<u32>] {
+        &self.nodes
+    }
+
+    pub fn outputs(&self) -> &[Vec<u32>] {
+        &self.outputs
+    }
+
+    /// The value of a node, if it has been solved.
+    pub fn estimate(&self, node: u32) -> Option<&Estimate> {
+        self.values[node as usize].as_ref()
+    }
+
     /// `None` if a wire leads nowhere, which only a foreign module can bring about.
-    fn new(group: &[&Equations], first_call: u32) -> Option<Self> {
+    fn joined(group: &[&Equations], first_call: u32, account: Account) -> Option<Self> {
         let mut starts = vec![0_u32];
         for call in group {
             call.outputs
@@ -113,11 +128,15 @@ impl System {
                 values.push(value);
             }
         }
-        Some(Self { nodes, values, starts })
+        let outputs = |(call, start): (&&Equations, &u32)| {
+            call.outputs.iter().map(|it| start + it.0).collect()
+        };
+        let outputs = group.iter().zip(&starts).map(outputs).collect();
+        Some(Self { nodes, values, starts, outputs, account })
     }
 
     fn value(&self, node: u32) -> &Estimate {
-        self.values[node as usize].as_ref().expect("a component comes after those that it reads")
+        self.estimate(node).expect("a component comes after those that it reads")
     }
 
     fn solve_component(

@@ -7,10 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::pokeball::count_bits;
 use super::scalar::Leaf;
-use super::{Aborted, Heap, Kind, Word};
+use super::{Aborted, Heap, Kind, Weights, Word};
 use crate::heap::Weighted;
 use crate::primitive::failure;
-use crate::scalar::Arithmetic;
 
 /// The tags for closures of the code that the machine provides.
 #[derive(Clone, Copy, Default)]
@@ -35,7 +34,7 @@ pub(super) struct Task {
     into: *mut Word,
 }
 
-impl<D: Arithmetic> Heap<D> {
+impl<D: Weights> Heap<D> {
     /// `left ∥ right`, if these are scalars that need no allocation.
     #[inline(always)]
     pub fn combine_small(&self, left: Weighted, right: Weighted) -> Option<Word> {

@@ -11,9 +11,8 @@ use smallvec::{SmallVec, smallvec};
 
 use super::memory::CHUNK_BYTES;
 use super::space::Space;
-use super::{Aborted, Header, Heap, Kind, Word, copy};
+use super::{Aborted, Header, Heap, Kind, Weights, Word, copy};
 use crate::budget::system_grants;
-use crate::scalar::Arithmetic;
 
 /// About a core's own cache.
 const LEAST_YOUNG_BYTES: usize = 256 << 10;
@@ -41,7 +40,7 @@ pub trait Roots {
     ///
     /// # Safety
     /// The words are live.
-    unsafe fn forget_dead<D: Arithmetic>(&mut self, tracer: &mut Tracer<D>);
+    unsafe fn forget_dead<D: Weights>(&mut self, tracer: &mut Tracer<D>);
 }
 
 impl Roots for Word {
@@ -49,17 +48,17 @@ impl Roots for Word {
         smallvec![std::slice::from_mut(self)]
     }
 
-    unsafe fn forget_dead<D: Arithmetic>(&mut self, _: &mut Tracer<D>) {}
+    unsafe fn forget_dead<D: Weights>(&mut self, _: &mut Tracer<D>) {}
 }
 
 /// Marks what is live. Each live object has the same mark, and a tracing flips them all.
-pub struct Tracer<'a, D: Arithmetic> {
+pub struct Tracer<'a, D: Weights> {
     heap: &'a Heap<D>,
     live_bytes: usize,
     pending: Vec<Word>,
 }
 
-impl<D: Arithmetic> Tracer<'_, D> {
+impl<D: Weights> Tracer<'_, D> {
     /// The size of the heap, which bounds what forgetting can free.
     pub fn heap_bytes(&self) -> usize {
         self.heap.old.held_bytes()
@@ -134,7 +133,7 @@ impl Policy {
     }
 }
 
-impl<D: Arithmetic> Heap<D> {
+impl<D: Weights> Heap<D> {
     /// Frees what the roots do not reach, and updates them.
     ///
     /// # Safety

@@ -8,8 +8,7 @@ use std::ptr;
 
 use super::memory::Aborted;
 use super::space::Extent;
-use super::{Header, Heap, Kind, Word};
-use crate::scalar::Arithmetic;
+use super::{Header, Heap, Kind, Weights, Word};
 
 /// Hands out the new places, in the chunks that are being emptied.
 struct Places<'a> {
@@ -18,7 +17,7 @@ struct Places<'a> {
     ends: Vec<*mut Word>,
 }
 
-impl<D: Arithmetic> Heap<D> {
+impl<D: Weights> Heap<D> {
     /// Makes every object old, and gives it the mark of the last tracing. Garbage that has lain
     /// through two tracings would else pass for live.
     pub(super) fn level_marks(&mut self) {

@@ -6,11 +6,11 @@
 use std::cmp::Ordering;
 
 use super::scalar::{Leaf, Operation};
-use super::{Aborted, Header, Heap, Kind, Weighted, Word};
-use crate::fixpoint::{Equations, Estimate, Wire};
+use super::{Aborted, Header, Heap, Kind, Weighted, Weights, Word};
+use crate::circuit::Traced;
+use crate::fixpoint::{Equations, Estimate, Refusal, System, Wire};
 use crate::limits;
 use crate::primitive::failure;
-use crate::scalar::Arithmetic;
 
 /// The share of their size by which a `Dist`'s weights may be wrong, because they come from limits.
 /// It is infinite for one that is open.
@@ -70,7 +70,7 @@ impl Dist<'_> {
     /// # Safety
     /// The word is a live `Dist` of this domain.
     #[inline(always)]
-    pub(super) unsafe fn of<D: Arithmetic>(dist: Word) -> Self {
+    pub(super) unsafe fn of<D: Weights>(dist: Word) -> Self {
         // SAFETY: as the caller promises.
         unsafe {
             let fields = dist.unhashed_fields();
@@ -86,14 +86,21 @@ impl Dist<'_> {
     /// # Safety
     /// It has an outcome at this index.
     #[inline(always)]
-    pub(super) unsafe fn share<D: Arithmetic>(self, index: usize) -> Share {
+    pub(super) unsafe fn share<D: Weights>(self, index: usize) -> Share {
         // SAFETY: there is a leaf for each outcome.
         let leaf = unsafe { Leaf::read::<D>(self.weights.add(index * D::CELL_WORDS)) };
         Share { leaf, doubt: self.doubt }
     }
+
+    /// # Safety
+    /// It is of this domain.
+    pub(super) unsafe fn leaves<D: Weights>(self) -> impl Iterator<Item = Leaf> + Clone {
+        // SAFETY: each index is that of an outcome.
+        (0..self.outcomes.len()).map(move |index| unsafe { self.share::<D>(index) }.leaf)
+    }
 }
 
-impl<D: Arithmetic> Heap<D> {
+impl<D: Weights> Heap<D> {
     /// A `Dist` of `count` entries, which must ascend, and be open just if the doubt is.
     #[inline(always)]
     pub(super) fn dist(
@@ -126,7 +133,7 @@ impl<D: Arithmetic> Heap<D> {
         unsafe { Dist::of::<D>(dist).outcomes }
     }
 
-    /// A sum or a product of weights, either of which may be a wire.
+    /// A product of weights, or the sum of those of different runs. Either may be a wire.
     ///
     /// # Safety
     /// The leaves are live.
@@ -141,8 +148,38 @@ impl<D: Arithmetic> Heap<D> {
         unsafe {
             if a.doubt.is_open() || b.doubt.is_open() {
                 return self.connect(operation, a, b);
+            } else if let (Some(recorder), Operation::Add) = (self.recorder(), operation) {
+                return Ok(Leaf::from_traced(recorder.add_runs(
+                    a.leaf.traced(),
+                    Traced::ONE,
+                    b.leaf.traced(),
+                )));
             }
             self.operate(operation, a.leaf, b.leaf)
+        }
+    }
+
+    /// `factor • share ∥ rest`, which in a circuit is one gate.
+    ///
+    /// # Safety
+    /// The leaves are live.
+    #[inline(always)]
+    pub(super) unsafe fn multiply_and_add(
+        &mut self,
+        [factor, share, rest]: [Share; 3],
+    ) -> Result<Leaf, Aborted> {
+        if let Some(recorder) = self.recorder().filter(|_| !rest.doubt.is_open()) {
+            let [factor, share, rest] = [factor, share, rest].map(|it| it.leaf.traced());
+            return Ok(Leaf::from_traced(recorder.add_runs(factor, share, rest)));
+        }
+        // SAFETY: as the caller promises.
+        unsafe {
+            let leaf = self.operate_on_shares(Operation::Multiply, factor, share)?;
+            self.operate_on_shares(
+                Operation::Add,
+                Share { leaf, doubt: factor.doubt.and(share.doubt) },
+                rest,
+            )
         }
     }
 
@@ -182,8 +219,11 @@ impl<D: Arithmetic> Heap<D> {
         if doubt.is_open() {
             return Wire(leaf.0[0].number() as u32);
         }
+        let origin =
+            self.recorder().map(|recorder| (recorder.value_or_zero(leaf.traced()), leaf.traced()));
+        self.open_equations().origins.extend(origin.as_ref().map(|(_, origin)| origin.bits()));
         // SAFETY: as the caller promises.
-        let weight = unsafe { self.read_leaf(leaf) };
+        let weight = origin.map_or_else(|| unsafe { self.read_leaf(leaf) }, |(weight, _)| weight);
         self.open_equations().constant(Estimate { weight, doubt: doubt.0 })
     }
 
@@ -220,21 +260,46 @@ impl<D: Arithmetic> Heap<D> {
         self.equations.take().unwrap_or_default()
     }
 
-    /// The outcomes of `support`, with one of these weights each.
+    /// Solves the calls that are numbered from `first` on, and gives the result of each. `function`
+    /// names the nth one's.
     ///
     /// # Safety
-    /// The word is a live `Dist`, and the weights are in this heap's domain.
-    pub unsafe fn with_weights(
+    /// Each support is a live `Dist`, with an outcome for each output of its equations.
+    pub unsafe fn solve<'a>(
         &mut self,
-        support: Word,
-        weights: &[Estimate],
-    ) -> Result<Word, Aborted> {
-        // SAFETY: as the caller promises.
-        let outcomes = unsafe { Self::outcomes(support) };
-        let doubt = weights.iter().fold(Doubt::NONE, |most, it| most.or(Doubt(it.doubt.min(1.0))));
-        self.dist(outcomes.len(), doubt, |heap, index| {
-            Ok((outcomes[index], heap.leaf(&weights[index].weight)?))
-        })
+        (group, first): (&[&Equations], u32),
+        supports: &[Word],
+        function: &dyn Fn(usize) -> &'a str,
+    ) -> Result<Vec<Word>, Aborted> {
+        let mut system = self.or_fail(System::new(group, first, &self.memory.account))?;
+        let weights: Vec<Vec<(Leaf, f32)>> = if let Some(recorder) = self.recorder() {
+            let origins: Vec<_> =
+                group.iter().flat_map(|it| &it.origins).map(|&it| Traced::from_bits(it)).collect();
+            let leaves = |call: Vec<_>| {
+                call.into_iter().map(|(it, doubt)| (Leaf::from_traced(it), doubt)).collect()
+            };
+            self.or_fail(recorder.solve(system, &origins, function))?
+                .into_iter()
+                .map(leaves)
+                .collect()
+        } else {
+            let explain =
+                |(call, refusal): (_, Refusal)| refusal.explain(function(call), &self.scalars);
+            let solution =
+                self.or_fail(system.solve(&self.scalars).and_then(|it| it.map_err(explain)))?;
+            let leaves = |call: Vec<Estimate>| {
+                call.iter().map(|it| Ok((self.leaf(&it.weight)?, it.doubt))).collect()
+            };
+            solution.into_iter().map(leaves).collect::<Result<_, _>>()?
+        };
+        let result = |(&support, weights): (&Word, Vec<(Leaf, f32)>)| {
+            // SAFETY: as the caller promises.
+            let outcomes = unsafe { Self::outcomes(support) };
+            let doubt =
+                weights.iter().fold(Doubt::NONE, |most, (_, it)| most.or(Doubt(it.min(1.0))));
+            self.dist(outcomes.len(), doubt, |_, index| Ok((outcomes[index], weights[index].0)))
+        };
+        supports.iter().zip(weights).map(result).collect()
     }
 
     /// `factor • dist`
@@ -300,9 +365,9 @@ impl<D: Arithmetic> Heap<D> {
                     (None, None) => break,
                     (Some(&a), None) => (Ordering::Less, a),
                     (None, Some(&b)) => (Ordering::Greater, b),
-                    (Some(&a), Some(&b)) => {
-                        self.compare(a, b).map(|it| (it, if it.is_le() { a } else { b }))?
-                    }
+                    (Some(&a), Some(&b)) => self
+                        .compare_outcomes(a, b)
+                        .map(|it| (it, if it.is_le() { a } else { b }))?,
                 };
                 let share = match order {
                     Ordering::Less => self.weighed(left.weight, p, i)?,

@@ -7,21 +7,21 @@ use multiversion::multiversion;
 
 use super::pokeball::count_bits;
 use super::scalar::Leaf;
-use super::{Aborted, Heap, Word};
+use super::{Aborted, Heap, Weights, Word};
 use crate::heap::Weighted;
-use crate::scalar::{Arithmetic, Cell};
+use crate::scalar::Cell;
 
 /// Shorter runs do not repay the choice of a version for the processor.
 const LEAST_VECTOR_WORDS: usize = 8;
 
 /// The arithmetic of one `s • p ∥ t • q`, in a domain where every element has a cell.
-struct Weights<'a, D> {
+struct Factors<'a, D> {
     domain: &'a D,
     left: Option<Cell>,
     right: Option<Cell>,
 }
 
-impl<D: Arithmetic> Heap<D> {
+impl<D: Weights> Heap<D> {
     /// # Safety
     /// The values are live, flat and of one type, or `right` is absent. Each weight is a live
     /// scalar or [`Word::NONE`].
@@ -46,7 +46,7 @@ impl<D: Arithmetic> Heap<D> {
                 header = header.reshaped(leaves, count_bits(leaves) * D::CELL_WORDS);
             }
             let flat = self.allocate(header)?;
-            Weights::new(&self.domain, left.weight, right.weight).merge(p, q, flat.field_at(0));
+            Factors::new(&self.domain, left.weight, right.weight).merge(p, q, flat.field_at(0));
             Ok(flat)
         }
     }
@@ -61,7 +61,7 @@ impl<D: Arithmetic> Heap<D> {
             let flat = self.allocate(p.header().renewed())?;
             let out = slice::from_raw_parts_mut(flat.field_at(0).cast(), p.unhashed_fields().len());
             let (weights, q) = (
-                Weights::new(&self.domain, left.weight, right.weight),
+                Factors::new(&self.domain, left.weight, right.weight),
                 (!q.is_none()).then(|| q.unhashed_fields()),
             );
             if D::VECTORISES {
@@ -84,8 +84,8 @@ unsafe fn leaves_of(flat: Word) -> u32 {
 
 /// The same loops, compiled once more for wider registers. Rust fuses no multiply with an add.
 #[multiversion(targets("x86_64+avx+avx2"))]
-fn zip_as_vectors<D: Arithmetic>(
-    weights: &Weights<D>,
+fn zip_as_vectors<D: Weights>(
+    weights: &Factors<D>,
     p: &[Word],
     q: Option<&[Word]>,
     out: &mut [MaybeUninit<Word>],
@@ -93,7 +93,7 @@ fn zip_as_vectors<D: Arithmetic>(
     weights.zip(p, q, out);
 }
 
-impl<'a, D: Arithmetic> Weights<'a, D> {
+impl<'a, D: Weights> Factors<'a, D> {
     /// # Safety
     /// Each weight is a live scalar or [`Word::NONE`].
     #[inline(always)]
@@ -158,18 +158,18 @@ impl<'a, D: Arithmetic> Weights<'a, D> {
 }
 
 #[inline(always)]
-pub(super) fn add<D: Arithmetic>(domain: &D, a: Cell, b: Cell) -> Cell {
+pub(super) fn add<D: Weights>(domain: &D, a: Cell, b: Cell) -> Cell {
     domain.add_cells(a, b).expect("every element has a cell")
 }
 
 #[inline(always)]
-pub(super) fn weigh<D: Arithmetic>(domain: &D, weight: Option<Cell>, cell: Cell) -> Cell {
+pub(super) fn weigh<D: Weights>(domain: &D, weight: Option<Cell>, cell: Cell) -> Cell {
     let product = |weight| domain.multiply_cells(weight, cell);
     weight.map_or(Some(cell), product).expect("every element has a cell")
 }
 
 #[inline(always)]
-fn map<D: Arithmetic>(
+fn map<D: Weights>(
     p: &[Word],
     q: &[Word],
     out: &mut [MaybeUninit<Word>],

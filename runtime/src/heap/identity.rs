@@ -10,8 +10,7 @@ use smallvec::SmallVec;
 
 use super::dist::Dist;
 use super::scalar::Leaf;
-use super::{Aborted, Header, Heap, Kind, Word};
-use crate::scalar::Arithmetic;
+use super::{Aborted, Header, Heap, Kind, Weights, Word};
 
 const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
 /// One more than a multiple of four. With an odd increment, the hashes of the tails of a list then go
@@ -31,6 +30,8 @@ pub struct Hash {
 enum Likeness {
     /// Their place in the order, where `-0` is `0`.
     Order,
+    /// The origins of their weights, in a run that asks a question.
+    Origin,
     Bits,
 }
 
@@ -46,7 +47,7 @@ pub fn mix(hash: u64, more: u64) -> u64 {
     (product >> 64) as u64 ^ product as u64
 }
 
-impl<D: Arithmetic> Heap<D> {
+impl<D: Weights> Heap<D> {
     /// # Safety
     /// The values are live, plain and of one type.
     #[inline(always)]
@@ -58,9 +59,39 @@ impl<D: Arithmetic> Heap<D> {
         unsafe { self.compare_parts(a, b, Likeness::Order, true) }
     }
 
+    /// As [`Self::compare`], but twins differ.
+    ///
     /// # Safety
     /// As for [`Self::compare`].
-    pub(super) unsafe fn compare_to_the_end(&mut self, a: Word, b: Word) -> Ordering {
+    #[inline(always)]
+    pub(super) unsafe fn compare_outcomes(
+        &mut self,
+        a: Word,
+        b: Word,
+    ) -> Result<Ordering, Aborted> {
+        // SAFETY: as the caller promises.
+        unsafe { Ok(self.compare(a, b)?.then_with(|| self.compare_origins(a, b))) }
+    }
+
+    /// # Safety
+    /// As for [`Self::compare`], and the values are equal.
+    #[inline(always)]
+    pub(super) unsafe fn compare_origins(&mut self, a: Word, b: Word) -> Ordering {
+        if self.recorder().is_none() || a == b {
+            return Ordering::Equal;
+        }
+        // SAFETY: as the caller promises.
+        let order =
+            unsafe { self.compare_parts(a, b, Likeness::Origin, false) }.unwrap_or(Ordering::Equal);
+        self.has_made_twins |= order.is_ne();
+        order
+    }
+
+    /// As [`Self::compare`], but it is never cancelled.
+    ///
+    /// # Safety
+    /// As for [`Self::compare`].
+    pub unsafe fn compare_to_the_end(&mut self, a: Word, b: Word) -> Ordering {
         // SAFETY: as the caller promises.
         unsafe { self.compare_parts(a, b, Likeness::Order, false) }.unwrap_or(Ordering::Equal)
     }
@@ -180,8 +211,13 @@ impl<D: Arithmetic> Heap<D> {
     /// # Safety
     /// The leaves are live.
     unsafe fn compare_leaves(&self, a: Leaf, b: Leaf, likeness: Likeness) -> Ordering {
+        if let Some(recorder) = self.recorder().filter(|_| likeness != Likeness::Order) {
+            let ([a, b], bits) = ([a.traced(), b.traced()], |it| recorder.value_or_zero(it));
+            let differ = || (likeness == Likeness::Bits && bits(a) != bits(b)).cmp(&false);
+            return recorder.origin(a).cmp(&recorder.origin(b)).then_with(differ);
+        }
         let compare = |a: &D::Element, b: &D::Element| match likeness {
-            Likeness::Order => self.domain.compare(a, b),
+            Likeness::Order | Likeness::Origin => self.domain.compare(a, b),
             Likeness::Bits => (a != b).cmp(&false),
         };
         // SAFETY: as the caller promises.
@@ -208,7 +244,7 @@ impl<D: Arithmetic> Heap<D> {
     #[inline(always)]
     unsafe fn hash_at_hand(&self, value: Word) -> Option<u64> {
         match value.is_immediate() {
-            true => Some(if value.is_cell() { without_sign(value) } else { value.0 }),
+            true => Some(if value.is_cell() { self.hash_cell(value) } else { value.0 }),
             // SAFETY: as the caller promises.
             false => unsafe { value.header() }.hash(),
         }
@@ -282,13 +318,17 @@ impl<D: Arithmetic> Heap<D> {
             }
             let tag = if header.is(Kind::Dist) { 0 } else { header.tag().into() };
             let raw = object.fields()[Self::traced_fields(header)..].iter();
-            raw.fold(mix(of_words, tag), |hash, &word| mix(hash, without_sign(word)))
+            let has_cells = header.is(Kind::Flat)
+                || header.is(Kind::Dist) && !Dist::of::<D>(object).doubt.is_open();
+            raw.fold(mix(of_words, tag), |hash, &word| {
+                mix(hash, if has_cells { self.hash_cell(word) } else { word.0 })
+            })
         }
     }
-}
 
-/// `-0` is `0`, and arithmetic gives NaN either sign.
-#[inline(always)]
-fn without_sign(word: Word) -> u64 {
-    word.0 << 1
+    /// `-0` is `0`, and arithmetic gives NaN either sign.
+    #[inline(always)]
+    fn hash_cell(&self, word: Word) -> u64 {
+        self.recorder().map_or(word.0 << 1, |recorder| recorder.origin(word.traced()).into())
+    }
 }

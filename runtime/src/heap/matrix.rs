@@ -7,12 +7,12 @@ use super::flat::{add, weigh};
 use super::layout::MASK_BITS;
 use super::pokeball::count_bits;
 use super::scalar::Leaf;
-use super::{Aborted, Header, Heap, Kind, Word};
+use super::{Aborted, Header, Heap, Kind, Weights, Word};
 use crate::heap::Weighted;
-use crate::scalar::{Arithmetic, Cell};
+use crate::scalar::Cell;
 use crate::types::Side;
 
-impl<D: Arithmetic> Heap<D> {
+impl<D: Weights> Heap<D> {
     /// If an enumeration has one side: that, and whether scaling by its weight would do nothing.
     ///
     /// # Safety
@@ -117,7 +117,7 @@ impl<D: Arithmetic> Heap<D> {
 /// # Safety
 /// The word is a small enumeration, and stays live while the iterator is used.
 #[inline(always)]
-unsafe fn last_to_first<D: Arithmetic>(weights: Word) -> impl Iterator<Item = (Side, Leaf)> {
+unsafe fn last_to_first<D: Weights>(weights: Word) -> impl Iterator<Item = (Side, Leaf)> {
     // SAFETY: as the caller promises.
     let header = unsafe { weights.header() };
     let (mut sides, mut end) = (header.tag(), header.stored_length());

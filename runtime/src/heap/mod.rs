@@ -28,7 +28,9 @@ mod primitives;
 mod scalar;
 mod space;
 mod sums;
+mod traced;
 mod transfer;
+mod weights;
 
 pub use self::algebra::BuiltIns;
 pub use self::collect::{Roots, Tracer};
@@ -40,13 +42,15 @@ pub use self::memory::{Aborted, Usage};
 pub use self::object::{FEW_WORDS, Header, Kind, Weighted, Word, copy};
 use self::space::Space;
 pub use self::sums::Sums;
+pub use self::weights::Weights;
 use crate::atom::Atom;
 use crate::budget::Budget;
+use crate::circuit::Recorder;
 use crate::diagnostic::Diagnostic;
 use crate::fixpoint::Equations;
-use crate::scalar::{Arithmetic, Domain};
+use crate::scalar::Domain;
 
-pub struct Heap<D: Arithmetic> {
+pub struct Heap<D: Weights> {
     domain: D,
     /// The same domain, for what is not worth compiling once for each.
     scalars: Domain,
@@ -71,11 +75,13 @@ pub struct Heap<D: Arithmetic> {
     unvisited: Vec<[Word; 2]>,
     /// A measure of the work that large outcomes make.
     pub parts_compared: u64,
+    /// Whether two outcomes have been found equal, and told apart by their origins.
+    has_made_twins: bool,
     /// What the running call has made of the weights of calls that are still being solved.
     pub equations: Option<Box<Equations>>,
 }
 
-impl<D: Arithmetic> Heap<D> {
+impl<D: Weights> Heap<D> {
     /// A *tiny* heap collects at every chance and spoils what it frees, so that tests see slips.
     pub fn new(
         domain: D,
@@ -86,9 +92,9 @@ impl<D: Arithmetic> Heap<D> {
     ) -> Self {
         let one = domain.one().filter(|_| D::ONE_IS_NEUTRAL).and_then(|one| domain.pack(&one));
         Self {
-            domain: domain.for_one_run(),
-            scalars,
             one: domain.one(),
+            domain,
+            scalars,
             countdown: Countdown::default(),
             built_ins,
             neutral: one.map(scalar::Leaf::from_cell::<D>),
@@ -104,6 +110,7 @@ impl<D: Arithmetic> Heap<D> {
             scratch: Sums::default(),
             unvisited: Vec::new(),
             parts_compared: 0,
+            has_made_twins: false,
             equations: None,
         }
     }
@@ -121,7 +128,8 @@ impl<D: Arithmetic> Heap<D> {
 
     /// What to tell the user of an [`Aborted`].
     pub fn failure(&mut self) -> Diagnostic {
-        self.memory.take_failure()
+        // What follows a weight that could not be recorded means nothing.
+        self.recorder().and_then(Recorder::failure).unwrap_or_else(|| self.memory.take_failure())
     }
 
     /// Ends the run.
@@ -236,7 +244,7 @@ impl<D: Arithmetic> Heap<D> {
     }
 }
 
-impl<D: Arithmetic> Drop for Heap<D> {
+impl<D: Weights> Drop for Heap<D> {
     fn drop(&mut self) {
         for large in self.young.large.drain(..).chain(self.old.large.drain(..)) {
             // SAFETY: the lists name each large scalar once, at worst from before a move by a

@@ -14,8 +14,8 @@
 
 use std::{ptr, slice};
 
+use super::Weights;
 use crate::atom::Atom;
-use crate::scalar::Arithmetic;
 
 /// The address of an object, whose top 16 bits are zero, or an *immediate*, where they are not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -285,7 +285,7 @@ impl Word {
         self.address().wrapping_add(1 + index)
     }
 
-    pub(super) fn element_at<D: Arithmetic>(self) -> *mut D::Element {
+    pub(super) fn element_at<D: Weights>(self) -> *mut D::Element {
         const { assert!(align_of::<D::Element>() <= align_of::<Self>()) };
         self.field_at(0).cast()
     }

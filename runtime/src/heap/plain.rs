@@ -4,13 +4,12 @@ use smallvec::SmallVec;
 
 use super::dist::Dist;
 use super::scalar::Leaf;
-use super::{Aborted, Heap, Layouts, Word};
+use super::{Aborted, Heap, Layouts, Weights, Word};
 use crate::primitive::{Primitive, failure};
-use crate::scalar::Arithmetic;
 use crate::types::{Side, Type, TypeId};
 use crate::value;
 
-impl<D: Arithmetic> Heap<D> {
+impl<D: Weights> Heap<D> {
     /// Fails the run unless the value is plain. It is an outcome, or an operand of this comparison.
     ///
     /// # Safety
@@ -105,8 +104,7 @@ impl<D: Arithmetic> Heap<D> {
         ty: TypeId,
         layouts: &mut Layouts,
     ) -> Result<Word, Aborted> {
-        let one = self.scalars.one().ok_or_else(failure::no_one);
-        let one = self.or_fail(one).and_then(|one| self.scalar(&one))?;
+        let one = self.one()?;
         let (mut entries, mut path) = (Vec::new(), Vec::new());
         // Each part, with the length of the path to its pokeball and the step from there.
         let mut pending = vec![(value, ty, 0, None)];

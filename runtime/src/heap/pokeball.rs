@@ -4,11 +4,10 @@ use std::slice;
 
 use super::layout::{MASK_BITS, Packing};
 use super::scalar::Leaf;
-use super::{Aborted, Header, Heap, Kind, Layout, Word, copy};
-use crate::scalar::Arithmetic;
+use super::{Aborted, Header, Heap, Kind, Layout, Weights, Word, copy};
 use crate::types::Side;
 
-impl<D: Arithmetic> Heap<D> {
+impl<D: Weights> Heap<D> {
     /// The pokeball with these sides.
     ///
     /// # Safety

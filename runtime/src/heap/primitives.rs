@@ -1,13 +1,15 @@
 //! The primitives of `std` on the heap, one clause for each.
 
-use super::dist::{Dist, Doubt};
-use super::scalar::Leaf;
-use super::{Aborted, Heap, Layouts, Word};
+use smallvec::SmallVec;
+
+use super::dist::{Dist, Doubt, Share};
+use super::scalar::{Leaf, Operation};
+use super::{Aborted, Heap, Layouts, Weights, Word};
 use crate::primitive::{Primitive, accepts, failure, numbers};
-use crate::scalar::{Arithmetic, Scalar};
+use crate::scalar::Scalar;
 use crate::types::{CONS, NIL, Type, TypeId};
 
-impl<D: Arithmetic> Heap<D> {
+impl<D: Weights> Heap<D> {
     /// # Safety
     /// The operands that the primitive takes are live, and have the types of its signature at
     /// `subject`, which exists. The layouts are those of this heap.
@@ -22,6 +24,18 @@ impl<D: Arithmetic> Heap<D> {
         use Primitive::*;
         // SAFETY: as the caller promises.
         unsafe {
+            let of_weights = |operands: &[Word], heap: &mut Self| {
+                let values: SmallVec<[_; 2]> =
+                    operands.iter().map(|&it| heap.read_scalar(it)).collect();
+                let result =
+                    heap.or_fail(numbers::on_weights(primitive, &values, &heap.scalars))?;
+                let result = heap.result_of(
+                    primitive,
+                    operands.iter().map(|&it| Leaf::of::<D>(it)),
+                    &result,
+                )?;
+                heap.box_leaf(result)
+            };
             let weight = match primitive {
                 Add | Subtract | Multiply | Quotient | Remainder => {
                     let (a, b) = (a.int(), b.int());
@@ -34,23 +48,20 @@ impl<D: Arithmetic> Heap<D> {
                 Equal | Unequal | Less | AtMost | Greater | AtLeast => {
                     self.check_plain(a, subject, Some(primitive), layouts)?;
                     self.check_plain(b, subject, Some(primitive), layouts)?;
+                    [a, b].into_iter().try_for_each(|it| self.refuse_twins("a comparison", it))?;
                     let order = self.compare(a, b)?;
                     return Ok(Word::from_bool(
                         primitive.accepted_orders().is_some_and(|it| accepts(it, order)),
                     ));
                 }
                 Ratio => numbers::ratio(a.int(), b.int(), &self.scalars),
-                Plus | Minus | Over => numbers::on_weights(
-                    primitive,
-                    &[self.read_scalar(a), self.read_scalar(b)],
-                    &self.scalars,
-                ),
-                Sqrt | Exp | Log | Sin | Cos | Conjugate | Chance => {
-                    numbers::on_weights(primitive, &[self.read_scalar(a)], &self.scalars)
-                }
+                Plus | Minus | Over => return of_weights(&[a, b], self),
+                Sqrt | Exp | Log | Sin | Cos | Conjugate | Chance => return of_weights(&[a], self),
                 Zero => numbers::zero(primitive, &self.scalars),
-                Total => numbers::total(&self.weights(primitive, a)?, &self.scalars),
-                Divisor => numbers::divisor(&self.weights(primitive, a)?, &self.scalars),
+                Total | Divisor => {
+                    return self.total(primitive, a).and_then(|it| self.box_leaf(it));
+                }
+                Yields => return self.yields(a, b, subject, layouts),
                 WeightOf => {
                     self.check_plain(a, subject, None, layouts)?;
                     return self.weight_of(a, b);
@@ -62,15 +73,21 @@ impl<D: Arithmetic> Heap<D> {
                 Normalise => {
                     let weights = numbers::normalised(&self.weights(primitive, a)?, &self.scalars);
                     let (weights, dist) = (self.or_fail(weights)?, Dist::of::<D>(a));
+                    let has_slopes = dist.leaves::<D>().any(|it| self.has_slope(it));
+                    let total = has_slopes.then(|| self.total(Divisor, a)).transpose()?;
                     return self.dist(weights.len(), dist.doubt, |heap, index| {
-                        Ok((dist.outcomes[index], heap.leaf(&weights[index])?))
+                        let operands =
+                            total.into_iter().flat_map(|it| [dist.share::<D>(index).leaf, it]);
+                        Ok((dist.outcomes[index], heap.result_of(Over, operands, &weights[index])?))
                     });
                 }
                 Prune => {
                     let (weights, dist) = (self.weights(primitive, a)?, Dist::of::<D>(a));
-                    let kept: Vec<_> = (0..weights.len())
-                        .filter(|&at| !self.scalars.is_zero(&weights[at]))
-                        .collect();
+                    let is_kept = |&at: &usize| {
+                        !self.scalars.is_zero(&weights[at])
+                            || self.has_slope(dist.share::<D>(at).leaf)
+                    };
+                    let kept: Vec<_> = (0..weights.len()).filter(is_kept).collect();
                     return self.dist(kept.len(), dist.doubt, |_, index| {
                         Ok((dist.outcomes[kept[index]], dist.share::<D>(kept[index]).leaf))
                     });
@@ -113,10 +130,88 @@ impl<D: Arithmetic> Heap<D> {
         // SAFETY: as the caller promises.
         unsafe {
             let dist = self.solved(reader.as_reader(), dist)?;
-            Ok((0..dist.outcomes.len())
-                .map(|index| self.read_leaf(dist.share::<D>(index).leaf))
-                .collect())
+            Ok(dist.leaves::<D>().map(|leaf| self.read_leaf(leaf)).collect())
         }
+    }
+
+    /// # Safety
+    /// The word is a live `Dist`.
+    unsafe fn total(&mut self, primitive: Primitive, dist: Word) -> Result<Leaf, Aborted> {
+        let add_up = if primitive == Primitive::Total { numbers::total } else { numbers::divisor };
+        // SAFETY: as the caller promises.
+        unsafe {
+            let total = add_up(&self.weights(primitive, dist)?, &self.scalars);
+            let total = self.or_fail(total)?;
+            self.result_of(primitive, Dist::of::<D>(dist).leaves::<D>(), &total)
+        }
+    }
+
+    /// Where a `Dist` has an outcome.
+    ///
+    /// # Safety
+    /// The outcome is live and plain, and the `Dist` is live and of its type.
+    #[inline(always)]
+    unsafe fn position(
+        &mut self,
+        reader: &str,
+        outcome: Word,
+        dist: Word,
+    ) -> Result<Option<usize>, Aborted> {
+        // SAFETY: as the caller promises.
+        unsafe {
+            [outcome, dist].into_iter().try_for_each(|it| self.refuse_twins(reader, it))?;
+            let outcomes = Self::outcomes(dist);
+            if outcome.is_small_atom()
+                && outcomes
+                    .first()
+                    .zip(outcomes.last())
+                    .is_some_and(|(a, b)| a.is_small_atom() && b.is_small_atom())
+            {
+                return Ok(outcomes.binary_search(&outcome).ok());
+            }
+            Ok(outcomes.binary_search_by(|&other| self.compare_to_the_end(other, outcome)).ok())
+        }
+    }
+
+    /// # Safety
+    /// The words are live: a `Dist` of this type of outcome, and a value of that type.
+    #[inline(always)]
+    pub unsafe fn yields(
+        &mut self,
+        dist: Word,
+        outcome: Word,
+        ty: TypeId,
+        layouts: &mut Layouts,
+    ) -> Result<Word, Aborted> {
+        // SAFETY: as the caller promises.
+        unsafe {
+            let source = Dist::of::<D>(dist);
+            if source.outcomes.is_empty() {
+                return Ok(dist);
+            }
+            self.check_plain(outcome, ty, Some(Primitive::Equal), layouts)?;
+            let Some(index) = self.position("`yields`", outcome, dist)? else {
+                return self.dist(0, source.doubt, |_, _| Err(Aborted));
+            };
+            let (one, mut weight) = (self.one()?, source.share::<D>(index));
+            if !D::ONE_IS_NEUTRAL {
+                weight.leaf = self.operate_on_shares(
+                    Operation::Multiply,
+                    weight,
+                    Share::exact(Leaf::of::<D>(one)),
+                )?;
+            }
+            self.dist(1, source.doubt, |_, _| Ok((one, weight.leaf)))
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn one(&mut self) -> Result<Word, Aborted> {
+        if let Some(one) = self.neutral {
+            return self.box_leaf(one);
+        }
+        let one = self.or_fail(self.scalars.one().ok_or_else(failure::no_one))?;
+        self.scalar(&one)
     }
 
     /// # Safety
@@ -124,10 +219,11 @@ impl<D: Arithmetic> Heap<D> {
     unsafe fn weight_of(&mut self, outcome: Word, dist: Word) -> Result<Word, Aborted> {
         // SAFETY: as the caller promises.
         unsafe {
-            let dist = self.solved(Primitive::WeightOf.as_reader(), dist)?;
-            match dist.outcomes.binary_search_by(|&other| self.compare_to_the_end(other, outcome)) {
-                Ok(index) => self.box_leaf(dist.share::<D>(index).leaf),
-                Err(_) => {
+            let reader = Primitive::WeightOf.as_reader();
+            let source = self.solved(reader, dist)?;
+            match self.position(reader, outcome, dist)? {
+                Some(index) => self.read_out(source.share::<D>(index).leaf),
+                None => {
                     let zero = self.or_fail(numbers::zero(Primitive::WeightOf, &self.scalars))?;
                     self.scalar(&zero)
                 }
@@ -141,6 +237,11 @@ impl<D: Arithmetic> Heap<D> {
         // SAFETY: as the caller promises.
         let weights =
             self.or_fail(numbers::flip(&unsafe { self.read_scalar(chance) }, &self.scalars))?;
+        // SAFETY: as the caller promises.
+        let chance = unsafe { Leaf::of::<D>(chance) };
+        if self.has_slope(chance) {
+            return self.flip_with_slopes(chance, weights[0].as_ref());
+        }
         let sides = [false, true].into_iter().zip(&weights);
         let mut present =
             sides.filter_map(|(truth, weight)| Some((Word::from_bool(truth), weight.as_ref()?)));
@@ -181,14 +282,14 @@ impl<D: Arithmetic> Heap<D> {
         layouts: &mut Layouts,
     ) -> Result<Word, Aborted> {
         let ty = entries_type(outcome, layouts);
-        let (layout, one) = (layouts.of(ty), self.scalars.one().ok_or_else(failure::no_one));
-        let one = self.or_fail(one).and_then(|one| self.scalar(&one))?;
+        let (layout, one) = (layouts.of(ty), self.one()?);
         // SAFETY: as the caller promises. `List` was verified to have these sides.
         unsafe {
+            self.refuse_twins(Primitive::Entries.as_reader(), dist)?;
             let dist = self.solved(Primitive::Entries.as_reader(), dist)?;
             let mut list = self.inject(&layout, [(NIL, one)])?;
             for (index, &outcome) in dist.outcomes.iter().enumerate().rev() {
-                let weight = self.box_leaf(dist.share::<D>(index).leaf)?;
+                let weight = self.read_out(dist.share::<D>(index).leaf)?;
                 let cell = self.pair(outcome, weight).and_then(|entry| self.pair(entry, list))?;
                 list = self.inject(&layout, [(CONS, cell)])?;
             }

@@ -1,8 +1,8 @@
 //! Scalars on the heap, and arithmetic on them.
 
-use super::{Aborted, Header, Heap, Kind, Word};
+use super::{Aborted, Header, Heap, Kind, Weights, Word};
 use crate::heap::Weighted;
-use crate::scalar::{Arithmetic, Cell, Scalar};
+use crate::scalar::{Cell, Scalar};
 
 /// A scalar as a [`Kind::Flat`] stores it: its word, or the two words of its cell.
 #[derive(Clone, Copy, PartialEq)]
@@ -19,12 +19,12 @@ const WORKING_BYTES_PER_OPERAND_BYTE: usize = 4;
 
 impl Leaf {
     #[inline(always)]
-    pub(super) fn from_cell<D: Arithmetic>([low, high]: Cell) -> Self {
+    pub(super) fn from_cell<D: Weights>([low, high]: Cell) -> Self {
         Self(if D::CELL_WORDS == 1 { [Word(!low), Word::NONE] } else { [Word(low), Word(high)] })
     }
 
     #[inline(always)]
-    pub(super) fn cell<D: Arithmetic>(self) -> Cell {
+    pub(super) fn cell<D: Weights>(self) -> Cell {
         let [Word(low), Word(high)] = self.0;
         if D::CELL_WORDS == 1 { [!low, 0] } else { [low, high] }
     }
@@ -32,7 +32,7 @@ impl Leaf {
     /// # Safety
     /// The word is a live scalar.
     #[inline(always)]
-    pub(super) unsafe fn of<D: Arithmetic>(scalar: Word) -> Self {
+    pub(super) unsafe fn of<D: Weights>(scalar: Word) -> Self {
         if D::CELL_WORDS == 1 {
             return Self([scalar, Word::NONE]);
         }
@@ -43,7 +43,7 @@ impl Leaf {
     /// # Safety
     /// A leaf is stored there.
     #[inline(always)]
-    pub(super) unsafe fn read<D: Arithmetic>(at: *const Word) -> Self {
+    pub(super) unsafe fn read<D: Weights>(at: *const Word) -> Self {
         // SAFETY: as the caller promises.
         unsafe { Self([*at, if D::CELL_WORDS == 1 { Word::NONE } else { *at.add(1) }]) }
     }
@@ -51,22 +51,22 @@ impl Leaf {
     /// # Safety
     /// There is room for a leaf.
     #[inline(always)]
-    pub(super) unsafe fn write<D: Arithmetic>(self, at: *mut Word) {
+    pub(super) unsafe fn write<D: Weights>(self, at: *mut Word) {
         // SAFETY: as the caller promises.
         unsafe { at.copy_from_nonoverlapping(self.0.as_ptr(), D::CELL_WORDS) };
     }
 }
 
-impl<D: Arithmetic> Heap<D> {
+impl<D: Weights> Heap<D> {
     pub fn scalar(&mut self, scalar: &Scalar) -> Result<Word, Aborted> {
-        self.store(scalar.element(&self.domain))
+        self.store(self.domain.element(scalar))
     }
 
     /// # Safety
     /// The word is a live scalar.
     pub unsafe fn read_scalar(&self, scalar: Word) -> Scalar {
         // SAFETY: as the caller promises.
-        Scalar::new(&self.domain, unsafe { self.with_element(scalar, D::Element::clone) })
+        self.domain.scalar(unsafe { self.with_element(scalar, D::Element::clone) })
     }
 
     /// What a scalar holds outside the heap.
@@ -188,11 +188,11 @@ impl<D: Arithmetic> Heap<D> {
     /// The leaf is live.
     pub(super) unsafe fn read_leaf(&self, leaf: Leaf) -> Scalar {
         // SAFETY: as the caller promises.
-        Scalar::new(&self.domain, unsafe { self.with_leaf(leaf, D::Element::clone) })
+        self.domain.scalar(unsafe { self.with_leaf(leaf, D::Element::clone) })
     }
 
     pub(super) fn leaf(&mut self, scalar: &Scalar) -> Result<Leaf, Aborted> {
-        let element = scalar.element(&self.domain);
+        let element = self.domain.element(scalar);
         match self.domain.pack(&element) {
             Some(cell) => Ok(Leaf::from_cell::<D>(cell)),
             None => Ok(Leaf([self.store(element)?, Word::NONE])),
@@ -206,7 +206,9 @@ impl<D: Arithmetic> Heap<D> {
             // SAFETY: as the caller promises.
             unsafe { self.with_leaf(leaf, |it| self.domain.compare(it, one).is_eq()) }
         };
-        Some(leaf) == self.neutral || self.one.as_ref().is_some_and(equals)
+        // A weight that a question depends on is no plain one, whatever its value.
+        Some(leaf) == self.neutral
+            || self.recorder().is_none() && self.one.as_ref().is_some_and(equals)
     }
 
     /// # Safety

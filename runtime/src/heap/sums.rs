@@ -8,10 +8,9 @@ use hashbrown::HashTable;
 use super::dist::{Dist, Doubt, Share};
 use super::identity::spread_bits;
 use super::scalar::{Leaf, Operation};
-use super::{Aborted, Heap, Weighted, Word};
+use super::{Aborted, Heap, Weighted, Weights, Word};
 use crate::limits;
 use crate::primitive::failure;
-use crate::scalar::Arithmetic;
 
 /// A sum with more atoms than this has an index.
 const MOST_SEARCHED: usize = 8;
@@ -40,7 +39,7 @@ struct Sum {
 
 impl Sums {
     /// The words that a collection must update.
-    pub fn roots<D: Arithmetic>(&mut self) -> [&mut [Word]; 2] {
+    pub fn roots<D: Weights>(&mut self) -> [&mut [Word]; 2] {
         [&mut self.outcomes, if D::HAS_LARGE_ELEMENTS { &mut self.weights } else { &mut [] }]
     }
 
@@ -66,7 +65,7 @@ impl Sums {
     /// # Safety
     /// A sum is begun, of the type of `rest`. All words are live, and `source` has that outcome.
     #[inline(always)]
-    pub unsafe fn add_drawn<D: Arithmetic>(
+    pub unsafe fn add_drawn<D: Weights>(
         &mut self,
         heap: &mut Heap<D>,
         source: Word,
@@ -81,8 +80,20 @@ impl Sums {
             self.admit(heap, doubt);
             for (index, &outcome) in dist.outcomes.iter().enumerate() {
                 let share = heap.weighed(rest.weight, dist, index)?;
-                let leaf = heap.operate_on_shares(Operation::Multiply, factor, share)?;
-                self.add::<D, true>(heap, outcome, Share { leaf, doubt })?;
+                let sum = self.running.last().unwrap_unchecked().doubt;
+                match self.entry(heap, outcome)? {
+                    Some(entry) => {
+                        let place = self.weights.as_mut_ptr().add(entry * D::CELL_WORDS);
+                        let old = Share { leaf: Leaf::read::<D>(place), doubt: sum };
+                        heap.multiply_and_add([factor, share, old])?.write::<D>(place);
+                        // Of equal outcomes, the left is kept.
+                        *self.outcomes.get_unchecked_mut(entry) = outcome;
+                    }
+                    None => {
+                        let leaf = heap.operate_on_shares(Operation::Multiply, factor, share)?;
+                        self.push::<D>(outcome, heap.stored(Share { leaf, doubt }, sum));
+                    }
+                }
             }
             Ok(())
         }
@@ -93,7 +104,7 @@ impl Sums {
     /// # Safety
     /// A sum is begun.
     #[inline(always)]
-    unsafe fn admit<D: Arithmetic>(&mut self, heap: &mut Heap<D>, doubt: Doubt) {
+    unsafe fn admit<D: Weights>(&mut self, heap: &mut Heap<D>, doubt: Doubt) {
         // SAFETY: as the caller promises. The sum's weights are live, as roots.
         unsafe {
             let sum = self.running.last_mut().unwrap_unchecked();
@@ -107,18 +118,17 @@ impl Sums {
         }
     }
 
-    /// Adds a weight on the left or on the right. Of equal outcomes, the left is kept.
+    /// Where the innermost sum has an outcome. If it has none, it must be pushed next.
     ///
     /// # Safety
-    /// A sum is begun, and has admitted the doubt. The outcome is live, plain and of its type.
+    /// A sum is begun. The outcome is live, plain and of its type.
     #[inline(always)]
-    pub(super) unsafe fn add<D: Arithmetic, const IS_LEFT: bool>(
+    unsafe fn entry<D: Weights>(
         &mut self,
         heap: &mut Heap<D>,
         outcome: Word,
-        share: Share,
-    ) -> Result<(), Aborted> {
-        // SAFETY: as the caller promises. Each outcome has its weight.
+    ) -> Result<Option<usize>, Aborted> {
+        // SAFETY: as the caller promises.
         unsafe {
             let sum = *self.running.last().unwrap_unchecked();
             let own = self.outcomes.get_unchecked(sum.start..);
@@ -127,28 +137,22 @@ impl Sums {
                     true => own.iter().position(|&it| it == outcome),
                     false => self.find_or_enter(heap, outcome)?,
                 };
-            let Some(entry) = found.map(|position| sum.start + position) else {
-                self.outcomes.push(outcome);
-                self.weights.extend_from_slice(&heap.stored(share, sum.doubt).0[..D::CELL_WORDS]);
-                return Ok(());
-            };
-            let place = self.weights.as_mut_ptr().add(entry * D::CELL_WORDS);
-            let old = Share { leaf: Leaf::read::<D>(place), doubt: sum.doubt };
-            let (left, right) = if IS_LEFT { (share, old) } else { (old, share) };
-            heap.operate_on_shares(Operation::Add, left, right)?.write::<D>(place);
-            if IS_LEFT {
-                *self.outcomes.get_unchecked_mut(entry) = outcome;
-            }
-            Ok(())
+            Ok(found.map(|position| sum.start + position))
         }
     }
 
-    /// The position of an outcome in the innermost sum. If it has none, it must be pushed next.
+    #[inline(always)]
+    fn push<D: Weights>(&mut self, outcome: Word, weight: Leaf) {
+        self.outcomes.push(outcome);
+        self.weights.extend_from_slice(&weight.0[..D::CELL_WORDS]);
+    }
+
+    /// As [`Self::entry`], by the index and from the start of the sum.
     ///
     /// # Safety
-    /// As for [`Self::add`].
+    /// As for [`Self::entry`].
     #[inline(never)]
-    unsafe fn find_or_enter<D: Arithmetic>(
+    unsafe fn find_or_enter<D: Weights>(
         &mut self,
         heap: &mut Heap<D>,
         outcome: Word,
@@ -175,7 +179,9 @@ impl Sums {
                 (self.indices.get_unchecked_mut(self.indices_in_use - 1), heap.hash(outcome)?.bits);
             for &(other_hash, position) in index.iter_hash(spread_bits(hash)) {
                 if other_hash == hash
-                    && heap.compare(*own.get_unchecked(position as usize), outcome)?.is_eq()
+                    && heap
+                        .compare_outcomes(*own.get_unchecked(position as usize), outcome)?
+                        .is_eq()
                 {
                     return Ok(Some(position as usize));
                 }
@@ -193,7 +199,7 @@ impl Sums {
     /// # Safety
     /// A sum is begun.
     #[inline(always)]
-    pub unsafe fn finish<D: Arithmetic>(&mut self, heap: &mut Heap<D>) -> Result<Word, Aborted> {
+    pub unsafe fn finish<D: Weights>(&mut self, heap: &mut Heap<D>) -> Result<Word, Aborted> {
         // SAFETY: as the caller promises. Each outcome is live, and has its weight.
         unsafe {
             let Sum { start, doubt, is_indexed } = self.running.pop().unwrap_unchecked();
@@ -231,21 +237,21 @@ impl Sums {
 /// # Safety
 /// The words are live, plain and of one type.
 #[inline(never)]
-unsafe fn sort<D: Arithmetic>(
-    entries: &mut [(Word, u32)],
-    heap: &mut Heap<D>,
-) -> Result<(), Aborted> {
+unsafe fn sort<D: Weights>(entries: &mut [(Word, u32)], heap: &mut Heap<D>) -> Result<(), Aborted> {
     if entries.iter().all(|(outcome, _)| outcome.is_small_atom()) {
         entries.sort_unstable_by_key(|&(outcome, _)| outcome);
         return Ok(());
     }
     // The order must stay total, so a sort is not cancelled half way.
     // SAFETY: as the caller promises.
-    entries.sort_by(|&(a, _), &(b, _)| unsafe { heap.compare_to_the_end(a, b) });
+    entries.sort_by(|&(a, _), &(b, _)| unsafe {
+        let order = heap.compare_to_the_end(a, b);
+        order.then_with(|| heap.compare_origins(a, b))
+    });
     heap.memory.check_room(0)
 }
 
-impl<D: Arithmetic> Heap<D> {
+impl<D: Weights> Heap<D> {
     /// The whole of a draw from a `Dist` with one outcome.
     ///
     /// # Safety
@@ -296,7 +302,12 @@ impl<D: Arithmetic> Heap<D> {
         // SAFETY: as the caller promises.
         let dist = unsafe {
             for (outcome, weight) in entries {
-                sums.add::<D, false>(self, outcome, Share::exact(weight))?;
+                let Some(entry) = sums.entry(self, outcome)? else {
+                    sums.push::<D>(outcome, weight);
+                    continue;
+                };
+                let place = sums.weights.as_mut_ptr().add(entry * D::CELL_WORDS);
+                self.operate(Operation::Add, Leaf::read::<D>(place), weight)?.write::<D>(place);
             }
             sums.finish(self)
         };

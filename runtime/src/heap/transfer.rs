@@ -1,18 +1,15 @@
 //! Copies values onto the heap and off it, keeping what they share.
 
-use std::hash::Hash;
-
 use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use super::{Aborted, Heap, Layouts, Word};
+use super::{Aborted, Heap, Layouts, Weights, Word};
 use crate::budget::Account;
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use crate::heap::Weighted;
-use crate::scalar::Arithmetic;
 use crate::types::{Side, Type, TypeId};
-use crate::value::{Node, NodeId, ValueGraph};
+use crate::value::{Node, NodeId, Nodes, ValueGraph};
 
 /// A node, its entry in the table of those converted, and its place on the stack.
 const BYTES_PER_NODE: usize = 96;
@@ -20,8 +17,9 @@ const BYTES_PER_NODE: usize = 96;
 /// The parts of a value, each with its side and its type.
 type Parts<T> = SmallVec<[(Side, (T, TypeId)); 2]>;
 
-impl<D: Arithmetic> Heap<D> {
-    /// Fails unless the value has the type, since the machine trusts every word.
+impl<D: Weights> Heap<D> {
+    /// Fails unless the value has the type, since the machine trusts every word. `parameter` numbers the
+    /// weights that a gradient is taken by.
     ///
     /// # Safety
     /// The layouts are those of this heap's domain, and the heap has not been exhausted.
@@ -29,10 +27,15 @@ impl<D: Arithmetic> Heap<D> {
         &mut self,
         value: &ValueGraph,
         ty: TypeId,
+        parameter: &dyn Fn(NodeId) -> Option<u32>,
         layouts: &mut Layouts,
     ) -> Result<Word> {
         let account = self.memory.account.account();
-        convert(&mut Import { heap: self, layouts, value }, (value.root, ty), &account)
+        Ok(convert(
+            &mut Import { heap: self, layouts, value, parameter },
+            &[(value.root, ty)],
+            &account,
+        )?[0])
     }
 
     /// # Safety
@@ -43,17 +46,39 @@ impl<D: Arithmetic> Heap<D> {
         ty: TypeId,
         layouts: &mut Layouts,
     ) -> Result<ValueGraph> {
+        // SAFETY: as the caller promises.
+        let (nodes, roots) = unsafe { self.export_all(&[(word, ty)], layouts)? };
+        Ok(ValueGraph { nodes, root: roots[0] })
+    }
+
+    /// Several values in one arena, and the node of each.
+    ///
+    /// # Safety
+    /// Each word is live and has its type.
+    pub unsafe fn export_all(
+        &mut self,
+        values: &[(Word, TypeId)],
+        layouts: &mut Layouts,
+    ) -> Result<(Nodes, Vec<NodeId>)> {
         let account = self.memory.account.account();
-        let mut export =
-            Export { heap: self, layouts, account: &account, nodes: PrimaryMap::new() };
-        let root = convert(&mut export, (word, ty), &account)?;
-        Ok(ValueGraph { nodes: export.nodes, root })
+        let mut export = Export {
+            heap: self,
+            layouts,
+            account: &account,
+            nodes: PrimaryMap::new(),
+            done: FxHashMap::default(),
+        };
+        let roots = convert(&mut export, values, &account)?;
+        Ok((export.nodes, roots))
     }
 }
 
 trait Conversion {
-    type From: Copy + Eq + Hash;
+    type From: Copy;
     type To: Copy;
+
+    /// What an earlier call of [`Self::build`] gave, if the part can be shared.
+    fn known(&self, whole: Self::From, ty: TypeId) -> Option<Self::To>;
 
     fn parts(&mut self, whole: Self::From, ty: TypeId) -> Result<Parts<Self::From>>;
     fn build(
@@ -67,20 +92,21 @@ trait Conversion {
 /// Converts parts before wholes, each once, with no recursion.
 fn convert<C: Conversion>(
     conversion: &mut C,
-    root: (C::From, TypeId),
+    roots: &[(C::From, TypeId)],
     account: &Account,
-) -> Result<C::To> {
+) -> Result<Vec<C::To>> {
     enum Visit {
         Enter,
         Leave { first_part: usize },
     }
 
-    let mut converted = FxHashMap::default();
     let mut results: Vec<(Side, C::To)> = Vec::new();
-    let mut visits = vec![(Visit::Enter, 0, root)];
+    let mut visits = Vec::from_iter(roots.iter().rev().map(|&root| (Visit::Enter, 0, root)));
     while let Some((visit, side, key @ (whole, ty))) = visits.pop() {
         match visit {
-            Visit::Enter if let Some(&result) = converted.get(&key) => results.push((side, result)),
+            Visit::Enter if let Some(result) = conversion.known(whole, ty) => {
+                results.push((side, result))
+            }
             Visit::Enter => {
                 account.keep(BYTES_PER_NODE)?;
                 visits.push((Visit::Leave { first_part: results.len() }, side, key));
@@ -91,27 +117,32 @@ fn convert<C: Conversion>(
                 let result = conversion.build(whole, ty, &results[first_part..])?;
                 results.truncate(first_part);
                 results.push((side, result));
-                converted.insert(key, result);
             }
         }
     }
-    Ok(results[0].1)
+    Ok(results.into_iter().map(|(_, result)| result).collect())
 }
 
-struct Import<'a, D: Arithmetic> {
+struct Import<'a, D: Weights> {
     heap: &'a mut Heap<D>,
     layouts: &'a mut Layouts,
     value: &'a ValueGraph,
+    parameter: &'a dyn Fn(NodeId) -> Option<u32>,
 }
 
-impl<D: Arithmetic> Conversion for Import<'_, D> {
+impl<D: Weights> Conversion for Import<'_, D> {
     type From = NodeId;
     type To = Word;
+
+    /// An argument is read from text, so it is a tree.
+    fn known(&self, _: NodeId, _: TypeId) -> Option<Word> {
+        None
+    }
 
     fn parts(&mut self, node: NodeId, ty: TypeId) -> Result<Parts<NodeId>> {
         let types = &mut self.layouts.types;
         let parts = match (&self.value.nodes[node], &types[ty]) {
-            (Node::Scalar(scalar), Type::Top) if scalar.is_in(&self.heap.domain) => {
+            (Node::Scalar(scalar), Type::Top) if self.heap.scalars.contains(scalar) => {
                 Some(Parts::new())
             }
             (&Node::Pair(a, b), &Type::Pair(left, right)) => {
@@ -142,7 +173,13 @@ impl<D: Arithmetic> Conversion for Import<'_, D> {
     fn build(&mut self, node: NodeId, ty: TypeId, parts: &[(Side, Word)]) -> Result<Word> {
         let heap = &mut *self.heap;
         let word = match &self.value.nodes[node] {
-            Node::Scalar(scalar) => heap.scalar(scalar),
+            Node::Scalar(scalar) => match heap
+                .recorder()
+                .and_then(|it| Some((it, (self.parameter)(node)?)))
+            {
+                Some((recorder, number)) => Ok(Word::from_traced(recorder.source(number, scalar))),
+                None => heap.scalar(scalar),
+            },
             Node::Pair(..) => heap.pair(parts[0].1, parts[1].1),
             &Node::Atom(atom) => heap.atom(atom),
             Node::Dist(entries) => {
@@ -174,16 +211,21 @@ impl<D: Arithmetic> Conversion for Import<'_, D> {
     }
 }
 
-struct Export<'a, D: Arithmetic> {
+struct Export<'a, D: Weights> {
     heap: &'a mut Heap<D>,
     layouts: &'a mut Layouts,
     account: &'a Account,
-    nodes: PrimaryMap<NodeId, Node>,
+    nodes: Nodes,
+    done: FxHashMap<(Word, TypeId), NodeId>,
 }
 
-impl<D: Arithmetic> Conversion for Export<'_, D> {
+impl<D: Weights> Conversion for Export<'_, D> {
     type From = Word;
     type To = NodeId;
+
+    fn known(&self, word: Word, ty: TypeId) -> Option<NodeId> {
+        word.is_object().then(|| self.done.get(&(word, ty)).copied())?
+    }
 
     fn parts(&mut self, word: Word, ty: TypeId) -> Result<Parts<Word>> {
         let mut parts = Parts::new();
@@ -222,7 +264,7 @@ impl<D: Arithmetic> Conversion for Export<'_, D> {
         }
         self.layouts.types.check_limit()?;
         let types = &self.layouts.types;
-        Ok(self.nodes.push(match (&types[ty], types.sum(ty)) {
+        let node = self.nodes.push(match (&types[ty], types.sum(ty)) {
             // SAFETY: as in `parts`.
             _ if ty.is_atom() => Node::Atom(unsafe { word.atom() }.expect("it has the type")),
             (Type::Dist(_), _) => {
@@ -233,6 +275,8 @@ impl<D: Arithmetic> Conversion for Export<'_, D> {
             // SAFETY: as in `parts`.
             (Type::Top, _) => Node::Scalar(unsafe { self.heap.read_scalar(word) }),
             _ => Node::Function,
-        }))
+        });
+        self.done.extend(word.is_object().then_some(((word, ty), node)));
+        Ok(node)
     }
 }

@@ -67,6 +67,11 @@ pub(super) fn of_weights(
     }
 }
 
+pub(super) fn no_slope(primitive: Primitive, operands: &[Scalar], domain: &Domain) -> Diagnostic {
+    let operands: Vec<_> = operands.iter().map(|operand| domain.display(operand)).collect();
+    failure(format!("{} has no finite derivative", application(primitive, &operands)))
+}
+
 pub(super) fn bad_total(fault: Fault, domain: &Domain) -> Diagnostic {
     let error = |why| failure(format!("cannot divide by the total weight: {why}"));
     match fault {

@@ -5,9 +5,11 @@
 
 pub mod failure;
 pub mod numbers;
+mod slopes;
 
 use smallvec::SmallVec;
 
+pub use self::slopes::slope;
 use crate::scalar::{Domain, Numbers};
 use crate::types::{Type, TypeId, Types};
 
@@ -94,6 +96,8 @@ primitives! {
     31 "prune" Prune(DistA) -> DistA
     /// Its operand, if each outcome is one: the statement `d;` would lose any other.
     32 "statement" Statement(DistTop) -> DistTop
+    /// `y <- d; observe (y == x)`, by one search.
+    33 "yields" Yields(DistA, A) -> DistTop
 }
 
 impl Primitive {
@@ -135,7 +139,7 @@ impl Primitive {
     pub fn subject(self, first: Option<TypeId>, result: TypeId, types: &Types) -> TypeId {
         let subject = match self.forms() {
             ([Form::A, ..], _) => first,
-            ([Form::DistA], _) => first.and_then(|dist| types.outcome(dist)),
+            ([Form::DistA, ..], _) => first.and_then(|dist| types.outcome(dist)),
             (_, Form::DistA) => types.outcome(result),
             _ => None,
         };

@@ -11,6 +11,7 @@ mod encoding;
 mod expression;
 mod number;
 mod ordinary;
+mod signed;
 
 use std::fmt::{self, Display};
 use std::str::FromStr;
@@ -165,7 +166,7 @@ impl Domain {
         self.display(scalar).to_string()
     }
 
-    pub(crate) fn json(&self, scalar: &Scalar) -> impl Display {
+    pub fn json(&self, scalar: &Scalar) -> impl Display {
         fmt::from_fn(
             move |out| with_domain!(self, domain => domain.write_json(&scalar.borrow(domain), out)),
         )

@@ -262,6 +262,12 @@ impl Types {
         if let Type::Dist(outcome) = self[id] { Some(outcome) } else { None }
     }
 
+    /// The type of each argument that a value of this type takes.
+    pub fn parameters(&self, id: TypeId) -> impl Iterator<Item = TypeId> {
+        let split = |id| if let Type::Function(a, b) = self[id] { Some((a, b)) } else { None };
+        std::iter::successors(split(id), move |&(_, result)| split(result)).map(|(it, _)| it)
+    }
+
     /// How many arguments a type takes, and what it gives after all of them.
     pub fn final_result(&self, mut id: TypeId) -> (usize, TypeId) {
         let mut arity = 0;

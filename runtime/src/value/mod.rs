@@ -1,5 +1,6 @@
 //! Values at the edge of a run: arguments on the way in, results on the way out.
 
+mod bars;
 mod print;
 mod probabilities;
 mod read;
@@ -9,10 +10,12 @@ mod written;
 use cranelift_entity::{EntityRef, PrimaryMap, entity_impl};
 use smallvec::SmallVec;
 
+pub use self::bars::Bars;
 pub use self::print::{Printer, excerpt, text};
+pub(crate) use self::print::{bounded_text, write_object};
 pub use self::probabilities::{Probabilities, probabilities};
 pub use self::read::read;
-pub use self::written::as_written;
+pub use self::written::{all_as_written, as_written};
 use crate::atom::Atom;
 use crate::scalar::Scalar;
 use crate::types::{Side, Sum};
@@ -21,11 +24,13 @@ use crate::types::{Side, Sum};
 pub struct NodeId(u32);
 entity_impl!(NodeId, "node");
 
+pub type Nodes = PrimaryMap<NodeId, Node>;
+
 /// A value as a graph in an arena, so that depth and sharing cost nothing to drop or clone.
 #[derive(Clone, Debug)]
 pub struct ValueGraph {
     /// A node's parts come before it.
-    pub nodes: PrimaryMap<NodeId, Node>,
+    pub nodes: Nodes,
     pub root: NodeId,
 }
 
@@ -49,6 +54,16 @@ pub enum Node {
 }
 
 impl ValueGraph {
+    /// Several values as one, which has no type.
+    pub fn list(mut nodes: Nodes, elements: Vec<NodeId>) -> Self {
+        Self { root: nodes.push(Node::List(elements.into())), nodes }
+    }
+
+    /// The values that [`Self::list`] was given.
+    pub fn elements(&self) -> &[NodeId] {
+        if let Node::List(elements) = &self.nodes[self.root] { elements } else { &[] }
+    }
+
     /// About how much memory it takes, without its large scalars.
     pub fn bytes(&self) -> usize {
         self.nodes.len() * size_of::<Node>()
@@ -93,14 +108,14 @@ impl Node {
     }
 
     /// Its parts, but of a `Dist` only the weights.
-    fn weighted_parts(&self) -> SmallVec<[NodeId; 4]> {
+    pub(crate) fn weighted_parts(&self) -> SmallVec<[NodeId; 4]> {
         match self {
             Self::Dist(entries) => entries.iter().map(|&[_, weight]| weight).collect(),
             _ => self.parts(),
         }
     }
 
-    fn map_parts(mut self, mut map: impl FnMut(NodeId) -> NodeId) -> Self {
+    pub(crate) fn map_parts(mut self, mut map: impl FnMut(NodeId) -> NodeId) -> Self {
         match &mut self {
             Self::Pair(first, second) => (*first, *second) = (map(*first), map(*second)),
             Self::Pokeball(_, sides) => sides.iter_mut().for_each(|(_, it)| *it = map(*it)),

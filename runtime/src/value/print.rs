@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use cranelift_entity::SecondaryMap;
+use smallvec::{SmallVec, smallvec};
 
 use super::written::as_written;
 use super::{Node, NodeId, ValueGraph};
@@ -17,7 +18,7 @@ use crate::types::{Notation, Side, Sum, TypeId, Types};
 pub struct Printer<'a> {
     pub(super) value: &'a ValueGraph,
     pub(super) types: &'a Types,
-    pub(super) domain: &'a Domain,
+    pub(crate) domain: &'a Domain,
     /// The domain of the scalars inside outcomes, which probabilities leave as they are.
     data_domain: &'a Domain,
     pub(super) notation: Notation,
@@ -55,6 +56,8 @@ enum Syntax {
     Term(Notation),
     Json,
 }
+
+type Pending<'a> = SmallVec<[Piece<'a>; 8]>;
 
 /// What is still to be written.
 enum Piece<'a> {
@@ -110,23 +113,32 @@ impl<'a> Printer<'a> {
     }
 
     /// The text of a part.
-    pub(super) fn text_of(&self, part: NodeId) -> String {
+    pub(crate) fn text_of(&self, part: NodeId) -> String {
         let mut text = Bounded(Vec::new());
         _ = self.write(part, Syntax::Term(self.notation), &mut text);
         String::from_utf8_lossy(&text.0).into_owned()
     }
 
+    pub(crate) fn elements(&self) -> &'a [NodeId] {
+        self.value.elements()
+    }
+
+    pub(crate) fn element(&self, position: u32) -> NodeId {
+        self.elements()[position as usize]
+    }
+
+    pub(crate) fn write_part(
+        &self,
+        part: NodeId,
+        is_json: bool,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        self.write(part, if is_json { Syntax::Json } else { Syntax::Term(self.notation) }, out)
+    }
+
     /// What [`Self::write_text`] writes, if that could be read back.
     pub fn text(&self) -> Result<String> {
-        let mut text = Bounded(Vec::new());
-        self.write_text(&mut text).map_err(|_| {
-            let limit = limits::SOURCE_BYTES >> 20;
-            Diagnostic::limit(
-                Limit::Fixed,
-                format!("a value's text passes the limit of {limit} MiB"),
-            )
-        })?;
-        Ok(String::from_utf8(text.0).expect("only strings were written"))
+        bounded_text(|out| self.write_text(out))
     }
 
     /// A term that denotes the value, with no newline.
@@ -141,10 +153,10 @@ impl<'a> Printer<'a> {
         domain: &Domain,
         out: &mut dyn Write,
     ) -> io::Result<()> {
-        let [type_name, domain] = [type_name, &domain.to_string()].map(serde_json::Value::from);
-        write!(out, r#"{{"type": {type_name}, "scalars": {domain}, "value": "#)?;
-        self.write(self.value.root, Syntax::Json, out)?;
-        out.write_all(b"}")
+        write_object(type_name, domain, out, |out| {
+            out.write_all(br#""value": "#)
+                .and_then(|()| self.write(self.value.root, Syntax::Json, out))
+        })
     }
 
     fn write(&self, root: NodeId, syntax: Syntax, out: &mut dyn Write) -> io::Result<()> {
@@ -153,7 +165,7 @@ impl<'a> Printer<'a> {
             Syntax::Term(Notation::Unicode) => ("⟨", "⟩", " ∥ "),
             Syntax::Json => ("[", "]", ", "),
         };
-        let mut pending = vec![Piece::Value(root)];
+        let mut pending: Pending = smallvec![Piece::Value(root)];
         let is_json = syntax == Syntax::Json;
         while let Some(piece) = pending.pop() {
             match piece {
@@ -263,7 +275,7 @@ impl<'a> Printer<'a> {
         sum: Sum,
         (side, payload): (Side, NodeId),
         syntax: Syntax,
-        pending: &mut Vec<Piece>,
+        pending: &mut Pending,
         out: &mut dyn Write,
     ) -> io::Result<()> {
         let name = self.types.side_name(sum, side);
@@ -297,6 +309,28 @@ impl<'a> Printer<'a> {
             Syntax::Json => write!(out, "{}", self.domain_of(weight).json(weight)),
         }
     }
+}
+
+/// One JSON object, with the names of a type and a domain, and then the fields that `rest` writes.
+pub(crate) fn write_object(
+    type_name: &str,
+    domain: &Domain,
+    out: &mut dyn Write,
+    rest: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    let [type_name, domain] = [type_name, &domain.to_string()].map(serde_json::Value::from);
+    write!(out, r#"{{"type": {type_name}, "scalars": {domain}, "#)?;
+    rest(out).and_then(|()| out.write_all(b"}"))
+}
+
+/// What is written, if that could be read back.
+pub(crate) fn bounded_text(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<String> {
+    let mut text = Bounded(Vec::new());
+    write(&mut text).map_err(|_| {
+        let limit = limits::SOURCE_BYTES >> 20;
+        Diagnostic::limit(Limit::Fixed, format!("a value's text passes the limit of {limit} MiB"))
+    })?;
+    Ok(String::from_utf8(text.0).expect("only strings were written"))
 }
 
 /// Bytes in memory, no more than could be read back.

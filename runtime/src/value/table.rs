@@ -3,64 +3,20 @@
 use std::fmt::Write as _;
 use std::io::{self, Write};
 
-use unicode_width::UnicodeWidthStr;
-
-use super::{Node, NodeId, Printer};
-use crate::scalar::{Quantity, Scalar};
+use super::{Bars, Node, NodeId, Printer};
+use crate::scalar::Scalar;
 use crate::types::Notation;
 
-/// The columns fit these many rows, so that a huge table starts at once.
-const ROWS_MEASURED: usize = 10_000;
-/// A longer cell pushes its own row out of line, and not the others.
-const WIDEST_COLUMN: usize = 64;
-const BAR_WIDTH: usize = 32;
 /// So many equal steps or more are written once, with their count.
 const SHORTEST_RUN: usize = 8;
 
 impl Printer<'_> {
     /// Each row ends in a newline.
     pub fn write_table(&self, out: &mut dyn Write) -> io::Result<()> {
-        let mut widths = [0, 0];
-        for row in Rows::new(self).take(ROWS_MEASURED) {
-            for (width, cell) in widths.iter_mut().zip(&row.cells) {
-                *width = cell.width().min(WIDEST_COLUMN).max(*width);
-            }
-        }
-        let largest = self.largest_mass();
-        for Row { cells, weight } in Rows::new(self) {
-            let mut line = String::new();
-            for (cell, width) in cells.iter().zip(widths).filter(|&(_, width)| width > 0) {
-                let padding = width.saturating_sub(cell.width()) + 2;
-                line.extend([cell, &" ".repeat(padding)].map(String::as_str));
-            }
-            if let Some(mass) = weight.and_then(|weight| self.finite_mass(weight)) {
-                line += &bar(mass.to_wide().divide(largest.to_wide()).to_f64());
-            }
-            writeln!(out, "{}", line.trim_end())?;
-        }
-        Ok(())
+        let bars =
+            Bars::new(Rows::new(self).map(|row| row.cells), self.value.weights(), self.domain);
+        Rows::new(self).try_for_each(|Row { cells, weight }| bars.write_row(&cells, weight, out))
     }
-
-    fn finite_mass(&self, weight: &Scalar) -> Option<Quantity> {
-        self.domain.mass(weight).filter(Quantity::is_finite)
-    }
-
-    fn largest_mass(&self) -> Quantity {
-        let sizes = self.value.weights().filter_map(|weight| self.finite_mass(weight));
-        let largest = sizes.map(|mass| mass.to_wide().abs()).reduce(|a, b| a.max(b));
-        largest.map_or(Quantity::ONE, Quantity::Rounded)
-    }
-}
-
-/// A bar for a fraction from -1 to 1, shaded if it is negative. NaN has none.
-fn bar(fraction: f64) -> String {
-    const EIGHTHS: [&str; 8] = ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"];
-    let cells = fraction.abs() * BAR_WIDTH as f64;
-    if fraction < 0.0 {
-        return "░".repeat(cells.round() as usize);
-    }
-    let eighths = (cells * 8.0).round() as usize;
-    "█".repeat(eighths / 8) + EIGHTHS[eighths % 8]
 }
 
 struct Row<'a> {

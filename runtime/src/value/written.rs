@@ -1,10 +1,10 @@
 //! A value as a program that imports `std` writes it: `[Sun]` for `Cons(Sun(1), Nil(1))`.
 
-use cranelift_entity::{PrimaryMap, SecondaryMap};
+use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Node, NodeId, ValueGraph};
+use super::{Node, NodeId, Nodes, ValueGraph};
 use crate::atom::Atom;
 use crate::budget::Budget;
 use crate::diagnostic::Result;
@@ -25,31 +25,79 @@ pub fn as_written(
     domain: &Domain,
     budget: &Budget,
 ) -> Result<ValueGraph> {
+    let (nodes, roots) = written(value, vec![(value.root, ty)], types, domain, budget)?;
+    Ok(ValueGraph { nodes, root: roots[0] })
+}
+
+/// As [`as_written`], for a [list](ValueGraph::list) of values, each with its type.
+pub fn all_as_written(
+    values: &ValueGraph,
+    of: &[TypeId],
+    types: &Types,
+    domain: &Domain,
+    budget: &Budget,
+) -> Result<ValueGraph> {
+    let roots = values.elements().iter().copied().zip(of.iter().copied()).collect();
+    written(values, roots, types, domain, budget)
+        .map(|(nodes, roots)| ValueGraph::list(nodes, roots))
+}
+
+fn written(
+    value: &ValueGraph,
+    roots: Vec<Part>,
+    types: &Types,
+    domain: &Domain,
+    budget: &Budget,
+) -> Result<(Nodes, Vec<NodeId>)> {
     let account = budget.holding(value.bytes() + types.bytes())?;
     let mut writer = Writer { value, types: types.clone(), domain, is_list: SecondaryMap::new() };
     for (id, node) in value.nodes.iter() {
         writer.is_list[id] = writer.is_plain_spine(node);
     }
-    let (mut nodes, mut done) = (PrimaryMap::new(), FxHashMap::<Part, NodeId>::default());
+    let (mut nodes, mut done) = (Nodes::new(), Done::default());
     let unit = nodes.push(Node::Unit);
-    let mut pending = vec![((value.root, ty), None)];
-    while let Some((whole, outline)) = pending.pop() {
-        match outline {
-            None if done.contains_key(&whole) => {}
-            None => {
-                let (node, parts) = writer.outline(whole);
-                account.keep(BYTES_PER_NODE + size_of_val(&*parts))?;
-                pending.push((whole, Some((node, parts.clone()))));
-                pending.extend(parts.into_iter().flatten().map(|part| (part, None)));
-            }
-            Some((node, parts)) => {
-                let mut parts = parts.iter().map(|part| part.map_or(unit, |part| done[&part]));
-                let node = Node::map_parts(node, |old| parts.next().unwrap_or(old));
-                done.insert(whole, nodes.push(node));
+    let mut pending = Vec::new();
+    for &root in &roots {
+        pending.push((root, None));
+        while let Some((whole, outline)) = pending.pop() {
+            match outline {
+                None if done.get(whole).is_some() => {}
+                None => {
+                    let (node, parts) = writer.outline(whole);
+                    account.keep(BYTES_PER_NODE + size_of_val(&*parts))?;
+                    pending.push((whole, Some((node, parts.clone()))));
+                    pending.extend(parts.into_iter().flatten().map(|part| (part, None)));
+                }
+                Some((node, parts)) => {
+                    let mut parts =
+                        parts.iter().map(|part| part.and_then(|it| done.get(it)).unwrap_or(unit));
+                    let node = Node::map_parts(node, |old| parts.next().unwrap_or(old));
+                    done.insert(whole, nodes.push(node));
+                }
             }
         }
     }
-    Ok(ValueGraph { nodes, root: done[&(value.root, ty)] })
+    Ok((nodes, roots.into_iter().filter_map(|root| done.get(root)).collect()))
+}
+
+/// The new node of each part. Few old nodes have more than one type.
+#[derive(Default)]
+struct Done {
+    first: SecondaryMap<NodeId, Option<(TypeId, NodeId)>>,
+    others: FxHashMap<Part, NodeId>,
+}
+
+impl Done {
+    fn get(&self, part @ (id, ty): Part) -> Option<NodeId> {
+        let (first, node) = self.first[id]?;
+        if first == ty { Some(node) } else { self.others.get(&part).copied() }
+    }
+
+    fn insert(&mut self, part @ (id, ty): Part, node: NodeId) {
+        if self.first[id].get_or_insert((ty, node)).0 != ty {
+            self.others.insert(part, node);
+        }
+    }
 }
 
 struct Writer<'a> {

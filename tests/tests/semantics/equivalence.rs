@@ -5,7 +5,7 @@ use lp_runtime::source::Source;
 use lp_runtime::types::Notation;
 use lp_runtime::value;
 use lpc::emit::compile;
-use lpc::equiv::{Distinction, Question, Verdict};
+use lpc::equiv::{Comparison, Distinction, Verdict};
 use lpc::front::CheckedProgram;
 use lpc::optimise::Level;
 use lpvm::machine::Run;
@@ -22,7 +22,8 @@ const BIG_PRIME: &str = "mod 9223372036854775783";
 pub(crate) fn decide(scope: &CheckedProgram, terms: [&str; 2], steps: u64) -> Verdict {
     let sources = terms.map(|term| Source::new("<term>", term));
     let question =
-        Question::new(scope.clone(), sources, Notation::Ascii, steps, &Budget::default()).unwrap();
+        Comparison::new(scope.clone(), sources, Notation::Ascii, steps, &Budget::default())
+            .unwrap();
     let verdict = question.decide().unwrap();
     if let Verdict::Different(Distinction { context, results, .. }) = &verdict {
         assert_ne!(results[0], results[1]);

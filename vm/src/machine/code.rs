@@ -202,6 +202,12 @@ pub(super) enum Operation {
         state: Operand,
         body: Address,
     },
+    /// Gives the weight that puts this draw in a trail.
+    Mark {
+        name: u32,
+        ty: TypeId,
+        value: Operand,
+    },
     EnterScope,
     LeaveScope,
     /// Puts the scope's result for these keys in `to` and jumps to the instruction after `store`, if it has one.
@@ -312,6 +318,7 @@ impl Operation {
             Self::Move { from: a }
             | Self::Project { pair: a, .. }
             | Self::Remember { value: a, .. }
+            | Self::Mark { value: a, .. }
             | Self::Case { pokeball: a, .. }
             | Self::EnterLoop { start: a, .. }
             | Self::Repeat { state: a, .. }

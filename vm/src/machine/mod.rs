@@ -7,6 +7,7 @@ mod translate;
 use lp_runtime::budget::Budget;
 use lp_runtime::bytecode::Verified;
 use lp_runtime::diagnostic::Result;
+use lp_runtime::question::{Answer, Question};
 use lp_runtime::scalar::{Arithmetic, DomainVisitor};
 use lp_runtime::value::ValueGraph;
 
@@ -35,8 +36,13 @@ pub struct Run<'a> {
 }
 
 impl Run<'_> {
+    /// The value, whatever the module asks.
     pub fn finish(self) -> Result<(ValueGraph, Statistics)> {
         self.module.domain.visit(self)
+    }
+
+    pub fn answer(self, question: Question) -> Result<(Answer, Statistics)> {
+        execute::answer(question, self)
     }
 }
 
@@ -44,6 +50,6 @@ impl DomainVisitor for Run<'_> {
     type Output = Result<(ValueGraph, Statistics)>;
 
     fn visit<D: Arithmetic>(self, domain: &D) -> Self::Output {
-        execute::run(domain, self)
+        execute::run(domain.for_one_run(), self)
     }
 }

@@ -10,7 +10,7 @@ use super::slips::Need;
 use super::{Lowering, Wrapper};
 use crate::core::{Arm, Case, Operation, Term, TermId};
 use crate::front::resolve::Meaning;
-use crate::front::syntax::tree::{Binary, Expr, ExprId, Statement};
+use crate::front::syntax::tree::{Binary, Expr, ExprId, Pattern, PatternId, Statement};
 
 impl Lowering<'_> {
     pub(super) fn model_form(&mut self, id: ExprId) -> Result<TermId> {
@@ -140,6 +140,7 @@ impl Lowering<'_> {
                 Statement::Draw(binding) => {
                     let outcome = self.bind(binding.pattern, None, &mut wrappers)?;
                     wrappers.insert(at, Wrapper::Draw(outcome, value));
+                    self.put_in_trails(binding.pattern);
                 }
                 Statement::Run(term) => {
                     let whole = std::mem::replace(&mut self.current, term);
@@ -154,6 +155,19 @@ impl Lowering<'_> {
             wrappers.push(Wrapper::Share);
         }
         self.wrap(wrappers, last)
+    }
+
+    fn put_in_trails(&mut self, pattern: PatternId) {
+        let is_in_std = self.term.scope.source.is_none();
+        let mut pending = Vec::from_iter((!is_in_std).then_some(pattern));
+        while let Some(id) = pending.pop().map(|id| self.term.tree.bare_pattern(id)) {
+            match *self.term.tree.pattern(id) {
+                Pattern::Name => self.program.drawn.extend(self.variables[id].expand()),
+                Pattern::Pair(first, second) => pending.extend([first, second]),
+                Pattern::Applied(_, payload) => pending.push(payload),
+                _ => {}
+            }
+        }
     }
 
     pub(super) fn conditional(&mut self, [scrutinee, yes, no]: [TermId; 3]) -> TermId {

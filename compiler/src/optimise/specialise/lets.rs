@@ -75,7 +75,7 @@ impl SharedParts {
 impl Specialiser<'_> {
     /// The body comes first, since it tells at which types the bound term is needed.
     pub(super) fn bind(&mut self, variable: VarId, bound: TermId, body: TermId) -> Result<ExprId> {
-        let body = self.term(body)?;
+        let body = self.scope_of(variable, body)?;
         let copies = self.end_scope(variable);
         if copies.len() <= 1 || is_value(self.program, bound) {
             return self.bind_copies(&copies, bound, body);

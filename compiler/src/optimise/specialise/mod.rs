@@ -1,6 +1,7 @@
 //! Makes a copy of each definition and `let` for each type that `main` needs it at.
 
 mod lets;
+mod marks;
 
 use std::collections::hash_map::Entry;
 use std::mem;
@@ -14,8 +15,9 @@ use lp_runtime::types::{Substitution, TypeId};
 use rustc_hash::FxHashMap;
 
 use self::lets::SharedParts;
+use self::marks::Trails;
 use super::code::{Arm, Case, Code, Expr, ExprId, Global, GlobalId, Variable};
-use crate::core::{self, DefinitionId, Operation, Program, Term, TermId, VarId};
+use crate::core::{self, DefinitionId, Goal, Operation, Program, Term, TermId, VarId};
 
 /// The terms that specialisation may add to a program.
 const ADDED_TERMS: usize = 2_000_000;
@@ -23,7 +25,7 @@ const ADDED_TERMS: usize = 2_000_000;
 /// Also gives the globals in an order where each follows those that it mentions.
 pub(super) fn specialise(
     program: &Program,
-    main: TermId,
+    main: Goal,
     budget: &Budget,
 ) -> Result<(Code, Vec<GlobalId>)> {
     let mut specialiser = Specialiser {
@@ -33,6 +35,7 @@ pub(super) fn specialise(
             types: program.types.clone(),
             constants: PrimaryMap::new(),
             variables: PrimaryMap::new(),
+            drawn: Vec::new(),
             globals: PrimaryMap::new(),
             expressions: PrimaryMap::new(),
             unreachable: None,
@@ -48,9 +51,10 @@ pub(super) fn specialise(
         type_arguments: FxHashMap::default(),
         closed: Substitution::default(),
         shared: SharedParts::default(),
+        trails: Trails::new(program.trail_names(main)),
     };
     specialiser.declare("main", false, None);
-    specialiser.code.globals[GlobalId::MAIN].body = specialiser.term(main)?;
+    specialiser.code.globals[GlobalId::MAIN].body = specialiser.term(main.term)?;
 
     let mut order = Vec::new();
     while let Some((definition, ty, global)) = specialiser.instances.pop() {
@@ -58,6 +62,7 @@ pub(super) fn specialise(
         specialiser.code.globals[global].body = specialiser.term_at(body, ty)?;
         order.push((definition, global));
     }
+    specialiser.code.drawn = specialiser.trails.drawn();
     order.sort_by_key(|&(definition, _)| definition);
     let order = order.into_iter().map(|(_, global)| global).chain([GlobalId::MAIN]);
     Ok((specialiser.code, order.collect()))
@@ -77,6 +82,7 @@ struct Specialiser<'a> {
     /// The types closed so far under those arguments.
     closed: Substitution,
     shared: SharedParts,
+    trails: Trails,
 }
 
 impl<'a> Specialiser<'a> {
@@ -193,7 +199,7 @@ impl<'a> Specialiser<'a> {
     fn binder(&mut self, variable: VarId, body: TermId) -> Result<(Variable, ExprId)> {
         let ty = self.close(self.program.variables[variable].ty);
         let copy = self.copy_of(variable, ty);
-        let body = self.term(body)?;
+        let body = self.scope_of(variable, body)?;
         self.end_scope(variable);
         Ok((copy, body))
     }

@@ -8,6 +8,7 @@ use crate::budget::{Account, Budget};
 use crate::bytecode::tree::{Case, Tree, TreeId};
 use crate::bytecode::{Function, FunctionId, Instruction, Module, Site};
 use crate::diagnostic::Result;
+use crate::question::Drawn;
 use crate::types::{Notation, Side, Type, TypeId, TypeNamer, Types};
 
 type Trees = PrimaryMap<TreeId, Tree>;
@@ -27,13 +28,14 @@ pub(super) struct Forest {
 }
 
 pub(super) fn check(module: &mut Module, budget: &Budget) -> Result<Forest> {
-    let Module { types, constants, functions, .. } = module;
+    let Module { types, constants, functions, drawn, .. } = module;
     let closure_types = functions.values().map(|function| closure_types(function, types)).collect();
     let mut checker = Checker {
         types,
         functions,
         closure_types,
         constant_count: constants.len(),
+        drawn,
         trees: Trees::new(),
         sites: SecondaryMap::new(),
         stack: Vec::new(),
@@ -62,6 +64,7 @@ struct Checker<'a> {
     functions: &'a PrimaryMap<FunctionId, Function>,
     closure_types: PrimaryMap<FunctionId, Vec<TypeId>>,
     constant_count: usize,
+    drawn: &'a [Drawn],
     trees: Trees,
     sites: SecondaryMap<TreeId, Option<Site>>,
     stack: Vec<(TreeId, TypeId)>,
@@ -187,6 +190,10 @@ impl Checker<'_> {
                 let entry = [self.closed(outcome)?, TypeId::TOP];
                 let operands = self.pop_all((0..count).flat_map(|_| entry))?;
                 (Tree::Gather(outcome, operands), self.types.intern(Type::Dist(outcome)))
+            }
+            Instruction::Mark { name } => {
+                let drawn = self.drawn.get(name as usize).ok_or("there is no such name to mark")?;
+                (Tree::Mark(name, self.pop_of(drawn.ty)?), TypeId::TOP)
             }
             Instruction::Draw
             | Instruction::Repeat

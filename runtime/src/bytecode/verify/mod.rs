@@ -12,6 +12,8 @@
 //!   its instruction needs. So a value has the layout of its type, and `absurd` is never reached.
 //! - **Models.** The data type that is marked as `List` has its shape, a tabled function gives a
 //!   `Dist`, and each site is a range of its source.
+//! - **Questions.** The domain is one that can answer the question, and each name in a trail is
+//!   marked at its one type.
 //! - **Coverage.** The arms of a `case` ascend, and each side has exactly one.
 //!
 //! Termination is the compiler's promise, not the verifier's: `--max-steps` bounds a foreign file.
@@ -27,6 +29,7 @@ use super::{FunctionId, Module, Site};
 use crate::budget::Budget;
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use crate::limits;
+use crate::question::Question;
 use crate::syntax::name_length;
 use crate::types::{Type, TypeId, Types};
 
@@ -45,6 +48,7 @@ impl Module {
         check_declarations(&self.types)?;
         check_signatures(&self)?;
         check_list(&mut self.types)?;
+        check_question(&self)?;
         let forest = code::check(&mut self, budget)?;
         Ok(Verified { module: self, forest })
     }
@@ -137,6 +141,16 @@ fn check_signatures(module: &Module) -> Result<()> {
         if function.sites.iter().any(|(_, site)| site.place(&module.sources).is_none()) {
             return Err(invalid(format!("`{}` names a place that no source has", function.name)));
         }
+    }
+    Ok(())
+}
+
+fn check_question(module: &Module) -> Result<()> {
+    let fault = module.question.and_then(|question| question.check_domain(&module.domain).err());
+    if let Some(error) = fault {
+        return Err(invalid(error.message.clone()));
+    } else if !module.drawn.is_empty() && !module.question.is_some_and(Question::has_trails) {
+        return Err(invalid("it has names for trails, and asks for none".into()));
     }
     Ok(())
 }

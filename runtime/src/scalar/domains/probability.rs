@@ -102,6 +102,8 @@ impl<const KEEPS_BEST: bool> Arithmetic for Probabilities<KEEPS_BEST> {
     fn write(&self, &element: &Wide, out: &mut Formatter) -> fmt::Result {
         match element.as_double() {
             Some(double) => write!(out, "{}", Double::new(double)),
+            // Only a derivative is ever negative.
+            None if element.is_negative() => write!(out, "-{}", Decimal::shortest(element.abs())),
             None => write!(out, "{}", Decimal::shortest(element)),
         }
     }
@@ -111,7 +113,8 @@ impl<const KEEPS_BEST: bool> Arithmetic for Probabilities<KEEPS_BEST> {
         if Wide::from(double) == *element {
             write!(out, "{}", Double::new(double).json())
         } else {
-            write!(out, "\"{}\"", Decimal::shortest(*element))
+            let sign = if element.is_negative() { "-" } else { "" };
+            write!(out, "\"{sign}{}\"", Decimal::shortest(element.abs()))
         }
     }
 

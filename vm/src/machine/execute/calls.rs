@@ -2,8 +2,7 @@
 
 use std::array;
 
-use lp_runtime::heap::{FEW_WORDS, Word, copy};
-use lp_runtime::scalar::Arithmetic;
+use lp_runtime::heap::{FEW_WORDS, Weights, Word, copy};
 
 use super::Machine;
 use super::dispatch::{Flow, Op, fields, next, produce};
@@ -15,7 +14,7 @@ use crate::machine::code::Address;
 /// # Safety
 /// The call runs in `frame`, and is to go on after `last`, which has the same `to`.
 #[inline(always)]
-pub(super) unsafe fn callee_frame<D: Arithmetic>(
+pub(super) unsafe fn callee_frame<D: Weights>(
     is_tail: bool,
     last: *const Op<D>,
     frame: Frame,
@@ -35,7 +34,7 @@ pub(super) unsafe fn callee_frame<D: Arithmetic>(
 /// # Safety
 /// The frame holds the arguments of the function at `entry`.
 #[inline(always)]
-pub(super) unsafe fn enter<D: Arithmetic>(
+pub(super) unsafe fn enter<D: Weights>(
     entry: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
@@ -53,7 +52,7 @@ pub(super) unsafe fn enter<D: Arithmetic>(
 /// # Safety
 /// The frame is a callee's, and has no pending case.
 #[inline(always)]
-pub(super) unsafe fn leave<D: Arithmetic>(result: Word, frame: Frame, m: &mut Machine<D>) -> Flow {
+pub(super) unsafe fn leave<D: Weights>(result: Word, frame: Frame, m: &mut Machine<D>) -> Flow {
     // SAFETY: `callee_frame` wrote the link, and nothing else has.
     unsafe {
         let call: *const Op<D> =
@@ -63,7 +62,7 @@ pub(super) unsafe fn leave<D: Arithmetic>(result: Word, frame: Frame, m: &mut Ma
     }
 }
 
-pub(super) unsafe fn call<D: Arithmetic, const N: usize, const IS_TAIL: bool>(
+pub(super) unsafe fn call<D: Weights, const N: usize, const IS_TAIL: bool>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
@@ -79,7 +78,7 @@ pub(super) unsafe fn call<D: Arithmetic, const N: usize, const IS_TAIL: bool>(
     }
 }
 
-pub(super) unsafe fn long_call<D: Arithmetic>(
+pub(super) unsafe fn long_call<D: Weights>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
@@ -97,7 +96,7 @@ pub(super) unsafe fn long_call<D: Arithmetic>(
     }
 }
 
-pub(super) unsafe fn apply<D: Arithmetic, const N: usize, const IS_TAIL: bool>(
+pub(super) unsafe fn apply<D: Weights, const N: usize, const IS_TAIL: bool>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
@@ -123,7 +122,7 @@ pub(super) unsafe fn apply<D: Arithmetic, const N: usize, const IS_TAIL: bool>(
 
 /// An application with too few or too many arguments, or of a large closure.
 #[inline(never)]
-unsafe fn apply_any<D: Arithmetic>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
+unsafe fn apply_any<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
     // SAFETY: as for `apply`. An instruction follows for each argument but the first.
     unsafe {
         fields!(op, Apply { function, is_tail, count, arguments: [a, b, c] });
@@ -154,7 +153,7 @@ unsafe fn apply_any<D: Arithmetic>(op: *const Op<D>, frame: Frame, m: &mut Machi
     }
 }
 
-pub(super) unsafe fn global<D: Arithmetic>(
+pub(super) unsafe fn global<D: Weights>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
@@ -169,7 +168,7 @@ pub(super) unsafe fn global<D: Arithmetic>(
     }
 }
 
-pub(super) unsafe fn remember<D: Arithmetic>(
+pub(super) unsafe fn remember<D: Weights>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
@@ -182,7 +181,7 @@ pub(super) unsafe fn remember<D: Arithmetic>(
     }
 }
 
-pub(super) unsafe fn enter_loop<D: Arithmetic>(
+pub(super) unsafe fn enter_loop<D: Weights>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
@@ -197,7 +196,7 @@ pub(super) unsafe fn enter_loop<D: Arithmetic>(
     }
 }
 
-pub(super) unsafe fn repeat<D: Arithmetic>(
+pub(super) unsafe fn repeat<D: Weights>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
@@ -224,7 +223,7 @@ pub(super) unsafe fn repeat<D: Arithmetic>(
     }
 }
 
-pub(super) unsafe fn enter_countdown<D: Arithmetic>(
+pub(super) unsafe fn enter_countdown<D: Weights>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
@@ -239,7 +238,7 @@ pub(super) unsafe fn enter_countdown<D: Arithmetic>(
     }
 }
 
-pub(super) unsafe fn count_down<D: Arithmetic>(
+pub(super) unsafe fn count_down<D: Weights>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,

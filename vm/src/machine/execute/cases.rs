@@ -4,8 +4,7 @@
 //! pushed and the arms run from the last to the first, each result joining the sum of those after
 //! it, which gives `r1 ∥ (r2 ∥ r3)`.
 
-use lp_runtime::heap::{Aborted, Weighted, Word};
-use lp_runtime::scalar::Arithmetic;
+use lp_runtime::heap::{Aborted, Weighted, Weights, Word};
 use lp_runtime::types::Side;
 
 use super::Machine;
@@ -71,7 +70,7 @@ impl Pending {
 }
 
 /// `SPLITS` says that the next instruction is a `Split`, which this then does itself.
-pub(super) unsafe fn direct_case<D: Arithmetic, const SPLITS: bool>(
+pub(super) unsafe fn direct_case<D: Weights, const SPLITS: bool>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
@@ -96,7 +95,7 @@ pub(super) unsafe fn direct_case<D: Arithmetic, const SPLITS: bool>(
 
 /// With many sides, one jump through a table is easier to predict than several tests.
 #[inline(always)]
-pub(super) unsafe fn switch<D: Arithmetic>(
+pub(super) unsafe fn switch<D: Weights>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
@@ -117,11 +116,7 @@ pub(super) unsafe fn switch<D: Arithmetic>(
 }
 
 #[inline(never)]
-pub(super) unsafe fn case<D: Arithmetic>(
-    op: *const Op<D>,
-    frame: Frame,
-    m: &mut Machine<D>,
-) -> Flow {
+pub(super) unsafe fn case<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
     // SAFETY: as for `direct_case`. A pokeball has at least one side.
     unsafe {
         fields!(op, Case { pokeball, table, .. });
@@ -156,7 +151,7 @@ pub(super) unsafe fn case<D: Arithmetic>(
 /// # Safety
 /// The pokeball is that of a case with this table in this frame, and has the side.
 #[inline(always)]
-unsafe fn prepare_arm<D: Arithmetic>(
+unsafe fn prepare_arm<D: Weights>(
     table: &CaseTable,
     pokeball: Word,
     side: Side,
@@ -173,7 +168,7 @@ unsafe fn prepare_arm<D: Arithmetic>(
     }
 }
 
-pub(super) unsafe fn finish<D: Arithmetic, const IS_WEIGHTED: bool, const RETURNS: bool>(
+pub(super) unsafe fn finish<D: Weights, const IS_WEIGHTED: bool, const RETURNS: bool>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
@@ -197,11 +192,7 @@ pub(super) unsafe fn finish<D: Arithmetic, const IS_WEIGHTED: bool, const RETURN
 
 /// Finishes where there is a weight to apply, or other arms to combine with.
 #[inline(never)]
-unsafe fn finish_with_work<D: Arithmetic>(
-    op: *const Op<D>,
-    frame: Frame,
-    m: &mut Machine<D>,
-) -> Flow {
+unsafe fn finish_with_work<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
     // SAFETY: by the verifier's check of types, the arms of a case have one type, which is also
     // that of any case whose arm it ends.
     unsafe {
@@ -243,7 +234,7 @@ unsafe fn finish_with_work<D: Arithmetic>(
 /// # Safety
 /// The instruction is a `Finish` in this frame, and no case that ends there is pending.
 #[inline(always)]
-unsafe fn deliver<D: Arithmetic>(
+unsafe fn deliver<D: Weights>(
     result: Word,
     op: *const Op<D>,
     frame: Frame,
@@ -260,7 +251,7 @@ unsafe fn deliver<D: Arithmetic>(
     }
 }
 
-impl<D: Arithmetic> Machine<D> {
+impl<D: Weights> Machine<D> {
     /// Whether a result for this join is that of one arm among several.
     #[inline(always)]
     fn is_pending(&self, frame: Frame, join: Join) -> bool {

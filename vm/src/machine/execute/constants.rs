@@ -1,13 +1,12 @@
 //! Builds a constant when an instruction that reads it first runs.
 
-use lp_runtime::heap::{Aborted, Word};
-use lp_runtime::scalar::Arithmetic;
+use lp_runtime::heap::{Aborted, Weights, Word};
 
 use super::Machine;
 use super::stack::Frame;
 use crate::machine::code::{Operand, Operation};
 
-impl<D: Arithmetic> Machine<D> {
+impl<D: Weights> Machine<D> {
     /// Builds those of an operation's operands that are constants with a recipe, and still absent.
     /// The recursion is no deeper than a constant is large.
     ///

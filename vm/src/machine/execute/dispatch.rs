@@ -2,14 +2,13 @@
 
 use std::cell::Cell;
 
-use lp_runtime::heap::{Aborted, Word};
-use lp_runtime::scalar::Arithmetic;
+use lp_runtime::heap::{Aborted, Weights, Word};
 
 use super::stack::Frame;
 use super::{Machine, Paused};
 use crate::machine::code::{Operation, Register};
 
-pub(super) struct Op<D: Arithmetic> {
+pub(super) struct Op<D: Weights> {
     pub(super) handler: Cell<Handler<D>>,
     pub(super) to: Register,
     pub(super) operation: Operation,
@@ -43,11 +42,7 @@ pub(super) use fields;
 /// # Safety
 /// The frame is as that instruction expects it.
 #[inline(always)]
-pub(super) unsafe fn next<D: Arithmetic>(
-    op: *const Op<D>,
-    frame: Frame,
-    m: &mut Machine<D>,
-) -> Flow {
+pub(super) unsafe fn next<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
     if cfg!(sibling_calls) {
         // SAFETY: as the caller promises.
         unsafe { (*op).handler.get()(op, frame, m) }
@@ -58,7 +53,7 @@ pub(super) unsafe fn next<D: Arithmetic>(
 
 /// Goes on by way of the driver's loop, which empties the native stack.
 #[inline(always)]
-pub(super) fn bounce<D: Arithmetic>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
+pub(super) fn bounce<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
     m.paused = Paused { op, frame, live: 0 };
     Ok(Exit::Continue)
 }
@@ -67,7 +62,7 @@ pub(super) fn bounce<D: Arithmetic>(op: *const Op<D>, frame: Frame, m: &mut Mach
 ///
 /// # Safety
 /// It did pause there, or is at its start.
-pub(super) unsafe fn resume<D: Arithmetic>(m: &mut Machine<D>) -> Flow {
+pub(super) unsafe fn resume<D: Weights>(m: &mut Machine<D>) -> Flow {
     let Paused { op, frame, .. } = m.paused;
     // SAFETY: as the caller promises.
     unsafe { (*op).handler.get()(op, frame, m) }
@@ -78,7 +73,7 @@ pub(super) unsafe fn resume<D: Arithmetic>(m: &mut Machine<D>) -> Flow {
 /// # Safety
 /// The instruction runs in this frame.
 #[inline(always)]
-pub(super) unsafe fn produce<D: Arithmetic>(
+pub(super) unsafe fn produce<D: Weights>(
     result: Word,
     op: *const Op<D>,
     frame: Frame,

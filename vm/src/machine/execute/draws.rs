@@ -1,13 +1,12 @@
 //! Handlers that make a `Dist`, and draw from one.
 
-use lp_runtime::heap::{Heap, Word};
-use lp_runtime::scalar::Arithmetic;
+use lp_runtime::heap::{Heap, Weights, Word};
 
 use super::Machine;
 use super::dispatch::{Flow, Op, fields, next, produce};
 use super::stack::Frame;
 
-pub(super) unsafe fn gather<D: Arithmetic>(
+pub(super) unsafe fn gather<D: Weights>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
@@ -32,7 +31,7 @@ pub(super) unsafe fn gather<D: Arithmetic>(
     }
 }
 
-pub(super) unsafe fn enter_draw<D: Arithmetic>(
+pub(super) unsafe fn enter_draw<D: Weights>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
@@ -53,7 +52,7 @@ pub(super) unsafe fn enter_draw<D: Arithmetic>(
     }
 }
 
-pub(super) unsafe fn next_outcome<D: Arithmetic>(
+pub(super) unsafe fn next_outcome<D: Weights>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
@@ -83,5 +82,16 @@ pub(super) unsafe fn next_outcome<D: Arithmetic>(
             .write([Word::from_number(index as u64), *outcomes.get_unchecked(index)]);
         let body = m.op_at(body);
         if m.is_out_of_fuel() { m.pause(body, frame, (*op).to + 3) } else { next(body, frame, m) }
+    }
+}
+
+pub(super) unsafe fn mark<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
+    // SAFETY: by the verifier's check of types, the value has the type of the name.
+    unsafe {
+        fields!(op, Mark { name, ty, value });
+        let value = m.read(frame, value);
+        m.heap.check_plain(value, ty, None, &mut m.layouts)?;
+        let weight = m.marks.weight(&mut m.heap, name, value)?;
+        produce(weight, op, frame, m)
     }
 }

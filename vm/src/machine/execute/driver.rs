@@ -4,11 +4,12 @@ use std::slice;
 
 use lp_runtime::budget::{Budget, Progress};
 use lp_runtime::bytecode::Site;
+use lp_runtime::circuit::Recorder;
 use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Limit, Result};
 use lp_runtime::fixpoint::Refusal;
-use lp_runtime::heap::{Aborted, Heap, Layouts, Sums, Word};
-use lp_runtime::scalar::Arithmetic;
-use lp_runtime::types::Type;
+use lp_runtime::heap::{Aborted, Heap, Layouts, Sums, Usage, Weights, Word};
+use lp_runtime::question::Parameters;
+use lp_runtime::types::{Type, TypeId};
 use lp_runtime::value::ValueGraph;
 
 use super::cases::Pending;
@@ -20,87 +21,16 @@ use super::stack::{Frame, Stack};
 use super::tables::{Calls, Shares};
 use super::{Machine, Paused};
 use crate::machine::code::{Address, Operation};
+use crate::machine::execute::tables::Marks;
 use crate::machine::translate::translate;
 use crate::machine::{Run, Statistics};
 
 const STEPS_PER_PAUSE: u64 = 1 << 10;
 const PAUSES_PER_REPORT: u64 = 64;
 
-pub(in crate::machine) fn run<D: Arithmetic>(
-    domain: &D,
-    run: Run,
-) -> Result<(ValueGraph, Statistics)> {
-    let Run { module, arguments, budget, tiny_heap } = run;
-    let account = budget.holding(module.types.bytes())?;
-    let mut layouts = Layouts::new(module.types.clone(), D::CELL_WORDS);
-    let mut code = translate(module, arguments.len(), &mut layouts, &account)?;
-    let mut heap =
-        Heap::new(domain.clone(), module.domain.clone(), code.built_ins, budget, tiny_heap);
-
-    let mut constants = vec![Word::NONE];
-    let one = module.domain.one();
-    constants.extend(one.is_none().then_some(Word::NONE));
-    for scalar in one.iter().chain(module.constants.values()) {
-        constants.push(heap.scalar(scalar).map_err(|Aborted| heap.failure())?);
-    }
-    let mut ty = module.main_type();
-    for argument in arguments {
-        let Type::Function(parameter, result) = layouts.types[ty] else {
-            return Err(Diagnostic::error(
-                DiagnosticKind::Argument,
-                "there are more arguments than `main` takes",
-            ));
-        };
-        // SAFETY: the layouts are this domain's, and a failure ends the run.
-        constants.push(unsafe { heap.import(argument, parameter, &mut layouts)? });
-        ty = result;
-    }
-    constants.resize(code.recipes.len(), Word::NONE);
-    let stack = Stack::new(constants, code.largest_frame);
-    heap.charge(stack.bytes()).map_err(|Aborted| heap.failure())?;
-
-    let ops = link(&mut code);
-    let frame = stack.frame_at(code.recipes.len());
-    let paused = Paused { op: ops.as_ptr().wrapping_add(code.start.index()), frame, live: 0 };
-    let mut machine = Machine {
-        heap,
-        stack,
-        ops,
-        code,
-        layouts,
-
-        pending: Vec::new(),
-        pending_frame: Frame::NONE,
-        outermost_loop: None,
-        paused,
-        sums: Sums::default(),
-        calls: Calls::new(budget),
-        shares: Shares::default(),
-        keys: Vec::new(),
-        culprit: None,
-    };
-    let (result, steps) = machine.drive(budget, tiny_heap).map_err(|error| {
-        match machine.site_of_failure().and_then(|site| site.place(&module.sources)) {
-            Some(place) if error.is_failure() => error.at(place),
-            _ if error.kind == DiagnosticKind::Limit(Limit::Memory)
-                && let Some(function) = machine.calls.innermost(&machine.code.tabled_names) =>
-            {
-                error
-                    .with_note(format!("the recursion of `{function}` had not ended"))
-                    .with_hint("if its arguments or outcomes grow without end, give it a bound")
-            }
-            _ => error,
-        }
-    })?;
-    machine.calls = Calls::new(budget);
-
-    let usage = machine.heap.usage();
-    let statistics = Statistics {
-        steps,
-        allocated_bytes: usage.allocated_bytes,
-        peak_bytes: usage.peak_bytes as u64,
-        collections: usage.collections,
-    };
+pub(in crate::machine) fn run<D: Weights>(domain: D, run: Run) -> Result<(ValueGraph, Statistics)> {
+    let (mut machine, ty) = Machine::load(domain, run, None)?;
+    let (result, statistics) = machine.complete(run)?;
     // SAFETY: by the verifier's check of types, `main` has its type, so its result has this one.
     let value = unsafe {
         let result = machine.heap.keep_only(result).map_err(|Aborted| machine.heap.failure())?;
@@ -109,7 +39,90 @@ pub(in crate::machine) fn run<D: Arithmetic>(
     Ok((value, statistics))
 }
 
-impl<D: Arithmetic> Machine<D> {
+impl<D: Weights> Machine<D> {
+    /// A machine at the start of a run, and the type of its result.
+    pub(super) fn load(
+        domain: D,
+        run: Run,
+        parameters: Option<&Parameters>,
+    ) -> Result<(Self, TypeId)> {
+        let Run { module, arguments, budget, tiny_heap } = run;
+        let account = budget.holding(module.types.bytes())?;
+        let mut layouts = Layouts::new(module.types.clone(), D::CELL_WORDS);
+        let mut code = translate(module, arguments.len(), &mut layouts, &account)?;
+        let mut heap = Heap::new(domain, module.domain.clone(), code.built_ins, budget, tiny_heap);
+
+        let mut constants = vec![Word::NONE];
+        let one = module.domain.one();
+        constants.extend(one.is_none().then_some(Word::NONE));
+        for scalar in one.iter().chain(module.constants.values()) {
+            constants.push(heap.scalar(scalar).map_err(|Aborted| heap.failure())?);
+        }
+        let mut ty = module.main_type();
+        for (position, argument) in arguments.iter().enumerate() {
+            let Type::Function(parameter, result) = layouts.types[ty] else {
+                return Err(Diagnostic::error(
+                    DiagnosticKind::Argument,
+                    "there are more arguments than `main` takes",
+                ));
+            };
+            let number = |node| parameters?.number(position, node);
+            // SAFETY: the layouts are this domain's, and a failure ends the run.
+            constants.push(unsafe { heap.import(argument, parameter, &number, &mut layouts)? });
+            ty = result;
+        }
+        constants.resize(code.recipes.len(), Word::NONE);
+
+        let stack = Stack::new(constants, code.largest_frame);
+        heap.charge(stack.bytes()).map_err(|Aborted| heap.failure())?;
+        let ops = link(&mut code);
+        let frame = stack.frame_at(code.recipes.len());
+        let paused = Paused { op: ops.as_ptr().wrapping_add(code.start.index()), frame, live: 0 };
+        let machine = Self {
+            heap,
+            stack,
+            ops,
+            code,
+            layouts,
+            pending: Vec::new(),
+            pending_frame: Frame::NONE,
+            outermost_loop: None,
+            paused,
+            sums: Sums::default(),
+            calls: Calls::new(budget),
+            shares: Shares::default(),
+            marks: Marks::default(),
+            keys: Vec::new(),
+            culprit: None,
+            _account: account,
+        };
+        Ok((machine, ty))
+    }
+
+    /// Gives the result, or an error with its place.
+    pub(super) fn complete(&mut self, run: Run) -> Result<(Word, Statistics)> {
+        let (result, steps) = self.drive(run.budget, run.tiny_heap).map_err(|error| match self
+            .site_of_failure()
+            .and_then(|site| site.place(&run.module.sources))
+        {
+            Some(place) if error.is_failure() => error.at(place),
+            _ if error.kind == DiagnosticKind::Limit(Limit::Memory)
+                && let Some(function) = self.calls.innermost(&self.code.tabled_names) =>
+            {
+                error
+                    .with_note(format!("the recursion of `{function}` had not ended"))
+                    .with_hint("if its arguments or outcomes grow without end, give it a bound")
+            }
+            _ => error,
+        })?;
+        self.calls = Calls::new(run.budget);
+        let Usage { allocated_bytes, peak_bytes, collections } = self.heap.usage();
+        Ok((
+            result,
+            Statistics { steps, allocated_bytes, peak_bytes: peak_bytes as u64, collections },
+        ))
+    }
+
     /// Runs to the end, and gives the result and the number of steps.
     fn drive(&mut self, budget: &Budget, tiny_heap: bool) -> Result<(Word, u64)> {
         let steps_per_pause = if tiny_heap { 1 } else { STEPS_PER_PAUSE };
@@ -120,6 +133,7 @@ impl<D: Arithmetic> Machine<D> {
             let exit = self.run_until_pause().map_err(|Aborted| self.heap.failure())?;
             steps += granted - self.heap.countdown.unused_steps();
             budget.check_steps(steps, "the run")?;
+            self.heap.recorder().and_then(Recorder::failure).map_or(Ok(()), Err)?;
             if let Exit::Halt = exit {
                 return Ok((self.result(), steps));
             }
@@ -129,7 +143,13 @@ impl<D: Arithmetic> Machine<D> {
                 return Err(Refusal::NoneReturns.explain(function, self.heap.scalars()));
             }
             let equations = self.heap.equations.as_ref().map_or(0, |it| it.bytes());
-            tables.set(self.sums.bytes() + self.calls.bytes() + self.shares.bytes() + equations);
+            tables.set(
+                self.sums.bytes()
+                    + self.calls.bytes()
+                    + self.shares.bytes()
+                    + self.marks.bytes()
+                    + equations,
+            );
             self.make_room(tiny_heap).map_err(|Aborted| self.heap.failure())?;
             budget.check()?;
             pauses += 1;
@@ -219,6 +239,7 @@ impl<D: Arithmetic> Machine<D> {
                 sums: &mut self.sums,
                 calls: &mut self.calls,
                 shares: &mut self.shares,
+                marks: &mut self.marks,
                 innermost,
                 ops: &self.ops,
                 code: &self.code,
@@ -230,6 +251,7 @@ impl<D: Arithmetic> Machine<D> {
         }
         self.calls.age();
         self.shares.age();
+        self.marks.age();
         Ok(())
     }
 

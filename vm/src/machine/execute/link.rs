@@ -2,15 +2,14 @@
 
 use std::cell::Cell;
 
-use lp_runtime::heap::Layout;
-use lp_runtime::scalar::Arithmetic;
+use lp_runtime::heap::{Layout, Weights};
 
 use super::dispatch::{Exit, Flow, Handler, Op, bounce};
 use super::stack::Frame;
 use super::{Machine, Paused, calls, cases, draws, primitives, tabled, values};
 use crate::machine::code::{Arms, CaseTable, Code, Instruction, Join, Operand, Operation};
 
-pub(super) fn link<D: Arithmetic>(code: &mut Code) -> Vec<Op<D>> {
+pub(super) fn link<D: Weights>(code: &mut Code) -> Vec<Op<D>> {
     let instructions = std::mem::take(&mut code.instructions);
     let link = |(index, &Instruction { to, operation }): (usize, _)| {
         let following = instructions.get(index + 1).map(|next| next.operation);
@@ -23,7 +22,7 @@ pub(super) fn link<D: Arithmetic>(code: &mut Code) -> Vec<Op<D>> {
 }
 
 /// Builds the constants that an instruction reads, and leaves its own handler in place for good.
-unsafe fn first_run<D: Arithmetic>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
+unsafe fn first_run<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
     // SAFETY: the instruction is about to run, in this frame.
     unsafe {
         m.build_constants(&(*op).operation)?;
@@ -33,7 +32,7 @@ unsafe fn first_run<D: Arithmetic>(op: *const Op<D>, frame: Frame, m: &mut Machi
     }
 }
 
-fn handler<D: Arithmetic>(
+fn handler<D: Weights>(
     operation: Operation,
     following: Option<Operation>,
     code: &Code,
@@ -48,6 +47,7 @@ fn handler<D: Arithmetic>(
         Operation::NextOutcome { .. } => draws::next_outcome,
         Operation::EnterCountdown { .. } => calls::enter_countdown,
         Operation::CountDown { .. } => calls::count_down,
+        Operation::Mark { .. } => draws::mark,
         Operation::EnterScope => tabled::enter_scope,
         Operation::LeaveScope => tabled::leave_scope,
         Operation::LookUp { .. } => tabled::look_up,
@@ -110,7 +110,7 @@ fn handler<D: Arithmetic>(
     }
 }
 
-fn halt<D: Arithmetic>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
+fn halt<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
     m.paused = Paused { op, frame, live: 0 };
     Ok(Exit::Halt)
 }

@@ -3,7 +3,7 @@
 //! Registers are freed in stack order and globals never, so without this a large value would
 //! outlive its last use. It reads the code when the collector asks, and costs a run nothing else.
 
-use lp_runtime::scalar::Arithmetic;
+use lp_runtime::heap::Weights;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
@@ -24,7 +24,7 @@ impl Resumption {
 }
 
 /// The registers that some path from a resumption reads before they are taken for other values.
-pub(super) fn registers_read<D: Arithmetic>(
+pub(super) fn registers_read<D: Weights>(
     start: Resumption,
     ops: &[Op<D>],
     code: &Code,

@@ -8,6 +8,7 @@
 //! instruction, and the frame of the function that holds it.
 #![allow(unsafe_code)]
 
+mod answer;
 mod calls;
 mod cases;
 mod constants;
@@ -23,17 +24,19 @@ mod tabled;
 mod tables;
 mod values;
 
-use lp_runtime::heap::{Aborted, Heap, Layouts, Sums, Weighted, Word};
-use lp_runtime::scalar::Arithmetic;
+use lp_runtime::budget::Account;
+use lp_runtime::heap::{Aborted, Heap, Layouts, Sums, Weighted, Weights, Word};
 
+pub(super) use self::answer::answer;
 use self::cases::Pending;
 use self::dispatch::{Exit, Flow, Op};
 pub(super) use self::driver::run;
 use self::stack::{Frame, Stack};
 use self::tables::{Calls, Shares};
 use super::code::{Address, Code, Operand, WeightedOperand};
+use crate::machine::execute::tables::Marks;
 
-struct Machine<D: Arithmetic> {
+struct Machine<D: Weights> {
     heap: Heap<D>,
     stack: Stack,
     ops: Vec<Op<D>>,
@@ -50,20 +53,23 @@ struct Machine<D: Arithmetic> {
     sums: Sums,
     calls: Calls,
     shares: Shares,
+    marks: Marks,
     /// Room for the keys of one `LookUp` or `Store`.
     keys: Vec<Word>,
     /// The instruction that has failed, and its frame.
     culprit: Option<(*const Op<D>, Frame)>,
+    /// Holds the code and its types.
+    _account: Account,
 }
 
 /// Where to go on.
-struct Paused<D: Arithmetic> {
+struct Paused<D: Weights> {
     op: *const Op<D>,
     frame: Frame,
     live: u32,
 }
 
-impl<D: Arithmetic> Machine<D> {
+impl<D: Weights> Machine<D> {
     /// # Safety
     /// The operand belongs to an instruction that runs in this frame.
     #[inline(always)]

@@ -1,15 +1,14 @@
 //! Handlers for the primitives, with short ways for those on atoms.
 
-use lp_runtime::heap::Word;
+use lp_runtime::heap::{Weights, Word};
 use lp_runtime::primitive::{Primitive, accepts, numbers};
-use lp_runtime::scalar::Arithmetic;
 use lp_runtime::types::TypeId;
 
 use super::Machine;
 use super::dispatch::{Flow, Handler, Op, fields, next, produce};
 use super::stack::Frame;
 
-pub(super) fn handler<D: Arithmetic>(primitive: Primitive, subject: TypeId) -> Handler<D> {
+pub(super) fn handler<D: Weights>(primitive: Primitive, subject: TypeId) -> Handler<D> {
     match primitive {
         Primitive::Add => on_integers::<D, { Primitive::Add as usize }>,
         Primitive::Subtract => on_integers::<D, { Primitive::Subtract as usize }>,
@@ -21,7 +20,7 @@ pub(super) fn handler<D: Arithmetic>(primitive: Primitive, subject: TypeId) -> H
     }
 }
 
-unsafe fn on_integers<D: Arithmetic, const NUMBER: usize>(
+unsafe fn on_integers<D: Weights, const NUMBER: usize>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
@@ -41,7 +40,7 @@ unsafe fn on_integers<D: Arithmetic, const NUMBER: usize>(
     }
 }
 
-unsafe fn compare_atoms<D: Arithmetic>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
+unsafe fn compare_atoms<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
     // SAFETY: by the verifier's check of types, the operands are atoms of one type.
     unsafe {
         fields!(op, Primitive { primitive, operands: [a, b], .. });
@@ -50,7 +49,7 @@ unsafe fn compare_atoms<D: Arithmetic>(op: *const Op<D>, frame: Frame, m: &mut M
     }
 }
 
-pub(super) unsafe fn branch<D: Arithmetic>(
+pub(super) unsafe fn branch<D: Weights>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
@@ -78,7 +77,7 @@ unsafe fn holds(orders: u8, a: Word, b: Word) -> bool {
 }
 
 #[inline(never)]
-unsafe fn any_primitive<D: Arithmetic>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
+unsafe fn any_primitive<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
     // SAFETY: by the verifier's check of types, the operands are those of the primitive's signature.
     unsafe {
         fields!(op, Primitive { live, primitive, subject, operands: [a, b] });

@@ -1,7 +1,6 @@
 //! The words that a paused machine holds, and the forgetting of those that are dead.
 
-use lp_runtime::heap::{Roots, Sums, Tracer, Word};
-use lp_runtime::scalar::Arithmetic;
+use lp_runtime::heap::{Roots, Sums, Tracer, Weights, Word};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -9,6 +8,7 @@ use super::dispatch::Op;
 use super::liveness::{Resumption, registers_read, successors};
 use super::tables::{Calls, Shares};
 use crate::machine::code::{Address, CaseTable, Code, Operand, Operation};
+use crate::machine::execute::tables::Marks;
 
 /// Forgetting reads the code, so it waits until the heap is this many times as large.
 const HEAP_BYTES_PER_INSTRUCTION: usize = 256;
@@ -16,7 +16,7 @@ const HEAP_BYTES_PER_INSTRUCTION: usize = 256;
 /// instruction, the frames that are left keep all their registers.
 const WORK_PER_INSTRUCTION: usize = 64;
 
-pub(super) struct MachineRoots<'a, D: Arithmetic> {
+pub(super) struct MachineRoots<'a, D: Weights> {
     /// The constants, and then the frames up to the last live register.
     pub(super) stack: &'a mut [Word],
     /// What the pending cases hold.
@@ -24,6 +24,7 @@ pub(super) struct MachineRoots<'a, D: Arithmetic> {
     pub(super) sums: &'a mut Sums,
     pub(super) calls: &'a mut Calls,
     pub(super) shares: &'a mut Shares,
+    pub(super) marks: &'a mut Marks,
     /// The position of the innermost frame, and where it goes on.
     pub(super) innermost: (usize, Resumption),
     /// The position of the frame of each case that has an arm to start, innermost last.
@@ -33,16 +34,21 @@ pub(super) struct MachineRoots<'a, D: Arithmetic> {
     pub(super) always_forgets: bool,
 }
 
-impl<D: Arithmetic> Roots for MachineRoots<'_, D> {
+impl<D: Weights> Roots for MachineRoots<'_, D> {
     fn words(&mut self, is_young_only: bool) -> SmallVec<[&mut [Word]; 8]> {
-        let own = [&mut *self.stack, &mut self.held, self.shares.roots(is_young_only)];
+        let own = [
+            &mut *self.stack,
+            &mut self.held,
+            self.shares.roots(is_young_only),
+            self.marks.roots(is_young_only),
+        ];
         own.into_iter()
             .chain(self.sums.roots::<D>())
             .chain(self.calls.roots(is_young_only))
             .collect()
     }
 
-    unsafe fn forget_dead<E: Arithmetic>(&mut self, tracer: &mut Tracer<E>) {
+    unsafe fn forget_dead<E: Weights>(&mut self, tracer: &mut Tracer<E>) {
         if self.always_forgets || tracer.heap_bytes() >= HEAP_BYTES_PER_INSTRUCTION * self.ops.len()
         {
             let mut resumptions = self.forget_registers();
@@ -53,7 +59,7 @@ impl<D: Arithmetic> Roots for MachineRoots<'_, D> {
     }
 }
 
-impl<D: Arithmetic> MachineRoots<'_, D> {
+impl<D: Weights> MachineRoots<'_, D> {
     /// Clears the dead registers of each frame, and gives each place where one goes on.
     fn forget_registers(&mut self) -> Vec<Address> {
         let (mut known, mut work) = (FxHashMap::default(), 0);
@@ -95,7 +101,7 @@ impl<D: Arithmetic> MachineRoots<'_, D> {
     ///
     /// # Safety
     /// The words are live.
-    unsafe fn forget_constants<E: Arithmetic>(
+    unsafe fn forget_constants<E: Weights>(
         &mut self,
         mut code: Vec<Address>,
         tracer: &mut Tracer<E>,
@@ -107,7 +113,11 @@ impl<D: Arithmetic> MachineRoots<'_, D> {
         let mut trace = |word, code: &mut Vec<_>| unsafe {
             tracer.trace(word, |entry| code.push(Address(entry)))
         };
-        let tables = self.calls.roots(false).into_iter().chain([self.shares.roots(false)]);
+        let tables = self
+            .calls
+            .roots(false)
+            .into_iter()
+            .chain([self.shares.roots(false), self.marks.roots(false)]);
         frames
             .iter()
             .chain(&self.held)

@@ -2,8 +2,7 @@
 
 use std::slice;
 
-use lp_runtime::heap::{Aborted, Word, copy};
-use lp_runtime::scalar::Arithmetic;
+use lp_runtime::heap::{Aborted, Weights, Word, copy};
 
 use super::Machine;
 use super::calls::{callee_frame, enter, leave};
@@ -12,7 +11,7 @@ use super::stack::Frame;
 use super::tables::{Key, Recalled, Recorded};
 use crate::machine::code::{Address, List, Operation};
 
-pub(super) unsafe fn recall<D: Arithmetic>(
+pub(super) unsafe fn recall<D: Weights>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
@@ -43,7 +42,7 @@ pub(super) unsafe fn recall<D: Arithmetic>(
     }
 }
 
-pub(super) unsafe fn record<D: Arithmetic>(
+pub(super) unsafe fn record<D: Weights>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
@@ -65,7 +64,7 @@ pub(super) unsafe fn record<D: Arithmetic>(
     }
 }
 
-pub(super) unsafe fn enter_scope<D: Arithmetic>(
+pub(super) unsafe fn enter_scope<D: Weights>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
@@ -75,7 +74,7 @@ pub(super) unsafe fn enter_scope<D: Arithmetic>(
     unsafe { next(op.add(1), frame, m) }
 }
 
-pub(super) unsafe fn leave_scope<D: Arithmetic>(
+pub(super) unsafe fn leave_scope<D: Weights>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
@@ -85,7 +84,7 @@ pub(super) unsafe fn leave_scope<D: Arithmetic>(
     unsafe { next(op.add(1), frame, m) }
 }
 
-pub(super) unsafe fn look_up<D: Arithmetic>(
+pub(super) unsafe fn look_up<D: Weights>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
@@ -100,11 +99,7 @@ pub(super) unsafe fn look_up<D: Arithmetic>(
     }
 }
 
-pub(super) unsafe fn store<D: Arithmetic>(
-    op: *const Op<D>,
-    frame: Frame,
-    m: &mut Machine<D>,
-) -> Flow {
+pub(super) unsafe fn store<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
     // SAFETY: the keys are registers below the block, or constants.
     unsafe {
         fields!(op, Store { keys, value });
@@ -115,7 +110,7 @@ pub(super) unsafe fn store<D: Arithmetic>(
     }
 }
 
-impl<D: Arithmetic> Machine<D> {
+impl<D: Weights> Machine<D> {
     /// # Safety
     /// The list belongs to an instruction that runs in this frame.
     unsafe fn shared_result(

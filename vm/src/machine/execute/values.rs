@@ -5,8 +5,7 @@
 
 use std::array;
 
-use lp_runtime::heap::{Layout, Word};
-use lp_runtime::scalar::Arithmetic;
+use lp_runtime::heap::{Layout, Weights, Word};
 
 use super::Machine;
 use super::dispatch::{Flow, Op, fields, next, produce};
@@ -18,21 +17,13 @@ use super::stack::Frame;
 /// The instruction runs in this frame.
 #[cold]
 #[inline(never)]
-unsafe fn retry_with_room<D: Arithmetic>(
-    op: *const Op<D>,
-    frame: Frame,
-    m: &mut Machine<D>,
-) -> Flow {
+unsafe fn retry_with_room<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
     m.heap.extend(2)?;
     // SAFETY: the instruction has changed nothing yet.
     unsafe { next(op, frame, m) }
 }
 
-pub(super) unsafe fn copy<D: Arithmetic>(
-    op: *const Op<D>,
-    frame: Frame,
-    m: &mut Machine<D>,
-) -> Flow {
+pub(super) unsafe fn copy<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
     // SAFETY: the verifier's check of indices.
     unsafe {
         fields!(op, Move { from });
@@ -40,11 +31,7 @@ pub(super) unsafe fn copy<D: Arithmetic>(
     }
 }
 
-pub(super) unsafe fn pair<D: Arithmetic>(
-    op: *const Op<D>,
-    frame: Frame,
-    m: &mut Machine<D>,
-) -> Flow {
+pub(super) unsafe fn pair<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
     // SAFETY: the verifier's check of stack shapes.
     unsafe {
         fields!(op, Pair { first, second });
@@ -56,7 +43,7 @@ pub(super) unsafe fn pair<D: Arithmetic>(
     }
 }
 
-pub(super) unsafe fn project<D: Arithmetic>(
+pub(super) unsafe fn project<D: Weights>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
@@ -69,11 +56,7 @@ pub(super) unsafe fn project<D: Arithmetic>(
 }
 
 #[inline(always)]
-pub(super) unsafe fn split<D: Arithmetic>(
-    op: *const Op<D>,
-    frame: Frame,
-    m: &mut Machine<D>,
-) -> Flow {
+pub(super) unsafe fn split<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
     // SAFETY: by the verifier's check of types, the register holds a pair.
     unsafe {
         let pair = frame.register((*op).to);
@@ -82,11 +65,7 @@ pub(super) unsafe fn split<D: Arithmetic>(
     }
 }
 
-pub(super) unsafe fn mix<D: Arithmetic>(
-    op: *const Op<D>,
-    frame: Frame,
-    m: &mut Machine<D>,
-) -> Flow {
+pub(super) unsafe fn mix<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
     // SAFETY: by the verifier's checks of types and coverage, the operand is an enumeration with a
     // row for each side, and the rows have one type.
     unsafe {
@@ -103,7 +82,7 @@ pub(super) unsafe fn mix<D: Arithmetic>(
 }
 
 #[inline(never)]
-unsafe fn mix_with_work<D: Arithmetic>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
+unsafe fn mix_with_work<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
     // SAFETY: as for `mix`.
     unsafe {
         fields!(op, Mix { live, weights, rows, weighed });
@@ -118,7 +97,7 @@ unsafe fn mix_with_work<D: Arithmetic>(op: *const Op<D>, frame: Frame, m: &mut M
     }
 }
 
-pub(super) unsafe fn inject<D: Arithmetic, const SIDES: usize, const IS_DIRECT: bool>(
+pub(super) unsafe fn inject<D: Weights, const SIDES: usize, const IS_DIRECT: bool>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
@@ -138,7 +117,7 @@ pub(super) unsafe fn inject<D: Arithmetic, const SIDES: usize, const IS_DIRECT: 
     }
 }
 
-pub(super) unsafe fn combine<D: Arithmetic>(
+pub(super) unsafe fn combine<D: Weights>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
@@ -154,7 +133,7 @@ pub(super) unsafe fn combine<D: Arithmetic>(
 }
 
 #[inline(never)]
-unsafe fn combine_any<D: Arithmetic>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
+unsafe fn combine_any<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
     // SAFETY: by the verifier's check of types, the values have one type and the weights are
     // scalars.
     unsafe {
@@ -167,11 +146,7 @@ unsafe fn combine_any<D: Arithmetic>(op: *const Op<D>, frame: Frame, m: &mut Mac
     }
 }
 
-pub(super) unsafe fn scale<D: Arithmetic>(
-    op: *const Op<D>,
-    frame: Frame,
-    m: &mut Machine<D>,
-) -> Flow {
+pub(super) unsafe fn scale<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
     // SAFETY: by the verifier's check of types, the weight is a scalar.
     unsafe {
         fields!(op, Scale { scaled, .. });
@@ -183,7 +158,7 @@ pub(super) unsafe fn scale<D: Arithmetic>(
 }
 
 #[inline(never)]
-unsafe fn scale_any<D: Arithmetic>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
+unsafe fn scale_any<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
     // SAFETY: as for `scale`.
     unsafe {
         fields!(op, Scale { live, scaled });
@@ -195,7 +170,7 @@ unsafe fn scale_any<D: Arithmetic>(op: *const Op<D>, frame: Frame, m: &mut Machi
     }
 }
 
-pub(super) unsafe fn closure<D: Arithmetic>(
+pub(super) unsafe fn closure<D: Weights>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,

@@ -4,10 +4,11 @@ use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use clap::error::ErrorKind;
-use lpc::{Diagnostic, DiagnosticKind, Diagnostics, Optimisation};
+use lpc::{Budget, Diagnostic, DiagnosticKind, Diagnostics, Module, Optimisation, Term};
 use lpvm::cli::as_typed;
 
 use crate::input::Input;
+use crate::question::QuestionFlags;
 use crate::write;
 
 #[derive(clap::Args)]
@@ -28,7 +29,8 @@ pub(super) struct Build {
 Examples:
   lpc run model.lp
   lpc run model.lp '0.3 * Sun || 0.7 * Rain' @observations.txt
-  lpc run model.lp -e 'tomorrow Sun' --probabilities --format table")]
+  lpc run model.lp -e 'tomorrow Sun' --probabilities --format table
+  lpc run casino.lp @rolls.json --best 1")]
 pub(super) struct Run {
     #[command(flatten)]
     compilation: Compilation,
@@ -40,6 +42,8 @@ pub(super) struct Run {
 struct Compilation {
     #[command(flatten)]
     input: Input,
+    #[command(flatten)]
+    question: QuestionFlags,
     /// -O0 turns off every optional optimisation; the results are the same
     #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1)]
     #[arg(value_parser = clap::value_parser!(u8).range(0..=3))]
@@ -56,7 +60,7 @@ impl Build {
         };
         let budget = self.compilation.input.budget();
         let program = self.compilation.input.program(&budget)?;
-        let bytes = program.main()?.compile(self.compilation.optimisation(), &budget)?.to_bytes();
+        let bytes = self.compilation.compile(program.main()?, &budget)?.to_bytes();
         if path.as_path() != "-" {
             let root = file.map(|file| if file == "-" { "/dev/stdin".as_ref() } else { file });
             write::refuse_source(&path, root.into_iter().chain(program.imports()))?;
@@ -79,13 +83,14 @@ impl Run {
         }
         let input = &self.compilation.input;
         let budget = input.budget();
-        let module = input.main(&budget)?.compile(self.compilation.optimisation(), &budget)?;
+        let module = self.compilation.compile(input.main(&budget)?, &budget)?;
         Ok(self.run.execute(&module, input.notation(), budget)?)
     }
 }
 
 impl Compilation {
-    fn optimisation(&self) -> Optimisation {
-        if self.level == 0 { Optimisation::None } else { Optimisation::Full }
+    fn compile(&self, main: Term, budget: &Budget) -> Result<Module, Diagnostic> {
+        let optimisation = if self.level == 0 { Optimisation::None } else { Optimisation::Full };
+        self.question.ask(main)?.compile(optimisation, budget)
     }
 }

@@ -7,6 +7,7 @@ use lpc::{DiagnosticKind, Diagnostics, Doubt, Limit, Source, Verdict};
 use lpvm::cli::{Arguments, Output, RunFlags, as_typed, print};
 
 use crate::input::{Flags, Input};
+use crate::question::QuestionFlags;
 use crate::repl;
 
 const EXIT_DIFFERENT: u8 = 4;
@@ -39,8 +40,10 @@ pub(super) struct Denote {
     output: Output,
     #[command(flatten)]
     limits: RunFlags,
+    #[command(flatten)]
+    question: QuestionFlags,
     /// Print a function as its value at each argument, in a finite domain
-    #[arg(long, conflicts_with_all = ["format", "probabilities"])]
+    #[arg(long, conflicts_with_all = ["format", "probabilities", "question"])]
     tabulate: bool,
     /// Refuse a table with more rows than this
     #[arg(long, value_name = "N", requires = "tabulate", default_value_t = lpc::DEFAULT_MAX_ROWS)]
@@ -121,7 +124,7 @@ impl Denote {
         }
         let (budget, notation) = (self.limits.limit(self.input.budget()), self.input.notation());
         let program = self.input.program(&budget)?;
-        let main = program.main()?;
+        let main = self.question.ask(program.main()?)?;
         self.output.check(program.domain())?;
         if self.tabulate {
             let table = self.arguments.pass(&budget, |arguments| {

@@ -9,9 +9,8 @@ use std::collections::VecDeque;
 
 use hashbrown::HashTable;
 use lp_runtime::budget::Budget;
-use lp_runtime::fixpoint::{self, CallLimits, Equations, Refusal};
-use lp_runtime::heap::{Aborted, Heap, Word, spread_bits};
-use lp_runtime::scalar::Arithmetic;
+use lp_runtime::fixpoint::{CallLimits, Equations, Refusal};
+use lp_runtime::heap::{Aborted, Heap, Weights, Word, spread_bits};
 use rustc_hash::FxHashMap;
 
 use super::keys::{Key, MOST_WORDS, Rows, Slot};
@@ -41,7 +40,6 @@ pub(in crate::machine) struct Calls {
     steps_at_last_end: Option<u64>,
     limits: CallLimits,
     equation_bytes: usize,
-    budget: Budget,
 }
 
 struct Unfinished {
@@ -100,7 +98,6 @@ impl Calls {
             steps_at_last_end: None,
             limits: CallLimits::of(budget),
             equation_bytes: 0,
-            budget: budget.clone(),
         }
     }
 
@@ -109,7 +106,7 @@ impl Calls {
     /// # Safety
     /// The key is live, and holds the arguments of the body at its site.
     #[inline(never)]
-    pub(in crate::machine) unsafe fn recall<D: Arithmetic>(
+    pub(in crate::machine) unsafe fn recall<D: Weights>(
         &mut self,
         heap: &mut Heap<D>,
         key: Key,
@@ -194,11 +191,7 @@ impl Calls {
     ///
     /// # Safety
     /// The rows are live.
-    unsafe fn read<D: Arithmetic>(
-        &mut self,
-        heap: &mut Heap<D>,
-        call: u32,
-    ) -> Result<Word, Aborted> {
+    unsafe fn read<D: Weights>(&mut self, heap: &mut Heap<D>, call: u32) -> Result<Word, Aborted> {
         let reader = self.running.last_mut().expect("a call is unfinished only while one runs");
         reader.lowest_read = reader.lowest_read.min(call);
         let readers = &mut self.unfinished[call as usize].readers;
@@ -212,7 +205,7 @@ impl Calls {
     /// # Safety
     /// A call is running, and this live `Dist` is what the current body gave.
     #[inline(never)]
-    pub(in crate::machine) unsafe fn record<D: Arithmetic>(
+    pub(in crate::machine) unsafe fn record<D: Weights>(
         &mut self,
         heap: &mut Heap<D>,
         result: Word,
@@ -265,7 +258,7 @@ impl Calls {
     ///
     /// # Safety
     /// The result is a live `Dist`.
-    unsafe fn update<D: Arithmetic>(&mut self, heap: &mut Heap<D>, call: u32, result: Word) -> u64 {
+    unsafe fn update<D: Weights>(&mut self, heap: &mut Heap<D>, call: u32, result: Word) -> u64 {
         // SAFETY: as the caller promises. A support is a live `Dist`, once there is one.
         let (equations, has_grown) = unsafe {
             let size =
@@ -291,7 +284,7 @@ impl Calls {
     ///
     /// # Safety
     /// The rows are live, and each of those calls has been updated.
-    unsafe fn solve<D: Arithmetic>(
+    unsafe fn solve<D: Weights>(
         &mut self,
         heap: &mut Heap<D>,
         first: u32,
@@ -300,24 +293,19 @@ impl Calls {
         let members = self.unfinished[first as usize..].iter();
         let group: Vec<_> =
             members.map(|it| it.equations.as_deref().expect("it has been updated")).collect();
-        let solution = fixpoint::solve(&group, first, heap.scalars(), &self.budget);
+        let calls = first..self.unfinished.len() as u32;
+        let supports: Vec<_> = calls.clone().map(|call| self.support(call)).collect();
+        let name = |member: usize| names[&self.key_of(first + member as u32).site].as_str();
+        // SAFETY: the equations have an output for each outcome of the support.
+        let results = unsafe { heap.solve((&group, first), &supports, &name)? };
         self.equation_bytes -= group.iter().map(|it| it.bytes()).sum::<usize>();
-        let solution = heap.or_fail(solution)?.map_err(|(member, refusal)| {
-            refuse(heap, refusal, self.key_of(first + member as u32).site, names)
-        })?;
-        let mut result = Word::NONE;
-        for (member, weights) in solution.iter().enumerate().rev() {
-            let call = first + member as u32;
-            // SAFETY: the equations have an output for each outcome of the support.
-            result = unsafe { heap.with_weights(self.support(call), weights)? };
-            self.finish(heap, call, result)?;
-        }
+        calls.zip(&results).try_for_each(|(call, &result)| self.finish(heap, call, result))?;
         self.forget_from(first);
-        Ok(result)
+        Ok(results[0])
     }
 
     #[inline(always)]
-    fn finish<D: Arithmetic>(
+    fn finish<D: Weights>(
         &mut self,
         heap: &mut Heap<D>,
         call: u32,
@@ -387,7 +375,7 @@ impl Unfinished {
 }
 
 #[cold]
-fn refuse<D: Arithmetic>(
+fn refuse<D: Weights>(
     heap: &mut Heap<D>,
     refusal: Refusal,
     body: Address,

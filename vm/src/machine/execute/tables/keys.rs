@@ -1,8 +1,7 @@
 //! Keys, and the rows in which a table keeps them.
 
 use lp_runtime::diagnostic::{Diagnostic, Limit};
-use lp_runtime::heap::{Aborted, Hash, Heap, Word, mix, spread_bits};
-use lp_runtime::scalar::Arithmetic;
+use lp_runtime::heap::{Aborted, Hash, Heap, Weights, Word, mix, spread_bits};
 
 use crate::machine::code::Address;
 
@@ -35,7 +34,7 @@ impl Key<'_> {
     /// # Safety
     /// The words are live.
     #[inline(always)]
-    pub(super) unsafe fn hash<D: Arithmetic>(self, heap: &mut Heap<D>) -> Result<Hash, Aborted> {
+    pub(super) unsafe fn hash<D: Weights>(self, heap: &mut Heap<D>) -> Result<Hash, Aborted> {
         let (mut bits, mut is_open) = (mix(0, self.site.0.into()), false);
         for &word in self.words {
             // SAFETY: as the caller promises.
@@ -60,7 +59,7 @@ impl Slot {
 impl Rows {
     /// Adds a row, and tells where it starts.
     #[inline(always)]
-    pub(super) fn push<D: Arithmetic>(
+    pub(super) fn push<D: Weights>(
         &mut self,
         heap: &mut Heap<D>,
         key: Key,
@@ -84,7 +83,7 @@ impl Rows {
     /// # Safety
     /// A row starts there, and all words are live.
     #[inline(always)]
-    pub(super) unsafe fn result_for<D: Arithmetic>(
+    pub(super) unsafe fn result_for<D: Weights>(
         &self,
         heap: &mut Heap<D>,
         at: u32,

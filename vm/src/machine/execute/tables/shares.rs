@@ -1,8 +1,7 @@
 //! The results that running `do`s share. Each scope has an index, and its rows go when it ends.
 
 use hashbrown::HashTable;
-use lp_runtime::heap::{Aborted, Heap, Word, spread_bits};
-use lp_runtime::scalar::Arithmetic;
+use lp_runtime::heap::{Aborted, Heap, Weights, Word, spread_bits};
 
 use super::keys::{Key, Rows, Slot};
 
@@ -44,7 +43,7 @@ impl Shares {
     /// # Safety
     /// The key is live.
     #[inline(always)]
-    pub(in crate::machine) unsafe fn look_up<D: Arithmetic>(
+    pub(in crate::machine) unsafe fn look_up<D: Weights>(
         &mut self,
         heap: &mut Heap<D>,
         key: Key,
@@ -67,7 +66,7 @@ impl Shares {
 
     /// # Safety
     /// The key and the result are live.
-    pub(in crate::machine) unsafe fn store<D: Arithmetic>(
+    pub(in crate::machine) unsafe fn store<D: Weights>(
         &mut self,
         heap: &mut Heap<D>,
         key: Key,

@@ -1,0 +1,242 @@
+//! The arithmetic of a run that asks a question. Each operation adds a gate.
+
+use std::cell::{OnceCell, RefCell};
+use std::rc::Rc;
+
+use super::best::Found;
+use super::gate::{Cycle, Form, Gate, Traced, UNSOLVED, VARIES};
+use super::recording::{self, Recording};
+use super::trails::MarkOrder;
+use crate::budget::Budget;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::fixpoint::{self, Estimate, System};
+use crate::question::{Question, failure};
+use crate::scalar::{Domain, Scalar};
+
+/// No operation here fails, since the machine's arithmetic cannot. One that cannot be recorded
+/// gives the weight one, and the machine finds [`Self::failure`] at its next pause. Clones share the
+/// circuit.
+#[derive(Clone)]
+pub struct Recorder {
+    question: Question,
+    domain: Domain,
+    circuit: Rc<RefCell<dyn Recording>>,
+    /// What a sum of runs adds to the flags of its operands.
+    flags_of_runs: u32,
+    failure: Rc<OnceCell<Diagnostic>>,
+    /// Why the weights that are unsolved have no value.
+    refusal: Rc<OnceCell<Diagnostic>>,
+}
+
+/// The weight of each outcome of each call, with its doubt.
+pub type Solved = Vec<Vec<(Traced, f32)>>;
+
+impl Recorder {
+    pub fn new(question: Question, domain: &Domain, budget: &Budget) -> Result<Self> {
+        question.check_domain(domain)?;
+        let circuit = recording::start(domain, budget).expect("the domain is one of numbers");
+        Ok(Self {
+            question,
+            domain: domain.clone(),
+            circuit,
+            flags_of_runs: if let Question::Best(_) = question { VARIES } else { 0 },
+            failure: Rc::default(),
+            refusal: Rc::default(),
+        })
+    }
+
+    pub fn question(&self) -> Question {
+        self.question
+    }
+
+    pub fn domain(&self) -> &Domain {
+        &self.domain
+    }
+
+    pub fn failure(&self) -> Option<Diagnostic> {
+        self.failure.get().cloned()
+    }
+
+    #[inline(always)]
+    fn or_fail<T>(&self, result: Result<T>, instead: T) -> T {
+        result.unwrap_or_else(|error| {
+            _ = self.failure.set(error);
+            instead
+        })
+    }
+
+    fn push(&self, gate: Gate, value: &Scalar, flags: u32) -> Traced {
+        self.or_fail(self.circuit.borrow_mut().push(gate, value, flags), Traced::ONE)
+    }
+
+    pub fn constant(&self, value: &Scalar) -> Traced {
+        self.push(Gate::CONSTANT, value, 0)
+    }
+
+    /// A weight that the answer is to be told apart by: one of an argument, or the mark of a draw.
+    pub fn source(&self, number: u32, value: &Scalar) -> Traced {
+        self.push(Gate::source(number), value, VARIES)
+    }
+
+    /// The result of some function of these weights, each with the derivative by it.
+    pub fn derived(&self, value: &Scalar, terms: impl Iterator<Item = (Traced, Scalar)>) -> Traced {
+        let add = |rest, (operand, slope): (Traced, Scalar)| {
+            Some(self.push(Gate::step(operand, self.constant(&slope), rest), value, VARIES))
+        };
+        terms
+            .filter(|(operand, _)| operand.varies())
+            .fold(None, add)
+            .unwrap_or_else(|| self.constant(value))
+    }
+
+    /// A weight as `entries` reads it: with its derivatives, but with no trail.
+    pub fn read(&self, weight: Traced) -> Traced {
+        let is_kept = self.question == Question::Gradient || !weight.varies();
+        if is_kept { weight } else { self.constant(&self.value(weight)) }
+    }
+
+    pub fn value(&self, weight: Traced) -> Scalar {
+        if let Some(refusal) = self.refusal.get().filter(|_| weight.is_unsolved()) {
+            _ = self.failure.set(refusal.clone());
+        }
+        self.value_or_zero(weight)
+    }
+
+    /// As [`Self::value`], but one that is unsolved is zero, and no failure.
+    pub fn value_or_zero(&self, weight: Traced) -> Scalar {
+        self.circuit.borrow().value(weight)
+    }
+
+    /// A number that two weights share only if either may stand for the other.
+    #[inline(always)]
+    pub fn origin(&self, weight: Traced) -> u32 {
+        match weight {
+            Traced::ONE => u32::MAX,
+            _ => self.or_fail(self.circuit.borrow_mut().origin(weight), 0),
+        }
+    }
+
+    #[inline(always)]
+    fn step(&self, left: Traced, right: Traced, rest: Option<Traced>, flags: u32) -> Traced {
+        let flags = flags | left.flags() | right.flags() | rest.map_or(0, Traced::flags);
+        self.or_fail(
+            self.circuit.borrow_mut().compute(Gate::step(left, right, rest), flags),
+            Traced::ONE,
+        )
+    }
+
+    #[inline(always)]
+    pub fn multiply(&self, left: Traced, right: Traced) -> Traced {
+        match (left, right) {
+            (Traced::ONE, only) | (only, Traced::ONE) => only,
+            _ => self.step(left, right, None, 0),
+        }
+    }
+
+    /// A sum within one run, as of the equal outcomes of a literal.
+    pub fn add(&self, left: Traced, right: Traced) -> Traced {
+        self.step(left, Traced::ONE, Some(right), 0)
+    }
+
+    /// `left × right + rest`, where the two terms are different runs.
+    #[inline(always)]
+    pub fn add_runs(&self, left: Traced, right: Traced, rest: Traced) -> Traced {
+        self.step(left, right, Some(rest), self.flags_of_runs)
+    }
+
+    /// Solves the equations of a group of calls, and records them. `origins` are their constants,
+    /// and `function` names each call's.
+    pub fn solve<'a>(
+        &self,
+        mut system: System,
+        origins: &[Traced],
+        function: &dyn Fn(usize) -> &'a str,
+    ) -> Result<Solved> {
+        let mut flags = origins.iter().fold(self.flags_of_runs, |flags, it| flags | it.flags());
+        let solution = (flags & UNSOLVED == 0).then(|| system.solve(&self.domain)).transpose()?;
+        if let Some(Err((call, refusal))) = solution {
+            let error = refusal.explain(function(call), &self.domain);
+            // The best runs need no sum: a cycle has them in `rational` too.
+            let Question::Best(_) = self.question else { return Err(error) };
+            _ = self.refusal.set(error);
+            flags |= UNSOLVED;
+        }
+
+        let start = self.circuit.borrow().gates().len();
+        let (mut constants, mut members) =
+            (origins.iter().copied(), (start..).map(|it| Traced::new(it, flags)));
+        let place = |gate: &fixpoint::Gate<u32>| match gate {
+            fixpoint::Gate::Constant => constants.next(),
+            _ => members.next(),
+        };
+        let weights: Vec<_> = system.gates().iter().filter_map(place).collect();
+        let unknown = Estimate { weight: self.domain.zero().expect("it has numbers"), doubt: 0.0 };
+        let (mut circuit, mut doubt) = (self.circuit.borrow_mut(), 0.0_f32);
+        for (node, gate) in (0..).zip(system.gates()).filter(|_| flags & VARIES != 0) {
+            let gate = match gate.map(&mut |operand| weights[operand as usize]) {
+                fixpoint::Gate::Constant => continue,
+                fixpoint::Gate::Unknown(definition) => Gate::step(definition, Traced::ONE, None),
+                fixpoint::Gate::Sum(a, b) => Gate::step(a, Traced::ONE, Some(b)),
+                fixpoint::Gate::Product(a, b) => Gate::step(a, b, None),
+            };
+            let estimate = system.estimate(node).unwrap_or(&unknown);
+            doubt = doubt.max(estimate.doubt);
+            circuit.push(gate, &estimate.weight, flags)?;
+        }
+        let gates = start..circuit.gates().len();
+        if !gates.is_empty() {
+            circuit.add_cycle(Cycle { gates, doubt, function: function(0).to_owned() });
+        }
+
+        let solution = solution.and_then(Result::ok).unwrap_or_default();
+        let mut output = |call: usize, (outcome, &node): (usize, &u32)| {
+            let estimate = solution.get(call).map_or(&unknown, |call| &call[outcome]);
+            let gate = Gate::step(weights[node as usize], Traced::ONE, None);
+            Ok((circuit.push(gate, &estimate.weight, flags)?, estimate.doubt))
+        };
+        let calls = system.outputs().iter().enumerate();
+        calls
+            .map(|(call, nodes)| nodes.iter().enumerate().map(|it| output(call, it)).collect())
+            .collect()
+    }
+
+    /// `w1 ∥ (w2 ∥ w3)`, as `total` adds them.
+    pub fn total(&self, weights: &[Traced]) -> Result<Traced> {
+        let total =
+            weights.iter().copied().rev().reduce(|rest, it| self.add_runs(it, Traced::ONE, rest));
+        self.failure().map_or_else(|| total.ok_or_else(failure::impossible), Err)
+    }
+
+    /// The value of a total, or why it has none.
+    pub fn sum(&self, total: Traced) -> Result<Scalar> {
+        let refusal = self.refusal.get().filter(|_| total.is_unsolved());
+        refusal.cloned().map_or_else(|| Ok(self.value(total)), Err)
+    }
+
+    /// The derivative of the total's logarithm by each source that it depends on. For a mark, that
+    /// is how often a run has it.
+    pub fn slopes(&self, total: Traced) -> Result<Vec<(u32, Scalar)>> {
+        failure::check_total(&self.sum(total)?, &self.domain)?;
+        self.circuit.borrow().slopes(total, self.question == Question::Marginals)
+    }
+
+    pub fn best(&self, outcomes: &[Traced], count: usize, order: MarkOrder) -> Result<Vec<Found>> {
+        self.circuit.borrow().best(outcomes, count, order)
+    }
+
+    /// Visits the sources as the runs meet them, one run after another, while `visit` says to go on.
+    pub fn visit_sources(&self, total: Traced, mut visit: impl FnMut(u32) -> bool) {
+        let circuit = self.circuit.borrow();
+        let (gates, mut pending) = (circuit.gates(), vec![total]);
+        let mut is_seen = vec![false; gates.len()];
+        while let Some(weight) = pending.pop() {
+            if !weight.varies() || std::mem::replace(&mut is_seen[weight.index()], true) {
+                continue;
+            }
+            match gates[weight.index()].form() {
+                Form::Source(number) if !visit(number) => return,
+                _ => pending.extend(gates[weight.index()].operands().iter().rev()),
+            }
+        }
+    }
+}
