@@ -36,7 +36,8 @@
 //! ```
 //!
 //! [`Program::analyse`] and [`SyntaxTree`] serve an editor, since both go on after errors.
-//! [`Session`] serves a REPL.
+//! [`Session`] serves a REPL. [`Term::asking`] puts a [`Question`] to a model, and [`Network`] reads a
+//! Bayesian network and answers a [`Query`].
 //!
 //! What these pages show is the stable interface. The default feature `cli` adds the `lpc` command;
 //! turn it off to use the library alone. The feature `files` adds a loader for the file system.
@@ -46,6 +47,7 @@
 mod api;
 #[cfg(feature = "files")]
 mod files;
+mod network;
 
 // The stages, which only the tests reach into.
 #[doc(hidden)]
@@ -72,7 +74,7 @@ pub use lpvm::{
     Statistics, Style, Type, Value, Weight,
 };
 
-pub use self::api::{Analysis, Definition, Program, Session, Term};
+pub use self::api::{Analysis, Definition, Network, Program, Session, Term};
 #[doc(inline)]
 pub use self::equiv::{
     DEFAULT_MAX_STEPS as DEFAULT_COMPARISON_STEPS, Distinction, Doubt, Reason, Verdict,
@@ -86,6 +88,7 @@ pub use self::files::decode_program;
 pub use self::front::{Loader, Options, Phrase, SyntaxKind, SyntaxNode, SyntaxTree};
 #[doc(inline)]
 pub use self::model::{DEFAULT_MAX_ELEMENTS, DEFAULT_MAX_ROWS, OperationTables, Table};
+pub use self::network::{Explanation, NetworkAnswer, Query};
 #[doc(inline)]
 pub use self::optimise::Level as Optimisation;
 #[doc(inline)]

@@ -35,3 +35,12 @@ pub const TABLED_CALLS: u64 = 20_000_000;
 
 /// How many of those may wait for one another at once.
 pub const NESTED_CALLS: u64 = 2_500_000;
+
+/// Probabilities in the tables of one network, with the rows that a `default` fills.
+pub const NETWORK_ENTRIES: usize = 1 << 25;
+
+/// Characters in a probability of a network, and the size of its decimal exponent.
+pub const NETWORK_DIGITS: usize = 400;
+
+/// Sums and products that a run records for a question.
+pub const QUESTION_OPERATIONS: usize = 1 << 30;

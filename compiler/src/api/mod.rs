@@ -1,5 +1,6 @@
 //! The library's front door. Each call here puts the stages in order, and does nothing else.
 
+mod network;
 mod program;
 mod session;
 mod term;
@@ -9,6 +10,7 @@ use std::sync::{Arc, OnceLock};
 use lp_runtime::api::Type;
 use lp_runtime::types::Types;
 
+pub use self::network::Network;
 pub use self::program::{Analysis, Definition, Program};
 pub use self::session::Session;
 pub use self::term::Term;

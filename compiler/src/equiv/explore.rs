@@ -25,17 +25,17 @@ pub(super) enum Elimination<W: Weights> {
 /// The first elimination in the model that gives unequal results, if any does. The two terms
 /// must print alike.
 pub(super) fn find_disagreement<W: Weights>(
-    question: &Comparison,
+    comparison: &Comparison,
     sets: &Rc<Sets>,
     weights: &W,
 ) -> Result<Option<Vec<Elimination<W>>>> {
-    let meter = question.meter(question.max_steps);
-    let it = Interpretation::new(&question.checked.program, weights, &meter);
-    let elements = [it.closed(question.terms[0])?, it.closed(question.terms[1])?];
-    let arguments = Arguments::new(Rc::clone(sets), question.max_steps);
+    let meter = comparison.meter(comparison.max_steps);
+    let it = Interpretation::new(&comparison.checked.program, weights, &meter);
+    let elements = [it.closed(comparison.terms[0])?, it.closed(comparison.terms[1])?];
+    let arguments = Arguments::new(Rc::clone(sets), comparison.max_steps);
     loop {
         weights.begin_case();
-        let disagreement = eliminate(question.instance, elements.clone(), &arguments, &it)?;
+        let disagreement = eliminate(comparison.instance, elements.clone(), &arguments, &it)?;
         if disagreement.is_some() || !arguments.advance() {
             return Ok(disagreement);
         }

@@ -27,10 +27,10 @@ const STEPS_PER_BYTE: usize = 10;
 const STEPS_PER_ATTEMPT: usize = 500;
 const STEPS_TO_SHORTEN: u64 = 125_000;
 
-/// A search among the closed contexts of one question. It is the same on every run.
+/// A search among the closed contexts of one comparison. It is the same on every run.
 pub(super) struct Search<'a> {
-    question: &'a Comparison,
-    /// The question's scope, and the contexts so far.
+    comparison: &'a Comparison,
+    /// The comparison's scope, and the contexts so far.
     checked: CheckedProgram,
     /// The two terms are definitions there, so that a variable in an annotation is not rigid.
     names: [String; 2],
@@ -39,16 +39,16 @@ pub(super) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub(super) fn new(question: &'a Comparison) -> Result<Self> {
-        let (mut checked, rng) = (question.checked.clone(), Rng::with_seed(0));
+    pub(super) fn new(comparison: &'a Comparison) -> Result<Self> {
+        let (mut checked, rng) = (comparison.checked.clone(), Rng::with_seed(0));
         let names = ["first", "second"].map(|name| checked.unclaimed(name));
-        for (name, term) in names.iter().zip(&question.texts) {
+        for (name, term) in names.iter().zip(&comparison.texts) {
             let definition = Source::new(NAME, format!("def {name} = {term}"));
             checked =
-                checked.with_declarations(definition, &question.budget).map_err(first_error)?;
+                checked.with_declarations(definition, &comparison.budget).map_err(first_error)?;
         }
         Ok(Self {
-            question,
+            comparison,
             checked: checked.in_the_calculus(),
             names,
             tried: FxHashSet::default(),
@@ -66,7 +66,7 @@ impl<'a> Search<'a> {
     ) -> Result<Option<Distinction>> {
         let mut spent = 0;
         for attempt in 0.. {
-            let meter = self.question.meter(self.question.max_steps);
+            let meter = self.comparison.meter(self.comparison.max_steps);
             let written = self.write(attempt, sets, guide, &meter);
             let found = written.and_then(|context| self.if_telling(context, &meter));
             if let Ok(Some(context)) = unless_interrupted(found)? {
@@ -74,7 +74,7 @@ impl<'a> Search<'a> {
                 return self.confirm(&context);
             }
             // One context that runs away leaves room for others.
-            spent += meter.spent().min(self.question.max_steps / 4 + 1);
+            spent += meter.spent().min(self.comparison.max_steps / 4 + 1);
             if spent >= max_steps {
                 break;
             }
@@ -90,7 +90,7 @@ impl<'a> Search<'a> {
         sets: &Sets,
         guide: Option<&[Elimination<W>]>,
     ) -> Result<String> {
-        let meter = self.question.meter(STEPS_TO_SHORTEN);
+        let meter = self.comparison.meter(STEPS_TO_SHORTEN);
         while attempt > 0 && meter.spent() < STEPS_TO_SHORTEN {
             let earlier = self.rng.u32(..=attempt);
             let shorter = match self.write(earlier, sets, guide, &meter) {
@@ -111,9 +111,9 @@ impl<'a> Search<'a> {
     ) -> Result<String> {
         meter.spend(STEPS_PER_ATTEMPT, 0)?;
         let (fuel, spread) = size_bounds(attempt, &mut self.rng);
-        let program = &self.question.checked.program;
+        let program = &self.comparison.checked.program;
         let mut writer = Writer {
-            checked: &self.question.checked,
+            checked: &self.comparison.checked,
             program,
             sets,
             meter,
@@ -124,7 +124,7 @@ impl<'a> Search<'a> {
         match guide {
             Some(steps) => writer.context(steps, fuel),
             None => {
-                let steps = writer.random_steps::<W>(self.question.instance);
+                let steps = writer.random_steps::<W>(self.comparison.instance);
                 writer.context(&steps, fuel)
             }
         }
@@ -138,11 +138,11 @@ impl<'a> Search<'a> {
 
     /// Tidies a context that tells the terms apart, and runs it again: what is shown is what ran.
     pub(super) fn confirm(&mut self, context: &str) -> Result<Option<Distinction>> {
-        let notation = self.question.notation;
-        let term = self.checked.add_term(Source::new(NAME, context), &self.question.budget)?;
-        let context =
-            Term::as_written(&self.checked.program, term, &self.question.budget)?.text(notation)?;
-        let meter = self.question.meter(u64::MAX);
+        let notation = self.comparison.notation;
+        let term = self.checked.add_term(Source::new(NAME, context), &self.comparison.budget)?;
+        let context = Term::as_written(&self.checked.program, term, &self.comparison.budget)?
+            .text(notation)?;
+        let meter = self.comparison.meter(u64::MAX);
         let Some([first, second]) = self.run(&context, &meter)? else { return Ok(None) };
         let Program { types, domain, .. } = &self.checked.program;
         let text = |result: Element<Domain>| {

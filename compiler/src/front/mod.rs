@@ -33,6 +33,7 @@ pub use self::names::MAIN;
 use self::names::Names;
 pub use self::phrase::Phrase;
 use self::resolve::{Context, Rejection, Scope};
+pub(crate) use self::standard::is_unclaimed_name;
 use self::syntax::{Reader, SyntaxError, Ungrouped};
 pub use self::syntax::{SyntaxKind, SyntaxNode, SyntaxTree};
 use self::text::{Dialect, Text};

@@ -1,6 +1,12 @@
 //! `std`: its source, and which of its names a domain does not have.
 
+use std::sync::LazyLock;
+
 use lp_runtime::scalar::Domain;
+use lp_runtime::syntax::continues_name;
+use rustc_hash::FxHashSet;
+
+use super::syntax::is_name;
 
 pub(super) const SOURCE: &str = include_str!("std.lp");
 pub(super) const NAME: &str = "<std>";
@@ -43,4 +49,12 @@ pub(super) fn exports(name: &str) -> bool {
     };
     let is_built_in = ["Int", "Char", "Bool", "Dist", "True", "False"].contains(&name);
     is_built_in || !name.starts_with('_') && SOURCE.lines().any(declares)
+}
+
+/// Whether a program that imports `std` can bind this name, and lose the use of nothing.
+pub(crate) fn is_unclaimed_name(name: &str) -> bool {
+    static EXPORTS: LazyLock<FxHashSet<&str>> = LazyLock::new(|| {
+        SOURCE.split(|c| !continues_name(c)).filter(|word| exports(word)).collect()
+    });
+    is_name(name) && !EXPORTS.contains(name)
 }

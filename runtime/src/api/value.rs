@@ -76,6 +76,7 @@ impl Value {
             graph: value::all_as_written(
                 &answer.values,
                 &answer.types,
+                !matches!(answer.finding, Finding::Gradient { .. }),
                 &ty.types,
                 &domain,
                 budget,

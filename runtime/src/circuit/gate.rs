@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::limits;
+
 /// A weight in a run that asks a question: the position of the gate that gives it, and two flags.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Traced(u32);
@@ -10,7 +12,8 @@ pub struct Traced(u32);
 pub(super) const VARIES: u32 = 1 << 31;
 /// It comes from a recursion whose sum was refused. It has best runs, and no value.
 pub(super) const UNSOLVED: u32 = 1 << 30;
-pub(super) const MOST_GATES: usize = UNSOLVED as usize - 1;
+pub(super) const MOST_GATES: usize = limits::QUESTION_OPERATIONS - 1;
+const _: () = assert!(MOST_GATES < UNSOLVED as usize);
 
 /// `left × right + rest`, a source or a constant, in twelve bytes.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

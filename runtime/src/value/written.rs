@@ -25,26 +25,29 @@ pub fn as_written(
     domain: &Domain,
     budget: &Budget,
 ) -> Result<ValueGraph> {
-    let (nodes, roots) = written(value, vec![(value.root, ty)], types, domain, budget)?;
+    let (nodes, roots) = written(value, vec![(value.root, ty)], false, types, domain, budget)?;
     Ok(ValueGraph { nodes, root: roots[0] })
 }
 
-/// As [`as_written`], for a [list](ValueGraph::list) of values, each with its type.
+/// As [`as_written`], for a [list](ValueGraph::list) of values, each with its type. Among outcomes,
+/// the weight one is `()`.
 pub fn all_as_written(
     values: &ValueGraph,
     of: &[TypeId],
+    are_outcomes: bool,
     types: &Types,
     domain: &Domain,
     budget: &Budget,
 ) -> Result<ValueGraph> {
     let roots = values.elements().iter().copied().zip(of.iter().copied()).collect();
-    written(values, roots, types, domain, budget)
+    written(values, roots, are_outcomes, types, domain, budget)
         .map(|(nodes, roots)| ValueGraph::list(nodes, roots))
 }
 
 fn written(
     value: &ValueGraph,
     roots: Vec<Part>,
+    are_outcomes: bool,
     types: &Types,
     domain: &Domain,
     budget: &Budget,
@@ -77,7 +80,10 @@ fn written(
             }
         }
     }
-    Ok((nodes, roots.into_iter().filter_map(|root| done.get(root)).collect()))
+    let new = |root: Part| {
+        if are_outcomes && writer.is_one(root.0) { Some(unit) } else { done.get(root) }
+    };
+    Ok((nodes, roots.into_iter().filter_map(new).collect()))
 }
 
 /// The new node of each part. Few old nodes have more than one type.

@@ -46,7 +46,17 @@ pub struct RunFlags {
 pub struct Watch {
     /// Set by a front end that outlives Ctrl-C. Elsewhere the signal simply ends the process.
     pub is_interrupted: Arc<AtomicBool>,
-    pub(super) progress: ProgressLine,
+    progress: ProgressLine,
+}
+
+impl Watch {
+    /// Shows how any long run is going, on a line that is wiped after the work.
+    pub fn showing_progress<T>(&self, work: impl FnOnce() -> T) -> T {
+        self.progress.start();
+        let result = work();
+        self.progress.wipe();
+        result
+    }
 }
 
 impl Host for Watch {

@@ -11,24 +11,41 @@ use crate::Value;
 #[derive(Debug, Default, clap::Args)]
 #[group(skip)]
 pub struct Output {
-    /// How to print the result
-    #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    #[command(flatten)]
+    format: FormatFlag,
 
     /// Divide each weight by the total, to give the posterior
     #[arg(long)]
     probabilities: bool,
 }
 
+#[derive(Clone, Copy, Debug, Default, clap::Args)]
+#[group(skip)]
+pub struct FormatFlag {
+    /// How to print the result
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
 #[derive(Clone, Copy, Debug, Default, clap::ValueEnum)]
 enum Format {
-    /// A term that denotes the value
+    /// A term that denotes the value, or an answer in lines
     #[default]
     Text,
-    /// An object with the type, the scalars and the value
+    /// One object, for programs
     Json,
     /// A row for each weight, with a bar
     Table,
+}
+
+impl FormatFlag {
+    pub fn format(self) -> crate::Format {
+        match self.format {
+            Format::Text => crate::Format::Text,
+            Format::Json => crate::Format::Json,
+            Format::Table => crate::Format::Table,
+        }
+    }
 }
 
 impl Output {
@@ -40,12 +57,7 @@ impl Output {
     pub fn print(&self, value: &Value, notation: Notation, budget: &Budget) -> Result<()> {
         let divided = self.probabilities.then(|| value.probabilities(budget)).transpose()?;
         let value = divided.as_ref().unwrap_or(value);
-        let format = match self.format {
-            Format::Text => crate::Format::Text,
-            Format::Json => crate::Format::Json,
-            Format::Table => crate::Format::Table,
-        };
-        print(|out| value.write(format, notation, out))?;
+        print(|out| value.write(self.format.format(), notation, out))?;
         report(value.warnings(), |_| None);
         Ok(())
     }

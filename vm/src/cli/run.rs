@@ -36,9 +36,7 @@ impl Run {
         let budget = self.limits.limit(budget).with_host(watch.clone());
         let (Outcome { value, statistics }, time) = self.arguments.pass(&budget, |arguments| {
             let start = Instant::now();
-            watch.progress.start();
-            let outcome = module.run(arguments, &budget);
-            watch.progress.wipe();
+            let outcome = watch.showing_progress(|| module.run(arguments, &budget));
             Ok((outcome?, start.elapsed()))
         })?;
 

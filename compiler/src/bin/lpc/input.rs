@@ -125,7 +125,7 @@ fn source(file: Option<&Path>, budget: &Budget) -> Result<Source, Diagnostic> {
     })
 }
 
-fn domain(text: &str) -> Result<Domain, String> {
+pub(crate) fn domain(text: &str) -> Result<Domain, String> {
     text.parse().map_err(|error: Diagnostic| {
         let lines = [&error.message].into_iter().chain(&error.notes).chain(&error.hint);
         lines.map(String::as_str).collect::<Vec<_>>().join("; ")

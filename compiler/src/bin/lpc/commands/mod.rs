@@ -2,6 +2,7 @@
 
 mod build;
 
+mod infer;
 mod proofs;
 mod semantics;
 
@@ -21,6 +22,7 @@ Examples:
   lpc run --scalars nat -e '2 * inl(3)'   run a term, with no file
   lpc check proof.lp                      print the type of each definition
   lpc build model.lp                      write model.lpb, for lpvm
+  lpc infer car.bif --evidence Starts=no  give the posteriors of a Bayesian network
   lpc trace -e '(\\x. x || x) inl(())'     show each step of a reduction
   lpc equiv logic.lp 'not || not' not     compare two terms
 
@@ -41,6 +43,8 @@ enum Command {
     Run(build::Run),
     /// Compile a program to bytecode, for lpvm
     Build(build::Build),
+    /// Give the posteriors or the best explanations of a Bayesian network
+    Infer(infer::Infer),
     /// Print the type of each definition
     #[command(
         after_help = "Examples:\n  lpc check proof.lp\n  lpc check --unicode -e '\\<a, b>. <b, a>'"
@@ -88,6 +92,7 @@ impl Command {
         match self {
             Self::Run(run) => run.run()?,
             Self::Build(build) => build.run()?,
+            Self::Infer(infer) => infer.run()?,
             Self::Check(input) => check(&input)?,
             Self::Proofs(command) => return command.run(),
             Self::Semantics(command) => return command.run(),

@@ -228,6 +228,12 @@ impl<'a> Lexer<'a> {
     }
 }
 
+/// Whether a text is one name, and no keyword of either dialect.
+pub(in crate::front) fn is_name(text: &str) -> bool {
+    let Token { kind, span } = token_at(text, 0);
+    kind == Kind::Name && span.range() == (0..text.len()) && !is_std_keyword(text) && text != "rec"
+}
+
 fn token_at(text: &str, offset: usize) -> Token {
     let start = offset + space_length(&text[offset..]);
     let (rest, kind) = alt((word, scalar, symbol)).parse(&text[start..]).unwrap_or(("", Kind::End));
