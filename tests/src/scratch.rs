@@ -46,7 +46,7 @@ impl Scratch {
     /// A directory with a copy of `samples/` in it.
     pub fn with_samples() -> Self {
         let scratch = Self::new();
-        for name in crate::files_under("samples", "lp") {
+        for name in ["lp", "bif"].map(|it| crate::files_under("samples", it)).concat() {
             scratch.write(&name, fs::read(crate::repository().join(&name)).expect("a sample"));
         }
         scratch

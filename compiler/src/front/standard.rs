@@ -3,7 +3,6 @@
 use std::sync::LazyLock;
 
 use lp_runtime::scalar::Domain;
-use lp_runtime::syntax::continues_name;
 use rustc_hash::FxHashSet;
 
 use super::syntax::is_name;
@@ -39,22 +38,22 @@ pub(super) fn refusal(name: &str, domain: &Domain) -> Option<&'static str> {
 
 /// Whether `import std` would bring the name in.
 pub(super) fn exports(name: &str) -> bool {
-    let declares = |line: &str| {
-        let mut words = line.split([' ', '(']).filter(|&word| word != "rec");
-        match words.next() {
-            Some("def" | "type") => words.next() == Some(name),
-            Some("data") => name.len() > 1 && words.any(|word| word == name),
-            _ => false,
-        }
-    };
+    static DECLARED: LazyLock<FxHashSet<&str>> =
+        LazyLock::new(|| SOURCE.lines().flat_map(declared).collect());
     let is_built_in = ["Int", "Char", "Bool", "Dist", "True", "False"].contains(&name);
-    is_built_in || !name.starts_with('_') && SOURCE.lines().any(declares)
+    is_built_in || !name.starts_with('_') && DECLARED.contains(name)
+}
+
+fn declared(line: &str) -> Vec<&str> {
+    let mut words = line.split([' ', '(']).filter(|&word| word != "rec");
+    match words.next() {
+        Some("def" | "type") => words.take(1).collect(),
+        Some("data") => words.filter(|word| word.len() > 1).collect(),
+        _ => Vec::new(),
+    }
 }
 
 /// Whether a program that imports `std` can bind this name, and lose the use of nothing.
 pub(crate) fn is_unclaimed_name(name: &str) -> bool {
-    static EXPORTS: LazyLock<FxHashSet<&str>> = LazyLock::new(|| {
-        SOURCE.split(|c| !continues_name(c)).filter(|word| exports(word)).collect()
-    });
-    is_name(name) && !EXPORTS.contains(name)
+    is_name(name) && !exports(name)
 }

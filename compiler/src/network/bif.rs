@@ -268,11 +268,15 @@ fn symbol<'a>(symbol: char) -> impl Parser<&'a str, Output = char, Error = Expec
 }
 
 /// White space and comments.
-fn blank(input: &str) -> Parsed<'_, usize> {
+fn blank<'a>(input: &'a str) -> Parsed<'a, usize> {
     let line = preceded(tag("//"), take_till(|c| LINE_BREAKS.contains(&c)));
-    let block = |input| {
-        let unclosed =
-            |_| nom::Err::Failure(Expected { rest: input, what: "a comment that ends with `*/`" });
+    let block = |input: &'a str| {
+        let unclosed = |_| {
+            nom::Err::Failure(Expected {
+                rest: &input[input.len()..],
+                what: "the `*/` that ends a comment",
+            })
+        };
         let (rest, _) = tag("/*")(input)?;
         terminated(take_until::<_, _, Expected>("*/"), tag("*/")).parse(rest).map_err(unclosed)
     };

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use lp_runtime::budget::Account;
 use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Limit, Result};
 use lp_runtime::limits::NETWORK_ENTRIES;
-use lp_runtime::source::Source;
+use lp_runtime::source::{LINE_BREAKS, Source};
 use lp_runtime::syntax::{normal_name, quoted};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -84,16 +84,17 @@ impl<'a> Checker<'a> {
         self.account.keep((words.len() + 1) * BYTES_PER_NAME)?;
         self.variables.add(name.0).map_err(|earlier| self.repeated("variable", name.0, earlier))?;
         if words.len() != declared || words.is_empty() {
-            let message = format!(
-                "{} lists {}",
-                quoted(unquoted(name.0)),
-                counted(words.len(), "state", "states")
-            );
-            return Err(self.error(count, message).with_label(if declared == 0 {
-                "it needs at least one"
-            } else {
-                "but this is how many it has"
-            }));
+            let (name, listed) =
+                (quoted(unquoted(name.0)), counted(words.len(), "state", "states"));
+            let error =
+                self.error(count, format!("{name} is declared with {count}, but lists {listed}"));
+            return Err(match words.len() {
+                0 => error.with_hint("a variable needs at least one state"),
+                more if more > declared => {
+                    error.with_hint("a name with a comma in it needs quotes")
+                }
+                _ => error,
+            });
         }
         for word in words {
             names.add(word).map_err(|earlier| self.repeated("state", word, earlier))?;
@@ -224,14 +225,21 @@ impl<'a> Checker<'a> {
                 counted(words.len(), "state", "states"),
                 counted(parents.len(), "parent", "parents"),
             );
-            return Err(
-                self.error(row.text, format!("this row names {found}, but the table has {wanted}"))
-            );
+            let error =
+                self.error(row.text, format!("this row names {found}, but the table has {wanted}"));
+            return Err(if states.0.contains(LINE_BREAKS) {
+                error.with_hint("each row ends with `;`")
+            } else {
+                error
+            });
         }
         words.iter().zip(parents).try_fold(0, |position, (word, &parent)| {
             let (name, states) = (unquoted(word), &self.states[parent]);
-            let unknown =
-                || self.error(word, format!("{} has no state {}", self.name(parent), quoted(name)));
+            let unknown = || {
+                let error = self
+                    .error(word, format!("{} has no state {}", self.name(parent), quoted(name)));
+                if name.contains(") ") { error.with_hint("each row ends with `;`") } else { error }
+            };
             Ok(position * self.size(parent)
                 + states.position(word).ok_or_else(|| suggest(unknown(), name, states.iter()))?)
         })

@@ -3,6 +3,8 @@
 //! The buckets form a tree. Each sums its variable out of its own tables and the sums of its children,
 //! once for each state of its context. A state that a zero has ruled out is never reached.
 
+use std::cmp::Reverse;
+
 use lp_runtime::budget::{Budget, size_text};
 use lp_runtime::diagnostic::{Diagnostic, Limit, Result};
 use lp_runtime::limits::QUESTION_OPERATIONS;
@@ -123,6 +125,8 @@ fn buckets(
     for child in 0..buckets.len() {
         let parent = buckets[child].context.iter().map(|&it| positions[it]).min();
         parent.into_iter().for_each(|parent| buckets[parent].children.push(child));
+        // The parent's variable comes last, where the machine finds neighbouring calls fastest.
+        buckets[child].context.sort_by_key(|&it| Reverse(positions[it]));
     }
 
     let mut size = Size::default();

@@ -116,7 +116,7 @@ impl<'a> View<'a> {
                     .map(|(it, counts)| (name(*it), counts.iter().map(count).collect()));
                 Shape::Marginals { total: self.weight(total), names: names.collect() }
             }
-            Finding::Gradient { total } => Shape::Gradient {
+            Finding::Gradient { total, .. } => Shape::Gradient {
                 total: self.weight(total),
                 arguments: values.iter().map(|&node| self.part(node)).collect(),
             },

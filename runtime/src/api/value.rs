@@ -6,7 +6,7 @@ use super::shape::{Shape, View};
 use super::ty::Type;
 use crate::budget::Budget;
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Result, Severity};
-use crate::question::{Answer, AnswerWriter, Drawn, Finding};
+use crate::question::{Answer, AnswerWriter, Drawn, Finding, failure};
 use crate::scalar::Domain;
 use crate::types::Notation;
 use crate::value::{self, Node, Printer, ValueGraph};
@@ -72,6 +72,7 @@ impl Value {
         domain: Domain,
         budget: &Budget,
     ) -> Result<Self> {
+        let is_idle = matches!(&answer.finding, Finding::Gradient { is_varied, .. } if !is_varied.contains(&true));
         Ok(Self {
             graph: value::all_as_written(
                 &answer.values,
@@ -85,7 +86,7 @@ impl Value {
             ty,
             weights: domain.clone(),
             domain,
-            warnings: Vec::new(),
+            warnings: Vec::from_iter(is_idle.then(failure::no_parameter)),
             answer: Some((answer.finding, drawn.to_vec())),
         })
     }

@@ -1,7 +1,7 @@
 //! Tells weights apart by where they come from, and not only by their values.
 //!
-//! Two gates have one origin if they have the same value, and are the same source or have operands
-//! of the same origins. So `flip p`, made twice, is still one key of a table.
+//! Two gates have one origin if they have the same value and the same derivatives, so `1 - (1 - p)` is
+//! one key with `p`. Where those are many, or runs are ranked, they must have operands of the same origins.
 
 use rustc_hash::FxHashMap;
 
@@ -11,24 +11,31 @@ use crate::diagnostic::Result;
 use crate::scalar::Arithmetic;
 
 const UNKNOWN: u32 = u32::MAX;
+const MOST_SLOPES: usize = 16;
+
+/// The derivative by each origin that is not itself given by slopes, in the order of their numbers.
+type Slopes<D> = Box<[(u32, <D as Arithmetic>::Element)]>;
 
 pub(super) struct Origins<D: Arithmetic> {
     /// By gate, as far as any has been asked for.
     known: Vec<u32>,
-    numbers: FxHashMap<(D::Element, Shape), u32>,
+    numbers: FxHashMap<(D::Element, Shape<Slopes<D>>), u32>,
+    /// By origin.
+    slopes: Vec<Slopes<D>>,
+    has_slopes: bool,
 }
 
 #[derive(PartialEq, Eq, Hash)]
-enum Shape {
-    Constant,
+enum Shape<Slopes> {
+    Slopes(Slopes),
     /// A source, or a member of a cycle, which is like no other.
     Unique(usize),
     Step([u32; 3]),
 }
 
 impl<D: Arithmetic> Origins<D> {
-    pub(super) fn new() -> Self {
-        Self { known: Vec::new(), numbers: FxHashMap::default() }
+    pub(super) fn new(has_slopes: bool) -> Self {
+        Self { known: Vec::new(), numbers: FxHashMap::default(), slopes: Vec::new(), has_slopes }
     }
 
     pub(super) fn of(&mut self, weight: Traced, tape: &Tape<D>, cycles: &[Cycle]) -> Result<u32> {
@@ -41,7 +48,7 @@ impl<D: Arithmetic> Origins<D> {
             if self.known[index] != UNKNOWN {
                 continue;
             }
-            match self.shape(index, tape.gates[index], cycles) {
+            match self.shape(index, tape, cycles) {
                 Ok(shape) => self.known[index] = self.number(&tape.values[index], shape, tape)?,
                 Err(operand) => {
                     pending.push(index);
@@ -53,31 +60,75 @@ impl<D: Arithmetic> Origins<D> {
     }
 
     /// The error is an operand whose origin must be found first.
-    fn shape(&self, index: usize, gate: Gate, cycles: &[Cycle]) -> Result<Shape, usize> {
-        let cycle = cycles.get(cycles.partition_point(|cycle| cycle.gates.end <= index));
+    fn shape(
+        &self,
+        index: usize,
+        tape: &Tape<D>,
+        cycles: &[Cycle],
+    ) -> Result<Shape<Slopes<D>>, usize> {
+        let (gate, cycle) =
+            (tape.gates[index], cycles.get(cycles.partition_point(|it| it.gates.end <= index)));
         match gate.form() {
-            Form::Constant => Ok(Shape::Constant),
+            Form::Constant => Ok(Shape::Slopes(Box::default())),
             Form::Step { .. } if cycle.is_none_or(|cycle| !cycle.gates.contains(&index)) => {
                 let mut origins = [UNKNOWN; 3];
                 for (origin, operand) in origins.iter_mut().zip(gate.operands()) {
                     let known = Some(self.known[operand.index()]).filter(|&it| it != UNKNOWN);
                     *origin = known.ok_or(operand.index())?;
                 }
-                Ok(Shape::Step(origins))
+                Ok(self.chain(gate, origins, tape).map_or(Shape::Step(origins), Shape::Slopes))
             }
             _ => Ok(Shape::Unique(index)),
         }
     }
 
-    fn number(&mut self, value: &D::Element, shape: Shape, tape: &Tape<D>) -> Result<u32> {
+    /// The slopes of a step, by the chain rule.
+    fn chain(&self, gate: Gate, origins: [u32; 3], tape: &Tape<D>) -> Option<Slopes<D>> {
+        let operands = Some(gate.operands()).filter(|_| self.has_slopes)?;
+        let mut slopes = Vec::<(u32, D::Element)>::new();
+        for (&origin, factor) in
+            origins[..operands.len()].iter().zip([operands[1], operands[0], Traced::ONE])
+        {
+            for (source, slope) in &self.slopes[origin as usize] {
+                let term = tape.domain.multiply(tape.value(factor), slope);
+                match slopes.binary_search_by_key(source, |&(it, _)| it) {
+                    Ok(at) => slopes[at].1 = tape.domain.add(&slopes[at].1, &term),
+                    Err(at) => slopes.insert(at, (*source, term)),
+                }
+            }
+        }
+        slopes.retain(|(_, slope)| tape.domain.compare(slope, &tape.zero).is_ne());
+        let is_finite = |(_, slope): &_| tape.scalars.is_finite(&tape.scalar(slope));
+        (slopes.len() <= MOST_SLOPES && slopes.iter().all(is_finite)).then(|| slopes.into())
+    }
+
+    fn number(
+        &mut self,
+        value: &D::Element,
+        shape: Shape<Slopes<D>>,
+        tape: &Tape<D>,
+    ) -> Result<u32> {
         // `-0` is `0`.
         let value = if tape.domain.compare(value, &tape.zero).is_eq() { &tape.zero } else { value };
-        let next = self.numbers.len() as u32;
-        let number = *self.numbers.entry((value.clone(), shape)).or_insert(next);
-        if number == next {
-            let entry_bytes = 2 * size_of::<(D::Element, Shape, u32)>();
-            tape.account.keep(entry_bytes + tape.domain.heap_bytes(value))?;
+        let (key, next) = ((value.clone(), shape), self.slopes.len() as u32);
+        if let Some(&number) = self.numbers.get(&key) {
+            return Ok(number);
         }
-        Ok(number)
+        let slopes: Slopes<D> = match &key.1 {
+            Shape::Slopes(slopes) => slopes.clone(),
+            _ if self.has_slopes => [(next, tape.value(Traced::ONE).clone())].into(),
+            _ => Box::default(),
+        };
+        let large_bytes =
+            slopes.iter().map(|(_, it)| it).chain([value]).map(|it| tape.domain.heap_bytes(it));
+        tape.account
+            .keep(3 * (size_of_val(&key) + size_of_val(&*slopes) + large_bytes.sum::<usize>()))?;
+        // What is made of this alone, with a slope of one, is the same again.
+        self.numbers.extend(
+            self.has_slopes.then(|| ((value.clone(), Shape::Slopes(slopes.clone())), next)),
+        );
+        self.numbers.insert(key, next);
+        self.slopes.push(slopes);
+        Ok(next)
     }
 }

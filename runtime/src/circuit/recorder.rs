@@ -34,7 +34,8 @@ pub type Solved = Vec<Vec<(Traced, f32)>>;
 impl Recorder {
     pub fn new(question: Question, domain: &Domain, budget: &Budget) -> Result<Self> {
         question.check_domain(domain)?;
-        let circuit = recording::start(domain, budget).expect("the domain is one of numbers");
+        let circuit =
+            recording::start(question, domain, budget).expect("the domain is one of numbers");
         Ok(Self {
             question,
             domain: domain.clone(),

@@ -11,6 +11,7 @@ use super::tape::Tape;
 use super::trails::MarkOrder;
 use crate::budget::Budget;
 use crate::diagnostic::Result;
+use crate::question::Question;
 use crate::scalar::{Arithmetic, Domain, DomainVisitor, Scalar};
 
 pub(super) trait Recording {
@@ -31,18 +32,26 @@ struct Circuit<D: Arithmetic> {
 }
 
 /// `None` if the domain has no one or no zero.
-pub(super) fn start(domain: &Domain, budget: &Budget) -> Option<Rc<RefCell<dyn Recording>>> {
-    domain.visit(Start(domain, budget))
+pub(super) fn start(
+    question: Question,
+    domain: &Domain,
+    budget: &Budget,
+) -> Option<Rc<RefCell<dyn Recording>>> {
+    domain.visit(Start(domain, budget, question))
 }
 
-struct Start<'a>(&'a Domain, &'a Budget);
+struct Start<'a>(&'a Domain, &'a Budget, Question);
 
 impl DomainVisitor for Start<'_> {
     type Output = Option<Rc<RefCell<dyn Recording>>>;
 
     fn visit<D: Arithmetic>(self, domain: &D) -> Self::Output {
         let tape = Tape::new(domain, self.0, self.1)?;
-        Some(Rc::new(RefCell::new(Circuit { tape, cycles: Vec::new(), origins: Origins::new() })))
+        Some(Rc::new(RefCell::new(Circuit {
+            tape,
+            cycles: Vec::new(),
+            origins: Origins::new(!matches!(self.2, Question::Best(_))),
+        })))
     }
 }
 

@@ -35,10 +35,10 @@ enum Likeness {
     Bits,
 }
 
-/// A hash of 32 bits, as a table wants it.
+/// A hash of 32 bits, as a table wants it: the low bits choose a place, and the high bits tell neighbours apart.
 #[inline(always)]
 pub fn spread_bits(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
+    u64::from(hash.wrapping_mul(GOLDEN as u32)) << 32 | u64::from(hash)
 }
 
 #[inline(always)]

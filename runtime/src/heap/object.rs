@@ -226,6 +226,12 @@ impl Word {
         (FIRST_INT..FIRST_SCALAR).contains(&self.0)
     }
 
+    /// The word of an atom with no object, in which neighbours differ by one.
+    #[inline(always)]
+    pub fn small_atom_bits(self) -> Option<u64> {
+        self.is_small_atom().then_some(self.0)
+    }
+
     /// Whether it is a scalar with no object.
     #[inline(always)]
     pub(super) fn is_cell(self) -> bool {

@@ -132,11 +132,12 @@ impl Sums {
         unsafe {
             let sum = *self.running.last().unwrap_unchecked();
             let own = self.outcomes.get_unchecked(sum.start..);
-            let found =
-                match !sum.is_indexed && own.len() < MOST_SEARCHED && outcome.is_small_atom() {
-                    true => own.iter().position(|&it| it == outcome),
-                    false => self.find_or_enter(heap, outcome)?,
-                };
+            let is_short = !sum.is_indexed && own.len() < MOST_SEARCHED;
+            let mut found = is_short.then(|| own.iter().position(|&it| it == outcome)).flatten();
+            // Only an atom is sure to differ from every other word.
+            if found.is_none() && !(is_short && (outcome.is_small_atom() || own.is_empty())) {
+                found = self.find_or_enter(heap, outcome)?;
+            }
             Ok(found.map(|position| sum.start + position))
         }
     }

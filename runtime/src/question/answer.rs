@@ -30,7 +30,11 @@ pub enum Finding {
         names: Vec<(u32, Vec<Count>)>,
     },
     /// The values are the derivatives, in the shape of the arguments.
-    Gradient { total: Scalar },
+    Gradient {
+        total: Scalar,
+        /// Whether each argument holds a weight.
+        is_varied: Vec<bool>,
+    },
 }
 
 #[derive(Clone, Debug)]

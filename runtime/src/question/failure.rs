@@ -1,6 +1,6 @@
 //! Why a question has no answer.
 
-use crate::diagnostic::{Diagnostic, DiagnosticKind, Limit, Result};
+use crate::diagnostic::{Diagnostic, DiagnosticKind, Limit, Result, Severity};
 use crate::fixpoint::Refusal;
 use crate::scalar::{Domain, Fault, Scalar};
 use crate::syntax::quoted;
@@ -86,6 +86,12 @@ pub fn two_types(name: &str, definition: &str, types: [String; 2]) -> Diagnostic
     Diagnostic::error(DiagnosticKind::Question, message).with_hint(
         "give the draws different names, or keep one out of the trail with `bind d \\x. …`",
     )
+}
+
+pub fn no_parameter() -> Diagnostic {
+    Diagnostic::error(DiagnosticKind::Question, "no argument of `main` holds a weight to take the gradient by")
+        .with_severity(Severity::Warning)
+        .with_hint("pass each parameter as an argument; one that could be an `Int` needs its type, as in `(rate : Top)`")
 }
 
 pub fn normalised() -> Diagnostic {

@@ -63,10 +63,15 @@ impl<'a> Parameters<'a> {
         for (number, slope) in slopes {
             nodes[NodeId::new(number as usize)] = Node::Scalar(slope);
         }
+        let own = |(argument, &start): (&ValueGraph, &usize)| {
+            &self.is_parameter[start..start + argument.nodes.len()]
+        };
+        let is_varied =
+            self.arguments.iter().zip(&self.starts).map(|it| own(it).contains(&true)).collect();
         Answer {
             values: ValueGraph::list(nodes, roots),
             types,
-            finding: Finding::Gradient { total },
+            finding: Finding::Gradient { total, is_varied },
         }
     }
 }

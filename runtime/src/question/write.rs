@@ -24,7 +24,7 @@ impl<'a> AnswerWriter<'a> {
         let check = |weight| printer.domain.check_printable(weight);
         match finding {
             Finding::Best { runs, .. } => runs.iter().try_for_each(|run| check(&run.weight))?,
-            Finding::Gradient { total } => check(total)?,
+            Finding::Gradient { total, .. } => check(total)?,
             Finding::Marginals { total, names } => {
                 check(total)?;
                 names
@@ -60,12 +60,19 @@ impl<'a> AnswerWriter<'a> {
                     })
                 })
             }
-            Finding::Gradient { total } => {
+            Finding::Gradient { total, is_varied } => {
                 writeln!(out, "total: {}", weight(total))?;
-                (1..).zip(printer.elements()).try_for_each(|(number, &argument)| {
-                    write!(out, "argument {number}: ")?;
-                    printer.write_part(argument, false, out).and_then(|()| writeln!(out))
-                })
+                (1..).zip(printer.elements()).zip(is_varied).try_for_each(
+                    |((number, &argument), is_varied)| {
+                        write!(out, "argument {number}: ")?;
+                        match is_varied {
+                            true => printer
+                                .write_part(argument, false, out)
+                                .and_then(|()| writeln!(out)),
+                            false => writeln!(out, "holds no weight"),
+                        }
+                    },
+                )
             }
         }
     }
@@ -100,7 +107,7 @@ impl<'a> AnswerWriter<'a> {
                     })
                 })
             }
-            Finding::Gradient { total } => {
+            Finding::Gradient { total, .. } => {
                 write!(out, r#""total": {}, "#, weight(total))?;
                 write_list([r#""gradient": ["#, "]"], printer.elements(), out, |&argument, out| {
                     printer.write_part(argument, true, out)
@@ -149,7 +156,7 @@ impl<'a> AnswerWriter<'a> {
                     })
                 })
             }
-            Finding::Gradient { total } => {
+            Finding::Gradient { total, .. } => {
                 writeln!(out, "total: {}", domain.display(total))?;
                 self.printer.write_table(out)
             }

@@ -4,8 +4,9 @@
 //! functions on seeded mutations, and uses that to know that it reaches past the first check.
 
 use std::io::Write;
+use std::num::NonZeroU32;
 use std::str::FromStr;
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use lp_runtime::budget::Budget;
 use lp_runtime::bytecode::{Module, Verified, seal};
@@ -16,7 +17,7 @@ use lp_runtime::types::{Notation, TypeId, Types};
 use lp_runtime::value::{self, Printer, ValueGraph};
 use lpc::front::CheckedProgram;
 use lpc::optimise::Level;
-use lpc::{Options, SyntaxTree};
+use lpc::{Format, Network, Options, Query, SyntaxTree, Type, Value};
 use lpvm::machine::Run;
 
 const OUTPUT_BYTES: usize = 1 << 14;
@@ -98,6 +99,23 @@ pub fn bytecode(bytes: &[u8]) -> bool {
     true
 }
 
+/// A network that is accepted becomes a program that compiles, and whose total is one.
+pub fn network(bytes: &[u8]) -> bool {
+    let budget = &Budget::default().with_max_steps(20_000).with_max_memory(16 << 20);
+    let Some(network) = accepted(Network::read("input.bif", bytes, budget)) else { return false };
+    let query = Query::default().with_domain("rational".parse().expect("a domain"));
+    match network.infer(&query, budget) {
+        Ok(answer) => assert_eq!(answer.total().map(|it| it.to_string()).as_deref(), Some("1")),
+        Err(error) => assert!(error.is_limit(), "{error}"),
+    }
+    let (variable, states) = network.variables().last().expect("a network has a variable");
+    let query = query.given(variable, &states[0]).with_best(NonZeroU32::MIN);
+    if let Some(answer) = accepted(network.infer(&query, budget)) {
+        answer.write(Format::Table, &mut std::io::sink()).expect("it has a text");
+    }
+    true
+}
+
 static DOMAINS: LazyLock<Vec<Domain>> = LazyLock::new(|| {
     let spelled = |name| match name {
         "mod" => "mod 1000000007",
@@ -139,7 +157,16 @@ fn accepted<T>(result: Result<T, impl Into<Diagnostics>>) -> Option<T> {
 fn run(module: &Verified) -> Option<String> {
     // Small enough that every input takes a moment.
     let budget = &Budget::default().with_max_steps(5_000).with_max_memory(4 << 20);
-    let (value, _) = accepted(Run { module, arguments: &[], budget, tiny_heap: false }.finish())?;
+    let run = Run { module, arguments: &[], budget, tiny_heap: false };
+    if let Some((answer, _)) = module.question.and_then(|question| accepted(run.answer(question))) {
+        let ty = Type::new(Arc::new(module.types.clone()), module.main_type());
+        let value =
+            accepted(Value::of_answer(answer, &module.drawn, ty, module.domain.clone(), budget))?;
+        return bounded(|out| {
+            value.write(Format::Table, Notation::Ascii, out).map_err(std::io::Error::other)
+        });
+    }
+    let (value, _) = accepted(run.finish())?;
     show(&value, &module.types, &module.domain)
 }
 

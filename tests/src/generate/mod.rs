@@ -9,6 +9,7 @@ mod definition;
 mod dialect;
 mod model;
 mod notation;
+mod parametric;
 mod pattern;
 mod scope;
 mod term;
@@ -77,6 +78,12 @@ impl Program {
     /// A program that imports `std`. The domain must have a one.
     pub fn model(domain: Dialect, seed: u64) -> Self {
         model::program(domain, seed)
+    }
+
+    /// A model whose total is a smooth function of its arguments: two chances, and a `Dist Int` of two outcomes.
+    /// With `has_cycles` its recursions need a floating domain.
+    pub fn parametric(domain: &str, has_cycles: bool, seed: u64) -> Self {
+        parametric::program(domain, has_cycles, seed)
     }
 }
 

@@ -50,6 +50,8 @@ pub(crate) const ANSWERS: &[Answer] = &[
     // The sum and the greatest of the four paths to each state.
     answer("hmm", "{Healthy: 0.007696, Fever: 0.028584}").of(THREE_DAYS),
     answer("hmm", "{Healthy: 0.00588, Fever: 0.01512}").with(VITERBI).of(THREE_DAYS),
+    // The product along the path: 0.5 × 0.95²⁶ × 0.05 × 0.9¹¹ × 0.1 for the dice, and 6⁻²⁸ × 0.5¹⁰ × 0.1² for the rolls.
+    answer("casino", "run 1: {(): 3.2876561e-31}\n  die = Fair ×15\n  die = Loaded ×12\n  die = Fair ×13").with(&["-e", "main tonight", "--best", "1"]),
     // By counting the 216 throws, and the 1,296.
     answer("dice", "<25/216, 1/8, 21/2>"),
     answer("pool", "15869/1296").with(&["-e", "mean (main 4 3)"]),

@@ -48,7 +48,9 @@ fn is_close(printed: &str, expected: &str) -> bool {
     let number = |piece: &str| piece.trim_end_matches([')', '>', '}', ',']).parse::<f64>().ok();
     printed.len() == expected.len()
         && printed.iter().zip(&expected).all(|(a, b)| match number(a).zip(number(b)) {
-            Some((a, b)) => (a - b).abs() < 1e-12,
+            Some((a, b)) => {
+                (a - b).abs() < 1e-12_f64.min(1e-7 * b.abs()) || b == 0.0 && a.abs() < 1e-12
+            }
             None => a == b,
         })
 }
@@ -69,9 +71,11 @@ fn de_morgan_proves_what_it_claims() {
 #[test]
 fn the_commands_in_the_comments_work() {
     let scratch = Scratch::with_samples();
-    for path in samples() {
+    for path in samples().chain(files_under("samples", "bif")) {
         let text = read(&path);
-        let commands = text.lines().filter_map(|line| line.strip_prefix("--   "));
+        let commands = text
+            .lines()
+            .filter_map(|line| line.strip_prefix("--   ").or(line.strip_prefix("//   ")));
         // A remark may follow a command, after a gap.
         let commands: Vec<_> = commands.filter_map(|line| line.split("  ").next()).collect();
         assert!(!commands.is_empty(), "{path} does not say how to run it");

@@ -4,11 +4,14 @@
 #[path = "../../fuzz/src/lib.rs"]
 mod targets;
 
+use std::num::NonZeroU32;
 use std::panic::catch_unwind;
 
 use fastrand::Rng;
 use lp_runtime::budget::Budget;
 use lp_tests::generate::{Dialect, Program, seeds};
+use lpc::Question;
+use lpc::core::Goal;
 use lpc::front::CheckedProgram;
 use lpc::optimise::Level;
 
@@ -99,4 +102,33 @@ fn bytecode() {
         2000,
     );
     check(targets::bytecode, &models().zip(levels).map(compile).collect::<Vec<_>>(), 2000);
+}
+
+#[test]
+fn bytecode_that_asks() {
+    let questions =
+        [Question::Marginals, Question::Gradient, Question::Best(NonZeroU32::new(3).unwrap())];
+    let compile = |(seed, question)| {
+        let model = Program::parametric("real", true, seed);
+        let source = model.source.replace("def main", "def model")
+            + &format!("def main = model ({})", model.arguments.join(") ("));
+        let scope = CheckedProgram::from_text(&source).unwrap();
+        let goal = Goal { term: scope.main().unwrap(), question: Some(question) };
+        lpc::emit::compile(&scope.program, goal, Level::Full, &Budget::default())
+            .unwrap()
+            .to_bytes()
+    };
+    check(
+        targets::bytecode,
+        &(0..9).zip(questions.into_iter().cycle()).map(compile).collect::<Vec<_>>(),
+        1500,
+    );
+}
+
+#[test]
+fn networks() {
+    let sample = std::fs::read(lp_tests::repository().join("samples/car.bif")).unwrap();
+    let older = r#"variable "a" { type discrete[2] { "x" "y" }; property "p" ; } /* */
+        variable b { type discrete[1] { z }; } probability ("a" b) { table .5 5e-1 ; } probability (b) { default 1; }"#;
+    check(targets::network, &[sample, older.into()], 500);
 }

@@ -205,7 +205,6 @@ pub(super) enum Operation {
     /// Gives the weight that puts this draw in a trail.
     Mark {
         name: u32,
-        ty: TypeId,
         value: Operand,
     },
     EnterScope,

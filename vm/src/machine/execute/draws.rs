@@ -88,9 +88,8 @@ pub(super) unsafe fn next_outcome<D: Weights>(
 pub(super) unsafe fn mark<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
     // SAFETY: by the verifier's check of types, the value has the type of the name.
     unsafe {
-        fields!(op, Mark { name, ty, value });
+        fields!(op, Mark { name, value });
         let value = m.read(frame, value);
-        m.heap.check_plain(value, ty, None, &mut m.layouts)?;
         let weight = m.marks.weight(&mut m.heap, name, value)?;
         produce(weight, op, frame, m)
     }

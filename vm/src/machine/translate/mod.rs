@@ -206,8 +206,8 @@ impl Translator<'_> {
             Tree::Draw { source, body } => self.draw(source, body),
             Tree::Repeat { count, start, body } => self.repeat(count, start, body),
             Tree::Mark(name, value) => {
-                let (ty, value) = (module.drawn[name as usize].ty, self.value(value)?);
-                Ok(self.produce(floor, Operation::Mark { name, ty, value }))
+                let value = self.value(value)?;
+                Ok(self.produce(floor, Operation::Mark { name, value }))
             }
             Tree::Scope(body) => self.scope(body),
             Tree::Share { ref keys, body } => self.share(keys, body),

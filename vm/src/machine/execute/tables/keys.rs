@@ -8,6 +8,10 @@ use crate::machine::code::Address;
 /// So that a slot has a bit to spare.
 pub(super) const MOST_WORDS: usize = 1 << 31;
 
+/// A loop mostly varies the last argument, so keys that are close in that get hashes that are close.
+/// This many share a cache line of an index.
+const NEIGHBOURS: u64 = 8;
+
 /// Values, and the code that has them for its arguments. One site has one type of key.
 #[derive(Clone, Copy)]
 pub(in crate::machine) struct Key<'a> {
@@ -35,13 +39,21 @@ impl Key<'_> {
     /// The words are live.
     #[inline(always)]
     pub(super) unsafe fn hash<D: Weights>(self, heap: &mut Heap<D>) -> Result<Hash, Aborted> {
-        let (mut bits, mut is_open) = (mix(0, self.site.0.into()), false);
+        let (mut bits, mut is_open, mut offset) = (u64::from(self.site.0), false, 0);
         for &word in self.words {
-            // SAFETY: as the caller promises.
-            let hash = unsafe { heap.hash(word)? };
-            (bits, is_open) = (mix(bits, hash.bits.into()), is_open || hash.is_open);
+            let part = match word.small_atom_bits() {
+                Some(atom) => atom,
+                None => {
+                    // SAFETY: as the caller promises.
+                    let hash = unsafe { heap.hash(word)? };
+                    is_open |= hash.is_open;
+                    hash.bits.into()
+                }
+            };
+            (bits, offset) =
+                (mix(bits.rotate_left(32) ^ offset << 56, part / NEIGHBOURS), part % NEIGHBOURS);
         }
-        Ok(Hash { bits: bits as u32, is_open })
+        Ok(Hash { bits: mix(bits, 0).wrapping_add(offset) as u32, is_open })
     }
 
     fn site_word(self) -> Word {
