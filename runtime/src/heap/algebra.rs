@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::pokeball::count_bits;
 use super::scalar::Leaf;
 use super::{Aborted, Heap, Kind, Weights, Word};
-use crate::heap::Weighted;
+use crate::heap::{Header, Weighted};
 use crate::primitive::failure;
 
 /// The tags for closures of the code that the machine provides.
@@ -92,8 +92,8 @@ impl<D: Weights> Heap<D> {
                     None => self.combine_large(left, right),
                 }
             } else if left.value.is_immediate() {
-                self.combine_atoms(left, right)
-            } else if !D::HAS_LARGE_ELEMENTS && left.value.header().is(Kind::Flat) {
+                self.combine_deep(left, right)
+            } else if !D::HAS_LARGE_ELEMENTS && left.value.header().is_flat() {
                 self.combine_flat(left, right)
             } else if left.value.header().is(Kind::Dist) {
                 self.combine_dists(left, right)
@@ -134,10 +134,12 @@ impl<D: Weights> Heap<D> {
                     continue;
                 }
                 let sample = if p.is_none() { q } else { p };
-                let is_node = !sample.is_immediate() && {
+                let is_node = if sample.is_immediate() {
+                    sample.is_lone() && (D::HAS_LARGE_ELEMENTS || !sample.is_lone_leaf())
+                } else {
                     let header = sample.header();
-                    header.is(Kind::Node)
-                        || header.is(Kind::Pair)
+                    header.is_record()
+                        || header.is(Kind::Node)
                         || D::HAS_LARGE_ELEMENTS && header.is(Kind::Flat)
                 };
                 into.write(if is_node {
@@ -175,7 +177,8 @@ impl<D: Weights> Heap<D> {
         right: Weighted,
         next: &mut Option<Task>,
     ) -> Result<Word, Aborted> {
-        let (p, q, weights) = (left.value, right.value, [left.weight, right.weight]);
+        let (p, q) = (self.as_object(left.value)?, self.as_object(right.value)?);
+        let weights = [left.weight, right.weight];
         // SAFETY: a node has a field for each bit of its mask, in order.
         unsafe {
             if q.is_none() {
@@ -187,7 +190,9 @@ impl<D: Weights> Heap<D> {
             }
             let (p_sides, q_sides) = (p.header().tag(), q.header().tag());
             let mut sides = p_sides | q_sides;
-            let node = self.allocate(p.header().reshaped(sides, count_bits(sides)))?;
+            let kind = if p.header().is(Kind::Flat) { Kind::Flat } else { Kind::Node };
+            let node = self
+                .allocate_fields(Header::new(kind, sides, count_bits(sides)), count_bits(sides))?;
             let (mut p_index, mut q_index, mut into) = (0, 0, node.field_at(0));
             while sides != 0 {
                 let side = sides & sides.wrapping_neg();
@@ -196,7 +201,7 @@ impl<D: Weights> Heap<D> {
                         return Word::NONE;
                     }
                     *index += 1;
-                    of.field(*index - 1)
+                    if of.header().is_tuple() { of } else { of.field(*index - 1) }
                 };
                 let (p, q) = (take(p, p_sides, &mut p_index), take(q, q_sides, &mut q_index));
                 self.settle(weights, Task { p, q, into }, next);
@@ -221,8 +226,21 @@ impl<D: Weights> Heap<D> {
         // SAFETY: as the caller promises.
         unsafe {
             let header = shape.header().renewed();
+            if header.length() == 1 && shape.field(0).is_scalar() {
+                // The result may be one, and the pokeball then lone.
+                let [p, q] = parts(0);
+                let (left, right) = (
+                    Weighted { weight: weights[0], value: p },
+                    Weighted { weight: weights[1], value: q },
+                );
+                let (left, right) = if p.is_none() { (right, left) } else { (left, right) };
+                let scalar = self
+                    .combine_small(left, right)
+                    .map_or_else(|| self.combine_ends(left, right), Ok)?;
+                return self.holding(header, scalar);
+            }
             let node = self.allocate(header)?;
-            for index in 0..header.stored_length() {
+            for index in 0..header.length() {
                 let [p, q] = parts(index);
                 self.settle(weights, Task { p, q, into: node.field_at(index) }, next);
             }
@@ -269,7 +287,7 @@ impl<D: Weights> Heap<D> {
                 self.combine_functions(left, right)
             } else if is(Kind::Dist) {
                 self.combine_dists(left, right)
-            } else if left.value.is_small_atom() || is(Kind::Integer) {
+            } else if left.value.is_small() && !left.value.is_lone() || is(Kind::Integer) {
                 self.combine_atoms(left, right)
             } else if D::HAS_LARGE_ELEMENTS {
                 self.combine_large(left, right)

@@ -269,9 +269,11 @@ impl<D: Weights> Heap<D> {
     /// How many of an object's fields, from the first, are words rather than raw bits.
     #[inline(always)]
     pub(super) fn traced_fields(header: Header) -> usize {
-        if header.is(Kind::Large)
+        if header.is_record() {
+            header.length()
+        } else if header.is(Kind::Large)
             || header.is(Kind::Integer)
-            || header.is(Kind::Flat) && !D::HAS_LARGE_ELEMENTS
+            || header.is_flat() && !D::HAS_LARGE_ELEMENTS
         {
             0
         } else if header.is(Kind::Dist) && !D::HAS_LARGE_ELEMENTS {
@@ -282,7 +284,7 @@ impl<D: Weights> Heap<D> {
     }
 
     /// Moves all that one root reaches, depth first. Programs mostly walk a pokeball from its last
-    /// side and a pair from its first, so this does too, and they then read memory in sequence.
+    /// side and a tuple from its first component, so this does too, and they then read memory in sequence.
     ///
     /// # Safety
     /// The root is a live object.
@@ -303,9 +305,9 @@ impl<D: Weights> Heap<D> {
                     continue;
                 }
                 let moved = self.allocate_old(header.aged(self.mark))?;
-                if header.is(Kind::Pair) {
-                    [1, 0]
-                        .into_iter()
+                if header.is_record() {
+                    (0..header.length())
+                        .rev()
                         .for_each(|index| self.copy_field(object, moved, index, &mut next));
                 } else {
                     let traced = Self::traced_fields(header);

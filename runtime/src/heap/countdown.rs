@@ -34,6 +34,10 @@ impl Countdown {
         self.turns == 0
     }
 
+    pub(super) fn address(&mut self) -> usize {
+        (&raw mut self.steps_left).expose_provenance()
+    }
+
     pub(super) fn cut_short(&mut self) {
         let withdrawn = self.steps_left.saturating_sub(1);
         self.steps_left -= withdrawn;

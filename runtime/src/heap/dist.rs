@@ -14,7 +14,7 @@ use crate::primitive::failure;
 
 /// The share of their size by which a `Dist`'s weights may be wrong, because they come from limits.
 /// It is infinite for one that is open.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Doubt(pub(super) f32);
 
 /// A weight in a `Dist`, or a wire if that is open.
@@ -112,8 +112,9 @@ impl<D: Weights> Heap<D> {
         if count > limits::OUTCOMES {
             return Err(self.fail(failure::too_many_outcomes()));
         }
+        let length = count * (1 + D::CELL_WORDS);
         let dist =
-            self.allocate(Header::new(Kind::Dist, doubt.0.to_bits(), count * (1 + D::CELL_WORDS)))?;
+            self.allocate_fields(Header::new(Kind::Dist, doubt.0.to_bits(), length), length)?;
         for index in 0..count {
             let (outcome, weight) = entry(self, index)?;
             // SAFETY: the object was just made with room for these.

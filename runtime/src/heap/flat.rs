@@ -31,7 +31,7 @@ impl<D: Weights> Heap<D> {
         left: Weighted,
         right: Weighted,
     ) -> Result<Word, Aborted> {
-        let (p, q) = (left.value, right.value);
+        let (p, q) = (self.as_object(left.value)?, self.as_object(right.value)?);
         // SAFETY: a flat value has a leaf for each bit of its mask, in order.
         unsafe {
             let mut header = p.header().reshaped(p.header().tag(), p.header().stored_length());
@@ -39,15 +39,15 @@ impl<D: Weights> Heap<D> {
             if header.stored_length() >= LEAST_VECTOR_WORDS
                 && (q_leaves == p_leaves || q_leaves == 0)
             {
-                return self.combine_long(left, right);
+                return self.combine_long(left.on(p), right.on(q));
             }
             let leaves = p_leaves | q_leaves;
             if leaves != p_leaves {
                 header = header.reshaped(leaves, count_bits(leaves) * D::CELL_WORDS);
             }
-            let flat = self.allocate(header)?;
+            let flat = self.allocate_fields(header, header.stored_length())?;
             Factors::new(&self.domain, left.weight, right.weight).merge(p, q, flat.field_at(0));
-            Ok(flat)
+            Ok(self.lone_if_one(flat))
         }
     }
 

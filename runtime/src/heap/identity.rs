@@ -52,7 +52,7 @@ impl<D: Weights> Heap<D> {
     /// The values are live, plain and of one type.
     #[inline(always)]
     pub unsafe fn compare(&mut self, a: Word, b: Word) -> Result<Ordering, Aborted> {
-        if a == b || a.is_small_atom() && b.is_small_atom() {
+        if a == b || a.is_small() && b.is_small() {
             return Ok(a.cmp(&b));
         }
         // SAFETY: as the caller promises.
@@ -102,7 +102,7 @@ impl<D: Weights> Heap<D> {
     /// The values are live and of one type.
     #[inline(always)]
     pub unsafe fn are_identical(&mut self, a: Word, b: Word) -> Result<bool, Aborted> {
-        if a == b || a.is_small_atom() || b.is_small_atom() {
+        if a == b || a.is_small() || b.is_small() {
             return Ok(a == b);
         }
         // SAFETY: as the caller promises.
@@ -158,6 +158,13 @@ impl<D: Weights> Heap<D> {
                     Leaf([b, Word::NONE]),
                     likeness,
                 ));
+            } else if a.is_lone() || b.is_lone() {
+                let sides = a.mask().cmp(&b.mask());
+                if sides.is_eq() {
+                    let objects = [self.as_object(a)?, self.as_object(b)?];
+                    self.unvisited.push(objects);
+                }
+                return Ok(sides);
             } else if a.is_immediate() || a.header().is(Kind::Integer) {
                 return Ok(a.atom().cmp(&b.atom()));
             }
@@ -170,7 +177,7 @@ impl<D: Weights> Heap<D> {
                 return Ok(Ordering::Less);
             } else if shape.is_ne() {
                 return Ok(shape);
-            } else if p.is(Kind::Flat) && D::CELL_WORDS == 2 {
+            } else if p.is_flat() && D::CELL_WORDS == 2 {
                 let leaves = |it: Word, at| Leaf::read::<D>(it.field_at(at));
                 let mut orders = (0..p.length())
                     .step_by(2)
@@ -224,7 +231,7 @@ impl<D: Weights> Heap<D> {
         unsafe { self.with_leaf(a, |a| self.with_leaf(b, |b| compare(a, b))) }
     }
 
-    /// A pair or a node of one side keeps its hash, so a list costs its length only once.
+    /// A record keeps its hash, so a list costs its length only once.
     ///
     /// # Safety
     /// The value is live.
@@ -300,9 +307,8 @@ impl<D: Weights> Heap<D> {
         // SAFETY: as the caller promises.
         unsafe {
             let header = object.header();
-            if header.is(Kind::Pair) || header.is(Kind::Node) && header.length() == 1 {
-                let increment =
-                    if header.is(Kind::Pair) { 0 } else { mix(header.tag().into(), 0) | 1 };
+            if header.is_record() {
+                let increment = if header.tag() == 0 { 0 } else { mix(header.tag().into(), 0) | 1 };
                 let hash = of_words.wrapping_add(increment) & Header::MAX_LENGTH as u64;
                 if may_keep {
                     object.set_hash(hash);
@@ -318,8 +324,8 @@ impl<D: Weights> Heap<D> {
             }
             let tag = if header.is(Kind::Dist) { 0 } else { header.tag().into() };
             let raw = object.fields()[Self::traced_fields(header)..].iter();
-            let has_cells = header.is(Kind::Flat)
-                || header.is(Kind::Dist) && !Dist::of::<D>(object).doubt.is_open();
+            let has_cells =
+                header.is_flat() || header.is(Kind::Dist) && !Dist::of::<D>(object).doubt.is_open();
             raw.fold(mix(of_words, tag), |hash, &word| {
                 mix(hash, if has_cells { self.hash_cell(word) } else { word.0 })
             })

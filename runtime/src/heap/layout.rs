@@ -7,7 +7,7 @@ use std::rc::Rc;
 use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Kind;
+use crate::heap::Header;
 use crate::types::{DataId, Side, Type, TypeId, Types};
 
 /// The bits in an object's mask.
@@ -17,13 +17,16 @@ const DEEPEST_FLAT: u32 = 8;
 
 #[derive(Debug)]
 pub enum Layout {
-    /// One object, with one word for each side that is present.
-    Direct(Kind),
+    /// A record for one side, and a node for more.
+    Records(Widths),
     /// Pokeballs of pokeballs of scalars, as one array of the scalars, called its *leaves*.
     Packed(Packing),
     /// More sides than a mask has bits: a node of groups, each of `1 << shift` sides.
     Grouped { shift: u32, group: Box<Layout> },
 }
+
+/// For each side, the fields of its record: more than one for a tuple, and zero stands for one that is a scalar.
+pub type Widths = [u8; MASK_BITS as usize];
 
 #[derive(Debug)]
 pub struct Packing {
@@ -37,7 +40,6 @@ pub struct Packing {
 /// The layouts of a program's types, each worked out once.
 pub struct Layouts {
     pub types: Types,
-    cell_words: usize,
     known: SecondaryMap<TypeId, Option<Rc<Layout>>>,
     /// The type of each side that [`Self::payload`] was asked for.
     payloads: FxHashMap<(TypeId, Side), TypeId>,
@@ -61,10 +63,9 @@ enum Payload {
 }
 
 impl Layouts {
-    pub fn new(types: Types, cell_words: usize) -> Self {
+    pub fn new(types: Types) -> Self {
         Self {
             types,
-            cell_words,
             known: SecondaryMap::new(),
             payloads: FxHashMap::default(),
             distinct_payloads: FxHashMap::default(),
@@ -90,22 +91,20 @@ impl Layouts {
     /// Whether the type's values are one flat object with a leaf for each side.
     pub fn is_small_enumeration(&mut self, pokeball: TypeId) -> bool {
         match &*self.of(pokeball) {
-            Layout::Direct(kind) => *kind == Kind::Flat,
-            Layout::Packed(packing) => packing.scalar_sides == u32::MAX,
-            Layout::Grouped { .. } => false,
+            Layout::Packed(packing) => packing.is_enumeration(),
+            Layout::Records(_) | Layout::Grouped { .. } => false,
         }
     }
 
     fn choose(&mut self, pokeball: TypeId) -> Layout {
         let sides = self.side_count(pokeball).expect("only a pokeball has a layout");
         let root = Instance { ty: pokeball, outer: None };
-        let mut layout = match (self.holds_only_scalars(pokeball), self.cell_words) {
-            (true, 1) => Layout::Direct(Kind::Flat),
-            (true, _) => pack([Payload::Scalar; MASK_BITS as usize].into_iter()),
-            _ => match self.flat_payloads(&root, DEEPEST_FLAT) {
-                Some(payloads) => pack(payloads.into_iter()),
-                None => Layout::Direct(Kind::Node),
-            },
+        let mut layout = if self.holds_only_scalars(pokeball) {
+            pack([Payload::Scalar; MASK_BITS as usize].into_iter())
+        } else if let Some(payloads) = self.flat_payloads(&root, DEEPEST_FLAT) {
+            pack(payloads.into_iter())
+        } else {
+            Layout::Records(if sides <= MASK_BITS { self.widths(&root) } else { [1; _] })
         };
         let mut shift = MASK_BITS.ilog2();
         while sides > 1 << shift {
@@ -113,6 +112,30 @@ impl Layouts {
             shift += MASK_BITS.ilog2();
         }
         layout
+    }
+
+    /// Only a tuple that the declaration writes is spread out. One that a parameter stands for is mostly used whole.
+    fn widths(&self, pokeball: &Instance) -> Widths {
+        let mut widths = [1; _];
+        let Type::Data(data, _) = self.types[pokeball.ty] else {
+            let sides = self.types[pokeball.ty].parts();
+            widths
+                .iter_mut()
+                .zip(sides)
+                .for_each(|(width, side)| *width = u8::from(side != TypeId::TOP));
+            return widths;
+        };
+        for (width, constructor) in widths.iter_mut().zip(&self.types.data[data].constructors) {
+            let ty = constructor.payload.unwrap_or(TypeId::TOP);
+            let rest = |&ty: &TypeId| {
+                if let Type::Pair(_, rest) = self.types[ty] { Some(rest) } else { None }
+            };
+            let components =
+                std::iter::successors(Some(ty), rest).take(Header::LONGEST_RECORD).count();
+            let is_scalar = self.resolve(Instance { ty, outer: Some(pokeball) }).ty == TypeId::TOP;
+            *width = if is_scalar { 0 } else { components as u8 };
+        }
+        widths
     }
 
     fn holds_only_scalars(&mut self, pokeball: TypeId) -> bool {
@@ -165,6 +188,33 @@ impl Layouts {
 
     fn side_count(&self, ty: TypeId) -> Option<Side> {
         self.types.sum(ty).map(|sum| self.types.side_count(sum))
+    }
+}
+
+impl Layout {
+    /// The components of a side's tuple that lie in its record. Any other payload counts as one.
+    #[inline(always)]
+    pub fn width(&self, side: Side) -> usize {
+        if let Self::Records(widths) = self { widths[side as usize].max(1).into() } else { 1 }
+    }
+}
+
+impl Packing {
+    /// Whether each side is one leaf.
+    #[inline(always)]
+    pub fn is_enumeration(&self) -> bool {
+        self.scalar_sides == u32::MAX
+    }
+
+    /// The first leaf of a side.
+    #[inline(always)]
+    pub fn start(&self, side: Side) -> u32 {
+        self.starts[side.min(MASK_BITS) as usize].into()
+    }
+
+    #[inline(always)]
+    pub fn holds_scalar(&self, side: Side) -> bool {
+        self.scalar_sides >> side & 1 != 0
     }
 }
 

@@ -13,24 +13,11 @@ use crate::scalar::Cell;
 use crate::types::Side;
 
 impl<D: Weights> Heap<D> {
-    /// If an enumeration has one side: that, and whether scaling by its weight would do nothing.
-    ///
-    /// # Safety
-    /// The word is a live small enumeration.
-    #[inline(always)]
-    pub unsafe fn sole_side(&self, weights: Word) -> Option<(Side, bool)> {
-        // SAFETY: it has at least one leaf.
-        let (sides, leaf) =
-            unsafe { (weights.header().tag(), Leaf::read::<D>(weights.field_at(0))) };
-        let is_neutral = D::ONE_IS_NEUTRAL && Some(leaf) == self.neutral;
-        (sides & (sides - 1) == 0).then_some((sides.trailing_zeros(), is_neutral))
-    }
-
     /// Combines the rows of the sides that are present, each scaled by its side's weight if its
     /// bit in `weighed` is set.
     ///
     /// # Safety
-    /// `weights` is a live small enumeration, and its sides' rows are live values of one type.
+    /// `weights` is a live small enumeration that is not lone, and its sides' rows are live values of one type.
     #[inline(always)]
     pub unsafe fn mix(
         &mut self,
@@ -43,7 +30,8 @@ impl<D: Weights> Heap<D> {
             let sample = row(weights.header().tag().trailing_zeros());
             let rows = last_to_first::<D>(weights)
                 .map(|(side, weight)| ((weighed >> side & 1 != 0).then_some(weight), row(side)));
-            if !D::HAS_LARGE_ELEMENTS && !sample.is_immediate() && sample.header().is(Kind::Flat) {
+            let is = |kind| !sample.is_immediate() && sample.header().is(kind);
+            if !D::HAS_LARGE_ELEMENTS && (is(Kind::Flat) || sample.is_lone_leaf()) {
                 self.mix_flat(rows)
             } else {
                 self.mix_any(rows)
@@ -85,9 +73,12 @@ impl<D: Weights> Heap<D> {
         // its bit is in `present`.
         unsafe {
             for (weight, row) in rows {
-                let (weight, leaves) = (weight.map(Leaf::cell::<D>), row.header().tag());
+                let (weight, leaves) = (weight.map(Leaf::cell::<D>), row.mask());
+                let one = self.neutral.filter(|_| row.is_immediate());
                 for (index, leaf) in bits(leaves).enumerate() {
-                    let cell = Leaf::read::<D>(row.field_at(index * D::CELL_WORDS)).cell::<D>();
+                    let cell = one
+                        .unwrap_or_else(|| Leaf::read::<D>(row.field_at(index * D::CELL_WORDS)))
+                        .cell::<D>();
                     let (term, sum) = (weigh(&self.domain, weight, cell), &mut sums[leaf]);
                     let is_first = present >> leaf & 1 == 0;
                     sum.write(if is_first {
@@ -107,7 +98,7 @@ impl<D: Weights> Heap<D> {
                 Leaf::from_cell::<D>(sums[leaf].assume_init())
                     .write::<D>(flat.field_at(index * D::CELL_WORDS));
             }
-            Ok(flat)
+            Ok(self.lone_if_one(flat))
         }
     }
 }

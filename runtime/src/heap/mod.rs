@@ -18,6 +18,7 @@ mod countdown;
 mod dist;
 mod flat;
 mod identity;
+mod index;
 mod layout;
 mod matrix;
 mod memory;
@@ -36,7 +37,7 @@ pub use self::algebra::BuiltIns;
 pub use self::collect::{Roots, Tracer};
 pub use self::countdown::Countdown;
 pub use self::identity::{Hash, mix, spread_bits};
-pub use self::layout::{Layout, Layouts};
+pub use self::layout::{Layout, Layouts, Packing, Widths};
 use self::memory::Memory;
 pub use self::memory::{Aborted, Usage};
 pub use self::object::{FEW_WORDS, Header, Kind, Weighted, Word, copy};
@@ -49,6 +50,17 @@ use crate::circuit::Recorder;
 use crate::diagnostic::Diagnostic;
 use crate::fixpoint::Equations;
 use crate::scalar::Domain;
+
+#[derive(Clone, Copy)]
+pub struct Addresses {
+    /// The word that says where the next object goes, and that which says where its room ends.
+    pub next: usize,
+    pub end: usize,
+    /// The word that counts down to a pause.
+    pub steps_left: usize,
+    /// A byte.
+    pub wants_collection: usize,
+}
 
 pub struct Heap<D: Weights> {
     domain: D,
@@ -167,6 +179,18 @@ impl<D: Weights> Heap<D> {
         }
     }
 
+    /// Whether a pokeball that only holds the scalar one is an immediate.
+    pub fn has_lones(&self) -> bool {
+        self.neutral.is_some()
+    }
+
+    /// Where native code finds what it shares with the heap. These hold for as long as the heap stays in place.
+    pub fn addresses(&mut self) -> Addresses {
+        let (next, end) = self.young.addresses();
+        let wants_collection = (&raw mut self.wants_collection).expose_provenance();
+        Addresses { next, end, steps_left: self.countdown.address(), wants_collection }
+    }
+
     /// The bytes that the budget has left.
     pub fn room(&self) -> usize {
         self.memory.account.room()
@@ -179,19 +203,46 @@ impl<D: Weights> Heap<D> {
 
     #[inline(always)]
     pub fn pair(&mut self, first: Word, second: Word) -> Result<Word, Aborted> {
-        self.object(Kind::Pair, 0b11, [first, second])
+        self.record(0, [first, second])
     }
 
-    /// The function whose code starts at `entry`, given its first `count` arguments.
+    /// A pair, or a pokeball of the one side in `mask`, with its payload or the components of its tuple.
+    /// A payload that is a scalar must go through [`Self::inject`].
+    #[inline(always)]
+    pub fn record<const N: usize>(
+        &mut self,
+        mask: u32,
+        fields: [Word; N],
+    ) -> Result<Word, Aborted> {
+        self.filled(Header::record(mask, N), fields)
+    }
+
+    /// As [`Self::record`], of any length that a record can have.
+    pub fn record_of(
+        &mut self,
+        mask: u32,
+        fields: impl ExactSizeIterator<Item = Word>,
+    ) -> Result<Word, Aborted> {
+        let length = fields.len();
+        assert!((1..=Header::LONGEST_RECORD).contains(&length));
+        let record = self.allocate(Header::record(mask, length))?;
+        for (index, field) in (0..length).zip(fields) {
+            // SAFETY: the object was just made with room for so many.
+            unsafe { record.field_at(index).write(field) };
+        }
+        Ok(record)
+    }
+
+    /// A function that has been given its first `count` arguments. The tag tells the machine which.
     #[inline(always)]
     pub fn closure(
         &mut self,
-        entry: u32,
+        tag: u32,
         count: usize,
         argument: impl Fn(usize) -> Word,
     ) -> Result<Word, Aborted> {
         assert!(count <= Header::MAX_LENGTH);
-        let closure = self.allocate(Header::new(Kind::Closure, entry, count))?;
+        let closure = self.allocate(Header::new(Kind::Closure, tag, count))?;
         for index in 0..count {
             // SAFETY: the object was just made with room for `count` fields.
             unsafe { closure.field_at(index).write(argument(index)) };
@@ -206,7 +257,16 @@ impl<D: Weights> Heap<D> {
         tag: u32,
         fields: [Word; N],
     ) -> Result<Word, Aborted> {
-        let object = self.allocate(Header::new(kind, tag, N))?;
+        self.filled(Header::new(kind, tag, N), fields)
+    }
+
+    #[inline(always)]
+    fn filled<const N: usize>(
+        &mut self,
+        header: Header,
+        fields: [Word; N],
+    ) -> Result<Word, Aborted> {
+        let object = self.allocate_fields(header, N)?;
         // SAFETY: the object was just made with room for `N` fields.
         unsafe { object.field_at(0).cast::<[Word; N]>().write(fields) };
         Ok(object)
@@ -215,11 +275,16 @@ impl<D: Weights> Heap<D> {
     /// An object whose fields the caller must fill before the next collection.
     #[inline(always)]
     fn allocate(&mut self, header: Header) -> Result<Word, Aborted> {
+        self.allocate_fields(header, header.length())
+    }
+
+    #[inline(always)]
+    fn allocate_fields(&mut self, header: Header, length: usize) -> Result<Word, Aborted> {
         loop {
-            if let Some(object) = self.young.bump(header, header.stored_length()) {
+            if let Some(object) = self.young.bump(header, length) {
                 return Ok(object);
             }
-            self.extend(header.stored_length())?;
+            self.extend(length)?;
         }
     }
 

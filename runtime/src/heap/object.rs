@@ -3,10 +3,13 @@
 //! | value | word |
 //! |---|---|
 //! | scalar of one word | the complement of its cell |
-//! | scalar of two words | a [`Kind::Flat`] of one leaf |
+//! | scalar of two words | a [`Kind::Boxed`] |
 //! | scalar too large for a cell | a [`Kind::Large`] |
-//! | pair | a [`Kind::Pair`] |
-//! | pokeball | a [`Kind::Node`] or [`Kind::Flat`], as its [`Layout`](super::Layout) says |
+//! | pair | a *record* of two fields, whose tag is zero |
+//! | pokeball of one side that holds the scalar one, as `Nil` does | a *lone* immediate, where one is neutral |
+//! | other pokeball of scalars | a [`Kind::Flat`], as its [`Layout`](super::Layout) says |
+//! | other pokeball of one side | a record of its payload, or of the components of its constructor's tuple |
+//! | other pokeball | a [`Kind::Node`] |
 //! | function | a [`Kind::Closure`] |
 //! | `Char`, `Bool`, `Int` of 50 bits | an immediate below those of scalars |
 //! | larger `Int` | a [`Kind::Integer`] |
@@ -53,7 +56,7 @@ impl Weighted {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u8)]
 pub enum Kind {
-    /// A field for each side in the tag's mask.
+    /// A field for each of the two or more sides in the tag's mask. That of a tuple is its record.
     Node = 1,
     /// An unboxed scalar for each leaf in the tag's mask.
     Flat = 2,
@@ -61,27 +64,27 @@ pub enum Kind {
     Closure = 3,
     /// A domain's element, in place.
     Large = 4,
-    /// A node with both sides.
-    Pair = 5,
+    /// The two words of a cell, laid out as a flat value of one leaf.
+    Boxed = 5,
     /// The bits of an `Int`.
     Integer = 6,
     /// The outcomes in ascending order, then a leaf for each. The tag is its doubt.
     Dist = 7,
 }
 
-/// The first word of an object: from the top, a bit each for *old*, a mark, *hashed* and *plain*,
-/// then 3 of kind, 25 of length and 32 of tag. It is never an address, so the collector can put one
-/// in its place. A pair, or a node of one side, that is hashed has its hash in place of its length.
+/// The first word of an object: from the top, a bit each for *old*, a mark and *plain*, then 4 of kind,
+/// 25 of length and 32 of tag. It is never an address, so the collector can put one in its place.
+/// A record has a kind for each length, and in place of the length its hash, once that is known.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Header(u64);
 
 const ADDRESS_BITS: u32 = 48;
 const OLD: u64 = 1 << 63;
 const MARK: u64 = 1 << 62;
-const HASHED: u64 = 1 << 61;
-const PLAIN: u64 = 1 << 60;
+const PLAIN: u64 = 1 << 61;
+const RECORD: u64 = 1 << 60;
 const KIND_SHIFT: u32 = 57;
-const KIND: u64 = 7 << KIND_SHIFT;
+const KIND: u64 = 15 << KIND_SHIFT;
 const LENGTH: u64 = (Header::MAX_LENGTH as u64) << 32;
 
 /// Where each kind of immediate starts. Small integers lie on both sides of their zero.
@@ -89,16 +92,29 @@ const FIRST_INT: u64 = 1 << ADDRESS_BITS;
 const INT_ZERO: u64 = 3 << ADDRESS_BITS;
 const FIRST_CHAR: u64 = 5 << ADDRESS_BITS;
 const FIRST_BOOL: u64 = 6 << ADDRESS_BITS;
+const FIRST_LONE_LEAF: u64 = FIRST_BOOL + (1 << 8);
+const FIRST_LONE_SIDE: u64 = FIRST_BOOL + (2 << 8);
 const FIRST_SCALAR: u64 = 7 << ADDRESS_BITS;
 
 impl Header {
     /// The most fields that an object can have.
     pub const MAX_LENGTH: usize = (1 << 25) - 1;
+    pub const LONGEST_RECORD: usize = 8;
 
     #[inline(always)]
-    pub(super) fn new(kind: Kind, tag: u32, length: usize) -> Self {
+    pub fn new(kind: Kind, tag: u32, length: usize) -> Self {
         debug_assert!(length <= Self::MAX_LENGTH);
         Self((kind as u64) << KIND_SHIFT | (length as u64) << 32 | u64::from(tag))
+    }
+
+    #[inline(always)]
+    pub fn record(tag: u32, length: usize) -> Self {
+        debug_assert!((1..=Self::LONGEST_RECORD).contains(&length));
+        Self(RECORD | (length as u64 - 1) << KIND_SHIFT | u64::from(tag))
+    }
+
+    pub fn bits(self) -> u64 {
+        self.0
     }
 
     #[inline(always)]
@@ -108,14 +124,14 @@ impl Header {
 
     #[inline(always)]
     pub fn length(self) -> usize {
-        if self.0 & HASHED == 0 {
-            self.stored_length()
+        if self.is_record() {
+            (self.0 >> KIND_SHIFT) as usize % Self::LONGEST_RECORD + 1
         } else {
-            1 + usize::from(self.is(Kind::Pair))
+            self.stored_length()
         }
     }
 
-    /// The length, of an object that is not hashed.
+    /// The length, of an object that is no record.
     #[inline(always)]
     pub(super) fn stored_length(self) -> usize {
         (self.0 >> 32) as usize & Self::MAX_LENGTH
@@ -123,7 +139,24 @@ impl Header {
 
     #[inline(always)]
     pub(super) fn hash(self) -> Option<u64> {
-        (self.0 & HASHED != 0).then_some(self.stored_length() as u64)
+        (self.is_record() && self.0 & LENGTH != 0).then_some(self.stored_length() as u64)
+    }
+
+    #[inline(always)]
+    pub(super) fn is_record(self) -> bool {
+        self.0 & RECORD != 0
+    }
+
+    /// Whether it is the record of a constructor's tuple, or a pair.
+    #[inline(always)]
+    pub fn is_tuple(self) -> bool {
+        self.0 & KIND > RECORD
+    }
+
+    /// Whether its fields are leaves.
+    #[inline(always)]
+    pub(super) fn is_flat(self) -> bool {
+        self.is(Kind::Flat) || self.is(Kind::Boxed)
     }
 
     /// Whether the value has been found to be plain.
@@ -155,14 +188,10 @@ impl Header {
     /// The header of a new object of the same shape.
     #[inline(always)]
     pub(super) fn renewed(self) -> Self {
-        if self.0 & HASHED == 0 {
-            Self(self.0 & !(OLD | MARK | PLAIN))
-        } else {
-            self.reshaped(self.tag(), self.length())
-        }
+        Self(self.0 & !(OLD | MARK | PLAIN | if self.is_record() { LENGTH } else { 0 }))
     }
 
-    /// The header of a new object of the same kind.
+    /// The header of a new object of the same kind, which is no record.
     #[inline(always)]
     pub(super) fn reshaped(self, tag: u32, length: usize) -> Self {
         Self(self.0 & KIND | (length as u64) << 32 | u64::from(tag))
@@ -172,6 +201,65 @@ impl Header {
 impl Word {
     /// No value: an absent side, weight or result.
     pub const NONE: Self = Self(0);
+
+    /// The word of the `Int` zero. An immediate `Int` is this much more than its number.
+    pub const INT_ZERO: u64 = INT_ZERO;
+    /// The bits of an immediate `Int`, with its sign.
+    pub const INT_BITS: u32 = (FIRST_CHAR - FIRST_INT).ilog2();
+    pub const ADDRESS_BITS: u32 = ADDRESS_BITS;
+
+    #[inline(always)]
+    pub const fn bits(self) -> u64 {
+        self.0
+    }
+
+    /// The flat pokeball whose one leaf is this, and holds one. Those of a type are consecutive.
+    #[inline(always)]
+    pub const fn lone_leaf(leaf: u32) -> Self {
+        Self(FIRST_LONE_LEAF + leaf as u64)
+    }
+
+    /// As [`Self::lone_leaf`], for a pokeball that is not flat.
+    #[inline(always)]
+    pub const fn lone_side(side: u32) -> Self {
+        Self(FIRST_LONE_SIDE + side as u64)
+    }
+
+    #[inline(always)]
+    pub(super) fn is_lone(self) -> bool {
+        (FIRST_LONE_LEAF..FIRST_SCALAR).contains(&self.0)
+    }
+
+    #[inline(always)]
+    pub(super) fn is_lone_leaf(self) -> bool {
+        (FIRST_LONE_LEAF..FIRST_LONE_SIDE).contains(&self.0)
+    }
+
+    /// The leaf or the side of a lone immediate.
+    #[inline(always)]
+    pub fn lone_index(self) -> u32 {
+        self.0 as u32 % u32::BITS
+    }
+
+    /// A bit for each side or leaf.
+    ///
+    /// # Safety
+    /// The word is a live pokeball.
+    #[inline(always)]
+    pub(super) unsafe fn mask(self) -> u32 {
+        // SAFETY: a pokeball is lone or an object.
+        if self.is_immediate() { 1 << self.lone_index() } else { unsafe { self.header() }.tag() }
+    }
+
+    /// # Safety
+    /// The word is a live value.
+    #[inline(always)]
+    pub(super) unsafe fn is_scalar(self) -> bool {
+        // SAFETY: as the caller promises.
+        self.is_cell()
+            || !self.is_immediate()
+                && unsafe { self.header().is(Kind::Boxed) || self.header().is(Kind::Large) }
+    }
 
     #[inline(always)]
     pub const fn from_bool(truth: bool) -> Self {
@@ -211,7 +299,7 @@ impl Word {
         // SAFETY: as the caller promises.
         unsafe {
             match self.0 {
-                FIRST_SCALAR.. => None,
+                FIRST_LONE_LEAF.. => None,
                 FIRST_BOOL.. => Some(Atom::Bool(self.0 != FIRST_BOOL)),
                 FIRST_CHAR.. => char::from_u32(self.0 as u32).map(Atom::Char),
                 _ => (self.is_immediate() || self.header().is(Kind::Integer))
@@ -220,16 +308,17 @@ impl Word {
         }
     }
 
-    /// Whether it is an atom with no object. Two of one type are in the order of their words.
+    /// Whether it is a lone pokeball, or an atom with no object. It equals no other word, and two of one
+    /// type are in the order of their words.
     #[inline(always)]
-    pub fn is_small_atom(self) -> bool {
+    pub fn is_small(self) -> bool {
         (FIRST_INT..FIRST_SCALAR).contains(&self.0)
     }
 
     /// The word of an atom with no object, in which neighbours differ by one.
     #[inline(always)]
-    pub fn small_atom_bits(self) -> Option<u64> {
-        self.is_small_atom().then_some(self.0)
+    pub fn small_bits(self) -> Option<u64> {
+        self.is_small().then_some(self.0)
     }
 
     /// Whether it is a scalar with no object.
@@ -255,7 +344,7 @@ impl Word {
     }
 
     #[inline(always)]
-    pub(super) fn is_immediate(self) -> bool {
+    pub fn is_immediate(self) -> bool {
         self.0 >> ADDRESS_BITS != 0
     }
 
@@ -328,7 +417,7 @@ impl Word {
     /// As [`Self::fields`], and quicker.
     ///
     /// # Safety
-    /// The word is a live object that is neither a pair nor a node.
+    /// The word is a live object that is no record.
     #[inline(always)]
     pub unsafe fn unhashed_fields<'a>(self) -> &'a [Self] {
         // SAFETY: the fields follow the header, and never change.
@@ -344,11 +433,11 @@ impl Word {
     }
 
     /// # Safety
-    /// The word is a live pair or node of one side, and the hash is at most [`Header::MAX_LENGTH`].
+    /// The word is a live record, and the hash is at most [`Header::MAX_LENGTH`].
     #[inline(always)]
     pub(super) unsafe fn set_hash(self, hash: u64) {
         // SAFETY: an object starts with its header.
-        unsafe { self.address().write(Self(self.header().0 & !LENGTH | HASHED | hash << 32)) };
+        unsafe { self.address().write(Self(self.header().0 & !LENGTH | hash << 32)) };
     }
 
     /// # Safety

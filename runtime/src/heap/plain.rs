@@ -42,6 +42,13 @@ impl<D: Weights> Heap<D> {
         ty: TypeId,
         layouts: &mut Layouts,
     ) -> Result<bool, Aborted> {
+        // SAFETY: as the caller promises. A tuple is no bare constructor, so its components decide.
+        unsafe {
+            if value.header().is_tuple() && value.fields().iter().all(|&it| is_known_plain(it)) {
+                value.set_plain();
+                return Ok(true);
+            }
+        }
         let mut pending = SmallVec::<[_; 8]>::from_slice(&[(value, ty)]);
         // SAFETY: each part has its side's type.
         unsafe {
@@ -56,9 +63,20 @@ impl<D: Weights> Heap<D> {
                     Type::Either(..) | Type::Data(..) => {
                         let layout = layouts.of(ty);
                         let side = layout.side_before(value, Side::MAX).unwrap_unchecked();
-                        let payload = self.payload(&layout, value, side)?;
+                        let payload = self.stored_payload(&layout, value, side)?;
                         if layout.side_before(value, side).is_some() {
                             return Ok(false);
+                        } else if layout.width(side) > 1 {
+                            let mut rest = layouts.payload(ty, side);
+                            for (index, &field) in payload.fields().iter().enumerate() {
+                                pending.push(match layouts.types[rest] {
+                                    Type::Pair(own, later) if index + 1 < layout.width(side) => {
+                                        rest = later;
+                                        (field, own)
+                                    }
+                                    _ => (field, rest),
+                                });
+                            }
                         } else if !is_bare(ty, side, layouts) {
                             pending.push((payload, layouts.payload(ty, side)));
                         } else if !self.is_one(Leaf::of::<D>(payload)) {

@@ -22,9 +22,24 @@ impl<D: Weights> Heap<D> {
         // SAFETY: as the caller promises.
         unsafe {
             match layout {
-                Layout::Direct(kind) => {
-                    let mask = sides.iter().fold(0, |mask, (side, _)| mask | 1 << side);
-                    self.object(*kind, mask, sides.map(|(_, payload)| payload))
+                Layout::Records(widths) if N == 1 => {
+                    self.inject_one(widths[sides[0].0 as usize].into(), sides[0])
+                }
+                Layout::Records(_) => {
+                    let mut fields = [Word::NONE; N];
+                    for (field, (side, payload)) in fields.iter_mut().zip(sides) {
+                        let width = layout.width(side);
+                        *field = if width == 1 {
+                            payload
+                        } else {
+                            self.inject_one(width, (side, payload))?
+                        };
+                    }
+                    self.object(
+                        Kind::Node,
+                        sides.iter().fold(0, |mask, (side, _)| mask | 1 << side),
+                        fields,
+                    )
                 }
                 Layout::Packed(packing) => self.inject_packed(packing, sides),
                 Layout::Grouped { shift, group } => {
@@ -36,13 +51,86 @@ impl<D: Weights> Heap<D> {
     }
 
     /// # Safety
+    /// The payload is live, and has at least `width` components.
+    #[inline(always)]
+    unsafe fn inject_one(
+        &mut self,
+        width: usize,
+        (side, mut payload): (Side, Word),
+    ) -> Result<Word, Aborted> {
+        // SAFETY: as the caller promises. The record has room for each component.
+        unsafe {
+            if width <= 1 {
+                return self.holding(Header::record(1 << side, 1), payload);
+            }
+            let record = self.allocate(Header::record(1 << side, width))?;
+            for index in 0..width - 1 {
+                record.field_at(index).write(payload.field(0));
+                payload = payload.field(1);
+            }
+            record.field_at(width - 1).write(payload);
+            Ok(record)
+        }
+    }
+
+    /// The pokeball of one side or leaf that has this header and this field, which is lone if that is one.
+    ///
+    /// # Safety
+    /// The field is live.
+    #[inline(always)]
+    pub(super) unsafe fn holding(&mut self, header: Header, field: Word) -> Result<Word, Aborted> {
+        // SAFETY: as the caller promises.
+        if !unsafe { (D::CELL_WORDS == 1 || field.is_scalar()) && self.is_neutral(field) } {
+            return self.filled(header, [field]);
+        }
+        let index = header.tag().trailing_zeros();
+        Ok(if header.is_record() { Word::lone_side(index) } else { Word::lone_leaf(index) })
+    }
+
+    /// # Safety
+    /// The word is a live object that is flat.
+    #[inline(always)]
+    pub(super) unsafe fn lone_if_one(&self, flat: Word) -> Word {
+        // SAFETY: it has at least one leaf.
+        let (header, first) = unsafe { (flat.header(), Leaf::read::<D>(flat.field_at(0))) };
+        let is_lone = D::ONE_IS_NEUTRAL
+            && header.stored_length() == D::CELL_WORDS
+            && Some(first) == self.neutral
+            && header.is(Kind::Flat);
+        if is_lone { Word::lone_leaf(header.tag().trailing_zeros()) } else { flat }
+    }
+
+    /// A lone pokeball as the object that it stands for, which no value may hold. Any other word stays.
+    #[inline(always)]
+    pub fn as_object(&mut self, word: Word) -> Result<Word, Aborted> {
+        if D::ONE_IS_NEUTRAL && word.is_lone() { self.lone_as_object(word) } else { Ok(word) }
+    }
+
+    #[inline(never)]
+    fn lone_as_object(&mut self, lone: Word) -> Result<Word, Aborted> {
+        let (mask, Leaf(one)) =
+            (1 << lone.lone_index(), self.neutral.expect("a lone pokeball holds it"));
+        match (lone.is_lone_leaf(), D::CELL_WORDS) {
+            (true, 1) => self.object(Kind::Flat, mask, [one[0]]),
+            (true, _) => self.object(Kind::Flat, mask, one),
+            (false, _) => self.one().and_then(|one| self.record(mask, [one])),
+        }
+    }
+
+    /// # Safety
     /// As for [`Self::inject`].
     #[inline(always)]
     unsafe fn inject_packed<const N: usize>(
         &mut self,
         packing: &Packing,
-        sides: [(Side, Word); N],
+        mut sides: [(Side, Word); N],
     ) -> Result<Word, Aborted> {
+        if N == 1 && sides[0].1.is_lone() {
+            return Ok(Word::lone_leaf(packing.start(sides[0].0) + sides[0].1.lone_index()));
+        }
+        for (_, payload) in &mut sides {
+            *payload = self.as_object(*payload)?;
+        }
         // SAFETY: a payload of a packed type is a scalar or flat, and the new object has room for
         // the leaves of all.
         unsafe {
@@ -68,7 +156,7 @@ impl<D: Weights> Heap<D> {
                     into = into.add(payload.fields().len());
                 }
             }
-            Ok(flat)
+            Ok(self.lone_if_one(flat))
         }
     }
 
@@ -84,7 +172,7 @@ impl<D: Weights> Heap<D> {
     ) -> Result<Word, Aborted> {
         // SAFETY: the side exists, so it does within its group.
         let group = unsafe { self.inject(group, [(side % (1 << shift), payload)])? };
-        self.object(Kind::Node, 1 << (side >> shift), [group])
+        self.record(1 << (side >> shift), [group])
     }
 
     /// What a side holds.
@@ -98,12 +186,36 @@ impl<D: Weights> Heap<D> {
         pokeball: Word,
         side: Side,
     ) -> Result<Word, Aborted> {
+        // SAFETY: as the caller promises. What is stored for a tuple is its record.
+        unsafe {
+            let stored = self.stored_payload(layout, pokeball, side)?;
+            if layout.width(side) == 1 {
+                return Ok(stored);
+            }
+            let (&last, earlier) = stored.fields().split_last().unwrap_unchecked();
+            earlier.iter().try_rfold(last, |rest, &component| self.pair(component, rest))
+        }
+    }
+
+    /// As [`Self::payload`], but a tuple that lies in a record is given as that.
+    ///
+    /// # Safety
+    /// As for [`Self::payload`].
+    #[inline(always)]
+    pub unsafe fn stored_payload(
+        &mut self,
+        layout: &Layout,
+        pokeball: Word,
+        side: Side,
+    ) -> Result<Word, Aborted> {
         // SAFETY: an object has a field or a leaf for each bit of its mask, in order.
         unsafe {
             let (mut layout, mut pokeball, mut side) = (layout, pokeball, side);
             loop {
                 match layout {
-                    Layout::Direct(_) => return Ok(field_of_bit(pokeball, side)),
+                    Layout::Records(_) if pokeball.is_immediate() => return self.one(),
+                    Layout::Records(_) if pokeball.header().is_tuple() => return Ok(pokeball),
+                    Layout::Records(_) => return Ok(field_of_bit(pokeball, side)),
                     Layout::Packed(packing) => return self.unpack(packing, pokeball, side),
                     Layout::Grouped { shift, group } => {
                         pokeball = field_of_bit(pokeball, side >> shift);
@@ -123,6 +235,10 @@ impl<D: Weights> Heap<D> {
         flat: Word,
         side: Side,
     ) -> Result<Word, Aborted> {
+        if flat.is_immediate() {
+            let inner = Word::lone_leaf(flat.lone_index() - packing.start(side));
+            return if packing.holds_scalar(side) { self.one() } else { Ok(inner) };
+        }
         // SAFETY: the side's leaves are the run of those whose bits lie in its range.
         unsafe {
             let (mask, start) = (flat.header().tag(), packing.start(side));
@@ -134,7 +250,7 @@ impl<D: Weights> Heap<D> {
             let length = count_bits(leaves) * D::CELL_WORDS;
             let payload = self.allocate(Header::new(Kind::Flat, leaves, length))?;
             copy(slice::from_raw_parts(run, length), payload.field_at(0));
-            Ok(payload)
+            Ok(self.lone_if_one(payload))
         }
     }
 }
@@ -148,9 +264,9 @@ impl Layout {
     pub unsafe fn side_before(&self, pokeball: Word, bound: Side) -> Option<Side> {
         // SAFETY: as the caller promises.
         unsafe {
-            let mask = pokeball.header().tag();
+            let mask = pokeball.mask();
             match self {
-                Self::Direct(_) => bits_below(mask, bound.min(MASK_BITS)).checked_ilog2(),
+                Self::Records(_) => bits_below(mask, bound.min(MASK_BITS)).checked_ilog2(),
                 Self::Packed(packing) => {
                     let leaves = bits_below(mask, packing.start(bound.min(MASK_BITS)));
                     Some(packing.side_of_leaf[leaves.checked_ilog2()? as usize].into())
@@ -179,18 +295,6 @@ impl Layout {
                 groups ^= 1 << group;
             }
         }
-    }
-}
-
-impl Packing {
-    #[inline(always)]
-    fn start(&self, side: Side) -> u32 {
-        self.starts[side.min(MASK_BITS) as usize].into()
-    }
-
-    #[inline(always)]
-    fn holds_scalar(&self, side: Side) -> bool {
-        self.scalar_sides >> side & 1 != 0
     }
 }
 

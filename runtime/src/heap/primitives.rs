@@ -161,15 +161,12 @@ impl<D: Weights> Heap<D> {
         unsafe {
             [outcome, dist].into_iter().try_for_each(|it| self.refuse_twins(reader, it))?;
             let outcomes = Self::outcomes(dist);
-            if outcome.is_small_atom()
-                && outcomes
-                    .first()
-                    .zip(outcomes.last())
-                    .is_some_and(|(a, b)| a.is_small_atom() && b.is_small_atom())
-            {
-                return Ok(outcomes.binary_search(&outcome).ok());
-            }
-            Ok(outcomes.binary_search_by(|&other| self.compare_to_the_end(other, outcome)).ok())
+            let order =
+                |&other: &Word| match other == outcome || other.is_small() && outcome.is_small() {
+                    true => other.cmp(&outcome),
+                    false => self.compare_to_the_end(other, outcome),
+                };
+            Ok(outcomes.binary_search_by(order).ok())
         }
     }
 
@@ -261,13 +258,12 @@ impl<D: Weights> Heap<D> {
     ) -> Result<Word, Aborted> {
         let ty = entries_type(outcome, layouts);
         let (layout, mut entries, mut rest) = (layouts.of(ty), Vec::new(), list);
-        // SAFETY: as the caller promises. A plain list has one side at each level.
+        // SAFETY: as the caller promises. A plain list is a record at each level but the last.
         unsafe {
             self.check_plain(list, ty, None, layouts)?;
             while layout.side_before(rest, CONS + 1) == Some(CONS) {
-                let cell = self.payload(&layout, rest, CONS)?;
-                entries.push([cell.field(0).field(0), cell.field(0).field(1)]);
-                rest = cell.field(1);
+                entries.push([rest.field(0).field(0), rest.field(0).field(1)]);
+                rest = rest.field(1);
             }
             self.gather(entries.len(), |index| entries[index])
         }
@@ -290,8 +286,9 @@ impl<D: Weights> Heap<D> {
             let mut list = self.inject(&layout, [(NIL, one)])?;
             for (index, &outcome) in dist.outcomes.iter().enumerate().rev() {
                 let weight = self.read_out(dist.share::<D>(index).leaf)?;
-                let cell = self.pair(outcome, weight).and_then(|entry| self.pair(entry, list))?;
-                list = self.inject(&layout, [(CONS, cell)])?;
+                list = self
+                    .pair(outcome, weight)
+                    .and_then(|entry| self.record(1 << CONS, [entry, list]))?;
             }
             Ok(list)
         }

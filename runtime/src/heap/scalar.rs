@@ -80,7 +80,17 @@ impl<D: Weights> Heap<D> {
 
     #[inline(always)]
     pub(super) fn box_leaf(&mut self, Leaf(words): Leaf) -> Result<Word, Aborted> {
-        if D::CELL_WORDS == 1 { Ok(words[0]) } else { self.object(Kind::Flat, 1, words) }
+        if D::CELL_WORDS == 1 { Ok(words[0]) } else { self.object(Kind::Boxed, 1, words) }
+    }
+
+    /// Whether scaling by the weight would change no bit.
+    ///
+    /// # Safety
+    /// The weight is a live scalar.
+    #[inline(always)]
+    pub unsafe fn is_neutral(&self, weight: Word) -> bool {
+        // SAFETY: as the caller promises.
+        D::ONE_IS_NEUTRAL && Some(unsafe { Leaf::of::<D>(weight) }) == self.neutral
     }
 
     /// The same, without its weight if scaling by that would change no bit.

@@ -34,6 +34,9 @@ impl Default for Space {
 }
 
 impl Space {
+    pub(super) fn addresses(&mut self) -> (usize, usize) {
+        ((&raw mut self.next).expose_provenance(), (&raw mut self.end).expose_provenance())
+    }
     #[inline(always)]
     pub(super) fn has_room(&self, fields: usize) -> bool {
         self.next.wrapping_add(1 + fields) <= self.end

@@ -3,34 +3,34 @@
 //! A draw goes from its last outcome to its first, and adds each result on the left of what it has.
 //! That is `w1 • r1 ∥ (w2 • r2 ∥ w3 • r3)`, operation for operation, in one mutable table.
 
-use hashbrown::HashTable;
-
 use super::dist::{Dist, Doubt, Share};
-use super::identity::spread_bits;
+use super::index::Index;
 use super::scalar::{Leaf, Operation};
 use super::{Aborted, Heap, Weighted, Weights, Word};
 use crate::limits;
 use crate::primitive::failure;
 
-/// A sum with more atoms than this has an index.
+/// A sum with more outcomes than this has an index.
 const MOST_SEARCHED: usize = 8;
-/// An index is kept for the next sum, unless clearing it would cost this many times its use.
-const MOST_SLACK: usize = 16;
+/// The indices that may be much larger than their sums, and that count against the limit on memory.
+const SPARSE_INDICES: usize = 4;
+const COUNTED_INDICES: usize = 64;
 
 #[derive(Default)]
 pub struct Sums {
     /// The entries of every sum. Only the innermost grows, so they form a stack.
     outcomes: Vec<Word>,
     weights: Vec<Word>,
-    running: Vec<Sum>,
-    /// For each sum that has one, its entries by the hashes of their outcomes. Then spare ones.
-    indices: Vec<HashTable<(u32, u32)>>,
+    innermost: Sum,
+    outer: Vec<Sum>,
+    /// Those of the sums that have one, and then spare ones.
+    indices: Vec<Index>,
     indices_in_use: usize,
     order: Vec<(Word, u32)>,
     pub(super) merged: Vec<(Word, Leaf)>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Sum {
     start: usize,
     doubt: Doubt,
@@ -44,78 +44,170 @@ impl Sums {
     }
 
     pub fn bytes(&self) -> usize {
-        let indices: usize = self.indices.iter().take(64).map(HashTable::allocation_size).sum();
+        let indices: usize = self.indices.iter().take(COUNTED_INDICES).map(Index::bytes).sum();
         size_of_val(&*self.outcomes)
             + size_of_val(&*self.weights)
-            + size_of_val(&*self.running)
+            + size_of_val(&*self.outer)
             + indices
     }
 
-    #[inline(always)]
-    pub fn begin(&mut self) {
-        self.running.push(Sum {
-            start: self.outcomes.len(),
-            doubt: Doubt::NONE,
-            is_indexed: false,
-        });
-    }
-
-    /// Adds the rest of a draw, scaled by the weight of the outcome at `index` of its source.
+    /// Takes what the rest of a draw gave for the outcome of `source` at `index`. After the first outcome it
+    /// gives the whole sum, and until then [`Word::NONE`].
     ///
     /// # Safety
-    /// A sum is begun, of the type of `rest`. All words are live, and `source` has that outcome.
+    /// All words are live, `source` has that outcome, and the calls for its later outcomes have been made.
     #[inline(always)]
-    pub unsafe fn add_drawn<D: Weights>(
+    pub unsafe fn add_rest<D: Weights>(
         &mut self,
         heap: &mut Heap<D>,
         source: Word,
         index: usize,
         rest: Weighted,
+    ) -> Result<Word, Aborted> {
+        // SAFETY: as the caller promises.
+        unsafe {
+            let (source, rest) = (Dist::of::<D>(source), heap.simplified(rest));
+            let factor = source.share::<D>(index);
+            if source.outcomes.len() == 1 {
+                let rest = heap.scale(rest)?;
+                let is_neutral = factor.doubt == Doubt::NONE && Some(factor.leaf) == heap.neutral;
+                return if is_neutral { Ok(rest) } else { heap.scale_dist(factor, rest) };
+            }
+            let dist = Dist::of::<D>(rest.value);
+            self.admit(heap, index + 1 == source.outcomes.len(), factor.doubt.and(dist.doubt));
+            if rest.weight.is_none() && !self.innermost.doubt.is_open() {
+                // The common case, in which the compiler can see that no weight is a wire.
+                for (index, &outcome) in dist.outcomes.iter().enumerate() {
+                    self.add(
+                        heap,
+                        outcome,
+                        [factor.leaf, dist.share::<D>(index).leaf].map(Share::exact),
+                        Doubt::NONE,
+                    )?;
+                }
+            } else {
+                self.add_any(heap, factor, rest)?;
+            }
+            if index == 0 { self.finish(heap) } else { Ok(Word::NONE) }
+        }
+    }
+
+    /// As [`Self::add_rest`], where the rest is `{outcome: weight}`.
+    ///
+    /// # Safety
+    /// As for [`Self::add_rest`], and the outcome is plain.
+    #[inline(always)]
+    pub unsafe fn add_outcome<D: Weights>(
+        &mut self,
+        heap: &mut Heap<D>,
+        source: Word,
+        index: usize,
+        [outcome, weight]: [Word; 2],
+    ) -> Result<Word, Aborted> {
+        // SAFETY: as the caller promises.
+        unsafe {
+            let (dist, leaf) = (Dist::of::<D>(source), Leaf::of::<D>(weight));
+            let factor = dist.share::<D>(index);
+            if factor.doubt.is_open() || self.innermost.doubt.is_open() {
+                return self.add_outcome_to_wires(heap, source, index, (outcome, leaf));
+            } else if dist.outcomes.len() == 1 {
+                let leaf = heap.operate(Operation::Multiply, factor.leaf, leaf)?;
+                return heap.dist(1, factor.doubt, |_, _| Ok((outcome, leaf)));
+            }
+            self.admit(heap, index + 1 == dist.outcomes.len(), factor.doubt);
+            self.add(heap, outcome, [factor.leaf, leaf].map(Share::exact), Doubt::NONE)?;
+            if index == 0 { self.finish(heap) } else { Ok(Word::NONE) }
+        }
+    }
+
+    /// # Safety
+    /// As for [`Self::add_outcome`].
+    #[cold]
+    #[inline(never)]
+    unsafe fn add_outcome_to_wires<D: Weights>(
+        &mut self,
+        heap: &mut Heap<D>,
+        source: Word,
+        index: usize,
+        entry: (Word, Leaf),
+    ) -> Result<Word, Aborted> {
+        let rest = heap.dist(1, Doubt::NONE, |_, _| Ok(entry))?;
+        // SAFETY: as the caller promises.
+        unsafe { self.add_rest(heap, source, index, Weighted::plain(rest)) }
+    }
+
+    /// # Safety
+    /// A sum is begun, and has admitted the doubt of the factor and of the live `Dist`.
+    #[inline(never)]
+    unsafe fn add_any<D: Weights>(
+        &mut self,
+        heap: &mut Heap<D>,
+        factor: Share,
+        rest: Weighted,
     ) -> Result<(), Aborted> {
         // SAFETY: as the caller promises.
         unsafe {
-            let (factor, dist) =
-                (Dist::of::<D>(source).share::<D>(index), Dist::of::<D>(rest.value));
-            let doubt = factor.doubt.and(dist.doubt);
-            self.admit(heap, doubt);
+            let dist = Dist::of::<D>(rest.value);
             for (index, &outcome) in dist.outcomes.iter().enumerate() {
                 let share = heap.weighed(rest.weight, dist, index)?;
-                let sum = self.running.last().unwrap_unchecked().doubt;
-                match self.entry(heap, outcome)? {
-                    Some(entry) => {
-                        let place = self.weights.as_mut_ptr().add(entry * D::CELL_WORDS);
-                        let old = Share { leaf: Leaf::read::<D>(place), doubt: sum };
-                        heap.multiply_and_add([factor, share, old])?.write::<D>(place);
-                        // Of equal outcomes, the left is kept.
-                        *self.outcomes.get_unchecked_mut(entry) = outcome;
-                    }
-                    None => {
-                        let leaf = heap.operate_on_shares(Operation::Multiply, factor, share)?;
-                        self.push::<D>(outcome, heap.stored(Share { leaf, doubt }, sum));
-                    }
-                }
+                self.add(heap, outcome, [factor, share], self.innermost.doubt)?;
             }
+        }
+        Ok(())
+    }
+
+    /// Adds a product to an outcome. `doubt` is open just if that of the innermost sum is.
+    ///
+    /// # Safety
+    /// A sum is begun. The outcome is plain and of its type, and all is live.
+    #[inline(always)]
+    unsafe fn add<D: Weights>(
+        &mut self,
+        heap: &mut Heap<D>,
+        outcome: Word,
+        [factor, share]: [Share; 2],
+        doubt: Doubt,
+    ) -> Result<(), Aborted> {
+        // SAFETY: as the caller promises. Each entry has a weight.
+        unsafe {
+            let Some(entry) = self.entry(heap, outcome)? else {
+                let leaf = heap.operate_on_shares(Operation::Multiply, factor, share)?;
+                self.push::<D>(
+                    outcome,
+                    heap.stored(Share { leaf, doubt: factor.doubt.and(share.doubt) }, doubt),
+                );
+                return Ok(());
+            };
+            let place = self.weights.as_mut_ptr().add(entry * D::CELL_WORDS);
+            heap.multiply_and_add([factor, share, Share { leaf: Leaf::read::<D>(place), doubt }])?
+                .write::<D>(place);
+            // Of equal outcomes, the left is kept.
+            *self.outcomes.get_unchecked_mut(entry) = outcome;
             Ok(())
         }
     }
 
-    /// Prepares the innermost sum for weights with this doubt.
+    /// Prepares the innermost sum, or else a new one, for weights with this doubt.
     ///
     /// # Safety
-    /// A sum is begun.
+    /// The sum's weights are live, as roots.
     #[inline(always)]
-    unsafe fn admit<D: Weights>(&mut self, heap: &mut Heap<D>, doubt: Doubt) {
-        // SAFETY: as the caller promises. The sum's weights are live, as roots.
-        unsafe {
-            let sum = self.running.last_mut().unwrap_unchecked();
-            if doubt.is_open() && !sum.doubt.is_open() {
-                for weight in self.weights[sum.start * D::CELL_WORDS..].chunks_mut(D::CELL_WORDS) {
+    unsafe fn admit<D: Weights>(&mut self, heap: &mut Heap<D>, is_new: bool, doubt: Doubt) {
+        if is_new {
+            let new = Sum { start: self.outcomes.len(), doubt, is_indexed: false };
+            return self.outer.push(std::mem::replace(&mut self.innermost, new));
+        }
+        let sum = &mut self.innermost;
+        if doubt.is_open() && !sum.doubt.is_open() {
+            for weight in self.weights[sum.start * D::CELL_WORDS..].chunks_mut(D::CELL_WORDS) {
+                // SAFETY: as the caller promises.
+                unsafe {
                     let share = Share { leaf: Leaf::read::<D>(weight.as_ptr()), doubt: sum.doubt };
                     heap.stored(share, doubt).write::<D>(weight.as_mut_ptr());
                 }
             }
-            sum.doubt = sum.doubt.or(doubt);
         }
+        sum.doubt = sum.doubt.or(doubt);
     }
 
     /// Where the innermost sum has an outcome. If it has none, it must be pushed next.
@@ -128,18 +220,42 @@ impl Sums {
         heap: &mut Heap<D>,
         outcome: Word,
     ) -> Result<Option<usize>, Aborted> {
-        // SAFETY: as the caller promises.
+        // SAFETY: as the caller promises. A sum that is indexed has the last index in use.
         unsafe {
-            let sum = *self.running.last().unwrap_unchecked();
-            let own = self.outcomes.get_unchecked(sum.start..);
-            let is_short = !sum.is_indexed && own.len() < MOST_SEARCHED;
-            let mut found = is_short.then(|| own.iter().position(|&it| it == outcome)).flatten();
-            // Only an atom is sure to differ from every other word.
-            if found.is_none() && !(is_short && (outcome.is_small_atom() || own.is_empty())) {
-                found = self.find_or_enter(heap, outcome)?;
+            let Sum { start, is_indexed, .. } = self.innermost;
+            let own = self.outcomes.get_unchecked(start..);
+            if !is_indexed {
+                let found = own.iter().position(|&it| it == outcome);
+                if found.is_some()
+                    || own.is_empty()
+                    || own.len() < MOST_SEARCHED && outcome.is_small()
+                {
+                    return Ok(found.map(|position| start + position));
+                }
+                self.add_index(heap)?;
             }
-            Ok(found.map(|position| sum.start + position))
+            let own = self.outcomes.get_unchecked(start..);
+            let found = self
+                .indices
+                .get_unchecked_mut(self.indices_in_use - 1)
+                .find_or_enter(heap, own, outcome)?;
+            if found.is_none() && own.len() == limits::OUTCOMES {
+                return Err(heap.fail(failure::too_many_outcomes()));
+            }
+            Ok(found.map(|position| start + position))
         }
+    }
+
+    /// # Safety
+    /// A sum is begun.
+    #[inline(never)]
+    unsafe fn add_index<D: Weights>(&mut self, heap: &mut Heap<D>) -> Result<(), Aborted> {
+        (self.innermost.is_indexed, self.indices_in_use) = (true, self.indices_in_use + 1);
+        self.indices.resize_with(self.indices.len().max(self.indices_in_use), Index::default);
+        let (own, may_be_sparse) =
+            (&self.outcomes[self.innermost.start..], self.indices_in_use <= SPARSE_INDICES);
+        // SAFETY: the outcomes of a sum are roots.
+        unsafe { self.indices[self.indices_in_use - 1].open(heap, own, may_be_sparse) }
     }
 
     #[inline(always)]
@@ -148,69 +264,28 @@ impl Sums {
         self.weights.extend_from_slice(&weight.0[..D::CELL_WORDS]);
     }
 
-    /// As [`Self::entry`], by the index and from the start of the sum.
-    ///
-    /// # Safety
-    /// As for [`Self::entry`].
-    #[inline(never)]
-    unsafe fn find_or_enter<D: Weights>(
-        &mut self,
-        heap: &mut Heap<D>,
-        outcome: Word,
-    ) -> Result<Option<usize>, Aborted> {
-        // SAFETY: as the caller promises. The index holds only positions of the sum.
-        unsafe {
-            let sum = self.running.last_mut().unwrap_unchecked();
-            let own = self.outcomes.get_unchecked(sum.start..);
-            let rehash = |&(hash, _): &(u32, u32)| spread_bits(hash);
-            if !std::mem::replace(&mut sum.is_indexed, true) {
-                self.indices_in_use += 1;
-                self.indices
-                    .resize_with(self.indices.len().max(self.indices_in_use), HashTable::new);
-                for (position, &earlier) in (0..).zip(own) {
-                    let hash = heap.hash(earlier)?.bits;
-                    self.indices[self.indices_in_use - 1].insert_unique(
-                        spread_bits(hash),
-                        (hash, position),
-                        rehash,
-                    );
-                }
-            }
-            let (index, hash) =
-                (self.indices.get_unchecked_mut(self.indices_in_use - 1), heap.hash(outcome)?.bits);
-            for &(other_hash, position) in index.iter_hash(spread_bits(hash)) {
-                if other_hash == hash
-                    && heap
-                        .compare_outcomes(*own.get_unchecked(position as usize), outcome)?
-                        .is_eq()
-                {
-                    return Ok(Some(position as usize));
-                }
-            }
-            if own.len() == limits::OUTCOMES {
-                return Err(heap.fail(failure::too_many_outcomes()));
-            }
-            index.insert_unique(spread_bits(hash), (hash, own.len() as u32), rehash);
-            Ok(None)
-        }
-    }
-
     /// Ends the innermost sum, and gives it as a `Dist`.
     ///
     /// # Safety
     /// A sum is begun.
-    #[inline(always)]
-    pub unsafe fn finish<D: Weights>(&mut self, heap: &mut Heap<D>) -> Result<Word, Aborted> {
+    #[inline(never)]
+    unsafe fn finish<D: Weights>(&mut self, heap: &mut Heap<D>) -> Result<Word, Aborted> {
         // SAFETY: as the caller promises. Each outcome is live, and has its weight.
         unsafe {
-            let Sum { start, doubt, is_indexed } = self.running.pop().unwrap_unchecked();
+            let Sum { start, doubt, is_indexed } =
+                std::mem::replace(&mut self.innermost, self.outer.pop().unwrap_unchecked());
             let own = self.outcomes.get_unchecked(start..);
             let weights = self.weights.as_ptr().add(start * D::CELL_WORDS);
             let entry = |at: usize| {
                 Ok((*own.get_unchecked(at), Leaf::read::<D>(weights.add(at * D::CELL_WORDS))))
             };
-            let dist = if own.len() <= 1 || !is_indexed && own.is_sorted_by(|a, b| a > b) {
+            // With no index, only the first outcome can be an object, and it is then the least word.
+            let dist = if !is_indexed && own.is_sorted_by(|a, b| a > b) {
                 heap.dist(own.len(), doubt, |_, index| entry(own.len() - 1 - index))?
+            } else if is_indexed
+                && let Some(mut positions) = self.indices[self.indices_in_use - 1].ascending(own)
+            {
+                heap.dist(own.len(), doubt, |_, _| entry(positions.next().unwrap_unchecked()))?
             } else {
                 self.order.clear();
                 self.order.extend(own.iter().copied().zip(0..));
@@ -221,12 +296,7 @@ impl Sums {
             };
             if is_indexed {
                 self.indices_in_use -= 1;
-                let index = &mut self.indices[self.indices_in_use];
-                if index.capacity() > MOST_SLACK * (own.len() + MOST_SEARCHED) {
-                    *index = HashTable::new()
-                } else {
-                    index.clear()
-                }
+                self.indices[self.indices_in_use].close(own.len());
             }
             self.outcomes.truncate(start);
             self.weights.truncate(start * D::CELL_WORDS);
@@ -239,38 +309,19 @@ impl Sums {
 /// The words are live, plain and of one type.
 #[inline(never)]
 unsafe fn sort<D: Weights>(entries: &mut [(Word, u32)], heap: &mut Heap<D>) -> Result<(), Aborted> {
-    if entries.iter().all(|(outcome, _)| outcome.is_small_atom()) {
+    if entries.iter().all(|(outcome, _)| outcome.is_small()) {
         entries.sort_unstable_by_key(|&(outcome, _)| outcome);
         return Ok(());
     }
     // The order must stay total, so a sort is not cancelled half way.
     // SAFETY: as the caller promises.
     entries.sort_by(|&(a, _), &(b, _)| unsafe {
-        let order = heap.compare_to_the_end(a, b);
-        order.then_with(|| heap.compare_origins(a, b))
+        heap.compare_to_the_end(a, b).then_with(|| heap.compare_origins(a, b))
     });
     heap.memory.check_room(0)
 }
 
 impl<D: Weights> Heap<D> {
-    /// The whole of a draw from a `Dist` with one outcome.
-    ///
-    /// # Safety
-    /// The words are live, and `source` has an outcome.
-    #[inline(always)]
-    pub unsafe fn finish_sole_draw(
-        &mut self,
-        source: Word,
-        rest: Weighted,
-    ) -> Result<Word, Aborted> {
-        // SAFETY: as the caller promises.
-        unsafe {
-            let (factor, rest) = (Dist::of::<D>(source).share::<D>(0), self.scale(rest)?);
-            let is_neutral = factor.doubt == Doubt::NONE && Some(factor.leaf) == self.neutral;
-            if is_neutral { Ok(rest) } else { self.scale_dist(factor, rest) }
-        }
-    }
-
     /// The `Dist` of these outcomes and weights, where equal outcomes add from left to right.
     ///
     /// # Safety
@@ -286,6 +337,12 @@ impl<D: Weights> Heap<D> {
             let entry = |index| (entry(index)[0], Leaf::of::<D>(entry(index)[1]));
             if count <= 1 {
                 return self.dist(count, Doubt::NONE, |_, index| Ok(entry(index)));
+            } else if let (2, (a, _), (b, _)) = (count, entry(0), entry(1))
+                && a != b
+                && a.is_small()
+                && b.is_small()
+            {
+                return self.dist(2, Doubt::NONE, |_, index| Ok(entry(index ^ usize::from(a > b))));
             }
             self.gather_many(&mut (0..count).map(entry))
         }
@@ -294,14 +351,14 @@ impl<D: Weights> Heap<D> {
     /// # Safety
     /// As for [`Self::gather`].
     #[inline(never)]
-    pub(super) unsafe fn gather_many(
+    unsafe fn gather_many(
         &mut self,
         entries: &mut dyn Iterator<Item = (Word, Leaf)>,
     ) -> Result<Word, Aborted> {
         let mut sums = std::mem::take(&mut self.scratch);
-        sums.begin();
         // SAFETY: as the caller promises.
         let dist = unsafe {
+            sums.admit(self, true, Doubt::NONE);
             for (outcome, weight) in entries {
                 let Some(entry) = sums.entry(self, outcome)? else {
                     sums.push::<D>(outcome, weight);

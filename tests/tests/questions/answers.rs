@@ -144,6 +144,22 @@ fn equal_weights_of_different_origins_are_kept_apart() {
 }
 
 #[test]
+fn weights_with_equal_values_and_derivatives_are_one() {
+    let turns = "def rec play p n = if n == 0 then return () else play (1 - (1 - p)) (n - 1) || p * play p (n - 1)\ndef main p = play p 40";
+    check("rational", turns, Gradient, &["1"], "total: 1099511627776 | argument 1: 20");
+    let walk = "def main p = weigh (expect (\\x. x * x) (steps (\\w _. uniform [w + p, w - p]) 0 [1..20]))";
+    check("rational", walk, Gradient, &["1/2"], "total: 5 | argument 1: 4");
+}
+
+#[test]
+fn an_integer_is_not_shown_as_if_it_were_a_derivative() {
+    let source = "scalars rational\nimport std\ndef main rate = weigh (rate / 10)";
+    let gradient = answer(source, Gradient, &["3"]);
+    assert_eq!(shown(&gradient), "total: 3/10\nargument 1: holds no weight");
+    assert_eq!(gradient.unwrap().warnings().len(), 1);
+}
+
+#[test]
 fn a_gradient_has_the_shape_of_each_argument() {
     let lines = "data Sky = Sun | Rain\ndef main (rows : List (Int /\\ Top)) (sky : Sky) = do { for rows \\(_, w). weigh w; s <- spread sky; observe (s == Sun) }";
     let expected = "total: 3 | argument 1: [<7, 1/2>, <8, 1/3>] | argument 2: Sun(2) || Rain(0)";

@@ -25,6 +25,8 @@ pub(super) struct Code {
     pub(super) lists: Vec<Operand>,
     pub(super) layouts: Vec<Rc<Layout>>,
     pub(super) cases: Vec<CaseTable>,
+    /// What the tag of a closure stands for. Those of one function are in a row, by how many arguments they hold.
+    pub(super) closures: Vec<ClosureShape>,
     /// How to build each constant that is made from others. The rest have `None`: [`Operand::ABSENT`]
     /// and [`Operand::NEUTRAL`], then the module's scalars, `main`'s arguments and the globals.
     pub(super) recipes: Vec<Option<Operation>>,
@@ -35,8 +37,14 @@ pub(super) struct Code {
     pub(super) tabled_names: FxHashMap<Address, String>,
 }
 
+#[derive(Clone, Copy)]
+pub(super) struct ClosureShape {
+    pub(super) entry: Address,
+    pub(super) missing: u32,
+}
+
 /// The place of an instruction, in bytes once each has its handler, so that a jump needs no product.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Hash)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Address(pub(super) u32);
 
 pub(super) type Register = u32;
@@ -55,22 +63,24 @@ pub(super) struct Instruction {
 /// `live` counts the registers that are in use as the instruction starts.
 #[derive(Clone, Copy)]
 pub(super) enum Operation {
-    /// Stands before a function's code, and never runs.
+    /// Stands before a function's code, and never runs. `integers` has a bit for each of the first parameters that is an `Int`.
     Entry {
         arity: u32,
+        integers: u8,
     },
     Move {
         from: Operand,
     },
-    Pair {
-        first: Operand,
-        second: Operand,
+    /// Makes a pair, whose mask is zero, or a pokeball of one side that is no scalar.
+    Record {
+        mask: u32,
+        fields: List,
     },
     Project {
         pair: Operand,
         index: u32,
     },
-    /// Makes a pokeball of one side or two.
+    /// Makes any other pokeball of one side or two.
     Inject {
         layout: u32,
         count: u8,
@@ -88,7 +98,7 @@ pub(super) enum Operation {
         right: WeightedOperand,
     },
     Closure {
-        entry: Address,
+        tag: u32,
         captured: List,
     },
     /// Reads a global from its constant, or calls the code that computes it.
@@ -120,16 +130,23 @@ pub(super) enum Operation {
         count: u8,
         arguments: [Operand; APPLY_OPERANDS],
     },
-    /// Puts the parts of the pair in `to` into the two registers after it.
-    Split,
-    /// Starts an arm, with the payload in `to`. As a short cut, it holds the masks of two sides:
-    /// the one whose arm comes next, and one other.
+    /// Goes on if scaling by the weight would do nothing, and else jumps. What it scales is then a tail call.
+    IfNeutral {
+        weight: Operand,
+        otherwise: Address,
+    },
+    /// Puts the fields of the record in `to` into the registers after it.
+    Split {
+        width: u8,
+    },
+    /// Starts an arm, with the payload in `to`. As a short cut, it holds the mask of the side whose
+    /// arm comes next, and the arm for one lone immediate.
     Case {
         pokeball: Operand,
         table: u32,
         next_mask: u32,
-        other_mask: u32,
-        other_arm: Address,
+        lone_index: u32,
+        lone_arm: Address,
     },
     /// A whole case on an enumeration, whose arms only weigh values that are at hand: a vector
     /// times a matrix. `weighed` has a bit for each side whose weight scales its row.
@@ -144,11 +161,13 @@ pub(super) enum Operation {
         live: u32,
         result: WeightedOperand,
         join: Join,
+        is_int: bool,
     },
     /// Puts a counter in `to` and the state after it.
     EnterLoop {
         start: Operand,
         count: u64,
+        is_int: bool,
     },
     Repeat {
         state: Operand,
@@ -186,17 +205,26 @@ pub(super) enum Operation {
         source: Operand,
         end: Address,
     },
-    /// Adds what the body gave, and runs it for the outcome before. After the first, the sum lands in `to`.
-    NextOutcome {
+    /// Adds what the body gave, and runs it for the outcome before. After the first, the sum lands in `to`,
+    /// and it goes on at the end of the draw.
+    AddRest {
         live: u32,
         rest: WeightedOperand,
-        body: Address,
+        draw: Address,
+    },
+    /// The same, where the body gives one outcome with its weight.
+    AddOutcome {
+        live: u32,
+        ty: TypeId,
+        entry: [Operand; 2],
+        draw: Address,
     },
     /// As `EnterLoop`, but the counter goes down from an `Int`. If that is not positive, it jumps.
     EnterCountdown {
         count: Operand,
         start: Operand,
         end: Address,
+        is_int: bool,
     },
     CountDown {
         state: Operand,
@@ -224,7 +252,7 @@ pub(super) enum Operation {
         body: Address,
     },
     /// Follows `Recall`, and has the body's result in `to`. Calls bodies again until a cycle is solved.
-    Record,
+    Memorise,
 }
 
 pub(super) const CALL_OPERANDS: usize = 4;
@@ -280,6 +308,39 @@ pub(super) struct SparseArms {
 }
 
 impl Code {
+    pub(super) fn operation(&self, at: Address) -> Operation {
+        self.instructions[at.index()].operation
+    }
+
+    /// Where the draw that starts here ends.
+    pub(super) fn end_of_draw(&self, draw: Address) -> Address {
+        let Operation::EnterDraw { end, .. } = self.operation(draw) else {
+            unreachable!("a draw starts there")
+        };
+        end
+    }
+
+    /// The instructions of the same function that may run next.
+    pub(super) fn successors(&self, at: Address) -> SmallVec<[Address; 4]> {
+        match self.operation(at) {
+            Operation::Halt { .. }
+            | Operation::Memorise
+            | Operation::Finish { join: Join::RETURN, .. } => smallvec![],
+            Operation::Finish { join, .. } => smallvec![join.0],
+            Operation::Case { table, .. } => self.cases[table as usize].starts().collect(),
+            Operation::AddRest { draw, .. } | Operation::AddOutcome { draw, .. } => {
+                smallvec![draw.next(), self.end_of_draw(draw)]
+            }
+            Operation::Repeat { body: target, .. }
+            | Operation::CountDown { body: target, .. }
+            | Operation::Branch { otherwise: target, .. }
+            | Operation::IfNeutral { otherwise: target, .. }
+            | Operation::EnterDraw { end: target, .. }
+            | Operation::EnterCountdown { end: target, .. } => smallvec![target, at.next()],
+            _ => smallvec![at.next()],
+        }
+    }
+
     pub(super) fn recipe(&self, operand: Operand) -> Option<Operation> {
         self.recipes[operand.constant_index()?]
     }
@@ -289,9 +350,10 @@ impl Operation {
     /// The registers that it reads besides its operands.
     pub(super) fn own_registers(&self, to: Register) -> Range<Register> {
         match self {
-            Self::Split | Self::Repeat { .. } | Self::NextOutcome { .. } | Self::Record => {
+            Self::Split { .. } | Self::Repeat { .. } | Self::CountDown { .. } | Self::Memorise => {
                 to..to + 1
             }
+            Self::AddRest { .. } | Self::AddOutcome { .. } => to..to + 2,
             Self::Recall { .. } => 0..to,
             _ => 0..0,
         }
@@ -302,32 +364,33 @@ impl Operation {
         let listed = |list: List| lists[list.range()].iter().copied();
         match *self {
             Self::Entry { .. }
-            | Self::Split
+            | Self::Split { .. }
             | Self::Global { .. }
             | Self::Atom { .. }
             | Self::EnterScope
             | Self::LeaveScope
             | Self::Recall { .. }
-            | Self::Record => smallvec![],
-            Self::Primitive { operands, .. } | Self::Branch { operands, .. } => {
-                SmallVec::from_slice(&operands)
-            }
+            | Self::Memorise => smallvec![],
+            Self::Primitive { operands, .. }
+            | Self::AddOutcome { entry: operands, .. }
+            | Self::Branch { operands, .. } => SmallVec::from_slice(&operands),
             Self::EnterCountdown { count, start, .. } => smallvec![count, start],
             Self::Store { keys, value } => listed(keys).chain([value]).collect(),
             Self::Move { from: a }
             | Self::Project { pair: a, .. }
             | Self::Remember { value: a, .. }
             | Self::Mark { value: a, .. }
+            | Self::IfNeutral { weight: a, .. }
             | Self::Case { pokeball: a, .. }
             | Self::EnterLoop { start: a, .. }
             | Self::Repeat { state: a, .. }
             | Self::EnterDraw { source: a, .. }
             | Self::CountDown { state: a, .. }
             | Self::Halt { result: a } => smallvec![a],
-            Self::Pair { first, second } => smallvec![first, second],
+
             Self::Inject { payloads, .. } => SmallVec::from_slice(&payloads),
             Self::Scale { scaled: it, .. }
-            | Self::NextOutcome { rest: it, .. }
+            | Self::AddRest { rest: it, .. }
             | Self::Finish { result: it, .. } => {
                 smallvec![it.weight, it.value]
             }
@@ -340,6 +403,7 @@ impl Operation {
             }
             Self::Closure { captured: list, .. }
             | Self::Gather { entries: list, .. }
+            | Self::Record { fields: list, .. }
             | Self::LookUp { keys: list, .. }
             | Self::LongCall { arguments: list, .. } => listed(list).collect(),
             Self::Mix { weights, rows, .. } => listed(rows).chain([weights]).collect(),
@@ -350,6 +414,7 @@ impl Operation {
     pub(super) fn target_mut(&mut self) -> Option<&mut Address> {
         match self {
             Self::Branch { otherwise: target, .. }
+            | Self::IfNeutral { otherwise: target, .. }
             | Self::EnterDraw { end: target, .. }
             | Self::EnterCountdown { end: target, .. }
             | Self::LookUp { store: target, .. } => Some(target),
@@ -357,11 +422,10 @@ impl Operation {
         }
     }
 
-    /// The function that it calls, or makes a closure of.
+    /// The function that it calls.
     pub(super) fn entry_mut(&mut self) -> Option<&mut Address> {
         match self {
-            Self::Closure { entry, .. }
-            | Self::Global { entry, .. }
+            Self::Global { entry, .. }
             | Self::Call { entry, .. }
             | Self::Recall { body: entry }
             | Self::LongCall { entry, .. } => Some(entry),
@@ -371,6 +435,14 @@ impl Operation {
 }
 
 impl CaseTable {
+    #[inline(always)]
+    pub(super) fn arm(&self, side: Side, types: &Types) -> Address {
+        match &self.arms {
+            Arms::Dense(arms) => arms[side as usize],
+            Arms::Sparse(arms) => arms.address(side, types),
+        }
+    }
+
     /// Where each arm starts.
     pub(super) fn starts(&self) -> impl Iterator<Item = Address> {
         let (dense, sparse): (&[_], &[_]) = match &self.arms {
@@ -389,6 +461,10 @@ impl Address {
 
     pub(super) fn of(index: usize) -> Self {
         Self((index * Self::STRIDE) as u32)
+    }
+
+    pub(super) fn next(self) -> Self {
+        Self::of(self.index() + 1)
     }
 
     pub(super) fn index(self) -> usize {

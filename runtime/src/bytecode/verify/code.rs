@@ -23,6 +23,7 @@ const BYTES_PER_INSTRUCTION: usize = 48;
 #[derive(Debug)]
 pub(super) struct Forest {
     pub(super) trees: Trees,
+    pub(super) types: SecondaryMap<TreeId, TypeId>,
     pub(super) bodies: PrimaryMap<FunctionId, TreeId>,
     pub(super) sites: SecondaryMap<TreeId, Option<Site>>,
 }
@@ -37,6 +38,7 @@ pub(super) fn check(module: &mut Module, budget: &Budget) -> Result<Forest> {
         constant_count: constants.len(),
         drawn,
         trees: Trees::new(),
+        tree_types: SecondaryMap::new(),
         sites: SecondaryMap::new(),
         stack: Vec::new(),
         locals: Vec::new(),
@@ -45,7 +47,7 @@ pub(super) fn check(module: &mut Module, budget: &Budget) -> Result<Forest> {
     };
     let bodies = functions.values().map(|function| checker.function(function));
     let bodies = bodies.collect::<Result<_>>()?;
-    Ok(Forest { trees: checker.trees, bodies, sites: checker.sites })
+    Ok(Forest { trees: checker.trees, types: checker.tree_types, bodies, sites: checker.sites })
 }
 
 /// The type of a function after none, one, … of its arguments, short of all.
@@ -66,6 +68,7 @@ struct Checker<'a> {
     constant_count: usize,
     drawn: &'a [Drawn],
     trees: Trees,
+    tree_types: SecondaryMap<TreeId, TypeId>,
     sites: SecondaryMap<TreeId, Option<Site>>,
     stack: Vec<(TreeId, TypeId)>,
     locals: Vec<TypeId>,
@@ -202,6 +205,7 @@ impl Checker<'_> {
                 return self.open_block(instruction);
             }
         };
+        self.tree_types[self.trees.next_key()] = ty;
         self.stack.push((self.trees.push(tree), ty));
         Ok(())
     }

@@ -67,6 +67,10 @@ impl Verified {
         self.forest.sites[id]
     }
 
+    pub fn type_of(&self, id: TreeId) -> TypeId {
+        self.forest.types[id]
+    }
+
     pub fn tree(&self, id: TreeId) -> &Tree {
         &self.forest.trees[id]
     }

@@ -7,7 +7,7 @@ use lp_runtime::heap::{FEW_WORDS, Weights, Word, copy};
 use super::Machine;
 use super::dispatch::{Flow, Op, fields, next, produce};
 use super::stack::Frame;
-use crate::machine::code::Address;
+use crate::machine::code::ClosureShape;
 
 /// The frame for a call's arguments, which must all have been read, since it may cover them.
 ///
@@ -42,7 +42,7 @@ pub(super) unsafe fn enter<D: Weights>(
     // SAFETY: a function's code follows its entry, and the driver makes room if there is none.
     unsafe {
         if m.is_out_of_fuel() || frame > m.stack.limit {
-            fields!(entry, Entry { arity });
+            fields!(entry, Entry { arity, .. });
             return m.pause(entry.add(1), frame, arity);
         }
         next(entry.add(1), frame, m)
@@ -106,10 +106,10 @@ pub(super) unsafe fn apply<D: Weights, const N: usize, const IS_TAIL: bool>(
     unsafe {
         fields!(op, Apply { function, ref arguments, .. });
         let closure = m.read(frame, function);
-        let (entry, captured) =
-            (m.op_at(Address(closure.header().tag())), closure.unhashed_fields());
-        fields!(entry, Entry { arity });
-        if captured.len() + N != arity as usize || captured.len() > FEW_WORDS {
+        let ClosureShape { entry, missing } =
+            *m.code.closures.get_unchecked(closure.header().tag() as usize);
+        let (entry, captured) = (m.op_at(entry), closure.unhashed_fields());
+        if missing as usize != N || captured.len() > FEW_WORDS {
             return apply_any(op, frame, m);
         }
         let arguments: [Word; N] = array::from_fn(|index| m.read(frame, arguments[index]));
@@ -127,21 +127,21 @@ unsafe fn apply_any<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<
     unsafe {
         fields!(op, Apply { function, is_tail, count, arguments: [a, b, c] });
         let (closure, count) = (m.read(frame, function), usize::from(count));
-        let (address, captured) = (Address(closure.header().tag()), closure.unhashed_fields());
+        let (tag, captured) = (closure.header().tag(), closure.unhashed_fields());
         let (a, b, c) = (m.read(frame, a), m.read(frame, b), m.read(frame, c));
         let argument = move |index| match index {
             0 => a,
             1 => b,
             _ => c,
         };
-        fields!(m.op_at(address), Entry { arity });
-        let missing = arity as usize - captured.len();
+        let ClosureShape { entry, missing } = *m.code.closures.get_unchecked(tag as usize);
+        let missing = missing as usize;
         if count < missing {
             let field = |index: usize| match captured.get(index) {
                 Some(&word) => word,
                 None => argument(index - captured.len()),
             };
-            let closure = m.heap.closure(address.0, captured.len() + count, field)?;
+            let closure = m.heap.closure(tag + count as u32, captured.len() + count, field)?;
             return produce(closure, op.add(count - 1), frame, m);
         }
         let callee = callee_frame(is_tail && count == missing, op.add(missing - 1), frame, m);
@@ -149,7 +149,23 @@ unsafe fn apply_any<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<
         for index in 0..missing {
             callee.register((captured.len() + index) as u32).write(argument(index));
         }
-        enter(m.op_at(address), callee, m)
+        enter(m.op_at(entry), callee, m)
+    }
+}
+
+pub(super) unsafe fn if_neutral<D: Weights>(
+    op: *const Op<D>,
+    frame: Frame,
+    m: &mut Machine<D>,
+) -> Flow {
+    // SAFETY: by the verifier's check of types, the operand is a scalar.
+    unsafe {
+        fields!(op, IfNeutral { weight, otherwise });
+        next(
+            if m.heap.is_neutral(m.read(frame, weight)) { op.add(1) } else { m.op_at(otherwise) },
+            frame,
+            m,
+        )
     }
 }
 
@@ -188,7 +204,7 @@ pub(super) unsafe fn enter_loop<D: Weights>(
 ) -> Flow {
     // SAFETY: the verifier's check of stack shapes; the counter and the state are in the frame.
     unsafe {
-        fields!(op, EnterLoop { start, count });
+        fields!(op, EnterLoop { start, count, .. });
         let counter = (*op).to;
         m.outermost_loop.get_or_insert((m.stack.position(frame) + counter as usize, count));
         frame.register(counter + 1).write(m.read(frame, start));
@@ -230,7 +246,7 @@ pub(super) unsafe fn enter_countdown<D: Weights>(
 ) -> Flow {
     // SAFETY: by the verifier's check of types, the count is an `Int`.
     unsafe {
-        fields!(op, EnterCountdown { count, start, end });
+        fields!(op, EnterCountdown { count, start, end, .. });
         let (count, counter) = (m.read(frame, count).int(), frame.register((*op).to));
         counter.add(1).write(m.read(frame, start));
         counter.write(Word::from_number(count.max(0) as u64));

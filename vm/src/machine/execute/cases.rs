@@ -4,7 +4,7 @@
 //! pushed and the arms run from the last to the first, each result joining the sum of those after
 //! it, which gives `r1 ∥ (r2 ∥ r3)`.
 
-use lp_runtime::heap::{Aborted, Weighted, Weights, Word};
+use lp_runtime::heap::{Aborted, Layout, Weighted, Weights, Word};
 use lp_runtime::types::Side;
 
 use super::Machine;
@@ -12,7 +12,7 @@ use super::calls::leave;
 use super::dispatch::{Flow, Op, fields, next};
 use super::stack::Frame;
 use super::values::split;
-use crate::machine::code::{Address, Arms, CaseTable, Join, Otherwise};
+use crate::machine::code::{Address, Arms, CaseTable, Join, Operand, Otherwise};
 
 pub(super) struct Pending {
     pub(super) frame: Frame,
@@ -69,8 +69,8 @@ impl Pending {
     }
 }
 
-/// `SPLITS` says that the next instruction is a `Split`, which this then does itself.
-pub(super) unsafe fn direct_case<D: Weights, const SPLITS: bool>(
+/// `WIDTH` is that of the next arm's tuple, which this splits itself: one if it has none, and zero for any.
+pub(super) unsafe fn direct_case<D: Weights, const WIDTH: usize>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
@@ -78,40 +78,55 @@ pub(super) unsafe fn direct_case<D: Weights, const SPLITS: bool>(
     // SAFETY: by the verifier's checks of types and coverage, the operand has this layout and
     // each of its sides has an arm.
     unsafe {
-        fields!(op, Case { pokeball, next_mask, other_mask, other_arm, .. });
-        let pokeball = m.read(frame, pokeball);
-        let sides = pokeball.header().tag();
-        if sides == next_mask {
-            frame.register((*op).to).write(pokeball.field(0));
-            return if SPLITS { split(op.add(1), frame, m) } else { next(op.add(1), frame, m) };
-        }
-        if sides == other_mask {
-            frame.register((*op).to).write(pokeball.field(0));
-            return next(m.op_at(other_arm), frame, m);
+        fields!(op, Case { pokeball, next_mask, lone_index, lone_arm, .. });
+        let (pokeball, payload) = (m.read(frame, pokeball), frame.register((*op).to));
+        if pokeball.is_immediate() {
+            if pokeball.lone_index() == lone_index {
+                payload.write(m.read(frame, Operand::NEUTRAL));
+                return next(m.op_at(lone_arm), frame, m);
+            }
+        } else if pokeball.header().tag() == next_mask {
+            payload.write(if WIDTH == 1 { pokeball.field(0) } else { pokeball });
+            return if WIDTH == 1 {
+                next(op.add(1), frame, m)
+            } else {
+                split::<D, WIDTH>(op.add(1), frame, m)
+            };
         }
         switch(op, frame, m)
     }
 }
 
-/// With many sides, one jump through a table is easier to predict than several tests.
+/// Any other pokeball of one side whose payload is at hand.
 #[inline(always)]
-pub(super) unsafe fn switch<D: Weights>(
-    op: *const Op<D>,
-    frame: Frame,
-    m: &mut Machine<D>,
-) -> Flow {
+unsafe fn switch<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
     // SAFETY: as for `direct_case`.
     unsafe {
         fields!(op, Case { pokeball, table, .. });
-        let pokeball = m.read(frame, pokeball);
-        let sides = pokeball.header().tag();
-        match &m.code.cases.get_unchecked(table as usize).arms {
-            Arms::Dense(arms) if sides & (sides - 1) == 0 => {
-                frame.register((*op).to).write(pokeball.field(0));
-                next(m.op_at(*arms.get_unchecked(sides.trailing_zeros() as usize)), frame, m)
+        let (pokeball, table) =
+            (m.read(frame, pokeball), m.code.cases.get_unchecked(table as usize));
+        let (Arms::Dense(arms), layout) = (&table.arms, &*table.layout) else {
+            return case(op, frame, m);
+        };
+        let has_records = matches!(layout, Layout::Records(_));
+        let (side, payload) = if pokeball.is_immediate() {
+            if !has_records && !matches!(layout, Layout::Packed(it) if it.is_enumeration()) {
+                return case(op, frame, m);
             }
-            _ => case(op, frame, m),
-        }
+            (pokeball.lone_index(), m.read(frame, Operand::NEUTRAL))
+        } else if has_records
+            && let header = pokeball.header()
+            && header.tag().is_power_of_two()
+        {
+            (
+                header.tag().trailing_zeros(),
+                if header.is_tuple() { pokeball } else { pokeball.field(0) },
+            )
+        } else {
+            return case(op, frame, m);
+        };
+        frame.register((*op).to).write(payload);
+        next(m.op_at(*arms.get_unchecked(side as usize)), frame, m)
     }
 }
 
@@ -160,11 +175,12 @@ unsafe fn prepare_arm<D: Weights>(
 ) -> Result<Address, Aborted> {
     // SAFETY: by the verifier's check of coverage, the side has an arm.
     unsafe {
-        frame.register(table.payload).write(m.heap.payload(&table.layout, pokeball, side)?);
-        Ok(match &table.arms {
-            Arms::Dense(arms) => *arms.get_unchecked(side as usize),
-            Arms::Sparse(arms) => arms.address(side, &m.layouts.types),
-        })
+        frame.register(table.payload).write(m.heap.stored_payload(
+            &table.layout,
+            pokeball,
+            side,
+        )?);
+        Ok(table.arm(side, &m.layouts.types))
     }
 }
 
@@ -183,7 +199,7 @@ pub(super) unsafe fn finish<D: Weights, const IS_WEIGHTED: bool, const RETURNS: 
         if !IS_WEIGHTED {
             return deliver(m.read(frame, result.value), op, frame, m);
         }
-        match m.heap.scale_at_once(m.read_weighted(frame, result)) {
+        match m.heap.scale_at_once(m.stack.read_weighted(frame, result)) {
             Some(result) => deliver(result, op, frame, m),
             None => finish_with_work(op, frame, m),
         }
@@ -196,11 +212,11 @@ unsafe fn finish_with_work<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut M
     // SAFETY: by the verifier's check of types, the arms of a case have one type, which is also
     // that of any case whose arm it ends.
     unsafe {
-        fields!(op, Finish { live, result, join });
+        fields!(op, Finish { live, result, join, .. });
         if m.should_pause() {
             return m.pause(op, frame, live);
         }
-        let mut result = m.read_weighted(frame, result);
+        let mut result = m.stack.read_weighted(frame, result);
         while m.is_pending(frame, join) {
             let pending = m.pending.last_mut().unwrap_unchecked();
             if pending.is_in_otherwise {

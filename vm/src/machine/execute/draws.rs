@@ -1,35 +1,11 @@
-//! Handlers that make a `Dist`, and draw from one.
+//! Handlers that draw from a `Dist`.
 
 use lp_runtime::heap::{Heap, Weights, Word};
 
 use super::Machine;
-use super::dispatch::{Flow, Op, fields, next, produce};
+use super::dispatch::{Flow, Op, fields, next};
 use super::stack::Frame;
-
-pub(super) unsafe fn gather<D: Weights>(
-    op: *const Op<D>,
-    frame: Frame,
-    m: &mut Machine<D>,
-) -> Flow {
-    // SAFETY: by the verifier's check of types, the operands are outcomes of this type and scalars.
-    unsafe {
-        fields!(op, Gather { live, outcome, entries });
-        if m.should_pause() {
-            return m.pause(op, frame, live);
-        }
-        let (stack, entries) =
-            (&m.stack, m.code.lists.get_unchecked(entries.range()).as_chunks::<2>().0);
-        let entry = move |index: usize| {
-            entries.get_unchecked(index).map(|it| stack.place(frame, it).read())
-        };
-        let dist = (0..entries.len())
-            .try_for_each(|index| {
-                m.heap.check_plain(entry(index)[0], outcome, None, &mut m.layouts)
-            })
-            .and_then(|()| m.heap.gather(entries.len(), entry));
-        produce(m.blaming(op, frame, dist)?, op, frame, m)
-    }
-}
+use crate::machine::code::Address;
 
 pub(super) unsafe fn enter_draw<D: Weights>(
     op: *const Op<D>,
@@ -44,53 +20,76 @@ pub(super) unsafe fn enter_draw<D: Weights>(
         let Some((&last, earlier)) = Heap::<D>::outcomes(source).split_last() else {
             return next(m.op_at(end), frame, m);
         };
-        if !earlier.is_empty() {
-            m.sums.begin();
-        }
         registers.add(1).cast::<[Word; 2]>().write([Word::from_number(earlier.len() as u64), last]);
         next(op.add(1), frame, m)
     }
 }
 
-pub(super) unsafe fn next_outcome<D: Weights>(
+pub(super) unsafe fn add_rest<D: Weights>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
 ) -> Flow {
-    // SAFETY: `enter_draw` wrote the registers, and began a sum if there are several outcomes. Blocks
-    // nest, so that sum is the innermost. By the verifier's check of types, the body gave a `Dist`.
+    // SAFETY: `enter_draw` wrote the registers. Blocks nest, so a sum that this draw began is the innermost.
+    // By the verifier's check of types, the body gave a `Dist`.
     unsafe {
-        fields!(op, NextOutcome { live, rest, body });
+        fields!(op, AddRest { live, rest, draw });
         if m.should_pause() {
             return m.pause(op, frame, live);
         }
-        let (rest, registers) = (m.read_weighted(frame, rest), frame.register((*op).to));
-        let (source, index) = (registers.read(), registers.add(1).read().number() as usize);
-        let outcomes = Heap::<D>::outcomes(source);
-        if outcomes.len() == 1 {
-            let result = m.heap.finish_sole_draw(source, rest)?;
-            return produce(result, op, frame, m);
-        }
-        m.sums.add_drawn(&mut m.heap, source, index, rest)?;
-        let Some(index) = index.checked_sub(1) else {
-            let sum = m.sums.finish(&mut m.heap)?;
-            return produce(sum, op, frame, m);
-        };
-        registers
-            .add(1)
-            .cast::<[Word; 2]>()
-            .write([Word::from_number(index as u64), *outcomes.get_unchecked(index)]);
-        let body = m.op_at(body);
-        if m.is_out_of_fuel() { m.pause(body, frame, (*op).to + 3) } else { next(body, frame, m) }
+        let [source, index] = frame.register((*op).to).cast::<[Word; 2]>().read();
+        let sum = m.sums.add_rest(
+            &mut m.heap,
+            source,
+            index.number() as usize,
+            m.stack.read_weighted(frame, rest),
+        )?;
+        go_on(sum, draw, frame, m)
     }
 }
 
-pub(super) unsafe fn mark<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
-    // SAFETY: by the verifier's check of types, the value has the type of the name.
+pub(super) unsafe fn add_outcome<D: Weights>(
+    op: *const Op<D>,
+    frame: Frame,
+    m: &mut Machine<D>,
+) -> Flow {
+    // SAFETY: as for `add_rest`.
     unsafe {
-        fields!(op, Mark { name, value });
-        let value = m.read(frame, value);
-        let weight = m.marks.weight(&mut m.heap, name, value)?;
-        produce(weight, op, frame, m)
+        fields!(op, AddOutcome { live, ty, entry: [outcome, weight], draw });
+        if m.should_pause() {
+            return m.pause(op, frame, live);
+        }
+        let [source, index] = frame.register((*op).to).cast::<[Word; 2]>().read();
+        let entry = [m.read(frame, outcome), m.read(frame, weight)];
+        let checked = m.heap.check_plain(entry[0], ty, None, &mut m.layouts);
+        m.blaming(op, frame, checked)?;
+        let sum = m.sums.add_outcome(&mut m.heap, source, index.number() as usize, entry)?;
+        go_on(sum, draw, frame, m)
+    }
+}
+
+/// Ends the draw if there is a sum, and else runs its body for the outcome before.
+///
+/// # Safety
+/// The draw is running in this frame.
+#[inline(always)]
+unsafe fn go_on<D: Weights>(sum: Word, draw: Address, frame: Frame, m: &mut Machine<D>) -> Flow {
+    // SAFETY: as the caller promises. There is no sum until the first outcome has been added.
+    unsafe {
+        let draw = m.op_at(draw);
+        fields!(draw, EnterDraw { end, .. });
+        let registers = frame.register((*draw).to);
+        if !sum.is_none() {
+            registers.write(sum);
+            return next(m.op_at(end), frame, m);
+        }
+        let index = registers.add(1).read().number() - 1;
+        let outcome = *Heap::<D>::outcomes(registers.read()).get_unchecked(index as usize);
+        registers.add(1).cast::<[Word; 2]>().write([Word::from_number(index), outcome]);
+        if m.is_out_of_fuel() {
+            m.pause(draw.add(1), frame, (*draw).to + 3)
+        } else {
+            next(draw.add(1), frame, m)
+        }
     }
 }

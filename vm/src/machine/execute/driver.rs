@@ -18,10 +18,9 @@ use super::link::link;
 use super::liveness::Resumption;
 use super::roots::MachineRoots;
 use super::stack::{Frame, Stack};
-use super::tables::{Calls, Shares};
+use super::tables::{Calls, Marks, Shares};
 use super::{Machine, Paused};
 use crate::machine::code::{Address, Operation};
-use crate::machine::execute::tables::Marks;
 use crate::machine::translate::translate;
 use crate::machine::{Run, Statistics};
 
@@ -48,8 +47,8 @@ impl<D: Weights> Machine<D> {
     ) -> Result<(Self, TypeId)> {
         let Run { module, arguments, budget, tiny_heap } = run;
         let account = budget.holding(module.types.bytes())?;
-        let mut layouts = Layouts::new(module.types.clone(), D::CELL_WORDS);
-        let mut code = translate(module, arguments.len(), &mut layouts, &account)?;
+        let mut layouts = Layouts::new(module.types.clone());
+        let code = translate(module, arguments.len(), &mut layouts, &account)?;
         let mut heap = Heap::new(domain, module.domain.clone(), code.built_ins, budget, tiny_heap);
 
         let mut constants = vec![Word::NONE];
@@ -75,7 +74,7 @@ impl<D: Weights> Machine<D> {
 
         let stack = Stack::new(constants, code.largest_frame);
         heap.charge(stack.bytes()).map_err(|Aborted| heap.failure())?;
-        let ops = link(&mut code);
+        let ops = link(&code);
         let frame = stack.frame_at(code.recipes.len());
         let paused = Paused { op: ops.as_ptr().wrapping_add(code.start.index()), frame, live: 0 };
         let machine = Self {

@@ -7,10 +7,10 @@ use lp_runtime::heap::{Layout, Weights};
 use super::dispatch::{Exit, Flow, Handler, Op, bounce};
 use super::stack::Frame;
 use super::{Machine, Paused, calls, cases, draws, primitives, tabled, values};
-use crate::machine::code::{Arms, CaseTable, Code, Instruction, Join, Operand, Operation};
+use crate::machine::code::{Code, Instruction, Join, Operand, Operation};
 
-pub(super) fn link<D: Weights>(code: &mut Code) -> Vec<Op<D>> {
-    let instructions = std::mem::take(&mut code.instructions);
+pub(super) fn link<D: Weights>(code: &Code) -> Vec<Op<D>> {
+    let instructions = &code.instructions;
     let link = |(index, &Instruction { to, operation }): (usize, _)| {
         let following = instructions.get(index + 1).map(|next| next.operation);
         let needs_constants =
@@ -25,7 +25,11 @@ pub(super) fn link<D: Weights>(code: &mut Code) -> Vec<Op<D>> {
 unsafe fn first_run<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
     // SAFETY: the instruction is about to run, in this frame.
     unsafe {
-        m.build_constants(&(*op).operation)?;
+        (*op)
+            .operation
+            .operands(&m.code.lists)
+            .into_iter()
+            .try_for_each(|it| m.build_constant(it))?;
         let following = m.ops.get(m.index_of(op) + 1).map(|next| next.operation);
         (*op).handler.set(handler((*op).operation, following, &m.code));
         bounce(op, frame, m)
@@ -37,35 +41,37 @@ fn handler<D: Weights>(
     following: Option<Operation>,
     code: &Code,
 ) -> Handler<D> {
-    let is_direct = |layout: &Layout| matches!(layout, Layout::Direct(_));
     match operation {
         Operation::Entry { .. } | Operation::Halt { .. } | Operation::Atom { .. } => halt,
         Operation::Primitive { primitive, subject, .. } => primitives::handler(primitive, subject),
         Operation::Branch { .. } => primitives::branch,
-        Operation::Gather { .. } => draws::gather,
+        Operation::Gather { .. } | Operation::Mark { .. } | Operation::Inject { .. } => {
+            values::evaluate
+        }
         Operation::EnterDraw { .. } => draws::enter_draw,
-        Operation::NextOutcome { .. } => draws::next_outcome,
+        Operation::AddRest { .. } => draws::add_rest,
+        Operation::AddOutcome { .. } => draws::add_outcome,
+        Operation::IfNeutral { .. } => calls::if_neutral,
         Operation::EnterCountdown { .. } => calls::enter_countdown,
         Operation::CountDown { .. } => calls::count_down,
-        Operation::Mark { .. } => draws::mark,
+
         Operation::EnterScope => tabled::enter_scope,
         Operation::LeaveScope => tabled::leave_scope,
         Operation::LookUp { .. } => tabled::look_up,
         Operation::Store { .. } => tabled::store,
         Operation::Recall { .. } => tabled::recall,
-        Operation::Record => tabled::record,
+        Operation::Memorise => tabled::memorise,
         Operation::Move { .. } => values::copy,
-        Operation::Pair { .. } => values::pair,
+        Operation::Record { fields, .. } => match fields.length {
+            1 => values::record::<D, 1>,
+            2 => values::record::<D, 2>,
+            3 => values::record::<D, 3>,
+            4 => values::record::<D, 4>,
+            _ => values::evaluate,
+        },
         Operation::Project { .. } => values::project,
-        Operation::Inject { layout, count, .. } => {
-            match (count, is_direct(&code.layouts[layout as usize])) {
-                (1, true) => values::inject::<D, 1, true>,
-                (1, false) => values::inject::<D, 1, false>,
-                (_, true) => values::inject::<D, 2, true>,
-                (_, false) => values::inject::<D, 2, false>,
-            }
-        }
-        Operation::Split => values::split,
+        Operation::Split { width: 2 } => values::split::<D, 2>,
+        Operation::Split { .. } => values::split::<D, 0>,
         Operation::Mix { .. } => values::mix,
         Operation::Scale { .. } => values::scale,
         Operation::Combine { .. } => values::combine,
@@ -91,11 +97,11 @@ fn handler<D: Weights>(
             (2, true) => calls::apply::<D, 2, true>,
             (_, true) => calls::apply::<D, 3, true>,
         },
-        Operation::Case { table, .. } => match (&code.cases[table as usize], following) {
-            (table, _) if !is_direct(&table.layout) => cases::case,
-            (CaseTable { arms: Arms::Dense(arms), .. }, _) if arms.len() > 3 => cases::switch,
-            (_, Some(Operation::Split)) => cases::direct_case::<D, true>,
-            _ => cases::direct_case::<D, false>,
+        Operation::Case { table, .. } => match (&*code.cases[table as usize].layout, following) {
+            (Layout::Grouped { .. }, _) => cases::case,
+            (_, Some(Operation::Split { width: 2 })) => cases::direct_case::<D, 2>,
+            (_, Some(Operation::Split { .. })) => cases::direct_case::<D, 0>,
+            _ => cases::direct_case::<D, 1>,
         },
         Operation::Finish { result, join, .. } => {
             match (result.weight != Operand::ABSENT, join == Join::RETURN) {

@@ -3,12 +3,9 @@
 //! Registers are freed in stack order and globals never, so without this a large value would
 //! outlive its last use. It reads the code when the collector asks, and costs a run nothing else.
 
-use lp_runtime::heap::Weights;
 use rustc_hash::FxHashMap;
-use smallvec::{SmallVec, smallvec};
 
-use super::dispatch::Op;
-use crate::machine::code::{Address, CaseTable, Code, Join, Operand, Operation, Register};
+use crate::machine::code::{Address, CaseTable, Code, Instruction, Operand, Operation, Register};
 
 /// A place where a frame will go on, and how many of its registers hold values until then.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -24,12 +21,7 @@ impl Resumption {
 }
 
 /// The registers that some path from a resumption reads before they are taken for other values.
-pub(super) fn registers_read<D: Weights>(
-    start: Resumption,
-    ops: &[Op<D>],
-    code: &Code,
-    work: &mut usize,
-) -> Vec<Register> {
+pub(super) fn registers_read(start: Resumption, code: &Code, work: &mut usize) -> Vec<Register> {
     let (mut read, mut pending) = (Vec::new(), vec![start]);
     // For each instruction seen, the most registers with which it was reached.
     let mut seen = FxHashMap::default();
@@ -40,7 +32,7 @@ pub(super) fn registers_read<D: Weights>(
         }
         *most = live;
         *work += 1;
-        let Op { to, operation, .. } = ops[at.index()];
+        let Instruction { to, operation } = code.instructions[at.index()];
         let own = operation.own_registers(to);
         let registers =
             operation.operands(&code.lists).into_iter().filter_map(Operand::as_register);
@@ -48,33 +40,9 @@ pub(super) fn registers_read<D: Weights>(
         // A result replaces every register from its own up.
         let has_result = !matches!(operation, Operation::Remember { .. });
         let live = if has_result { live.min(to) } else { live };
-        pending
-            .extend(successors(at, &operation, code).into_iter().map(|at| Resumption { at, live }));
+        pending.extend(code.successors(at).into_iter().map(|at| Resumption { at, live }));
     }
     read.sort_unstable();
     read.dedup();
     read
-}
-
-/// The instructions of the same function that may run next.
-pub(super) fn successors(
-    at: Address,
-    operation: &Operation,
-    code: &Code,
-) -> SmallVec<[Address; 4]> {
-    let following = Address::of(at.index() + 1);
-    match *operation {
-        Operation::Halt { .. }
-        | Operation::Record
-        | Operation::Finish { join: Join::RETURN, .. } => smallvec![],
-        Operation::Finish { join, .. } => smallvec![join.0],
-        Operation::Case { table, .. } => code.cases[table as usize].starts().collect(),
-        Operation::Repeat { body: target, .. }
-        | Operation::NextOutcome { body: target, .. }
-        | Operation::CountDown { body: target, .. }
-        | Operation::Branch { otherwise: target, .. }
-        | Operation::EnterDraw { end: target, .. }
-        | Operation::EnterCountdown { end: target, .. } => smallvec![target, following],
-        _ => smallvec![following],
-    }
 }

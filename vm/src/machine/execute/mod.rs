@@ -11,10 +11,10 @@
 mod answer;
 mod calls;
 mod cases;
-mod constants;
 mod dispatch;
 mod draws;
 mod driver;
+mod evaluate;
 mod link;
 mod liveness;
 mod primitives;
@@ -25,16 +25,15 @@ mod tables;
 mod values;
 
 use lp_runtime::budget::Account;
-use lp_runtime::heap::{Aborted, Heap, Layouts, Sums, Weighted, Weights, Word};
+use lp_runtime::heap::{Aborted, Heap, Layouts, Sums, Weights, Word};
 
 pub(super) use self::answer::answer;
 use self::cases::Pending;
 use self::dispatch::{Exit, Flow, Op};
 pub(super) use self::driver::run;
 use self::stack::{Frame, Stack};
-use self::tables::{Calls, Shares};
-use super::code::{Address, Code, Operand, WeightedOperand};
-use crate::machine::execute::tables::Marks;
+use self::tables::{Calls, Marks, Shares};
+use super::code::{Address, Code, Operand};
 
 struct Machine<D: Weights> {
     heap: Heap<D>,
@@ -76,19 +75,6 @@ impl<D: Weights> Machine<D> {
     unsafe fn read(&self, frame: Frame, operand: Operand) -> Word {
         // SAFETY: as the caller promises.
         unsafe { self.stack.place(frame, operand).read() }
-    }
-
-    /// # Safety
-    /// As for [`Self::read`].
-    #[inline(always)]
-    unsafe fn read_weighted(&self, frame: Frame, operand: WeightedOperand) -> Weighted {
-        // SAFETY: as the caller promises.
-        unsafe {
-            Weighted {
-                weight: self.read(frame, operand.weight),
-                value: self.read(frame, operand.value),
-            }
-        }
     }
 
     fn index_of(&self, op: *const Op<D>) -> usize {

@@ -7,6 +7,7 @@ use lp_runtime::types::TypeId;
 use super::Machine;
 use super::dispatch::{Flow, Handler, Op, fields, next, produce};
 use super::stack::Frame;
+use super::values::evaluate;
 
 pub(super) fn handler<D: Weights>(primitive: Primitive, subject: TypeId) -> Handler<D> {
     match primitive {
@@ -16,7 +17,7 @@ pub(super) fn handler<D: Weights>(primitive: Primitive, subject: TypeId) -> Hand
         Primitive::Quotient => on_integers::<D, { Primitive::Quotient as usize }>,
         Primitive::Remainder => on_integers::<D, { Primitive::Remainder as usize }>,
         _ if primitive.accepted_orders().is_some() && subject.is_atom() => compare_atoms,
-        _ => any_primitive,
+        _ => evaluate,
     }
 }
 
@@ -35,7 +36,7 @@ unsafe fn on_integers<D: Weights, const NUMBER: usize>(
         );
         match result.ok().and_then(Word::from_small_int) {
             Some(result) => produce(result, op, frame, m),
-            None => any_primitive(op, frame, m),
+            None => evaluate(op, frame, m),
         }
     }
 }
@@ -74,18 +75,4 @@ unsafe fn holds(orders: u8, a: Word, b: Word) -> bool {
     }
     // SAFETY: only an `Int` is ever an object.
     accepts(orders, unsafe { a.int().cmp(&b.int()) })
-}
-
-#[inline(never)]
-unsafe fn any_primitive<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
-    // SAFETY: by the verifier's check of types, the operands are those of the primitive's signature.
-    unsafe {
-        fields!(op, Primitive { live, primitive, subject, operands: [a, b] });
-        if m.should_pause() {
-            return m.pause(op, frame, live);
-        }
-        let result =
-            m.heap.apply(primitive, subject, [m.read(frame, a), m.read(frame, b)], &mut m.layouts);
-        produce(m.blaming(op, frame, result)?, op, frame, m)
-    }
 }

@@ -5,10 +5,9 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::dispatch::Op;
-use super::liveness::{Resumption, registers_read, successors};
-use super::tables::{Calls, Shares};
+use super::liveness::{Resumption, registers_read};
+use super::tables::{Calls, Marks, Shares};
 use crate::machine::code::{Address, CaseTable, Code, Operand, Operation};
-use crate::machine::execute::tables::Marks;
 
 /// Forgetting reads the code, so it waits until the heap is this many times as large.
 const HEAP_BYTES_PER_INSTRUCTION: usize = 256;
@@ -72,8 +71,7 @@ impl<D: Weights> MachineRoots<'_, D> {
             for resumption in cases.flat_map(|(_, table)| Resumption::of_arms(table)).chain([own]) {
                 let read = known.entry(resumption).or_insert_with(|| {
                     let is_affordable = work <= WORK_PER_INSTRUCTION * self.ops.len();
-                    is_affordable
-                        .then(|| registers_read(resumption, self.ops, self.code, &mut work))
+                    is_affordable.then(|| registers_read(resumption, self.code, &mut work))
                 });
                 match read {
                     Some(read) => {
@@ -111,7 +109,7 @@ impl<D: Weights> MachineRoots<'_, D> {
             (vec![false; self.ops.len()], vec![false; constants.len()]);
         // SAFETY: only roots are traced, and each of them is kept.
         let mut trace = |word, code: &mut Vec<_>| unsafe {
-            tracer.trace(word, |entry| code.push(Address(entry)))
+            tracer.trace(word, |tag| code.push(self.code.closures[tag as usize].entry))
         };
         let tables = self
             .calls
@@ -123,13 +121,14 @@ impl<D: Weights> MachineRoots<'_, D> {
             .chain(&self.held)
             .chain(tables.flat_map(|words| &*words))
             .for_each(|&word| trace(word, &mut code));
-        let mut operations = Vec::new();
+        // An arm reads this for the weight of a lone pokeball.
+        let mut operations = vec![Operation::Move { from: Operand::NEUTRAL }];
         loop {
             let Some(mut operation) = operations.pop() else {
                 let Some(at) = code.pop() else { break };
                 if !std::mem::replace(&mut is_reached[at.index()], true) {
                     operations.push(self.ops[at.index()].operation);
-                    code.extend(successors(at, &self.ops[at.index()].operation, self.code));
+                    code.extend(self.code.successors(at));
                 }
                 continue;
             };
@@ -143,6 +142,7 @@ impl<D: Weights> MachineRoots<'_, D> {
                 {
                     operands.push(constant)
                 }
+                Operation::Closure { tag, .. } => code.push(self.code.closures[tag as usize].entry),
                 _ => code.extend(operation.entry_mut().copied()),
             }
             for index in operands.into_iter().filter_map(Operand::constant_index) {

@@ -3,9 +3,9 @@
 use std::hint::select_unpredictable;
 use std::ptr;
 
-use lp_runtime::heap::{Aborted, Word};
+use lp_runtime::heap::{Aborted, Weighted, Word};
 
-use crate::machine::code::{Operand, Register};
+use crate::machine::code::{Operand, Register, WeightedOperand};
 
 const FIRST_WORDS: usize = 1 << 10;
 
@@ -89,6 +89,19 @@ impl Stack {
     #[inline(always)]
     pub(super) fn place(&self, frame: Frame, Operand(offset): Operand) -> *mut Word {
         select_unpredictable(offset < 0, self.constants, frame.0).wrapping_offset(offset as isize)
+    }
+
+    /// # Safety
+    /// The operand belongs to an instruction that runs in this frame.
+    #[inline(always)]
+    pub(super) unsafe fn read_weighted(&self, frame: Frame, operand: WeightedOperand) -> Weighted {
+        // SAFETY: as the caller promises.
+        unsafe {
+            Weighted {
+                weight: *self.place(frame, operand.weight),
+                value: *self.place(frame, operand.value),
+            }
+        }
     }
 
     #[inline(always)]

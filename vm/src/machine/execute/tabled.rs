@@ -2,14 +2,14 @@
 
 use std::slice;
 
-use lp_runtime::heap::{Aborted, Weights, Word, copy};
+use lp_runtime::heap::{Weights, Word, copy};
 
 use super::Machine;
 use super::calls::{callee_frame, enter, leave};
 use super::dispatch::{Flow, Op, fields, next, produce};
 use super::stack::Frame;
 use super::tables::{Key, Recalled, Recorded};
-use crate::machine::code::{Address, List, Operation};
+use crate::machine::code::{Address, Operation};
 
 pub(super) unsafe fn recall<D: Weights>(
     op: *const Op<D>,
@@ -42,7 +42,7 @@ pub(super) unsafe fn recall<D: Weights>(
     }
 }
 
-pub(super) unsafe fn record<D: Weights>(
+pub(super) unsafe fn memorise<D: Weights>(
     op: *const Op<D>,
     frame: Frame,
     m: &mut Machine<D>,
@@ -91,10 +91,10 @@ pub(super) unsafe fn look_up<D: Weights>(
 ) -> Flow {
     // SAFETY: only the `Store` at this address gives the table such keys, and a result of this type.
     unsafe {
-        fields!(op, LookUp { keys, store });
-        match m.shared_result(frame, keys, store)? {
-            Some(result) => produce(result, m.op_at(store), frame, m),
-            None => next(op.add(1), frame, m),
+        fields!(op, LookUp { store, .. });
+        match m.shared_result(store, frame)? {
+            Word::NONE => next(op.add(1), frame, m),
+            result => produce(result, m.op_at(store), frame, m),
         }
     }
 }
@@ -102,37 +102,9 @@ pub(super) unsafe fn look_up<D: Weights>(
 pub(super) unsafe fn store<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
     // SAFETY: the keys are registers below the block, or constants.
     unsafe {
-        fields!(op, Store { keys, value });
-        let (value, site) = (m.read(frame, value), Address::of(m.index_of(op)));
-        m.read_keys(frame, keys);
-        m.shares.store(&mut m.heap, Key { site, words: &m.keys }, value)?;
+        fields!(op, Store { value, .. });
+        let value = m.read(frame, value);
+        m.share_result(Address::of(m.index_of(op)), frame, value)?;
         produce(value, op, frame, m)
-    }
-}
-
-impl<D: Weights> Machine<D> {
-    /// # Safety
-    /// The list belongs to an instruction that runs in this frame.
-    unsafe fn shared_result(
-        &mut self,
-        frame: Frame,
-        keys: List,
-        site: Address,
-    ) -> Result<Option<Word>, Aborted> {
-        // SAFETY: as the caller promises.
-        unsafe {
-            self.read_keys(frame, keys);
-            self.shares.look_up(&mut self.heap, Key { site, words: &self.keys })
-        }
-    }
-
-    /// # Safety
-    /// As for [`Self::shared_result`].
-    #[inline(always)]
-    unsafe fn read_keys(&mut self, frame: Frame, keys: List) {
-        self.keys.clear();
-        // SAFETY: as the caller promises.
-        let read = |&operand| unsafe { self.stack.place(frame, operand).read() };
-        self.keys.extend(self.code.lists[keys.range()].iter().map(read));
     }
 }

@@ -5,22 +5,34 @@
 
 use std::array;
 
-use lp_runtime::heap::{Layout, Weights, Word};
+use lp_runtime::heap::{Header, Weights};
 
 use super::Machine;
 use super::dispatch::{Flow, Op, fields, next, produce};
 use super::stack::Frame;
+use crate::machine::code::Operation;
 
-/// Makes room for a small object, and runs the instruction again.
-///
-/// # Safety
-/// The instruction runs in this frame.
-#[cold]
+/// Any operation that only makes a value.
 #[inline(never)]
-unsafe fn retry_with_room<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
-    m.heap.extend(2)?;
-    // SAFETY: the instruction has changed nothing yet.
-    unsafe { next(op, frame, m) }
+pub(super) unsafe fn evaluate<D: Weights>(
+    op: *const Op<D>,
+    frame: Frame,
+    m: &mut Machine<D>,
+) -> Flow {
+    // SAFETY: the operation runs in this frame. If it can allocate without bound, it says what is live.
+    unsafe {
+        if let Operation::Scale { live, .. }
+        | Operation::Combine { live, .. }
+        | Operation::Mix { live, .. }
+        | Operation::Gather { live, .. }
+        | Operation::Primitive { live, .. } = (*op).operation
+            && m.should_pause()
+        {
+            return m.pause(op, frame, live);
+        }
+        let result = m.evaluate_apart(&(*op).operation, frame);
+        produce(m.blaming(op, frame, result)?, op, frame, m)
+    }
 }
 
 pub(super) unsafe fn copy<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
@@ -31,15 +43,21 @@ pub(super) unsafe fn copy<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Ma
     }
 }
 
-pub(super) unsafe fn pair<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
-    // SAFETY: the verifier's check of stack shapes.
+pub(super) unsafe fn record<D: Weights, const N: usize>(
+    op: *const Op<D>,
+    frame: Frame,
+    m: &mut Machine<D>,
+) -> Flow {
+    // SAFETY: the verifier's check of stack shapes. The list has `N` operands.
     unsafe {
-        fields!(op, Pair { first, second });
-        if !m.heap.has_room(2) {
-            return retry_with_room(op, frame, m);
+        fields!(op, Record { mask, fields });
+        if !m.heap.has_room(N) {
+            return evaluate(op, frame, m);
         }
-        let pair = m.heap.pair(m.read(frame, first), m.read(frame, second))?;
-        produce(pair, op, frame, m)
+        let field =
+            |index| m.read(frame, *m.code.lists.get_unchecked(fields.start as usize + index));
+        let record = m.heap.record::<N>(mask, array::from_fn(field))?;
+        produce(record, op, frame, m)
     }
 }
 
@@ -55,65 +73,37 @@ pub(super) unsafe fn project<D: Weights>(
     }
 }
 
+/// `WIDTH` is that of the instruction, or zero for any.
 #[inline(always)]
-pub(super) unsafe fn split<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
-    // SAFETY: by the verifier's check of types, the register holds a pair.
+pub(super) unsafe fn split<D: Weights, const WIDTH: usize>(
+    op: *const Op<D>,
+    frame: Frame,
+    m: &mut Machine<D>,
+) -> Flow {
+    // SAFETY: by the verifier's check of types, the register holds a record with so many fields.
     unsafe {
-        let pair = frame.register((*op).to);
-        pair.add(1).cast::<[Word; 2]>().write([0, 1].map(|index| pair.read().field(index)));
+        fields!(op, Split { width });
+        let (register, width) =
+            (frame.register((*op).to), if WIDTH == 0 { width.into() } else { WIDTH });
+        let record = register.read();
+        for index in (0..Header::LONGEST_RECORD).take_while(|&index| index < width) {
+            register.add(1 + index).write(record.field(index));
+        }
         next(op.add(1), frame, m)
     }
 }
 
 pub(super) unsafe fn mix<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
     // SAFETY: by the verifier's checks of types and coverage, the operand is an enumeration with a
-    // row for each side, and the rows have one type.
+    // row for each side.
     unsafe {
-        fields!(op, Mix { weights, rows, weighed, .. });
+        fields!(op, Mix { weights, rows, .. });
         let weights = m.read(frame, weights);
-        if let Some((side, is_neutral)) = m.heap.sole_side(weights)
-            && (is_neutral || weighed >> side & 1 == 0)
-        {
-            let row = *m.code.lists.get_unchecked((rows.start + side) as usize);
-            return produce(m.read(frame, row), op, frame, m);
+        if !weights.is_immediate() {
+            return evaluate(op, frame, m);
         }
-        mix_with_work(op, frame, m)
-    }
-}
-
-#[inline(never)]
-unsafe fn mix_with_work<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
-    // SAFETY: as for `mix`.
-    unsafe {
-        fields!(op, Mix { live, weights, rows, weighed });
-        if m.should_pause() {
-            return m.pause(op, frame, live);
-        }
-        let (weights, rows) = (m.read(frame, weights), m.code.lists.get_unchecked(rows.range()));
-        let stack = &m.stack;
-        let row = move |side: u32| stack.place(frame, *rows.get_unchecked(side as usize)).read();
-        let mixed = m.heap.mix(weights, weighed, row);
-        produce(m.blaming(op, frame, mixed)?, op, frame, m)
-    }
-}
-
-pub(super) unsafe fn inject<D: Weights, const SIDES: usize, const IS_DIRECT: bool>(
-    op: *const Op<D>,
-    frame: Frame,
-    m: &mut Machine<D>,
-) -> Flow {
-    // SAFETY: by the verifier's checks of indices and types, each side exists and gets a payload
-    // of its type.
-    unsafe {
-        fields!(op, Inject { layout, ref sides, ref payloads, .. });
-        let layout = &**m.code.layouts.get_unchecked(layout as usize);
-        std::hint::assert_unchecked(matches!(layout, Layout::Direct(_)) == IS_DIRECT);
-        if IS_DIRECT && !m.heap.has_room(SIDES) {
-            return retry_with_room(op, frame, m);
-        }
-        let sides = array::from_fn(|index| (sides[index], m.read(frame, payloads[index])));
-        let pokeball = m.heap.inject::<SIDES>(layout, sides)?;
-        produce(pokeball, op, frame, m)
+        let row = *m.code.lists.get_unchecked((rows.start + weights.lone_index()) as usize);
+        produce(m.read(frame, row), op, frame, m)
     }
 }
 
@@ -125,24 +115,13 @@ pub(super) unsafe fn combine<D: Weights>(
     // SAFETY: the verifier's check of stack shapes.
     unsafe {
         fields!(op, Combine { left, right, .. });
-        match m.heap.combine_small(m.read_weighted(frame, left), m.read_weighted(frame, right)) {
+        match m
+            .heap
+            .combine_small(m.stack.read_weighted(frame, left), m.stack.read_weighted(frame, right))
+        {
             Some(sum) => produce(sum, op, frame, m),
-            None => combine_any(op, frame, m),
+            None => evaluate(op, frame, m),
         }
-    }
-}
-
-#[inline(never)]
-unsafe fn combine_any<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
-    // SAFETY: by the verifier's check of types, the values have one type and the weights are
-    // scalars.
-    unsafe {
-        fields!(op, Combine { live, left, right });
-        if m.should_pause() {
-            return m.pause(op, frame, live);
-        }
-        let sum = m.heap.combine(m.read_weighted(frame, left), m.read_weighted(frame, right));
-        produce(m.blaming(op, frame, sum)?, op, frame, m)
     }
 }
 
@@ -150,23 +129,10 @@ pub(super) unsafe fn scale<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut M
     // SAFETY: by the verifier's check of types, the weight is a scalar.
     unsafe {
         fields!(op, Scale { scaled, .. });
-        match m.heap.scale_at_once(m.read_weighted(frame, scaled)) {
+        match m.heap.scale_at_once(m.stack.read_weighted(frame, scaled)) {
             Some(scaled) => produce(scaled, op, frame, m),
-            None => scale_any(op, frame, m),
+            None => evaluate(op, frame, m),
         }
-    }
-}
-
-#[inline(never)]
-unsafe fn scale_any<D: Weights>(op: *const Op<D>, frame: Frame, m: &mut Machine<D>) -> Flow {
-    // SAFETY: as for `scale`.
-    unsafe {
-        fields!(op, Scale { live, scaled });
-        if m.should_pause() {
-            return m.pause(op, frame, live);
-        }
-        let scaled = m.heap.scale(m.read_weighted(frame, scaled));
-        produce(m.blaming(op, frame, scaled)?, op, frame, m)
     }
 }
 
@@ -177,10 +143,8 @@ pub(super) unsafe fn closure<D: Weights>(
 ) -> Flow {
     // SAFETY: the verifier's check of stack shapes.
     unsafe {
-        fields!(op, Closure { entry, captured });
-        let (stack, operands) = (&m.stack, m.code.lists.get_unchecked(captured.range()));
-        let captured = |index| stack.place(frame, *operands.get_unchecked(index)).read();
-        let closure = m.heap.closure(entry.0, operands.len(), captured)?;
+        fields!(op, Closure { tag, captured });
+        let closure = m.evaluate(Operation::Closure { tag, captured }, frame)?;
         produce(closure, op, frame, m)
     }
 }

@@ -1,11 +1,12 @@
 //! Cases, and where the results of their arms go.
 
 use lp_runtime::atom::Atom;
+use lp_runtime::bytecode::FunctionId;
 use lp_runtime::bytecode::tree::{Case, Tree, TreeId};
 use lp_runtime::diagnostic::Result;
 use lp_runtime::heap::Layout;
 use lp_runtime::primitive::Primitive;
-use lp_runtime::types::{Sum, Type, TypeId};
+use lp_runtime::types::{Sum, TypeId};
 
 use super::{Local, Translator};
 use crate::machine::code::{
@@ -36,14 +37,16 @@ impl Translator<'_> {
                     None => return self.case(case, destination),
                 },
                 Tree::Let { bound, body } => {
-                    let bound = self.value(bound)?;
+                    let bound = self.local(bound)?;
                     return self.with_local(bound, |this| this.finish(body, destination));
                 }
-                Tree::Call(function, ref arguments) => {
-                    // A function of `std` has no sites, so its failure needs this frame for a place.
-                    let is_blamed =
-                        self.site.is_some() && module.functions[function].sites.is_empty();
-                    WeightedOperand::plain(self.call(function, arguments, is_tail && !is_blamed)?)
+                Tree::Call(function, ref arguments) => WeightedOperand::plain(self.call(
+                    function,
+                    arguments,
+                    is_tail && self.may_leave_for(function),
+                )?),
+                Tree::Scale(weight, call) if is_tail && self.may_become_tail_call(weight, call) => {
+                    return self.weighted_tail_call(weight, call);
                 }
                 Tree::Apply(function, ref arguments) => {
                     WeightedOperand::plain(self.apply(function, arguments, is_tail)?)
@@ -57,6 +60,35 @@ impl Translator<'_> {
         finished
     }
 
+    /// A function of `std` has no sites, so its failure needs this frame for a place.
+    fn may_leave_for(&self, callee: FunctionId) -> bool {
+        self.site.is_none() || !self.module.functions[callee].sites.is_empty()
+    }
+
+    /// As the arm of a bare constructor is, whose weight is mostly one.
+    fn may_become_tail_call(&self, weight: TreeId, call: TreeId) -> bool {
+        matches!((self.module.tree(weight), self.module.tree(call)), (Tree::Local(_), &Tree::Call(callee, _))
+            if self.module.domain.one_is_neutral() && self.may_leave_for(callee) && !self.module.functions[callee].is_tabled)
+    }
+
+    fn weighted_tail_call(&mut self, weight: TreeId, call: TreeId) -> Result<()> {
+        let Tree::Call(callee, ref arguments) = *self.module.tree(call) else {
+            unreachable!("it was matched")
+        };
+        let (weight, floor) = (self.value(weight)?, self.live);
+        let operands = self.values(arguments)?;
+        let test =
+            self.emit(self.live, Operation::IfNeutral { weight, otherwise: Address::UNKNOWN });
+        for (weight, is_tail) in [(Operand::ABSENT, true), (weight, false)] {
+            self.aim(test, self.here());
+            let outer = self.enter_site(call);
+            let value = self.call_with(callee, &operands, floor, is_tail);
+            self.site = outer;
+            self.emit_return(WeightedOperand { weight, value });
+        }
+        Ok(())
+    }
+
     fn send(&mut self, result: WeightedOperand, destination: &mut Destination) {
         let address = self.emit_return(result);
         if let Destination::Join { finishes, .. } = destination {
@@ -65,7 +97,7 @@ impl Translator<'_> {
     }
 
     /// A case whose result more code uses.
-    pub(super) fn join_arms(&mut self, case: &Case) -> Result<Operand> {
+    pub(super) fn join_arms(&mut self, case: &Case, ty: TypeId) -> Result<Operand> {
         let to = self.live;
         let mut destination = Destination::Join { to, finishes: Vec::new(), tables: Vec::new() };
         self.case(case, &mut destination)?;
@@ -73,8 +105,8 @@ impl Translator<'_> {
             let here = Join(self.here());
             for at in finishes {
                 let instruction = &mut self.code.instructions[at.index()];
-                if let Operation::Finish { join, .. } = &mut instruction.operation {
-                    (instruction.to, *join) = (to, here);
+                if let Operation::Finish { join, is_int, .. } = &mut instruction.operation {
+                    (instruction.to, *join, *is_int) = (to, here, ty == TypeId::INT);
                 }
             }
             tables.into_iter().for_each(|table| self.code.cases[table].join = here);
@@ -85,7 +117,7 @@ impl Translator<'_> {
 
     fn case(&mut self, case: &Case, destination: &mut Destination) -> Result<()> {
         if case.pokeball == TypeId::BOOL {
-            return self.branch(case, destination);
+            return self.branch(case, &mut |this, body| this.finish(body, destination));
         }
         let payload = self.live;
         let pokeball = self.value(case.scrutinee)?;
@@ -94,17 +126,27 @@ impl Translator<'_> {
 
         let (types, otherwise) = (&self.module.types, arms.otherwise);
         let layout = self.layouts.of(case.pokeball);
-        let (mut next_mask, mut other_mask, mut other_arm) = (0, 0, Address::UNKNOWN);
+        let (mut next_mask, mut lone_index, mut lone_arm) = (0, u32::MAX, Address::UNKNOWN);
         let arms = if let Layout::Grouped { .. } = *layout {
             Arms::Sparse(arms)
         } else {
             let sides = 0..types.side_count(arms.sum);
             let addresses: Box<[_]> = sides.map(|side| arms.address(side, types)).collect();
-            for (side, &address) in addresses.iter().enumerate() {
-                if address.index() == at.index() + 1 && next_mask == 0 {
-                    next_mask = 1 << side;
-                } else {
-                    (other_mask, other_arm) = (1 << side, address);
+            for (side, &address) in (0..).zip(&addresses) {
+                match &*layout {
+                    Layout::Records(widths) if widths[side as usize] == 0 => {
+                        (lone_index, lone_arm) = (side, address)
+                    }
+                    Layout::Records(_)
+                        if address == at.next()
+                            && Some(address) != otherwise.map(|it| it.plain) =>
+                    {
+                        next_mask = 1 << side
+                    }
+                    Layout::Packed(packing) if packing.holds_scalar(side) => {
+                        (lone_index, lone_arm) = (packing.start(side), address)
+                    }
+                    _ => {}
                 }
             }
             Arms::Dense(addresses)
@@ -115,12 +157,16 @@ impl Translator<'_> {
             tables.push(table);
         }
         self.code.instructions[at.index()].operation =
-            Operation::Case { pokeball, table: table as u32, next_mask, other_mask, other_arm };
+            Operation::Case { pokeball, table: table as u32, next_mask, lone_index, lone_arm };
         Ok(())
     }
 
     /// A `Bool` has one side and no weight, so this is a plain jump.
-    fn branch(&mut self, case: &Case, destination: &mut Destination) -> Result<()> {
+    pub(super) fn branch(
+        &mut self,
+        case: &Case,
+        arm: &mut dyn FnMut(&mut Self, TreeId) -> Result<()>,
+    ) -> Result<()> {
         let (module, floor) = (self.module, self.live);
         let (comparison, operands) = match *module.tree(case.scrutinee) {
             Tree::Primitive(primitive, subject, ref operands)
@@ -137,12 +183,10 @@ impl Translator<'_> {
             self.set_live(floor);
             let local = self.atom(Atom::Bool(truth));
             match (case.arm(truth.into()), case.otherwise) {
-                (Some(body), _) => self.with_local(local, |this| this.finish(body, destination))?,
+                (Some(body), _) => self.with_local(local, |this| arm(this, body))?,
                 // With no other arm, `otherwise` stands for both sides and is written once.
                 (None, _) if truth && case.arms.is_empty() => {}
-                (None, body) => {
-                    self.finish(body.expect("verified to cover each side"), destination)?
-                }
+                (None, body) => arm(self, body.expect("verified to cover each side"))?,
             }
             if truth {
                 self.aim(at, self.here());
@@ -157,13 +201,14 @@ impl Translator<'_> {
         payload: Register,
         destination: &mut Destination,
     ) -> Result<SparseArms> {
-        let types = &mut self.layouts.types;
-        let typed =
-            |&(side, body)| (side, types.payload(case.pokeball, side).expect("verified"), body);
-        let mut arms: Vec<_> = case.arms.iter().map(typed).collect();
+        let (layout, mut arms) = (self.layouts.of(case.pokeball), case.arms.clone());
         // The arm that comes next is the cheapest to reach. It should be the one that recurs.
-        arms.sort_by_key(|&(_, ty, _)| ty == TypeId::TOP);
-        let arm = |(side, ty, body)| Ok((side, self.arm(payload, ty, body, destination)?));
+        arms.sort_by_key(
+            |&(side, _)| matches!(&*layout, Layout::Records(widths) if widths[side as usize] == 0),
+        );
+        let arm = |(side, body)| {
+            Ok((side, self.arm(payload, layout.width(side) as u32, body, destination)?))
+        };
         let mut listed: Box<[_]> = arms.into_iter().map(arm).collect::<Result<_>>()?;
         listed.sort_by_key(|&(side, _)| side);
 
@@ -201,17 +246,17 @@ impl Translator<'_> {
     fn arm(
         &mut self,
         payload: Register,
-        ty: TypeId,
+        width: u32,
         body: TreeId,
         destination: &mut Destination,
     ) -> Result<Address> {
         let address = self.here();
         let mut local = Local::from(Operand::register(payload));
         self.set_live(payload + 1);
-        if let Type::Pair(..) = self.layouts.types[ty] {
-            self.emit(payload, Operation::Split);
-            local.parts = Some(payload + 1);
-            self.set_live(payload + 3);
+        if width > 1 {
+            self.emit(payload, Operation::Split { width: width as u8 });
+            local = Local::Tuple { first: payload + 1, width };
+            self.set_live(payload + 1 + width);
         }
         self.with_local(local, |this| this.finish(body, destination))?;
         Ok(address)

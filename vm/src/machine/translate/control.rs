@@ -5,6 +5,7 @@ use std::array;
 use lp_runtime::bytecode::FunctionId;
 use lp_runtime::bytecode::tree::TreeId;
 use lp_runtime::diagnostic::Result;
+use lp_runtime::types::TypeId;
 
 use super::Translator;
 use crate::machine::code::{APPLY_OPERANDS, Address, CALL_OPERANDS, Operand, Operation, Register};
@@ -12,11 +13,11 @@ use crate::machine::code::{APPLY_OPERANDS, Address, CALL_OPERANDS, Operand, Oper
 impl Translator<'_> {
     pub(super) fn iterate(&mut self, count: u64, start: TreeId, body: TreeId) -> Result<Operand> {
         let counter = self.live;
-        let start = self.value(start)?;
+        let (is_int, start) = (self.module.type_of(start) == TypeId::INT, self.value(start)?);
         if count == 0 {
             return Ok(start);
         }
-        self.emit(counter, Operation::EnterLoop { start, count });
+        self.emit(counter, Operation::EnterLoop { start, count, is_int });
         let first = self.here();
         let local = Operand::register(counter + 1);
         self.set_live(counter + 2);
@@ -34,18 +35,24 @@ impl Translator<'_> {
     ) -> Result<Operand> {
         let floor = self.live;
         let operands = self.values(arguments)?;
+        Ok(self.call_with(function, &operands, floor, is_tail))
+    }
+
+    pub(super) fn call_with(
+        &mut self,
+        function: FunctionId,
+        operands: &[Operand],
+        floor: Register,
+        is_tail: bool,
+    ) -> Operand {
         let operation = if operands.len() <= CALL_OPERANDS {
-            let (count, arguments) = inline(&operands);
+            let (count, arguments) = inline(operands);
             Operation::Call { entry: Address::UNKNOWN, is_tail, count, arguments }
         } else {
-            Operation::LongCall {
-                entry: Address::UNKNOWN,
-                is_tail,
-                arguments: self.list(&operands),
-            }
+            Operation::LongCall { entry: Address::UNKNOWN, is_tail, arguments: self.list(operands) }
         };
-        self.refer_to(Some(function));
-        Ok(self.produce(floor, operation))
+        self.refer_to(function);
+        self.produce(floor, operation)
     }
 
     pub(super) fn apply(

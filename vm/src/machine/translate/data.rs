@@ -1,23 +1,13 @@
 //! Instructions that build values or take them apart, and so can run ahead on constants.
 
-use cranelift_entity::EntityRef;
+use lp_runtime::bytecode::FunctionId;
 use lp_runtime::bytecode::tree::{Tree, TreeId};
-use lp_runtime::bytecode::{FunctionId, Module};
 use lp_runtime::diagnostic::Result;
 use lp_runtime::heap::Layout;
-use lp_runtime::scalar::Scalar;
 use lp_runtime::types::{Side, TypeId};
 
-use super::{Site, Translator};
-use crate::machine::code::{Address, List, Operand, Operation, Register, WeightedOperand};
-
-/// A constant is built with no pause for the collector, so each must be cheap.
-pub(super) const LARGEST_CONSTANT: usize = 256;
-
-/// What a scalar counts for beyond one node, since arithmetic on large ones is slow.
-pub(super) fn extra_size(module: &Module, scalar: &Scalar) -> usize {
-    module.domain.heap_bytes(scalar) / 128
-}
+use super::Translator;
+use crate::machine::code::{List, Operand, Operation, Register, WeightedOperand};
 
 impl Translator<'_> {
     pub(super) fn par(&mut self, left: TreeId, right: TreeId) -> Result<Operand> {
@@ -31,7 +21,7 @@ impl Translator<'_> {
         let floor = self.live;
         let (left, right) = (self.weighted(left)?, self.weighted(right)?);
         let operands = [left.weight, left.value, right.weight, right.value];
-        Ok(self.build(floor, &operands, None, |live| Operation::Combine { live, left, right }))
+        Ok(self.build(floor, &operands, |live| Operation::Combine { live, left, right }))
     }
 
     pub(super) fn scale(&mut self, id: TreeId) -> Result<Operand> {
@@ -51,48 +41,25 @@ impl Translator<'_> {
         };
         let floor = self.live;
         let scaled = WeightedOperand { weight: self.value(weight)?, value: self.value(value)? };
-        Ok(match self.constant_size(&[scaled.weight, scaled.value]) {
-            Some(_) => WeightedOperand::plain(self.apply_weight(floor, scaled)),
-            None => scaled,
+        let is_constant = self.are_scalable(&[scaled.weight, scaled.value]);
+        Ok(if is_constant {
+            WeightedOperand::plain(self.apply_weight(floor, scaled))
+        } else {
+            scaled
         })
-    }
-
-    /// As [`Self::weighted`], for a `•` under `let`s too.
-    pub(super) fn weighted_under_lets(&mut self, mut id: TreeId) -> Result<WeightedOperand> {
-        let outer = self.locals.len();
-        while let Tree::Let { bound, body } = *self.module.tree(id) {
-            let bound = self.value(bound)?;
-            self.locals.push(bound.into());
-            id = body;
-        }
-        let result = self.weighted(id);
-        self.locals.truncate(outer);
-        result
     }
 
     fn apply_weight(&mut self, floor: Register, scaled: WeightedOperand) -> Operand {
         let operands = [scaled.weight, scaled.value];
-        self.build(floor, &operands, None, |live| Operation::Scale { live, scaled })
-    }
-
-    pub(super) fn pair(&mut self, first: TreeId, second: TreeId) -> Result<Operand> {
-        let floor = self.live;
-        let (first, second) = (self.value(first)?, self.value(second)?);
-        Ok(self.build(floor, &[first, second], None, |_| Operation::Pair { first, second }))
-    }
-
-    pub(super) fn project(&mut self, pair: TreeId, index: u32) -> Result<Operand> {
-        if let Tree::Local(local) = *self.module.tree(pair)
-            && let Some(parts) = self.locals[local.index()].parts
-        {
-            return Ok(Operand::register(parts + index));
-        }
-        let floor = self.live;
-        let pair = self.value(pair)?;
-        Ok(self.build(floor, &[pair], None, |_| Operation::Project { pair, index }))
+        self.build(floor, &operands, |live| Operation::Scale { live, scaled })
     }
 
     pub(super) fn inject(&mut self, pokeball: TypeId, parts: &[(Side, TreeId)]) -> Result<Operand> {
+        if let (Layout::Records(widths), &[(side, payload)]) = (&*self.layouts.of(pokeball), parts)
+            && widths[side as usize] > 0
+        {
+            return self.record(1 << side, widths[side as usize].into(), payload);
+        }
         let floor = self.live;
         let parts = parts.iter().map(|&(side, tree)| Ok((side, self.value(tree)?)));
         let parts = parts.collect::<Result<Vec<_>>>()?;
@@ -111,44 +78,20 @@ impl Translator<'_> {
         }
         let (layout, count) = (self.code.layouts.len() as u32, parts.len() as u8);
         self.code.layouts.push(self.layouts.of(pokeball));
-        self.build(floor, &payloads, None, |_| Operation::Inject { layout, count, sides, payloads })
+        self.build(floor, &payloads, |_| Operation::Inject { layout, count, sides, payloads })
     }
 
     pub(super) fn closure(&mut self, function: FunctionId, captured: &[TreeId]) -> Result<Operand> {
         let floor = self.live;
         let operands = self.values(captured)?;
-        let (entry, captured) = (Address::UNKNOWN, self.list(&operands));
-        Ok(self.build(floor, &operands, Some(function), |_| Operation::Closure { entry, captured }))
+        let (tag, captured) =
+            (self.first_tags[function] + operands.len() as u32, self.list(&operands));
+        Ok(self.build(floor, &operands, |_| Operation::Closure { tag, captured }))
     }
 
     pub(super) fn list(&mut self, operands: &[Operand]) -> List {
         let list = List { start: self.code.lists.len() as u32, length: operands.len() as u32 };
         self.code.lists.extend(operands);
         list
-    }
-
-    /// Emits an operation here or, if its operands are small constants, makes it a constant.
-    fn build(
-        &mut self,
-        floor: Register,
-        operands: &[Operand],
-        function: Option<FunctionId>,
-        operation: impl FnOnce(u32) -> Operation,
-    ) -> Operand {
-        let Some(size) = self.constant_size(operands) else {
-            self.refer_to(function);
-            return self.produce(floor, operation(self.live));
-        };
-        let index = self.constant_sizes.len();
-        self.constant_sizes.push(size);
-        self.code.recipes.push(Some(operation(0)));
-        self.references.extend(function.map(|function| (Site::Recipe(index), function)));
-        Operand::constant(index)
-    }
-
-    fn constant_size(&self, operands: &[Operand]) -> Option<usize> {
-        let present = operands.iter().filter(|&&operand| operand != Operand::ABSENT);
-        let sizes = present.map(|operand| Some(self.constant_sizes[operand.constant_index()?]));
-        Some(1 + sizes.sum::<Option<usize>>()?).filter(|&size| size <= LARGEST_CONSTANT)
     }
 }

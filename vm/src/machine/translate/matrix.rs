@@ -6,7 +6,7 @@ use lp_runtime::diagnostic::Result;
 use lp_runtime::types::{Side, TypeId};
 
 use super::Translator;
-use super::data::{LARGEST_CONSTANT, extra_size};
+use super::constants::LARGEST_CONSTANT;
 use crate::machine::code::{Operand, Operation};
 
 /// How many injections may stand around a weight.
@@ -65,8 +65,8 @@ impl Translator<'_> {
                     body = payload;
                 }
                 Tree::Scale(weight, value) if self.is_payload(weight) => {
-                    let is_free =
-                        self.is_literal(value) || injections.is_empty() && self.is_at_hand(value);
+                    let is_free = self.is_row_literal(value)
+                        || injections.is_empty() && self.is_at_hand(value);
                     break Some(is_free.then_some(value)?);
                 }
                 _ if self.is_payload(body) && self.module.domain.one_is_neutral() => break None,
@@ -90,24 +90,11 @@ impl Translator<'_> {
 
     fn is_at_hand(&self, id: TreeId) -> bool {
         matches!(self.module.tree(id), Tree::Local(_) | Tree::Atom(_)) && !self.is_payload(id)
-            || self.is_literal(id)
+            || self.is_row_literal(id)
     }
 
     /// Whether the tree, even inside a row's injections, becomes a constant.
-    fn is_literal(&self, id: TreeId) -> bool {
-        let mut pending = vec![id];
-        for _ in 0..LARGEST_CONSTANT - DEEPEST_ROW {
-            match pending.pop().map(|id| self.module.tree(id)) {
-                None => return true,
-                Some(&Tree::Star(scalar))
-                    if extra_size(self.module, &self.module.constants[scalar]) == 0 => {}
-                Some(&Tree::Inject(_, _, a)) => pending.push(a),
-                Some(&(Tree::Par(a, b) | Tree::Scale(a, b) | Tree::Pair(a, b))) => {
-                    pending.extend([a, b])
-                }
-                Some(_) => return false,
-            }
-        }
-        false
+    fn is_row_literal(&self, id: TreeId) -> bool {
+        self.is_literal(id, LARGEST_CONSTANT - DEEPEST_ROW, false)
     }
 }

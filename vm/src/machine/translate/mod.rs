@@ -4,26 +4,31 @@
 //! made of constants alone are built once, when an instruction first needs them.
 
 mod cases;
+mod constants;
 mod control;
 mod data;
 mod matrix;
 mod models;
+mod tuples;
 
 use cranelift_entity::{EntityRef, PrimaryMap};
 use lp_runtime::atom::Atom;
 use lp_runtime::budget::Account;
 use lp_runtime::bytecode::tree::{Tree, TreeId};
-use lp_runtime::bytecode::{self, FunctionId, Verified};
+use lp_runtime::bytecode::{Function, FunctionId, Site, Verified};
 use lp_runtime::diagnostic::{Diagnostic, Limit, Result};
 use lp_runtime::heap::{Header, Layouts};
-use lp_runtime::types::DataId;
+use lp_runtime::types::{DataId, TypeId};
 use rustc_hash::FxHashMap;
 
+use self::constants::Constant;
+use self::tuples::Local;
 use super::code::{
-    Address, Code, Instruction, Join, Operand, Operation, Register, WeightedOperand,
+    Address, ClosureShape, Code, Instruction, Join, Operand, Operation, Register, WeightedOperand,
 };
 
 const FIRST_SCALAR: usize = 2;
+const BUILT_IN_TAGS: u32 = 2;
 /// An instruction, before and after it has its handler, and its share of the tables.
 const BYTES_PER_TREE: usize = 96;
 
@@ -35,22 +40,28 @@ pub(super) fn translate(
 ) -> Result<Code> {
     let first_argument = FIRST_SCALAR + module.constants.len();
     let first_global = first_argument + arguments;
-    let mut constant_sizes = vec![1; first_global + module.functions.len()];
+    let mut constants = vec![Constant::SMALL; first_global + module.functions.len()];
     for (id, scalar) in module.constants.iter() {
-        constant_sizes[FIRST_SCALAR + id.index()] += data::extra_size(module, scalar);
+        constants[FIRST_SCALAR + id.index()].size += constants::extra_size(module, scalar);
     }
+    let arities = module.functions.values().map(|function| function.parameters.len() as u32);
+    let first_tags = arities
+        .scan(BUILT_IN_TAGS, |next, arity| Some(std::mem::replace(next, *next + arity)))
+        .collect();
     let mut translator = Translator {
         module,
         layouts,
         account,
-        code: Code { recipes: vec![None; constant_sizes.len()], ..Code::default() },
+        code: Code { recipes: vec![None; constants.len()], ..Code::default() },
         bare_sides: module
             .types
             .data
             .values()
             .map(|data| data.constructors.iter().filter(|it| it.payload.is_none()).count())
             .collect(),
-        constant_sizes,
+        constants,
+        first_tags,
+        constant_globals: FxHashMap::default(),
         first_global,
         references: Vec::new(),
         locals: Vec::new(),
@@ -67,12 +78,16 @@ pub(super) fn translate(
     translator.start((first_argument..first_global).map(Operand::constant));
 
     let Translator { mut code, references, .. } = translator;
-    for (site, function) in references {
-        let operation = match site {
-            Site::Instruction(at) => Some(&mut code.instructions[at.index()].operation),
-            Site::Recipe(constant) => code.recipes[constant].as_mut(),
-        };
-        *operation.and_then(Operation::entry_mut).expect("it names a function") = entries[function];
+    for (at, function) in references {
+        *code.instructions[at.index()].operation.entry_mut().expect("it calls a function") =
+            entries[function];
+    }
+    for (function, &entry) in module.functions.values().zip(entries.values()) {
+        code.closures.extend(
+            (1..=function.parameters.len() as u32)
+                .rev()
+                .map(|missing| ClosureShape { entry, missing }),
+        );
     }
     if code.largest_frame > Header::MAX_LENGTH
         || code.instructions.len() > u32::MAX as usize / Address::STRIDE
@@ -92,35 +107,20 @@ struct Translator<'a> {
     account: &'a Account,
     /// How many bare constructors each data type has.
     bare_sides: PrimaryMap<DataId, usize>,
-    /// A bound on the size of each constant, as a tree.
-    constant_sizes: Vec<usize>,
+    constants: Vec<Constant>,
+    /// For each global that has been asked for, the constant that it is, if it is one.
+    constant_globals: FxHashMap<FunctionId, Option<Operand>>,
+    /// The tag of each function's closure that holds no argument.
+    first_tags: PrimaryMap<FunctionId, u32>,
     first_global: usize,
     /// Operations that wait for the address of a function.
-    references: Vec<(Site, FunctionId)>,
+    references: Vec<(Address, FunctionId)>,
     locals: Vec<Local>,
     /// How many registers are in use.
     live: Register,
     /// Where the tree that is being translated comes from.
-    site: Option<bytecode::Site>,
+    site: Option<Site>,
     atoms: FxHashMap<Atom, Operand>,
-}
-
-enum Site {
-    Instruction(Address),
-    Recipe(usize),
-}
-
-#[derive(Clone, Copy)]
-struct Local {
-    operand: Operand,
-    /// For a pair that is already split, the register of its first part.
-    parts: Option<Register>,
-}
-
-impl From<Operand> for Local {
-    fn from(operand: Operand) -> Self {
-        Self { operand, parts: None }
-    }
 }
 
 impl Translator<'_> {
@@ -128,25 +128,39 @@ impl Translator<'_> {
     fn built_in_functions(&mut self) {
         let [first, second, argument] = [0, 1, 2].map(Operand::register);
 
-        self.code.built_ins.par = self.entry(3).0;
+        self.code.built_ins.par = self.built_in();
         let left = WeightedOperand::plain(self.apply_to(first, &[argument], self.live, false));
         let right = WeightedOperand::plain(self.apply_to(second, &[argument], self.live, false));
         let sum = self.produce(3, Operation::Combine { live: self.live, left, right });
         self.emit_return(WeightedOperand::plain(sum));
 
-        self.code.built_ins.scale = self.entry(3).0;
+        self.code.built_ins.scale = self.built_in();
         let value = self.apply_to(second, &[argument], self.live, false);
         self.emit_return(WeightedOperand { weight: first, value });
     }
 
+    /// Starts a function of three parameters, and gives the tag of its closure that holds two.
+    fn built_in(&mut self) -> u32 {
+        let entry = self.entry(3, 0);
+        self.code.closures.push(ClosureShape { entry, missing: 1 });
+        self.code.closures.len() as u32 - 1
+    }
+
     fn function(&mut self, id: FunctionId) -> Result<Address> {
-        let arity = self.module.functions[id].parameters.len() as u32;
-        let entry = self.entry(arity);
-        if self.module.functions[id].is_tabled {
+        let Function { parameters, is_tabled, .. } = &self.module.functions[id];
+        let integers = parameters
+            .iter()
+            .take(u8::BITS as usize)
+            .rfold(0, |bits, &ty| bits << 1 | u8::from(ty == TypeId::INT));
+        let (arity, entry) =
+            (parameters.len() as u32, self.entry(parameters.len() as u32, integers));
+        if *is_tabled {
             self.table_of(id, arity);
+            self.entry(arity, integers);
             self.finish(self.module.body(id), &mut cases::Destination::Return)?;
         } else if arity == 0 {
-            let value = self.value(self.module.body(id))?;
+            let value =
+                self.constant_global(id)?.map_or_else(|| self.value(self.module.body(id)), Ok)?;
             self.emit(0, Operation::Remember { value, constant: self.global_constant(id) });
             self.emit_return(WeightedOperand::plain(value));
         } else {
@@ -155,15 +169,15 @@ impl Translator<'_> {
         Ok(entry)
     }
 
-    fn entry(&mut self, arity: u32) -> Address {
+    fn entry(&mut self, arity: u32, integers: u8) -> Address {
         self.locals = (0..arity).map(|register| Operand::register(register).into()).collect();
         self.set_live(arity);
-        self.emit(0, Operation::Entry { arity })
+        self.emit(0, Operation::Entry { arity, integers })
     }
 
     /// The outermost frame, which calls `main`.
     fn start(&mut self, arguments: impl Iterator<Item = Operand>) {
-        self.code.start = self.here();
+        self.code.start = self.entry(0, 0).next();
         let floor = 0;
         let mut result = self.global(FunctionId::MAIN, floor);
         for argument in arguments {
@@ -179,25 +193,29 @@ impl Translator<'_> {
         let outer = self.enter_site(id);
         let value = self.account.deeper()?.run(|| match *module.tree(id) {
             Tree::Star(constant) => Ok(Operand::constant(FIRST_SCALAR + constant.index())),
-            Tree::Local(local) => Ok(self.locals[local.index()].operand),
-            Tree::Global(function) => Ok(self.global(function, floor)),
+            Tree::Local(_) | Tree::First(_) | Tree::Second(_) => {
+                self.local(id).map(|local| self.whole(local))
+            }
+            Tree::Global(function) => {
+                Ok(self.constant_global(function)?.unwrap_or_else(|| self.global(function, floor)))
+            }
             Tree::Par(left, right) => self.par(left, right),
             Tree::Scale(..) => self.scale(id),
             // No run gets past a proof of ⊥, and none is a constant, so nothing reads the result.
             Tree::Absurd(proof) => self.value(proof),
-            Tree::Pair(first, second) => self.pair(first, second),
-            Tree::First(pair) => self.project(pair, 0),
-            Tree::Second(pair) => self.project(pair, 1),
+            Tree::Pair(..) => self.record(0, 2, id),
             Tree::Inject(pokeball, side, payload) => self.inject(pokeball, &[(side, payload)]),
             Tree::Closure(function, ref captured) => self.closure(function, captured),
             Tree::Call(function, ref arguments) => self.call(function, arguments, false),
             Tree::Apply(function, ref arguments) => self.apply(function, arguments, false),
             Tree::Let { bound, body } => {
-                let bound = self.value(bound)?;
+                let bound = self.local(bound)?;
                 self.with_local(bound, |translator| translator.value(body))
             }
             Tree::Iterate { count, start, body } => self.iterate(count, start, body),
-            Tree::Case(ref case) => self.matrix(case)?.map_or_else(|| self.join_arms(case), Ok),
+            Tree::Case(ref case) => {
+                self.matrix(case)?.map_or_else(|| self.join_arms(case, module.type_of(id)), Ok)
+            }
             Tree::Atom(atom) => Ok(self.atom(atom)),
             Tree::Primitive(primitive, subject, ref operands) => {
                 self.primitive(primitive, subject, operands)
@@ -217,7 +235,7 @@ impl Translator<'_> {
     }
 
     /// Gives the site to go back to after the tree.
-    fn enter_site(&mut self, id: TreeId) -> Option<bytecode::Site> {
+    fn enter_site(&mut self, id: TreeId) -> Option<Site> {
         let site = self.module.site(id).or(self.site);
         std::mem::replace(&mut self.site, site)
     }
@@ -227,7 +245,7 @@ impl Translator<'_> {
     }
 
     fn global(&mut self, function: FunctionId, floor: Register) -> Operand {
-        self.refer_to(Some(function));
+        self.refer_to(function);
         if self.module.functions[function].is_tabled {
             let arguments = self.list(&[]);
             return self.produce(
@@ -253,8 +271,8 @@ impl Translator<'_> {
     }
 
     /// Has the next instruction's `entry` filled in later.
-    fn refer_to(&mut self, function: Option<FunctionId>) {
-        self.references.extend(function.map(|function| (Site::Instruction(self.here()), function)));
+    fn refer_to(&mut self, function: FunctionId) {
+        self.references.push((self.here(), function));
     }
 
     /// Emits an instruction whose result replaces the registers from `floor` up.
@@ -265,7 +283,10 @@ impl Translator<'_> {
     }
 
     fn emit_return(&mut self, result: WeightedOperand) -> Address {
-        self.emit(0, Operation::Finish { live: self.live, result, join: Join::RETURN })
+        self.emit(
+            0,
+            Operation::Finish { live: self.live, result, join: Join::RETURN, is_int: false },
+        )
     }
 
     fn emit(&mut self, to: Register, operation: Operation) -> Address {

@@ -1,26 +1,15 @@
 //! What `std` adds: atoms, primitives, draws, sharing and tables.
 
-use lp_runtime::atom::Atom;
 use lp_runtime::bytecode::FunctionId;
-use lp_runtime::bytecode::tree::TreeId;
+use lp_runtime::bytecode::tree::{Tree, TreeId};
 use lp_runtime::diagnostic::Result;
 use lp_runtime::primitive::Primitive;
 use lp_runtime::types::TypeId;
 
 use super::Translator;
-use super::data::LARGEST_CONSTANT;
 use crate::machine::code::{Address, Operand, Operation};
 
 impl Translator<'_> {
-    pub(super) fn atom(&mut self, atom: Atom) -> Operand {
-        *self.atoms.entry(atom).or_insert_with(|| {
-            // No constant is made of it: `∥` would fail on it, and a constant has no place to blame.
-            self.constant_sizes.push(LARGEST_CONSTANT);
-            self.code.recipes.push(Some(Operation::Atom { atom }));
-            Operand::constant(self.code.recipes.len() - 1)
-        })
-    }
-
     pub(super) fn primitive(
         &mut self,
         primitive: Primitive,
@@ -37,29 +26,64 @@ impl Translator<'_> {
 
     pub(super) fn gather(&mut self, outcome: TypeId, entries: &[TreeId]) -> Result<Operand> {
         let floor = self.live;
-        let entries = self.values(entries).map(|operands| self.list(&operands))?;
-        Ok(self.produce(floor, Operation::Gather { live: self.live, outcome, entries }))
+        let (operands, cannot_fail) = (self.values(entries)?, self.are_plain(outcome, entries));
+        let entries = self.list(&operands);
+        let gather = |live| Operation::Gather { live, outcome, entries };
+        Ok(if cannot_fail {
+            self.build(floor, &operands, gather)
+        } else {
+            self.produce(floor, gather(self.live))
+        })
     }
 
     pub(super) fn draw(&mut self, source: TreeId, body: TreeId) -> Result<Operand> {
         let floor = self.live;
         let source = self.value(source)?;
-        let enter = self.emit(floor, Operation::EnterDraw { source, end: Address::UNKNOWN });
-        let first = self.here();
+        let draw = self.emit(floor, Operation::EnterDraw { source, end: Address::UNKNOWN });
         self.set_live(floor + 3);
-        let rest =
-            self.with_local(Operand::register(floor + 2), |this| this.weighted_under_lets(body))?;
-        let result =
-            self.produce(floor, Operation::NextOutcome { live: self.live, rest, body: first });
-        self.aim(enter, self.here());
-        Ok(result)
+        self.with_local(Operand::register(floor + 2), |this| this.add_to_draw(body, draw))?;
+        self.aim(draw, self.here());
+        self.set_live(floor + 1);
+        Ok(Operand::register(floor))
+    }
+
+    /// Emits the body of a draw. Each branch adds its own result, so `return` and `observe` make no `Dist`.
+    fn add_to_draw(&mut self, id: TreeId, draw: Address) -> Result<()> {
+        let (module, to) = (self.module, self.code.instructions[draw.index()].to);
+        let outer = self.enter_site(id);
+        let added = self.account.deeper()?.run(|| {
+            let operation = match *module.tree(id) {
+                Tree::Let { bound, body } => {
+                    let bound = self.local(bound)?;
+                    return self.with_local(bound, |this| this.add_to_draw(body, draw));
+                }
+                Tree::Case(ref case) if case.pokeball == TypeId::BOOL => {
+                    return self.branch(case, &mut |this, body| this.add_to_draw(body, draw));
+                }
+                Tree::Gather(ty, ref entries) if let [outcome, weight] = **entries => {
+                    let entry = [self.value(outcome)?, self.value(weight)?];
+                    Operation::AddOutcome { live: self.live, ty, entry, draw }
+                }
+                _ => {
+                    let rest = self.weighted(id)?;
+                    Operation::AddRest { live: self.live, rest, draw }
+                }
+            };
+            self.emit(to, operation);
+            Ok(())
+        });
+        self.site = outer;
+        added
     }
 
     pub(super) fn repeat(&mut self, count: TreeId, start: TreeId, body: TreeId) -> Result<Operand> {
         let counter = self.live;
+        let is_int = self.module.type_of(start) == TypeId::INT;
         let (count, start) = (self.value(count)?, self.value(start)?);
-        let enter =
-            self.emit(counter, Operation::EnterCountdown { count, start, end: Address::UNKNOWN });
+        let enter = self.emit(
+            counter,
+            Operation::EnterCountdown { count, start, end: Address::UNKNOWN, is_int },
+        );
         let (first, local) = (self.here(), Operand::register(counter + 1));
         self.set_live(counter + 2);
         let state = self.with_local(local, |this| this.value(body))?;
@@ -85,13 +109,12 @@ impl Translator<'_> {
         Ok(self.produce(floor, Operation::Store { keys, value }))
     }
 
-    /// What a tabled function starts with, and then the entry of its body.
+    /// What a tabled function starts with. The entry of its body follows.
     pub(super) fn table_of(&mut self, function: FunctionId, arity: u32) {
         let body = Address::of(self.here().index() + 2);
         self.code.tabled_names.insert(body, self.module.functions[function].name.clone());
         self.produce(arity, Operation::Recall { body });
-        self.emit(arity, Operation::Record);
-        self.entry(arity);
+        self.emit(arity, Operation::Memorise);
     }
 
     /// Fills in where an earlier instruction jumps to.

@@ -41,7 +41,7 @@ impl Key<'_> {
     pub(super) unsafe fn hash<D: Weights>(self, heap: &mut Heap<D>) -> Result<Hash, Aborted> {
         let (mut bits, mut is_open, mut offset) = (u64::from(self.site.0), false, 0);
         for &word in self.words {
-            let part = match word.small_atom_bits() {
+            let part = match word.small_bits() {
                 Some(atom) => atom,
                 None => {
                     // SAFETY: as the caller promises.
