@@ -1,4 +1,4 @@
-//! Chooses how the machine dispatches.
+//! Chooses how the machine dispatches, and whether it has a native engine.
 //!
 //! Rust does not promise to turn a call in tail position into a jump. It does so for the machine's
 //! handlers when it optimises for these processors; every other build dispatches from a loop.
@@ -16,5 +16,12 @@ fn main() {
         && env::var_os("CARGO_CFG_DEBUG_ASSERTIONS").is_none()
     {
         println!("cargo::rustc-cfg=sibling_calls");
+    }
+    println!("cargo::rustc-check-cfg=cfg(native)");
+    if env::var_os("CARGO_FEATURE_NATIVE").is_some()
+        && is("CARGO_CFG_TARGET_ARCH", &["x86_64", "aarch64"])
+        && is("CARGO_CFG_TARGET_ENDIAN", &["little"])
+    {
+        println!("cargo::rustc-cfg=native");
     }
 }

@@ -40,7 +40,8 @@
 //! Bayesian network and answers a [`Query`].
 //!
 //! What these pages show is the stable interface. The default feature `cli` adds the `lpc` command;
-//! turn it off to use the library alone. The feature `files` adds a loader for the file system.
+//! turn it off to use the library alone. The feature `files` adds a loader for the file system, and
+//! the default feature `native` the [`Engine`] that compiles.
 
 #![warn(missing_docs)]
 
@@ -69,9 +70,9 @@ pub mod reference;
 
 #[doc(inline)]
 pub use lpvm::{
-    Budget, Details, Diagnostic, DiagnosticKind, Diagnostics, Domain, Format, Host, Label, Limit,
-    Module, Notation, Outcome, Part, Place, Progress, Question, Run, Severity, Shape, Source,
-    Statistics, Style, Type, Value, Weight,
+    Budget, Details, Diagnostic, DiagnosticKind, Diagnostics, Domain, Engine, Format, Host, Label,
+    Limit, Module, Notation, Outcome, Part, Place, Progress, Question, Run, Severity, Shape,
+    Source, Statistics, Style, Type, Value, Weight,
 };
 
 pub use self::api::{Analysis, Definition, Network, Program, Session, Term};

@@ -6,8 +6,17 @@ mod scratch;
 
 use std::path::Path;
 
+use lpvm::Engine;
+
 pub use self::binaries::binary;
 pub use self::scratch::{Output, Scratch, lpc, lpvm};
+
+/// Those that this processor has.
+pub const ENGINES: &[Engine] = if cfg!(any(target_arch = "x86_64", target_arch = "aarch64")) {
+    &[Engine::Interpreter, Engine::Native]
+} else {
+    &[Engine::Interpreter]
+};
 
 /// The root of the repository.
 pub fn repository() -> &'static Path {

@@ -28,7 +28,7 @@
 //! ```
 //!
 //! What these pages show is the stable interface. The default feature `cli` adds the `lpvm`
-//! command; turn it off to use the library alone.
+//! command; turn it off to use the library alone. The default feature `native` adds the [`Engine`] that compiles.
 
 #![warn(missing_docs)]
 // Clippy heeds this only at the root. The build without `cli` holds the library to the ban.
@@ -53,5 +53,5 @@ pub use lp_runtime::source::{Place, Source};
 pub use lp_runtime::types::Notation;
 
 #[doc(inline)]
-pub use self::machine::Statistics;
+pub use self::machine::{Engine, Statistics};
 pub use self::module::{Module, Outcome};

@@ -70,7 +70,7 @@ fn execute(command: Command) -> Result<()> {
         Command::Run { file, run, unicode } => {
             let notation = if unicode { Notation::Unicode } else { Notation::Ascii };
             let budget = file.memory.budget();
-            run.execute(&file.load(&budget)?, notation, budget)
+            run.execute(file.load(&budget)?, notation, budget)
         }
         Command::Dis(file) => {
             let module = file.load(&file.memory.budget())?;

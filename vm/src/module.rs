@@ -11,11 +11,14 @@ use lp_runtime::question::Question;
 use lp_runtime::scalar::Domain;
 use lp_runtime::source::Source;
 
-use crate::machine::{Run, Statistics};
+use crate::machine::{Engine, Run, Statistics};
 
 /// A compiled program that has passed the verifier. Any number of threads may run one at once.
 #[derive(Clone, Debug)]
-pub struct Module(Arc<Verified>);
+pub struct Module {
+    verified: Arc<Verified>,
+    engine: Engine,
+}
 
 /// What a run gave.
 #[derive(Clone, Debug)]
@@ -35,42 +38,49 @@ impl Module {
 
     #[doc(hidden)]
     pub fn verify(module: bytecode::Module, budget: &Budget) -> Result<Self> {
-        module.verify(budget).map(Arc::new).map(Self)
+        Ok(Self { verified: Arc::new(module.verify(budget)?), engine: Engine::Auto })
+    }
+
+    /// The same module, whose runs use this engine.
+    #[must_use]
+    pub fn with_engine(self, engine: Engine) -> Self {
+        Self { engine, ..self }
     }
 
     /// The contents of its `.lpb` file.
     pub fn to_bytes(&self) -> Vec<u8> {
-        self.0.to_bytes()
+        self.verified.to_bytes()
     }
 
     /// Its instructions as text, with names and types.
     pub fn listing(&self) -> impl Display {
-        self.0.listing()
+        self.verified.listing()
     }
 
     /// The domain of its weights.
     pub fn domain(&self) -> &Domain {
-        &self.0.domain
+        &self.verified.domain
     }
 
     /// What a run answers, if it was compiled to answer a question.
     pub fn question(&self) -> Option<Question> {
-        self.0.question
+        self.verified.question
     }
 
     /// The type of `main`.
     pub fn main_type(&self) -> Type {
-        Type::new(Arc::new(self.0.types.clone()), self.0.main_type())
+        Type::new(Arc::new(self.verified.types.clone()), self.verified.main_type())
     }
 
     /// Applies `main` to each argument in turn. An argument is the text of a value.
     pub fn run(&self, arguments: &[Source], budget: &Budget) -> Result<Outcome> {
-        let module = &*self.0;
+        let module = &*self.verified;
         let account = budget.holding(module.bytes() + module.types.bytes())?;
         let mut types = module.types.clone();
         let (arguments, ty) =
             read_arguments(arguments, module.main_type(), &mut types, &module.domain, &account)?;
-        let run = Run { module, arguments: &arguments, budget, tiny_heap: false };
+        let run =
+            Run { module, arguments: &arguments, budget, engine: self.engine, tiny_heap: false };
         let (ty, domain) = (Type::new(Arc::new(types), ty), module.domain.clone());
         Ok(if let Some(question) = module.question {
             let (answer, statistics) = run.answer(question)?;

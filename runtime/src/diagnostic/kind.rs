@@ -88,6 +88,8 @@ pub enum DiagnosticKind {
     InfiniteDomain,
     /// A tool does not handle this term or type.
     Unsupported,
+    /// Native code was asked for, and this build or this system cannot make it.
+    NoNativeCode,
     /// A front end was given a command that it cannot obey.
     Usage,
     /// A limit was reached.

@@ -18,6 +18,7 @@ use lp_runtime::value::{self, Printer, ValueGraph};
 use lpc::front::CheckedProgram;
 use lpc::optimise::Level;
 use lpc::{Format, Network, Options, Query, SyntaxTree, Type, Value};
+use lpvm::Engine;
 use lpvm::machine::Run;
 
 const OUTPUT_BYTES: usize = 1 << 14;
@@ -154,10 +155,20 @@ fn accepted<T>(result: Result<T, impl Into<Diagnostics>>) -> Option<T> {
     result.map_err(|errors| errors.into().render(Style::Plain)).ok()
 }
 
+/// The engines use memory differently, so one may reach a limit where the other does not.
 fn run(module: &Verified) -> Option<String> {
+    let [interpreted, native] =
+        [Engine::Interpreter, Engine::Native].map(|engine| run_on(engine, module));
+    if interpreted.is_some() && native.is_some() {
+        assert_eq!(interpreted, native);
+    }
+    interpreted
+}
+
+fn run_on(engine: Engine, module: &Verified) -> Option<String> {
     // Small enough that every input takes a moment.
     let budget = &Budget::default().with_max_steps(5_000).with_max_memory(4 << 20);
-    let run = Run { module, arguments: &[], budget, tiny_heap: false };
+    let run = Run { module, arguments: &[], budget, engine, tiny_heap: false };
     if let Some((answer, _)) = module.question.and_then(|question| accepted(run.answer(question))) {
         let ty = Type::new(Arc::new(module.types.clone()), module.main_type());
         let value =

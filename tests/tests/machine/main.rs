@@ -1,6 +1,7 @@
 //! The back end: optimiser, bytecode, verifier, heap and machine.
 
 mod costs;
+mod engines;
 mod file_format;
 mod fixtures;
 mod layouts;
@@ -14,10 +15,11 @@ use lp_runtime::bytecode::{Module, Verified};
 use lp_runtime::diagnostic::Result;
 use lp_runtime::types::Notation;
 use lp_runtime::value::{self, ValueGraph};
+use lp_tests::ENGINES;
 use lpc::front::CheckedProgram;
 use lpc::optimise::Level;
-use lpvm::Statistics;
 use lpvm::machine::Run;
+use lpvm::{Engine, Statistics};
 
 #[derive(Default)]
 struct Settings {
@@ -54,10 +56,34 @@ fn verified(source: &str, level: Level) -> Verified {
         .unwrap()
 }
 
-fn run(module: &Verified, settings: &Settings) -> Result<Outcome> {
+fn run_on(engine: Engine, module: &Verified, settings: &Settings) -> Result<Outcome> {
     let Settings { ref budget, tiny_heap } = *settings;
-    let (value, statistics) = Run { module, arguments: &[], budget, tiny_heap }.finish()?;
+    let (value, statistics) = Run { module, arguments: &[], budget, engine, tiny_heap }.finish()?;
     Ok(Outcome { value, statistics })
+}
+
+/// What the interpreter gives. Each engine must give the same value in as many steps, or fail in the same place.
+#[track_caller]
+fn run(module: &Verified, settings: &Settings) -> Result<Outcome> {
+    let summary = |outcome: &Result<Outcome>| match outcome {
+        Ok(Outcome { value, statistics }) => Ok((short_text(value, module), statistics.steps)),
+        Err(error) => Err((error.kind.clone(), error.place().map(|place| place.text().to_owned()))),
+    };
+    let interpreted = run_on(Engine::Interpreter, module, settings);
+    for &engine in &ENGINES[1..] {
+        assert_eq!(summary(&run_on(engine, module, settings)), summary(&interpreted), "{engine:?}");
+    }
+    interpreted
+}
+
+/// The start of a value's text, which may be too long to write.
+fn short_text(value: &ValueGraph, module: &Module) -> String {
+    let mut buffer = std::io::Cursor::new(vec![0; 1 << 16]);
+    if let Ok(printer) = value::Printer::new(value, &module.types, &module.domain, Notation::Ascii)
+    {
+        _ = printer.write_text(&mut buffer);
+    }
+    String::from_utf8_lossy(&buffer.get_ref()[..buffer.position() as usize]).into_owned()
 }
 
 fn text(value: &ValueGraph, module: &Module) -> String {

@@ -7,11 +7,12 @@ use std::thread;
 use lp_runtime::budget::Budget;
 use lp_runtime::diagnostic::{DiagnosticKind, Limit};
 use lp_runtime::scalar::Domain;
+use lp_tests::ENGINES;
 use lp_tests::generate::Dialect;
 use lpc::optimise::Level;
-use lpvm::{Host, Progress};
+use lpvm::{Engine, Host, Progress};
 
-use crate::{Settings, joined, result_with, run, verified};
+use crate::{Settings, joined, result_with, run, run_on, verified};
 
 const NUMBERS: &str = "scalars nat
 data Nat = Z | S Nat
@@ -56,7 +57,9 @@ fn straight_code_takes_no_native_stack() {
             round.repeat(rounds)
         );
         let module = verified(&source, Level::None);
-        let outcome = on_a_small_stack(|| run(&module, &Settings::default()).unwrap());
+        let outcome = on_a_small_stack(|| {
+            run_on(Engine::Interpreter, &module, &Settings::default()).unwrap()
+        });
         assert!(outcome.statistics.steps < 5, "{domain}");
     }
 }
@@ -165,11 +168,13 @@ fn progress_follows_the_outermost_loop() {
     let source =
         "scalars mod 7\niter 1000000000000 (\\x. iter 50 (\\y. y || x) x) (iter 9 (\\x. x || x) 1)";
     let module = verified(source, Level::Full);
-    let last = Arc::new(LastReport::default());
-    let budget = Budget::default().with_max_steps(1 << 18).with_host(last.clone());
-    run(&module, &Settings { budget, tiny_heap: false }).unwrap_err();
-    let progress = last.0.lock().unwrap().unwrap();
-    let (done, total) = progress.iteration.unwrap();
-    assert_eq!(total, 1_000_000_000_000);
-    assert!(done.abs_diff(progress.steps / 51) <= 1, "{progress:?}");
+    for &engine in ENGINES {
+        let last = Arc::new(LastReport::default());
+        let budget = Budget::default().with_max_steps(1 << 20).with_host(last.clone());
+        run_on(engine, &module, &Settings { budget, tiny_heap: false }).unwrap_err();
+        let progress = last.0.lock().unwrap().unwrap();
+        let (done, total) = progress.iteration.unwrap();
+        assert_eq!(total, 1_000_000_000_000);
+        assert!(done.abs_diff(progress.steps / 51) <= 1, "{engine:?}: {progress:?}");
+    }
 }

@@ -10,6 +10,7 @@ use std::num::NonZeroU32;
 use std::sync::Arc;
 
 use lp_runtime::api::read_arguments;
+use lp_tests::ENGINES;
 use lpc::core::Goal;
 use lpc::front::CheckedProgram;
 use lpc::{
@@ -44,7 +45,7 @@ fn answer(
     main_of(source).asking(question)?;
     let scope = CheckedProgram::from_text(source).unwrap();
     let goal = Goal { term: scope.main()?, question: Some(question) };
-    let run = |(level, tiny_heap)| {
+    let run = |(level, engine, tiny_heap)| {
         let bytes = lpc::emit::compile(&scope.program, goal, level, budget)?.to_bytes();
         let module = &lp_runtime::bytecode::Module::from_bytes(&bytes, budget)?.verify(budget)?;
         let (mut types, domain) = (module.types.clone(), module.domain.clone());
@@ -56,17 +57,22 @@ fn answer(
             &budget.account(),
         )?;
         let (answer, _) =
-            Run { module, arguments: &arguments, budget, tiny_heap }.answer(question)?;
+            Run { module, arguments: &arguments, budget, engine, tiny_heap }.answer(question)?;
         Value::of_answer(answer, &module.drawn, Type::new(Arc::new(types), ty), domain, budget)
     };
-    let [plain, tiny, optimised] =
-        [(Optimisation::None, false), (Optimisation::Full, true), (Optimisation::Full, false)]
-            .map(run);
+    let [plain, optimised] =
+        [Optimisation::None, Optimisation::Full].map(|level| run((level, ENGINES[0], false)));
     // The optimiser may drop a term that fails.
     if plain.is_ok() {
         assert_eq!(shown(&plain), shown(&optimised), "{source}");
     }
-    assert_eq!(shown(&tiny), shown(&optimised), "{source}");
+    for &engine in ENGINES {
+        assert_eq!(
+            shown(&run((Optimisation::Full, engine, true))),
+            shown(&optimised),
+            "{engine:?}: {source}"
+        );
+    }
     optimised
 }
 

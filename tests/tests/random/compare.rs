@@ -9,11 +9,13 @@ use lp_runtime::scalar::Domain;
 use lp_runtime::source::Source;
 use lp_runtime::types::{Notation, Type, TypeId, Types};
 use lp_runtime::value::{self, Node, ValueGraph};
+use lp_tests::ENGINES;
 use lp_tests::generate::Program;
 use lpc::front::CheckedProgram;
 use lpc::optimise::Level;
 use lpc::{emit, reference};
 use lpvm::machine::Run;
+use lpvm::{Engine, Statistics};
 
 /// A program that needs more than this without optimisation is too slow to compare.
 fn patience() -> Budget {
@@ -25,8 +27,8 @@ pub(crate) enum Verdict {
     TooLarge,
 }
 
-/// Runs a program on the machine, optimised and not, with a roomy heap and a tiny one. Each result
-/// must be that of the reference semantics.
+/// Runs a program on each engine, optimised and not, with a roomy heap and a tiny one. Each result
+/// must be that of the reference semantics, and the same code must take the same steps.
 pub(crate) fn routes(program: &Program) -> Result<Verdict, String> {
     let scope = CheckedProgram::from_text(&program.source)
         .map_err(|errors| describe("checking", errors))?;
@@ -39,7 +41,9 @@ pub(crate) fn routes(program: &Program) -> Result<Verdict, String> {
         compile(level).map_err(|error| describe(&format!("compiling at {level:?}"), error))
     });
     let (plain, optimised) = (plain?, optimised?);
-    if run(&plain, program, &patience(), false).is_err_and(|error| error.is_limit()) {
+    if run(&plain, program, &patience(), Engine::Interpreter, false)
+        .is_err_and(|error| error.is_limit())
+    {
         return Ok(Verdict::TooLarge);
     }
 
@@ -48,11 +52,18 @@ pub(crate) fn routes(program: &Program) -> Result<Verdict, String> {
         .and_then(|arguments| reference::denote(core, main, &arguments, &Budget::default()))
         .map_err(|error| describe("the reference", error))?;
     for (module, name) in [(&plain, "not optimised"), (&optimised, "optimised")] {
-        for tiny_heap in [false, true] {
-            let route = format!("the machine ({name}, tiny heap: {tiny_heap})");
+        let mut first_steps = None;
+        for (engine, tiny_heap) in
+            ENGINES.iter().flat_map(|&engine| [(engine, false), (engine, true)])
+        {
+            let route = format!("the machine ({engine:?}, {name}, tiny heap: {tiny_heap})");
             let budget = Budget::default().with_max_steps(1_000_000);
-            let found = run(module, program, &budget, tiny_heap)
-                .map_err(|error| describe(&route, error))?;
+            let (found, Statistics { steps, .. }) =
+                run(module, program, &budget, engine, tiny_heap)
+                    .map_err(|error| describe(&route, error))?;
+            if *first_steps.get_or_insert(steps) != steps {
+                return Err(format!("{route} takes {steps} steps, and the first {first_steps:?}"));
+            }
             if !is_same(&found, &expected) {
                 let found = text(&found, &module.types, &module.domain);
                 let expected = text(&expected, &core.types, &core.domain);
@@ -67,10 +78,11 @@ fn run(
     module: &Verified,
     program: &Program,
     budget: &Budget,
+    engine: Engine,
     tiny_heap: bool,
-) -> Result<ValueGraph, Diagnostic> {
+) -> Result<(ValueGraph, Statistics), Diagnostic> {
     let arguments = arguments(program, module.main_type(), &module.types, &module.domain)?;
-    Ok(Run { module, arguments: &arguments, budget, tiny_heap }.finish()?.0)
+    Run { module, arguments: &arguments, budget, engine, tiny_heap }.finish()
 }
 
 fn arguments(

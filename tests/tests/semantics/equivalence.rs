@@ -41,11 +41,16 @@ pub(crate) fn run(scope: &CheckedProgram, term: &str) -> String {
         .unwrap()
         .verify(&Budget::default())
         .unwrap();
-    let value =
-        Run { module: &module, arguments: &[], budget: &Budget::default(), tiny_heap: false }
-            .finish()
-            .unwrap()
-            .0;
+    let value = Run {
+        module: &module,
+        arguments: &[],
+        budget: &Budget::default(),
+        engine: lpvm::Engine::Auto,
+        tiny_heap: false,
+    }
+    .finish()
+    .unwrap()
+    .0;
     value::text(&value, &module.types, &module.domain, Notation::Ascii).unwrap()
 }
 

@@ -15,6 +15,7 @@ pub fn flag_advice(kind: &DiagnosticKind) -> Option<&'static str> {
             "quote a value that has spaces in it: '0.5 * Sun'"
         }
         DiagnosticKind::FunctionArgument => "apply `main` to it with `lpc`'s flag `-e`",
+        DiagnosticKind::NoNativeCode => "`--engine interpreter` needs none",
         _ => return None,
     })
 }

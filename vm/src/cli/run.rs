@@ -12,7 +12,7 @@ use super::arguments::Arguments;
 use super::limits::{RunFlags, Watch};
 use super::output::Output;
 use super::terminal::tell;
-use crate::{Module, Outcome, Statistics};
+use crate::{Engine, Module, Outcome, Statistics};
 
 #[derive(Debug, Default, clap::Args)]
 #[group(skip)]
@@ -23,16 +23,47 @@ pub struct Run {
     output: Output,
     #[command(flatten)]
     limits: RunFlags,
+    #[command(flatten)]
+    engine: EngineFlag,
     /// Report time, steps, allocation and peak memory on standard error
     #[arg(long)]
     stats: bool,
 }
 
+#[derive(Clone, Copy, Debug, Default, clap::Args)]
+#[group(skip)]
+struct EngineFlag {
+    /// How to run; the results are the same
+    #[arg(long, value_enum, default_value_t)]
+    engine: EngineName,
+}
+
+#[derive(Clone, Copy, Debug, Default, clap::ValueEnum)]
+enum EngineName {
+    /// Compile to native code when that pays
+    #[default]
+    Auto,
+    /// Make no native code
+    Interpreter,
+    /// Always compile to native code
+    Native,
+}
+
+impl EngineFlag {
+    fn engine(self) -> Engine {
+        match self.engine {
+            EngineName::Auto => Engine::Auto,
+            EngineName::Interpreter => Engine::Interpreter,
+            EngineName::Native => Engine::Native,
+        }
+    }
+}
+
 impl Run {
     /// Reads the arguments, applies `main` to them and prints the result.
-    pub fn execute(&self, module: &Module, notation: Notation, budget: Budget) -> Result<()> {
+    pub fn execute(&self, module: Module, notation: Notation, budget: Budget) -> Result<()> {
         self.output.check(module.domain())?;
-        let watch = Arc::<Watch>::default();
+        let (module, watch) = (module.with_engine(self.engine.engine()), Arc::<Watch>::default());
         let budget = self.limits.limit(budget).with_host(watch.clone());
         let (Outcome { value, statistics }, time) = self.arguments.pass(&budget, |arguments| {
             let start = Instant::now();
@@ -57,6 +88,10 @@ impl Run {
 
 fn report(time: Duration, statistics: &Statistics) -> String {
     let rows = [
+        (
+            "engine",
+            if statistics.engine == Engine::Native { "native" } else { "interpreter" }.to_owned(),
+        ),
         ("time", format!("{time:.2?}")),
         ("steps", statistics.steps.to_string()),
         ("allocation", size_text(statistics.allocated_bytes as usize)),

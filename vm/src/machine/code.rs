@@ -5,6 +5,9 @@
 //! Registers are taken and freed in stack order, so those below a count are all initialised, and
 //! the collector needs nothing but that count.
 
+// Some of what the translator knows is only for native code.
+#![cfg_attr(not(native), allow(dead_code))]
+
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -279,6 +282,9 @@ pub(super) struct CaseTable {
     pub(super) layout: Rc<Layout>,
     pub(super) payload: Register,
     pub(super) join: Join,
+    /// The `Case` itself, and what follows its last arm.
+    pub(super) start: Address,
+    pub(super) end: Address,
     pub(super) arms: Arms,
     pub(super) otherwise: Option<Otherwise>,
 }
@@ -310,6 +316,13 @@ pub(super) struct SparseArms {
 impl Code {
     pub(super) fn operation(&self, at: Address) -> Operation {
         self.instructions[at.index()].operation
+    }
+
+    pub(super) fn table_of(&self, case: Address) -> &CaseTable {
+        let Operation::Case { table, .. } = self.operation(case) else {
+            unreachable!("a case starts there")
+        };
+        &self.cases[table as usize]
     }
 
     /// Where the draw that starts here ends.
@@ -347,6 +360,22 @@ impl Code {
 }
 
 impl Operation {
+    /// Whether it calls nothing, jumps nowhere, and leaves a result in its register.
+    #[cfg(native)]
+    pub(super) fn only_makes_a_value(&self) -> bool {
+        use Operation::*;
+        matches!(
+            self,
+            Inject { .. }
+                | Scale { .. }
+                | Combine { .. }
+                | Mix { .. }
+                | Gather { .. }
+                | Primitive { .. }
+                | Mark { .. }
+        )
+    }
+
     /// The registers that it reads besides its operands.
     pub(super) fn own_registers(&self, to: Register) -> Range<Register> {
         match self {

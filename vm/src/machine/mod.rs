@@ -1,6 +1,8 @@
 //! The machine: translates verified stack code to register code, and runs that.
 
 mod code;
+#[cfg(native)]
+mod compile;
 mod execute;
 mod translate;
 
@@ -10,6 +12,19 @@ use lp_runtime::diagnostic::Result;
 use lp_runtime::question::{Answer, Question};
 use lp_runtime::scalar::{Arithmetic, DomainVisitor};
 use lp_runtime::value::ValueGraph;
+
+/// How a module is run. All give the same result, bit for bit, in the same number of steps.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Interprets a short run, and starts a long one again as native code, where that can be had.
+    #[default]
+    Auto,
+    /// Makes no native code.
+    Interpreter,
+    /// Compiles each function when it is first needed. This needs the feature `native`, on x86-64 or AArch64.
+    Native,
+}
 
 /// What a run cost.
 #[derive(Clone, Copy, Debug)]
@@ -23,6 +38,8 @@ pub struct Statistics {
     pub peak_bytes: u64,
     /// How often garbage was collected.
     pub collections: u64,
+    /// The engine that gave the result, which is never [`Engine::Auto`].
+    pub engine: Engine,
 }
 
 /// One application of `main`.
@@ -31,6 +48,7 @@ pub struct Run<'a> {
     pub module: &'a Verified,
     pub arguments: &'a [ValueGraph],
     pub budget: &'a Budget,
+    pub engine: Engine,
     /// Collect at every chance. For tests.
     pub tiny_heap: bool,
 }
@@ -50,6 +68,6 @@ impl DomainVisitor for Run<'_> {
     type Output = Result<(ValueGraph, Statistics)>;
 
     fn visit<D: Arithmetic>(self, domain: &D) -> Self::Output {
-        execute::run(domain.for_one_run(), self)
+        execute::run(&|| Ok(domain.for_one_run()), self)
     }
 }

@@ -6,11 +6,12 @@ use lp_runtime::circuit::{Recorder, Traced};
 use lp_runtime::diagnostic::Result;
 use lp_runtime::heap::{Heap, Word};
 use lp_runtime::question::{self, Answer, Count, Draw, Drawn, Finding, Parameters, Question};
-use lp_runtime::types::TypeId;
+use lp_runtime::types::{Type, TypeId};
 use lp_runtime::value::ValueGraph;
 use rustc_hash::FxHashMap;
 
 use super::Machine;
+use super::driver::{Completed, complete};
 use crate::machine::{Run, Statistics};
 
 /// A run that has ended. Nothing is collected from here on, so its words stay live.
@@ -24,12 +25,17 @@ struct Ended<'a> {
 
 pub(in crate::machine) fn answer(question: Question, run: Run) -> Result<(Answer, Statistics)> {
     let Run { module, arguments, budget, .. } = run;
-    let recorder = Recorder::new(question, &module.domain, budget)?;
+    let mut ty = module.main_type();
+    for _ in arguments {
+        ty = if let Type::Function(_, result) = module.types[ty] { result } else { ty };
+    }
+    let outcome = question.outcome(ty, &module.types)?;
     let parameters = (question == Question::Gradient)
         .then(|| Parameters::of(arguments, &module.types, &module.domain));
-    let (mut machine, ty) = Machine::load(recorder.clone(), run, parameters.as_ref())?;
-    let outcome = question.outcome(ty, &module.types)?;
-    let (result, statistics) = machine.complete(run)?;
+    let recorder = || Recorder::new(question, &module.domain, budget);
+    let Completed { mut machine, result, statistics, .. } =
+        complete(&recorder, run, parameters.as_ref())?;
+    let recorder = machine.heap.recorder().expect("it was loaded with one").clone();
     // SAFETY: the result is live, and its type is that of a `Dist`.
     let (outcomes, weights) =
         unsafe { (Heap::<Recorder>::outcomes(result), machine.heap.traced_weights(result)?) };

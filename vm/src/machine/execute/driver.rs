@@ -1,8 +1,6 @@
-//! Sets the machine up, and sees to limits, collection and progress whenever it pauses.
+//! Sets the machine up, chooses its engine, and sees to limits, collection and progress whenever it pauses.
 
-use std::slice;
-
-use lp_runtime::budget::{Budget, Progress};
+use lp_runtime::budget::Progress;
 use lp_runtime::bytecode::Site;
 use lp_runtime::circuit::Recorder;
 use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Limit, Result};
@@ -12,24 +10,59 @@ use lp_runtime::question::Parameters;
 use lp_runtime::types::{Type, TypeId};
 use lp_runtime::value::ValueGraph;
 
-use super::cases::Pending;
-use super::dispatch::{Exit, resume};
-use super::link::link;
-use super::liveness::Resumption;
-use super::roots::MachineRoots;
+use super::dispatch::{Exit, Flow};
+use super::interpreter::Interpreter;
 use super::stack::{Frame, Stack};
 use super::tables::{Calls, Marks, Shares};
 use super::{Machine, Paused};
-use crate::machine::code::{Address, Operation};
+use crate::machine::code::Code;
 use crate::machine::translate::translate;
-use crate::machine::{Run, Statistics};
+use crate::machine::{Engine, Run, Statistics};
 
-const STEPS_PER_PAUSE: u64 = 1 << 10;
-const PAUSES_PER_REPORT: u64 = 64;
+/// The interpreter's work, in steps, after which a run starts again as native code: about what compiling it costs.
+const WORK_BEFORE_COMPILING: u64 = 30_000;
+const WORK_PER_INSTRUCTION: u64 = 400;
+/// A step that allocates this much counts for two.
+const BYTES_PER_WORK: u64 = 32;
+/// Native code does little for the time that is spent in the table of calls.
+const PATIENCE_WITH_TABLES: u64 = 8;
 
-pub(in crate::machine) fn run<D: Weights>(domain: D, run: Run) -> Result<(ValueGraph, Statistics)> {
-    let (mut machine, ty) = Machine::load(domain, run, None)?;
-    let (result, statistics) = machine.complete(run)?;
+/// One way to run the code of a machine. It stops now and then, so that the driver can see to the rest.
+pub(super) trait Runner<D: Weights> {
+    const ENGINE: Engine;
+    const PAUSES_PER_REPORT: u64;
+
+    /// How many steps it may take before it must stop.
+    fn most_steps(&mut self, m: &mut Machine<D>) -> Result<u64, Aborted>;
+
+    /// After [`Exit::Continue`] nothing may be collected.
+    fn resume(&mut self, m: &mut Machine<D>) -> Flow;
+
+    /// At a pause, collects and grows the stack, as far as either is due.
+    fn make_room(&mut self, m: &mut Machine<D>, tiny_heap: bool) -> Result<(), Aborted>;
+
+    /// Once it has halted.
+    fn result(&self, m: &Machine<D>) -> Word;
+
+    /// The rounds done and the rounds in all, of the outermost loop.
+    fn iteration(&self, m: &Machine<D>) -> Option<(u64, u64)>;
+
+    /// The code of `std` has no sites, so a failure there belongs to the nearest caller that has.
+    fn site_of_failure(&self, m: &Machine<D>) -> Option<Site>;
+}
+
+pub(super) struct Completed<D: Weights> {
+    pub(super) machine: Machine<D>,
+    pub(super) result: Word,
+    ty: TypeId,
+    pub(super) statistics: Statistics,
+}
+
+pub(in crate::machine) fn run<D: Weights>(
+    domain: &dyn Fn() -> Result<D>,
+    run: Run,
+) -> Result<(ValueGraph, Statistics)> {
+    let Completed { mut machine, result, ty, statistics } = complete(domain, run, None)?;
     // SAFETY: by the verifier's check of types, `main` has its type, so its result has this one.
     let value = unsafe {
         let result = machine.heap.keep_only(result).map_err(|Aborted| machine.heap.failure())?;
@@ -38,14 +71,49 @@ pub(in crate::machine) fn run<D: Weights>(domain: D, run: Run) -> Result<(ValueG
     Ok((value, statistics))
 }
 
+/// A program is pure, so one engine can give up at any point and leave the whole run to another.
+pub(super) fn complete<D: Weights>(
+    domain: &dyn Fn() -> Result<D>,
+    run: Run,
+    parameters: Option<&Parameters>,
+) -> Result<Completed<D>> {
+    let (mut engine, mut may_change) = match run.engine {
+        Engine::Auto => (Engine::Interpreter, cfg!(native)),
+        engine => (engine, false),
+    };
+    loop {
+        let (mut machine, ty) = Machine::load(domain()?, run, parameters)?;
+        let ended = match engine {
+            Engine::Native => machine.run_natively(run),
+            _ => {
+                let most_work =
+                    if may_change { work_before_compiling(&machine.code) } else { u64::MAX };
+                let mut interpreter = Interpreter::new(&mut machine);
+                machine.drive(&mut interpreter, run, most_work)
+            }
+        };
+        match ended {
+            Ok(Some((result, statistics))) => {
+                return Ok(Completed { machine, result, ty, statistics });
+            }
+            Ok(None) => engine = Engine::Native,
+            Err(error) if may_change && error.kind == DiagnosticKind::NoNativeCode => {
+                (engine, may_change) = (Engine::Interpreter, false);
+            }
+            Err(error) => return Err(error),
+        }
+    }
+}
+
+fn work_before_compiling(code: &Code) -> u64 {
+    let patience = if code.tabled_names.is_empty() { 1 } else { PATIENCE_WITH_TABLES };
+    WORK_BEFORE_COMPILING + patience * WORK_PER_INSTRUCTION * code.instructions.len() as u64
+}
+
 impl<D: Weights> Machine<D> {
     /// A machine at the start of a run, and the type of its result.
-    pub(super) fn load(
-        domain: D,
-        run: Run,
-        parameters: Option<&Parameters>,
-    ) -> Result<(Self, TypeId)> {
-        let Run { module, arguments, budget, tiny_heap } = run;
+    fn load(domain: D, run: Run, parameters: Option<&Parameters>) -> Result<(Self, TypeId)> {
+        let Run { module, arguments, budget, tiny_heap, .. } = run;
         let account = budget.holding(module.types.bytes())?;
         let mut layouts = Layouts::new(module.types.clone());
         let code = translate(module, arguments.len(), &mut layouts, &account)?;
@@ -74,13 +142,12 @@ impl<D: Weights> Machine<D> {
 
         let stack = Stack::new(constants, code.largest_frame);
         heap.charge(stack.bytes()).map_err(|Aborted| heap.failure())?;
-        let ops = link(&code);
-        let frame = stack.frame_at(code.recipes.len());
-        let paused = Paused { op: ops.as_ptr().wrapping_add(code.start.index()), frame, live: 0 };
+        let paused =
+            Paused { op: std::ptr::null(), frame: stack.frame_at(code.recipes.len()), live: 0 };
         let machine = Self {
             heap,
             stack,
-            ops,
+            ops: Vec::new(),
             code,
             layouts,
             pending: Vec::new(),
@@ -98,165 +165,105 @@ impl<D: Weights> Machine<D> {
         Ok((machine, ty))
     }
 
-    /// Gives the result, or an error with its place.
-    pub(super) fn complete(&mut self, run: Run) -> Result<(Word, Statistics)> {
-        let (result, steps) = self.drive(run.budget, run.tiny_heap).map_err(|error| match self
-            .site_of_failure()
-            .and_then(|site| site.place(&run.module.sources))
-        {
-            Some(place) if error.is_failure() => error.at(place),
-            _ if error.kind == DiagnosticKind::Limit(Limit::Memory)
-                && let Some(function) = self.calls.innermost(&self.code.tabled_names) =>
-            {
-                error
-                    .with_note(format!("the recursion of `{function}` had not ended"))
-                    .with_hint("if its arguments or outcomes grow without end, give it a bound")
+    #[cfg(native)]
+    fn run_natively(&mut self, run: Run) -> Result<Option<(Word, Statistics)>> {
+        let mut native = super::native::Native::new(self)?;
+        self.drive(&mut native, run, u64::MAX)
+    }
+
+    #[cfg(not(native))]
+    fn run_natively(&mut self, _: Run) -> Result<Option<(Word, Statistics)>> {
+        Err(Diagnostic::error(DiagnosticKind::NoNativeCode, "this build cannot make native code"))
+    }
+
+    /// Gives the result, or an error with its place; or nothing, if that would take more work.
+    fn drive<R: Runner<D>>(
+        &mut self,
+        runner: &mut R,
+        run: Run,
+        most_work: u64,
+    ) -> Result<Option<(Word, Statistics)>> {
+        let steps = self.count_steps(runner, run, most_work).map_err(|error| {
+            match runner.site_of_failure(self).and_then(|site| site.place(&run.module.sources)) {
+                Some(place) if error.is_failure() => error.at(place),
+                _ if error.kind == DiagnosticKind::Limit(Limit::Memory)
+                    && let Some(function) = self.calls.innermost(&self.code.tabled_names) =>
+                {
+                    error
+                        .with_note(format!("the recursion of `{function}` had not ended"))
+                        .with_hint("if its arguments or outcomes grow without end, give it a bound")
+                }
+                _ => error,
             }
-            _ => error,
         })?;
         self.calls = Calls::new(run.budget);
         let Usage { allocated_bytes, peak_bytes, collections } = self.heap.usage();
-        Ok((
-            result,
-            Statistics { steps, allocated_bytes, peak_bytes: peak_bytes as u64, collections },
-        ))
+        let peak_bytes = peak_bytes as u64;
+        Ok(steps.map(|steps| {
+            (
+                runner.result(self),
+                Statistics { steps, allocated_bytes, peak_bytes, collections, engine: R::ENGINE },
+            )
+        }))
     }
 
-    /// Runs to the end, and gives the result and the number of steps.
-    fn drive(&mut self, budget: &Budget, tiny_heap: bool) -> Result<(Word, u64)> {
-        let steps_per_pause = if tiny_heap { 1 } else { STEPS_PER_PAUSE };
+    /// Runs to the end, unless that takes too much work.
+    fn count_steps<R: Runner<D>>(
+        &mut self,
+        runner: &mut R,
+        run: Run,
+        most_work: u64,
+    ) -> Result<Option<u64>> {
+        let Run { budget, tiny_heap, .. } = run;
         let (mut steps, mut pauses, tables) = (0, 0_u64, budget.account());
         loop {
-            let granted = (budget.max_steps() - steps).min(steps_per_pause - 1) + 1;
+            let most_steps = runner.most_steps(self).map_err(|Aborted| self.heap.failure())?;
+            let most_steps = if tiny_heap || self.heap.wants_collection() { 1 } else { most_steps };
+            let granted = (budget.max_steps() - steps).min(most_steps - 1) + 1;
             self.heap.countdown.grant(granted);
-            let exit = self.run_until_pause().map_err(|Aborted| self.heap.failure())?;
+            let exit = runner.resume(self).map_err(|Aborted| self.heap.failure())?;
             steps += granted - self.heap.countdown.unused_steps();
             budget.check_steps(steps, "the run")?;
             self.heap.recorder().and_then(Recorder::failure).map_or(Ok(()), Err)?;
-            if let Exit::Halt = exit {
-                return Ok((self.result(), steps));
+            match exit {
+                Exit::Halt => return Ok(Some(steps)),
+                Exit::Continue => continue,
+                Exit::Pause
+                    if steps + self.heap.usage().allocated_bytes / BYTES_PER_WORK > most_work =>
+                {
+                    return Ok(None);
+                }
+                Exit::Pause => {
+                    self.check_descent(steps)?;
+                    let equations = self.heap.equations.as_ref().map_or(0, |it| it.bytes());
+                    tables.set(
+                        self.sums.bytes()
+                            + self.calls.bytes()
+                            + self.shares.bytes()
+                            + self.marks.bytes()
+                            + equations,
+                    );
+                    runner.make_room(self, tiny_heap).map_err(|Aborted| self.heap.failure())?;
+                    budget.check()?;
+                }
             }
-            if self.calls.is_descending_endlessly(steps)
-                && let Some(function) = self.calls.innermost(&self.code.tabled_names)
-            {
-                return Err(Refusal::NoneReturns.explain(function, self.heap.scalars()));
-            }
-            let equations = self.heap.equations.as_ref().map_or(0, |it| it.bytes());
-            tables.set(
-                self.sums.bytes()
-                    + self.calls.bytes()
-                    + self.shares.bytes()
-                    + self.marks.bytes()
-                    + equations,
-            );
-            self.make_room(tiny_heap).map_err(|Aborted| self.heap.failure())?;
-            budget.check()?;
             pauses += 1;
-            if pauses.is_multiple_of(PAUSES_PER_REPORT) {
-                budget.report(Progress { steps, iteration: self.iteration() });
+            if pauses.is_multiple_of(R::PAUSES_PER_REPORT) {
+                budget.report(Progress { steps, iteration: runner.iteration(self) });
             }
         }
     }
 
-    fn run_until_pause(&mut self) -> Result<Exit, Aborted> {
-        loop {
-            // SAFETY: the code is translated from a verified module, and `paused` is its start or
-            // where it left off.
-            match unsafe { resume(self)? } {
-                Exit::Continue => {}
-                exit => return Ok(exit),
+    fn check_descent(&mut self, steps: u64) -> Result<()> {
+        match self
+            .calls
+            .is_descending_endlessly(steps)
+            .then(|| self.calls.innermost(&self.code.tabled_names))
+        {
+            Some(Some(function)) => {
+                Err(Refusal::NoneReturns.explain(function, self.heap.scalars()))
             }
+            _ => Ok(()),
         }
-    }
-
-    /// The code of `std` has no sites, so a failure there belongs to the nearest caller that has.
-    fn site_of_failure(&self) -> Option<Site> {
-        let (mut op, mut frame) = self.culprit?;
-        loop {
-            let site = *self.code.sites.get(self.index_of(op))?;
-            if site.is_some() || self.stack.position(frame) == self.code.recipes.len() {
-                return site;
-            }
-            // SAFETY: every frame but the outermost has a link to the instruction that called it.
-            unsafe {
-                op = std::ptr::with_exposed_provenance(frame.link().read().number() as usize);
-                frame = frame.caller((*op).to);
-            }
-        }
-    }
-
-    fn result(&self) -> Word {
-        // SAFETY: the machine stopped at this instruction, in this frame.
-        unsafe {
-            match (*self.paused.op).operation {
-                Operation::Halt { result } => self.read(self.paused.frame, result),
-                _ => unreachable!("control never reaches an entry"),
-            }
-        }
-    }
-
-    /// Collects and grows the stack, as far as either is due.
-    fn make_room(&mut self, tiny_heap: bool) -> Result<(), Aborted> {
-        let Paused { frame, live, .. } = self.paused;
-        let position = self.stack.position(frame);
-        let used = position + live as usize;
-        if self.heap.wants_collection() {
-            self.collect(tiny_heap)?;
-        }
-        if frame > self.stack.limit {
-            let positions: Vec<_> =
-                self.pending.iter().map(|p| self.stack.position(p.frame)).collect();
-            let more = self.stack.growth(self.heap.room());
-            self.heap.charge(more * size_of::<Word>())?;
-            // SAFETY: the stack is initialised up to the live registers.
-            unsafe { self.stack.grow(used, more)? };
-            self.paused.frame = self.stack.frame_at(position);
-            for (pending, position) in self.pending.iter_mut().zip(positions) {
-                pending.frame = self.stack.frame_at(position);
-                self.pending_frame = pending.frame;
-            }
-        }
-        Ok(())
-    }
-
-    fn collect(&mut self, tiny_heap: bool) -> Result<(), Aborted> {
-        let Paused { op, frame, live } = self.paused;
-        let position = self.stack.position(frame);
-        let innermost = (position, Resumption { at: Address::of(self.index_of(op)), live });
-        // SAFETY: the stack up to the live registers and the pending cases hold every word that will
-        // be read again, and nothing that is uninitialised or stale. A case's table is in the code.
-        unsafe {
-            let unfinished =
-                |it: &Pending| Some((self.stack.position(it.frame), &*it.unfinished_table()?));
-            let mut roots = MachineRoots {
-                stack: slice::from_raw_parts_mut(
-                    self.stack.frame_at(0).register(0),
-                    position + live as usize,
-                ),
-                unfinished: self.pending.iter().filter_map(unfinished).collect(),
-                held: self.pending.iter_mut().flat_map(Pending::roots).map(|root| *root).collect(),
-                sums: &mut self.sums,
-                calls: &mut self.calls,
-                shares: &mut self.shares,
-                marks: &mut self.marks,
-                innermost,
-                ops: &self.ops,
-                code: &self.code,
-                always_forgets: tiny_heap,
-            };
-            self.heap.collect(&mut roots)?;
-            let held = self.pending.iter_mut().flat_map(Pending::roots);
-            held.zip(roots.held).for_each(|(root, moved)| *root = moved);
-        }
-        self.calls.age();
-        self.shares.age();
-        self.marks.age();
-        Ok(())
-    }
-
-    fn iteration(&self) -> Option<(u64, u64)> {
-        let (position, count) = self.outermost_loop?;
-        // SAFETY: a running loop keeps its counter at this position.
-        Some((unsafe { self.stack.frame_at(position).register(0).read() }.number(), count))
     }
 }

@@ -3,6 +3,7 @@
 //! Registers are freed in stack order and globals never, so without this a large value would
 //! outlive its last use. It reads the code when the collector asks, and costs a run nothing else.
 
+use lp_runtime::heap::Word;
 use rustc_hash::FxHashMap;
 
 use crate::machine::code::{Address, CaseTable, Code, Instruction, Operand, Operation, Register};
@@ -20,8 +21,61 @@ impl Resumption {
     }
 }
 
+/// A deep stack may stop at many places in one huge function. Past this much reading for each
+/// instruction, the frames that are left keep all their registers.
+const WORK_PER_INSTRUCTION: usize = 64;
+
+/// Reads the code for one collection.
+pub(super) struct Reader<'a> {
+    code: &'a Code,
+    known: FxHashMap<Resumption, Option<Vec<Register>>>,
+    work: usize,
+    is_read: Vec<bool>,
+}
+
+impl<'a> Reader<'a> {
+    pub(super) fn new(code: &'a Code) -> Self {
+        Self { code, known: FxHashMap::default(), work: 0, is_read: Vec::new() }
+    }
+
+    /// Clears those of a frame's registers, from `first` on, that no code reads after any of these places.
+    pub(super) fn forget(
+        &mut self,
+        registers: &mut [Word],
+        first: Register,
+        resumptions: impl Iterator<Item = Resumption>,
+    ) {
+        let Self { code, known, work, is_read } = self;
+        is_read.clear();
+        is_read.resize(registers.len(), false);
+        for resumption in resumptions {
+            let is_affordable = *work <= WORK_PER_INSTRUCTION * code.instructions.len();
+            match known
+                .entry(resumption)
+                .or_insert_with(|| is_affordable.then(|| registers_read(resumption, code, work)))
+            {
+                Some(read) => {
+                    let positions = read.iter().filter_map(|it| it.checked_sub(first));
+                    positions.for_each(|it| is_read[it as usize] = true);
+                }
+                None => is_read.fill(true),
+            }
+        }
+        let dead = registers
+            .iter_mut()
+            .zip(&*is_read)
+            .filter(|(word, is_read)| !**is_read && word.is_object());
+        dead.for_each(|(word, _)| *word = Word::NONE);
+    }
+
+    /// Each place that it was given.
+    pub(super) fn resumptions(self) -> Vec<Address> {
+        self.known.into_keys().map(|resumption| resumption.at).collect()
+    }
+}
+
 /// The registers that some path from a resumption reads before they are taken for other values.
-pub(super) fn registers_read(start: Resumption, code: &Code, work: &mut usize) -> Vec<Register> {
+fn registers_read(start: Resumption, code: &Code, work: &mut usize) -> Vec<Register> {
     let (mut read, mut pending) = (Vec::new(), vec![start]);
     // For each instruction seen, the most registers with which it was reached.
     let mut seen = FxHashMap::default();

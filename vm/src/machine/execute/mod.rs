@@ -15,8 +15,11 @@ mod dispatch;
 mod draws;
 mod driver;
 mod evaluate;
+mod interpreter;
 mod link;
 mod liveness;
+#[cfg(native)]
+mod native;
 mod primitives;
 mod roots;
 mod stack;

@@ -152,7 +152,15 @@ impl Translator<'_> {
             Arms::Dense(addresses)
         };
         let table = self.code.cases.len();
-        self.code.cases.push(CaseTable { layout, payload, join: Join::RETURN, arms, otherwise });
+        self.code.cases.push(CaseTable {
+            layout,
+            payload,
+            join: Join::RETURN,
+            start: at,
+            end: self.here(),
+            arms,
+            otherwise,
+        });
         if let Destination::Join { tables, .. } = destination {
             tables.push(table);
         }

@@ -84,7 +84,7 @@ impl Run {
         let input = &self.compilation.input;
         let budget = input.budget();
         let module = self.compilation.compile(input.main(&budget)?, &budget)?;
-        Ok(self.run.execute(&module, input.notation(), budget)?)
+        Ok(self.run.execute(module, input.notation(), budget)?)
     }
 }
 

@@ -1,0 +1,179 @@
+//! Instructions that make a value, or take one apart.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{InstBuilder, Value};
+use lp_runtime::heap::{Header, Kind, Layout, Word};
+use lp_runtime::types::Side;
+
+use super::Lowering;
+use crate::machine::code::{List, Operand, Register, WeightedOperand};
+use crate::machine::compile::liveness::{LOW_REGISTERS, bit};
+use crate::machine::compile::runtime::Helper;
+use crate::machine::compile::stubs::{load_at, store_at};
+
+/// With more rows than this, even a lone pokeball goes to the helper.
+const MOST_SELECTED: usize = 6;
+
+impl Lowering<'_> {
+    /// Bumps the heap's pointer. A full chunk asks for a pause, and does not wait for it.
+    pub(super) fn object(&mut self, header: Header, fields: &[Value]) -> Value {
+        let (heap, bytes) = (self.runtime.heap, (1 + fields.len()) * size_of::<Word>());
+        let [start, limit] = [heap.next, heap.end].map(|it| load_at(&mut self.b, it));
+        let end = self.b.ins().iadd_imm_u(start, bytes as i64);
+        let is_full = self.b.ins().icmp(IntCC::UnsignedGreaterThan, end, limit);
+        let object = self.rarely(is_full, start, |this| {
+            let count = this.constant(fields.len() as u64);
+            this.cold_helper(Helper::Extend, count);
+            load_at(&mut this.b, heap.next)
+        });
+        let (end, header) =
+            (self.b.ins().iadd_imm_u(object, bytes as i64), self.constant(header.bits()));
+        store_at(&mut self.b, end, heap.next);
+        (0..)
+            .zip([header].iter().chain(fields))
+            .for_each(|(position, &word)| self.store(word, object, position));
+        object
+    }
+
+    pub(super) fn record(&mut self, mask: u32, fields: List) {
+        self.make(Header::record(mask, fields.length as usize), &self.code.lists[fields.range()]);
+    }
+
+    pub(super) fn closure(&mut self, tag: u32, captured: List) {
+        self.make(
+            Header::new(Kind::Closure, tag, captured.length as usize),
+            &self.code.lists[captured.range()],
+        );
+    }
+
+    fn make(&mut self, header: Header, fields: &[Operand]) {
+        let fields: Vec<_> = fields.iter().map(|&operand| self.word(operand)).collect();
+        let object = self.object(header, &fields);
+        self.set_word(self.to, object);
+    }
+
+    pub(super) fn inject(&mut self, layout: u32, sides: &[Side], payloads: [Operand; 2]) {
+        let layout = &*self.code.layouts[layout as usize];
+        match (layout, sides) {
+            (Layout::Records(_), &[first, second])
+                if layout.width(first) == 1 && layout.width(second) == 1 =>
+            {
+                self.make(Header::new(Kind::Node, 1 << first | 1 << second, 2), &payloads);
+            }
+            (Layout::Records(_), &[side])
+                if self.runtime.has_lones && self.is_known_neutral(payloads[0]) =>
+            {
+                let lone = self.constant(Word::lone_side(side).bits());
+                self.set_word(self.to, lone);
+            }
+            (Layout::Packed(packing), &[side])
+                if self.runtime.has_lones && self.is_known_neutral(payloads[0]) =>
+            {
+                let lone = self.constant(Word::lone_leaf(packing.start(side)).bits());
+                self.set_word(self.to, lone);
+            }
+            (Layout::Packed(packing), &[side])
+                if self.runtime.has_lones && !packing.holds_scalar(side) =>
+            {
+                let inner = self.word(payloads[0]);
+                let (is_lone, lone) = (
+                    self.immediate_bits(inner),
+                    self.b.ins().iadd_imm_u(inner, i64::from(packing.start(side))),
+                );
+                let pokeball = self.either(is_lone, lone, Self::evaluate);
+                self.set_word(self.to, pokeball);
+            }
+            _ => self.evaluate_instruction(),
+        }
+    }
+
+    fn is_known_neutral(&self, weight: Operand) -> bool {
+        weight.as_register().is_some_and(|register| self.state.ones & bit(register) != 0)
+    }
+
+    /// Only an arm moves a word, to say that it has no weight.
+    pub(super) fn copy(&mut self, from: Operand) {
+        let word = self.word(from);
+        self.set_word(self.to, word);
+        // Where a case has several sides, the same register may come with a weight.
+        if self.sides.is_none_or(|sides| {
+            self.code.cases[sides.table as usize].otherwise.is_none_or(|it| it.plain != self.at)
+        }) {
+            self.set_one(self.to, from);
+        }
+    }
+
+    pub(super) fn project(&mut self, pair: Operand, index: u32) {
+        let pair = self.word(pair);
+        let part = self.field(pair, index as usize);
+        self.set_word(self.to, part);
+    }
+
+    pub(super) fn split(&mut self, width: Register) {
+        let (record, live) = (self.word_in(self.to), self.liveness.at(self.at.next()));
+        for (index, register) in (self.to + 1..=self.to + width).enumerate() {
+            if register >= LOW_REGISTERS || live & bit(register) != 0 {
+                let field = self.field(record, index);
+                self.set_word(register, field);
+            }
+        }
+    }
+
+    pub(super) fn mix(&mut self, weights: Operand, rows: List) {
+        let rows = &self.code.lists[rows.range()];
+        if !self.runtime.has_lones || rows.len() > MOST_SELECTED {
+            return self.evaluate_instruction();
+        }
+        let (weights, mut row) = (self.word(weights), self.word(rows[0]));
+        for (leaf, &other) in (1..).zip(&rows[1..]) {
+            let (is_chosen, other) = (
+                self.b.ins().icmp_imm_u(IntCC::Equal, weights, Word::lone_leaf(leaf).bits() as i64),
+                self.word(other),
+            );
+            row = self.b.ins().select(is_chosen, other, row);
+        }
+        let is_lone = self.immediate_bits(weights);
+        let mixed = self.either(is_lone, row, Self::evaluate);
+        self.set_word(self.to, mixed);
+    }
+
+    pub(super) fn scale_instruction(&mut self, scaled: WeightedOperand) {
+        let (weight, is_number) = (self.weight(scaled.weight), self.holds_number(scaled.value));
+        if let Some(weight) = weight {
+            let value = self.word(scaled.value);
+            let scaled = self.scale(weight, value);
+            return self.set_word(self.to, scaled);
+        }
+        let value = self.word_or_number(scaled.value, is_number);
+        self.set(self.to, value, is_number);
+    }
+
+    pub(super) fn scale(&mut self, weight: Value, value: Value) -> Value {
+        let scale = |this: &mut Self| this.helper(Helper::Scale, &[weight, value]);
+        match self.is_neutral(weight) {
+            Some(is_neutral) => self.either(is_neutral, value, scale),
+            None => scale(self),
+        }
+    }
+
+    pub(super) fn combine_instruction(&mut self, left: WeightedOperand, right: WeightedOperand) {
+        let operands = [left, right].map(|it| self.weighted(it));
+        let sum = self.helper(Helper::Combine, operands.as_flattened());
+        self.set_word(self.to, sum);
+    }
+
+    /// The weight, which may be no word at all, and the value.
+    pub(super) fn weighted(&mut self, operand: WeightedOperand) -> [Value; 2] {
+        [self.weight(operand.weight).unwrap_or_else(|| self.constant(0)), self.word(operand.value)]
+    }
+
+    pub(super) fn evaluate_instruction(&mut self) {
+        let value = self.evaluate();
+        self.set_word(self.to, value);
+    }
+
+    pub(super) fn evaluate(&mut self) -> Value {
+        self.pass_operands();
+        self.helper(Helper::Evaluate, &[])
+    }
+}
