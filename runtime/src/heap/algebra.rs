@@ -91,10 +91,13 @@ impl<D: Weights> Heap<D> {
                     Some(scalar) => Ok(scalar),
                     None => self.combine_large(left, right),
                 }
+            } else if !D::HAS_LARGE_ELEMENTS
+                && (left.value.is_lone_leaf()
+                    || !left.value.is_immediate() && left.value.header().is_flat())
+            {
+                self.combine_flat(left, right)
             } else if left.value.is_immediate() {
                 self.combine_deep(left, right)
-            } else if !D::HAS_LARGE_ELEMENTS && left.value.header().is_flat() {
-                self.combine_flat(left, right)
             } else if left.value.header().is(Kind::Dist) {
                 self.combine_dists(left, right)
             } else {
@@ -133,6 +136,14 @@ impl<D: Weights> Heap<D> {
                     into.write(earlier.read());
                     continue;
                 }
+                let Task { p, q, into } = match self.sharing {
+                    None => self.follow_chain(
+                        [left.weight, right.weight],
+                        Task { p, q, into },
+                        &mut patience,
+                    ),
+                    Some(_) => Task { p, q, into },
+                };
                 let sample = if p.is_none() { q } else { p };
                 let is_node = if sample.is_immediate() {
                     sample.is_lone() && (D::HAS_LARGE_ELEMENTS || !sample.is_lone_leaf())
@@ -153,6 +164,50 @@ impl<D: Weights> Heap<D> {
         }
         self.sharing = None;
         Ok(result)
+    }
+
+    /// Does the tasks of a chain, such as a sum of numerals, for as long as each node holds a small scalar and the
+    /// next node. Gives the first task that is left.
+    ///
+    /// # Safety
+    /// As for the tasks of [`Self::combine_deep`].
+    #[inline(always)]
+    unsafe fn follow_chain(&mut self, [s, t]: [Word; 2], task: Task, patience: &mut usize) -> Task {
+        let Task { mut p, mut q, mut into } = task;
+        // SAFETY: a node has a field for each bit of its mask, and those of one side have one type.
+        unsafe {
+            if D::CELL_WORDS != 1
+                || !p.is_object()
+                || !p.header().is(Kind::Node)
+                || p.header().stored_length() != 2
+                || q.is_none() && s.is_none()
+            {
+                return task;
+            }
+            let (header, has_right) = (p.header().renewed(), !q.is_none());
+            let is_link = |node: Word| {
+                !node.is_immediate()
+                    && node.header().tag() == header.tag()
+                    && node.header().is(Kind::Node)
+                    && node.field(0).is_cell()
+            };
+            while is_link(p) && (!has_right || is_link(q)) {
+                let [other, rest] =
+                    [0, 1].map(|index| if has_right { q.field(index) } else { Word::NONE });
+                let Some(scalar) = self.combine_immediates(
+                    Weighted { weight: s, value: p.field(0) },
+                    Weighted { weight: t, value: other },
+                ) else {
+                    break;
+                };
+                let Some(node) = self.young.bump(header, 2) else { break };
+                into.write(node);
+                node.field_at(0).write(scalar);
+                (p, q, into) = (p.field(1), rest, node.field_at(1));
+                *patience = patience.saturating_sub(1);
+            }
+        }
+        Task { p, q, into }
     }
 
     /// The field that holds the result of an earlier task with the same parts.

@@ -7,8 +7,7 @@ use multiversion::multiversion;
 
 use super::pokeball::count_bits;
 use super::scalar::Leaf;
-use super::{Aborted, Heap, Weights, Word};
-use crate::heap::Weighted;
+use super::{Aborted, Header, Heap, Kind, Weighted, Weights, Word};
 use crate::scalar::Cell;
 
 /// Shorter runs do not repay the choice of a version for the processor.
@@ -25,27 +24,67 @@ impl<D: Weights> Heap<D> {
     /// # Safety
     /// The values are live, flat and of one type, or `right` is absent. Each weight is a live
     /// scalar or [`Word::NONE`].
-    #[inline(never)]
+    #[inline(always)]
     pub(super) unsafe fn combine_flat(
         &mut self,
         left: Weighted,
         right: Weighted,
     ) -> Result<Word, Aborted> {
-        let (p, q) = (self.as_object(left.value)?, self.as_object(right.value)?);
+        let (p, q) = (left.value, right.value);
         // SAFETY: a flat value has a leaf for each bit of its mask, in order.
         unsafe {
-            let mut header = p.header().reshaped(p.header().tag(), p.header().stored_length());
-            let (p_leaves, q_leaves) = (header.tag(), leaves_of(q));
-            if header.stored_length() >= LEAST_VECTOR_WORDS
-                && (q_leaves == p_leaves || q_leaves == 0)
+            // A bit with both of its sides is common enough to be worth a way with no loop.
+            let is_bit = |flat: Word| !flat.is_immediate() && flat.header().tag() == 0b11;
+            let (header, words) =
+                (Header::new(Kind::Flat, 0b11, 2 * D::CELL_WORDS), 2 * D::CELL_WORDS);
+            if is_bit(p)
+                && (q.is_none() || is_bit(q))
+                && let Some(flat) = self.young.bump(header, words)
             {
-                return self.combine_long(left.on(p), right.on(q));
+                let leaves = |flat: Word| slice::from_raw_parts(flat.field_at(0), words);
+                let out = slice::from_raw_parts_mut(flat.field_at(0).cast(), words);
+                Factors::new(&self.domain, left.weight, right.weight).zip(
+                    leaves(p),
+                    (!q.is_none()).then(|| leaves(q)),
+                    out,
+                );
+                return Ok(flat);
             }
-            let leaves = p_leaves | q_leaves;
-            if leaves != p_leaves {
-                header = header.reshaped(leaves, count_bits(leaves) * D::CELL_WORDS);
+            self.combine_any_flat(left, right)
+        }
+    }
+
+    /// # Safety
+    /// As for [`Self::combine_flat`].
+    #[inline(never)]
+    unsafe fn combine_any_flat(
+        &mut self,
+        left: Weighted,
+        right: Weighted,
+    ) -> Result<Word, Aborted> {
+        let one = self.neutral.map_or([Word::NONE; 2], |Leaf(words)| words);
+        // SAFETY: a flat value has a leaf for each bit of its mask, in order. That of a lone one is one.
+        unsafe {
+            let [p, q] = [left.value, right.value].map(|flat| match flat {
+                Word::NONE => (0, one.as_ptr()),
+                lone if lone.is_immediate() => (lone.mask(), one.as_ptr()),
+                _ => (flat.header().tag(), flat.field_at(0).cast_const()),
+            });
+            let header = if left.value.is_immediate() {
+                Header::new(Kind::Flat, p.0, D::CELL_WORDS)
+            } else {
+                left.value.header()
+            };
+            let leaves = p.0 | q.0;
+            if header.stored_length() >= LEAST_VECTOR_WORDS && (q.0 == p.0 || q.0 == 0) {
+                return self.combine_long(left, right);
             }
-            let flat = self.allocate_fields(header, header.stored_length())?;
+            let words = if leaves == p.0 {
+                header.stored_length()
+            } else {
+                count_bits(leaves) * D::CELL_WORDS
+            };
+            let flat = self.allocate_fields(header.reshaped(leaves, words), words)?;
             Factors::new(&self.domain, left.weight, right.weight).merge(p, q, flat.field_at(0));
             Ok(self.lone_if_one(flat))
         }
@@ -72,14 +111,6 @@ impl<D: Weights> Heap<D> {
             Ok(flat)
         }
     }
-}
-
-/// # Safety
-/// The word is a live flat value or [`Word::NONE`].
-#[inline(always)]
-unsafe fn leaves_of(flat: Word) -> u32 {
-    // SAFETY: as the caller promises.
-    if flat.is_none() { 0 } else { unsafe { flat.header() }.tag() }
 }
 
 /// The same loops, compiled once more for wider registers. Rust fuses no multiply with an add.
@@ -127,15 +158,18 @@ impl<'a, D: Weights> Factors<'a, D> {
     /// For values with any leaves.
     ///
     /// # Safety
-    /// `p` is a live flat value, `q` is one too or [`Word::NONE`], and `out` has room for each leaf that either has.
+    /// Each operand is a mask and the first of as many leaves, and `out` has room for each leaf that either has.
     #[inline(always)]
-    unsafe fn merge(&self, p: Word, q: Word, mut out: *mut Word) {
+    unsafe fn merge(
+        &self,
+        (p_leaves, mut p): (u32, *const Word),
+        (q_leaves, mut q): (u32, *const Word),
+        mut out: *mut Word,
+    ) {
         let domain = self.domain;
         // SAFETY: each cursor passes one leaf for each bit of its mask.
         unsafe {
-            let (p_leaves, q_leaves) = (p.header().tag(), leaves_of(q));
-            let (mut p, mut q) = (p.field_at(0), if q.is_none() { p } else { q }.field_at(0));
-            let take = |weight: Option<Cell>, cursor: &mut *mut Word| {
+            let take = |weight: Option<Cell>, cursor: &mut *const Word| {
                 let cell = Leaf::read::<D>(*cursor).cell::<D>();
                 *cursor = cursor.add(D::CELL_WORDS);
                 weigh(domain, weight, cell)

@@ -103,6 +103,24 @@ impl<D: Weights> Heap<D> {
     }
 }
 
+impl Word {
+    /// Each leaf with its number, if the value is flat.
+    ///
+    /// # Safety
+    /// The word is [`Word::NONE`], or a live value whose scalars are doubles.
+    pub unsafe fn doubles(self) -> Option<Vec<(u32, f64)>> {
+        // SAFETY: a flat value has a leaf for each bit of its mask.
+        unsafe {
+            if self.is_lone_leaf() {
+                return Some(vec![(self.lone_index(), 1.0)]);
+            }
+            let flat = Some(self).filter(|it| it.is_object() && it.header().is(Kind::Flat))?;
+            let numbers = flat.fields().iter().map(|word| f64::from_bits(word.number()));
+            Some(bits(flat.mask()).map(|leaf| leaf as u32).zip(numbers).collect())
+        }
+    }
+}
+
 /// The sides of an enumeration, with their weights.
 ///
 /// # Safety

@@ -22,6 +22,7 @@ pub trait Weights: sealed::Sealed + 'static {
     const HAS_LARGE_ELEMENTS: bool;
     const ONE_IS_NEUTRAL: bool;
     const VECTORISES: bool;
+    const IS_DOUBLES: bool;
 
     fn element(&self, scalar: &Scalar) -> Self::Element;
     fn scalar(&self, element: Self::Element) -> Scalar;
@@ -55,6 +56,7 @@ impl<D: Arithmetic> Weights for D {
     const HAS_LARGE_ELEMENTS: bool = <D as Arithmetic>::HAS_LARGE_ELEMENTS;
     const ONE_IS_NEUTRAL: bool = <D as Arithmetic>::ONE_IS_NEUTRAL;
     const VECTORISES: bool = <D as Arithmetic>::VECTORISES;
+    const IS_DOUBLES: bool = <D as Arithmetic>::IS_DOUBLES;
 
     delegate! {
         one() -> Option<Self::Element>;
@@ -91,6 +93,7 @@ impl Weights for Recorder {
     const HAS_LARGE_ELEMENTS: bool = false;
     const ONE_IS_NEUTRAL: bool = true;
     const VECTORISES: bool = false;
+    const IS_DOUBLES: bool = false;
 
     fn element(&self, scalar: &Scalar) -> Traced {
         self.constant(scalar)

@@ -62,6 +62,8 @@ pub trait Arithmetic: sealed::Sealed + Clone + Send + Sync + 'static {
     const ONE_IS_NEUTRAL: bool;
     /// Whether loops over cells gain from the processor's vector instructions.
     const VECTORISES: bool = false;
+    /// Whether a cell is a double, with the processor's sum and product.
+    const IS_DOUBLES: bool = false;
     /// `None` if weights cannot be read as probabilities.
     const SHARE: Option<Share> = None;
 

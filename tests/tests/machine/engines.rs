@@ -105,7 +105,12 @@ fn arguments_beyond_the_machine_registers_arrive() {
 /// Native code has the sums of a table of transitions written out.
 #[test]
 fn a_table_of_doubles_adds_in_the_order_of_its_sides() {
-    for start in ["A", "0.3 * A || 0.1 * C", "1e300 * A || 1e-300 * B || -1e300 * C", "0 * A || -0.0 * B || 0 * C"] {
+    for start in [
+        "A",
+        "0.3 * A || 0.1 * C",
+        "1e300 * A || 1e-300 * B || -1e300 * C",
+        "0 * A || -0.0 * B || 0 * C",
+    ] {
         agreed_result(&format!(
             "scalars real
              data S = A | B | C

@@ -19,6 +19,7 @@ impl Arithmetic for Reals {
     const NAME: &'static str = "real";
     const ONE_IS_NEUTRAL: bool = true;
     const VECTORISES: bool = true;
+    const IS_DOUBLES: bool = true;
     const SHARE: Option<Share> = Some(Share::Double);
 
     const NUMBERS: Numbers = Numbers::Floating;

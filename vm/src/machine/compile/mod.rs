@@ -26,6 +26,7 @@ use rustc_hash::FxHashMap;
 pub(super) use self::liveness::LOW_REGISTERS;
 use self::liveness::Liveness;
 pub(super) use self::lower::Safepoint;
+use self::runtime::Doubles;
 pub(super) use self::runtime::{Exchange, Helper, LEAVE_TO_BODY, RUN_BODY, Runtime};
 pub(super) use self::units::Unit;
 use self::units::Units;
@@ -130,6 +131,7 @@ impl Compiler {
         id: FuncId,
         code: &Code,
         constants: &[Word],
+        doubles: Doubles,
     ) -> Result<()> {
         self.context.clear();
         self.context.func = Function::with_name_signature(
@@ -139,6 +141,7 @@ impl Compiler {
         let surroundings = lower::Surroundings {
             code,
             constants,
+            doubles,
             runtime: &self.runtime,
             liveness: &self.liveness,
         };

@@ -56,6 +56,9 @@ pub(in crate::machine) enum Helper {
     Copy,
 }
 
+/// The leaves of the constant with this index, and their numbers, if it is flat and its scalars are doubles.
+pub(in crate::machine) type Doubles<'a> = &'a dyn Fn(usize) -> Option<Vec<(u32, f64)>>;
+
 /// What no object has for its address.
 pub(in crate::machine) const RUN_BODY: u64 = 1;
 pub(in crate::machine) const LEAVE_TO_BODY: u64 = 2;

@@ -41,6 +41,11 @@ pub(super) trait Runner<D: Weights> {
     /// At a pause, collects and grows the stack, as far as either is due.
     fn make_room(&mut self, m: &mut Machine<D>, tiny_heap: bool) -> Result<(), Aborted>;
 
+    /// At a pause, about how many plain steps each of the last ones was worth.
+    fn work_per_step(&self, _: &Machine<D>) -> u64 {
+        1
+    }
+
     /// Once it has halted.
     fn result(&self, m: &Machine<D>) -> Word;
 
@@ -215,21 +220,25 @@ impl<D: Weights> Machine<D> {
         most_work: u64,
     ) -> Result<Option<u64>> {
         let Run { budget, tiny_heap, .. } = run;
-        let (mut steps, mut pauses, tables) = (0, 0_u64, budget.account());
+        let (mut steps, mut work, mut pauses, tables) = (0, 0, 0_u64, budget.account());
         loop {
             let most_steps = runner.most_steps(self).map_err(|Aborted| self.heap.failure())?;
             let most_steps = if tiny_heap || self.heap.wants_collection() { 1 } else { most_steps };
             let granted = (budget.max_steps() - steps).min(most_steps - 1) + 1;
             self.heap.countdown.grant(granted);
             let exit = runner.resume(self).map_err(|Aborted| self.heap.failure())?;
-            steps += granted - self.heap.countdown.unused_steps();
+            let taken = granted - self.heap.countdown.unused_steps();
+            steps += taken;
+            if most_work != u64::MAX {
+                work += taken * runner.work_per_step(self);
+            }
             budget.check_steps(steps, "the run")?;
             self.heap.recorder().and_then(Recorder::failure).map_or(Ok(()), Err)?;
             match exit {
                 Exit::Halt => return Ok(Some(steps)),
                 Exit::Continue => continue,
                 Exit::Pause
-                    if steps + self.heap.usage().allocated_bytes / BYTES_PER_WORK > most_work =>
+                    if work + self.heap.usage().allocated_bytes / BYTES_PER_WORK > most_work =>
                 {
                     return Ok(None);
                 }

@@ -16,6 +16,8 @@ use crate::machine::Engine;
 use crate::machine::code::{Address, Code, Operation};
 
 const STEPS_PER_PAUSE: u64 = 1 << 10;
+const LONGEST_SAMPLE: usize = 1 << 10;
+const INSTRUCTIONS_PER_WORK: u64 = 4;
 
 /// All that it holds is in the machine, where the handlers find it.
 pub(super) struct Interpreter;
@@ -79,6 +81,14 @@ impl<D: Weights> Runner<D> for Interpreter {
             }
         }
         Ok(())
+    }
+
+    /// The straight code that lies ahead is a sample of what a step runs.
+    fn work_per_step(&self, m: &Machine<D>) -> u64 {
+        let ahead = m.code.instructions.get(m.index_of(m.paused.op)..).unwrap_or_default();
+        let straight =
+            ahead.iter().take(LONGEST_SAMPLE).take_while(|it| it.operation.only_makes_a_value());
+        1 + straight.count() as u64 / INSTRUCTIONS_PER_WORK
     }
 
     fn result(&self, m: &Machine<D>) -> Word {

@@ -2,6 +2,7 @@
 
 mod calls;
 mod cases;
+mod doubles;
 mod flow;
 mod loops;
 mod numbers;
@@ -21,7 +22,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::liveness::{Liveness, Mask};
-use super::runtime::{Helper, Runtime};
+use super::runtime::{Doubles, Helper, Runtime};
 use super::units::{Unit, Units};
 use crate::machine::code::{Address, Code, Instruction, Join, Operation, Register};
 
@@ -30,6 +31,7 @@ pub(super) struct Surroundings<'a> {
     pub(super) code: &'a Code,
     /// As they are now. Only an immediate stays as it is.
     pub(super) constants: &'a [Word],
+    pub(super) doubles: Doubles<'a>,
     pub(super) runtime: &'a Runtime,
     pub(super) liveness: &'a Liveness,
 }
@@ -86,6 +88,7 @@ struct Lowering<'a> {
     b: FunctionBuilder<'a>,
     code: &'a Code,
     constants: &'a [Word],
+    doubles: Doubles<'a>,
     runtime: &'a Runtime,
     liveness: &'a Liveness,
     units: &'a mut Units,
@@ -115,7 +118,7 @@ pub(super) fn lower(
     function: &mut Function,
     context: &mut FunctionBuilderContext,
 ) -> Lowered {
-    let (Surroundings { code, constants, runtime, liveness }, target) =
+    let (Surroundings { code, constants, doubles, runtime, liveness }, target) =
         (surroundings, units.module.target_config());
     let mut b = FunctionBuilder::new(function, context);
     let entry = b.create_block();
@@ -128,6 +131,7 @@ pub(super) fn lower(
         b,
         code,
         constants,
+        doubles,
         runtime,
         liveness,
         units,
@@ -217,7 +221,7 @@ impl Lowering<'_> {
             }
             Operation::Scale { scaled, .. } => self.scale_instruction(scaled),
             Operation::Combine { left, right, .. } => self.combine_instruction(left, right),
-            Operation::Mix { weights, rows, .. } => self.mix(weights, rows),
+            Operation::Mix { weights, rows, weighed, .. } => self.mix(weights, rows, weighed),
             Operation::Primitive { primitive, subject, operands, .. } => {
                 self.primitive(primitive, subject, operands)
             }

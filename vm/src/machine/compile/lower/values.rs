@@ -1,11 +1,12 @@
 //! Instructions that make a value, or take one apart.
 
 use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, Value};
 use lp_runtime::heap::{Header, Kind, Layout, Word};
 use lp_runtime::types::Side;
 
-use super::Lowering;
+use super::{Lowering, State};
 use crate::machine::code::{List, Operand, Register, WeightedOperand};
 use crate::machine::compile::liveness::{LOW_REGISTERS, bit};
 use crate::machine::compile::runtime::Helper;
@@ -119,22 +120,57 @@ impl Lowering<'_> {
         }
     }
 
-    pub(super) fn mix(&mut self, weights: Operand, rows: List) {
-        let rows = &self.code.lists[rows.range()];
-        if !self.runtime.has_lones || rows.len() > MOST_SELECTED {
+    pub(super) fn mix(&mut self, weights: Operand, rows: List, weighed: u32) {
+        let (rows, weights) = (&self.code.lists[rows.range()], self.word(weights));
+        let table = self.table_of_doubles(rows);
+        if !self.runtime.has_lones || rows.len() > MOST_SELECTED && table.is_none() {
             return self.evaluate_instruction();
         }
-        let (weights, mut row) = (self.word(weights), self.word(rows[0]));
+        let [lone, object, any, next] = [(); 4].map(|()| self.b.create_block());
+        let (mixed, is_lone, state) = (
+            self.b.append_block_param(next, I64),
+            self.immediate_bits(weights),
+            self.state.clone(),
+        );
+        self.b.ins().brif(
+            is_lone,
+            if rows.len() > MOST_SELECTED { any } else { lone },
+            &[],
+            object,
+            &[],
+        );
+        if rows.len() <= MOST_SELECTED {
+            self.go_on_in(lone);
+            let row = self.select_row(weights, rows);
+            self.b.ins().jump(next, &[row.into()]);
+        }
+        self.enter(object, state.clone());
+        if let Some(table) = table {
+            let (sides, full) = (self.tag(weights), self.b.create_block());
+            let has_all = self.b.ins().icmp_imm_u(IntCC::Equal, sides, (1 << rows.len()) - 1);
+            self.b.ins().brif(has_all, full, &[], any, &[]);
+            self.go_on_in(full);
+            let sum = self.mix_doubles(&table, weights, weighed);
+            self.b.ins().jump(next, &[sum.into()]);
+        } else {
+            self.b.ins().jump(any, &[]);
+        }
+        self.enter(any, state.clone());
+        let sum = self.evaluate();
+        self.b.ins().jump(next, &[sum.into()]);
+        self.enter(next, State { helper_calls: self.state.helper_calls, ..state });
+        self.set_word(self.to, mixed);
+    }
+
+    fn select_row(&mut self, lone: Value, rows: &[Operand]) -> Value {
+        let mut row = self.word(rows[0]);
         for (leaf, &other) in (1..).zip(&rows[1..]) {
-            let (is_chosen, other) = (
-                self.b.ins().icmp_imm_u(IntCC::Equal, weights, Word::lone_leaf(leaf).bits() as i64),
-                self.word(other),
-            );
+            let is_chosen =
+                self.b.ins().icmp_imm_u(IntCC::Equal, lone, Word::lone_leaf(leaf).bits() as i64);
+            let other = self.word(other);
             row = self.b.ins().select(is_chosen, other, row);
         }
-        let is_lone = self.immediate_bits(weights);
-        let mixed = self.either(is_lone, row, Self::evaluate);
-        self.set_word(self.to, mixed);
+        row
     }
 
     pub(super) fn scale_instruction(&mut self, scaled: WeightedOperand) {

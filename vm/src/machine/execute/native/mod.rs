@@ -153,7 +153,12 @@ impl<D: Weights> Native<D> {
             let constants = unsafe {
                 std::slice::from_raw_parts(m.stack.frame_at(0).register(0), m.code.recipes.len())
             };
-            let defined = on_stack(&mut self.compiler_stack, || self.compiler.define(unit, id, &m.code, constants));
+            // SAFETY: a constant is live or absent.
+            let doubles =
+                |index: usize| D::IS_DOUBLES.then(|| unsafe { constants[index].doubles() })?;
+            let defined = on_stack(&mut self.compiler_stack, || {
+                self.compiler.define(unit, id, &m.code, constants, &doubles)
+            });
             m.heap.or_fail(defined)?;
             m.heap.charge(
                 self.compiler.code_bytes
