@@ -193,7 +193,7 @@ impl<D: Weights> Heap<D> {
             };
             while is_link(p) && (!has_right || is_link(q)) {
                 let [other, rest] =
-                    [0, 1].map(|index| if has_right { q.field(index) } else { Word::NONE });
+                    if has_right { [q.field(0), q.field(1)] } else { [Word::NONE; 2] };
                 let Some(scalar) = self.combine_immediates(
                     Weighted { weight: s, value: p.field(0) },
                     Weighted { weight: t, value: other },

@@ -41,6 +41,12 @@ impl Doubt {
         self == Self::OPEN
     }
 
+    /// Whether each is [`Self::NONE`], in one test.
+    #[inline(always)]
+    pub(super) fn are_none<const N: usize>(doubts: [Self; N]) -> bool {
+        doubts.iter().fold(0, |bits, doubt| bits | doubt.0.to_bits()) == 0
+    }
+
     /// Of a product. However many there are, they never add up to [`Self::OPEN`].
     #[inline(always)]
     pub(super) fn and(self, other: Self) -> Self {

@@ -18,7 +18,6 @@ mod countdown;
 mod dist;
 mod flat;
 mod identity;
-mod index;
 mod layout;
 mod matrix;
 mod memory;

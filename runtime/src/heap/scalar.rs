@@ -53,7 +53,8 @@ impl Leaf {
     #[inline(always)]
     pub(super) unsafe fn write<D: Weights>(self, at: *mut Word) {
         // SAFETY: as the caller promises.
-        unsafe { at.copy_from_nonoverlapping(self.0.as_ptr(), D::CELL_WORDS) };
+        // Word by word: to copy both at once would wait for the two stores that made them.
+        unsafe { (0..D::CELL_WORDS).for_each(|index| at.add(index).write(self.0[index])) };
     }
 }
 

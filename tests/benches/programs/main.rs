@@ -22,7 +22,9 @@ const GROUPS: [(&str, &[&str]); 4] = [
 
 fn main() {
     let wanted: Vec<_> = env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    println!("| program | seconds | × native | interpreter × bytecode | MiB | MiB, native |\n|---|---|---|---|---|---|");
+    println!(
+        "| program | seconds | × native | interpreter × bytecode | MiB | MiB, native |\n|---|---|---|---|---|---|"
+    );
     for (group, names) in GROUPS {
         let is_wanted = |name: &&&str| wanted.is_empty() || wanted.iter().any(|it| it == **name);
         let ratios: Vec<_> = names.iter().filter(is_wanted).map(|name| compare(name)).collect();
@@ -37,12 +39,14 @@ fn main() {
 /// Prints a row, and gives its two ratios.
 fn compare(name: &str) -> [f64; 2] {
     let read = |extension| {
-        fs::read_to_string(repository().join(format!("samples/bench/{name}.{extension}"))).expect(name)
+        fs::read_to_string(repository().join(format!("samples/bench/{name}.{extension}")))
+            .expect(name)
     };
     let source = read("lp");
     let answer = source.lines().find_map(|line| line.strip_prefix(ANSWER)).expect("an answer");
     let [bytecode, native] = ocaml::costs(&read("ml"), answer);
-    let [auto, interpreter] = ["auto", "interpreter"].map(|engine| our_cost(name, &source, engine, answer));
+    let [auto, interpreter] =
+        ["auto", "interpreter"].map(|engine| our_cost(name, &source, engine, answer));
     let ratios = [native.seconds / auto.seconds, bytecode.seconds / interpreter.seconds];
     println!(
         "| `{name}` | {:.3} | {:.2} | {:.2} | {} | {} |",

@@ -6,7 +6,8 @@ use lp_tests::Scratch;
 
 use crate::measure::{Cost, least_cost};
 
-const BUILD: &str = "ocamlc -w -a twin.ml -o bytecode && ocamlopt -w -a -unsafe -inline 200 twin.ml -o native";
+const BUILD: &str =
+    "ocamlc -w -a twin.ml -o bytecode && ocamlopt -w -a -unsafe -inline 200 twin.ml -o native";
 /// The default collector, and one with more room. Both lift the limit on the stack of bytecode.
 const COLLECTORS: [&str; 2] = ["l=1G", "l=1G,s=8M,o=400"];
 /// A twin adds its doubles in an order of its own.
@@ -19,10 +20,15 @@ pub(crate) fn costs(source: &str, answer: &str) -> [Cost; 2] {
     ["bytecode", "native"].map(|program| {
         let [default, roomy] = COLLECTORS.map(|collector| {
             let mut command = Command::new("sh");
-            command.args(["-c", r#"ulimit -s "$(ulimit -H -s)" && exec "$0""#]).arg(scratch.path(program));
+            command
+                .args(["-c", r#"ulimit -s "$(ulimit -H -s)" && exec "$0""#])
+                .arg(scratch.path(program));
             command.env("OCAMLRUNPARAM", collector);
             let (cost, printed) = least_cost(&mut [command]);
-            assert!(agree(printed.trim_end(), answer), "OCaml prints {printed}, and we print {answer}");
+            assert!(
+                agree(printed.trim_end(), answer),
+                "OCaml prints {printed}, and we print {answer}"
+            );
             cost
         });
         default.least(roomy)

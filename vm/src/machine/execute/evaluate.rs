@@ -95,7 +95,10 @@ impl<D: Weights> Machine<D> {
                     entries.iter().try_for_each(|entry| {
                         heap.check_plain(read(entry[0]), outcome, None, layouts)
                     })?;
-                    heap.gather(entries.len(), |index| entries.get_unchecked(index).map(read))
+                    heap.gather(entries.len(), |index| {
+                        let [outcome, weight] = *entries.get_unchecked(index);
+                        [read(outcome), read(weight)]
+                    })
                 }
                 Operation::Primitive { primitive, subject, operands, .. } => {
                     heap.apply(primitive, subject, operands.map(read), layouts)

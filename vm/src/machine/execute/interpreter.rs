@@ -13,7 +13,7 @@ use super::liveness::{Reader, Resumption};
 use super::roots::Frames;
 use super::{Machine, Paused};
 use crate::machine::Engine;
-use crate::machine::code::{Address, Code, Operation};
+use crate::machine::code::{Address, Code, Instruction, Operation};
 
 const STEPS_PER_PAUSE: u64 = 1 << 10;
 const LONGEST_SAMPLE: usize = 1 << 10;
@@ -83,9 +83,14 @@ impl<D: Weights> Runner<D> for Interpreter {
         Ok(())
     }
 
-    /// The straight code that lies ahead is a sample of what a step runs.
+    /// The straight code that lies ahead, past a call, is a sample of what a step runs.
     fn work_per_step(&self, m: &Machine<D>) -> u64 {
-        let ahead = m.code.instructions.get(m.index_of(m.paused.op)..).unwrap_or_default();
+        let ahead = match m.code.instructions.get(m.index_of(m.paused.op)..).unwrap_or_default() {
+            [Instruction { operation: Operation::Call { entry, .. }, .. }, ..] => {
+                &m.code.instructions[entry.next().index()..]
+            }
+            ahead => ahead,
+        };
         let straight =
             ahead.iter().take(LONGEST_SAMPLE).take_while(|it| it.operation.only_makes_a_value());
         1 + straight.count() as u64 / INSTRUCTIONS_PER_WORK

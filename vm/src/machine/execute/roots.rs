@@ -72,8 +72,8 @@ impl<D: Weights> Roots for MachineRoots<'_, D> {
             self.shares.roots(is_young_only),
             self.marks.roots(is_young_only),
         ];
-        let others = [self.frames.words(), self.sums.roots::<D>(), self.calls.roots(is_young_only)];
-        own.into_iter().chain(others.into_iter().flatten()).collect()
+        let others = [self.frames.words(), self.calls.roots(is_young_only)];
+        own.into_iter().chain(self.sums.roots::<D>()).chain(others.into_iter().flatten()).collect()
     }
 
     unsafe fn forget_dead<E: Weights>(&mut self, tracer: &mut Tracer<E>) {

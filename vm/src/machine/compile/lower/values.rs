@@ -144,6 +144,10 @@ impl Lowering<'_> {
             let row = self.select_row(weights, rows);
             self.b.ins().jump(next, &[row.into()]);
         }
+        // A function from constructors to constructors is seldom given several at once.
+        if rows.iter().all(|&row| self.immediate(row).is_some()) && rows.len() <= MOST_SELECTED {
+            [object, any].into_iter().for_each(|block| self.b.set_cold_block(block));
+        }
         self.enter(object, state.clone());
         if let Some(table) = table {
             let (sides, full) = (self.tag(weights), self.b.create_block());

@@ -43,6 +43,7 @@ pub(super) fn address<D: Weights>(helper: Helper) -> usize {
 /// Defines helpers whose bodies have the machine, and may use `?`. One that is given an instruction blames it.
 macro_rules! helpers {
     ($(fn $name:ident($context:ident, $m:ident $(, at $at:ident)? $(; $($parameter:ident: $ty:ty),+)?) -> $result:ty $body:block)+) => {$(
+        #[inline(never)]
         unsafe extern "C" fn $name<D: Weights>($context: *mut Context<D>, $($at: u64,)? $($($parameter: $ty),+)?) -> $result {
             $(let $at = Address($at as u32);)?
             // SAFETY: as the module says.
@@ -94,9 +95,9 @@ helpers! {
         m.sums.add_rest(&mut m.heap, source, index, Weighted { weight, value })?
     }
 
-    fn add_outcome(context, m, at at; source: Word, index: usize, outcome: Word, weight: Word) -> Word {
-        if !outcome.is_immediate() && let Operation::AddOutcome { ty, .. } = m.code.operation(at) {
-            m.heap.check_plain(outcome, ty, None, &mut m.layouts)?;
+    fn add_any_outcome(context, m, at at; source: Word, index: usize, outcome: Word, weight: Word) -> Word {
+        if !outcome.is_immediate() {
+            m.check_outcome(at, outcome)?;
         }
         m.sums.add_outcome(&mut m.heap, source, index, [outcome, weight])?
     }
@@ -156,6 +157,28 @@ helpers! {
     }
 }
 
+/// Its usual way makes no call, and so saves no register.
+unsafe extern "C" fn add_outcome<D: Weights>(
+    context: *mut Context<D>,
+    at: u64,
+    source: Word,
+    index: usize,
+    outcome: Word,
+    weight: Word,
+) -> Word {
+    // SAFETY: as the module says.
+    unsafe {
+        let sums = &mut (*(*context).machine).sums;
+        if index > 0
+            && outcome.is_immediate()
+            && sums.try_to_collect::<D>(source, [outcome, weight])
+        {
+            return Word::NONE;
+        }
+        add_any_outcome(context, at, source, index, outcome, weight)
+    }
+}
+
 unsafe extern "C" fn pause<D: Weights>(context: *mut Context<D>, _: u64) -> u64 {
     // SAFETY: as the module says.
     unsafe { suspend(context, Request::Pause) }
@@ -188,6 +211,17 @@ unsafe fn suspend<D: Weights>(context: *mut Context<D>, request: Request) -> u64
 }
 
 impl<D: Weights> Machine<D> {
+    /// # Safety
+    /// The word is a live outcome for the `AddOutcome` at this address.
+    #[inline(never)]
+    unsafe fn check_outcome(&mut self, at: Address, outcome: Word) -> Result<(), Aborted> {
+        let Operation::AddOutcome { ty, .. } = self.code.operation(at) else {
+            unreachable!("it adds an outcome")
+        };
+        // SAFETY: as the caller promises.
+        unsafe { self.heap.check_plain(outcome, ty, None, &mut self.layouts) }
+    }
+
     /// The interpreter's first frame, which native code has no other use for.
     #[inline(always)]
     fn scratch(&self) -> Frame {

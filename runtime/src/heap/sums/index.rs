@@ -2,7 +2,7 @@
 
 use hashbrown::HashTable;
 
-use super::{Aborted, Heap, Weights, Word, spread_bits};
+use crate::heap::{Aborted, Heap, Weights, Word, spread_bits};
 
 /// A table by low bits may grow to this, or further while it has this many slots for each entry.
 const LARGEST_SPARSE: usize = 1 << 17;
@@ -53,6 +53,13 @@ impl Index {
 
     pub(super) fn bytes(&self) -> usize {
         size_of_val(&*self.by_low_bits) + self.by_hash.allocation_size()
+    }
+
+    /// The position of this very word, if its low bits lead there.
+    #[inline(always)]
+    pub(super) fn glance(&self, outcomes: &[Word], outcome: Word) -> Option<usize> {
+        let slot = outcome.0 as usize & self.by_low_bits.len().wrapping_sub(1);
+        Some(*self.by_low_bits.get(slot)? as usize).filter(|&it| outcomes.get(it) == Some(&outcome))
     }
 
     /// The position of an outcome. If it has none, it must be pushed next.

@@ -3,8 +3,12 @@
 //! A draw goes from its last outcome to its first, and adds each result on the left of what it has.
 //! That is `w1 • r1 ∥ (w2 • r2 ∥ w3 • r3)`, operation for operation, in one mutable table.
 
+mod index;
+mod short;
+
+use self::index::Index;
+use self::short::is_short;
 use super::dist::{Dist, Doubt, Share};
-use super::index::Index;
 use super::scalar::{Leaf, Operation};
 use super::{Aborted, Heap, Weighted, Weights, Word};
 use crate::limits;
@@ -26,6 +30,8 @@ pub struct Sums {
     /// Those of the sums that have one, and then spare ones.
     indices: Vec<Index>,
     indices_in_use: usize,
+    /// The outcomes and weights that short draws have had so far. They are added up after the last.
+    collected: Vec<[Word; 2]>,
     order: Vec<(Word, u32)>,
     pub(super) merged: Vec<(Word, Leaf)>,
 }
@@ -39,8 +45,9 @@ struct Sum {
 
 impl Sums {
     /// The words that a collection must update.
-    pub fn roots<D: Weights>(&mut self) -> [&mut [Word]; 2] {
-        [&mut self.outcomes, if D::HAS_LARGE_ELEMENTS { &mut self.weights } else { &mut [] }]
+    pub fn roots<D: Weights>(&mut self) -> [&mut [Word]; 3] {
+        let weights = if D::HAS_LARGE_ELEMENTS { &mut self.weights[..] } else { &mut [] };
+        [&mut self.outcomes, weights, self.collected.as_flattened_mut()]
     }
 
     pub fn bytes(&self) -> usize {
@@ -48,6 +55,7 @@ impl Sums {
         size_of_val(&*self.outcomes)
             + size_of_val(&*self.weights)
             + size_of_val(&*self.outer)
+            + size_of_val(&*self.collected)
             + indices
     }
 
@@ -58,6 +66,90 @@ impl Sums {
     /// All words are live, `source` has that outcome, and the calls for its later outcomes have been made.
     #[inline(always)]
     pub unsafe fn add_rest<D: Weights>(
+        &mut self,
+        heap: &mut Heap<D>,
+        source: Word,
+        index: usize,
+        rest: Weighted,
+    ) -> Result<Word, Aborted> {
+        // SAFETY: as the caller promises. Unless the outcome is the last, the innermost sum is this draw's.
+        unsafe {
+            let (from, dist) = (Dist::of::<D>(source), Dist::of::<D>(rest.value));
+            let is_exact = Doubt::are_none([from.doubt, dist.doubt, self.innermost.doubt]);
+            if !is_exact || !rest.weight.is_none() || index + 1 == from.outcomes.len() {
+                return self.add_any_rest(heap, source, index, rest);
+            }
+            self.add_exactly(heap, from.share::<D>(index).leaf, dist)?;
+            if index == 0 { self.finish(heap) } else { Ok(Word::NONE) }
+        }
+    }
+
+    /// # Safety
+    /// A sum is begun, and is not open. The leaf and the `Dist` are live, and that is not open.
+    #[inline(always)]
+    unsafe fn add_exactly<D: Weights>(
+        &mut self,
+        heap: &mut Heap<D>,
+        factor: Leaf,
+        dist: Dist,
+    ) -> Result<(), Aborted> {
+        // SAFETY: as the caller promises. Each entry has a weight.
+        unsafe {
+            for (index, &outcome) in dist.outcomes.iter().enumerate() {
+                let (factor, share) =
+                    (Share::exact(factor), Share::exact(dist.share::<D>(index).leaf));
+                let Some(entry) = self.entry_at_a_glance(outcome) else {
+                    self.add_apart(heap, outcome, factor.leaf, dist, index)?;
+                    continue;
+                };
+                let place = self.weights.as_mut_ptr().add(entry * D::CELL_WORDS);
+                heap.multiply_and_add([factor, share, Share::exact(Leaf::read::<D>(place))])?
+                    .write::<D>(place);
+            }
+        }
+        Ok(())
+    }
+
+    /// # Safety
+    /// As for [`Self::add`], in a sum that is not open.
+    #[inline(never)]
+    unsafe fn add_apart<D: Weights>(
+        &mut self,
+        heap: &mut Heap<D>,
+        outcome: Word,
+        factor: Leaf,
+        dist: Dist,
+        index: usize,
+    ) -> Result<(), Aborted> {
+        // SAFETY: as the caller promises.
+        unsafe {
+            let share = Share::exact(dist.share::<D>(index).leaf);
+            self.add(heap, outcome, [Share::exact(factor), share], Doubt::NONE)
+        }
+    }
+
+    /// Where the innermost sum has this very word, if that can be seen with no hash.
+    ///
+    /// # Safety
+    /// A sum is begun.
+    #[inline(always)]
+    unsafe fn entry_at_a_glance(&self, outcome: Word) -> Option<usize> {
+        let Sum { start, is_indexed, .. } = self.innermost;
+        // SAFETY: a sum that is indexed has the last index in use.
+        unsafe {
+            let own = self.outcomes.get_unchecked(start..);
+            let position = match is_indexed {
+                true => self.indices.get_unchecked(self.indices_in_use - 1).glance(own, outcome),
+                false => own.iter().position(|&it| it == outcome),
+            };
+            Some(start + position?)
+        }
+    }
+
+    /// # Safety
+    /// As for [`Self::add_rest`].
+    #[inline(never)]
+    unsafe fn add_any_rest<D: Weights>(
         &mut self,
         heap: &mut Heap<D>,
         source: Word,
@@ -76,15 +168,7 @@ impl Sums {
             let dist = Dist::of::<D>(rest.value);
             self.admit(heap, index + 1 == source.outcomes.len(), factor.doubt.and(dist.doubt));
             if rest.weight.is_none() && !self.innermost.doubt.is_open() {
-                // The common case, in which the compiler can see that no weight is a wire.
-                for (index, &outcome) in dist.outcomes.iter().enumerate() {
-                    self.add(
-                        heap,
-                        outcome,
-                        [factor.leaf, dist.share::<D>(index).leaf].map(Share::exact),
-                        Doubt::NONE,
-                    )?;
-                }
+                self.add_exactly(heap, factor.leaf, dist)?;
             } else {
                 self.add_any(heap, factor, rest)?;
             }
@@ -106,6 +190,27 @@ impl Sums {
     ) -> Result<Word, Aborted> {
         // SAFETY: as the caller promises.
         unsafe {
+            if !is_short(Dist::of::<D>(source)) {
+                return self.add_any_outcome(heap, source, index, outcome, weight);
+            }
+            self.collected.push([outcome, weight]);
+            if index == 0 { self.add_collected(heap, source) } else { Ok(Word::NONE) }
+        }
+    }
+
+    /// # Safety
+    /// As for [`Self::add_outcome`].
+    #[inline(never)]
+    unsafe fn add_any_outcome<D: Weights>(
+        &mut self,
+        heap: &mut Heap<D>,
+        source: Word,
+        index: usize,
+        outcome: Word,
+        weight: Word,
+    ) -> Result<Word, Aborted> {
+        // SAFETY: as the caller promises.
+        unsafe {
             let (dist, leaf) = (Dist::of::<D>(source), Leaf::of::<D>(weight));
             let factor = dist.share::<D>(index);
             if factor.doubt.is_open() || self.innermost.doubt.is_open() {
@@ -115,7 +220,7 @@ impl Sums {
                 return heap.dist(1, factor.doubt, |_, _| Ok((outcome, leaf)));
             }
             self.admit(heap, index + 1 == dist.outcomes.len(), factor.doubt);
-            self.add(heap, outcome, [factor.leaf, leaf].map(Share::exact), Doubt::NONE)?;
+            self.add(heap, outcome, [Share::exact(factor.leaf), Share::exact(leaf)], Doubt::NONE)?;
             if index == 0 { self.finish(heap) } else { Ok(Word::NONE) }
         }
     }
@@ -261,7 +366,7 @@ impl Sums {
     #[inline(always)]
     fn push<D: Weights>(&mut self, outcome: Word, weight: Leaf) {
         self.outcomes.push(outcome);
-        self.weights.extend_from_slice(&weight.0[..D::CELL_WORDS]);
+        self.weights.extend((0..D::CELL_WORDS).map(|index| weight.0[index]));
     }
 
     /// Ends the innermost sum, and gives it as a `Dist`.
@@ -334,15 +439,19 @@ impl<D: Weights> Heap<D> {
     ) -> Result<Word, Aborted> {
         // SAFETY: as the caller promises.
         unsafe {
-            let entry = |index| (entry(index)[0], Leaf::of::<D>(entry(index)[1]));
+            let entry = |index| {
+                let [outcome, weight] = entry(index);
+                (outcome, Leaf::of::<D>(weight))
+            };
             if count <= 1 {
                 return self.dist(count, Doubt::NONE, |_, index| Ok(entry(index)));
-            } else if let (2, (a, _), (b, _)) = (count, entry(0), entry(1))
+            } else if let (2, first @ (a, _), second @ (b, _)) = (count, entry(0), entry(1))
                 && a != b
                 && a.is_small()
                 && b.is_small()
             {
-                return self.dist(2, Doubt::NONE, |_, index| Ok(entry(index ^ usize::from(a > b))));
+                let entries = if a < b { [first, second] } else { [second, first] };
+                return self.dist(2, Doubt::NONE, |_, index| Ok(entries[index]));
             }
             self.gather_many(&mut (0..count).map(entry))
         }
