@@ -3,7 +3,7 @@
 --
 --   lpc run samples/bell.lp --probabilities
 
-scalars complex
+scalars quantum
 import "lib/qubit.lp"
 
 def main = controlled pauliX (hadamard Zero(Zero(1)))

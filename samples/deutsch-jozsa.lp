@@ -4,7 +4,7 @@
 --
 --   lpc run samples/deutsch-jozsa.lp
 
-scalars complex
+scalars quantum
 import "lib/qubit.lp"
 
 def atZero rest q = case q of { Zero a -> rest a | One _ -> 0 }

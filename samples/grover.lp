@@ -3,7 +3,7 @@
 --
 --   lpc run samples/grover.lp --probabilities --format table
 
-scalars complex
+scalars quantum
 import "lib/qubit.lp"
 
 def isMarked a b c = and a (and (not b) c)

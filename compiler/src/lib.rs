@@ -25,8 +25,12 @@
 //! let swap = program.term(&term(r"(\<a, b>. <b, a>) <Late, ()>"), &budget)?;
 //! assert_eq!(swap.normalise(&budget)?.text(Notation::Ascii)?, "<1, Late(1)>");
 //! let pair = [term("next Late"), term("Late")];
-//! let verdict = program.compare(pair, Notation::Ascii, 100_000, &budget)?;
+//! let (verdict, _notes) = program.compare(pair, Notation::Ascii, 100_000, &budget)?;
 //! assert!(matches!(verdict, Verdict::Equivalent(_)));
+//!
+//! // Search for a proof.
+//! let decision = program.prove(&term("A -> ~~A"), 1, Notation::Ascii, &budget)?;
+//! assert_eq!(decision.text(Notation::Ascii), "\\a n. n a\n");
 //!
 //! // Errors are data.
 //! let error = program.term(&term("next Early"), &budget).unwrap_err();
@@ -48,6 +52,7 @@
 mod api;
 #[cfg(feature = "files")]
 mod files;
+mod logic;
 mod network;
 
 // The stages, which only the tests reach into.
@@ -87,12 +92,15 @@ pub use self::files::FileSystem;
 pub use self::files::decode_program;
 #[doc(inline)]
 pub use self::front::{Loader, Options, Phrase, SyntaxKind, SyntaxNode, SyntaxTree};
+pub use self::logic::{DEFAULT_MAX_STEPS as DEFAULT_PROOF_STEPS, Decision, World};
 #[doc(inline)]
 pub use self::model::{DEFAULT_MAX_ELEMENTS, DEFAULT_MAX_ROWS, OperationTables, Table};
 pub use self::network::{Explanation, NetworkAnswer, Query};
 #[doc(inline)]
 pub use self::optimise::Level as Optimisation;
 #[doc(inline)]
-pub use self::proof::report::{Format as ReportFormat, Inference, Options as ReportOptions};
+pub use self::proof::report::{
+    Format as ReportFormat, Inference, Options as ReportOptions, TreeStyle,
+};
 #[doc(inline)]
 pub use self::proof::{Reduction, Rule, Step, Strategy, Term as ProofTerm};

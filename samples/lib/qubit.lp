@@ -1,4 +1,4 @@
--- Qubits, for `scalars complex`. A register is its first qubit around the rest, with an amplitude
+-- Qubits, for `scalars quantum` or `complex`. A register is its first qubit around the rest, with an amplitude
 -- innermost: the state |01⟩ is `Zero(One(1))`.
 
 import "bool.lp"

@@ -2,13 +2,14 @@
 
 mod network;
 mod program;
+mod prove;
 mod session;
 mod term;
 
 use std::sync::{Arc, OnceLock};
 
 use lp_runtime::api::Type;
-use lp_runtime::types::Types;
+use lp_runtime::types::{TypeId, Types};
 
 pub use self::network::Network;
 pub use self::program::{Analysis, Definition, Program};
@@ -28,9 +29,16 @@ impl Frozen {
         Arc::new(Self { checked, types: OnceLock::new() })
     }
 
+    /// For an open term, that of what stands under its hypotheses.
     fn type_of(&self, term: TermId) -> Type {
         let program = &self.checked.program;
-        let types = self.types.get_or_init(|| Arc::new(program.types.clone()));
-        Type::new(Arc::clone(types), program.terms[term].ty)
+        self.shared_type(program.terms[program.opened(term).1].ty)
+    }
+
+    fn shared_type(&self, id: TypeId) -> Type {
+        Type::new(
+            Arc::clone(self.types.get_or_init(|| Arc::new(self.checked.program.types.clone()))),
+            id,
+        )
     }
 }

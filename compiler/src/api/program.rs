@@ -106,16 +106,32 @@ impl Program {
         Ok(Term::new(Frozen::new(checked), id))
     }
 
-    /// Decides whether any context tells two terms of one type apart. Each stage of that has
-    /// `steps` steps, and a limit that is reached makes the verdict unknown.
+    /// As [`Self::term`], for a proof: a name that nothing declares is a hypothesis, and the text may be a sequent,
+    /// such as `x : A, f : A -> B |- f x : B`. It gives a note that lists the hypotheses that it inferred, and any warnings.
+    pub fn open_term(
+        &self,
+        source: &Source,
+        budget: &Budget,
+    ) -> Result<(Term, Vec<Diagnostic>), Diagnostics> {
+        let mut checked = self.copy(budget)?;
+        let id = checked.add_open_term(source.clone(), budget)?;
+        let notes = checked.warnings()[self.warnings().len()..].to_vec();
+        Ok((Term::new(Frozen::new(checked), id), notes))
+    }
+
+    /// Decides whether any context tells two terms of one type apart. They may be open, and the notes are as for
+    /// [`Self::open_term`]. Each stage has `steps` steps, and a limit that is reached makes the verdict unknown.
     pub fn compare(
         &self,
         terms: [Source; 2],
         notation: Notation,
         steps: u64,
         budget: &Budget,
-    ) -> Result<Verdict, Diagnostics> {
-        Ok(Comparison::new(self.copy(budget)?, terms, notation, steps, budget)?.decide()?)
+    ) -> Result<(Verdict, Vec<Diagnostic>), Diagnostics> {
+        let mut comparison = Comparison::new(self.copy(budget)?, terms, notation, steps, budget)?;
+        let verdict = comparison.decide()?;
+        let notes = comparison.notes(self.warnings().len(), &verdict);
+        Ok((verdict, notes))
     }
 
     /// Lists the elements of a type in a finite domain, with the tables of `||` and `*`.

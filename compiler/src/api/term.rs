@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use lp_runtime::api::{Type, Value, read_arguments};
 use lp_runtime::budget::{Account, Budget};
-use lp_runtime::diagnostic::{Diagnostic, Result};
+use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use lp_runtime::question::Question;
 use lp_runtime::source::Source;
 use lp_runtime::types::{Notation, Substitution, TypeId, Types};
@@ -21,7 +21,7 @@ use crate::proof::report::{self, Inference};
 use crate::proof::{self, Reduction, Strategy, normalise};
 use crate::{emit, reference};
 
-/// A closed, well-typed term in the scope of a [`Program`](crate::Program).
+/// A well-typed term in the scope of a [`Program`](crate::Program). Only one with no hypotheses can be run.
 #[derive(Clone)]
 pub struct Term {
     pub(super) program: Arc<Frozen>,
@@ -46,8 +46,16 @@ impl Term {
         self.program.type_of(self.id)
     }
 
+    /// The name and the type of each hypothesis of an open term.
+    pub fn hypotheses(&self) -> Vec<(String, Type)> {
+        let variables =
+            self.core().opened(self.id).0.into_iter().map(|it| &self.core().variables[it]);
+        variables.map(|it| (it.name.clone(), self.program.shared_type(it.ty))).collect()
+    }
+
     /// The module that has this term for its `main`. A type that is left open runs at `Top`.
     pub fn compile(&self, optimisation: Level, budget: &Budget) -> Result<Module> {
+        self.check_closed()?;
         Module::verify(emit::compile(self.core(), self.goal(), optimisation, budget)?, budget)
     }
 
@@ -55,6 +63,7 @@ impl Term {
     pub fn denote(&self, arguments: &[Source], budget: &Budget) -> Result<Value> {
         let (program, account) = (self.core(), budget.holding(self.core().bytes())?);
         let mut types = program.types.clone();
+        types.spelling = Default::default();
         let (arguments, ty) = self.read_arguments(arguments, &mut types, &account)?;
         let (domain, outcome) =
             (program.domain.clone(), self.question.map(|it| it.outcome(ty, &types)));
@@ -134,6 +143,14 @@ impl Term {
         &self.program.checked.program
     }
 
+    fn check_closed(&self) -> Result<()> {
+        let Some((name, _)) = self.hypotheses().into_iter().next() else { return Ok(()) };
+        Err(Diagnostic::error(
+            DiagnosticKind::Hypotheses,
+            format!("the term has no value, since `{name}` is only a hypothesis"),
+        ))
+    }
+
     fn goal(&self) -> Goal {
         Goal { term: self.id, question: self.question }
     }
@@ -148,6 +165,7 @@ impl Term {
         types: &mut Types,
         account: &Account,
     ) -> Result<(Vec<ValueGraph>, TypeId)> {
+        self.check_closed()?;
         read_arguments(arguments, self.closed_type(types), types, &self.core().domain, account)
     }
 }

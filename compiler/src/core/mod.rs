@@ -45,6 +45,10 @@ pub struct Program {
     pub variables: PrimaryMap<VarId, Variable>,
     /// The variables that a `<-` binds outside `std`.
     pub drawn: FxHashSet<VarId>,
+    /// The variables that a pair pattern brings, for the pair or for a part of it.
+    pub pattern_variables: FxHashSet<VarId>,
+    /// For the root of an open term, how many of its leading λs bind its hypotheses.
+    pub open_terms: FxHashMap<TermId, u32>,
     /// The primes that a name is printed with, where a later declaration has taken it.
     pub added_primes: FxHashMap<ValueName, usize>,
     /// Where each term was written. Those of `std` have no site.
@@ -185,6 +189,19 @@ impl Program {
             Sum::Either | Sum::Bool => self.types.side_name(sum, side).into(),
             Sum::Data(data) => self.distinct_name(ValueName::Constructor(data, side)),
         }
+    }
+
+    /// The hypotheses of a term, and what stands under them.
+    pub fn opened(&self, mut term: TermId) -> (Vec<VarId>, TermId) {
+        let mut hypotheses = Vec::new();
+        for _ in 0..self.open_terms.get(&term).copied().unwrap_or(0) {
+            let Term::Lambda(hypothesis, body) = self.terms[term].term else {
+                unreachable!("each hypothesis has a λ")
+            };
+            hypotheses.push(hypothesis);
+            term = body;
+        }
+        (hypotheses, term)
     }
 
     pub fn place(&self, term: TermId) -> Option<Place> {

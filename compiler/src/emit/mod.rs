@@ -43,7 +43,9 @@ pub fn compile(
     while let Some((global, function)) = emitter.unwritten.pop() {
         emitter.global(global, function)?;
     }
-    let Emitter { functions, types, .. } = emitter;
+    let Emitter { functions, mut types, .. } = emitter;
+    // A file does not keep it, and a module prints the same either way.
+    types.spelling = Default::default();
     let has_sites = functions.values().any(|function| !function.sites.is_empty());
     let sources = if has_sites { program.sources.clone() } else { Vec::new() };
     let Code { domain, constants, drawn, .. } = code;

@@ -4,7 +4,7 @@
 //! So `f (f x)` visits the few tables that matter and not all functions.
 
 use std::any::Any;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result};
@@ -16,11 +16,20 @@ use super::weights::Weights;
 use crate::model::{Count, Form, Sets};
 use crate::reference::{BiMagma, Element, Interpretation, Meter};
 
+/// A function is probed with at most so many shapes of argument, inside so many other probes.
+const MOST_PROBED_SHAPES: usize = 64;
+const DEEPEST_PROBE: u32 = 8;
+/// The unknowns of a probe are numbered down from the top, with so many for each depth.
+const UNKNOWNS_PER_PROBE: u32 = 1 << 20;
+
 pub(super) struct Arguments {
     pub(super) sets: Rc<Sets>,
     pub(super) cases: Cases,
     /// The functions whose addresses are in keys, kept so that no other takes their place.
     addressed: RefCell<Vec<Box<dyn Any>>>,
+    /// How many probes are running, and whether they have met a result that is one choice among several.
+    probes: Cell<u32>,
+    has_probed_a_choice: Cell<bool>,
 }
 
 /// An element, flattened so that equal keys mean equal elements.
@@ -31,14 +40,17 @@ enum Token<S> {
     Weight(S),
     Sides(usize),
     Side(Side),
+    /// The results of a function on the unknowns of a probe at this depth follow.
+    Probe(u32),
     /// A function with too many arguments to list. Equal functions may then count as two points,
     /// which adds cases to the enumeration and drops none.
     Address(Option<usize>),
 }
 
 impl Arguments {
-    pub(super) fn new(sets: Rc<Sets>, max_steps: u64) -> Rc<Self> {
-        Rc::new(Self { sets, cases: Cases::new(max_steps), addressed: RefCell::default() })
+    pub(super) fn new(sets: Rc<Sets>, cases: Cases) -> Rc<Self> {
+        let (addressed, probes, has_probed_a_choice) = Default::default();
+        Rc::new(Self { sets, cases, addressed, probes, has_probed_a_choice })
     }
 
     /// Moves to the next case, if there is one.
@@ -56,6 +68,9 @@ impl Arguments {
         it.model.meter.step()?;
         let part = |ty| it.model.meter.deeper()?.run(|| self.element(ty, it));
         Ok(match *self.sets.form(ty) {
+            Form::Scalars if self.sets.is_unknown(ty) => {
+                Element::Scalar(it.model.scalars.value(&self.cases)?)
+            }
             Form::Scalars => Element::Scalar(it.model.scalars.argument(&self.cases)?),
             Form::Empty => unreachable!("the type is inhabited"),
             Form::Pairs(a, b) => Element::pair(part(a)?, part(b)?, it.model.meter),
@@ -82,17 +97,62 @@ impl Arguments {
 
     fn function<W: Weights>(self: &Rc<Self>, a: TypeId, b: TypeId, meter: &Meter) -> Element<W> {
         let arguments = Rc::clone(self);
-        let graph = RefCell::new(FxHashMap::<Key<W>, Element<W>>::default());
+        let graph = RefCell::new(FxHashMap::<Key<W>, (Element<W>, bool)>::default());
         Element::function(meter, move |it, point| {
             let mut key = Key::<W>::new();
             arguments.flatten(a, &point, it, &mut key)?;
-            if let Some(result) = graph.borrow().get(&key) {
-                return Ok(result.clone());
-            }
-            let result = arguments.element(b, it)?;
-            graph.borrow_mut().insert(key, result.clone());
+            let known = graph.borrow().get(&key).cloned();
+            let (result, is_choice) = match known {
+                Some(known) => known,
+                None => {
+                    let (before, result) = (arguments.cases.estimate(), arguments.element(b, it)?);
+                    graph
+                        .borrow_mut()
+                        .entry(key)
+                        .or_insert((result, arguments.cases.estimate() != before))
+                        .clone()
+                }
+            };
+            arguments.has_probed_a_choice.update(|it| it || is_choice);
             Ok(result)
         })
+    }
+
+    /// A function's results on unknowns of each shape. `None` if those may not show all that it does: a choice is made once
+    /// for an unknown, and could be another for each value of it.
+    fn probe<W: Weights>(
+        &self,
+        (a, b): (TypeId, TypeId),
+        function: &Element<W>,
+        it: &Interpretation<W>,
+    ) -> Result<Option<Key<W>>> {
+        let depth = self.probes.get() + 1;
+        if self.sets.holds_functions(a)
+            || self.sets.count(a) == Count::Recursive
+            || depth > DEEPEST_PROBE
+        {
+            return Ok(None);
+        }
+        let points = Self::new(
+            Rc::clone(&self.sets),
+            Cases::new(u64::MAX, (depth * UNKNOWNS_PER_PROBE).wrapping_neg()),
+        );
+        let (mut results, mut is_whole) = (vec![Token::Probe(depth)], false);
+        self.has_probed_a_choice.update(|it| it && depth > 1);
+        self.probes.set(depth);
+        for _ in 0..MOST_PROBED_SHAPES {
+            let point = points.element(a, it)?;
+            if points.cases.unknowns_used() > UNKNOWNS_PER_PROBE || self.has_probed_a_choice.get() {
+                break;
+            }
+            self.flatten(b, &it.apply(function, point)?, it, &mut results)?;
+            is_whole = !points.advance();
+            if is_whole {
+                break;
+            }
+        }
+        self.probes.set(depth - 1);
+        Ok((is_whole && !self.has_probed_a_choice.get()).then_some(results))
     }
 
     fn flatten<W: Weights>(
@@ -127,6 +187,9 @@ impl Arguments {
                         for point in points {
                             self.flatten(b, &it.apply(element, point)?, it, key)?;
                         }
+                    }
+                    None if let Some(results) = self.probe((a, b), element, it)? => {
+                        key.extend(results)
                     }
                     None => {
                         key.push(Token::Address(element.address()));

@@ -13,15 +13,17 @@ pub(super) struct Cases {
     choices: RefCell<Choices>,
     estimated_cases: Cell<f64>,
     hopeless_cases: f64,
+    first_unknown: u32,
     unknowns: Cell<u32>,
 }
 
 impl Cases {
-    pub(super) fn new(max_steps: u64) -> Self {
+    pub(super) fn new(max_steps: u64, first_unknown: u32) -> Self {
         Self {
             choices: RefCell::default(),
             estimated_cases: Cell::new(1.0),
             hopeless_cases: max_steps as f64 * HOPELESS_CASES_PER_STEP,
+            first_unknown,
             unknowns: Cell::new(0),
         }
     }
@@ -51,9 +53,18 @@ impl Cases {
         Ok(self.choices.borrow_mut().choose(options))
     }
 
+    /// It grows with each choice that has an alternative.
+    pub(super) fn estimate(&self) -> f64 {
+        self.estimated_cases.get()
+    }
+
+    pub(super) fn unknowns_used(&self) -> u32 {
+        self.unknowns.get()
+    }
+
     /// The number of an unknown that this case has not used.
     pub(super) fn fresh_unknown(&self) -> u32 {
-        self.unknowns.replace(self.unknowns.get() + 1)
+        self.first_unknown.wrapping_add(self.unknowns.replace(self.unknowns.get() + 1))
     }
 }
 

@@ -7,6 +7,7 @@ use lp_runtime::types::{Side, TypeId};
 
 use super::Comparison;
 use super::arguments::Arguments;
+use super::choices::Cases;
 use super::compare::{Likeness, compare};
 use super::weights::Weights;
 use crate::model::{Count, Form, Sets};
@@ -26,16 +27,18 @@ pub(super) enum Elimination<W: Weights> {
 /// must print alike.
 pub(super) fn find_disagreement<W: Weights>(
     comparison: &Comparison,
+    ty: TypeId,
     sets: &Rc<Sets>,
     weights: &W,
+    max_steps: u64,
 ) -> Result<Option<Vec<Elimination<W>>>> {
-    let meter = comparison.meter(comparison.max_steps);
+    let meter = comparison.meter(max_steps);
     let it = Interpretation::new(&comparison.checked.program, weights, &meter);
     let elements = [it.closed(comparison.terms[0])?, it.closed(comparison.terms[1])?];
-    let arguments = Arguments::new(Rc::clone(sets), comparison.max_steps);
+    let arguments = Arguments::new(Rc::clone(sets), Cases::new(max_steps, 0));
     loop {
         weights.begin_case();
-        let disagreement = eliminate(comparison.instance, elements.clone(), &arguments, &it)?;
+        let disagreement = eliminate(ty, elements.clone(), &arguments, &it)?;
         if disagreement.is_some() || !arguments.advance() {
             return Ok(disagreement);
         }

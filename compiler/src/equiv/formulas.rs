@@ -9,7 +9,7 @@ use lp_runtime::scalar::{Domain, Scalar};
 use rustc_hash::FxHashMap;
 
 use super::choices::Cases;
-use super::laws::Laws;
+use super::laws::{self, Laws};
 use super::weights::Weights;
 use crate::reference::{BiMagma, Meter};
 
@@ -18,6 +18,8 @@ pub(super) struct Formulas {
     domain: Domain,
     neutral: Option<Formula>,
     commutes: bool,
+    sum_commutes: bool,
+    sum_is_idempotent: bool,
     /// Numbers the operations of the current case, so that equal formulas are equal at a glance.
     operations: RefCell<FxHashMap<(Operator, Formula, Formula), usize>>,
 }
@@ -41,6 +43,8 @@ impl Formulas {
             domain: domain.clone(),
             neutral: domain.one().filter(|_| domain.one_is_neutral()).map(Formula::Constant),
             commutes: Laws::of(domain) != Laws::None,
+            sum_commutes: laws::sum_commutes(domain),
+            sum_is_idempotent: laws::sum_is_idempotent(domain),
             operations: RefCell::default(),
         }
     }
@@ -49,7 +53,8 @@ impl Formulas {
         self.check_range(a).and(self.check_range(b))?;
         let mut operations = self.operations.borrow_mut();
         let next = operations.len();
-        let swapped = self.commutes.then(|| operations.get(&(operator, b.clone(), a.clone())));
+        let commutes = if operator == Operator::Sum { self.sum_commutes } else { self.commutes };
+        let swapped = commutes.then(|| operations.get(&(operator, b.clone(), a.clone())));
         Ok(Formula::Operation(match swapped.flatten() {
             Some(&number) => number,
             None => *operations.entry((operator, a.clone(), b.clone())).or_insert(next),
@@ -69,6 +74,7 @@ impl BiMagma for Formulas {
             (Formula::Constant(a), Formula::Constant(b)) => {
                 Formula::Constant(self.domain.sum(a, b, meter)?)
             }
+            _ if self.sum_is_idempotent && a == b => a.clone(),
             _ => self.operation(Operator::Sum, a, b)?,
         })
     }

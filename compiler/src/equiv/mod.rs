@@ -1,7 +1,7 @@
 //! Whether any context tells two terms apart.
 //!
 //! A verdict needs evidence. *Equivalent* rests on one normal form, or on one denotation
-//! (`explore`). *Different* rests on a context, written as source text and run (`search`).
+//! (`explore`, and `generic` where the type has variables). *Different* rests on a context, written as source text and run (`search`).
 
 mod arguments;
 mod choices;
@@ -9,7 +9,9 @@ mod compare;
 mod contexts;
 mod explore;
 mod formulas;
+mod generic;
 mod laws;
+mod linear;
 mod polynomials;
 mod samples;
 mod search;
@@ -20,10 +22,10 @@ mod weights;
 use std::rc::Rc;
 
 use lp_runtime::budget::Budget;
-use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Diagnostics, Limit, Result};
+use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Diagnostics, Limit, Result, Severity};
 use lp_runtime::scalar::Domain;
 use lp_runtime::source::Source;
-use lp_runtime::types::{Notation, Substitution, Type, TypeId, TypeNamer};
+use lp_runtime::types::{Data, Notation, Substitution, Type, TypeId, TypeNamer};
 
 use self::compare::{Likeness, compare};
 use self::explore::find_disagreement;
@@ -49,14 +51,16 @@ const NORMAL_FORM_SHARE: u64 = 5;
 /// The share of the steps for turning one disagreement in the model into a context.
 const GUIDED_SHARE: u64 = 10;
 
-/// Two closed terms of one type.
+/// Two terms of one type. Open ones are taken as functions of their hypotheses.
 pub struct Comparison {
     checked: CheckedProgram,
     texts: [String; 2],
     terms: [TermId; 2],
-    /// The type, with each variable read as `Top \/ Top`.
+    ty: TypeId,
+    /// Its variables and bare propositions.
+    unknowns: Vec<TypeId>,
+    /// The type at which a difference is sought. Each variable is `Top \/ Top` there, or else `Bot`.
     instance: TypeId,
-    is_polymorphic: bool,
     notation: Notation,
     max_steps: u64,
     budget: Budget,
@@ -80,61 +84,100 @@ impl Finding {
 impl Comparison {
     pub fn new(
         mut checked: CheckedProgram,
-        [first, second]: [Source; 2],
+        sources: [Source; 2],
         notation: Notation,
         max_steps: u64,
         budget: &Budget,
     ) -> Result<Self, Diagnostics> {
-        let texts = [&first, &second].map(|term| term.text().to_owned());
-        let terms = checked.add_terms_of_one_type(first, second, budget)?;
+        let (terms, texts) = checked.add_open_terms_of_one_type(sources, budget)?;
         terms.into_iter().try_for_each(|term| checked.program.check_calculus(term))?;
         let (ty, types) = (checked.program.terms[terms[0]].ty, &mut checked.program.types);
         check_proposition(ty, types)?;
+        let (unknowns, budget) = (types.unknowns(ty), budget.clone());
+        let mut comparison =
+            Self { checked, texts, terms, ty, unknowns, instance: ty, notation, max_steps, budget };
+        comparison.choose_instance(&[]);
+        Ok(comparison)
+    }
+
+    fn choose_instance(&mut self, empty: &[TypeId]) {
+        let (types, mut substitution) = (&mut self.checked.program.types, Substitution::default());
+        empty.iter().for_each(|&it| types.match_instance(it, TypeId::BOT, &mut substitution));
         let two = types.intern(Type::Either(TypeId::TOP, TypeId::TOP));
-        let instance = types.close(ty, &mut Substitution::default(), two);
-        Ok(Self {
-            checked,
-            texts,
-            terms,
-            instance,
-            is_polymorphic: instance != ty,
-            notation,
-            max_steps,
-            budget: budget.clone(),
-        })
+        self.instance = types.close(self.ty, &mut substitution, two);
     }
 
     /// Fails only if it is cancelled: a limit that is reached makes the verdict *unknown*.
-    pub fn decide(&self) -> Result<Verdict> {
+    pub fn decide(&mut self) -> Result<Verdict> {
         if self.texts[0] == self.texts[1] {
             return Ok(Verdict::Equivalent(Reason::NormalForm));
         }
-        let verdict =
-            unless_interrupted(Search::new(self).and_then(|mut it| self.weigh_evidence(&mut it)))?;
-        Ok(verdict.unwrap_or_else(|error| self.unknown(Doubt::Stopped(error))))
+        Ok(unless_interrupted(self.weigh_evidence())?
+            .unwrap_or_else(|error| self.unknown(Doubt::Stopped(error))))
     }
 
-    fn weigh_evidence(&self, search: &mut Search) -> Result<Verdict> {
-        if let Some(verdict) = self.compare_values(search)? {
+    /// The warnings after so many, and what it takes to read a context.
+    pub fn notes(&self, known_warnings: usize, verdict: &Verdict) -> Vec<Diagnostic> {
+        let (program, mut notes) =
+            (&self.checked.program, self.checked.warnings()[known_warnings..].to_vec());
+        let Verdict::Different(Distinction { context, .. }) = verdict else { return notes };
+        let mut note = |text: String| {
+            notes.push(
+                Diagnostic::error(DiagnosticKind::Hypotheses, text).with_severity(Severity::Note),
+            )
+        };
+        let names: Vec<_> = program
+            .opened(self.terms[0])
+            .0
+            .into_iter()
+            .map(|it| &*program.variables[it].name)
+            .collect();
+        if !names.is_empty() {
+            note(format!("the context takes each term with `\\{}.` before it", names.join(" ")));
+        }
+        for &unknown in &self.unknowns {
+            if let Type::Data(data, _) = program.types[unknown]
+                && let Data { name, constructors, .. } = &program.types.data[data]
+                && constructors.iter().any(|it| context.contains(&it.name))
+            {
+                note(format!(
+                    "the context reads `{name}` as `data {name} = {} | {}`",
+                    constructors[0].name, constructors[1].name
+                ));
+            }
+        }
+        notes
+    }
+
+    fn weigh_evidence(&mut self) -> Result<Verdict> {
+        if let Some(verdict) = self.compare_values()? {
             return Ok(verdict);
         }
-        match unless_interrupted(self.compare_normal_forms())? {
-            Ok(Some(reason)) => Ok(Verdict::Equivalent(reason)),
-            Ok(None) => self.compare_functions(search, Doubt::AgreeAtInstance),
-            Err(error) => self.compare_functions(search, Doubt::Stopped(error)),
+        let mut unproved = match unless_interrupted(self.compare_normal_forms())? {
+            Ok(Some(reason)) => return Ok(Verdict::Equivalent(reason)),
+            Ok(None) => Doubt::AgreeAtInstance,
+            Err(error) => Doubt::Stopped(error),
+        };
+        if !self.unknowns.is_empty() {
+            match unless_interrupted(generic::disagreement(self))? {
+                Ok(None) => return Ok(Verdict::Equivalent(Reason::Laws)),
+                Ok(Some(empty)) => self.choose_instance(&empty),
+                Err(error) => unproved = Doubt::Stopped(error),
+            }
         }
+        self.compare_functions(&mut Search::new(self)?, unproved)
     }
 
     /// Settles the question if that needs no function to be applied.
-    fn compare_values(&self, search: &mut Search) -> Result<Option<Verdict>> {
+    fn compare_values(&self) -> Result<Option<Verdict>> {
         let meter = self.meter(self.max_steps.saturating_mul(VALUE_FACTOR));
         let program = &self.checked.program;
         let it = Interpretation::new(program, &program.domain, &meter);
         Ok(match compare(&it.closed(self.terms[0])?, &it.closed(self.terms[1])?, &it.model)? {
             Likeness::Equal => Some(Verdict::Equivalent(Reason::Value)),
             Likeness::Unequal => {
-                let distinction =
-                    search.confirm(&format!("\\{0}. {0}", self.checked.unclaimed("t")))?;
+                let distinction = Search::new(self)?
+                    .confirm(&format!("\\{0}. {0}", self.checked.unclaimed("t")))?;
                 Some(Verdict::Different(distinction.expect("evaluation is deterministic")))
             }
             Likeness::EqualButForFunctions => None,
@@ -166,7 +209,7 @@ impl Comparison {
         let (finding, reason) = self.consult_model(&sets, search)?;
         let doubt = match finding {
             Finding::Distinction(distinction) => return Ok(Verdict::Different(distinction)),
-            Finding::Agreement if self.is_polymorphic => return Ok(self.unknown(unproved)),
+            Finding::Agreement if !self.unknowns.is_empty() => return Ok(self.unknown(unproved)),
             Finding::Agreement => return Ok(Verdict::Equivalent(reason)),
             Finding::Disagreement if reason == Reason::Enumeration => Doubt::Undefinable,
             Finding::Disagreement => Doubt::OtherArithmetic,
@@ -187,7 +230,13 @@ impl Comparison {
             let finding = self.explore(&Polynomials::over(domain)?, sets, search)?;
             // Formulas stay small where polynomials grow too large, but they show less.
             if matches!(finding, Finding::GaveUp(_))
-                && let Ok(None) = find_disagreement(self, sets, &Formulas::over(domain))
+                && let Ok(None) = find_disagreement(
+                    self,
+                    self.instance,
+                    sets,
+                    &Formulas::over(domain),
+                    self.max_steps,
+                )
             {
                 return Ok((Finding::Agreement, Reason::Formulas));
             }
@@ -209,13 +258,21 @@ impl Comparison {
         sets: &Rc<Sets>,
         search: &mut Search,
     ) -> Result<Finding> {
-        Ok(match unless_interrupted(find_disagreement(self, sets, weights))? {
-            Ok(None) => Finding::Agreement,
-            Ok(Some(steps)) => search
-                .find(sets, Some(&steps), self.max_steps / GUIDED_SHARE)?
-                .map_or(Finding::Disagreement, Finding::Distinction),
-            Err(error) => Finding::GaveUp(error),
-        })
+        Ok(
+            match unless_interrupted(find_disagreement(
+                self,
+                self.instance,
+                sets,
+                weights,
+                self.max_steps,
+            ))? {
+                Ok(None) => Finding::Agreement,
+                Ok(Some(steps)) => search
+                    .find(sets, Some(&steps), self.max_steps / GUIDED_SHARE)?
+                    .map_or(Finding::Disagreement, Finding::Distinction),
+                Err(error) => Finding::GaveUp(error),
+            },
+        )
     }
 
     fn meter(&self, max_steps: u64) -> Meter {
@@ -225,7 +282,7 @@ impl Comparison {
     fn unknown(&self, doubt: Doubt) -> Verdict {
         let name =
             || TypeNamer::new(&self.checked.program.types, self.notation).brief(self.instance);
-        let instance = self.is_polymorphic.then(name);
+        let instance = (!self.unknowns.is_empty()).then(name);
         Verdict::Unknown { doubt, instance }
     }
 }

@@ -1,7 +1,7 @@
 //! Looks for a context that tells two terms apart, by writing contexts and running them.
 
 use fastrand::Rng;
-use lp_runtime::diagnostic::{Diagnostic, Diagnostics, Result};
+use lp_runtime::diagnostic::{Diagnostics, Result};
 use lp_runtime::scalar::Domain;
 use lp_runtime::source::Source;
 use lp_runtime::value;
@@ -44,12 +44,13 @@ impl<'a> Search<'a> {
         let names = ["first", "second"].map(|name| checked.unclaimed(name));
         for (name, term) in names.iter().zip(&comparison.texts) {
             let definition = Source::new(NAME, format!("def {name} = {term}"));
-            checked =
-                checked.with_declarations(definition, &comparison.budget).map_err(first_error)?;
+            checked = checked
+                .with_declarations(definition, &comparison.budget)
+                .map_err(Diagnostics::into_first)?;
         }
         Ok(Self {
             comparison,
-            checked: checked.in_the_calculus(),
+            checked: checked.in_the_calculus().with_open_propositions(),
             names,
             tried: FxHashSet::default(),
             rng,
@@ -161,7 +162,7 @@ impl<'a> Search<'a> {
         let terms = self
             .checked
             .add_terms_of_one_type(first, second, meter.budget())
-            .map_err(first_error)?;
+            .map_err(Diagnostics::into_first)?;
         let program = &self.checked.program;
         let it = Interpretation::new(program, &program.domain, meter);
         let (first, second) = (it.closed(terms[0])?, it.closed(terms[1])?);
@@ -179,8 +180,4 @@ fn size_bounds(attempt: u32, rng: &mut Rng) -> (u32, u64) {
         _ => 1 << rng.u32(1..40),
     };
     (fuel, spread)
-}
-
-fn first_error(errors: Diagnostics) -> Diagnostic {
-    errors.0.into_iter().next().expect("there is always one")
 }

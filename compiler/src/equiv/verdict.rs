@@ -36,6 +36,8 @@ pub enum Reason {
     Formulas,
     /// They agree on every argument in a finite model.
     Enumeration,
+    /// They give the same result on unknown values of any type.
+    Laws,
 }
 
 /// What shows that two terms are different.
@@ -74,10 +76,9 @@ impl Display for Verdict {
                 match (instance, doubt) {
                     (Some(ty), Doubt::AgreeAtInstance) => writeln!(out, "they agree at: {ty}")?,
                     (Some(ty), _) => writeln!(out, "tried at: {ty}")?,
-                    (None, _) => {}
+                    (None, _) => return Ok(()),
                 }
-
-                Ok(())
+                writeln!(out, "an annotation, which asks about one type, may settle it")
             }
         }
     }
@@ -91,6 +92,7 @@ impl Display for Reason {
             Self::Value => "one denotation: they are the same value",
             Self::Polynomials => "one denotation: the same polynomials for each shape of argument",
             Self::Formulas => "one denotation: the same arithmetic for each shape of argument",
+            Self::Laws => "one denotation at every type, by the laws of the domain",
             Self::Enumeration => "one denotation: they agree on every argument in the model",
         })
     }
@@ -100,7 +102,7 @@ impl Display for Doubt {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::AgreeAtInstance => {
-                out.write_str("the type has variables, and the normal forms are not one up to η")
+                out.write_str("the type has variables, and the laws of the domain do not show that they agree at every type")
             }
             Self::Undefinable => out.write_str(
                 "the model may separate them, but no term was found for an argument that does",

@@ -17,6 +17,11 @@ pub(super) trait Weights: BiMagma {
     /// The next weight of the current case.
     fn argument(&self, cases: &Cases) -> Result<Self::Scalar>;
 
+    /// The next value of the current case, of a type that nothing is known of.
+    fn value(&self, cases: &Cases) -> Result<Self::Scalar> {
+        self.argument(cases)
+    }
+
     fn begin_case(&self) {}
 
     /// True only if no context tells the two apart.

@@ -3,16 +3,17 @@
 use std::borrow::Cow;
 
 use cranelift_entity::EntityRef;
-use lp_runtime::diagnostic::{DiagnosticKind, Result};
+use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result};
+use lp_runtime::types::TypeId;
 use rustc_hash::FxHashMap;
 
 use super::infer::Typing;
 use super::lower::{self, Recursion};
 use super::names::{MAIN, NamedType};
-use super::resolve::{self, Owner, Rejection, Resolved, Scope};
+use super::resolve::{self, Context, Owner, Rejection, Resolved, Scope};
 use super::syntax::tree::{Declaration, ExprId, Tree};
 use super::text::Text;
-use super::{Shared, infer, termination};
+use super::{Shared, holes, infer, termination};
 use crate::core::{Definition, DefinitionId, Program, Tabling, TermId, ValueName};
 
 pub(super) struct Parsed {
@@ -28,6 +29,8 @@ pub(super) struct Neighbours<'a>(FxHashMap<Cow<'a, str>, usize>);
 pub(super) struct Declared {
     pub ty: Option<NamedType>,
     pub values: Vec<ValueName>,
+    /// A definition with holes has its type, so that what uses it is checked too.
+    pub holes: Vec<Diagnostic>,
 }
 
 impl<'a> Neighbours<'a> {
@@ -61,7 +64,11 @@ pub(super) fn group(
         let (name, is_recursive, body) = match *declaration {
             Declaration::Alias { ref header, body } => {
                 let ty = resolve::alias(context, header, body, &mut program.types);
-                return (1, ty.map(|ty| Declared { ty: Some(ty), values: Vec::new() }));
+                return (1, ty.map(|ty| Declared { ty: Some(ty), ..Declared::default() }));
+            }
+            Declaration::Proposition(name) => {
+                let ty = resolve::proposition(context, name, &mut program.types);
+                return (1, ty.map(|ty| Declared { ty: Some(ty), ..Declared::default() }));
             }
             Declaration::Data { ref header, ref constructors } => {
                 let data = resolve::data(
@@ -76,7 +83,14 @@ pub(super) fn group(
                         .map(|side| ValueName::Constructor(data, side))
                         .collect()
                 };
-                return (1, data.map(|(data, ty)| Declared { ty: Some(ty), values: sides(data) }));
+                return (
+                    1,
+                    data.map(|(data, ty)| Declared {
+                        ty: Some(ty),
+                        values: sides(data),
+                        holes: Vec::new(),
+                    }),
+                );
             }
             Declaration::Definition { name, is_recursive, body } => {
                 (scope.text.name(name), is_recursive, body)
@@ -110,7 +124,7 @@ fn definitions(
 ) -> Result<Declared, Rejection> {
     let typings = infer::infer(terms, &mut program.types, &mut shared.next_type_variable)?;
     let group = program.definitions.next_key();
-    let mut definitions = Vec::new();
+    let (mut definitions, mut holes) = (Vec::new(), Vec::new());
     for (((name, is_recursive), term), typing) in names.into_iter().zip(terms).zip(&typings) {
         let (arity, result) = program.types.final_result(typing.exprs[term.root]);
         let tabling = (is_recursive && program.types.outcome(result).is_some())
@@ -131,26 +145,28 @@ fn definitions(
             shrinking_parameter,
             tabling,
         });
+        holes.extend(holes::describe(term, typing, &program.types)?);
     }
     let values = (group.index()..)
         .take(definitions.len())
         .map(|it| ValueName::Definition(DefinitionId::new(it)))
         .collect();
     definitions.into_iter().for_each(|definition| _ = program.definitions.push(definition));
-    Ok(Declared { ty: None, values })
+    Ok(Declared { ty: None, values, holes })
 }
 
-/// A term that stands outside any declaration.
+/// A term that stands outside any declaration, and may have to prove a goal. It gives the term's holes too.
 pub(super) fn term(
-    scope: Scope,
-    tree: &Tree,
+    context: Context,
     root: ExprId,
+    goal: Option<TypeId>,
     program: &mut Program,
     shared: &mut Shared,
-) -> Result<TermId, Rejection> {
-    let terms = [resolve::term(scope.with(tree), root, None, program)?];
+) -> Result<(TermId, Vec<Diagnostic>), Rejection> {
+    let terms = [Resolved { goal, ..resolve::term(context, root, None, program)? }];
     let typings = infer::infer(&terms, &mut program.types, &mut shared.next_type_variable)?;
-    lowered(&terms[0], &typings[0], Recursion::None, program, shared)
+    let term = lowered(&terms[0], &typings[0], Recursion::None, program, shared)?;
+    Ok((term, holes::describe(&terms[0], &typings[0], &program.types)?))
 }
 
 fn lowered(

@@ -4,9 +4,11 @@
 //! `infer`, `termination` and `lower`.
 
 mod declare;
+mod holes;
 mod infer;
 mod load;
 mod loader;
+mod lone;
 mod lower;
 mod names;
 mod phrase;
@@ -25,18 +27,18 @@ use lp_runtime::budget::Budget;
 use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Diagnostics, Result, nearest_name};
 use lp_runtime::scalar::Domain;
 use lp_runtime::source::{Place, Source};
-use lp_runtime::types::{DataId, Notation, TypeId, TypeNamer};
+use lp_runtime::types::DataId;
 use rustc_hash::FxHashMap;
 
 pub use self::loader::Loader;
 pub use self::names::MAIN;
 use self::names::Names;
 pub use self::phrase::Phrase;
-use self::resolve::{Context, Rejection, Scope};
+
 pub(crate) use self::standard::is_unclaimed_name;
-use self::syntax::{Reader, SyntaxError, Ungrouped};
+
 pub use self::syntax::{SyntaxKind, SyntaxNode, SyntaxTree};
-use self::text::{Dialect, Text};
+use self::text::Dialect;
 use crate::core::{DefinitionId, Program, TermId, ValueName};
 
 /// How a program is read. By default it is in its own domain, and can import nothing.
@@ -45,6 +47,7 @@ pub struct Options {
     domain: Option<Domain>,
     loader: Arc<dyn Loader>,
     main: Option<Source>,
+    is_main_open: bool,
     dialect: Dialect,
 }
 
@@ -54,6 +57,7 @@ impl Default for Options {
             domain: None,
             loader: Arc::new(HashMap::new()),
             main: None,
+            is_main_open: false,
             dialect: Dialect::Calculus,
         }
     }
@@ -81,7 +85,13 @@ impl Options {
     /// Puts a term in the place of `main`. The source's own `main` then need not check.
     #[must_use]
     pub fn with_main(self, term: Source) -> Self {
-        Self { main: Some(term), ..self }
+        Self { main: Some(term), is_main_open: false, ..self }
+    }
+
+    /// As [`Self::with_main`], for a term as [`Program::open_term`](crate::Program::open_term) takes it.
+    #[must_use]
+    pub fn with_open_main(self, term: Source) -> Self {
+        Self { main: Some(term), is_main_open: true, ..self }
     }
 
     pub(crate) fn loader(&self) -> &dyn Loader {
@@ -128,6 +138,8 @@ struct Shared {
     range: Option<DefinitionId>,
     needs: lower::Needs,
     warnings: Vec<Diagnostic>,
+    /// Those of the terms that are being compared.
+    hypotheses: Vec<String>,
 }
 
 impl CheckedProgram {
@@ -146,9 +158,13 @@ impl CheckedProgram {
         checked.program.domain = options.domain.clone().unwrap_or_default();
         let mut errors = load::load(&mut checked, source.clone(), load::Role::Root, budget);
         if let Some(main) = options.main.as_ref().filter(|_| errors.is_empty()) {
-            match checked.add_term(main.clone(), budget) {
+            let term = match options.is_main_open {
+                true => checked.add_open_term(main.clone(), budget),
+                false => checked.add_closed_term(main.clone(), None, budget),
+            };
+            match term {
                 Ok(term) => checked.given_main = Some((term, main.whole())),
-                Err(error) => errors.push(error),
+                Err(Diagnostics(faults)) => errors = faults,
             }
         }
         (checked, errors)
@@ -207,7 +223,7 @@ impl CheckedProgram {
     /// The name, with as many primes as it takes to mean nothing here.
     pub fn unclaimed(&self, name: &str) -> String {
         let mut name = name.to_owned();
-        while self.names.values.contains_key(&name) {
+        while self.names.values.contains_key(&name) || self.shared.hypotheses.contains(&name) {
             name.push('\'');
         }
         name
@@ -232,97 +248,11 @@ impl CheckedProgram {
         Self { dialect: Dialect::Calculus, ..self }
     }
 
-    /// Checks a term and adds it to the program, under no name.
-    pub fn add_term(&mut self, source: Source, budget: &Budget) -> Result<TermId> {
-        self.add_phrase(
-            source,
-            budget,
-            |reader| reader.term(),
-            |context, root, program, shared| {
-                declare::term(context.scope, context.tree, root, program, shared)
-            },
-        )
-    }
-
-    /// Adds two terms, each at the most general type that they have in common.
-    pub fn add_terms_of_one_type(
-        &mut self,
-        a: Source,
-        b: Source,
-        budget: &Budget,
-    ) -> Result<[TermId; 2], Diagnostics> {
-        let (old_terms, old_variables) = (self.program.terms.len(), self.program.variables.len());
-        let titles = [a.name().to_owned(), b.name().to_owned()];
-        let terms = match (self.add_term(a, budget), self.add_term(b, budget)) {
-            (Ok(a), Ok(b)) => [a, b],
-            (a, b) => return Err(Diagnostics([a.err(), b.err()].into_iter().flatten().collect())),
-        };
-        let Program { types, terms: typed, variables, .. } = &mut self.program;
-        let pair = terms.map(|term| typed[term].ty);
-        let Some(mut unifier) = infer::unifier(types, pair, &mut self.shared.next_type_variable)
-        else {
-            let mut namer = TypeNamer::new(types, Notation::Ascii);
-            let [expected, found] = pair.map(|ty| namer.brief(ty));
-            let notes = [
-                format!("{} has type `{expected}`", titles[0]),
-                format!("{} has type `{found}`", titles[1]),
-            ];
-            let kind = DiagnosticKind::TypeMismatch { expected, found };
-            let error =
-                Diagnostic::error(kind, "mismatched types: the two terms must have one type");
-            return Err(notes.into_iter().fold(error, Diagnostic::with_note).into());
-        };
-        let of_terms = typed.values_mut().skip(old_terms).map(|term| &mut term.ty);
-        let of_variables =
-            variables.values_mut().skip(old_variables).map(|variable| &mut variable.ty);
-        for ty in of_terms.chain(of_variables) {
-            *ty = types.substitute(*ty, &mut unifier);
-        }
-        types.check_limit()?;
-        Ok(terms)
-    }
-
     /// The program with more imports and declarations, which may shadow earlier ones.
     pub fn with_declarations(&self, source: Source, budget: &Budget) -> Result<Self, Diagnostics> {
         budget.reserve(self.program.bytes())?;
         let mut extended = self.clone();
         let errors = load::load(&mut extended, source, load::Role::Addition, budget);
         if errors.is_empty() { Ok(extended) } else { Err(Diagnostics(errors)) }
-    }
-
-    /// Reads a type. Its variables are numbered from zero.
-    pub fn add_type(&mut self, source: Source, budget: &Budget) -> Result<TypeId> {
-        self.add_phrase(
-            source,
-            budget,
-            |reader| reader.ty(),
-            |context, root, program, _| resolve::lone_type(context, root, &mut program.types),
-        )
-    }
-
-    /// Parses and checks a term or a type that stands outside any file.
-    fn add_phrase<Root, T>(
-        &mut self,
-        source: Source,
-        budget: &Budget,
-        parse: impl FnOnce(Reader) -> Result<(Ungrouped, Root), SyntaxError>,
-        check: impl FnOnce(Context, Root, &mut Program, &mut Shared) -> Result<T, Rejection>,
-    ) -> Result<T> {
-        source.check_size()?;
-        let position = self.add_source(&source);
-        let Self { program, names, has_domain, shared, dialect, .. } = self;
-        let (text, budget) = (&Text::new(source, *dialect), &budget.holding(program.bytes())?);
-        let (parsed, root) = parse(Reader::new(text, budget)).map_err(|syntax| syntax.error)?;
-        let tree = &parsed.group(text, |name| names.is_constructor(name))?;
-        let (has_domain, dialect, source) = (*has_domain, *dialect, Some(position));
-        let context =
-            Scope { text, names, budget, has_domain, suggests_names: true, dialect, source }
-                .with(tree);
-        check(context, root, program, shared).map_err(|rejection| match rejection {
-            Rejection::Error(error) => error,
-            Rejection::FollowOn => {
-                names.unused_main_error.clone().expect("a program that checks has no other fault")
-            }
-        })
     }
 }

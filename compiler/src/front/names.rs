@@ -102,11 +102,11 @@ impl Names {
     }
 }
 
-/// One letter, then digits or primes.
+/// One letter, then digits or primes. A `_` may stand before the digits.
 pub(super) fn is_type_variable(name: &str) -> bool {
-    let mut characters = name.chars();
-    characters.next().is_some_and(char::is_alphabetic)
-        && characters.all(|character| character.is_numeric() || character == '\'')
+    let Some(rest) = name.strip_prefix(char::is_alphabetic) else { return false };
+    let rest = rest.strip_prefix('_').filter(|it| it.starts_with(char::is_numeric)).unwrap_or(rest);
+    rest.chars().all(|character| character.is_numeric() || character == '\'')
 }
 
 fn merge<T: Clone>(into: &mut Namespace<T>, from: &Namespace<T>) {

@@ -52,10 +52,10 @@ pub fn operation_tables(
     budget: &Budget,
 ) -> Result<OperationTables> {
     let name = TypeNamer::new(&program.types, notation).brief(ty);
-    if !program.types.is_closed(ty) {
+    if !program.types.is_closed(ty) || !program.types.unknowns(ty).is_empty() {
         return Err(Diagnostic::error(
             DiagnosticKind::Unsupported,
-            format!("`{name}` has a type variable, so it denotes no one set"),
+            format!("`{name}` has a type variable or a bare proposition, so it denotes no one set"),
         )
         .with_hint("put a type such as `Top` or `Top \\/ Top` in its place"));
     }

@@ -21,6 +21,8 @@ pub struct Sets {
     inhabited: FxHashMap<TypeId, Option<Side>>,
     counts: FxHashMap<TypeId, Count>,
     holding_functions: FxHashSet<TypeId>,
+    /// The types that stand for any set that is not empty. They have the form of scalars.
+    unknowns: FxHashSet<TypeId>,
 }
 
 /// A type with its data unfolded one level.
@@ -43,7 +45,21 @@ impl Sets {
         domain: &Domain,
         budget: &Budget,
     ) -> Result<Rc<Self>> {
-        let forms = unfold(root, types, budget)?;
+        Self::with_unknowns(root, &[], types, domain, budget)
+    }
+
+    /// Surveys a type whose variables are among `unknowns`. Each of those comes with whether it is inhabited.
+    pub fn with_unknowns(
+        root: TypeId,
+        unknowns: &[(TypeId, bool)],
+        types: &mut Types,
+        domain: &Domain,
+        budget: &Budget,
+    ) -> Result<Rc<Self>> {
+        let known = unknowns.iter().map(|&(ty, is_inhabited)| {
+            (ty, if is_inhabited { Form::Scalars } else { Form::Empty })
+        });
+        let forms = unfold(root, known.collect(), types, budget)?;
         let mut ids: Vec<TypeId> = forms.keys().copied().collect();
         ids.sort_unstable();
         let mut search = Inhabitation { budget: budget.clone(), ..Inhabitation::default() };
@@ -56,6 +72,7 @@ impl Sets {
             inhabited: search.inhabited,
             counts: FxHashMap::default(),
             holding_functions: holding_functions(&forms),
+            unknowns: unknowns.iter().map(|&(ty, _)| ty).collect(),
             forms,
         };
         let mut counts = FxHashMap::default();
@@ -76,6 +93,14 @@ impl Sets {
 
     pub fn is_inhabited(&self, ty: TypeId) -> bool {
         self.inhabited.contains_key(&ty)
+    }
+
+    pub fn is_unknown(&self, ty: TypeId) -> bool {
+        self.unknowns.contains(&ty)
+    }
+
+    pub fn has_empty_part(&self) -> bool {
+        self.inhabited.len() < self.forms.len()
     }
 
     /// Whether an element may be a function, or have one among its parts.
@@ -109,6 +134,7 @@ impl Sets {
         let count = match *self.form(ty) {
             Form::Empty => Count::Exactly(0),
             _ if !self.is_inhabited(ty) => Count::Exactly(0),
+            Form::Scalars if self.is_unknown(ty) => Count::Infinite,
             Form::Scalars => self.domain.element_count().map_or(Count::Infinite, Count::Exactly),
             Form::Pairs(a, b) => Count::pairs(part(a)?, part(b)?),
             Form::Functions(a, _) if !self.is_inhabited(a) => Count::ONE,
@@ -134,9 +160,8 @@ impl Form {
     }
 }
 
-fn unfold(root: TypeId, types: &mut Types, budget: &Budget) -> Result<Forms> {
+fn unfold(root: TypeId, mut forms: Forms, types: &mut Types, budget: &Budget) -> Result<Forms> {
     check_proposition(root, types)?;
-    let mut forms = Forms::default();
     let mut pending = vec![root];
     while let Some(ty) = pending.pop() {
         if forms.contains_key(&ty) {

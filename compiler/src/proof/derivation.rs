@@ -29,6 +29,9 @@ pub(super) struct Inference {
     pub(super) subject: Position,
     pub(super) ty: TypeId,
     pub(super) premises: Vec<usize>,
+    /// The hypothesis that it is, if it is one, and those that it discharges.
+    pub(super) assumption: Option<usize>,
+    pub(super) discharged: Vec<usize>,
     /// Whether the limit left out some premise.
     pub(super) is_cut: bool,
 }
@@ -73,25 +76,38 @@ impl<'p> Bodies<'p> {
 pub(super) type Printers<'b> = FxHashMap<TermId, Printer<'b>>;
 
 impl Derivation {
-    /// Derives level by level, so that a limit cuts the top of the tree and not one side.
+    /// Derives level by level, so that a limit cuts the top of the tree and not one side. The root is never a mere
+    /// definition, and with `inlines` no inference is.
     pub(super) fn new(
         root: TermId,
         bodies: &Bodies,
         printers: &Printers,
         max_inferences: usize,
+        inlines: bool,
     ) -> Result<Self> {
         let program = printers[&root].tree.program;
         let types = program.types.clone();
         let derivation = Self { types, inferences: Vec::new(), hypotheses: Vec::new() };
-        let goal = Goal { conclusion: None, context: None, body: root, subject: 0, instance: 0 };
-        let (goals, instances) = (VecDeque::from([goal]), vec![Substitution::default()]);
-        let mut search = Search { program, bodies, printers, derivation, goals, instances };
+        let mut goal =
+            Goal { conclusion: None, context: None, body: root, subject: 0, instance: 0 };
+        let (goals, instances, bound) =
+            (VecDeque::new(), vec![Substitution::default()], FxHashMap::default());
+        let mut search = Search { program, bodies, printers, derivation, goals, instances, bound };
         let budget = &printers[&root].tree.budget;
+        while goal.subject < printers[&root].tree.root {
+            goal = search.under_binder(goal);
+        }
+        search.goals.push_back(goal);
         while let Some(goal) = search.goals.pop_front() {
             budget.tick()?;
             match goal.conclusion {
                 Some(conclusion) if search.derivation.inferences.len() >= max_inferences => {
                     search.derivation.inferences[conclusion].is_cut = true;
+                }
+                _ if (inlines || goal.conclusion.is_none() && goal.context.is_none())
+                    && let Some(body) = search.body_of_definition(goal) =>
+                {
+                    search.goals.push_front(body)
                 }
                 _ => search.infer(goal),
             }
@@ -124,6 +140,8 @@ struct Search<'s> {
     derivation: Derivation,
     goals: VecDeque<Goal>,
     instances: Vec<Substitution>,
+    /// The hypothesis for each binder, in each instance.
+    bound: FxHashMap<(usize, Position), usize>,
 }
 
 impl Search<'_> {
@@ -134,10 +152,24 @@ impl Search<'_> {
         }
         let (rule, ty) = (self.rule(goal), self.type_of(goal));
         let Goal { context, body, subject, .. } = goal;
-        let premises = Vec::new();
-        let inference = Inference { rule, context, body, subject, ty, premises, is_cut: false };
+        let printer = &self.printers[&body];
+        let variable = matches!(printer.tree.node(subject), Node::Var(_))
+            .then(|| (goal.instance, printer.binder(subject)));
+        let (assumption, premises, discharged) =
+            (variable.map(|it| self.bound[&it]), Vec::new(), Vec::new());
+        let inference = Inference {
+            rule,
+            context,
+            body,
+            subject,
+            ty,
+            premises,
+            assumption,
+            discharged,
+            is_cut: false,
+        };
         self.derivation.inferences.push(inference);
-        self.add_premises(Goal { conclusion: Some(index), ..goal }, ty);
+        self.add_premises(Goal { conclusion: Some(index), ..goal });
     }
 
     fn rule(&self, goal: Goal) -> DeductionRule {
@@ -168,25 +200,24 @@ impl Search<'_> {
         }
     }
 
-    fn add_premises(&mut self, goal: Goal, ty: TypeId) {
+    /// If the subject is a definition, and no recursive call, the same goal for its body.
+    fn body_of_definition(&mut self, goal: Goal) -> Option<Goal> {
+        let Node::Definition(used) = self.printers[&goal.body].tree.node(goal.subject) else {
+            return None;
+        };
+        let body = Some(self.program.definitions[used].body).filter(|&it| it != goal.body)?;
+        let (mut instance, ty) = (Substitution::default(), self.type_of(goal));
+        self.derivation.types.match_instance(self.program.terms[body].ty, ty, &mut instance);
+        self.instances.push(instance);
+        Some(Goal { context: None, body, subject: 0, instance: self.instances.len() - 1, ..goal })
+    }
+
+    fn add_premises(&mut self, goal: Goal) {
         let tree = &self.printers[&goal.body].tree;
         match tree.node(goal.subject) {
-            Node::Definition(used) => {
-                let body = self.program.definitions[used].body;
-                if body != goal.body {
-                    let mut instance = Substitution::default();
-                    let general = self.program.terms[body].ty;
-                    self.derivation.types.match_instance(general, ty, &mut instance);
-                    self.instances.push(instance);
-                    let instance = self.instances.len() - 1;
-                    self.goals.push_back(Goal {
-                        context: None,
-                        body,
-                        subject: 0,
-                        instance,
-                        ..goal
-                    });
-                }
+            Node::Definition(_) => {
+                let body = self.body_of_definition(goal);
+                self.goals.extend(body);
             }
             Node::Lambda(_) | Node::Bind(_) => self.add_under_binder(goal),
             // `let x = u in t` is `(λx.t) u`.
@@ -206,11 +237,21 @@ impl Search<'_> {
     }
 
     fn add_under_binder(&mut self, goal: Goal) {
-        let ty = self.type_of_binder(goal);
-        let hypotheses = &mut self.derivation.hypotheses;
-        hypotheses.push(Hypothesis { binder: goal.subject, ty, earlier: goal.context });
-        let context = Some(hypotheses.len() - 1);
-        self.goals.push_back(Goal { context, subject: goal.subject + 1, ..goal });
+        let premise = self.under_binder(goal);
+        let conclusion = goal.conclusion.expect("a premise has a conclusion");
+        self.derivation.inferences[conclusion].discharged.extend(premise.context);
+        self.goals.push_back(premise);
+    }
+
+    fn under_binder(&mut self, goal: Goal) -> Goal {
+        let (ty, index) = (self.type_of_binder(goal), self.derivation.hypotheses.len());
+        self.derivation.hypotheses.push(Hypothesis {
+            binder: goal.subject,
+            ty,
+            earlier: goal.context,
+        });
+        self.bound.insert((goal.instance, goal.subject), index);
+        Goal { context: Some(index), subject: goal.subject + 1, ..goal }
     }
 
     fn type_of(&mut self, goal: Goal) -> TypeId {

@@ -16,13 +16,15 @@ pub(super) const TERM_NODES: usize = 1 << OPERAND_BITS;
 
 const OPERAND_BITS: u32 = 28;
 
-/// A closed term as reduction sees it. Work on it counts against the budget that made it.
+/// A term as reduction sees it. Work on it counts against the budget that made it.
 #[derive(Clone)]
 pub struct Term<'p> {
     pub(super) program: &'p Program,
     pub(super) budget: Budget,
     /// A variable is its de Bruijn index.
     pub(super) nodes: Vec<Packed>,
+    /// Where the term itself starts. Each node before that is a λ that binds a hypothesis.
+    pub(super) root: Position,
     scalars: Vec<Scalar>,
     counts: Vec<u64>,
 }
@@ -65,12 +67,13 @@ pub(super) struct Literal(u32);
 pub(super) struct Packed(u32);
 
 impl<'p> Term<'p> {
-    pub(super) fn empty(program: &'p Program, budget: &Budget) -> Result<Self> {
+    pub(super) fn empty(program: &'p Program, hypotheses: usize, budget: &Budget) -> Result<Self> {
         check_size(program.terms.len().max(program.variables.len()))?;
         Ok(Self {
             program,
             budget: budget.clone(),
             nodes: Vec::new(),
+            root: hypotheses as Position,
             scalars: Vec::new(),
             counts: Vec::new(),
         })
@@ -78,7 +81,7 @@ impl<'p> Term<'p> {
 
     /// The number of variables, introductions, eliminations, `∥` and `•` in the term.
     pub fn size(&self) -> usize {
-        self.nodes.iter().filter(|node| !node.is_bind()).count()
+        self.nodes[self.root as usize..].iter().filter(|node| !node.is_bind()).count()
     }
 
     #[inline]

@@ -22,6 +22,8 @@ pub enum DiagnosticKind {
         /// The name as it was written.
         name: String,
     },
+    /// Names that nothing declares were taken as hypotheses.
+    Hypotheses,
     /// A name is declared twice, or a type is ill-formed.
     Declaration,
     /// A term does not have the type that its place needs.
@@ -30,6 +32,13 @@ pub enum DiagnosticKind {
         expected: String,
         /// The type that the term has.
         found: String,
+    },
+    /// A proof has a `?` in it.
+    Hole {
+        /// What must be proved there.
+        goal: String,
+        /// A term that proves it, if one was found at once.
+        filling: Option<String>,
     },
     /// A plain value is given a weight, or what is not plain is compared or made an outcome.
     Plainness {

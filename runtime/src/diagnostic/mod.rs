@@ -176,6 +176,13 @@ impl Deref for Diagnostic {
 #[error("{}", self.render(Style::Plain).trim_end())]
 pub struct Diagnostics(pub Vec<Diagnostic>);
 
+impl Diagnostics {
+    /// The first error.
+    pub fn into_first(self) -> Diagnostic {
+        self.0.into_iter().next().expect("there is at least one")
+    }
+}
+
 impl From<Diagnostic> for Diagnostics {
     fn from(diagnostic: Diagnostic) -> Self {
         Self(vec![diagnostic])

@@ -84,6 +84,10 @@ pub(super) fn bad_total(fault: Fault, domain: &Domain) -> Diagnostic {
         Fault::DivisionByZero => {
             error("it is zero").with_note("that usually means that the evidence is impossible")
         }
+        Fault::OutsideDomain if domain.name() == "quantum" => {
+            error("the length of the state has no value in `quantum`")
+                .with_hint("its probabilities are exact without `normalise`")
+        }
         Fault::Overflow | Fault::OutsideDomain => error("it is not finite"),
     }
 }

@@ -208,6 +208,7 @@ impl Primitive {
             {
                 Some("its weights have no `+`, `-` or `/`")
             }
+            Sqrt | Conjugate if domain.has_amplitudes() => None,
             Sqrt | Exp | Log | Sin | Cos | Conjugate if domain.numbers() != Numbers::Floating => {
                 Some("its weights are not floating numbers")
             }

@@ -21,6 +21,8 @@ pub enum Share {
     Fraction,
     Double,
     WideDouble,
+    /// `a + b√2`
+    Surd,
 }
 
 /// The ordinary arithmetic of weights as numbers, whatever `∥` and `•` are.

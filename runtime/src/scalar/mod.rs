@@ -19,7 +19,7 @@ use std::str::FromStr;
 use self::arithmetic::sealed::Sealed;
 pub use self::arithmetic::{Arithmetic, Calculation, Cell, Numbers, Share};
 pub use self::domains::Domain;
-use self::domains::{Double, Probabilities, Rationals, Reals, Unit, with_domain};
+use self::domains::{Amplitudes, Double, Probabilities, Rationals, Reals, Unit, with_domain};
 pub use self::element::Scalar;
 pub use self::expression::names_in;
 pub use self::number::{Quantity, Wide};
@@ -245,13 +245,14 @@ impl Share {
             Self::Fraction => Domain::Rational(Rationals),
             Self::Double => Domain::Real(Reals),
             Self::WideDouble => Domain::Prob(Probabilities),
+            Self::Surd => Domain::Quantum(Amplitudes),
         }
     }
 
     pub(crate) fn scalar(self, share: Quantity) -> Scalar {
         match (self, share) {
             (Self::Fraction, Quantity::Exact(fraction)) => Scalar::new(&Rationals, fraction),
-            (Self::Fraction, _) => unreachable!("exact masses have exact shares"),
+            (Self::Fraction | Self::Surd, _) => unreachable!("exact masses have exact shares"),
             (Self::Double, share) => Scalar::new(&Reals, Double::new(share.to_f64())),
             (Self::WideDouble, share) => Scalar::new(&Probabilities::<false>, share.to_wide()),
         }

@@ -2,8 +2,8 @@
 
 use std::cmp::Ordering;
 
-use super::domains::with_domain;
-use super::number::Number;
+use super::domains::{Amplitudes, with_domain};
+use super::number::{Amplitude, Number};
 use super::{Arithmetic, Calculation, Domain, Numbers, Scalar, Wide, facts};
 
 /// A divisor with fewer significant digits than this has underflowed.
@@ -27,7 +27,7 @@ impl Domain {
 
     /// Whether a weight's probability is its squared magnitude.
     pub fn has_amplitudes(&self) -> bool {
-        matches!(self, Self::Complex(_))
+        matches!(self, Self::Complex(_) | Self::Quantum(_))
     }
 
     /// Whether weights are costs, which add where probabilities multiply.
@@ -95,25 +95,40 @@ impl Domain {
         })
     }
 
-    /// A function that bracket arithmetic has, such as `sqrt`, in a floating domain.
+    /// A function that bracket arithmetic has, such as `sqrt`, in a floating domain. `quantum` has just that one.
     pub fn apply(&self, function: &str, operand: &Scalar) -> Result<Scalar, Fault> {
+        if let Self::Quantum(_) = self {
+            return map_amplitude(operand, |it| it.sqrt().filter(|_| function == "sqrt"));
+        }
         self.map_parts(operand, |parts| Number::apply(function, parts))
     }
 
     pub fn conjugate(&self, operand: &Scalar) -> Result<Scalar, Fault> {
+        if let Self::Quantum(_) = self {
+            return map_amplitude(operand, |it| Some(it.conjugate()));
+        }
         self.map_parts(operand, |[re, im]| Some([re, im.negated()]))
     }
 
     /// The weight itself or, of an amplitude, its squared magnitude.
     pub fn chance(&self, weight: &Scalar) -> Result<Scalar, Fault> {
-        if !self.has_amplitudes() {
-            return Ok(weight.clone());
+        match self {
+            Self::Quantum(_) => map_amplitude(weight, |it| Some(it.squared_magnitude())),
+            Self::Complex(_) => {
+                self.map_parts(weight, |parts| Some([squared_magnitude(parts), Wide::ZERO]))
+            }
+            _ => Ok(weight.clone()),
         }
-        self.map_parts(weight, |parts| Some([squared_magnitude(parts), Wide::ZERO]))
     }
 
     /// The square root of the sum of the squared magnitudes.
     pub fn norm(&self, weights: &[Scalar]) -> Result<Scalar, Fault> {
+        if let Self::Quantum(domain) = self {
+            let sum = weights.iter().fold(Amplitude::default(), |sum, it| {
+                sum.add(&it.borrow(domain).squared_magnitude())
+            });
+            return map_amplitude(&Scalar::new(domain, sum), Amplitude::sqrt);
+        }
         let squares = weights.iter().filter_map(|weight| self.parts(weight)).map(squared_magnitude);
         self.nearest([squares.rfold(Wide::ZERO, Wide::add).sqrt(), Wide::ZERO])
     }
@@ -142,6 +157,15 @@ impl Domain {
     ) -> Result<Scalar, Fault> {
         self.nearest(self.parts(operand).and_then(change).ok_or(Fault::OutsideDomain)?)
     }
+}
+
+fn map_amplitude(
+    operand: &Scalar,
+    change: impl FnOnce(&Amplitude) -> Option<Amplitude>,
+) -> Result<Scalar, Fault> {
+    change(&operand.borrow(&Amplitudes))
+        .map(|it| Scalar::new(&Amplitudes, it))
+        .ok_or(Fault::OutsideDomain)
 }
 
 fn squared_magnitude([re, im]: [Wide; 2]) -> Wide {

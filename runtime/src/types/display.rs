@@ -1,5 +1,7 @@
 //! Types as text, with the fewest parentheses that read back.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Type, TypeId, Types};
@@ -14,12 +16,14 @@ pub enum Notation {
     Unicode,
 }
 
-/// Prints types, calling their variables `A`, `B`, … by first appearance across all of them.
+/// Prints types. A variable keeps the user's letter, and any other is `A`, `B`, … by first appearance across all of them.
 pub struct TypeNamer<'a> {
     types: &'a Types,
     notation: Notation,
     names: FxHashMap<u32, String>,
-    users_names: FxHashSet<String>,
+    taken: FxHashSet<String>,
+    /// The types whose letters have been kept.
+    seen: FxHashSet<TypeId>,
     letters_used: usize,
 }
 
@@ -32,6 +36,7 @@ enum Piece {
 /// How tightly each form binds, loosest first.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Level {
+    Equivalence,
     Function,
     Either,
     Pair,
@@ -46,14 +51,30 @@ const NODES_IN_BRIEF: usize = 60;
 
 impl<'a> TypeNamer<'a> {
     pub fn new(types: &'a Types, notation: Notation) -> Self {
-        let (names, users_names) = Default::default();
-        Self { types, notation, names, users_names, letters_used: 0 }
+        let (names, taken, seen) = Default::default();
+        Self { types, notation, names, taken, seen, letters_used: 0 }
     }
 
-    /// Keeps the name that the user gave a variable.
-    pub fn name_variable(&mut self, variable: u32, name: &str) {
-        self.names.insert(variable, name.to_owned());
-        self.users_names.insert(name.to_owned());
+    /// Keeps the user's letters in a type that is printed later, so that no other variable gets them first.
+    pub fn keep_letters(&mut self, id: TypeId) {
+        let letters = &self.types.spelling.letters;
+        let mut pending = if letters.is_empty() { Vec::new() } else { vec![id] };
+        while let Some(id) = pending.pop() {
+            match self.types[id] {
+                _ if self.types.is_closed(id) || !self.seen.insert(id) => {}
+                Type::Var(variable) => {
+                    let letter =
+                        letters.get(&variable).filter(|&it| self.taken.insert(it.to_string()));
+                    self.names.extend(letter.map(|it| (variable, it.to_string())));
+                }
+                ref shape => pending.extend(shape.parts().into_iter().rev()),
+            }
+        }
+    }
+
+    /// What each variable has been called so far.
+    pub fn into_letters(self) -> impl Iterator<Item = (u32, Arc<str>)> + use<> {
+        self.names.into_iter().map(|(variable, name)| (variable, name.into()))
     }
 
     /// The type for a result: whole, unless it is far too large to read.
@@ -68,7 +89,8 @@ impl<'a> TypeNamer<'a> {
     }
 
     fn text(&mut self, id: TypeId, mut nodes_left: usize) -> String {
-        let (mut text, mut pending) = (String::new(), vec![Piece::Type(id, Level::Function)]);
+        self.keep_letters(id);
+        let (mut text, mut pending) = (String::new(), vec![Piece::Type(id, Level::Equivalence)]);
         while let Some(piece) = pending.pop() {
             match piece {
                 Piece::Text(piece) => text.push_str(piece),
@@ -79,7 +101,7 @@ impl<'a> TypeNamer<'a> {
                         text.push_str("String");
                         continue;
                     }
-                    if level(&self.types[id]) < context {
+                    if level(id, self.types) < context {
                         text.push('(');
                         pending.push(Piece::Text(")"));
                     }
@@ -98,6 +120,10 @@ impl<'a> TypeNamer<'a> {
     fn write_root(&mut self, id: TypeId, out: &mut String, pending: &mut Vec<Piece>) {
         let types = self.types;
         let (left, symbol, right, left_level) = match types[id] {
+            _ if let Some((a, b)) = types.as_equivalence(id) => {
+                let [a, b] = [a, b].map(|it| Piece::Type(it, Level::Function));
+                return pending.extend([b, Piece::Text(self.symbol(" <-> ", " ⇔ ")), a]);
+            }
             Type::Top => return out.push_str(self.symbol("Top", "⊤")),
             Type::Bot => return out.push_str(self.symbol("Bot", "⊥")),
             Type::Var(variable) => return out.push_str(self.variable(variable)),
@@ -123,7 +149,7 @@ impl<'a> TypeNamer<'a> {
             Type::Either(a, b) => (a, self.symbol(" \\/ ", " ∨ "), b, Level::Pair),
             Type::Pair(a, b) => (a, self.symbol(" /\\ ", " ∧ "), b, Level::Not),
         };
-        let right = Piece::Type(right, level(&types[id]));
+        let right = Piece::Type(right, level(id, types));
         pending.extend([right, Piece::Text(symbol), Piece::Type(left, left_level)]);
     }
 
@@ -141,7 +167,7 @@ impl<'a> TypeNamer<'a> {
             self.letters_used += 1;
             let letter = char::from(b'A' + letter as u8);
             let name = if round == 0 { letter.to_string() } else { format!("{letter}{round}") };
-            if !self.types.data_names.contains(&name) && !self.users_names.contains(&name) {
+            if !self.types.data_names.contains(&name) && self.taken.insert(name.clone()) {
                 return name;
             }
         }
@@ -155,8 +181,9 @@ impl<'a> TypeNamer<'a> {
     }
 }
 
-fn level(shape: &Type) -> Level {
-    match shape {
+fn level(id: TypeId, types: &Types) -> Level {
+    match &types[id] {
+        _ if types.as_equivalence(id).is_some() => Level::Equivalence,
         Type::Function(_, TypeId::BOT) => Level::Not,
         Type::Function(..) => Level::Function,
         Type::Either(..) => Level::Either,

@@ -2,6 +2,7 @@
 
 mod display;
 mod instance;
+mod logic;
 
 use std::ops::Index;
 
@@ -11,6 +12,7 @@ use smallvec::SmallVec;
 
 pub use self::display::{Notation, TypeNamer};
 use self::instance::{AtArgumentsOf, Instance, Replacing};
+pub use self::logic::Spelling;
 use crate::atom::Atom;
 use crate::diagnostic::{Diagnostic, Limit, Result};
 use crate::limits;
@@ -81,6 +83,8 @@ pub struct Types {
     /// Whether plain values are printed and read as they are written: `[Sun]`, not
     /// `Cons(Sun(1), Nil(1))`.
     pub has_plain_notation: bool,
+    pub spelling: Spelling,
+    propositions: FxHashSet<DataId>,
     types: PrimaryMap<TypeId, Entry>,
     ids: FxHashMap<Type, TypeId>,
     data_names: FxHashSet<String>,
@@ -169,6 +173,8 @@ impl Default for Types {
             data: PrimaryMap::new(),
             list: None,
             has_plain_notation: false,
+            spelling: Spelling::default(),
+            propositions: FxHashSet::default(),
             types: PrimaryMap::new(),
             ids: FxHashMap::default(),
             data_names: FxHashSet::default(),
@@ -279,11 +285,20 @@ impl Types {
 
     /// The type itself and each that a value of it can hold, once. Those inside a function are left out.
     pub fn contents(&mut self, root: TypeId) -> Vec<TypeId> {
+        self.reach(root, false)
+    }
+
+    /// The same, with those inside functions.
+    pub fn makings(&mut self, root: TypeId) -> Vec<TypeId> {
+        self.reach(root, true)
+    }
+
+    fn reach(&mut self, root: TypeId, enters_functions: bool) -> Vec<TypeId> {
         let (mut found, mut seen) = (vec![root], FxHashSet::from_iter([root]));
         let mut next = 0;
         while let Some(&id) = found.get(next).filter(|_| self.check_limit().is_ok()) {
             let parts: Vec<_> = match self[id] {
-                Type::Function(..) => Vec::new(),
+                Type::Function(..) if !enters_functions => Vec::new(),
                 Type::Data(..) => (0..).map_while(|side| self.payload(id, side)).collect(),
                 _ => self[id].parts().into_vec(),
             };

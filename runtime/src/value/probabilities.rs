@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::{Node, NodeId, ValueGraph};
 use crate::budget::Budget;
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Result, Severity};
-use crate::scalar::{Domain, Quantity, Scalar};
+use crate::scalar::{Calculation, Domain, Quantity, Scalar, Share};
 use crate::syntax::quoted;
 
 /// A total, a node and its entry in the table of copies.
@@ -28,14 +28,49 @@ pub struct Probabilities {
     pub warning: Option<Diagnostic>,
 }
 
+/// What a weight adds to a total.
+#[derive(Clone)]
+enum Mass {
+    Number(Quantity),
+    /// An element of the program's own domain.
+    Scalar(Scalar),
+}
+
+impl Mass {
+    fn add(&self, other: &Self, domain: &Domain) -> Self {
+        match (self, other) {
+            (Self::Number(a), Self::Number(b)) => Self::Number(a.add(b)),
+            (Self::Scalar(a), Self::Scalar(b)) => Self::Scalar(domain.add(a, b)),
+            // One of them is the zero that a total starts from.
+            (Self::Scalar(only), _) | (_, Self::Scalar(only)) => Self::Scalar(only.clone()),
+        }
+    }
+
+    fn is_zero(&self, domain: &Domain) -> bool {
+        match self {
+            Self::Number(number) => number.is_zero(),
+            Self::Scalar(scalar) => domain.is_zero(scalar),
+        }
+    }
+
+    fn over(&self, total: &Self, share: Share, domain: &Domain) -> Scalar {
+        match (self, total) {
+            (Self::Number(a), Self::Number(b)) => share.scalar(a.divide(b)),
+            (Self::Scalar(a), Self::Scalar(b)) => {
+                domain.calculate(Calculation::Divide, a, b).expect("the total is not zero")
+            }
+            _ => unreachable!("a domain has one kind of mass"),
+        }
+    }
+}
+
 pub fn probabilities(
     value: &ValueGraph,
     domain: &Domain,
     budget: &Budget,
 ) -> Result<Probabilities> {
     let share = domain.share()?;
-    let account =
-        budget.holding(value.bytes() + value.nodes.len() * size_of::<Option<Quantity>>())?;
+    let account = budget.holding(value.bytes() + value.nodes.len() * size_of::<Option<Mass>>())?;
     let totals = totals(value, domain, &account)?;
     let mut warning = None;
 
@@ -60,15 +95,15 @@ pub fn probabilities(
             continue;
         }
         account.keep(BYTES_PER_NODE)?;
-        if let Some(total) = totals[id].as_ref().filter(|_| owner == Some(id)) {
+        if let Some(Mass::Number(total)) = totals[id].as_ref().filter(|_| owner == Some(id)) {
             warning = warning.or(check_total(total, domain, id == value.root)?);
         }
         let copy = match (node, &totals[id], owner.and_then(|owner| totals[owner].as_ref())) {
-            (.., Some(total)) if total.is_zero() => {
+            (.., Some(total)) if total.is_zero(domain) => {
                 return Err(zero_total(domain, owner == Some(value.root)));
             }
             (Node::Scalar(_), Some(mass), Some(total)) => {
-                Node::Scalar(share.scalar(mass.divide(total)))
+                Node::Scalar(mass.over(total, share, domain))
             }
             (Node::Dist(entries), ..) => Node::Dist(
                 entries
@@ -108,9 +143,9 @@ fn totals(
     value: &ValueGraph,
     domain: &Domain,
     budget: &Budget,
-) -> Result<SecondaryMap<NodeId, Option<Quantity>>> {
-    let mut totals = SecondaryMap::<_, Option<Quantity>>::with_capacity(value.nodes.len());
-    let inner = |totals: &SecondaryMap<_, Option<Quantity>>, part| {
+) -> Result<SecondaryMap<NodeId, Option<Mass>>> {
+    let mut totals = SecondaryMap::<_, Option<Mass>>::with_capacity(value.nodes.len());
+    let inner = |totals: &SecondaryMap<_, Option<Mass>>, part| {
         totals[part].clone().filter(|_| !matches!(value.nodes[part], Node::Dist(_)))
     };
     for (id, node) in value.reached_by(Node::weighted_parts) {
@@ -119,8 +154,9 @@ fn totals(
             Node::Scalar(weight) => Some(mass(weight, domain)?),
             Node::Pokeball(_, sides) if sides.len() == 1 => inner(&totals, sides[0].1),
             Node::Pokeball(..) | Node::Dist(_) => {
-                let add = |sum: Quantity, part| Some(sum.add(&inner(&totals, part)?));
-                let total = node.weighted_parts().into_iter().try_fold(Quantity::ZERO, add);
+                let add = |sum: Mass, part| Some(sum.add(&inner(&totals, part)?, domain));
+                let total =
+                    node.weighted_parts().into_iter().try_fold(Mass::Number(Quantity::ZERO), add);
                 Some(total.ok_or_else(tuple_among_outcomes)?)
             }
             Node::Function => {
@@ -133,11 +169,14 @@ fn totals(
     Ok(totals)
 }
 
-fn mass(weight: &Scalar, domain: &Domain) -> Result<Quantity> {
+fn mass(weight: &Scalar, domain: &Domain) -> Result<Mass> {
     domain.check_printable(weight)?;
+    if let (Share::Surd, Ok(chance)) = (domain.share()?, domain.chance(weight)) {
+        return Ok(Mass::Scalar(chance));
+    }
     let fault = match domain.mass(weight) {
         Some(mass) if mass.is_negative() => "negative",
-        Some(mass) if mass.is_finite() => return Ok(mass),
+        Some(mass) if mass.is_finite() => return Ok(Mass::Number(mass)),
         _ => "not finite",
     };
     Err(no_reading(&format!("the weight {} is {fault}", quoted(&domain.text(weight)))))

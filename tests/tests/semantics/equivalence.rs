@@ -21,7 +21,7 @@ const BIG_PRIME: &str = "mod 9223372036854775783";
 #[track_caller]
 pub(crate) fn decide(scope: &CheckedProgram, terms: [&str; 2], steps: u64) -> Verdict {
     let sources = terms.map(|term| Source::new("<term>", term));
-    let question =
+    let mut question =
         Comparison::new(scope.clone(), sources, Notation::Ascii, steps, &Budget::default())
             .unwrap();
     let verdict = question.decide().unwrap();

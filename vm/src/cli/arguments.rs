@@ -27,7 +27,9 @@ impl Arguments {
 
     /// Reads the text of each argument, and gives them all to `call`.
     pub fn pass<T>(&self, budget: &Budget, call: impl FnOnce(&[Source]) -> Result<T>) -> Result<T> {
-        let sources = (1..).zip(&self.arguments).map(|(number, word)| source(word, number, budget));
+        let sources = (1..)
+            .zip(&self.arguments)
+            .map(|(number, word)| read_word(word, &format!("<argument {number}>"), budget));
         let sources = sources.collect::<Result<Vec<_>>>()?;
         call(&sources).map_err(|error| self.suggest_file(error, &sources))
     }
@@ -43,10 +45,11 @@ impl Arguments {
     }
 }
 
-fn source(word: &OsStr, number: usize, budget: &Budget) -> Result<Source> {
+/// The text that a word stands for: that of `@file`, of standard input for `-`, or itself under this name.
+pub fn read_word(word: &OsStr, name: &str, budget: &Budget) -> Result<Source> {
     let text = word.to_string_lossy();
     let Some(path) = text.strip_prefix('@').or((text == "-").then_some("-")).map(Path::new) else {
-        return Source::decode(format!("<argument {number}>"), word.as_encoded_bytes());
+        return Source::decode(name, word.as_encoded_bytes());
     };
     Source::decode(file_name(path), read_input(path, limits::SOURCE_BYTES, budget)?)
 }

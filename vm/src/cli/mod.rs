@@ -20,7 +20,7 @@ use lp_runtime::bytecode::FORMAT_VERSION;
 use lp_runtime::diagnostic::Result;
 
 pub use self::allocator::Allocator;
-pub use self::arguments::Arguments;
+pub use self::arguments::{Arguments, read_word};
 pub use self::flags::{Advice, flag_advice};
 pub use self::input::{file_name, read_input};
 pub use self::limits::{MemoryFlag, RunFlags, StepsFlag, Watch};

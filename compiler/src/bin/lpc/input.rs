@@ -51,9 +51,21 @@ impl Input {
     }
 
     pub(crate) fn program(&self, budget: &Budget) -> Result<Program, Diagnostics> {
+        self.program_with(lpc::Options::with_main, budget)
+    }
+
+    /// For a command whose `-e` takes open terms and sequents.
+    pub(crate) fn proof(&self, budget: &Budget) -> Result<Program, Diagnostics> {
+        self.program_with(lpc::Options::with_open_main, budget)
+    }
+
+    fn program_with(
+        &self,
+        main: fn(lpc::Options, Source) -> lpc::Options,
+        budget: &Budget,
+    ) -> Result<Program, Diagnostics> {
         let term = self.term.iter().map(|term| Source::new("<term>", term.to_string_lossy()));
-        let options = term.fold(self.flags.options(), lpc::Options::with_main);
-        checked(self.file.as_deref(), &options, budget)
+        checked(self.file.as_deref(), &term.fold(self.flags.options(), main), budget)
     }
 
     /// The term of `-e`, or else the body of `main`.

@@ -3,10 +3,12 @@
 //! Unification is Huet's. It has no occurs check and may tie cycles, which [`Graph::has_cycle`]
 //! finds afterwards in one pass. Generalisation is Rémy's, by levels.
 
+use std::sync::Arc;
+
 use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use lp_runtime::types::{DataId, Type, TypeId, Types};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -20,6 +22,9 @@ pub(super) struct Graph<'a> {
     /// How many polymorphic `let`s are being defined.
     pub level: Level,
     nodes: PrimaryMap<Ty, Entry>,
+    /// The user's letter for a rigid variable, or for the variable that an unknown is an instance of.
+    letters: FxHashMap<Ty, Arc<str>>,
+    rigid_letters: FxHashSet<Arc<str>>,
 }
 
 type Level = u32;
@@ -84,6 +89,7 @@ pub(super) struct Instance {
 pub(super) struct Export<'a> {
     next_variable: &'a mut u32,
     known: SecondaryMap<Ty, PackedOption<TypeId>>,
+    inherited_letters: FxHashSet<Arc<str>>,
 }
 
 impl Instance {
@@ -95,13 +101,19 @@ impl Instance {
 
 impl<'a> Export<'a> {
     pub(super) fn new(next_variable: &'a mut u32) -> Self {
-        Self { next_variable, known: SecondaryMap::new() }
+        Self { next_variable, known: SecondaryMap::new(), inherited_letters: FxHashSet::default() }
     }
 }
 
 impl<'a> Graph<'a> {
     pub(super) fn new(types: &'a mut Types) -> Self {
-        Self { types, level: 0, nodes: PrimaryMap::new() }
+        Self {
+            types,
+            level: 0,
+            nodes: PrimaryMap::new(),
+            letters: FxHashMap::default(),
+            rigid_letters: FxHashSet::default(),
+        }
     }
 
     /// Makes two types equal, if no two connectives clash.
@@ -140,6 +152,11 @@ impl<'a> Graph<'a> {
         let level = self.nodes[unknown].level;
         self.nodes[unknown].node = Node::Link(solution);
         self.lower_to(level, solution);
+        if let (Node::Unknown, Some(letter)) =
+            (&self.nodes[solution].node, self.letters.remove(&unknown))
+        {
+            self.letters.entry(solution).or_insert(letter);
+        }
     }
 
     /// Keeps a type from being generalised above this level.
@@ -225,9 +242,17 @@ impl<'a> Graph<'a> {
         let mut results = SmallVec::<[Ty; 8]>::new();
         while let Some((id, visit)) = pending.pop() {
             let result = match (connective(&self.types[id]), &self.types[id]) {
-                (_, &Type::Var(number)) => {
-                    *instance.variables.entry(number).or_insert_with(|| self.unknown())
-                }
+                (_, &Type::Var(number)) => *instance.variables.entry(number).or_insert_with(|| {
+                    let unknown = self.unknown();
+                    self.letters.extend(
+                        self.types
+                            .spelling
+                            .letters
+                            .get(&number)
+                            .map(|it| (unknown, Arc::clone(it))),
+                    );
+                    unknown
+                }),
                 (Some(connective), shape) if visit == Visit::Entered => {
                     let parts = results.drain(results.len() - shape.parts().len()..).collect();
                     *instance.compounds.entry(id).or_insert(self.compound(connective, parts))
@@ -274,14 +299,26 @@ impl<'a> Graph<'a> {
                         Connective::Dist => Type::Dist(parts[0]),
                     })
                 }
-                Node::Unknown | Node::Rigid | Node::Link(_) => {
-                    *export.next_variable += 1;
-                    self.types.intern(Type::Var(*export.next_variable - 1))
-                }
+                Node::Unknown | Node::Rigid | Node::Link(_) => self.export_variable(ty, export),
             };
             export.known[ty] = id.into();
         }
         export.known[root].unwrap()
+    }
+
+    fn export_variable(&mut self, ty: Ty, export: &mut Export) -> TypeId {
+        let number = *export.next_variable;
+        *export.next_variable += 1;
+        let is_free = |letter: &&Arc<str>| {
+            matches!(self.nodes[ty].node, Node::Rigid)
+                || !self.rigid_letters.contains(*letter)
+                    && export.inherited_letters.insert(Arc::clone(letter))
+        };
+        match self.letters.get(&ty).filter(is_free) {
+            Some(letter) => self.types.spelling.letters.insert(number, Arc::clone(letter)),
+            None => self.types.spelling.letters.remove(&number),
+        };
+        self.types.intern(Type::Var(number))
     }
 
     /// Whether some type holds itself.
@@ -345,8 +382,11 @@ impl<'a> Graph<'a> {
         self.add(Node::Unknown, self.level)
     }
 
-    pub(super) fn rigid(&mut self) -> Ty {
-        self.add(Node::Rigid, 0)
+    pub(super) fn rigid(&mut self, letter: Option<&str>) -> Ty {
+        let rigid = self.add(Node::Rigid, 0);
+        self.letters.extend(letter.map(|it| (rigid, it.into())));
+        self.rigid_letters.extend(letter.map(Arc::from));
+        rigid
     }
 
     pub(super) fn closed(&mut self, id: TypeId) -> Ty {

@@ -4,6 +4,7 @@ use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind};
 use lp_runtime::syntax::MINUS;
 use lp_runtime::types::{Notation, Type, TypeId, TypeNamer, Types};
 
+use super::advice;
 use super::graph::{Export, Outline};
 use super::rules::{Attempt, Reason, Subject};
 use crate::front::resolve::{Meaning, Resolved};
@@ -13,39 +14,41 @@ const DRAW_IT: &str =
     "a `Dist` is no single value: draw it with `<-`, as in `do { x <- d; return (… x …) }`";
 
 /// The error for an attempt that stopped just before its first equation without a solution.
-pub(super) fn explain(attempt: Attempt) -> Diagnostic {
-    let Attempt { mut graph, unsolved, rigid, term, .. } = attempt;
-    let equation = unsolved.expect("a replay meets the equations of the first attempt");
+pub(super) fn explain(attempt: Attempt, next_variable: &mut u32) -> Diagnostic {
+    let equation = attempt.unsolved.expect("a replay meets the equations of the first attempt");
+    let neighbour = advice::neighbour(&attempt, equation);
+    let Attempt { mut graph, rigid, term, .. } = attempt;
     if matches!(equation.expected.reason, Reason::Weight)
         && graph.outline(equation.expected.ty) == Outline::Number
     {
         let weight = graph.closed(TypeId::TOP);
         graph.unify(equation.expected.ty, weight);
     }
-    let mut next_variable = 0;
-    let mut export = Export::new(&mut next_variable);
-    // Exported first, the variables of the annotations get their own positions as numbers.
-    for &(_, variable) in &rigid {
-        graph.export(variable, &mut export);
-    }
+    let mut export = Export::new(next_variable);
+    let rigid: Vec<_> = rigid.into_iter().map(|it| graph.export(it, &mut export)).collect();
     let [expected, found] =
         [equation.expected.ty, equation.found].map(|ty| graph.export(ty, &mut export));
+    let neighbour = neighbour.map(|(kind, ty)| (kind, graph.export(ty, &mut export)));
     let is_infinite = graph.unify(equation.found, equation.expected.ty);
 
     let types = &*graph.types;
     let mut namer = TypeNamer::new(types, Notation::Ascii);
-    for (number, (name, _)) in (0..).zip(&rigid) {
-        namer.name_variable(number, name);
-    }
+    rigid.iter().chain([&expected, &found]).for_each(|&it| namer.keep_letters(it));
     let mismatch = Mismatch {
         term,
         types,
         reason: equation.expected.reason,
-        rigid_count: rigid.len(),
+        rigid,
         expected,
         found,
         expected_text: namer.brief(expected),
         found_text: namer.brief(found),
+        advice: match equation.subject {
+            Subject::Expr(id) if !term.annotations.is_empty() => {
+                advice::rule(&term.quote(id), [expected, found], neighbour, types, &mut namer)
+            }
+            _ => None,
+        },
     };
     let error = match (equation.subject, mismatch.reason) {
         (Subject::Expr(id), Reason::Applied { position }) => {
@@ -109,7 +112,9 @@ struct Mismatch<'a> {
     term: &'a Resolved<'a>,
     types: &'a Types,
     reason: Reason,
-    rigid_count: usize,
+    rigid: Vec<TypeId>,
+    /// The rule that would help, in a proof that has annotations.
+    advice: Option<String>,
     expected: TypeId,
     found: TypeId,
     expected_text: String,
@@ -135,7 +140,7 @@ impl Mismatch<'_> {
         if let Some(reason) = self.reason_text() {
             error = error.with_note(reason);
         }
-        match self.hint(id) {
+        match self.advice.clone().or_else(|| self.hint(id)) {
             Some(hint) if !is_infinite && self.model_hint().is_none() => error.with_hint(hint),
             _ => error,
         }
@@ -253,6 +258,7 @@ impl Mismatch<'_> {
         };
         let error = term.error(self.kind(), id, message);
         error.with_hint(match term.meanings[head] {
+            _ if let Some(advice) = &self.advice => advice.clone(),
             _ if term.text.is_in_first_column(term.tree.span(extra)) => {
                 "a term goes on across lines; one to run beside definitions is `def main = …`"
                     .into()
@@ -339,6 +345,6 @@ impl Mismatch<'_> {
     }
 
     fn is_rigid(&self, ty: TypeId) -> bool {
-        matches!(self.types[ty], Type::Var(n) if (n as usize) < self.rigid_count)
+        self.rigid.contains(&ty)
     }
 }

@@ -4,6 +4,7 @@
 //! messages. When that fails, the rules are replayed up to the first equation without a solution,
 //! which [`mismatch`] then describes as it stood.
 
+mod advice;
 mod graph;
 mod mismatch;
 mod models;
@@ -51,7 +52,7 @@ pub(super) fn infer(
         *(if has_cycle { &mut bad } else { &mut good }) = guess;
         guess = good.midpoint(bad);
     }
-    Err(mismatch::explain(Attempt::run(terms, types, good)?))
+    Err(mismatch::explain(Attempt::run(terms, types, good)?, next_variable))
 }
 
 /// The most general substitution that makes two types equal. They share no variable.

@@ -25,8 +25,8 @@ pub(super) struct Attempt<'a> {
     pub graph: Graph<'a>,
     pub solved: usize,
     pub unsolved: Option<Equation>,
-    /// The variables of the annotations, by name.
-    pub rigid: Vec<(&'a str, Ty)>,
+    /// The variables of the annotations.
+    pub rigid: Vec<Ty>,
     /// The term that is being checked, and its place among `terms`.
     pub term: &'a Resolved<'a>,
     pub member: usize,
@@ -113,15 +113,19 @@ impl<'a> Attempt<'a> {
         let (mut graph, mut rigid, mut named) =
             (Graph::new(types), Vec::new(), FxHashMap::default());
         let mut member = |term: &'a Resolved<'a>| {
+            // The letters of `std` are not the user's.
             let variable = |name: &'a String| {
-                *named
-                    .entry(name)
-                    .or_insert_with(|| rigid.push_mut((name.as_str(), graph.rigid())).1)
+                *named.entry(name).or_insert_with(|| {
+                    *rigid.push_mut(graph.rigid(term.scope.source.map(|_| &**name)))
+                })
             };
             let annotations =
                 Instance::of(&term.type_variables.iter().map(variable).collect::<Vec<_>>());
             Member {
-                ty: graph.unknown(),
+                ty: match term.goal {
+                    Some(goal) => graph.closed(goal),
+                    None => graph.unknown(),
+                },
                 annotations,
                 exprs: SecondaryMap::new(),
                 patterns: SecondaryMap::new(),
@@ -168,7 +172,17 @@ impl<'a> Attempt<'a> {
         (self.member, self.term) = (member, &self.terms[member]);
     }
 
+    /// What a term of the present member is expected to have for its type, once that has been reached.
+    pub(super) fn expected_of(&self, id: ExprId) -> Option<Ty> {
+        match self.term.meanings[id] {
+            Meaning::Local(binder) => self.members[self.member].patterns[binder].expand(),
+            _ => self.members[self.member].exprs[id].expand(),
+        }
+    }
+
     pub(super) fn typings(mut self, export: &mut Export) -> Vec<Typing> {
+        // The variables of the whole types have the first claim to a letter.
+        self.members.iter().for_each(|member| _ = self.graph.export(member.ty, export));
         let typing = |member: &Member| Typing {
             exprs: export_all(&mut self.graph, &member.exprs, export),
             patterns: export_all(&mut self.graph, &member.patterns, export),
@@ -200,7 +214,9 @@ impl<'a> Attempt<'a> {
 
     fn apply_rule(&mut self, id: ExprId, expected: Expected) -> Inferred {
         let found = match *self.term.tree.expr(id) {
-            Expr::Name | Expr::Primitive(_) | Expr::Unit | Expr::Scalar => self.leaf(id, false),
+            Expr::Name | Expr::Hole | Expr::Primitive(_) | Expr::Unit | Expr::Scalar => {
+                self.leaf(id, false)
+            }
             Expr::Chain(Operator::Times, ref operands) if self.term.has_std() => {
                 return self.product(operands, expected);
             }
@@ -218,6 +234,12 @@ impl<'a> Attempt<'a> {
                 return self.check(body, expected);
             }
             Expr::Lambda(ref patterns, body) => return self.lambda(id, patterns, body, expected),
+            Expr::Apply { head, ref arguments, .. }
+                if let [payload] = arguments[..]
+                    && let Some(ty) = self.injected(head, expected) =>
+            {
+                return self.check(payload, Expected { ty, ..expected });
+            }
             Expr::Apply { head, ref arguments, is_call } => {
                 self.application(id, head, arguments, is_call)?
             }
@@ -247,6 +269,17 @@ impl<'a> Attempt<'a> {
         self.equate(Subject::Expr(id), found, expected)
     }
 
+    /// If this is `inl` or `inr`, and a disjunction is known to be wanted, the side that it needs.
+    fn injected(&mut self, head: ExprId, expected: Expected) -> Option<Ty> {
+        let Meaning::Injection(Sum::Either, side) = self.term.meanings[head] else { return None };
+        let whole =
+            Some(expected.ty).filter(|&it| !self.term.has_std() && !self.graph.is_unknown(it))?;
+        let payload = <[Ty; 2]>::from(self.graph.split(whole, Connective::Either)?)[side as usize];
+        self.members[self.member].exprs[head] =
+            self.graph.binary(Connective::Function, payload, whole).into();
+        Some(payload)
+    }
+
     /// The type of a name or a constant. In a call `C(w)`, a bare constructor takes its weight.
     fn leaf(&mut self, id: ExprId, is_call: bool) -> Ty {
         let graph = &mut self.graph;
@@ -268,7 +301,7 @@ impl<'a> Attempt<'a> {
                 return graph.import(ty, &mut Instance::default());
             }
             Meaning::Scalar(_) => return graph.closed(TypeId::TOP),
-            Meaning::Unknown | Meaning::Bracket { .. } | Meaning::Text(_) => {
+            Meaning::Hole | Meaning::Unknown | Meaning::Bracket { .. } | Meaning::Text(_) => {
                 return graph.unknown();
             }
             Meaning::Injection(sum, side) => {

@@ -43,28 +43,32 @@ impl Loading<'_> {
         declared: Result<Declared, Rejection>,
     ) -> Result<(), Stop> {
         let mut refusal = None;
+        let is_unused = matches!(group, [only] if self.is_unused_main(file, &only.declaration));
         let declared = match declared {
             // All that can be wrong in `std` is that the domain lacks something.
             Err(Rejection::Error(error)) if error.is_fault() && file.role == Role::Library => {
                 refusal = Some(Arc::from(error.notes.first().unwrap_or(&error.message).as_str()));
                 Declared::default()
             }
-            Err(Rejection::Error(error))
-                if error.is_fault()
-                    && matches!(group, [only] if self.is_unused_main(file, &only.declaration)) =>
-            {
+            Ok(Declared { holes, .. }) if is_unused && !holes.is_empty() => {
+                file.names.unused_main_error = holes.into_iter().next();
+                Declared::default()
+            }
+            Err(Rejection::Error(error)) if error.is_fault() && is_unused => {
                 file.names.unused_main_error = Some(error);
                 Declared::default()
             }
             Err(rejection) => self.reject(file, rejection).map(|()| Declared::default())?,
             Ok(declared) => declared,
         };
+        declared.holes.into_iter().try_for_each(|hole| self.report(hole))?;
         let (text, mut values) = (file.text, declared.values.into_iter());
         for Parsed { declaration, .. } in group {
             match *declaration {
                 Declaration::Alias { ref header, .. } => {
                     self.name_type(file, header.name, declared.ty)?
                 }
+                Declaration::Proposition(name) => self.name_type(file, name, declared.ty)?,
                 Declaration::Data { ref header, ref constructors } => {
                     self.name_type(file, header.name, declared.ty)?;
                     for span in constructors.iter().map(|constructor| constructor.name) {
@@ -100,7 +104,9 @@ impl Loading<'_> {
         let is_main = match *declaration {
             Declaration::Definition { name, .. } => file.text.name(name) == MAIN,
             Declaration::Term(..) => true,
-            Declaration::Alias { .. } | Declaration::Data { .. } => false,
+            Declaration::Alias { .. } | Declaration::Proposition(_) | Declaration::Data { .. } => {
+                false
+            }
         };
         is_main && (file.role == Role::Import || self.checked.options.main.is_some())
     }

@@ -32,6 +32,11 @@ impl Lowering<'_> {
     ) -> Result<TermId> {
         let (ty, is_flat) = (self.typing.exprs[scrutinee], self.term.is_flat(arms));
         match self.program.types.sum(ty) {
+            Some(_) if is_flat && self.program.types.is_proposition(ty) => {
+                let message =
+                    "nothing is known of this proposition, so a `case` cannot take it apart";
+                Err(self.term.error(DiagnosticKind::Pattern, scrutinee, message.into()))
+            }
             Some(sum) if is_flat && sum != Sum::Bool => self.flat_case(sum, scrutinee, arms),
             None if is_flat && matches!(self.program.types[ty], Type::Var(_)) => {
                 let message = "nothing says which constructors the arm `_` stands for";

@@ -105,6 +105,8 @@ impl Lowering<'_> {
         let ty = self.typing.exprs[id];
         let term = match *self.term.tree.expr(id) {
             Expr::Name | Expr::Primitive(_) | Expr::Unit | Expr::Scalar => self.leaf(id)?,
+            // A program with a hole is never run, so anything may stand here.
+            Expr::Hole => Term::Atom(Atom::Bool(false)),
             Expr::Chain(Operator::Par, ref operands) => {
                 self.check_par(id, operands)?;
                 let first = self.lower(operands[0])?;

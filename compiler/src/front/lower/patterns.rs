@@ -80,6 +80,7 @@ impl Lowering<'_> {
         match *tree.pattern(id) {
             Pattern::Unit => wrappers.push(Wrapper::Weigh(self.mention(variable))),
             Pattern::Pair(first, second) => self.budget.deeper()?.run(|| {
+                self.program.pattern_variables.insert(variable);
                 self.project(variable, Term::First, first, wrappers)?;
                 self.project(variable, Term::Second, second, wrappers)
             })?,
@@ -109,7 +110,8 @@ impl Lowering<'_> {
         if let Pattern::Unit = pattern {
             wrappers.push(Wrapper::Weigh(value));
         } else {
-            self.bind(part, Some(value), wrappers)?;
+            let variable = self.bind(part, Some(value), wrappers)?;
+            self.program.pattern_variables.insert(variable);
         }
         Ok(())
     }

@@ -14,6 +14,7 @@ use super::types::TypeVariables;
 use super::{Context, Rejection};
 use crate::front::names::NamedType;
 use crate::front::syntax::tree::{ConstructorDeclaration, TypeExprId, TypeHeader};
+use crate::front::text::Span;
 
 pub(in crate::front) fn alias(
     context: Context,
@@ -23,6 +24,15 @@ pub(in crate::front) fn alias(
 ) -> Result<NamedType, Rejection> {
     let body = TypeVariables::parameters(context, header, None)?.resolve(context, body, types)?;
     Ok(NamedType { parameters: header.parameters.len(), body })
+}
+
+pub(in crate::front) fn proposition(
+    context: Context,
+    name: Span,
+    types: &mut Types,
+) -> Result<NamedType, Rejection> {
+    TypeVariables::parameters(context, &TypeHeader { name, parameters: Vec::new() }, None)?;
+    Ok(NamedType { parameters: 0, body: types.declare_proposition(&context.text.name(name)) })
 }
 
 /// Adds a data type. `under_arrow` says, for the parameters of each, which occur under `->`.

@@ -20,9 +20,10 @@ use lp_runtime::source::Place;
 use lp_runtime::types::{Side, Sum, TypeId};
 use rustc_hash::FxHashMap;
 
-pub(super) use self::data::{alias, data};
-pub(super) use self::terms::{Owner, term};
+pub(super) use self::data::{alias, data, proposition};
+pub(super) use self::terms::{Owner, free_names, term};
 pub(super) use self::types::lone_type;
+pub(super) use self::unknown::likely_meant;
 use super::names::Names;
 use super::syntax::tree::{Arm, ExprId, Pattern, PatternId, Tree, TypeExprId};
 use super::text::{Dialect, Text};
@@ -90,6 +91,10 @@ pub(super) struct Resolved<'a> {
     pub type_variables: Vec<String>,
     /// Whether some name is [`Meaning::Unknown`]. Such a term is checked, and goes no further.
     pub has_gaps: bool,
+    /// Each `?`, with the variables that it sees, outermost first.
+    pub holes: Vec<(ExprId, Vec<PatternId>)>,
+    /// The type that it must have, if no annotation says so. It has no variables.
+    pub goal: Option<TypeId>,
 }
 
 #[derive(Clone, Default)]
@@ -117,6 +122,7 @@ pub(super) enum Meaning {
     Projection(Side),
     /// `error`
     Absurdity,
+    Hole,
     /// A name whose declaration has an error. It fits any type.
     #[default]
     Unknown,

@@ -5,15 +5,18 @@ use std::borrow::Cow;
 use cranelift_entity::{EntitySet, SecondaryMap};
 use lp_runtime::primitive::Primitive;
 use lp_runtime::types::Sum;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::types::TypeVariables;
 use super::{Context, Meaning, Rejection, Resolved, Scope, unknown};
 use crate::core::{Program, ValueName};
 use crate::front::syntax::tree::{self, Expr, ExprId, PatternId, TypeExprId};
+use crate::front::text::Span;
 
 /// A term's meaning, its types under inference, and the core term that it becomes.
 const BYTES_PER_TERM: usize = 192;
+/// A hole sees so many of the nearest variables, and a term has so many holes shown.
+const MOST_SHOWN: usize = 100;
 
 /// The definition that a term is the body of.
 #[derive(Clone, Copy)]
@@ -28,32 +31,60 @@ pub(in crate::front) fn term<'a>(
     root: ExprId,
     owner: Option<Owner>,
     program: &mut Program,
-) -> Result<Resolved<'a>, Rejection> {
-    let resolved = Resolved {
-        text: context.text,
-        tree: context.tree,
-        scope: context.scope,
-        root,
-        sides: FxHashMap::default(),
-        latest_member: None,
-        warnings: Vec::new(),
-        meanings: SecondaryMap::with_capacity(context.tree.exprs.len()),
-        annotations: FxHashMap::default(),
-        type_variables: Vec::new(),
-        has_gaps: false,
-    };
-    let mut resolver = Resolver {
-        context,
-        owner,
-        program,
-        resolved,
-        type_variables: TypeVariables::open(),
-        locals: FxHashMap::default(),
-        shadowed: Vec::new(),
-        used: EntitySet::new(),
-    };
+) -> Resolution<Resolved<'a>> {
+    let mut resolver = Resolver::new(context, root, owner, program);
     resolver.visit(root)?;
     Ok(Resolved { type_variables: resolver.type_variables.into_names(), ..resolver.resolved })
+}
+
+/// Where each name that nothing declares is first used.
+pub(in crate::front) fn free_names(
+    context: Context,
+    root: ExprId,
+    program: &mut Program,
+) -> Resolution<Vec<Span>> {
+    let mut resolver =
+        Resolver { free: Some(Vec::new()), ..Resolver::new(context, root, None, program) };
+    resolver.visit(root)?;
+    let (mut uses, mut seen) = (resolver.free.unwrap_or_default(), FxHashSet::default());
+    uses.retain(|&span| seen.insert(context.text.name(span)));
+    Ok(uses)
+}
+
+impl<'a, 'b> Resolver<'a, 'b> {
+    fn new(
+        context: Context<'a>,
+        root: ExprId,
+        owner: Option<Owner<'b>>,
+        program: &'b mut Program,
+    ) -> Self {
+        let resolved = Resolved {
+            text: context.text,
+            tree: context.tree,
+            scope: context.scope,
+            root,
+            sides: FxHashMap::default(),
+            latest_member: None,
+            warnings: Vec::new(),
+            meanings: SecondaryMap::with_capacity(context.tree.exprs.len()),
+            annotations: FxHashMap::default(),
+            type_variables: Vec::new(),
+            has_gaps: false,
+            holes: Vec::new(),
+            goal: None,
+        };
+        Self {
+            context,
+            owner,
+            program,
+            resolved,
+            type_variables: TypeVariables::open(),
+            locals: FxHashMap::default(),
+            shadowed: Vec::new(),
+            used: EntitySet::new(),
+            free: None,
+        }
+    }
 }
 
 pub(super) struct Resolver<'a, 'b> {
@@ -66,6 +97,8 @@ pub(super) struct Resolver<'a, 'b> {
     /// For each variable in scope, what its name meant before.
     pub(super) shadowed: Vec<(Cow<'a, str>, Option<PatternId>)>,
     pub(super) used: EntitySet<PatternId>,
+    /// The uses of names that nothing declares, where those are hypotheses.
+    free: Option<Vec<Span>>,
 }
 
 pub(super) type Resolution<T = ()> = Result<T, Rejection>;
@@ -81,6 +114,10 @@ impl Resolver<'_, '_> {
             | Expr::Character
             | Expr::String => {
                 self.resolved.meanings[id] = self.leaf(id)?;
+                Ok(())
+            }
+            Expr::Hole => {
+                self.hole(id);
                 Ok(())
             }
             Expr::Bracket(inner) => self.bracket(id, inner),
@@ -112,6 +149,20 @@ impl Resolver<'_, '_> {
             }
             _ => self.context.tree.parts(id).into_iter().try_for_each(|part| self.visit(part)),
         })
+    }
+
+    fn hole(&mut self, id: ExprId) {
+        self.resolved.meanings[id] = Meaning::Hole;
+        if self.resolved.holes.len() < MOST_SHOWN {
+            let (nearest, mut seen) = (
+                self.shadowed.iter().rev().map(|(name, _)| self.locals[name]),
+                FxHashSet::default(),
+            );
+            let mut visible: Vec<_> =
+                nearest.filter(|&it| seen.insert(it)).take(MOST_SHOWN).collect();
+            visible.reverse();
+            self.resolved.holes.push((id, visible));
+        }
     }
 
     /// Ends the scope of all variables but the first `outer`.
@@ -191,6 +242,14 @@ impl Resolver<'_, '_> {
             }
             None => {
                 let locals = self.locals.keys().map(|name| &**name);
+                if let Some(error) =
+                    unknown::misreading(self.context, id, locals.clone(), self.free.is_some())
+                {
+                    return Err(error.into());
+                } else if let Some(free) = &mut self.free {
+                    free.push(tree.span(id));
+                    return Ok(Meaning::Unknown);
+                }
                 let owner = self.owner.map(|owner| owner.name);
                 let domain = &self.program.domain;
                 return Err(unknown::name(self.context, id, owner, locals, domain).into());

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Context, Rejection, Scope, unknown};
 use crate::front::names::{BUILT_IN_TYPES, NamedType, is_type_variable};
+use crate::front::syntax::foreign_connective;
 use crate::front::syntax::tree::{TypeExpr, TypeExprId, TypeHeader};
 use crate::front::text::Span;
 
@@ -15,7 +16,13 @@ pub(in crate::front) fn lone_type(
     id: TypeExprId,
     types: &mut Types,
 ) -> Result<TypeId, Rejection> {
-    TypeVariables::open().resolve(context, id, types)
+    let mut variables = TypeVariables::open();
+    let ty = variables.resolve(context, id, types)?;
+    types
+        .spelling
+        .letters
+        .extend(variables.numbers.into_iter().map(|(name, number)| (number, name.into())));
+    Ok(ty)
 }
 
 /// The type variables of a declaration, numbered from zero.
@@ -93,6 +100,10 @@ impl TypeVariables {
             TypeExpr::Top => Type::Top,
             TypeExpr::Bot => Type::Bot,
             TypeExpr::Function(a, b) => Type::Function(part(a)?, part(b)?),
+            TypeExpr::Equivalence(a, b) => {
+                let (a, b) = (part(a)?, part(b)?);
+                return Ok(types.equivalence(a, b));
+            }
             TypeExpr::Either(a, b) => Type::Either(part(a)?, part(b)?),
             TypeExpr::Pair(a, b) => Type::Pair(part(a)?, part(b)?),
             TypeExpr::Named(name, ref arguments) => {
@@ -169,7 +180,10 @@ impl TypeVariables {
             format!("`{name}` takes {parameters} type {noun}, and is given {given}"),
         );
         let Some(&extra) = arguments.get(parameters) else { return error };
-        if self.owner.as_ref().is_some_and(|owner| owner.itself.is_some()) {
+        let words = arguments.iter().map(|&it| text.slice(tree.types[it].span));
+        if let Some(hint) = words.chain([&*name]).find_map(foreign_connective) {
+            error.with_hint(hint)
+        } else if self.owner.as_ref().is_some_and(|owner| owner.itself.is_some()) {
             error.with_hint("a constructor holds one type; join several with `/\\`")
         } else if text.is_in_first_column(tree.types[extra].span) {
             error.with_hint("a type goes in the definition itself: `def name : A = t`")

@@ -13,6 +13,53 @@ use crate::front::text::{Dialect, Span};
 pub(super) const TYPE_VARIABLE: &str =
     "a type variable is one letter with optional digits or primes, such as `A` or `B2`";
 
+/// The error for an unknown name that is a piece of something else, and so no hypothesis.
+pub(super) fn misreading<'a>(
+    context: Context<'a>,
+    id: ExprId,
+    locals: impl Iterator<Item = &'a str>,
+    is_open: bool,
+) -> Option<Diagnostic> {
+    let span = context.tree.span(id);
+    let (name, before) = (&*context.text.name(span), context.text.before(span));
+    let hint = if let Some(weight) = name.strip_prefix('_')
+        && before.ends_with('⋆')
+    {
+        format!("a weight that is no numeral goes in brackets: `⋆_[{weight}]`")
+    } else if before.ends_with(|c: char| c.is_ascii_digit()) {
+        match name {
+            "i" | "j" => "an imaginary number goes in brackets: `[0.5i]`".into(),
+            _ => "a numeral holds no letters or `_`; a term is scaled as in `2 * t`".into(),
+        }
+    } else {
+        // In a program, a longer word is a name of its own.
+        let longest = if is_open { usize::MAX } else { 3 };
+        let has_letter = |it: &&str| {
+            it.chars().all(char::is_alphabetic)
+                && it.contains(name)
+                && it.chars().count() <= longest
+        };
+        let binder = Some(locals)
+            .filter(|_| name.chars().count() == 1 && context.suggests_names)?
+            .filter(has_letter)
+            .min()?;
+        let letters: Vec<_> = binder.chars().map(String::from).collect();
+        format!(
+            "`{binder}` is one variable; several have spaces between them: `λ{}.`",
+            letters.join(" ")
+        )
+    };
+    Some(unknown(context, span, "name").with_hint(hint))
+}
+
+/// What else a hypothesis may have been meant as.
+pub(in crate::front) fn likely_meant(context: Context, name: &str) -> Option<String> {
+    let declared = context.names.values.keys().map(String::as_str).chain(syntax::keywords());
+    in_std(context, name).or_else(|| {
+        nearest_name(name, declared).map(|near| format!("`{name}` is close to `{near}`"))
+    })
+}
+
 /// An unknown name in a term, which is in the body of the definition `owner`.
 pub(super) fn name<'a>(
     context: Context<'a>,
@@ -24,18 +71,6 @@ pub(super) fn name<'a>(
     let span = context.tree.span(id);
     let name = &*context.text.name(span);
     let error = unknown(context, span, "name");
-    if let Some(weight) = name.strip_prefix('_')
-        && context.text.before(span).ends_with('⋆')
-    {
-        return error
-            .with_hint(format!("a weight that is no numeral goes in brackets: `⋆_[{weight}]`"));
-    }
-    if context.text.before(span).ends_with(|c: char| c.is_ascii_digit()) {
-        return error.with_hint(match name {
-            "i" | "j" => "an imaginary number goes in brackets: `[0.5i]`",
-            _ => "a numeral holds no letters or `_`; a term is scaled as in `2 * t`",
-        });
-    }
     if owner == Some(name) && context.text.is_in_first_column(span) {
         return error.with_hint("a term to run beside definitions is written `def main = …`");
     }
@@ -104,7 +139,7 @@ pub(super) fn type_name(context: Context, span: Span, owner: Option<&str>) -> Di
             })
             .or_else(|| near(name, known.chain(BUILT_IN_TYPES.map(|(name, _)| name))))
             .or_else(|| (context.dialect == Dialect::Std).then(|| TYPE_VARIABLE.into()))
-            .or_else(|| Some(format!("only `Top` and `Bot` are built in, and {TYPE_VARIABLE}")))
+            .or_else(|| Some(format!("`type {name}` declares a proposition, and {TYPE_VARIABLE}")))
     })
 }
 

@@ -15,6 +15,9 @@ use super::wanted::Wanted;
 
 pub(super) fn declaration(input: Tokens) -> Parsed<Declaration> {
     match input.peek(0) {
+        Kind::Type if [input.peek(1), input.peek(2)] == [Kind::Name, Kind::End] => {
+            Ok((input.skip(2), Declaration::Proposition(input.skip(1).first().span)))
+        }
         Kind::Type => alias(input.skip(1)),
         Kind::Data => data(input.skip(1)),
         Kind::Def => definition(input.skip(1)),

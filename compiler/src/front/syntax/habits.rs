@@ -3,6 +3,7 @@
 use lp_runtime::diagnostic::nearest_name;
 use lp_runtime::syntax::{comment_length, is_line_end};
 
+use super::connectives::{foreign_connective, foreign_symbol};
 use super::lexer::{Kind, Token};
 use super::wanted::Wanted;
 use crate::front::text::{Dialect, Text};
@@ -38,12 +39,14 @@ pub(in crate::front) fn foreign_word(word: &str) -> Option<&'static str> {
 }
 
 /// The token at which parsing stopped, among the others of its declaration.
+#[derive(Clone, Copy)]
 pub(super) struct ErrorSite<'a> {
     pub text: &'a Text,
     pub tokens: &'a [Token],
     pub index: usize,
     pub expected: Wanted,
     pub dialect: Dialect,
+    pub has_no_terms: bool,
 }
 
 impl ErrorSite<'_> {
@@ -52,6 +55,7 @@ impl ErrorSite<'_> {
             return self.early_end().map(String::from);
         }
         let fixed = [
+            Self::connective,
             Self::model,
             Self::comment,
             Self::symbol,
@@ -64,6 +68,20 @@ impl ErrorSite<'_> {
             .or_else(|| self.keyword_case())
             .or_else(|| self.comment_in_brackets()))
         .or_else(|| fixed.iter().find_map(|hint| hint(self)).map(String::from))
+    }
+
+    fn connective(&self) -> Option<&'static str> {
+        let rest = &self.text.as_str()[self.tokens[self.index].span.start as usize..];
+        let word = |token: &Token| foreign_connective(self.text.slice(token.span));
+        let hint = match self.found() {
+            Kind::Bar | Kind::Par if self.has_no_terms && !rest.starts_with("|=") => {
+                foreign_connective("or")
+            }
+            _ => foreign_symbol(rest).or_else(|| {
+                self.tokens[self.index.saturating_sub(1)..=self.index].iter().find_map(word)
+            }),
+        };
+        hint.filter(|_| self.is_in_type())
     }
 
     /// Slips in the syntax of `std`.
@@ -307,6 +325,12 @@ impl ErrorSite<'_> {
             (Comma | Of, _) if self.tokens[0].kind == Data => {
                 "constructors are written as in `Nil | Cons (A /\\ List A)`"
             }
+            (Comma, Wanted::End) if self.has_no_terms => {
+                "hypotheses need a `|-` after them: `A, B |- C`"
+            }
+            (Turnstile, _) => {
+                "a sequent has one `|-`, and is for the proof tools: it stands in no file, and is not run"
+            }
             (Comma, _) if self.is_in_type() => "the type of a pair is `A /\\ B`",
             (Comma, Wanted::End) => "a tuple needs brackets: `<a, b>`",
             (Colon, Wanted::End) => "an annotation needs parentheses: `(t : A)`",
@@ -328,12 +352,12 @@ impl ErrorSite<'_> {
             match token.kind {
                 CloseParenthesis => depth += 1,
                 OpenParenthesis => depth = depth.saturating_sub(1),
-                Name | Top | Bot | Arrow | Or | And | Not => {}
+                Name | Top | Bot | Arrow | Equivalence | Or | And | Not => {}
                 Colon => return depth == 0,
                 _ => break,
             }
         }
-        matches!(self.tokens[0].kind, Type | Data)
+        self.has_no_terms || matches!(self.tokens[0].kind, Type | Data)
     }
 
     fn is_in_arm_pattern(&self) -> bool {

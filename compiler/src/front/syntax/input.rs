@@ -135,7 +135,7 @@ impl<'a> Tokens<'a> {
             match token.kind {
                 kind if kind == end && depth == 0 => return index > 0,
                 kind if depth >= 0 && (kind.is_in_patterns() || kind.nesting() != 0) => {}
-                Comma | Colon | Arrow | Or | And | Not | Top | Bot if depth > 0 => {}
+                Comma | Colon | Arrow | Equivalence | Or | And | Not | Top | Bot if depth > 0 => {}
                 _ => break,
             }
         }

@@ -12,6 +12,8 @@ pub enum SyntaxKind {
     Keyword,
     /// A name of any sort: the tree does not know what it stands for.
     Name,
+    /// `?` or `?name`
+    Hole,
     /// A numeral, or arithmetic in brackets.
     Scalar,
     /// Text in quotes: a path, a string or a character.
@@ -29,7 +31,7 @@ pub enum SyntaxKind {
     ScalarsLine,
     /// `import "a.lp"`
     Import,
-    /// `type T = A`
+    /// `type T = A`, or `type T`.
     Alias,
     /// `data T = C A | D`
     Data,
@@ -69,7 +71,7 @@ pub enum SyntaxKind {
     /// `: A`
     Annotation,
 
-    /// `A -> B`, `A \/ B` or `A /\ B`.
+    /// `A <-> B`, `A -> B`, `A \/ B` or `A /\ B`.
     BinaryType,
     /// `~A`
     Negation,

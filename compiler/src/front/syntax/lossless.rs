@@ -129,7 +129,10 @@ fn inner_nodes(text: &Text, budget: &Budget) -> Result<(Spans, Vec<Diagnostic>)>
             None => return Ok((reader.spans.unwrap_or_default().take(), diagnostics)),
             Some(Ok(Item::Scalars(..))) => SyntaxKind::ScalarsLine,
             Some(Ok(Item::Import(_) | Item::ImportStd(_))) => SyntaxKind::Import,
-            Some(Ok(Item::Declaration(_, Declaration::Alias { .. }))) => SyntaxKind::Alias,
+            Some(Ok(Item::Declaration(
+                _,
+                Declaration::Alias { .. } | Declaration::Proposition(_),
+            ))) => SyntaxKind::Alias,
             Some(Ok(Item::Declaration(_, Declaration::Data { .. }))) => SyntaxKind::Data,
             Some(Ok(Item::Declaration(_, Declaration::Definition { .. }))) => {
                 SyntaxKind::Definition
@@ -172,6 +175,7 @@ fn leaf_kind(token: Token, text: &Text) -> Option<SyntaxKind> {
     Some(match token.kind {
         Kind::End => return None,
         Kind::Name => SyntaxKind::Name,
+        Kind::Hole => SyntaxKind::Hole,
         Kind::Scalar => SyntaxKind::Scalar,
         Kind::String | Kind::Character => SyntaxKind::String,
         Kind::Unknown => SyntaxKind::Unknown,

@@ -5,6 +5,7 @@
 
 mod brackets;
 mod calls;
+mod connectives;
 mod declarations;
 mod habits;
 mod input;
@@ -15,6 +16,7 @@ mod models;
 mod operators;
 mod patterns;
 mod recovery;
+mod sequents;
 mod terms;
 pub(super) mod tree;
 mod types;
@@ -27,6 +29,8 @@ use lp_runtime::budget::{Account, Budget};
 use lp_runtime::diagnostic::Diagnostic;
 
 pub(super) use self::calls::Ungrouped;
+pub(super) use self::connectives::foreign_connective;
+use self::habits::ErrorSite;
 pub(super) use self::habits::foreign_word;
 use self::input::{Failure, Parsed, State, Tokens};
 pub use self::kinds::SyntaxKind;
@@ -34,7 +38,7 @@ use self::lexer::{BYTES_PER_TOKEN, Kind, Lexer, Token};
 pub(super) use self::lexer::{is_name, keywords};
 pub use self::lossless::{SyntaxNode, SyntaxTree};
 pub(super) use self::recovery::{LostDeclaration, Role, find_declaration};
-use self::tree::{Declaration, ExprId, TypeExprId};
+use self::tree::{Conjecture, Declaration, ExprId, Judgement, TypeExprId};
 use self::wanted::Wanted;
 use super::text::{Dialect, Span, Text};
 
@@ -46,6 +50,7 @@ pub(super) struct Reader<'a> {
     lexer: Lexer<'a>,
     /// Those of the declaration last read.
     tokens: Vec<Token>,
+    has_no_terms: bool,
     /// Holds those, and the tree that is made of them.
     account: Account,
     /// What each rule has read, if a lossless tree is wanted.
@@ -71,7 +76,14 @@ pub(super) struct SyntaxError {
 impl<'a> Reader<'a> {
     pub(super) fn new(text: &'a Text, budget: &Budget) -> Self {
         let lexer = Lexer::new(text.as_str(), 0, text.dialect(), budget);
-        Self { text, lexer, tokens: Vec::new(), account: budget.account(), spans: None }
+        Self {
+            text,
+            lexer,
+            tokens: Vec::new(),
+            has_no_terms: false,
+            account: budget.account(),
+            spans: None,
+        }
     }
 
     pub(super) fn is_at_keyword(&self) -> bool {
@@ -93,10 +105,30 @@ impl<'a> Reader<'a> {
         self.parse(terms::term).map_err(|error| self.suggest_std(error, terms::term))
     }
 
-    /// The whole text as one type.
-    pub(super) fn ty(mut self) -> Result<(Ungrouped, TypeExprId), SyntaxError> {
+    /// The whole text as one term, or as a sequent with one.
+    pub(super) fn judgement(mut self) -> Result<(Ungrouped, Judgement), SyntaxError> {
         self.lexer.take_all(&mut self.tokens);
-        self.parse(types::ty)
+        self.parse(sequents::judgement)
+            .map_err(|error| self.suggest_std(error, sequents::judgement))
+    }
+
+    /// The whole text as one type.
+    pub(super) fn ty(self) -> Result<(Ungrouped, TypeExprId), SyntaxError> {
+        self.only_types(types::ty)
+    }
+
+    /// The whole text as one formula, or as a sequent with no term.
+    pub(super) fn conjecture(self) -> Result<(Ungrouped, Conjecture), SyntaxError> {
+        self.only_types(sequents::conjecture)
+    }
+
+    fn only_types<T>(
+        mut self,
+        rule: fn(Tokens) -> Parsed<T>,
+    ) -> Result<(Ungrouped, T), SyntaxError> {
+        self.lexer.take_all(&mut self.tokens);
+        self.has_no_terms = true;
+        self.parse(rule)
     }
 
     fn declaration(&mut self) -> Result<Item, SyntaxError> {
@@ -172,13 +204,19 @@ impl<'a> Reader<'a> {
 
     fn expected_next(&mut self, what: Wanted) -> SyntaxError {
         self.tokens.push(self.lexer.peek());
-        unexpected::explain(
-            self.text,
-            &self.tokens,
-            self.tokens.len() - 1,
-            what,
-            self.lexer.dialect(),
-        )
+        self.unexpected(self.tokens.len() - 1, what)
+    }
+
+    fn unexpected(&self, index: usize, expected: Wanted) -> SyntaxError {
+        let Self { text, ref tokens, has_no_terms, .. } = *self;
+        unexpected::explain(ErrorSite {
+            text,
+            tokens,
+            index,
+            expected,
+            dialect: self.lexer.dialect(),
+            has_no_terms,
+        })
     }
 
     fn parse<T>(&self, rule: fn(Tokens) -> Parsed<T>) -> Result<(Ungrouped, T), SyntaxError> {
@@ -206,6 +244,6 @@ impl<'a> Reader<'a> {
             },
             Err(nom::Err::Incomplete(_)) => unreachable!("no rule streams"),
         };
-        Err(unexpected::explain(text, &self.tokens, self.tokens.len() - tokens_left, what, dialect))
+        Err(self.unexpected(self.tokens.len() - tokens_left, what))
     }
 }

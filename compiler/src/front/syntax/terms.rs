@@ -112,6 +112,7 @@ fn operand(input: Tokens) -> Parsed<Operand> {
     let (rest, term) = match input.peek(0) {
         Kind::Name => input.finish(input.skip(1), Expr::Name),
         Kind::Primitive(primitive) => primitive_call(input, primitive),
+        Kind::Hole => input.finish(input.skip(1), Expr::Hole),
         Kind::Star => input.finish(input.skip(1), Expr::Unit),
         Kind::Scalar => input.finish(input.skip(1), Expr::Scalar),
         Kind::OpenParenthesis => parenthesised(input),

@@ -12,6 +12,8 @@ pub(crate) enum Declaration {
         header: TypeHeader,
         body: TypeExprId,
     },
+    /// `type Rain`
+    Proposition(Span),
     Data {
         header: TypeHeader,
         constructors: Vec<ConstructorDeclaration>,
@@ -23,6 +25,23 @@ pub(crate) enum Declaration {
         body: ExprId,
     },
     Term(ExprId, Span),
+}
+
+/// `x : A, y : B |- t : C`. The term has its type, if one is written, as an annotation.
+pub(crate) struct Judgement {
+    /// Each is an annotated name.
+    pub hypotheses: Vec<PatternId>,
+    pub term: ExprId,
+    /// The byte at which what follows the `|-` starts.
+    pub conclusion_start: usize,
+    /// Whether it is more than a term.
+    pub is_sequent: bool,
+}
+
+/// `A, h : B |- C`, or a formula alone.
+pub(crate) struct Conjecture {
+    pub hypotheses: Vec<(Option<Span>, TypeExprId)>,
+    pub goal: TypeExprId,
 }
 
 pub(crate) struct TypeHeader {
@@ -62,6 +81,7 @@ entity_impl!(TypeExprId, "type_expr");
 pub(crate) enum Expr {
     /// A variable, a definition or a constructor.
     Name,
+    Hole,
     Primitive(Primitive),
     Unit,
     Scalar,
@@ -177,6 +197,7 @@ pub(crate) enum TypeExpr {
     /// A declared type with its arguments, or a type variable.
     Named(Span, Vec<TypeExprId>),
     Function(TypeExprId, TypeExprId),
+    Equivalence(TypeExprId, TypeExprId),
     Either(TypeExprId, TypeExprId),
     Pair(TypeExprId, TypeExprId),
 }
@@ -197,7 +218,8 @@ impl Tree {
     /// The terms directly inside one, from left to right.
     pub(crate) fn parts(&self, id: ExprId) -> SmallVec<[ExprId; 4]> {
         match *self.expr(id) {
-            Expr::Name
+            Expr::Hole
+            | Expr::Name
             | Expr::Primitive(_)
             | Expr::Unit
             | Expr::Scalar

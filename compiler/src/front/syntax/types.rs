@@ -1,5 +1,6 @@
 //! The grammar of types, loosest form first.
 
+use lp_runtime::diagnostic::DiagnosticKind;
 use nom::Parser;
 use nom::multi::many0;
 use nom::sequence::{preceded, terminated};
@@ -16,6 +17,26 @@ pub(super) fn annotation(input: Tokens) -> Parsed<TypeExprId> {
 }
 
 pub(super) fn ty(input: Tokens) -> Parsed<TypeExprId> {
+    let (rest, left) = implication(input)?;
+    if rest.peek(0) != Kind::Equivalence {
+        return Ok((rest, left));
+    }
+    let (rest, right) = implication(rest.skip(1))?;
+    if rest.peek(0) == Kind::Equivalence {
+        let error = input.state.text.error(
+            DiagnosticKind::Syntax,
+            rest.first().span,
+            "`<->` does not chain",
+        );
+        return Err(fatal(
+            error.with_hint("write `(A <-> B) <-> C`, or `(A <-> B) /\\ (B <-> C)`"),
+        ));
+    }
+    input.record(SyntaxKind::BinaryType, rest);
+    Ok((rest, input.add_type(TypeExpr::Equivalence(left, right), input.span_to(rest))))
+}
+
+fn implication(input: Tokens) -> Parsed<TypeExprId> {
     binary(input, disjunction, Kind::Arrow, TypeExpr::Function)
 }
 

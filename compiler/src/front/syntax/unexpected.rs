@@ -8,14 +8,8 @@ use super::lexer::{Kind, Token, is_std_keyword};
 use super::wanted::Wanted;
 use crate::front::text::{Dialect, Text};
 
-/// `expected` is what had to come at `tokens[index]`.
-pub(super) fn explain(
-    text: &Text,
-    tokens: &[Token],
-    index: usize,
-    expected: Wanted,
-    dialect: Dialect,
-) -> SyntaxError {
+pub(super) fn explain(site: ErrorSite) -> SyntaxError {
+    let ErrorSite { text, tokens, index, expected, dialect, .. } = site;
     let (before, found) = (&tokens[..index], tokens[index]);
     let is_last = found.span.start == found.span.end;
     let is_end = is_last || (found.kind == Kind::End && text.starts_line(found.span));
@@ -36,7 +30,7 @@ pub(super) fn explain(
         },
         _ => misplaced(text, found, expected, dialect),
     };
-    if let Some(hint) = (ErrorSite { text, tokens, index, expected, dialect }).hint(is_end) {
+    if let Some(hint) = site.hint(is_end) {
         error = error.with_hint(hint);
     }
     SyntaxError { error, is_unfinished: is_last && !before.is_empty() }

@@ -28,6 +28,7 @@ impl fmt::Display for Wanted {
             Self::Token(Kind::Comma) => "`,`",
             Self::Token(Kind::Equals) => "`=`",
             Self::Token(Kind::Arrow) => "`->`",
+            Self::Token(Kind::Turnstile) => "`,` or `|-`",
             Self::Token(Kind::In) => "`in`",
             Self::Token(Kind::Of) => "`of`",
             Self::Token(Kind::OpenParenthesis) => "`(`",

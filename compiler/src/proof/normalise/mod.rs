@@ -35,7 +35,7 @@ pub fn normalise<'p>(program: &'p Program, root: TermId, budget: &Budget) -> Res
         definitions: SecondaryMap::new(),
         stack: Vec::new(),
         tasks: Vec::new(),
-        output: Term::empty(program, budget)?,
+        output: Term::empty(program, program.opened(root).0.len(), budget)?,
         arithmetic_steps: 0,
         speculation: Speculation::default(),
         account: budget.account(),

@@ -79,6 +79,19 @@ pub(in crate::proof) enum Font {
 
 /// A name, or a run of letters and digits.
 pub(super) fn word(text: &str, font: Font) -> String {
+    let unprimed = text.trim_end_matches('\'');
+    if let Some((stem, index)) = unprimed.rsplit_once('_')
+        && !stem.is_empty()
+        && !index.is_empty()
+        && index.bytes().all(|it| it.is_ascii_digit())
+    {
+        let lowered =
+            index.chars().filter_map(|digit| char::from_u32('₀' as u32 + digit.to_digit(10)?));
+        return word(
+            &format!("{stem}{}{}", lowered.collect::<String>(), &text[unprimed.len()..]),
+            font,
+        );
+    }
     let stem = text.trim_end_matches(|c| c == '\'' || subscript(c).is_some());
     let (stem, marks) = (characters(stem), characters(&text[stem.len()..]));
     let is_one_letter = stem.len() == 1
@@ -107,6 +120,7 @@ pub(super) fn sign(character: char) -> String {
         '⊤' => r"\top ",
         '⊥' => r"\bot ",
         '⇒' => r"\Rightarrow ",
+        '⇔' => r"\Leftrightarrow ",
         '∧' => r"\wedge ",
         '∨' => r"\vee ",
         '¬' => r"\neg ",

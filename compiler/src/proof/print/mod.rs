@@ -23,7 +23,7 @@ use crate::core::{self, TermId, ValueName};
 impl Term<'_> {
     /// The term as text, which reads back as the same term.
     pub fn text(&self, notation: Notation) -> Result<String> {
-        Ok(Printer::new(self)?.print(0, Style::Text(notation), usize::MAX)?.text)
+        Ok(Printer::new(self)?.print(self.root, Style::Text(notation), usize::MAX)?.text)
     }
 }
 
@@ -52,18 +52,22 @@ impl<'t> Printer<'t> {
         style: Style,
         width: usize,
     ) -> Result<Printed> {
-        let from_start = self.write(0, Some(mark), style, 0..width)?;
+        let from_start = self.write(self.tree.root, Some(mark), style, 0..width)?;
         if !from_start.page.is_full() || from_start.mark_column.is_some_and(|at| at <= width / 2) {
             return Ok(from_start.page.finish());
         }
-        let unwritten = self.write(0, Some(mark), style, usize::MAX..usize::MAX)?;
+        let unwritten = self.write(self.tree.root, Some(mark), style, usize::MAX..usize::MAX)?;
         let start = unwritten.mark_column.unwrap_or(0).saturating_sub(width / 4);
-        Ok(self.write(0, Some(mark), style, start..start + width)?.page.finish())
+        Ok(self.write(self.tree.root, Some(mark), style, start..start + width)?.page.finish())
     }
 
     /// The name of a binder or a variable.
     pub(super) fn name(&self, at: Position) -> Cow<'t, str> {
         self.names.of(&self.tree, at)
+    }
+
+    pub(super) fn binder(&self, variable: Position) -> Position {
+        self.names.binders[variable as usize]
     }
 
     pub(super) fn uses(&self, binder: Position) -> impl Iterator<Item = Position> {

@@ -17,7 +17,7 @@ const UNNAMED: &str = "x";
 
 pub(super) struct Names<'t> {
     /// See [`Tree::binders`].
-    binders: Vec<Position>,
+    pub(super) binders: Vec<Position>,
     /// For a binder its first use; for a variable or a definition its next one.
     next_uses: Vec<Position>,
     /// The binders that cannot keep their source names.

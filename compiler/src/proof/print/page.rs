@@ -120,7 +120,7 @@ impl Page {
             return text.split_inclusive(' ').for_each(|word| self.word(word, Font::Upright));
         }
         let is_sign = |c: char| {
-            c.is_ascii() && !c.is_alphanumeric() && !"_'".contains(c) || "⊤⊥⇒∧∨¬…".contains(c)
+            c.is_ascii() && !c.is_alphanumeric() && !"_'".contains(c) || "⊤⊥⇒⇔∧∨¬…".contains(c)
         };
         let mut follows_operand = false;
         while let Some(first) = text.chars().next().filter(|_| !self.is_full()) {
@@ -128,14 +128,14 @@ impl Page {
             let (token, rest) = text.split_at(length);
             match first {
                 // The space between a data type and its argument.
-                ' ' if follows_operand && !rest.starts_with(['⇒', '∧', '∨']) => {
+                ' ' if follows_operand && !rest.starts_with(['⇒', '⇔', '∧', '∨']) => {
                     self.put(r"\;", token)
                 }
                 _ if is_sign(first) => self.put(&latex::sign(first), token),
                 '0'..='9' => self.word(token, Font::Upright),
                 _ => self.word(token, Font::Italic),
             }
-            (text, follows_operand) = (rest, !"⇒∧∨".contains(first));
+            (text, follows_operand) = (rest, !"⇒⇔∧∨".contains(first));
         }
     }
 

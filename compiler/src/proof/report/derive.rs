@@ -9,7 +9,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value as Json;
 
 use super::line::{self, Line};
-use super::{Format, Notes, Options, cut_note, in_document, json_header, tree_latex, tree_text};
+use super::{
+    Format, Notes, Options, TreeStyle, cut_note, in_document, json_context, json_header,
+    tree_latex, tree_text,
+};
 use crate::core::{Program, TermId};
 use crate::proof::derivation::{Bodies, Derivation, Inference, Printers};
 use crate::proof::print::Page;
@@ -24,7 +27,7 @@ pub fn derive(
     budget: &Budget,
     out: &mut dyn Write,
 ) -> Result<Notes> {
-    let lines = lines(program, root, options, budget)?;
+    let mut lines = lines(program, root, options, budget)?;
 
     let mut notes = Notes::new();
     if lines.iter().any(|line| line.lacks_premises) {
@@ -33,8 +36,10 @@ pub fn derive(
     }
     notes.extend(lines.iter().any(Line::is_narrowed).then(|| options.width_note()));
     match options.format {
-        Format::Text => tree_text::write(&lines, options, out)?,
-        Format::Latex => in_document(options, out, |out| Ok(tree_latex::write(&lines, out)?))?,
+        Format::Text => tree_text::write(&mut lines, options, out)?,
+        Format::Latex | Format::Bussproofs => {
+            in_document(options, out, |out| Ok(tree_latex::write(&mut lines, options, out)?))?
+        }
         Format::Json => {
             let (header, is_cut) = (json_header(program, root, options), !notes.is_empty());
             writeln!(out, "{{{header}, \"cut\": {is_cut}, \"inferences\": [")?;
@@ -58,7 +63,13 @@ fn lines(program: &Program, root: TermId, options: &Options, budget: &Budget) ->
     let bodies = Bodies::new(program, root, budget)?;
     let printers = bodies.printers()?;
     let limit = options.steps.unwrap_or(DEFAULT_INFERENCES);
-    let derivation = Derivation::new(root, &bodies, &printers, limit)?;
+    let derivation = Derivation::new(
+        root,
+        &bodies,
+        &printers,
+        limit,
+        options.tree_style == TreeStyle::Formulas,
+    )?;
     Judge::new(&derivation, &printers, options).lines(budget)
 }
 
@@ -68,12 +79,28 @@ struct Judge<'a> {
     options: &'a Options,
     namer: TypeNamer<'a>,
     type_texts: FxHashMap<TypeId, String>,
+    /// In the style of formulas, the number of each hypothesis that is used and discharged.
+    numbers: FxHashMap<usize, usize>,
 }
 
 impl<'a> Judge<'a> {
     fn new(derivation: &'a Derivation, printers: &'a Printers<'a>, options: &'a Options) -> Self {
-        let namer = TypeNamer::new(&derivation.types, options.style().notation());
-        Self { derivation, printers, options, namer, type_texts: FxHashMap::default() }
+        let (mut namer, inferences) =
+            (TypeNamer::new(&derivation.types, options.style().notation()), &derivation.inferences);
+        inferences.iter().for_each(|it| namer.keep_letters(it.ty));
+        let used: FxHashSet<_> = inferences.iter().filter_map(|it| it.assumption).collect();
+        let discharged = inferences
+            .iter()
+            .flat_map(|it| &it.discharged)
+            .filter(|it| options.tree_style == TreeStyle::Formulas && used.contains(it));
+        Self {
+            derivation,
+            printers,
+            options,
+            namer,
+            type_texts: FxHashMap::default(),
+            numbers: discharged.copied().zip(1..).collect(),
+        }
     }
 
     fn lines(mut self, budget: &Budget) -> Result<Vec<Line>> {
@@ -92,10 +119,14 @@ impl<'a> Judge<'a> {
         ty.formula(self.type_text(inference.ty));
 
         let (mut context, mut names, mut columns) = (Vec::new(), FxHashSet::default(), 0);
-        for hypothesis in self.derivation.context(inference) {
+        let tree_style = self.options.tree_style;
+        for hypothesis in
+            self.derivation.context(inference).take_while(|_| tree_style != TreeStyle::Formulas)
+        {
             let (name, ty) = (printer.name(hypothesis.binder), self.type_text(hypothesis.ty));
             // A hypothesis that a later one shadows can no longer be used, and is not shown.
-            let is_shown = name == "_" || names.insert(name.clone());
+            let is_shown =
+                name == "_" || tree_style == TreeStyle::Sequents || names.insert(name.clone());
             columns += if is_shown {
                 name.chars().count() + ty.chars().count() + " : , ".len()
             } else {
@@ -109,6 +140,15 @@ impl<'a> Judge<'a> {
         context.reverse();
         Ok(Line {
             rule: inference.rule,
+            tree_style,
+            is_assumption: inference.assumption.is_some() && tree_style == TreeStyle::Formulas,
+            numbers: inference
+                .assumption
+                .iter()
+                .chain(&inference.discharged)
+                .filter_map(|it| self.numbers.get(it).copied())
+                .collect(),
+            abbreviation: None,
             premises: inference.premises.clone(),
             lacks_premises: inference.is_cut,
             context,
@@ -125,12 +165,16 @@ impl<'a> Judge<'a> {
 
 fn write_json(lines: &[Line], out: &mut dyn Write) -> io::Result<()> {
     let text = |text: &str| Json::from(text);
-    let hypothesis = |(name, ty): &(String, String)| {
-        format!("{{\"name\": {}, \"type\": {}}}", text(name), text(ty))
-    };
     for (index, line) in lines.iter().enumerate() {
-        let context = line.context.iter().map(hypothesis).collect::<Vec<_>>().join(", ");
-        write!(out, "  {{\"rule\": {}, \"context\": [{context}], ", text(&line.rule.name()))?;
+        write!(
+            out,
+            "  {{\"rule\": {}, \"context\": {}, ",
+            text(&line.rule.name()),
+            json_context(&line.context)
+        )?;
+        if !line.numbers.is_empty() {
+            write!(out, "\"numbers\": {:?}, ", line.numbers)?;
+        }
         write!(out, "\"term\": {}, \"type\": {}, ", text(&line.term.text), text(&line.ty.text))?;
         let cut = if line.lacks_premises { ", \"cut\": true" } else { "" };
         let comma = if index + 1 < lines.len() { "," } else { "" };

@@ -1,5 +1,6 @@
 //! What `norm`, `trace` and `derive` write, as text, LaTeX or JSON.
 
+mod contexts;
 mod derive;
 mod line;
 mod trace;
@@ -29,8 +30,6 @@ const PREAMBLE: &str = r"\documentclass{article}
 \usepackage{graphicx}
 \setlength{\parindent}{0pt}
 \pagestyle{empty}
-\begin{document}
-\raggedright
 ";
 
 /// The language in which a normal form, a trace or a tree is written.
@@ -44,6 +43,21 @@ pub enum Format {
     Latex,
     /// One object.
     Json,
+    /// LaTeX in which a tree is written for the package `bussproofs`.
+    Bussproofs,
+}
+
+/// What stands at each node of a tree.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TreeStyle {
+    /// `x : A ⊢ t : B`
+    #[default]
+    Terms,
+    /// `A ⊢ B`
+    Sequents,
+    /// `B`, under hypotheses that have the numbers of the rules that discharge them.
+    Formulas,
 }
 
 /// How a normal form, a trace or a tree is written. Start from the default, and set fields.
@@ -56,6 +70,8 @@ pub struct Options {
     pub notation: Notation,
     /// Whether LaTeX is a whole document.
     pub is_standalone: bool,
+    /// What a tree shows.
+    pub tree_style: TreeStyle,
     /// Which redex a trace reduces.
     pub strategy: Strategy,
     /// How many steps of a trace or inferences of a tree to show.
@@ -79,10 +95,12 @@ pub fn norm(
     out: &mut dyn Write,
 ) -> Result<Notes> {
     let term = normalise(program, root, budget)?;
-    let text = Printer::new(&term)?.print(0, options.style(), usize::MAX)?.text;
+    let text = Printer::new(&term)?.print(term.root, options.style(), usize::MAX)?.text;
     match options.format {
         Format::Text => writeln!(out, "{text}")?,
-        Format::Latex => in_document(options, out, |out| Ok(writeln!(out, "${text}$")?))?,
+        Format::Latex | Format::Bussproofs => {
+            in_document(options, out, |out| Ok(writeln!(out, "${text}$")?))?
+        }
         Format::Json => {
             let (header, size) = (json_header(program, root, options), term.size());
             writeln!(out, "{{{header}, \"size\": {size}, \"term\": {}}}", Json::from(text))?;
@@ -97,7 +115,11 @@ fn cut_note(limit: Limit, message: String) -> Diagnostic {
 
 impl Options {
     fn style(&self) -> Style {
-        if self.format == Format::Latex { Style::Latex } else { Style::Text(self.notation) }
+        if matches!(self.format, Format::Latex | Format::Bussproofs) {
+            Style::Latex
+        } else {
+            Style::Text(self.notation)
+        }
     }
 
     fn width(&self) -> usize {
@@ -123,7 +145,9 @@ fn in_document<T>(
     if !options.is_standalone {
         return body(out);
     }
-    out.write_all(PREAMBLE.as_bytes())?;
+    let package =
+        if options.format == Format::Bussproofs { "\\usepackage{bussproofs}\n" } else { "" };
+    writeln!(out, "{PREAMBLE}{package}\\begin{{document}}\n\\raggedright")?;
     let result = body(out);
     writeln!(out, r"\end{{document}}")?;
     result
@@ -131,6 +155,25 @@ fn in_document<T>(
 
 /// The fields that every JSON report begins with.
 fn json_header(program: &Program, root: TermId, options: &Options) -> String {
-    let ty = TypeNamer::new(&program.types, options.notation).full(program.terms[root].ty);
-    format!("\"type\": {}, \"scalars\": {}", Json::from(ty), Json::from(program.domain.to_string()))
+    let (mut namer, (hypotheses, term)) =
+        (TypeNamer::new(&program.types, options.notation), program.opened(root));
+    let ty = Json::from(namer.full(program.terms[term].ty));
+    let header = format!("\"type\": {ty}, \"scalars\": {}", Json::from(program.domain.to_string()));
+    let hypotheses: Vec<_> = hypotheses
+        .into_iter()
+        .map(|it| &program.variables[it])
+        .map(|it| (it.name.clone(), namer.full(it.ty)))
+        .collect();
+    if hypotheses.is_empty() {
+        header
+    } else {
+        format!("{header}, \"hypotheses\": {}", json_context(&hypotheses))
+    }
+}
+
+fn json_context(hypotheses: &[(String, String)]) -> String {
+    let hypothesis = |(name, ty): &(String, String)| {
+        format!("{{\"name\": {}, \"type\": {}}}", Json::from(&**name), Json::from(&**ty))
+    };
+    format!("[{}]", hypotheses.iter().map(hypothesis).collect::<Vec<_>>().join(", "))
 }

@@ -34,7 +34,7 @@ pub fn trace(
     in_document(options, out, |out| {
         match options.format {
             Format::Text => {}
-            Format::Latex => writeln!(out, "{LATEX_LIST}")?,
+            Format::Latex | Format::Bussproofs => writeln!(out, "{LATEX_LIST}")?,
             Format::Json => write!(out, "{{{}, \"steps\": [", json_header(program, root, options))?,
         }
         let mut trace = Trace { options, out, previous_rule: None, is_narrowed: false };
@@ -79,7 +79,7 @@ impl Trace<'_> {
             };
             let printed = match &step {
                 Some(step) if !is_enough => printer.print_marked(step.redex, style, width)?,
-                _ => printer.print(0, style, width)?,
+                _ => printer.print(term.root, style, width)?,
             };
             self.is_narrowed |= printed.is_cut;
             match step {
@@ -97,7 +97,7 @@ impl Trace<'_> {
     fn write_step(&mut self, term: &Printed, rule: Rule) -> io::Result<()> {
         match self.options.format {
             Format::Text => self.write_underlined(term, rule)?,
-            Format::Latex => self.write_item(&term.text)?,
+            Format::Latex | Format::Bussproofs => self.write_item(&term.text)?,
             Format::Json => {
                 let start = term.text[..term.mark.start].chars().count();
                 let end = start + term.text[term.mark.clone()].chars().count();
@@ -119,7 +119,7 @@ impl Trace<'_> {
                 let mut lines = last.into_iter().chain((!is_normal).then_some("..."));
                 lines.try_for_each(|line| writeln!(self.out, "{line}"))
             }
-            Format::Latex => {
+            Format::Latex | Format::Bussproofs => {
                 self.write_item(last.unwrap_or(r"\cdots"))?;
                 if last.is_some() && !is_normal {
                     writeln!(self.out, r"\item[$\longrightarrow$\hfill] $\cdots$")?;

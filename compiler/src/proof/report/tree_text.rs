@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use lp_runtime::types::Notation;
 use unicode_width::UnicodeWidthStr;
 
-use super::Options;
 use super::line::Line;
+use super::{Options, contexts};
 
 /// The room for a tree when the text goes to no terminal.
 const COLUMNS: usize = 120;
@@ -27,12 +27,28 @@ const ASCII: Strokes =
 const UNICODE: Strokes =
     Strokes { rule: "─", ellipsis: "…", branches: [["├─ ", "│  "], ["└─ ", "   "]] };
 
-pub(super) fn write(lines: &[Line], options: &Options, out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write(lines: &mut [Line], options: &Options, out: &mut dyn Write) -> io::Result<()> {
     let strokes = if options.notation == Notation::Ascii { &ASCII } else { &UNICODE };
-    match on_paper(lines, options, strokes) {
-        Some(tree) => tree.rows.iter().rev().try_for_each(|row| writeln!(out, "{row}")),
-        None => write_outline(lines, options, strokes, out),
-    }
+    let drawn = on_paper(lines, options, strokes).map(|tree| (tree, Vec::new())).or_else(|| {
+        let definitions = contexts::abbreviate(lines, options.style());
+        Some((on_paper(lines, options, strokes)?, definitions))
+    });
+    let Some((tree, definitions)) = drawn else {
+        lines.iter_mut().for_each(|line| line.abbreviation = None);
+        return write_outline(lines, options, strokes, out);
+    };
+    let gap = (!definitions.is_empty()).then(String::new);
+    tree.rows
+        .into_iter()
+        .rev()
+        .chain(gap)
+        .chain(definitions)
+        .try_for_each(|row| writeln!(out, "{row}"))
+}
+
+fn label(line: &Line, options: &Options) -> String {
+    line.rule.name()
+        + &if line.is_assumption { String::new() } else { line.superscript(options.style()) }
 }
 
 fn write_outline(
@@ -58,7 +74,7 @@ fn write_outline(
             continue;
         };
         let (judgement, _) = line.judgement(options.style());
-        writeln!(out, "{}  {judgement}", options.highlight(&line.rule.name()))?;
+        writeln!(out, "{}  {judgement}", options.highlight(&label(line, options)))?;
         let premises = line.premises.iter().copied().map(Some);
         let premises = premises.chain(line.lacks_premises.then_some(None)).rev();
         pending.extend(premises.enumerate().map(|(place, index)| (index, depth + 1, place == 0)));
@@ -84,11 +100,14 @@ fn on_paper(lines: &[Line], options: &Options, strokes: &Strokes) -> Option<Bloc
             premises.append(std::mem::take(&mut blocks[premise]));
         }
         if line.lacks_premises {
-            let width = strokes.ellipsis.width();
-            premises.append(Block { rows: vec![strokes.ellipsis.into()], width, base: (0, width) });
+            premises.append(Block::of(strokes.ellipsis.into()));
         }
         let (judgement, _) = line.judgement(options.style());
-        blocks[index] = premises.conclude(&judgement, &line.rule.name(), strokes);
+        blocks[index] = if line.is_assumption {
+            Block::of(judgement)
+        } else {
+            premises.conclude(&judgement, &label(line, options), strokes)
+        };
         let is_too_tall = blocks[index].rows.len() > 2 * INDENTED_LEVELS;
         if is_too_tall || blocks[index].width > options.terminal_columns.unwrap_or(COLUMNS) {
             return None;
@@ -98,6 +117,10 @@ fn on_paper(lines: &[Line], options: &Options, strokes: &Strokes) -> Option<Bloc
 }
 
 impl Block {
+    fn of(row: String) -> Self {
+        Self { width: row.width(), base: (0, row.width()), rows: vec![row] }
+    }
+
     /// Sets another block to the right of this one.
     fn append(&mut self, other: Self) {
         if self.rows.is_empty() {

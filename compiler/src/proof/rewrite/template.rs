@@ -97,7 +97,7 @@ impl Template {
         tree: &Tree,
         program: &'p Program,
     ) -> Result<Term<'p>> {
-        let mut result = Term::empty(program, &tree.budget)?;
+        let mut result = Term::empty(program, tree.root as usize, &tree.budget)?;
         let scalars = &tree.program.domain;
         result.append(tree, 0..redex);
         for piece in self.0 {

@@ -8,6 +8,7 @@ mod integer;
 mod modular;
 mod natural;
 mod probability;
+mod quantum;
 mod rational;
 mod real;
 mod table;
@@ -16,6 +17,7 @@ mod unit;
 
 pub(super) use self::double::Double;
 pub(super) use self::probability::Probabilities;
+pub(super) use self::quantum::Amplitudes;
 pub(super) use self::rational::Rationals;
 pub(super) use self::real::Reals;
 pub(super) use self::unit::Unit;
@@ -72,6 +74,7 @@ domains! { $
     Mod(modular::Residues),
     Real(Reals),
     Complex(complex::Complexes),
+    Quantum(Amplitudes),
     Prob(Probabilities<false>),
     Viterbi(Probabilities<true>),
     Tropical(tropical::Tropical),

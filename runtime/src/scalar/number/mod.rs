@@ -4,17 +4,22 @@
 //! precision of a double, with a wide exponent. Every function comes from `libm`, so a constant
 //! has the same bits on every machine.
 
+mod amplitude;
 mod decimal;
+mod exact_amplitude;
 mod functions;
 mod literal;
 mod powers;
 mod quantity;
 mod residue;
+mod surd;
 mod wide;
 
 use dashu_ratio::RBig;
 
+pub(super) use self::amplitude::Amplitude;
 pub(super) use self::decimal::Decimal;
+pub(super) use self::exact_amplitude::amplitude_literal;
 pub(super) use self::literal::{Precision, exact_literal, outside, real_literal};
 pub use self::quantity::Quantity;
 pub(super) use self::residue::residue_literal;

@@ -4,6 +4,7 @@ mod build;
 
 mod infer;
 mod proofs;
+mod prove;
 mod semantics;
 
 use std::process::ExitCode;
@@ -25,9 +26,14 @@ Examples:
   lpc infer car.bif --evidence Starts=no  give the posteriors of a Bayesian network
   lpc trace -e '(\\x. x || x) inl(())'     show each step of a reduction
   lpc equiv logic.lp 'not || not' not     compare two terms
+  lpc prove '~~(A \\/ ~A)'                find a proof, or a model that refutes it
 
 Exit codes: 0 done, 1 a fault in the program, an argument or a file, 2 a wrong command line,
-3 a limit reached; for equiv, 4 different and 5 undecided.";
+3 a limit reached; for equiv and prove, 4 no and 5 undecided.";
+
+/// The verdicts of `equiv` and `prove`.
+const EXIT_NO: u8 = 4;
+const EXIT_UNKNOWN: u8 = 5;
 
 /// Compiles, runs and reasons about programs of the parallel and algebraic λ-calculi
 #[derive(Parser)]
@@ -52,6 +58,8 @@ enum Command {
     Check(Input),
     #[command(flatten)]
     Proofs(proofs::Command),
+    /// Decide a formula of intuitionistic logic, with a proof or a Kripke model
+    Prove(prove::Prove),
     #[command(flatten)]
     Semantics(semantics::Command),
     /// Print a completion script for a shell
@@ -78,7 +86,7 @@ fn flag_advice(kind: &DiagnosticKind) -> Option<&'static str> {
 }
 
 fn check(input: &Input) -> Result<(), Diagnostics> {
-    let program = input.program(&input.budget())?;
+    let program = input.proof(&input.budget())?;
     Ok(print(|out| {
         let mut definitions = program.definitions();
         Ok(definitions
@@ -95,6 +103,7 @@ impl Command {
             Self::Infer(infer) => infer.run()?,
             Self::Check(input) => check(&input)?,
             Self::Proofs(command) => return command.run(),
+            Self::Prove(prove) => return prove.run(),
             Self::Semantics(command) => return command.run(),
             Self::Completions { shell } => lpvm::cli::print_completions(shell, Cli::command())?,
         }

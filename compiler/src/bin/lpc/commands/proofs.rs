@@ -3,7 +3,9 @@
 use std::io::{self, IsTerminal, Write};
 
 use clap::error::ErrorKind;
-use lpc::{Budget, Diagnostic, Diagnostics, ReportFormat, ReportOptions, Strategy, Style, Term};
+use lpc::{
+    Budget, Diagnostic, Diagnostics, ReportFormat, ReportOptions, Strategy, Style, Term, TreeStyle,
+};
 use lpvm::cli::{StepsFlag, print, report, stdout_style};
 
 use super::flag_advice;
@@ -50,15 +52,30 @@ pub(super) enum Command {
     /// Print the natural-deduction tree
     #[command(after_help = "Examples:
   lpc derive -e '\\p. <snd p, fst p>' --unicode
+  lpc derive -e 'x : A, f : A -> B |- f x : B' --style formulas
   lpc derive proof.lp --format latex --standalone > tree.tex")]
     Derive {
         #[command(flatten)]
         input: Input,
         #[command(flatten)]
         output: Output,
+        /// What stands at each node
+        #[arg(long, value_enum, default_value_t)]
+        style: Nodes,
         #[command(flatten)]
         extent: Extent,
     },
+}
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+pub(super) enum Nodes {
+    /// Sequents with their terms
+    #[default]
+    Terms,
+    /// Sequents with no terms
+    Sequents,
+    /// Formulas, with numbered hypotheses, as in a textbook
+    Formulas,
 }
 
 #[derive(clap::Args)]
@@ -96,6 +113,8 @@ enum Format {
     Text,
     Latex,
     Json,
+    /// LaTeX, with trees for the package bussproofs
+    Bussproofs,
 }
 
 type Report =
@@ -106,7 +125,7 @@ impl Command {
         match self {
             Self::Norm { input, size: true, steps, .. } => {
                 let budget = steps.limit(input.budget());
-                let size = input.main(&budget)?.normalise(&budget)?.size();
+                let size = input.proof(&budget)?.main()?.normalise(&budget)?.size();
                 print(|out| Ok(writeln!(out, "{size}")?))?;
                 Ok(0)
             }
@@ -125,12 +144,15 @@ impl Command {
                 };
                 show(Term::write_trace, &input, options, &input.budget())
             }
-            Self::Derive { input, output, extent } => show(
-                Term::write_derivation,
-                &input,
-                extent.limit(output.options(&input)),
-                &input.budget(),
-            ),
+            Self::Derive { input, output, style, extent } => {
+                let mut options = extent.limit(output.options(&input));
+                options.tree_style = match style {
+                    Nodes::Terms => TreeStyle::Terms,
+                    Nodes::Sequents => TreeStyle::Sequents,
+                    Nodes::Formulas => TreeStyle::Formulas,
+                };
+                show(Term::write_derivation, &input, options, &input.budget())
+            }
         }
     }
 }
@@ -146,7 +168,7 @@ impl Output {
     fn options(&self, input: &Input) -> ReportOptions {
         let format =
             self.format.unwrap_or(if self.standalone { Format::Latex } else { Format::Text });
-        if self.standalone && format != Format::Latex {
+        if self.standalone && !matches!(format, Format::Latex | Format::Bussproofs) {
             let message = "`--standalone` goes with `--format latex`\n";
             clap::Error::raw(ErrorKind::ArgumentConflict, message).exit();
         }
@@ -155,6 +177,7 @@ impl Output {
             Format::Text => ReportFormat::Text,
             Format::Latex => ReportFormat::Latex,
             Format::Json => ReportFormat::Json,
+            Format::Bussproofs => ReportFormat::Bussproofs,
         };
         options.notation = input.notation();
         options.is_standalone = self.standalone;
@@ -175,7 +198,7 @@ fn show(
     options: ReportOptions,
     budget: &Budget,
 ) -> Result<u8, Diagnostics> {
-    let (term, mut notes) = (input.main(budget)?, Vec::new());
+    let (term, mut notes) = (input.proof(budget)?.main()?, Vec::new());
     print(|out| write(&term, &options, budget, out).map(|cuts| notes = cuts))?;
     report(&notes, flag_advice);
     Ok(0)

@@ -4,14 +4,12 @@ use std::path::{Path, PathBuf};
 
 use clap::error::ErrorKind;
 use lpc::{DiagnosticKind, Diagnostics, Doubt, Limit, Source, Verdict};
-use lpvm::cli::{Arguments, Output, RunFlags, as_typed, print};
+use lpvm::cli::{Arguments, Output, RunFlags, as_typed, print, report};
 
+use super::{EXIT_NO, EXIT_UNKNOWN};
 use crate::input::{Flags, Input};
 use crate::question::QuestionFlags;
 use crate::repl;
-
-const EXIT_DIFFERENT: u8 = 4;
-const EXIT_UNKNOWN: u8 = 5;
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
@@ -141,12 +139,13 @@ impl Equiv {
     fn run(self) -> Result<u8, Diagnostics> {
         let (file, terms) = file_and_sources(&self.words, repl::TERM_NAMES, "equiv [FILE] T U");
         let budget = self.flags.memory.budget();
-        let verdict = self.flags.program(file, &budget)?.compare(
+        let (verdict, notes) = self.flags.program(file, &budget)?.compare(
             terms,
             self.flags.notation(),
             self.steps,
             &budget,
         )?;
+        report(&notes, |_| None);
         let advice = match &verdict {
             Verdict::Unknown { doubt: Doubt::Stopped(error), .. } => match error.kind {
                 DiagnosticKind::Limit(Limit::ComparisonSteps) => {
@@ -162,7 +161,7 @@ impl Equiv {
         print(|out| Ok(write!(out, "{verdict}{advice}")?))?;
         Ok(match verdict {
             Verdict::Equivalent(_) => 0,
-            Verdict::Different(_) => EXIT_DIFFERENT,
+            Verdict::Different(_) => EXIT_NO,
             Verdict::Unknown { .. } => EXIT_UNKNOWN,
         })
     }
@@ -183,7 +182,7 @@ impl Model {
 }
 
 /// Splits a command's words into an optional file and the texts after it, or exits with 2.
-fn file_and_sources<'a, const N: usize>(
+pub(super) fn file_and_sources<'a, const N: usize>(
     words: &'a [PathBuf],
     names: [&str; N],
     usage: &str,

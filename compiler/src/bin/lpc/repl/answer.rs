@@ -89,29 +89,39 @@ impl Answerer {
         command.check(argument)?;
         let (mut notes, notation) = (Notes::new(), self.style.notation);
         match command {
-            Command::Type => say(
-                out,
-                &format!("{argument} : {}\n", self.term(argument, budget)?.ty().text(notation)),
-            )?,
-            Command::Norm => {
-                notes = self.term(argument, budget)?.write_normal_form(&self.style, budget, out)?
+            Command::Type | Command::Norm | Command::Trace | Command::Derive => {
+                let term;
+                (term, notes) =
+                    self.program().open_term(&Source::new(INPUT_NAME, argument), budget)?;
+                notes.extend(match command {
+                    Command::Norm => term.write_normal_form(&self.style, budget, out)?,
+                    Command::Trace => term.write_trace(&self.style, budget, out)?,
+                    Command::Derive => term.write_derivation(&self.style, budget, out)?,
+                    _ => say(out, &format!("{argument} : {}\n", term.ty().text(notation)))
+                        .map(|()| Notes::new())?,
+                });
             }
-            Command::Trace => {
-                notes = self.term(argument, budget)?.write_trace(&self.style, budget, out)?
-            }
-            Command::Derive => {
-                notes = self.term(argument, budget)?.write_derivation(&self.style, budget, out)?
-            }
-            Command::Equiv => {
-                let texts = commands::two_terms(argument)?;
-                let terms = [0, 1].map(|at| Source::new(TERM_NAMES[at], texts[at]));
+            Command::Prove => {
+                let budget = budget.clone().with_max_steps(lpc::DEFAULT_PROOF_STEPS);
                 say(
                     out,
                     &self
                         .program()
-                        .compare(terms, notation, lpc::DEFAULT_COMPARISON_STEPS, budget)?
-                        .to_string(),
+                        .prove(&Source::new(INPUT_NAME, argument), 1, notation, &budget)?
+                        .text(notation),
                 )?;
+            }
+            Command::Equiv => {
+                let texts = commands::two_terms(argument)?;
+                let terms = [0, 1].map(|at| Source::new(TERM_NAMES[at], texts[at]));
+                let verdict;
+                (verdict, notes) = self.program().compare(
+                    terms,
+                    notation,
+                    lpc::DEFAULT_COMPARISON_STEPS,
+                    budget,
+                )?;
+                say(out, &verdict.to_string())?;
             }
             Command::Scalars => {
                 notes = match argument {

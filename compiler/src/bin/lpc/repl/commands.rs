@@ -12,6 +12,7 @@ pub(super) enum Command {
     Trace,
     Derive,
     Equiv,
+    Prove,
     Scalars,
     Load,
     Reload,
@@ -20,12 +21,13 @@ pub(super) enum Command {
 }
 
 /// Each command with its name, its argument and its help. A prefix means the first that it fits.
-const COMMANDS: [(Command, &str, &str, &str); 10] = [
+const COMMANDS: [(Command, &str, &str, &str); 11] = [
     (Command::Type, ":type", "TERM", "the most general type"),
     (Command::Norm, ":norm", "TERM", "the normal form, under binders too"),
     (Command::Trace, ":trace", "TERM", "each step of the reduction, with its rule"),
     (Command::Derive, ":derive", "TERM", "the natural-deduction tree"),
     (Command::Equiv, ":equiv", "T == U", "whether any context tells two terms apart"),
+    (Command::Prove, ":prove", "FORMULA", "a proof, or a Kripke model that refutes it"),
     (
         Command::Scalars,
         ":scalars",
@@ -98,7 +100,9 @@ impl Command {
             Self::Equiv if argument.ends_with("==") => Some("(".into()),
             Self::Equiv => argument.rsplit("==").next().map(Cow::from),
             Self::Scalars if !argument.is_empty() => Some(format!("scalars {argument}").into()),
-            Self::Scalars | Self::Load | Self::Reload | Self::Help | Self::Quit => None,
+            Self::Prove | Self::Scalars | Self::Load | Self::Reload | Self::Help | Self::Quit => {
+                None
+            }
         }
     }
 }

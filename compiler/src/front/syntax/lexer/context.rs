@@ -84,7 +84,7 @@ impl Context {
             (_, Kind::Name) => {
                 KEYWORDS.iter().find(|(it, _)| *it == written).map(|it| (written.len(), it.1))
             }
-            (_, Kind::Arrow | Kind::And) => None,
+            (_, Kind::Arrow | Kind::And | Kind::Equivalence) => None,
             ('"' | '\'', _) => Some(match quoted_length(rest) {
                 0 => (1, Kind::Unknown),
                 length => (length, if first == '"' { Kind::String } else { Kind::Character }),
@@ -151,7 +151,7 @@ impl Context {
 
 fn ends_operand(kind: Kind) -> bool {
     use Kind::*;
-    matches!(kind, Name | Underscore | Star | Scalar | Character | String | CloseBrace)
+    matches!(kind, Name | Hole | Underscore | Star | Scalar | Character | String | CloseBrace)
         || kind.nesting() < 0
 }
 

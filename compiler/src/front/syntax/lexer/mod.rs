@@ -29,6 +29,8 @@ pub(super) struct Token {
 pub(super) enum Kind {
     Name,
     Underscore,
+    /// `?` or `?name`
+    Hole,
     Scalar,
     String,
     Primitive(Primitive),
@@ -60,6 +62,10 @@ pub(super) enum Kind {
     Colon,
     Equals,
     Arrow,
+    /// `<->`
+    Equivalence,
+    /// `|-`
+    Turnstile,
     Or,
     And,
     Not,
@@ -274,7 +280,19 @@ fn symbol(input: &str) -> Lexed<'_> {
     let kind = match first {
         '\\' => return followed_by("/", Kind::Or, Kind::Lambda),
         '/' => return followed_by("\\", Kind::And, Kind::Unknown),
+        // In `|-1 -> t` and `|-- a comment`, the bar starts an arm.
+        '|' if let Some(after) = rest.strip_prefix(MINUS)
+            && !after.starts_with(|c: char| c.is_ascii_digit() || MINUS.contains(&c)) =>
+        {
+            return Ok((after, Kind::Turnstile));
+        }
         '|' => return followed_by("|", Kind::Par, Kind::Bar),
+        '<' if let Some(after) = rest.strip_prefix(MINUS).and_then(|it| it.strip_prefix('>')) => {
+            return Ok((after, Kind::Equivalence));
+        }
+        '?' => return Ok((&rest[name_length(rest)..], Kind::Hole)),
+        '↔' | '⇔' | '⟷' | '⟺' => Kind::Equivalence,
+        '⊢' => Kind::Turnstile,
         '=' => return followed_by(">", Kind::Arrow, Kind::Equals),
         _ if MINUS.contains(&first) => return followed_by(">", Kind::Arrow, Kind::Unknown),
         '"' => {

@@ -1,0 +1,66 @@
+//! Proof search, with the check of what it finds.
+
+use lp_runtime::budget::Budget;
+use lp_runtime::diagnostic::{DiagnosticKind, Diagnostics, Result};
+use lp_runtime::source::Source;
+use lp_runtime::types::Notation;
+
+use super::program::Program;
+use crate::front::CheckedProgram;
+use crate::logic::{self, Decision, Finding, Problem};
+use crate::proof::normalise;
+
+/// A proof with lemmas gives way to its normal form, if that has at most so many nodes and is found in so many steps.
+const LARGEST_NORMAL_FORM: usize = 1_000;
+const NORMALISING_STEPS: u64 = 50_000;
+
+impl Program {
+    /// Decides a formula of intuitionistic propositional logic, a sequent with no term, or a TPTP problem. A theorem
+    /// gets up to `proofs` different proofs, smallest first. A limit that the search reaches makes the decision unknown.
+    pub fn prove(
+        &self,
+        formula: &Source,
+        proofs: usize,
+        notation: Notation,
+        budget: &Budget,
+    ) -> Result<Decision> {
+        let mut checked = self.copy(budget)?;
+        let problem = checked.add_problem(formula.clone(), budget)?;
+        match decide(&problem, &mut checked, proofs.max(1), notation, budget) {
+            Err(error) if error.kind != DiagnosticKind::Cancelled => Ok(Decision::Unknown(error)),
+            decision => decision,
+        }
+    }
+}
+
+fn decide(
+    problem: &Problem,
+    checked: &mut CheckedProgram,
+    most_proofs: usize,
+    notation: Notation,
+    budget: &Budget,
+) -> Result<Decision> {
+    let (text, proofs, is_normal) =
+        match logic::decide(problem, &checked.program.types, most_proofs, notation, budget)? {
+            Finding::Refutation { worlds, is_classical } => {
+                return Ok(Decision::NonTheorem { worlds, is_classical });
+            }
+            Finding::Proofs { text, count, is_normal } => (text, count, is_normal),
+        };
+    let goal = problem.implication(&mut checked.program.types);
+    let check = |checked: &mut CheckedProgram, text: &str| {
+        checked
+            .add_closed_term(Source::new("<proof>", text), Some(goal), budget)
+            .map_err(Diagnostics::into_first)
+    };
+    let proof = check(checked, &text)?;
+    let normal = (!is_normal).then(|| {
+        normalise(&checked.program, proof, &budget.clone().with_max_steps(NORMALISING_STEPS))
+    });
+    let Some(normal) = normal.and_then(Result::ok).filter(|it| it.size() <= LARGEST_NORMAL_FORM)
+    else {
+        return Ok(Decision::Theorem { term: text, proofs });
+    };
+    let term = normal.text(notation)?;
+    check(checked, &term).map(|_| Decision::Theorem { term, proofs })
+}

@@ -1,0 +1,37 @@
+//! Whether a sequent holds by truth tables.
+
+use fixedbitset::FixedBitSet;
+use lp_runtime::budget::Budget;
+use lp_runtime::diagnostic::Result;
+
+use super::clauses::{self, Clause, Rule};
+use super::sequent::{Formula, Sequent};
+use super::solver::{Answer, Solver};
+
+pub(super) struct Classical {
+    solver: Solver,
+    goal: Formula,
+}
+
+impl Classical {
+    /// Classically, an implication holds wherever its premise fails.
+    pub(super) fn new(sequent: &Sequent, budget: &Budget) -> Result<Self> {
+        let (mut clauses, implications) = clauses::of(sequent);
+        clauses.extend(
+            implications
+                .iter()
+                .map(|it| Clause::new(&[], &[it.premise, it.whole], Rule::Resolution)),
+        );
+        let solver = Solver::new(sequent.shapes.len(), clauses, budget);
+        budget.check().map(|()| Self { solver, goal: sequent.opened().1 })
+    }
+
+    /// The truths of a row in which the sequent fails, if there is one. `None` if so many steps do not tell.
+    pub(super) fn counterexample(&mut self, steps: u64) -> Result<Option<Option<FixedBitSet>>> {
+        Ok(match self.solver.ask([].into_iter(), self.goal, steps)? {
+            Answer::Satisfied(truths) => Some(Some(truths)),
+            Answer::Derived(_) => Some(None),
+            Answer::Open => None,
+        })
+    }
+}
