@@ -75,9 +75,9 @@ pub mod reference;
 
 #[doc(inline)]
 pub use lpvm::{
-    Budget, Details, Diagnostic, DiagnosticKind, Diagnostics, Domain, Engine, Format, Host, Label,
-    Limit, Module, Notation, Outcome, Part, Place, Progress, Question, Run, Severity, Shape,
-    Source, Statistics, Style, Type, Value, Weight,
+    Bar, Budget, Details, Diagnostic, DiagnosticKind, Diagnostics, Domain, Engine, Format, Host,
+    Label, Limit, Module, Notation, Number, Outcome, Part, Place, Progress, Question, Run,
+    Severity, Shape, Source, Statistics, Style, Type, TypeShape, Value, Weight,
 };
 
 pub use self::api::{Analysis, Definition, Network, Program, Session, Term};
@@ -92,7 +92,7 @@ pub use self::files::FileSystem;
 pub use self::files::decode_program;
 #[doc(inline)]
 pub use self::front::{Loader, Options, Phrase, SyntaxKind, SyntaxNode, SyntaxTree};
-pub use self::logic::{DEFAULT_MAX_STEPS as DEFAULT_PROOF_STEPS, Decision, World};
+pub use self::logic::{DEFAULT_MAX_STEPS as DEFAULT_PROOF_STEPS, Decision, Diagram, World};
 #[doc(inline)]
 pub use self::model::{DEFAULT_MAX_ELEMENTS, DEFAULT_MAX_ROWS, OperationTables, Table};
 pub use self::network::{Explanation, NetworkAnswer, Query};
@@ -103,4 +103,4 @@ pub use self::proof::report::{
     Format as ReportFormat, Inference, Options as ReportOptions, TreeStyle,
 };
 #[doc(inline)]
-pub use self::proof::{Reduction, Rule, Step, Strategy, Term as ProofTerm};
+pub use self::proof::{Redex, Reduction, Rule, Step, Strategy, Term as ProofTerm};

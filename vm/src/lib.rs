@@ -41,7 +41,7 @@ pub mod cli;
 pub mod machine;
 mod module;
 
-pub use lp_runtime::api::{Format, Part, Run, Shape, Type, Value, Weight};
+pub use lp_runtime::api::{Format, Number, Part, Run, Shape, Type, TypeShape, Value, Weight};
 pub use lp_runtime::budget::{Budget, Host, Progress};
 pub use lp_runtime::bytecode::FORMAT_VERSION;
 pub use lp_runtime::diagnostic::{
@@ -51,6 +51,7 @@ pub use lp_runtime::question::Question;
 pub use lp_runtime::scalar::Domain;
 pub use lp_runtime::source::{Place, Source};
 pub use lp_runtime::types::Notation;
+pub use lp_runtime::value::Bar;
 
 #[doc(inline)]
 pub use self::machine::{Engine, Statistics};

@@ -69,7 +69,10 @@ impl Module {
 
     /// The type of `main`.
     pub fn main_type(&self) -> Type {
-        Type::new(Arc::new(self.verified.types.clone()), self.verified.main_type())
+        let (mut types, main) = (self.verified.types.clone(), self.verified.main_type());
+        // With every payload worked out now, a walk through `Type::shape` copies nothing.
+        types.makings(main);
+        Type::new(Arc::new(types), main)
     }
 
     /// Applies `main` to each argument in turn. An argument is the text of a value.

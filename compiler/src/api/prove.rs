@@ -3,7 +3,7 @@
 use lp_runtime::budget::Budget;
 use lp_runtime::diagnostic::{DiagnosticKind, Diagnostics, Result};
 use lp_runtime::source::Source;
-use lp_runtime::types::Notation;
+use lp_runtime::types::{Notation, TypeNamer};
 
 use super::program::Program;
 use crate::front::CheckedProgram;
@@ -53,14 +53,15 @@ fn decide(
             .add_closed_term(Source::new("<proof>", text), Some(goal), budget)
             .map_err(Diagnostics::into_first)
     };
+    let formula = TypeNamer::new(&checked.program.types, notation).full(goal);
     let proof = check(checked, &text)?;
     let normal = (!is_normal).then(|| {
         normalise(&checked.program, proof, &budget.clone().with_max_steps(NORMALISING_STEPS))
     });
     let Some(normal) = normal.and_then(Result::ok).filter(|it| it.size() <= LARGEST_NORMAL_FORM)
     else {
-        return Ok(Decision::Theorem { term: text, proofs });
+        return Ok(Decision::Theorem { term: text, formula, proofs });
     };
     let term = normal.text(notation)?;
-    check(checked, &term).map(|_| Decision::Theorem { term, proofs })
+    check(checked, &term).map(|_| Decision::Theorem { term, formula, proofs })
 }

@@ -175,7 +175,7 @@ def prune d = _prune d
 def zero = _zero
 
 -- # Functions on weights
--- | These are for `real`, `prob`, `viterbi`, `tropical` and `complex`. A result outside the domain fails the run.
+-- | These are for `real`, `prob`, `viterbi`, `tropical` and `complex`. `quantum` has `sqrt` and `conjugate`. A result outside the domain fails the run.
 
 -- | The square root.
 def sqrt w = _sqrt w

@@ -16,6 +16,8 @@ pub enum Decision {
     Theorem {
         /// A closed proof that the type checker has accepted. It starts with a λ for each hypothesis of a sequent.
         term: String,
+        /// What the term proves, with the hypotheses of a sequent as premises.
+        formula: String,
         /// How many different proofs the term joins by `||`.
         proofs: usize,
     },

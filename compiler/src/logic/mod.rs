@@ -7,6 +7,7 @@
 mod classical;
 mod clauses;
 mod decision;
+mod diagram;
 mod kripke;
 mod rebuild;
 mod replay;
@@ -23,6 +24,7 @@ use lp_runtime::types::{Notation, Types};
 
 use self::classical::Classical;
 pub use self::decision::{Decision, World};
+pub use self::diagram::Diagram;
 use self::kripke::Model;
 use self::search::Outcome;
 pub(crate) use self::sequent::Problem;

@@ -9,6 +9,7 @@ mod derivation;
 mod lower;
 mod normalise;
 mod print;
+mod redexes;
 pub mod report;
 mod rewrite;
 mod term;
@@ -16,5 +17,7 @@ mod tree;
 
 pub use self::compare::UpTo;
 pub use self::normalise::normalise;
+pub(crate) use self::print::latex_name;
+pub use self::redexes::Redex;
 pub use self::rewrite::{Reduction, Rewriter, Rule, Step, Strategy};
 pub use self::term::Term;

@@ -4,8 +4,10 @@ mod arguments;
 mod shape;
 mod ty;
 mod value;
+mod weight;
 
 pub use self::arguments::read_arguments;
-pub use self::shape::{Part, Run, Shape, Weight};
-pub use self::ty::Type;
+pub use self::shape::{Part, Run, Shape};
+pub use self::ty::{Type, TypeShape};
 pub use self::value::{Format, Value};
+pub use self::weight::{Number, Weight};

@@ -1,7 +1,6 @@
 //! The parts of a result, for a caller to walk through.
 
-use std::fmt::{self, Display};
-
+use super::weight::Weight;
 use crate::atom::Atom;
 use crate::question::{Drawn, Finding};
 use crate::scalar::{Domain, Scalar};
@@ -80,13 +79,6 @@ pub struct Run<'a> {
     pub trail: Vec<(&'a str, Part<'a>)>,
 }
 
-/// A scalar. It displays as a literal that reads back exactly.
-#[derive(Clone, Copy)]
-pub struct Weight<'a> {
-    domain: &'a Domain,
-    scalar: &'a Scalar,
-}
-
 impl<'a> View<'a> {
     pub(super) fn part(self, node: NodeId) -> Part<'a> {
         Part { view: self, node }
@@ -94,7 +86,7 @@ impl<'a> View<'a> {
 
     fn weight(self, scalar: &'a Scalar) -> Weight<'a> {
         let [weights, data] = self.domains;
-        Weight { domain: if weights.contains(scalar) { weights } else { data }, scalar }
+        Weight::new(if weights.contains(scalar) { weights } else { data }, scalar)
     }
 
     /// The graph holds the values of the answer.
@@ -152,23 +144,5 @@ impl<'a> Part<'a> {
             }
             Node::Function => Shape::Function,
         }
-    }
-}
-
-impl<'a> Weight<'a> {
-    #[doc(hidden)]
-    pub fn new(domain: &'a Domain, scalar: &'a Scalar) -> Self {
-        Self { domain, scalar }
-    }
-
-    #[doc(hidden)]
-    pub fn scalar(self) -> &'a Scalar {
-        self.scalar
-    }
-}
-
-impl Display for Weight<'_> {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        self.domain.display(self.scalar).fmt(out)
     }
 }

@@ -9,7 +9,7 @@ use crate::diagnostic::{Diagnostic, DiagnosticKind, Result, Severity};
 use crate::question::{Answer, AnswerWriter, Drawn, Finding, failure};
 use crate::scalar::Domain;
 use crate::types::Notation;
-use crate::value::{self, Node, Printer, ValueGraph};
+use crate::value::{self, Bar, Node, Printer, ValueGraph};
 
 /// The result of a run or a denotation: the value of `main`, or the answer to its question.
 #[derive(Clone, Debug)]
@@ -176,6 +176,15 @@ impl Value {
         let Some((finding, drawn)) = &self.answer else { return self.printer(notation)?.text() };
         let writer = AnswerWriter::new(finding, drawn, self.printer(notation)?)?;
         value::bounded_text(|out| writer.write_text(out)).map(|text| text.trim_end().to_owned())
+    }
+
+    /// The first rows of what [`Format::Table`] writes, as data.
+    pub fn bars(&self, notation: Notation, most: usize) -> Result<Vec<Bar>> {
+        let printer = self.printer(notation)?;
+        Ok(match &self.answer {
+            Some((finding, drawn)) => AnswerWriter::new(finding, drawn, printer)?.bars(most),
+            None => printer.bars(most),
+        })
     }
 
     /// Writes the value and a newline. If it has no text, this fails before it writes anything.

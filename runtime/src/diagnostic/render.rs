@@ -64,7 +64,14 @@ impl Diagnostic {
         // The excerpt is already cut to size.
         let renderer = renderer.term_width(8 * MARKED_BYTES);
         let text = renderer.render(&[group.elements(notes.chain(hints))]) + "\n";
-        excerpts.iter().fold(text, |text, excerpt| excerpt.with_true_column(&text))
+        match text.split_once('\n').and_then(|(title, rest)| Some((title, rest.split_once('\n')?)))
+        {
+            // The renderer draws a margin even where there is no source.
+            Some((title, (margin, rest))) if excerpts.is_empty() && margin.contains('|') => {
+                format!("{title}\n{rest}")
+            }
+            _ => excerpts.iter().fold(text, |text, excerpt| excerpt.with_true_column(&text)),
+        }
     }
 }
 

@@ -2,9 +2,8 @@
 
 use std::mem::MaybeUninit;
 
-use memmap2::MmapMut;
-
 use super::Word;
+use super::slab::Slab;
 use crate::budget::{Account, Budget, refused_by_system};
 use crate::diagnostic::Diagnostic;
 
@@ -34,7 +33,7 @@ pub(super) struct Memory {
     /// Why the run cannot go on, if it cannot.
     pub(super) failure: Option<Diagnostic>,
     is_tiny: bool,
-    slabs: Vec<MmapMut>,
+    slabs: Vec<Slab>,
     /// The chunks of the slabs that no space has; the last is the warmest.
     spare: Vec<*mut Word>,
     /// How many of those, from the first, take no pages of the system's.
@@ -161,7 +160,7 @@ impl Memory {
 
     fn add_slab(&mut self) -> Result<(), Aborted> {
         let bytes = if self.slabs.is_empty() { FIRST_SLAB_BYTES } else { SLAB_BYTES };
-        let slab = MmapMut::map_anon(bytes).or_else(|_| MmapMut::map_anon(FIRST_SLAB_BYTES));
+        let slab = Slab::map_anon(bytes).or_else(|_| Slab::map_anon(FIRST_SLAB_BYTES));
         let mut slab = slab.map_err(|_| Aborted)?;
         let bytes = slab.len();
         #[cfg(target_os = "linux")]

@@ -26,6 +26,7 @@ mod plain;
 mod pokeball;
 mod primitives;
 mod scalar;
+mod slab;
 mod space;
 mod sums;
 mod traced;

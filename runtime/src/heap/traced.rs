@@ -109,11 +109,9 @@ impl<D: Weights> Heap<D> {
     /// The value is live and plain.
     #[inline(always)]
     pub(super) unsafe fn refuse_twins(&mut self, reader: &str, value: Word) -> Result<(), Aborted> {
+        let may_hold_twins = self.recorder().is_some() && self.has_made_twins;
         // SAFETY: as the caller promises.
-        match self.recorder().is_some()
-            && self.has_made_twins
-            && unsafe { self.holds_twins(value)? }
-        {
+        match may_hold_twins && unsafe { self.holds_twins(value)? } {
             true => Err(self.fail(failure::twins(reader))),
             false => Ok(()),
         }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::{Count, Draw, Drawn, Finding, Run};
 use crate::diagnostic::Result;
 use crate::scalar::Scalar;
-use crate::value::{Bars, Printer};
+use crate::value::{Bar, Bars, Printer};
 
 /// A longer trail is folded.
 const LONGEST_UNFOLDED: usize = 10;
@@ -121,9 +121,7 @@ impl<'a> AnswerWriter<'a> {
         let domain = self.printer.domain;
         match self.finding {
             Finding::Best { runs, .. } => {
-                let cells = |(rank, run): (u32, &Run)| {
-                    [format!("run {rank}"), self.text(run.outcome), domain.text(&run.weight)]
-                };
+                let cells = |(rank, run)| self.run_cells(rank, run);
                 let bars = Bars::new(
                     (1..).zip(runs).map(cells),
                     runs.iter().map(|run| &run.weight),
@@ -161,6 +159,39 @@ impl<'a> AnswerWriter<'a> {
                 self.printer.write_table(out)
             }
         }
+    }
+
+    /// The first rows of the table.
+    pub fn bars(&self, most: usize) -> Vec<Bar> {
+        let (domain, one) = (self.printer.domain, self.printer.domain.one());
+        let bars = Bars::<0>::new(std::iter::empty(), std::iter::empty(), domain);
+        match self.finding {
+            Finding::Best { runs, .. } => {
+                let bars = bars.scaled_to(runs.iter().map(|run| &run.weight));
+                let bar = |(rank, run): (u32, &Run)| {
+                    let mut trail = Vec::new();
+                    _ = self.write_trail(&run.trail, &mut trail);
+                    let trail = String::from_utf8_lossy(&trail).into_owned();
+                    Bar { trail, ..bars.bar(self.run_cells(rank, run), Some(&run.weight)) }
+                };
+                (1..).zip(runs).take(most).map(bar).collect()
+            }
+            Finding::Marginals { names, .. } => {
+                let rows = names.iter().flat_map(|(name, counts)| {
+                    let bars = bars.scaled_to(counts.iter().map(|(_, count)| count).chain(&one));
+                    counts.iter().map(move |(value, count)| {
+                        let name = self.names[*name as usize].name.clone();
+                        bars.bar([name, self.text(*value), domain.text(count)], Some(count))
+                    })
+                });
+                rows.take(most).collect()
+            }
+            Finding::Gradient { .. } => self.printer.bars(most),
+        }
+    }
+
+    fn run_cells(&self, rank: u32, run: &Run) -> [String; 3] {
+        [format!("run {rank}"), self.text(run.outcome), self.printer.domain.text(&run.weight)]
     }
 
     fn write_trail(&self, trail: &[Draw], out: &mut dyn Write) -> io::Result<()> {

@@ -343,6 +343,13 @@ impl Types {
         }
     }
 
+    /// What [`Self::payload`] gives for a data type, if that takes no new type.
+    pub fn known_payload(&self, id: TypeId, side: Side) -> Option<TypeId> {
+        let Type::Data(data, _) = self[id] else { return None };
+        let declared = self.data[data].constructors.get(side as usize)?.payload;
+        AtArgumentsOf(id).known(declared.unwrap_or(TypeId::TOP), self)
+    }
+
     /// Applies a substitution. Variables that it does not mention stay.
     pub fn substitute(&mut self, id: TypeId, substitution: &mut Substitution) -> TypeId {
         self.replace(id, &|_| None, substitution)

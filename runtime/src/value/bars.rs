@@ -12,6 +12,22 @@ const ROWS_MEASURED: usize = 10_000;
 const WIDEST_COLUMN: usize = 64;
 const BAR_WIDTH: usize = 32;
 
+/// A row of a table, for a front end that draws its own.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Bar {
+    /// The run, or the drawn name, that it belongs to. Only best runs and marginals have one.
+    pub group: String,
+    /// The way to the weight, or its outcome.
+    pub label: String,
+    /// The weight, or the plain value, that is there.
+    pub text: String,
+    /// From -1 to 1, if the weight has a size.
+    pub length: Option<f64>,
+    /// The draws of a best run, a line each.
+    pub trail: String,
+}
+
 #[derive(Clone, Copy)]
 pub struct Bars<'a, const COLUMNS: usize> {
     widths: [usize; COLUMNS],
@@ -54,10 +70,16 @@ impl<'a, const COLUMNS: usize> Bars<'a, COLUMNS> {
             let padding = width.saturating_sub(cell.width()) + 2;
             line.extend([cell, &" ".repeat(padding)].map(String::as_str));
         }
-        if let Some(mass) = weight.and_then(|weight| self.finite_mass(weight)) {
-            line += &bar(mass.divide(self.largest).to_f64());
-        }
+        line.extend(self.length(weight).map(bar));
         writeln!(out, "{}", line.trim_end())
+    }
+
+    pub(crate) fn bar(&self, [group, label, text]: [String; 3], weight: Option<&Scalar>) -> Bar {
+        Bar { group, label, text, length: self.length(weight), trail: String::new() }
+    }
+
+    fn length(&self, weight: Option<&Scalar>) -> Option<f64> {
+        Some(self.finite_mass(weight?)?.divide(self.largest).to_f64()).filter(|it| !it.is_nan())
     }
 
     fn finite_mass(&self, weight: &Scalar) -> Option<Wide> {

@@ -10,7 +10,7 @@ mod written;
 use cranelift_entity::{EntityRef, PrimaryMap, entity_impl};
 use smallvec::SmallVec;
 
-pub use self::bars::Bars;
+pub use self::bars::{Bar, Bars};
 pub use self::print::{Printer, excerpt, text};
 pub(crate) use self::print::{bounded_text, write_object};
 pub use self::probabilities::{Probabilities, probabilities};

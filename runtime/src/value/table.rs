@@ -3,7 +3,7 @@
 use std::fmt::Write as _;
 use std::io::{self, Write};
 
-use super::{Bars, Node, NodeId, Printer};
+use super::{Bar, Bars, Node, NodeId, Printer};
 use crate::scalar::Scalar;
 use crate::types::Notation;
 
@@ -16,6 +16,13 @@ impl Printer<'_> {
         let bars =
             Bars::new(Rows::new(self).map(|row| row.cells), self.value.weights(), self.domain);
         Rows::new(self).try_for_each(|Row { cells, weight }| bars.write_row(&cells, weight, out))
+    }
+
+    pub(crate) fn bars(&self, most: usize) -> Vec<Bar> {
+        let bars = Bars::<0>::new(std::iter::empty(), self.value.weights(), self.domain);
+        let bar =
+            |Row { cells: [label, text], weight }| bars.bar([String::new(), label, text], weight);
+        Rows::new(self).take(most).map(bar).collect()
     }
 }
 

@@ -17,7 +17,7 @@ use lp_runtime::types::{Notation, TypeId, Types};
 use lp_runtime::value::{self, Printer, ValueGraph};
 use lpc::front::CheckedProgram;
 use lpc::optimise::Level;
-use lpc::{Format, Network, Options, Query, SyntaxTree, Type, Value};
+use lpc::{Decision, Format, Network, Options, Program, Query, SyntaxTree, Type, Value};
 use lpvm::Engine;
 use lpvm::machine::Run;
 
@@ -97,6 +97,30 @@ pub fn bytecode(bytes: &[u8]) -> bool {
     };
     assert!(!module.listing().to_string().is_empty());
     run(&module);
+    true
+}
+
+/// A formula that is accepted is decided, unless a limit is reached. It is tried as an open term too.
+pub fn formula(bytes: &[u8]) -> bool {
+    let budget = &Budget::default().with_max_steps(20_000).with_max_memory(64 << 20);
+    let Some(source) = accepted(Source::decode("input", bytes)) else { return false };
+    let scope = Program::check(&Source::new("", ""), &Options::default(), budget)
+        .expect("nothing is a program");
+    let open = accepted(scope.open_term(&source, budget));
+    if let Some((term, _)) = &open {
+        accepted(term.write_derivation(&Default::default(), budget, &mut std::io::sink()));
+        accepted(scope.compare(
+            [source.clone(), Source::new("other", "x")],
+            Notation::Ascii,
+            20_000,
+            budget,
+        ));
+    }
+    match accepted(scope.prove(&source, 2, Notation::Ascii, budget)) {
+        Some(Decision::Unknown(reason)) => assert!(reason.is_limit(), "{reason}"),
+        Some(_) => {}
+        None => return open.is_some(),
+    }
     true
 }
 

@@ -33,7 +33,7 @@ const WITHOUT_ONE: &str =
 const WIDE_EXPONENTS: &str = "0 1e-300 1e300 1e-4000 1e4000 5e-324 1e16";
 
 impl Dialect {
-    pub const ALL: [Self; 17] = [
+    pub const ALL: [Self; 18] = [
         Self { declaration: None, ..Self::new("parallel", "", "") },
         Self::new("unit", "1 2 0.5", "0"),
         Self::new("bool", "1 1 1 0 [true]", "0 2 [false]"),
@@ -81,6 +81,11 @@ impl Dialect {
             has_one: false,
             ..Self::new("table without one", "0 1 2", "")
         },
+        Self::growing(
+            "quantum",
+            "1 -1 1/2 [i] [1/sqrt(2)] [exp(i*pi/4)] [1-sqrt(2)]",
+            "0 1/3 8191 -8192 [2^-47] [3*sqrt(2)*i/7]",
+        ),
     ];
 
     /// The domain of [`Self::ALL`] with this name.

@@ -30,6 +30,20 @@ fn examples_print_what_the_pages_say() {
 }
 
 #[test]
+fn the_page_on_the_paper_shows_every_rule() {
+    let page = Page::read("docs/paper.md");
+    let lines: Vec<_> = page.blocks.iter().flat_map(|block| &block.lines).collect();
+    for rule in
+        lpc::Rule::ALL.iter().map(|it| it.name()).filter(|it| !["unfold", "iter"].contains(it))
+    {
+        assert!(
+            lines.iter().any(|line| line.starts_with('^') && line.ends_with(&format!("^ {rule}"))),
+            "{rule}"
+        );
+    }
+}
+
+#[test]
 fn a_wrong_example_is_noticed() {
     let count = |text: &str| faults_in(&Page::new("page.md", text)).len();
     assert_eq!(count("```lp title=a.lp\n()\n```\n```console\n$ lpc run a.lp\n()\n```"), 0);

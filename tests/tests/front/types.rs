@@ -68,7 +68,7 @@ fn an_unknown_that_escapes_a_let_is_not_generalised() {
 
 #[test]
 fn variables_of_annotations_are_rigid() {
-    check("def k (x : p) (y : q') : p = x", "A -> B -> A");
+    check("def k (x : p) (y : q') : p = x", "p -> q' -> p");
     check("def same (x : A) (y : A) = x", "A -> A -> A");
     check("def id (x : A) : A = x def main = <id (), id id>", r"Top /\ (A -> A)");
     check_error("def f (x : A) : B = x", "expected `B`, found `A`");
@@ -100,7 +100,7 @@ fn no_type_is_a_part_of_itself() {
 
 #[test]
 fn aliases_are_transparent_and_data_is_nominal() {
-    check(r"type Two A = A /\ A def f (p : Two (Two B)) = fst p", r"(A /\ A) /\ A /\ A -> A /\ A");
+    check(r"type Two A = A /\ A def f (p : Two (Two B)) = fst p", r"(B /\ B) /\ B /\ B -> B /\ B");
     check(r"type Flip A B = B -> A def f (g : Flip B A) (x : A) = g x", "(A -> B) -> A -> B");
     check(r"data List A = Nil | Cons (A /\ List A) def f x = Cons(x, Nil)", "A -> List A");
     check("data T = Top | Bottom def f (x : T) (y : Top) = x || Top", "T -> Top -> T");

@@ -8,6 +8,7 @@ use lpvm::Engine;
 use crate::{Settings, agreed_result, check, joined, result_with, run, run_on, verified};
 
 const COUNT: &str = "def rec depth xs = case xs of { [] -> 0 | _ :: rest -> 1 + depth rest }
+    def range from to = [from..to - 1]
     def count n = depth (range 0 n)";
 
 fn program(definitions: &str) -> String {
@@ -143,4 +144,17 @@ fn no_memory_is_writable_and_executable() {
     let module = verified(&program("def main = count 1000000"), Level::Full);
     run_on(*ENGINES.last().unwrap(), &module, &settings).unwrap();
     assert!(inspector.0.load(Ordering::Relaxed) > 0);
+}
+
+#[test]
+fn the_branches_of_a_draw_may_give_one_outcome_or_a_whole_dist() {
+    for (branches, expected) in [
+        ("return 0 else uniform [1, 2]", "{0: 1/3, 1: 1/3, 2: 1/3}"),
+        ("uniform [1, 2] else return 0", "{0: 2/3, 1: 1/6, 2: 1/6}"),
+    ] {
+        let source = format!(
+            "scalars rational\nimport std\ndef main = do {{ hit <- flip 1/3; if hit then {branches} }}"
+        );
+        assert_eq!(result_with(&source, &Settings::default()), expected);
+    }
 }

@@ -31,7 +31,7 @@ pub(crate) const ANSWERS: &[Answer] = &[
     // By summing the joint distribution, row by row.
     answer(
         "asia",
-                "<{False: 0.9896, True: 0.0104}, {False: 0.945, True: 0.055}, {False: 0.55, True: 0.45}>",
+        "<{False: 0.9896, True: 0.0104}, {False: 0.945, True: 0.055}, {False: 0.55, True: 0.45}>",
     ),
     answer(
         "asia",
@@ -51,20 +51,30 @@ pub(crate) const ANSWERS: &[Answer] = &[
     answer("hmm", "{Healthy: 0.007696, Fever: 0.028584}").of(THREE_DAYS),
     answer("hmm", "{Healthy: 0.00588, Fever: 0.01512}").with(VITERBI).of(THREE_DAYS),
     // The product along the path: 0.5 × 0.95²⁶ × 0.05 × 0.9¹¹ × 0.1 for the dice, and 6⁻²⁸ × 0.5¹⁰ × 0.1² for the rolls.
-    answer("casino", "run 1: {(): 3.2876561e-31}\n  die = Fair ×15\n  die = Loaded ×12\n  die = Fair ×13").with(&["-e", "main tonight", "--best", "1"]),
+    answer(
+        "casino",
+        "run 1: {(): 3.2876561e-31}\n  die = Fair ×15\n  die = Loaded ×12\n  die = Fair ×13",
+    )
+    .with(&["-e", "main tonight", "--best", "1"]),
     // By counting the 216 throws, and the 1,296.
     answer("dice", "<25/216, 1/8, 21/2>"),
     answer("pool", "15869/1296").with(&["-e", "mean (main 4 3)"]),
     // 244/495, and 3 ways to make a four against 6 to make a seven.
     answer("craps", "{Won: 0.4929292929293, Lost: 0.5070707070707}"),
-    answer("craps", "{Won: 0.3333333333333, Lost: 0.6666666666667}").with(&["-e", "chase"]).of(&["4"]),
+    answer("craps", "{Won: 0.3333333333333, Lost: 0.6666666666667}")
+        .with(&["-e", "chase"])
+        .of(&["4"]),
     // Two substitutions and an insertion.
     answer("edit", "3").of(&["\"kitten\"", "\"sitting\""]),
     // By listing the 29 routes.
     answer("graph", "{Ash: 0, Birch: 3, Cedar: 1, Dale: 4, Elm: 7}"),
     answer("graph", "{Ash: 1, Birch: 1, Cedar: 1, Dale: 1, Elm: 1}").with(&["--scalars", "bool"]),
-    answer("graph", "{Ash: 6, Birch: 7, Cedar: 5, Dale: 5, Elm: 6}")
-        .with(&["--scalars", "nat", "-e", "routes"]),
+    answer("graph", "{Ash: 6, Birch: 7, Cedar: 5, Dale: 5, Elm: 6}").with(&[
+        "--scalars",
+        "nat",
+        "-e",
+        "routes",
+    ]),
     // 0.1 × 0.7 × 0.4 × 0.18² and 0.1 × 0.3 × 0.7 × 0.18²; then 0.18 × 0.7 × 0.18.
     answer("grammar", "0.0015876"),
     answer("grammar", "0.0009072").with(VITERBI),
@@ -73,18 +83,21 @@ pub(crate) const ANSWERS: &[Answer] = &[
     answer("ambiguity", "{2: 1, 6: 1}").of(&["\"8-4-2\""]),
     answer("ambiguity", "4862").with(&["-e", "total (main \"1-1-1-1-1-1-1-1-1-1\")"]),
     // 1/√2.
-    answer("bell", "Zero(Zero(0.7071067811865)) || One(One(0.7071067811865))"),
+    answer("bell", "Zero(Zero([sqrt(2)/2])) || One(One([sqrt(2)/2]))"),
     // The mean of (-1)^f(x) over the eight inputs.
     answer("deutsch-jozsa", "<1, -1, 0>"),
     // 121/128 for the marked state, and 1/128 for each other.
     answer(
         "grover",
-        "Zero(Zero(Zero(0.0078125) || One(0.0078125)) || One(Zero(0.0078125) || One(0.0078125))) || \
-         One(Zero(Zero(0.0078125) || One(0.9453125)) || One(Zero(0.0078125) || One(0.0078125)))",
+        "Zero(Zero(Zero(1/128) || One(1/128)) || One(Zero(1/128) || One(1/128))) || \
+         One(Zero(Zero(1/128) || One(121/128)) || One(Zero(1/128) || One(1/128)))",
     )
     .normalised(),
     // By arithmetic modulo 3.
-    answer("lawless", "Commutative(2, 1) || Associative(2, 1) || Distributive(1, 0) || Neutral(1, 2)"),
+    answer(
+        "lawless",
+        "Commutative(2, 1) || Associative(2, 1) || Distributive(1, 0) || Neutral(1, 2)",
+    ),
 ];
 
 const fn answer(sample: &'static str, expected: &'static str) -> Answer {

@@ -2,6 +2,7 @@
 
 mod brute_force;
 mod equivalence;
+mod generic_equivalence;
 mod lemmas;
 mod random_equivalence;
 mod reference;

@@ -11,7 +11,8 @@ use crate::TABLE;
 /// Numbers at the edges of each representation. A domain takes those that it holds.
 const LITERALS: &str = "0 1 -1 2 3 0.1 -0.7 1/3 -5/7 1e16 1e308 -1e308 5e-324 1e-4000 [inf] [-inf] \
     [nan] [i] [0.3-2i] [2^31-1] [-2^31] [2^31] [1/(2^31-1)] [1/2^31] [-2^31/(2^31-1)] [2^32-1] \
-    [2^32] [2^62-1] [2^62] [-2^62] [-2^62-1] [2^63-1] [2^63] [2^64] [r] [p] [s]";
+    [2^32] [2^62-1] [2^62] [-2^62] [-2^62-1] [2^63-1] [2^63] [2^64] [r] [p] [s] \
+    8191 -8192 8192 [2^-47] [8191/2^47] [2^-48] [sqrt(2)] [exp(i*pi/4)] [-8192*(1+sqrt(2))*(1+i)]";
 
 fn domains() -> impl Iterator<Item = Domain> {
     let plain = Domain::NAMES.iter().copied().filter(|name| !["mod", "table"].contains(name));
@@ -134,6 +135,7 @@ fn each_domain_has_its_own_operations() {
         ("mod 5", "2", "2"),
         ("real", "7", "12"),
         ("complex", "7", "12"),
+        ("quantum", "7", "12"),
         ("prob", "7", "12"),
         ("viterbi", "4", "12"),
         ("tropical", "3", "7"),

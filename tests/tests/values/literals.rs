@@ -27,6 +27,75 @@ fn unit_and_bool() {
 }
 
 #[test]
+fn exact_amplitudes() {
+    let omega = "[sqrt(2)/2+sqrt(2)*i/2]";
+    check(
+        "quantum",
+        &[
+            ("[1/sqrt(2)]", "[sqrt(2)/2]"),
+            ("[exp(i*pi/4)]", omega),
+            ("[sqrt(i)]", omega),
+            ("[(-1)^(1/4)]", omega),
+        ],
+    );
+    check(
+        "quantum",
+        &[
+            ("[exp(i*pi)]", "-1"),
+            ("[exp(-i*pi/2)]", "[-i]"),
+            ("[exp(i*pi/4)^(8*10^20)]", "1"),
+            ("[exp(0)]", "1"),
+        ],
+    );
+    check(
+        "quantum",
+        &[
+            ("[cos(pi/3)]", "1/2"),
+            ("[sin(-3*pi/4)]", "[-sqrt(2)/2]"),
+            ("[tan(pi/4)]", "1"),
+            ("[sin(7*pi/6)]", "-1/2"),
+        ],
+    );
+    check(
+        "quantum",
+        &[
+            ("[1/(1+sqrt(2))]", "[-1+sqrt(2)]"),
+            ("[sqrt(3-2*sqrt(2))]", "[-1+sqrt(2)]"),
+            ("[sqrt(-8)]", "[2*sqrt(2)*i]"),
+        ],
+    );
+    check(
+        "quantum",
+        &[
+            ("[8^(2/3)]", "4"),
+            ("[abs(1+i)]", "[sqrt(2)]"),
+            ("[0.1-0.5i]", "[1/10-i/2]"),
+            ("[sqrt(-5-12i)]", "[2-3*i]"),
+        ],
+    );
+    let quantum = Domain::from_str("quantum").unwrap();
+    for outside in [
+        "[sqrt(3)]",
+        "[pi]",
+        "[1+pi]",
+        "[exp(1)]",
+        "[exp(i*pi/8)]",
+        "[exp(i*pi/3)]",
+        "[2^(1/4)]",
+        "[2^i]",
+        "[inf]",
+        "[ln(2)]",
+    ] {
+        assert!(
+            quantum.literal(outside).unwrap_err().message.ends_with("not a scalar of `quantum`"),
+            "{outside}"
+        );
+    }
+    assert!(quantum.literal("[(1+sqrt(2))^(10^9)]").unwrap_err().is_limit());
+    assert_eq!(quantum.literal("[1/(sqrt(8)-2*sqrt(2))]").unwrap_err().message, "division by zero");
+}
+
+#[test]
 fn exact_numbers() {
     check("nat", &[("007", "7"), ("1e3", "1000"), ("2.50e1", "25"), ("6/3", "2"), ("-0", "0")]);
     check("nat", &[("0e99999999999999999999", "0"), ("[2^64]", "18446744073709551616")]);

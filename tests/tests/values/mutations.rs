@@ -132,3 +132,14 @@ fn networks() {
         variable b { type discrete[1] { z }; } probability ("a" b) { table .5 5e-1 ; } probability (b) { default 1; }"#;
     check(targets::network, &[sample, older.into()], 500);
 }
+
+#[test]
+fn formulas() {
+    let inputs = [
+        r"f : A -> B, ~B |- ~~(A \/ ~A) <-> Top /\ (rain ⇒ ⊥)",
+        "% c\nfof(a, axiom, (p => 'q r') & ~ $false, x(y)). fof(g, conjecture, (~ q | p) <=> p).",
+        r"x : Rain, f : Rain -> B |- \<a, b>. case f x of { inl y -> ?h | inr z -> a } : C",
+        r"δ∨(inl(t) ∥ u, x.f x, y.π₁ y)",
+    ];
+    check(targets::formula, &inputs.map(Vec::from), 1500);
+}

@@ -37,6 +37,12 @@ fn totals_neither_overflow_nor_underflow() {
     check("real", "Weather", "[2^-1030] * (Sun(1) || Rain(3))", quarters);
     check("prob", "Weather", "[2^-9000] * (Sun(1) || Rain(3))", quarters);
     check("viterbi", "Weather", "Sun(1) || Rain(3)", quarters);
+    check(
+        "quantum",
+        "Weather",
+        "Sun([1+sqrt(2)]) || Rain([i])",
+        "Sun([1/2+sqrt(2)/4]) || Rain([1/2-sqrt(2)/4])",
+    );
     check("complex", "Weather", "[2^-900] * (Sun([3i]) || Rain(-4))", "Sun(0.36) || Rain(0.64)");
     check("prob", "Weather", "Sun(1e-4000) || Rain(1)", "Sun(1e-4000) || Rain(1)");
 }

@@ -17,7 +17,6 @@ use lp_runtime::heap::{BuiltIns, Layout};
 use lp_runtime::primitive::Primitive;
 use lp_runtime::types::{Side, Sum, TypeId, Types};
 use rustc_hash::FxHashMap;
-use smallvec::{SmallVec, smallvec};
 
 #[derive(Default)]
 pub(super) struct Code {
@@ -217,6 +216,8 @@ pub(super) enum Operation {
     },
     /// The same, where the body gives one outcome with its weight.
     AddOutcome {
+        /// Whether it may be added after the last outcome: no branch of the draw has an `AddRest`.
+        may_wait: bool,
         live: u32,
         ty: TypeId,
         entry: [Operand; 2],
@@ -333,133 +334,8 @@ impl Code {
         end
     }
 
-    /// The instructions of the same function that may run next.
-    pub(super) fn successors(&self, at: Address) -> SmallVec<[Address; 4]> {
-        match self.operation(at) {
-            Operation::Halt { .. }
-            | Operation::Memorise
-            | Operation::Finish { join: Join::RETURN, .. } => smallvec![],
-            Operation::Finish { join, .. } => smallvec![join.0],
-            Operation::Case { table, .. } => self.cases[table as usize].starts().collect(),
-            Operation::AddRest { draw, .. } | Operation::AddOutcome { draw, .. } => {
-                smallvec![draw.next(), self.end_of_draw(draw)]
-            }
-            Operation::Repeat { body: target, .. }
-            | Operation::CountDown { body: target, .. }
-            | Operation::Branch { otherwise: target, .. }
-            | Operation::IfNeutral { otherwise: target, .. }
-            | Operation::EnterDraw { end: target, .. }
-            | Operation::EnterCountdown { end: target, .. } => smallvec![target, at.next()],
-            _ => smallvec![at.next()],
-        }
-    }
-
     pub(super) fn recipe(&self, operand: Operand) -> Option<Operation> {
         self.recipes[operand.constant_index()?]
-    }
-}
-
-impl Operation {
-    /// Whether it calls nothing, jumps nowhere, and leaves a result in its register.
-    #[cfg(native)]
-    pub(super) fn only_makes_a_value(&self) -> bool {
-        use Operation::*;
-        matches!(
-            self,
-            Inject { .. }
-                | Scale { .. }
-                | Combine { .. }
-                | Mix { .. }
-                | Gather { .. }
-                | Primitive { .. }
-                | Mark { .. }
-        )
-    }
-
-    /// The registers that it reads besides its operands.
-    pub(super) fn own_registers(&self, to: Register) -> Range<Register> {
-        match self {
-            Self::Split { .. } | Self::Repeat { .. } | Self::CountDown { .. } | Self::Memorise => {
-                to..to + 1
-            }
-            Self::AddRest { .. } | Self::AddOutcome { .. } => to..to + 2,
-            Self::Recall { .. } => 0..to,
-            _ => 0..0,
-        }
-    }
-
-    /// The operands that it reads.
-    pub(super) fn operands(&self, lists: &[Operand]) -> SmallVec<[Operand; 4]> {
-        let listed = |list: List| lists[list.range()].iter().copied();
-        match *self {
-            Self::Entry { .. }
-            | Self::Split { .. }
-            | Self::Global { .. }
-            | Self::Atom { .. }
-            | Self::EnterScope
-            | Self::LeaveScope
-            | Self::Recall { .. }
-            | Self::Memorise => smallvec![],
-            Self::Primitive { operands, .. }
-            | Self::AddOutcome { entry: operands, .. }
-            | Self::Branch { operands, .. } => SmallVec::from_slice(&operands),
-            Self::EnterCountdown { count, start, .. } => smallvec![count, start],
-            Self::Store { keys, value } => listed(keys).chain([value]).collect(),
-            Self::Move { from: a }
-            | Self::Project { pair: a, .. }
-            | Self::Remember { value: a, .. }
-            | Self::Mark { value: a, .. }
-            | Self::IfNeutral { weight: a, .. }
-            | Self::Case { pokeball: a, .. }
-            | Self::EnterLoop { start: a, .. }
-            | Self::Repeat { state: a, .. }
-            | Self::EnterDraw { source: a, .. }
-            | Self::CountDown { state: a, .. }
-            | Self::Halt { result: a } => smallvec![a],
-
-            Self::Inject { payloads, .. } => SmallVec::from_slice(&payloads),
-            Self::Scale { scaled: it, .. }
-            | Self::AddRest { rest: it, .. }
-            | Self::Finish { result: it, .. } => {
-                smallvec![it.weight, it.value]
-            }
-            Self::Combine { left, right, .. } => {
-                smallvec![left.weight, left.value, right.weight, right.value]
-            }
-            Self::Call { arguments, .. } => arguments.into(),
-            Self::Apply { function, arguments, .. } => {
-                arguments.into_iter().chain([function]).collect()
-            }
-            Self::Closure { captured: list, .. }
-            | Self::Gather { entries: list, .. }
-            | Self::Record { fields: list, .. }
-            | Self::LookUp { keys: list, .. }
-            | Self::LongCall { arguments: list, .. } => listed(list).collect(),
-            Self::Mix { weights, rows, .. } => listed(rows).chain([weights]).collect(),
-        }
-    }
-
-    /// Where it jumps to, which is filled in once the code between is known.
-    pub(super) fn target_mut(&mut self) -> Option<&mut Address> {
-        match self {
-            Self::Branch { otherwise: target, .. }
-            | Self::IfNeutral { otherwise: target, .. }
-            | Self::EnterDraw { end: target, .. }
-            | Self::EnterCountdown { end: target, .. }
-            | Self::LookUp { store: target, .. } => Some(target),
-            _ => None,
-        }
-    }
-
-    /// The function that it calls.
-    pub(super) fn entry_mut(&mut self) -> Option<&mut Address> {
-        match self {
-            Self::Global { entry, .. }
-            | Self::Call { entry, .. }
-            | Self::Recall { body: entry }
-            | Self::LongCall { entry, .. } => Some(entry),
-            _ => None,
-        }
     }
 }
 

@@ -3,6 +3,7 @@
 mod code;
 #[cfg(native)]
 mod compile;
+mod effects;
 mod execute;
 mod translate;
 

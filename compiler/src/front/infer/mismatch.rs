@@ -310,7 +310,9 @@ impl Mismatch<'_> {
 
     /// Points at the parts that differ, where the two types as printed leave that unclear.
     fn with_clash(&self, error: Diagnostic, namer: &mut TypeNamer) -> Diagnostic {
-        let Some((a, b)) = self.first_clash() else { return error };
+        let Some((a, b)) = self.first_clash().filter(|_| self.advice.is_none()) else {
+            return error;
+        };
         let [a_text, b_text] = [a, b].map(|ty| namer.brief(ty));
         if self.is_rigid(a) || self.is_rigid(b) {
             let (rigid, other) = if self.is_rigid(a) { (a_text, b_text) } else { (b_text, a_text) };

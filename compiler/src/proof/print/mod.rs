@@ -27,6 +27,11 @@ impl Term<'_> {
     }
 }
 
+/// A name, for math mode.
+pub(crate) fn latex_name(name: &str) -> String {
+    latex::word(name, Font::Italic)
+}
+
 /// Prints a term or any of its subterms, with one choice of names for them all.
 pub(super) struct Printer<'t> {
     pub(super) tree: Tree<'t>,
@@ -61,6 +66,13 @@ impl<'t> Printer<'t> {
         Ok(self.write(self.tree.root, Some(mark), style, start..start + width)?.page.finish())
     }
 
+    /// The bytes of each subterm in the whole text. One that is not written by itself has none.
+    pub(super) fn ranges(&self, notation: Notation) -> Result<Vec<Range<usize>>> {
+        let mut writer = self.writer(self.tree.root, None, Style::Text(notation), 0..usize::MAX);
+        writer.ranges = vec![0..0; self.tree.nodes.len()];
+        Ok(writer.finish()?.ranges)
+    }
+
     /// The name of a binder or a variable.
     pub(super) fn name(&self, at: Position) -> Cow<'t, str> {
         self.names.of(&self.tree, at)
@@ -81,16 +93,27 @@ impl<'t> Printer<'t> {
         style: Style,
         window: Range<usize>,
     ) -> Result<Writer<'_, 't>> {
+        self.writer(root, mark, style, window).finish()
+    }
+
+    fn writer(
+        &self,
+        root: Position,
+        mark: Option<Position>,
+        style: Style,
+        window: Range<usize>,
+    ) -> Writer<'_, 't> {
         let (page, pending) = (Page::new(style, window), vec![enclosed(root)]);
         let is_ascii = style.notation() == Notation::Ascii;
-        let mut writer = Writer { printer: self, page, pending, is_ascii, mark, mark_column: None };
-        let account = self.tree.budget.account();
-        while let Some(item) = writer.pending.pop().filter(|_| !writer.page.is_full()) {
-            account.set(writer.page.bytes() + size_of_val(&*writer.pending));
-            account.tick()?;
-            writer.write(item);
+        Writer {
+            printer: self,
+            page,
+            pending,
+            is_ascii,
+            mark,
+            mark_column: None,
+            ranges: Vec::new(),
         }
-        Ok(writer)
     }
 }
 
@@ -119,6 +142,7 @@ enum Item {
     /// The rest of a tuple, which needs no brackets of its own.
     Components(Position),
     EndMark,
+    EndRange(Position),
 }
 
 /// A subterm between brackets or keywords.
@@ -134,9 +158,20 @@ struct Writer<'p, 't> {
     is_ascii: bool,
     mark: Option<Position>,
     mark_column: Option<usize>,
+    /// One for each node, if they are wanted.
+    ranges: Vec<Range<usize>>,
 }
 
 impl Writer<'_, '_> {
+    fn finish(mut self) -> Result<Self> {
+        let account = self.printer.tree.budget.account();
+        while let Some(item) = self.pending.pop().filter(|_| !self.page.is_full()) {
+            account.set(self.page.bytes() + size_of_val(&*self.pending));
+            account.tick()?;
+            self.write(item);
+        }
+        Ok(self)
+    }
     fn write(&mut self, item: Item) {
         let tree = &self.printer.tree;
         match item {
@@ -150,6 +185,7 @@ impl Writer<'_, '_> {
             }
             Item::Components(at) => self.then([enclosed(at)]),
             Item::EndMark => self.page.set_marked(false),
+            Item::EndRange(at) => self.ranges[at as usize].end = self.page.bytes(),
         }
     }
 
@@ -173,6 +209,10 @@ impl Writer<'_, '_> {
             self.mark_column = Some(self.page.column());
             self.page.set_marked(true);
             self.pending.push(Item::EndMark);
+        }
+        if let Some(range) = self.ranges.get_mut(at as usize) {
+            range.start = self.page.bytes();
+            self.pending.push(Item::EndRange(at));
         }
         self.form(at, is_last || needs_parentheses);
     }

@@ -56,7 +56,10 @@ pub fn inferences(
     options: &Options,
     budget: &Budget,
 ) -> Result<Vec<line::Inference>> {
-    Ok(lines(program, root, options, budget)?.into_iter().map(line::Inference::from).collect())
+    Ok(lines(program, root, options, budget)?
+        .into_iter()
+        .map(|it| line::Inference::new(it, options.style()))
+        .collect())
 }
 
 fn lines(program: &Program, root: TermId, options: &Options, budget: &Budget) -> Result<Vec<Line>> {

@@ -19,6 +19,10 @@ pub struct Inference {
     pub term: String,
     /// What it proves.
     pub ty: String,
+    /// What stands at its node, in the style of the tree.
+    pub judgement: String,
+    /// Whether it is a hypothesis that is drawn with no line above it.
+    pub is_assumption: bool,
     /// The positions of its premises, which come later in the list.
     pub premises: Vec<usize>,
     /// In the style of formulas, the number of the hypothesis that it is, or those of the ones that it discharges.
@@ -146,9 +150,11 @@ impl Line {
     }
 }
 
-impl From<Line> for Inference {
-    fn from(line: Line) -> Self {
+impl Inference {
+    pub(super) fn new(line: Line, style: Style) -> Self {
         Self {
+            judgement: line.judgement(style).0,
+            is_assumption: line.is_assumption,
             rule: line.rule.name(),
             is_cut: line.lacks_premises || line.is_narrowed(),
             context: line.context,

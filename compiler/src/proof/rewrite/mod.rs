@@ -67,6 +67,33 @@ impl<'p> Iterator for Reduction<'p> {
     }
 }
 
+pub(super) fn redexes(term: &Term) -> Result<Vec<(Position, Rule)>> {
+    let site = Site::new(term, &term.budget)?;
+    Ok(site.positions().filter_map(|at| Some((at, site.contraction(at)?.0))).collect())
+}
+
+/// Reduces the redex that has this index in [`redexes`].
+pub(super) fn step_at<'p>(term: &Term<'p>, index: usize) -> Result<Option<Step<'p>>> {
+    step_by(term, |site| site.redexes().nth(index))
+}
+
+fn step_by<'p>(
+    term: &Term<'p>,
+    choose: impl FnOnce(&Site) -> Option<Position>,
+) -> Result<Option<Step<'p>>> {
+    let site = Site::new(term, &term.budget)?;
+    let Some(redex) = choose(&site) else { return Ok(None) };
+    let (rule, template) = site.contraction(redex).expect("a rule applies to a redex");
+    let result = template.replace(redex, &site, term.program)?;
+    Ok(Some(Step { rule, redex, result }))
+}
+
+impl Site<'_> {
+    fn redexes(&self) -> impl Iterator<Item = Position> {
+        self.positions().filter(|&at| self.contraction(at).is_some())
+    }
+}
+
 impl Rewriter {
     pub fn new(strategy: Strategy) -> Self {
         let seed = if let Strategy::Random { seed } = strategy { seed } else { 0 };
@@ -75,15 +102,11 @@ impl Rewriter {
 
     /// The next step from a term that [`Term::unfolded`] began, or `None` if it is normal.
     pub fn step<'p>(&mut self, term: &Term<'p>) -> Result<Option<Step<'p>>> {
-        let site = Site::new(term, &term.budget)?;
-        let Some(redex) = self.choose(&site) else { return Ok(None) };
-        let (rule, template) = site.contraction(redex).expect("a rule applies to a redex");
-        let result = template.replace(redex, &site, term.program)?;
-        Ok(Some(Step { rule, redex, result }))
+        step_by(term, |site| self.choose(site))
     }
 
     fn choose(&mut self, site: &Site) -> Option<Position> {
-        let mut redexes = site.positions().filter(|&at| site.contraction(at).is_some());
+        let mut redexes = site.redexes();
         match self.strategy {
             Strategy::Outermost => redexes.next(),
             Strategy::Innermost => {

@@ -176,12 +176,12 @@ impl Sums {
         }
     }
 
-    /// As [`Self::add_rest`], where the rest is `{outcome: weight}`.
+    /// As [`Self::add_outcome`], but a short draw is only added up at its end.
     ///
     /// # Safety
-    /// As for [`Self::add_rest`], and the outcome is plain.
+    /// As for that, and every outcome of the draw is added by this function.
     #[inline(always)]
-    pub unsafe fn add_outcome<D: Weights>(
+    pub unsafe fn collect_outcome<D: Weights>(
         &mut self,
         heap: &mut Heap<D>,
         source: Word,
@@ -191,17 +191,19 @@ impl Sums {
         // SAFETY: as the caller promises.
         unsafe {
             if !is_short(Dist::of::<D>(source)) {
-                return self.add_any_outcome(heap, source, index, outcome, weight);
+                return self.add_outcome(heap, source, index, outcome, weight);
             }
             self.collected.push([outcome, weight]);
             if index == 0 { self.add_collected(heap, source) } else { Ok(Word::NONE) }
         }
     }
 
+    /// As [`Self::add_rest`], where the rest is `{outcome: weight}`.
+    ///
     /// # Safety
-    /// As for [`Self::add_outcome`].
+    /// As for that, and the outcome is plain.
     #[inline(never)]
-    unsafe fn add_any_outcome<D: Weights>(
+    pub unsafe fn add_outcome<D: Weights>(
         &mut self,
         heap: &mut Heap<D>,
         source: Word,

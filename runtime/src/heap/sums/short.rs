@@ -14,7 +14,7 @@ pub(super) fn is_short(source: Dist) -> bool {
 }
 
 impl Sums {
-    /// Does [`Self::add_outcome`] for an outcome that is not the first, and says so, if that takes no call.
+    /// Does [`Self::collect_outcome`] for an outcome that is not the first, and says so, if that takes no call.
     ///
     /// # Safety
     /// As for that.
@@ -68,7 +68,7 @@ impl Sums {
             } else {
                 (0..count).rev().try_fold(Word::NONE, |_, index| {
                     let [outcome, weight] = self.collected[start + count - 1 - index];
-                    self.add_any_outcome(heap, source, index, outcome, weight)
+                    self.add_outcome(heap, source, index, outcome, weight)
                 })
             };
             self.collected.truncate(start);

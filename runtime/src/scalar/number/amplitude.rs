@@ -10,8 +10,8 @@ use super::surd::Surd;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Amplitude {
-    pub(in crate::scalar) re: Surd,
-    pub(super) im: Surd,
+    pub(crate) re: Surd,
+    pub(crate) im: Surd,
 }
 
 impl From<Surd> for Amplitude {

@@ -70,7 +70,7 @@ impl Surd {
         Some(if root.sign().is_lt() { root.negated() } else { root })
     }
 
-    pub(in crate::scalar) fn rounded(&self) -> Wide {
+    pub(crate) fn rounded(&self) -> Wide {
         let wide = |fraction: RBig| Quantity::Exact(fraction).to_wide();
         let (whole, root) = (
             wide(self.whole.clone()),

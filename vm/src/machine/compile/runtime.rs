@@ -42,6 +42,7 @@ pub(in crate::machine) enum Helper {
     FailIntegers,
     AddRest,
     AddOutcome,
+    CollectOutcome,
     /// A pokeball and a bound, to the payload of the last side before that.
     NextArm,
     EnterScope,

@@ -55,7 +55,7 @@ pub(super) unsafe fn add_outcome<D: Weights>(
 ) -> Flow {
     // SAFETY: as for `add_rest`.
     unsafe {
-        fields!(op, AddOutcome { live, ty, entry: [outcome, weight], draw });
+        fields!(op, AddOutcome { may_wait, live, ty, entry: [outcome, weight], draw });
         if m.should_pause() {
             return m.pause(op, frame, live);
         }
@@ -63,7 +63,11 @@ pub(super) unsafe fn add_outcome<D: Weights>(
         let entry = [m.read(frame, outcome), m.read(frame, weight)];
         let checked = m.heap.check_plain(entry[0], ty, None, &mut m.layouts);
         m.blaming(op, frame, checked)?;
-        let sum = m.sums.add_outcome(&mut m.heap, source, index.number() as usize, entry)?;
+        let index = index.number() as usize;
+        let sum = match may_wait {
+            true => m.sums.collect_outcome(&mut m.heap, source, index, entry)?,
+            false => m.sums.add_outcome(&mut m.heap, source, index, entry[0], entry[1])?,
+        };
         go_on(sum, draw, frame, m)
     }
 }

@@ -1,7 +1,7 @@
 //! Sets the machine up, chooses its engine, and sees to limits, collection and progress whenever it pauses.
 
 use lp_runtime::budget::Progress;
-use lp_runtime::bytecode::Site;
+
 use lp_runtime::circuit::Recorder;
 use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Limit, Result};
 use lp_runtime::fixpoint::Refusal;
@@ -10,8 +10,9 @@ use lp_runtime::question::Parameters;
 use lp_runtime::types::{Type, TypeId};
 use lp_runtime::value::ValueGraph;
 
-use super::dispatch::{Exit, Flow};
+use super::dispatch::Exit;
 use super::interpreter::Interpreter;
+use super::runner::Runner;
 use super::stack::{Frame, Stack};
 use super::tables::{Calls, Marks, Shares};
 use super::{Machine, Paused};
@@ -26,35 +27,6 @@ const WORK_PER_INSTRUCTION: u64 = 400;
 const BYTES_PER_WORK: u64 = 32;
 /// Native code does little for the time that is spent in the table of calls.
 const PATIENCE_WITH_TABLES: u64 = 8;
-
-/// One way to run the code of a machine. It stops now and then, so that the driver can see to the rest.
-pub(super) trait Runner<D: Weights> {
-    const ENGINE: Engine;
-    const PAUSES_PER_REPORT: u64;
-
-    /// How many steps it may take before it must stop.
-    fn most_steps(&mut self, m: &mut Machine<D>) -> Result<u64, Aborted>;
-
-    /// After [`Exit::Continue`] nothing may be collected.
-    fn resume(&mut self, m: &mut Machine<D>) -> Flow;
-
-    /// At a pause, collects and grows the stack, as far as either is due.
-    fn make_room(&mut self, m: &mut Machine<D>, tiny_heap: bool) -> Result<(), Aborted>;
-
-    /// At a pause, about how many plain steps each of the last ones was worth.
-    fn work_per_step(&self, _: &Machine<D>) -> u64 {
-        1
-    }
-
-    /// Once it has halted.
-    fn result(&self, m: &Machine<D>) -> Word;
-
-    /// The rounds done and the rounds in all, of the outermost loop.
-    fn iteration(&self, m: &Machine<D>) -> Option<(u64, u64)>;
-
-    /// The code of `std` has no sites, so a failure there belongs to the nearest caller that has.
-    fn site_of_failure(&self, m: &Machine<D>) -> Option<Site>;
-}
 
 pub(super) struct Completed<D: Weights> {
     pub(super) machine: Machine<D>,

@@ -7,10 +7,10 @@ use lp_runtime::heap::{Aborted, Weights, Word};
 
 use super::cases::Pending;
 use super::dispatch::{Exit, Flow, resume};
-use super::driver::Runner;
 use super::link::link;
 use super::liveness::{Reader, Resumption};
 use super::roots::Frames;
+use super::runner::Runner;
 use super::{Machine, Paused};
 use crate::machine::Engine;
 use crate::machine::code::{Address, Code, Instruction, Operation};

@@ -22,6 +22,7 @@ mod liveness;
 mod native;
 mod primitives;
 mod roots;
+mod runner;
 mod stack;
 mod tabled;
 mod tables;

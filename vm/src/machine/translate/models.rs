@@ -41,35 +41,47 @@ impl Translator<'_> {
         let source = self.value(source)?;
         let draw = self.emit(floor, Operation::EnterDraw { source, end: Address::UNKNOWN });
         self.set_live(floor + 3);
-        self.with_local(Operand::register(floor + 2), |this| this.add_to_draw(body, draw))?;
+        let mut ends = Vec::new();
+        self.with_local(Operand::register(floor + 2), |this| {
+            this.add_to_draw(body, draw, &mut ends)
+        })?;
+        if ends.iter().any(|&end| matches!(self.code.operation(end), Operation::AddRest { .. })) {
+            for end in ends {
+                if let Operation::AddOutcome { may_wait, .. } =
+                    &mut self.code.instructions[end.index()].operation
+                {
+                    *may_wait = false;
+                }
+            }
+        }
         self.aim(draw, self.here());
         self.set_live(floor + 1);
         Ok(Operand::register(floor))
     }
 
     /// Emits the body of a draw. Each branch adds its own result, so `return` and `observe` make no `Dist`.
-    fn add_to_draw(&mut self, id: TreeId, draw: Address) -> Result<()> {
+    fn add_to_draw(&mut self, id: TreeId, draw: Address, ends: &mut Vec<Address>) -> Result<()> {
         let (module, to) = (self.module, self.code.instructions[draw.index()].to);
         let outer = self.enter_site(id);
         let added = self.account.deeper()?.run(|| {
             let operation = match *module.tree(id) {
                 Tree::Let { bound, body } => {
                     let bound = self.local(bound)?;
-                    return self.with_local(bound, |this| this.add_to_draw(body, draw));
+                    return self.with_local(bound, |this| this.add_to_draw(body, draw, ends));
                 }
                 Tree::Case(ref case) if case.pokeball == TypeId::BOOL => {
-                    return self.branch(case, &mut |this, body| this.add_to_draw(body, draw));
+                    return self.branch(case, &mut |this, body| this.add_to_draw(body, draw, ends));
                 }
                 Tree::Gather(ty, ref entries) if let [outcome, weight] = **entries => {
                     let entry = [self.value(outcome)?, self.value(weight)?];
-                    Operation::AddOutcome { live: self.live, ty, entry, draw }
+                    Operation::AddOutcome { may_wait: true, live: self.live, ty, entry, draw }
                 }
                 _ => {
                     let rest = self.weighted(id)?;
                     Operation::AddRest { live: self.live, rest, draw }
                 }
             };
-            self.emit(to, operation);
+            ends.push(self.emit(to, operation));
             Ok(())
         });
         self.site = outer;

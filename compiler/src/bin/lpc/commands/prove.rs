@@ -65,8 +65,7 @@ impl Prove {
         let (code, remark) = match &decision {
             Decision::Theorem { proofs, .. } => (
                 0,
-                (*proofs < self.proofs.get())
-                    .then(|| format!("no more proofs than {proofs} were found")),
+                (*proofs < self.proofs.get()).then(|| format!("the search found only {proofs}")),
             ),
             Decision::NonTheorem { .. } => (EXIT_NO, None),
             Decision::Unknown(reason) => (EXIT_UNKNOWN, advice(&reason.kind).map(String::from)),

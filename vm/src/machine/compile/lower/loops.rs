@@ -122,8 +122,9 @@ impl Lowering<'_> {
 
     pub(super) fn add_to_draw(&mut self, operation: Operation) {
         let (helper, operands, draw) = match operation {
-            Operation::AddOutcome { entry, draw, .. } => {
-                (Helper::AddOutcome, entry.map(|it| self.word(it)), draw)
+            Operation::AddOutcome { may_wait, entry, draw, .. } => {
+                let helper = if may_wait { Helper::CollectOutcome } else { Helper::AddOutcome };
+                (helper, entry.map(|it| self.word(it)), draw)
             }
             Operation::AddRest { rest, draw, .. } => (Helper::AddRest, self.weighted(rest), draw),
             _ => unreachable!("no other operation adds to a draw"),

@@ -91,9 +91,8 @@ impl Frames for Lent<'_> {
     fn forget_registers(&mut self, code: &Code) -> Vec<Address> {
         let (mut reader, mut position) = (Reader::new(code), 0);
         // SAFETY: `lend` has the same promise.
-        for (_, Safepoint { at, sides, low, live, .. }) in
-            unsafe { callers(self.innermost, self.safepoints) }
-        {
+        let callers = unsafe { callers(self.innermost, self.safepoints) };
+        for (_, Safepoint { at, sides, low, live, .. }) in callers {
             let (start, count) =
                 (position + low.len(), live.saturating_sub(LOW_REGISTERS) as usize);
             let arms =

@@ -28,6 +28,7 @@ pub(super) fn address<D: Weights>(helper: Helper) -> usize {
         Helper::FailIntegers => fail_integers::<D> as _,
         Helper::AddRest => add_rest::<D> as _,
         Helper::AddOutcome => add_outcome::<D> as _,
+        Helper::CollectOutcome => collect_outcome::<D> as _,
         Helper::NextArm => next_arm::<D> as _,
         Helper::EnterScope => enter_scope::<D> as _,
         Helper::LeaveScope => leave_scope::<D> as _,
@@ -95,11 +96,18 @@ helpers! {
         m.sums.add_rest(&mut m.heap, source, index, Weighted { weight, value })?
     }
 
-    fn add_any_outcome(context, m, at at; source: Word, index: usize, outcome: Word, weight: Word) -> Word {
+    fn add_outcome(context, m, at at; source: Word, index: usize, outcome: Word, weight: Word) -> Word {
         if !outcome.is_immediate() {
             m.check_outcome(at, outcome)?;
         }
-        m.sums.add_outcome(&mut m.heap, source, index, [outcome, weight])?
+        m.sums.add_outcome(&mut m.heap, source, index, outcome, weight)?
+    }
+
+    fn collect_any_outcome(context, m, at at; source: Word, index: usize, outcome: Word, weight: Word) -> Word {
+        if !outcome.is_immediate() {
+            m.check_outcome(at, outcome)?;
+        }
+        m.sums.collect_outcome(&mut m.heap, source, index, [outcome, weight])?
     }
 
     fn next_arm(context, m, at at; pokeball: Word, bound: u64) -> Word {
@@ -158,7 +166,7 @@ helpers! {
 }
 
 /// Its usual way makes no call, and so saves no register.
-unsafe extern "C" fn add_outcome<D: Weights>(
+unsafe extern "C" fn collect_outcome<D: Weights>(
     context: *mut Context<D>,
     at: u64,
     source: Word,
@@ -175,7 +183,7 @@ unsafe extern "C" fn add_outcome<D: Weights>(
         {
             return Word::NONE;
         }
-        add_any_outcome(context, at, source, index, outcome, weight)
+        collect_any_outcome(context, at, source, index, outcome, weight)
     }
 }
 

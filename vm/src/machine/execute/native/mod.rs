@@ -19,7 +19,7 @@ use rustc_hash::FxHashMap;
 use self::frames::Gathered;
 use super::Machine;
 use super::dispatch::{Exit, Flow};
-use super::driver::Runner;
+use super::runner::Runner;
 use crate::machine::Engine;
 use crate::machine::code::{Address, Operation};
 use crate::machine::compile::{Compiler, Exchange, Runtime, Unit, unavailable};
