@@ -11,11 +11,26 @@ use lp_runtime::files::read_file;
 use lp_runtime::limits;
 use lp_runtime::source::Source;
 
+use lpvm::Module;
+
+use crate::api::Network;
 use crate::front::Loader;
 
 /// Reads imports from the file system. It comes with the feature `files`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct FileSystem;
+
+impl FileSystem {
+    /// As [`Module::load`], for the file at a path.
+    pub fn load_module(self, path: &Path, budget: &Budget) -> Result<Module> {
+        Module::load(&read_file(path, limits::BYTECODE_BYTES, budget)?, budget)
+    }
+
+    /// As [`Network::read`], for the file at a path.
+    pub fn read_network(self, path: &Path, budget: &Budget) -> Result<Network> {
+        Network::read(path, &read_file(path, limits::SOURCE_BYTES, budget)?, budget)
+    }
+}
 
 impl Loader for FileSystem {
     fn identify(&self, path: &Path) -> Option<PathBuf> {

@@ -178,6 +178,11 @@ impl Value {
         value::bounded_text(|out| writer.write_text(out)).map(|text| text.trim_end().to_owned())
     }
 
+    /// Fails where [`Self::write`] would: if a weight has left its domain's range, or the value is too large to show.
+    pub fn check_writable(&self) -> Result<()> {
+        self.bars(Notation::Ascii, 0).map(drop)
+    }
+
     /// The first rows of what [`Format::Table`] writes, as data.
     pub fn bars(&self, notation: Notation, most: usize) -> Result<Vec<Bar>> {
         let printer = self.printer(notation)?;

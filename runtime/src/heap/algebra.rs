@@ -190,6 +190,7 @@ impl<D: Weights> Heap<D> {
                     && node.header().tag() == header.tag()
                     && node.header().is(Kind::Node)
                     && node.field(0).is_cell()
+                    && !node.field(1).is_cell()
             };
             while is_link(p) && (!has_right || is_link(q)) {
                 let [other, rest] =

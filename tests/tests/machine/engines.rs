@@ -54,16 +54,16 @@ fn integers_are_exact_on_both_sides_of_each_boundary() {
         let source = program(&format!(
             "def known a = <div a {b}, a % {b}>
              def rec unknown xs a b = case xs of {{ [] -> <div a b, a % b> | _ :: rest -> unknown rest a b }}
-             def main = map (\\a. <known a, <unknown [1] a {b}, a < {b}>>) [{}]",
+             def main = map (\\a. <known a, <unknown [1] a {b}, (a < {b})>>) [{}]",
             joined(numbers.len(), ", ", |i| literal(numbers[i])),
             b = literal(b)
         ));
         let expected = joined(numbers.len(), ", ", |i| {
             let (a, b) = (i128::from(numbers[i]), i128::from(b));
             let both = format!("<{}, {}>", floor(a, b), a - b * floor(a, b));
-            format!("<{both}, <{both}, {}>>", if a < b { "True" } else { "False" })
+            format!("Cons(<{both}, {both}, {}>", if a < b { "True" } else { "False" })
         });
-        check(&source, &format!("[{expected}]"));
+        check(&source, &format!("{expected}, Nil{}", ")".repeat(numbers.len())));
     }
 }
 
@@ -74,7 +74,7 @@ fn a_failure_has_the_same_place_in_each_engine() {
         ("map (\\x. 7 % x) (range 0 (count 3))", "7 % x"),
         ("1 + sum [count 1, 9223372036854775807]", "sum [count 1, 9223372036854775807]"),
         (
-            "case 2 * True || False of { True -> () | False -> if 1 % count 0 == 0 then () else 0 }",
+            "case inl () || inr () of { inl _ -> () | inr _ -> if 1 % count 0 == 0 then () else () }",
             "1 % count 0",
         ),
     ] {
@@ -100,7 +100,10 @@ fn arguments_beyond_the_machine_registers_arrive() {
          def main = turn [1, 2, 3] {}",
         joined(11, " ", |i| format!("[{i} + count 0]"))
     ));
-    check(&source, "[[3], [2], [2], [1], [0]]");
+    check(
+        &source,
+        "Cons(Cons(3, Nil), Cons(Cons(2, Nil), Cons(Cons(2, Nil), Cons(Cons(1, Nil), Cons(Cons(0, Nil), Nil)))))",
+    );
 }
 
 /// Native code has the sums of a table of transitions written out.

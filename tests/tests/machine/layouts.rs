@@ -65,3 +65,13 @@ fn scalars_move_between_words_and_objects() {
         def main = iter 2 (\\x. x || 9223372036854775807 * x || -9223372036854775807 * x) (inl 3 || inr 5)";
     check(there_and_back, "inl(3) || inr(5)");
 }
+
+#[test]
+fn a_node_of_two_scalars_is_no_link_of_a_chain() {
+    let source = "scalars mod 101
+        data D = A | B | C D
+        def rec twice d = case d of { C e -> C (twice e) | _ -> 2 * d || 3 * d }
+        def main = <5 * (C(A(2) || B(3))), twice (C(A(2) || B(3)))>";
+    let expected = "<C(A(10) || B(15)), C(A(50) || B(75))>";
+    assert_eq!(crate::result_with(source, &crate::Settings::default()), expected);
+}

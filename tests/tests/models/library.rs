@@ -117,7 +117,7 @@ fn a_function_that_would_mislead_is_refused() {
         ("prob", ""),
         ("tropical", "flip uniform mean expect chances"),
         ("complex", "flip uniform mean expect"),
-        ("quantum", "flip uniform mean expect exp log sin cos"),
+        ("quantum", "flip uniform mean expect"),
         ("viterbi", "mean expect chances"),
     ] {
         let is_refused = |term| lpc(&["run", "--std", "--scalars", domain, "-e", term]).code == 1;

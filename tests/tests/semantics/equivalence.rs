@@ -27,7 +27,12 @@ pub(crate) fn decide(scope: &CheckedProgram, terms: [&str; 2], steps: u64) -> Ve
     let verdict = question.decide().unwrap();
     if let Verdict::Different(Distinction { context, results, .. }) = &verdict {
         assert_ne!(results[0], results[1]);
-        let rerun = terms.map(|term| run(scope, &format!("({context}) ({term}\n)")));
+        // Only a definition lets the context choose the variables of a term's annotations.
+        let rerun = terms.map(|term| {
+            let definition = Source::new("<term>", format!("def compared = {term}"));
+            let scope = scope.with_declarations(definition, &Budget::default()).unwrap();
+            run(&scope, &format!("({context}) compared"))
+        });
         assert_eq!(&rerun, results, "{context} on {terms:?}");
     }
     verdict
@@ -189,7 +194,7 @@ fn type_variables_are_not_top() {
     check("unit", r"\p. <fst p, snd p>", r"\p. p", "equivalent η");
     check("unit", r"\f x. f x", r"\f. f", "equivalent η");
     check("unit", r"\x. (\y. y) x", r"\y. y", "equivalent normal form");
-    check("nat", r"\x. x || x", r"\x. 2 * x", r"unknown agree at: Top \/ Top -> Top \/ Top");
+    check("nat", r"\x. x || x", r"\x. 2 * x", "equivalent laws");
 }
 
 #[test]

@@ -132,12 +132,12 @@ impl Live {
         Self { child, answers }
     }
 
-    fn send(&mut self, line: &str) {
+    fn ask(&mut self, line: &str) -> String {
         self.child.stdin.as_mut().unwrap().write_all(format!("{line}\n").as_bytes()).unwrap();
+        self.answer()
     }
 
-    fn ask(&mut self, line: &str) -> String {
-        self.send(line);
+    fn answer(&mut self) -> String {
         let mut answer = String::new();
         self.answers.read_line(&mut answer).unwrap();
         answer.trim_end().to_owned()
@@ -169,20 +169,23 @@ fn ctrl_c_loses_no_definition() {
     let mut repl = Live::start(&scratch, "a.lp");
     assert_eq!(repl.ask("def step x = 0.5 * x || 1"), "step : Top -> Top");
     let endless = "iter 1000000000000000 step 0";
-    for line in [endless.to_owned(), format!(":norm {endless}"), format!(":equiv {endless} == 2")] {
-        repl.send(&line);
-        // A signal that comes before the work has begun is dropped, so several may be needed.
-        for attempt in 0.. {
-            if scratch.read("errors").ends_with(b"interrupted\n") {
-                break;
-            }
-            assert!(attempt < 1000, "{line} does not stop");
-            Scratch::new().shell(&format!("kill -INT {}", repl.child.id())).success();
-            thread::sleep(Duration::from_millis(200));
+    // A signal ends a script that waits for input, so all of it is sent before the first.
+    let script = format!(
+        "step 0\n{endless}\n:norm {endless}\n:equiv {endless} == 2\nstep 4\n{endless}\nstep 0"
+    );
+    assert_eq!(repl.ask(&script), "1");
+    let interruptions =
+        || String::from_utf8_lossy(&scratch.read("errors")).matches("interrupted\n").count();
+    // One that comes before the work has begun is dropped, so several may be needed.
+    for attempt in 0.. {
+        if interruptions() >= 3 {
+            break;
         }
-        scratch.write("errors", "");
+        assert!(attempt < 300, "only {} lines have stopped", interruptions());
+        Scratch::new().shell(&format!("kill -INT {}", repl.child.id())).success();
+        thread::sleep(Duration::from_millis(200));
     }
-    assert_eq!(repl.ask("step 4"), "3");
+    assert_eq!(repl.answer(), "3");
 }
 
 #[test]

@@ -360,7 +360,7 @@ impl CaseTable {
 }
 
 impl Address {
-    pub(super) const STRIDE: usize = size_of::<fn()>() + size_of::<Instruction>();
+    pub(super) const STRIDE: usize = size_of::<(fn(), Register, Operation)>();
     /// To be filled in later.
     pub(super) const UNKNOWN: Self = Self(0);
 

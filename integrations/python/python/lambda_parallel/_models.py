@@ -1,0 +1,145 @@
+"""Programs that run, and networks."""
+
+import os
+import secrets
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal, cast, overload
+
+from . import _native
+from ._errors import refusal
+from ._limits import DEFAULT, Limits, check_count
+from ._values import Gradient, Marginals, Run
+
+_Question = int | str | None
+
+
+class Program:
+    """A compiled program, from `compile` or `load`. Any number of threads may run one at once."""
+
+    def __init__(self, module: _native.Module, scope: _native.Scope | None) -> None:
+        self._module, self._scope = module, scope
+        self._modules: dict[_Question, _native.Module] = {module.question(): module}
+
+    @property
+    def type(self) -> str:
+        """The type of `main`."""
+        return self._module.main_type()
+
+    @property
+    def scalars(self) -> str:
+        """The domain of its weights."""
+        return self._module.scalars()
+
+    def run(self, *arguments: object, probabilities: bool = False, limits: Limits = DEFAULT) -> Any:
+        """The value of `main` at these arguments. `probabilities` divides each weight by the total.
+
+        A file that was saved with a question gives the answer to that.
+        """
+        return self._module.run(arguments, probabilities, limits)
+
+    def best(
+        self, *arguments: object, count: int = 1, probabilities: bool = False, limits: Limits = DEFAULT
+    ) -> list[Run]:
+        """The `count` runs of the greatest weight, or of the least cost, best first."""
+        check_count("count", count)
+        return cast(list[Run], self._asking(count, limits).run(arguments, probabilities, limits))
+
+    def marginals(self, *arguments: object, limits: Limits = DEFAULT) -> Marginals:
+        """How often each drawn name takes each value, on average and given the evidence."""
+        return cast(Marginals, self._asking("marginals", limits).run(arguments, False, limits))
+
+    def gradient(self, *arguments: object, limits: Limits = DEFAULT) -> Gradient:
+        """The derivative of the logarithm of the total weight, by each weight in each argument."""
+        return cast(Gradient, self._asking("gradient", limits).run(arguments, False, limits))
+
+    def save(
+        self, path: str | os.PathLike[str], question: int | Literal["marginals", "gradient"] | None = None
+    ) -> None:
+        """Writes a `.lpb` file, whole or not at all. It can answer one question; a number is so many best runs."""
+        if isinstance(question, int):
+            check_count("question", question)
+        module = self._module if question is None else self._asking(question, DEFAULT)
+        target = Path(os.path.realpath(path))
+        if target.suffix.lower() == ".lp":
+            raise refusal(f"the output `{path}` would overwrite a source file, or pass for one", "Io")
+        if target.exists() and not target.is_file():
+            raise refusal(f"cannot write `{path}`: it is not a file", "Io")
+        partial = target.with_name(f".{secrets.token_hex(8)}.lpb")
+        try:
+            try:
+                partial.write_bytes(module.to_bytes())
+                partial.replace(target)
+            finally:
+                partial.unlink(missing_ok=True)
+        except OSError as error:
+            raise refusal(f"cannot write `{path}`: {str(error.strerror).lower()}", "Io") from error
+
+    def _asking(self, question: _Question, limits: Limits) -> _native.Module:
+        if question not in self._modules:
+            if self._scope is None:
+                raise refusal("bytecode answers only the question that it was saved with", "Question")
+            self._modules[question] = self._scope.compile(question, limits)
+        return self._modules[question]
+
+    def __repr__(self) -> str:
+        return f"<Program main : {self.type}, in {self.scalars}>"
+
+
+def compile(
+    source: str | os.PathLike[str] = "",
+    *,
+    main: str | None = None,
+    scalars: str | None = None,
+    std: bool = False,
+    limits: Limits = DEFAULT,
+) -> Program:
+    """Compiles the text of a program, or the file at a `Path`.
+
+    `main` is a term to use in the place of `main`, `scalars` a domain to use whatever the program says, and `std`
+    reads the program as if it imported that.
+    """
+    scope = _native.Scope(source, scalars, std, main, False, limits)
+    return Program(scope.compile(None, limits), scope)
+
+
+def load(path: str | os.PathLike[str], *, limits: Limits = DEFAULT) -> Program:
+    """Loads a `.lpb` file, or compiles a `.lp` file."""
+    if Path(path).suffix.lower() == ".lp":
+        return compile(Path(path), limits=limits)
+    return Program(_native.Module(path, limits), None)
+
+
+@overload
+def infer(
+    path: str | os.PathLike[str],
+    *variables: str,
+    evidence: Mapping[str, str] | None = None,
+    scalars: str | None = None,
+    limits: Limits = ...,
+) -> Marginals: ...
+@overload
+def infer(
+    path: str | os.PathLike[str],
+    *variables: str,
+    evidence: Mapping[str, str] | None = None,
+    best: int,
+    scalars: str | None = None,
+    limits: Limits = ...,
+) -> list[Run]: ...
+def infer(
+    path: str | os.PathLike[str],
+    *variables: str,
+    evidence: Mapping[str, str] | None = None,
+    best: int | None = None,
+    scalars: str | None = None,
+    limits: Limits = DEFAULT,
+) -> Any:
+    """The posteriors of these variables, or of all, in the Bayesian network of a BIF file.
+
+    With `best`, it gives so many of their likeliest joint states, each as the draws of a run.
+    """
+    if best is not None:
+        check_count("best", best)
+    observed = [(name, str(state)) for name, state in (evidence or {}).items()]
+    return _native.infer(path, list(variables), observed, best, scalars, limits)

@@ -1,0 +1,177 @@
+"""Weights as numbers, and numbers as literals."""
+
+import math
+import numbers
+import sys
+from collections.abc import Callable
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
+from fractions import Fraction
+from functools import total_ordering
+
+from ._errors import refusal
+
+# Python refuses to convert between an `int` and longer text, at its strictest.
+_MOST_DIGITS = 640
+# More bits than the digits that the library reads.
+_MOST_BITS = 400_000
+_WIDE = Context(prec=40, Emin=MIN_EMIN, Emax=MAX_EMAX)
+
+
+@total_ordering
+class Scaled:
+    """A weight of `prob` or `viterbi` that is too small or too large for a `float`: `mantissa * 2**exponent`.
+
+    It compares, adds, multiplies and divides, with its kind and with numbers that are not negative. A result that a
+    `float` holds is one. `float()` of it raises `Error`, and never gives 0.
+    """
+
+    __slots__ = ("exponent", "mantissa")
+
+    def __init__(self, mantissa: float, exponent: int) -> None:
+        half, shift = math.frexp(mantissa)
+        self.mantissa, self.exponent = 2 * half, exponent + shift - 1
+
+    def log(self) -> float:
+        """Its natural logarithm."""
+        return math.log(self.mantissa) + self.exponent * math.log(2)
+
+    def __float__(self) -> float:
+        raise refusal(f"{self} does not fit in a `float`; `lambda_parallel.log` gives its logarithm", "Underflow")
+
+    def __format__(self, specification: str) -> str:
+        number = _WIDE.multiply(Decimal(self.mantissa), _WIDE.power(2, self.exponent))
+        # The other forms would write every zero.
+        return format(number, specification if specification.endswith(tuple("eEgG")) else f"{specification or '.16'}e")
+
+    def __str__(self) -> str:
+        return format(self)
+
+    def __repr__(self) -> str:
+        return f"Scaled({self.mantissa!r}, {self.exponent})"
+
+    def __hash__(self) -> int:
+        modulus = sys.hash_info.modulus
+        return hash(self.mantissa) * pow(2, self.exponent, modulus) % modulus
+
+    def __eq__(self, other: object) -> bool:
+        return _parts(self) == _parts(other)
+
+    def __lt__(self, other: "Scaled | float | Fraction") -> bool:
+        parts = _parts(other)
+        if parts is None:
+            return other > 0
+        return parts[0] > 0 and (self.exponent, self.mantissa) < parts[::-1]
+
+    def __add__(self, other: "Scaled | float") -> "Scaled | float":
+        return _combined(self, other, _sum)
+
+    __radd__ = __add__
+
+    def __mul__(self, other: "Scaled | float") -> "Scaled | float":
+        return _combined(self, other, lambda a, j, b, k: (a * b, j + k))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: "Scaled | float") -> "Scaled | float":
+        return _combined(self, other, lambda a, j, b, k: (a / b, j - k))
+
+    def __rtruediv__(self, other: float) -> "Scaled | float":
+        return _combined(self, other, lambda a, j, b, k: (b / a, k - j))
+
+
+def _parts(number: object) -> tuple[float, int] | None:
+    """The mantissa and exponent of a finite number that is not negative."""
+    if isinstance(number, Scaled):
+        return number.mantissa, number.exponent
+    if not isinstance(number, int | float | Fraction) or not 0 <= number < math.inf:
+        return None
+    exact = Fraction(number)
+    exponent = exact.numerator.bit_length() - exact.denominator.bit_length()
+    return _parts(Scaled(float(exact / Fraction(2) ** exponent), exponent))
+
+
+def _sum(a: float, j: int, b: float, k: int) -> tuple[float, int]:
+    top = max(j, k) if b else j
+    return math.ldexp(a, j - top) + math.ldexp(b, k - top), top
+
+
+def _combined(
+    left: Scaled, right: object, operation: Callable[[float, int, float, int], tuple[float, int]]
+) -> Scaled | float:
+    parts = _parts(right)
+    if parts is None:
+        raise refusal(f"a weight of `prob` cannot be combined with {right!r}")
+    result = Scaled(*operation(left.mantissa, left.exponent, *parts))
+    fits = not result.mantissa or sys.float_info.min_exp <= result.exponent + 1 <= sys.float_info.max_exp
+    return math.ldexp(result.mantissa, result.exponent) if fits else result
+
+
+class Amplitude(complex):
+    """A weight of `quantum`: a rounded `complex`, with its `exact` literal. As an argument, it is that literal."""
+
+    __slots__ = ("exact",)
+    exact: str
+
+    def __new__(cls, real: float, imag: float, exact: str) -> "Amplitude":
+        """Keeps the literal beside the parts."""
+        amplitude = super().__new__(cls, real, imag)
+        amplitude.exact = exact
+        return amplitude
+
+    def __getnewargs__(self) -> tuple[float, float, str]:
+        return self.real, self.imag, self.exact
+
+
+def log(weight: Scaled | float | Fraction) -> float:
+    """The natural logarithm of a weight, however small or large it is. That of zero is `-inf`."""
+    parts = _parts(weight)
+    if isinstance(weight, float) and weight > 0:
+        return math.log(weight)
+    if parts is None:
+        raise refusal(f"{weight!r} has no real logarithm")
+    mantissa, exponent = parts
+    if not mantissa:
+        return -math.inf
+    return math.log(math.ldexp(mantissa, exponent)) if abs(exponent) < 1000 else Scaled(mantissa, exponent).log()
+
+
+def integer(digits: str) -> int:
+    if len(digits) <= _MOST_DIGITS:
+        return int(digits)
+    if digits[0] == "-":
+        return -integer(digits[1:])
+    half = len(digits) // 2
+    return integer(digits[:-half]) * int(10**half) + integer(digits[-half:])
+
+
+def ratio(text: str) -> Fraction:
+    numerator, _, denominator = text.partition("/")
+    return Fraction(integer(numerator), integer(denominator or "1"))
+
+
+def _digits(whole: int) -> str:
+    if whole.bit_length() > _MOST_BITS:
+        raise refusal("a number in an argument has too many digits", "Limit")
+    return str(Decimal(whole))
+
+
+def literal(weight: object) -> str | None:
+    """How the language writes a weight, if it is one."""
+    if isinstance(weight, numbers.Rational):
+        numerator, denominator = _digits(int(weight.numerator)), _digits(int(weight.denominator))
+        return numerator if denominator == "1" else f"{numerator}/{denominator}"
+    if isinstance(weight, Amplitude):
+        return weight.exact
+    if isinstance(weight, Scaled):
+        # Twenty digits tell any two mantissas apart.
+        return format(weight, ".20e")
+    if isinstance(weight, Decimal) and weight.is_finite():
+        return f"[{weight:e}]"
+    if isinstance(weight, numbers.Real):
+        return f"[{float(weight)!r}]"
+    if isinstance(weight, numbers.Complex):
+        return f"[({float(weight.real)!r})+({float(weight.imag)!r})*i]"
+    if isinstance(weight, str):
+        inside = weight[1:-1] if weight.startswith("[") and weight.endswith("]") else weight
+        return None if "[" in inside or "]" in inside else f"[{inside}]"
+    return "()" if isinstance(weight, tuple) and not weight else None

@@ -1,0 +1,68 @@
+//! Calls the library without the GIL, within limits, and so that Ctrl-C stops it.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
+use std::time::Instant;
+
+use lpc::{Budget, DiagnosticKind, Diagnostics, Host};
+use pyo3::prelude::*;
+
+use crate::errors::{exception, refusal};
+
+/// Looking for a signal takes the GIL, which another thread may hold.
+const MILLISECONDS_BETWEEN_LOOKS: u64 = 50;
+
+#[derive(Clone, Copy, FromPyObject)]
+pub struct Limits {
+    pub steps: Option<u64>,
+    pub memory: usize,
+    calls: Option<u64>,
+}
+
+struct Signals {
+    start: Instant,
+    next_look: AtomicU64,
+    /// What a signal's handler raised.
+    raised: OnceLock<PyErr>,
+}
+
+impl Host for Signals {
+    fn should_stop(&self) -> bool {
+        let now = self.start.elapsed().as_millis() as u64;
+        if now >= self.next_look.load(Relaxed) {
+            self.next_look.store(now + MILLISECONDS_BETWEEN_LOOKS, Relaxed);
+            if let Some(Err(raised)) = Python::try_attach(|py| py.check_signals()) {
+                _ = self.raised.set(raised);
+            }
+        }
+        self.raised.get().is_some()
+    }
+}
+
+pub fn work<T: Send>(
+    py: Python,
+    limits: Limits,
+    job: impl FnOnce(&Budget) -> Result<T, Diagnostics> + Send,
+) -> PyResult<T> {
+    let signals = Arc::new(Signals {
+        start: Instant::now(),
+        next_look: MILLISECONDS_BETWEEN_LOOKS.into(),
+        raised: OnceLock::new(),
+    });
+    let budget = Budget::default().with_max_memory(limits.memory).with_host(signals.clone());
+    let budget = limits.steps.into_iter().fold(budget, Budget::with_max_steps);
+    let budget = limits.calls.into_iter().fold(budget, Budget::with_max_calls);
+    let ended = py.detach(|| catch_unwind(AssertUnwindSafe(|| job(&budget))));
+    if let Some(raised) = signals.raised.get() {
+        return Err(raised.clone_ref(py));
+    }
+    match ended {
+        Ok(result) => result.map_err(|errors| exception(py, errors)),
+        Err(_) => Err(refusal(
+            py,
+            DiagnosticKind::Failure,
+            "the library has a fault, which standard error describes",
+        )),
+    }
+}

@@ -1,0 +1,118 @@
+//! Runs, questions and networks.
+
+use lpc::{
+    Bar, Diagnostic, DiagnosticKind, Diagnostics, Format, Network, Number, Optimisation, Options,
+    Query, Question, Shape, Source, Weight,
+};
+use serde_json::{Value as Json, json};
+
+use crate::report::{PROGRAM, Report};
+use crate::request::{Asked, Request};
+
+const MOST_BARS: usize = 500;
+const MOST_TEXT_BYTES: usize = 1 << 20;
+
+pub fn run(request: &Request, report: &mut Report) -> Result<Json, Diagnostics> {
+    let (budget, notation) = (request.budget(), request.notation());
+    let main = request.main(Options::with_main, report)?;
+    let main = match request.question {
+        Asked::Value => main,
+        Asked::Best => main.asking(Question::Best(request.count))?,
+        Asked::Marginals => main.asking(Question::Marginals)?,
+        Asked::Gradient => main.asking(Question::Gradient)?,
+    };
+    let argument = |(number, text)| Source::new(format!("<argument {number}>"), text);
+    let arguments = Vec::from_iter((1..).zip(request.arguments()).map(argument));
+    let mut value = main.compile(Optimisation::Full, &budget)?.run(&arguments, &budget)?.value;
+    if request.probabilities {
+        value = value.probabilities(&budget)?;
+    }
+    report.add(value.warnings());
+    let total = match value.shape() {
+        Shape::Marginals { total, .. } | Shape::Gradient { total, .. } => Some(total.to_string()),
+        _ => None,
+    };
+    let bar = |Bar { group, label, text, length, trail, .. }| json!({ "group": group, "label": label, "text": text, "length": length, "trail": trail });
+    let bars = value.bars(notation, MOST_BARS + 1)?.into_iter().map(bar);
+    let text = shown(|out| value.write(Format::Text, notation, out))?;
+    Ok(result(&value.ty().brief(notation), text, total, bars))
+}
+
+pub fn check_network(request: &Request) -> Result<Json, Diagnostics> {
+    let network = Network::read(PROGRAM, request.program.as_bytes(), &request.budget())?;
+    let variables = network.variables().map(|(name, states)| [name.to_owned(), states.join(" | ")]);
+    Ok(json!({ "definitions": Vec::from_iter(variables) }))
+}
+
+pub fn infer(request: &Request) -> Result<Json, Diagnostics> {
+    let network = Network::read(PROGRAM, request.program.as_bytes(), &request.budget())?;
+    let answer = network.infer(&query(request)?, &request.budget())?;
+    let bar = |group: &str, label: &str, weight: Weight, trail: String| json!({ "group": group, "label": label, "text": weight.to_string(), "length": size(weight), "trail": trail });
+    let posteriors = answer.marginals().into_iter().flat_map(|(name, states)| {
+        states.into_iter().map(move |(state, weight)| bar(name, state, weight, String::new()))
+    });
+    let explanations = (1..).zip(answer.best()).map(|(rank, best)| {
+        let states = best.states.iter().map(|(name, state)| format!("  {name} = {state}\n"));
+        bar(&format!("best {rank}"), "", best.weight, states.collect())
+    });
+    let text = shown(|out| answer.write(Format::Text, out))?;
+    Ok(result("", text, answer.total().map(|it| it.to_string()), posteriors.chain(explanations)))
+}
+
+/// An argument is evidence, `Name=state`, or a variable to ask about.
+fn query(request: &Request) -> Result<Query, Diagnostic> {
+    let query = request.domain()?.into_iter().fold(Query::default(), Query::with_domain);
+    let query = request.arguments().fold(query, |query, line| match line.split_once('=') {
+        Some((variable, state)) => query.given(variable.trim(), state.trim()),
+        None => query.about(line),
+    });
+    match request.question {
+        Asked::Best => Ok(query.with_best(request.count)),
+        Asked::Gradient => Err(Diagnostic::error(
+            DiagnosticKind::Question,
+            "a network takes no arguments, so it has no gradient",
+        )),
+        Asked::Value | Asked::Marginals => Ok(query),
+    }
+}
+
+fn size(probability: Weight) -> Option<f64> {
+    if let Number::Real(size) = probability.number() {
+        return Some(size);
+    }
+    let text = probability.to_string();
+    let (numerator, denominator) = text.split_once('/').unwrap_or((&text, "1"));
+    Some(numerator.parse::<f64>().ok()? / denominator.parse::<f64>().ok()?)
+}
+
+fn result(
+    ty: &str,
+    (text, is_text_cut): (String, bool),
+    total: Option<String>,
+    mut bars: impl Iterator<Item = Json>,
+) -> Json {
+    let first = Vec::from_iter(bars.by_ref().take(MOST_BARS));
+    json!({
+        "type": ty,
+        "text": text,
+        "isTextCut": is_text_cut,
+        "total": total,
+        "bars": first,
+        "areBarsCut": bars.next().is_some(),
+    })
+}
+
+/// The start of what is written, and whether there was more.
+fn shown(
+    write: impl FnOnce(&mut &mut [u8]) -> Result<(), Diagnostic>,
+) -> Result<(String, bool), Diagnostic> {
+    let mut bytes = vec![0; MOST_TEXT_BYTES];
+    let mut rest = &mut bytes[..];
+    let written = write(&mut rest);
+    let is_cut = written.is_err() && rest.is_empty();
+    let length = MOST_TEXT_BYTES - rest.len();
+    if !is_cut {
+        written?;
+    }
+    Ok((String::from_utf8_lossy(&bytes[..length]).into_owned(), is_cut))
+}

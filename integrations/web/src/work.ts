@@ -1,0 +1,60 @@
+// All that the user has entered. A link holds it, and a reload finds it again.
+
+const CHOICES = {
+  view: ["run", "reduce", "derive", "prove"],
+  question: ["value", "best", "marginals", "gradient"],
+  style: ["terms", "sequents", "formulas"],
+} as const;
+
+type Choices = { -readonly [Name in keyof typeof CHOICES]: (typeof CHOICES)[Name][number] };
+
+export interface Work extends Choices {
+  program: string;
+  /** Whether the program is a Bayesian network in BIF. */
+  isNetwork: boolean;
+  scalars: string;
+  /** What stands in the place of `main`. */
+  term: string;
+  /** One to a line. */
+  arguments: string;
+  count: number;
+  probabilities: boolean;
+  unicode: boolean;
+  /** The index of the redex that each step has reduced. */
+  choices: number[];
+  formula: string;
+}
+
+export const BLANK: Work = {
+  view: "run",
+  program: "",
+  isNetwork: false,
+  scalars: "",
+  term: "",
+  arguments: "",
+  question: "value",
+  count: 3,
+  probabilities: false,
+  unicode: false,
+  choices: [],
+  style: "formulas",
+  formula: "(A -> B) \\/ (B -> A)",
+};
+
+function isIndex(value: unknown): value is number {
+  return Number.isInteger(value) && (value as number) >= 0 && (value as number) < 2 ** 32;
+}
+
+function fits(name: keyof Work, value: unknown): boolean {
+  if (name === "choices") return Array.isArray(value) && value.every(isIndex);
+  if (name === "count") return isIndex(value) && value > 0;
+  if (name in CHOICES) return (CHOICES[name as keyof Choices] as readonly unknown[]).includes(value);
+  return typeof value === typeof BLANK[name];
+}
+
+/** Takes the fields that are well formed from what anyone may have written. */
+export function readWork(fields: Partial<Record<keyof Work, unknown>>): Work {
+  const names = Object.keys(BLANK) as (keyof Work)[];
+  const given = names.filter((name) => fits(name, fields[name])).map((name) => [name, fields[name]]);
+  return { ...BLANK, ...(Object.fromEntries(given) as Partial<Work>) };
+}
