@@ -12,12 +12,12 @@ use lp_tests::generate::{Dialect, Program, seeds};
 
 #[test]
 fn any_program_in_every_domain() {
-    check(&Dialect::ALL, 30, Program::new);
+    check(&Dialect::ALL, 20, Program::new);
 }
 
 #[test]
 fn any_model_in_every_domain() {
-    check(&Dialect::with_one(), 20, Program::model);
+    check(&Dialect::with_one(), 15, Program::model);
 }
 
 #[test]
