@@ -11,12 +11,13 @@ use lp_runtime::question::Question;
 use lp_runtime::scalar::Domain;
 use lp_runtime::source::Source;
 
-use crate::machine::{Engine, Run, Statistics};
+use crate::machine::{Engine, KeptTranslation, Run, Statistics};
 
 /// A compiled program that has passed the verifier. Any number of threads may run one at once.
 #[derive(Clone, Debug)]
 pub struct Module {
     verified: Arc<Verified>,
+    translation: Arc<KeptTranslation>,
     engine: Engine,
 }
 
@@ -38,7 +39,11 @@ impl Module {
 
     #[doc(hidden)]
     pub fn verify(module: bytecode::Module, budget: &Budget) -> Result<Self> {
-        Ok(Self { verified: Arc::new(module.verify(budget)?), engine: Engine::Auto })
+        Ok(Self {
+            verified: Arc::new(module.verify(budget)?),
+            translation: Arc::default(),
+            engine: Engine::Auto,
+        })
     }
 
     /// The same module, whose runs use this engine.
@@ -82,8 +87,14 @@ impl Module {
         let mut types = module.types.clone();
         let (arguments, ty) =
             read_arguments(arguments, module.main_type(), &mut types, &module.domain, &account)?;
-        let run =
-            Run { module, arguments: &arguments, budget, engine: self.engine, tiny_heap: false };
+        let run = Run {
+            module,
+            translation: &self.translation,
+            arguments: &arguments,
+            budget,
+            engine: self.engine,
+            tiny_heap: false,
+        };
         let (ty, domain) = (Type::new(Arc::new(types), ty), module.domain.clone());
         Ok(if let Some(question) = module.question {
             let (answer, statistics) = run.answer(question)?;

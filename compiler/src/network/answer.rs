@@ -7,7 +7,7 @@ use lp_runtime::api::{Format, Part, Shape, Value, Weight};
 use lp_runtime::diagnostic::{Result, printable};
 use lp_runtime::question::write_list;
 use lp_runtime::scalar::{Domain, Scalar};
-use lp_runtime::value::Bars;
+use lp_runtime::value::{Bar, Bars};
 use rustc_hash::FxHashMap;
 
 use super::model::Model;
@@ -111,6 +111,29 @@ impl NetworkAnswer {
             states: states.iter().map(named).collect(),
         });
         explanations.collect()
+    }
+
+    /// The first rows of what [`Format::Table`] writes, as data.
+    pub fn bars(&self, most: usize) -> Vec<Bar> {
+        let bars = Bars::<0>::new(
+            std::iter::empty(),
+            self.best.iter().map(|(weight, _)| weight),
+            &self.domain,
+        );
+        let bar = |group: &str, label: &str, weight: Weight| {
+            bars.bar([group.into(), label.into(), weight.to_string()], Some(weight.scalar()))
+        };
+        let posteriors = self
+            .marginals()
+            .into_iter()
+            .flat_map(|(name, row)| row.into_iter().map(move |(state, it)| bar(name, state, it)));
+        let explanations = (1..).zip(self.best()).map(|(rank, best)| {
+            let mut bar = bar(&format!("best {rank}"), "", best.weight);
+            bar.trail =
+                best.states.iter().map(|(name, state)| format!("  {name} = {state}\n")).collect();
+            bar
+        });
+        posteriors.chain(explanations).take(most).collect()
     }
 
     /// Writes it, and a newline.

@@ -8,6 +8,7 @@ mod bif;
 mod check;
 mod decisions;
 mod model;
+mod names;
 mod numbers;
 mod order;
 mod plan;

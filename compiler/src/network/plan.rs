@@ -16,13 +16,15 @@ use super::query::Task;
 
 const RULES: [Rule; 3] = [Rule::WeightedFill, Rule::Fill, Rule::CliqueSize];
 /// The search for a better order stops once it has taken this much work for each operation of the run,
-const WORK_PER_OPERATION: f64 = 1.0;
+const WORK_PER_OPERATION: f64 = 0.3;
 /// or this much in all.
 const MOST_WORK: f64 = 6e7;
 /// A gate, its value and its derivative.
 const BYTES_PER_OPERATION: f64 = 48.0;
 /// A row in the table of calls, and the `Dist` that it holds.
 const BYTES_PER_CALL: f64 = 144.0;
+/// A bucket is batched if zeros would spare no more than this share of its sums.
+const MOST_WASTE: f64 = 0.3;
 /// Memory that no machine has, past which an order is not followed to its end.
 const HOPELESS_BYTES: f64 = 1e15;
 
@@ -34,7 +36,7 @@ pub(super) struct Factor {
     pub(super) scope: Vec<(usize, usize)>,
     pub(super) first_entry: usize,
     /// The share of its entries that are not zero.
-    density: f64,
+    pub(super) density: f64,
 }
 
 pub(super) struct Bucket {
@@ -43,6 +45,8 @@ pub(super) struct Bucket {
     /// Positions among the factors, the sparsest first; and among the buckets.
     pub(super) factors: Vec<usize>,
     pub(super) children: Vec<usize>,
+    /// Whether one call sums for every state of the parent's variable, which is last in the context.
+    is_batched: bool,
 }
 
 pub(super) struct Plan {
@@ -111,7 +115,13 @@ fn buckets(
     {
         least_bytes += context.iter().map(|&it| graph.sizes[it]).product::<f64>();
         positions[variable] = buckets.len();
-        buckets.push(Bucket { variable, context, factors: Vec::new(), children: Vec::new() });
+        buckets.push(Bucket {
+            variable,
+            context,
+            factors: Vec::new(),
+            children: Vec::new(),
+            is_batched: false,
+        });
     }
     if buckets.len() < graph.variables.len() {
         return Ok(None);
@@ -130,21 +140,42 @@ fn buckets(
     }
 
     let mut size = Size::default();
-    for Bucket { variable, context, factors: own, children } in &buckets {
-        let earlier =
-            context.iter().flat_map(|&it| &buckets[positions[it]].factors).map(|&it| &factors[it]);
-        let densities = earlier
-            .filter(|it| it.density < 1.0 && it.variables().all(|it| context.contains(&it)))
-            .map(|it| it.density);
-        let calls =
-            context.iter().map(|&it| graph.sizes[it]).chain(densities).product::<f64>().max(1.0);
+    for at in 0..buckets.len() {
+        let Bucket { variable, context, factors: own, children, .. } = &buckets[at];
+        // The share of the context's states that the tables of these variables leave.
+        let reached = |variables: &[usize]| {
+            let tables = variables.iter().flat_map(|&it| &buckets[positions[it]].factors);
+            let within = tables
+                .map(|&it| &factors[it])
+                .filter(|it| it.density < 1.0 && it.variables().all(|it| context.contains(&it)));
+            within.map(|it| it.density).product::<f64>()
+        };
+        let (others, parent) = context.split_at(context.len().saturating_sub(1));
+        let is_batched = !parent.is_empty() && reached(parent) >= 1.0 - MOST_WASTE;
+        let states_of =
+            |variables: &[usize]| variables.iter().map(|&it| graph.sizes[it]).product::<f64>();
+        let sums =
+            (states_of(context) * reached(if is_batched { others } else { context })).max(1.0);
         let states =
             own.iter().fold(graph.sizes[*variable], |states, &it| states * factors[it].density);
-        size.calls += calls;
-        size.operations += calls * states.max(1.0) * children.len().max(1) as f64;
+        let single_children = children.iter().filter(|&&it| !buckets[it].is_batched).count();
+        size.calls += if is_batched { sums / states_of(parent) } else { sums };
+        size.operations += sums * states.max(1.0) * single_children.max(1) as f64;
         size.widest = size.widest.max(context.len() + 1);
+        buckets[at].is_batched = is_batched;
     }
     Ok(Some((buckets, size)))
+}
+
+impl Bucket {
+    /// The variable for all of whose states a call gives the sum.
+    pub(super) fn batch(&self) -> Option<usize> {
+        self.context.last().copied().filter(|_| self.is_batched)
+    }
+
+    pub(super) fn parameters(&self) -> &[usize] {
+        &self.context[..self.context.len() - usize::from(self.is_batched)]
+    }
 }
 
 impl Factor {

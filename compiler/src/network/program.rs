@@ -5,26 +5,25 @@ use std::fmt::Write;
 use lp_runtime::budget::Budget;
 use lp_runtime::diagnostic::{Result, printable};
 use lp_runtime::limits::TABLED_CALLS;
-use lp_runtime::syntax::{continues_name, normal_name};
-use rustc_hash::FxHashSet;
 
 use super::decisions::Decisions;
-use super::model::Model;
+use super::names::names;
 use super::plan::{Bucket, Plan, Size, plan};
 use super::query::Task;
-use crate::front::{MAIN, is_unclaimed_name};
+use crate::front::MAIN;
 
 const GUIDE: &str = "\
 -- A state is a number, which is its position in `any_X`. The variables are summed out one by one:
---   any_X    gives each state of X with weight one, and draws its name if X is asked about
---   table_X  is the table of X, with the evidence put in, as weights of the variable that is summed next
---   local_X  is the product of the tables that give weights to X
---   sum_X    sums X out of that product, and out of the sums that depend on X
+--   any_X     gives each state of X with weight one, and draws its name if X is asked about
+--   states_X  gives them too, and draws nothing
+--   table_X   is the table of X, with the evidence put in, as weights of the variable that is summed next
+--   local_X   is a part of the product that X is summed out of, kept since it is needed many times
+--   sum_X     sums X out. A `Dist Int` has that sum for each state of the variable that is summed next
 ";
-const PRELUDE: &str = "def numbered names = choose (zip [0..length names - 1] names)\n";
-/// What the program's own names are, or start with.
-const OWN_NAMES: [&str; 3] = [MAIN, "numbered", "named"];
-const OWN_PREFIXES: [&str; 6] = ["any_", "table_", "local_", "sum_", "row_", "_"];
+const PRELUDE: &str = r"def numbered names = choose (zip [0..length names - 1] names)
+def times a b = bind a \x. do { yields b x; return x }
+def dot a b = bind a \x. yields b x
+";
 
 pub(crate) struct Translation {
     pub(crate) text: String,
@@ -40,7 +39,18 @@ struct Writer<'a> {
     decisions: Decisions<'a>,
     /// The node of each factor that is in a bucket.
     tables: Vec<usize>,
+    /// Whether each variable's `states_X` is written.
+    has_states: Vec<bool>,
     text: String,
+}
+
+/// A `Dist` that gives weights to the states of a bucket's variable.
+struct Operand {
+    call: String,
+    /// The variables that it depends on.
+    scope: Vec<usize>,
+    /// The share of its weights that are not zero.
+    density: f64,
 }
 
 pub(crate) fn translate(task: &Task, budget: &Budget) -> Result<Translation> {
@@ -52,38 +62,19 @@ pub(crate) fn translate(task: &Task, budget: &Budget) -> Result<Translation> {
             tables[factor] = decisions.add(&plan.factors[factor], bucket.variable)?;
         }
     }
-    let mut writer =
-        Writer { task, plan: &plan, names: &names, decisions, tables, text: String::new() };
+    let mut writer = Writer {
+        task,
+        plan: &plan,
+        names: &names,
+        decisions,
+        tables,
+        has_states: vec![false; names.len()],
+        text: String::new(),
+    };
     writer.header();
     plan.buckets.iter().try_for_each(|bucket| budget.check().map(|()| writer.bucket(bucket)))?;
     writer.main();
     Ok(Translation { text: writer.text, size: plan.size, names })
-}
-
-/// A name of the language for each variable: its own, as nearly as can be.
-fn names(model: &Model) -> Vec<String> {
-    let is_free = |name: &str| {
-        is_unclaimed_name(name)
-            && !OWN_NAMES.contains(&name)
-            && !OWN_PREFIXES.iter().any(|it| name.starts_with(it))
-    };
-    let own = || model.variables.iter().map(|variable| normal_name(&variable.name));
-    let mut taken: FxHashSet<String> = own().filter(|name| is_free(name)).map(Into::into).collect();
-    let name = |(position, own): (usize, std::borrow::Cow<str>)| {
-        if is_free(&own) {
-            return own.into_owned();
-        }
-        let letters: String =
-            own.chars().map(|c| if continues_name(c) { c } else { '_' }).collect();
-        let letters = normal_name(&letters);
-        let numbered = (position..).map(|number| format!("v{number}_{letters}"));
-        let mut candidates =
-            [letters.to_string(), format!("v_{letters}")].into_iter().chain(numbered);
-        candidates
-            .find(|it| is_free(it) && taken.insert(it.clone()))
-            .expect("there is no end to them")
-    };
-    own().enumerate().map(name).collect()
 }
 
 impl Writer<'_> {
@@ -105,58 +96,102 @@ impl Writer<'_> {
     }
 
     fn bucket(&mut self, bucket: &Bucket) {
-        let (&Bucket { variable, ref context, ref factors, ref children }, plan) =
-            (bucket, self.plan);
+        let (variable, plan) = (bucket.variable, self.plan);
         let (name, is_asked) = (&self.names[variable], self.task.is_asked[variable]);
-        let (declared, any) = (&self.task.model.variables[variable], format!("any_{name}"));
+        let any = self.any(variable);
+        let mut operands: Vec<_> =
+            bucket.factors.iter().map(|&factor| self.table(factor, variable)).collect();
+        let mut sums = Vec::new();
+        for child in bucket.children.iter().map(|&child| &plan.buckets[child]) {
+            let call = self.call("sum", child.variable, child.parameters());
+            match child.batch() {
+                Some(_) => operands.push(Operand {
+                    call,
+                    scope: child.parameters().to_vec(),
+                    density: 1.0,
+                }),
+                None => sums.push(self.ranked(call, child, is_asked)),
+            }
+        }
+        operands.extend((is_asked || operands.is_empty()).then_some(any));
+        self.keep_small_product(bucket, &mut operands);
+
+        operands.sort_by(|a, b| a.density.total_cmp(&b.density));
+        let sum = match operands.split_last().filter(|_| sums.is_empty()) {
+            Some((last, others @ [_, ..])) => {
+                format!("dot {} {}", argument(&product(others)), argument(&last.call))
+            }
+            _ => draw(&product(&operands), name, sums),
+        };
+        let head = self.call("sum", variable, bucket.parameters());
+        let Some(next) = bucket.batch() else {
+            _ = writeln!(self.text, "def rec {head} : Dist Top = {sum}");
+            return;
+        };
+        let (sum, name) = (self.ranked(sum, bucket, self.task.is_asked[next]), &self.names[next]);
+        if !std::mem::replace(&mut self.has_states[next], true) {
+            let last = self.task.model.size(next) - 1;
+            _ = writeln!(self.text, "def states_{name} = choose [0..{last}]");
+        }
+        let body = draw(&format!("states_{name}"), name, vec![sum, format!("return {name}")]);
+        _ = writeln!(self.text, "def rec {head} : Dist Int = {body}");
+    }
+
+    /// Starts a variable's paragraph, with its states.
+    fn any(&mut self, variable: usize) -> Operand {
+        let (name, declared) = (&self.names[variable], &self.task.model.variables[variable]);
         self.text.push('\n');
         if *name != declared.name {
             _ = writeln!(self.text, "-- {name} is {:?}.", declared.name);
         }
-        let states = &declared.states;
-        _ = match is_asked {
-            true => writeln!(
-                self.text,
-                "def {any} = bind (numbered {states:?}) \\named. do {{ {name} <- return (snd named); return (fst named) }}"
-            ),
-            false => writeln!(
-                self.text,
-                "def {any} = bind (numbered {states:?}) \\named. return (fst named)"
-            ),
+        let rest = match self.task.is_asked[variable] {
+            true => format!("do {{ {name} <- return (snd named); return (fst named) }}"),
+            false => "return (fst named)".into(),
         };
-
-        let mut tables: Vec<_> =
-            factors.iter().map(|&factor| self.table(factor, variable)).collect();
-        tables.extend((is_asked || tables.is_empty()).then_some(any));
-        let mut local = tables.remove(0);
-        if !tables.is_empty() {
-            let has = |member: &&usize| {
-                factors.iter().any(|&it| plan.factors[it].variables().any(|it| it == **member))
-            };
-            let scope: Vec<_> = context.iter().filter(has).copied().collect();
-            let weights = tables.iter().map(|table| format!("yields {} {name}", argument(table)));
-            let body = self.draw(&local, name, weights.chain([format!("return {name}")]).collect());
-            local = self.call("local", variable, &scope);
-            // It is worth a table only if calls repeat.
-            let rec = if (1..context.len()).contains(&scope.len()) { "rec " } else { "" };
-            _ = writeln!(self.text, "def {rec}{local} : Dist Int = {body}");
-        }
-        let sums = children.iter().map(|&child| self.sum(&plan.buckets[child], is_asked)).collect();
-        let (head, body) = (self.call("sum", variable, context), self.draw(&local, name, sums));
-        _ = writeln!(self.text, "def rec {head} : Dist Top = {body}");
+        let (call, states) = (format!("any_{name}"), &declared.states);
+        _ = writeln!(self.text, "def {call} = bind (numbered {states:?}) \\named. {rest}");
+        Operand { call, scope: Vec::new(), density: 1.0 }
     }
 
-    /// Writes the table of a factor, and gives a call of it.
-    fn table(&mut self, position: usize, outcome: usize) -> String {
+    /// Writes the table of a factor.
+    fn table(&mut self, position: usize, outcome: usize) -> Operand {
         let (factor, mut body) = (&self.plan.factors[position], String::new());
-        let call = self.call(
-            "table",
-            factor.variable,
-            &Vec::from_iter(factor.variables().filter(|&it| it != outcome)),
-        );
+        let scope = Vec::from_iter(factor.variables().filter(|&it| it != outcome));
+        let call = self.call("table", factor.variable, &scope);
         self.decisions.write(self.tables[position], 0, self.names, [&mut self.text, &mut body]);
         _ = writeln!(self.text, "def {call} : Dist Int = {body}");
-        call
+        Operand { call, scope, density: factor.density }
+    }
+
+    /// Replaces the smallest operands by their tabled product, if that depends on less than the whole context.
+    fn keep_small_product(&mut self, bucket: &Bucket, operands: &mut Vec<Operand>) {
+        let size = |it: &Operand| {
+            it.scope.iter().map(|&it| self.task.model.size(it) as f64).product::<f64>()
+        };
+        operands.sort_by(|a, b| size(a).total_cmp(&size(b)));
+        let (mut scope, mut small) = (Vec::new(), Vec::new());
+        for operand in std::mem::take(operands) {
+            let is_needed = |it: &usize| scope.contains(it) || operand.scope.contains(it);
+            let wider: Vec<_> = bucket.context.iter().copied().filter(is_needed).collect();
+            if wider.len() < bucket.context.len() {
+                scope = wider;
+                small.push(operand);
+            } else {
+                operands.push(operand);
+            }
+        }
+        if small.len() < 2 {
+            return operands.append(&mut small);
+        }
+        small.sort_by(|a, b| a.density.total_cmp(&b.density));
+        let call = self.call("local", bucket.variable, &scope);
+        let rec = if scope.is_empty() { "" } else { "rec " };
+        _ = writeln!(self.text, "def {rec}{call} : Dist Int = {}", product(&small));
+        operands.push(Operand {
+            call,
+            scope,
+            density: small.iter().map(|it| it.density).product(),
+        });
     }
 
     fn main(&mut self) {
@@ -176,26 +211,16 @@ impl Writer<'_> {
             .buckets
             .iter()
             .filter(|it| it.context.is_empty())
-            .map(|root| self.sum(root, true));
+            .map(|root| self.ranked(self.call("sum", root.variable, &[]), root, true));
         let statements: Vec<_> = named.chain(constants).chain(roots).collect();
         _ = writeln!(self.text, "\ndef {MAIN} = do {{\n  {} }}", statements.join(";\n  "));
     }
 
-    /// A call of a bucket's sum. Where runs are ranked, the states of a variable that is summed out are one run.
-    fn sum(&self, bucket: &Bucket, is_caller_asked: bool) -> String {
-        let call = self.call("sum", bucket.variable, &bucket.context);
+    /// Where runs are ranked, the states of a variable that is not asked about are one run.
+    fn ranked(&self, sum: String, bucket: &Bucket, is_next_asked: bool) -> String {
         let hides_runs =
-            self.task.best.is_some() && is_caller_asked && !self.task.is_asked[bucket.variable];
-        if hides_runs { format!("weigh (total {})", argument(&call)) } else { call }
-    }
-
-    fn draw(&self, source: &str, name: &str, statements: Vec<String>) -> String {
-        let rest = match &statements[..] {
-            [] => "return ()".into(),
-            [only] => only.clone(),
-            _ => format!("do {{\n  {} }}", statements.join(";\n  ")),
-        };
-        format!("bind {} \\{name}. {rest}", argument(source))
+            self.task.best.is_some() && is_next_asked && !self.task.is_asked[bucket.variable];
+        if hides_runs { format!("weigh (total {})", argument(&sum)) } else { sum }
     }
 
     /// `sum_X A B`, which is also how its definition starts.
@@ -203,6 +228,27 @@ impl Writer<'_> {
         let head = format!("{kind}_{}", self.names[variable]);
         arguments.iter().fold(head, |call, &it| call + " " + &self.names[it])
     }
+}
+
+fn product(operands: &[Operand]) -> String {
+    match operands {
+        [only] => only.call.clone(),
+        [first, second] => format!("times {} {}", argument(&first.call), argument(&second.call)),
+        [first, others @ ..] => {
+            let others: Vec<_> = others.iter().map(|it| it.call.as_str()).collect();
+            format!("fold times {} [\n  {}]", argument(&first.call), others.join(",\n  "))
+        }
+        [] => unreachable!("a bucket has its states, at least"),
+    }
+}
+
+fn draw(source: &str, name: &str, statements: Vec<String>) -> String {
+    let rest = match &statements[..] {
+        [] => "return ()".into(),
+        [only] => only.clone(),
+        _ => format!("do {{\n  {} }}", statements.join(";\n").replace('\n', "\n  ")),
+    };
+    format!("bind {} \\{name}. {rest}", argument(source))
 }
 
 fn argument(call: &str) -> String {

@@ -2,7 +2,7 @@
 //!
 //! Every layout stores only the sides that are present, so sparse values stay sparse.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -38,9 +38,10 @@ pub struct Packing {
 }
 
 /// The layouts of a program's types, each worked out once.
+#[derive(Clone)]
 pub struct Layouts {
     pub types: Types,
-    known: SecondaryMap<TypeId, Option<Rc<Layout>>>,
+    known: SecondaryMap<TypeId, Option<Arc<Layout>>>,
     /// The type of each side that [`Self::payload`] was asked for.
     payloads: FxHashMap<(TypeId, Side), TypeId>,
     distinct_payloads: FxHashMap<DataId, FxHashSet<TypeId>>,
@@ -73,12 +74,12 @@ impl Layouts {
     }
 
     /// The layout of a type that is a pokeball.
-    pub fn of(&mut self, pokeball: TypeId) -> Rc<Layout> {
+    pub fn of(&mut self, pokeball: TypeId) -> Arc<Layout> {
         if let Some(layout) = &self.known[pokeball] {
-            return Rc::clone(layout);
+            return Arc::clone(layout);
         }
-        let layout = Rc::new(self.choose(pokeball));
-        self.known[pokeball] = Some(Rc::clone(&layout));
+        let layout = Arc::new(self.choose(pokeball));
+        self.known[pokeball] = Some(Arc::clone(&layout));
         layout
     }
 

@@ -43,7 +43,7 @@ pub(super) struct Memory {
 
 pub(super) enum Chunk {
     InSlab(*mut Word),
-    /// For a very large object, or a tiny heap. Only the capacity is used.
+    /// For a very large object, a tiny heap, or the first chunk, which spares a short run all system calls. Only the capacity is used.
     Apart(Vec<MaybeUninit<Word>>),
 }
 
@@ -128,8 +128,13 @@ impl Memory {
     }
 
     pub(super) fn take_chunk(&mut self, words: usize) -> Result<Chunk, Aborted> {
-        let is_apart = self.is_tiny || words * size_of::<Word>() > CHUNK_BYTES;
-        let words = words.max(TINY_CHUNK_WORDS);
+        let is_first = self.usage.peak_bytes < CHUNK_BYTES;
+        let is_apart = self.is_tiny || is_first || words * size_of::<Word>() > CHUNK_BYTES;
+        let words = words.max(if is_first && !self.is_tiny {
+            CHUNK_BYTES / size_of::<Word>()
+        } else {
+            TINY_CHUNK_WORDS
+        });
         self.charge(if is_apart { words * size_of::<Word>() } else { CHUNK_BYTES })?;
         let mut chunk = if is_apart {
             let mut apart = Vec::new();

@@ -161,6 +161,12 @@ impl<D: Weights> Heap<D> {
         unsafe {
             [outcome, dist].into_iter().try_for_each(|it| self.refuse_twins(reader, it))?;
             let outcomes = Self::outcomes(dist);
+            // Integers in a row are found by their distance from the first.
+            let guess =
+                outcomes.first().map_or(0, |first| outcome.0.wrapping_sub(first.0)) as usize;
+            if outcomes.get(guess) == Some(&outcome) {
+                return Ok(Some(guess));
+            }
             let order =
                 |&other: &Word| match other == outcome || other.is_small() && outcome.is_small() {
                     true => other.cmp(&outcome),

@@ -62,6 +62,7 @@ impl Instance for AtArgumentsOf {
     }
 
     fn record(&mut self, id: TypeId, result: TypeId, types: &mut Types) {
-        types.instances.insert(self.key(id, types), result);
+        let key = self.key(id, types);
+        std::sync::Arc::make_mut(&mut types.instances).insert(key, result);
     }
 }

@@ -21,7 +21,7 @@ impl Types {
             .map(|number| Constructor { name: format!("{name}_{number}"), payload: None })
             .into();
         let data = self.declare(Data { name: name.to_owned(), parameters: 0, constructors });
-        self.propositions.insert(data);
+        std::sync::Arc::make_mut(&mut self.propositions).insert(data);
         self.intern(Type::Data(data, Default::default()))
     }
 

@@ -6,6 +6,8 @@ mod logic;
 
 use std::ops::Index;
 
+use std::sync::Arc;
+
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -75,23 +77,24 @@ pub struct Constructor {
     pub payload: Option<TypeId>,
 }
 
+/// A clone shares each table until it adds to it.
 #[derive(Clone, Debug)]
 pub struct Types {
-    pub data: PrimaryMap<DataId, Data>,
+    pub data: Arc<PrimaryMap<DataId, Data>>,
     /// The `List` of `std`, if the program has it.
     pub list: Option<DataId>,
     /// Whether plain values are printed and read as they are written: `[Sun]`, not
     /// `Cons(Sun(1), Nil(1))`.
     pub has_plain_notation: bool,
     pub spelling: Spelling,
-    propositions: FxHashSet<DataId>,
-    types: PrimaryMap<TypeId, Entry>,
-    ids: FxHashMap<Type, TypeId>,
-    data_names: FxHashSet<String>,
+    propositions: Arc<FxHashSet<DataId>>,
+    types: Arc<PrimaryMap<TypeId, Entry>>,
+    ids: Arc<FxHashMap<Type, TypeId>>,
+    data_names: Arc<FxHashSet<String>>,
     /// How many types there may be.
     limit: usize,
     /// The payloads of data types at their arguments, and the parts of those.
-    instances: FxHashMap<(TypeId, [TypeId; 2]), TypeId>,
+    instances: Arc<FxHashMap<(TypeId, [TypeId; 2]), TypeId>>,
 }
 
 #[derive(Clone, Debug)]
@@ -170,16 +173,16 @@ impl Type {
 impl Default for Types {
     fn default() -> Self {
         let mut types = Self {
-            data: PrimaryMap::new(),
+            data: Arc::default(),
             list: None,
             has_plain_notation: false,
             spelling: Spelling::default(),
-            propositions: FxHashSet::default(),
-            types: PrimaryMap::new(),
-            ids: FxHashMap::default(),
-            data_names: FxHashSet::default(),
+            propositions: Arc::default(),
+            types: Arc::default(),
+            ids: Arc::default(),
+            data_names: Arc::default(),
             limit: limits::TYPES,
-            instances: FxHashMap::default(),
+            instances: Arc::default(),
         };
         for shape in [Type::Top, Type::Bot, Type::Int, Type::Char, Type::Bool] {
             types.intern(shape);
@@ -198,14 +201,19 @@ impl Types {
             _ => shape.parts().iter().fold(0, |mask, &part| mask | self.types[part].variables),
         };
         let nodes = shape.parts().iter().map(|&p| self.types[p].nodes).fold(1, u32::saturating_add);
-        let id = self.types.push(Entry { shape: shape.clone(), variables, nodes });
-        self.ids.insert(shape, id);
+        let id =
+            Arc::make_mut(&mut self.types).push(Entry { shape: shape.clone(), variables, nodes });
+        Arc::make_mut(&mut self.ids).insert(shape, id);
         id
     }
 
     pub fn declare(&mut self, data: Data) -> DataId {
-        self.data_names.insert(data.name.clone());
-        self.data.push(data)
+        Arc::make_mut(&mut self.data_names).insert(data.name.clone());
+        Arc::make_mut(&mut self.data).push(data)
+    }
+
+    pub fn add_constructor(&mut self, data: DataId, constructor: Constructor) {
+        Arc::make_mut(&mut self.data)[data].constructors.push(constructor);
     }
 
     /// Every type, parts first.

@@ -74,7 +74,7 @@ impl<'a, const COLUMNS: usize> Bars<'a, COLUMNS> {
         writeln!(out, "{}", line.trim_end())
     }
 
-    pub(crate) fn bar(&self, [group, label, text]: [String; 3], weight: Option<&Scalar>) -> Bar {
+    pub fn bar(&self, [group, label, text]: [String; 3], weight: Option<&Scalar>) -> Bar {
         Bar { group, label, text, length: self.length(weight), trail: String::new() }
     }
 

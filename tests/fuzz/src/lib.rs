@@ -192,7 +192,8 @@ fn run(module: &Verified) -> Option<String> {
 fn run_on(engine: Engine, module: &Verified) -> Option<String> {
     // Small enough that every input takes a moment.
     let budget = &Budget::default().with_max_steps(5_000).with_max_memory(4 << 20);
-    let run = Run { module, arguments: &[], budget, engine, tiny_heap: false };
+    let translation = &Default::default();
+    let run = Run { module, translation, arguments: &[], budget, engine, tiny_heap: false };
     if let Some((answer, _)) = module.question.and_then(|question| accepted(run.answer(question))) {
         let ty = Type::new(Arc::new(module.types.clone()), module.main_type());
         let value =

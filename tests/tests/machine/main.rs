@@ -58,7 +58,9 @@ fn verified(source: &str, level: Level) -> Verified {
 
 fn run_on(engine: Engine, module: &Verified, settings: &Settings) -> Result<Outcome> {
     let Settings { ref budget, tiny_heap } = *settings;
-    let (value, statistics) = Run { module, arguments: &[], budget, engine, tiny_heap }.finish()?;
+    let (value, statistics) =
+        Run { module, translation: &Default::default(), arguments: &[], budget, engine, tiny_heap }
+            .finish()?;
     Ok(Outcome { value, statistics })
 }
 

@@ -56,8 +56,15 @@ fn answer(
             &domain,
             &budget.account(),
         )?;
-        let (answer, _) =
-            Run { module, arguments: &arguments, budget, engine, tiny_heap }.answer(question)?;
+        let (answer, _) = Run {
+            module,
+            translation: &Default::default(),
+            arguments: &arguments,
+            budget,
+            engine,
+            tiny_heap,
+        }
+        .answer(question)?;
         Value::of_answer(answer, &module.drawn, Type::new(Arc::new(types), ty), domain, budget)
     };
     let [plain, optimised] =

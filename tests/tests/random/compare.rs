@@ -82,7 +82,15 @@ fn run(
     tiny_heap: bool,
 ) -> Result<(ValueGraph, Statistics), Diagnostic> {
     let arguments = arguments(program, module.main_type(), &module.types, &module.domain)?;
-    Run { module, arguments: &arguments, budget, engine, tiny_heap }.finish()
+    Run {
+        module,
+        translation: &Default::default(),
+        arguments: &arguments,
+        budget,
+        engine,
+        tiny_heap,
+    }
+    .finish()
 }
 
 fn arguments(

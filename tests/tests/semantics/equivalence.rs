@@ -47,6 +47,7 @@ pub(crate) fn run(scope: &CheckedProgram, term: &str) -> String {
         .verify(&Budget::default())
         .unwrap();
     let value = Run {
+        translation: &Default::default(),
         module: &module,
         arguments: &[],
         budget: &Budget::default(),

@@ -9,7 +9,7 @@
 #![cfg_attr(not(native), allow(dead_code))]
 
 use std::ops::Range;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use lp_runtime::atom::Atom;
 use lp_runtime::bytecode::Site;
@@ -25,7 +25,7 @@ pub(super) struct Code {
     pub(super) built_ins: BuiltIns,
     /// The operands of instructions that have too many to hold.
     pub(super) lists: Vec<Operand>,
-    pub(super) layouts: Vec<Rc<Layout>>,
+    pub(super) layouts: Vec<Arc<Layout>>,
     pub(super) cases: Vec<CaseTable>,
     /// What the tag of a closure stands for. Those of one function are in a row, by how many arguments they hold.
     pub(super) closures: Vec<ClosureShape>,
@@ -280,7 +280,7 @@ pub(super) struct List {
 pub(super) struct Join(pub(super) Address);
 
 pub(super) struct CaseTable {
-    pub(super) layout: Rc<Layout>,
+    pub(super) layout: Arc<Layout>,
     pub(super) payload: Register,
     pub(super) join: Join,
     /// The `Case` itself, and what follows its last arm.

@@ -6,6 +6,7 @@ mod compile;
 mod effects;
 mod execute;
 mod translate;
+mod translation;
 
 use lp_runtime::budget::Budget;
 use lp_runtime::bytecode::Verified;
@@ -13,6 +14,8 @@ use lp_runtime::diagnostic::Result;
 use lp_runtime::question::{Answer, Question};
 use lp_runtime::scalar::{Arithmetic, DomainVisitor};
 use lp_runtime::value::ValueGraph;
+
+pub use self::translation::KeptTranslation;
 
 /// How a module is run. All give the same result, bit for bit, in the same number of steps.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -47,6 +50,8 @@ pub struct Statistics {
 #[derive(Clone, Copy)]
 pub struct Run<'a> {
     pub module: &'a Verified,
+    /// Of this module and no other.
+    pub translation: &'a KeptTranslation,
     pub arguments: &'a [ValueGraph],
     pub budget: &'a Budget,
     pub engine: Engine,

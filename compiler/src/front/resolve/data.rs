@@ -66,7 +66,7 @@ pub(in crate::front) fn data(
             payload = Some(ty);
         }
         let name = text.name(constructor.name).into_owned();
-        types.data[id].constructors.push(Constructor { name, payload });
+        types.add_constructor(id, Constructor { name, payload });
     }
     Ok((id, named))
 }

@@ -1,8 +1,8 @@
 //! Runs, questions and networks.
 
 use lpc::{
-    Bar, Diagnostic, DiagnosticKind, Diagnostics, Format, Network, Number, Optimisation, Options,
-    Query, Question, Shape, Source, Weight,
+    Bar, Diagnostic, DiagnosticKind, Diagnostics, Format, Network, Optimisation, Options, Query,
+    Question, Shape, Source,
 };
 use serde_json::{Value as Json, json};
 
@@ -32,8 +32,7 @@ pub fn run(request: &Request, report: &mut Report) -> Result<Json, Diagnostics> 
         Shape::Marginals { total, .. } | Shape::Gradient { total, .. } => Some(total.to_string()),
         _ => None,
     };
-    let bar = |Bar { group, label, text, length, trail, .. }| json!({ "group": group, "label": label, "text": text, "length": length, "trail": trail });
-    let bars = value.bars(notation, MOST_BARS + 1)?.into_iter().map(bar);
+    let bars = value.bars(notation, MOST_BARS + 1)?;
     let text = shown(|out| value.write(Format::Text, notation, out))?;
     Ok(result(&value.ty().brief(notation), text, total, bars))
 }
@@ -47,16 +46,8 @@ pub fn check_network(request: &Request) -> Result<Json, Diagnostics> {
 pub fn infer(request: &Request) -> Result<Json, Diagnostics> {
     let network = Network::read(PROGRAM, request.program.as_bytes(), &request.budget())?;
     let answer = network.infer(&query(request)?, &request.budget())?;
-    let bar = |group: &str, label: &str, weight: Weight, trail: String| json!({ "group": group, "label": label, "text": weight.to_string(), "length": size(weight), "trail": trail });
-    let posteriors = answer.marginals().into_iter().flat_map(|(name, states)| {
-        states.into_iter().map(move |(state, weight)| bar(name, state, weight, String::new()))
-    });
-    let explanations = (1..).zip(answer.best()).map(|(rank, best)| {
-        let states = best.states.iter().map(|(name, state)| format!("  {name} = {state}\n"));
-        bar(&format!("best {rank}"), "", best.weight, states.collect())
-    });
     let text = shown(|out| answer.write(Format::Text, out))?;
-    Ok(result("", text, answer.total().map(|it| it.to_string()), posteriors.chain(explanations)))
+    Ok(result("", text, answer.total().map(|it| it.to_string()), answer.bars(MOST_BARS + 1)))
 }
 
 /// An argument is evidence, `Name=state`, or a variable to ask about.
@@ -76,29 +67,20 @@ fn query(request: &Request) -> Result<Query, Diagnostic> {
     }
 }
 
-fn size(probability: Weight) -> Option<f64> {
-    if let Number::Real(size) = probability.number() {
-        return Some(size);
-    }
-    let text = probability.to_string();
-    let (numerator, denominator) = text.split_once('/').unwrap_or((&text, "1"));
-    Some(numerator.parse::<f64>().ok()? / denominator.parse::<f64>().ok()?)
-}
-
 fn result(
     ty: &str,
     (text, is_text_cut): (String, bool),
     total: Option<String>,
-    mut bars: impl Iterator<Item = Json>,
+    bars: Vec<Bar>,
 ) -> Json {
-    let first = Vec::from_iter(bars.by_ref().take(MOST_BARS));
+    let bar = |Bar { group, label, text, length, trail, .. }: &Bar| json!({ "group": group, "label": label, "text": text, "length": length, "trail": trail });
     json!({
         "type": ty,
         "text": text,
         "isTextCut": is_text_cut,
         "total": total,
-        "bars": first,
-        "areBarsCut": bars.next().is_some(),
+        "bars": Vec::from_iter(bars.iter().take(MOST_BARS).map(bar)),
+        "areBarsCut": bars.len() > MOST_BARS,
     })
 }
 

@@ -155,6 +155,7 @@ impl From<f64> for Wide {
 }
 
 impl PartialEq for Wide {
+    #[inline(always)]
     fn eq(&self, other: &Self) -> bool {
         (self.mantissa.to_bits(), self.exponent) == (other.mantissa.to_bits(), other.exponent)
     }

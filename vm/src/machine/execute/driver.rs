@@ -5,7 +5,7 @@ use lp_runtime::budget::Progress;
 use lp_runtime::circuit::Recorder;
 use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Limit, Result};
 use lp_runtime::fixpoint::Refusal;
-use lp_runtime::heap::{Aborted, Heap, Layouts, Sums, Usage, Weights, Word};
+use lp_runtime::heap::{Aborted, Heap, Sums, Usage, Weights, Word};
 use lp_runtime::question::Parameters;
 use lp_runtime::types::{Type, TypeId};
 use lp_runtime::value::ValueGraph;
@@ -17,7 +17,7 @@ use super::stack::{Frame, Stack};
 use super::tables::{Calls, Marks, Shares};
 use super::{Machine, Paused};
 use crate::machine::code::Code;
-use crate::machine::translate::translate;
+use crate::machine::translation::Translation;
 use crate::machine::{Engine, Run, Statistics};
 
 /// The interpreter's work, in steps, after which a run starts again as native code: about what compiling it costs.
@@ -92,8 +92,8 @@ impl<D: Weights> Machine<D> {
     fn load(domain: D, run: Run, parameters: Option<&Parameters>) -> Result<(Self, TypeId)> {
         let Run { module, arguments, budget, tiny_heap, .. } = run;
         let account = budget.holding(module.types.bytes())?;
-        let mut layouts = Layouts::new(module.types.clone());
-        let code = translate(module, arguments.len(), &mut layouts, &account)?;
+        let Translation { code, mut layouts, .. } =
+            run.translation.get(module, arguments.len(), &account)?;
         let mut heap = Heap::new(domain, module.domain.clone(), code.built_ins, budget, tiny_heap);
 
         let mut constants = vec![Word::NONE];

@@ -28,6 +28,8 @@ mod tabled;
 mod tables;
 mod values;
 
+use std::sync::Arc;
+
 use lp_runtime::budget::Account;
 use lp_runtime::heap::{Aborted, Heap, Layouts, Sums, Weights, Word};
 
@@ -43,7 +45,7 @@ struct Machine<D: Weights> {
     heap: Heap<D>,
     stack: Stack,
     ops: Vec<Op<D>>,
-    code: Code,
+    code: Arc<Code>,
     layouts: Layouts,
 
     /// Cases that have more arms to run or to combine, innermost last.
