@@ -17,7 +17,10 @@ def patient query = do {
   let either = tuberculosis or cancer;
   badXray <- flip (if either then 0.98 else 0.05);
   breathless <- flip (case (either, bronchitis) of {
-    | (True, True) -> 0.9 | (True, False) -> 0.7 | (False, True) -> 0.8 | (False, False) -> 0.1 });
+    | (True, True)   -> 0.9
+    | (True, False)  -> 0.7
+    | (False, True)  -> 0.8
+    | (False, False) -> 0.1 });
   query (visitedAsia, badXray, breathless) (tuberculosis, cancer, bronchitis) }
 
 def eachDisease patients = (

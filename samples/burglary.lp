@@ -11,7 +11,10 @@ def afterCalls john mary = do {
   burglary <- flip 0.001;
   earthquake <- flip 0.002;
   alarm <- flip (case (burglary, earthquake) of {
-    | (True, True) -> 0.95 | (True, False) -> 0.94 | (False, True) -> 0.29 | (False, False) -> 0.001 });
+    | (True, True)   -> 0.95
+    | (True, False)  -> 0.94
+    | (False, True)  -> 0.29
+    | (False, False) -> 0.001 });
   yields (flip (if alarm then 0.9 else 0.05)) john;
   yields (flip (if alarm then 0.7 else 0.01)) mary;
   return burglary }

@@ -18,6 +18,10 @@ def rec chase point = do {
 
 def main = do {
   first <- throw;
-  case first of { 7 -> return Won | 11 -> return Won
-                | 2 -> return Lost | 3 -> return Lost | 12 -> return Lost
-                | point -> chase point } }
+  case first of {
+    | 7 -> return Won
+    | 11 -> return Won
+    | 2 -> return Lost
+    | 3 -> return Lost
+    | 12 -> return Lost
+    | point -> chase point } }

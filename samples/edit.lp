@@ -12,6 +12,7 @@ def rec edits from to = case (from, to) of {
   | (_ :: rest, []) -> 1 * edits rest []
   | ([], _ :: rest) -> 1 * edits [] rest
   | (a :: fromRest, b :: toRest) ->
-      (if a == b then 0 else 1) * edits fromRest toRest || 1 * edits fromRest to || 1 * edits from toRest }
+      (if a == b then 0 else 1) * edits fromRest toRest || 1 * edits fromRest to
+      || 1 * edits from toRest }
 
 def main (from : String) to = total (edits from to)

@@ -39,7 +39,7 @@
 //! # Ok::<(), lpc::Diagnostics>(())
 //! ```
 //!
-//! [`Program::analyse`] and [`SyntaxTree`] serve an editor, since both go on after errors.
+//! [`Document`], [`SyntaxTree`] and [`format()`] serve an editor, and [`Program::analyse`] goes on after errors.
 //! [`Session`] serves a REPL. [`Term::asking`] puts a [`Question`] to a model, and [`Network`] reads a
 //! Bayesian network and answers a [`Query`].
 //!
@@ -50,6 +50,7 @@
 #![warn(missing_docs)]
 
 mod api;
+mod editor;
 #[cfg(feature = "files")]
 mod files;
 mod logic;
@@ -81,6 +82,7 @@ pub use lpvm::{
 };
 
 pub use self::api::{Analysis, Definition, Network, Program, Session, Term};
+pub use self::editor::{Document, Edit, Fix, Symbol, SymbolKind, format};
 #[doc(inline)]
 pub use self::equiv::{
     DEFAULT_MAX_STEPS as DEFAULT_COMPARISON_STEPS, Distinction, Doubt, Reason, Verdict,

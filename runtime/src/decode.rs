@@ -37,6 +37,23 @@ pub fn too_large(name: &Path, limit: usize) -> Diagnostic {
     Diagnostic::limit(Limit::Fixed, message)
 }
 
+/// A text in the encoding of the bytes that an earlier one was decoded from, with their byte-order mark.
+pub fn encode_like(text: &str, earlier: &[u8]) -> Vec<u8> {
+    let (encoding, mark) =
+        Encoding::for_bom(earlier).unwrap_or_else(|| (guess_encoding(earlier), 0));
+    let mut bytes = earlier[..mark].to_vec();
+    if encoding == UTF_16LE || encoding == UTF_16BE {
+        bytes.extend(text.encode_utf16().flat_map(if encoding == UTF_16LE {
+            u16::to_le_bytes
+        } else {
+            u16::to_be_bytes
+        }));
+    } else {
+        bytes.extend_from_slice(&encoding.encode(text).0);
+    }
+    bytes
+}
+
 /// The encoding to use if there is no byte-order mark.
 fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
     let utf16 = utf16_order(bytes).filter(|_| bytes.len().is_multiple_of(2));

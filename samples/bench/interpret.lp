@@ -24,7 +24,9 @@ def rec lookup name env = case env of {
 
 def operate op a b = case (a, b) of {
   | (Integer m, Integer n) -> case op of {
-      Add -> Integer (m + n) | Subtract -> Integer (m - n) | Less -> Truth (m < n) }
+      | Add      -> Integer (m + n)
+      | Subtract -> Integer (m - n)
+      | Less     -> Truth (m < n) }
   | _ -> Wrong }
 
 -- Recursion is structural, so a unary number bounds the depth of evaluation.
@@ -37,7 +39,8 @@ def rec eval fuel env expr = case fuel of {
       | Var name -> lookup name env
       | Binary(op, a, b) -> operate op (eval less env a) (eval less env b)
       | If(test, yes, no) -> case eval less env test of {
-          Truth b -> eval less env (if b then yes else no) | _ -> Wrong }
+          | Truth b -> eval less env (if b then yes else no)
+          | _ -> Wrong }
       | Let(name, bound, body) -> eval less ((name, eval less env bound) :: env) body
       | Lambda(name, body) -> Closure(name, body, env)
       | Fix(self, name, body) -> Recursive(self, name, body, env)
@@ -46,11 +49,13 @@ def rec eval fuel env expr = case fuel of {
           let argument = eval less env a in
           case callee of {
             | Closure(name, body, saved) -> eval less ((name, argument) :: saved) body
-            | Recursive(self, name, body, saved) -> eval less ((name, argument) :: (self, callee) :: saved) body
+            | Recursive(self, name, body, saved) ->
+                eval less ((name, argument) :: (self, callee) :: saved) body
             | _ -> Wrong } } }
 
 def plus = Lambda('a', Lambda('b', Binary(Add, Var 'a', Var 'b')))
 def call k = Apply(Var 'f', Binary(Subtract, Var 'n', Number k))
-def fibonacci = Fix('f', 'n', If(Binary(Less, Var 'n', Number 2), Var 'n', Apply(Apply(Var 'p', call 1), call 2)))
+def fibonacci = Fix(
+  'f', 'n', If(Binary(Less, Var 'n', Number 2), Var 'n', Apply(Apply(Var 'p', call 1), call 2)))
 def program = Let('p', plus, Apply(fibonacci, Number 32))
 def main = case eval (iter 1000 More Empty) [] program of { Integer n -> n | _ -> -1 }

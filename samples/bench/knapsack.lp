@@ -3,7 +3,8 @@
 import std
 def capacity = 2000
 def next seed = seed * 48271 % 2147483647
-def draw (seed, items) = let other = next seed in (next other, (1 + seed % 100, 1 + other % 1000) :: items)
+def draw (seed, items) =
+  let other = next seed in (next other, (1 + seed % 100, 1 + other % 1000) :: items)
 def items = snd (iter 14000 draw (1, []))
 
 -- A row holds the best value for each capacity, from 0 up.

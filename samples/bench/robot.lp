@@ -2,7 +2,8 @@
 -- Prints: 0.03046903490426582
 scalars prob
 import std
-def readings = snd (iter 100000 (\(s, xs). let t = (s * 75 + 74) % 65537 in (t, t % 4 :: xs)) (1, []))
+def readings =
+  snd (iter 100000 (\(s, xs). let t = (s * 75 + 74) % 65537 in (t, t % 4 :: xs)) (1, []))
 def move cell reading = do {
   stride <- {-1: 0.2, 0: 0.3, 1: 0.5};
   let next = (cell + stride) % 30;

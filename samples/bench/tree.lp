@@ -12,12 +12,16 @@ def rotateRight tree = case tree of {
 def rotateLeft tree = case tree of {
   | Node(a, key, value, Node(b, k, v, c, _), _) -> node (node a key value b) k v c
   | _ -> tree }
-def slope tree = case tree of { Leaf -> 0 | Node(left, _, _, right, _) -> height left - height right }
+def slope tree = case tree of {
+  | Leaf -> 0
+  | Node(left, _, _, right, _) -> height left - height right }
 
 def balance left key value right =
   let lean = height left - height right in
-  if lean > 1 then rotateRight (node (if slope left < 0 then rotateLeft left else left) key value right)
-  else if lean < -1 then rotateLeft (node left key value (if slope right > 0 then rotateRight right else right))
+  if lean > 1 then
+    rotateRight (node (if slope left < 0 then rotateLeft left else left) key value right)
+  else if lean < -1 then
+    rotateLeft (node left key value (if slope right > 0 then rotateRight right else right))
   else node left key value right
 
 def rec insert key value tree = case tree of {
@@ -29,7 +33,8 @@ def rec insert key value tree = case tree of {
 
 def rec find key tree = case tree of {
   | Leaf -> None
-  | Node(left, k, v, right, _) -> if key < k then find key left else if key > k then find key right else Some v }
+  | Node(left, k, v, right, _) ->
+      if key < k then find key left else if key > k then find key right else Some v }
 
 def next seed = seed * 48271 % 2147483647
 def count key tree = orElse 0 (find key tree)

@@ -11,5 +11,6 @@ def rec mean n = case n of { Z -> 0 | S smaller -> total smaller || mean smaller
 
 -- The weight that the distribution `n` gives to the number `k`.
 def rec weightOf k n =
-  case k of { Z -> case n of { Z -> 1 | S _ -> 0 }
-            | S j -> case n of { Z -> 0 | S m -> weightOf j m } }
+  case k of {
+    | Z -> case n of { Z -> 1 | S _ -> 0 }
+    | S j -> case n of { Z -> 0 | S m -> weightOf j m } }

@@ -1,6 +1,7 @@
-//! What the tests share: a way to run the two binaries, and a generator of well-typed programs.
+//! What the tests share: ways to run the two binaries, and a generator of well-typed programs.
 
 mod binaries;
+mod editor;
 pub mod generate;
 mod scratch;
 
@@ -9,6 +10,7 @@ use std::path::Path;
 use lpvm::Engine;
 
 pub use self::binaries::binary;
+pub use self::editor::Editor;
 pub use self::scratch::{Output, Scratch, lpc, lpvm};
 
 /// Those that this processor has.

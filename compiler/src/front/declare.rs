@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use super::infer::Typing;
 use super::lower::{self, Recursion};
 use super::names::{MAIN, NamedType};
+use super::outline::VariableType;
 use super::resolve::{self, Context, Owner, Rejection, Resolved, Scope};
 use super::syntax::tree::{Declaration, ExprId, Tree};
 use super::text::Text;
@@ -123,6 +124,13 @@ fn definitions(
     shared: &mut Shared,
 ) -> Result<Declared, Rejection> {
     let typings = infer::infer(terms, &mut program.types, &mut shared.next_type_variable)?;
+    if let Some(variables) = &mut shared.variable_types {
+        for (term, typing) in
+            terms.iter().zip(&typings).filter(|(term, _)| term.scope.source == Some(0))
+        {
+            variables.extend(VariableType::all_in(term, typing));
+        }
+    }
     let group = program.definitions.next_key();
     let (mut definitions, mut holes) = (Vec::new(), Vec::new());
     for (((name, is_recursive), term), typing) in names.into_iter().zip(terms).zip(&typings) {

@@ -11,6 +11,7 @@ mod loader;
 mod lone;
 mod lower;
 mod names;
+mod outline;
 mod phrase;
 mod resolve;
 mod standard;
@@ -33,9 +34,10 @@ use rustc_hash::FxHashMap;
 pub use self::loader::Loader;
 pub use self::names::MAIN;
 use self::names::Names;
+pub(crate) use self::outline::{Global, Import, Sense};
 pub use self::phrase::Phrase;
-
-pub(crate) use self::standard::is_unclaimed_name;
+pub(crate) use self::standard::{NAME as STD_NAME, SOURCE as STD_SOURCE, is_unclaimed_name};
+pub(crate) use self::syntax::{keywords, std_keywords};
 
 pub use self::syntax::{SyntaxKind, SyntaxNode, SyntaxTree};
 use self::text::Dialect;
@@ -49,6 +51,8 @@ pub struct Options {
     main: Option<Source>,
     is_main_open: bool,
     dialect: Dialect,
+    /// Whether to keep the type of each variable of the source, for an editor.
+    pub(crate) keeps_variable_types: bool,
 }
 
 impl Default for Options {
@@ -59,6 +63,7 @@ impl Default for Options {
             main: None,
             is_main_open: false,
             dialect: Dialect::Calculus,
+            keeps_variable_types: false,
         }
     }
 }
@@ -140,6 +145,10 @@ struct Shared {
     warnings: Vec<Diagnostic>,
     /// Those of the terms that are being compared.
     hypotheses: Vec<String>,
+    /// Those of the first source, if the options ask for them.
+    variable_types: Option<Vec<outline::VariableType>>,
+    /// The files that the first source imports.
+    imports: Vec<Import>,
 }
 
 impl CheckedProgram {
@@ -156,6 +165,7 @@ impl CheckedProgram {
             ..Self::default()
         };
         checked.program.domain = options.domain.clone().unwrap_or_default();
+        checked.shared.variable_types = options.keeps_variable_types.then(Vec::new);
         let mut errors = load::load(&mut checked, source.clone(), load::Role::Root, budget);
         if let Some(main) = options.main.as_ref().filter(|_| errors.is_empty()) {
             let term = match options.is_main_open {

@@ -7,8 +7,8 @@ use rustc_hash::FxHashSet;
 
 use super::syntax::is_name;
 
-pub(super) const SOURCE: &str = include_str!("std.lp");
-pub(super) const NAME: &str = "<std>";
+pub(crate) const SOURCE: &str = include_str!("std.lp");
+pub(crate) const NAME: &str = "<std>";
 
 /// The definition behind `[a..b]`. Names that start with `_` are not exported.
 pub(super) const RANGE: &str = "_range";

@@ -62,7 +62,8 @@ def reverse xs = fold (\earlier x. x :: earlier) [] xs
 def rec zip xs ys = case (xs, ys) of { (x :: xr, y :: yr) -> (x, y) :: zip xr yr | _ -> [] }
 
 -- | The first `n` elements, or all that there are.
-def rec take n xs = if n <= 0 then [] else case xs of { [] -> [] | x :: rest -> x :: take (n - 1) rest }
+def rec take n xs =
+  if n <= 0 then [] else case xs of { [] -> [] | x :: rest -> x :: take (n - 1) rest }
 
 -- | What is left after the first `n`.
 def rec drop n xs = if n <= 0 then xs else case xs of { [] -> [] | _ :: rest -> drop (n - 1) rest }
@@ -84,7 +85,9 @@ def rec _before x next ys = case ys of {
   | [] -> next []
   | y :: rest -> if _less y x then y :: _before x next rest else next ys }
 
-def rec _merge xs ys = case xs of { [] -> ys | x :: rest -> _before x (\later. x :: _merge rest later) ys }
+def rec _merge xs ys = case xs of {
+  | [] -> ys
+  | x :: rest -> _before x (\later. x :: _merge rest later) ys }
 
 -- The runs are the digits of a binary counter: each is empty, or twice as long as the one before.
 def rec _carry run runs = case runs of {
@@ -108,7 +111,8 @@ def return x = {x: ()}
 def flip p = _flip p
 
 -- | Each of n elements with weight 1/n, and `{}` for `[]`.
-def uniform xs = let n = length xs in if n == 0 then {} else let w = 1 / n in _collect (map (\x. (x, w)) xs)
+def uniform xs =
+  let n = length xs in if n == 0 then {} else let w = 1 / n in _collect (map (\x. (x, w)) xs)
 
 -- | Each element with weight one.
 def choose xs = _collect (map (\x. (x, ())) xs)

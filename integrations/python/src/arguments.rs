@@ -11,7 +11,7 @@ use pyo3::types::{
 };
 
 use crate::errors::refusal;
-use crate::results::values_module;
+use crate::results::{fraction_class, values_module};
 
 /// The library reads no more. This ends a value that holds itself, or an endless iterator.
 const MOST_BYTES: usize = 64 << 20;
@@ -149,6 +149,12 @@ impl<'py> Writer<'py> {
             && let Ok(integer) = value.extract::<i64>()
         {
             _ = write!(self.text, "{integer}");
+        } else if value.is_exact_instance(fraction_class(value.py())?)
+            && let Ok((numerator, denominator)) =
+                value.call_method0(intern!(value.py(), "as_integer_ratio"))?.extract::<(i64, i64)>()
+            && denominator != 1
+        {
+            _ = write!(self.text, "{numerator}/{denominator}");
         } else {
             let literal = values_module(value.py())?.call_method1("literal", (value,))?;
             self.text +=
@@ -183,7 +189,8 @@ impl<'py> Writer<'py> {
 fn plain(value: Bound<PyAny>) -> PyResult<Bound<PyAny>> {
     let is_plain = value.is_exact_instance_of::<PyInt>()
         || value.is_exact_instance_of::<PyFloat>()
-        || value.is_exact_instance_of::<PyList>();
+        || value.is_exact_instance_of::<PyList>()
+        || value.is_exact_instance(fraction_class(value.py())?);
     let method = intern!(value.py(), "tolist");
     if !is_plain && value.hasattr(method)? { value.call_method0(method) } else { Ok(value) }
 }

@@ -5,7 +5,7 @@ use pyo3::IntoPyObjectExt;
 use pyo3::call::PyCallArgs;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyComplex, PyDict, PyList, PyTuple};
+use pyo3::types::{PyComplex, PyDict, PyList, PyTuple, PyType};
 
 use crate::errors::refusal;
 use crate::work::Limits;
@@ -21,6 +21,11 @@ pub fn values_module(py: Python<'_>) -> PyResult<&Bound<'_, PyModule>> {
     Ok(VALUES
         .get_or_try_init(py, || py.import("lambda_parallel._values").map(Bound::unbind))?
         .bind(py))
+}
+
+pub fn fraction_class(py: Python<'_>) -> PyResult<&Bound<'_, PyType>> {
+    static FRACTION: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+    FRACTION.import(py, "fractions", "Fraction")
 }
 
 /// Whether a value is inside an outcome, where it must be hashable.
@@ -61,12 +66,22 @@ impl<'py> Converter<'py> {
             Number::Unit => Ok(PyTuple::empty(py).into_any()),
             Number::Truth(truth) => truth.into_bound_py_any(py),
             Number::Integer => self.make("integer", (weight.to_string(),)),
-            Number::Ratio => self.make("ratio", (weight.to_string(),)),
+            Number::Ratio => self.ratio(&weight.to_string()),
             Number::Real(real) => real.into_bound_py_any(py),
             Number::Scaled(mantissa, exponent) => self.make("Scaled", (mantissa, exponent)),
             Number::Complex(re, im) => Ok(PyComplex::from_doubles(py, re, im).into_any()),
             Number::Amplitude(re, im) => self.make("Amplitude", (re, im, weight.to_string())),
             _ => weight.to_string().into_bound_py_any(py),
+        }
+    }
+
+    fn ratio(&self, text: &str) -> PyResult<Object<'py>> {
+        let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));
+        match (numerator.parse::<i64>(), denominator.parse::<i64>()) {
+            (Ok(numerator), Ok(denominator)) => {
+                fraction_class(self.py)?.call1((numerator, denominator))
+            }
+            _ => self.make("ratio", (text,)),
         }
     }
 

@@ -17,7 +17,7 @@ use lp_runtime::types::{Notation, TypeId, Types};
 use lp_runtime::value::{self, Printer, ValueGraph};
 use lpc::front::CheckedProgram;
 use lpc::optimise::Level;
-use lpc::{Decision, Format, Network, Options, Program, Query, SyntaxTree, Type, Value};
+use lpc::{Decision, Document, Format, Network, Options, Program, Query, SyntaxTree, Type, Value};
 use lpvm::Engine;
 use lpvm::machine::Run;
 
@@ -30,6 +30,7 @@ pub fn source(bytes: &[u8]) -> bool {
     let tree = SyntaxTree::parse(&source, &Budget::default()).expect("any text has a tree");
     let leaves = tree.root().descendants().filter(|node| node.children().next().is_none());
     assert_eq!(leaves.map(|leaf| leaf.text()).collect::<String>(), source.text());
+    edit(&source);
     let Some(scope) =
         accepted(CheckedProgram::load(&source, &Options::default(), &Budget::default()))
     else {
@@ -46,6 +47,21 @@ pub fn source(bytes: &[u8]) -> bool {
         assert_eq!(plain, optimised);
     }
     true
+}
+
+/// An editor gets its answers, and the formatter changes nothing the second time.
+fn edit(source: &Source) {
+    let (budget, middle) = (&Budget::default(), source.text().len() / 2);
+    let document = Document::new(source, &Options::default(), budget).expect("nothing cancels it");
+    if let Some(Some((_, symbol))) = accepted(document.symbol_at(middle, budget)) {
+        accepted(document.signature(symbol, budget));
+        symbol.documentation();
+    }
+    accepted(document.completions(middle, budget));
+    document.diagnostics().iter().take(1).for_each(|it| _ = accepted(document.fix(it, budget)));
+    if let Some(once) = accepted(lpc::format(source, budget)) {
+        assert_eq!(lpc::format(&Source::new("once", &once), budget).ok(), Some(once));
+    }
 }
 
 /// An argument that is accepted prints as text that reads back as itself. It is tried at several

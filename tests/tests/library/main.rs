@@ -1,7 +1,6 @@
 //! The documented API, used as another crate would use it.
 
 mod budgets;
-mod editing;
 
 use std::collections::HashMap;
 use std::path::PathBuf;

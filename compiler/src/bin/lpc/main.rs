@@ -4,6 +4,7 @@
 
 mod commands;
 mod input;
+mod lsp;
 mod question;
 mod repl;
 mod write;

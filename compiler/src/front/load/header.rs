@@ -12,6 +12,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::{File, Loading, Role, Section, Stop};
 use crate::front::loader::Loader;
 use crate::front::names::{MAIN, Names};
+use crate::front::outline::Import;
 use crate::front::text::{Dialect, Span, Text};
 
 impl Loading<'_> {
@@ -87,6 +88,14 @@ impl Loading<'_> {
         self.check_import_order(file, literal)?;
         let written = file.text.slice(literal).trim_matches('"');
         let (path, identity) = locate(&*self.checked.options.loader, &file.directory, written);
+        if file.role == Role::Root {
+            let import = Import {
+                place: file.text.place(literal),
+                file: identity.clone(),
+                errors_before: self.errors.len(),
+            };
+            self.checked.shared.imports.push(import);
+        }
         let exports = match self.checked.shared.exports.get(&identity) {
             Some(exports) => Arc::clone(exports),
             None => match self.open(&path, &identity) {

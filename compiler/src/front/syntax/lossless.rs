@@ -15,6 +15,7 @@ use lp_runtime::syntax::{comment_length, is_space};
 use super::kinds::SyntaxKind;
 use super::lexer::{Kind, Lexer, Token};
 use super::{Item, Reader};
+use crate::front::standard;
 use crate::front::syntax::tree::Declaration;
 use crate::front::text::{Dialect, Span, Text};
 
@@ -45,8 +46,11 @@ pub struct SyntaxNode<'a> {
 impl SyntaxTree {
     /// Fails only if the budget runs out.
     pub fn parse(source: &Source, budget: &Budget) -> Result<Self> {
+        // `std` has its own syntax, and cannot import itself to say so. It is known by its first line.
+        let is_std = source.text().lines().next() == standard::SOURCE.lines().next();
+        let dialect = if is_std { Dialect::Std } else { Dialect::Calculus };
         source.check_size()?;
-        let (text, account) = (Text::new(source.clone(), Dialect::Calculus), budget.account());
+        let (text, account) = (Text::new(source.clone(), dialect), budget.account());
         let (mut spans, diagnostics) = inner_nodes(&text, budget)?;
         spans.push((SyntaxKind::File, Span::from(0..source.text().len())));
         // Of two with one span, the later was read around the earlier.
@@ -105,6 +109,23 @@ impl<'a> SyntaxNode<'a> {
     /// Itself and all the nodes inside it, each before its children.
     pub fn descendants(self) -> impl Iterator<Item = Self> {
         (self.index..self.node().end).map(move |index| Self { index, ..self })
+    }
+
+    pub(crate) fn range(self) -> std::ops::Range<usize> {
+        self.node().span.range()
+    }
+
+    pub(crate) fn is_leaf(self) -> bool {
+        self.node().end == self.index + 1
+    }
+
+    pub(crate) fn is_trivia(self) -> bool {
+        matches!(self.kind(), SyntaxKind::Space | SyntaxKind::Comment)
+    }
+
+    /// Its children, without space and comments.
+    pub(crate) fn parts(self) -> impl Iterator<Item = Self> {
+        self.children().filter(|child| !child.is_trivia())
     }
 
     fn node(self) -> &'a Node {

@@ -152,12 +152,12 @@ def ratio(text: str) -> Fraction:
 def _digits(whole: int) -> str:
     if whole.bit_length() > _MOST_BITS:
         raise refusal("a number in an argument has too many digits", "Limit")
-    return str(whole if whole.bit_length() < _MOST_DIGITS else Decimal(whole))
+    return str(Decimal(whole))
 
 
 def literal(weight: object) -> str | None:
     """How the language writes a weight, if it is one."""
-    if type(weight) is Fraction or isinstance(weight, numbers.Rational):
+    if isinstance(weight, numbers.Rational):
         numerator, denominator = _digits(int(weight.numerator)), _digits(int(weight.denominator))
         return numerator if denominator == "1" else f"{numerator}/{denominator}"
     if isinstance(weight, Amplitude):

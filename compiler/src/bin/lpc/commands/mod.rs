@@ -1,7 +1,7 @@
 //! The command line of `lpc`.
 
 mod build;
-
+mod format;
 mod infer;
 mod proofs;
 mod prove;
@@ -27,6 +27,7 @@ Examples:
   lpc trace -e '(\\x. x || x) inl(())'     show each step of a reduction
   lpc equiv logic.lp 'not || not' not     compare two terms
   lpc prove '~~(A \\/ ~A)'                find a proof, or a model that refutes it
+  lpc fmt model.lp                        lay a file out in the one style
 
 Exit codes: 0 done, 1 a fault in the program, an argument or a file, 2 a wrong command line,
 3 a limit reached; for equiv and prove, 4 no and 5 undecided.";
@@ -62,6 +63,14 @@ enum Command {
     Prove(prove::Prove),
     #[command(flatten)]
     Semantics(semantics::Command),
+    /// Lay source files out in the one style
+    Fmt(format::Format),
+    /// Serve an editor by the Language Server Protocol, on standard input and output
+    Lsp {
+        /// Does nothing. Some editors pass it
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(lpc completions bash)")]
     Completions { shell: Shell },
@@ -105,6 +114,8 @@ impl Command {
             Self::Proofs(command) => return command.run(),
             Self::Prove(prove) => return prove.run(),
             Self::Semantics(command) => return command.run(),
+            Self::Fmt(format) => return format.run(),
+            Self::Lsp { .. } => return Ok(crate::lsp::serve()?),
             Self::Completions { shell } => lpvm::cli::print_completions(shell, Cli::command())?,
         }
         Ok(0)

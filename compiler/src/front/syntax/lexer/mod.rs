@@ -125,13 +125,17 @@ const KEYWORDS: [(&str, Kind); 15] = [
     ("error", Kind::Primitive(Primitive::Error)),
 ];
 
-pub(in crate::front) fn keywords<'a>() -> impl Iterator<Item = &'a str> {
+pub(crate) fn keywords<'a>() -> impl Iterator<Item = &'a str> {
     KEYWORDS.iter().map(|&(keyword, _)| keyword)
+}
+
+pub(crate) fn std_keywords<'a>() -> impl Iterator<Item = &'a str> {
+    context::KEYWORDS.iter().map(|&(keyword, _)| keyword)
 }
 
 /// Whether `std` reserves the word.
 pub(super) fn is_std_keyword(word: &str) -> bool {
-    context::KEYWORDS.iter().any(|&(keyword, _)| keyword == word)
+    std_keywords().any(|keyword| keyword == word)
 }
 
 impl Kind {

@@ -1,0 +1,79 @@
+//! Gives a symbol another name, unless that would change what some name stands for.
+
+use lp_runtime::budget::Budget;
+use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result, Severity};
+use lp_runtime::source::{Place, Source};
+use lp_runtime::syntax::quoted;
+
+use super::{Document, Edit, Symbol, edited};
+use crate::front::{self, Options, SyntaxKind, SyntaxTree};
+
+impl Document {
+    /// The edits of this source that rename a symbol. Once those of every document are made, [`Self::check_renamed`] tells whether they are sound.
+    pub fn rename(&self, symbol: &Symbol, name: &str, budget: &Budget) -> Result<Vec<Edit>> {
+        if symbol.place.source().name() == front::STD_NAME {
+            return Err(refusal(format!(
+                "{} belongs to `std`, and cannot be renamed",
+                quoted(&symbol.name)
+            )));
+        }
+        let tree = SyntaxTree::parse(&Source::new("", name), budget)?;
+        let is_reserved = self.checked.has_std() && front::std_keywords().any(|it| it == name);
+        if is_reserved || !tree.root().children().map(|it| it.kind()).eq([SyntaxKind::Name]) {
+            return Err(refusal(format!("{} cannot be a name", quoted(name))));
+        }
+        let edit = |place: Place| Edit { range: place.range(), text: name.to_owned() };
+        Ok(self.mentions(symbol, budget)?.into_iter().map(edit).collect())
+    }
+
+    /// The source with these edits, which are in order.
+    pub fn edited(&self, edits: &[Edit]) -> Source {
+        edited(&self.source, edits)
+    }
+
+    /// Fails unless each name would stand for what it does now, and no error would be new. The options' loader gives the other files as edited.
+    pub fn check_renamed(&self, edits: &[Edit], options: &Options, budget: &Budget) -> Result<()> {
+        let renamed = Self::new(&self.edited(edits), options, budget)?;
+        let file = self.source.path().file_name().unwrap_or_default().display();
+        let (before, after) = (self.meanings(budget)?, renamed.meanings(budget)?);
+        if before != after {
+            let changed = before.iter().zip(&after).take_while(|(a, b)| a == b).count();
+            let start =
+                self.index(budget)?.names.mentions.get(changed).map_or(0, |(range, _)| range.start);
+            let (line, _) = self.source.line_and_column(start);
+            return Err(refusal(format!(
+                "the new name clashes with another, at line {line} of {file}"
+            )));
+        }
+        let errors = |document: &Self| {
+            document.diagnostics().iter().filter(|it| it.severity == Severity::Error).count()
+        };
+        let new = renamed
+            .diagnostics()
+            .iter()
+            .find(|it| self.diagnostics().iter().all(|old| old.message != it.message));
+        match new.filter(|_| errors(&renamed) > errors(self)) {
+            Some(error) => {
+                Err(refusal(format!("the new name would be an error in {file}: {error}")))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// For each mention, the file of its declaration and the first mention of the same. A new name changes neither.
+    fn meanings(&self, budget: &Budget) -> Result<Vec<(&std::path::Path, usize)>> {
+        let names = &self.index(budget)?.names;
+        let mut first = vec![None; names.entries.len()];
+        let meaning = |(position, &(_, entry)): (usize, &(_, usize))| {
+            (
+                names.entries[entry].symbol.place.source().path(),
+                *first[entry].get_or_insert(position),
+            )
+        };
+        Ok(names.mentions.iter().enumerate().map(meaning).collect())
+    }
+}
+
+fn refusal(message: String) -> Diagnostic {
+    Diagnostic::error(DiagnosticKind::Declaration, message)
+}

@@ -1,0 +1,129 @@
+//! An editor's names must stand for what the compiler takes them for.
+
+use std::collections::BTreeMap;
+
+use lp_tests::generate::seeds;
+use lpc::{Budget, Document, Options, Program, Source, SymbolKind};
+
+use crate::{generated, result, samples, source, with_files};
+
+/// The source with a name of its own for each symbol that it declares, of these kinds.
+fn with_fresh_names(source: &Source, options: &Options, kinds: &[SymbolKind]) -> Source {
+    let budget = &Budget::default();
+    let (document, mut edits) = (Document::new(source, options, budget).unwrap(), BTreeMap::new());
+    for offset in 0..source.text().len() {
+        let Some((place, symbol)) = document.symbol_at(offset, budget).unwrap() else { continue };
+        let is_declaration =
+            symbol.place.range() == place.range() && symbol.place.source().path() == source.path();
+        if is_declaration
+            && offset == place.range().start
+            && kinds.contains(&symbol.kind)
+            && symbol.name != "main"
+        {
+            let letter = if matches!(symbol.kind, SymbolKind::Variable | SymbolKind::Definition) {
+                'z'
+            } else {
+                'Z'
+            };
+            let own = document.rename(symbol, &format!("{letter}{offset}"), budget).unwrap();
+            edits.extend(own.into_iter().map(|edit| (edit.range.start, edit)));
+        }
+    }
+    document.edited(&Vec::from_iter(edits.into_values()))
+}
+
+#[test]
+fn a_generated_program_means_the_same_once_no_name_hides_another() {
+    let kinds =
+        [SymbolKind::Variable, SymbolKind::Definition, SymbolKind::Type, SymbolKind::TypeParameter];
+    let mut renamed_count = 0;
+    for (_, program) in generated(60) {
+        let renamed = with_fresh_names(&source(&program.source), &Options::default(), &kinds);
+        assert_eq!(
+            result(renamed.text(), &program.arguments),
+            result(&program.source, &program.arguments),
+            "{program}"
+        );
+        renamed_count += usize::from(renamed.text() != program.source);
+    }
+    assert!(renamed_count > 100);
+}
+
+#[test]
+fn a_sample_still_checks_with_every_name_changed() {
+    let kinds = [
+        SymbolKind::Variable,
+        SymbolKind::Definition,
+        SymbolKind::Type,
+        SymbolKind::TypeParameter,
+        SymbolKind::Constructor,
+    ];
+    for sample in
+        samples().filter(|it| !it.name().contains("/lib/") && !it.name().ends_with("bell.lp"))
+    {
+        let renamed = with_fresh_names(&sample, &with_files(), &kinds);
+        assert_ne!(renamed.text(), sample.text());
+        Program::check(&renamed, &with_files(), &Budget::default())
+            .unwrap_or_else(|it| panic!("{it:?}\n{}", renamed.text()));
+    }
+}
+
+#[test]
+fn each_name_goes_to_the_declaration_that_is_in_scope() {
+    // A use is followed by `§`, and its declaration by `¶`.
+    let examples = [
+        "def f x¶ = let x = x§ in x",
+        "def f x = let x¶ = x in x§",
+        "def f¶ = () def g = let f y = f§ in f",
+        "def f x¶ = (\\x. x) x§",
+        "def rec f¶ n = f§ n",
+        "import std def rec a = b§ def rec b¶ = a",
+        "import std def f x¶ = do { y <- x; x <- x§; x }",
+        "import std def f x = do { let g¶ x = x; g§ x }",
+        "data T = A¶ | B def f A§ = ()",
+        "data T¶ = T T§",
+        "data T = T¶ T def f : T = T§",
+        "type P A¶ = A§ /\\ A",
+        "def f x¶ = (unknown, x§ ||",
+        "def f¶ x = ( def g = f§",
+        "def f c = case c of { inl a¶ -> a§ | inr",
+        "def caf\u{e9}¶ = () def g = cafe\u{301}§",
+    ];
+    for example in examples {
+        let end = |mark, other| example.replace(other, "").find(mark).unwrap();
+        let (text, budget) =
+            (example.replace(['§', '¶'], "").replace(" def", "\ndef"), &Budget::default());
+        let document = Document::new(&source(&text), &Options::default(), budget).unwrap();
+        let found =
+            document.symbol_at(end('§', '¶'), budget).unwrap().map(|(_, it)| it.place.range().end);
+        assert_eq!(found, Some(end('¶', '§')), "{example}");
+    }
+}
+
+/// A seed takes one prefix in sixteen, so `LP_SEEDS=0..16` takes them all.
+#[test]
+fn the_prefixes_of_every_sample_get_their_answers() {
+    let budget = &Budget::default();
+    let mut symbols = 0;
+    for sample in samples() {
+        // Prefixes that end within a comment are all alike.
+        let text =
+            Vec::from_iter(sample.text().lines().filter(|it| !it.starts_with("--"))).join("\n");
+        let ends =
+            seeds(1).flat_map(|seed| text.char_indices().skip(seed as usize % 16).step_by(16));
+        for (end, _) in ends {
+            let prefix = Source::new(sample.path(), &text[..end]);
+            let document = Document::new(&prefix, &with_files(), budget).unwrap();
+            if let Some((_, symbol)) = document.symbol_at(end, budget).unwrap() {
+                assert!(document.signature(symbol, budget).unwrap().contains(&symbol.name));
+                symbols += 1;
+            }
+            document.completions(end, budget).unwrap();
+            document.diagnostics().iter().for_each(|it| _ = document.fix(it, budget).unwrap());
+            if let Err(errors) = lpc::format(&prefix, budget) {
+                assert_eq!(errors.0[0].kind, lpc::DiagnosticKind::Syntax, "{}", prefix.text());
+            }
+        }
+    }
+    assert!(symbols > 300);
+}
