@@ -49,7 +49,7 @@ pub struct Program {
     pub pattern_variables: FxHashSet<VarId>,
     /// For the root of an open term, how many of its leading λs bind its hypotheses.
     pub open_terms: FxHashMap<TermId, u32>,
-    /// The primes that a name is printed with, where a later declaration has taken it.
+    /// How many primes a shadowed name is printed with: once a second `f` is declared, the first is `f'`.
     pub added_primes: FxHashMap<ValueName, usize>,
     /// Where each term was written. Those of `std` have no site.
     pub sites: SecondaryMap<TermId, Option<Site>>,

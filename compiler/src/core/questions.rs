@@ -1,4 +1,5 @@
-//! What a question needs to know of a program: whether it fits, and the names in its trails.
+//! Whether a program can answer a question, and the names in its trails. The *trail* of a run lists what each `<-`
+//! drew.
 
 use cranelift_entity::EntitySet;
 use lp_runtime::diagnostic::{Diagnostic, Result};

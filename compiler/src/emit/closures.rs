@@ -24,7 +24,7 @@ pub(super) enum Capture {
     Bundle(usize),
 }
 
-/// A pair, made in the function that binds `first`. What `rest` holds is bound no further in.
+/// A pair, made in the function that binds `first`. All of `rest` is bound in that function or in one around it.
 #[derive(Clone, Copy)]
 pub(super) struct Bundle {
     first: Capture,

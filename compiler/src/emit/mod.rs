@@ -44,7 +44,7 @@ pub fn compile(
         emitter.global(global, function)?;
     }
     let Emitter { functions, mut types, .. } = emitter;
-    // A file does not keep it, and a module prints the same either way.
+    // A bytecode file does not store the user's spelling of types, and a module must print the same once it is saved.
     types.spelling = Default::default();
     let has_sites = functions.values().any(|function| !function.sites.is_empty());
     let sources = if has_sites { program.sources.clone() } else { Vec::new() };

@@ -118,8 +118,9 @@ impl Arguments {
         })
     }
 
-    /// A function's results on unknowns of each shape. `None` if those may not show all that it does: a choice is made once
-    /// for an unknown, and could be another for each value of it.
+    /// Identifies a function by its results on symbolic arguments, one of each shape. `None` if those may not show all
+    /// that it does: a result that the enumeration chose once for an unknown could differ for each value of that
+    /// unknown.
     fn probe<W: Weights>(
         &self,
         (a, b): (TypeId, TypeId),

@@ -30,7 +30,7 @@ impl Writer<'_> {
                 Elimination::Apply(ty, Some(ref like)) => {
                     format!("({term} {})", self.like(ty, like, fuel)?)
                 }
-                // One arm alone gives an `inl`, so the other sides cannot blur what it shows.
+                // Only the opened side's arm gives an `inl`, so `∥` never adds another arm's result to it.
                 Elimination::Open(ty, side) => {
                     let Form::Pokeball(sum, ref payloads) = *self.sets.form(ty) else {
                         unreachable!("only a pokeball is opened")

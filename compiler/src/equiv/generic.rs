@@ -1,7 +1,7 @@
 //! Whether two terms agree at every type, by running them on unknown values.
 //!
-//! All that an instance decides, beyond those values, is which variables are empty. That matters only where `⊥` is in
-//! reach, and then each choice is tried.
+//! Beyond those values, an instance decides only which type variables are empty. That matters only if some part of the
+//! type is empty, as `⊥` is, and then each choice is tried.
 
 use std::rc::Rc;
 

@@ -46,9 +46,9 @@ pub const DEFAULT_MAX_STEPS: u64 = 50_000_000;
 
 /// Nothing can be said before the terms have values, so they get this many times the steps.
 const VALUE_FACTOR: u64 = 4;
-/// The share of the steps for each normal form, since each step of that keeps some memory.
+/// Each normal form gets the steps divided by this, since each step of normalising keeps some memory.
 const NORMAL_FORM_SHARE: u64 = 5;
-/// The share of the steps for turning one disagreement in the model into a context.
+/// Turning one disagreement in the model into a context gets the steps divided by this.
 const GUIDED_SHARE: u64 = 10;
 
 /// Two terms of one type. Open ones are taken as functions of their hypotheses.
@@ -116,7 +116,7 @@ impl Comparison {
             .unwrap_or_else(|error| self.unknown(Doubt::Stopped(error))))
     }
 
-    /// The warnings after so many, and what it takes to read a context.
+    /// The warnings after the first `known_warnings`, and notes that explain the verdict's context, if it has one.
     pub fn notes(&self, known_warnings: usize, verdict: &Verdict) -> Vec<Diagnostic> {
         let (program, mut notes) =
             (&self.checked.program, self.checked.warnings()[known_warnings..].to_vec());

@@ -46,7 +46,8 @@ impl<'a> Neighbours<'a> {
     }
 }
 
-/// Checks the declaration at `first`, with as many of those after it as it needs, and counts them.
+/// Checks the declaration at `first`, together with the later `def rec`s up to the last that the group mentions. It
+/// also gives how many declarations that was.
 pub(super) fn group(
     scope: Scope,
     run: &[Parsed],

@@ -123,7 +123,7 @@ pub struct CheckedProgram {
     has_domain: bool,
     /// Whether `scalars` lines have no say.
     is_domain_forced: bool,
-    /// That of the source's end, which further terms are in.
+    /// The dialect at the end of the source, in which further terms are read.
     dialect: Dialect,
     shared: Shared,
 }
@@ -143,9 +143,9 @@ struct Shared {
     range: Option<DefinitionId>,
     needs: lower::Needs,
     warnings: Vec<Diagnostic>,
-    /// Those of the terms that are being compared.
+    /// The names of the hypotheses of the two terms that `equiv` compares, which a context must not reuse.
     hypotheses: Vec<String>,
-    /// Those of the first source, if the options ask for them.
+    /// The type of each variable bound in the first source, if the options ask for them.
     variable_types: Option<Vec<outline::VariableType>>,
     /// The files that the first source imports.
     imports: Vec<Import>,

@@ -41,7 +41,7 @@ pub(super) struct VariableType {
     /// The byte at which it is bound.
     start: u32,
     ty: TypeId,
-    /// That of its definition, whose letters it shares.
+    /// The type of its definition. That is named first, so that both give a type variable the same letter.
     whole: TypeId,
 }
 

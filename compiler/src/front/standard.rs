@@ -13,7 +13,7 @@ pub(crate) const NAME: &str = "<std>";
 /// The definition behind `[a..b]`. Names that start with `_` are not exported.
 pub(super) const RANGE: &str = "_range";
 
-/// In `[sqrt(2)]`, these are those of bracket arithmetic.
+/// Names that both `std` and bracket arithmetic have. In `[sqrt(2)]` the latter is meant, so that is a scalar.
 pub(super) const FUNCTIONS_ON_WEIGHTS: [&str; 6] =
     ["sqrt", "exp", "log", "sin", "cos", "conjugate"];
 

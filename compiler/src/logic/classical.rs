@@ -26,7 +26,8 @@ impl Classical {
         budget.check().map(|()| Self { solver, goal: sequent.opened().1 })
     }
 
-    /// The truths of a row in which the sequent fails, if there is one. `None` if so many steps do not tell.
+    /// The formulas that are true in a row of the truth table where the sequent fails. `Some(None)` if it fails in no
+    /// row, and `None` if the steps run out.
     pub(super) fn counterexample(&mut self, steps: u64) -> Result<Option<Option<FixedBitSet>>> {
         Ok(match self.solver.ask([].into_iter(), self.goal, steps)? {
             Answer::Satisfied(truths) => Some(Some(truths)),

@@ -28,7 +28,7 @@ impl<'a> Diagram<'a> {
             levels[height].push(position);
             world.above.iter().for_each(|&it| heights[it] = heights[it].max(height + 1));
         }
-        // Worlds that stand in the order of their parents have no lines that cross in a tree.
+        // Each level is sorted by the places of its parents, so that no lines cross if the model is a tree.
         let mut ranks = vec![usize::MAX; worlds.len()];
         for level in &mut levels {
             level.sort_by_key(|&it| ranks[it]);

@@ -34,7 +34,7 @@ use self::terms::Builder;
 /// The steps that the `lpc` command gives a search.
 pub const DEFAULT_MAX_STEPS: u64 = 1_000_000;
 
-/// What a glance at truth tables may cost before the search, and what they may cost after it.
+/// The solver's steps for finding a classical counterexample: before the search, and after it has found no proof.
 const CLASSICAL_STEPS: [u64; 2] = [1_000, 30_000];
 /// What the search for a short proof may cost: for a theorem, and for a hole.
 const SHORT_STEPS: u64 = 400_000;

@@ -148,7 +148,7 @@ impl Rebuilding<'_, '_> {
     fn steps(&mut self, lemma: &Lemma, first: usize) -> Result<TermId> {
         let mut bindings = Vec::new();
         for (next, &(formula, is_true, clause)) in (first + 1..).zip(&lemma.steps[first..]) {
-            // Its own clause mentions it too.
+            // Two mentions are one use, since the clause that forces the formula mentions it too.
             let is_used_once = self.uses[&formula] == 2;
             if is_true && self.clauses[clause].conclusions.len() > 1 {
                 self.continuations.insert(formula, Continuation::Steps(next));

@@ -12,7 +12,7 @@ use super::sequent::Formula;
 /// A literal is in the log, in the solver, and later in the replay.
 const BYTES_PER_LITERAL: usize = 3 * size_of::<Lit>();
 const BYTES_PER_CLAUSE: usize = 3 * size_of::<Clause>();
-/// A question takes a step for each so many formulas, since its answer gives each of them a value.
+/// A call of the solver costs one more step for each this many formulas, since its answer gives each a value.
 const FORMULAS_PER_STEP: usize = 256;
 
 pub(super) struct Solver(batsat::Solver<Log>);

@@ -283,7 +283,7 @@ fn blank<'a>(input: &'a str) -> Parsed<'a, usize> {
     many0_count(alt((take_while1(char::is_whitespace), line, block))).parse(input)
 }
 
-/// Nothing else may stand here.
+/// Commits to a parser: if it fails, the error says that `what` was expected, and no alternative is tried.
 fn expect<'a, T>(
     what: &'static str,
     mut parser: impl Parser<&'a str, Output = T, Error = Expected<'a>>,

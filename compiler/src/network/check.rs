@@ -59,7 +59,7 @@ pub(super) fn check<'a>(source: &'a Source, file: File<'a>, account: &'a Account
 }
 
 impl<'a> Names<'a> {
-    /// The error is the earlier word for the same name.
+    /// If the name is there already, it fails with the word that first declared it.
     fn add(&mut self, word: &'a str) -> Result<(), &'a str> {
         let position =
             *self.positions.entry(normal_name(unquoted(word))).or_insert(self.words.len());

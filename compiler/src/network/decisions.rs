@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::model::{Model, Probability};
 use super::plan::Factor;
 
-/// A shorter row is no longer than a name for it.
+/// A row with fewer entries is written out at each use, since a name would save nothing.
 const SHORTEST_NAMED_ROW: usize = 2;
 /// A node, its key and its text.
 const BYTES_PER_PART: usize = 32;

@@ -45,7 +45,7 @@ pub(super) struct Elimination<'a> {
     pub(super) work: usize,
 }
 
-/// Whether it is late, the rule's measure, and the clique's size. The bits of a positive double are in its order.
+/// Whether it is late, the rule's measure, and the clique's size. Positive doubles sort as their bits do.
 type Score = (bool, u64, u64);
 
 impl Graph {

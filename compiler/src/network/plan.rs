@@ -99,7 +99,7 @@ pub(super) fn plan(task: &Task, budget: &Budget) -> Result<Plan> {
     Ok(Plan { factors, buckets, size })
 }
 
-/// `None` if they would take more than `most_bytes`.
+/// The buckets of an order, and their cost. `None` if the order is hopelessly wide.
 fn buckets(
     elimination: &mut Elimination,
     graph: &Graph,
@@ -109,7 +109,7 @@ fn buckets(
 ) -> Result<Option<(Vec<Bucket>, Size)>> {
     let (mut buckets, mut positions, mut least_bytes) =
         (Vec::new(), vec![0; graph.sizes.len()], 0.0);
-    // However many zeros there are, this is where the search gives up.
+    // This count of context states ignores zeros, so it only rules out an order that no memory could hold.
     while let Some((variable, context)) =
         elimination.next(budget)?.filter(|_| least_bytes < most_bytes.max(HOPELESS_BYTES))
     {
@@ -142,7 +142,7 @@ fn buckets(
     let mut size = Size::default();
     for at in 0..buckets.len() {
         let Bucket { variable, context, factors: own, children, .. } = &buckets[at];
-        // The share of the context's states that the tables of these variables leave.
+        // The share of the context's states that no zero rules out, in the tables of these variables' buckets.
         let reached = |variables: &[usize]| {
             let tables = variables.iter().flat_map(|&it| &buckets[positions[it]].factors);
             let within = tables

@@ -216,7 +216,8 @@ impl Writer<'_> {
         _ = writeln!(self.text, "\ndef {MAIN} = do {{\n  {} }}", statements.join(";\n  "));
     }
 
-    /// Where runs are ranked, the states of a variable that is not asked about are one run.
+    /// For `--best`, a variable that is not asked about is summed out by `total`, so that its states are not ranked as
+    /// separate runs.
     fn ranked(&self, sum: String, bucket: &Bucket, is_next_asked: bool) -> String {
         let hides_runs =
             self.task.best.is_some() && is_next_asked && !self.task.is_asked[bucket.variable];

@@ -66,7 +66,7 @@ impl Round<'_> {
         }
     }
 
-    /// The check of a statement, where its outcomes can be seen to be one.
+    /// Drops the run-time check that a statement's only outcome is `()`, where the code shows that it is.
     pub(super) fn statement(&mut self, dist: ExprId) -> Option<ExprId> {
         let mut pending = vec![dist];
         for _ in 0..LARGEST_CHEAP {

@@ -51,7 +51,7 @@ impl Hoister {
             .for_each(|&mut binder| self.binder_depths[binder] = depth);
         let mut outermost = match code[id] {
             Expr::Variable(variable) => self.binder_depths[variable],
-            // Its value changes from round to round, so no global may keep what is made of it.
+            // A call within the same tabled group changes as the fixed point is solved, so it is never closed.
             Expr::Global(global)
                 if self.group.is_some() && code.globals[global].group == self.group =>
             {

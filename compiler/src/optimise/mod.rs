@@ -41,7 +41,8 @@ pub(crate) fn optimise(
     if program.types.list.is_some() {
         callees_first.iter().try_for_each(|&global| share::global(&mut code, global))?;
     }
-    // The pass back over a run rounds in the order of the code, so there the code must not vary.
+    // Reverse-mode differentiation adds in the order of the code. Where sums round, both levels must therefore run the
+    // same code to give the same bits.
     let is_differentiated = matches!(main.question, Some(Question::Marginals | Question::Gradient));
     if level == Level::Full || is_differentiated && program.domain.rounds_sums() {
         let mut simplifier = simplify::Simplifier::new(&code);

@@ -98,7 +98,7 @@ impl Round<'_> {
                 let lambda = self.code.lambda(parameter, body);
                 Some(self.wrap(lets, lambda))
             }
-            // scale-inl, scale-inr. One level shows the side, and is all that pays.
+            // scale-inl, scale-inr, so that a `case` can see the side. It is not worth doing on nested injections.
             Expr::Inject(side, payload) if !matches!(self.code[payload], Expr::Inject(..)) => {
                 self.code[scaled] = Expr::Inject(side, self.scaled(weight, payload, depth));
                 Some(scaled)

@@ -47,9 +47,10 @@ struct Sharing<'a> {
 struct Context {
     /// The varying variables that may still be used.
     live: Vec<Variable>,
-    /// Some of those, whose values are different each time that the scope gets here.
+    /// Some of those, which together never have the same values twice here in one run of the scope. If the rest of the
+    /// `do` uses them all, a table would never be hit.
     distinguishing: Vec<Variable>,
-    /// The definitions of the latest.
+    /// The definitions of the varying variables that a `let` or a `case` has bound since this context began.
     lets: Vec<(Variable, ExprId)>,
 }
 

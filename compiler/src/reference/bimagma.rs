@@ -72,7 +72,8 @@ pub trait BiMagma: Sized + 'static {
         self.constant(value)
     }
 
-    /// Hears that a new mark, whose number is the next, has this place in the order of marks.
+    /// Called for each new mark, in the order of their numbers, with its place among the marks sorted by name and
+    /// value.
     fn rank_mark(&self, _rank: usize) {}
 }
 

@@ -1,7 +1,7 @@
 //! The reference semantics: the paper's model, written plainly.
 //!
 //! [`Model`] gives each type its `∗` and its `•`; [`Interpretation`] gives each term its element.
-//! Nothing here is optimised. `docs/architecture.md` lists what it shares with the machine.
+//! Nothing here is optimised. `docs/paper.md` lists what it shares with the machine.
 
 mod bimagma;
 mod dist;

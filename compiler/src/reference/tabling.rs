@@ -106,7 +106,7 @@ impl<S: BiMagma> Interpretation<'_, S> {
             self.update(position, self.body(definition, arguments)?);
             let table = &mut *self.table.borrow_mut();
             if table.lowest_read < position {
-                // An earlier call repeats this one with its own.
+                // This call read an earlier one that is unsolved, so that one's loop iterates them both.
                 (table.lowest_read, table.has_changed) = (table.lowest_read.min(outer.0), true);
                 return Ok(table.unsolved[position].value.clone());
             } else if table.lowest_read == usize::MAX || !table.has_changed {

@@ -105,7 +105,7 @@ fn replace(
         return Err(io::ErrorKind::Interrupted.into());
     }
     temporary.persist(path)?;
-    // The file is whole under one name or the other, so a system that cannot do this loses nothing.
+    // Syncing the directory makes the rename durable. If that fails, a crash still leaves the old file or the new.
     _ = File::open(directory).and_then(|directory| directory.sync_all());
     Ok(())
 }

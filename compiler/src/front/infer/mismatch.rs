@@ -78,7 +78,7 @@ pub(super) fn explain(attempt: Attempt, next_variable: &mut u32) -> Diagnostic {
     mismatch.with_clash(error, &mut namer)
 }
 
-/// `return a + b` is `(return a) + b`. `fault` may be that sum, either operand, or `a`.
+/// A hint for `return a + b`, which parses as `(return a) + b`. `fault` may be that sum, either operand, or `a`.
 fn lost_parentheses(term: &Resolved, fault: ExprId) -> Option<String> {
     if !term.has_std() {
         return None;

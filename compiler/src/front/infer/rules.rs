@@ -113,7 +113,7 @@ impl<'a> Attempt<'a> {
         let (mut graph, mut rigid, mut named) =
             (Graph::new(types), Vec::new(), FxHashMap::default());
         let mut member = |term: &'a Resolved<'a>| {
-            // The letters of `std` are not the user's.
+            // A type variable of `std` keeps no letter, since the user did not choose it.
             let variable = |name: &'a String| {
                 *named.entry(name).or_insert_with(|| {
                     *rigid.push_mut(graph.rigid(term.scope.source.map(|_| &**name)))
@@ -172,7 +172,7 @@ impl<'a> Attempt<'a> {
         (self.member, self.term) = (member, &self.terms[member]);
     }
 
-    /// What a term of the present member is expected to have for its type, once that has been reached.
+    /// The type expected of a subterm of the current definition, or `None` if checking has not reached it.
     pub(super) fn expected_of(&self, id: ExprId) -> Option<Ty> {
         match self.term.meanings[id] {
             Meaning::Local(binder) => self.members[self.member].patterns[binder].expand(),
@@ -181,7 +181,7 @@ impl<'a> Attempt<'a> {
     }
 
     pub(super) fn typings(mut self, export: &mut Export) -> Vec<Typing> {
-        // The variables of the whole types have the first claim to a letter.
+        // Each definition's own type is exported first, so that its variables keep their letters if two want the same.
         self.members.iter().for_each(|member| _ = self.graph.export(member.ty, export));
         let typing = |member: &Member| Typing {
             exprs: export_all(&mut self.graph, &member.exprs, export),

@@ -45,7 +45,7 @@ impl Loading<'_> {
         let mut refusal = None;
         let is_unused = matches!(group, [only] if self.is_unused_main(file, &only.declaration));
         let declared = match declared {
-            // All that can be wrong in `std` is that the domain lacks something.
+            // A definition of `std` fails only if the domain lacks an operation. That is reported where it is used.
             Err(Rejection::Error(error)) if error.is_fault() && file.role == Role::Library => {
                 refusal = Some(Arc::from(error.notes.first().unwrap_or(&error.message).as_str()));
                 Declared::default()

@@ -122,7 +122,8 @@ impl CheckedProgram {
         ))
     }
 
-    /// Brings the constructors that each proposition has at run time into scope.
+    /// At run time a proposition, as in `type Rain`, is a data type with hidden constructors. This brings them into
+    /// scope, so that a context of `equiv` can build its values.
     pub(crate) fn with_open_propositions(mut self) -> Self {
         let types = &self.program.types;
         for entry in self.names.types.values() {

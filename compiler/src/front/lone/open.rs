@@ -128,7 +128,8 @@ impl CheckedProgram {
         Ok(Open { term, hypotheses: described, body, is_sequent, guesses })
     }
 
-    /// Gives each variable of the type a letter for good, since its parts are printed apart.
+    /// Records that a term is open, and notes its inferred hypotheses. It fixes a letter for each type variable, since
+    /// the hypotheses and the conclusion are printed separately and must agree.
     fn mark_open(&mut self, term: TermId, hypotheses: usize, guesses: Option<Vec<String>>) {
         if hypotheses == 0 {
             return;

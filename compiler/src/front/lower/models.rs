@@ -128,7 +128,7 @@ impl Lowering<'_> {
         Ok(Term::Operation(Operation::Primitive(primitive), operands.into()))
     }
 
-    /// The whole, and the rest after each statement, is shared.
+    /// A `do`. The whole, and the rest after each statement, is wrapped in a `Share`, where the optimiser may cache it.
     fn statements(&mut self, statements: &[Statement], last: ExprId) -> Result<TermId> {
         let mut wrappers = vec![Wrapper::Share];
         for &statement in statements {

@@ -40,7 +40,7 @@ impl Resolver<'_, '_> {
             self.resolved.meanings[id] = Meaning::Bracket { is_named: false };
             return self.visit(inner);
         }
-        // A name that no domain knows is more likely a slip for a variable.
+        // Where the domain refuses it, `[sqrt(2)]` is a faulty scalar, but `[xz]` is a list with an unknown name.
         let is_number =
             || "complex".parse().is_ok_and(|numbers: Domain| numbers.literal(written).is_ok());
         match self.resolved.weight(id, &self.program.domain) {

@@ -81,7 +81,7 @@ pub(super) struct Resolved<'a> {
     pub root: ExprId,
     /// For each pattern that names a constructor.
     pub sides: FxHashMap<PatternId, (Sum, Side)>,
-    /// The last definition of its run that it mentions, by its place in the group, and where.
+    /// Of the adjacent `def rec`s that it mentions, the last: its place in the group, and the mention.
     pub latest_member: Option<(usize, ExprId)>,
     pub warnings: Vec<Diagnostic>,
     /// For each leaf of the tree.
@@ -108,7 +108,8 @@ pub(super) enum Meaning {
     Primitive(Primitive),
     /// A whole numeral, which is an `Int` or a weight as its use demands.
     Numeral,
-    /// `[t]` that could be a scalar. If it names a constant or a function, its element is that scalar.
+    /// `[t]`, which is a scalar or a list of one, as its type will tell. It `is_named` if it uses a name of the domain,
+    /// as `[sqrt(2)]` does. Then `t` is no term, and as a list it holds that scalar.
     Bracket {
         is_named: bool,
     },

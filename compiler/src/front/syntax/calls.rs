@@ -36,7 +36,7 @@ pub(super) struct Operand {
     pub(super) term: ExprId,
     /// If the term is a name, the parentheses that touch it.
     pub(super) touching: Option<ExprId>,
-    /// Of both, with all their brackets.
+    /// The span of the term and of those parentheses together.
     pub(super) span: Span,
 }
 

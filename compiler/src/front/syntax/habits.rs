@@ -197,8 +197,8 @@ impl ErrorSite<'_> {
     }
 
     fn keyword_case(&self) -> Option<String> {
-        // Constructors may be called `Type` or `In`, so only the first word of a line is suspect,
-        // and a word that a keyword after it calls for.
+        // Constructors may be called `Type` or `In`, so only the first word of a line is suspect. If parsing stopped at
+        // `of`, `in`, `{` or `=`, as in `f (Case x of …`, any earlier word is.
         let is_suspect = |token: &&Token| {
             matches!(self.found(), Kind::Of | Kind::In | Kind::OpenBrace | Kind::Equals)
                 || self.text.starts_line(token.span)

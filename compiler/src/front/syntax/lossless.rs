@@ -53,7 +53,7 @@ impl SyntaxTree {
         let (text, account) = (Text::new(source.clone(), dialect), budget.account());
         let (mut spans, diagnostics) = inner_nodes(&text, budget)?;
         spans.push((SyntaxKind::File, Span::from(0..source.text().len())));
-        // Of two with one span, the later was read around the earlier.
+        // Of two nodes with one span, the outer was recorded later. This puts it first, and the sort is stable.
         spans.reverse();
         for leaf in leaves(&text, budget) {
             account.keep(size_of::<Node>() + size_of_val(&leaf))?;

@@ -52,7 +52,7 @@ pub(super) struct Reader<'a> {
     /// Those of the declaration last read.
     tokens: Vec<Token>,
     has_no_terms: bool,
-    /// Holds those, and the tree that is made of them.
+    /// Counts the memory of those tokens, and of the tree that is made of them.
     account: Account,
     /// What each rule has read, if a lossless tree is wanted.
     spans: Option<RefCell<Vec<(SyntaxKind, Span)>>>,

@@ -68,7 +68,7 @@ pub(super) fn proofs(
     let least = (4..=LARGEST)
         .step_by(4)
         .find_map(|bound| sizes.least(Kind::Normal, context, sequent.goal, bound));
-    // Some proofs of a part are later left out as detours.
+    // More proofs of each part are kept than are asked for, since `is_detour` later drops some.
     let most = if count == 1 { 1 } else { count.saturating_mul(4) };
     let (mut listing, mut found) =
         (Listing { sizes, sequent, scope, scrutinees: Vec::new(), most }, Vec::new());

@@ -29,7 +29,8 @@ pub(super) enum Use {
     Application(Formula),
 }
 
-/// A formula's value in some rows of its truth table. What fails in one has no proof.
+/// A formula's value in 128 random rows of its truth table. A goal that is false in a row where the hypotheses are true
+/// has no proof, which prunes the search.
 type Rows = u128;
 
 struct Hypotheses {

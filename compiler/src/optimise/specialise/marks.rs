@@ -1,4 +1,5 @@
-//! For a question about trails, each drawn variable scales what follows it by its mark.
+//! For a question about trails, what follows each draw is scaled by a *mark*: a weight of one that records the drawn
+//! name and value.
 
 use lp_runtime::diagnostic::{Diagnostic, Result};
 use lp_runtime::question::{Drawn, failure};
@@ -29,7 +30,7 @@ impl Trails {
 }
 
 impl Specialiser<'_> {
-    /// The term that a variable is bound in.
+    /// Specialises the term that a variable is bound in, and scales it by the variable's mark if it has one.
     pub(super) fn scope_of(&mut self, variable: VarId, scope: TermId) -> Result<ExprId> {
         let body = self.term(scope)?;
         let Some(&position) = self.trails.names.positions.get(&variable) else { return Ok(body) };

@@ -118,7 +118,7 @@ pub(super) enum Operation {
     /// The second value is the `⋆_s` to scale by.
     Scale,
     TopElim,
-    /// These have no second value. The first does nothing.
+    /// This and the next three have no second value. `Same` is an indirection to the first value.
     Same,
     BotElim,
     First,

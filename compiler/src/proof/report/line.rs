@@ -36,7 +36,7 @@ pub(super) struct Line {
     pub(super) rule: DeductionRule,
     pub(super) premises: Vec<usize>,
     pub(super) lacks_premises: bool,
-    /// Names and their types, first first.
+    /// Names and their types, outermost first.
     pub(super) context: Vec<(String, String)>,
     pub(super) lacks_hypotheses: bool,
     pub(super) term: Printed,

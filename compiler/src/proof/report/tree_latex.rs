@@ -176,7 +176,7 @@ impl Writer<'_> {
         write!(self.out, "}}{last_break}{{{conclusion}}}")
     }
 
-    /// That package takes the premises first.
+    /// `bussproofs` works on a stack, so the premises are written before their conclusion.
     fn bussproofs_inference(&mut self, index: usize) -> io::Result<()> {
         let (line, (judgement, columns)) = (&self.lines[index], self.judgements[index].clone());
         let conclusion = match columns > self.room.wrapped_columns {

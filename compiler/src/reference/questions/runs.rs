@@ -25,7 +25,7 @@ pub(super) struct Listed {
     pub(super) value: Scalar,
     /// Best first. `None` for a constant, which is one run that draws nothing.
     runs: Option<Rc<[Run]>>,
-    /// A weight in one of its runs that rules a ranking out.
+    /// A weight in one of its runs that is neither zero nor positive, so that the runs cannot be ranked.
     negative: Option<Scalar>,
 }
 
@@ -98,7 +98,7 @@ impl BiMagma for Runs {
         Listed { value: value.clone(), runs: None, negative: is_negative.then(|| value.clone()) }
     }
 
-    /// Within one run, so of constants.
+    /// A sum within one run, whose operands are constants. The weights of different runs add by `alternatives`.
     fn sum(&self, a: &Listed, b: &Listed, meter: &Meter) -> Result<Listed> {
         Ok(self.constant(&self.domain.sum(&a.value, &b.value, meter)?))
     }
@@ -116,7 +116,7 @@ impl BiMagma for Runs {
         }
         let (seconds, mut runs) = (self.runs(b), Vec::new());
         for (better, first) in self.runs(a).iter().enumerate() {
-            // Each pair of runs that are no worse than these makes a run that is no worse.
+            // The product of the ith and the jth best is no better than i·j products, so i·j ≤ count is enough.
             for second in seconds.iter().take(self.count / (better + 1)) {
                 let trail: Rc<[u32]> = [&*first.trail, &*second.trail].concat().into();
                 meter.spend(trail.len() / MARKS_COPIED_PER_STEP, size_of_val(&*trail))?;

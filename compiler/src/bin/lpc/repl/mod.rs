@@ -76,8 +76,8 @@ impl Repl {
         Ok(())
     }
 
-    /// A phrase is answered once the line after it shows that it has ended. A program that waits
-    /// for the answer gets it early, and if it then goes on with the phrase, that is taken back.
+    /// Reads from a pipe. A phrase is answered once the next line shows that it has ended, or early if the writer falls
+    /// silent. If the writer then continues the phrase, the session is rolled back and answers it again.
     fn follow(mut self, mut script: Script) -> Result<()> {
         let mut phrases = Phrases::default();
         let mut early: Option<(String, Answerer)> = None;

@@ -12,7 +12,7 @@ pub(super) const DECLARATION_KEYWORDS: [&str; 5] = ["def", "data", "type", "impo
 pub(super) struct Phrases {
     lines: VecDeque<String>,
     last_line: String,
-    /// Whether the last character was `\r`, which makes one line end with a `\n`.
+    /// Whether the last character was `\r`, so that a `\n` next belongs to the same line end.
     is_after_return: bool,
     is_closed: bool,
     /// Whether the session imports `std`, whose syntax then tells what is unfinished.

@@ -60,7 +60,7 @@ impl Script {
             self.patience = Some(Duration::ZERO);
             return Ok(Arrival::Silence);
         }
-        // A piece this large passes by the buffer of `stdin`, which a wait could not see into.
+        // A read this large bypasses the buffer of `stdin`, where `poll` would not see bytes that are waiting.
         let mut piece = vec![0; PIECE_BYTES];
         let length = loop {
             match io::stdin().read(&mut piece) {

@@ -1,5 +1,5 @@
-//! The tokens that `std` adds. Several share their spelling with older ones, and are told apart by
-//! the token before them and the brackets around them.
+//! The tokens that `std` adds. Several share their spelling with those of the bare calculus, as `<` does, and are told
+//! apart by the token before them and the brackets around them.
 
 use lp_runtime::atom::quoted_length;
 use lp_runtime::primitive::Primitive;
@@ -104,7 +104,7 @@ impl Context {
             ('>', _) if innermost == Some(Bracket::Angle) => None,
             ('<', _) => {
                 let after = &rest[1..];
-                // Between spaces it can be meant as nothing else, so a stray draw is reported as one.
+                // `a <- b`, with both spaces, is a draw even outside a `do`, so that the error can say so.
                 let is_draw = |minus: &&str| {
                     innermost == Some(Bracket::Do { is_pattern: true })
                         || follows_operand && !gap.is_empty() && minus.starts_with(is_space)
@@ -127,7 +127,7 @@ impl Context {
 
     fn note(&mut self, kind: Kind, previous: Kind, gap: &str) {
         if let Some(Bracket::Do { is_pattern }) = self.open.last_mut() {
-            // A line that looks like a draw is one, so that a missing `;` is reported as that.
+            // A new line may start a pattern too, so that after a missing `;` the next `x <- d` is still a draw.
             let starts_line = gap.contains(is_line_end) && ends_operand(previous);
             let fits = kind.is_in_patterns() || kind.nesting() != 0;
             *is_pattern = kind == Kind::EndOfStatement || fits && (*is_pattern || starts_line);
