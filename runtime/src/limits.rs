@@ -1,4 +1,4 @@
-//! Every fixed limit. Passing one ends a command with exit code 3.
+//! The limits on sizes, and the defaults for tabled calls. Passing one ends a command with exit code 3.
 
 /// Bytes in one source file or argument file.
 pub const SOURCE_BYTES: usize = 64 << 20;

@@ -10,7 +10,7 @@ const SEGMENT_BYTES: usize = 2 << 20;
 /// A segment lies between guard pages.
 const GUARD_BYTES: usize = 256 << 10;
 
-/// Leave to go one level deeper: on the present stack, or on a new segment that is paid for.
+/// Permission to recurse one level: on the present stack, or on a new segment that the budget is charged for.
 #[must_use]
 pub struct StackRoom(Option<Box<Account>>);
 

@@ -14,7 +14,7 @@ use crate::scalar::Domain;
 use crate::source::Source;
 use crate::types::{Constructor, Data, DataId, Type, TypeId, Types};
 
-/// No text file starts so, and a transfer that changes line ends or drops the high bit shows.
+/// As in PNG: no text starts with it, and a transfer that changes line ends or drops the high bit breaks it.
 pub const MAGIC: [u8; 8] = *b"\x89LPB\r\n\x1a\n";
 pub const FORMAT_VERSION: u32 = 2;
 

@@ -90,7 +90,7 @@ impl<D: Arithmetic> Pass<'_, D> {
         let incoming: Vec<_> =
             self.adjoints[members.clone()].iter().map(|it| tape.scalar(it)).collect();
         self.adjoints[members.clone()].fill(tape.zero.clone());
-        // The solver is at its best with no negative number, so the two signs go apart.
+        // Newton's method takes no negative input, so the positive and the negative parts are solved separately.
         for is_negative in [false, true] {
             let unsigned =
                 |it: &Scalar| if is_negative { tape.scalars.negated(it) } else { it.clone() };
@@ -114,7 +114,7 @@ impl<D: Arithmetic> Pass<'_, D> {
     fn solve(&self, cycle: &Cycle, incoming: Vec<Option<Scalar>>) -> Result<Vec<Estimate>> {
         let (tape, members) = (self.tape, &cycle.gates);
         let is_negative = |it: &D::Element| tape.domain.compare(it, &tape.zero).is_lt();
-        // A loop with no way out has no weight, and no finite adjoint.
+        // Gates of weight zero are left out if possible: a loop with no exit, `x = 1 x`, has no finite adjoint.
         let skips_zeros = self.skips_zeros && !tape.values[members.clone()].iter().any(is_negative);
 
         let mut equations = Equations::default();

@@ -161,7 +161,7 @@ impl<D: Arithmetic> Search<'_, D> {
         multiply(self.tape, a, b, &mut self.has_underflowed)
     }
 
-    /// The better is less.
+    /// Orders weights best first.
     #[inline(always)]
     fn compare_weights(&self, a: &D::Element, b: &D::Element) -> Ordering {
         let order = self.tape.domain.compare(a, b);
@@ -234,7 +234,7 @@ impl<D: Arithmetic> Search<'_, D> {
             }
             let Some((run, way)) = list.candidates.pop() else { break };
             list.runs.push(run);
-            // Each pair of ranks follows just one other, which is no worse.
+            // (i, j) follows (i, j - 1), and (i, 0) follows (i - 1, 0): each is tried once, after one no worse.
             list.untried = match way {
                 Way::Product(i, j) => {
                     [Some(Way::Product(i, j + 1)), (j == 0).then_some(Way::Product(i + 1, 0))]
@@ -280,7 +280,7 @@ impl<D: Arithmetic> Search<'_, D> {
         Ok(())
     }
 
-    /// Lists the runs of each member of a cycle. A round takes them once more round it.
+    /// Lists the best runs of each gate of a cycle, in rounds, until no list changes.
     fn settle(&mut self, cycle: &Cycle, is_reached: &[bool]) -> Result<()> {
         let (tape, start) = (self.tape, cycle.gates.start);
         let mut due: BTreeSet<_> = cycle.gates.clone().filter(|&it| is_reached[it]).collect();
@@ -301,7 +301,7 @@ impl<D: Arithmetic> Search<'_, D> {
                 if !self.list_again(member)? {
                     continue;
                 }
-                // A best run goes round no cycle, unless that makes it better for ever.
+                // As in Bellman-Ford: a weight that still improves after a round for each back edge has no bound.
                 let weight = tape.scalar(&self.weights[member]);
                 if round > turns && self.weights[member] != before
                     || tape.scalars.has_diverged(&weight)

@@ -34,7 +34,7 @@ pub(super) enum Form {
 /// The gates of a recursion. Only here may an operand come after its gate.
 pub(super) struct Cycle {
     pub(super) gates: Range<usize>,
-    /// The share of their size by which their values may be wrong.
+    /// A bound on the relative error of their values.
     pub(super) doubt: f32,
     pub(super) function: String,
 }

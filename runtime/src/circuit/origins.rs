@@ -1,7 +1,8 @@
 //! Tells weights apart by where they come from, and not only by their values.
 //!
-//! Two gates have one origin if they have the same value and the same derivatives, so `1 - (1 - p)` is
-//! one key with `p`. Where those are many, or runs are ranked, they must have operands of the same origins.
+//! Two gates have one *origin* if they have the same value and the same derivatives, so `1 - (1 - p)` and `p`
+//! are the same key in a table. A gate with over `MOST_SLOPES` derivatives, and any gate when runs are ranked,
+//! is compared by structure instead: by its value and the origins of its operands.
 
 use rustc_hash::FxHashMap;
 
@@ -13,7 +14,7 @@ use crate::scalar::Arithmetic;
 const UNKNOWN: u32 = u32::MAX;
 const MOST_SLOPES: usize = 16;
 
-/// The derivative by each origin that is not itself given by slopes, in the order of their numbers.
+/// A sparse gradient, sorted by origin. Its variables are the origins whose `Shape` is `Unique` or `Step`.
 type Slopes<D> = Box<[(u32, <D as Arithmetic>::Element)]>;
 
 pub(super) struct Origins<D: Arithmetic> {
@@ -123,7 +124,7 @@ impl<D: Arithmetic> Origins<D> {
             slopes.iter().map(|(_, it)| it).chain([value]).map(|it| tape.domain.heap_bytes(it));
         tape.account
             .keep(3 * (size_of_val(&key) + size_of_val(&*slopes) + large_bytes.sum::<usize>()))?;
-        // What is made of this alone, with a slope of one, is the same again.
+        // A later gate with this value and these slopes, such as `1 - (1 - p)` for `p`, gets the same number.
         self.numbers.extend(
             self.has_slopes.then(|| ((value.clone(), Shape::Slopes(slopes.clone())), next)),
         );

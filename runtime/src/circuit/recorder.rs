@@ -21,7 +21,7 @@ pub struct Recorder {
     question: Question,
     domain: Domain,
     circuit: Rc<RefCell<dyn Recording>>,
-    /// What a sum of runs adds to the flags of its operands.
+    /// The extra flags of a sum of different runs: `VARIES` for best runs, which must see each term of it.
     flags_of_runs: u32,
     failure: Rc<OnceCell<Diagnostic>>,
     /// Why the weights that are unsolved have no value.
@@ -74,7 +74,7 @@ impl Recorder {
         self.push(Gate::CONSTANT, value, 0)
     }
 
-    /// A weight that the answer is to be told apart by: one of an argument, or the mark of a draw.
+    /// An input of the circuit: a weight of an argument, or the mark of a draw.
     pub fn source(&self, number: u32, value: &Scalar) -> Traced {
         self.push(Gate::source(number), value, VARIES)
     }

@@ -75,7 +75,7 @@ impl<D: Arithmetic> Tape<D> {
         Ok(Traced::new(self.gates.len() - 1, flags))
     }
 
-    /// By a quarter, since a tape can be most of the memory that there is.
+    /// Grows by a quarter, and does not double, since a tape can take most of the memory.
     #[cold]
     fn grow(&mut self) -> Result<()> {
         let more = (self.gates.len() / 4).max(FIRST_GATES).min(MOST_GATES - self.gates.len());

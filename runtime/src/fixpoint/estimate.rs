@@ -3,7 +3,7 @@
 use super::ACCURACY;
 use crate::scalar::{Domain, Scalar, Wide};
 
-/// A weight, and the share of its size by which it may be wrong because it comes from a limit.
+/// A weight and its *doubt*: a bound on the relative error that it has from the limit of a recursion.
 #[derive(Clone, Debug)]
 pub struct Estimate {
     pub weight: Scalar,
@@ -25,14 +25,14 @@ impl Estimate {
         sum
     }
 
-    /// Where terms of this size have cancelled, their error is a greater share of what is left.
+    /// Allows for cancellation: if terms of size 1 leave a sum of 0.001, its relative error is 1,000 times theirs.
     fn left_of(self, terms: Wide, domain: &Domain) -> Self {
         let size = self.size(domain).filter(|size| !size.is_zero());
         let gain = size.map_or(1.0, |size| terms.divide(size).to_f64().max(1.0));
         Self { doubt: self.doubt * gain as f32, ..self }
     }
 
-    /// A limit that cannot be told from one is one, so that `1 - total d` is never negative for it.
+    /// Rounds to exactly one a limit that is within its error of one, so that `1 - total d` is 0 and not -1e-16.
     pub(super) fn or_one(self, domain: &Domain) -> Self {
         let distance = domain
             .parts(&self.weight)

@@ -25,7 +25,7 @@ use crate::budget::{Account, Budget};
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use crate::scalar::Domain;
 
-/// The share of its size by which a limit in a floating domain may be wrong.
+/// The greatest relative error that is accepted of a limit in a floating domain.
 pub const ACCURACY: f32 = 1e-9;
 
 /// A node, its value and its place in the search for components.

@@ -13,11 +13,11 @@ use super::precise::Precise;
 use super::refusal::{Effort, Refusal, Stop};
 use crate::scalar::{Domain, Wide};
 
-/// The most by which a double is off, as a share of its size.
+/// The unit roundoff: the greatest relative error of rounding to a double.
 const ROUNDING: f64 = f64::EPSILON / 2.0;
 /// A weight that leaves this many of its last bits zero, such as 0.375, was never rounded.
 const SPARE_BITS: u32 = 26;
-/// At the edge of having a solution, each step gains only one bit.
+/// At a double root, as of `x = 0.5 + 0.5 x²`, each step gains only one bit.
 const MOST_STEPS: usize = 200;
 /// A step this small leaves nothing to gain.
 const SETTLED: f64 = f64::EPSILON / 16.0;
@@ -32,7 +32,7 @@ pub(super) struct Bounded {
     error: Wide,
 }
 
-/// The inputs, if this method is for the cycle.
+/// The cycle's inputs, if Newton's method applies: sums round, and each input is real, finite and not negative.
 pub(super) fn positive_inputs(cycle: &Cycle, domain: &Domain) -> Option<Vec<Bounded>> {
     let bounded = |input: &Estimate| {
         let [value, im] = domain.parts(&input.weight).filter(|_| domain.rounds_sums())?;
@@ -131,7 +131,7 @@ impl Solver<'_> {
             let is_done = match is_within(SETTLED) || is_linear {
                 true => is_within(SETTLED),
                 false => match Factors::new(self.slopes(&values), effort) {
-                    // A limit that lies just on the edge is reached as the pivot reaches zero.
+                    // At a double root the pivot tends to zero as the steps converge, so this is no failure.
                     Err(Stop::Refusal(Refusal::TooSensitive)) if is_within(16.0 * ROUNDING) => true,
                     next => next.map(|next| factors = next).map(|()| false)?,
                 },

@@ -65,8 +65,8 @@ impl CallLimits {
         }
     }
 
-    /// Whether calls that never repeat have grown so dear that their limit would be hours away. `steps`
-    /// are those since any call ended.
+    /// Whether a recursion only descends, with calls so costly that the limit on calls would be hours away.
+    /// `steps` counts those since a call last returned.
     pub fn is_endless_descent(&self, depth: u64, steps: u64) -> bool {
         depth > DEEP && steps > depth * DEAR_CALL && steps / 3 > self.work
     }
@@ -74,7 +74,8 @@ impl CallLimits {
 
 /// The rounds after which this many weights are taken never to settle.
 pub fn patience(weights: usize, domain: &Domain) -> usize {
-    // Exact numbers that still change after a round for each go round a cycle, and only get longer.
+    // As in Bellman-Ford, exact numbers that still change after one round for each weight are going
+    // round a cycle. More rounds would only make them longer.
     match () {
         () if domain.rounds_sums() => weights + 20_000,
         () if domain.element_count().is_some()

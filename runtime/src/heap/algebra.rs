@@ -20,7 +20,7 @@ pub struct BuiltIns {
     pub scale: u32,
 }
 
-/// Only a primitive with this many tasks looks at the size of the heap.
+/// After this many tasks, `combine_deep` compares its work with the size of the heap, to detect shared parts.
 const TASKS_BEFORE_A_LOOK: usize = 1 << 14;
 
 /// For the parts of each task that is done, the field that holds its result.
@@ -283,7 +283,7 @@ impl<D: Weights> Heap<D> {
         unsafe {
             let header = shape.header().renewed();
             if header.length() == 1 && shape.field(0).is_scalar() {
-                // The result may be one, and the pokeball then lone.
+                // If the result is the scalar one, the pokeball must become a lone immediate.
                 let [p, q] = parts(0);
                 let (left, right) = (
                     Weighted { weight: weights[0], value: p },

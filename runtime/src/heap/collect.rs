@@ -27,7 +27,7 @@ const LEAST_OLD_BYTES: usize = 128 << 10;
 const OLD_PER_SURVIVOR: usize = 2;
 /// The old generation also has room for what this many minor collections promote.
 const MINORS_PER_MAJOR: usize = 12;
-/// With less room than this a run would do little but collect, so it has met the limit.
+/// A run fails once it keeps over this many times the room that is left, since it would do little but collect.
 const MOST_KEPT_PER_ROOM: usize = 32;
 
 /// The words that the machine holds.
@@ -114,7 +114,7 @@ impl Policy {
     fn after_minor(&mut self, survived_bytes: usize, root_bytes: usize, room: usize) {
         let wanted =
             (survived_bytes * YOUNG_PER_SURVIVOR).clamp(LEAST_YOUNG_BYTES, MOST_YOUNG_BYTES);
-        // A chunk counts from its first object, so two are needed for one to fill.
+        // A chunk counts in full once it is taken, so a nursery of one would be collected at its first object.
         let affordable = if self.is_tiny { 0 } else { (room / 8).max(2 * CHUNK_BYTES) };
         self.young_bytes = wanted.max(root_bytes * YOUNG_PER_ROOT).min(affordable);
     }
@@ -128,7 +128,7 @@ impl Policy {
     ) {
         let wanted =
             (kept_bytes + root_bytes) * OLD_PER_SURVIVOR + promoted_bytes * MINORS_PER_MAJOR;
-        // Garbage never takes more than a part of the room, so it is not what meets the limit.
+        // Collect before garbage fills half the room, so that only live data reaches the limit on memory.
         self.old_bytes = wanted.max(LEAST_OLD_BYTES).min(kept_bytes + room / 2);
     }
 }
@@ -143,7 +143,7 @@ impl<D: Weights> Heap<D> {
         self.memory.usage.collections += 1;
         let root_bytes = roots.words(true).iter().map(|part| size_of_val(*part)).sum();
         let old_before = self.old.used_bytes();
-        // A tiny heap takes each way in turn.
+        // So that tests cover them all, a tiny heap cycles through minor, major and in-place collections.
         let turn = self.policy.is_tiny.then_some(self.memory.usage.collections % 6);
         // SAFETY: the roots are live, and stay so from one step to the next.
         let (promoted_bytes, is_major) = unsafe {

@@ -5,7 +5,7 @@
 pub struct Countdown {
     steps_left: u64,
     steps_withdrawn: u64,
-    /// Returns and primitives, which are no steps, pause each time that this wraps round.
+    /// Counts returns and primitives, which are not steps. The interpreter also pauses when this wraps to zero.
     turns: u8,
 }
 

@@ -12,7 +12,7 @@ use crate::fixpoint::{Equations, Estimate, Refusal, System, Wire};
 use crate::limits;
 use crate::primitive::failure;
 
-/// The share of their size by which a `Dist`'s weights may be wrong, because they come from limits.
+/// A bound on the relative error that a `Dist`'s weights have from the limits of recursions.
 /// It is infinite for one that is open.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Doubt(pub(super) f32);
@@ -47,14 +47,14 @@ impl Doubt {
         doubts.iter().fold(0, |bits, doubt| bits | doubt.0.to_bits()) == 0
     }
 
-    /// Of a product. However many there are, they never add up to [`Self::OPEN`].
+    /// The doubt of a product: relative errors add. It is capped at 1, so it never overflows to [`Self::OPEN`].
     #[inline(always)]
     pub(super) fn and(self, other: Self) -> Self {
         let sum = self.0 + other.0;
         if sum > 1.0 && !self.is_open() && !other.is_open() { Self(1.0) } else { Self(sum) }
     }
 
-    /// Of a sum.
+    /// The doubt of a sum: the greater of the two.
     #[inline(always)]
     pub(super) fn or(self, other: Self) -> Self {
         if other.0 > self.0 { other } else { self }

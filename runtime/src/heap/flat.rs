@@ -33,7 +33,7 @@ impl<D: Weights> Heap<D> {
         let (p, q) = (left.value, right.value);
         // SAFETY: a flat value has a leaf for each bit of its mask, in order.
         unsafe {
-            // A bit with both of its sides is common enough to be worth a way with no loop.
+            // Values with just the first two leaves, such as `Heads || Tails`, are common enough for a fast path.
             let is_bit = |flat: Word| !flat.is_immediate() && flat.header().tag() == 0b11;
             let (header, words) =
                 (Header::new(Kind::Flat, 0b11, 2 * D::CELL_WORDS), 2 * D::CELL_WORDS);
@@ -63,7 +63,7 @@ impl<D: Weights> Heap<D> {
         right: Weighted,
     ) -> Result<Word, Aborted> {
         let one = self.neutral.map_or([Word::NONE; 2], |Leaf(words)| words);
-        // SAFETY: a flat value has a leaf for each bit of its mask, in order. That of a lone one is one.
+        // SAFETY: a flat value has a leaf for each bit of its mask, in order. A lone immediate's leaf is `one`.
         unsafe {
             let [p, q] = [left.value, right.value].map(|flat| match flat {
                 Word::NONE => (0, one.as_ptr()),

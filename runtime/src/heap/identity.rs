@@ -13,8 +13,8 @@ use super::scalar::Leaf;
 use super::{Aborted, Header, Heap, Kind, Weights, Word};
 
 const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
-/// One more than a multiple of four. With an odd increment, the hashes of the tails of a list then go
-/// through every value before one repeats, even if the elements are all equal.
+/// The multiplier of a linear congruential generator. It is 1 mod 4, so with an odd increment the period is
+/// full: the tails of a list get different hashes, even if its elements are all equal.
 const STRIDE: u64 = 0x5851_f42d_4c95_7f2d;
 
 /// Equal values have equal hashes.
@@ -59,7 +59,7 @@ impl<D: Weights> Heap<D> {
         unsafe { self.compare_parts(a, b, Likeness::Order, true) }
     }
 
-    /// As [`Self::compare`], but twins differ.
+    /// As [`Self::compare`], but it tells *twins* apart: equal outcomes whose weights have different origins.
     ///
     /// # Safety
     /// As for [`Self::compare`].
@@ -284,7 +284,8 @@ impl<D: Weights> Heap<D> {
                     (object, index, hash) = outer;
                     whole
                 };
-                // The last part enters linearly, and the others as an even number.
+                // A list cell hashes to `STRIDE × tail + increment`. The earlier fields add an even number,
+                // so that the increment, which `finish_hash` completes, is odd.
                 let is_last = index + 1 == object.header().length();
                 hash = if is_last {
                     (hash & !1).wrapping_add(part.wrapping_mul(STRIDE))
@@ -332,7 +333,7 @@ impl<D: Weights> Heap<D> {
         }
     }
 
-    /// `-0` is `0`, and arithmetic gives NaN either sign.
+    /// Drops the sign bit, since `-0` equals `0` and a NaN may have either sign.
     #[inline(always)]
     fn hash_cell(&self, word: Word) -> u64 {
         self.recorder().map_or(word.0 << 1, |recorder| recorder.origin(word.traced()).into())

@@ -25,7 +25,8 @@ pub enum Layout {
     Grouped { shift: u32, group: Box<Layout> },
 }
 
-/// For each side, the fields of its record: more than one for a tuple, and zero stands for one that is a scalar.
+/// For each side, how many fields its record has: several for a tuple, and else 1. A scalar is marked by 0,
+/// though it takes a field too. `Nil | Cons (A /\ List A)` has 0 and 2.
 pub type Widths = [u8; MASK_BITS as usize];
 
 #[derive(Debug)]

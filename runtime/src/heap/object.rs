@@ -56,7 +56,7 @@ impl Weighted {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u8)]
 pub enum Kind {
-    /// A field for each of the two or more sides in the tag's mask. That of a tuple is its record.
+    /// A field for each of the two or more sides in the tag's mask. A side with a tuple has its record there.
     Node = 1,
     /// An unboxed scalar for each leaf in the tag's mask.
     Flat = 2,
@@ -213,7 +213,8 @@ impl Word {
         self.0
     }
 
-    /// The flat pokeball whose one leaf is this, and holds one. Those of a type are consecutive.
+    /// The immediate for a flat pokeball that has only this leaf, with the scalar one in it. Consecutive
+    /// leaves have consecutive words.
     #[inline(always)]
     pub const fn lone_leaf(leaf: u32) -> Self {
         Self(FIRST_LONE_LEAF + leaf as u64)

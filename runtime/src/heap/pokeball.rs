@@ -73,7 +73,7 @@ impl<D: Weights> Heap<D> {
         }
     }
 
-    /// The pokeball of one side or leaf that has this header and this field, which is lone if that is one.
+    /// An object with this header and this one field, or a lone immediate if the field is the scalar one.
     ///
     /// # Safety
     /// The field is live.
@@ -100,7 +100,7 @@ impl<D: Weights> Heap<D> {
         if is_lone { Word::lone_leaf(header.tag().trailing_zeros()) } else { flat }
     }
 
-    /// A lone pokeball as the object that it stands for, which no value may hold. Any other word stays.
+    /// Expands a lone immediate to a temporary object, which must not be stored in a value. Other words stay.
     #[inline(always)]
     pub fn as_object(&mut self, word: Word) -> Result<Word, Aborted> {
         if D::ONE_IS_NEUTRAL && word.is_lone() { self.lone_as_object(word) } else { Ok(word) }

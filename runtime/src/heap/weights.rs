@@ -85,7 +85,7 @@ impl<D: Arithmetic> Weights for D {
     }
 }
 
-/// To make an element of a scalar gives a constant, and to read one leaves its origin behind.
+/// `element` records a constant gate, and `scalar` gives only a gate's value, with no derivatives or trail.
 impl Weights for Recorder {
     type Element = Traced;
 

@@ -94,7 +94,7 @@ primitives! {
     29 "weightOf" WeightOf(A, DistA) -> Top
     30 "normalise" Normalise(DistA) -> DistA
     31 "prune" Prune(DistA) -> DistA
-    /// Its operand, if each outcome is one: the statement `d;` would lose any other.
+    /// Gives its operand. Fails if that has an outcome other than `()`, which the statement `d;` would discard.
     32 "statement" Statement(DistTop) -> DistTop
     /// `y <- d; observe (y == x)`, by one search.
     33 "yields" Yields(DistA, A) -> DistTop

@@ -5,7 +5,7 @@ use crate::diagnostic::Result;
 use crate::scalar::{Domain, Scalar};
 
 /// The derivative of a result by the operand at this position. The operands of `total` are the
-/// weights of its `Dist`, and that of `flip` gives the weight of `False`.
+/// weights of its `Dist`. The result of `flip p` is taken to be the weight of `False`, `1 - p`.
 pub fn slope(
     primitive: Primitive,
     operands: &[Scalar],

@@ -21,7 +21,7 @@ pub struct Answer {
 pub enum Finding {
     Best {
         runs: Vec<Run>,
-        /// The weight of all runs, which these need not have.
+        /// The weight of all runs, or why there is none: a recursion can have best runs and no sum.
         total: Result<Scalar>,
     },
     Marginals {
@@ -79,7 +79,7 @@ impl Finding {
         Ok((Self::Best { runs: divided.collect(), total: one }, share.domain()))
     }
 
-    /// What is certain gets exactly one, and not a sum that has been rounded on the way.
+    /// Drops counts of zero, and rescales those that add up to nearly one, so a certain value gets 1 and not 0.999….
     pub fn marginals(total: Scalar, mut names: Vec<(u32, Vec<Count>)>, domain: &Domain) -> Self {
         for (_, counts) in &mut names {
             counts.retain(|(_, count)| !domain.is_zero(count));

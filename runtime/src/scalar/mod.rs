@@ -136,8 +136,8 @@ impl Domain {
         with_domain!(self, domain => domain.heap_bytes(&scalar.borrow(domain)))
     }
 
-    /// The scalar's size in the blocks of which adding or multiplying two counts as a step. Without
-    /// that, squaring would outrun any limit on steps.
+    /// The scalar's size in blocks, by which arithmetic on large numbers is charged. At one step for each
+    /// operation, repeated squaring would outrun any limit on steps.
     pub fn blocks(&self, scalar: &Scalar) -> usize {
         const BLOCK_BYTES: usize = 32;
 
@@ -259,7 +259,7 @@ impl Share {
     }
 }
 
-/// The constants of a domain whose type has no name at hand.
+/// A domain's associated constants as values, since `with_domain!` binds the domain but does not name its type.
 struct Facts {
     name: &'static str,
     one_is_neutral: bool,

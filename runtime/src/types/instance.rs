@@ -1,4 +1,4 @@
-//! The two ways in which types are put for variables, each with its record of results.
+//! The two kinds of substitution for type variables, each with its cache of results.
 
 use super::{Substitution, Type, TypeId, Types};
 
@@ -9,7 +9,7 @@ pub(super) trait Instance {
     fn record(&mut self, id: TypeId, result: TypeId, types: &mut Types);
 }
 
-/// As a function says, and else as a substitution does.
+/// Looks a type up in `known` first. A variable that is not there becomes what `variable` gives, or else stays.
 pub(super) struct Replacing<'a> {
     pub(super) variable: &'a dyn Fn(u32) -> Option<TypeId>,
     pub(super) known: &'a mut Substitution,

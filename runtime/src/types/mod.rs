@@ -19,7 +19,7 @@ use crate::atom::Atom;
 use crate::diagnostic::{Diagnostic, Limit, Result};
 use crate::limits;
 
-/// Different declarations may have one instance, but seldom more than a few.
+/// How much larger than the limit on types the cache `instances` may grow, since several keys can give one type.
 const INSTANCES_PER_TYPE: usize = 4;
 
 /// A type's parts always have smaller ids than it has.
@@ -102,7 +102,7 @@ struct Entry {
     shape: Type,
     /// A bit for each variable that occurs in it. The last stands for all the later ones too.
     variables: u64,
-    /// Its size as a tree, or the greatest number if that is too small to hold it.
+    /// Its size as a tree, saturating at `u32::MAX`.
     nodes: u32,
 }
 

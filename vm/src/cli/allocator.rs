@@ -36,7 +36,7 @@ fn granted(memory: *mut u8, size: usize, earlier_size: usize) -> *mut u8 {
     memory
 }
 
-/// Large tables are read at random, and with small pages each read also misses the cache of addresses.
+/// Large tables are read at random, and with small pages each read also misses the TLB.
 #[cfg(target_os = "linux")]
 #[cold]
 fn ask_for_huge_pages(memory: *mut u8, size: usize) {

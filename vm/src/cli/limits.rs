@@ -114,7 +114,7 @@ fn bytes(count: u64) -> usize {
 
 /// The margins are for what is taken between two checks, such as a vector that doubles.
 fn limit_within(free: u64, group: Option<CGroupLimits>, unmapped: u64) -> u64 {
-    // A container's cache of files gives way, but what its other processes hold does not.
+    // A container's page cache can be reclaimed, but what its other processes hold cannot.
     let in_group = group.map_or(u64::MAX, |group| group.total_memory.saturating_sub(group.rss));
     (free.min(in_group) / 4 * 3).min(unmapped / 2)
 }

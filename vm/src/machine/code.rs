@@ -45,7 +45,7 @@ pub(super) struct ClosureShape {
     pub(super) missing: u32,
 }
 
-/// The place of an instruction, in bytes once each has its handler, so that a jump needs no product.
+/// An instruction's offset in bytes in the linked code (its index times `STRIDE`), so a jump need not multiply.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Address(pub(super) u32);
 
@@ -124,8 +124,8 @@ pub(super) enum Operation {
         is_tail: bool,
         arguments: List,
     },
-    /// Is followed by the same with one argument fewer, and so on, for a function that takes only
-    /// some of them and returns a function.
+    /// `f a b c` is three of these in a row, for `a b c`, `b c` and `c`. If `f` takes only `a` and returns a
+    /// function, the run goes on at the second; if it takes all, after the third.
     Apply {
         function: Operand,
         is_tail: bool,
@@ -141,8 +141,8 @@ pub(super) enum Operation {
     Split {
         width: u8,
     },
-    /// Starts an arm, with the payload in `to`. As a short cut, it holds the mask of the side whose
-    /// arm comes next, and the arm for one lone immediate.
+    /// Starts an arm, with the payload in `to`. Two fast paths skip the table: an object whose mask is
+    /// `next_mask` falls through to the next instruction, and the immediate `lone_index` jumps to `lone_arm`.
     Case {
         pokeball: Operand,
         table: u32,
@@ -295,7 +295,7 @@ pub(super) struct CaseTable {
 pub(super) struct Otherwise {
     /// The entry for a side whose payload is dropped.
     pub(super) plain: Address,
-    /// The entry for a bare constructor, whose payload scales the result; or the same.
+    /// The entry for a bare constructor, whose weight scales the result. It is `plain` if no weight can matter.
     pub(super) bare: Address,
     /// Finishes with the weight and the value in the payload's register and the next.
     pub(super) again: Address,

@@ -30,7 +30,8 @@ impl Code {
 }
 
 impl Operation {
-    /// Whether it calls nothing, jumps nowhere, and leaves a result in its register.
+    /// Whether it only makes a value, and may need the runtime's functions for that. `Record`, `Closure` and
+    /// `Project`, which native code always does inline, do not count.
     pub(super) fn only_makes_a_value(&self) -> bool {
         use Operation::*;
         matches!(

@@ -16,7 +16,8 @@ use crate::primitive::failure;
 
 /// A sum with more outcomes than this has an index.
 const MOST_SEARCHED: usize = 8;
-/// The indices that may be much larger than their sums, and that count against the limit on memory.
+/// Sums nest, and each may have an index. Only so many of the outermost indices may be sparse (much larger
+/// than their sums), and only so many are counted against the limit on memory.
 const SPARSE_INDICES: usize = 4;
 const COUNTED_INDICES: usize = 64;
 
@@ -59,8 +60,8 @@ impl Sums {
             + indices
     }
 
-    /// Takes what the rest of a draw gave for the outcome of `source` at `index`. After the first outcome it
-    /// gives the whole sum, and until then [`Word::NONE`].
+    /// Adds what the body of a draw gave for the outcome of `source` at `index`. The index counts down: at 0
+    /// this gives the whole sum, and until then [`Word::NONE`].
     ///
     /// # Safety
     /// All words are live, `source` has that outcome, and the calls for its later outcomes have been made.

@@ -68,7 +68,7 @@ impl Double {
     pub(super) fn nearest(number: &Quantity, literal: &str, domain: &str) -> Result<Self> {
         let double = number.to_f64();
         if double.is_infinite() && number.is_finite() {
-            // A number that no domain can hold exactly is past a limit, and no other is worth a hint.
+            // If it is too long for `rational` too, report that limit, since the hint below would mislead.
             Precision::Exact.evaluate(literal)?;
             return Err(outside(literal, domain, "this is too large for a double").with_hint(
                 "infinity is `[inf]`; `scalars prob` and `rational` have larger numbers",

@@ -39,7 +39,7 @@ impl Number {
             && exponent.re.is_finite()
             && exponent.re.to_wide().exponent > 52
         {
-            // The sign would follow from digits that the exponent has lost.
+            // A negative base needs the parity of the exponent, which rounding loses from 2^53 on.
             return Err(too_many_digits());
         }
         if self.is_real() && self.re.is_zero() && exponent.re.is_negative() {

@@ -27,7 +27,8 @@ pub(super) fn members(mut mask: Mask) -> impl Iterator<Item = Register> {
 }
 
 impl Liveness {
-    /// Each pass carries what is read out through one more loop, and few loops nest within the low registers.
+    /// Backward dataflow to a fixed point. It takes a pass for each level of nested loops, and few fit in the
+    /// low registers.
     pub(super) fn of(code: &Code) -> Self {
         let mut live = Self(vec![0; code.instructions.len()]);
         loop {

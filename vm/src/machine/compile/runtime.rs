@@ -31,7 +31,7 @@ pub(in crate::machine) enum Helper {
     Extend,
     LargeInt,
     AsObject,
-    /// A cell, to the code that it then holds.
+    /// Takes a cell, compiles its unit, and gives the address of the code.
     Compile,
     // The rest take the address of their instruction, and then their operands.
     /// Any operation that only makes a value, with its registers in the scratch frame.
@@ -43,15 +43,15 @@ pub(in crate::machine) enum Helper {
     AddRest,
     AddOutcome,
     CollectOutcome,
-    /// A pokeball and a bound, to the payload of the last side before that.
+    /// Takes a pokeball and a bound, and gives the payload of its last side below the bound.
     NextArm,
     EnterScope,
     LeaveScope,
     LookUp,
     Store,
-    /// Whether it is a tail call, to a result or else [`RUN_BODY`] or [`LEAVE_TO_BODY`].
+    /// Takes whether it is a tail call. Gives a result, [`RUN_BODY`] or [`LEAVE_TO_BODY`].
     Recall,
-    /// A result, to a result or else [`RUN_BODY`], whose cell is then the exchange's `result`.
+    /// Takes a body's result. Gives the call's, or [`RUN_BODY`] with that body's cell in the exchange's `result`.
     Memorise,
     /// Where to, where from, and how many words.
     Copy,
@@ -60,7 +60,7 @@ pub(in crate::machine) enum Helper {
 /// The leaves of the constant with this index, and their numbers, if it is flat and its scalars are doubles.
 pub(in crate::machine) type Doubles<'a> = &'a dyn Fn(usize) -> Option<Vec<(u32, f64)>>;
 
-/// What no object has for its address.
+/// Sentinels that are no object's address: run a body and record its result, or tail-call it untabled.
 pub(in crate::machine) const RUN_BODY: u64 = 1;
 pub(in crate::machine) const LEAVE_TO_BODY: u64 = 2;
 

@@ -12,9 +12,9 @@ use cranelift_module::{FuncId, Module, ModuleError};
 
 use super::runtime::{Exchange, Helper, Runtime};
 
-/// More than the stubs take together, and a closure that is given too many arguments.
+/// A bound on the stack taken by the stubs together, and by applying a closure to too many arguments.
 pub(super) const FRAME_BYTES: usize = 2 << 10;
-/// Those of a closure with the most arguments.
+/// The most parameters of a unit with a cell: the cell, a closure and `APPLY_OPERANDS` arguments.
 const LAZY_PARAMETERS: usize = 5;
 
 pub(super) struct Stubs {

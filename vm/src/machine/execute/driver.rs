@@ -25,7 +25,7 @@ const WORK_BEFORE_COMPILING: u64 = 30_000;
 const WORK_PER_INSTRUCTION: u64 = 400;
 /// A step that allocates this much counts for two.
 const BYTES_PER_WORK: u64 = 32;
-/// Native code does little for the time that is spent in the table of calls.
+/// Compiling pays later by this factor if there are tabled calls, since native code does not speed the table up.
 const PATIENCE_WITH_TABLES: u64 = 8;
 
 pub(super) struct Completed<D: Weights> {
@@ -153,7 +153,7 @@ impl<D: Weights> Machine<D> {
         Err(Diagnostic::error(DiagnosticKind::NoNativeCode, "this build cannot make native code"))
     }
 
-    /// Gives the result, or an error with its place; or nothing, if that would take more work.
+    /// Gives the result, or an error with its place, or `None` once the run has taken over `most_work`.
     fn drive<R: Runner<D>>(
         &mut self,
         runner: &mut R,

@@ -8,7 +8,7 @@ use super::tables::Key;
 use crate::machine::code::{Address, Operand, Operation};
 
 impl<D: Weights> Machine<D> {
-    /// Builds a constant that has a recipe, if it is still absent. The recursion is no deeper than it is large.
+    /// Builds a constant that has a recipe, if it is still absent. `LARGEST_CONSTANT` bounds the recursion.
     ///
     /// # Safety
     /// The operand belongs to an instruction that can still run.

@@ -89,7 +89,7 @@ impl<D: Weights> Roots for MachineRoots<'_, D> {
 }
 
 impl<D: Weights> MachineRoots<'_, D> {
-    /// Clears the constants that no code reads which can still run. That is the code of the frames,
+    /// Clears the constants that only unreachable code reads. Reachable code is that of the frames,
     /// of the closures that are live, and of all that either calls.
     ///
     /// # Safety
@@ -130,7 +130,7 @@ impl<D: Weights> MachineRoots<'_, D> {
             };
             let mut operands = operation.operands(&self.code.lists);
             match operation {
-                // The code of a global never runs again.
+                // A global that has its value never runs its code again.
                 Operation::Global { constant, .. }
                     if constant
                         .constant_index()

@@ -65,7 +65,8 @@ impl Translator<'_> {
         self.site.is_none() || !self.module.functions[callee].sites.is_empty()
     }
 
-    /// As the arm of a bare constructor is, whose weight is mostly one.
+    /// Whether `w • f x` is worth testing for `w = 1`, which makes it a tail call. The arm of a bare constructor
+    /// has this form, and its weight is mostly one.
     fn may_become_tail_call(&self, weight: TreeId, call: TreeId) -> bool {
         matches!((self.module.tree(weight), self.module.tree(call)), (Tree::Local(_), &Tree::Call(callee, _))
             if self.module.domain.one_is_neutral() && self.may_leave_for(callee) && !self.module.functions[callee].is_tabled)

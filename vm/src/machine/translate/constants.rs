@@ -89,7 +89,8 @@ impl Translator<'_> {
         Ok(constant)
     }
 
-    /// Whether a tree has at most so many nodes, and becomes a constant. It may have either atoms or arithmetic.
+    /// Whether a tree has at most so many nodes, and becomes a constant. It may have atoms or else `∥` and `•`,
+    /// but not both, since those can fail on an atom.
     pub(super) fn is_literal(&self, id: TreeId, most_nodes: usize, may_have_atoms: bool) -> bool {
         let mut pending = vec![id];
         for _ in 0..most_nodes {

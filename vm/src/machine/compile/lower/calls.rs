@@ -148,7 +148,7 @@ impl Lowering<'_> {
         self.transfer(callee, &arguments, is_tail, next)
     }
 
-    /// Among the arms of several sides, none is the last thing to do.
+    /// Makes a call. A tail call in an arm must return if the pokeball has several sides, whose results are added.
     fn transfer(
         &mut self,
         callee: Callee,

@@ -64,7 +64,7 @@ struct State {
     numbers: Mask,
     /// It is a weight that scaling may skip, and needs no place at all.
     ones: Mask,
-    /// Its slot has its word; and its variable does not.
+    /// `stored`: its slot in the frame is up to date. `unloaded`: only the slot is, and the variable is stale.
     stored: Mask,
     unloaded: Mask,
     /// The numbers of words that have been taken apart already.

@@ -19,9 +19,10 @@ use crate::machine::compile::runtime::{Exchange, Helper};
 /// How far the unit has come through the sides.
 #[derive(Clone, Copy)]
 struct Cursor {
-    /// A bit for each side that is left; or, where a helper finds them, the last side plus one, or else zero.
+    /// A bit for each side still to run. Where `NextArm` finds the sides, it is a bound that they lie below.
+    /// Either way, zero means that none is left.
     left: Variable,
-    /// The fields of those sides.
+    /// How many fields those sides have.
     fields: Variable,
 }
 
@@ -225,7 +226,7 @@ impl Lowering<'_> {
         self.go_on_in(more);
         SUM.into_iter().zip([weight, value]).for_each(|(place, word)| self.set_word(place, word));
         let kept = self.sides.map_or(0, |sides| sides.kept);
-        // Two sides make one sum, and the way out looks at the heap after that.
+        // With only two sides there is one `∥`, so the poll before the return is enough.
         if !matches!(&table.arms, Arms::Dense(arms) if arms.len() <= 2) {
             self.poll(Waiting { low: kept, live: table.payload, resumption: Some(table.start) });
         }

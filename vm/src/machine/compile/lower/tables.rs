@@ -62,7 +62,7 @@ impl Lowering<'_> {
         self.go_on_in(leave);
         self.leave_for(callee, arguments);
 
-        // The table holds the arguments.
+        // Nothing in the frame is live: the table keeps the arguments, should the body run again.
         let waiting = Waiting { low: 0, live: 0, resumption: Some(self.at.next()) };
         self.enter(run, State::default());
         let (result, body_caller) = (

@@ -16,7 +16,7 @@ use crate::machine::compile::stubs::{load_at, store_at};
 const MOST_SELECTED: usize = 6;
 
 impl Lowering<'_> {
-    /// Bumps the heap's pointer. A full chunk asks for a pause, and does not wait for it.
+    /// Bump allocation. If the chunk is full it takes another: any collection waits for the next pause.
     pub(super) fn object(&mut self, header: Header, fields: &[Value]) -> Value {
         let (heap, bytes) = (self.runtime.heap, (1 + fields.len()) * size_of::<Word>());
         let [start, limit] = [heap.next, heap.end].map(|it| load_at(&mut self.b, it));
@@ -92,7 +92,7 @@ impl Lowering<'_> {
         weight.as_register().is_some_and(|register| self.state.ones & bit(register) != 0)
     }
 
-    /// Only an arm moves a word, to say that it has no weight.
+    /// The only `Move` is at the `plain` entry of an `otherwise` arm, where it clears the register of the weight.
     pub(super) fn copy(&mut self, from: Operand) {
         let word = self.word(from);
         self.set_word(self.to, word);

@@ -165,7 +165,7 @@ helpers! {
     }
 }
 
-/// Its usual way makes no call, and so saves no register.
+/// Written without the macro, so that its fast path makes no call and need save no register.
 unsafe extern "C" fn collect_outcome<D: Weights>(
     context: *mut Context<D>,
     at: u64,

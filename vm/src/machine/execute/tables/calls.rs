@@ -16,7 +16,7 @@ use rustc_hash::FxHashMap;
 use super::keys::{Key, MOST_WORDS, Rows, Slot};
 use crate::machine::code::Address;
 
-/// Marks a slot that has a position among the unfinished calls, and no row of the finished.
+/// A slot's `at` is either a row of `finished`, or this plus a position in `unfinished`.
 const UNFINISHED: u32 = MOST_WORDS as u32;
 const NOTHING_READ: u32 = u32::MAX;
 /// What running a body again costs besides its sums and products.
@@ -149,8 +149,8 @@ impl Calls {
                 names,
             ));
         }
-        // Unknowns are no key. And of a chain of tail calls, every 2ⁿth is enough to find a cycle
-        // (Brent, 1980), so a loop over a sequence keeps next to nothing.
+        // Arguments that hold unsolved weights cannot be a key. Of a chain of tail calls, tabling the 1st, 2nd,
+        // 4th, … is enough to find a cycle (Brent, 1980), so a loop over a sequence keeps next to nothing.
         let mut tail_calls = 0;
         if let Some(running) = self.running.last_mut().filter(|_| is_tail) {
             running.tail_calls += 1;

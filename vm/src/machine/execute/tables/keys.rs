@@ -5,7 +5,7 @@ use lp_runtime::heap::{Aborted, Hash, Heap, Weights, Word, mix, spread_bits};
 
 use crate::machine::code::Address;
 
-/// So that a slot has a bit to spare.
+/// Leaves the top bit of `Slot::at` free, to mark an unfinished call.
 pub(super) const MOST_WORDS: usize = 1 << 31;
 
 /// A loop mostly varies the last argument, so keys that are close in that get hashes that are close.
