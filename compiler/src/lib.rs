@@ -50,6 +50,7 @@
 #![warn(missing_docs)]
 
 mod api;
+mod branches;
 mod editor;
 #[cfg(feature = "files")]
 mod files;

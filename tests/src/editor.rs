@@ -126,6 +126,13 @@ impl Editor {
         latest["diagnostics"].as_array().expect("they are a list").clone()
     }
 
+    /// Sends SIGTERM and then `exit`, and gives the exit code, which is none if the signal ended it.
+    pub fn terminate(&mut self) -> Option<i32> {
+        self.folder.shell(&format!("kill {}", self.server.id())).success();
+        _ = Message::from(Notification::new("exit".into(), ())).write(&mut self.input);
+        self.server.wait().expect("the server ends").code()
+    }
+
     /// Says `exit`, and gives the exit code.
     pub fn exit(&mut self) -> Option<i32> {
         self.tell("exit", Json::Null);

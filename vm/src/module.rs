@@ -76,14 +76,17 @@ impl Module {
     pub fn main_type(&self) -> Type {
         let (mut types, main) = (self.verified.types.clone(), self.verified.main_type());
         // With every payload worked out now, a walk through `Type::shape` copies nothing.
-        types.makings(main);
+        types.all_parts(main);
         Type::new(Arc::new(types), main)
     }
 
     /// Applies `main` to each argument in turn. An argument is the text of a value.
+    ///
+    /// One that is named as a file, and not by a word such as `<day>`, is read as that file would be: as JSON if the name
+    /// ends in `.json`, and as it stands for a `String` unless it starts with a quote.
     pub fn run(&self, arguments: &[Source], budget: &Budget) -> Result<Outcome> {
         let module = &*self.verified;
-        let account = budget.holding(module.bytes() + module.types.bytes())?;
+        let account = budget.holding(module.bytes())?;
         let mut types = module.types.clone();
         let (arguments, ty) =
             read_arguments(arguments, module.main_type(), &mut types, &module.domain, &account)?;

@@ -10,8 +10,11 @@ use super::{Operation, Program, Term, TermId};
 impl Program {
     /// Fails, and names the form, if the term or a definition that it uses goes beyond the rules.
     pub fn check_calculus(&self, root: TermId) -> Result<()> {
+        if !self.types.is_std_loaded() {
+            return Ok(());
+        }
         let (mut pending, mut seen) = (vec![(root, root)], EntitySet::new());
-        while let Some((id, outer)) = pending.pop().filter(|_| self.types.list.is_some()) {
+        while let Some((id, outer)) = pending.pop() {
             let written = if self.sites[id].is_some() { id } else { outer };
             if let Some(form) = self.form_beyond_calculus(id) {
                 return Err(self
@@ -49,8 +52,11 @@ impl Program {
 
 /// As [`Program::check_calculus`], for a type.
 pub fn check_proposition(root: TypeId, types: &mut Types) -> Result<()> {
+    if !types.is_std_loaded() {
+        return Ok(());
+    }
     let (mut pending, mut seen) = (vec![root], FxHashSet::default());
-    while let Some(ty) = pending.pop().filter(|_| types.list.is_some()) {
+    while let Some(ty) = pending.pop() {
         for part in types.contents(ty).into_iter().filter(|&part| seen.insert(part)) {
             match types[part] {
                 Type::Function(a, b) => pending.extend([a, b]),

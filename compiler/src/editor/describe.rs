@@ -36,7 +36,8 @@ impl Symbol {
     /// The comment on the lines just above its declaration, without the `--`. If a line starts with `-- |`, it starts there.
     pub fn documentation(&self) -> Option<String> {
         let before = self.place.source().text()[..self.place.range().start].replace("\r\n", "\n");
-        let above = before.rsplit(is_line_end).skip(1).map(|line| line.trim_matches(is_space));
+        let mut above = before.rsplit(is_line_end).map(|line| line.trim_matches(is_space));
+        let starts_line = matches!(above.next(), Some("" | "|"));
         let mut lines = Vec::new();
         for line in above.take_while(|line| comment_length(line) > 0) {
             let text = line.trim_start_matches(MINUS).trim_start();
@@ -46,7 +47,11 @@ impl Symbol {
             }
         }
         lines.reverse();
-        let is_declared = !matches!(self.kind, SymbolKind::Variable | SymbolKind::TypeParameter);
+        let is_declared = match self.kind {
+            SymbolKind::Definition | SymbolKind::Type => true,
+            SymbolKind::Constructor => starts_line,
+            SymbolKind::Variable | SymbolKind::TypeParameter => false,
+        };
         (is_declared && !lines.is_empty()).then(|| lines.join("\n"))
     }
 }

@@ -7,12 +7,10 @@ use std::sync::OnceLock;
 use lp_runtime::budget::Budget;
 use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result, Severity};
 use lp_runtime::source::{Place, Source};
-use lp_runtime::syntax::{continues_name, is_space};
-use rustc_hash::FxHashSet;
 
 use super::Symbol;
-use super::names::{Entry, Names, is_type};
-use crate::front::{self, CheckedProgram, Options, SyntaxKind, SyntaxNode, SyntaxTree};
+use super::names::Names;
+use crate::front::{self, CheckedProgram, Options, SyntaxNode, SyntaxTree};
 
 /// A library names no domain, and takes that of its importer. Alone, it is tried in these.
 const LIBRARY_DOMAINS: [&str; 2] = ["real", "complex"];
@@ -94,6 +92,11 @@ impl Document {
         self.checked.imports().iter().map(|it| (&it.place, it.file.as_path()))
     }
 
+    /// Each file that it depends on, at any depth, and each of its own imports that is missing. One may come twice.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.checked.imported_files().chain(self.imports().map(|(_, file)| file))
+    }
+
     /// The definitions, types and constructors that it declares, in order, each with its whole declaration.
     pub fn outline(&self, budget: &Budget) -> Result<Vec<(&Symbol, Place)>> {
         let entries = self.index(budget)?.names.entries.iter();
@@ -119,38 +122,6 @@ impl Document {
         Ok(own.map(|(range, _)| self.source.place(range.clone())).collect())
     }
 
-    /// The names that may be typed at an offset, the nearest first, and then the keywords.
-    pub fn completions(
-        &self,
-        offset: usize,
-        budget: &Budget,
-    ) -> Result<(Vec<&Symbol>, Vec<&'static str>)> {
-        let Index { tree, names } = self.index(budget)?;
-        let before = &self.source.text()[..self.source.text().floor_char_boundary(offset)];
-        let around = nodes_around(tree.root(), before.len());
-        if around
-            .last()
-            .is_some_and(|it| matches!(it.kind(), SyntaxKind::Comment | SyntaxKind::String))
-        {
-            return Ok(Default::default());
-        }
-        // A scope ends with its last token, and what is typed after that may well belong to it.
-        let earlier = before.trim_end_matches(continues_name).trim_end_matches(is_space).len();
-        let is_seen = |it: &&Entry| (it.scope.start..=it.scope.end).contains(&earlier);
-        let wants_type = wants_type(tree.root(), earlier);
-        let mut seen = FxHashSet::default();
-        let symbols = names.entries.iter().rev().filter(is_seen).map(|it| &it.symbol);
-        let symbols =
-            symbols.filter(|it| is_type(it.kind) == wants_type && seen.insert(&it.name)).collect();
-        let keywords = match wants_type {
-            true => vec!["Top", "Bot"],
-            false => front::keywords()
-                .chain(front::std_keywords().filter(|_| self.checked.has_std()))
-                .collect(),
-        };
-        Ok((symbols, keywords))
-    }
-
     pub(super) fn index(&self, budget: &Budget) -> Result<&Index> {
         if let Some(index) = self.index.get() {
             return Ok(index);
@@ -171,17 +142,6 @@ impl fmt::Debug for Document {
 pub(super) fn nodes_around(root: SyntaxNode, offset: usize) -> Vec<SyntaxNode> {
     let holds = |node: &SyntaxNode| node.range().start < offset && offset <= node.range().end;
     std::iter::successors(Some(root), |node| node.children().find(holds)).collect()
-}
-
-/// Whether a type comes after the token that ends here.
-fn wants_type(root: SyntaxNode, offset: usize) -> bool {
-    let around = nodes_around(root, offset);
-    let [_, item, .., token] = around[..] else { return false };
-    let is_in = |kind| around.iter().any(|it| it.kind() == kind);
-    matches!(item.parts().next().map(SyntaxNode::text), Some("data" | "type"))
-        || is_in(SyntaxKind::Annotation)
-        || token.text() == ":" && !is_in(SyntaxKind::Dist)
-        || matches!(token.text(), "/\\" | "\\/" | "∧" | "∨" | "~" | "¬")
 }
 
 /// Checks a source with weights, but with no domain and no `main`, in the domain that suits it best.

@@ -8,7 +8,11 @@ use lp_runtime::syntax::{continues_name, is_line_end, quoted};
 use super::document::nodes_around;
 use super::format::usual_line_end;
 use super::{Document, Edit, Fix};
-use crate::front::SyntaxKind::*;
+use crate::front::SyntaxKind::{
+    Arm, Binding, Case, Comment, Definition, File, Lambda, Let, Parenthesised, Tuple,
+};
+
+type Pattern = String;
 
 /// Nested patterns are found missing one at a time, and each takes a check of the source.
 const MOST_CHECKS: usize = 16;
@@ -47,7 +51,7 @@ impl Document {
     fn add_arms(
         &self,
         keyword: &Place,
-        patterns: &[std::string::String],
+        patterns: &[Pattern],
         budget: &Budget,
     ) -> Result<Option<Fix>> {
         let around = nodes_around(self.index(budget)?.tree.root(), keyword.range().end);
@@ -72,22 +76,51 @@ impl Document {
             }
         };
         let end = comment.unwrap_or(arm).range().end;
-        let (mut edit, mut missing) =
-            (Edit { range: end..end, text: Default::default() }, patterns.to_vec());
-        for _ in 0..MOST_CHECKS {
-            edit.text.extend(missing.iter().map(|pattern| format!("{separator}| {pattern} -> ?")));
-            let mended =
-                Self::new(&self.edited(std::slice::from_ref(&edit)), &self.options, budget)?;
-            let same_case = mended
-                .diagnostics()
-                .iter()
-                .find(|it| it.place().is_some_and(|it| it.range() == keyword.range()));
-            let Some(DiagnosticKind::MissingArms { patterns }) = same_case.map(|it| &it.kind)
-            else {
-                break;
-            };
-            missing.clone_from(patterns);
-        }
+        let edit = |patterns: &[Pattern]| Edit {
+            range: end..end,
+            text: patterns.iter().map(|it| format!("{separator}| {it} -> ?")).collect(),
+        };
+        let edit = edit(&self.missing_patterns(keyword, patterns, edit, budget)?);
         Ok(Some(Fix { title: "Add the missing arms".into(), edit }))
     }
+
+    /// The patterns that complete a `case`. `_` takes the place of literals, of hidden constructors, and of too many.
+    fn missing_patterns(
+        &self,
+        keyword: &Place,
+        first: &[Pattern],
+        edit: impl Fn(&[Pattern]) -> Edit,
+        budget: &Budget,
+    ) -> Result<Vec<Pattern>> {
+        let (mut good, mut next) = (Vec::new(), first.to_vec());
+        for _ in 0..MOST_CHECKS {
+            if next.iter().any(|it| has_literal(it)) {
+                break;
+            }
+            let tried = [good.clone(), next].concat();
+            let edit = edit(&tried);
+            let added = edit.range.start..edit.range.start + edit.text.len();
+            let mended = Self::new(&self.edited(&[edit]), &self.options, budget)?;
+            let errors = mended
+                .diagnostics()
+                .iter()
+                .filter(|it| !matches!(it.kind, DiagnosticKind::Hole { .. }));
+            let is_near =
+                |it: &Place| it.range() == keyword.range() || added.contains(&it.range().start);
+            match errors.into_iter().find(|it| it.place().is_some_and(is_near)).map(|it| &it.kind) {
+                None => return Ok(tried),
+                Some(DiagnosticKind::MissingArms { patterns }) => {
+                    (good, next) = (tried, patterns.clone())
+                }
+                Some(_) => break,
+            }
+        }
+        good.push("_".into());
+        Ok(good)
+    }
+}
+
+fn has_literal(pattern: &str) -> bool {
+    let mut words = pattern.split([' ', '(', '[']);
+    words.any(|word| word.starts_with(|it: char| it.is_ascii_digit() || "-'\"".contains(it)))
 }

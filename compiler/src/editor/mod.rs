@@ -1,5 +1,6 @@
 //! What an editor asks about a source, and the edits that it offers. Nothing here runs a program.
 
+mod complete;
 mod describe;
 mod document;
 mod fixes;

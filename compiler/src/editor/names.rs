@@ -5,13 +5,14 @@
 
 use std::ops::Range;
 
+use lp_runtime::scalar::{Domain, names_in};
 use lp_runtime::syntax::normal_name;
 use rustc_hash::FxHashMap;
 
 use super::{Symbol, SymbolKind};
 use crate::core::ValueName;
 use crate::front::SyntaxKind::*;
-use crate::front::{CheckedProgram, Global, Sense, SyntaxNode};
+use crate::front::{CheckedProgram, FUNCTIONS_ON_WEIGHTS, Global, Sense, SyntaxNode};
 
 pub(super) struct Entry {
     pub(super) symbol: Symbol,
@@ -40,6 +41,8 @@ struct Level<'a> {
     /// Inside a pattern, the scope of its variables.
     scope: Option<Range<usize>>,
     has_had_pattern: bool,
+    /// Inside brackets that hold a scalar, such as `[sqrt(2)]`, whose names are those of arithmetic.
+    is_scalar: bool,
 }
 
 impl Names {
@@ -113,7 +116,13 @@ impl Names {
             false => own_name,
         };
         let header_end = header_end.map_or(0, |it| it.range().end);
-        let mut levels = vec![Level { node: item, is_type, scope: None, has_had_pattern: false }];
+        let mut levels = vec![Level {
+            node: item,
+            is_type,
+            scope: None,
+            has_had_pattern: false,
+            is_scalar: false,
+        }];
         for node in
             item.descendants().filter(|it| it.range().start >= header_end && !it.is_trivia())
         {
@@ -124,21 +133,23 @@ impl Names {
             match node.kind() {
                 Name if parent.node.kind() == Constructor
                     && parent.node.range().start == node.range().start => {}
+                Name if parent.is_scalar => {}
                 Name => self.mention(node, parent),
                 _ if node.is_leaf() => {}
                 kind => {
                     let (is_type, scope) =
                         (parent.is_type || kind == Annotation, parent.scope.clone());
+                    let is_scalar = parent.is_scalar || kind == List && self.is_scalar(node);
                     let scope = scope
                         .or_else(|| (kind == Pattern).then(|| scope_of_pattern(node, &mut levels)));
-                    levels.push(Level { node, is_type, scope, has_had_pattern: false });
+                    levels.push(Level { node, is_type, scope, has_had_pattern: false, is_scalar });
                 }
             }
         }
     }
 
     fn mention(&mut self, name: SyntaxNode, parent: &Level) {
-        let found = self.look_up(name, parent.is_type);
+        let found = self.look_up(name.text(), name.range().start, parent.is_type);
         let is_constructor =
             found.is_some_and(|it| self.entries[it].symbol.kind == SymbolKind::Constructor);
         let is_applied =
@@ -151,11 +162,25 @@ impl Names {
         }
     }
 
-    fn look_up(&mut self, name: SyntaxNode, is_type: bool) -> Option<usize> {
-        let (open, at) = (
-            self.open[usize::from(is_type)].get_mut(&*normal_name(name.text()))?,
-            name.range().start,
-        );
+    fn is_scalar(&mut self, brackets: SyntaxNode) -> bool {
+        let Range { start, .. } = brackets.range();
+        let is_arithmetic = |name: &std::string::String| {
+            self.look_up(name, start, false).map(|it| &self.entries[it]).is_none_or(|entry| {
+                let is_own = entry.extent.as_ref().is_some_and(|it| it.end > start);
+                FUNCTIONS_ON_WEIGHTS.contains(&&**name)
+                    && entry.symbol.kind == SymbolKind::Definition
+                    && !is_own
+            })
+        };
+        let is_number =
+            || "complex".parse().is_ok_and(|it: Domain| it.literal(brackets.text()).is_ok());
+        names_in(brackets.text())
+            .is_some_and(|names| !names.is_empty() && names.iter().all(is_arithmetic))
+            && is_number()
+    }
+
+    fn look_up(&mut self, name: &str, at: usize, is_type: bool) -> Option<usize> {
+        let open = self.open[usize::from(is_type)].get_mut(&*normal_name(name))?;
         while open.pop_if(|&mut it| self.entries[it].scope.end <= at).is_some() {}
         open.iter().rev().copied().find(|&it| self.entries[it].scope.contains(&at))
     }

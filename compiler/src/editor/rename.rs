@@ -1,11 +1,11 @@
 //! Gives a symbol another name, unless that would change what some name stands for.
 
 use lp_runtime::budget::Budget;
-use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result, Severity};
+use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use lp_runtime::source::{Place, Source};
 use lp_runtime::syntax::quoted;
 
-use super::{Document, Edit, Symbol, edited};
+use super::{Document, Edit, Symbol, SymbolKind, edited};
 use crate::front::{self, Options, SyntaxKind, SyntaxTree};
 
 impl Document {
@@ -16,6 +16,9 @@ impl Document {
                 "{} belongs to `std`, and cannot be renamed",
                 quoted(&symbol.name)
             )));
+        }
+        if symbol.name == front::MAIN && symbol.kind == SymbolKind::Definition {
+            return Err(refusal("`main` is what a program runs, and cannot be renamed".into()));
         }
         let tree = SyntaxTree::parse(&Source::new("", name), budget)?;
         let is_reserved = self.checked.has_std() && front::std_keywords().any(|it| it == name);
@@ -45,16 +48,14 @@ impl Document {
                 "the new name clashes with another, at line {line} of {file}"
             )));
         }
-        let errors = |document: &Self| {
-            document.diagnostics().iter().filter(|it| it.severity == Severity::Error).count()
-        };
+
         let new = renamed
             .diagnostics()
             .iter()
             .find(|it| self.diagnostics().iter().all(|old| old.message != it.message));
-        match new.filter(|_| errors(&renamed) > errors(self)) {
+        match new.filter(|_| renamed.diagnostics().len() > self.diagnostics().len()) {
             Some(error) => {
-                Err(refusal(format!("the new name would be an error in {file}: {error}")))
+                Err(refusal(format!("the new name would make a fault in {file}: {error}")))
             }
             None => Ok(()),
         }

@@ -112,7 +112,7 @@ impl Comparison {
         if self.texts[0] == self.texts[1] {
             return Ok(Verdict::Equivalent(Reason::NormalForm));
         }
-        Ok(unless_interrupted(self.weigh_evidence())?
+        Ok(unless_cancelled(self.weigh_evidence())?
             .unwrap_or_else(|error| self.unknown(Doubt::Stopped(error))))
     }
 
@@ -153,13 +153,13 @@ impl Comparison {
         if let Some(verdict) = self.compare_values()? {
             return Ok(verdict);
         }
-        let mut unproved = match unless_interrupted(self.compare_normal_forms())? {
+        let mut unproved = match unless_cancelled(self.compare_normal_forms())? {
             Ok(Some(reason)) => return Ok(Verdict::Equivalent(reason)),
             Ok(None) => Doubt::AgreeAtInstance,
             Err(error) => Doubt::Stopped(error),
         };
         if !self.unknowns.is_empty() {
-            match unless_interrupted(generic::disagreement(self))? {
+            match unless_cancelled(generic::disagreement(self))? {
                 Ok(None) => return Ok(Verdict::Equivalent(Reason::Laws)),
                 Ok(Some(empty)) => self.choose_instance(&empty),
                 Err(error) => unproved = Doubt::Stopped(error),
@@ -259,7 +259,7 @@ impl Comparison {
         search: &mut Search,
     ) -> Result<Finding> {
         Ok(
-            match unless_interrupted(find_disagreement(
+            match unless_cancelled(find_disagreement(
                 self,
                 self.instance,
                 sets,
@@ -288,7 +288,7 @@ impl Comparison {
 }
 
 /// Passes a cancellation on, and keeps any other error as the reason why a stage gave up.
-fn unless_interrupted<T>(result: Result<T>) -> Result<Result<T>> {
+fn unless_cancelled<T>(result: Result<T>) -> Result<Result<T>> {
     match result {
         Err(error) if error.kind == DiagnosticKind::Cancelled => Err(error),
         result => Ok(result),

@@ -12,7 +12,7 @@ use super::explore::Elimination;
 use super::samples::Samples;
 use super::terms::Writer;
 use super::weights::Weights;
-use super::{Comparison, Distinction, unless_interrupted};
+use super::{Comparison, Distinction, unless_cancelled};
 use crate::core::Program;
 use crate::front::CheckedProgram;
 use crate::model::Sets;
@@ -70,7 +70,7 @@ impl<'a> Search<'a> {
             let meter = self.comparison.meter(self.comparison.max_steps);
             let written = self.write(attempt, sets, guide, &meter);
             let found = written.and_then(|context| self.if_telling(context, &meter));
-            if let Ok(Some(context)) = unless_interrupted(found)? {
+            if let Ok(Some(context)) = unless_cancelled(found)? {
                 let context = self.shorten(context, attempt, sets, guide)?;
                 return self.confirm(&context);
             }
@@ -98,7 +98,7 @@ impl<'a> Search<'a> {
                 Ok(context) if context.len() < best.len() => self.if_telling(context, &meter),
                 longer => longer.map(|_| None),
             };
-            best = unless_interrupted(shorter)?.ok().flatten().unwrap_or(best);
+            best = unless_cancelled(shorter)?.ok().flatten().unwrap_or(best);
         }
         Ok(best)
     }
@@ -148,7 +148,7 @@ impl<'a> Search<'a> {
         let Program { types, domain, .. } = &self.checked.program;
         let text = |result: Element<Domain>| {
             let text =
-                unless_interrupted(value::text(&result.to_value(&meter)?, types, domain, notation));
+                unless_cancelled(value::text(&result.to_value(&meter)?, types, domain, notation));
             text.map(|text| text.unwrap_or_else(|error| format!("(not shown: {error})")))
         };
         Ok(Some(Distinction { context, results: [text(first)?, text(second)?] }))

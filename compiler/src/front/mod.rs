@@ -36,7 +36,7 @@ pub use self::names::MAIN;
 use self::names::Names;
 pub(crate) use self::outline::{Global, Import, Sense};
 pub use self::phrase::Phrase;
-pub(crate) use self::standard::{NAME as STD_NAME, SOURCE as STD_SOURCE, is_unclaimed_name};
+pub(crate) use self::standard::{FUNCTIONS_ON_WEIGHTS, NAME as STD_NAME, SOURCE as STD_SOURCE};
 pub(crate) use self::syntax::{keywords, std_keywords};
 
 pub use self::syntax::{SyntaxKind, SyntaxNode, SyntaxTree};
@@ -265,4 +265,9 @@ impl CheckedProgram {
         let errors = load::load(&mut extended, source, load::Role::Addition, budget);
         if errors.is_empty() { Ok(extended) } else { Err(Diagnostics(errors)) }
     }
+}
+
+/// Whether a program that imports `std` can bind this name without hiding anything.
+pub(crate) fn is_unclaimed_name(name: &str) -> bool {
+    syntax::is_name(name) && !standard::exports(name)
 }

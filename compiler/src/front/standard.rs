@@ -5,8 +5,6 @@ use std::sync::LazyLock;
 use lp_runtime::scalar::Domain;
 use rustc_hash::FxHashSet;
 
-use super::syntax::is_name;
-
 pub(crate) const SOURCE: &str = include_str!("std.lp");
 pub(crate) const NAME: &str = "<std>";
 
@@ -14,7 +12,7 @@ pub(crate) const NAME: &str = "<std>";
 pub(super) const RANGE: &str = "_range";
 
 /// Names that both `std` and bracket arithmetic have. In `[sqrt(2)]` the latter is meant, so that is a scalar.
-pub(super) const FUNCTIONS_ON_WEIGHTS: [&str; 6] =
+pub(crate) const FUNCTIONS_ON_WEIGHTS: [&str; 6] =
     ["sqrt", "exp", "log", "sin", "cos", "conjugate"];
 
 /// Why a function would mean something else in this domain, if it would.
@@ -51,9 +49,4 @@ fn declared(line: &str) -> Vec<&str> {
         Some("data") => words.filter(|word| word.len() > 1).collect(),
         _ => Vec::new(),
     }
-}
-
-/// Whether a program that imports `std` can bind this name, and lose the use of nothing.
-pub(crate) fn is_unclaimed_name(name: &str) -> bool {
-    is_name(name) && !exports(name)
 }

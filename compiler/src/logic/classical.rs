@@ -13,6 +13,14 @@ pub(super) struct Classical {
     goal: Formula,
 }
 
+pub(super) enum TruthTable {
+    /// The formulas that are true in a row where the sequent fails.
+    Fails(FixedBitSet),
+    Holds,
+    /// The steps ran out.
+    Unknown,
+}
+
 impl Classical {
     /// Classically, an implication holds wherever its premise fails.
     pub(super) fn new(sequent: &Sequent, budget: &Budget) -> Result<Self> {
@@ -26,13 +34,11 @@ impl Classical {
         budget.check().map(|()| Self { solver, goal: sequent.opened().1 })
     }
 
-    /// The formulas that are true in a row of the truth table where the sequent fails. `Some(None)` if it fails in no
-    /// row, and `None` if the steps run out.
-    pub(super) fn counterexample(&mut self, steps: u64) -> Result<Option<Option<FixedBitSet>>> {
+    pub(super) fn decide(&mut self, steps: u64) -> Result<TruthTable> {
         Ok(match self.solver.ask([].into_iter(), self.goal, steps)? {
-            Answer::Satisfied(truths) => Some(Some(truths)),
-            Answer::Derived(_) => Some(None),
-            Answer::Open => None,
+            Answer::Satisfied(truths) => TruthTable::Fails(truths),
+            Answer::Derived(_) => TruthTable::Holds,
+            Answer::Open => TruthTable::Unknown,
         })
     }
 }

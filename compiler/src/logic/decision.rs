@@ -6,8 +6,7 @@ use lp_runtime::diagnostic::Diagnostic;
 use lp_runtime::types::Notation;
 use serde_json::Value as Json;
 
-/// A drawing is indented for so many levels at most.
-const INDENTED_LEVELS: usize = 40;
+use crate::branches::Branches;
 
 /// Whether a formula is a theorem of intuitionistic logic.
 #[derive(Clone, Debug)]
@@ -83,17 +82,10 @@ impl Decision {
 
 /// Each world stands under one that it lies above. One that is reached again is only named.
 fn drawing(worlds: &[World], notation: Notation) -> String {
-    let branches = match notation {
-        Notation::Ascii => [["+- ", "|  "], ["`- ", "   "]],
-        Notation::Unicode => [["├─ ", "│  "], ["└─ ", "   "]],
-    };
     let (mut text, mut is_drawn) = (String::new(), vec![false; worlds.len()]);
-    let (mut pending, mut guides) = (vec![(0, 0, true)], Vec::new());
+    let (mut pending, mut branches) = (vec![(0, 0, true)], Branches::new(notation));
     while let Some((position, depth, is_last)) = pending.pop() {
-        let [branch, guide] = if depth == 0 { [""; 2] } else { branches[usize::from(is_last)] };
-        guides.truncate(depth);
-        _ = write!(text, "{}{branch}w{position}", guides[..depth.min(INDENTED_LEVELS)].concat());
-        guides.push(guide);
+        _ = write!(text, "{}w{position}", branches.before(depth, is_last));
         let World { atoms, above } = &worlds[position];
         if std::mem::replace(&mut is_drawn[position], true) {
             text += " again\n";

@@ -22,7 +22,7 @@ use lp_runtime::budget::Budget;
 use lp_runtime::diagnostic::Result;
 use lp_runtime::types::{Notation, Types};
 
-use self::classical::Classical;
+use self::classical::{Classical, TruthTable};
 pub use self::decision::{Decision, World};
 pub use self::diagram::Diagram;
 use self::kripke::Model;
@@ -67,15 +67,16 @@ pub(crate) fn decide(
         Ok(Finding::Refutation { worlds: model.presented(&sequent, budget)?, is_classical })
     };
     let mut classical = Classical::new(&sequent, budget)?;
-    if let Some(Some(world)) = classical.counterexample(CLASSICAL_STEPS[0])? {
+    if let TruthTable::Fails(world) = classical.decide(CLASSICAL_STEPS[0])? {
         return refutation(Model::of(&[world], budget)?, Some(false));
     }
     let log = match search::run(&sequent, budget)? {
         Outcome::Proved(log) => log,
         Outcome::Refuted(worlds) => {
-            return match classical.counterexample(CLASSICAL_STEPS[1])? {
-                Some(Some(world)) => refutation(Model::of(&[world], budget)?, Some(false)),
-                valid => refutation(Model::of(&worlds, budget)?, valid.map(|_| true)),
+            return match classical.decide(CLASSICAL_STEPS[1])? {
+                TruthTable::Fails(world) => refutation(Model::of(&[world], budget)?, Some(false)),
+                TruthTable::Holds => refutation(Model::of(&worlds, budget)?, Some(true)),
+                TruthTable::Unknown => refutation(Model::of(&worlds, budget)?, None),
             };
         }
     };

@@ -45,7 +45,7 @@ pub fn tabulate(
     }
     graphs.take_rows(row_count)?;
 
-    let mut rows = vec![(Vec::new(), it.applied(term, arguments)?)];
+    let mut rows = vec![(Vec::new(), it.applied(term, arguments, None)?)];
     for &a in &columns {
         let points = graphs.labelled_elements(a)?;
         let mut longer = Vec::new();

@@ -169,12 +169,15 @@ impl<'a> Checker<'a> {
             };
             let numbers = self.row_numbers(row, variable, wanted)?;
             for position in positions.clone() {
-                if let Some(earlier) = origins[position].replace(number) {
-                    let which = if position == default {
+                let which = |checker: &Self| {
+                    if position == default {
                         "default".into()
                     } else {
-                        self.row_name(position, &parents)
-                    };
+                        checker.row_name(position, &parents)
+                    }
+                };
+                if let Some(earlier) = origins[position].replace(number) {
+                    let which = which(self);
                     let error = self
                         .error(row.text, format!("{} has a second {which}", self.name(variable)));
                     return Err(error.and_at(
@@ -189,8 +192,7 @@ impl<'a> Checker<'a> {
                     .copied()
                     .collect();
                 self.numbers.normalise(&mut own)?.map_err(|sum| {
-                    let which = if position == default { "default".into() } else { self.row_name(position, &parents) };
-                    let error = self.error(row.text, format!("the {which} of {} adds up to {sum}", self.name(variable)));
+                    let which = which(self); let error = self.error(row.text, format!("the {which} of {} adds up to {sum}", self.name(variable)));
                     error.with_note(match positions.len() {
                         1 => "a row must be within 1% of one",
                         _ => "in a `table`, the variable itself changes slowest and its last parent fastest",

@@ -84,7 +84,7 @@ pub(super) fn plan(task: &Task, budget: &Budget) -> Result<Plan> {
         let noise = if attempt < RULES.len() { 0.0 } else { 1.5 * random.f64() };
         let mut elimination = Elimination::new(&graph, rule, noise, &mut random);
         let most_bytes = best.as_ref().map_or(HOPELESS_BYTES, |(_, size)| size.bytes());
-        let found = buckets(&mut elimination, &graph, &factors, most_bytes, budget)?;
+        let found = buckets(&mut elimination, &graph, &factors, budget)?;
         best = found.filter(|(_, size)| size.bytes() < most_bytes).or(best);
         work += (elimination.work + known.len()) as f64;
         let worth = best
@@ -104,16 +104,16 @@ fn buckets(
     elimination: &mut Elimination,
     graph: &Graph,
     factors: &[Factor],
-    most_bytes: f64,
+
     budget: &Budget,
 ) -> Result<Option<(Vec<Bucket>, Size)>> {
-    let (mut buckets, mut positions, mut least_bytes) =
+    let (mut buckets, mut positions, mut context_states) =
         (Vec::new(), vec![0; graph.sizes.len()], 0.0);
     // This count of context states ignores zeros, so it only rules out an order that no memory could hold.
     while let Some((variable, context)) =
-        elimination.next(budget)?.filter(|_| least_bytes < most_bytes.max(HOPELESS_BYTES))
+        elimination.next(budget)?.filter(|_| context_states < HOPELESS_BYTES)
     {
-        least_bytes += context.iter().map(|&it| graph.sizes[it]).product::<f64>();
+        context_states += context.iter().map(|&it| graph.sizes[it]).product::<f64>();
         positions[variable] = buckets.len();
         buckets.push(Bucket {
             variable,

@@ -38,7 +38,7 @@ pub(crate) fn optimise(
     budget: &Budget,
 ) -> Result<Code> {
     let (mut code, callees_first) = specialise::specialise(program, main, budget)?;
-    if program.types.list.is_some() {
+    if program.types.is_std_loaded() {
         callees_first.iter().try_for_each(|&global| share::global(&mut code, global))?;
     }
     // Reverse-mode differentiation adds in the order of the code. Where sums round, both levels must therefore run the

@@ -4,7 +4,8 @@ use std::cell::RefCell;
 
 use lp_runtime::atom::Atom;
 use lp_runtime::diagnostic::{Diagnostic, Result};
-use lp_runtime::scalar::{Domain, Scalar};
+use lp_runtime::question::Parameters;
+use lp_runtime::scalar::Scalar;
 use lp_runtime::types::{Side, Sum};
 use lp_runtime::value::ValueGraph;
 
@@ -260,11 +261,19 @@ impl<'a, S: BiMagma> Interpretation<'a, S> {
     }
 }
 
-impl Interpretation<'_, Domain> {
-    /// A closed term, applied to each argument in turn.
-    pub fn applied(&self, t: TermId, arguments: &[ValueGraph]) -> Denotation<Domain> {
-        arguments.iter().try_fold(self.closed(t)?, |function, argument| {
-            self.apply(&function, self.import(argument, &|_| None)?)
+impl<S: BiMagma> Interpretation<'_, S> {
+    /// A closed term, applied to each argument in turn. For a gradient, `parameters` number the weights in those.
+    pub fn applied(
+        &self,
+        t: TermId,
+        arguments: &[ValueGraph],
+        parameters: Option<&Parameters>,
+    ) -> Denotation<S> {
+        arguments.iter().enumerate().try_fold(self.closed(t)?, |function, (position, argument)| {
+            self.apply(
+                &function,
+                self.import(argument, &|node| parameters?.number(position, node))?,
+            )
         })
     }
 }

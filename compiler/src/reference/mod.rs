@@ -60,5 +60,5 @@ pub fn denote(
 ) -> Result<ValueGraph> {
     let meter = Meter::of(budget);
     let interpretation = Interpretation::new(program, &program.domain, &meter);
-    interpretation.applied(term, arguments)?.to_value(&meter)
+    interpretation.applied(term, arguments, None)?.to_value(&meter)
 }

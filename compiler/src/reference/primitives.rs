@@ -4,7 +4,7 @@ use lp_runtime::atom::Atom;
 use lp_runtime::diagnostic::{Diagnostic, Result};
 use lp_runtime::primitive::{Primitive, accepts, failure, numbers};
 use lp_runtime::scalar::Scalar;
-use lp_runtime::types::{CONS, NIL, Sum, TypeId};
+use lp_runtime::types::{CONS, NIL, TypeId};
 use lp_runtime::value;
 
 use super::Interpretation;
@@ -96,7 +96,7 @@ impl<S: BiMagma> Interpretation<'_, S> {
                 model.gather(entries)?
             }
             Entries => {
-                let sum = Sum::Data(self.program.types.list.expect("`std` has declared `List`"));
+                let sum = self.program.types.list_sum();
                 let nil =
                     Element::pokeball(sum, [(NIL, Element::Scalar(self.one()?))], model.meter);
                 model.refuse_twins(primitive.as_reader(), &operands[0].0)?;

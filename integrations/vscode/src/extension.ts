@@ -8,8 +8,7 @@ let client: LanguageClient | undefined;
 export async function activate(): Promise<void> {
   const command = workspace.getConfiguration("lambdaParallel").get("lpcPath", "lpc");
   const documentSelector = ["file", "untitled"].map((scheme) => ({ scheme, language: "lp" }));
-  const synchronize = { fileEvents: workspace.createFileSystemWatcher("**/*.lp") };
-  client = new LanguageClient("lambdaParallel", "lambda-parallel", { command, args: ["lsp"] }, { documentSelector, synchronize });
+  client = new LanguageClient("lambdaParallel", "lambda-parallel", { command, args: ["lsp"] }, { documentSelector });
   try {
     await client.start();
   } catch {

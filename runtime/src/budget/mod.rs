@@ -128,7 +128,10 @@ impl Budget {
         let Some(limit) = self.max_steps.filter(|&limit| steps > limit) else { return Ok(()) };
         Err(Diagnostic::limit(
             Limit::Steps,
-            format!("{work} needs more than its limit of {limit} steps"),
+            format!(
+                "{work} needs more than its limit of {limit} step{}",
+                if limit == 1 { "" } else { "s" }
+            ),
         ))
     }
 

@@ -19,7 +19,7 @@ pub(super) struct Doubt(pub(super) f32);
 
 /// A weight in a `Dist`, or a wire if that is open.
 #[derive(Clone, Copy)]
-pub(super) struct Share {
+pub(super) struct DistWeight {
     pub(super) leaf: Leaf,
     pub(super) doubt: Doubt,
 }
@@ -61,7 +61,7 @@ impl Doubt {
     }
 }
 
-impl Share {
+impl DistWeight {
     #[inline(always)]
     pub(super) fn exact(leaf: Leaf) -> Self {
         Self { leaf, doubt: Doubt::NONE }
@@ -79,7 +79,7 @@ impl Dist<'_> {
     pub(super) unsafe fn of<D: Weights>(dist: Word) -> Self {
         // SAFETY: as the caller promises.
         unsafe {
-            let fields = dist.unhashed_fields();
+            let fields = dist.non_record_fields();
             let (outcomes, weights) = fields.split_at_unchecked(fields.len() / (1 + D::CELL_WORDS));
             Self {
                 outcomes,
@@ -92,10 +92,10 @@ impl Dist<'_> {
     /// # Safety
     /// It has an outcome at this index.
     #[inline(always)]
-    pub(super) unsafe fn share<D: Weights>(self, index: usize) -> Share {
+    pub(super) unsafe fn share<D: Weights>(self, index: usize) -> DistWeight {
         // SAFETY: there is a leaf for each outcome.
         let leaf = unsafe { Leaf::read::<D>(self.weights.add(index * D::CELL_WORDS)) };
-        Share { leaf, doubt: self.doubt }
+        DistWeight { leaf, doubt: self.doubt }
     }
 
     /// # Safety
@@ -148,8 +148,8 @@ impl<D: Weights> Heap<D> {
     pub(super) unsafe fn operate_on_shares(
         &mut self,
         operation: Operation,
-        a: Share,
-        b: Share,
+        a: DistWeight,
+        b: DistWeight,
     ) -> Result<Leaf, Aborted> {
         // SAFETY: as the caller promises.
         unsafe {
@@ -173,7 +173,7 @@ impl<D: Weights> Heap<D> {
     #[inline(always)]
     pub(super) unsafe fn multiply_and_add(
         &mut self,
-        [factor, share, rest]: [Share; 3],
+        [factor, share, rest]: [DistWeight; 3],
     ) -> Result<Leaf, Aborted> {
         if let Some(recorder) = self.recorder().filter(|_| !rest.doubt.is_open()) {
             let [factor, share, rest] = [factor, share, rest].map(|it| it.leaf.traced());
@@ -184,7 +184,7 @@ impl<D: Weights> Heap<D> {
             let leaf = self.operate_on_shares(Operation::Multiply, factor, share)?;
             self.operate_on_shares(
                 Operation::Add,
-                Share { leaf, doubt: factor.doubt.and(share.doubt) },
+                DistWeight { leaf, doubt: factor.doubt.and(share.doubt) },
                 rest,
             )
         }
@@ -196,8 +196,8 @@ impl<D: Weights> Heap<D> {
     unsafe fn connect(
         &mut self,
         operation: Operation,
-        a: Share,
-        b: Share,
+        a: DistWeight,
+        b: DistWeight,
     ) -> Result<Leaf, Aborted> {
         self.memory.check_room(0)?;
         // SAFETY: as the caller promises.
@@ -206,7 +206,7 @@ impl<D: Weights> Heap<D> {
             Operation::Add => self.open_equations().sum(a, b),
             Operation::Multiply => self.open_equations().product(a, b),
         };
-        Ok(Share::wire(wire).leaf)
+        Ok(DistWeight::wire(wire).leaf)
     }
 
     /// The weight as it must be stored in a `Dist` with this doubt.
@@ -214,15 +214,19 @@ impl<D: Weights> Heap<D> {
     /// # Safety
     /// The leaf is live.
     #[inline(always)]
-    pub(super) unsafe fn stored(&mut self, share: Share, doubt: Doubt) -> Leaf {
+    pub(super) unsafe fn stored(&mut self, share: DistWeight, doubt: Doubt) -> Leaf {
         // SAFETY: as the caller promises.
-        if doubt.is_open() { Share::wire(unsafe { self.wire(share) }).leaf } else { share.leaf }
+        if doubt.is_open() {
+            DistWeight::wire(unsafe { self.wire(share) }).leaf
+        } else {
+            share.leaf
+        }
     }
 
     /// # Safety
     /// The leaf is live.
     #[inline(never)]
-    unsafe fn wire(&mut self, Share { leaf, doubt }: Share) -> Wire {
+    unsafe fn wire(&mut self, DistWeight { leaf, doubt }: DistWeight) -> Wire {
         if doubt.is_open() {
             return Wire(leaf.0[0].number() as u32);
         }
@@ -248,7 +252,7 @@ impl<D: Weights> Heap<D> {
         self.dist(outcomes.len(), Doubt::OPEN, |heap, index| {
             Ok((
                 outcomes[index],
-                Share::wire(heap.open_equations().unknown(call, index as u32)).leaf,
+                DistWeight::wire(heap.open_equations().unknown(call, index as u32)).leaf,
             ))
         })
     }
@@ -314,7 +318,11 @@ impl<D: Weights> Heap<D> {
     /// # Safety
     /// The leaf and the `Dist` are live.
     #[inline(always)]
-    pub(super) unsafe fn scale_dist(&mut self, factor: Share, dist: Word) -> Result<Word, Aborted> {
+    pub(super) unsafe fn scale_dist(
+        &mut self,
+        factor: DistWeight,
+        dist: Word,
+    ) -> Result<Word, Aborted> {
         // SAFETY: as the caller promises.
         unsafe {
             let dist = Dist::of::<D>(dist);
@@ -336,15 +344,18 @@ impl<D: Weights> Heap<D> {
         weight: Word,
         dist: Dist,
         index: usize,
-    ) -> Result<Share, Aborted> {
+    ) -> Result<DistWeight, Aborted> {
         // SAFETY: as the caller promises.
         unsafe {
             let share = dist.share::<D>(index);
             if weight.is_none() {
                 return Ok(share);
             }
-            let factor = Share::exact(Leaf::of::<D>(weight));
-            Ok(Share { leaf: self.operate_on_shares(Operation::Multiply, factor, share)?, ..share })
+            let factor = DistWeight::exact(Leaf::of::<D>(weight));
+            Ok(DistWeight {
+                leaf: self.operate_on_shares(Operation::Multiply, factor, share)?,
+                ..share
+            })
         }
     }
 
@@ -361,7 +372,7 @@ impl<D: Weights> Heap<D> {
         // SAFETY: as the caller promises. Each index is checked against its outcomes.
         unsafe {
             if right.is_absent() {
-                return self.scale_dist(Share::exact(Leaf::of::<D>(left.weight)), left.value);
+                return self.scale_dist(DistWeight::exact(Leaf::of::<D>(left.weight)), left.value);
             }
             let (p, q) = (Dist::of::<D>(left.value), Dist::of::<D>(right.value));
             let (doubt, mut merged) =
@@ -382,7 +393,7 @@ impl<D: Weights> Heap<D> {
                     Ordering::Equal => {
                         let (a, b) =
                             (self.weighed(left.weight, p, i)?, self.weighed(right.weight, q, j)?);
-                        Share { leaf: self.operate_on_shares(Operation::Add, a, b)?, doubt }
+                        DistWeight { leaf: self.operate_on_shares(Operation::Add, a, b)?, doubt }
                     }
                 };
                 merged.push((outcome, self.stored(share, doubt)));

@@ -98,15 +98,16 @@ impl<D: Weights> Heap<D> {
         // SAFETY: as the caller promises. The new object is as long as `p`.
         unsafe {
             let flat = self.allocate(p.header().renewed())?;
-            let out = slice::from_raw_parts_mut(flat.field_at(0).cast(), p.unhashed_fields().len());
+            let out =
+                slice::from_raw_parts_mut(flat.field_at(0).cast(), p.non_record_fields().len());
             let (weights, q) = (
                 Factors::new(&self.domain, left.weight, right.weight),
-                (!q.is_none()).then(|| q.unhashed_fields()),
+                (!q.is_none()).then(|| q.non_record_fields()),
             );
             if D::VECTORISES {
-                zip_as_vectors(&weights, p.unhashed_fields(), q, out);
+                zip_as_vectors(&weights, p.non_record_fields(), q, out);
             } else {
-                weights.zip(p.unhashed_fields(), q, out);
+                weights.zip(p.non_record_fields(), q, out);
             }
             Ok(flat)
         }

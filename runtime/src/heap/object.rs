@@ -420,7 +420,7 @@ impl Word {
     /// # Safety
     /// The word is a live object that is no record.
     #[inline(always)]
-    pub unsafe fn unhashed_fields<'a>(self) -> &'a [Self] {
+    pub unsafe fn non_record_fields<'a>(self) -> &'a [Self] {
         // SAFETY: the fields follow the header, and never change.
         unsafe { slice::from_raw_parts(self.field_at(0), self.header().stored_length()) }
     }

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::dist::{Dist, Doubt, Share};
+use super::dist::{Dist, DistWeight, Doubt};
 use super::scalar::{Leaf, Operation};
 use super::{Aborted, Heap, Layouts, Weights, Word};
 use crate::primitive::{Primitive, accepts, failure, numbers};
@@ -201,7 +201,7 @@ impl<D: Weights> Heap<D> {
                 weight.leaf = self.operate_on_shares(
                     Operation::Multiply,
                     weight,
-                    Share::exact(Leaf::of::<D>(one)),
+                    DistWeight::exact(Leaf::of::<D>(one)),
                 )?;
             }
             self.dist(1, source.doubt, |_, _| Ok((one, weight.leaf)))

@@ -6,10 +6,8 @@ use super::Primitive;
 use crate::atom::Atom;
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Limit};
 use crate::limits;
-use crate::scalar::{Domain, Fault, Scalar};
+use crate::scalar::{Domain, Fault, Scalar, underflow};
 use crate::syntax::quoted;
-
-const NO_UNDERFLOW: &str = "`scalars prob` has the same digits, and does not underflow";
 
 fn failure(message: String) -> Diagnostic {
     Diagnostic::error(DiagnosticKind::Failure, message)
@@ -54,7 +52,7 @@ pub(super) fn of_weights(
         Fault::Underflow => {
             failure(format!("{written} divides by a weight that has lost its digits to underflow"))
                 .with_kind(DiagnosticKind::Underflow)
-                .with_hint(NO_UNDERFLOW)
+                .with_hint(underflow::USE_PROB)
         }
         Fault::Overflow | Fault::OutsideDomain => failure(format!(
             "{written} has no value in `{name}`"
@@ -77,10 +75,10 @@ pub(super) fn bad_total(fault: Fault, domain: &Domain) -> Diagnostic {
     match fault {
         Fault::Underflow => error("it has lost its digits to underflow")
             .with_kind(DiagnosticKind::Underflow)
-            .with_hint(NO_UNDERFLOW),
+            .with_hint(underflow::USE_PROB),
         Fault::DivisionByZero if domain.can_underflow() => error("it is zero")
             .with_note("either the evidence is impossible, or the weights were lost to underflow")
-            .with_hint("`scalars prob` does not underflow, and so tells which"),
+            .with_hint(underflow::ZERO_OR_NOT),
         Fault::DivisionByZero => {
             error("it is zero").with_note("that usually means that the evidence is impossible")
         }

@@ -2,7 +2,7 @@
 
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Limit, Result, Severity};
 use crate::fixpoint::Refusal;
-use crate::scalar::{Domain, Fault, Scalar};
+use crate::scalar::{Domain, Fault, Scalar, underflow};
 use crate::syntax::quoted;
 
 pub fn impossible() -> Diagnostic {
@@ -21,7 +21,7 @@ pub(super) fn weightless(domain: &Domain) -> Diagnostic {
     match domain.can_underflow() {
         true => error
             .with_note("or else their weights were lost to underflow")
-            .with_hint("`scalars prob` does not underflow, and so tells which"),
+            .with_hint(underflow::ZERO_OR_NOT),
         false => error,
     }
 }

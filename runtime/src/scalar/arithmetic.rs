@@ -17,7 +17,7 @@ pub type Cell = [u64; 2];
 
 /// What dividing one weight by a total gives, in a domain whose weights have a size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Share {
+pub enum QuotientKind {
     Fraction,
     Double,
     WideDouble,
@@ -67,7 +67,7 @@ pub trait Arithmetic: sealed::Sealed + Clone + Send + Sync + 'static {
     /// Whether a cell is a double, with the processor's sum and product.
     const IS_DOUBLES: bool = false;
     /// `None` if weights cannot be read as probabilities.
-    const SHARE: Option<Share> = None;
+    const SHARE: Option<QuotientKind> = None;
 
     const NUMBERS: Numbers = Numbers::None;
 

@@ -12,12 +12,13 @@ mod expression;
 mod number;
 mod ordinary;
 mod signed;
+pub(crate) mod underflow;
 
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
 use self::arithmetic::sealed::Sealed;
-pub use self::arithmetic::{Arithmetic, Calculation, Cell, Numbers, Share};
+pub use self::arithmetic::{Arithmetic, Calculation, Cell, Numbers, QuotientKind};
 pub use self::domains::Domain;
 use self::domains::{Amplitudes, Double, Probabilities, Rationals, Reals, Unit, with_domain};
 pub use self::element::Scalar;
@@ -107,8 +108,7 @@ impl Domain {
             Self::Complex(_) => total.to_wide().sqrt().to_f64(),
             _ => return None,
         };
-        // A subnormal's bits count its units in the last place.
-        size.is_subnormal().then(|| libm::log10(size.to_bits() as f64))
+        underflow::digits_left(size)
     }
 
     pub fn one(&self) -> Option<Scalar> {
@@ -189,7 +189,7 @@ impl Domain {
     }
 
     /// What a weight divided by a total is. Fails if weights cannot be read as probabilities.
-    pub fn share(&self) -> Result<Share> {
+    pub fn share(&self) -> Result<QuotientKind> {
         with_domain!(self, domain => facts(domain).share).ok_or_else(|| {
             Diagnostic::error(
                 DiagnosticKind::Probabilities,
@@ -238,7 +238,7 @@ impl Display for Domain {
     }
 }
 
-impl Share {
+impl QuotientKind {
     /// The domain that such shares are in.
     pub(crate) fn domain(self) -> Domain {
         match self {
@@ -263,7 +263,7 @@ impl Share {
 struct Facts {
     name: &'static str,
     one_is_neutral: bool,
-    share: Option<Share>,
+    share: Option<QuotientKind>,
     numbers: Numbers,
 }
 

@@ -6,9 +6,6 @@ use super::domains::{Amplitudes, with_domain};
 use super::number::{Amplitude, Number};
 use super::{Arithmetic, Calculation, Domain, Numbers, Scalar, Wide, facts};
 
-/// A divisor with fewer significant digits than this has underflowed.
-const LEAST_DIGITS: f64 = 9.0;
-
 /// Why an operation has no result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
@@ -135,8 +132,7 @@ impl Domain {
 
     /// Whether iteration has pushed a weight out of the numbers, where it no longer changes.
     pub fn has_diverged(&self, weight: &Scalar) -> bool {
-        let is_finite = |parts: [Wide; 2]| parts.iter().all(|part| part.is_finite());
-        !self.parts(weight).is_none_or(is_finite) && !self.is_zero(weight)
+        !self.is_finite(weight) && !self.is_zero(weight)
     }
 
     /// The real and the imaginary part, in a floating domain.
@@ -173,7 +169,6 @@ fn squared_magnitude([re, im]: [Wide; 2]) -> Wide {
 }
 
 fn has_lost_digits(size: Wide) -> bool {
-    // A subnormal's bits count its units in the last place.
-    let size = size.to_f64();
-    size.is_subnormal() && libm::log10(size.to_bits() as f64) < LEAST_DIGITS
+    super::underflow::digits_left(size.to_f64())
+        .is_some_and(|digits| digits < super::underflow::LEAST_DIGITS)
 }

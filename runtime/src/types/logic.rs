@@ -31,7 +31,7 @@ impl Types {
 
     /// The variables and the declared propositions that a type is made of.
     pub fn unknowns(&mut self, root: TypeId) -> Vec<TypeId> {
-        let mut parts = self.makings(root);
+        let mut parts = self.all_parts(root);
         parts.retain(|&it| matches!(self[it], Type::Var(_)) || self.is_proposition(it));
         parts
     }

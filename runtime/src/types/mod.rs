@@ -259,6 +259,16 @@ impl Types {
         }
     }
 
+    /// Whether any file of the program imports `std`.
+    pub fn is_std_loaded(&self) -> bool {
+        self.list.is_some()
+    }
+
+    /// Only for a program that has loaded `std`.
+    pub fn list_sum(&self) -> Sum {
+        Sum::Data(self.list.expect("`std` has declared `List`"))
+    }
+
     /// The `A` of `List A`.
     pub fn list_element(&self, id: TypeId) -> Option<TypeId> {
         match self[id] {
@@ -297,7 +307,7 @@ impl Types {
     }
 
     /// The same, with those inside functions.
-    pub fn makings(&mut self, root: TypeId) -> Vec<TypeId> {
+    pub fn all_parts(&mut self, root: TypeId) -> Vec<TypeId> {
         self.reach(root, true)
     }
 

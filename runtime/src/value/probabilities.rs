@@ -11,13 +11,11 @@ use rustc_hash::FxHashMap;
 use super::{Node, NodeId, ValueGraph};
 use crate::budget::Budget;
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Result, Severity};
-use crate::scalar::{Calculation, Domain, Quantity, Scalar, Share};
+use crate::scalar::{Calculation, Domain, Quantity, QuotientKind, Scalar, underflow};
 use crate::syntax::quoted;
 
 /// A total, a node and its entry in the table of copies.
 const BYTES_PER_NODE: usize = 160;
-/// A probability is refused if its total has fewer significant digits than this.
-const LEAST_DIGITS: f64 = 9.0;
 
 pub struct Probabilities {
     /// The value with each weight divided by its total.
@@ -53,7 +51,7 @@ impl Mass {
         }
     }
 
-    fn over(&self, total: &Self, share: Share, domain: &Domain) -> Scalar {
+    fn over(&self, total: &Self, share: QuotientKind, domain: &Domain) -> Scalar {
         match (self, total) {
             (Self::Number(a), Self::Number(b)) => share.scalar(a.divide(b)),
             (Self::Scalar(a), Self::Scalar(b)) => {
@@ -127,8 +125,8 @@ fn check_total(
 ) -> Result<Option<Diagnostic>> {
     let Some(digits) = domain.digits_left(total) else { return Ok(None) };
     let total = format!("{}the total weight", within(is_whole_value));
-    let hint = "`scalars prob` has the same digits, and does not underflow";
-    if digits < LEAST_DIGITS {
+    let hint = underflow::USE_PROB;
+    if digits < underflow::LEAST_DIGITS {
         let error = no_reading(&format!("{total} has lost its digits to underflow"));
         return Err(error.with_kind(DiagnosticKind::Underflow).with_hint(hint));
     }
@@ -171,7 +169,7 @@ fn totals(
 
 fn mass(weight: &Scalar, domain: &Domain) -> Result<Mass> {
     domain.check_printable(weight)?;
-    if let (Share::Surd, Ok(chance)) = (domain.share()?, domain.chance(weight)) {
+    if let (QuotientKind::Surd, Ok(chance)) = (domain.share()?, domain.chance(weight)) {
         return Ok(Mass::Scalar(chance));
     }
     let fault = match domain.mass(weight) {
@@ -202,7 +200,7 @@ fn zero_total(domain: &Domain, is_whole_value: bool) -> Diagnostic {
     }
     error
         .with_note("either the evidence is impossible, or the weights were lost to underflow")
-        .with_hint("`scalars prob` does not underflow, and so tells which")
+        .with_hint(underflow::ZERO_OR_NOT)
 }
 
 fn within(is_whole_value: bool) -> &'static str {

@@ -58,3 +58,10 @@ fn a_function_cannot_be_an_argument() {
 fn standard_input_cannot_give_both_the_program_and_an_argument() {
     refuses(&traffic(), "lpc run - - < traffic.lp", 1, &["standard input", "only once"]);
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_name_of_an_argument_file_need_not_be_utf8() {
+    let line = r#"name=$(printf 'caf\351'); echo 3 > "$name"; lpc run --scalars nat -e '\x. 2 * x' "@$name""#;
+    assert_eq!(lp_tests::Scratch::new().shell(line).success(), "6\n");
+}

@@ -40,8 +40,9 @@ fn respaced(text: &str, mut filler: impl FnMut(&str) -> String) -> String {
             match (leaf.kind(), leaf.text()) {
                 (SyntaxKind::Space, space) => out += &filler(space),
                 (SyntaxKind::Comment, comment) => out.extend([comment, "\n"]),
-                (_, open @ ("(" | "," | "{" | "|" | ";")) => out.extend([open, &filler("")]),
-                (_, close @ (")" | "}")) => out.extend([&filler(""), close]),
+                (_, sign @ ("," | ";")) => out.extend([&filler(""), sign, &filler("")]),
+                (_, open @ ("(" | "{" | "|")) => out.extend([open, &filler("")]),
+                (_, close @ (")" | "}" | "]")) => out.extend([&filler(""), close]),
                 (_, other) => out += other,
             }
         }
@@ -171,6 +172,24 @@ def h =
   else e
 ";
     assert_eq!(formatted(text), expected);
+}
+
+#[test]
+fn a_break_or_a_comment_beside_a_separator_goes_to_its_usual_side() {
+    let examples = [
+        ("x || -- one\ny || -- two\nz", "x -- one\n  || y -- two\n  || z"),
+        ("let a = b\nin let c = d\nin a", "let a = b in\n  let c = d in\n  a"),
+        ("do { a <- b -- one\n; c }", "do {\n  a <- b; -- one\n  c }"),
+        ("[\na -- one\n, b\n, c,\n]", "[\n  a, -- one\n  b,\n  c,\n]"),
+        (
+            "case x of { A -> a\n| -- two\nB -> \"\u{c}\" }",
+            "case x of {\n  | A -> a\n  -- two\n  | B -> \"\u{c}\" }",
+        ),
+    ];
+    for (before, after) in examples {
+        let text = formatted(&format!("import std\ndef f = {before}"));
+        assert_eq!(text["import std\ndef f =".len()..].trim(), after);
+    }
 }
 
 #[test]

@@ -69,6 +69,16 @@ fn a_sample_still_checks_with_every_name_changed() {
 }
 
 #[test]
+fn a_function_in_a_scalar_is_no_mention() {
+    let text = with_fresh_names(
+        &source("scalars real import std def sqrt x = x def main = ([sqrt(4)], [sqrt 4])"),
+        &Options::default(),
+        &[SymbolKind::Definition],
+    );
+    assert!(text.text().ends_with("([sqrt(4)], [z28 4])"), "{}", text.text());
+}
+
+#[test]
 fn each_name_goes_to_the_declaration_that_is_in_scope() {
     // A use is followed by `§`, and its declaration by `¶`.
     let examples = [

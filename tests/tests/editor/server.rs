@@ -74,7 +74,6 @@ fn diagnostics_follow_imports_and_unsaved_files() {
     assert_eq!((editor.diagnostics("a.lp").len(), editor.diagnostics("lib/coin.lp").len()), (0, 0));
 
     editor.folder.write("lib/coin.lp", "");
-    editor.tell("workspace/didChangeWatchedFiles", json!({ "changes": [] }));
     assert_ne!(editor.diagnostics("a.lp").len(), 0);
 }
 
@@ -103,10 +102,7 @@ fn hover_gives_the_type_and_the_comment() {
             "import std\ndef f = §mean",
             "```lp\nmean : Dist Int -> Top\n```\n\nThe expected outcome, over the total.",
         ),
-        (
-            "import std\ndef f = §Some",
-            "```lp\nSome : A -> Option A\n```\n\nA value that may be missing.",
-        ),
+        ("import std\ndef f = §Some", "```lp\nSome : A -> Option A\n```"),
         ("def broken = (\ndef f <a, b> = §b", "```lp\nb : B\n```"),
         (
             "def f (a : A) : A \\/ B = §?",
@@ -199,6 +195,9 @@ fn a_rename_that_would_change_a_meaning_is_refused() {
         ("import std\ndef f = §not", "no", "belongs to `std`"),
         ("import std\ndef §f = 1", "if", "cannot be a name"),
         ("def §f = ()", "a b", "cannot be a name"),
+        ("scalars real import std def §f x = x\ndef main = [f(2)]", "exp", "clashes"),
+        ("def f <§x, y> = ()", "y", "occurs twice"),
+        ("def §main = ()", "other", "what a program runs"),
     ];
     for (text, name, reason) in refused {
         assert!(rename(&mut editor, text, name).expect_err(text).contains(reason), "{text}");
@@ -223,6 +222,10 @@ fn completion_offers_what_is_in_scope_nearest_first() {
     assert_eq!(first(3, "import std\ndef f a = do { x <- a; y <- do { z <- a; a }; ret§"), "y x a");
     assert_eq!(first(9, "import \"lib/coin.lp\"\ndef f (c : §"), "Coin Top Bot");
     assert_eq!(first(9, "def f = () -- a co§"), "");
+    assert_eq!(first(9, "data T = A\ndef f (x : (T) -> §) = x"), "T Top Bot");
+    assert_eq!(first(1, "import std\ndef p = 1\ndef d = {1: §}"), "p");
+    assert_eq!(first(6, "data T = A\nde§"), "scalars import type data def let");
+    assert_eq!(first(9, "import §"), "std");
     let items = ask(&mut editor, "completion", "import \"lib/coin.lp\"\ndef f = t§");
     let turn = items.as_array().unwrap().iter().find(|it| it["label"] == "turn").unwrap();
     assert_eq!(
@@ -248,6 +251,14 @@ fn actions_fill_holes_and_add_arms() {
     let mut editor = with_library();
     let examples = [
         ("def f : A -> A = §?", "def f : A -> A = \\a. a"),
+        (
+            "import std def f x = §case x of { 1 -> 1 }",
+            "import std def f x = case x of { 1 -> 1 | _ -> ? }",
+        ),
+        (
+            "import std data T = None def f x = §case x of { Some y -> y }",
+            "import std data T = None def f x = case x of { Some y -> y | _ -> ? }",
+        ),
         ("def f (g : (A -> A) -> B) : B = g§?it", "def f (g : (A -> A) -> B) : B = g (\\a. a)"),
         (
             "data T = A | B T | C\ndef f x = §case x of { A -> x }",
@@ -263,4 +274,11 @@ fn actions_fill_holes_and_add_arms() {
         assert_eq!(edited(text, &actions[0]["edit"]["changes"][editor.uri("a.lp")]), expected);
     }
     assert_eq!(ask(&mut editor, "codeAction", "def f : A -> B = §?"), json!([]));
+}
+
+#[test]
+fn it_can_still_be_ended_after_it_has_written_a_file() {
+    let mut editor = with_library();
+    assert_ne!(ask(&mut editor, "definition", "import std\ndef f = §length"), Json::Null);
+    assert_eq!(editor.terminate(), None);
 }

@@ -47,9 +47,19 @@ impl Arguments {
 
 /// The text that a word stands for: that of `@file`, of standard input for `-`, or itself under this name.
 pub fn read_word(word: &OsStr, name: &str, budget: &Budget) -> Result<Source> {
-    let text = word.to_string_lossy();
-    let Some(path) = text.strip_prefix('@').or((text == "-").then_some("-")).map(Path::new) else {
+    let Some(path) = after_at_sign(word).or((word == "-").then_some(word)).map(Path::new) else {
         return Source::decode(name, word.as_encoded_bytes());
     };
     Source::decode(file_name(path), read_input(path, limits::SOURCE_BYTES, budget)?)
+}
+
+/// On Unix a path need not be UTF-8.
+fn after_at_sign(word: &OsStr) -> Option<&OsStr> {
+    #[cfg(unix)]
+    return word
+        .as_encoded_bytes()
+        .strip_prefix(b"@")
+        .map(std::os::unix::ffi::OsStrExt::from_bytes);
+    #[cfg(not(unix))]
+    return word.to_str()?.strip_prefix('@').map(OsStr::new);
 }

@@ -171,7 +171,7 @@ pub(super) enum Operation {
         count: u64,
         is_int: bool,
     },
-    Repeat {
+    CountUp {
         state: Operand,
         body: Address,
         count: u64,

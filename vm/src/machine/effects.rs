@@ -18,7 +18,7 @@ impl Code {
             Operation::AddRest { draw, .. } | Operation::AddOutcome { draw, .. } => {
                 smallvec![draw.next(), self.end_of_draw(draw)]
             }
-            Operation::Repeat { body: target, .. }
+            Operation::CountUp { body: target, .. }
             | Operation::CountDown { body: target, .. }
             | Operation::Branch { otherwise: target, .. }
             | Operation::IfNeutral { otherwise: target, .. }
@@ -30,6 +30,10 @@ impl Code {
 }
 
 impl Operation {
+    /// Whether it replaces every register from its own up.
+    pub(super) fn has_result(&self) -> bool {
+        !matches!(self, Self::Remember { .. })
+    }
     /// Whether it only makes a value, and may need the runtime's functions for that. `Record`, `Closure` and
     /// `Project`, which native code always does inline, do not count.
     pub(super) fn only_makes_a_value(&self) -> bool {
@@ -49,7 +53,7 @@ impl Operation {
     /// The registers that it reads besides its operands.
     pub(super) fn own_registers(&self, to: Register) -> Range<Register> {
         match self {
-            Self::Split { .. } | Self::Repeat { .. } | Self::CountDown { .. } | Self::Memorise => {
+            Self::Split { .. } | Self::CountUp { .. } | Self::CountDown { .. } | Self::Memorise => {
                 to..to + 1
             }
             Self::AddRest { .. } | Self::AddOutcome { .. } => to..to + 2,
@@ -82,7 +86,7 @@ impl Operation {
             | Self::IfNeutral { weight: a, .. }
             | Self::Case { pokeball: a, .. }
             | Self::EnterLoop { start: a, .. }
-            | Self::Repeat { state: a, .. }
+            | Self::CountUp { state: a, .. }
             | Self::EnterDraw { source: a, .. }
             | Self::CountDown { state: a, .. }
             | Self::Halt { result: a } => smallvec![a],

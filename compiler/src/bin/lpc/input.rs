@@ -143,3 +143,23 @@ pub(crate) fn domain(text: &str) -> Result<Domain, String> {
         lines.map(String::as_str).collect::<Vec<_>>().join("; ")
     })
 }
+
+/// Splits a command's words into an optional file and the texts after it, or exits with 2.
+pub(crate) fn file_and_sources<'a, const N: usize>(
+    words: &'a [PathBuf],
+    names: [&str; N],
+    usage: &str,
+) -> (Option<&'a Path>, [Source; N]) {
+    let names_a_source =
+        |word: &PathBuf| word.extension().is_some_and(|it| it == "lp") && word.is_file();
+    let (file, texts) = match words {
+        [file, texts @ ..] if texts.len() == N => (Some(file.as_path()), texts),
+        [first, ..] if words.len() == N && !names_a_source(first) => (None, words),
+        _ => {
+            let message = format!("expected `lpc {usage}`; quote a text that has spaces in it\n");
+            clap::Error::raw(clap::error::ErrorKind::WrongNumberOfValues, message).exit()
+        }
+    };
+
+    (file, std::array::from_fn(|at| Source::new(names[at], texts[at].to_string_lossy())))
+}

@@ -4,8 +4,8 @@ use std::ffi::c_int;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use signal_hook::consts::signal;
@@ -17,7 +17,7 @@ const ENDING_SIGNALS: [c_int; 4] =
 const ENDING_SIGNALS: [c_int; 2] = [signal::SIGINT, signal::SIGTERM];
 
 /// Links to follow before a path is taken for a loop of them, as in Linux.
-const LINKS: usize = 40;
+const MOST_LINKS: usize = 40;
 
 /// Fails if the path leads to one of the sources, or to any file named as a source is.
 pub(super) fn refuse_source<'a>(
@@ -67,16 +67,42 @@ fn write_to_descriptor(path: &Path, bytes: &[u8]) -> io::Result<()> {
     File::options().append(true).open(path)?.write_all(bytes)
 }
 
+/// A handler cannot be taken back, so between writes it does what the signal would have done.
+#[derive(Default)]
+struct Signals {
+    received: Arc<AtomicUsize>,
+    is_idle: Arc<AtomicBool>,
+}
+
+impl Signals {
+    fn catch() -> io::Result<Self> {
+        let signals = Self::default();
+        for signal in ENDING_SIGNALS {
+            signal_hook::flag::register_conditional_default(signal, Arc::clone(&signals.is_idle))?;
+            signal_hook::flag::register_usize(
+                signal,
+                Arc::clone(&signals.received),
+                signal as usize,
+            )?;
+        }
+        // Once this is caught, a write past `ulimit -f` fails as any other does.
+        #[cfg(unix)]
+        signal_hook::flag::register(signal::SIGXFSZ, Arc::default())?;
+        Ok(signals)
+    }
+}
+
 /// Lets `work` finish or clean up before a signal ends the process.
 fn without_signals(work: impl FnOnce(&dyn Fn() -> bool) -> io::Result<()>) -> io::Result<()> {
-    let received = Arc::new(AtomicUsize::new(0));
-    for signal in ENDING_SIGNALS {
-        signal_hook::flag::register_usize(signal, Arc::clone(&received), signal as usize)?;
-    }
-    // Once this is caught, a write past `ulimit -f` fails as any other does.
-    #[cfg(unix)]
-    signal_hook::flag::register(signal::SIGXFSZ, Arc::default())?;
+    static SIGNALS: OnceLock<Signals> = OnceLock::new();
+
+    let Signals { received, is_idle } = match SIGNALS.get() {
+        Some(signals) => signals,
+        None => Signals::catch().map(|signals| SIGNALS.get_or_init(|| signals))?,
+    };
+    is_idle.store(false, Ordering::SeqCst);
     let outcome = work(&|| received.load(Ordering::SeqCst) != 0);
+    is_idle.store(true, Ordering::SeqCst);
     match received.load(Ordering::SeqCst) {
         0 => outcome,
         signal => signal_hook::low_level::emulate_default_handler(signal as c_int).and(outcome),
@@ -116,7 +142,7 @@ fn links(path: &Path) -> io::Result<Vec<PathBuf>> {
     while let Some((link, target)) =
         links.last().and_then(|link| Some((link, link.read_link().ok()?)))
     {
-        if links.len() > LINKS {
+        if links.len() > MOST_LINKS {
             return Err(io::Error::other("too many levels of symbolic links"));
         }
         links.push(link.with_file_name(target));

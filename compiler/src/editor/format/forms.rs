@@ -45,7 +45,7 @@ impl<'a> Layout<'a> {
             (Alias, [_, _]) => self.spaced(parts),
             (Definition | Alias | Statement, _) => self.equation(parts),
             (Binding, &[ref equation @ .., word]) => {
-                Ok(self.equation(equation)?.append(self.after(Before::Space, word)?))
+                Ok(self.equation(equation)?.append(self.arena.space()).append(self.node(word)?))
             }
             (Data, _) => self.data(parts),
             (Lambda, &[sign, ref rest @ ..]) => self.lambda(sign, rest),
@@ -119,7 +119,12 @@ impl<'a> Layout<'a> {
             doc =
                 self.spaced(&head[..name])?.append(self.gap(Before::Space, head[name])).append(doc);
         }
-        Ok(doc.append(self.after(Before::Space, sign)?).append(self.body(body, self.node(body)?)))
+        let is_moved = self.gaps.is_broken_before(sign) || self.gaps.is_broken_before(body);
+        let body = match is_moved {
+            true => self.indented(INDENT, self.gap_around(sign, body).append(self.node(body)?)),
+            false => self.body(body, self.node(body)?),
+        };
+        Ok(doc.append(self.arena.space()).append(self.node(sign)?).append(body))
     }
 
     fn lambda(&self, sign: SyntaxNode<'a>, rest: Parts<'a, '_>) -> Result<Doc<'a>> {
@@ -184,26 +189,25 @@ impl<'a> Layout<'a> {
         choice: impl Fn(SyntaxNode<'a>) -> Result<Doc<'a>>,
     ) -> Result<Doc<'a>> {
         let has_bars = !parts.iter().any(|part| part.text() == ";");
-        let (mut docs, mut bar) = (Vec::new(), None);
+        let (mut docs, mut separator) = (Vec::new(), None);
         for &part in parts {
-            match part.text() {
-                "|" => bar = Some(part),
-                ";" => docs.push(self.after(Before::Nothing, part)?),
-                _ => {
-                    let (bar, is_first) = (bar.take(), docs.is_empty());
-                    let gap = bar.map_or_else(
-                        || self.gap(Before::BreakOrSpace, part),
-                        |bar| self.gap_around(bar, part),
-                    );
-                    let sign = match is_first {
-                        true if has_bars => self.arena.text("| ").flat_alt(self.arena.nil()),
-                        false if bar.is_some() => self.arena.text("| "),
-                        _ => self.arena.nil(),
-                    };
-                    let doc = gap.append(sign).append(self.indented(INDENT, choice(part)?));
-                    docs.push(if fills_lines && !is_first { doc.group() } else { doc });
-                }
+            if matches!(part.text(), "|" | ";") {
+                separator = Some(part);
+                continue;
             }
+            let (text, is_first) = (|text| self.arena.text(text), docs.is_empty());
+            let gap = separator.map_or_else(
+                || self.gap(Before::BreakOrSpace, part),
+                |it| self.gap_around(it, part),
+            );
+            let start = match separator.map(SyntaxNode::text) {
+                _ if is_first && has_bars => gap.append(text("| ").flat_alt(self.arena.nil())),
+                _ if is_first => gap,
+                Some(";") => text(";").append(gap),
+                _ => gap.append(text("| ")),
+            };
+            let doc = start.append(self.indented(INDENT, choice(part)?));
+            docs.push(if fills_lines && !is_first { doc.group() } else { doc });
         }
         Ok(self.arena.concat(docs))
     }
@@ -217,27 +221,31 @@ impl<'a> Layout<'a> {
 
     /// What braces hold, and the closing one, which ends the last line.
     fn block(&self, inside: Doc<'a>, close: SyntaxNode<'a>) -> Result<Doc<'a>> {
-        let end = match self.gaps.has_comment_before(close) {
-            true => self.indented(INDENT, self.comments_before(close)).append(self.line_ends(1)),
-            false => self.arena.space(),
-        };
+        let end = self.gap_to_close(close, self.arena.space());
         Ok(self.indented(INDENT, inside).append(end).append(self.node(close)?).group())
     }
 
     /// `a; b; c`, on one line or on a line each.
     fn separated(&self, parts: Parts<'a, '_>) -> Result<Doc<'a>> {
-        parts[1..].iter().try_fold(self.node(parts[0])?, |doc, &part| {
-            let before = if part.text() == ";" { Before::Nothing } else { Before::BreakOrSpace };
-            Ok(doc.append(self.after(before, part)?))
+        parts[1..].chunks(2).try_fold(self.node(parts[0])?, |doc, pair| {
+            Ok(doc.append(match *pair {
+                [sign, next] => {
+                    self.node(sign)?.append(self.gap_around(sign, next)).append(self.node(next)?)
+                }
+                _ => self.after(Before::Nothing, pair[0])?,
+            }))
         })
     }
 
     fn let_in(&self, parts: Parts<'a, '_>) -> Result<Doc<'a>> {
-        let join = |doc: Doc<'a>, &part: &SyntaxNode<'a>| {
-            let before = if part.kind() == Binding { Before::Space } else { Before::BreakOrSpace };
-            Ok(doc.append(self.after(before, part)?))
+        let join = |doc: Doc<'a>, pair: Parts<'a, '_>| {
+            let gap = match pair[0].parts().last().filter(|_| pair[0].kind() == Binding) {
+                Some(word_in) => self.gap_around(word_in, pair[1]),
+                None => self.gap(Before::Space, pair[1]),
+            };
+            Ok(doc.append(gap).append(self.node(pair[1])?))
         };
-        parts[1..].iter().try_fold(self.node(parts[0])?, join).map(Doc::group)
+        parts.windows(2).try_fold(self.node(parts[0])?, join).map(Doc::group)
     }
 
     /// A run of `else if` is one form, with a line for each `else` or for none.
@@ -279,53 +287,68 @@ impl<'a> Layout<'a> {
         let indent = if node.kind() == Parallel { 0 } else { INDENT };
         parts[1..].chunks(2).try_fold(self.node(parts[0])?, |doc, pair| {
             let (sign, operand) = (pair[0], pair[1]);
-            let rest = self.node(sign)?.append(self.after(Before::Space, operand)?);
-            Ok(doc.append(match self.gaps.is_broken_before(sign) {
-                _ if hangs => self.arena.space().append(rest),
-                false if self.gaps.is_broken_before(operand) => {
-                    self.indented(indent, self.line_ends(1).append(rest))
-                }
-                _ => self.indented(indent, self.filled(sign, rest)),
+            let rest = self.node(sign)?.append(self.arena.space()).append(self.node(operand)?);
+            Ok(doc.append(match hangs {
+                true => self.arena.space().append(rest),
+                false => self.indented(indent, self.gap_around(sign, operand).append(rest).group()),
             }))
         })
     }
 
     fn brackets(&self, parts: Parts<'a, '_>) -> Result<Doc<'a>> {
         let &[open, ref inside @ .., close] = parts else { unreachable!("it parsed") };
-        let items = Vec::from_iter(inside.split_inclusive(|part| part.text() == ","));
-        let mut docs = Vec::new();
-        for (position, &item) in items.iter().enumerate() {
-            let doc = self.item(item)?;
-            docs.push(if position == 0 { doc } else { self.filled(item[0], doc) });
-        }
-        let (doc, end) = (self.arena.concat(docs), self.after(Before::Nothing, close)?);
-        let is_angle = !open.text().starts_with(['(', '[', '{']);
-        let inside = match inside {
-            [] => doc,
-            // `< -1` is not `<-1`, and a line may not end after `f <`.
-            &[first, ..]
-                if is_angle && first.text().starts_with(MINUS) && !are_touching(open, first) =>
-            {
-                self.gap(Before::Space, first).append(self.indented(INDENT, doc))
-            }
-            &[only] if self.hangs(only) => self.gap(Before::Nothing, only).append(doc),
-            &[first, ..] if is_angle || items.len() == 1 => {
-                self.gap(Before::Nothing, first).append(self.indented(1, doc))
-            }
-            &[first, ..] => {
-                self.indented(INDENT, self.gap(Before::BreakOrNothing, first).append(doc)).group()
-            }
+        let Some(&first) = inside.first() else {
+            return Ok(self
+                .node(open)?
+                .append(self.gap_to_close(close, self.arena.nil()))
+                .append(self.node(close)?));
         };
-        Ok(self.node(open)?.append(inside).append(end))
+        let (doc, is_angle) = (self.items(inside)?, !open.text().starts_with(['(', '[', '{']));
+        let is_list = inside.iter().any(|part| part.text() == ",");
+        let end = if inside[inside.len() - 1].text() == "," {
+            self.arena.line_()
+        } else {
+            self.arena.nil()
+        };
+        let inside = if is_angle {
+            // `< -1` is not `<-1`, and a line may not end after `f <`.
+            let needs_space = first.text().starts_with(MINUS) && !are_touching(open, first);
+            self.gap(if needs_space { Before::Space } else { Before::Nothing }, first)
+                .append(self.indented(1, doc))
+        } else if is_list || self.gaps.has_comment_before(first) {
+            self.indented(INDENT, self.gap(Before::BreakOrNothing, first).append(doc))
+        } else {
+            self.indented(matches!(first.kind(), Let | Conditional | Sequence).into(), doc)
+        };
+        Ok(self
+            .node(open)?
+            .append(inside.append(self.gap_to_close(close, end)).group())
+            .append(self.node(close)?))
     }
 
-    /// What stands between two commas, with the second: `t`, `t : A`, `a: w` or `a..b`.
+    /// Items with commas between them, which fill lines.
+    fn items(&self, parts: Parts<'a, '_>) -> Result<Doc<'a>> {
+        let (mut doc, mut start) = (self.arena.nil(), 0_usize);
+        for item in parts.split(|part| part.text() == ",") {
+            doc += match (start.checked_sub(1).map(|at| parts[at]), item) {
+                (None, _) => self.item(item)?,
+                (Some(comma), []) => self.after(Before::Nothing, comma)?,
+                (Some(comma), &[first, ..]) => self
+                    .node(comma)?
+                    .append(self.gap_around(comma, first).append(self.item(item)?).group()),
+            };
+            start += item.len() + 1;
+        }
+        Ok(doc)
+    }
+
+    /// `t`, `t : A`, `a: w` or `a..b`.
     fn item(&self, parts: Parts<'a, '_>) -> Result<Doc<'a>> {
         parts.windows(2).try_fold(self.node(parts[0])?, |doc, pair| {
             Ok(doc.append(match (pair[0].text(), pair[1].text()) {
-                (_, "," | ":" | "..") | ("..", _) => self.after(Before::Nothing, pair[1])?,
+                (_, ":" | "..") | ("..", _) => self.after(Before::Nothing, pair[1])?,
                 (":", _) => self.body(pair[1], self.node(pair[1])?),
-                _ => self.filled(pair[1], self.node(pair[1])?),
+                _ => self.indented(INDENT, self.filled(pair[1], self.node(pair[1])?)),
             }))
         })
     }

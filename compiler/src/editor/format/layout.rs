@@ -87,19 +87,29 @@ impl<'a> Layout<'a> {
         }))
     }
 
-    pub(super) fn comments_before(&self, node: SyntaxNode) -> Doc<'a> {
+    fn comments_before(&self, node: SyntaxNode) -> Doc<'a> {
         self.comments(self.gaps.ending_at(node.range().start).map_or(&[], |gap| &gap.comments))
     }
 
-    /// The gap before a `|`, with the comments that stand after it.
-    pub(super) fn gap_around(&self, bar: SyntaxNode, next: SyntaxNode) -> Doc<'a> {
-        match self.gaps.ending_at(next.range().start) {
-            Some(gap) if self.gaps.has_comment_before(bar) => {
-                let below = Vec::from_iter(gap.comments.iter().map(|&(_, text)| (1, text)));
-                self.comments_before(bar).append(self.comments(&below)).append(self.line_ends(1))
+    /// The gaps on both sides of a separator, as one. So `a || ⏎ b` and `a ⏎ || b` come out alike.
+    pub(super) fn gap_around(&self, separator: SyntaxNode, next: SyntaxNode) -> Doc<'a> {
+        match [separator, next].map(|it| self.gaps.ending_at(it.range().start)) {
+            [Some(first), Some(second)] => {
+                let below = Vec::from_iter(second.comments.iter().map(|&(_, text)| (1, text)));
+                self.comments(&first.comments)
+                    .append(self.comments(&below))
+                    .append(self.line_ends(second.line_ends))
             }
-            Some(_) => self.gap(Before::Break, next),
-            None => self.gap(Before::BreakOrSpace, bar),
+            [Some(_), None] => self.gap(Before::Break, separator),
+            [None, _] => self.gap(Before::BreakOrSpace, next),
+        }
+    }
+
+    /// What goes before a closing bracket, which starts a line only after a comment.
+    pub(super) fn gap_to_close(&self, close: SyntaxNode, otherwise: Doc<'a>) -> Doc<'a> {
+        match self.gaps.has_comment_before(close) {
+            true => self.indented(INDENT, self.comments_before(close)).append(self.line_ends(1)),
+            false => otherwise,
         }
     }
 
@@ -143,9 +153,10 @@ impl<'a> Layout<'a> {
                 }
                 (
                     SyntaxKind::Parenthesised | SyntaxKind::List | SyntaxKind::Dist,
-                    [_, _, _, _, _, ..],
+                    &[_, first, _, _, _, ..],
                 ) => {
-                    return self.gaps.width(node.range()) >= NARROWEST_HANGING;
+                    return self.gaps.is_broken_before(first)
+                        || self.gaps.width(node.range()) >= NARROWEST_HANGING;
                 }
                 (
                     SyntaxKind::Application

@@ -9,8 +9,8 @@ mod layout;
 
 use lp_runtime::budget::Budget;
 use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Diagnostics};
-use lp_runtime::source::Source;
-use lp_runtime::syntax::{is_line_end, is_space};
+use lp_runtime::source::{LINE_BREAKS, Source};
+use lp_runtime::syntax::is_space;
 
 use self::layout::Layout;
 use crate::front::{SyntaxKind, SyntaxNode, SyntaxTree};
@@ -41,7 +41,7 @@ pub fn format(source: &Source, budget: &Budget) -> Result<String, Diagnostics> {
     let (text, line_end) = (source.text(), usual_line_end(source.text()));
     let mut formatted =
         String::from(if text.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK } else { "" });
-    for line in lines.replace("\r\n", "\n").split_terminator(is_line_end) {
+    for line in lines.replace("\r\n", "\n").split_terminator(LINE_BREAKS) {
         formatted.extend([line.trim_end_matches(is_space), line_end]);
     }
     check_meaning(&tree, &SyntaxTree::parse(&Source::new(source.path(), &formatted), budget)?)?;

@@ -59,7 +59,8 @@ impl Attempt<'_> {
                 both(TypeId::BOOL, Reason::Condition).map(|()| TypeId::BOOL)?
             }
             Binary::Remainder => both(TypeId::INT, Reason::Uses).map(|()| TypeId::INT)?,
-            Binary::Range | Binary::Cons => {
+            Binary::Cons => unreachable!("`::` has a rule of its own"),
+            Binary::Range => {
                 both(TypeId::INT, Reason::Uses)?;
                 self.graph.types.list_of(TypeId::INT).expect("`std` has declared `List`")
             }

@@ -221,13 +221,13 @@ impl<'a> Attempt<'a> {
                 return self.product(operands, expected);
             }
             Expr::Chain(Operator::Par, ref operands) => {
-                self.is_weighted(id, expected.ty);
+                self.require_weighted(id, expected.ty);
                 let later = self.after_first(expected, Reason::Par);
                 self.check(operands[0], expected)?;
                 return operands[1..].iter().try_for_each(|&operand| self.check(operand, later));
             }
             Expr::Chain(_, ref operands) => {
-                self.is_weighted(id, expected.ty);
+                self.require_weighted(id, expected.ty);
                 let (weights, body) = weights_and_body(operands);
                 let top = Expected { ty: self.graph.closed(TypeId::TOP), reason: Reason::Weight };
                 weights.iter().try_for_each(|&weight| self.check(weight, top))?;

@@ -20,7 +20,7 @@ impl Attempt<'_> {
         ty
     }
 
-    pub(super) fn is_weighted(&mut self, id: ExprId, ty: Ty) {
+    pub(super) fn require_weighted(&mut self, id: ExprId, ty: Ty) {
         if self.term.has_std() {
             self.postpone(id, ty, Question::Weighted);
         }

@@ -20,7 +20,7 @@ use super::text::{Dialect, Span, Text};
 use crate::core::ValueName;
 
 /// Errors after which a run gives up. Only a file that is no program has so many.
-const ERRORS: usize = 1_000;
+const MOST_ERRORS: usize = 1_000;
 /// Errors after which no search is made for what an unknown name meant.
 const ERRORS_WITH_SUGGESTIONS: usize = 25;
 
@@ -227,10 +227,10 @@ impl Loading<'_> {
         if !error.is_fault() {
             return Err(Stop(error));
         }
-        if self.errors.len() == ERRORS {
+        if self.errors.len() == MOST_ERRORS {
             return Err(Stop(Diagnostic::error(
                 DiagnosticKind::Declaration,
-                format!("stopped after {ERRORS} errors"),
+                format!("stopped after {MOST_ERRORS} errors"),
             )));
         }
         self.errors.push(error);

@@ -108,7 +108,7 @@ impl CheckedProgram {
                     Type::Top | Type::Bot | Type::Function(..) | Type::Pair(..) | Type::Either(..)
                 )
         };
-        let Some(other) = types.clone().makings(whole).into_iter().find(|it| !is_logical(it))
+        let Some(other) = types.clone().all_parts(whole).into_iter().find(|it| !is_logical(it))
         else {
             return Ok(problem);
         };

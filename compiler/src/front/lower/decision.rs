@@ -13,7 +13,7 @@ use crate::front::resolve::{Meaning, Resolved};
 use crate::front::syntax::tree::{Arm, Expr, ExprId, Pattern, PatternId};
 
 /// Tests in the tree of one `case`, beyond those for its patterns themselves.
-const DECISIONS: usize = 200_000;
+const MOST_DECISIONS: usize = 200_000;
 
 /// For each result of a test, the position of what it uncovers and the rows that are left.
 type Groups<K> = BTreeMap<K, (Position, Vec<Row>)>;
@@ -166,19 +166,15 @@ impl Builder<'_> {
         Ok(self.shapes.push(shape))
     }
 
-    fn list_sum(&self) -> Sum {
-        Sum::Data(self.types.list.expect("`std` has declared `List`"))
-    }
-
     fn list(&mut self, elements: Vec<ShapeId>) -> ShapeId {
         let weight = self.shapes.push(Shape::Simple(None));
-        let nil = self.shapes.push(Shape::Side(self.list_sum(), NIL, weight));
+        let nil = self.shapes.push(Shape::Side(self.types.list_sum(), NIL, weight));
         elements.into_iter().rfold(nil, |tail, head| self.cons(head, tail))
     }
 
     fn cons(&mut self, head: ShapeId, tail: ShapeId) -> ShapeId {
         let cell = self.shapes.push(Shape::Pair(head, tail));
-        self.shapes.push(Shape::Side(self.list_sum(), CONS, cell))
+        self.shapes.push(Shape::Side(self.types.list_sum(), CONS, cell))
     }
 
     /// Gives a row the parts that take the place of a test, from left to right.
@@ -207,8 +203,8 @@ impl Builder<'_> {
     fn decision(&mut self, mut rows: Vec<Row>) -> Result<DecisionId> {
         let budget = self.term.scope.budget;
         budget.keep(rows.len() * size_of::<Row>())?;
-        if self.nodes.len() > DECISIONS + 2 * self.shapes.len() {
-            let message = format!("this `case` passes the limit of {DECISIONS} tests");
+        if self.nodes.len() > MOST_DECISIONS + 2 * self.shapes.len() {
+            let message = format!("this `case` passes the limit of {MOST_DECISIONS} tests");
             return Err(Diagnostic::limit(Limit::Fixed, message).at(self.term.place(self.case)));
         }
         let Some(first) = rows.first_mut() else { return Err(self.missing()) };

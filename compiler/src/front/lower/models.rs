@@ -186,17 +186,13 @@ impl Lowering<'_> {
     fn list(&mut self, elements: Vec<TermId>) -> Result<TermId> {
         let one =
             self.add(Term::Star(self.term.one(self.current, &self.program.domain)?), TypeId::TOP);
-        let nil = self.add_current(Term::Inject(self.list_sum(), NIL, one));
+        let nil = self.add_current(Term::Inject(self.program.types.list_sum(), NIL, one));
         Ok(elements.into_iter().rfold(nil, |tail, head| self.cons(head, tail)))
     }
 
     fn cons(&mut self, head: TermId, tail: TermId) -> TermId {
         let ty = self.program.types.intern(Type::Pair(self.type_of(head), self.type_of(tail)));
         let cell = self.add(Term::Pair(head, tail), ty);
-        self.add_current(Term::Inject(self.list_sum(), CONS, cell))
-    }
-
-    fn list_sum(&self) -> Sum {
-        Sum::Data(self.program.types.list.expect("`std` has declared `List`"))
+        self.add_current(Term::Inject(self.program.types.list_sum(), CONS, cell))
     }
 }

@@ -8,7 +8,7 @@ use super::Resolved;
 use crate::front::syntax::tree::{Arm, ExprId};
 
 /// How many missing arms a message names.
-const LISTED: usize = 5;
+const MOST_LISTED: usize = 5;
 
 pub(super) fn check(term: &Resolved, case: ExprId, arms: &[Arm], types: &Types) -> Result<()> {
     let fault = |arm: &Arm, message: String| {
@@ -51,12 +51,12 @@ fn missing_arms(
 ) -> Diagnostic {
     let names: Vec<String> = missing
         .iter()
-        .take(LISTED)
+        .take(MOST_LISTED)
         .map(|&side| format!("`{}`", types.side_name(sum, side)))
         .collect();
     let mut message = format!("this `case` has no arm for {}", names.join(", "));
-    if missing.len() > LISTED {
-        message += &format!(" and {} more", missing.len() - LISTED);
+    if missing.len() > MOST_LISTED {
+        message += &format!(" and {} more", missing.len() - MOST_LISTED);
     }
     let keyword = term.tree.span(case).prefix("case".len());
     let pattern = |&side| {

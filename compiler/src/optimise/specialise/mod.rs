@@ -163,7 +163,7 @@ impl<'a> Specialiser<'a> {
                 Term::Operation(operation, ref operands) => self.operation(operation, operands)?,
             };
             // Only a program with `std` can fail as it runs.
-            self.code.site = self.program.sites[id].filter(|_| self.program.types.list.is_some());
+            self.code.site = self.program.sites[id].filter(|_| self.program.types.is_std_loaded());
             Ok(self.code.add(expr, ty))
         })
     }

@@ -21,7 +21,7 @@ pub(super) struct Ref(u32);
 
 /// An aligned range of sides, given by twice its midpoint. The lowest set bit is its length.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Span(pub(super) u32);
+pub(super) struct SideRange(pub(super) u32);
 
 /// A value never changes. A suspension is overwritten with its value.
 #[derive(Clone, Copy)]
@@ -63,12 +63,12 @@ pub(super) enum Cell {
     },
     Pair(Ref, Ref),
     Side {
-        span: Span,
+        span: SideRange,
         injection: TermId,
         payload: Ref,
     },
     Sides {
-        span: Span,
+        span: SideRange,
         lower: Ref,
         upper: Ref,
     },

@@ -3,7 +3,7 @@
 use lp_runtime::types::Side;
 use smallvec::SmallVec;
 
-use super::heap::{Cell, Heap, Operation, Ref, Span};
+use super::heap::{Cell, Heap, Operation, Ref, SideRange};
 use crate::core::TermId;
 
 /// One side that is present.
@@ -14,7 +14,7 @@ pub(super) struct Present {
     pub(super) payload: Ref,
 }
 
-impl Span {
+impl SideRange {
     fn contains(self, other: Self) -> bool {
         self.0.abs_diff(other.0) < 1 << self.0.trailing_zeros()
     }
@@ -29,7 +29,7 @@ impl Span {
 // The recursions here go no deeper than a side has bits.
 impl Heap {
     pub(super) fn inject(&mut self, injection: TermId, side: Side, payload: Ref) -> Ref {
-        self.add(Cell::Side { span: Span(2 * side + 1), injection, payload })
+        self.add(Cell::Side { span: SideRange(2 * side + 1), injection, payload })
     }
 
     /// `p ∥ q`: side by side, and a side that only one has is kept as it is.
@@ -95,7 +95,7 @@ impl Heap {
         sides
     }
 
-    fn span(&self, pokeball: Ref) -> Span {
+    fn span(&self, pokeball: Ref) -> SideRange {
         match self[pokeball] {
             Cell::Side { span, .. } | Cell::Sides { span, .. } => span,
             _ => unreachable!("a pokeball is made of sides"),

@@ -22,7 +22,7 @@ use super::{Strategy, normalise};
 use crate::core::{Program, TermId};
 
 /// Columns shown of each term, type and context of a trace or a tree, unless more are asked for.
-pub const DEFAULT_WIDTH: usize = 1000;
+const DEFAULT_WIDTH: usize = 1000;
 
 /// The fragments need no package, but a tree shrinks to fit the line if `graphicx` is there.
 const PREAMBLE: &str = r"\documentclass{article}
@@ -142,7 +142,7 @@ fn in_document<T>(
     out: &mut dyn Write,
     body: impl FnOnce(&mut dyn Write) -> Result<T>,
 ) -> Result<T> {
-    if !options.is_standalone {
+    if !options.is_standalone || options.style() != Style::Latex {
         return body(out);
     }
     let package =

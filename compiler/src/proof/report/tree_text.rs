@@ -7,25 +7,22 @@ use unicode_width::UnicodeWidthStr;
 
 use super::line::Line;
 use super::{Options, contexts};
+use crate::branches::Branches;
 
 /// The room for a tree when the text goes to no terminal.
 const COLUMNS: usize = 120;
+/// A taller tree is an outline.
+const MOST_ROWS: usize = 80;
 /// Between two premises.
 const GAP: usize = 3;
-/// An outline is indented for so many levels at most.
-const INDENTED_LEVELS: usize = 40;
 
 struct Strokes {
     rule: &'static str,
     ellipsis: &'static str,
-    /// Before a premise, and before its own premises; then the same for the last premise.
-    branches: [[&'static str; 2]; 2],
 }
 
-const ASCII: Strokes =
-    Strokes { rule: "-", ellipsis: "...", branches: [["+- ", "|  "], ["`- ", "   "]] };
-const UNICODE: Strokes =
-    Strokes { rule: "─", ellipsis: "…", branches: [["├─ ", "│  "], ["└─ ", "   "]] };
+const ASCII: Strokes = Strokes { rule: "-", ellipsis: "..." };
+const UNICODE: Strokes = Strokes { rule: "─", ellipsis: "…" };
 
 pub(super) fn write(lines: &mut [Line], options: &Options, out: &mut dyn Write) -> io::Result<()> {
     let strokes = if options.notation == Notation::Ascii { &ASCII } else { &UNICODE };
@@ -59,16 +56,9 @@ fn write_outline(
 ) -> io::Result<()> {
     // `None` stands for the premises that were cut.
     let mut pending = vec![(Some(0), 0, true)];
-    let mut guides = Vec::new();
+    let mut branches = Branches::new(options.notation);
     while let Some((index, depth, is_last)) = pending.pop() {
-        let [branch, guide] =
-            if depth == 0 { [""; 2] } else { strokes.branches[usize::from(is_last)] };
-        guides.truncate(depth);
-        match depth.checked_sub(INDENTED_LEVELS + 1) {
-            None => write!(out, "{}{branch}", guides.concat())?,
-            Some(_) => write!(out, "{}{branch}[{depth}] ", guides[..INDENTED_LEVELS].concat())?,
-        }
-        guides.push(guide);
+        write!(out, "{}", branches.before(depth, is_last))?;
         let Some(line) = index.map(|index: usize| &lines[index]) else {
             writeln!(out, "{}", strokes.ellipsis)?;
             continue;
@@ -108,7 +98,7 @@ fn on_paper(lines: &[Line], options: &Options, strokes: &Strokes) -> Option<Bloc
         } else {
             premises.conclude(&judgement, &label(line, options), strokes)
         };
-        let is_too_tall = blocks[index].rows.len() > 2 * INDENTED_LEVELS;
+        let is_too_tall = blocks[index].rows.len() > MOST_ROWS;
         if is_too_tall || blocks[index].width > options.terminal_columns.unwrap_or(COLUMNS) {
             return None;
         }

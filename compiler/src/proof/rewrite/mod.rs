@@ -1,15 +1,15 @@
 //! Reduction one step at a time. [`rules`] has the rules; this file chooses among the redexes.
 
 mod pokeball;
+mod redexes;
 mod rules;
-mod site;
 mod template;
 
 use fastrand::Rng;
 use lp_runtime::diagnostic::Result;
 
+use self::redexes::Redexes;
 pub use self::rules::Rule;
-use self::site::Site;
 use super::term::{Position, Term};
 
 /// Which redex to reduce.
@@ -68,28 +68,28 @@ impl<'p> Iterator for Reduction<'p> {
 }
 
 pub(super) fn redexes(term: &Term) -> Result<Vec<(Position, Rule)>> {
-    let site = Site::new(term, &term.budget)?;
-    Ok(site.positions().filter_map(|at| Some((at, site.contraction(at)?.0))).collect())
+    let redexes = Redexes::new(term, &term.budget)?;
+    Ok(redexes.positions().filter_map(|at| Some((at, redexes.contraction(at)?.0))).collect())
 }
 
 /// Reduces the redex that has this index in [`redexes`].
 pub(super) fn step_at<'p>(term: &Term<'p>, index: usize) -> Result<Option<Step<'p>>> {
-    step_by(term, |site| site.redexes().nth(index))
+    step_by(term, |redexes| redexes.all().nth(index))
 }
 
 fn step_by<'p>(
     term: &Term<'p>,
-    choose: impl FnOnce(&Site) -> Option<Position>,
+    choose: impl FnOnce(&Redexes) -> Option<Position>,
 ) -> Result<Option<Step<'p>>> {
-    let site = Site::new(term, &term.budget)?;
-    let Some(redex) = choose(&site) else { return Ok(None) };
-    let (rule, template) = site.contraction(redex).expect("a rule applies to a redex");
-    let result = template.replace(redex, &site, term.program)?;
+    let redexes = Redexes::new(term, &term.budget)?;
+    let Some(redex) = choose(&redexes) else { return Ok(None) };
+    let (rule, template) = redexes.contraction(redex).expect("a rule applies to a redex");
+    let result = template.replace(redex, &redexes, term.program)?;
     Ok(Some(Step { rule, redex, result }))
 }
 
-impl Site<'_> {
-    fn redexes(&self) -> impl Iterator<Item = Position> {
+impl Redexes<'_> {
+    fn all(&self) -> impl Iterator<Item = Position> {
         self.positions().filter(|&at| self.contraction(at).is_some())
     }
 }
@@ -102,16 +102,16 @@ impl Rewriter {
 
     /// The next step from a term that [`Term::unfolded`] began, or `None` if it is normal.
     pub fn step<'p>(&mut self, term: &Term<'p>) -> Result<Option<Step<'p>>> {
-        step_by(term, |site| self.choose(site))
+        step_by(term, |redexes| self.choose(redexes))
     }
 
-    fn choose(&mut self, site: &Site) -> Option<Position> {
-        let mut redexes = site.redexes();
+    fn choose(&mut self, term: &Redexes) -> Option<Position> {
+        let mut redexes = term.all();
         match self.strategy {
             Strategy::Outermost => redexes.next(),
             Strategy::Innermost => {
                 let mut chosen = redexes.next()?;
-                while let Some(inner) = redexes.next().filter(|&at| at < site.end(chosen)) {
+                while let Some(inner) = redexes.next().filter(|&at| at < term.end(chosen)) {
                     chosen = inner;
                 }
                 Some(chosen)

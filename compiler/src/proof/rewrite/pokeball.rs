@@ -7,7 +7,7 @@
 
 use lp_runtime::types::Side;
 
-use super::site::{Injection, Sides, Site};
+use super::redexes::{Injection, Redexes, Sides};
 use super::template::{Template, copy, par, scale};
 use crate::proof::term::{Literal, Node, Position, constructor_of};
 
@@ -17,7 +17,7 @@ pub(super) enum Pokeball<T> {
     Both(Injection<T>, Sides<T>),
 }
 
-impl Site<'_> {
+impl Redexes<'_> {
     pub(super) fn split_alone(&self, sides: Sides<Position>) -> Pokeball<Position> {
         Pokeball::new(self.level(&sides), sides)
     }

@@ -2,7 +2,7 @@
 
 use super::pokeball::Pokeball::{Both, Inl, Inr};
 use super::pokeball::{par_side, par_sides, scale_side, scale_sides};
-use super::site::{Injection, Introduction, Site};
+use super::redexes::{Injection, Introduction, Redexes};
 use super::template::{Template, apply, copy, iterate, lambda, pair, par, scale, substitute};
 use crate::core::{self, TermId};
 use crate::proof::term::{Literal, Node, Position, case_of, merged_binder};
@@ -41,7 +41,7 @@ rules! {
 /// A rule that applies, and what it gives.
 type Contraction = Option<(Rule, Template)>;
 
-impl Site<'_> {
+impl Redexes<'_> {
     pub(super) fn contraction(&self, at: Position) -> Contraction {
         let (first, second) = (at + 1, || self.end(at + 1));
         match self.node(at) {

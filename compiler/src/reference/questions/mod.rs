@@ -40,7 +40,7 @@ pub fn answer(
             trail_names: program.trail_names(goal),
             ..Interpretation::new(program, &runs, meter)
         };
-        return it.best(&it.result(term, arguments, None)?, &signature);
+        return it.best(&it.applied(term, arguments, None)?, &signature);
     }
     let duals = Duals { domain: domain.clone(), is_gradient: question == Question::Gradient };
     let it = Interpretation {
@@ -48,7 +48,7 @@ pub fn answer(
         ..Interpretation::new(program, &duals, meter)
     };
     let parameters = duals.is_gradient.then(|| Parameters::of(arguments, &program.types, domain));
-    let total = it.total(&it.result(term, arguments, parameters.as_ref())?)?;
+    let total = it.total(&it.applied(term, arguments, parameters.as_ref())?)?;
     let slopes = duals.slopes_of_logarithm(&total)?;
     if let Some(parameters) = parameters {
         return Ok(parameters.gradient(total.value, slopes, signature.parameters, domain));
@@ -69,23 +69,6 @@ pub fn answer(
 }
 
 impl<S: BiMagma> Interpretation<'_, S> {
-    fn result(
-        &self,
-        term: TermId,
-        arguments: &[ValueGraph],
-        parameters: Option<&Parameters>,
-    ) -> Result<Element<S>> {
-        arguments.iter().enumerate().try_fold(
-            self.closed(term)?,
-            |function, (position, argument)| {
-                self.apply(
-                    &function,
-                    self.import(argument, &|node| parameters?.number(position, node))?,
-                )
-            },
-        )
-    }
-
     /// `w1 ∥ (w2 ∥ w3)`
     fn total(&self, dist: &Element<S>) -> Result<S::Scalar> {
         let ((_, last), earlier) =

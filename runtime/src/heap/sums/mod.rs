@@ -8,7 +8,7 @@ mod short;
 
 use self::index::Index;
 use self::short::is_short;
-use super::dist::{Dist, Doubt, Share};
+use super::dist::{Dist, DistWeight, Doubt};
 use super::scalar::{Leaf, Operation};
 use super::{Aborted, Heap, Weighted, Weights, Word};
 use crate::limits;
@@ -98,13 +98,13 @@ impl Sums {
         unsafe {
             for (index, &outcome) in dist.outcomes.iter().enumerate() {
                 let (factor, share) =
-                    (Share::exact(factor), Share::exact(dist.share::<D>(index).leaf));
+                    (DistWeight::exact(factor), DistWeight::exact(dist.share::<D>(index).leaf));
                 let Some(entry) = self.entry_at_a_glance(outcome) else {
                     self.add_apart(heap, outcome, factor.leaf, dist, index)?;
                     continue;
                 };
                 let place = self.weights.as_mut_ptr().add(entry * D::CELL_WORDS);
-                heap.multiply_and_add([factor, share, Share::exact(Leaf::read::<D>(place))])?
+                heap.multiply_and_add([factor, share, DistWeight::exact(Leaf::read::<D>(place))])?
                     .write::<D>(place);
             }
         }
@@ -124,8 +124,8 @@ impl Sums {
     ) -> Result<(), Aborted> {
         // SAFETY: as the caller promises.
         unsafe {
-            let share = Share::exact(dist.share::<D>(index).leaf);
-            self.add(heap, outcome, [Share::exact(factor), share], Doubt::NONE)
+            let share = DistWeight::exact(dist.share::<D>(index).leaf);
+            self.add(heap, outcome, [DistWeight::exact(factor), share], Doubt::NONE)
         }
     }
 
@@ -223,7 +223,12 @@ impl Sums {
                 return heap.dist(1, factor.doubt, |_, _| Ok((outcome, leaf)));
             }
             self.admit(heap, index + 1 == dist.outcomes.len(), factor.doubt);
-            self.add(heap, outcome, [Share::exact(factor.leaf), Share::exact(leaf)], Doubt::NONE)?;
+            self.add(
+                heap,
+                outcome,
+                [DistWeight::exact(factor.leaf), DistWeight::exact(leaf)],
+                Doubt::NONE,
+            )?;
             if index == 0 { self.finish(heap) } else { Ok(Word::NONE) }
         }
     }
@@ -250,7 +255,7 @@ impl Sums {
     unsafe fn add_any<D: Weights>(
         &mut self,
         heap: &mut Heap<D>,
-        factor: Share,
+        factor: DistWeight,
         rest: Weighted,
     ) -> Result<(), Aborted> {
         // SAFETY: as the caller promises.
@@ -273,7 +278,7 @@ impl Sums {
         &mut self,
         heap: &mut Heap<D>,
         outcome: Word,
-        [factor, share]: [Share; 2],
+        [factor, share]: [DistWeight; 2],
         doubt: Doubt,
     ) -> Result<(), Aborted> {
         // SAFETY: as the caller promises. Each entry has a weight.
@@ -282,13 +287,17 @@ impl Sums {
                 let leaf = heap.operate_on_shares(Operation::Multiply, factor, share)?;
                 self.push::<D>(
                     outcome,
-                    heap.stored(Share { leaf, doubt: factor.doubt.and(share.doubt) }, doubt),
+                    heap.stored(DistWeight { leaf, doubt: factor.doubt.and(share.doubt) }, doubt),
                 );
                 return Ok(());
             };
             let place = self.weights.as_mut_ptr().add(entry * D::CELL_WORDS);
-            heap.multiply_and_add([factor, share, Share { leaf: Leaf::read::<D>(place), doubt }])?
-                .write::<D>(place);
+            heap.multiply_and_add([
+                factor,
+                share,
+                DistWeight { leaf: Leaf::read::<D>(place), doubt },
+            ])?
+            .write::<D>(place);
             // Of equal outcomes, the left is kept.
             *self.outcomes.get_unchecked_mut(entry) = outcome;
             Ok(())
@@ -310,7 +319,8 @@ impl Sums {
             for weight in self.weights[sum.start * D::CELL_WORDS..].chunks_mut(D::CELL_WORDS) {
                 // SAFETY: as the caller promises.
                 unsafe {
-                    let share = Share { leaf: Leaf::read::<D>(weight.as_ptr()), doubt: sum.doubt };
+                    let share =
+                        DistWeight { leaf: Leaf::read::<D>(weight.as_ptr()), doubt: sum.doubt };
                     heap.stored(share, doubt).write::<D>(weight.as_mut_ptr());
                 }
             }

@@ -1,7 +1,7 @@
 //! Sums of a few outcomes, which need no table.
 
 use super::Sums;
-use crate::heap::dist::{Dist, Doubt, Share};
+use crate::heap::dist::{Dist, DistWeight, Doubt};
 use crate::heap::scalar::{Leaf, Operation};
 use crate::heap::{Aborted, Heap, Weights, Word};
 
@@ -91,10 +91,12 @@ unsafe fn merge<D: Weights>(
     // SAFETY: as the caller promises.
     unsafe {
         for (index, &[outcome, weight]) in (0..entries.len()).rev().zip(entries) {
-            let (factor, share) =
-                (Share::exact(from.share::<D>(index).leaf), Share::exact(Leaf::of::<D>(weight)));
+            let (factor, share) = (
+                DistWeight::exact(from.share::<D>(index).leaf),
+                DistWeight::exact(Leaf::of::<D>(weight)),
+            );
             if let Some((_, sum)) = descending[..count].iter_mut().find(|(it, _)| *it == outcome) {
-                *sum = heap.multiply_and_add([factor, share, Share::exact(*sum)])?;
+                *sum = heap.multiply_and_add([factor, share, DistWeight::exact(*sum)])?;
                 continue;
             }
             let mut place = count;

@@ -6,7 +6,7 @@ use std::fmt::{self, Formatter};
 use super::Double;
 use crate::diagnostic::Result;
 use crate::scalar::number::{Number, Precision};
-use crate::scalar::{Arithmetic, Calculation, Cell, Numbers, Quantity, Sealed, Share, Wide};
+use crate::scalar::{Arithmetic, Calculation, Cell, Numbers, Quantity, QuotientKind, Sealed, Wide};
 use crate::syntax::Cursor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,7 +45,7 @@ impl Arithmetic for Complexes {
     /// `1 · (inf + 0i)` has the imaginary part `0 × inf`.
     const ONE_IS_NEUTRAL: bool = false;
     const VECTORISES: bool = true;
-    const SHARE: Option<Share> = Some(Share::Double);
+    const SHARE: Option<QuotientKind> = Some(QuotientKind::Double);
 
     const NUMBERS: Numbers = Numbers::Floating;
 

@@ -7,7 +7,9 @@ use dashu_int::IBig;
 
 use crate::diagnostic::Result;
 use crate::scalar::number::{exact_literal, outside};
-use crate::scalar::{Arithmetic, Calculation, Cell, Numbers, Quantity, Sealed, Share, encoding};
+use crate::scalar::{
+    Arithmetic, Calculation, Cell, Numbers, Quantity, QuotientKind, Sealed, encoding,
+};
 use crate::syntax::Cursor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,7 +46,7 @@ impl Arithmetic for Integers {
     const NAME: &'static str = "int";
     const HAS_LARGE_ELEMENTS: bool = true;
     const ONE_IS_NEUTRAL: bool = true;
-    const SHARE: Option<Share> = Some(Share::Fraction);
+    const SHARE: Option<QuotientKind> = Some(QuotientKind::Fraction);
 
     const NUMBERS: Numbers = Numbers::Exact;
 

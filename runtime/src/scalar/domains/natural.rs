@@ -8,7 +8,9 @@ use dashu_int::UBig;
 use super::integer::{Integers, whole_literal};
 use crate::diagnostic::Result;
 use crate::scalar::number::outside;
-use crate::scalar::{Arithmetic, Calculation, Cell, Numbers, Quantity, Sealed, Share, encoding};
+use crate::scalar::{
+    Arithmetic, Calculation, Cell, Numbers, Quantity, QuotientKind, Sealed, encoding,
+};
 use crate::syntax::Cursor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,7 +29,7 @@ impl Arithmetic for Naturals {
     const NAME: &'static str = "nat";
     const HAS_LARGE_ELEMENTS: bool = true;
     const ONE_IS_NEUTRAL: bool = true;
-    const SHARE: Option<Share> = Some(Share::Fraction);
+    const SHARE: Option<QuotientKind> = Some(QuotientKind::Fraction);
 
     const NUMBERS: Numbers = Numbers::Exact;
 

@@ -8,7 +8,9 @@ use crate::diagnostic::{Diagnostic, Limit, Result};
 use crate::limits;
 use crate::scalar::expression::unbracketed;
 use crate::scalar::number::{Decimal, Precision, Wide, outside, real_literal};
-use crate::scalar::{Arithmetic, Calculation, Cell, Numbers, Quantity, Sealed, Share, encoding};
+use crate::scalar::{
+    Arithmetic, Calculation, Cell, Numbers, Quantity, QuotientKind, Sealed, encoding,
+};
 use crate::syntax::{Cursor, decimal_length};
 
 /// With `KEEPS_BEST`, a sum is the greater operand.
@@ -23,7 +25,7 @@ impl<const KEEPS_BEST: bool> Arithmetic for Probabilities<KEEPS_BEST> {
     const NAME: &'static str = if KEEPS_BEST { "viterbi" } else { "prob" };
     const CELL_WORDS: usize = 2;
     const ONE_IS_NEUTRAL: bool = true;
-    const SHARE: Option<Share> = Some(Share::WideDouble);
+    const SHARE: Option<QuotientKind> = Some(QuotientKind::WideDouble);
 
     const NUMBERS: Numbers = Numbers::Floating;
 

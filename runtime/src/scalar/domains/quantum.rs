@@ -13,7 +13,7 @@ use dashu_ratio::RBig;
 use super::Rationals;
 use crate::diagnostic::Result;
 use crate::scalar::number::{Amplitude, amplitude_literal};
-use crate::scalar::{Arithmetic, Calculation, Cell, Numbers, Quantity, Sealed, Share};
+use crate::scalar::{Arithmetic, Calculation, Cell, Numbers, Quantity, QuotientKind, Sealed};
 use crate::syntax::Cursor;
 
 const NUMERATOR_BITS: usize = 14;
@@ -54,7 +54,7 @@ impl Arithmetic for Amplitudes {
     const NAME: &'static str = "quantum";
     const HAS_LARGE_ELEMENTS: bool = true;
     const ONE_IS_NEUTRAL: bool = true;
-    const SHARE: Option<Share> = Some(Share::Surd);
+    const SHARE: Option<QuotientKind> = Some(QuotientKind::Surd);
 
     const NUMBERS: Numbers = Numbers::Exact;
 

@@ -8,7 +8,9 @@ use dashu_ratio::RBig;
 
 use crate::diagnostic::Result;
 use crate::scalar::number::exact_literal;
-use crate::scalar::{Arithmetic, Calculation, Cell, Numbers, Quantity, Sealed, Share, encoding};
+use crate::scalar::{
+    Arithmetic, Calculation, Cell, Numbers, Quantity, QuotientKind, Sealed, encoding,
+};
 use crate::syntax::Cursor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,7 +45,7 @@ impl Arithmetic for Rationals {
     const NAME: &'static str = "rational";
     const HAS_LARGE_ELEMENTS: bool = true;
     const ONE_IS_NEUTRAL: bool = true;
-    const SHARE: Option<Share> = Some(Share::Fraction);
+    const SHARE: Option<QuotientKind> = Some(QuotientKind::Fraction);
 
     const NUMBERS: Numbers = Numbers::Exact;
 

@@ -5,7 +5,7 @@ use std::fmt::{self, Formatter};
 
 use super::Double;
 use crate::diagnostic::Result;
-use crate::scalar::{Arithmetic, Calculation, Cell, Numbers, Quantity, Sealed, Share, Wide};
+use crate::scalar::{Arithmetic, Calculation, Cell, Numbers, Quantity, QuotientKind, Sealed, Wide};
 use crate::syntax::Cursor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,7 +20,7 @@ impl Arithmetic for Reals {
     const ONE_IS_NEUTRAL: bool = true;
     const VECTORISES: bool = true;
     const IS_DOUBLES: bool = true;
-    const SHARE: Option<Share> = Some(Share::Double);
+    const SHARE: Option<QuotientKind> = Some(QuotientKind::Double);
 
     const NUMBERS: Numbers = Numbers::Floating;
 

@@ -213,12 +213,12 @@ impl<'a> Reader<'a> {
                 .with_note("an argument cannot be a function");
         }
         error.with_hint(
-            self.habit(term, expected).map_or_else(|| self.shape_of(expected), Into::into),
+            self.likely_mistake(term, expected).map_or_else(|| self.shape_of(expected), Into::into),
         )
     }
 
     /// The likely reason for something else where a weight belongs.
-    fn habit(&self, term: Term, expected: TypeId) -> Option<&'static str> {
+    fn likely_mistake(&self, term: Term, expected: TypeId) -> Option<&'static str> {
         let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
         let halves = self.text(term.span).trim_matches(['(', ')', '-']).split_once(',');
         if !matches!(self.types[expected], Type::Top | Type::Var(_)) {

@@ -14,10 +14,11 @@ impl<'a> Reader<'a> {
     /// The text of a file that is to be taken as it stands for a `String`.
     pub(super) fn raw_text(&self) -> Option<&'a str> {
         let text = self.source.text();
+        let is_file = !self.source.name().starts_with('<') || self.source.name() == "<stdin>";
         let is_raw = self.dialect == Dialect::Plain
             && self.types.has_plain_notation
             && self.is_string(self.whole_type)
-            && !self.source.name().starts_with("<argument")
+            && is_file
             && !text.trim_start_matches(is_space).starts_with('"');
         let line = text.strip_suffix("\r\n").or(text.strip_suffix(is_line_end));
         is_raw.then(|| line.unwrap_or(text))

@@ -1,6 +1,6 @@
 //! Which of the first registers each instruction, or what follows it, may read.
 
-use crate::machine::code::{Address, Code, Instruction, Operand, Operation, Register};
+use crate::machine::code::{Address, Code, Instruction, Operand, Register};
 
 /// Registers from here on live in memory, so that a huge frame costs no more for each call than a small one.
 pub(in crate::machine) const LOW_REGISTERS: Register = 58;
@@ -44,12 +44,7 @@ impl Liveness {
                     .successors(Address::of(index))
                     .into_iter()
                     .fold(0, |mask, at| mask | live.at(at));
-                // Any other instruction replaces every register from its own up.
-                let kept = if let Operation::Remember { .. } = operation {
-                    later
-                } else {
-                    later & below(to)
-                };
+                let kept = if operation.has_result() { later & below(to) } else { later };
                 has_changed |= std::mem::replace(&mut live.0[index], read | kept) != read | kept;
             }
             if !has_changed {

@@ -46,10 +46,14 @@ pub(super) struct Units {
 }
 
 pub(super) fn signature(parameters: usize) -> Signature {
+    of_words(CallConv::Tail, parameters, 1)
+}
+
+pub(super) fn of_words(call_conv: CallConv, parameters: usize, results: usize) -> Signature {
     Signature {
         params: vec![AbiParam::new(I64); parameters],
-        returns: vec![AbiParam::new(I64)],
-        call_conv: CallConv::Tail,
+        returns: vec![AbiParam::new(I64); results],
+        call_conv,
     }
 }
 

@@ -6,7 +6,7 @@ use lp_runtime::heap::{Layout, Weights};
 
 use super::dispatch::{Exit, Flow, Handler, Op, bounce};
 use super::stack::Frame;
-use super::{Machine, Paused, calls, cases, draws, primitives, tabled, values};
+use super::{Machine, Paused, calls, cases, draws, loops, primitives, tabled, values};
 use crate::machine::code::{Code, Instruction, Join, Operand, Operation};
 
 pub(super) fn link<D: Weights>(code: &Code) -> Vec<Op<D>> {
@@ -52,8 +52,8 @@ fn handler<D: Weights>(
         Operation::AddRest { .. } => draws::add_rest,
         Operation::AddOutcome { .. } => draws::add_outcome,
         Operation::IfNeutral { .. } => calls::if_neutral,
-        Operation::EnterCountdown { .. } => calls::enter_countdown,
-        Operation::CountDown { .. } => calls::count_down,
+        Operation::EnterCountdown { .. } => loops::enter_countdown,
+        Operation::CountDown { .. } => loops::count_down,
 
         Operation::EnterScope => tabled::enter_scope,
         Operation::LeaveScope => tabled::leave_scope,
@@ -111,8 +111,8 @@ fn handler<D: Weights>(
                 (true, true) => cases::finish::<D, true, true>,
             }
         }
-        Operation::EnterLoop { .. } => calls::enter_loop,
-        Operation::Repeat { .. } => calls::repeat,
+        Operation::EnterLoop { .. } => loops::enter_loop,
+        Operation::CountUp { .. } => loops::count_up,
     }
 }
 

@@ -6,7 +6,7 @@
 use lp_runtime::heap::Word;
 use rustc_hash::FxHashMap;
 
-use crate::machine::code::{Address, CaseTable, Code, Instruction, Operand, Operation, Register};
+use crate::machine::code::{Address, CaseTable, Code, Instruction, Operand, Register};
 
 /// A place where a frame will go on, and how many of its registers hold values until then.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -91,9 +91,7 @@ fn registers_read(start: Resumption, code: &Code, work: &mut usize) -> Vec<Regis
         let registers =
             operation.operands(&code.lists).into_iter().filter_map(Operand::as_register);
         read.extend(registers.chain(own).filter(|&register| register < live));
-        // A result replaces every register from its own up.
-        let has_result = !matches!(operation, Operation::Remember { .. });
-        let live = if has_result { live.min(to) } else { live };
+        let live = if operation.has_result() { live.min(to) } else { live };
         pending.extend(code.successors(at).into_iter().map(|at| Resumption { at, live }));
     }
     read.sort_unstable();

@@ -18,6 +18,7 @@ mod evaluate;
 mod interpreter;
 mod link;
 mod liveness;
+mod loops;
 #[cfg(native)]
 mod native;
 mod primitives;

@@ -22,7 +22,7 @@ impl Translator<'_> {
         let local = Operand::register(counter + 1);
         self.set_live(counter + 2);
         let state = self.with_local(local, |translator| translator.value(body))?;
-        self.emit(counter, Operation::Repeat { state, body: first, count });
+        self.emit(counter, Operation::CountUp { state, body: first, count });
         self.set_live(counter + 2);
         Ok(local)
     }

@@ -155,7 +155,7 @@ impl Translator<'_> {
         let (arity, entry) =
             (parameters.len() as u32, self.entry(parameters.len() as u32, integers));
         if *is_tabled {
-            self.table_of(id, arity);
+            self.emit_table_lookup(id, arity);
             self.entry(arity, integers);
             self.finish(self.module.body(id), &mut cases::Destination::Return)?;
         } else if arity == 0 {

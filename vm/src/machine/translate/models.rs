@@ -122,7 +122,7 @@ impl Translator<'_> {
     }
 
     /// What a tabled function starts with. The entry of its body follows.
-    pub(super) fn table_of(&mut self, function: FunctionId, arity: u32) {
+    pub(super) fn emit_table_lookup(&mut self, function: FunctionId, arity: u32) {
         let body = Address::of(self.here().index() + 2);
         self.code.tabled_names.insert(body, self.module.functions[function].name.clone());
         self.produce(arity, Operation::Recall { body });

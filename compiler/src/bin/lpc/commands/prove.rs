@@ -6,9 +6,8 @@ use std::path::{Path, PathBuf};
 use lpc::{Decision, DiagnosticKind, Diagnostics, Limit};
 use lpvm::cli::{as_typed, print, read_word, tell};
 
-use super::semantics::file_and_sources;
 use super::{EXIT_NO, EXIT_UNKNOWN};
-use crate::input::Flags;
+use crate::input::{Flags, file_and_sources};
 
 const NAME: &str = "<formula>";
 

@@ -1,13 +1,12 @@
 //! The commands `denote`, `equiv`, `model` and `repl`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use clap::error::ErrorKind;
-use lpc::{DiagnosticKind, Diagnostics, Doubt, Limit, Source, Verdict};
+use lpc::{DiagnosticKind, Diagnostics, Doubt, Limit, Verdict};
 use lpvm::cli::{Arguments, Output, RunFlags, as_typed, print, report};
 
 use super::{EXIT_NO, EXIT_UNKNOWN};
-use crate::input::{Flags, Input};
+use crate::input::{Flags, Input, file_and_sources};
 use crate::question::QuestionFlags;
 use crate::repl;
 
@@ -179,24 +178,4 @@ impl Model {
         )?;
         Ok(print(|out| Ok(write!(out, "{tables}")?))?)
     }
-}
-
-/// Splits a command's words into an optional file and the texts after it, or exits with 2.
-pub(super) fn file_and_sources<'a, const N: usize>(
-    words: &'a [PathBuf],
-    names: [&str; N],
-    usage: &str,
-) -> (Option<&'a Path>, [Source; N]) {
-    let names_a_source =
-        |word: &PathBuf| word.extension().is_some_and(|it| it == "lp") && word.is_file();
-    let (file, texts) = match words {
-        [file, texts @ ..] if texts.len() == N => (Some(file.as_path()), texts),
-        [first, ..] if words.len() == N && !names_a_source(first) => (None, words),
-        _ => {
-            let message = format!("expected `lpc {usage}`; quote a text that has spaces in it\n");
-            clap::Error::raw(ErrorKind::WrongNumberOfValues, message).exit()
-        }
-    };
-
-    (file, std::array::from_fn(|at| Source::new(names[at], texts[at].to_string_lossy())))
 }

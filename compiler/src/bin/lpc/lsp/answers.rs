@@ -199,6 +199,7 @@ pub(super) fn completion(
                 SymbolKind::Type => CompletionItemKind::ENUM,
                 _ => CompletionItemKind::VARIABLE,
             }),
+            sort_text: Some(format!("{:06}", items.len())),
             detail: is_detailed.then(|| document.signature(symbol, budget)).transpose()?,
             documentation: comment.map(|value| {
                 lsp_types::Documentation::MarkupContent(MarkupContent {

@@ -35,6 +35,8 @@ struct Server {
     workspace: Workspace,
     stage: Stage,
     budget: Budget,
+    /// Whether the editor can be asked to watch files.
+    can_watch: bool,
 }
 
 /// Serves until the editor ends it, and gives the exit code.
@@ -45,11 +47,16 @@ pub(crate) fn serve() -> Result<u8, Diagnostic> {
         workspace: Workspace::default(),
         stage: Stage::Starting,
         budget,
+        can_watch: false,
     };
     loop {
         server.publish_diagnostics()?;
         match server.inbox.next() {
-            Some(Message::Request(request)) => send(server.respond(request))?,
+            Some(Message::Request(request)) => {
+                server.workspace.look_at_disk();
+                server.publish_diagnostics()?;
+                send(server.respond(request))?;
+            }
             Some(Message::Notification(notice)) if notice.method != notices::Exit::METHOD => {
                 if let Err(error) = server.hear(notice) {
                     tell(&format!("error: {error}\n"));
@@ -77,6 +84,7 @@ impl Server {
     ) -> Result<(), Box<dyn std::error::Error>> {
         match method.as_str() {
             _ if self.stage != Stage::Serving => {}
+            notices::Initialized::METHOD if self.can_watch => send(request_to_watch())?,
             notices::DidOpenTextDocument::METHOD => {
                 self.workspace.open(serde_json::from_value(params)?)
             }
@@ -116,6 +124,9 @@ impl Server {
         match (self.stage, method) {
             (Stage::Starting, Initialize::METHOD) => {
                 call.workspace.initialise(&call.params);
+                self.can_watch = call.params["capabilities"]["workspace"]["didChangeWatchedFiles"]
+                    ["dynamicRegistration"]
+                    == true;
                 self.stage = Stage::Serving;
                 Ok(
                     json!({ "capabilities": capabilities(), "serverInfo": { "name": "lpc", "version": env!("CARGO_PKG_VERSION") } }),
@@ -180,6 +191,16 @@ fn capabilities() -> Json {
         "documentFormattingProvider": true,
         "codeActionProvider": { "codeActionKinds": [lsp_types::CodeActionKind::QUICKFIX] },
     })
+}
+
+fn request_to_watch() -> Request {
+    let options = json!({ "watchers": [{ "globPattern": "**/*.lp" }] });
+    let registration = json!({ "id": "sources", "method": notices::DidChangeWatchedFiles::METHOD, "registerOptions": options });
+    Request::new(
+        0.into(),
+        "client/registerCapability".into(),
+        json!({ "registrations": [registration] }),
+    )
 }
 
 fn failure(error: Diagnostic) -> ResponseError {

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
+use std::time::SystemTime;
 
 use lpc::{Budget, Diagnostic, DiagnosticKind, Document, Loader, Source, Symbol, SymbolKind};
 use lsp_types::{
@@ -29,6 +30,8 @@ struct Open {
     uri: Uri,
     version: i32,
     document: Option<Rc<Document>>,
+    /// When each file that it depends on had last been written, at the check.
+    stamps: Vec<Option<SystemTime>>,
 }
 
 impl Workspace {
@@ -42,8 +45,10 @@ impl Workspace {
 
     pub(super) fn open(&mut self, params: DidOpenTextDocumentParams) {
         let (path, file) = (files::path_of(&params.text_document.uri), params.text_document);
-        self.open
-            .insert(path.clone(), Open { uri: file.uri, version: file.version, document: None });
+        self.open.insert(
+            path.clone(),
+            Open { uri: file.uri, version: file.version, document: None, stamps: Vec::new() },
+        );
         self.set_text(path, file.text);
     }
 
@@ -85,6 +90,17 @@ impl Workspace {
         importers.into_iter().for_each(|path| self.forget(path));
     }
 
+    /// Not every editor tells of a change on disk.
+    pub(super) fn look_at_disk(&mut self) {
+        if self
+            .open
+            .values()
+            .any(|file| file.document.as_ref().is_some_and(|it| stamps(it) != file.stamps))
+        {
+            self.forget_checks();
+        }
+    }
+
     fn forget(&mut self, path: PathBuf) {
         self.open.entry(path.clone()).and_modify(|file| file.document = None);
         self.stale.retain(|it| *it != path);
@@ -122,9 +138,9 @@ impl Workspace {
         }
         let document =
             Rc::new(Document::new(&self.texts.read(path, budget)?, &self.texts.options(), budget)?);
-        self.open
-            .entry(path.to_owned())
-            .and_modify(|file| file.document = Some(Rc::clone(&document)));
+        self.open.entry(path.to_owned()).and_modify(|file| {
+            (file.document, file.stamps) = (Some(Rc::clone(&document)), stamps(&document))
+        });
         Ok(document)
     }
 
@@ -141,11 +157,14 @@ impl Workspace {
         if matches!(symbol.kind, SymbolKind::Variable | SymbolKind::TypeParameter) {
             return Ok(documents);
         }
-        let mut paths =
-            BTreeSet::from_iter(self.open.keys().cloned().chain([declaration.to_owned()]));
+        let mut paths = BTreeSet::from_iter(
+            self.open.keys().cloned().chain(documents[0].files().map(Path::to_owned)),
+        );
         // A file outside every folder may lie in a home directory, which is too large to search.
         let folders = self.folders.iter().map(|folder| (folder.as_path(), usize::MAX));
-        for (folder, depth) in folders.chain(home.parent().map(|directory| (directory, 1))) {
+        for (folder, depth) in folders.chain(
+            [&home, declaration].into_iter().flat_map(Path::parent).map(|directory| (directory, 1)),
+        ) {
             files::sources_under(folder, depth)
                 .try_for_each(|path| budget.check_cancelled().map(|()| _ = paths.insert(path)))?;
         }
@@ -175,4 +194,8 @@ impl Workspace {
     pub(super) fn uri_at(&self, path: &Path) -> Option<Uri> {
         self.open.get(path).map(|file| file.uri.clone()).or_else(|| files::uri_of(path))
     }
+}
+
+fn stamps(document: &Document) -> Vec<Option<SystemTime>> {
+    document.files().map(|file| file.metadata().and_then(|it| it.modified()).ok()).collect()
 }

@@ -25,7 +25,7 @@ impl Lowering<'_> {
         self.open_loop(self.at.next());
     }
 
-    pub(super) fn repeat(&mut self, state: Operand, body: Address, count: u64) {
+    pub(super) fn count_up(&mut self, state: Operand, body: Address, count: u64) {
         let rounds = self.end_round(state, body, 1);
         let progress = self.progress();
         self.store(rounds, progress, 0);

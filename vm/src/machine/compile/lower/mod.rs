@@ -227,7 +227,7 @@ impl Lowering<'_> {
             }
             Operation::Gather { .. } | Operation::Mark { .. } => self.evaluate_instruction(),
             Operation::EnterLoop { start, count, is_int } => self.enter_loop(start, count, is_int),
-            Operation::Repeat { state, body, count } => self.repeat(state, body, count),
+            Operation::CountUp { state, body, count } => self.count_up(state, body, count),
             Operation::EnterCountdown { count, start, end, is_int } => {
                 self.enter_countdown(count, start, end, is_int)
             }

@@ -11,7 +11,7 @@ use crate::core::{DefinitionId, TermId, VarId};
 use crate::proof::term::{Literal, Node, Position, Term, constructor_of, parameter_of};
 use crate::proof::tree::Tree;
 
-pub(super) struct Site<'t> {
+pub(super) struct Redexes<'t> {
     tree: Tree<'t>,
     chains: Vec<Chain>,
 }
@@ -48,14 +48,14 @@ enum Chain {
     },
 }
 
-impl<'t> Site<'t> {
+impl<'t> Redexes<'t> {
     pub(super) fn new(term: &'t Term<'t>, budget: &Budget) -> Result<Self> {
         let chains = vec![Chain::None; term.nodes.len()];
-        let mut site = Self { tree: Tree::new(term, budget)?, chains };
+        let mut redexes = Self { tree: Tree::new(term, budget)?, chains };
         for at in term.positions().rev() {
-            site.chains[at as usize] = site.recognise(at);
+            redexes.chains[at as usize] = redexes.recognise(at);
         }
-        Ok(site)
+        Ok(redexes)
     }
 
     fn recognise(&self, at: Position) -> Chain {
@@ -123,7 +123,7 @@ impl<'t> Site<'t> {
     }
 }
 
-impl<'t> Deref for Site<'t> {
+impl<'t> Deref for Redexes<'t> {
     type Target = Tree<'t>;
 
     fn deref(&self) -> &Tree<'t> {
