@@ -215,8 +215,8 @@ impl<D: Weights> Heap<D> {
     /// The leaf is live.
     #[inline(always)]
     pub(super) unsafe fn stored(&mut self, share: DistWeight, doubt: Doubt) -> Leaf {
-        // SAFETY: as the caller promises.
         if doubt.is_open() {
+            // SAFETY: as the caller promises.
             DistWeight::wire(unsafe { self.wire(share) }).leaf
         } else {
             share.leaf

@@ -193,6 +193,12 @@ fn a_break_or_a_comment_beside_a_separator_goes_to_its_usual_side() {
 }
 
 #[test]
+fn a_comment_may_stand_in_the_brackets_of_a_table_element() {
+    let text = "scalars table { elements p add p mul p } def main = [ -- one\np -- two\n]";
+    assert_eq!(result(&formatted(text), &[]), "[p]");
+}
+
+#[test]
 fn line_ends_and_empty_files_are_kept() {
     let text = "scalars table { elements 0\n  add 0\n  mul 0 }\n-- a\ndef  f = (a,\nb)";
     for end in ["\r\n", "\r"] {

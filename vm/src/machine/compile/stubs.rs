@@ -4,14 +4,13 @@ use std::mem::offset_of;
 
 use cranelift_codegen::Context;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{Function, InstBuilder, MemFlagsData, Signature, Value};
+use cranelift_codegen::ir::{AbiParam, Function, InstBuilder, MemFlagsData, Signature, Value};
 use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::JITModule;
 use cranelift_module::{FuncId, Module, ModuleError};
 
 use super::runtime::{Exchange, Helper, Runtime};
-use super::units::of_words;
 
 /// A bound on the stack taken by the stubs together, and by applying a closure to too many arguments.
 pub(super) const FRAME_BYTES: usize = 2 << 10;
@@ -118,4 +117,12 @@ pub(super) fn store_at(b: &mut FunctionBuilder, value: Value, address: usize) {
 fn near(b: &mut FunctionBuilder, address: usize) -> (Value, i32) {
     let offset = address % (1 << 30);
     (b.ins().iconst(I64, (address - offset) as i64), offset as i32)
+}
+
+pub(super) fn of_words(call_conv: CallConv, parameters: usize, results: usize) -> Signature {
+    Signature {
+        params: vec![AbiParam::new(I64); parameters],
+        returns: vec![AbiParam::new(I64); results],
+        call_conv,
+    }
 }

@@ -2,15 +2,14 @@
 
 use std::cell::Cell;
 
-use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{AbiParam, Signature};
+use cranelift_codegen::ir::Signature;
 use cranelift_codegen::isa::CallConv;
 use cranelift_jit::JITModule;
 use cranelift_module::{FuncId, Module};
 use rustc_hash::FxHashMap;
 
 use super::liveness::Mask;
-use super::stubs::Stubs;
+use super::stubs::{Stubs, of_words};
 use crate::machine::code::{APPLY_OPERANDS, Address, Code, Operation};
 
 /// Any more go through the scratch frame.
@@ -47,14 +46,6 @@ pub(super) struct Units {
 
 pub(super) fn signature(parameters: usize) -> Signature {
     of_words(CallConv::Tail, parameters, 1)
-}
-
-pub(super) fn of_words(call_conv: CallConv, parameters: usize, results: usize) -> Signature {
-    Signature {
-        params: vec![AbiParam::new(I64); parameters],
-        returns: vec![AbiParam::new(I64); results],
-        call_conv,
-    }
 }
 
 /// The arity of the function with this entry, and which of its parameters are passed as numbers.

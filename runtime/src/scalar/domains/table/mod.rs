@@ -120,9 +120,13 @@ impl Arithmetic for Table {
     }
 
     fn literal(&self, text: &str) -> Result<u32> {
-        self.elements.find(unbracketed(text).trim_matches(syntax::is_space)).ok_or_else(|| {
-            outside(text, Self::NAME, "this is not an element").with_note(self.elements.list())
-        })
+        let inside = unbracketed(text);
+        let inside = &inside[syntax::space_length(inside)..];
+        let (name, after) =
+            inside.split_at(syntax::name_length(inside).max(syntax::numeral_length(inside)));
+        self.elements.find(name).filter(|_| syntax::space_length(after) == after.len()).ok_or_else(
+            || outside(text, Self::NAME, "this is not an element").with_note(self.elements.list()),
+        )
     }
 
     fn write(&self, &element: &u32, out: &mut Formatter) -> fmt::Result {
