@@ -132,6 +132,8 @@ def pigeons(count):
     ids=["run", "prove"],
 )
 def test_ctrl_c_stops_the_work(work):
+    # A background job starts with the signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # The timer is a Python thread, so it fires only if the work has released the GIL.
     threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):

@@ -66,3 +66,22 @@ fn memory_that_the_system_refuses_is_a_limit_too() {
     let scratch = Scratch::with_file("large.lp", " ".repeat(60 << 20));
     refuses(&scratch, "ulimit -d 30000; lpc check large.lp", 3, &["out of memory"]);
 }
+
+#[test]
+fn the_choice_of_engine_makes_no_run_pass_its_limit() {
+    let names = Vec::from_iter((0..1000).map(|number| format!("x{number}")));
+    let (pattern, rotated) = (names.join(", "), names[1..].join(", ") + ", x0");
+    let wide = format!(
+        "def main = fst (iter 1500 (\\<{pattern}>. <{rotated}>) <{}>)",
+        ["()"; 1000].join(", ")
+    );
+    let scratch = Scratch::with_file("wide.lp", wide);
+    assert_eq!(scratch.lpc(&["run", "wide.lp", "--max-memory", "12M"]).success(), "()\n");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_stack_for_native_code_leaves_addresses_for_the_heap() {
+    let line = "ulimit -v 500000; lpc run --std -e 'length [1..2000000]' --max-memory 400M";
+    assert_eq!(Scratch::new().shell(line).success(), "2000000\n");
+}

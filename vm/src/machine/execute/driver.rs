@@ -28,6 +28,9 @@ const BYTES_PER_WORK: u64 = 32;
 /// Compiling pays later by this factor if there are tabled calls, since native code does not speed the table up.
 const PATIENCE_WITH_TABLES: u64 = 8;
 
+/// The most that compiling is expected to take for each instruction and listed operand. With less room, a run stays in the interpreter.
+const BYTES_PER_COMPILED_PART: usize = 32 << 10;
+
 pub(super) struct Completed<D: Weights> {
     pub(super) machine: Machine<D>,
     pub(super) result: Word,
@@ -63,8 +66,10 @@ pub(super) fn complete<D: Weights>(
         let ended = match engine {
             Engine::Native => machine.run_natively(run),
             _ => {
+                let may_compile =
+                    may_change && run.budget.room() >= bytes_to_compile(&machine.code);
                 let most_work =
-                    if may_change { work_before_compiling(&machine.code) } else { u64::MAX };
+                    if may_compile { work_before_compiling(&machine.code) } else { u64::MAX };
                 let mut interpreter = Interpreter::new(&mut machine);
                 machine.drive(&mut interpreter, run, most_work)
             }
@@ -74,12 +79,23 @@ pub(super) fn complete<D: Weights>(
                 return Ok(Completed { machine, result, ty, statistics });
             }
             Ok(None) => engine = Engine::Native,
-            Err(error) if may_change && error.kind == DiagnosticKind::NoNativeCode => {
+            Err(error)
+                if may_change && engine == Engine::Native && is_lack_of_native_code(&error) =>
+            {
                 (engine, may_change) = (Engine::Interpreter, false);
             }
             Err(error) => return Err(error),
         }
     }
+}
+
+/// Native code reserves a stack, so the system may refuse it memory that the interpreter would get.
+fn is_lack_of_native_code(error: &Diagnostic) -> bool {
+    matches!(error.kind, DiagnosticKind::NoNativeCode | DiagnosticKind::Limit(Limit::SystemMemory))
+}
+
+fn bytes_to_compile(code: &Code) -> usize {
+    BYTES_PER_COMPILED_PART.saturating_mul(code.instructions.len() + code.lists.len())
 }
 
 fn work_before_compiling(code: &Code) -> u64 {

@@ -10,7 +10,7 @@ use std::mem::ManuallyDrop;
 
 use corosensei::stack::{DefaultStack, Stack};
 use corosensei::{Coroutine, CoroutineResult, Yielder, on_stack};
-use lp_runtime::budget::refused_by_system;
+use lp_runtime::budget::{refused_by_system, system_grants};
 use lp_runtime::bytecode::Site;
 use lp_runtime::diagnostic::Result;
 use lp_runtime::heap::{Aborted, Weights, Word};
@@ -76,8 +76,13 @@ impl<D: Weights> Native<D> {
         let mut sizes = std::iter::successors(Some(most), |size| {
             Some(size / 2).filter(|it| STACK_BYTES.contains(it))
         });
+        // The heap needs addresses too.
+        let has_room = || system_grants(m.heap.room().saturating_add(2 * COMPILER_STACK_BYTES));
+        let could_fill_heap = has_room();
         let stack = sizes
-            .find_map(|size| DefaultStack::new(size).ok())
+            .find_map(|size| {
+                DefaultStack::new(size).ok().filter(|_| !could_fill_heap || has_room())
+            })
             .ok_or_else(|| unavailable("there is no room for a stack"))?;
         let bounds = stack.limit().get()..stack.base().get();
 
