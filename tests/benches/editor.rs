@@ -23,7 +23,7 @@ fn main() {
     }
     let mut editor = Editor::start(Scratch::new());
     editor.open("long.lp", &text);
-    assert_eq!(editor.diagnostics("long.lp"), [(); 0].map(|()| json!(0)));
+    assert_eq!(editor.diagnostics("long.lp").first(), None);
 
     let (mut checks, mut completions) = (Vec::new(), Vec::new());
     for keystroke in 0..KEYSTROKES {
@@ -52,7 +52,9 @@ fn main() {
 
 /// The declarations of a sample, with a number after each name that they declare.
 fn copy(name: &str, number: usize) -> String {
-    let text = fs::read_to_string(repository().join(format!("samples/{name}.lp"))).expect(name);
+    let text = fs::read_to_string(repository().join(format!("samples/{name}.lp")))
+        .expect(name)
+        .replace("def main", "def start");
     let budget = &Budget::default();
     let document =
         Document::new(&Source::new(name, &text), &Options::default(), budget).expect(name);
