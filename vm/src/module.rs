@@ -91,12 +91,9 @@ impl Module {
         let (arguments, ty) =
             read_arguments(arguments, module.main_type(), &mut types, &module.domain, &account)?;
         let run = Run {
-            module,
-            translation: &self.translation,
+            translation: Some(&self.translation),
             arguments: &arguments,
-            budget,
-            engine: self.engine,
-            tiny_heap: false,
+            ..Run::new(module, self.engine, budget)
         };
         let (ty, domain) = (Type::new(Arc::new(types), ty), module.domain.clone());
         Ok(if let Some(question) = module.question {

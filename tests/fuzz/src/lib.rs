@@ -56,6 +56,9 @@ fn edit(source: &Source) {
     if let Some(Some((_, symbol))) = accepted(document.symbol_at(middle, budget)) {
         accepted(document.signature(symbol, budget));
         symbol.documentation();
+        if let Some(edits) = accepted(document.rename(symbol, "z", budget)) {
+            accepted(document.check_renamed(&edits, &Options::default(), budget));
+        }
     }
     accepted(document.completions(middle, budget));
     document.diagnostics().iter().take(1).for_each(|it| _ = accepted(document.fix(it, budget)));
@@ -208,8 +211,7 @@ fn run(module: &Verified) -> Option<String> {
 fn run_on(engine: Engine, module: &Verified) -> Option<String> {
     // Small enough that every input takes a moment.
     let budget = &Budget::default().with_max_steps(5_000).with_max_memory(4 << 20);
-    let translation = &Default::default();
-    let run = Run { module, translation, arguments: &[], budget, engine, tiny_heap: false };
+    let run = Run::new(module, engine, budget);
     if let Some((answer, _)) = module.question.and_then(|question| accepted(run.answer(question))) {
         let ty = Type::new(Arc::new(module.types.clone()), module.main_type());
         let value =

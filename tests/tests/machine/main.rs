@@ -58,9 +58,7 @@ fn verified(source: &str, level: Level) -> Verified {
 
 fn run_on(engine: Engine, module: &Verified, settings: &Settings) -> Result<Outcome> {
     let Settings { ref budget, tiny_heap } = *settings;
-    let (value, statistics) =
-        Run { module, translation: &Default::default(), arguments: &[], budget, engine, tiny_heap }
-            .finish()?;
+    let (value, statistics) = Run { tiny_heap, ..Run::new(module, engine, budget) }.finish()?;
     Ok(Outcome { value, statistics })
 }
 

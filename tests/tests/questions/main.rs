@@ -56,15 +56,8 @@ fn answer(
             &domain,
             &budget.account(),
         )?;
-        let (answer, _) = Run {
-            module,
-            translation: &Default::default(),
-            arguments: &arguments,
-            budget,
-            engine,
-            tiny_heap,
-        }
-        .answer(question)?;
+        let run = Run { arguments: &arguments, tiny_heap, ..Run::new(module, engine, budget) };
+        let (answer, _) = run.answer(question)?;
         Value::of_answer(answer, &module.drawn, Type::new(Arc::new(types), ty), domain, budget)
     };
     let [plain, optimised] =

@@ -82,15 +82,7 @@ fn run(
     tiny_heap: bool,
 ) -> Result<(ValueGraph, Statistics), Diagnostic> {
     let arguments = arguments(program, module.main_type(), &module.types, &module.domain)?;
-    Run {
-        module,
-        translation: &Default::default(),
-        arguments: &arguments,
-        budget,
-        engine,
-        tiny_heap,
-    }
-    .finish()
+    Run { arguments: &arguments, tiny_heap, ..Run::new(module, engine, budget) }.finish()
 }
 
 fn arguments(

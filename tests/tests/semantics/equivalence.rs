@@ -46,17 +46,7 @@ pub(crate) fn run(scope: &CheckedProgram, term: &str) -> String {
         .unwrap()
         .verify(&Budget::default())
         .unwrap();
-    let value = Run {
-        translation: &Default::default(),
-        module: &module,
-        arguments: &[],
-        budget: &Budget::default(),
-        engine: lpvm::Engine::Auto,
-        tiny_heap: false,
-    }
-    .finish()
-    .unwrap()
-    .0;
+    let (value, _) = Run::new(&module, lpvm::Engine::Auto, &Budget::default()).finish().unwrap();
     value::text(&value, &module.types, &module.domain, Notation::Ascii).unwrap()
 }
 

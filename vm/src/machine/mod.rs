@@ -50,8 +50,8 @@ pub struct Statistics {
 #[derive(Clone, Copy)]
 pub struct Run<'a> {
     pub module: &'a Verified,
-    /// Of this module and no other.
-    pub translation: &'a KeptTranslation,
+    /// Of this module and no other. Without one, the module is translated for this run alone.
+    pub translation: Option<&'a KeptTranslation>,
     pub arguments: &'a [ValueGraph],
     pub budget: &'a Budget,
     pub engine: Engine,
@@ -59,7 +59,11 @@ pub struct Run<'a> {
     pub tiny_heap: bool,
 }
 
-impl Run<'_> {
+impl<'a> Run<'a> {
+    /// With no arguments.
+    pub fn new(module: &'a Verified, engine: Engine, budget: &'a Budget) -> Self {
+        Self { module, translation: None, arguments: &[], budget, engine, tiny_heap: false }
+    }
     /// The value, whatever the module asks.
     pub fn finish(self) -> Result<(ValueGraph, Statistics)> {
         self.module.domain.visit(self)

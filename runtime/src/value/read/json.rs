@@ -3,8 +3,8 @@
 use super::parse::{Form, Term, TermId};
 use super::{Reader, Task};
 use crate::atom::Atom;
-use crate::diagnostic::{Result, nearest_name};
-use crate::syntax::{normal_name, quoted};
+use crate::diagnostic::Result;
+use crate::syntax::quoted;
 use crate::types::{Side, Sum, Type, TypeId};
 
 impl Reader<'_> {
@@ -64,7 +64,7 @@ impl Reader<'_> {
                 self.dist(entries, outcome);
             }
             (Form::Quoted, _, Some(sum)) if sum != Sum::Bool => {
-                let side = self.side(term, sum, expected)?;
+                let (side, _) = self.side(term, sum, expected)?;
                 if !self.types.is_bare(sum, side) {
                     let error = self.error(format!("{text} needs a payload"), term.span, expected);
                     return Err(error.with_hint(format!("write an object: `{{{text}: …}}`")));
@@ -87,30 +87,16 @@ impl Reader<'_> {
             let Form::Entry(name, payload) = self.terms[item].form else {
                 return Err(self.mismatch(self.terms[item], expected));
             };
-            let side = self.side(self.terms[name], sum, expected)?;
-            let ty = self.types.payload(expected, side).expect("the side was found in the type");
+            let (side, ty) = self.side(self.terms[name], sum, expected)?;
             self.tasks.extend((index > 0).then_some(Task::Combine));
             self.tasks.extend([Task::Inject(sum, side), Task::Check(payload, ty)]);
         }
         Ok(())
     }
 
-    fn side(&self, name: Term, sum: Sum, expected: TypeId) -> Result<Side> {
+    fn side(&mut self, name: Term, sum: Sum, expected: TypeId) -> Result<(Side, TypeId)> {
         let written = self.json_string(name)?;
-        let written = normal_name(&written);
-        self.side_names(sum).position(|side| side == written).map(|side| side as Side).ok_or_else(
-            || {
-                let error = self.error(
-                    format!("{} is not a constructor here", quoted(&written)),
-                    name.span,
-                    expected,
-                );
-                error.with_hint(match nearest_name(&written, self.side_names(sum)) {
-                    Some(near) => format!("did you mean `{near}`?"),
-                    None => self.shape_of(expected),
-                })
-            },
-        )
+        self.side_named(&written, name.span, sum, expected)
     }
 
     /// A literal for a number, a string, or `{"re": …, "im": …}`.

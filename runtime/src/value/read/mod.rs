@@ -171,23 +171,31 @@ impl<'a> Reader<'a> {
         if let Some(&known) = self.constructors.get(&(expected, written)) {
             return Ok(known);
         }
-        let normal = syntax::normal_name(written);
-        let side = self.side_names(sum).position(|name| name == normal).map(|side| side as Side);
-        let Some(found) = side.and_then(|side| Some((side, self.types.payload(expected, side)?)))
-        else {
-            let owner = type_name(self.types, expected);
-            let error = self.error(
-                format!("{} is not a constructor of {owner}", quoted(written)),
-                name,
-                expected,
-            );
-            return Err(match nearest_name(&normal, self.side_names(sum)) {
-                Some(near) => error.with_hint(format!("did you mean `{near}`?")),
-                None => error.with_hint(self.shape_of(expected)),
-            });
-        };
+        let found = self.side_named(written, name, sum, expected)?;
         self.constructors.insert((expected, written), found);
         Ok(found)
+    }
+
+    /// The side of a constructor that is written at a span, and the type of its payload.
+    fn side_named(
+        &mut self,
+        written: &str,
+        span: Span,
+        sum: Sum,
+        expected: TypeId,
+    ) -> Result<(Side, TypeId)> {
+        let normal = syntax::normal_name(written);
+        let side = self.side_names(sum).position(|name| name == normal).map(|side| side as Side);
+        side.and_then(|side| Some((side, self.types.payload(expected, side)?))).ok_or_else(|| {
+            let owner = type_name(self.types, expected);
+            let message = format!("{} is not a constructor of {owner}", quoted(written));
+            self.error(message, span, expected).with_hint(
+                match nearest_name(&normal, self.side_names(sum)) {
+                    Some(near) => format!("did you mean `{near}`?"),
+                    None => self.shape_of(expected),
+                },
+            )
+        })
     }
 
     fn side_names(&self, sum: Sum) -> impl ExactSizeIterator<Item = &str> {

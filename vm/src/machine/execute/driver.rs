@@ -108,8 +108,10 @@ impl<D: Weights> Machine<D> {
     fn load(domain: D, run: Run, parameters: Option<&Parameters>) -> Result<(Self, TypeId)> {
         let Run { module, arguments, budget, tiny_heap, .. } = run;
         let account = budget.holding(module.types.bytes())?;
-        let Translation { code, mut layouts, .. } =
-            run.translation.get(module, arguments.len(), &account)?;
+        let Translation { code, mut layouts, .. } = run
+            .translation
+            .unwrap_or(&Default::default())
+            .get(module, arguments.len(), &account)?;
         let mut heap = Heap::new(domain, module.domain.clone(), code.built_ins, budget, tiny_heap);
 
         let mut constants = vec![Word::NONE];
