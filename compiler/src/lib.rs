@@ -94,7 +94,7 @@ pub use self::files::FileSystem;
 #[doc(hidden)]
 pub use self::files::decode_program;
 #[doc(inline)]
-pub use self::front::{Loader, Options, Phrase, SyntaxKind, SyntaxNode, SyntaxTree};
+pub use self::front::{Loader, Options, Phrase, STD_NAME, SyntaxKind, SyntaxNode, SyntaxTree};
 pub use self::logic::{DEFAULT_MAX_STEPS as DEFAULT_PROOF_STEPS, Decision, Diagram, World};
 #[doc(inline)]
 pub use self::model::{DEFAULT_MAX_ELEMENTS, DEFAULT_MAX_ROWS, OperationTables, Table};

@@ -79,6 +79,11 @@ impl Program {
         self.0.checked.names()
     }
 
+    /// The reserved words of terms, types and declarations in its scope.
+    pub fn keywords(&self) -> impl Iterator<Item = &'static str> {
+        self.0.checked.keywords().chain(crate::front::type_keywords())
+    }
+
     /// What is allowed, and probably not meant.
     pub fn warnings(&self) -> &[Diagnostic] {
         self.0.checked.warnings()
@@ -86,7 +91,7 @@ impl Program {
 
     /// Whether its source imports `std`, which terms in its scope then do too.
     pub fn has_std(&self) -> bool {
-        self.0.checked.program.types.has_plain_notation
+        self.0.checked.has_std()
     }
 
     /// The files that it imports, as the loader identified them.

@@ -2,12 +2,13 @@
 
 use lp_runtime::budget::Budget;
 use lp_runtime::diagnostic::Result;
+use lp_runtime::scalar::Domain;
 use lp_runtime::syntax::{continues_name, is_line_end, is_space};
 use rustc_hash::FxHashSet;
 
 use super::document::{Index, nodes_around};
 use super::names::is_type;
-use super::{Document, Symbol};
+use super::{Document, Symbol, SymbolKind};
 use crate::front::{self, SyntaxKind, SyntaxNode};
 
 const IN_TYPES: [&str; 14] =
@@ -37,7 +38,9 @@ impl Document {
             _ if matches!(innermost, Some(SyntaxKind::Comment | SyntaxKind::String)) => {
                 return Ok(Default::default());
             }
-            Some("scalars") if tokens.len() == 1 => return Ok(Default::default()),
+            Some("scalars") if tokens.len() == 1 => {
+                return Ok((Vec::new(), Domain::NAMES.to_vec()));
+            }
             Some("import") if tokens.len() == 1 => return Ok((Vec::new(), vec!["std"])),
             Some("data" | "type") => !before_word.ends_with(is_line_end),
             _ => ends_in_annotation(&tokens),
@@ -50,12 +53,11 @@ impl Document {
         let mut seen = FxHashSet::default();
         let symbols = visible
             .map(|it| &it.symbol)
+            .filter(|it| it.kind != SymbolKind::Library)
             .filter(|it| is_type(it.kind) == wants_type && seen.insert(&it.name));
         let keywords = match wants_type {
-            true => vec!["Top", "Bot"],
-            false => front::keywords()
-                .chain(front::std_keywords().filter(|_| self.checked.has_std()))
-                .collect(),
+            true => front::type_keywords().collect(),
+            false => self.checked.keywords().collect(),
         };
         Ok((symbols.collect(), keywords))
     }

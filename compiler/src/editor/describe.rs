@@ -3,32 +3,45 @@
 use lp_runtime::budget::Budget;
 use lp_runtime::diagnostic::Result;
 use lp_runtime::syntax::{MINUS, comment_length, is_line_end, is_space};
-use lp_runtime::types::Notation;
 
+use super::document::nodes_around;
 use super::{Document, Symbol, SymbolKind};
 use crate::front::SyntaxTree;
 
-/// A longer declaration of a type is cut short.
+/// A longer declaration is cut short.
 const MOST_CHARACTERS: usize = 1000;
 
 impl Document {
-    /// `name : type`, or the declaration of a type. It is the name alone where an error hides the rest.
+    /// `name : type`, or the declaration of a type. Where an error hides the type, it is what the
+    /// definition has before its `=`, or else the name alone.
     pub fn signature(&self, symbol: &Symbol, budget: &Budget) -> Result<String> {
         let ty = match symbol.kind {
             SymbolKind::Type => return declaration(symbol, budget),
-            SymbolKind::TypeParameter => None,
-            SymbolKind::Variable => {
-                self.checked.type_of_variable(symbol.place.range().start, Notation::Ascii)
-            }
+            SymbolKind::Library => return Ok(format!("import {}", symbol.name)),
+            SymbolKind::TypeVariable => None,
+            SymbolKind::Variable => self.checked.type_of_variable(symbol.place.range().start),
             SymbolKind::Definition | SymbolKind::Constructor => {
-                let entry =
-                    self.index(budget)?.names.entries.iter().find(|it| it.symbol.is(symbol));
-                entry
-                    .and_then(|it| it.value)
-                    .map(|value| self.checked.type_of_value(value, Notation::Ascii))
+                let entries = &self.index(budget)?.names.entries;
+                let value = entries.iter().find(|it| it.symbol.is(symbol)).and_then(|it| it.value);
+                value.map(|value| self.checked.type_of_value(value))
             }
         };
-        Ok(ty.map_or_else(|| symbol.name.clone(), |ty| format!("{} : {ty}", symbol.name)))
+        Ok(match ty {
+            Some(ty) => format!("{} : {ty}", symbol.name),
+            None => self.written_head(symbol, budget)?.unwrap_or_else(|| symbol.name.clone()),
+        })
+    }
+
+    /// `def f (x : A) : B`, for a definition of this source that has as much.
+    fn written_head(&self, symbol: &Symbol, budget: &Budget) -> Result<Option<String>> {
+        if symbol.kind != SymbolKind::Definition || !symbol.place.source().is(&self.source) {
+            return Ok(None);
+        }
+        let around = nodes_around(self.index(budget)?.tree.root(), symbol.place.range().end);
+        Ok(around.get(1).and_then(|item| {
+            let sign = item.parts().find(|it| it.text() == "=")?;
+            Some(shortened(self.source.text()[item.range().start..sign.range().start].trim_end()))
+        }))
     }
 }
 
@@ -50,7 +63,7 @@ impl Symbol {
         let is_declared = match self.kind {
             SymbolKind::Definition | SymbolKind::Type => true,
             SymbolKind::Constructor => starts_line,
-            SymbolKind::Variable | SymbolKind::TypeParameter => false,
+            SymbolKind::Variable | SymbolKind::TypeVariable | SymbolKind::Library => false,
         };
         (is_declared && !lines.is_empty()).then(|| lines.join("\n"))
     }
@@ -60,9 +73,12 @@ fn declaration(ty: &Symbol, budget: &Budget) -> Result<String> {
     let (tree, name) = (SyntaxTree::parse(ty.place.source(), budget)?, ty.place.range());
     // A type that is built in has an empty place.
     let item = tree.root().parts().find(|it| !name.is_empty() && it.range().contains(&name.start));
-    Ok(match item.map(|it| (it.text(), it.text().char_indices().nth(MOST_CHARACTERS))) {
-        None => format!("type {}", ty.name),
-        Some((text, None)) => text.to_owned(),
-        Some((text, Some((end, _)))) => format!("{} …", &text[..end]),
-    })
+    Ok(item.map_or_else(|| format!("type {}", ty.name), |it| shortened(it.text())))
+}
+
+fn shortened(text: &str) -> String {
+    match text.char_indices().nth(MOST_CHARACTERS) {
+        Some((end, _)) => format!("{} …", &text[..end]),
+        None => text.to_owned(),
+    }
 }

@@ -8,8 +8,8 @@ use lp_runtime::budget::Budget;
 use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result, Severity};
 use lp_runtime::source::{Place, Source};
 
-use super::Symbol;
 use super::names::Names;
+use super::{Edit, Symbol};
 use crate::front::{self, CheckedProgram, Options, SyntaxNode, SyntaxTree};
 
 /// A library names no domain, and takes that of its importer. Alone, it is tried in these.
@@ -58,8 +58,11 @@ impl Document {
             ),
             false => CheckedProgram::analyse(source, &options, budget),
         };
-        let (checked, mut diagnostics) =
-            as_library(source, &options, &errors, budget).unwrap_or((checked, errors));
+        let no_domain = errors.iter().find(|it| it.kind == DiagnosticKind::NoDomain);
+        let (checked, mut diagnostics) = match no_domain {
+            Some(error) if !checked.declares_main() => as_library(source, &options, error, budget),
+            _ => (checked, errors),
+        };
         budget.check_cancelled()?;
         for (number, diagnostic) in diagnostics.iter_mut().enumerate() {
             let import = checked.imports().iter().rfind(|it| it.errors_before <= number);
@@ -80,6 +83,16 @@ impl Document {
     /// The text that was checked.
     pub fn source(&self) -> &Source {
         &self.source
+    }
+
+    /// The source with these edits, which are in order and do not overlap.
+    pub fn edited(&self, edits: &[Edit]) -> Source {
+        let (old, mut new, mut done) = (self.source.text(), String::new(), 0);
+        for edit in edits {
+            new.extend([&old[done..edit.range.start], &edit.text]);
+            done = edit.range.end;
+        }
+        Source::new(self.source.path(), new + &old[done..])
     }
 
     /// Its errors, and then its warnings. An error in an imported file stands at the import, and its second label is its own place.
@@ -148,30 +161,22 @@ pub(super) fn nodes_around(root: SyntaxNode, offset: usize) -> Vec<SyntaxNode> {
 fn as_library(
     source: &Source,
     options: &Options,
-    errors: &[Diagnostic],
+    no_domain: &Diagnostic,
     budget: &Budget,
-) -> Option<(CheckedProgram, Vec<Diagnostic>)> {
-    let error = errors.iter().find(|it| it.kind == DiagnosticKind::NoDomain)?;
-    let trials = LIBRARY_DOMAINS.map(|name| {
-        (
-            name,
-            CheckedProgram::analyse(
-                source,
-                &options.clone().with_domain(name.parse().ok()),
-                budget,
-            ),
-        )
+) -> (CheckedProgram, Vec<Diagnostic>) {
+    let trials = LIBRARY_DOMAINS.into_iter().map(|name| {
+        let options = options.clone().with_domain(name.parse().ok());
+        (name, CheckedProgram::analyse(source, &options, budget))
     });
     let (name, (checked, mut errors)) =
-        trials.into_iter().min_by_key(|(_, (_, errors))| errors.len())?;
+        trials.min_by_key(|(_, (_, errors))| errors.len()).expect("there are domains to try");
     let message = format!(
         "this file names no domain, so it takes that of a file that imports it; here it is checked in `{name}`"
     );
     let note = Diagnostic::error(DiagnosticKind::NoDomain, message).with_severity(Severity::Note);
-    errors.extend(
-        error.place().filter(|it| it.source().is(source)).map(|place| note.at(place.clone())),
-    );
-    (!checked.declares_main()).then_some((checked, errors))
+    let place = no_domain.place().filter(|it| it.source().is(source));
+    errors.extend(place.map(|place| note.at(place.clone())));
+    (checked, errors)
 }
 
 fn in_import(error: &Diagnostic, import: &Place) -> Diagnostic {

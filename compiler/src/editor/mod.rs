@@ -10,7 +10,7 @@ mod rename;
 
 use std::ops::Range;
 
-use lp_runtime::source::{Place, Source};
+use lp_runtime::source::Place;
 
 pub use self::document::Document;
 pub use self::format::format;
@@ -23,7 +23,7 @@ pub struct Symbol {
     pub name: String,
     /// What sort of thing it is.
     pub kind: SymbolKind,
-    /// Where the name is declared. The source of `std` is named `<std>`.
+    /// Where the name is declared. The source of `std` is named [`STD_NAME`](crate::STD_NAME).
     pub place: Place,
 }
 
@@ -39,8 +39,10 @@ pub enum SymbolKind {
     Constructor,
     /// Bound by a pattern.
     Variable,
-    /// Of a `data` or a `type`, before the `=`.
-    TypeParameter,
+    /// A parameter of a `data` or a `type`, or a letter in the annotations of a definition.
+    TypeVariable,
+    /// `std`, in its import.
+    Library,
 }
 
 /// New text for a range of bytes.
@@ -70,14 +72,4 @@ impl Symbol {
             && self.place.range() == other.place.range()
             && self.place.source().path() == other.place.source().path()
     }
-}
-
-/// The edits are in order, and do not overlap.
-fn edited(source: &Source, edits: &[Edit]) -> Source {
-    let (mut text, mut done) = (String::new(), 0);
-    for edit in edits {
-        text.extend([&source.text()[done..edit.range.start], &edit.text]);
-        done = edit.range.end;
-    }
-    Source::new(source.path(), text + &source.text()[done..])
 }

@@ -6,13 +6,14 @@
 use std::ops::Range;
 
 use lp_runtime::scalar::{Domain, names_in};
+use lp_runtime::source::Source;
 use lp_runtime::syntax::normal_name;
 use rustc_hash::FxHashMap;
 
 use super::{Symbol, SymbolKind};
 use crate::core::ValueName;
 use crate::front::SyntaxKind::*;
-use crate::front::{CheckedProgram, FUNCTIONS_ON_WEIGHTS, Global, Sense, SyntaxNode};
+use crate::front::{self, CheckedProgram, FUNCTIONS_ON_WEIGHTS, Global, Sense, SyntaxNode};
 
 pub(super) struct Entry {
     pub(super) symbol: Symbol,
@@ -63,6 +64,7 @@ impl Names {
                 value,
             });
         }
+        names.mention_std(root);
         let items =
             Vec::from_iter(root.parts().filter(|it| !matches!(it.kind(), ScalarsLine | Import)));
         let is_recursive = |item: &SyntaxNode| {
@@ -71,10 +73,21 @@ impl Names {
         for run in items.chunk_by(|a, b| checked.has_std() && is_recursive(a) && is_recursive(b)) {
             let seen_from = is_recursive(&run[0]).then(|| run[0].range().start);
             run.iter().for_each(|&item| names.declare(item, seen_from, checked));
-            run.iter().for_each(|&item| names.walk(item));
+            let end = run[run.len() - 1].range().end;
+            run.iter().for_each(|&item| names.walk(item, end));
         }
         names.mentions.sort_by_key(|(range, _)| range.start);
         names
+    }
+
+    fn mention_std(&mut self, root: SyntaxNode) {
+        let imported = root.parts().filter(|it| it.kind() == Import).flat_map(SyntaxNode::parts);
+        let entry = self.entries.len();
+        self.mentions
+            .extend(imported.filter(|it| it.text() == "std").map(|it| (it.range(), entry)));
+        let place = Source::new(front::STD_NAME, front::STD_SOURCE).place(0..0);
+        let symbol = Symbol { name: "std".into(), kind: SymbolKind::Library, place };
+        self.entries.push(Entry { symbol, scope: 0..0, extent: None, value: None });
     }
 
     /// Adds the names that an item declares, whether or not it parses.
@@ -99,7 +112,7 @@ impl Names {
         let scope = if keyword == "data" { start..usize::MAX } else { later.clone() };
         declare(name, SymbolKind::Type, scope, Some(start..end));
         for parameter in item.parts().skip(2).take_while(|it| it.kind() == Name) {
-            declare(parameter, SymbolKind::TypeParameter, start..end, None);
+            declare(parameter, SymbolKind::TypeVariable, start..end, None);
         }
         for constructor in item.parts().filter(|it| it.kind() == Constructor) {
             let name = constructor.parts().next().expect("it starts with its name");
@@ -107,7 +120,8 @@ impl Names {
         }
     }
 
-    fn walk(&mut self, item: SyntaxNode) {
+    /// Definitions that may call each other share their type variables, up to `run_end`.
+    fn walk(&mut self, item: SyntaxNode, run_end: usize) {
         let (keyword, own_name) =
             (item.parts().next().map_or("", SyntaxNode::text), declared_name(item));
         let is_type = matches!(keyword, "data" | "type");
@@ -134,6 +148,10 @@ impl Names {
                 Name if parent.node.kind() == Constructor
                     && parent.node.range().start == node.range().start => {}
                 Name if parent.is_scalar => {}
+                Name if parent.is_type && !is_type && self.is_new_type_variable(node) => {
+                    let scope = node.range().start..run_end;
+                    self.bind(node, SymbolKind::TypeVariable, scope, None, None);
+                }
                 Name => self.mention(node, parent),
                 _ if node.is_leaf() => {}
                 kind => {
@@ -160,6 +178,11 @@ impl Names {
             }
             _ => self.mentions.extend(found.map(|entry| (name.range(), entry))),
         }
+    }
+
+    fn is_new_type_variable(&mut self, name: SyntaxNode) -> bool {
+        front::is_type_variable(&normal_name(name.text()))
+            && self.look_up(name.text(), name.range().start, true).is_none()
     }
 
     fn is_scalar(&mut self, brackets: SyntaxNode) -> bool {
@@ -207,7 +230,7 @@ impl Names {
 }
 
 pub(super) fn is_type(kind: SymbolKind) -> bool {
-    matches!(kind, SymbolKind::Type | SymbolKind::TypeParameter)
+    matches!(kind, SymbolKind::Type | SymbolKind::TypeVariable)
 }
 
 /// The name after `def`, `def rec`, `data` or `type`.

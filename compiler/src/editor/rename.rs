@@ -2,11 +2,11 @@
 
 use lp_runtime::budget::Budget;
 use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result};
-use lp_runtime::source::{Place, Source};
+use lp_runtime::source::Place;
 use lp_runtime::syntax::quoted;
 
-use super::{Document, Edit, Symbol, SymbolKind, edited};
-use crate::front::{self, Options, SyntaxKind, SyntaxTree};
+use super::{Document, Edit, Symbol, SymbolKind};
+use crate::front::{self, Options};
 
 impl Document {
     /// The edits of this source that rename a symbol. Once those of every document are made, [`Self::check_renamed`] tells whether they are sound.
@@ -20,18 +20,18 @@ impl Document {
         if symbol.name == front::MAIN && symbol.kind == SymbolKind::Definition {
             return Err(refusal("`main` is what a program runs, and cannot be renamed".into()));
         }
-        let tree = SyntaxTree::parse(&Source::new("", name), budget)?;
-        let is_reserved = self.checked.has_std() && front::std_keywords().any(|it| it == name);
-        if is_reserved || !tree.root().children().map(|it| it.kind()).eq([SyntaxKind::Name]) {
+        if !self.checked.can_be_name(name) {
             return Err(refusal(format!("{} cannot be a name", quoted(name))));
+        }
+        if symbol.kind == SymbolKind::TypeVariable && !front::is_type_variable(name) {
+            return Err(refusal(format!(
+                "{} cannot be its name: {}",
+                quoted(name),
+                front::TYPE_VARIABLE
+            )));
         }
         let edit = |place: Place| Edit { range: place.range(), text: name.to_owned() };
         Ok(self.mentions(symbol, budget)?.into_iter().map(edit).collect())
-    }
-
-    /// The source with these edits, which are in order.
-    pub fn edited(&self, edits: &[Edit]) -> Source {
-        edited(&self.source, edits)
     }
 
     /// Fails unless each name would stand for what it does now, and no error would be new. The options' loader gives the other files as edited.

@@ -34,10 +34,11 @@ use rustc_hash::FxHashMap;
 pub use self::loader::Loader;
 pub use self::names::MAIN;
 use self::names::Names;
+pub(crate) use self::names::{TYPE_VARIABLE, is_type_variable, type_keywords};
 pub(crate) use self::outline::{Global, Import, Sense};
 pub use self::phrase::Phrase;
-pub(crate) use self::standard::{FUNCTIONS_ON_WEIGHTS, NAME as STD_NAME, SOURCE as STD_SOURCE};
-pub(crate) use self::syntax::{keywords, std_keywords};
+pub use self::standard::NAME as STD_NAME;
+pub(crate) use self::standard::{FUNCTIONS_ON_WEIGHTS, SOURCE as STD_SOURCE};
 
 pub use self::syntax::{SyntaxKind, SyntaxNode, SyntaxTree};
 use self::text::Dialect;
@@ -269,5 +270,5 @@ impl CheckedProgram {
 
 /// Whether a program that imports `std` can bind this name without hiding anything.
 pub(crate) fn is_unclaimed_name(name: &str) -> bool {
-    syntax::is_name(name) && !standard::exports(name)
+    syntax::is_name(name, Dialect::Std) && !standard::exports(name)
 }

@@ -102,8 +102,15 @@ impl Names {
     }
 }
 
+pub(crate) fn type_keywords() -> impl Iterator<Item = &'static str> {
+    BUILT_IN_TYPES.iter().map(|&(name, _)| name)
+}
+
+pub(crate) const TYPE_VARIABLE: &str =
+    "a type variable is one letter with optional digits or primes, such as `A` or `B2`";
+
 /// One letter, then digits or primes. A `_` may stand before the digits.
-pub(super) fn is_type_variable(name: &str) -> bool {
+pub(crate) fn is_type_variable(name: &str) -> bool {
     let Some(rest) = name.strip_prefix(char::is_alphabetic) else { return false };
     let rest = rest.strip_prefix('_').filter(|it| it.starts_with(char::is_numeric)).unwrap_or(rest);
     rest.chars().all(|character| character.is_numeric() || character == '\'')

@@ -9,6 +9,7 @@ use super::CheckedProgram;
 use super::infer::Typing;
 use super::names::Names;
 use super::resolve::Resolved;
+use super::syntax;
 use super::syntax::tree::Pattern;
 use super::text::Dialect;
 use crate::core::ValueName;
@@ -65,6 +66,15 @@ impl CheckedProgram {
         self.dialect == Dialect::Std
     }
 
+    /// Those of terms and declarations, in its dialect.
+    pub(crate) fn keywords(&self) -> impl Iterator<Item = &'static str> {
+        syntax::keywords_of(self.dialect)
+    }
+
+    pub(crate) fn can_be_name(&self, text: &str) -> bool {
+        syntax::is_name(text, self.dialect)
+    }
+
     pub(crate) fn declares_main(&self) -> bool {
         self.names.values.contains_key(super::MAIN)
     }
@@ -91,7 +101,7 @@ impl CheckedProgram {
         self.names.value(name)
     }
 
-    pub(crate) fn type_of_value(&self, value: ValueName, notation: Notation) -> String {
+    pub(crate) fn type_of_value(&self, value: ValueName) -> String {
         let mut types = self.program.types.clone();
         let ty = match value {
             ValueName::Definition(id) => self.program.terms[self.program.definitions[id].body].ty,
@@ -105,14 +115,14 @@ impl CheckedProgram {
                 payload.map_or(whole, |payload| types.intern(Type::Function(payload, whole)))
             }
         };
-        TypeNamer::new(&types, notation).brief(ty)
+        TypeNamer::new(&types, Notation::Ascii).brief(ty)
     }
 
     /// The type of the variable that is bound at this byte, if its definition has one.
-    pub(crate) fn type_of_variable(&self, start: usize, notation: Notation) -> Option<String> {
+    pub(crate) fn type_of_variable(&self, start: usize) -> Option<String> {
         let variable =
             self.shared.variable_types.as_ref()?.iter().find(|it| it.start as usize == start)?;
-        let mut namer = TypeNamer::new(&self.program.types, notation);
+        let mut namer = TypeNamer::new(&self.program.types, Notation::Ascii);
         namer.brief(variable.whole);
         Some(namer.brief(variable.ty))
     }

@@ -3,10 +3,18 @@
 use std::sync::LazyLock;
 
 use lp_runtime::scalar::Domain;
+use lp_runtime::types::TypeId;
 use rustc_hash::FxHashSet;
 
 pub(crate) const SOURCE: &str = include_str!("std.lp");
-pub(crate) const NAME: &str = "<std>";
+/// The name of the source of `std`, which is no file.
+pub const NAME: &str = "<std>";
+
+// What `std` exports and its source does not declare.
+pub(super) const ATOMS: [(&str, TypeId); 3] =
+    [("Int", TypeId::INT), ("Char", TypeId::CHAR), ("Bool", TypeId::BOOL)];
+pub(super) const DIST: &str = "Dist";
+pub(super) const TRUTHS: [(&str, bool); 2] = [("False", false), ("True", true)];
 
 /// The definition behind `[a..b]`. Names that start with `_` are not exported.
 pub(super) const RANGE: &str = "_range";
@@ -36,10 +44,16 @@ pub(super) fn refusal(name: &str, domain: &Domain) -> Option<&'static str> {
 
 /// Whether `import std` would bring the name in.
 pub(super) fn exports(name: &str) -> bool {
-    static DECLARED: LazyLock<FxHashSet<&str>> =
-        LazyLock::new(|| SOURCE.lines().flat_map(declared).collect());
-    let is_built_in = ["Int", "Char", "Bool", "Dist", "True", "False"].contains(&name);
-    is_built_in || !name.starts_with('_') && DECLARED.contains(name)
+    static EXPORTED: LazyLock<FxHashSet<&str>> = LazyLock::new(|| {
+        let built_in = ATOMS.map(|it| it.0).into_iter().chain([DIST]).chain(TRUTHS.map(|it| it.0));
+        SOURCE
+            .lines()
+            .flat_map(declared)
+            .filter(|it| !it.starts_with('_'))
+            .chain(built_in)
+            .collect()
+    });
+    EXPORTED.contains(name)
 }
 
 fn declared(line: &str) -> Vec<&str> {

@@ -35,7 +35,7 @@ fn with_fresh_names(source: &Source, options: &Options, kinds: &[SymbolKind]) ->
 #[test]
 fn a_generated_program_means_the_same_once_no_name_hides_another() {
     let kinds =
-        [SymbolKind::Variable, SymbolKind::Definition, SymbolKind::Type, SymbolKind::TypeParameter];
+        [SymbolKind::Variable, SymbolKind::Definition, SymbolKind::Type, SymbolKind::TypeVariable];
     let mut renamed_count = 0;
     for (_, program) in generated(60) {
         let renamed = with_fresh_names(&source(&program.source), &Options::default(), &kinds);
@@ -55,7 +55,7 @@ fn a_sample_still_checks_with_every_name_changed() {
         SymbolKind::Variable,
         SymbolKind::Definition,
         SymbolKind::Type,
-        SymbolKind::TypeParameter,
+        SymbolKind::TypeVariable,
         SymbolKind::Constructor,
     ];
     for sample in
@@ -94,6 +94,9 @@ fn each_name_goes_to_the_declaration_that_is_in_scope() {
         "data T¶ = T T§",
         "data T = T¶ T def f : T = T§",
         "type P A¶ = A§ /\\ A",
+        "def g (a : A) = a def f (a : A¶) : A§ = a",
+        "data A¶ = C def f (a : A) : A§ = a",
+        "import std def rec a (x : A¶) = b x def rec b (x : A§) = a x",
         "def f x¶ = (unknown, x§ ||",
         "def f¶ x = ( def g = f§",
         "def f c = case c of { inl a¶ -> a§ | inr",

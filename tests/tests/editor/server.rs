@@ -104,6 +104,9 @@ fn hover_gives_the_type_and_the_comment() {
         ),
         ("import std\ndef f = §Some", "```lp\nSome : A -> Option A\n```"),
         ("def broken = (\ndef f <a, b> = §b", "```lp\nb : B\n```"),
+        ("-- Why.\ndef f (a : A) : B = a\ndef g = §f", "```lp\ndef f (a : A) : B\n```\n\nWhy."),
+        ("def §f x : Top = (x ||", "```lp\ndef f x : Top\n```"),
+        ("import §std", "```lp\nimport std\n```"),
         (
             "def f (a : A) : A \\/ B = §?",
             "```text\nthe hole `?` needs a proof of `A \\/ B`\nnote: the hypotheses are\n  a : A\nhelp: `inl(a)` would fill it\n```",
@@ -139,6 +142,7 @@ fn definitions_are_found_in_imports_and_in_std() {
             .unwrap()
             .starts_with("def length xs = fold")
     );
+    assert_eq!(ask(&mut editor, "definition", "import s§td")["uri"], uri);
     editor.open(name, &text);
     assert_eq!(editor.diagnostics(name).len(), 0);
     let on_fold =
@@ -183,6 +187,17 @@ fn references_and_rename_reach_files_that_are_not_open() {
 }
 
 #[test]
+fn a_type_variable_is_renamed_in_its_own_definition_alone() {
+    let mut editor = with_library();
+    let text = "def f (a : A) : §A = (a : A)\ndef g (a : A) = a";
+    let changes = &rename(&mut editor, text, "P").unwrap()["changes"];
+    assert_eq!(
+        edited(text, &changes[editor.uri("a.lp")]),
+        "def f (a : P) : P = (a : P)\ndef g (a : A) = a"
+    );
+}
+
+#[test]
 fn a_rename_that_would_change_a_meaning_is_refused() {
     let mut editor = with_library();
     editor.folder.write("b.lp", "import std\nimport \"lib/coin.lp\"\ndef g = not True");
@@ -198,6 +213,9 @@ fn a_rename_that_would_change_a_meaning_is_refused() {
         ("scalars real import std def §f x = x\ndef main = [f(2)]", "exp", "clashes"),
         ("def f <§x, y> = ()", "y", "occurs twice"),
         ("def §main = ()", "other", "what a program runs"),
+        ("def f (a : §A) (b : B) = a", "B", "clashes"),
+        ("def f (a : §A) = a", "Long", "one letter"),
+        ("import §std", "other", "cannot be renamed"),
     ];
     for (text, name, reason) in refused {
         assert!(rename(&mut editor, text, name).expect_err(text).contains(reason), "{text}");
@@ -226,6 +244,8 @@ fn completion_offers_what_is_in_scope_nearest_first() {
     assert_eq!(first(1, "import std\ndef p = 1\ndef d = {1: §}"), "p");
     assert_eq!(first(6, "data T = A\nde§"), "scalars import type data def let");
     assert_eq!(first(9, "import §"), "std");
+    assert_eq!(first(99, "scalars §"), lpc::Domain::NAMES.join(" "));
+    assert_eq!(first(9, "def g (b : B) = b\ndef f (a : A) : §"), "A Top Bot");
     let items = ask(&mut editor, "completion", "import \"lib/coin.lp\"\ndef f = t§");
     let turn = items.as_array().unwrap().iter().find(|it| it["label"] == "turn").unwrap();
     assert_eq!(

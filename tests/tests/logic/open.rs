@@ -28,6 +28,12 @@ fn open_terms_and_sequents() {
 }
 
 #[test]
+fn a_binder_that_repeats_a_letter_is_no_run_of_variables() {
+    let run = lpc(&["norm", "-e", r"(\foo. f) ()"]);
+    assert_eq!(run.stdout, "f\n");
+}
+
+#[test]
 fn letters_are_the_users() {
     let ty = |term| lpc(&["check", "-e", term]).success();
     assert_eq!(ty(r"\x (y : A). <x, y>"), "main : B -> A -> B /\\ A\n");

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use lp_runtime::source::Source;
-use lp_runtime::types::{Type, TypeId};
+use lp_runtime::types::Type;
 
 use super::{File, Loading, Role, Section, Stop};
 use crate::core::ValueName;
@@ -48,18 +48,14 @@ impl Loading<'_> {
         let outcome = types.intern(Type::Var(0));
         let dist = types.intern(Type::Dist(outcome));
         let (mut names, nowhere) = (Names::default(), Span::from(0..0));
-        for (name, parameters, body) in [
-            ("Int", 0, TypeId::INT),
-            ("Char", 0, TypeId::CHAR),
-            ("Bool", 0, TypeId::BOOL),
-            ("Dist", 1, dist),
-        ] {
+        let atoms = standard::ATOMS.map(|(name, ty)| (name, 0, ty));
+        for (name, parameters, body) in atoms.into_iter().chain([(standard::DIST, 1, dist)]) {
             names.types.insert(
                 name.into(),
                 self.entry(text, nowhere, Some(NamedType { parameters, body })),
             );
         }
-        for (name, truth) in [("False", false), ("True", true)] {
+        for (name, truth) in standard::TRUTHS {
             names
                 .values
                 .insert(name.into(), self.entry(text, nowhere, Some(ValueName::Truth(truth))));

@@ -315,12 +315,7 @@ impl Builder<'_> {
 
     fn missing(&self) -> Diagnostic {
         let pattern = self.example(Some(Position::WHOLE), false, SHOWN_DEPTH);
-        let message = format!("this `case` has no arm for `{pattern}`");
-        let keyword = self.term.tree.span(self.case).prefix("case".len());
-        self.term
-            .text
-            .error(DiagnosticKind::MissingArms { patterns: vec![pattern] }, keyword, message)
-            .with_hint("add what is missing, or a last arm `_ -> …`")
+        self.term.no_arm_for(self.case, &format!("`{pattern}`"), vec![pattern])
     }
 
     /// A pattern for what is known of a position, in parentheses if it must stand as an operand.

@@ -54,11 +54,11 @@ fn missing_arms(
         .take(MOST_LISTED)
         .map(|&side| format!("`{}`", types.side_name(sum, side)))
         .collect();
-    let mut message = format!("this `case` has no arm for {}", names.join(", "));
+    let mut listed = names.join(", ");
     if missing.len() > MOST_LISTED {
-        message += &format!(" and {} more", missing.len() - MOST_LISTED);
+        listed += &format!(" and {} more", missing.len() - MOST_LISTED);
     }
-    let keyword = term.tree.span(case).prefix("case".len());
+
     let pattern = |&side| {
         format!(
             "{}{}",
@@ -66,8 +66,22 @@ fn missing_arms(
             if types.is_bare(sum, side) { "" } else { " _" }
         )
     };
-    let kind = DiagnosticKind::MissingArms { patterns: missing.iter().map(pattern).collect() };
-    term.text.error(kind, keyword, message).with_hint("add what is missing, or a last arm `_ -> …`")
+    term.no_arm_for(case, &listed, missing.iter().map(pattern).collect())
+}
+
+impl Resolved<'_> {
+    /// The error for a `case` that lacks these patterns, which the message has as `listed`.
+    pub(in crate::front) fn no_arm_for(
+        &self,
+        case: ExprId,
+        listed: &str,
+        patterns: Vec<String>,
+    ) -> Diagnostic {
+        let keyword = self.tree.span(case).prefix("case".len());
+        let message = format!("this `case` has no arm for {listed}");
+        let error = self.text.error(DiagnosticKind::MissingArms { patterns }, keyword, message);
+        error.with_hint("add what is missing, or a last arm `_ -> …`")
+    }
 }
 
 fn type_name(types: &Types, sum: Sum) -> &str {

@@ -5,7 +5,7 @@ use lp_runtime::types::{Substitution, Type, TypeId, Types};
 use rustc_hash::FxHashMap;
 
 use super::{Context, Rejection, Scope, unknown};
-use crate::front::names::{BUILT_IN_TYPES, NamedType, is_type_variable};
+use crate::front::names::{BUILT_IN_TYPES, NamedType, TYPE_VARIABLE, is_type_variable};
 use crate::front::syntax::foreign_connective;
 use crate::front::syntax::tree::{TypeExpr, TypeExprId, TypeHeader};
 use crate::front::text::Span;
@@ -64,7 +64,7 @@ impl TypeVariables {
                 let message = format!("`{name}` cannot be a parameter of `{owner}`");
                 return Err(text
                     .error(DiagnosticKind::Declaration, span, message)
-                    .with_hint(unknown::TYPE_VARIABLE)
+                    .with_hint(TYPE_VARIABLE)
                     .into());
             }
             if name == owner || numbers.insert(name.to_string(), number).is_some() {

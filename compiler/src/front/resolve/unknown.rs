@@ -4,14 +4,11 @@ use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, nearest_name};
 use lp_runtime::scalar::Domain;
 
 use super::Context;
-use crate::front::names::{BUILT_IN_TYPES, is_type_variable};
+use crate::front::names::{BUILT_IN_TYPES, TYPE_VARIABLE, is_type_variable};
 use crate::front::standard;
 use crate::front::syntax::tree::{Binding, Expr, ExprId};
 use crate::front::syntax::{self, Role};
 use crate::front::text::{Dialect, Span};
-
-pub(super) const TYPE_VARIABLE: &str =
-    "a type variable is one letter with optional digits or primes, such as `A` or `B2`";
 
 /// The error for an unknown name that is a piece of something else, and so no hypothesis.
 pub(super) fn misreading<'a>(
@@ -32,10 +29,10 @@ pub(super) fn misreading<'a>(
             _ => "a numeral holds no letters or `_`; a term is scaled as in `2 * t`".into(),
         }
     } else {
-        // In a program, a longer word is a name of its own.
+        // A word that repeats a letter is a name of its own, and in a program so is a long one.
         let longest = if is_open { usize::MAX } else { 3 };
         let has_letter = |it: &&str| {
-            it.chars().all(char::is_alphabetic)
+            it.chars().all(|letter| letter.is_alphabetic() && it.matches(letter).nth(1).is_none())
                 && it.contains(name)
                 && it.chars().count() <= longest
         };

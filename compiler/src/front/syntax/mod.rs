@@ -34,9 +34,9 @@ use self::habits::ErrorSite;
 pub(super) use self::habits::foreign_word;
 use self::input::{Failure, Parsed, State, Tokens};
 pub use self::kinds::SyntaxKind;
-pub(super) use self::lexer::is_name;
+
 use self::lexer::{BYTES_PER_TOKEN, Kind, Lexer, Token};
-pub(crate) use self::lexer::{keywords, std_keywords};
+pub(super) use self::lexer::{is_name, keywords, keywords_of};
 pub use self::lossless::{SyntaxNode, SyntaxTree};
 pub(super) use self::recovery::{LostDeclaration, Role, find_declaration};
 use self::tree::{Conjecture, Declaration, ExprId, Judgement, TypeExprId};

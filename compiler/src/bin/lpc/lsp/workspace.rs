@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::time::SystemTime;
 
-use lpc::{Budget, Diagnostic, DiagnosticKind, Document, Loader, Source, Symbol, SymbolKind};
+use lpc::{
+    Budget, Diagnostic, DiagnosticKind, Document, Loader, STD_NAME, Source, Symbol, SymbolKind,
+};
 use lsp_types::{
     DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams,
     PublishDiagnosticsParams, Uri,
@@ -14,8 +16,6 @@ use serde_json::Value as Json;
 
 use super::convert::{self, Lines};
 use super::files::{self, Overlay};
-
-const STD_NAME: &str = "<std>";
 
 #[derive(Default)]
 pub(super) struct Workspace {
@@ -154,7 +154,7 @@ impl Workspace {
     ) -> Result<Vec<Rc<Document>>, Diagnostic> {
         let (home, declaration) = (own.source().path().to_owned(), symbol.place.source().path());
         let mut documents = vec![own];
-        if matches!(symbol.kind, SymbolKind::Variable | SymbolKind::TypeParameter) {
+        if matches!(symbol.kind, SymbolKind::Variable | SymbolKind::TypeVariable) {
             return Ok(documents);
         }
         let mut paths = BTreeSet::from_iter(

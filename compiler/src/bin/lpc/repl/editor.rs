@@ -19,14 +19,10 @@ use rustyline::{
 
 use super::answer::OWN_DOMAIN;
 use super::commands::{self, Command};
-use super::phrases::{DECLARATION_KEYWORDS, is_unfinished};
+use super::phrases::is_unfinished;
 
 const PROMPT: &str = "lp> ";
 const HISTORY_ENTRIES: usize = 2000;
-const TERM_KEYWORDS: [&str; 13] =
-    ["Bot", "Top", "case", "error", "fst", "in", "inl", "inr", "iter", "let", "of", "rec", "snd"];
-const STD_KEYWORDS: [&str; 12] =
-    ["Bool", "Char", "Dist", "False", "Int", "True", "and", "do", "else", "if", "or", "then"];
 
 pub(super) struct Editor {
     editor: rustyline::Editor<Assistant, FileHistory>,
@@ -124,9 +120,8 @@ fn completions<'a>(text: &str, program: &'a Program) -> (usize, Vec<&'a str>) {
     } else if matches!(commands::parse(before), Some(Ok((Command::Scalars, _)))) {
         (before.len(), [Domain::NAMES, &[OWN_DOMAIN]].concat())
     } else {
-        let names = program.names();
-        let of_std = if program.has_std() { &STD_KEYWORDS[..] } else { &[] };
-        (before.len(), [&names[..], &TERM_KEYWORDS, of_std, &DECLARATION_KEYWORDS].concat())
+        let keywords = program.keywords().map(|word| word as &str);
+        (before.len(), program.names().into_iter().chain(keywords).collect())
     };
     words.retain(|word| word.starts_with(&text[start..]));
     words.sort_unstable();

@@ -7,7 +7,7 @@ use lpc::{Budget, Phrase};
 
 use super::commands;
 
-pub(super) const DECLARATION_KEYWORDS: [&str; 5] = ["def", "data", "type", "import", "scalars"];
+const DECLARATION_KEYWORDS: [&str; 5] = ["def", "data", "type", "import", "scalars"];
 #[derive(Default)]
 pub(super) struct Phrases {
     lines: VecDeque<String>,

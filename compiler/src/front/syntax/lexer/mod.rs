@@ -125,17 +125,19 @@ const KEYWORDS: [(&str, Kind); 15] = [
     ("error", Kind::Primitive(Primitive::Error)),
 ];
 
-pub(crate) fn keywords<'a>() -> impl Iterator<Item = &'a str> {
+pub(in crate::front) fn keywords<'a>() -> impl Iterator<Item = &'a str> {
     KEYWORDS.iter().map(|&(keyword, _)| keyword)
 }
 
-pub(crate) fn std_keywords<'a>() -> impl Iterator<Item = &'a str> {
-    context::KEYWORDS.iter().map(|&(keyword, _)| keyword)
+/// With `rec`, which is a keyword only after `def`.
+pub(in crate::front) fn keywords_of(dialect: Dialect) -> impl Iterator<Item = &'static str> {
+    let of_std = context::KEYWORDS.iter().filter(move |_| dialect == Dialect::Std);
+    keywords().chain(["rec"]).chain(of_std.map(|&(keyword, _)| keyword))
 }
 
 /// Whether `std` reserves the word.
 pub(super) fn is_std_keyword(word: &str) -> bool {
-    std_keywords().any(|keyword| keyword == word)
+    context::KEYWORDS.iter().any(|&(keyword, _)| keyword == word)
 }
 
 impl Kind {
@@ -238,10 +240,12 @@ impl<'a> Lexer<'a> {
     }
 }
 
-/// Whether a text is one name, and no keyword of either dialect.
-pub(in crate::front) fn is_name(text: &str) -> bool {
+/// Whether a text is one name, and no keyword.
+pub(in crate::front) fn is_name(text: &str, dialect: Dialect) -> bool {
     let Token { kind, span } = token_at(text, 0);
-    kind == Kind::Name && span.range() == (0..text.len()) && !is_std_keyword(text) && text != "rec"
+    kind == Kind::Name
+        && span.range() == (0..text.len())
+        && keywords_of(dialect).all(|it| it != text)
 }
 
 fn token_at(text: &str, offset: usize) -> Token {
