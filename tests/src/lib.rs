@@ -26,18 +26,25 @@ pub fn repository() -> &'static Path {
 }
 
 /// The files with one extension in a directory of the repository, at any depth: sorted paths from
-/// the root, with `/` between their parts.
+/// the root, with `/` between their parts. There must be some, or a test of each would test nothing.
+#[track_caller]
 pub fn files_under(directory: &str, extension: &str) -> Vec<String> {
+    let mut files = unsorted_files_under(directory, extension);
+    assert!(!files.is_empty(), "{directory} has no `.{extension}` file");
+    files.sort();
+    files
+}
+
+fn unsorted_files_under(directory: &str, extension: &str) -> Vec<String> {
     let mut files = Vec::new();
     for entry in repository().join(directory).read_dir().expect(directory) {
         let entry = entry.expect("a directory's entry");
         let name = format!("{directory}/{}", entry.file_name().display());
         if entry.path().is_dir() {
-            files.extend(files_under(&name, extension));
+            files.extend(unsorted_files_under(&name, extension));
         } else if entry.path().extension().is_some_and(|found| found == extension) {
             files.push(name);
         }
     }
-    files.sort();
     files
 }

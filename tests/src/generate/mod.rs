@@ -34,7 +34,8 @@ pub use self::types::Type;
 pub fn seeds(count: u64) -> Range<u64> {
     let Ok(range) = env::var("LP_SEEDS") else { return 0..count };
     let ends = range.split_once("..").and_then(|(from, to)| from.parse().ok().zip(to.parse().ok()));
-    let (from, to) = ends.expect("LP_SEEDS is a range, such as 0..1000");
+    let (from, to): (u64, u64) = ends.expect("LP_SEEDS is a range, such as 0..1000");
+    assert!(from < to, "LP_SEEDS is an empty range");
     from..to
 }
 

@@ -68,8 +68,8 @@ fn a_newer_format_is_called_so() {
 #[test]
 fn a_write_keeps_the_name_the_permissions_and_a_redirected_output() {
     let scratch = Scratch::with_file("a.lp", "()");
-    let listing =
-        scratch.shell("lpc build a.lp -o -2; chmod 640 ./-2; lpc build a.lp -o -2; ls -l ./-2");
+    let listing = scratch
+        .shell("lpc build a.lp -o -2 && chmod 640 ./-2 && lpc build a.lp -o -2 && ls -l ./-2");
     assert!(listing.success().starts_with("-rw-r-----"));
     scratch
         .shell("echo before > log; { lpc build a.lp -o /dev/stdout; echo after; } >> log")

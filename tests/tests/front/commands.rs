@@ -72,6 +72,9 @@ fn the_output_is_never_a_source() {
     scratch.shell("lpc build - -o lib.txt < lib.txt").failure(1);
     scratch.write("text.lpb", PROGRAM);
     scratch.lpc(&["build", "text.lpb"]).failure(1);
+    for name in ["lib.txt", "text.lpb"] {
+        assert_eq!(scratch.read(name), PROGRAM.as_bytes(), "{name}");
+    }
 }
 
 #[test]

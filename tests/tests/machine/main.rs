@@ -79,10 +79,9 @@ fn run(module: &Verified, settings: &Settings) -> Result<Outcome> {
 /// The start of a value's text, which may be too long to write.
 fn short_text(value: &ValueGraph, module: &Module) -> String {
     let mut buffer = std::io::Cursor::new(vec![0; 1 << 16]);
-    if let Ok(printer) = value::Printer::new(value, &module.types, &module.domain, Notation::Ascii)
-    {
-        _ = printer.write_text(&mut buffer);
-    }
+    let printer = value::Printer::new(value, &module.types, &module.domain, Notation::Ascii);
+    // The write fails once the buffer is full.
+    _ = printer.expect("the value can be printed").write_text(&mut buffer);
     String::from_utf8_lossy(&buffer.get_ref()[..buffer.position() as usize]).into_owned()
 }
 

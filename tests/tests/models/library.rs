@@ -120,7 +120,11 @@ fn a_function_that_would_mislead_is_refused() {
         ("quantum", "flip uniform mean expect"),
         ("viterbi", "mean expect chances"),
     ] {
-        let is_refused = |term| lpc(&["run", "--std", "--scalars", domain, "-e", term]).code == 1;
+        let is_refused = |term| {
+            let output = lpc(&["run", "--std", "--scalars", domain, "-e", term]);
+            assert!(matches!(output.code, 0 | 1), "{output:?}");
+            output.code == 1
+        };
         let refused: Vec<_> = uses.iter().filter(|it| is_refused(it.1)).map(|it| it.0).collect();
         assert_eq!(refused.join(" "), expected, "{domain}");
     }

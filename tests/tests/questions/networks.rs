@@ -69,6 +69,7 @@ fn numbers_and_blocks_may_be_written_in_many_ways() {
         ("(no) 0.25, 0.75", "property p = (1, 2) 5\" ; DEFAULT 0.2475 /* } */ 0.7425"),
         ("{ type", "{ property \"x;\"; // }\n type"),
     ] {
+        assert!(LAWN.contains(old), "{old}");
         assert_eq!(infer(LAWN.replace(old, new), &QUERY).success(), POSTERIOR, "{new}");
     }
 }

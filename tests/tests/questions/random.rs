@@ -146,7 +146,9 @@ fn gradients_are_near_finite_differences() {
                 let Shape::Dist(entries) = value.shape() else { panic!("not a `Dist`") };
                 entries.into_iter().map(|(_, weight)| number(weight)).sum::<f64>().ln()
             };
-            for (parameter, &slope) in figures(&gradient)[1..].iter().enumerate() {
+            let slopes = figures(&gradient).split_off(1);
+            assert_eq!(slopes.len(), point.len(), "{program}");
+            for (parameter, &slope) in slopes.iter().enumerate() {
                 let difference =
                     (logarithm(parameter, STEP) - logarithm(parameter, -STEP)) / (2.0 * STEP);
                 assert!(

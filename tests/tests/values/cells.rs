@@ -93,7 +93,7 @@ fn files_read_back_and_a_cut_one_is_refused() {
 
 #[test]
 fn damaged_bytes_give_an_error_or_a_sound_scalar() {
-    let mut rng = Rng::with_seed(2);
+    let (mut rng, mut accepted) = (Rng::with_seed(2), 0);
     for scalars in domains() {
         let damaged = |scalar: Scalar| {
             let mut bytes = vec![];
@@ -105,7 +105,9 @@ fn damaged_bytes_give_an_error_or_a_sound_scalar() {
         };
         let decoded: Vec<_> = samples(&scalars).into_iter().filter_map(damaged).collect();
         scalars.visit(CellsAgree(&decoded));
+        accepted += decoded.len();
     }
+    assert!(accepted > 100, "only {accepted} were decoded");
 }
 
 #[test]

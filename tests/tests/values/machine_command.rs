@@ -43,10 +43,10 @@ fn session() {
 #[test]
 fn statistics_go_to_standard_error() {
     let output = built("()").lpvm(&["run", "a.lpb", "--stats"]);
-    assert_eq!(output.stdout, "()\n");
     for name in ["time", "steps", "allocation", "peak memory"] {
         assert!(output.stderr.contains(name), "{}", output.stderr);
     }
+    assert_eq!(output.success(), "()\n");
 }
 
 #[test]
