@@ -10,7 +10,7 @@ use std::process::Command;
 use std::sync::LazyLock;
 
 /// The path of an up-to-date `lpc` or `lpvm`.
-pub fn binary(name: &str) -> PathBuf {
+pub(crate) fn binary(name: &str) -> PathBuf {
     directory().join(name).with_extension(env::consts::EXE_EXTENSION)
 }
 

@@ -1,6 +1,8 @@
-//! What the tests share: ways to run the two binaries, and a generator of well-typed programs.
+//! What the tests share: ways to run the two binaries and to check a program, and a generator
+//! of well-typed programs.
 
 mod binaries;
+mod checked;
 mod editor;
 pub mod generate;
 mod scratch;
@@ -9,7 +11,7 @@ use std::path::Path;
 
 use lpvm::Engine;
 
-pub use self::binaries::binary;
+pub use self::checked::{add, load};
 pub use self::editor::Editor;
 pub use self::scratch::{Output, Scratch, lpc, lpvm};
 

@@ -113,7 +113,7 @@ pub struct Output {
 
 impl Output {
     /// Runs a command to its end. Death by a signal fails the test, and so does a hang.
-    pub fn of(command: &mut Command, input: &[u8]) -> Self {
+    fn of(command: &mut Command, input: &[u8]) -> Self {
         // Files, unlike pipes, never fill up while we wait.
         let [mut stdin, stdout, stderr] = [(); 3].map(|()| tempfile::tempfile().expect("a file"));
         stdin.write_all(input).and_then(|()| stdin.rewind()).expect("the input is written");
@@ -142,6 +142,11 @@ impl Output {
     pub fn failure(self, code: i32) -> String {
         assert_eq!(self.code, code, "{}{}", self.stdout, self.stderr);
         self.stderr
+    }
+
+    /// The command, what it printed and its exit code, for a snapshot.
+    pub fn transcript(&self, command: &str) -> String {
+        format!("$ {command}\n{}{}[exit {}]\n", self.stdout, self.stderr, self.code)
     }
 }
 

@@ -14,8 +14,7 @@ fn numbered(count: usize, line: impl Fn(usize) -> String) -> String {
 
 #[track_caller]
 fn check_type(source: &str, expected: &str) {
-    let scope =
-        CheckedProgram::from_text(source).unwrap_or_else(|errors| panic!("{}", errors.0[0]));
+    let scope = lp_tests::load(source);
     assert_eq!(type_of(&scope, last_body(&scope)), expected);
 }
 

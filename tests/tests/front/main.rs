@@ -18,10 +18,7 @@ use lpc::front::CheckedProgram;
 
 #[track_caller]
 fn accepted(source: &str) -> CheckedProgram {
-    let scope = CheckedProgram::from_text(source).unwrap_or_else(|errors| {
-        let start: String = source.chars().take(2000).collect();
-        panic!("{start}\n{}", errors.render(Style::Plain))
-    });
+    let scope = lp_tests::load(source);
     well_typed::check(&scope.program);
     scope
 }

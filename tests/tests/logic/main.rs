@@ -19,13 +19,13 @@ def contra : (Q -> P) -> ~P -> ~Q = \f n q. n (f q)
 fn transcript(commands: &[&[&str]]) -> String {
     let scratch = Scratch::with_file("a.lp", FILE);
     let run = |words: &&[&str]| {
-        let output = scratch.lpc(&[&[words[0], "a.lp"], &words[1..]].concat());
-        let stdout = if words[0] == "check" {
-            output.stdout.lines().last().map(|it| format!("{it}\n")).unwrap_or_default()
-        } else {
-            output.stdout
-        };
-        format!("$ lpc {}\n{stdout}{}[exit {}]\n", words.join(" "), output.stderr, output.code)
+        let mut output = scratch.lpc(&[&[words[0], "a.lp"], &words[1..]].concat());
+        // `check` lists the file's definitions before the term.
+        if words[0] == "check" {
+            output.stdout =
+                output.stdout.lines().last().map(|it| format!("{it}\n")).unwrap_or_default();
+        }
+        output.transcript(&format!("lpc {}", words.join(" ")))
     };
     commands.iter().map(run).collect::<Vec<_>>().join("\n")
 }

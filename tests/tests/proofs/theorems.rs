@@ -6,7 +6,7 @@ use lp_runtime::budget::Budget;
 use lp_runtime::scalar::Scalar;
 use lp_runtime::source::Source;
 use lp_runtime::types::Notation;
-use lp_runtime::value::{Node, NodeId, Printer, ValueGraph};
+use lp_runtime::value::{self, Node, NodeId, ValueGraph};
 use lp_tests::generate::{self, Dialect, Generator, Options, Type, seeds};
 use lpc::core::{self, Program, TermId};
 use lpc::front::CheckedProgram;
@@ -135,7 +135,6 @@ fn weights(value: &ValueGraph, node: NodeId) -> Vec<(Vec<u32>, Scalar)> {
         Node::Pair(first, second) => vec![(0, *first), (1, *second)],
         Node::Pokeball(_, sides) => sides.to_vec(),
         Node::Function => panic!("a function cannot be observed"),
-
         other => panic!("{other:?} is not in the calculus"),
     };
     let below = |(turn, part)| {
@@ -205,9 +204,6 @@ fn adequacy() {
         let mut generator = Generator::new(seed, Options { size: 12, ..Options::default() });
         let body = generator.term_under(&[("b", truth.clone())], &truth);
         let term = format!("(\\b. {body} : {ty})");
-        if !generator.prelude().is_empty() {
-            continue;
-        }
         let table = format!("(\\f. <f inl(), f inr(), f (inl() || inr())>) {term}");
         if let Some(earlier) = tables.insert(denotation(&mut scope, &table), term.clone()) {
             check(&mut generator, &ty, [&earlier, &term]);
@@ -240,9 +236,7 @@ fn arguments(sample: &mut Sample) -> String {
 /// The value of a closed term in the model, as `lpc denote` prints it.
 fn denotation(scope: &mut CheckedProgram, term: &str) -> String {
     let root = add(scope, term);
-    let (program, mut text) = (&scope.program, Vec::new());
+    let program = &scope.program;
     let value = denote(program, root, &[], &Budget::default()).unwrap();
-    let printer = Printer::new(&value, &program.types, &program.domain, Notation::Ascii).unwrap();
-    printer.write_text(&mut text).unwrap();
-    String::from_utf8(text).unwrap()
+    value::text(&value, &program.types, &program.domain, Notation::Ascii).unwrap()
 }

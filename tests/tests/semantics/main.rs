@@ -9,11 +9,7 @@ mod reference;
 mod repl;
 mod tables;
 
-use lp_runtime::budget::Budget;
-use lp_runtime::diagnostic::Style;
-use lp_runtime::source::Source;
-use lp_tests::Scratch;
-use lpc::core::TermId;
+use lp_tests::{Scratch, add, load};
 use lpc::front::CheckedProgram;
 
 /// Declarations that many tests use. They need no `one`, so they check in every domain.
@@ -31,34 +27,13 @@ def rec add m n = case m of { Z -> n | S k -> S (add k n) }
 const GAME: &str = "table { elements r p s  add r p r / p p s / r s s  mul p r s / s s r / r p p }";
 
 #[track_caller]
-fn load(source: &str) -> CheckedProgram {
-    CheckedProgram::from_text(source)
-        .unwrap_or_else(|errors| panic!("{}", errors.render(Style::Plain)))
-}
-
-#[track_caller]
 fn prelude_in(domain: &str) -> CheckedProgram {
     load(&format!("scalars {domain}\n{PRELUDE}"))
-}
-
-#[track_caller]
-fn add(scope: &mut CheckedProgram, term: &str) -> TermId {
-    let added = scope.add_term(Source::new("<term>", term), &Budget::default());
-    added.unwrap_or_else(|errors| panic!("{}", errors.render(Style::Plain)))
 }
 
 /// Commands with their output and exit codes. The file `a.lp` holds the prelude.
 fn transcript(commands: &[&[&str]]) -> String {
     let scratch = Scratch::with_file("a.lp", PRELUDE);
-    let run = |words: &&[&str]| {
-        let output = scratch.lpc(words);
-        format!(
-            "$ lpc {}\n{}{}[exit {}]\n",
-            words.join(" "),
-            output.stdout,
-            output.stderr,
-            output.code
-        )
-    };
+    let run = |words: &&[&str]| scratch.lpc(words).transcript(&format!("lpc {}", words.join(" ")));
     commands.iter().map(run).collect::<Vec<_>>().join("\n")
 }

@@ -33,10 +33,7 @@ fn session() {
         "lpvm a.lpb",
         "lpvm dis missing.lpb",
     ];
-    let entry = |line| {
-        let output = scratch.shell(line);
-        format!("$ {line}\n{}{}[exit {}]\n\n", output.stdout, output.stderr, output.code)
-    };
+    let entry = |line: &str| scratch.shell(line).transcript(line) + "\n";
     insta::assert_snapshot!(lines.map(entry).concat());
 }
 

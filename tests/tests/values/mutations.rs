@@ -53,15 +53,16 @@ fn programs() -> impl Iterator<Item = String> {
         .flat_map(|domain| [0, 1, 5].map(|seed| Program::new(domain, seed).source))
 }
 
-/// Each applies its `main` itself, so that it runs with no arguments.
+/// The source with its `main` applied to the arguments, so that it runs with none.
+fn closed(model: Program) -> String {
+    let source = model.source.replace("def main", "def model");
+    format!("{source}def main = model ({})", model.arguments.join(") ("))
+}
+
 fn models() -> impl Iterator<Item = String> {
-    let closed = |model: Program| {
-        let source = model.source.replace("def main", "def model");
-        format!("{source}def main = model ({})", model.arguments.join(") ("))
-    };
     Dialect::with_one()
         .into_iter()
-        .flat_map(move |domain| [0, 3].map(|seed| closed(Program::model(domain, seed))))
+        .flat_map(|domain| [0, 3].map(|seed| closed(Program::model(domain, seed))))
 }
 
 #[test]
@@ -109,9 +110,7 @@ fn bytecode_that_asks() {
     let questions =
         [Question::Marginals, Question::Gradient, Question::Best(NonZeroU32::new(3).unwrap())];
     let compile = |(seed, question)| {
-        let model = Program::parametric("real", true, seed);
-        let source = model.source.replace("def main", "def model")
-            + &format!("def main = model ({})", model.arguments.join(") ("));
+        let source = closed(Program::parametric("real", true, seed));
         let scope = CheckedProgram::from_text(&source).unwrap();
         let goal = Goal { term: scope.main().unwrap(), question: Some(question) };
         lpc::emit::compile(&scope.program, goal, Level::Full, &Budget::default())
