@@ -65,3 +65,12 @@ fn the_name_of_an_argument_file_need_not_be_utf8() {
     let line = r#"name=$(printf 'caf\351'); echo 3 > "$name"; lpc run --scalars nat -e '\x. 2 * x' "@$name""#;
     assert_eq!(lp_tests::Scratch::new().shell(line).success(), "6\n");
 }
+
+#[test]
+fn an_argument_takes_the_symbols_of_a_program() {
+    for value in ["inl(2) ‖ inr(−3)", "inl(2•⋆) ∥ inr(-3)", "1; inl(2) || inr([-3])"] {
+        let expected = "inl(2) || inr(-3)";
+        check(&format!("scalars int\ndef main = {value}"), &[], expected);
+        check(r"scalars int def main (x : Top \/ Top) = x", &[value], expected);
+    }
+}

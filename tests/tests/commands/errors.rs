@@ -55,3 +55,21 @@ fn falsehood_has_no_proof() {
         refuses(&Scratch::with_file("claim.lp", source), "lpc check claim.lp", 1, &["claim.lp:"]);
     }
 }
+
+#[test]
+fn a_main_that_is_not_run_need_not_check() {
+    let scratch = Scratch::with_file("half.lp", "def twice x = 2 * x\ndef main = twice 1/2");
+    scratch.write("user.lp", "scalars nat\nimport \"half.lp\"\ndef main = twice 4");
+    assert_eq!(scratch.lpc(&["run", "user.lp"]).success(), "8\n");
+    assert_eq!(scratch.shell("lpc run half.lp --scalars nat -e 'twice 3'").success(), "6\n");
+    refuses(&scratch, "lpc run half.lp --scalars nat -e 'twice main'", 1, &["half.lp:2:"]);
+    refuses(&scratch, "lpc run half.lp --scalars nat", 1, &["half.lp:2:"]);
+    scratch.write("half.lp", "def main = 1/2\ndef twice x = main * x");
+    refuses(&scratch, "lpc run user.lp", 1, &["half.lp:1:"]);
+}
+
+#[test]
+fn an_error_quotes_a_minus_sign_as_it_was_typed() {
+    refuses(&Scratch::new(), "lpc run --scalars nat -e -1", 1, &["`-1`"]);
+    refuses(&Scratch::new(), r"lpc run --scalars nat -e '\x. 2 * x' -1", 1, &["`-1`"]);
+}

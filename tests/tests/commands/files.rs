@@ -2,6 +2,8 @@
 
 use lp_tests::Scratch;
 
+use crate::check;
+
 const LIBRARY: &str = "-- Tailles\ndata Café = Serré | Allongé\ndef inverse c =\n  case c of { Serré -> Allongé | Allongé -> Serré }\n";
 const MAIN: &str = "import \"bibliothèque à café.lp\"\ndef main (c : Café) =\n  inverse c\n";
 
@@ -46,4 +48,12 @@ fn a_program_may_come_from_a_pipe_or_from_the_command_line() {
     assert_eq!(scratch.shell("lpc run -e '2 * 3' --scalars nat").success(), "6\n");
     assert_eq!(scratch.shell("lpc run twice.lp -e 'twice 5' --scalars int").success(), "10\n");
     assert_eq!(scratch.shell("lpc run twice.lp -e twice --scalars int 6").success(), "12\n");
+}
+
+#[test]
+fn a_comment_ends_at_every_kind_of_line_end() {
+    for end in ["\n", "\r", "\r\n", "\u{b}", "\u{c}", "\u{85}", "\u{2028}", "\u{2029}"] {
+        let source = format!("scalars nat\ndef main (n : Top) = n -- first{end} || 10");
+        check(&source, &[&format!("1 -- second{end} || 2")], "13");
+    }
 }

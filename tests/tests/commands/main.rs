@@ -7,6 +7,7 @@ mod files;
 mod formats;
 mod interface;
 mod limits;
+mod names;
 mod semantics;
 
 use lp_tests::Scratch;

@@ -2,7 +2,7 @@
 
 use lp_tests::Scratch;
 
-use crate::{check, refuses};
+use crate::check;
 
 #[track_caller]
 fn check_free(term: &str, expected: &str) {
@@ -114,66 +114,4 @@ fn a_printed_value_is_a_program_and_an_argument_for_itself() {
     let value = "Leaf([-2i]) || Fork(Leaf(1e-30), inl(-1) || inr(Leaf([0.5+1i])))";
     check(&format!("{types}\ndef main = {value}"), &[], value);
     check(&format!("{types}\ndef main (tree : Tree) = tree"), &[value], value);
-}
-
-#[test]
-fn a_main_that_is_not_run_need_not_check() {
-    let scratch = Scratch::with_file("half.lp", "def twice x = 2 * x\ndef main = twice 1/2");
-    scratch.write("user.lp", "scalars nat\nimport \"half.lp\"\ndef main = twice 4");
-    assert_eq!(scratch.lpc(&["run", "user.lp"]).success(), "8\n");
-    assert_eq!(scratch.shell("lpc run half.lp --scalars nat -e 'twice 3'").success(), "6\n");
-    refuses(&scratch, "lpc run half.lp --scalars nat -e 'twice main'", 1, &["half.lp:2:"]);
-    refuses(&scratch, "lpc run half.lp --scalars nat", 1, &["half.lp:2:"]);
-    scratch.write("half.lp", "def main = 1/2\ndef twice x = main * x");
-    refuses(&scratch, "lpc run user.lp", 1, &["half.lp:1:"]);
-}
-
-#[test]
-fn an_error_quotes_a_minus_sign_as_it_was_typed() {
-    refuses(&Scratch::new(), "lpc run --scalars nat -e -1", 1, &["`-1`"]);
-    refuses(&Scratch::new(), r"lpc run --scalars nat -e '\x. 2 * x' -1", 1, &["`-1`"]);
-}
-
-#[test]
-fn made_up_names_keep_clear_of_constructors() {
-    let scratch = Scratch::with_file("a.lp", "data Name = t | x | y | first");
-    assert_eq!(scratch.lpc(&["norm", "a.lp", "-e", "inl"]).success(), "\\x'. inl(x')\n");
-    let twice = [r"\(f : Name -> Name) a. f a", r"\f a. f (f a)"];
-    for terms in [["t", "x"], twice] {
-        let output = scratch.lpc(&[&["equiv", "a.lp"], &terms[..]].concat());
-        assert_eq!(output.code, 4, "{}", output.stdout);
-    }
-}
-
-#[test]
-fn equiv_tries_the_variables_of_annotations_at_an_instance() {
-    let output = lp_tests::lpc(&["equiv", r"\(x : A) (y : A). x", r"\(x : A) (y : A). y"]);
-    assert_eq!(output.code, 4, "{}", output.stdout);
-}
-
-#[test]
-fn a_comment_ends_at_every_kind_of_line_end() {
-    for end in ["\n", "\r", "\r\n", "\u{b}", "\u{c}", "\u{85}", "\u{2028}", "\u{2029}"] {
-        let source = format!("scalars nat\ndef main (n : Top) = n -- first{end} || 10");
-        check(&source, &[&format!("1 -- second{end} || 2")], "13");
-    }
-}
-
-#[test]
-fn an_argument_takes_the_symbols_of_a_program() {
-    for value in ["inl(2) ‖ inr(−3)", "inl(2•⋆) ∥ inr(-3)", "1; inl(2) || inr([-3])"] {
-        let expected = "inl(2) || inr(-3)";
-        check(&format!("scalars int\ndef main = {value}"), &[], expected);
-        check(r"scalars int def main (x : Top \/ Top) = x", &[value], expected);
-    }
-}
-
-#[test]
-fn a_shadowed_definition_prints_apart_from_its_namesake() {
-    let define = |arm| format!("def rec walk n = case n of {{ Z -> Z | S k -> {arm} }}\n");
-    let library = format!("data Nat = Z | S Nat\n{}def copy = walk", define("S (walk k)"));
-    let scratch = Scratch::with_file("lib.lp", library);
-    scratch.write("main.lp", format!("import \"lib.lp\"\n{}", define("walk k")));
-    let normal = scratch.lpc(&["norm", "main.lp", "-e", r"\n. <copy n, walk n>"]).success();
-    assert_eq!(normal, "\\n. <walk' n, walk n>\n");
 }

@@ -178,3 +178,9 @@ fn a_choice_under_a_binder_is_not_made_once_for_all() {
         (term(given("x", "y"), given("y", "x")), term(given("x", "x"), given("y", "y")));
     assert!(!matches!(decide(&load(""), [&first, &second], STEPS / 10), Verdict::Equivalent(_)));
 }
+
+#[test]
+fn equiv_tries_the_variables_of_annotations_at_an_instance() {
+    let output = lp_tests::lpc(&["equiv", r"\(x : A) (y : A). x", r"\(x : A) (y : A). y"]);
+    assert_eq!(output.code, 4, "{}", output.stdout);
+}
