@@ -15,7 +15,7 @@ pub use self::checked::{add, load};
 pub use self::editor::Editor;
 pub use self::scratch::{Output, Scratch, lpc, lpvm};
 
-/// Those that this processor has.
+/// The engines that this processor can run. The interpreter is first.
 pub const ENGINES: &[Engine] = if cfg!(any(target_arch = "x86_64", target_arch = "aarch64")) {
     &[Engine::Interpreter, Engine::Native]
 } else {

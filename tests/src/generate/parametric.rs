@@ -42,7 +42,7 @@ pub(super) fn program(domain: &str, has_cycles: bool, seed: u64) -> Program {
     }
     writer.integers.clear();
     source += &format!("def main {PARAMETERS} = {}\n", writer.block(2));
-    // Equal weights of different origins are the hard case.
+    // Arguments are often equal, since a gradient must still keep their derivatives apart.
     let [p, q, a, b] = [(); 4].map(|()| ["1/4", "1/2", "1/2", "3/4"][writer.rng.usize(..4)]);
     Program { source, arguments: vec![p.into(), q.into(), format!("{{0: {a}, 2: {b}}}")] }
 }

@@ -54,7 +54,7 @@ impl Generator {
                 && self.is_dispensable(&older.ty)
         });
         let Some(older) = older.filter(|_| self.one_in(4)) else { return self.bind(ty) };
-        // A hypothesis keeps its name for good, and so cannot share one.
+        // A variable that later terms may need gets a name of its own.
         if !self.is_dispensable(ty) || self.is_recursive(ty) {
             return self.bind(ty);
         }

@@ -58,7 +58,7 @@ fn show(program: &Program, id: TermId) -> String {
 }
 
 #[test]
-fn precedence_and_associativity() {
+fn operators_group_by_precedence_and_associativity() {
     check("1 || 2 || 3", "((1 ∥ 2) ∥ 3)");
     check("1; 2; 3", "δ⊤(1, δ⊤(2, 3))");
     check("2 * 3 * 4", "(2 • (3 • 4))");

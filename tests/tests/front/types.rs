@@ -16,7 +16,7 @@ fn check_error(source: &str, expected: &str) {
 }
 
 #[test]
-fn each_rule_of_the_calculus() {
+fn each_rule_of_the_calculus_gives_its_principal_type() {
     check("()", "Top");
     check(r"\x y. x || y", "A -> A -> A");
     check(r"\x y. x; y", "Top -> A -> A");
@@ -29,7 +29,7 @@ fn each_rule_of_the_calculus() {
 }
 
 #[test]
-fn patterns_and_iteration() {
+fn patterns_and_iteration_have_principal_types() {
     check(r"\<a, (), _> (b, c). <c, a>", r"A /\ Top /\ B -> C /\ D -> D /\ A");
     check(r"\f x. iter 0 f x", "(A -> A) -> A -> A");
     check(r"\x : A -> B. x", "(A -> B) -> A -> B");

@@ -37,7 +37,7 @@ impl Formula {
         }
     }
 
-    /// Whether each world forces it.
+    /// Whether each world forces it. A world must come before those above it, and they must keep its atoms.
     pub(crate) fn forcing(&self, worlds: &[World]) -> Vec<bool> {
         let implies =
             |a: &[bool], b: &[bool]| {

@@ -49,7 +49,7 @@ fn letters_are_the_users() {
 }
 
 #[test]
-fn new_symbols_leave_old_programs_alone() {
+fn turnstiles_and_biconditionals_appear_only_where_they_are_meant() {
     let program = "import std\ndef main = case -1 of { 0 -> 1 |-1 -> 2 |-- other\n _ -> 3 }";
     assert_eq!(Scratch::with_file("a.lp", program).lpc(&["run", "a.lp"]).success(), "2\n");
     assert_eq!(

@@ -19,11 +19,13 @@ fn decide(formula: &str, proofs: usize, budget: &Budget) -> Decision {
     program("").prove(&Source::new("<formula>", formula), proofs, Notation::Ascii, budget).unwrap()
 }
 
+/// The proof that is found, which must pass the type checker, or `None` for a non-theorem.
 #[track_caller]
 fn proof(formula: &str) -> Option<String> {
     match decide(formula, 1, &Budget::default()) {
         Decision::Theorem { term, .. } => {
-            Some(term).inspect(|term| _ = program(&format!("def theorem : {formula} = {term}")))
+            program(&format!("def theorem : {formula} = {term}"));
+            Some(term)
         }
         Decision::NonTheorem { .. } => None,
         Decision::Unknown(reason) => panic!("{formula}: {reason}"),
@@ -84,7 +86,7 @@ fn random_formulas_are_decided_with_evidence() {
     );
 }
 
-/// A long, idle hypothesis rules out the search for a short proof, so each of these is rebuilt from the solver's log.
+/// A long, unused hypothesis rules out the search for a short proof, so each of these is rebuilt from the solver's log.
 #[test]
 fn rebuilt_proofs_check() {
     let idle = (0..200).map(|it| format!("Z{it}")).collect::<Vec<_>>().join(" /\\ ");

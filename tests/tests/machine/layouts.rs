@@ -40,7 +40,7 @@ fn a_wide_type_with_payloads_keeps_its_order() {
 
 #[test]
 fn registers_combine_whether_flat_or_not() {
-    // Five fill a flat value.
+    // Five qubits have 32 leaves, the most that a flat value holds.
     for qubits in [1, 2, 5, 6] {
         let nest = |layer: &str, core: &str| {
             format!("{}{core}{}", format!("{layer} (").repeat(qubits), ")".repeat(qubits))

@@ -31,7 +31,7 @@ fn verdict(module: Module) -> String {
         .map_or_else(|error| error.message.clone(), |_| "accepted".into())
 }
 
-/// The verdict on each as the code of `main`. Only one may be accepted.
+/// The verdict on each as the code of `main`. Exactly one must be accepted.
 fn verdicts(module: &Module, programs: &[&[Instruction]]) -> String {
     let verdicts = programs.iter().map(|&code| {
         let mut module = module.clone();

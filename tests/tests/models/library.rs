@@ -1,11 +1,11 @@
-//! Each function of `std`, on values that were worked out by hand.
+//! Each function of `std`, on values that follow from its definition.
 
 use lp_tests::lpc;
 
 use crate::check;
 
 #[test]
-fn plain_functions() {
+fn functions_on_plain_values_give_known_results() {
     check(
         "nat",
         &[
@@ -37,7 +37,7 @@ fn plain_functions() {
 }
 
 #[test]
-fn making_and_conditioning() {
+fn making_and_conditioning_give_known_weights() {
     check(
         "rational",
         &[
@@ -59,7 +59,7 @@ fn making_and_conditioning() {
 }
 
 #[test]
-fn loops() {
+fn loops_make_a_draw_in_each_round() {
     check(
         "rational",
         &[
@@ -71,7 +71,7 @@ fn loops() {
 }
 
 #[test]
-fn reading() {
+fn reading_a_dist_gives_known_figures() {
     let with_d = |term| format!("let d = {{-2: 1, 0: 0, 4: 3}} in {term}");
     for (term, expected) in [
         ("entries d", "[<-2, 1>, <0, 0>, <4, 3>]"),

@@ -39,7 +39,7 @@ fn no_parenthesis_of_a_random_term_is_spare() {
                 '(' => opened.push(at),
                 ')' => {
                     let start = opened.pop().unwrap();
-                    // Those of `inl(t)` and `()` are their notation, and a scalar has its own.
+                    // Parentheses are part of the notation in `inl(t)`, `()` and `[a*(b+c)]`.
                     let is_in_scalar = text[..start].rfind('[') > text[..start].rfind(']');
                     if is_in_scalar
                         || at == start + 1
@@ -87,7 +87,7 @@ fn check(in_ascii: &str, in_unicode: &str) {
 }
 
 #[test]
-fn each_form_in_both_notations() {
+fn each_form_reads_and_prints_in_both_notations() {
     check(r"\x y. <x, y, -1/2>", "λx.λy.⟨x, y, ⋆_-1/2⟩");
     check(r"\p. <<snd(p), fst(p)>, error(fst(p))>", "λp.⟨⟨π₂(p), π₁(p)⟩, δ⊥(π₁(p))⟩");
     check(r"\x. (x; x); 2 * x || x", "λx.δ⊤(δ⊤(x, x), 2 • x ∥ x)");

@@ -150,7 +150,7 @@ fn a_waiting_recursion_combines_as_a_function() {
 }
 
 #[test]
-fn let_and_iter() {
+fn let_and_iter_reduce_away() {
     check(r"let id = \x. x in <id 1, id id>", r"<1, \x. x>");
     check(r"\<a, b>. <b, a>", r"\p. <snd(p), fst(p)>");
     check(r"\f x. <iter 0 f x, iter 2 f x>", r"\f x. <x, f (f x)>");
@@ -178,7 +178,7 @@ fn a_binder_is_primed_only_against_capture() {
 }
 
 #[test]
-fn comparison_up_to_eta() {
+fn terms_are_compared_up_to_alpha_or_eta() {
     let relation = |left: &str, right: &str| {
         let mut scope = load(PRELUDE);
         let roots = [left, right].map(|term| add(&mut scope, term));

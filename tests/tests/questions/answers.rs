@@ -1,4 +1,4 @@
-//! Answers that were worked out on paper.
+//! Answers that are known without running anything.
 
 use lp_tests::Scratch;
 use lpc::Question::{Gradient, Marginals};

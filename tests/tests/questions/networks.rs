@@ -75,7 +75,7 @@ fn numbers_and_blocks_may_be_written_in_many_ways() {
 }
 
 #[test]
-fn names_stay_text() {
+fn names_may_hold_spaces_and_symbols() {
     let text = LAWN
         .replace("Lawn", "front lawn")
         .replace("wet", ">=7.5")

@@ -15,7 +15,8 @@ fn agrees_exactly(program: &Program, question: Question) -> bool {
         [answer(source, question, arguments), denoted(source, question, arguments)];
     let is_too_large =
         [&found, &expected].iter().any(|it| it.as_ref().is_err_and(|error| error.is_limit()));
-    // The two tell origins apart in different ways, and a failure may be optimised away.
+    // Only one may fail: the optimiser can drop a term that fails, and the machine and the reference
+    // differ in when they keep equal weights of different origins apart.
     let has_failed = [&found, &expected]
         .iter()
         .any(|it| it.as_ref().is_err_and(|it| it.kind == DiagnosticKind::Failure));

@@ -16,7 +16,7 @@ fn refused(domain: &str, lines: &str, question: Question, arguments: &[&str], wo
 }
 
 #[test]
-fn impossible_evidence() {
+fn impossible_evidence_is_refused() {
     for question in [best(1), Marginals, Gradient] {
         refused("rational", "def main = observe False", question, &[], "impossible");
         refused("prob", "def main = weigh 0", question, &[], "impossible");
@@ -24,7 +24,7 @@ fn impossible_evidence() {
 }
 
 #[test]
-fn a_domain_or_a_type_that_has_no_such_answer() {
+fn a_domain_or_a_type_that_has_no_such_answer_is_refused() {
     refused("complex", "def main = return 1", best(1), &[], "cannot be found in `complex`");
     refused("viterbi", "def main = return 1", Marginals, &[], "cannot be found in `viterbi`");
     refused("real", "def main = 1", Gradient, &[], "only a `Dist`");
@@ -32,7 +32,7 @@ fn a_domain_or_a_type_that_has_no_such_answer() {
 }
 
 #[test]
-fn a_result_straight_from_normalise() {
+fn a_result_straight_from_normalise_is_refused() {
     for lines in [
         "def main = normalise (flip 0.5)",
         "def posterior d = let r = normalise d in r\ndef main = if True then posterior (flip 0.5) else flip 1",
@@ -42,14 +42,14 @@ fn a_result_straight_from_normalise() {
 }
 
 #[test]
-fn a_name_at_two_types() {
+fn a_name_drawn_at_two_types_is_refused() {
     let lines =
         "def pick xs = do { x <- choose xs; return () }\ndef main = do { pick [1]; pick [True] }";
     refused("real", lines, Marginals, &[], "`pick` draws `x` at two types");
 }
 
 #[test]
-fn a_negative_weight_among_the_runs() {
+fn runs_with_a_negative_weight_are_not_ranked() {
     refused(
         "real",
         "def main = do { x <- {1: -1, 2: 3}; return () }",
@@ -60,29 +60,29 @@ fn a_negative_weight_among_the_runs() {
 }
 
 #[test]
-fn a_cycle_that_always_improves() {
+fn a_cycle_that_always_improves_meets_a_limit() {
     let source = "scalars tropical\nimport std\ndef rec main = return () || do { weigh -1; main }";
     assert!(answer(source, best(1), &[""; 0]).unwrap_err().is_limit());
 }
 
 #[test]
-fn a_derivative_that_is_not_finite() {
+fn a_derivative_that_is_not_finite_is_refused() {
     refused("real", "def main p = weigh (1 + sqrt p)", Gradient, &["0"], "no finite derivative");
 }
 
 #[test]
-fn a_total_that_has_underflowed() {
+fn a_total_that_has_underflowed_is_refused() {
     refused("real", "def main = for [1..107] \\_. weigh 0.001", Marginals, &[], "underflow");
 }
 
 #[test]
-fn reading_outcomes_that_differ_only_in_their_origins() {
+fn outcomes_that_differ_only_in_their_origins_cannot_be_read() {
     let lines = "def main (p : Top) (q : Top) = weigh (length (entries (uniform [p, q])) / 1)";
     refused("rational", lines, Gradient, &["1/2", "1/2"], "must be kept apart");
 }
 
 #[test]
-fn wrong_flags() {
+fn wrong_flags_exit_with_2() {
     for flags in [&["--best", "0"][..], &["--best"], &["--marginals", "--gradient"]] {
         lpc(&[&["run", "--std", "-e", "return 1"], flags].concat()).failure(2);
     }

@@ -21,17 +21,17 @@ fn any_model_in_every_domain() {
 }
 
 #[test]
-fn deep_recursion() {
+fn a_deep_recursion_agrees_with_the_reference() {
     check(&["mod 7", "complex", "table"].map(Dialect::named), 1, shapes::deep_recursion);
 }
 
 #[test]
-fn many_captures() {
+fn many_captures_agree_with_the_reference() {
     check(&["free", "complex"].map(Dialect::named), 3, shapes::many_captures);
 }
 
 #[test]
-fn shared_parts() {
+fn shared_parts_agree_with_the_reference() {
     check(&["free"].map(Dialect::named), 1, shapes::shared_parts);
 }
 

@@ -65,7 +65,7 @@ fn case_runs_the_arm_of_each_side_present() {
 }
 
 #[test]
-fn binders_loops_and_recursion() {
+fn binders_loops_and_recursion_have_their_known_values() {
     check("nat", r"let x = 1 in let f y = x || y in let x = 10 in f x", "11");
     check("nat", r"<iter 0 (\x. 2 * x) 3, iter 10 (\x. 2 * x) 3>", "<3, 3072>");
     check("nat", "add (Z || S Z) (Z || S Z)", "Z(1) || S(Z(2) || S(Z(1)))");

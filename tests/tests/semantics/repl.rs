@@ -176,7 +176,7 @@ fn ctrl_c_loses_no_definition() {
     assert_eq!(repl.ask(&script), "1");
     let interruptions =
         || String::from_utf8_lossy(&scratch.read("errors")).matches("interrupted\n").count();
-    // One that comes before the work has begun is dropped, so several may be needed.
+    // A signal that comes before the work has begun is dropped, so several may be needed.
     for attempt in 0.. {
         if interruptions() >= 3 {
             break;

@@ -25,7 +25,7 @@ fn check(domain: &str, ty: &str, argument: &str, expected: &str) {
 }
 
 #[test]
-fn constructors_and_weights() {
+fn constructors_and_weights_read_back() {
     check("unit", "Weather", "Rain || Sun() || 0.3 * Rain", "Sun || Rain");
     check("real", "Weather", "0.5 * Rain || Sun", "Sun(1) || Rain(0.5)");
     check("rational", "Weather", "(1/2) * (Sun(3) || 2 * Rain)", "Sun(3/2) || Rain(1)");
@@ -36,7 +36,7 @@ fn constructors_and_weights() {
 }
 
 #[test]
-fn tuples() {
+fn tuples_read_back() {
     check("nat", "Top /\\ Top /\\ Top", "(1, <2, 3>)", "<1, 2, 3>");
     check("nat", "(Top /\\ Top) /\\ Top", "<<1, 2>, 3> || 2 * ((1, 1), 1)", "<<3, 4>, 5>");
     check("unit", "List (Top /\\ Top)", "Cons <<(), ()>, Nil>", "Cons(<(), ()>, Nil)");
@@ -44,7 +44,7 @@ fn tuples() {
 }
 
 #[test]
-fn the_papers_notation() {
+fn the_papers_notation_reads_back() {
     let ty = "(Top \\/ Top) /\\ Top /\\ Top";
     check("int", ty, "⟨2 • inl(⋆₁₂) ∥ inr(⋆_[2+5]), ⋆, ⋆₋₁⟩", "<inl(24) || inr(7), 1, -1>");
 }

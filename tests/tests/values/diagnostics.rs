@@ -55,7 +55,7 @@ fn a_flood_of_errors_is_cut() {
 }
 
 #[test]
-fn near_names() {
+fn only_a_near_name_is_suggested() {
     let near = |name| nearest_name(name, ["swap", "Sun", "x", "T", "tomorrow"]);
     let names = ["swpa", "sun", "tomorow", "t", "y", "Snow"];
     assert_eq!(

@@ -19,7 +19,7 @@ fn check_json(domain: &str, ty: &str, argument: &str, expected: &str) {
 }
 
 #[test]
-fn scalars_in_json() {
+fn each_domain_has_its_own_form_in_json() {
     let triple = "Top /\\ Top /\\ Top";
     check_json("unit", "Top", "()", "null");
     check_json("bool", triple, "<0, 1, 2>", "[false, true, true]");
@@ -34,7 +34,7 @@ fn scalars_in_json() {
 }
 
 #[test]
-fn constructors_in_json() {
+fn constructors_are_keys_in_json() {
     check_json("real", "Top \\/ Top", "inr(2) || inl(1)", r#"{"inl": 1, "inr": 2}"#);
     check_json(
         "unit",

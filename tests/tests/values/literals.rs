@@ -18,7 +18,7 @@ fn check(domain: &str, cases: &[(&str, &str)]) {
 }
 
 #[test]
-fn unit_and_bool() {
+fn unit_ignores_a_literal_and_bool_tests_it_for_zero() {
     check("unit", &[("2", "()"), ("[a]", "()"), ("[1/sqrt(2)]", "()")]);
     check(
         "bool",
@@ -27,7 +27,7 @@ fn unit_and_bool() {
 }
 
 #[test]
-fn exact_amplitudes() {
+fn amplitudes_are_exact_or_refused() {
     let omega = "[sqrt(2)/2+sqrt(2)*i/2]";
     check(
         "quantum",
@@ -96,7 +96,7 @@ fn exact_amplitudes() {
 }
 
 #[test]
-fn exact_numbers() {
+fn exact_domains_compute_without_rounding() {
     check("nat", &[("007", "7"), ("1e3", "1000"), ("2.50e1", "25"), ("6/3", "2"), ("-0", "0")]);
     check("nat", &[("0e99999999999999999999", "0"), ("[2^64]", "18446744073709551616")]);
     check("int", &[("−2", "-2"), ("[-2^2]", "-4"), ("[2^3^2]", "512"), ("[1-2-3]", "-4")]);
@@ -145,7 +145,7 @@ fn functions_are_exact_where_they_can_be() {
 }
 
 #[test]
-fn doubles() {
+fn doubles_read_back() {
     check("real", &[("0.1", "0.1"), ("3.0", "3"), ("-0.0", "0"), ("[0.1+0.2]", "0.3")]);
     check("real", &[("1e16", "1e16"), ("1e15", "1000000000000000"), ("0.000001", "1e-6")]);
     check("real", &[("5e-324", "5e-324"), ("-1e-400", "0"), ("[1e400/1e399]", "10")]);
@@ -159,7 +159,7 @@ fn doubles() {
 }
 
 #[test]
-fn complex_numbers() {
+fn complex_numbers_read_back() {
     check("complex", &[("[i]", "[1i]"), ("[-i]", "[-1i]"), ("[0.5+0.5i]", "[0.5+0.5i]")]);
     check("complex", &[("[1/(1+i)]", "[0.5-0.5i]"), ("[sqrt(-1)]", "[1i]"), ("[i^2]", "-1")]);
     check("complex", &[("[1e300+1e-300i]", "[1e300+1e-300i]"), ("[inf*i]", "[inf*i]")]);
@@ -169,7 +169,7 @@ fn complex_numbers() {
 }
 
 #[test]
-fn wide_exponents() {
+fn wide_exponents_read_back() {
     check("prob", &[("1e-4000", "1e-4000"), ("[0.5^4000]", "7.586078703467379e-1205")]);
     check("prob", &[("2.5e-999999999", "2.5e-999999999"), ("1e400", "1e400"), ("0.0", "0")]);
     check("viterbi", &[("[sqrt(1e-4000)]", "1e-2000"), ("5e-324", "5e-324"), ("1/4", "0.25")]);
@@ -180,7 +180,7 @@ fn wide_exponents() {
 }
 
 #[test]
-fn named_scalars() {
+fn named_scalars_read_back() {
     check("free", &[("[a]", "[a]"), ("[2]", "2"), ("−1/2", "-1/2"), ("[pi*(b+c)]", "[pi*(b+c)]")]);
     check("free", &[("[a + b*c + -1]", "[(a+(b*c))+-1]"), ("[((e\u{301}))]", "[é]")]);
     check(TABLE, &[("[r]", "[r]"), ("[ s ]", "[s]")]);

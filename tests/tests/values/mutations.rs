@@ -66,13 +66,13 @@ fn models() -> impl Iterator<Item = String> {
 }
 
 #[test]
-fn sources() {
+fn mutated_sources_cause_no_panic() {
     check(targets::source, &programs().map(String::into_bytes).collect::<Vec<_>>(), 600);
     check(targets::source, &models().map(String::into_bytes).collect::<Vec<_>>(), 300);
 }
 
 #[test]
-fn arguments() {
+fn mutated_arguments_cause_no_panic() {
     let inputs = [
         "Z(1) || S(Z(2) || 1/3 * S(Z))",
         "Cons(T(0.25) || F(7.5e-30), Cons(F, Nil)) || 2 • Nil -- a list",
@@ -89,7 +89,7 @@ fn arguments() {
 }
 
 #[test]
-fn bytecode() {
+fn mutated_bytecode_causes_no_panic() {
     let compile = |(source, level): (String, Level)| {
         let scope = CheckedProgram::from_text(&source).unwrap();
         lpc::emit::compile(&scope.program, scope.main().unwrap(), level, &Budget::default())
@@ -106,7 +106,7 @@ fn bytecode() {
 }
 
 #[test]
-fn bytecode_that_asks() {
+fn mutated_bytecode_with_a_question_causes_no_panic() {
     let questions =
         [Question::Marginals, Question::Gradient, Question::Best(NonZeroU32::new(3).unwrap())];
     let compile = |(seed, question)| {
@@ -125,7 +125,7 @@ fn bytecode_that_asks() {
 }
 
 #[test]
-fn networks() {
+fn mutated_networks_cause_no_panic() {
     let sample = std::fs::read(lp_tests::repository().join("samples/car.bif")).unwrap();
     let older = r#"variable "a" { type discrete[2] { "x" "y" }; property "p" ; } /* */
         variable b { type discrete[1] { z }; } probability ("a" b) { table .5 5e-1 ; } probability (b) { default 1; }"#;
@@ -133,7 +133,7 @@ fn networks() {
 }
 
 #[test]
-fn formulas() {
+fn mutated_formulas_cause_no_panic() {
     let inputs = [
         r"f : A -> B, ~B |- ~~(A \/ ~A) <-> Top /\ (rain ⇒ ⊥)",
         "% c\nfof(a, axiom, (p => 'q r') & ~ $false, x(y)). fof(g, conjecture, (~ q | p) <=> p).",

@@ -15,7 +15,7 @@ fn check(bytes: impl AsRef<[u8]>, expected: &str) {
 }
 
 #[test]
-fn utf8_with_any_line_ends() {
+fn utf8_keeps_its_line_ends_and_each_counts_as_one() {
     check("", "");
     check("\u{feff}λx.\r\nx\r\r⋆\n", "λx.\r\nx\r\r⋆\n");
     let source = Source::new("a.lp", "a\r\nb\r\rλ⋆\n");
@@ -26,7 +26,7 @@ fn utf8_with_any_line_ends() {
 }
 
 #[test]
-fn utf16_with_or_without_a_mark() {
+fn utf16_is_read_with_or_without_a_mark() {
     for text in ["λx.⟨x, 確率⟩\n", "1", "⟨⋆, ⋆⟩", "一 x = x"] {
         for mark in ["", "\u{feff}"] {
             for order in [u16::to_le_bytes, u16::to_be_bytes] {
@@ -38,7 +38,7 @@ fn utf16_with_or_without_a_mark() {
 }
 
 #[test]
-fn windows_1252() {
+fn windows_1252_is_read() {
     check(b"Lluv\xeda\xa0\x95 \x93a\x94", "Lluvía\u{a0}• “a”");
 }
 
