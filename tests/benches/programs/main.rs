@@ -22,6 +22,12 @@ const GROUPS: [(&str, &[&str]); 4] = [
 
 fn main() {
     let wanted: Vec<_> = env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    for name in &wanted {
+        assert!(
+            GROUPS.iter().any(|(_, names)| names.contains(&&**name)),
+            "no program is called `{name}`"
+        );
+    }
     println!(
         "| program | seconds | × native | interpreter × bytecode | MiB | MiB, native |\n|---|---|---|---|---|---|"
     );

@@ -24,7 +24,11 @@ impl Cost {
 /// The quickest of a few runs of the commands, one after the other, and what they print.
 pub(crate) fn least_cost(commands: &mut [Command]) -> (Cost, String) {
     let runs = (0..RUNS).map(|_| run(commands));
-    runs.reduce(|(least, _), (cost, printed)| (least.least(cost), printed)).expect("a run")
+    let quicker = |(least, earlier): (Cost, String), (cost, printed)| {
+        assert_eq!(printed, earlier, "two runs differ");
+        (least.least(cost), earlier)
+    };
+    runs.reduce(quicker).expect("a run")
 }
 
 fn run(commands: &mut [Command]) -> (Cost, String) {

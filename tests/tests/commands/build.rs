@@ -1,5 +1,6 @@
-//! `lpc build`, and what `lpvm` makes of the files that it is given. The front end's tests
-//! check that a build never harms an existing file.
+//! What `lpc build` does to files, and what `lpvm` makes of those that it is given.
+
+use std::fs;
 
 use lp_runtime::bytecode::{FORMAT_VERSION, MAGIC, seal};
 use lp_tests::Scratch;
@@ -75,4 +76,55 @@ fn a_write_keeps_the_name_the_permissions_and_a_redirected_output() {
         .shell("echo before > log; { lpc build a.lp -o /dev/stdout; echo after; } >> log")
         .success();
     assert_eq!(scratch.read("log"), [&b"before\n"[..], &scratch.read("-2"), b"after\n"].concat());
+}
+
+#[test]
+fn a_failed_build_leaves_the_earlier_output_and_nothing_else() {
+    let scratch = Scratch::with_file("a.lp", TRAFFIC);
+    scratch.lpc(&["build", "a.lp"]).success();
+    let earlier = scratch.read("a.lpb");
+    scratch.lpc(&["build", "a.lp", "-e", "fst ()"]).failure(1);
+    // With no room to write, as on a full disk.
+    scratch.shell("trap '' XFSZ; ulimit -f 0; lpc build a.lp -e '()' 2>/dev/null").failure(1);
+    let file_count = fs::read_dir(scratch.path("")).unwrap().count();
+    assert_eq!((scratch.read("a.lpb"), file_count), (earlier, 2));
+}
+
+#[test]
+fn the_output_is_never_a_source() {
+    let scratch = Scratch::new();
+    scratch.write("main.txt", "scalars rational import \"lib.txt\" next");
+    scratch.write("lib.txt", TRAFFIC);
+    scratch.write("other.lp", TRAFFIC);
+    scratch.shell("ln -s other.lp soft && ln lib.txt hard").success();
+    for output in ["main.txt", "./lib.txt", "other.lp", "soft", "hard"] {
+        let before = scratch.read(output);
+        assert!(scratch.lpc(&["build", "main.txt", "-o", output]).failure(1).contains("source"));
+        assert_eq!(scratch.read(output), before);
+    }
+    scratch.shell("lpc build - -o lib.txt < lib.txt").failure(1);
+    scratch.write("text.lpb", TRAFFIC);
+    scratch.lpc(&["build", "text.lpb"]).failure(1);
+    for name in ["lib.txt", "text.lpb"] {
+        assert_eq!(scratch.read(name), TRAFFIC.as_bytes(), "{name}");
+    }
+}
+
+#[test]
+fn the_output_may_be_a_link_a_pipe_or_standard_output() {
+    let scratch = Scratch::with_file("a.lp", TRAFFIC);
+    let script = "lpc build a.lp && ln -s linked link && lpc build a.lp -o link && test -L link \
+        && lpc build a.lp -o - > printed \
+        && mkfifo pipe && { cat pipe > piped & lpc build a.lp -o pipe; wait; } && test -p pipe";
+    scratch.shell(script).success();
+    for name in ["linked", "printed", "piped"] {
+        assert_eq!(scratch.read(name), scratch.read("a.lpb"), "{name}");
+    }
+}
+
+#[test]
+fn the_output_has_ordinary_permissions() {
+    let scratch = Scratch::with_file("a.lp", TRAFFIC);
+    let listing = scratch.shell("umask 022; lpc build a.lp && ls -l a.lpb").success();
+    assert!(listing.starts_with("-rw-r--r--"), "{listing}");
 }

@@ -5,8 +5,10 @@ mod build;
 mod errors;
 mod files;
 mod formats;
+mod input;
 mod interface;
 mod limits;
+mod machine;
 mod names;
 mod semantics;
 

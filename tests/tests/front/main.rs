@@ -1,6 +1,5 @@
 //! The front end, from source text to core terms, and the commands `check` and `build`.
 
-mod commands;
 mod encodings;
 mod errors;
 mod imports;

@@ -6,6 +6,7 @@ use std::fs;
 use lp_runtime::budget::Budget;
 use lp_runtime::bytecode::{FORMAT_VERSION, Instruction, Module};
 use lp_runtime::primitive::Primitive;
+use lp_runtime::scalar::Domain;
 use lp_tests::{Scratch, files_under, lpvm, repository};
 
 #[test]
@@ -45,5 +46,5 @@ fn the_fixtures_of_this_format_use_every_instruction_and_domain() {
     }
     assert_eq!(mnemonics, Instruction::MNEMONICS.iter().copied().collect());
     assert_eq!(primitives, Primitive::ALL.iter().map(|it| it.name()).collect());
-    assert_eq!(domains.len(), 13);
+    assert_eq!(domains, Domain::NAMES.iter().copied().collect());
 }

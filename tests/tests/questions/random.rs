@@ -3,36 +3,38 @@
 use std::collections::BTreeMap;
 
 use lp_tests::generate::{Dialect, Program, seeds};
-use lpc::{Budget, DiagnosticKind, Optimisation, Part, Question, Shape, Value};
+use lpc::{Budget, Diagnostic, DiagnosticKind, Optimisation, Part, Question, Shape, Value};
 
 use crate::{answer, best, denoted, is_close, main_of, number, shown, sources};
+
+/// Whether an error says nothing of who is right. The machine and the reference tell origins
+/// apart in different ways, and a failure may be optimised away.
+fn is_inconclusive(error: &Diagnostic) -> bool {
+    error.is_limit() || error.kind == DiagnosticKind::Failure
+}
+
+/// The answers of the machine and of the reference. If one refuses, the other must, and alike.
+#[track_caller]
+fn both_answers(program: &Program, question: Question) -> Option<[Value; 2]> {
+    let Program { source, arguments } = program;
+    match [answer(source, question, arguments), denoted(source, question, arguments)] {
+        [Ok(found), Ok(expected)] => Some([found, expected]),
+        [Err(error), _] | [_, Err(error)] if is_inconclusive(&error) => None,
+        results => {
+            let [found, expected] = results.map(|it| it.err().map(|error| error.kind.clone()));
+            assert_eq!(found, expected, "{question} of\n{program}");
+            None
+        }
+    }
+}
 
 /// Tells whether there was an answer to compare.
 #[track_caller]
 fn agrees_exactly(program: &Program, question: Question) -> bool {
-    let Program { source, arguments } = program;
-    let [found, expected] =
-        [answer(source, question, arguments), denoted(source, question, arguments)];
-    let is_too_large =
-        [&found, &expected].iter().any(|it| it.as_ref().is_err_and(|error| error.is_limit()));
-    // Only one may fail: the optimiser can drop a term that fails, and the machine and the reference
-    // differ in when they keep equal weights of different origins apart.
-    let has_failed = [&found, &expected]
-        .iter()
-        .any(|it| it.as_ref().is_err_and(|it| it.kind == DiagnosticKind::Failure));
-    if is_too_large || has_failed {
-        return false;
-    }
-    let [found_kind, expected_kind] =
-        [&found, &expected].map(|it| it.as_ref().err().map(|error| &error.kind));
-    assert_eq!(found_kind, expected_kind, "{question} of\n{program}");
-    assert!(
-        found.is_err() || shown(&found) == shown(&expected),
-        "{question} of\n{program}\n{}\n\n{}",
-        shown(&found),
-        shown(&expected)
-    );
-    found.is_ok()
+    let Some(answers) = both_answers(program, question) else { return false };
+    let [found, expected] = answers.map(|it| shown(&Ok(it)));
+    assert!(found == expected, "{question} of\n{program}\n{found}\n\n{expected}");
+    true
 }
 
 #[track_caller]
@@ -97,13 +99,8 @@ fn answers_through_cycles_are_near_those_of_the_reference() {
     {
         assert_mostly(seeds(20).map(|seed| {
             let program = Program::parametric(domain, true, seed);
-            let (Ok(found), Ok(expected)) = (
-                answer(&program.source, question, &program.arguments),
-                denoted(&program.source, question, &program.arguments),
-            ) else {
-                return false;
-            };
-            let (found, expected) = (figures(&found), figures(&expected));
+            let Some(answers) = both_answers(&program, question) else { return false };
+            let [found, expected] = answers.each_ref().map(figures);
             // Rounding decides whether two chances that are drawn are one value.
             if found.len() != expected.len() && question == Question::Marginals {
                 return false;

@@ -6,7 +6,6 @@ mod diagnostics;
 mod floats;
 mod formats;
 mod literals;
-mod machine_command;
 mod mutations;
 mod probabilities;
 mod sources;
