@@ -36,7 +36,7 @@ def _size(weight: Any) -> float | None:
 
 
 def bars(weights: Mapping[Any, Any], full: float = -math.inf) -> str:
-    """A table, in which the longest bar is that of the largest weight, or of the logarithm `full`."""
+    """A table. A full bar stands for the largest weight, or for `exp(full)` if that is larger."""
     sizes = [_size(weight) for weight in weights.values()]
     largest = max((size for size in [*sizes, full] if size is not None), default=full)
     rows = []
@@ -60,7 +60,10 @@ def marginals(names: Mapping[str, Mapping[Any, Any]], total: object) -> str:
 
 
 def tree(nodes: Sequence[tuple[str, str | None, Sequence[int], Sequence[int]]]) -> str:
-    """Each node has its judgement, its rule if it has a line, the numbers of that, and its premises, which follow."""
+    """A node is a judgement, its rule (`None` for an assumption), the rule's superscripts, and its premises.
+
+    The premises are later positions in `nodes`.
+    """
     drawn: dict[int, str] = {}
     for index, (judgement, rule, numbers, premises) in reversed(list(enumerate(nodes))):
         conclusion = f'<div style="grid-area:3/1;text-align:center">{escape(judgement)}</div>'

@@ -1,7 +1,6 @@
-"""Weights as numbers, and numbers as literals."""
+"""The weights that Python has no number for, and the logarithm of any weight."""
 
 import math
-import numbers
 import sys
 from collections.abc import Callable
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
@@ -10,10 +9,6 @@ from functools import total_ordering
 
 from ._errors import refusal
 
-# Python refuses to convert between an `int` and longer text, at its strictest.
-_MOST_DIGITS = 640
-# More bits than the digits that the library reads.
-_MOST_BITS = 400_000
 _WIDE = Context(prec=40, Emin=MIN_EMIN, Emax=MAX_EMAX)
 
 
@@ -133,45 +128,3 @@ def log(weight: Scaled | float | Fraction) -> float:
     if not mantissa:
         return -math.inf
     return math.log(math.ldexp(mantissa, exponent)) if abs(exponent) < 1000 else Scaled(mantissa, exponent).log()
-
-
-def integer(digits: str) -> int:
-    if len(digits) <= _MOST_DIGITS:
-        return int(digits)
-    if digits[0] == "-":
-        return -integer(digits[1:])
-    half = len(digits) // 2
-    return integer(digits[:-half]) * int(10**half) + integer(digits[-half:])
-
-
-def ratio(text: str) -> Fraction:
-    numerator, _, denominator = text.partition("/")
-    return Fraction(integer(numerator), integer(denominator or "1"))
-
-
-def _digits(whole: int) -> str:
-    if whole.bit_length() > _MOST_BITS:
-        raise refusal("a number in an argument has too many digits", "Limit")
-    return str(Decimal(whole))
-
-
-def literal(weight: object) -> str | None:
-    """How the language writes a weight, if it is one."""
-    if isinstance(weight, numbers.Rational):
-        numerator, denominator = _digits(int(weight.numerator)), _digits(int(weight.denominator))
-        return numerator if denominator == "1" else f"{numerator}/{denominator}"
-    if isinstance(weight, Amplitude):
-        return weight.exact
-    if isinstance(weight, Scaled):
-        # Twenty digits tell any two mantissas apart.
-        return format(weight, ".20e")
-    if isinstance(weight, Decimal) and weight.is_finite():
-        return f"[{weight:e}]"
-    if isinstance(weight, numbers.Real):
-        return f"[{float(weight)!r}]"
-    if isinstance(weight, numbers.Complex):
-        return f"[({float(weight.real)!r})+({float(weight.imag)!r})*i]"
-    if isinstance(weight, str):
-        inside = weight[1:-1] if weight.startswith("[") and weight.endswith("]") else weight
-        return None if "[" in inside or "]" in inside else f"[{inside}]"
-    return "()" if isinstance(weight, tuple) and not weight else None

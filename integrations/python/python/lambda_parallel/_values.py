@@ -1,10 +1,11 @@
-"""The values that Python has no class for. The native module makes them by name, and numbers too."""
+"""The values that Python has no class for. The native module finds all that it calls in `__all__`, by name."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple, TypeVar
 
 from . import _html
-from ._numbers import Amplitude, Scaled, integer, literal, ratio
+from ._literals import integer, literal, ratio
+from ._numbers import Amplitude, Scaled
 
 __all__ = ["Amplitude", "Dist", "Gradient", "Marginals", "Run", "Scaled", "Sides", "integer", "literal", "ratio"]
 
