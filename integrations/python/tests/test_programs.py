@@ -55,6 +55,7 @@ def test_files_that_cannot_be_used(flips, tmp_path):
         (lambda: lp.infer(tmp_path / "damaged.lpb"), "Network"),
         (lambda: flips.save(tmp_path / "absent/flips.lpb"), "Io"),
         (lambda: flips.save(tmp_path / "model.lp"), "Io"),
+        (lambda: flips.save(tmp_path / ("long" * 100)), "Io"),
     ]:
         with pytest.raises(lp.Error) as caught:
             attempt()
@@ -91,7 +92,7 @@ def test_a_failure_has_its_place():
     [
         ("iter 1000000 (\\x. x * 3 % 7) 1", lp.Limits(steps=1000), "1000 steps"),
         ("length [1..100000000]", lp.Limits(memory=10 << 20), "out of memory"),
-        ("let xs = [1..3000] in map (\\_. xs) xs", lp.Limits(memory=30 << 20), "out of memory"),
+        ("let xs = [1..3000] in map (\\_. xs) xs", lp.Limits(memory=30 << 20), "out of memory: the result"),
         ("(" * 100_000 + "1" + ")" * 100_000, lp.Limits(), "nest"),
         ("\\x. x", lp.Limits(), "function"),
     ],
@@ -135,9 +136,13 @@ def test_ctrl_c_stops_the_work(work):
     # A background job starts with the signal ignored.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     # The timer is a Python thread, so it fires only if the work has released the GIL.
-    threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
-    with pytest.raises(KeyboardInterrupt):
-        work()
+    timer = threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT))
+    timer.start()
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            work()
+    finally:
+        timer.cancel()
 
 
 def test_threads_share_a_program():

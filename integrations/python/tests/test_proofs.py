@@ -66,4 +66,5 @@ def test_a_dist_shows_as_bars_and_its_text_is_escaped():
 def test_bars_for_unusual_weights():
     assert Page(lp.Dist({1: lp.Scaled(1, -9000), 2: lp.Scaled(1, -9001), 3: 0.0})).widths() == [200, 100, 0]
     assert Page(lp.Dist({1: -2, 2: 1j, 3: "[a]", 4: float("inf")})).widths() == [200, 100, 0, 0]
+    assert Page(lp.Dist({1: 1j, 2: complex(1.7e308, 1.7e308)})).widths() == [200, 0]
     assert "and 900 more" in Page(lp.Dist(dict.fromkeys(range(1000), 1))).texts

@@ -1,4 +1,5 @@
 import math
+import operator
 import pickle
 import subprocess
 import sys
@@ -150,6 +151,29 @@ def test_a_tiny_weight_is_never_zero():
     for lose in float, math.log, lambda weight: np.array([weight], dtype=float):
         with pytest.raises(lp.Error, match="does not fit"):
             lose(tiny)
+
+
+def test_a_scaled_weight_has_its_place_among_the_numbers():
+    tiny, huge = lp.Scaled(1.5, -5000), lp.Scaled(1, 5000)
+    rising = [-math.inf, -(10**400), 0, lp.Scaled(1, -5000), tiny, np.float32(0.5), np.int64(3), huge, math.inf]
+    for order in operator.lt, operator.le, operator.eq, operator.ge, operator.gt:
+        assert [order(tiny, other) for other in rising] == [order(4, index) for index in range(len(rising))]
+        assert [order(huge, other) for other in rising] == [order(7, index) for index in range(len(rising))]
+        assert not order(tiny, math.nan)
+    with pytest.raises(TypeError):
+        min(tiny, Decimal("1e-9999"))
+
+
+def test_a_scaled_weight_is_formatted_with_an_exponent():
+    tiny = lp.Scaled(1, -5000)
+    assert [f"{tiny:.3f}", f"{tiny:>12.2}", f"{tiny:>26}"] == ["7.080e-1506", "  7.08e-1506", f"  {tiny}"]
+
+
+def test_numpy_numbers_are_numbers():
+    assert lp.Scaled(1, -5000) * np.int64(2) * np.float32(2) == lp.Scaled(1, -4998)
+    assert [lp.log(np.int64(3)), lp.log(np.float32(0.5))] == [math.log(3), math.log(0.5)]
+    die = lp.compile(main="uniform [1..6]", scalars="real", std=True)
+    assert len(die.best(count=np.int64(2), limits=lp.Limits(steps=np.int64(10**6)))) == 2
 
 
 def test_any_weight_has_a_logarithm():

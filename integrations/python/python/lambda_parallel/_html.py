@@ -29,7 +29,9 @@ def _size(weight: Any) -> float | None:
     if isinstance(weight, str | tuple):
         return None
     if isinstance(weight, complex):
-        return 2 * log(abs(weight)) if math.isfinite(abs(weight)) else None
+        # `abs` raises an error where this overflows.
+        modulus = math.hypot(weight.real, weight.imag)
+        return 2 * log(modulus) if math.isfinite(modulus) else None
     if isinstance(weight, float) and not math.isfinite(weight):
         return None
     return log(weight if isinstance(weight, Scaled) else abs(weight))

@@ -1,6 +1,7 @@
 """What a call may take."""
 
 from dataclasses import dataclass
+from numbers import Integral
 
 from ._errors import refusal
 
@@ -24,7 +25,7 @@ class Limits:
 
 
 def check_count(name: str, count: object, bound: int = 1 << 32) -> None:
-    if not isinstance(count, int) or not 0 < count < bound:
+    if not isinstance(count, Integral) or not 0 < int(count) < bound:
         raise refusal(f"`{name}` must be a whole number from 1 to {bound - 1}, and is {count!r}")
 
 

@@ -57,21 +57,11 @@ class Program:
         self, path: str | os.PathLike[str], question: int | Literal["marginals", "gradient"] | None = None
     ) -> None:
         """Writes a `.lpb` file, whole or not at all. It can answer one question; a number is so many best runs."""
-        if isinstance(question, int):
+        if not isinstance(question, str | None):
             check_count("question", question)
         module = self._module if question is None else self._asking(question, DEFAULT)
-        target = Path(os.path.realpath(path))
-        if target.suffix.lower() == ".lp":
-            raise refusal(f"the output `{path}` would overwrite a source file, or pass for one", "Io")
-        if target.exists() and not target.is_file():
-            raise refusal(f"cannot write `{path}`: it is not a file", "Io")
-        partial = target.with_name(f".{secrets.token_hex(8)}.lpb")
         try:
-            try:
-                partial.write_bytes(module.to_bytes())
-                partial.replace(target)
-            finally:
-                partial.unlink(missing_ok=True)
+            _write_bytecode(path, module.to_bytes())
         except OSError as error:
             raise refusal(f"cannot write `{path}`: {str(error.strerror).lower()}", "Io") from error
 
@@ -84,6 +74,20 @@ class Program:
 
     def __repr__(self) -> str:
         return f"<Program main : {self.type}, in {self.scalars}>"
+
+
+def _write_bytecode(path: str | os.PathLike[str], data: bytes) -> None:
+    target = Path(os.path.realpath(path))
+    if target.suffix.lower() == ".lp":
+        raise refusal(f"the output `{path}` would overwrite a source file, or pass for one", "Io")
+    if target.exists() and not target.is_file():
+        raise refusal(f"cannot write `{path}`: it is not a file", "Io")
+    partial = target.with_name(f".{secrets.token_hex(8)}.lpb")
+    try:
+        partial.write_bytes(data)
+        partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)
 
 
 def compile(

@@ -1,18 +1,18 @@
 """The weights that Python has no number for, and the logarithm of any weight."""
 
 import math
+import numbers
+import re
 import sys
 from collections.abc import Callable
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
-from functools import total_ordering
 
 from ._errors import refusal
 
 _WIDE = Context(prec=40, Emin=MIN_EMIN, Emax=MAX_EMAX)
 
 
-@total_ordering
 class Scaled:
     """A weight of `prob` or `viterbi` that is too small or too large for a `float`: `mantissa * 2**exponent`.
 
@@ -35,8 +35,11 @@ class Scaled:
 
     def __format__(self, specification: str) -> str:
         number = _WIDE.multiply(Decimal(self.mantissa), _WIDE.power(2, self.exponent))
-        # The other forms would write every zero.
-        return format(number, specification if specification.endswith(tuple("eEgG")) else f"{specification or '.16'}e")
+        if specification.endswith(tuple("eEgG")):
+            return format(number, specification)
+        # A fixed point would write every zero, so `.3f` is taken as `.3e`.
+        layout = specification.rstrip("fF")
+        return format(number, f"{layout}e" if re.search(r"\.\d+$", layout) else f"{layout}.16e")
 
     def __str__(self) -> str:
         return format(self)
@@ -52,10 +55,26 @@ class Scaled:
         return _parts(self) == _parts(other)
 
     def __lt__(self, other: "Scaled | float | Fraction") -> bool:
+        return self._order(other) < 0
+
+    def __le__(self, other: "Scaled | float | Fraction") -> bool:
+        return self._order(other) <= 0
+
+    def __gt__(self, other: "Scaled | float | Fraction") -> bool:
+        return self._order(other) > 0
+
+    def __ge__(self, other: "Scaled | float | Fraction") -> bool:
+        return self._order(other) >= 0
+
+    def _order(self, other: object) -> float:
+        """A number with the sign of `self - other`, or NaN if `other` is."""
         parts = _parts(other)
-        if parts is None:
-            return other > 0
-        return parts[0] > 0 and (self.exponent, self.mantissa) < parts[::-1]
+        if parts is not None:
+            mantissa, exponent = parts
+            return (self.exponent - exponent or self.mantissa - mantissa) if mantissa else 1
+        if not isinstance(other, numbers.Real):
+            raise TypeError(f"a `Scaled` cannot be compared with {other!r}")
+        return 1 if other < 0 else -float(other)
 
     def __add__(self, other: "Scaled | float") -> "Scaled | float":
         return _combined(self, other, _sum)
@@ -78,9 +97,14 @@ def _parts(number: object) -> tuple[float, int] | None:
     """The mantissa and exponent of a finite number that is not negative."""
     if isinstance(number, Scaled):
         return number.mantissa, number.exponent
-    if not isinstance(number, int | float | Fraction) or not 0 <= number < math.inf:
+    if isinstance(number, numbers.Rational):
+        exact = Fraction(int(number.numerator), int(number.denominator))
+    elif isinstance(number, numbers.Real) and math.isfinite(number):
+        exact = Fraction(float(number))
+    else:
         return None
-    exact = Fraction(number)
+    if exact < 0:
+        return None
     exponent = exact.numerator.bit_length() - exact.denominator.bit_length()
     return _parts(Scaled(float(exact / Fraction(2) ** exponent), exponent))
 
@@ -119,9 +143,9 @@ class Amplitude(complex):
 
 def log(weight: Scaled | float | Fraction) -> float:
     """The natural logarithm of a weight, however small or large it is. That of zero is `-inf`."""
-    parts = _parts(weight)
     if isinstance(weight, float) and weight > 0:
         return math.log(weight)
+    parts = _parts(weight)
     if parts is None:
         raise refusal(f"{weight!r} has no real logarithm")
     mantissa, exponent = parts
