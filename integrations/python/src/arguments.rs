@@ -13,7 +13,7 @@ use pyo3::types::{
 use crate::errors::refusal;
 use crate::results::{fraction_class, values_module};
 
-/// The library reads no more. This ends a value that holds itself, or an endless iterator.
+/// The longest argument that the library reads. Stopping here also ends a list that holds itself, or an endless iterator.
 const MOST_BYTES: usize = 64 << 20;
 const TASKS_BETWEEN_SIGNALS: usize = 1 << 16;
 

@@ -210,7 +210,7 @@ impl<'py> Converter<'py> {
         }
         let mapping = self.make(class, (dict,))?;
         if role == Role::Key {
-            // It keeps its hash, so that of a deep outcome is made from the inside, one level at a time.
+            // A mapping caches its hash. Hashing each level as it is made keeps Python from recursing through a deep outcome.
             mapping.hash()?;
         }
         Ok(mapping)

@@ -142,16 +142,20 @@ impl Scope {
         first: String,
         second: String,
         unicode: bool,
-        limits: Limits,
+        mut limits: Limits,
     ) -> PyResult<Bound<'py, PyDict>> {
         let terms = [Source::new("<first term>", first), Source::new("<second term>", second)];
-        let (mut unlimited, steps) =
-            (limits, limits.steps.unwrap_or(lpc::DEFAULT_COMPARISON_STEPS));
-        unlimited.steps = None;
+        // The limit is on each stage of the comparison, so the budget of the whole has none.
+        let steps = limits.steps.take().unwrap_or(lpc::DEFAULT_COMPARISON_STEPS);
         let (verdict, notes) =
-            work(py, unlimited, |budget| self.0.compare(terms, notation(unicode), steps, budget))?;
+            work(py, limits, |budget| self.0.compare(terms, notation(unicode), steps, budget))?;
         let (fields, text) = (PyDict::new(py), verdict.to_string());
-        fields.set_item("verdict", text.lines().next())?;
+        let name = match verdict {
+            Verdict::Equivalent(_) => "equivalent",
+            Verdict::Different(_) => "different",
+            Verdict::Unknown { .. } => "unknown",
+        };
+        fields.set_item("verdict", name)?;
         let notes = notes.iter().map(|note| format!("\nnote: {note}"));
         fields.set_item("text", text.trim_end().to_owned() + &notes.collect::<String>())?;
         if let Verdict::Different(distinction) = verdict {

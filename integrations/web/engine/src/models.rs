@@ -73,7 +73,15 @@ fn result(
     total: Option<String>,
     bars: Vec<Bar>,
 ) -> Json {
-    let bar = |Bar { group, label, text, length, trail, .. }: &Bar| json!({ "group": group, "label": label, "text": text, "length": length, "trail": trail });
+    let bar = |Bar { group, label, text, length, trail, .. }: &Bar| {
+        json!({
+            "group": group,
+            "label": label,
+            "text": text,
+            "length": length,
+            "trail": trail,
+        })
+    };
     json!({
         "type": ty,
         "text": text,

@@ -34,12 +34,18 @@ fn stage(term: &ProofTerm, notation: Notation) -> Result<Json, Diagnostic> {
         return Err(Diagnostic::error(DiagnosticKind::Limit(Limit::Fixed), message));
     }
     let text = term.text(notation)?;
+    // The page counts in UTF-16. This has that count for each offset in bytes.
     let mut units = vec![0; text.len() + 1];
     text.char_indices().for_each(|(at, it)| units[at + it.len_utf8()] = units[at] + it.len_utf16());
-    let redex = |Redex { rule, range, .. }| json!({ "rule": rule.name(), "from": units[range.start], "to": units[range.end] });
-    Ok(
-        json!({ "text": text, "redexes": Vec::from_iter(term.redexes(notation)?.into_iter().map(redex)) }),
-    )
+    let redex = |Redex { rule, range, .. }| {
+        json!({
+            "rule": rule.name(),
+            "from": units[range.start],
+            "to": units[range.end],
+        })
+    };
+    let redexes = Vec::from_iter(term.redexes(notation)?.into_iter().map(redex));
+    Ok(json!({ "text": text, "redexes": redexes }))
 }
 
 pub fn derive(request: &Request, report: &mut Report) -> Result<Json, Diagnostics> {
@@ -54,7 +60,15 @@ fn tree(term: &Term, request: &Request, report: &mut Report) -> Result<Json, Dia
         Style::Sequents => TreeStyle::Sequents,
         Style::Formulas => TreeStyle::Formulas,
     };
-    let inference = |it: Inference| json!({ "rule": it.rule, "judgement": it.judgement, "premises": it.premises, "numbers": it.numbers, "isAssumption": it.is_assumption });
+    let inference = |it: Inference| {
+        json!({
+            "rule": it.rule,
+            "judgement": it.judgement,
+            "premises": it.premises,
+            "numbers": it.numbers,
+            "isAssumption": it.is_assumption,
+        })
+    };
     let inferences =
         Vec::from_iter(term.derive(&options, &request.budget())?.into_iter().map(inference));
     let mut written = |format| {

@@ -43,7 +43,7 @@ pub enum Action {
     Prove,
 }
 
-#[derive(Clone, Copy, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub enum Asked {
     Value,
