@@ -1,7 +1,6 @@
 // Builds the page into `dist/`.
 
 import { execFileSync, spawnSync } from "node:child_process";
-
 import { join } from "node:path";
 import { build } from "esbuild";
 
@@ -24,6 +23,6 @@ await build({
   minify: true,
   outdir: "dist",
 });
-// The machine is there once for each domain. With the copies of a function side by side, gzip saves a quarter more.
+// The machine is compiled once for each domain. Sorting puts the copies of a function side by side, so gzip saves a quarter more.
 const passes = ["--reorder-functions-by-name", "--strip-debug"];
 execFileSync("npx", ["wasm-opt", `engine/target/${TARGET}/release/lp_playground.wasm`, ...passes, "-o", "dist/engine.wasm"]);

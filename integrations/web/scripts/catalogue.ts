@@ -47,7 +47,6 @@ function workOf(words: string[], program: string): Work {
     ...values,
     program,
     view: VIEWS[command],
-    isNetwork: command === "infer",
     term: values.eval,
     arguments: [...rest, ...(values.evidence ?? [])].join("\n"),
     question: (["best", "marginals", "gradient"] as const).find((question) => values[question]),
@@ -57,7 +56,7 @@ function workOf(words: string[], program: string): Work {
 
 export function suggestions(name: string): Suggestion[] {
   const program = read(name);
-  // Two spaces part a command from the remark on it.
+  // A remark may follow a command, after two spaces.
   const commands = [...program.matchAll(/^(?:--|\/\/) +lpc (.+?)(?: {2}.*)?$/gm)].map(([, command = ""]) => split(command));
   return commands.filter(([command = ""]) => command in VIEWS).map((words) => ({ words, work: workOf(words, program) }));
 }

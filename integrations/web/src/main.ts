@@ -4,7 +4,7 @@ import { announce, copy, find, html, type Child } from "./dom";
 import { Editor } from "./editor";
 import { Engine } from "./engine";
 import { fillForm, readForm, showFieldsFor } from "./form";
-import { failure, type Diagnostic, type Reply, type Results } from "./protocol";
+import { failure, type Action, type Diagnostic, type Reply, type Request, type Results } from "./protocol";
 import { files, samples } from "./samples";
 import { fromFragment, restore, save, toFragment } from "./storage";
 import { expandSymbolsIn, SYMBOLS } from "./symbols";
@@ -12,7 +12,7 @@ import { decisionView } from "./views/decision";
 import { reductionView } from "./views/reduction";
 import { resultView } from "./views/result";
 import { treeView } from "./views/tree";
-import { BLANK, type Work } from "./work";
+import { askTheSame, BLANK, isNetwork, type Work } from "./work";
 
 const TYPING_PAUSE_MS = 200;
 const FIRST_SAMPLE = "parallel.lp";
@@ -32,6 +32,10 @@ const VIEWS: { [View in Work["view"]]: (result: Results[View], asked: Work) => C
   prove: decisionView,
 };
 
+function request<A extends Action>(action: A, asked: Work): Request<A> {
+  return { ...asked, action, files, isNetwork: isNetwork(asked) };
+}
+
 function message({ severity, rendered }: Diagnostic): HTMLElement {
   return html("pre", { class: `diagnostic ${severity}` }, rendered);
 }
@@ -39,7 +43,7 @@ function message({ severity, rendered }: Diagnostic): HTMLElement {
 function show<View extends Work["view"]>(view: View, { result, diagnostics }: Reply<View>, asked: Work): void {
   output.replaceChildren(html("div", {}, ...(result ? VIEWS[view](result, asked) : []), ...diagnostics.map(message)));
   output.ariaBusy = "false";
-  output.classList.remove("stale");
+  output.classList.toggle("stale", !askTheSame(asked, work));
   stop.disabled = true;
   for (const drawing of output.querySelectorAll(".drawing")) {
     drawing.scrollLeft = (drawing.scrollWidth - drawing.clientWidth) / 2;
@@ -49,22 +53,20 @@ function show<View extends Work["view"]>(view: View, { result, diagnostics }: Re
 async function run(asked: Work = work): Promise<void> {
   output.ariaBusy = "true";
   stop.disabled = false;
-  const reply = await runner.ask({ ...asked, files, action: asked.view });
+  const reply = await runner.ask(request(asked.view, asked));
   if (reply) show(asked.view, reply, asked);
 }
 
 /** Goes on with the reduction that is shown, though the program may have been edited since. */
 async function choose(asked: Work, choices: number[]): Promise<void> {
-  const isCurrent = !output.classList.contains("stale");
-  if (isCurrent) keep({ ...work, choices }, false);
+  if (askTheSame(asked, work)) keep({ ...work, choices }, false);
   await run({ ...asked, choices });
-  output.classList.toggle("stale", !isCurrent);
   output.querySelector<HTMLElement>("button:enabled")?.focus();
 }
 
 async function check(): Promise<void> {
   const { program } = work;
-  const reply = await checker.ask({ ...work, files, action: "check" });
+  const reply = await checker.ask(request("check", work));
   if (!reply || program !== editor.text) return;
   editor.underline(reply.diagnostics);
   const error = reply.diagnostics.find(({ severity }) => severity === "error");
@@ -79,6 +81,7 @@ function keep(changed: Work, isEdited: boolean): void {
 
 function edit(changes: Partial<Work>): void {
   keep({ ...work, ...changes }, true);
+  showFieldsFor(work);
   output.classList.add("stale");
   menu.value = "";
   clearTimeout(checkTimer);
@@ -108,11 +111,11 @@ form.addEventListener("input", ({ target }) => {
   if (!name) return;
   const entered = readForm(work);
   const isChoice = ["radio", "checkbox", "select-one"].includes(type);
-  if (isChoice) keep(entered, false);
-  else edit({ ...entered, choices: [] });
+  if (!isChoice) return edit({ ...entered, choices: [] });
+  keep(entered, false);
   showFieldsFor(work);
   if (name === "unicode") void check();
-  if (isChoice) void run();
+  void run();
 });
 form.addEventListener("submit", (event) => {
   event.preventDefault();

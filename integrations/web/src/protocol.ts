@@ -4,6 +4,7 @@ import type { Work } from "./work";
 
 export interface Request<A extends Action = Action> extends Work {
   action: A;
+  isNetwork: boolean;
   /** What an `import` can find. */
   files: Record<string, string>;
 }

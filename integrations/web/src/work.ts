@@ -10,8 +10,6 @@ type Choices = { -readonly [Name in keyof typeof CHOICES]: (typeof CHOICES)[Name
 
 export interface Work extends Choices {
   program: string;
-  /** Whether the program is a Bayesian network in BIF. */
-  isNetwork: boolean;
   scalars: string;
   /** What stands in the place of `main`. */
   term: string;
@@ -28,7 +26,6 @@ export interface Work extends Choices {
 export const BLANK: Work = {
   view: "run",
   program: "",
-  isNetwork: false,
   scalars: "",
   term: "",
   arguments: "",
@@ -40,6 +37,19 @@ export const BLANK: Work = {
   style: "formulas",
   formula: "(A -> B) \\/ (B -> A)",
 };
+
+const NAMES = Object.keys(BLANK) as (keyof Work)[];
+
+/** Whether the program is a Bayesian network: after any comments, it opens a block of BIF, such as `network car {`. */
+export function isNetwork({ program }: Work): boolean {
+  const code = program.replace(/\/\/.*|\/\*[^]*?(?:\*\/|$)/g, " ").trimStart();
+  return /^(?:network|variable|probability)\b[^{]*\{/i.test(code);
+}
+
+/** Whether two pieces of work ask the same thing, however far each has gone through a reduction. */
+export function askTheSame(first: Work, second: Work): boolean {
+  return NAMES.every((name) => name === "choices" || first[name] === second[name]);
+}
 
 function isIndex(value: unknown): value is number {
   return Number.isInteger(value) && (value as number) >= 0 && (value as number) < 2 ** 32;
@@ -54,7 +64,6 @@ function fits(name: keyof Work, value: unknown): boolean {
 
 /** Takes the fields that are well formed from what anyone may have written. */
 export function readWork(fields: Partial<Record<keyof Work, unknown>>): Work {
-  const names = Object.keys(BLANK) as (keyof Work)[];
-  const given = names.filter((name) => fits(name, fields[name])).map((name) => [name, fields[name]]);
+  const given = NAMES.filter((name) => fits(name, fields[name])).map((name) => [name, fields[name]]);
   return { ...BLANK, ...(Object.fromEntries(given) as Partial<Work>) };
 }

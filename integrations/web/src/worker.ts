@@ -37,7 +37,7 @@ onmessage = async ({ data }: MessageEvent<{ module: WebAssembly.Module; request:
     postMessage(
       failure(
         isTooDeep
-          ? "the program is nested too deeply for a browser; the command line has no such limit"
+          ? "the program is nested too deeply for a browser; the command line allows deeper nesting"
           : `the engine stopped, probably for want of memory (${String(error)})`,
       ),
     );

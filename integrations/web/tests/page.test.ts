@@ -41,7 +41,7 @@ pageTest("a model takes arguments, a domain and each question", async (page) => 
   await page.getByLabel("Arguments").fill("1/2");
   await press(page, "Run");
   assert.deepEqual(await weights(page), ["1/10", "9/20"]);
-  const [short, long] = await page.locator(".bar").evaluateAll((bars) => bars.map((it) => it.getBoundingClientRect().width));
+  const [short = NaN, long = NaN] = await page.locator(".bar").evaluateAll((bars) => bars.map((it) => it.getBoundingClientRect().width));
   assert.ok(Math.abs(short / long - 2 / 9) < 0.01);
   for (const [question, expected] of [
     ["Best runs", ["9/20", "1/10"]],
@@ -128,6 +128,30 @@ pageTest("a sample or a link does not lose what was typed", async (page) => {
   await later.goto(`${address}#damaged`);
   await later.locator("#status", { hasText: "damaged" }).waitFor();
   assert.equal(await program(later), "def mine = ()");
+});
+
+pageTest("a program that undo brings back is not read as the network that replaced it", async (page) => {
+  await open(page, { program: "def main = inl ()" });
+  await page.getByLabel("Samples").selectOption("car.bif");
+  await settled(page);
+  await page.getByRole("textbox", { name: "Program" }).press("ControlOrMeta+z");
+  await page.getByLabel("Arguments").fill("");
+  await press(page, "Run");
+  assert.equal(await textOf(page, "#output .text"), "inl(())");
+});
+
+pageTest("a result is dimmed if the program was edited while it was computed", async (page) => {
+  let release = () => {};
+  const released = new Promise<void>((resolve) => (release = resolve));
+  await page.route("**/engine.wasm", (route) => released.then(() => route.continue()));
+  await visit(page, { program: "def main = inl ()" });
+  await page.locator(".cm-line", { hasText: "def main = inl ()" }).waitFor();
+  await type(page, "def main = inr ()");
+  release();
+  await settled(page);
+  assert.equal(await textOf(page, "#output.stale .text"), "inl(())");
+  await press(page, "Run");
+  assert.equal(await textOf(page, "#output:not(.stale) .text"), "inr(())");
 });
 
 pageTest("a link's text is never HTML", async (page) => {

@@ -18,7 +18,7 @@ pageTest("each sample of the menu prints what the command line prints", async (p
   await page.goto(address);
   await settled(page);
   for (const name of sampleNames()) {
-    const [{ words, work }] = suggestions(name);
+    const { words, work } = suggestions(name)[0] ?? assert.fail(`${name} suggests no command`);
     await page.getByLabel("Samples").selectOption(name);
     await settled(page);
     if (work.view === "run") assert.equal(await textOf(page, "#output .text"), lpc(...asText(words)), name);
@@ -53,7 +53,7 @@ pageTest("numbers that pass 32 bits are the command line's", async (page) => {
     ["nat", "<4294967296 * 4294967 % 1000003, take 4294967297 [1, 2], drop 4294967297 [1, 2]>"],
     ["rational", "do { a <- uniform [1..40]; b <- uniform [1..40]; return (a * 4294967296 + b % 2 + a % 3) }"],
     ["rational", "do { a <- uniform [1..40]; b <- uniform [0..1]; return (a + b * 4294967296) }"],
-  ]) {
+  ] as const) {
     await open(page, { program: "import std", scalars, term });
     assert.equal(await textOf(page, "#output .text"), lpc("run", "--std", "--scalars", scalars, "-e", term), term);
   }
