@@ -6,7 +6,7 @@
 
 use cranelift_entity::EntityRef;
 use fixedbitset::FixedBitSet;
-use lp_runtime::budget::Budget;
+use lp_runtime::budget::{Budget, steps_text};
 use lp_runtime::diagnostic::{Diagnostic, Limit, Result};
 
 use super::clauses::{self, Clause, Implication, Rule};
@@ -79,6 +79,6 @@ fn grow(
 fn out_of_steps(budget: &Budget) -> Diagnostic {
     Diagnostic::limit(
         Limit::Steps,
-        format!("the search needs more than its limit of {} steps", budget.max_steps()),
+        format!("the search needs more than its limit of {}", steps_text(budget.max_steps())),
     )
 }

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use lp_runtime::budget::{Account, Budget, StackRoom};
+use lp_runtime::budget::{Account, Budget, StackRoom, steps_text};
 use lp_runtime::diagnostic::{Diagnostic, Limit, Result};
 
 use super::shared::Pool;
@@ -49,7 +49,7 @@ impl Meter {
         if self.spent() > self.max_steps {
             return Err(Diagnostic::limit(
                 self.limit,
-                format!("it takes more than {} steps", self.max_steps),
+                format!("it takes more than {}", steps_text(self.max_steps)),
             ));
         }
         self.budget().reserve(bytes)

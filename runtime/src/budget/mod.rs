@@ -126,13 +126,8 @@ impl Budget {
     /// Fails if `steps` passes the limit. `work` names what took them: "the run".
     pub fn check_steps(&self, steps: u64, work: &str) -> Result<()> {
         let Some(limit) = self.max_steps.filter(|&limit| steps > limit) else { return Ok(()) };
-        Err(Diagnostic::limit(
-            Limit::Steps,
-            format!(
-                "{work} needs more than its limit of {limit} step{}",
-                if limit == 1 { "" } else { "s" }
-            ),
-        ))
+        let message = format!("{work} needs more than its limit of {}", steps_text(limit));
+        Err(Diagnostic::limit(Limit::Steps, message))
     }
 
     /// Counts a small unit of work, and now and then checks that the work may go on.
@@ -175,9 +170,13 @@ impl Budget {
         if self.memory_in_use().saturating_add(bytes) <= self.max_memory {
             return Ok(());
         }
+        Err(self.out_of_memory())
+    }
+
+    pub fn out_of_memory(&self) -> Diagnostic {
         let limit = size_text(self.max_memory);
         let message = format!("out of memory: the work needs more than its limit of {limit}");
-        Err(Diagnostic::limit(Limit::Memory, message))
+        Diagnostic::limit(Limit::Memory, message)
     }
 
     /// The bytes that may yet be taken.
@@ -212,6 +211,11 @@ pub fn system_grants(bytes: usize) -> bool {
 
 pub fn refused_by_system() -> Diagnostic {
     Diagnostic::limit(Limit::SystemMemory, "out of memory: the system refuses to give more")
+}
+
+/// `1 step`, `20 steps`.
+pub fn steps_text(steps: u64) -> String {
+    format!("{steps} {}", if steps == 1 { "step" } else { "steps" })
 }
 
 /// `512 B`, `1.5 MiB`, `200 MiB`.

@@ -35,6 +35,30 @@ fn one_thread_is_cancelled_while_another_finishes() {
 }
 
 #[test]
+fn a_text_is_read_whole_or_not_at_all_however_little_memory_there_is() {
+    let (scope, whole) = (program("scalars nat"), "1 || 2 || 3 || 4");
+    let mut refusals = 0;
+    for bytes in (1..1500).step_by(16) {
+        let budget = &Budget::default().with_max_memory(bytes);
+        let checked =
+            Program::check(&source(&format!("scalars nat {whole}")), &Options::default(), budget);
+        for term in [
+            checked.and_then(|it| Ok(it.main()?)),
+            scope.term(&source(whole), budget).map_err(Into::into),
+        ] {
+            match term {
+                Ok(term) => assert_eq!(text(&term.denote(&[], &Budget::default()).unwrap()), "10"),
+                Err(errors) => {
+                    assert_eq!(errors.0[0].kind, DiagnosticKind::Limit(Limit::Memory), "{bytes}");
+                    refusals += 1;
+                }
+            }
+        }
+    }
+    assert!(refusals > 0);
+}
+
+#[test]
 fn every_engine_heeds_steps_and_cancellation() {
     let main = program(ENDLESS).main().unwrap();
     let module = main.compile(Optimisation::Full, &Budget::default()).unwrap();

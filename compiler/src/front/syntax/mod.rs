@@ -223,7 +223,10 @@ impl<'a> Reader<'a> {
     fn parse<T>(&self, rule: fn(Tokens) -> Parsed<T>) -> Result<(Ungrouped, T), SyntaxError> {
         let (text, budget, spans) = (self.text, &*self.account, self.spans.as_ref());
         self.account.set(0);
-        let room = self.account.keep(self.tokens.len() * BYTES_PER_TOKEN);
+        let room = match self.lexer.has_cut_short(&self.tokens) {
+            true => Err(budget.out_of_memory()),
+            false => self.account.keep(self.tokens.len() * BYTES_PER_TOKEN),
+        };
         room.map_err(|error| SyntaxError { error, is_unfinished: false })?;
         let dialect = self.lexer.dialect();
         let state = State {

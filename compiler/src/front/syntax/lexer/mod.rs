@@ -225,6 +225,11 @@ impl<'a> Lexer<'a> {
         self.take_until(|_| false, tokens);
     }
 
+    /// Whether the tokens that were taken may stop short, for want of memory.
+    pub(super) fn has_cut_short(&self, tokens: &[Token]) -> bool {
+        tokens.len() - 1 > self.most_tokens
+    }
+
     fn take_until(&mut self, stops: fn(Kind) -> bool, tokens: &mut Vec<Token>) {
         // The parser gives up at the limits on nesting and memory, so what lies past them need not be read.
         let mut depth = 0_usize;
