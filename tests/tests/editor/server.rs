@@ -187,6 +187,20 @@ fn references_and_rename_reach_files_that_are_not_open() {
 }
 
 #[test]
+fn an_editor_that_names_no_folder_is_served_from_where_it_started() {
+    for root_path in [None, Some("work")] {
+        let mut editor = Editor::uninitialised(Scratch::new());
+        editor.folder.write("work/models/b.lp", "import \"../../a.lp\" def main = one");
+        editor.folder.write("other/c.lp", "import \"../a.lp\" def main = one");
+        let root_path = root_path.map(|it| editor.folder.path(it));
+        editor.ask("initialize", json!({ "capabilities": {}, "rootPath": root_path }));
+        let changes = &rename(&mut editor, "def §one = ()", "uno").unwrap()["changes"];
+        let is_changed = |name| changes.get(editor.uri(name)).is_some();
+        assert_eq!(["work/models/b.lp", "other/c.lp"].map(is_changed), [true, root_path.is_none()]);
+    }
+}
+
+#[test]
 fn a_type_variable_is_renamed_in_its_own_definition_alone() {
     let mut editor = with_library();
     let text = "def f (a : A) : §A = (a : A)\ndef g (a : A) = a";

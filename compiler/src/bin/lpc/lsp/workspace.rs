@@ -17,13 +17,17 @@ use serde_json::Value as Json;
 use super::convert::{self, Lines};
 use super::files::{self, Overlay};
 
+/// An editor that names no folder may have been started in a home directory, which is too large to search whole.
+const DEPTH_WITHOUT_FOLDER: usize = 4;
+
 #[derive(Default)]
 pub(super) struct Workspace {
     pub(super) texts: Overlay,
     open: BTreeMap<PathBuf, Open>,
     /// The open files whose diagnostics are out of date. The last was edited last, and is checked first.
     stale: Vec<PathBuf>,
-    folders: Vec<PathBuf>,
+    /// Where to look for mentions, and how deep.
+    folders: Vec<(PathBuf, usize)>,
 }
 
 struct Open {
@@ -39,8 +43,12 @@ impl Workspace {
         let folders =
             params["workspaceFolders"].as_array().into_iter().flatten().map(|it| &it["uri"]);
         let uris = folders.chain([&params["rootUri"]]).filter_map(|it| it.as_str()?.parse().ok());
-        self.folders = uris.map(|uri| files::path_of(&uri)).collect();
+        self.folders = uris.map(|uri| (files::path_of(&uri), usize::MAX)).collect();
         self.folders.dedup();
+        if self.folders.is_empty() {
+            let start = params["rootPath"].as_str().unwrap_or(".");
+            self.folders.push((start.into(), DEPTH_WITHOUT_FOLDER));
+        }
     }
 
     pub(super) fn open(&mut self, params: DidOpenTextDocumentParams) {
@@ -160,8 +168,7 @@ impl Workspace {
         let mut paths = BTreeSet::from_iter(
             self.open.keys().cloned().chain(documents[0].files().map(Path::to_owned)),
         );
-        // A file outside every folder may lie in a home directory, which is too large to search.
-        let folders = self.folders.iter().map(|folder| (folder.as_path(), usize::MAX));
+        let folders = self.folders.iter().map(|(folder, depth)| (folder.as_path(), *depth));
         for (folder, depth) in folders.chain(
             [&home, declaration].into_iter().flat_map(Path::parent).map(|directory| (directory, 1)),
         ) {
