@@ -1,22 +1,42 @@
 // Starts `lpc lsp`, which does all the work.
 
-import { window, workspace } from "vscode";
+import { commands, window, workspace, type ExtensionContext } from "vscode";
 import { LanguageClient } from "vscode-languageclient/node";
 
-let client: LanguageClient | undefined;
+const PATH_SETTING = "lambdaParallel.lpcPath";
 
-export async function activate(): Promise<void> {
-  const command = workspace.getConfiguration("lambdaParallel").get("lpcPath", "lpc");
+/** The server, once it has started. Each start waits for the one before. */
+let client = Promise.resolve<LanguageClient | undefined>(undefined);
+
+async function start(): Promise<LanguageClient | undefined> {
+  const command = workspace.getConfiguration().get(PATH_SETTING, "lpc");
   const documentSelector = ["file", "untitled"].map((scheme) => ({ scheme, language: "lp" }));
-  client = new LanguageClient("lambdaParallel", "lambda-parallel", { command, args: ["lsp"] }, { documentSelector });
+  const started = new LanguageClient("lambdaParallel", "lambda-parallel", { command, args: ["lsp"] }, { documentSelector });
   try {
-    await client.start();
+    await started.start();
+    return started;
   } catch {
-    client = undefined;
-    void window.showErrorMessage(`Cannot start \`${command} lsp\`. Install lpc, or set lambdaParallel.lpcPath to where it is.`);
+    void offerSetting(`Cannot start "${command} lsp". Install lpc, or say where it is.`);
+    return undefined;
   }
 }
 
+async function offerSetting(message: string): Promise<void> {
+  if (await window.showErrorMessage(message, "Set the Path")) {
+    await commands.executeCommand("workbench.action.openSettings", PATH_SETTING);
+  }
+}
+
+export async function activate({ subscriptions }: ExtensionContext): Promise<void> {
+  subscriptions.push(
+    workspace.onDidChangeConfiguration((change) => {
+      if (change.affectsConfiguration(PATH_SETTING)) client = deactivate().then(start, start);
+    }),
+  );
+  client = start();
+  await client;
+}
+
 export async function deactivate(): Promise<void> {
-  await client?.stop();
+  await (await client)?.dispose();
 }
