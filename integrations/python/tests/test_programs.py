@@ -55,6 +55,7 @@ def test_files_that_cannot_be_used(flips, tmp_path):
         (lambda: lp.infer(tmp_path / "damaged.lpb"), "Network"),
         (lambda: flips.save(tmp_path / "absent/flips.lpb"), "Io"),
         (lambda: flips.save(tmp_path / "model.lp"), "Io"),
+        (lambda: flips.save(tmp_path / "best.lpb", 7, limits=lp.Limits(memory=1)), "Limit"),
         (lambda: flips.save(tmp_path / ("long" * 100)), "Io"),
     ]:
         with pytest.raises(lp.Error) as caught:

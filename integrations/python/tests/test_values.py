@@ -76,6 +76,7 @@ def test_a_weight_keeps_its_class_and_every_bit(scalars, weight):
 
 def test_a_float_is_read_as_it_is_written():
     assert echo("List Top", [0.1, Decimal("0.25"), "1/3"]) == [Fraction(1, 10), Fraction(1, 4), Fraction(1, 3)]
+    assert echo("List Top", [Decimal("Infinity")], "tropical") == [math.inf]
 
 
 def test_an_amplitude_stays_exact():

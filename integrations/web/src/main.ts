@@ -132,7 +132,11 @@ addEventListener("keydown", ({ key, ctrlKey, metaKey }) => {
 });
 addEventListener("hashchange", () => void start());
 find("#share").addEventListener("click", () => {
-  void toFragment(work).then((fragment) => copy(new URL(`#${fragment}`, location.href).href, "Link"));
+  void toFragment(work).then((fragment) =>
+    fragment === undefined
+      ? announce("This is too large for a link.")
+      : copy(new URL(`#${fragment}`, location.href).href, "Link"),
+  );
 });
 
 menu.append(...Object.keys(samples).map((name) => html("option", {}, name)));

@@ -28,9 +28,11 @@ export function restore(): Work | undefined {
   }
 }
 
-/** The part of a link after `#`, which a browser sends to no server. */
-export async function toFragment(work: Work): Promise<string> {
-  const packed = new Blob([JSON.stringify(work)]).stream().pipeThrough(new CompressionStream("deflate"));
+/** The part of a link after `#`, which a browser sends to no server. There is none for work too large to open. */
+export async function toFragment(work: Work): Promise<string | undefined> {
+  const text = new Blob([JSON.stringify(work)]);
+  if (text.size > MOST_LINKED_BYTES) return undefined;
+  const packed = text.stream().pipeThrough(new CompressionStream("deflate"));
   const bytes = new Uint8Array(await new Response(packed).arrayBuffer());
   const digits = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
   return digits.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");

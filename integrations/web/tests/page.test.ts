@@ -1,6 +1,9 @@
 import assert from "node:assert/strict";
+import { test } from "node:test";
 import type { Page } from "playwright-core";
 
+import { toFragment } from "../src/storage";
+import { BLANK } from "../src/work";
 import { address, clipboard, open, pageTest, press, settled, textOf, visit } from "./browser";
 import { lpc } from "./command";
 
@@ -128,6 +131,10 @@ pageTest("a sample or a link does not lose what was typed", async (page) => {
   await later.goto(`${address}#damaged`);
   await later.locator("#status", { hasText: "damaged" }).waitFor();
   assert.equal(await program(later), "def mine = ()");
+});
+
+test("no link is made that would be too large to open", async () => {
+  assert.equal(await toFragment({ ...BLANK, program: " ".repeat(5 << 20) }), undefined);
 });
 
 pageTest("a program that undo brings back is not read as the network that replaced it", async (page) => {

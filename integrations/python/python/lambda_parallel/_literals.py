@@ -43,8 +43,8 @@ def literal(weight: object) -> str | None:
     if isinstance(weight, Scaled):
         # Twenty digits tell any two mantissas apart.
         return format(weight, ".20e")
-    if isinstance(weight, Decimal) and weight.is_finite():
-        return f"[{weight:e}]"
+    if isinstance(weight, Decimal) and not weight.is_nan():
+        return f"[{weight:e}]" if weight.is_finite() else f"[{float(weight)!r}]"
     if isinstance(weight, numbers.Real):
         return f"[{float(weight)!r}]"
     if isinstance(weight, numbers.Complex):

@@ -54,12 +54,16 @@ class Program:
         return cast(Gradient, self._asking("gradient", limits).run(arguments, False, limits))
 
     def save(
-        self, path: str | os.PathLike[str], question: int | Literal["marginals", "gradient"] | None = None
+        self,
+        path: str | os.PathLike[str],
+        question: int | Literal["marginals", "gradient"] | None = None,
+        *,
+        limits: Limits = DEFAULT,
     ) -> None:
         """Writes a `.lpb` file, whole or not at all. It can answer one question; a number is so many best runs."""
         if not isinstance(question, str | None):
             check_count("question", question)
-        module = self._module if question is None else self._asking(question, DEFAULT)
+        module = self._module if question is None else self._asking(question, limits)
         try:
             _write_bytecode(path, module.to_bytes())
         except OSError as error:
