@@ -1,6 +1,6 @@
 // Starts `lpc lsp`, which does all the work.
 
-import { commands, window, workspace, type ExtensionContext } from "vscode";
+import { commands, env, window, workspace, type ExtensionContext } from "vscode";
 import { LanguageClient } from "vscode-languageclient/node";
 
 const PATH_SETTING = "lambdaParallel.lpcPath";
@@ -23,7 +23,9 @@ async function start(): Promise<LanguageClient | undefined> {
 
 async function offerSetting(message: string): Promise<void> {
   if (await window.showErrorMessage(message, "Set the Path")) {
-    await commands.executeCommand("workbench.action.openSettings", PATH_SETTING);
+    // The path is a setting of the machine that runs the server.
+    const page = env.remoteName ? "openRemoteSettings" : "openSettings";
+    await commands.executeCommand(`workbench.action.${page}`, { query: PATH_SETTING });
   }
 }
 

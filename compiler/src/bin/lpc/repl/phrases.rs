@@ -8,6 +8,7 @@ use lpc::{Budget, Phrase};
 use super::commands;
 
 const DECLARATION_KEYWORDS: [&str; 5] = ["def", "data", "type", "import", "scalars"];
+
 #[derive(Default)]
 pub(super) struct Phrases {
     lines: VecDeque<String>,
