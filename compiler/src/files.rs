@@ -4,17 +4,17 @@
 
 use std::path::{Path, PathBuf};
 
-use lp_runtime::budget::Budget;
-use lp_runtime::bytecode::MAGIC;
-use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result};
-use lp_runtime::files::read_file;
-use lp_runtime::limits;
-use lp_runtime::source::Source;
+use lp_base::budget::Budget;
+use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
+use lp_base::files::read_file;
+use lp_base::limits;
+use lp_base::source::Source;
+use lp_bytecode::MAGIC;
 
 use lpvm::Module;
 
 use crate::api::Network;
-use crate::front::Loader;
+use lp_front::Loader;
 
 /// Reads imports from the file system. It comes with the feature `files`.
 #[derive(Clone, Copy, Debug, Default)]

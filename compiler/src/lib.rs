@@ -50,30 +50,8 @@
 #![warn(missing_docs)]
 
 mod api;
-mod branches;
-mod editor;
 #[cfg(feature = "files")]
 mod files;
-mod logic;
-mod network;
-
-// The stages, which only the tests reach into.
-#[doc(hidden)]
-pub mod core;
-#[doc(hidden)]
-pub mod emit;
-#[doc(hidden)]
-pub mod equiv;
-#[doc(hidden)]
-pub mod front;
-#[doc(hidden)]
-pub mod model;
-#[doc(hidden)]
-pub mod optimise;
-#[doc(hidden)]
-pub mod proof;
-#[doc(hidden)]
-pub mod reference;
 
 #[doc(inline)]
 pub use lpvm::{
@@ -82,28 +60,71 @@ pub use lpvm::{
     Severity, Shape, Source, Statistics, Style, Type, TypeShape, Value, Weight,
 };
 
-pub use self::api::{Analysis, Definition, Network, Program, Session, Term};
-pub use self::editor::{Document, Edit, Fix, Symbol, SymbolKind, format};
-#[doc(inline)]
-pub use self::equiv::{
-    DEFAULT_MAX_STEPS as DEFAULT_COMPARISON_STEPS, Distinction, Doubt, Reason, Verdict,
-};
+pub use self::api::{Analysis, Definition, Program, Session, Term};
 #[cfg(feature = "files")]
 pub use self::files::FileSystem;
 #[cfg(feature = "files")]
 #[doc(hidden)]
 pub use self::files::decode_program;
 #[doc(inline)]
-pub use self::front::{Loader, Options, Phrase, STD_NAME, SyntaxKind, SyntaxNode, SyntaxTree};
-pub use self::logic::{DEFAULT_MAX_STEPS as DEFAULT_PROOF_STEPS, Decision, Diagram, World};
+pub use lp_codegen::optimise::Level as Optimisation;
 #[doc(inline)]
-pub use self::model::{DEFAULT_MAX_ELEMENTS, DEFAULT_MAX_ROWS, OperationTables, Table};
-pub use self::network::{Explanation, NetworkAnswer, Query};
+pub use lp_front::{Loader, Options, Phrase, STD_NAME};
 #[doc(inline)]
-pub use self::optimise::Level as Optimisation;
-#[doc(inline)]
-pub use self::proof::report::{
-    Format as ReportFormat, Inference, Options as ReportOptions, TreeStyle,
+pub use lp_semantics::equiv::{
+    DEFAULT_MAX_STEPS as DEFAULT_COMPARISON_STEPS, Distinction, Doubt, Reason, Verdict,
 };
 #[doc(inline)]
-pub use self::proof::{Redex, Reduction, Rule, Step, Strategy, Term as ProofTerm};
+pub use lp_semantics::model::{DEFAULT_MAX_ELEMENTS, DEFAULT_MAX_ROWS, OperationTables, Table};
+
+#[doc(no_inline)]
+pub use self::{ide::*, logic::*, network::*, proof::*};
+
+/// Terms as proofs: reduction step by step, and derivation trees.
+pub mod proof {
+    #[doc(inline)]
+    pub use lp_proof::report::{
+        Format as ReportFormat, Inference, Options as ReportOptions, TreeStyle,
+    };
+    #[doc(inline)]
+    pub use lp_proof::{Redex, Reduction, Rule, Step, Strategy, Term as ProofTerm};
+}
+
+/// What [`Program::prove`] finds: a proof, or a Kripke model.
+pub mod logic {
+    #[doc(inline)]
+    pub use lp_proof::logic::{DEFAULT_MAX_STEPS as DEFAULT_PROOF_STEPS, Decision, Diagram, World};
+}
+
+/// Bayesian networks: reading a file, and asking about it.
+pub mod network {
+    #[doc(inline)]
+    pub use lp_bayes::{Explanation, NetworkAnswer, Query};
+
+    pub use crate::api::Network;
+}
+
+/// What an editor needs: names, types and fixes in a text that has errors, and the formatter.
+///
+/// ```
+/// use lpc::ide::{Document, format};
+/// use lpc::{Budget, Options, Source};
+///
+/// let text = "import std\ndef size = length [1, 2]\ndef broken = (size +";
+/// let budget = Budget::default();
+/// let document = Document::new(&Source::new("a.lp", text), &Options::default(), &budget)?;
+/// assert_eq!(document.diagnostics().len(), 1);
+/// let (_, size) = document.symbol_at(text.len() - 3, &budget)?.unwrap();
+/// assert_eq!(document.signature(size, &budget)?, "size : Int");
+/// assert_eq!(document.mentions(size, &budget)?.len(), 2);
+///
+/// let source = Source::new("swap.lp", r"def swap=\ <a,b>.<b,a>  -- a proof");
+/// assert_eq!(format(&source, &budget)?, "def swap = \\<a, b>. <b, a> -- a proof\n");
+/// # Ok::<(), lpc::Diagnostics>(())
+/// ```
+pub mod ide {
+    #[doc(inline)]
+    pub use lp_front::{SyntaxKind, SyntaxNode, SyntaxTree};
+    #[doc(inline)]
+    pub use lp_ide::{Document, Edit, Fix, Symbol, SymbolKind, format};
+}

@@ -1,5 +1,5 @@
 //! Prints the program that the random tests make from a domain and a seed, with its arguments in
-//! comments: `cargo run --example generate -- free 7`. A last word `std` asks for a model.
+//! comments: `cargo run -p lp-tests --example generate -- free 7`. A last word `std` asks for a model.
 
 use std::io::{self, ErrorKind, Write};
 

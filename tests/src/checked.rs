@@ -1,10 +1,10 @@
 //! Checks programs and terms that a test expects to be right.
 
-use lp_runtime::budget::Budget;
-use lp_runtime::diagnostic::Style;
-use lp_runtime::source::Source;
-use lpc::core::TermId;
-use lpc::front::CheckedProgram;
+use lp_base::budget::Budget;
+use lp_base::diagnostic::Style;
+use lp_base::source::Source;
+use lp_front::CheckedProgram;
+use lp_front::core::TermId;
 
 /// The program, which must have no error.
 #[track_caller]

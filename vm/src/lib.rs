@@ -41,17 +41,17 @@ pub mod cli;
 pub mod machine;
 mod module;
 
-pub use lp_runtime::api::{Format, Number, Part, Run, Shape, Type, TypeShape, Value, Weight};
-pub use lp_runtime::budget::{Budget, Host, Progress};
-pub use lp_runtime::bytecode::FORMAT_VERSION;
-pub use lp_runtime::diagnostic::{
+pub use lp_base::budget::{Budget, Host, Progress};
+pub use lp_base::diagnostic::{
     Details, Diagnostic, DiagnosticKind, Diagnostics, Label, Limit, Severity, Style,
 };
-pub use lp_runtime::question::Question;
-pub use lp_runtime::scalar::Domain;
-pub use lp_runtime::source::{Place, Source};
-pub use lp_runtime::types::Notation;
-pub use lp_runtime::value::Bar;
+pub use lp_base::source::{Place, Source};
+pub use lp_bytecode::FORMAT_VERSION;
+pub use lp_bytecode::question::Question;
+pub use lp_bytecode::types::Notation;
+pub use lp_scalar::{Domain, Number};
+pub use lp_value::Bar;
+pub use lp_value::api::{Format, Part, Run, Shape, Type, TypeShape, Value, Weight};
 
 #[doc(inline)]
 pub use self::machine::{Engine, Statistics};

@@ -7,9 +7,9 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 use clap_complete::Shell;
-use lp_runtime::bytecode::MAGIC;
-use lp_runtime::diagnostic::{Result, printable};
-use lp_runtime::limits;
+use lp_base::diagnostic::{Result, printable};
+use lp_base::limits;
+use lp_bytecode::MAGIC;
 use lpvm::cli::{self, Allocator, MemoryFlag};
 use lpvm::{Budget, Diagnostic, DiagnosticKind, Module, Notation};
 

@@ -3,13 +3,13 @@
 use std::fmt::Display;
 use std::sync::Arc;
 
-use lp_runtime::api::{Type, Value, read_arguments};
-use lp_runtime::budget::Budget;
-use lp_runtime::bytecode::{self, Verified};
-use lp_runtime::diagnostic::Result;
-use lp_runtime::question::Question;
-use lp_runtime::scalar::Domain;
-use lp_runtime::source::Source;
+use lp_base::budget::Budget;
+use lp_base::diagnostic::Result;
+use lp_base::source::Source;
+use lp_bytecode::Verified;
+use lp_bytecode::question::Question;
+use lp_scalar::Domain;
+use lp_value::api::{Type, Value, read_arguments};
 
 use crate::machine::{Engine, KeptTranslation, Run, Statistics};
 
@@ -34,11 +34,11 @@ pub struct Outcome {
 impl Module {
     /// Decodes and verifies the contents of a `.lpb` file, of this or any earlier format version.
     pub fn load(bytes: &[u8], budget: &Budget) -> Result<Self> {
-        Self::verify(bytecode::Module::from_bytes(bytes, budget)?, budget)
+        Self::verify(lp_bytecode::Module::from_bytes(bytes, budget)?, budget)
     }
 
     #[doc(hidden)]
-    pub fn verify(module: bytecode::Module, budget: &Budget) -> Result<Self> {
+    pub fn verify(module: lp_bytecode::Module, budget: &Budget) -> Result<Self> {
         Ok(Self {
             verified: Arc::new(module.verify(budget)?),
             translation: Arc::default(),

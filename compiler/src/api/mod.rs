@@ -8,15 +8,15 @@ mod term;
 
 use std::sync::{Arc, OnceLock};
 
-use lp_runtime::api::Type;
-use lp_runtime::types::{TypeId, Types};
+use lp_bytecode::types::{TypeId, Types};
+use lp_value::api::Type;
 
 pub use self::network::Network;
 pub use self::program::{Analysis, Definition, Program};
 pub use self::session::Session;
 pub use self::term::Term;
-use crate::core::TermId;
-use crate::front::CheckedProgram;
+use lp_front::CheckedProgram;
+use lp_front::core::TermId;
 
 /// A program that no longer changes, which its terms and types can therefore share.
 struct Frozen {

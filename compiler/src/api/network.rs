@@ -3,16 +3,16 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use lp_runtime::budget::Budget;
-use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result};
-use lp_runtime::question::Question;
-use lp_runtime::source::Source;
+use lp_base::budget::Budget;
+use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
+use lp_base::source::Source;
+use lp_bytecode::question::Question;
 use lpvm::Value;
 
 use super::Program;
-use crate::front::Options;
-use crate::network::{self, Model, NetworkAnswer, Query, Task};
-use crate::optimise::Level;
+use lp_bayes::{Model, NetworkAnswer, Query, Task};
+use lp_codegen::optimise::Level;
+use lp_front::Options;
 
 /// A Bayesian network of discrete variables, free of errors. Clones are cheap.
 ///
@@ -37,7 +37,7 @@ pub struct Network(Arc<Model>);
 impl Network {
     /// Reads the contents of a BIF file, which may be gzipped. Errors call it `name`.
     pub fn read(name: impl AsRef<Path>, bytes: &[u8], budget: &Budget) -> Result<Self> {
-        network::read(name.as_ref(), bytes, budget).map(Arc::new).map(Self)
+        lp_bayes::read(name.as_ref(), bytes, budget).map(Arc::new).map(Self)
     }
 
     /// Each variable with its states, in the file's order.
@@ -47,7 +47,7 @@ impl Network {
 
     /// The text of the program that [`Self::infer`] runs.
     pub fn program(&self, query: &Query, budget: &Budget) -> Result<String> {
-        Ok(network::translate(&Task::new(&self.0, query)?, budget)?.text)
+        Ok(lp_bayes::translate(&Task::new(&self.0, query)?, budget)?.text)
     }
 
     /// Answers a query. A network that is too wide for the budget's memory is refused before it is run.
@@ -69,7 +69,7 @@ impl Network {
 
 /// The answer of a task's program, and what that calls each variable.
 fn run(task: &Task, budget: &Budget) -> Result<(Value, Vec<String>)> {
-    let translation = network::translate(task, budget)?;
+    let translation = lp_bayes::translate(task, budget)?;
     translation.size.check_room(budget)?;
     let module = {
         let source = Source::new("<program>", translation.text);

@@ -4,18 +4,19 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use lp_runtime::api::Type;
-use lp_runtime::budget::Budget;
-use lp_runtime::diagnostic::{Diagnostic, Diagnostics, Result};
-use lp_runtime::scalar::Domain;
-use lp_runtime::source::{Place, Source};
-use lp_runtime::types::Notation;
+use lp_base::budget::Budget;
+use lp_base::diagnostic::{Diagnostic, Diagnostics, Result};
+use lp_base::source::{Place, Source};
+use lp_bytecode::types::Notation;
+use lp_scalar::Domain;
+use lp_value::api::Type;
 
 use super::Frozen;
 use super::term::Term;
-use crate::equiv::{Comparison, Verdict};
-use crate::front::{CheckedProgram, Options};
-use crate::model::{OperationTables, operation_tables};
+use lp_front::{CheckedProgram, Options};
+use lp_ide::filling_holes;
+use lp_semantics::equiv::{Comparison, Verdict};
+use lp_semantics::model::{OperationTables, operation_tables};
 
 /// A source and all that it imports, free of errors. Clones are cheap, and threads may share one.
 #[derive(Clone)]
@@ -46,12 +47,13 @@ pub struct Definition {
 impl Program {
     /// Checks a source. An empty one gives a scope for lone terms.
     pub fn check(source: &Source, options: &Options, budget: &Budget) -> Result<Self, Diagnostics> {
-        CheckedProgram::load(source, options, budget).map(Self::new)
+        CheckedProgram::load(source, &filling_holes(options), budget).map(Self::new)
     }
 
     /// Checks a source, and gives the types of what is right beside the errors of what is not.
     pub fn analyse(source: &Source, options: &Options, budget: &Budget) -> Analysis {
-        let (checked, mut diagnostics) = CheckedProgram::analyse(source, options, budget);
+        let (checked, mut diagnostics) =
+            CheckedProgram::analyse(source, &filling_holes(options), budget);
         diagnostics.extend_from_slice(checked.warnings());
         Analysis { definitions: Self::new(checked).definitions().collect(), diagnostics }
     }
@@ -81,7 +83,7 @@ impl Program {
 
     /// The reserved words of terms, types and declarations in its scope.
     pub fn keywords(&self) -> impl Iterator<Item = &'static str> {
-        self.0.checked.keywords().chain(crate::front::type_keywords())
+        self.0.checked.keywords().chain(lp_front::type_keywords())
     }
 
     /// What is allowed, and probably not meant.

@@ -1,14 +1,15 @@
 //! Proof search, with the check of what it finds.
 
-use lp_runtime::budget::Budget;
-use lp_runtime::diagnostic::{DiagnosticKind, Diagnostics, Result};
-use lp_runtime::source::Source;
-use lp_runtime::types::{Notation, TypeNamer};
+use lp_base::budget::Budget;
+use lp_base::diagnostic::{DiagnosticKind, Diagnostics, Result};
+use lp_base::source::Source;
+use lp_bytecode::types::{Notation, TypeNamer};
 
 use super::program::Program;
-use crate::front::CheckedProgram;
-use crate::logic::{self, Decision, Finding, Problem};
-use crate::proof::normalise;
+use lp_front::CheckedProgram;
+use lp_front::core::Problem;
+use lp_proof::logic::{self, Decision, Finding};
+use lp_proof::normalise;
 
 /// A proof with lemmas gives way to its normal form, if that has at most so many nodes and is found in so many steps.
 const LARGEST_NORMAL_FORM: usize = 1_000;

@@ -3,14 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use lp_runtime::budget::Budget;
-use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Diagnostics, Severity};
-use lp_runtime::scalar::Domain;
-use lp_runtime::source::Source;
-use lp_runtime::syntax::quoted;
+use lp_base::budget::Budget;
+use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Diagnostics, Severity};
+use lp_base::source::Source;
+use lp_base::syntax::quoted;
+use lp_scalar::Domain;
 
 use super::program::{Definition, Program};
-use crate::front::{CheckedProgram, Options};
+use lp_front::{CheckedProgram, Options};
 
 /// A program that grows as declarations are typed, on top of a file that may be read again.
 ///
@@ -160,7 +160,7 @@ fn read(
 ) -> Result<CheckedProgram, Diagnostics> {
     let source =
         file.map_or_else(|| Ok(Source::new("", "")), |file| options.loader().read(file, budget))?;
-    CheckedProgram::load(&source, options, budget)
+    CheckedProgram::load(&source, &lp_ide::filling_holes(options), budget)
 }
 
 fn note(message: String) -> Diagnostic {

@@ -4,22 +4,23 @@ use std::fmt;
 use std::io::Write;
 use std::sync::Arc;
 
-use lp_runtime::api::{Type, Value, read_arguments};
-use lp_runtime::budget::{Account, Budget};
-use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result};
-use lp_runtime::question::Question;
-use lp_runtime::source::Source;
-use lp_runtime::types::{Notation, Substitution, TypeId, Types};
-use lp_runtime::value::ValueGraph;
+use lp_base::budget::{Account, Budget};
+use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
+use lp_base::source::Source;
+use lp_bytecode::question::Question;
+use lp_bytecode::types::{Notation, Substitution, TypeId, Types};
+use lp_value::ValueGraph;
+use lp_value::api::{Type, Value, read_arguments};
 use lpvm::Module;
 
 use super::Frozen;
-use crate::core::{Goal, Program, TermId};
-use crate::model::{Table, tabulate};
-use crate::optimise::{self, Level};
-use crate::proof::report::{self, Inference};
-use crate::proof::{self, Reduction, Strategy, normalise};
-use crate::{emit, reference};
+use lp_codegen::emit;
+use lp_codegen::optimise::{self, Level};
+use lp_front::core::{Goal, Program, TermId};
+use lp_proof::report::{self, Inference};
+use lp_proof::{Reduction, Strategy, normalise};
+use lp_semantics::model::{Table, tabulate};
+use lp_semantics::reference;
 
 /// A well-typed term in the scope of a [`Program`](crate::Program). Only one with no hypotheses can be run.
 #[derive(Clone)]
@@ -95,13 +96,13 @@ impl Term {
     }
 
     /// Its normal form, under binders too.
-    pub fn normalise(&self, budget: &Budget) -> Result<proof::Term<'_>> {
+    pub fn normalise(&self, budget: &Budget) -> Result<lp_proof::Term<'_>> {
         normalise(self.core(), self.id, budget)
     }
 
     /// The steps to its normal form, one rule at a time.
     pub fn reduce(&self, strategy: Strategy, budget: &Budget) -> Result<Reduction<'_>> {
-        Ok(Reduction::new(proof::Term::unfolded(self.core(), self.id, budget)?, strategy))
+        Ok(Reduction::new(lp_proof::Term::unfolded(self.core(), self.id, budget)?, strategy))
     }
 
     /// Its natural-deduction tree, with the conclusion first.

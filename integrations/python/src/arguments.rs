@@ -14,7 +14,7 @@ use crate::errors::refusal;
 use crate::results::{fraction_class, values_module};
 
 /// The longest argument that the library reads. Stopping here also ends a list that holds itself, or an endless iterator.
-const MOST_BYTES: usize = 64 << 20;
+const MAX_BYTES: usize = 64 << 20;
 const TASKS_BETWEEN_SIGNALS: usize = 1 << 16;
 
 pub fn written(arguments: &Bound<PyTuple>, main: &Type) -> PyResult<Vec<Source>> {
@@ -71,7 +71,7 @@ impl<'py> Writer<'py> {
             if done % TASKS_BETWEEN_SIGNALS == 0 {
                 py.check_signals()?;
             }
-            if self.text.len() > MOST_BYTES {
+            if self.text.len() > MAX_BYTES {
                 let message =
                     format!("argument {} passes the limit of 64 MiB of text", self.number);
                 return Err(refusal(py, DiagnosticKind::Limit(lpc::Limit::Fixed), message));

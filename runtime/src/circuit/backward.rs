@@ -6,10 +6,10 @@
 
 use super::gate::{Cycle, Form, Traced};
 use super::tape::Tape;
-use crate::diagnostic::Result;
 use crate::fixpoint::{Equations, Estimate, System, Wire};
-use crate::question::failure;
-use crate::scalar::{Arithmetic, Scalar};
+use lp_base::diagnostic::Result;
+use lp_scalar::{Arithmetic, Scalar};
+use lp_value::answer::failure;
 
 const GATES_PER_CHECK: usize = 1 << 12;
 

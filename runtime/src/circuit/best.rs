@@ -12,10 +12,10 @@ use rustc_hash::FxHashMap;
 use super::gate::{Cycle, Form, Traced};
 use super::tape::Tape;
 use super::trails::{MarkOrder, Trail, Trails};
-use crate::diagnostic::Result;
-use crate::fixpoint::{CallLimits, Refusal};
-use crate::question::failure;
-use crate::scalar::{Arithmetic, Scalar};
+use lp_base::diagnostic::Result;
+use lp_bytecode::refusal::{CallLimits, Refusal};
+use lp_scalar::{Arithmetic, Scalar};
+use lp_value::answer::failure;
 
 const GATES_PER_CHECK: usize = 1 << 12;
 const BYTES_PER_LIST: usize = 384;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::limits;
+use lp_base::limits;
 
 /// A weight in a run that asks a question: the position of the gate that gives it, and two flags.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -12,8 +12,8 @@ pub struct Traced(u32);
 pub(super) const VARIES: u32 = 1 << 31;
 /// It comes from a recursion whose sum was refused. It has best runs, and no value.
 pub(super) const UNSOLVED: u32 = 1 << 30;
-pub(super) const MOST_GATES: usize = limits::QUESTION_OPERATIONS - 1;
-const _: () = assert!(MOST_GATES < UNSOLVED as usize);
+pub(super) const MAX_GATES: usize = limits::QUESTION_OPERATIONS - 1;
+const _: () = assert!(MAX_GATES < UNSOLVED as usize);
 
 /// `left × right + rest`, a source or a constant, in twelve bytes.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -1,18 +1,18 @@
 //! Tells weights apart by where they come from, and not only by their values.
 //!
 //! Two gates have one *origin* if they have the same value and the same derivatives, so `1 - (1 - p)` and `p`
-//! are the same key in a table. A gate with over `MOST_SLOPES` derivatives, and any gate when runs are ranked,
+//! are the same key in a table. A gate with over `MAX_SLOPES` derivatives, and any gate when runs are ranked,
 //! is compared by structure instead: by its value and the origins of its operands.
 
 use rustc_hash::FxHashMap;
 
 use super::gate::{Cycle, Form, Gate, Traced};
 use super::tape::Tape;
-use crate::diagnostic::Result;
-use crate::scalar::Arithmetic;
+use lp_base::diagnostic::Result;
+use lp_scalar::Arithmetic;
 
 const UNKNOWN: u32 = u32::MAX;
-const MOST_SLOPES: usize = 16;
+const MAX_SLOPES: usize = 16;
 
 /// A sparse gradient, sorted by origin. Its variables are the origins whose `Shape` is `Unique` or `Step`.
 type Slopes<D> = Box<[(u32, <D as Arithmetic>::Element)]>;
@@ -100,7 +100,7 @@ impl<D: Arithmetic> Origins<D> {
         }
         slopes.retain(|(_, slope)| tape.domain.compare(slope, &tape.zero).is_ne());
         let is_finite = |(_, slope): &_| tape.scalars.is_finite(&tape.scalar(slope));
-        (slopes.len() <= MOST_SLOPES && slopes.iter().all(is_finite)).then(|| slopes.into())
+        (slopes.len() <= MAX_SLOPES && slopes.iter().all(is_finite)).then(|| slopes.into())
     }
 
     fn number(

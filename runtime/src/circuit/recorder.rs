@@ -7,11 +7,12 @@ use super::best::Found;
 use super::gate::{Cycle, Form, Gate, Traced, UNSOLVED, VARIES};
 use super::recording::{self, Recording};
 use super::trails::MarkOrder;
-use crate::budget::Budget;
-use crate::diagnostic::{Diagnostic, Result};
 use crate::fixpoint::{self, Estimate, System};
-use crate::question::{Question, failure};
-use crate::scalar::{Domain, Scalar};
+use lp_base::budget::Budget;
+use lp_base::diagnostic::{Diagnostic, Result};
+use lp_bytecode::question::Question;
+use lp_scalar::{Domain, Scalar};
+use lp_value::answer::failure;
 
 /// No operation here fails, since the machine's arithmetic cannot. One that cannot be recorded
 /// gives the weight one, and the machine finds [`Self::failure`] at its next pause. Clones share the

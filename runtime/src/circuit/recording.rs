@@ -9,10 +9,10 @@ use super::gate::{Cycle, Gate, Traced};
 use super::origins::Origins;
 use super::tape::Tape;
 use super::trails::MarkOrder;
-use crate::budget::Budget;
-use crate::diagnostic::Result;
-use crate::question::Question;
-use crate::scalar::{Arithmetic, Domain, DomainVisitor, Scalar};
+use lp_base::budget::Budget;
+use lp_base::diagnostic::Result;
+use lp_bytecode::question::Question;
+use lp_scalar::{Arithmetic, Domain, DomainVisitor, Scalar};
 
 pub(super) trait Recording {
     fn gates(&self) -> &[Gate];

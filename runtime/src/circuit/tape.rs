@@ -1,9 +1,9 @@
 //! The gates of a run in order, each with its value.
 
-use super::gate::{Form, Gate, MOST_GATES, Traced, UNSOLVED, VARIES};
-use crate::budget::{Account, Budget, refused_by_system};
-use crate::diagnostic::{Diagnostic, Limit, Result};
-use crate::scalar::{Arithmetic, Domain, Scalar};
+use super::gate::{Form, Gate, MAX_GATES, Traced, UNSOLVED, VARIES};
+use lp_base::budget::{Account, Budget, refused_by_system};
+use lp_base::diagnostic::{Diagnostic, Limit, Result};
+use lp_scalar::{Arithmetic, Domain, Scalar};
 
 const FIRST_GATES: usize = 256;
 
@@ -78,9 +78,9 @@ impl<D: Arithmetic> Tape<D> {
     /// Grows by a quarter, and does not double, since a tape can take most of the memory.
     #[cold]
     fn grow(&mut self) -> Result<()> {
-        let more = (self.gates.len() / 4).max(FIRST_GATES).min(MOST_GATES - self.gates.len());
+        let more = (self.gates.len() / 4).max(FIRST_GATES).min(MAX_GATES - self.gates.len());
         if more == 0 {
-            let message = format!("the question passes the limit of {MOST_GATES} operations");
+            let message = format!("the question passes the limit of {MAX_GATES} operations");
             return Err(Diagnostic::limit(Limit::Fixed, message));
         }
         self.account.keep(more * (size_of::<Gate>() + size_of::<D::Element>()))?;

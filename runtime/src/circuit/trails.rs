@@ -4,8 +4,8 @@ use std::cmp::Ordering;
 
 use rustc_hash::FxHashMap;
 
-use crate::budget::Account;
-use crate::diagnostic::{Diagnostic, Limit, Result};
+use lp_base::budget::Account;
+use lp_base::diagnostic::{Diagnostic, Limit, Result};
 
 /// A rope or a comparison, and its entry in a table.
 const BYTES_PER_ENTRY: usize = 48;

@@ -7,8 +7,9 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::refusal::{Effort, Refusal, Stop};
-use crate::scalar::Wide;
+use super::effort::{Effort, Stop};
+use lp_bytecode::refusal::Refusal;
+use lp_scalar::Wide;
 
 /// A pivot this near to zero may owe its sign to rounding.
 const DOUBTFUL_PIVOT: f64 = 1e-6;

@@ -1,7 +1,7 @@
 //! Weights with a bound on their error.
 
 use super::ACCURACY;
-use crate::scalar::{Domain, Scalar, Wide};
+use lp_scalar::{Domain, Scalar, Wide};
 
 /// A weight and its *doubt*: a bound on the relative error that it has from the limit of a recursion.
 #[derive(Clone, Debug)]

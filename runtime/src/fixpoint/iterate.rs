@@ -5,10 +5,11 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::ACCURACY;
+use super::effort::{Effort, Stop};
 use super::equations::{Cycle, Gate, Input};
 use super::estimate::Estimate;
-use super::refusal::{Effort, Refusal, Stop, patience};
-use crate::scalar::{Domain, Wide};
+use lp_bytecode::refusal::{Refusal, patience};
+use lp_scalar::{Domain, Wide};
 
 /// Rounded sums of mixed signs may dither for ever in their last bits. Such a change is no change.
 const DITHER: f64 = 4.0 * f64::EPSILON;

@@ -7,23 +7,23 @@
 //! positive numbers round, solved by [Newton's method](newton).
 
 mod components;
+mod effort;
 mod eliminate;
 mod equations;
 mod estimate;
 mod iterate;
 mod newton;
 mod precise;
-mod refusal;
 
 use self::components::components;
+use self::effort::{Effort, Stop};
 use self::equations::{Cycle, Input, Node};
 pub use self::equations::{Equations, Gate, Wire};
 pub use self::estimate::Estimate;
-pub use self::refusal::{CallLimits, Refusal, patience};
-use self::refusal::{Effort, Stop};
-use crate::budget::{Account, Budget};
-use crate::diagnostic::{Diagnostic, DiagnosticKind, Result};
-use crate::scalar::Domain;
+use lp_base::budget::{Account, Budget};
+use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
+use lp_bytecode::refusal::Refusal;
+use lp_scalar::Domain;
 
 /// The greatest relative error that is accepted of a limit in a floating domain.
 pub const ACCURACY: f32 = 1e-9;

@@ -6,19 +6,20 @@
 //! is no double. The same linear system tells how far that can move the limit.
 
 use super::ACCURACY;
+use super::effort::{Effort, Stop};
 use super::eliminate::{Factors, Row};
 use super::equations::{Cycle, Gate, Input};
 use super::estimate::Estimate;
 use super::precise::Precise;
-use super::refusal::{Effort, Refusal, Stop};
-use crate::scalar::{Domain, Wide};
+use lp_bytecode::refusal::Refusal;
+use lp_scalar::{Domain, Wide};
 
 /// The unit roundoff: the greatest relative error of rounding to a double.
 const ROUNDING: f64 = f64::EPSILON / 2.0;
 /// A weight that leaves this many of its last bits zero, such as 0.375, was never rounded.
 const SPARE_BITS: u32 = 26;
 /// At a double root, as of `x = 0.5 + 0.5 x²`, each step gains only one bit.
-const MOST_STEPS: usize = 200;
+const MAX_STEPS: usize = 200;
 /// A step this small leaves nothing to gain.
 const SETTLED: f64 = f64::EPSILON / 16.0;
 /// Elimination may fill in a cycle with more members, so plain sweeps are tried first.
@@ -111,7 +112,7 @@ impl Solver<'_> {
         let mut values = vec![Precise::ZERO; self.gates.len()];
         self.evaluate(&mut values);
         let mut factors = Factors::new(self.slopes(&values), effort)?;
-        for _ in 0..MOST_STEPS {
+        for _ in 0..MAX_STEPS {
             effort.spend(8 * self.gates.len())?;
             let steps = factors.solve(self.residuals(&values));
             for (value, &step) in values.iter_mut().zip(&steps) {

@@ -1,6 +1,6 @@
 //! Numbers with twice the digits of a double, as an unevaluated sum of two (Dekker, 1971).
 
-use crate::scalar::Wide;
+use lp_scalar::Wide;
 
 #[derive(Clone, Copy)]
 pub(super) struct Precise {

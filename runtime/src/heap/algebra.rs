@@ -9,7 +9,7 @@ use super::pokeball::count_bits;
 use super::scalar::Leaf;
 use super::{Aborted, Heap, Kind, Weights, Word};
 use crate::heap::{Header, Weighted};
-use crate::primitive::failure;
+use lp_bytecode::primitive::failure;
 
 /// The tags for closures of the code that the machine provides.
 #[derive(Clone, Copy, Default)]

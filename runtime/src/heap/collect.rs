@@ -12,23 +12,23 @@ use smallvec::{SmallVec, smallvec};
 use super::memory::CHUNK_BYTES;
 use super::space::Space;
 use super::{Aborted, Header, Heap, Kind, Weights, Word, copy};
-use crate::budget::system_grants;
+use lp_base::budget::system_grants;
 
 /// About a core's own cache.
-const LEAST_YOUNG_BYTES: usize = 256 << 10;
+const MIN_YOUNG_BYTES: usize = 256 << 10;
 /// A larger nursery costs as much in cache misses as it saves in copying.
-const MOST_YOUNG_BYTES: usize = 1 << 20;
+const MAX_YOUNG_BYTES: usize = 1 << 20;
 /// The nursery is sized so that about one part in this many survives.
 const YOUNG_PER_SURVIVOR: usize = 8;
 /// Each collection scans all roots, so a deep stack needs a nursery to match.
 const YOUNG_PER_ROOT: usize = 2;
 /// Small, so that a long loop that keeps little alive takes no more memory than a short one.
-const LEAST_OLD_BYTES: usize = 128 << 10;
+const MIN_OLD_BYTES: usize = 128 << 10;
 const OLD_PER_SURVIVOR: usize = 2;
 /// The old generation also has room for what this many minor collections promote.
 const MINORS_PER_MAJOR: usize = 12;
 /// A run fails once it keeps over this many times the room that is left, since it would do little but collect.
-const MOST_KEPT_PER_ROOM: usize = 32;
+const MAX_KEPT_PER_ROOM: usize = 32;
 
 /// The words that the machine holds.
 pub trait Roots {
@@ -112,8 +112,7 @@ impl Policy {
     }
 
     fn after_minor(&mut self, survived_bytes: usize, root_bytes: usize, room: usize) {
-        let wanted =
-            (survived_bytes * YOUNG_PER_SURVIVOR).clamp(LEAST_YOUNG_BYTES, MOST_YOUNG_BYTES);
+        let wanted = (survived_bytes * YOUNG_PER_SURVIVOR).clamp(MIN_YOUNG_BYTES, MAX_YOUNG_BYTES);
         // A chunk counts in full once it is taken, so a nursery of one would be collected at its first object.
         let affordable = if self.is_tiny { 0 } else { (room / 8).max(2 * CHUNK_BYTES) };
         self.young_bytes = wanted.max(root_bytes * YOUNG_PER_ROOT).min(affordable);
@@ -129,7 +128,7 @@ impl Policy {
         let wanted =
             (kept_bytes + root_bytes) * OLD_PER_SURVIVOR + promoted_bytes * MINORS_PER_MAJOR;
         // Collect before garbage fills half the room, so that only live data reaches the limit on memory.
-        self.old_bytes = wanted.max(LEAST_OLD_BYTES).min(kept_bytes + room / 2);
+        self.old_bytes = wanted.max(MIN_OLD_BYTES).min(kept_bytes + room / 2);
     }
 }
 
@@ -163,11 +162,11 @@ impl<D: Weights> Heap<D> {
         let room = self.memory.account.room();
         self.policy.after_minor(promoted_bytes, root_bytes, room);
         if is_major {
-            let promoted_bytes = promoted_bytes.min(MOST_YOUNG_BYTES);
+            let promoted_bytes = promoted_bytes.min(MAX_YOUNG_BYTES);
             let kept_bytes = self.old.held_bytes();
             let root_bytes = roots.words(false).iter().map(|part| size_of_val(*part)).sum();
             self.policy.after_major(kept_bytes, root_bytes, promoted_bytes, room);
-            self.memory.check_room(kept_bytes / MOST_KEPT_PER_ROOM)?;
+            self.memory.check_room(kept_bytes / MAX_KEPT_PER_ROOM)?;
         }
         self.wants_collection = false;
         Ok(())
@@ -194,7 +193,7 @@ impl<D: Weights> Heap<D> {
         // The copy's chunks are not all full.
         let needed = bytes + bytes / 4 + CHUNK_BYTES;
         needed <= self.memory.account.room()
-            && (bytes <= 8 * MOST_YOUNG_BYTES || system_grants(needed))
+            && (bytes <= 8 * MAX_YOUNG_BYTES || system_grants(needed))
     }
 
     /// # Safety

@@ -8,9 +8,10 @@ use std::cmp::Ordering;
 use super::scalar::{Leaf, Operation};
 use super::{Aborted, Header, Heap, Kind, Weighted, Weights, Word};
 use crate::circuit::Traced;
-use crate::fixpoint::{Equations, Estimate, Refusal, System, Wire};
-use crate::limits;
-use crate::primitive::failure;
+use crate::fixpoint::{Equations, Estimate, System, Wire};
+use lp_base::limits;
+use lp_bytecode::primitive::failure;
+use lp_bytecode::refusal::Refusal;
 
 /// A bound on the relative error that a `Dist`'s weights have from the limits of recursions.
 /// It is infinite for one that is open.

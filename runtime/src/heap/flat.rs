@@ -8,10 +8,10 @@ use multiversion::multiversion;
 use super::pokeball::count_bits;
 use super::scalar::Leaf;
 use super::{Aborted, Header, Heap, Kind, Weighted, Weights, Word};
-use crate::scalar::Cell;
+use lp_scalar::Cell;
 
 /// Shorter runs do not repay the choice of a version for the processor.
-const LEAST_VECTOR_WORDS: usize = 8;
+const MIN_VECTOR_WORDS: usize = 8;
 
 /// The arithmetic of one `s • p ∥ t • q`, in a domain where every element has a cell.
 struct Factors<'a, D> {
@@ -76,7 +76,7 @@ impl<D: Weights> Heap<D> {
                 left.value.header()
             };
             let leaves = p.0 | q.0;
-            if header.stored_length() >= LEAST_VECTOR_WORDS && (q.0 == p.0 || q.0 == 0) {
+            if header.stored_length() >= MIN_VECTOR_WORDS && (q.0 == p.0 || q.0 == 0) {
                 return self.combine_long(left, right);
             }
             let words = if leaves == p.0 {

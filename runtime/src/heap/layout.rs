@@ -8,12 +8,12 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::heap::Header;
-use crate::types::{DataId, Side, Type, TypeId, Types};
+use lp_bytecode::types::{DataId, Side, Type, TypeId, Types};
 
 /// The bits in an object's mask.
 pub(super) const MASK_BITS: u32 = u32::BITS;
 /// How many pokeballs deep a flat type may be. This also tells that a type is not recursive.
-const DEEPEST_FLAT: u32 = 8;
+const MAX_FLAT: u32 = 8;
 
 #[derive(Debug)]
 pub enum Layout {
@@ -103,7 +103,7 @@ impl Layouts {
         let root = Instance { ty: pokeball, outer: None };
         let mut layout = if self.holds_only_scalars(pokeball) {
             pack([Payload::Scalar; MASK_BITS as usize].into_iter())
-        } else if let Some(payloads) = self.flat_payloads(&root, DEEPEST_FLAT) {
+        } else if let Some(payloads) = self.flat_payloads(&root, MAX_FLAT) {
             pack(payloads.into_iter())
         } else {
             Layout::Records(if sides <= MASK_BITS { self.widths(&root) } else { [1; _] })

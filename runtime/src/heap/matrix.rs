@@ -9,8 +9,8 @@ use super::pokeball::count_bits;
 use super::scalar::Leaf;
 use super::{Aborted, Header, Heap, Kind, Weights, Word};
 use crate::heap::Weighted;
-use crate::scalar::Cell;
-use crate::types::Side;
+use lp_bytecode::types::Side;
+use lp_scalar::Cell;
 
 impl<D: Weights> Heap<D> {
     /// Combines the rows of the sides that are present, each scaled by its side's weight if its

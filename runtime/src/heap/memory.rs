@@ -4,8 +4,8 @@ use std::mem::MaybeUninit;
 
 use super::Word;
 use super::slab::Slab;
-use crate::budget::{Account, Budget, refused_by_system};
-use crate::diagnostic::Diagnostic;
+use lp_base::budget::{Account, Budget, refused_by_system};
+use lp_base::diagnostic::Diagnostic;
 
 pub(super) const CHUNK_BYTES: usize = 64 << 10;
 const TINY_CHUNK_WORDS: usize = 24;

@@ -44,12 +44,12 @@ pub use self::object::{FEW_WORDS, Header, Kind, Weighted, Word, copy};
 use self::space::Space;
 pub use self::sums::Sums;
 pub use self::weights::Weights;
-use crate::atom::Atom;
-use crate::budget::Budget;
 use crate::circuit::Recorder;
-use crate::diagnostic::Diagnostic;
 use crate::fixpoint::Equations;
-use crate::scalar::Domain;
+use lp_base::budget::Budget;
+use lp_base::diagnostic::Diagnostic;
+use lp_bytecode::atom::Atom;
+use lp_scalar::Domain;
 
 #[derive(Clone, Copy)]
 pub struct Addresses {

@@ -18,7 +18,7 @@
 use std::{ptr, slice};
 
 use super::Weights;
-use crate::atom::Atom;
+use lp_bytecode::atom::Atom;
 
 /// The address of an object, whose top 16 bits are zero, or an *immediate*, where they are not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

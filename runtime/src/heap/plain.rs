@@ -5,9 +5,8 @@ use smallvec::SmallVec;
 use super::dist::Dist;
 use super::scalar::Leaf;
 use super::{Aborted, Heap, Layouts, Weights, Word};
-use crate::primitive::{Primitive, failure};
-use crate::types::{Side, Type, TypeId};
-use crate::value;
+use lp_bytecode::primitive::{Primitive, failure};
+use lp_bytecode::types::{Side, Type, TypeId};
 
 impl<D: Weights> Heap<D> {
     /// Fails the run unless the value is plain. It is an outcome, or an operand of this comparison.
@@ -105,7 +104,7 @@ impl<D: Weights> Heap<D> {
         let error = match unsafe { self.export(value, ty, layouts) } {
             Ok(graph) => failure::not_plain(
                 comparison,
-                &value::excerpt(&graph, ty, &layouts.types, &self.scalars),
+                &lp_value::excerpt(&graph, ty, &layouts.types, &self.scalars),
             ),
             Err(error) => error,
         };

@@ -5,7 +5,7 @@ use std::slice;
 use super::layout::{MASK_BITS, Packing};
 use super::scalar::Leaf;
 use super::{Aborted, Header, Heap, Kind, Layout, Weights, Word, copy};
-use crate::types::Side;
+use lp_bytecode::types::Side;
 
 impl<D: Weights> Heap<D> {
     /// The pokeball with these sides.

@@ -5,9 +5,9 @@ use smallvec::SmallVec;
 use super::dist::{Dist, DistWeight, Doubt};
 use super::scalar::{Leaf, Operation};
 use super::{Aborted, Heap, Layouts, Weights, Word};
-use crate::primitive::{Primitive, accepts, failure, numbers};
-use crate::scalar::Scalar;
-use crate::types::{CONS, NIL, Type, TypeId};
+use lp_bytecode::primitive::{Primitive, accepts, failure, numbers};
+use lp_bytecode::types::{CONS, NIL, Type, TypeId};
+use lp_scalar::Scalar;
 
 impl<D: Weights> Heap<D> {
     /// # Safety

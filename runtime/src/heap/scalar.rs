@@ -2,7 +2,7 @@
 
 use super::{Aborted, Header, Heap, Kind, Weights, Word};
 use crate::heap::Weighted;
-use crate::scalar::{Cell, Scalar};
+use lp_scalar::{Cell, Scalar};
 
 /// A scalar as a [`Kind::Flat`] stores it: its word, or the two words of its cell.
 #[derive(Clone, Copy, PartialEq)]

@@ -9,10 +9,11 @@ use super::dist::{Dist, Doubt};
 use super::scalar::Leaf;
 use super::{Aborted, Heap, Kind, Weights, Word};
 use crate::circuit::{Recorder, Traced};
-use crate::diagnostic::Result;
-use crate::primitive::{Primitive, numbers, slope};
-use crate::question::{Question, failure};
-use crate::scalar::Scalar;
+use lp_base::diagnostic::Result;
+use lp_bytecode::primitive::{Primitive, numbers, slope};
+use lp_bytecode::question::Question;
+use lp_scalar::Scalar;
+use lp_value::answer::failure;
 
 impl Word {
     #[inline(always)]

@@ -5,11 +5,11 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Aborted, Heap, Layouts, Weights, Word};
-use crate::budget::Account;
-use crate::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use crate::heap::Weighted;
-use crate::types::{Side, Type, TypeId};
-use crate::value::{Node, NodeId, Nodes, ValueGraph};
+use lp_base::budget::Account;
+use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
+use lp_bytecode::types::{Side, Type, TypeId};
+use lp_value::{Node, NodeId, Nodes, ValueGraph};
 
 /// A node, its entry in the table of those converted, and its place on the stack.
 const BYTES_PER_NODE: usize = 96;

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::hash::Hash;
 
 use crate::circuit::{Recorder, Traced};
-use crate::scalar::{Arithmetic, Cell, Scalar};
+use lp_scalar::{Arithmetic, Cell, Scalar};
 
 mod sealed {
     pub trait Sealed {}

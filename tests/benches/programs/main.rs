@@ -1,6 +1,6 @@
 //! Times the programs in `samples/bench/` as a user runs them, beside their twins in OCaml, and checks what both print.
 //!
-//! `cargo bench --bench programs` prints the table of `docs/performance.md`. Names after it choose some programs.
+//! `cargo bench -p lp-tests --bench programs` prints the table of `docs/performance.md`. Names after it choose some programs.
 
 mod measure;
 mod ocaml;

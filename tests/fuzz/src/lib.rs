@@ -8,15 +8,15 @@ use std::num::NonZeroU32;
 use std::str::FromStr;
 use std::sync::{Arc, LazyLock};
 
-use lp_runtime::budget::Budget;
-use lp_runtime::bytecode::{Module, Verified, seal};
-use lp_runtime::diagnostic::{Diagnostics, Style};
-use lp_runtime::scalar::Domain;
-use lp_runtime::source::Source;
-use lp_runtime::types::{Notation, TypeId, Types};
-use lp_runtime::value::{self, Printer, ValueGraph};
-use lpc::front::CheckedProgram;
-use lpc::optimise::Level;
+use lp_base::budget::Budget;
+use lp_base::diagnostic::{Diagnostics, Style};
+use lp_base::source::Source;
+use lp_bytecode::types::{Notation, TypeId, Types};
+use lp_bytecode::{Module, Verified, seal};
+use lp_codegen::optimise::Level;
+use lp_front::CheckedProgram;
+use lp_scalar::Domain;
+use lp_value::{Printer, ValueGraph};
 use lpc::{Decision, Document, Format, Network, Options, Program, Query, SyntaxTree, Type, Value};
 use lpvm::Engine;
 use lpvm::machine::Run;
@@ -38,7 +38,8 @@ pub fn source(bytes: &[u8]) -> bool {
     };
     let Some(main) = accepted(scope.main()) else { return false };
     let results = [Level::None, Level::Full].map(|level| {
-        let module = accepted(lpc::emit::compile(&scope.program, main, level, &Budget::default()))?;
+        let module =
+            accepted(lp_codegen::emit::compile(&scope.program, main, level, &Budget::default()))?;
         let loaded = Module::from_bytes(&module.to_bytes(), &Budget::default())
             .and_then(|module| module.verify(&Budget::default()));
         run(&loaded.expect("the compiler's output loads and verifies"))
@@ -81,15 +82,15 @@ fn argument_at(name: &str, bytes: &[u8], types: &Choices) -> bool {
     let mut is_accepted = false;
     for ty in choices {
         let Some(value) =
-            accepted(value::read(&source, ty, &mut types, scalars, &Budget::default()))
+            accepted(lp_value::read(&source, ty, &mut types, scalars, &Budget::default()))
         else {
             continue;
         };
         is_accepted = true;
         let Some(expected) = show(&value, &types, scalars) else { continue };
         for notation in [Notation::Ascii, Notation::Unicode] {
-            let text = value::text(&value, &types, scalars, notation).expect("it was shown");
-            match value::read(
+            let text = lp_value::text(&value, &types, scalars, notation).expect("it was shown");
+            match lp_value::read(
                 &Source::new("text", text),
                 ty,
                 &mut types,
@@ -230,7 +231,7 @@ fn show(value: &ValueGraph, types: &Types, scalars: &Domain) -> Option<String> {
     let text = bounded(|out| printer.write_text(out))?;
     bounded(|out| printer.write_json("", scalars, out));
     bounded(|out| printer.write_table(out));
-    accepted(value::probabilities(value, scalars, &Budget::default()));
+    accepted(lp_value::probabilities(value, scalars, &Budget::default()));
     Some(text)
 }
 

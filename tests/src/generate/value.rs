@@ -4,7 +4,7 @@ use super::Generator;
 use super::types::Type;
 
 /// How many scalars a value has before each sum in it keeps to one side that does not recur.
-const MOST_SCALARS: usize = 150;
+const MAX_SCALARS: usize = 150;
 
 struct Shape {
     /// The chance that a side is present.
@@ -37,7 +37,7 @@ impl Generator {
     }
 
     fn sum_value(&mut self, ty: &Type, recursions: usize, shape: &mut Shape) -> String {
-        let is_full = shape.scalars >= MOST_SCALARS;
+        let is_full = shape.scalars >= MAX_SCALARS;
         let sides = self.open_sides(ty, recursions == 0 || is_full);
         // Left to chance, most recursive values would end at once.
         let recursive = sides.iter().position(|side| side.is_recursive).filter(|_| !self.one_in(4));

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use lp_runtime::bytecode::{FORMAT_VERSION, MAGIC, seal};
+use lp_bytecode::{FORMAT_VERSION, MAGIC, seal};
 use lp_tests::Scratch;
 
 use crate::{TRAFFIC, refuses, traffic};

@@ -4,7 +4,7 @@ use std::fs;
 use std::io::Read;
 use std::process::Stdio;
 
-use lp_runtime::bytecode::FORMAT_VERSION;
+use lp_bytecode::FORMAT_VERSION;
 use lp_tests::{Scratch, repository};
 
 use crate::{refuses, traffic};

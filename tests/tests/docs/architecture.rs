@@ -10,11 +10,11 @@ type ModulePath = Vec<String>;
 /// Each source file of a crate, by the module that it is, with the paths that it imports.
 type Imports = BTreeMap<ModulePath, Vec<ModulePath>>;
 
-const CRATES: [&str; 4] = ["runtime/src", "vm/src", "compiler/src", "compiler/src/bin/lpc"];
-
 #[test]
 fn no_two_modules_import_each_other() {
-    for root in CRATES {
+    let files = ["runtime", "vm", "compiler"].map(|folder| files_under(folder, "rs")).concat();
+    let libraries = files.iter().filter_map(|file| file.strip_suffix("/lib.rs"));
+    for root in libraries.chain(["compiler/src/bin/lpc"]) {
         assert_eq!(mutual_imports(&imports_under(root)), [""; 0], "in {root}");
     }
 }
@@ -28,15 +28,6 @@ fn a_cycle_through_a_parent_is_noticed() {
         file("c", "use super::a::B;"),
     ]);
     assert_eq!(mutual_imports(&files), ["a and c"]);
-}
-
-#[test]
-fn the_commands_use_only_the_documented_library() {
-    let hidden = ["core", "emit", "equiv", "front", "model", "optimise", "proof", "reference"];
-    for (module, paths) in imports_under("compiler/src/bin/lpc") {
-        let is_hidden = |path: &&ModulePath| path[0] == "lpc" && hidden.contains(&&*path[1]);
-        assert_eq!(paths.iter().find(is_hidden), None, "in {module:?}");
-    }
 }
 
 /// The siblings of which each, or something inside it, reaches the other by imports.

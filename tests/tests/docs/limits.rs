@@ -1,6 +1,6 @@
 //! `docs/limits.md` gives the figures that the code has.
 
-use lp_runtime::limits;
+use lp_base::limits;
 
 use crate::page::Page;
 

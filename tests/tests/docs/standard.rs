@@ -7,12 +7,12 @@ use lp_tests::{lpc, repository};
 const PREFACE: &str = "# `std`
 
 What [`import std`](models.md) brings in. `Top` is the type of weights. This page is made from the comments in
-[the library's source](../compiler/src/front/std.lp), by `LP_UPDATE=1 cargo test --test docs standard`.
+[the library's source](../compiler/front/src/std.lp), by `LP_UPDATE=1 cargo test -p lp-tests --test docs standard`.
 ";
 
 #[test]
 fn the_reference_page_is_current() {
-    let source = fs::read_to_string(repository().join("compiler/src/front/std.lp")).unwrap();
+    let source = fs::read_to_string(repository().join("compiler/front/src/std.lp")).unwrap();
     let (page, path) = (page(&source), repository().join("docs/std.md"));
     if env::var_os("LP_UPDATE").is_some() {
         fs::write(&path, &page).unwrap();

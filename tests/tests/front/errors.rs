@@ -1,7 +1,7 @@
 //! Each error message, beside the source that causes it.
 
 use insta::assert_snapshot;
-use lp_runtime::diagnostic::Style;
+use lp_base::diagnostic::Style;
 
 use crate::rejected;
 

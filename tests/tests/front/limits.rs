@@ -1,7 +1,7 @@
 //! Large programs are accepted up to each limit, and refused past it, with no stack overflow.
 
-use lp_runtime::limits::{CONSTRUCTORS, NESTING};
-use lpc::front::CheckedProgram;
+use lp_base::limits::{CONSTRUCTORS, NESTING};
+use lp_front::CheckedProgram;
 
 use crate::{accepted, last_body, only_error, rejected, type_of};
 

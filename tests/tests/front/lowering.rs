@@ -1,6 +1,6 @@
 //! What each surface form means in core, printed with every parenthesis.
 
-use lpc::core::{Program, Term, TermId, VarId};
+use lp_front::core::{Program, Term, TermId, VarId};
 
 use crate::{accepted, last_body};
 

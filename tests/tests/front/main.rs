@@ -10,10 +10,10 @@ mod termination;
 mod types;
 mod well_typed;
 
-use lp_runtime::diagnostic::{Diagnostics, Style};
-use lp_runtime::types::{Notation, TypeNamer};
-use lpc::core::TermId;
-use lpc::front::CheckedProgram;
+use lp_base::diagnostic::{Diagnostics, Style};
+use lp_bytecode::types::{Notation, TypeNamer};
+use lp_front::CheckedProgram;
+use lp_front::core::TermId;
 
 #[track_caller]
 fn accepted(source: &str) -> CheckedProgram {

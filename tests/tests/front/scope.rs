@@ -1,8 +1,8 @@
 //! Terms, types and declarations added to a loaded program.
 
-use lp_runtime::budget::Budget;
-use lp_runtime::source::Source;
-use lpc::front::Phrase;
+use lp_base::budget::Budget;
+use lp_base::source::Source;
+use lp_front::Phrase;
 
 use crate::{accepted, type_of, well_typed};
 

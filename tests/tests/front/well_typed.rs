@@ -2,11 +2,11 @@
 
 use std::collections::HashSet;
 
-use lp_runtime::diagnostic::Style;
-use lp_runtime::types::{Substitution, Type, TypeId, Types};
+use lp_base::diagnostic::Style;
+use lp_bytecode::types::{Substitution, Type, TypeId, Types};
+use lp_front::CheckedProgram;
+use lp_front::core::{Program, Term, TermId, VarId};
 use lp_tests::generate::{Dialect, Generator, Options};
-use lpc::core::{Program, Term, TermId, VarId};
-use lpc::front::CheckedProgram;
 
 #[test]
 fn random_programs_lower_to_well_typed_core() {

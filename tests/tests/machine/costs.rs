@@ -1,8 +1,8 @@
 //! Programs whose cost must not run away, held to a budget of steps or memory.
 
-use lp_runtime::budget::Budget;
-use lp_runtime::diagnostic::{DiagnosticKind, Limit};
-use lpc::optimise::Level;
+use lp_base::budget::Budget;
+use lp_base::diagnostic::{DiagnosticKind, Limit};
+use lp_codegen::optimise::Level;
 
 use crate::{Settings, agreed_result, joined, result_with, run, verified};
 

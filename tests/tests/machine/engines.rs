@@ -1,8 +1,8 @@
 //! What native code must do as the interpreter does, and how an engine is chosen.
 
-use lp_runtime::diagnostic::{DiagnosticKind, Limit};
+use lp_base::diagnostic::{DiagnosticKind, Limit};
+use lp_codegen::optimise::Level;
 use lp_tests::ENGINES;
-use lpc::optimise::Level;
 use lpvm::Engine;
 
 use crate::{Settings, agreed_result, check, joined, result_with, run, run_on, verified};

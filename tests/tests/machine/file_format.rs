@@ -1,8 +1,8 @@
 //! Files that are damaged, cut short or from a later release.
 
-use lp_runtime::budget::Budget;
-use lp_runtime::bytecode::{FORMAT_VERSION, MAGIC, Module, seal};
-use lpc::optimise::Level;
+use lp_base::budget::Budget;
+use lp_bytecode::{FORMAT_VERSION, MAGIC, Module, seal};
+use lp_codegen::optimise::Level;
 
 fn file() -> Vec<u8> {
     let source = "scalars rational

@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 use std::fs;
 
-use lp_runtime::budget::Budget;
-use lp_runtime::bytecode::{FORMAT_VERSION, Instruction, Module};
-use lp_runtime::primitive::Primitive;
-use lp_runtime::scalar::Domain;
+use lp_base::budget::Budget;
+use lp_bytecode::primitive::Primitive;
+use lp_bytecode::{FORMAT_VERSION, Instruction, Module};
+use lp_scalar::Domain;
 use lp_tests::{Scratch, files_under, lpvm, repository};
 
 #[test]

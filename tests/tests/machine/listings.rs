@@ -1,6 +1,6 @@
 //! What the optimiser makes of small programs, as `lpvm dis` shows it.
 
-use lpc::optimise::Level;
+use lp_codegen::optimise::Level;
 
 fn listing(source: &str, level: Level) -> String {
     format!("{}\n\n----\n{}", source.trim(), crate::verified(source, level).listing())

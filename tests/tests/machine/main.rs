@@ -10,14 +10,14 @@ mod optimiser;
 mod resources;
 mod verifier;
 
-use lp_runtime::budget::Budget;
-use lp_runtime::bytecode::{Module, Verified};
-use lp_runtime::diagnostic::Result;
-use lp_runtime::types::Notation;
-use lp_runtime::value::{self, ValueGraph};
+use lp_base::budget::Budget;
+use lp_base::diagnostic::Result;
+use lp_bytecode::types::Notation;
+use lp_bytecode::{Module, Verified};
+use lp_codegen::optimise::Level;
+use lp_front::CheckedProgram;
 use lp_tests::ENGINES;
-use lpc::front::CheckedProgram;
-use lpc::optimise::Level;
+use lp_value::ValueGraph;
 use lpvm::machine::Run;
 use lpvm::{Engine, Statistics};
 
@@ -45,7 +45,7 @@ impl Settings {
 
 fn module(source: &str, level: Level) -> Module {
     let scope = CheckedProgram::from_text(source).expect("the program checks");
-    lpc::emit::compile(&scope.program, scope.main().unwrap(), level, &Budget::default())
+    lp_codegen::emit::compile(&scope.program, scope.main().unwrap(), level, &Budget::default())
         .expect("the program compiles")
 }
 
@@ -79,14 +79,14 @@ fn run(module: &Verified, settings: &Settings) -> Result<Outcome> {
 /// The start of a value's text, which may be too long to write.
 fn short_text(value: &ValueGraph, module: &Module) -> String {
     let mut buffer = std::io::Cursor::new(vec![0; 1 << 16]);
-    let printer = value::Printer::new(value, &module.types, &module.domain, Notation::Ascii);
+    let printer = lp_value::Printer::new(value, &module.types, &module.domain, Notation::Ascii);
     // The write fails once the buffer is full.
     _ = printer.expect("the value can be printed").write_text(&mut buffer);
     String::from_utf8_lossy(&buffer.get_ref()[..buffer.position() as usize]).into_owned()
 }
 
 fn text(value: &ValueGraph, module: &Module) -> String {
-    value::text(value, &module.types, &module.domain, Notation::Ascii).unwrap()
+    lp_value::text(value, &module.types, &module.domain, Notation::Ascii).unwrap()
 }
 
 /// What the machine prints with these settings, optimised and not.
@@ -106,8 +106,10 @@ fn agreed_result(source: &str) -> String {
     let scope = CheckedProgram::from_text(source).unwrap();
     let program = &scope.program;
     let denoted =
-        lpc::reference::denote(program, scope.main().unwrap(), &[], &Budget::default()).unwrap();
-    let denoted = value::text(&denoted, &program.types, &program.domain, Notation::Ascii).unwrap();
+        lp_semantics::reference::denote(program, scope.main().unwrap(), &[], &Budget::default())
+            .unwrap();
+    let denoted =
+        lp_value::text(&denoted, &program.types, &program.domain, Notation::Ascii).unwrap();
     for tiny_heap in [false, true] {
         let settings = Settings { tiny_heap, ..Settings::default() };
         assert_eq!(result_with(source, &settings), denoted, "in\n{source}");

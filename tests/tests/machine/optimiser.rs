@@ -1,7 +1,7 @@
 //! Each rewrite next to the case where it would be wrong. `free` shows any change of order.
 
-use lp_runtime::budget::Budget;
-use lpc::optimise::Level;
+use lp_base::budget::Budget;
+use lp_codegen::optimise::Level;
 
 use crate::{agreed_result, check, joined, module, run, verified};
 
@@ -163,9 +163,13 @@ fn specialisations_that_double_stop_at_a_limit() {
     let step =
         |i| format!("def f{} x = let _ = f{i} (inl x) in snd <f{i} (inl x), f{i} (inr x)>", i + 1);
     let source = format!("def f0 x = ()\n{}\ndef main = f40 ()", joined(40, "\n", step));
-    let scope = lpc::front::CheckedProgram::from_text(&source).unwrap();
-    let error =
-        lpc::emit::compile(&scope.program, scope.main().unwrap(), Level::None, &Budget::default())
-            .unwrap_err();
+    let scope = lp_front::CheckedProgram::from_text(&source).unwrap();
+    let error = lp_codegen::emit::compile(
+        &scope.program,
+        scope.main().unwrap(),
+        Level::None,
+        &Budget::default(),
+    )
+    .unwrap_err();
     assert!(error.is_limit(), "{error}");
 }

@@ -4,12 +4,12 @@ use std::str::FromStr;
 use std::sync::Arc;
 use std::thread;
 
-use lp_runtime::budget::Budget;
-use lp_runtime::diagnostic::{DiagnosticKind, Limit};
-use lp_runtime::scalar::Domain;
+use lp_base::budget::Budget;
+use lp_base::diagnostic::{DiagnosticKind, Limit};
+use lp_codegen::optimise::Level;
+use lp_scalar::Domain;
 use lp_tests::ENGINES;
 use lp_tests::generate::Dialect;
-use lpc::optimise::Level;
 use lpvm::{Engine, Host, Progress};
 
 use crate::{Settings, joined, result_with, run, run_on, verified};

@@ -1,11 +1,11 @@
 //! One module for each check of the verifier, which that check alone refuses.
 
-use lp_runtime::budget::Budget;
-use lp_runtime::bytecode::Instruction::{self, *};
-use lp_runtime::bytecode::{ConstantId, Function, FunctionId, LocalId, Module};
-use lp_runtime::primitive;
-use lp_runtime::types::{Constructor, Data, DataId, Type, TypeId};
-use lpc::optimise::Level;
+use lp_base::budget::Budget;
+use lp_bytecode::Instruction::{self, *};
+use lp_bytecode::primitive;
+use lp_bytecode::types::{Constructor, Data, DataId, Type, TypeId};
+use lp_bytecode::{ConstantId, Function, FunctionId, LocalId, Module};
+use lp_codegen::optimise::Level;
 
 /// A valid module whose second function is `identity : Top -> Top`, and the type `Top \/ Top`.
 fn base() -> (Module, TypeId) {

@@ -1,7 +1,7 @@
 //! Tabled calls, and the limits of those that depend on themselves.
 
 use fastrand::Rng;
-use lp_runtime::fixpoint::CallLimits;
+use lp_bytecode::refusal::CallLimits;
 use lp_tests::Scratch;
 use lp_tests::generate::seeds;
 use lpc::{Budget, DiagnosticKind, Limit};

@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use lp_runtime::budget::Budget;
-use lpc::proof::report::{Format, Options, derive};
+use lp_base::budget::Budget;
+use lp_proof::report::{Format, Options, derive};
 use serde_json::Value as Json;
 
 use crate::random::{Shape, samples};

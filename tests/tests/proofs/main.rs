@@ -8,9 +8,9 @@ mod reports;
 mod sizes;
 mod theorems;
 
-use lp_runtime::types::Notation;
+use lp_bytecode::types::Notation;
+use lp_proof::Term;
 use lp_tests::{add, load};
-use lpc::proof::Term;
 
 fn ascii(term: &Term) -> String {
     term.text(Notation::Ascii).unwrap()

@@ -1,9 +1,9 @@
 //! What the printer writes reads back as the same term, and no parenthesis is spare.
 
-use lp_runtime::budget::Budget;
-use lp_runtime::source::Source;
-use lp_runtime::types::Notation;
-use lpc::proof::{Term, UpTo, normalise};
+use lp_base::budget::Budget;
+use lp_base::source::Source;
+use lp_bytecode::types::Notation;
+use lp_proof::{Term, UpTo, normalise};
 
 use crate::random::{Sample, Shape, samples};
 use crate::{add, ascii, load};

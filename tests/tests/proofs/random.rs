@@ -3,11 +3,11 @@
 use std::collections::HashSet;
 use std::fmt;
 
-use lp_runtime::budget::Budget;
+use lp_base::budget::Budget;
+use lp_front::CheckedProgram;
+use lp_front::core::TermId;
+use lp_proof::{Rewriter, Rule, Strategy, Term};
 use lp_tests::generate::{Dialect, Generator, Options, Type, seeds};
-use lpc::core::TermId;
-use lpc::front::CheckedProgram;
-use lpc::proof::{Rewriter, Rule, Strategy, Term};
 
 use crate::{add, load};
 

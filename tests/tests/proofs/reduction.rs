@@ -1,7 +1,7 @@
 //! Chosen terms: what each rule gives, and the normal forms of data types and recursion.
 
-use lp_runtime::budget::Budget;
-use lpc::proof::{Rewriter, Rule, Strategy, Term, UpTo, normalise};
+use lp_base::budget::Budget;
+use lp_proof::{Rewriter, Rule, Strategy, Term, UpTo, normalise};
 
 use crate::{add, ascii, load};
 

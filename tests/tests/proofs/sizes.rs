@@ -1,9 +1,9 @@
 //! Terms that are deep, long, wide or exponential.
 
-use lp_runtime::budget::Budget;
-use lp_runtime::types::Notation;
-use lpc::proof::report::{Format, Options, derive, trace};
-use lpc::proof::{Strategy, Term, UpTo, normalise};
+use lp_base::budget::Budget;
+use lp_bytecode::types::Notation;
+use lp_proof::report::{Format, Options, derive, trace};
+use lp_proof::{Strategy, Term, UpTo, normalise};
 
 use crate::{ascii, load};
 

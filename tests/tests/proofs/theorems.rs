@@ -2,16 +2,16 @@
 
 use std::collections::HashMap;
 
-use lp_runtime::budget::Budget;
-use lp_runtime::scalar::Scalar;
-use lp_runtime::source::Source;
-use lp_runtime::types::Notation;
-use lp_runtime::value::{self, Node, NodeId, ValueGraph};
+use lp_base::budget::Budget;
+use lp_base::source::Source;
+use lp_bytecode::types::Notation;
+use lp_front::CheckedProgram;
+use lp_front::core::{self, Program, TermId};
+use lp_proof::{Strategy, UpTo, normalise};
+use lp_scalar::Scalar;
+use lp_semantics::reference::denote;
 use lp_tests::generate::{self, Dialect, Generator, Options, Type, seeds};
-use lpc::core::{self, Program, TermId};
-use lpc::front::CheckedProgram;
-use lpc::proof::{Strategy, UpTo, normalise};
-use lpc::reference::denote;
+use lp_value::{Node, NodeId, ValueGraph};
 
 use crate::random::{Sample, Shape, assert_every_rule_fired, samples};
 use crate::{add, ascii, load};
@@ -238,5 +238,5 @@ fn denotation(scope: &mut CheckedProgram, term: &str) -> String {
     let root = add(scope, term);
     let program = &scope.program;
     let value = denote(program, root, &[], &Budget::default()).unwrap();
-    value::text(&value, &program.types, &program.domain, Notation::Ascii).unwrap()
+    lp_value::text(&value, &program.types, &program.domain, Notation::Ascii).unwrap()
 }

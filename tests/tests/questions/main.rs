@@ -9,10 +9,10 @@ mod refusals;
 use std::num::NonZeroU32;
 use std::sync::Arc;
 
-use lp_runtime::api::read_arguments;
+use lp_front::CheckedProgram;
+use lp_front::core::Goal;
 use lp_tests::ENGINES;
-use lpc::core::Goal;
-use lpc::front::CheckedProgram;
+use lp_value::api::read_arguments;
 use lpc::{
     Budget, Diagnostic, Notation, Optimisation, Options, Program, Question, Source, Term, Type,
     Value, Weight,
@@ -46,8 +46,8 @@ fn answer(
     let scope = CheckedProgram::from_text(source).unwrap();
     let goal = Goal { term: scope.main()?, question: Some(question) };
     let run = |(level, engine, tiny_heap)| {
-        let bytes = lpc::emit::compile(&scope.program, goal, level, budget)?.to_bytes();
-        let module = &lp_runtime::bytecode::Module::from_bytes(&bytes, budget)?.verify(budget)?;
+        let bytes = lp_codegen::emit::compile(&scope.program, goal, level, budget)?.to_bytes();
+        let module = &lp_bytecode::Module::from_bytes(&bytes, budget)?.verify(budget)?;
         let (mut types, domain) = (module.types.clone(), module.domain.clone());
         let (arguments, ty) = read_arguments(
             &sources(arguments),

@@ -5,7 +5,7 @@ use std::io::Write;
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
-use lp_runtime::limits::SOURCE_BYTES;
+use lp_base::limits::SOURCE_BYTES;
 use lp_tests::{Output, Scratch};
 
 const LAWN: &str = "variable Rain { type discrete [ 2 ] { yes, no }; }

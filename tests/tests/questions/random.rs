@@ -161,7 +161,7 @@ fn gradients_are_near_finite_differences() {
 
 #[test]
 fn marginals_count_the_draws_of_all_runs() {
-    const MOST_RUNS: usize = 400;
+    const MAX_RUNS: usize = 400;
     let key = |name: &str, value: Part| match value.shape() {
         Shape::Int(value) => format!("{name} = {value}"),
         Shape::Weight(value) => format!("{name} = {value}"),
@@ -170,7 +170,7 @@ fn marginals_count_the_draws_of_all_runs() {
     assert_mostly(seeds(40).map(|seed| {
         let Program { source, arguments } = &Program::parametric("rational", false, seed);
         let (Ok(all), Ok(marginals)) = (
-            answer(source, best(MOST_RUNS as u32), arguments),
+            answer(source, best(MAX_RUNS as u32), arguments),
             answer(source, Question::Marginals, arguments),
         ) else {
             return false;
@@ -180,7 +180,7 @@ fn marginals_count_the_draws_of_all_runs() {
         else {
             panic!("not answers")
         };
-        if runs.len() == MOST_RUNS {
+        if runs.len() == MAX_RUNS {
             return false;
         }
         assert!(

@@ -2,18 +2,19 @@
 
 use std::collections::HashSet;
 
-use lp_runtime::budget::Budget;
-use lp_runtime::bytecode::{Module, Verified};
-use lp_runtime::diagnostic::{Diagnostic, Diagnostics};
-use lp_runtime::scalar::Domain;
-use lp_runtime::source::Source;
-use lp_runtime::types::{Notation, Type, TypeId, Types};
-use lp_runtime::value::{self, Node, ValueGraph};
+use lp_base::budget::Budget;
+use lp_base::diagnostic::{Diagnostic, Diagnostics};
+use lp_base::source::Source;
+use lp_bytecode::types::{Notation, Type, TypeId, Types};
+use lp_bytecode::{Module, Verified};
+use lp_codegen::emit;
+use lp_codegen::optimise::Level;
+use lp_front::CheckedProgram;
+use lp_scalar::Domain;
+use lp_semantics::reference;
 use lp_tests::ENGINES;
 use lp_tests::generate::Program;
-use lpc::front::CheckedProgram;
-use lpc::optimise::Level;
-use lpc::{emit, reference};
+use lp_value::{Node, ValueGraph};
 use lpvm::machine::Run;
 use lpvm::{Engine, Statistics};
 
@@ -97,7 +98,7 @@ fn arguments(
             panic!("main takes no such argument")
         };
         ty = result;
-        value::read(
+        lp_value::read(
             &Source::new("<argument>", text),
             parameter,
             &mut types,
@@ -135,9 +136,9 @@ fn is_same(a: &ValueGraph, b: &ValueGraph) -> bool {
 }
 
 fn text(value: &ValueGraph, types: &Types, scalars: &Domain) -> String {
-    value::text(value, types, scalars, Notation::Ascii).unwrap_or_else(|error| error.to_string())
+    lp_value::text(value, types, scalars, Notation::Ascii).unwrap_or_else(|error| error.to_string())
 }
 
 fn describe(stage: &str, errors: impl Into<Diagnostics>) -> String {
-    format!("{stage} fails\n{}", errors.into().render(lp_runtime::diagnostic::Style::Plain))
+    format!("{stage} fails\n{}", errors.into().render(lp_base::diagnostic::Style::Plain))
 }

@@ -1,6 +1,6 @@
 //! The machine against the reference semantics, bit for bit, on generated programs.
 //!
-//! For a long run, widen the seeds: `LP_SEEDS=0..20000 cargo test --release --test random every_domain`.
+//! For a long run, widen the seeds: `LP_SEEDS=0..20000 cargo test -p lp-tests --release --test random every_domain`.
 
 mod compare;
 mod shapes;

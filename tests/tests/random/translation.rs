@@ -1,9 +1,9 @@
 //! `Dist` is the paper's pokeball, and a draw is its `case`.
 
-use lp_runtime::atom::Atom;
-use lp_runtime::scalar::Scalar;
-use lp_runtime::value::{Node, NodeId};
+use lp_bytecode::atom::Atom;
+use lp_scalar::Scalar;
 use lp_tests::generate::{Dialect, Translation, seeds};
+use lp_value::{Node, NodeId};
 use lpc::{Budget, Optimisation, Options, Program, Source, Value};
 
 #[test]

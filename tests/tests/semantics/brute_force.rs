@@ -2,12 +2,12 @@
 
 use std::rc::Rc;
 
-use lp_runtime::budget::Budget;
-use lp_runtime::scalar::Domain;
-use lp_runtime::types::TypeId;
-use lpc::front::CheckedProgram;
-use lpc::model::{Form, Sets};
-use lpc::reference::{Element, Interpretation, Meter};
+use lp_base::budget::Budget;
+use lp_bytecode::types::TypeId;
+use lp_front::CheckedProgram;
+use lp_scalar::Domain;
+use lp_semantics::model::{Form, Sets};
+use lp_semantics::reference::{Element, Interpretation, Meter};
 
 use crate::add;
 

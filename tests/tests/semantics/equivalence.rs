@@ -1,13 +1,12 @@
 //! Questions whose answers are known. Every context that comes back is run on the machine.
 
-use lp_runtime::budget::Budget;
-use lp_runtime::source::Source;
-use lp_runtime::types::Notation;
-use lp_runtime::value;
-use lpc::emit::compile;
-use lpc::equiv::{Comparison, Distinction, Verdict};
-use lpc::front::CheckedProgram;
-use lpc::optimise::Level;
+use lp_base::budget::Budget;
+use lp_base::source::Source;
+use lp_bytecode::types::Notation;
+use lp_codegen::emit::compile;
+use lp_codegen::optimise::Level;
+use lp_front::CheckedProgram;
+use lp_semantics::equiv::{Comparison, Distinction, Verdict};
 use lpvm::machine::Run;
 
 use crate::{GAME, add, prelude_in, transcript};
@@ -47,7 +46,7 @@ pub(crate) fn run(scope: &CheckedProgram, term: &str) -> String {
         .verify(&Budget::default())
         .unwrap();
     let (value, _) = Run::new(&module, lpvm::Engine::Auto, &Budget::default()).finish().unwrap();
-    value::text(&value, &module.types, &module.domain, Notation::Ascii).unwrap()
+    lp_value::text(&value, &module.types, &module.domain, Notation::Ascii).unwrap()
 }
 
 /// `expected` is the verdict's first word, and then any part of what follows.

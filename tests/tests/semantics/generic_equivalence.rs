@@ -1,12 +1,12 @@
 //! `equiv` on types with variables. Each verdict is held to brute force at small instances.
 
 use fastrand::Rng;
-use lp_runtime::budget::Budget;
-use lp_runtime::source::Source;
+use lp_base::budget::Budget;
+use lp_base::source::Source;
+use lp_front::CheckedProgram;
+use lp_semantics::equiv::{Reason, Verdict};
+use lp_semantics::model::Sets;
 use lp_tests::generate::seeds;
-use lpc::equiv::{Reason, Verdict};
-use lpc::front::CheckedProgram;
-use lpc::model::Sets;
 
 use crate::brute_force::denote_alike;
 use crate::equivalence::{STEPS, decide};
@@ -25,7 +25,7 @@ const HYPOTHESES: [(&str, &str); 9] = [
 ];
 const INSTANCES: [&str; 3] = ["Bot", "Top", "(Top \\/ Top)"];
 /// An instance with more lists of arguments than this is left out.
-const MOST_ARGUMENTS: u64 = 1_500;
+const MAX_ARGUMENTS: u64 = 1_500;
 /// A chain with `max` and `min`, which obeys every law.
 const LATTICE: &str =
     "table { elements a b c  add a b c / b b c / c c c  mul a a a / a b b / a b c  one c }";
@@ -74,7 +74,7 @@ fn count(scope: &CheckedProgram, ty: &str) -> Option<u64> {
     Sets::of(ty, &mut scope.program.types, &scope.program.domain, &budget)
         .unwrap()
         .count(ty)
-        .at_most(MOST_ARGUMENTS)
+        .at_most(MAX_ARGUMENTS)
 }
 
 #[test]

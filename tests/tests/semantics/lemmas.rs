@@ -2,10 +2,10 @@
 //!
 //! Arrows range over all functions between the sets, whether or not a term denotes them.
 
-use lp_runtime::budget::Budget;
-use lp_runtime::scalar::Scalar;
-use lpc::front::CheckedProgram;
-use lpc::reference::{Element, Interpretation, Meter};
+use lp_base::budget::Budget;
+use lp_front::CheckedProgram;
+use lp_scalar::Scalar;
+use lp_semantics::reference::{Element, Interpretation, Meter};
 
 use crate::brute_force::denote_alike;
 use crate::{GAME, add, load};

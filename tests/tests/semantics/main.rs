@@ -9,8 +9,8 @@ mod reference;
 mod repl;
 mod tables;
 
+use lp_front::CheckedProgram;
 use lp_tests::{Scratch, add, load};
-use lpc::front::CheckedProgram;
 
 /// Declarations that many tests use. They need no `one`, so they check in every domain.
 const PRELUDE: &str = r"

@@ -1,7 +1,7 @@
 //! `equiv` on random pairs of terms, against brute force and against the machine.
 
+use lp_semantics::equiv::Verdict;
 use lp_tests::generate::{Dialect, Generator, Options, Type, seeds};
-use lpc::equiv::Verdict;
 
 use crate::brute_force::denote_alike;
 use crate::equivalence::{STEPS, decide, run};

@@ -1,14 +1,14 @@
 //! Values that are known without any implementation, and the limits that `lpc denote` must meet.
 
-use lp_runtime::budget::Budget;
-use lp_runtime::types::Notation;
-use lp_runtime::value::{self, ValueGraph};
+use lp_base::budget::Budget;
+use lp_bytecode::types::Notation;
+use lp_semantics::reference::denote;
 use lp_tests::{Scratch, lpc};
-use lpc::reference::denote;
+use lp_value::ValueGraph;
 
 use crate::{GAME, PRELUDE, add, prelude_in};
 
-fn value_of(domain: &str, term: &str) -> (ValueGraph, lpc::core::Program) {
+fn value_of(domain: &str, term: &str) -> (ValueGraph, lp_front::core::Program) {
     let mut scope = prelude_in(domain);
     let term = add(&mut scope, term);
     (denote(&scope.program, term, &[], &Budget::default()).unwrap(), scope.program)
@@ -17,7 +17,7 @@ fn value_of(domain: &str, term: &str) -> (ValueGraph, lpc::core::Program) {
 #[track_caller]
 fn check(domain: &str, term: &str, expected: &str) {
     let (value, program) = value_of(domain, term);
-    let text = value::text(&value, &program.types, &program.domain, Notation::Ascii).unwrap();
+    let text = lp_value::text(&value, &program.types, &program.domain, Notation::Ascii).unwrap();
     assert_eq!(text, expected, "{term}");
 }
 

@@ -1,9 +1,9 @@
 //! `lpc model` and `lpc denote --tabulate`, and the numbering of elements behind them.
 
-use lp_runtime::budget::Budget;
-use lp_runtime::source::Source;
-use lpc::model::{Count, Sets};
-use lpc::reference::{Interpretation, Meter};
+use lp_base::budget::Budget;
+use lp_base::source::Source;
+use lp_semantics::model::{Count, Sets};
+use lp_semantics::reference::{Interpretation, Meter};
 
 use crate::{GAME, prelude_in, transcript};
 

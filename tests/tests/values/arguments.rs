@@ -1,11 +1,11 @@
 //! Reading values.
 
-use lp_runtime::budget::Budget;
-use lp_runtime::source::Source;
-use lp_runtime::types::Notation;
+use lp_base::budget::Budget;
+use lp_base::source::Source;
+use lp_bytecode::types::Notation;
+use lp_front::CheckedProgram;
+use lp_semantics::reference::denote;
 use lp_tests::generate::{Dialect, Generator, Options, seeds};
-use lpc::front::CheckedProgram;
-use lpc::reference::denote;
 
 use crate::{Setting, TABLE, entry};
 

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::str::FromStr;
 
 use fastrand::Rng;
-use lp_runtime::scalar::{Arithmetic, Cell, Domain, DomainVisitor, Scalar};
+use lp_scalar::{Arithmetic, Cell, Domain, DomainVisitor, Scalar};
 
 use crate::TABLE;
 

@@ -1,7 +1,7 @@
 //! How errors are rendered, whatever the source looks like.
 
-use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Diagnostics, Style, nearest_name};
-use lp_runtime::source::Source;
+use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Diagnostics, Style, nearest_name};
+use lp_base::source::Source;
 
 /// An error at the part of the text between `«` and `»`.
 fn error_in(marked: &str) -> Diagnostic {

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use fastrand::Rng;
-use lp_runtime::scalar::Domain;
+use lp_scalar::Domain;
 
 fn domain(name: &str) -> Domain {
     Domain::from_str(name).unwrap()

@@ -2,9 +2,9 @@
 
 use std::str::FromStr;
 
-use lp_runtime::scalar::Domain;
-use lp_runtime::types::Notation;
-use lp_runtime::value::{Node, Printer};
+use lp_bytecode::types::Notation;
+use lp_scalar::Domain;
+use lp_value::{Node, Printer};
 
 use crate::{Setting, TABLE};
 

@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use lp_runtime::scalar::Domain;
+use lp_scalar::Domain;
 
 use crate::{TABLE, entry};
 

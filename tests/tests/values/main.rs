@@ -13,13 +13,13 @@ mod tables;
 
 use std::str::FromStr;
 
-use lp_runtime::budget::Budget;
-use lp_runtime::diagnostic::{Diagnostic, Result, Style};
-use lp_runtime::scalar::Domain;
-use lp_runtime::source::Source;
-use lp_runtime::types::{Notation, TypeId, Types};
-use lp_runtime::value::{self, Printer, ValueGraph};
-use lpc::front::CheckedProgram;
+use lp_base::budget::Budget;
+use lp_base::diagnostic::{Diagnostic, Result, Style};
+use lp_base::source::Source;
+use lp_bytecode::types::{Notation, TypeId, Types};
+use lp_front::CheckedProgram;
+use lp_scalar::Domain;
+use lp_value::{Printer, ValueGraph};
 
 const DECLARATIONS: &str = "
     data Weather = Sun | Rain
@@ -46,11 +46,11 @@ impl Setting {
 
     fn read(&mut self, text: &str) -> Result<ValueGraph> {
         let source = Source::new("<argument 1>", text);
-        value::read(&source, self.ty, &mut self.types, &self.scalars, &Budget::default())
+        lp_value::read(&source, self.ty, &mut self.types, &self.scalars, &Budget::default())
     }
 
     fn text(&self, value: &ValueGraph, notation: Notation) -> String {
-        value::text(value, &self.types, &self.scalars, notation).unwrap()
+        lp_value::text(value, &self.types, &self.scalars, notation).unwrap()
     }
 
     /// What one of the printer's methods writes for an argument.

@@ -8,12 +8,12 @@ use std::num::NonZeroU32;
 use std::panic::catch_unwind;
 
 use fastrand::Rng;
-use lp_runtime::budget::Budget;
+use lp_base::budget::Budget;
+use lp_codegen::optimise::Level;
+use lp_front::CheckedProgram;
+use lp_front::core::Goal;
 use lp_tests::generate::{Dialect, Program, seeds};
 use lpc::Question;
-use lpc::core::Goal;
-use lpc::front::CheckedProgram;
-use lpc::optimise::Level;
 
 /// Some mutations must be accepted and some refused, or they test too little.
 fn check(target: fn(&[u8]) -> bool, inputs: &[Vec<u8>], count: u64) {
@@ -92,7 +92,7 @@ fn mutated_arguments_cause_no_panic() {
 fn mutated_bytecode_causes_no_panic() {
     let compile = |(source, level): (String, Level)| {
         let scope = CheckedProgram::from_text(&source).unwrap();
-        lpc::emit::compile(&scope.program, scope.main().unwrap(), level, &Budget::default())
+        lp_codegen::emit::compile(&scope.program, scope.main().unwrap(), level, &Budget::default())
             .unwrap()
             .to_bytes()
     };
@@ -113,7 +113,7 @@ fn mutated_bytecode_with_a_question_causes_no_panic() {
         let source = closed(Program::parametric("real", true, seed));
         let scope = CheckedProgram::from_text(&source).unwrap();
         let goal = Goal { term: scope.main().unwrap(), question: Some(question) };
-        lpc::emit::compile(&scope.program, goal, Level::Full, &Budget::default())
+        lp_codegen::emit::compile(&scope.program, goal, Level::Full, &Budget::default())
             .unwrap()
             .to_bytes()
     };

@@ -1,15 +1,15 @@
 //! `--probabilities`.
 
-use lp_runtime::budget::Budget;
-use lp_runtime::diagnostic::Result;
-use lp_runtime::types::Notation;
-use lp_runtime::value::{self, Node, ValueGraph};
+use lp_base::budget::Budget;
+use lp_base::diagnostic::Result;
+use lp_bytecode::types::Notation;
+use lp_value::{Node, ValueGraph};
 
 use crate::{Setting, entry};
 
 fn divided(setting: &Setting, value: &ValueGraph) -> Result<String> {
-    let divided = value::probabilities(value, &setting.scalars, &Budget::default())?;
-    value::text(&divided.value, &setting.types, &divided.domain, Notation::Ascii)
+    let divided = lp_value::probabilities(value, &setting.scalars, &Budget::default())?;
+    lp_value::text(&divided.value, &setting.types, &divided.domain, Notation::Ascii)
 }
 
 fn posterior(domain: &str, ty: &str, argument: &str) -> Result<String> {

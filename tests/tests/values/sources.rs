@@ -2,10 +2,10 @@
 
 use std::fs::File;
 
-use lp_runtime::budget::Budget;
-use lp_runtime::diagnostic::{DiagnosticKind, Limit};
-use lp_runtime::limits::SOURCE_BYTES;
-use lp_runtime::source::Source;
+use lp_base::budget::Budget;
+use lp_base::diagnostic::{DiagnosticKind, Limit};
+use lp_base::limits::SOURCE_BYTES;
+use lp_base::source::Source;
 use lp_tests::Scratch;
 use lpc::{FileSystem, Loader};
 

@@ -2,8 +2,8 @@
 
 use std::str::FromStr;
 
-use lp_runtime::scalar::Domain;
-use lp_runtime::source::Source;
+use lp_base::source::Source;
+use lp_scalar::Domain;
 
 use crate::entry;
 

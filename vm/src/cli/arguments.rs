@@ -3,10 +3,10 @@
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
-use lp_runtime::budget::Budget;
-use lp_runtime::diagnostic::{Diagnostic, Result};
-use lp_runtime::limits;
-use lp_runtime::source::Source;
+use lp_base::budget::Budget;
+use lp_base::diagnostic::{Diagnostic, Result};
+use lp_base::limits;
+use lp_base::source::Source;
 
 use super::input::{file_name, read_input};
 use super::words::as_typed;

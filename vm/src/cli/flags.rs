@@ -1,6 +1,6 @@
 //! The flag that helps with each kind of diagnostic. The libraries know of none.
 
-use lp_runtime::diagnostic::{DiagnosticKind, Limit};
+use lp_base::diagnostic::{DiagnosticKind, Limit};
 
 /// What a front end adds to the hint of a diagnostic.
 pub type Advice = fn(&DiagnosticKind) -> Option<&'static str>;

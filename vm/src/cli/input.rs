@@ -4,9 +4,9 @@ use std::io;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use lp_runtime::budget::Budget;
-use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result};
-use lp_runtime::files::{read_file, read_stream};
+use lp_base::budget::Budget;
+use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
+use lp_base::files::{read_file, read_stream};
 
 /// What messages call a file.
 pub fn file_name(path: &Path) -> &Path {

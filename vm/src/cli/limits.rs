@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use lp_runtime::budget::{Budget, Host, Progress};
+use lp_base::budget::{Budget, Host, Progress};
 use sysinfo::{CGroupLimits, MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, System};
 
 use super::allocator::bytes_in_use;

@@ -16,8 +16,8 @@ mod words;
 use std::sync::LazyLock;
 
 use clap_complete::Shell;
-use lp_runtime::bytecode::FORMAT_VERSION;
-use lp_runtime::diagnostic::Result;
+use lp_base::diagnostic::Result;
+use lp_bytecode::FORMAT_VERSION;
 
 pub use self::allocator::Allocator;
 pub use self::arguments::{Arguments, read_word};

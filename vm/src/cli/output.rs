@@ -1,9 +1,9 @@
 //! How a result is shown.
 
-use lp_runtime::budget::Budget;
-use lp_runtime::diagnostic::Result;
-use lp_runtime::scalar::Domain;
-use lp_runtime::types::Notation;
+use lp_base::budget::Budget;
+use lp_base::diagnostic::Result;
+use lp_bytecode::types::Notation;
+use lp_scalar::Domain;
 
 use super::terminal::{print, report};
 use crate::Value;

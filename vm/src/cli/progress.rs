@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use lp_runtime::budget::Progress;
+use lp_base::budget::Progress;
 
 /// A run shorter than this shows nothing.
 const DELAY: Duration = Duration::from_secs(2);

@@ -4,9 +4,9 @@ use std::io::{self, IsTerminal};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use lp_runtime::budget::{Budget, size_text};
-use lp_runtime::diagnostic::Result;
-use lp_runtime::types::Notation;
+use lp_base::budget::{Budget, size_text};
+use lp_base::diagnostic::Result;
+use lp_bytecode::types::Notation;
 
 use super::arguments::Arguments;
 use super::limits::{RunFlags, Watch};

@@ -4,7 +4,7 @@ use std::env;
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 use std::process::ExitCode;
 
-use lp_runtime::diagnostic::{
+use lp_base::diagnostic::{
     Diagnostic, DiagnosticKind, Diagnostics, Result, Severity, Style, printable,
 };
 

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::error::ErrorKind;
-use lp_runtime::diagnostic::printable;
-use lp_runtime::syntax::numeral_length;
+use lp_base::diagnostic::printable;
+use lp_base::syntax::numeral_length;
 
 use super::terminal::tell;
 

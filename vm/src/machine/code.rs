@@ -11,11 +11,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use lp_runtime::atom::Atom;
-use lp_runtime::bytecode::Site;
+use lp_bytecode::Site;
+use lp_bytecode::atom::Atom;
+use lp_bytecode::primitive::Primitive;
+use lp_bytecode::types::{Side, Sum, TypeId, Types};
 use lp_runtime::heap::{BuiltIns, Layout};
-use lp_runtime::primitive::Primitive;
-use lp_runtime::types::{Side, Sum, TypeId, Types};
 use rustc_hash::FxHashMap;
 
 #[derive(Default)]

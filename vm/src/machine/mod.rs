@@ -8,12 +8,13 @@ mod execute;
 mod translate;
 mod translation;
 
-use lp_runtime::budget::Budget;
-use lp_runtime::bytecode::Verified;
-use lp_runtime::diagnostic::Result;
-use lp_runtime::question::{Answer, Question};
-use lp_runtime::scalar::{Arithmetic, DomainVisitor};
-use lp_runtime::value::ValueGraph;
+use lp_base::budget::Budget;
+use lp_base::diagnostic::Result;
+use lp_bytecode::Verified;
+use lp_bytecode::question::Question;
+use lp_scalar::{Arithmetic, DomainVisitor};
+use lp_value::ValueGraph;
+use lp_value::answer::Answer;
 
 pub use self::translation::KeptTranslation;
 

@@ -2,9 +2,9 @@
 
 use std::sync::{Arc, OnceLock};
 
-use lp_runtime::budget::Account;
-use lp_runtime::bytecode::Verified;
-use lp_runtime::diagnostic::Result;
+use lp_base::budget::Account;
+use lp_base::diagnostic::Result;
+use lp_bytecode::Verified;
 use lp_runtime::heap::Layouts;
 
 use super::code::Code;

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use lp_runtime::limits::SOURCE_BYTES;
+use lp_base::limits::SOURCE_BYTES;
 use lpc::{
     Budget, Diagnostic, Diagnostics, Domain, FileSystem, Loader, Notation, Program, Source, Term,
 };

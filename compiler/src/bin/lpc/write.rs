@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result};
+use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use signal_hook::consts::signal;
 
 #[cfg(unix)]
@@ -17,7 +17,7 @@ const ENDING_SIGNALS: [c_int; 4] =
 const ENDING_SIGNALS: [c_int; 2] = [signal::SIGINT, signal::SIGTERM];
 
 /// Links to follow before a path is taken for a loop of them, as in Linux.
-const MOST_LINKS: usize = 40;
+const MAX_LINKS: usize = 40;
 
 /// Fails if the path leads to one of the sources, or to any file named as a source is.
 pub(super) fn refuse_source<'a>(
@@ -142,7 +142,7 @@ fn links(path: &Path) -> io::Result<Vec<PathBuf>> {
     while let Some((link, target)) =
         links.last().and_then(|link| Some((link, link.read_link().ok()?)))
     {
-        if links.len() > MOST_LINKS {
+        if links.len() > MAX_LINKS {
             return Err(io::Error::other("too many levels of symbolic links"));
         }
         links.push(link.with_file_name(target));

@@ -9,8 +9,8 @@ use serde_json::{Value as Json, json};
 use crate::report::{PROGRAM, Report};
 use crate::request::{Asked, Request};
 
-const MOST_BARS: usize = 500;
-const MOST_TEXT_BYTES: usize = 1 << 20;
+const MAX_BARS: usize = 500;
+const MAX_TEXT_BYTES: usize = 1 << 20;
 
 pub fn run(request: &Request, report: &mut Report) -> Result<Json, Diagnostics> {
     let (budget, notation) = (request.budget(), request.notation());
@@ -32,7 +32,7 @@ pub fn run(request: &Request, report: &mut Report) -> Result<Json, Diagnostics> 
         Shape::Marginals { total, .. } | Shape::Gradient { total, .. } => Some(total.to_string()),
         _ => None,
     };
-    let bars = value.bars(notation, MOST_BARS + 1)?;
+    let bars = value.bars(notation, MAX_BARS + 1)?;
     let text = shown(|out| value.write(Format::Text, notation, out))?;
     Ok(result(&value.ty().brief(notation), text, total, bars))
 }
@@ -47,7 +47,7 @@ pub fn infer(request: &Request) -> Result<Json, Diagnostics> {
     let network = Network::read(PROGRAM, request.program.as_bytes(), &request.budget())?;
     let answer = network.infer(&query(request)?, &request.budget())?;
     let text = shown(|out| answer.write(Format::Text, out))?;
-    Ok(result("", text, answer.total().map(|it| it.to_string()), answer.bars(MOST_BARS + 1)))
+    Ok(result("", text, answer.total().map(|it| it.to_string()), answer.bars(MAX_BARS + 1)))
 }
 
 /// An argument is evidence, `Name=state`, or a variable to ask about.
@@ -87,8 +87,8 @@ fn result(
         "text": text,
         "isTextCut": is_text_cut,
         "total": total,
-        "bars": Vec::from_iter(bars.iter().take(MOST_BARS).map(bar)),
-        "areBarsCut": bars.len() > MOST_BARS,
+        "bars": Vec::from_iter(bars.iter().take(MAX_BARS).map(bar)),
+        "areBarsCut": bars.len() > MAX_BARS,
     })
 }
 
@@ -96,11 +96,11 @@ fn result(
 fn shown(
     write: impl FnOnce(&mut &mut [u8]) -> Result<(), Diagnostic>,
 ) -> Result<(String, bool), Diagnostic> {
-    let mut bytes = vec![0; MOST_TEXT_BYTES];
+    let mut bytes = vec![0; MAX_TEXT_BYTES];
     let mut rest = &mut bytes[..];
     let written = write(&mut rest);
     let is_cut = written.is_err() && rest.is_empty();
-    let length = MOST_TEXT_BYTES - rest.len();
+    let length = MAX_TEXT_BYTES - rest.len();
     if !is_cut {
         written?;
     }

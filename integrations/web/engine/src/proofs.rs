@@ -11,7 +11,7 @@ use crate::request::{Request, Style};
 
 /// Nobody can pick a redex out of a larger term.
 const LARGEST_TERM: usize = 5_000;
-const MOST_WORLDS_DRAWN: usize = 200;
+const MAX_WORLDS_DRAWN: usize = 200;
 
 /// Each term on the way that the request has chosen, with all of its redexes.
 pub fn reduce(request: &Request, report: &mut Report) -> Result<Json, Diagnostics> {
@@ -96,7 +96,7 @@ pub fn prove(request: &Request, report: &mut Report) -> Result<Json, Diagnostics
             json!({ "verdict": "theorem", "text": text, "tree": tree.ok() })
         }
         Decision::NonTheorem { worlds, .. } => {
-            let model = (worlds.len() <= MOST_WORLDS_DRAWN).then(|| {
+            let model = (worlds.len() <= MAX_WORLDS_DRAWN).then(|| {
                 let diagram = Diagram::new(worlds);
                 let worlds = worlds.iter().map(|it| json!({ "atoms": it.atoms, "above": it.above }));
                 json!({ "worlds": Vec::from_iter(worlds), "levels": diagram.levels(), "latex": diagram.latex() })

@@ -9,7 +9,7 @@ const LARGEST_SPARSE: usize = 1 << 17;
 const SLOTS_PER_ENTRY: usize = 16;
 const FIRST_SLOTS: usize = 64;
 /// An index is kept for the next sum, unless clearing it would cost this many times its use.
-const MOST_SLACK: usize = 16;
+const MAX_SLACK: usize = 16;
 
 /// Each method takes the outcomes of the sum, and gives or holds positions among them.
 #[derive(Default)]
@@ -45,7 +45,7 @@ impl Index {
     }
 
     pub(super) fn close(&mut self, count: usize) {
-        if self.by_hash.capacity() > MOST_SLACK * (count + MOST_SLACK) {
+        if self.by_hash.capacity() > MAX_SLACK * (count + MAX_SLACK) {
             self.by_hash = HashTable::new();
         }
         self.by_hash.clear();

@@ -11,11 +11,11 @@ use self::short::is_short;
 use super::dist::{Dist, DistWeight, Doubt};
 use super::scalar::{Leaf, Operation};
 use super::{Aborted, Heap, Weighted, Weights, Word};
-use crate::limits;
-use crate::primitive::failure;
+use lp_base::limits;
+use lp_bytecode::primitive::failure;
 
 /// A sum with more outcomes than this has an index.
-const MOST_SEARCHED: usize = 8;
+const MAX_SEARCHED: usize = 8;
 /// Sums nest, and each may have an index. Only so many of the outermost indices may be sparse (much larger
 /// than their sums), and only so many are counted against the limit on memory.
 const SPARSE_INDICES: usize = 4;
@@ -346,7 +346,7 @@ impl Sums {
                 let found = own.iter().position(|&it| it == outcome);
                 if found.is_some()
                     || own.is_empty()
-                    || own.len() < MOST_SEARCHED && outcome.is_small()
+                    || own.len() < MAX_SEARCHED && outcome.is_small()
                 {
                     return Ok(found.map(|position| start + position));
                 }

@@ -6,11 +6,11 @@ use crate::heap::scalar::{Leaf, Operation};
 use crate::heap::{Aborted, Heap, Weights, Word};
 
 /// A draw from more outcomes than this adds each result as it comes.
-const MOST_COLLECTED: usize = 8;
+const MAX_COLLECTED: usize = 8;
 
 #[inline(always)]
 pub(super) fn is_short(source: Dist) -> bool {
-    source.outcomes.len() <= MOST_COLLECTED && Doubt::are_none([source.doubt])
+    source.outcomes.len() <= MAX_COLLECTED && Doubt::are_none([source.doubt])
 }
 
 impl Sums {
@@ -80,14 +80,14 @@ impl Sums {
 /// Sorts by insertion, and adds where outcomes are equal.
 ///
 /// # Safety
-/// There is an entry for each outcome of `from`, last first, and no more than [`MOST_COLLECTED`]. Each has a small outcome.
+/// There is an entry for each outcome of `from`, last first, and no more than [`MAX_COLLECTED`]. Each has a small outcome.
 #[inline(never)]
 unsafe fn merge<D: Weights>(
     heap: &mut Heap<D>,
     from: Dist,
     entries: &[[Word; 2]],
 ) -> Result<Word, Aborted> {
-    let (mut descending, mut count) = ([(Word::NONE, Leaf([Word::NONE; 2])); MOST_COLLECTED], 0);
+    let (mut descending, mut count) = ([(Word::NONE, Leaf([Word::NONE; 2])); MAX_COLLECTED], 0);
     // SAFETY: as the caller promises.
     unsafe {
         for (index, &[outcome, weight]) in (0..entries.len()).rev().zip(entries) {

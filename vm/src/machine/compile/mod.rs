@@ -19,7 +19,7 @@ use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::FunctionBuilderContext;
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use cranelift_module::{FuncId, Module, default_libcall_names};
-use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result};
+use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use lp_runtime::heap::Word;
 use rustc_hash::FxHashMap;
 

@@ -2,12 +2,13 @@
 
 use std::cmp::Ordering;
 
+use lp_base::diagnostic::Result;
+use lp_bytecode::question::{Drawn, Question};
+use lp_bytecode::types::{Type, TypeId};
 use lp_runtime::circuit::{Recorder, Traced};
-use lp_runtime::diagnostic::Result;
 use lp_runtime::heap::{Heap, Word};
-use lp_runtime::question::{self, Answer, Count, Draw, Drawn, Finding, Parameters, Question};
-use lp_runtime::types::{Type, TypeId};
-use lp_runtime::value::ValueGraph;
+use lp_value::ValueGraph;
+use lp_value::answer::{self, Answer, Count, Draw, Finding, Parameters};
 use rustc_hash::FxHashMap;
 
 use super::Machine;
@@ -66,7 +67,7 @@ impl Ended<'_> {
         (outcomes, ty): (&[Word], TypeId),
         weights: &[Traced],
         count: usize,
-    ) -> Result<Vec<question::Run>> {
+    ) -> Result<Vec<answer::Run>> {
         let found =
             self.recorder.clone().best(weights, count, &mut |a, b| self.compare_marks(a, b))?;
         let (mut draws, mut runs) = (FxHashMap::default(), Vec::new());
@@ -74,7 +75,7 @@ impl Ended<'_> {
             let mut draw = |mark| *draws.entry(mark).or_insert_with(|| self.keep_draw(mark));
             let trail = run.marks.into_iter().map(&mut draw).collect();
             let outcome = self.keep(outcomes[run.outcome], ty);
-            runs.push(question::Run { weight: run.weight, outcome, trail });
+            runs.push(answer::Run { weight: run.weight, outcome, trail });
         }
         Ok(runs)
     }

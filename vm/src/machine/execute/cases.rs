@@ -4,8 +4,8 @@
 //! pushed and the arms run from the last to the first, each result joining the sum of those after
 //! it, which gives `r1 ∥ (r2 ∥ r3)`.
 
+use lp_bytecode::types::Side;
 use lp_runtime::heap::{Aborted, Layout, Weighted, Weights, Word};
-use lp_runtime::types::Side;
 
 use super::Machine;
 use super::calls::leave;

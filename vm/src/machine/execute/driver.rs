@@ -1,14 +1,14 @@
 //! Sets the machine up, chooses its engine, and sees to limits, collection and progress whenever it pauses.
 
-use lp_runtime::budget::Progress;
+use lp_base::budget::Progress;
 
+use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Limit, Result};
+use lp_bytecode::refusal::Refusal;
+use lp_bytecode::types::{Type, TypeId};
 use lp_runtime::circuit::Recorder;
-use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Limit, Result};
-use lp_runtime::fixpoint::Refusal;
 use lp_runtime::heap::{Aborted, Heap, Sums, Usage, Weights, Word};
-use lp_runtime::question::Parameters;
-use lp_runtime::types::{Type, TypeId};
-use lp_runtime::value::ValueGraph;
+use lp_value::ValueGraph;
+use lp_value::answer::Parameters;
 
 use super::dispatch::Exit;
 use super::interpreter::Interpreter;

@@ -2,7 +2,7 @@
 
 use std::slice;
 
-use lp_runtime::bytecode::Site;
+use lp_bytecode::Site;
 use lp_runtime::heap::{Aborted, Weights, Word};
 
 use super::cases::Pending;

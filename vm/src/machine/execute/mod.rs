@@ -31,7 +31,7 @@ mod values;
 
 use std::sync::Arc;
 
-use lp_runtime::budget::Account;
+use lp_base::budget::Account;
 use lp_runtime::heap::{Aborted, Heap, Layouts, Sums, Weights, Word};
 
 pub(super) use self::answer::answer;

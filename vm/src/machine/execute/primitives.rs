@@ -1,8 +1,8 @@
 //! Handlers for the primitives, with short ways for those on atoms.
 
+use lp_bytecode::primitive::{Primitive, accepts, numbers};
+use lp_bytecode::types::TypeId;
 use lp_runtime::heap::{Weights, Word};
-use lp_runtime::primitive::{Primitive, accepts, numbers};
-use lp_runtime::types::TypeId;
 
 use super::Machine;
 use super::dispatch::{Flow, Handler, Op, fields, next, produce};

@@ -1,6 +1,6 @@
 //! What the driver needs of an engine.
 
-use lp_runtime::bytecode::Site;
+use lp_bytecode::Site;
 use lp_runtime::heap::{Aborted, Weights, Word};
 
 use super::Machine;

@@ -1,12 +1,12 @@
 //! Cases, and where the results of their arms go.
 
-use lp_runtime::atom::Atom;
-use lp_runtime::bytecode::FunctionId;
-use lp_runtime::bytecode::tree::{Case, Tree, TreeId};
-use lp_runtime::diagnostic::Result;
+use lp_base::diagnostic::Result;
+use lp_bytecode::FunctionId;
+use lp_bytecode::atom::Atom;
+use lp_bytecode::primitive::Primitive;
+use lp_bytecode::tree::{Case, Tree, TreeId};
+use lp_bytecode::types::{Sum, TypeId};
 use lp_runtime::heap::Layout;
-use lp_runtime::primitive::Primitive;
-use lp_runtime::types::{Sum, TypeId};
 
 use super::{Local, Translator};
 use crate::machine::code::{

@@ -1,11 +1,11 @@
 //! Small values that are made of constants alone, and cannot fail. Each is built once.
 
-use lp_runtime::atom::Atom;
-use lp_runtime::bytecode::tree::{Tree, TreeId};
-use lp_runtime::bytecode::{FunctionId, Module};
-use lp_runtime::diagnostic::Result;
-use lp_runtime::scalar::Scalar;
-use lp_runtime::types::TypeId;
+use lp_base::diagnostic::Result;
+use lp_bytecode::atom::Atom;
+use lp_bytecode::tree::{Tree, TreeId};
+use lp_bytecode::types::TypeId;
+use lp_bytecode::{FunctionId, Module};
+use lp_scalar::Scalar;
 
 use super::Translator;
 use crate::machine::code::{Operand, Operation, Register};

@@ -2,10 +2,10 @@
 
 use std::array;
 
-use lp_runtime::bytecode::FunctionId;
-use lp_runtime::bytecode::tree::TreeId;
-use lp_runtime::diagnostic::Result;
-use lp_runtime::types::TypeId;
+use lp_base::diagnostic::Result;
+use lp_bytecode::FunctionId;
+use lp_bytecode::tree::TreeId;
+use lp_bytecode::types::TypeId;
 
 use super::Translator;
 use crate::machine::code::{APPLY_OPERANDS, Address, CALL_OPERANDS, Operand, Operation, Register};

@@ -1,10 +1,10 @@
 //! Instructions that build values or take them apart, and so can run ahead on constants.
 
-use lp_runtime::bytecode::FunctionId;
-use lp_runtime::bytecode::tree::{Tree, TreeId};
-use lp_runtime::diagnostic::Result;
+use lp_base::diagnostic::Result;
+use lp_bytecode::FunctionId;
+use lp_bytecode::tree::{Tree, TreeId};
+use lp_bytecode::types::{Side, TypeId};
 use lp_runtime::heap::Layout;
-use lp_runtime::types::{Side, TypeId};
 
 use super::Translator;
 use crate::machine::code::{List, Operand, Operation, Register, WeightedOperand};

@@ -1,16 +1,16 @@
 //! Finds the cases that are a matrix: a table of transitions, likelihoods or a gate.
 
 use cranelift_entity::EntityRef;
-use lp_runtime::bytecode::tree::{Case, Tree, TreeId};
-use lp_runtime::diagnostic::Result;
-use lp_runtime::types::{Side, TypeId};
+use lp_base::diagnostic::Result;
+use lp_bytecode::tree::{Case, Tree, TreeId};
+use lp_bytecode::types::{Side, TypeId};
 
 use super::Translator;
 use super::constants::LARGEST_CONSTANT;
 use crate::machine::code::{Operand, Operation};
 
 /// How many injections may stand around a weight.
-const DEEPEST_ROW: usize = 8;
+const MAX_ROW: usize = 8;
 
 /// An arm that needs no code: it gives `inject (… value)`, scaled or not by its side's weight.
 struct Row {
@@ -60,7 +60,7 @@ impl Translator<'_> {
         }
         let value = loop {
             match *self.module.tree(body) {
-                Tree::Inject(pokeball, side, payload) if injections.len() < DEEPEST_ROW => {
+                Tree::Inject(pokeball, side, payload) if injections.len() < MAX_ROW => {
                     injections.push((pokeball, side));
                     body = payload;
                 }
@@ -95,6 +95,6 @@ impl Translator<'_> {
 
     /// Whether the tree, even inside a row's injections, becomes a constant.
     fn is_row_literal(&self, id: TreeId) -> bool {
-        self.is_literal(id, LARGEST_CONSTANT - DEEPEST_ROW, false)
+        self.is_literal(id, LARGEST_CONSTANT - MAX_ROW, false)
     }
 }

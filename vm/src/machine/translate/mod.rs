@@ -12,13 +12,13 @@ mod models;
 mod tuples;
 
 use cranelift_entity::{EntityRef, PrimaryMap};
-use lp_runtime::atom::Atom;
-use lp_runtime::budget::Account;
-use lp_runtime::bytecode::tree::{Tree, TreeId};
-use lp_runtime::bytecode::{Function, FunctionId, Site, Verified};
-use lp_runtime::diagnostic::{Diagnostic, Limit, Result};
+use lp_base::budget::Account;
+use lp_base::diagnostic::{Diagnostic, Limit, Result};
+use lp_bytecode::atom::Atom;
+use lp_bytecode::tree::{Tree, TreeId};
+use lp_bytecode::types::{DataId, TypeId};
+use lp_bytecode::{Function, FunctionId, Site, Verified};
 use lp_runtime::heap::{Header, Layouts};
-use lp_runtime::types::{DataId, TypeId};
 use rustc_hash::FxHashMap;
 
 use self::constants::Constant;

@@ -1,10 +1,10 @@
 //! What `std` adds: atoms, primitives, draws, sharing and tables.
 
-use lp_runtime::bytecode::FunctionId;
-use lp_runtime::bytecode::tree::{Tree, TreeId};
-use lp_runtime::diagnostic::Result;
-use lp_runtime::primitive::Primitive;
-use lp_runtime::types::TypeId;
+use lp_base::diagnostic::Result;
+use lp_bytecode::FunctionId;
+use lp_bytecode::primitive::Primitive;
+use lp_bytecode::tree::{Tree, TreeId};
+use lp_bytecode::types::TypeId;
 
 use super::Translator;
 use crate::machine::code::{Address, Operand, Operation};

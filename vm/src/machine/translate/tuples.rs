@@ -1,8 +1,8 @@
 //! Tuples. That of a constructor lies in its record, and in an arm in registers, so it is seldom built as pairs.
 
 use cranelift_entity::EntityRef;
-use lp_runtime::bytecode::tree::{Tree, TreeId};
-use lp_runtime::diagnostic::Result;
+use lp_base::diagnostic::Result;
+use lp_bytecode::tree::{Tree, TreeId};
 use lp_runtime::heap::Header;
 
 use super::Translator;

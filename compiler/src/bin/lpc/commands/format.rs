@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use lp_runtime::decode::encode_like;
-use lp_runtime::limits::SOURCE_BYTES;
+use lp_base::decode::encode_like;
+use lp_base::limits::SOURCE_BYTES;
 use lpc::{Budget, Diagnostic, DiagnosticKind, Diagnostics, Source, decode_program};
 use lpvm::cli::{MemoryFlag, as_typed, file_name, print, read_input};
 

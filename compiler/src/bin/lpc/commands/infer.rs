@@ -5,7 +5,7 @@ use std::num::NonZeroU32;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use lp_runtime::limits::SOURCE_BYTES;
+use lp_base::limits::SOURCE_BYTES;
 use lpc::{Diagnostic, DiagnosticKind, Domain, Network, Query};
 use lpvm::cli::{FormatFlag, MemoryFlag, Watch, as_typed, file_name, print, read_input};
 

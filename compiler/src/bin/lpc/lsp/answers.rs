@@ -22,7 +22,7 @@ use super::workspace::Workspace;
 type Answer<T> = Result<T, Diagnostic>;
 
 /// Only so many completions have a type beside them, the nearest first.
-const MOST_DETAILED: usize = 300;
+const MAX_DETAILED: usize = 300;
 
 /// A position in a document.
 struct Cursor {
@@ -189,7 +189,7 @@ pub(super) fn completion(
         Cursor::new(workspace, &params.text_document_position, budget)?;
     let ((symbols, keywords), mut items) = (document.completions(offset, budget)?, Vec::new());
     for symbol in symbols {
-        let is_detailed = items.len() < MOST_DETAILED && symbol.kind != SymbolKind::Type;
+        let is_detailed = items.len() < MAX_DETAILED && symbol.kind != SymbolKind::Type;
         let comment = is_detailed.then(|| symbol.documentation()).flatten();
         items.push(CompletionItem {
             label: symbol.name.clone(),

@@ -4,8 +4,8 @@ use std::io::Write;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use lp_runtime::diagnostic::printable;
-use lp_runtime::syntax::space_length;
+use lp_base::diagnostic::printable;
+use lp_base::syntax::space_length;
 use lpc::{
     Budget, Diagnostic, DiagnosticKind, Diagnostics, Format, Optimisation, Program, ReportOptions,
     Session, Shape, Source, Term,

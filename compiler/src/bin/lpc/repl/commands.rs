@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result, nearest_name};
-use lp_runtime::syntax::{CLOSING_ANGLE, OPENING_ANGLE, is_space, quoted};
+use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result, nearest_name};
+use lp_base::syntax::{CLOSING_ANGLE, OPENING_ANGLE, is_space, quoted};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Command {

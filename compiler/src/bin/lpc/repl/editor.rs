@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::path::PathBuf;
 use std::{env, fs};
 
-use lp_runtime::diagnostic::{Diagnostic, DiagnosticKind, Result};
-use lp_runtime::syntax::continues_name;
+use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
+use lp_base::syntax::continues_name;
 use lpc::{Domain, Program};
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
 use rustyline::error::ReadlineError;

@@ -12,8 +12,8 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use lp_runtime::diagnostic::{Result, printable};
-use lp_runtime::limits;
+use lp_base::diagnostic::{Result, printable};
+use lp_base::limits;
 use lpc::{Budget, Diagnostic, DiagnosticKind, Diagnostics, Limit, Style};
 use lpvm::cli::{Watch, report, stdout_style};
 use signal_hook::consts::SIGINT;

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use lp_runtime::syntax::{PARALLEL, TIMES, is_line_end, is_space, name_length, space_length};
+use lp_base::syntax::{PARALLEL, TIMES, is_line_end, is_space, name_length, space_length};
 use lpc::{Budget, Phrase};
 
 use super::commands;

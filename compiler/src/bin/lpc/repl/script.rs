@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use encoding_rs::{Decoder, Encoding};
-use lp_runtime::decode::utf16_order;
+use lp_base::decode::utf16_order;
 use lpc::{Diagnostic, Source};
 
 const PIECE_BYTES: usize = 64 << 10;

@@ -12,7 +12,7 @@ use crate::machine::compile::runtime::Helper;
 use crate::machine::compile::units::Unit;
 
 /// With more choices than this, one jump through a table is quicker.
-const MOST_COMPARED: usize = 3;
+const MAX_COMPARED: usize = 3;
 /// The arms of a longer case are not written again inside the unit of one around it.
 const LONGEST_COPIED: usize = 200;
 
@@ -41,7 +41,7 @@ impl Lowering<'_> {
         let (state, any) = (self.state.clone(), self.b.create_block());
         let mut entries = Vec::new();
 
-        if lones.len() > MOST_COMPARED || lones.iter().any(|(_, leaves, _)| leaves.len() > 1) {
+        if lones.len() > MAX_COMPARED || lones.iter().any(|(_, leaves, _)| leaves.len() > 1) {
             let index =
                 self.b.ins().iadd_imm_s(pokeball, (first_lone.bits() as i64).wrapping_neg());
             let is_lone =
@@ -57,7 +57,7 @@ impl Lowering<'_> {
         }
         if !records.is_empty() {
             let mask = self.tag(pokeball);
-            if records.len() > MOST_COMPARED {
+            if records.len() > MAX_COMPARED {
                 let less = self.b.ins().iadd_imm_s(mask, -1);
                 let others = self.b.ins().band(mask, less);
                 let is_one_side = self.b.ins().icmp_imm_u(IntCC::Equal, others, 0);

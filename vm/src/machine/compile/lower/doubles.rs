@@ -8,7 +8,7 @@ use super::Lowering;
 use crate::machine::code::Operand;
 
 /// A larger table is left to the runtime's loop.
-const MOST_ENTRIES: usize = 256;
+const MAX_ENTRIES: usize = 256;
 
 /// For each side, the leaves of its row with their numbers.
 pub(super) struct Table(Vec<Vec<(u32, f64)>>);
@@ -20,7 +20,7 @@ impl Lowering<'_> {
         let table = Table(rows.iter().map(row).collect::<Option<_>>()?);
         // A result with one leaf might be lone.
         (table.leaves().count_ones() > 1
-            && table.0.iter().map(Vec::len).sum::<usize>() <= MOST_ENTRIES)
+            && table.0.iter().map(Vec::len).sum::<usize>() <= MAX_ENTRIES)
             .then_some(table)
     }
 

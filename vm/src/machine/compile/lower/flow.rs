@@ -14,7 +14,7 @@ use crate::machine::compile::runtime::{Exchange, Helper};
 use crate::machine::compile::stubs::{call_helper, load_at, note_frame};
 
 /// Straight code looks at the heap after this many helpers.
-const MOST_HELPER_CALLS: u32 = 6;
+const MAX_HELPER_CALLS: u32 = 6;
 
 /// What a frame holds while it waits.
 #[derive(Clone, Copy)]
@@ -47,7 +47,7 @@ impl Lowering<'_> {
     fn run_straight(&mut self, mut at: Address) {
         while !self.waiting.contains_key(&at) {
             let Some(next) = self.instruction(at) else { return };
-            if self.state.helper_calls >= MOST_HELPER_CALLS
+            if self.state.helper_calls >= MAX_HELPER_CALLS
                 && self.code.operation(at).only_makes_a_value()
             {
                 self.poll(self.going_on_at(next, self.to + 1));

@@ -2,9 +2,9 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, TrapCode, Value};
+use lp_bytecode::primitive::Primitive;
+use lp_bytecode::types::TypeId;
 use lp_runtime::heap::Word;
-use lp_runtime::primitive::Primitive;
-use lp_runtime::types::TypeId;
 
 use super::Lowering;
 use crate::machine::code::{Address, Operand};

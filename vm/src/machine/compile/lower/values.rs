@@ -3,8 +3,8 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, Value};
+use lp_bytecode::types::Side;
 use lp_runtime::heap::{Header, Kind, Layout, Word};
-use lp_runtime::types::Side;
 
 use super::{Lowering, State};
 use crate::machine::code::{List, Operand, Register, WeightedOperand};
@@ -13,7 +13,7 @@ use crate::machine::compile::runtime::Helper;
 use crate::machine::compile::stubs::{load_at, store_at};
 
 /// With more rows than this, even a lone pokeball goes to the helper.
-const MOST_SELECTED: usize = 6;
+const MAX_SELECTED: usize = 6;
 
 impl Lowering<'_> {
     /// Bump allocation. If the chunk is full it takes another: any collection waits for the next pause.
@@ -123,7 +123,7 @@ impl Lowering<'_> {
     pub(super) fn mix(&mut self, weights: Operand, rows: List, weighed: u32) {
         let (rows, weights) = (&self.code.lists[rows.range()], self.word(weights));
         let table = self.table_of_doubles(rows);
-        if !self.runtime.has_lones || rows.len() > MOST_SELECTED && table.is_none() {
+        if !self.runtime.has_lones || rows.len() > MAX_SELECTED && table.is_none() {
             return self.evaluate_instruction();
         }
         let [lone, object, any, next] = [(); 4].map(|()| self.b.create_block());
@@ -134,18 +134,18 @@ impl Lowering<'_> {
         );
         self.b.ins().brif(
             is_lone,
-            if rows.len() > MOST_SELECTED { any } else { lone },
+            if rows.len() > MAX_SELECTED { any } else { lone },
             &[],
             object,
             &[],
         );
-        if rows.len() <= MOST_SELECTED {
+        if rows.len() <= MAX_SELECTED {
             self.go_on_in(lone);
             let row = self.select_row(weights, rows);
             self.b.ins().jump(next, &[row.into()]);
         }
         // A function from constructors to constructors is seldom given several at once.
-        if rows.iter().all(|&row| self.immediate(row).is_some()) && rows.len() <= MOST_SELECTED {
+        if rows.iter().all(|&row| self.immediate(row).is_some()) && rows.len() <= MAX_SELECTED {
             [object, any].into_iter().for_each(|block| self.b.set_cold_block(block));
         }
         self.enter(object, state.clone());

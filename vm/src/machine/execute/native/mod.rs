@@ -10,9 +10,9 @@ use std::mem::ManuallyDrop;
 
 use corosensei::stack::{DefaultStack, Stack};
 use corosensei::{Coroutine, CoroutineResult, Yielder, on_stack};
-use lp_runtime::budget::{refused_by_system, system_grants};
-use lp_runtime::bytecode::Site;
-use lp_runtime::diagnostic::Result;
+use lp_base::budget::{refused_by_system, system_grants};
+use lp_base::diagnostic::Result;
+use lp_bytecode::Site;
 use lp_runtime::heap::{Aborted, Weights, Word};
 use rustc_hash::FxHashMap;
 

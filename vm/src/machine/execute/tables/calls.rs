@@ -8,16 +8,17 @@
 use std::collections::VecDeque;
 
 use hashbrown::HashTable;
-use lp_runtime::budget::Budget;
-use lp_runtime::fixpoint::{CallLimits, Equations, Refusal};
+use lp_base::budget::Budget;
+use lp_bytecode::refusal::{CallLimits, Refusal};
+use lp_runtime::fixpoint::Equations;
 use lp_runtime::heap::{Aborted, Heap, Weights, Word, spread_bits};
 use rustc_hash::FxHashMap;
 
-use super::keys::{Key, MOST_WORDS, Rows, Slot};
+use super::keys::{Key, MAX_WORDS, Rows, Slot};
 use crate::machine::code::Address;
 
 /// A slot's `at` is either a row of `finished`, or this plus a position in `unfinished`.
-const UNFINISHED: u32 = MOST_WORDS as u32;
+const UNFINISHED: u32 = MAX_WORDS as u32;
 const NOTHING_READ: u32 = u32::MAX;
 /// What running a body again costs besides its sums and products.
 const WORK_PER_BODY: u64 = 16;

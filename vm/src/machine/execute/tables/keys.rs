@@ -1,12 +1,12 @@
 //! Keys, and the rows in which a table keeps them.
 
-use lp_runtime::diagnostic::{Diagnostic, Limit};
+use lp_base::diagnostic::{Diagnostic, Limit};
 use lp_runtime::heap::{Aborted, Hash, Heap, Weights, Word, mix, spread_bits};
 
 use crate::machine::code::Address;
 
 /// Leaves the top bit of `Slot::at` free, to mark an unfinished call.
-pub(super) const MOST_WORDS: usize = 1 << 31;
+pub(super) const MAX_WORDS: usize = 1 << 31;
 
 /// A loop mostly varies the last argument, so keys that are close in that get hashes that are close.
 /// This many share a cache line of an index.
@@ -78,7 +78,7 @@ impl Rows {
         result: Word,
     ) -> Result<u32, Aborted> {
         let at = self.words.len();
-        if at >= MOST_WORDS {
+        if at >= MAX_WORDS {
             return Err(heap.fail(Diagnostic::limit(
                 Limit::Fixed,
                 "a table of results passes the limit of 16 GiB",

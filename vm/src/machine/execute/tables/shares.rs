@@ -6,7 +6,7 @@ use lp_runtime::heap::{Aborted, Heap, Weights, Word, spread_bits};
 use super::keys::{Key, Rows, Slot};
 
 /// A scope that has so many results, and has never used one, takes no more until it does.
-const MOST_UNUSED: usize = 1 << 21;
+const MAX_UNUSED: usize = 1 << 21;
 /// An index is kept for the next scope, unless it is larger than this.
 const LARGEST_SPARE: usize = 256;
 
@@ -73,7 +73,7 @@ impl Shares {
         result: Word,
     ) -> Result<(), Aborted> {
         let Some(scope) =
-            self.scopes.last_mut().filter(|it| it.has_hit || it.index.len() < MOST_UNUSED)
+            self.scopes.last_mut().filter(|it| it.has_hit || it.index.len() < MAX_UNUSED)
         else {
             return Ok(());
         };

@@ -1,0 +1,348 @@
+//! From the syntax of a network to its model: names are resolved, and tables filled and checked.
+
+use std::borrow::Cow;
+
+use lp_base::budget::Account;
+use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Limit, Result};
+use lp_base::limits::NETWORK_ENTRIES;
+use lp_base::source::{LINE_BREAKS, Source};
+use lp_base::syntax::{normal_name, quoted};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::bif::{Block, Declaration, File, Key, List, Row, place, unquoted};
+use super::model::{Model, Probability, Table, Variable, suggest};
+use super::numbers::Numbers;
+
+/// A name, and its entry in an index.
+const BYTES_PER_NAME: usize = 96;
+
+struct Checker<'a> {
+    source: &'a Source,
+    variables: Names<'a>,
+    states: Vec<Names<'a>>,
+    numbers: Numbers<'a>,
+    entries_left: usize,
+    account: &'a Account,
+}
+
+/// Distinct names in order, as they are written.
+#[derive(Default)]
+struct Names<'a> {
+    words: Vec<&'a str>,
+    positions: FxHashMap<Cow<'a, str>, usize>,
+}
+
+pub(super) fn check<'a>(source: &'a Source, file: File<'a>, account: &'a Account) -> Result<Model> {
+    let (variables, states, numbers) = (Names::default(), Vec::new(), Numbers::new(account)?);
+    let mut checker =
+        Checker { source, variables, states, numbers, entries_left: NETWORK_ENTRIES, account };
+    file.declarations.iter().try_for_each(|declaration| checker.declare(declaration))?;
+    let mut tables = Vec::from_iter(checker.states.iter().map(|_| None::<Table>));
+    for block in &file.blocks {
+        let (variable, table) = checker.table(block)?;
+        let header = table.header.clone();
+        if let Some(earlier) = tables[variable].replace(table) {
+            let error = checker
+                .error(header.text(), format!("{} has a second table", checker.name(variable)));
+            return Err(error.and_at(earlier.header, "the first is here"));
+        }
+    }
+    if tables.is_empty() {
+        let message = format!("`{}` declares no variable", source.name());
+        return Err(Diagnostic::error(DiagnosticKind::Network, message));
+    }
+    let variables =
+        tables.into_iter().enumerate().map(|(variable, table)| checker.variable(variable, table));
+    let variables = variables.collect::<Result<Vec<_>>>()?;
+    check_acyclic(&variables)?;
+    Ok(Model { file: source.name().to_owned(), variables, numerals: checker.numbers.numerals })
+}
+
+impl<'a> Names<'a> {
+    /// If the name is there already, it fails with the word that first declared it.
+    fn add(&mut self, word: &'a str) -> Result<(), &'a str> {
+        let position =
+            *self.positions.entry(normal_name(unquoted(word))).or_insert(self.words.len());
+        self.words.get(position).map_or(Ok(()), |&earlier| Err(earlier))?;
+        self.words.push(word);
+        Ok(())
+    }
+
+    fn position(&self, word: &str) -> Option<usize> {
+        self.positions.get(&*normal_name(unquoted(word))).copied()
+    }
+
+    fn iter(&self) -> impl ExactSizeIterator<Item = &'a str> + Clone {
+        self.words.iter().map(|word| unquoted(word))
+    }
+}
+
+impl<'a> Checker<'a> {
+    fn declare(&mut self, &Declaration { name, count, states }: &Declaration<'a>) -> Result<()> {
+        let declared = count.parse().unwrap_or(usize::MAX);
+        let (words, mut names) = (self.items(states, |it| it.len() == declared)?, Names::default());
+        self.account.keep((words.len() + 1) * BYTES_PER_NAME)?;
+        self.variables.add(name.0).map_err(|earlier| self.repeated("variable", name.0, earlier))?;
+        if words.len() != declared || words.is_empty() {
+            let (name, listed) =
+                (quoted(unquoted(name.0)), counted(words.len(), "state", "states"));
+            let error =
+                self.error(count, format!("{name} is declared with {count}, but lists {listed}"));
+            return Err(match words.len() {
+                0 => error.with_hint("a variable needs at least one state"),
+                more if more > declared => {
+                    error.with_hint("a name with a comma in it needs quotes")
+                }
+                _ => error,
+            });
+        }
+        for word in words {
+            names.add(word).map_err(|earlier| self.repeated("state", word, earlier))?;
+        }
+        self.states.push(names);
+        Ok(())
+    }
+
+    fn variable(&self, variable: usize, table: Option<Table>) -> Result<Variable> {
+        let word = self.variables.words[variable];
+        let missing = || {
+            self.error(word, format!("{} has no table", self.name(variable)))
+                .with_hint("add a `probability` block for it, unless the file has been cut short")
+        };
+        Ok(Variable {
+            name: unquoted(word).to_owned(),
+            states: self.states[variable].iter().map(str::to_owned).collect(),
+            declaration: place(self.source, word),
+            table: table.ok_or_else(missing)?,
+        })
+    }
+
+    /// The variable of a block, and then its parents.
+    fn family(&self, block: &Block<'a>) -> Result<Vec<usize>> {
+        let are_known =
+            |words: &[&str]| words.iter().all(|word| self.variables.position(word).is_some());
+        let words = match block.parents {
+            Some(parents) => [vec![block.variable.0], self.items(parents, are_known)?].concat(),
+            None => self.items(block.variable, are_known)?,
+        };
+        let (mut family, mut seen) = (Vec::new(), FxHashSet::default());
+        for word in words {
+            let (name, position) = (unquoted(word), self.variables.position(word));
+            let unknown =
+                || self.error(word, format!("the network has no variable {}", quoted(name)));
+            let member = position.ok_or_else(|| suggest(unknown(), name, self.variables.iter()))?;
+            if !seen.insert(member) {
+                return Err(
+                    self.error(word, format!("{} stands twice in this table", quoted(name)))
+                );
+            }
+            family.push(member);
+        }
+        match family.is_empty() {
+            true => Err(self.error(block.variable.0, "expected a variable".into())),
+            false => Ok(family),
+        }
+    }
+
+    fn table(&mut self, block: &Block<'a>) -> Result<(usize, Table)> {
+        let (mut parents, header) = (self.family(block)?, block.variable.0);
+        let entry_count =
+            parents.iter().fold(1, |count: usize, &it| count.saturating_mul(self.size(it)));
+        self.entries_left = self.entries_left.checked_sub(entry_count).ok_or_else(|| {
+            let message = format!("the tables pass the limit of {NETWORK_ENTRIES} probabilities");
+            Diagnostic::limit(Limit::Fixed, message).at(place(self.source, header))
+        })?;
+        let variable = parents.remove(0);
+        let (size, mut entries) =
+            (self.size(variable), self.filled(entry_count, Probability::ZERO)?);
+        // Where each row is written, and after them the default.
+        let mut origins = self.filled(entry_count / size + 1, None::<u32>)?;
+        let (default, mut default_row) = (origins.len() - 1, Vec::new());
+
+        for (number, row) in (0..).zip(&block.rows) {
+            let (positions, wanted) = match row.key {
+                Key::Table => (0..default, entry_count),
+                Key::Default => (default..default + 1, size),
+                Key::States(states) => {
+                    self.position(states, row, &parents).map(|it| (it..it + 1, size))?
+                }
+            };
+            let numbers = self.row_numbers(row, variable, wanted)?;
+            for position in positions.clone() {
+                let which = |checker: &Self| {
+                    if position == default {
+                        "default".into()
+                    } else {
+                        checker.row_name(position, &parents)
+                    }
+                };
+                if let Some(earlier) = origins[position].replace(number) {
+                    let which = which(self);
+                    let error = self
+                        .error(row.text, format!("{} has a second {which}", self.name(variable)));
+                    return Err(error.and_at(
+                        place(self.source, block.rows[earlier as usize].text),
+                        "the first is here",
+                    ));
+                }
+                // In a `table`, the variable itself changes slowest.
+                let mut own: Vec<_> = numbers[position - positions.start..]
+                    .iter()
+                    .step_by(positions.len())
+                    .copied()
+                    .collect();
+                self.numbers.normalise(&mut own)?.map_err(|sum| {
+                    let which = which(self); let error = self.error(row.text, format!("the {which} of {} adds up to {sum}", self.name(variable)));
+                    error.with_note(match positions.len() {
+                        1 => "a row must be within 1% of one",
+                        _ => "in a `table`, the variable itself changes slowest and its last parent fastest",
+                    })
+                })?;
+                match entries.get_mut(position * size..(position + 1) * size) {
+                    Some(entries) => entries.copy_from_slice(&own),
+                    None => default_row = own,
+                }
+            }
+        }
+        for (position, row) in
+            entries.chunks_mut(size).enumerate().filter(|&(it, _)| origins[it].is_none())
+        {
+            if default_row.is_empty() {
+                let message =
+                    format!("{} has no {}", self.name(variable), self.row_name(position, &parents));
+                return Err(self
+                    .error(header, message)
+                    .with_hint("add it, or a `default` for the rows that are left out"));
+            }
+            row.copy_from_slice(&default_row);
+        }
+        Ok((variable, Table { parents, entries, header: place(self.source, header) }))
+    }
+
+    /// The position of the row for these states of the parents.
+    fn position(&self, states: List<'a>, row: &Row, parents: &[usize]) -> Result<usize> {
+        let words = self.items(states, |it| it.len() == parents.len())?;
+        if words.len() != parents.len() {
+            let (found, wanted) = (
+                counted(words.len(), "state", "states"),
+                counted(parents.len(), "parent", "parents"),
+            );
+            let error =
+                self.error(row.text, format!("this row names {found}, but the table has {wanted}"));
+            return Err(if states.0.contains(LINE_BREAKS) {
+                error.with_hint("each row ends with `;`")
+            } else {
+                error
+            });
+        }
+        words.iter().zip(parents).try_fold(0, |position, (word, &parent)| {
+            let (name, states) = (unquoted(word), &self.states[parent]);
+            let unknown = || {
+                let error = self
+                    .error(word, format!("{} has no state {}", self.name(parent), quoted(name)));
+                if name.contains(") ") { error.with_hint("each row ends with `;`") } else { error }
+            };
+            Ok(position * self.size(parent)
+                + states.position(word).ok_or_else(|| suggest(unknown(), name, states.iter()))?)
+        })
+    }
+
+    fn row_numbers(
+        &mut self,
+        row: &Row<'a>,
+        variable: usize,
+        wanted: usize,
+    ) -> Result<Vec<Probability>> {
+        self.account.reserve(2 * row.text.len())?;
+        let read =
+            |word| self.numbers.read(word).map_err(|error| error.at(place(self.source, word)));
+        let numbers = row.numbers.words().map(read).collect::<Result<Vec<_>>>()?;
+        if numbers.len() == wanted {
+            return Ok(numbers);
+        }
+        let found = counted(numbers.len(), "probability", "probabilities");
+        Err(self.error(
+            row.text,
+            format!("this has {found}, but {} needs {wanted} here", self.name(variable)),
+        ))
+    }
+
+    /// What stands between the commas of a list if that fits, and else its words.
+    fn items(&self, list: List<'a>, fits: impl Fn(&[&str]) -> bool) -> Result<Vec<&'a str>> {
+        self.account.reserve(list.0.len() * size_of::<&str>())?;
+        Ok(Some(list.phrases()).filter(|it| fits(it)).unwrap_or_else(|| list.words().collect()))
+    }
+
+    fn filled<T: Clone>(&self, count: usize, value: T) -> Result<Vec<T>> {
+        self.account.keep(count * size_of::<T>()).map(|()| vec![value; count])
+    }
+
+    /// ``row `(on, good)` ``
+    fn row_name(&self, mut position: usize, parents: &[usize]) -> String {
+        let mut states = Vec::new();
+        for &parent in parents.iter().rev() {
+            states.insert(0, unquoted(self.states[parent].words[position % self.size(parent)]));
+            position /= self.size(parent);
+        }
+        if states.is_empty() { "row".into() } else { format!("row `({})`", states.join(", ")) }
+    }
+
+    fn size(&self, variable: usize) -> usize {
+        self.states[variable].words.len()
+    }
+
+    fn name(&self, variable: usize) -> String {
+        quoted(unquoted(self.variables.words[variable]))
+    }
+
+    fn repeated(&self, kind: &str, word: &str, earlier: &str) -> Diagnostic {
+        self.error(word, format!("the {kind} {} is declared twice", quoted(unquoted(word))))
+            .and_at(place(self.source, earlier), "first here")
+    }
+
+    fn error(&self, text: &str, message: String) -> Diagnostic {
+        Diagnostic::error(DiagnosticKind::Network, message).at(place(self.source, text))
+    }
+}
+
+fn counted(count: usize, one: &str, many: &str) -> String {
+    format!("{count} {}", if count == 1 { one } else { many })
+}
+
+fn check_acyclic(variables: &[Variable]) -> Result<()> {
+    const MAX_SHOWN: usize = 12;
+    let (mut is_seen, mut is_on_path) =
+        (vec![false; variables.len()], vec![false; variables.len()]);
+    for start in 0..variables.len() {
+        // Each variable on the way, with its parents that are still to be visited.
+        let (mut path, mut next) = (Vec::new(), Some(start));
+        loop {
+            if let Some(variable) = next.filter(|&it| is_on_path[it]) {
+                let cycle = path.iter().rev().map(|&(it, _)| it).take_while(|&it| it != variable);
+                let members = [variable].into_iter().chain(cycle).chain([variable]);
+                let mut names: Vec<_> = members.map(|it| quoted(&variables[it].name)).collect();
+                if names.len() > MAX_SHOWN {
+                    names.splice(MAX_SHOWN - 1..names.len() - 1, ["…".into()]);
+                }
+                let message = format!("the network has a cycle: {}", names.join(" -> "));
+                return Err(Diagnostic::error(DiagnosticKind::Network, message).at(variables
+                    [variable]
+                    .table
+                    .header
+                    .clone()));
+            } else if let Some(variable) =
+                next.filter(|&it| !std::mem::replace(&mut is_seen[it], true))
+            {
+                is_on_path[variable] = true;
+                path.push((variable, variables[variable].table.parents.iter()));
+            }
+            let Some((variable, parents)) = path.last_mut() else { break };
+            next = parents.next().copied();
+            if next.is_none() {
+                is_on_path[*variable] = false;
+                path.pop();
+            }
+        }
+    }
+    Ok(())
+}

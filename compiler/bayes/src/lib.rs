@@ -1,0 +1,63 @@
+//! Bayesian networks: from a BIF file to a model, and from a query about that to a program.
+//!
+//! The program is variable elimination, written as one tabled definition for each variable. All
+//! arithmetic on it is the machine's, and the posteriors are its marginals.
+
+mod answer;
+mod bif;
+mod check;
+mod decisions;
+mod model;
+mod names;
+mod numbers;
+mod order;
+mod plan;
+mod program;
+mod query;
+
+use std::io::Read;
+use std::path::Path;
+
+use flate2::read::MultiGzDecoder;
+use lp_base::budget::Budget;
+use lp_base::decode::too_large;
+use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
+use lp_base::limits::SOURCE_BYTES;
+use lp_base::source::Source;
+
+pub use self::answer::{Explanation, NetworkAnswer};
+pub use self::model::Model;
+pub use self::program::translate;
+pub use self::query::Query;
+pub use self::query::Task;
+
+const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
+const PIECE_BYTES: u64 = 1 << 16;
+
+pub fn read(name: &Path, bytes: &[u8], budget: &Budget) -> Result<Model> {
+    let source = match bytes.starts_with(&GZIP_MAGIC) {
+        true => Source::decode(name, unpacked(name, bytes, budget)?)?,
+        false => Source::decode(name, bytes)?,
+    };
+    let account = budget.holding(source.text().len())?;
+    check::check(&source, bif::parse(&source, &account)?, &account)
+}
+
+fn unpacked(name: &Path, packed: &[u8], budget: &Budget) -> Result<Vec<u8>> {
+    let (mut decoder, mut bytes, account) =
+        (MultiGzDecoder::new(packed), Vec::new(), budget.account());
+    loop {
+        let length =
+            decoder.by_ref().take(PIECE_BYTES).read_to_end(&mut bytes).map_err(|error| {
+                Diagnostic::io(&format!("`{}` is a damaged gzip file", name.display()), &error)
+                    .with_kind(DiagnosticKind::Network)
+            })?;
+        account.keep(length)?;
+        if bytes.len() > SOURCE_BYTES {
+            return Err(too_large(name, SOURCE_BYTES)
+                .with_note("the limit is on its size once it is unpacked"));
+        } else if length == 0 {
+            return Ok(bytes);
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! Rewrites that make `return`, `observe` and `weigh` cost nothing once they are inlined.
+
+use lp_bytecode::primitive::Primitive;
+use lp_bytecode::types::{Type, TypeId};
+
+use super::code::{Expr, ExprId};
+use super::simplify::Round;
+
+/// Straight code of up to this size is quicker to run again than to look up.
+const LARGEST_CHEAP: usize = 64;
+/// How far into pairs a type is searched for what could be weighted.
+const MAX_PLAIN: u32 = 4;
+
+impl Round<'_> {
+    /// A draw from no outcome is `{}`, and one from `{a: w}` is `w • rest[a]`.
+    pub(super) fn draw(&mut self, id: ExprId) -> Option<ExprId> {
+        let Expr::Draw { source, outcome, body } = self.code[id] else { return None };
+        let (lets, source) = self.peel(source);
+        let reduced = match self.code[source] {
+            Expr::Gather(ref entries) => match **entries {
+                [] => self.nothing(id),
+                // Any other outcome must still be checked to be plain.
+                [value, weight] if self.is_always_plain(self.code.type_of(value), MAX_PLAIN) => {
+                    let scaled = self.scaled(weight, body, 0);
+                    self.code.bind(outcome, value, scaled)
+                }
+                _ => return None,
+            },
+            // One arm runs, so the draw may go inside. The other would draw from nothing.
+            Expr::Case(ref case) if self.code.type_of(case.scrutinee) == TypeId::BOOL => {
+                let mut case = case.clone();
+                let mut bodies: Vec<_> = case
+                    .arms
+                    .iter_mut()
+                    .map(|arm| &mut arm.body)
+                    .chain(&mut case.otherwise)
+                    .collect();
+                let empty = bodies
+                    .iter()
+                    .position(|it| matches!(&self.code[**it], Expr::Gather(it) if it.is_empty()))?;
+                *bodies.swap_remove(empty) = self.nothing(id);
+                for source in bodies {
+                    *source = self
+                        .code
+                        .add(Expr::Draw { source: *source, outcome, body }, self.code.type_of(id));
+                }
+                self.code.add(Expr::Case(case), self.code.type_of(id))
+            }
+            _ => return None,
+        };
+        Some(self.wrap(lets, reduced))
+    }
+
+    fn nothing(&mut self, like: ExprId) -> ExprId {
+        self.code.add(Expr::Gather([].into()), self.code.type_of(like))
+    }
+
+    fn is_always_plain(&self, ty: TypeId, depth: u32) -> bool {
+        match self.code.types[ty] {
+            Type::Pair(a, b) if depth > 0 => {
+                [a, b].into_iter().all(|it| self.is_always_plain(it, depth - 1))
+            }
+            _ => ty == TypeId::TOP || ty.is_atom(),
+        }
+    }
+
+    /// Drops the run-time check that a statement's only outcome is `()`, where the code shows that it is.
+    pub(super) fn statement(&mut self, dist: ExprId) -> Option<ExprId> {
+        let mut pending = vec![dist];
+        for _ in 0..LARGEST_CHEAP {
+            let Some(id) = pending.pop() else { return Some(dist) };
+            match self.code[id] {
+                Expr::Gather(ref entries)
+                    if entries.iter().step_by(2).all(|&it| self.is_one(it)) => {}
+                Expr::Let { body, .. } | Expr::Draw { body, .. } | Expr::Scale(_, body) => {
+                    pending.push(body)
+                }
+                Expr::Primitive(Primitive::Statement | Primitive::Yields, _) => {}
+                Expr::Case(ref case) => {
+                    pending.extend(case.arms.iter().map(|arm| arm.body).chain(case.otherwise))
+                }
+                _ => return None,
+            }
+        }
+        None
+    }
+
+    fn is_one(&self, weight: ExprId) -> bool {
+        matches!(self.code[weight], Expr::Star(it) if self.code.domain.is_one(&self.code.constants[it]))
+    }
+
+    pub(super) fn is_cheap(&mut self, id: ExprId) -> bool {
+        let is_straight = |expr: &Expr| match *expr {
+            Expr::Primitive(primitive, _) => !primitive.reads_a_collection(),
+            Expr::Apply(..)
+            | Expr::Draw { .. }
+            | Expr::Iterate { .. }
+            | Expr::Repeat { .. }
+            | Expr::Share { .. } => false,
+            _ => true,
+        };
+        self.code.size(id, LARGEST_CHEAP, is_straight).is_some()
+    }
+
+    /// Whether a scope with this body has anything to keep.
+    pub(super) fn has_share(&mut self, body: ExprId) -> bool {
+        let mut pending = vec![body];
+        while let Some(id) = pending.pop() {
+            match self.code[id] {
+                Expr::Share { .. } => return true,
+                Expr::Scope(_) | Expr::Lambda(..) => {}
+                _ => pending.extend(self.code.parts(id)),
+            }
+        }
+        false
+    }
+}

@@ -1,0 +1,205 @@
+//! Takes parsed declarations through the stages, and says what names they bring.
+
+use std::borrow::Cow;
+
+use cranelift_entity::EntityRef;
+use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
+use lp_bytecode::types::TypeId;
+use rustc_hash::FxHashMap;
+
+use super::infer::Typing;
+use super::lower::{self, Recursion};
+use super::names::{MAIN, NamedType};
+use super::outline::VariableType;
+use super::resolve::{self, Context, Owner, Rejection, Resolved, Scope};
+use super::syntax::tree::{Declaration, ExprId, Tree};
+use super::text::Text;
+use super::{Shared, holes, infer, termination};
+use crate::core::{Definition, DefinitionId, Program, Tabling, TermId, ValueName};
+
+pub(super) struct Parsed {
+    pub tree: Result<Tree>,
+    pub declaration: Declaration,
+}
+
+/// The position of each name in a run of `def rec`s.
+pub(super) struct Neighbours<'a>(FxHashMap<Cow<'a, str>, usize>);
+
+/// What the names of some declarations mean, each in the order of the source.
+#[derive(Default)]
+pub(super) struct Declared {
+    pub ty: Option<NamedType>,
+    pub values: Vec<ValueName>,
+    /// A definition with holes has its type, so that what uses it is checked too.
+    pub holes: Vec<Diagnostic>,
+}
+
+impl<'a> Neighbours<'a> {
+    pub(super) fn of(run: &[Parsed], text: &'a Text) -> Self {
+        let name = |(position, parsed): (_, &Parsed)| match parsed.declaration {
+            Declaration::Definition { name, is_recursive: true, .. } => {
+                Some((text.name(name), position))
+            }
+            _ => None,
+        };
+        Self(run.iter().enumerate().rev().filter_map(name).collect())
+    }
+}
+
+/// Checks the declaration at `first`, together with the later `def rec`s up to the last that the group mentions. It
+/// also gives how many declarations that was.
+pub(super) fn group(
+    scope: Scope,
+    run: &[Parsed],
+    first: usize,
+    neighbours: &Neighbours,
+    program: &mut Program,
+    shared: &mut Shared,
+) -> (usize, Result<Declared, Rejection>) {
+    let (mut members, mut count) = (Vec::new(), 1);
+    while members.len() < count {
+        let Parsed { tree, declaration } = &run[first + members.len()];
+        let context = match tree {
+            Ok(tree) => scope.with(tree),
+            Err(error) => return (count, Err(error.clone().into())),
+        };
+        let (name, is_recursive, body) = match *declaration {
+            Declaration::Alias { ref header, body } => {
+                let ty = resolve::alias(context, header, body, &mut program.types);
+                return (1, ty.map(|ty| Declared { ty: Some(ty), ..Declared::default() }));
+            }
+            Declaration::Proposition(name) => {
+                let ty = resolve::proposition(context, name, &mut program.types);
+                return (1, ty.map(|ty| Declared { ty: Some(ty), ..Declared::default() }));
+            }
+            Declaration::Data { ref header, ref constructors } => {
+                let data = resolve::data(
+                    context,
+                    header,
+                    constructors,
+                    &mut program.types,
+                    &mut shared.under_arrow,
+                );
+                let sides = |data| {
+                    (0..constructors.len() as u32)
+                        .map(|side| ValueName::Constructor(data, side))
+                        .collect()
+                };
+                return (
+                    1,
+                    data.map(|(data, ty)| Declared {
+                        ty: Some(ty),
+                        values: sides(data),
+                        holes: Vec::new(),
+                    }),
+                );
+            }
+            Declaration::Definition { name, is_recursive, body } => {
+                (scope.text.name(name), is_recursive, body)
+            }
+            Declaration::Term(body, _) => (MAIN.into(), false, body),
+        };
+        let member_named = |other: &str| match is_recursive && other == name {
+            true => Some(members.len()),
+            false => neighbours.0.get(other)?.checked_sub(first),
+        };
+        let owner = matches!(declaration, Declaration::Definition { .. })
+            .then_some(Owner { name: &name, member_named: &member_named });
+        match resolve::term(context, body, owner, program) {
+            Ok(term) => {
+                count = count.max(term.latest_member.map_or(0, |(member, _)| member + 1));
+                members.push((name.to_string(), is_recursive, term));
+            }
+            Err(rejection) => return (count, Err(rejection)),
+        }
+    }
+    let (names, terms): (Vec<_>, Vec<_>) =
+        members.into_iter().map(|(name, is_recursive, term)| ((name, is_recursive), term)).unzip();
+    (count, definitions(names, &terms, program, shared))
+}
+
+fn definitions(
+    names: Vec<(String, bool)>,
+    terms: &[Resolved],
+    program: &mut Program,
+    shared: &mut Shared,
+) -> Result<Declared, Rejection> {
+    let typings = infer::infer(terms, &mut program.types, &mut shared.next_type_variable)?;
+    if let Some(variables) = &mut shared.variable_types {
+        for (term, typing) in
+            terms.iter().zip(&typings).filter(|(term, _)| term.scope.source == Some(0))
+        {
+            variables.extend(VariableType::all_in(term, typing));
+        }
+    }
+    let group = program.definitions.next_key();
+    let (mut definitions, mut holes) = (Vec::new(), Vec::new());
+    for (((name, is_recursive), term), typing) in names.into_iter().zip(terms).zip(&typings) {
+        let (arity, result) = program.types.final_result(typing.exprs[term.root]);
+        let tabling = (is_recursive && program.types.outcome(result).is_some())
+            .then_some(Tabling { group, arity });
+        let shrinking_parameter = match tabling {
+            None if terms.len() > 1 => return Err(not_all_tabled(&name, terms)),
+            None if is_recursive => termination::shrinking_parameter(term, &name)?,
+            _ => None,
+        };
+        let recursion = match tabling {
+            Some(Tabling { arity, .. }) => Recursion::Tabled { arity },
+            None if shrinking_parameter.is_some() => Recursion::Structural,
+            None => Recursion::None,
+        };
+        definitions.push(Definition {
+            name,
+            body: lowered(term, typing, recursion, program, shared)?,
+            shrinking_parameter,
+            tabling,
+        });
+        holes.extend(holes::describe(term, typing, &program.types, shared.hole_filler)?);
+    }
+    let values = (group.index()..)
+        .take(definitions.len())
+        .map(|it| ValueName::Definition(DefinitionId::new(it)))
+        .collect();
+    definitions.into_iter().for_each(|definition| _ = program.definitions.push(definition));
+    Ok(Declared { ty: None, values, holes })
+}
+
+/// A term that stands outside any declaration, and may have to prove a goal. It gives the term's holes too.
+pub(super) fn term(
+    context: Context,
+    root: ExprId,
+    goal: Option<TypeId>,
+    program: &mut Program,
+    shared: &mut Shared,
+) -> Result<(TermId, Vec<Diagnostic>), Rejection> {
+    let terms = [Resolved { goal, ..resolve::term(context, root, None, program)? }];
+    let typings = infer::infer(&terms, &mut program.types, &mut shared.next_type_variable)?;
+    let term = lowered(&terms[0], &typings[0], Recursion::None, program, shared)?;
+    Ok((term, holes::describe(&terms[0], &typings[0], &program.types, shared.hole_filler)?))
+}
+
+fn lowered(
+    term: &Resolved,
+    typing: &Typing,
+    recursion: Recursion,
+    program: &mut Program,
+    shared: &mut Shared,
+) -> Result<TermId, Rejection> {
+    if term.has_gaps {
+        return Err(Rejection::FollowOn);
+    }
+    shared.warnings.extend_from_slice(&term.warnings);
+    Ok(lower::lower(term, typing, recursion, program, &mut shared.needs, shared.range)?)
+}
+
+fn not_all_tabled(name: &str, terms: &[Resolved]) -> Rejection {
+    let (_, mention) = terms[0].latest_member.expect("only a mention makes a group");
+    let message = format!(
+        "{} comes later, and a declaration sees only those before it",
+        terms[0].quote(mention)
+    );
+    let note = format!(
+        "recursive definitions may call each other only if each gives a `Dist`, and `{name}` does not"
+    );
+    terms[0].error(DiagnosticKind::Termination, mention, message).with_note(note).into()
+}

@@ -1,0 +1,444 @@
+//! Types under inference: a union-find graph, which is never expanded to a tree.
+//!
+//! Unification is Huet's. It has no occurs check and may tie cycles, which [`Graph::has_cycle`]
+//! finds afterwards in one pass. Generalisation is Rémy's, by levels.
+
+use std::sync::Arc;
+
+use cranelift_entity::packed_option::PackedOption;
+use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
+use lp_bytecode::types::{DataId, Type, TypeId, Types};
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::{SmallVec, smallvec};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Ty(u32);
+entity_impl!(Ty, "ty");
+
+pub(super) type Parts = SmallVec<[Ty; 2]>;
+
+pub(super) struct Graph<'a> {
+    pub types: &'a mut Types,
+    /// How many polymorphic `let`s are being defined.
+    pub level: Level,
+    nodes: PrimaryMap<Ty, Entry>,
+    /// The user's letter for a rigid variable, or for the variable that an unknown is an instance of.
+    letters: FxHashMap<Ty, Arc<str>>,
+    rigid_letters: FxHashSet<Arc<str>>,
+}
+
+type Level = u32;
+/// The level of what each use of a polymorphic `let` copies.
+const GENERIC: Level = Level::MAX;
+
+struct Entry {
+    node: Node,
+    /// No unknown in this type has a higher level.
+    level: Level,
+}
+
+#[derive(Clone)]
+enum Node {
+    Link(Ty),
+    Unknown,
+    /// An unknown that is `Int` or `Top`.
+    Number,
+    /// A variable of an annotation, equal to nothing but itself.
+    Rigid,
+    /// A type with no variables, opened only as far as unification looks into it.
+    Closed(TypeId),
+    Compound(Connective, Parts),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Connective {
+    Function,
+    Pair,
+    Either,
+    Data(DataId),
+    Dist,
+}
+
+/// What is known of a type, for a choice between `Int` and a weight.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Outline {
+    Unknown,
+    Number,
+    Int,
+    Top,
+    Other,
+}
+
+/// How far a walk has come with a node.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Visit {
+    #[default]
+    Never,
+    Entered,
+    Left,
+}
+
+/// One use of a polymorphic type: the nodes for its variables, and for its parts so far.
+#[derive(Default)]
+pub(super) struct Instance {
+    variables: FxHashMap<u32, Ty>,
+    compounds: FxHashMap<TypeId, Ty>,
+}
+
+/// Interned types for the nodes of a graph without cycles.
+pub(super) struct Export<'a> {
+    next_variable: &'a mut u32,
+    known: SecondaryMap<Ty, PackedOption<TypeId>>,
+    inherited_letters: FxHashSet<Arc<str>>,
+}
+
+impl Instance {
+    /// The instance in which `Var(n)` is the nth argument.
+    pub(super) fn of(arguments: &[Ty]) -> Self {
+        Self { variables: (0..).zip(arguments.iter().copied()).collect(), ..Self::default() }
+    }
+}
+
+impl<'a> Export<'a> {
+    pub(super) fn new(next_variable: &'a mut u32) -> Self {
+        Self { next_variable, known: SecondaryMap::new(), inherited_letters: FxHashSet::default() }
+    }
+}
+
+impl<'a> Graph<'a> {
+    pub(super) fn new(types: &'a mut Types) -> Self {
+        Self {
+            types,
+            level: 0,
+            nodes: PrimaryMap::new(),
+            letters: FxHashMap::default(),
+            rigid_letters: FxHashSet::default(),
+        }
+    }
+
+    /// Makes two types equal, if no two connectives clash.
+    pub(super) fn unify(&mut self, a: Ty, b: Ty) -> bool {
+        let mut pending: SmallVec<[(Ty, Ty); 8]> = SmallVec::from_slice(&[(a, b)]);
+        while let Some((a, b)) = pending.pop() {
+            let (a, b) = (self.find(a), self.find(b));
+            match (&self.nodes[a].node, &self.nodes[b].node) {
+                _ if a == b => {}
+                (_, Node::Unknown) => self.solve(b, a),
+                (Node::Unknown, _) => self.solve(a, b),
+                (Node::Number | Node::Closed(TypeId::INT | TypeId::TOP), Node::Number) => {
+                    self.solve(b, a)
+                }
+                (Node::Number, Node::Closed(TypeId::INT | TypeId::TOP)) => self.solve(a, b),
+                (Node::Closed(a), Node::Closed(b)) if a == b => {}
+                (Node::Closed(_), Node::Closed(_)) => return false,
+                (_, other) => {
+                    // A closed type stays the root, so that it is still compared by its id.
+                    let (root, merged) = if let Node::Closed(_) = other { (b, a) } else { (a, b) };
+                    match (self.open(root), self.open(merged)) {
+                        (Some((f, xs)), Some((g, ys))) if f == g => {
+                            pending.extend(xs.into_iter().zip(ys));
+                        }
+                        _ => return false,
+                    }
+                    self.nodes[root].level = self.nodes[root].level.min(self.nodes[merged].level);
+                    self.nodes[merged].node = Node::Link(root);
+                }
+            }
+        }
+        true
+    }
+
+    fn solve(&mut self, unknown: Ty, solution: Ty) {
+        let level = self.nodes[unknown].level;
+        self.nodes[unknown].node = Node::Link(solution);
+        self.lower_to(level, solution);
+        if let (Node::Unknown, Some(letter)) =
+            (&self.nodes[solution].node, self.letters.remove(&unknown))
+        {
+            self.letters.entry(solution).or_insert(letter);
+        }
+    }
+
+    /// Keeps a type from being generalised above this level.
+    pub(super) fn lower_to(&mut self, level: Level, ty: Ty) {
+        let mut pending = Parts::from_slice(&[ty]);
+        while let Some(ty) = pending.pop() {
+            let ty = self.find(ty);
+            if self.nodes[ty].level > level {
+                self.nodes[ty].level = level;
+                pending.extend_from_slice(self.parts(ty));
+            }
+        }
+    }
+
+    /// The two sides of a function or pair type. An unknown becomes such a type.
+    pub(super) fn split(&mut self, ty: Ty, connective: Connective) -> Option<(Ty, Ty)> {
+        let ty = self.find(ty);
+        if let Node::Unknown = self.nodes[ty].node {
+            let level = self.nodes[ty].level;
+            let parts = [(); 2].map(|()| self.add(Node::Unknown, level));
+            self.nodes[ty].node = Node::Compound(connective, parts.into());
+        }
+        let (found, parts) = self.open(ty)?;
+        (found == connective).then(|| (parts[0], parts[1]))
+    }
+
+    fn open(&mut self, root: Ty) -> Option<(Connective, Parts)> {
+        match self.nodes[root].node {
+            Node::Compound(connective, ref parts) => Some((connective, parts.clone())),
+            Node::Closed(id) => {
+                let (connective, parts) = (connective(&self.types[id])?, self.types[id].parts());
+                Some((connective, parts.into_iter().map(|part| self.closed(part)).collect()))
+            }
+            _ => None,
+        }
+    }
+
+    /// Makes a type polymorphic in the unknowns that arose above the current level.
+    pub(super) fn generalise(&mut self, ty: Ty) {
+        let mut pending: SmallVec<[_; 8]> = smallvec![(ty, Visit::Never)];
+        while let Some((ty, visit)) = pending.pop() {
+            let ty = self.find(ty);
+            if visit == Visit::Entered {
+                let parts = Parts::from_slice(self.parts(ty));
+                self.nodes[ty].level = self.highest_level(&parts);
+            } else if (self.level + 1..GENERIC).contains(&self.nodes[ty].level) {
+                self.nodes[ty].level = GENERIC;
+                if let Node::Compound(_, parts) = &self.nodes[ty].node {
+                    pending.push((ty, Visit::Entered));
+                    pending.extend(parts.iter().map(|&part| (part, Visit::Never)));
+                }
+            }
+        }
+    }
+
+    /// A copy with new unknowns for the generalised ones.
+    pub(super) fn instantiate(&mut self, ty: Ty) -> Ty {
+        let (mut copies, mut unfilled) = (FxHashMap::default(), Vec::new());
+        let mut copy_of = |graph: &mut Self, ty, unfilled: &mut Vec<_>| {
+            let ty = graph.find(ty);
+            if graph.nodes[ty].level != GENERIC {
+                return ty;
+            }
+            *copies.entry(ty).or_insert_with(|| {
+                let copy = graph.unknown();
+                unfilled.push((ty, copy));
+                copy
+            })
+        };
+        let root = copy_of(self, ty, &mut unfilled);
+        while let Some((ty, copy)) = unfilled.pop() {
+            if let Node::Compound(connective, parts) = self.nodes[ty].node.clone() {
+                let parts = parts.iter().map(|&part| copy_of(self, part, &mut unfilled)).collect();
+                self.nodes[copy].node = Node::Compound(connective, parts);
+            }
+        }
+        root
+    }
+
+    /// The node for an interned type. A variable new to the instance becomes an unknown.
+    pub(super) fn import(&mut self, id: TypeId, instance: &mut Instance) -> Ty {
+        let mut pending: SmallVec<[_; 8]> = smallvec![(id, Visit::Never)];
+        let mut results = SmallVec::<[Ty; 8]>::new();
+        while let Some((id, visit)) = pending.pop() {
+            let result = match (connective(&self.types[id]), &self.types[id]) {
+                (_, &Type::Var(number)) => *instance.variables.entry(number).or_insert_with(|| {
+                    let unknown = self.unknown();
+                    self.letters.extend(
+                        self.types
+                            .spelling
+                            .letters
+                            .get(&number)
+                            .map(|it| (unknown, Arc::clone(it))),
+                    );
+                    unknown
+                }),
+                (Some(connective), shape) if visit == Visit::Entered => {
+                    let parts = results.drain(results.len() - shape.parts().len()..).collect();
+                    *instance.compounds.entry(id).or_insert(self.compound(connective, parts))
+                }
+                _ if self.types.is_closed(id) => self.closed(id),
+                _ if let Some(&known) = instance.compounds.get(&id) => known,
+                (_, shape) => {
+                    pending.push((id, Visit::Entered));
+                    pending
+                        .extend(shape.parts().into_iter().rev().map(|part| (part, Visit::Never)));
+                    continue;
+                }
+            };
+            results.push(result);
+        }
+        results[0]
+    }
+
+    /// Interns a type, with a new variable for each unknown, numbered from left to right.
+    pub(super) fn export(&mut self, ty: Ty, export: &mut Export) -> TypeId {
+        let root = self.find(ty);
+        let mut pending: SmallVec<[_; 8]> = smallvec![(root, Visit::Never)];
+        while let Some((ty, visit)) = pending.pop() {
+            let ty = self.find(ty);
+            if export.known[ty].is_some() {
+                continue;
+            }
+            let id = match self.nodes[ty].node.clone() {
+                Node::Closed(id) => id,
+                Node::Number => TypeId::INT,
+                Node::Compound(_, parts) if visit == Visit::Never => {
+                    pending.push((ty, Visit::Entered));
+                    pending.extend(parts.into_iter().rev().map(|part| (part, Visit::Never)));
+                    continue;
+                }
+                Node::Compound(connective, parts) => {
+                    let parts: SmallVec<_> =
+                        parts.iter().map(|&part| export.known[self.find(part)].unwrap()).collect();
+                    self.types.intern(match connective {
+                        Connective::Function => Type::Function(parts[0], parts[1]),
+                        Connective::Pair => Type::Pair(parts[0], parts[1]),
+                        Connective::Either => Type::Either(parts[0], parts[1]),
+                        Connective::Data(data) => Type::Data(data, parts),
+                        Connective::Dist => Type::Dist(parts[0]),
+                    })
+                }
+                Node::Unknown | Node::Rigid | Node::Link(_) => self.export_variable(ty, export),
+            };
+            export.known[ty] = id.into();
+        }
+        export.known[root].unwrap()
+    }
+
+    fn export_variable(&mut self, ty: Ty, export: &mut Export) -> TypeId {
+        let number = *export.next_variable;
+        *export.next_variable += 1;
+        let is_free = |letter: &&Arc<str>| {
+            matches!(self.nodes[ty].node, Node::Rigid)
+                || !self.rigid_letters.contains(*letter)
+                    && export.inherited_letters.insert(Arc::clone(letter))
+        };
+        match self.letters.get(&ty).filter(is_free) {
+            Some(letter) => self.types.spelling.letters.insert(number, Arc::clone(letter)),
+            None => self.types.spelling.letters.remove(&number),
+        };
+        self.types.intern(Type::Var(number))
+    }
+
+    /// Whether some type holds itself.
+    pub(super) fn has_cycle(&mut self) -> bool {
+        let mut visits = SecondaryMap::<Ty, Visit>::with_capacity(self.nodes.len());
+        let mut path = Vec::new();
+        for start in self.nodes.keys() {
+            if visits[start] == Visit::Never && !self.parts(start).is_empty() {
+                path.push((start, 0));
+            }
+            while let Some((ty, next_part)) = path.pop() {
+                let Some(&part) = self.parts(ty).get(next_part) else {
+                    visits[ty] = Visit::Left;
+                    continue;
+                };
+                visits[ty] = Visit::Entered;
+                path.push((ty, next_part + 1));
+                let part = self.find(part);
+                match visits[part] {
+                    Visit::Never => path.push((part, 0)),
+                    Visit::Entered => return true,
+                    Visit::Left => {}
+                }
+            }
+        }
+        false
+    }
+
+    pub(super) fn size(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub(super) fn is_unknown(&mut self, ty: Ty) -> bool {
+        let ty = self.find(ty);
+        matches!(self.nodes[ty].node, Node::Unknown)
+    }
+
+    pub(super) fn outline(&mut self, ty: Ty) -> Outline {
+        let ty = self.find(ty);
+        match self.nodes[ty].node {
+            Node::Unknown => Outline::Unknown,
+            Node::Number => Outline::Number,
+            Node::Closed(TypeId::INT) => Outline::Int,
+            Node::Closed(TypeId::TOP) => Outline::Top,
+            _ => Outline::Other,
+        }
+    }
+
+    /// Whether the type is undecided, and belongs to something around the `let` that is ending.
+    pub(super) fn is_outer(&mut self, ty: Ty) -> bool {
+        let ty = self.find(ty);
+        matches!(self.nodes[ty].node, Node::Unknown | Node::Number)
+            && self.nodes[ty].level < self.level
+    }
+
+    pub(super) fn number(&mut self) -> Ty {
+        self.add(Node::Number, self.level)
+    }
+
+    pub(super) fn unknown(&mut self) -> Ty {
+        self.add(Node::Unknown, self.level)
+    }
+
+    pub(super) fn rigid(&mut self, letter: Option<&str>) -> Ty {
+        let rigid = self.add(Node::Rigid, 0);
+        self.letters.extend(letter.map(|it| (rigid, it.into())));
+        self.rigid_letters.extend(letter.map(Arc::from));
+        rigid
+    }
+
+    pub(super) fn closed(&mut self, id: TypeId) -> Ty {
+        self.add(Node::Closed(id), 0)
+    }
+
+    pub(super) fn binary(&mut self, connective: Connective, left: Ty, right: Ty) -> Ty {
+        self.compound(connective, [left, right].into())
+    }
+
+    pub(super) fn compound(&mut self, connective: Connective, parts: Parts) -> Ty {
+        let level = self.highest_level(&parts);
+        self.add(Node::Compound(connective, parts), level)
+    }
+
+    fn highest_level(&mut self, parts: &[Ty]) -> Level {
+        let level = |&part| {
+            let part = self.find(part);
+            self.nodes[part].level
+        };
+        parts.iter().map(level).max().unwrap_or(0)
+    }
+
+    fn add(&mut self, node: Node, level: Level) -> Ty {
+        self.nodes.push(Entry { node, level })
+    }
+
+    fn parts(&self, ty: Ty) -> &[Ty] {
+        match &self.nodes[ty].node {
+            Node::Compound(_, parts) => parts,
+            _ => &[],
+        }
+    }
+
+    /// The root of a node's class. Halves the path on the way.
+    pub(super) fn find(&mut self, mut ty: Ty) -> Ty {
+        while let Node::Link(parent) = self.nodes[ty].node {
+            let Node::Link(grandparent) = self.nodes[parent].node else { return parent };
+            self.nodes[ty].node = Node::Link(grandparent);
+            ty = grandparent;
+        }
+        ty
+    }
+}
+
+fn connective(shape: &Type) -> Option<Connective> {
+    match *shape {
+        Type::Function(..) => Some(Connective::Function),
+        Type::Pair(..) => Some(Connective::Pair),
+        Type::Either(..) => Some(Connective::Either),
+        Type::Data(data, _) => Some(Connective::Data(data)),
+        Type::Dist(_) => Some(Connective::Dist),
+        Type::Top | Type::Bot | Type::Var(_) | Type::Int | Type::Char | Type::Bool => None,
+    }
+}

@@ -1,0 +1,126 @@
+//! Checks declarations, and brings their names into scope.
+
+use std::sync::Arc;
+
+use lp_base::diagnostic::DiagnosticKind;
+
+use super::{ERRORS_WITH_SUGGESTIONS, File, Loading, Role, Stop};
+use crate::core::ValueName;
+use crate::declare::{self, Declared, Neighbours, Parsed};
+use crate::names::MAIN;
+use crate::resolve::{Rejection, Scope};
+use crate::syntax::tree::Declaration;
+use crate::{CheckedProgram, standard};
+
+impl Loading<'_> {
+    /// Several come together only if each is a `def rec`, and so may call a later one.
+    pub(super) fn declarations(&mut self, file: &mut File, run: &[Parsed]) -> Result<(), Stop> {
+        let (neighbours, mut first) = (Neighbours::of(run, file.text), 0);
+        while first < run.len() {
+            let scope = Scope {
+                text: file.text,
+                names: &file.names,
+                budget: &self.budget.account(),
+                has_domain: file.has_domain,
+                suggests_names: self.errors.len() < ERRORS_WITH_SUGGESTIONS
+                    && file.role != Role::Library,
+                dialect: file.dialect,
+                source: file.source,
+            };
+            let CheckedProgram { program, shared, .. } = &mut *self.checked;
+            let (count, declared) = declare::group(scope, run, first, &neighbours, program, shared);
+            self.name_group(file, &run[first..first + count], declared)?;
+            self.budget.set(self.checked.program.bytes());
+            first += count;
+        }
+        Ok(())
+    }
+
+    fn name_group(
+        &mut self,
+        file: &mut File,
+        group: &[Parsed],
+        declared: Result<Declared, Rejection>,
+    ) -> Result<(), Stop> {
+        let mut refusal = None;
+        let is_unused = matches!(group, [only] if self.is_unused_main(file, &only.declaration));
+        let declared = match declared {
+            // A definition of `std` fails only if the domain lacks an operation. That is reported where it is used.
+            Err(Rejection::Error(error)) if error.is_fault() && file.role == Role::Library => {
+                refusal = Some(Arc::from(error.notes.first().unwrap_or(&error.message).as_str()));
+                Declared::default()
+            }
+            Ok(Declared { holes, .. }) if is_unused && !holes.is_empty() => {
+                file.names.unused_main_error = holes.into_iter().next();
+                Declared::default()
+            }
+            Err(Rejection::Error(error)) if error.is_fault() && is_unused => {
+                file.names.unused_main_error = Some(error);
+                Declared::default()
+            }
+            Err(rejection) => self.reject(file, rejection).map(|()| Declared::default())?,
+            Ok(declared) => declared,
+        };
+        declared.holes.into_iter().try_for_each(|hole| self.report(hole))?;
+        let (text, mut values) = (file.text, declared.values.into_iter());
+        for Parsed { declaration, .. } in group {
+            match *declaration {
+                Declaration::Alias { ref header, .. } => {
+                    self.name_type(file, header.name, declared.ty)?
+                }
+                Declaration::Proposition(name) => self.name_type(file, name, declared.ty)?,
+                Declaration::Data { ref header, ref constructors } => {
+                    self.name_type(file, header.name, declared.ty)?;
+                    for span in constructors.iter().map(|constructor| constructor.name) {
+                        self.name_value(file, &text.name(span), span, values.next())?;
+                    }
+                    if let (Role::Library, Some(ValueName::Constructor(list, _))) =
+                        (file.role, file.names.value("Nil"))
+                    {
+                        self.checked.program.types.list = Some(list);
+                    }
+                }
+                Declaration::Definition { name: span, .. } if file.role == Role::Library => {
+                    let name = text.name(span);
+                    let refusal = standard::refusal(&name, &self.checked.program.domain)
+                        .map(Arc::from)
+                        .or(refusal.take());
+                    let mut entry =
+                        self.entry(text, span, values.next().filter(|_| refusal.is_none()));
+                    entry.refusal = refusal;
+                    file.names.values.insert(name.into_owned(), entry);
+                }
+                Declaration::Definition { name, .. } => {
+                    self.name_value(file, &text.name(name), name, values.next())?
+                }
+                Declaration::Term(_, span) => self.name_value(file, MAIN, span, values.next())?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether this declares a `main` that is not the one to run.
+    fn is_unused_main(&self, file: &File, declaration: &Declaration) -> bool {
+        let is_main = match *declaration {
+            Declaration::Definition { name, .. } => file.text.name(name) == MAIN,
+            Declaration::Term(..) => true,
+            Declaration::Alias { .. } | Declaration::Proposition(_) | Declaration::Data { .. } => {
+                false
+            }
+        };
+        is_main && (file.role == Role::Import || self.checked.options.main.is_some())
+    }
+
+    fn reject(&mut self, file: &mut File, rejection: Rejection) -> Result<(), Stop> {
+        let error = match rejection {
+            Rejection::Error(error) => Some(error),
+            Rejection::FollowOn => file.names.unused_main_error.take(),
+        };
+        // A missing domain is worth saying only once.
+        if error.as_ref().is_some_and(|error| error.kind == DiagnosticKind::NoDomain) {
+            self.ignore_domain(file);
+            file.names.values.values_mut().for_each(|entry| entry.refusal = None);
+        }
+        error.map_or(Ok(()), |error| self.report(error))
+    }
+}

@@ -1,0 +1,198 @@
+//! The forms that `std` adds become atoms, constructors, tests of a `Bool`, and operations.
+
+use lp_base::diagnostic::Result;
+use lp_bytecode::atom::Atom;
+use lp_bytecode::primitive::Primitive;
+use lp_bytecode::types::{CONS, NIL, Sum, Type, TypeId};
+
+use super::lints::Need;
+use super::patterns::UNUSED;
+use super::{Lowering, Wrapper};
+use crate::core::{Arm, Case, Operation, Term, TermId};
+use crate::resolve::Meaning;
+use crate::syntax::tree::{Binary, Expr, ExprId, Pattern, PatternId, Statement};
+
+impl Lowering<'_> {
+    pub(super) fn model_form(&mut self, id: ExprId) -> Result<TermId> {
+        let ty = self.typing.exprs[id];
+        let term = match (self.term.tree.expr(id), &self.term.meanings[id]) {
+            (Expr::Character, Meaning::Text(text)) => {
+                Term::Atom(Atom::Char(text.chars().next().unwrap_or_default()))
+            }
+            (_, Meaning::Text(text)) => {
+                let characters = text.chars().map(|it| self.atom(Atom::Char(it))).collect();
+                return self.list(characters);
+            }
+            (_, &Meaning::Bracket { is_named }) if is_named || ty == TypeId::TOP => {
+                let weight =
+                    self.add(Term::Star(self.term.weight(id, &self.program.domain)?), TypeId::TOP);
+                return if ty == TypeId::TOP { Ok(weight) } else { self.list(vec![weight]) };
+            }
+            (Expr::List(_) | Expr::Bracket(_), _) => {
+                return self.parts(id).and_then(|elements| self.list(elements));
+            }
+            (Expr::Dist(_), _) => {
+                self.require(id, ty, Need::Plain)?;
+                Term::Operation(Operation::Gather, self.parts(id)?.into())
+            }
+            (Expr::If(_), _) => {
+                return self.parts(id).map(|it| self.conditional([it[0], it[1], it[2]]));
+            }
+            (&Expr::Binary(operator, ..), _) => {
+                return self.parts(id).and_then(|it| self.binary(operator, [it[0], it[1]]));
+            }
+            (&Expr::Negation(operand), _) => {
+                let operands = [self.atom(Atom::Int(0)), self.lower(operand)?];
+                return self.binary(Binary::Subtract, operands);
+            }
+            (&Expr::Do(ref statements, last), _) => return self.statements(statements, last),
+            _ => Term::Operation(Operation::Repeat, self.parts(id)?.into()),
+        };
+        Ok(self.add(term, ty))
+    }
+
+    fn parts(&mut self, id: ExprId) -> Result<Vec<TermId>> {
+        self.term.tree.parts(id).into_iter().map(|part| self.lower(part)).collect()
+    }
+
+    fn binary(&mut self, operator: Binary, [left, right]: [TermId; 2]) -> Result<TermId> {
+        let are_ints = [left, right].iter().all(|&it| self.type_of(it) == TypeId::INT);
+        let primitive = match operator {
+            Binary::Or | Binary::And => {
+                let decided = self.atom(Atom::Bool(operator == Binary::Or));
+                return Ok(self.conditional(if operator == Binary::Or {
+                    [left, decided, right]
+                } else {
+                    [left, right, decided]
+                }));
+            }
+            Binary::Cons => return Ok(self.cons(left, right)),
+            Binary::Range => {
+                let no_one = || {
+                    self.term
+                        .one(self.current, &self.program.domain)
+                        .expect_err("all else is in every domain")
+                };
+                let range = self.range.ok_or_else(no_one)?;
+                let range = self.add(
+                    Term::Definition(range),
+                    self.type_of(self.program.definitions[range].body),
+                );
+                return Ok([left, right]
+                    .into_iter()
+                    .fold(range, |function, it| self.apply(function, it)));
+            }
+            Binary::Comparison(comparison) => {
+                self.require(self.current, self.type_of(left), Need::Compared)?;
+                comparison
+            }
+            Binary::Remainder => Primitive::Remainder,
+            Binary::Add if are_ints => Primitive::Add,
+            Binary::Subtract if are_ints => Primitive::Subtract,
+            Binary::Divide if are_ints => Primitive::Ratio,
+            Binary::Add => Primitive::Plus,
+            Binary::Subtract => Primitive::Minus,
+            Binary::Divide => Primitive::Over,
+        };
+        let takes_weights =
+            matches!(primitive, Primitive::Plus | Primitive::Minus | Primitive::Over);
+        let operands = [left, right].map(|it| if takes_weights { self.as_weight(it) } else { it });
+        self.primitive(primitive, &operands).map(|term| self.add_current(term))
+    }
+
+    /// `k / 1` for an `Int`, and any other term as it is.
+    fn as_weight(&mut self, term: TermId) -> TermId {
+        if self.type_of(term) != TypeId::INT {
+            return term;
+        }
+        let operands = [term, self.atom(Atom::Int(1))];
+        self.add(
+            Term::Operation(Operation::Primitive(Primitive::Ratio), operands.into()),
+            TypeId::TOP,
+        )
+    }
+
+    pub(super) fn primitive(&mut self, primitive: Primitive, operands: &[TermId]) -> Result<Term> {
+        let (id, domain) = (self.current, &self.program.domain);
+        let has_no_domain = primitive == Primitive::Ratio && !self.term.scope.has_domain;
+        if let Some(reason) = primitive.lack(domain).or(has_no_domain.then_some("")) {
+            return Err(self.term.lacks(id, primitive.spelling(), reason, domain));
+        }
+        let first = operands.first().map(|&it| self.type_of(it));
+        let subject = primitive.subject(first, self.typing.exprs[id], &self.program.types);
+        self.require(
+            id,
+            subject,
+            if primitive == Primitive::Spread { Need::Spread } else { Need::Plain },
+        )?;
+        Ok(Term::Operation(Operation::Primitive(primitive), operands.into()))
+    }
+
+    /// A `do`. The whole, and the rest after each statement, is wrapped in a `Share`, where the optimiser may cache it.
+    fn statements(&mut self, statements: &[Statement], last: ExprId) -> Result<TermId> {
+        let mut wrappers = vec![Wrapper::Share];
+        for &statement in statements {
+            let (value, at) = (self.lower(statement.term())?, wrappers.len());
+            match statement {
+                Statement::Let(binding) => {
+                    _ = self.bind(binding.pattern, Some(value), &mut wrappers)?
+                }
+                Statement::Draw(binding) => {
+                    let outcome = self.bind(binding.pattern, None, &mut wrappers)?;
+                    wrappers.insert(at, Wrapper::Draw(outcome, value));
+                    self.put_in_trails(binding.pattern);
+                }
+                Statement::Run(term) => {
+                    let whole = std::mem::replace(&mut self.current, term);
+                    let checked = self.add_current(Term::Operation(
+                        Operation::Primitive(Primitive::Statement),
+                        [value].into(),
+                    ));
+                    self.current = whole;
+                    wrappers.push(Wrapper::Draw(self.variable(UNUSED, TypeId::TOP), checked));
+                }
+            }
+            wrappers.push(Wrapper::Share);
+        }
+        self.wrap(wrappers, last)
+    }
+
+    fn put_in_trails(&mut self, pattern: PatternId) {
+        let is_in_std = self.term.scope.source.is_none();
+        let mut pending = Vec::from_iter((!is_in_std).then_some(pattern));
+        while let Some(id) = pending.pop().map(|id| self.term.tree.bare_pattern(id)) {
+            match *self.term.tree.pattern(id) {
+                Pattern::Name => self.program.drawn.extend(self.variables[id].expand()),
+                Pattern::Pair(first, second) => pending.extend([first, second]),
+                Pattern::Applied(_, payload) => pending.push(payload),
+                _ => {}
+            }
+        }
+    }
+
+    pub(super) fn conditional(&mut self, [scrutinee, yes, no]: [TermId; 3]) -> TermId {
+        let arms = vec![Arm { side: 1, payload: self.variable(UNUSED, TypeId::BOOL), body: yes }];
+        self.add(
+            Term::Case(Box::new(Case { sum: Sum::Bool, scrutinee, arms, otherwise: Some(no) })),
+            self.type_of(yes),
+        )
+    }
+
+    pub(super) fn atom(&mut self, atom: Atom) -> TermId {
+        self.add(Term::Atom(atom), TypeId::of_atom(atom))
+    }
+
+    /// The list that the term being lowered is.
+    fn list(&mut self, elements: Vec<TermId>) -> Result<TermId> {
+        let one =
+            self.add(Term::Star(self.term.one(self.current, &self.program.domain)?), TypeId::TOP);
+        let nil = self.add_current(Term::Inject(self.program.types.list_sum(), NIL, one));
+        Ok(elements.into_iter().rfold(nil, |tail, head| self.cons(head, tail)))
+    }
+
+    fn cons(&mut self, head: TermId, tail: TermId) -> TermId {
+        let ty = self.program.types.intern(Type::Pair(self.type_of(head), self.type_of(tail)));
+        let cell = self.add(Term::Pair(head, tail), ty);
+        self.add_current(Term::Inject(self.program.types.list_sum(), CONS, cell))
+    }
+}

@@ -1,0 +1,130 @@
+//! What the names in a file stand for.
+
+use std::sync::Arc;
+
+use lp_base::diagnostic::Diagnostic;
+use lp_base::source::Place;
+use lp_bytecode::types::{Side, Sum, TypeId};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::core::{Program, ValueName};
+
+pub(super) const BUILT_IN_TYPES: [(&str, TypeId); 2] = [("Top", TypeId::TOP), ("Bot", TypeId::BOT)];
+
+/// The name of the definition that a program runs.
+pub const MAIN: &str = "main";
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Names {
+    pub values: Namespace<ValueName>,
+    pub types: Namespace<NamedType>,
+    /// Whether an import failed, so that a name not found here may yet be right.
+    pub is_partial: bool,
+    /// The fault of a `main` that is not to be run. It is reported only if something uses it.
+    pub unused_main_error: Option<Diagnostic>,
+}
+
+pub(super) type Namespace<T> = FxHashMap<String, Entry<T>>;
+
+#[derive(Clone, Debug)]
+pub(super) struct Entry<T> {
+    /// `None` if the declaration has an error, which its uses must not repeat.
+    pub meaning: Option<T>,
+    pub place: Place,
+    /// The position of the declaration among all that were loaded.
+    pub order: usize,
+    /// Why `std` has no such name in this domain, if that is why it has no meaning.
+    pub refusal: Option<Arc<str>>,
+}
+
+/// An alias or a data type. In the body, `Var(n)` is the nth parameter.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct NamedType {
+    pub parameters: usize,
+    pub body: TypeId,
+}
+
+impl Names {
+    pub(super) fn value(&self, name: &str) -> Option<ValueName> {
+        self.values.get(name)?.meaning
+    }
+
+    pub(super) fn is_constructor(&self, name: &str) -> bool {
+        matches!(self.value(name), Some(ValueName::Constructor(..) | ValueName::Truth(_)))
+    }
+
+    /// The side that a constructor's name stands for.
+    pub(super) fn side(&self, name: &str) -> Option<(Sum, Side)> {
+        match self.value(name)? {
+            ValueName::Constructor(data, side) => Some((Sum::Data(data), side)),
+            ValueName::Truth(truth) => Some((Sum::Bool, truth.into())),
+            ValueName::Definition(_) => None,
+        }
+    }
+
+    /// For each definition and constructor that is out of scope, how many primes set it apart from
+    /// all else with its name. The latest gets the fewest.
+    pub(super) fn primes_for_hidden(&self, program: &Program) -> FxHashMap<ValueName, usize> {
+        let constructors = program.types.data.iter().flat_map(|(id, data)| {
+            data.constructors
+                .iter()
+                .enumerate()
+                .map(move |(side, it)| (ValueName::Constructor(id, side as Side), &it.name))
+        });
+        let definitions =
+            program.definitions.iter().map(|(id, it)| (ValueName::Definition(id), &it.name));
+        let mut hidden = constructors
+            .chain(definitions)
+            .filter(|&(value, name)| self.value(name) != Some(value))
+            .rev()
+            .peekable();
+        if hidden.peek().is_none() {
+            return FxHashMap::default();
+        }
+        let taken: FxHashSet<_> = self.values.keys().map(|name| stem_and_primes(name)).collect();
+        let mut next_free = FxHashMap::<&str, usize>::default();
+        let primes = hidden.map(|(value, name)| {
+            let (stem, own) = stem_and_primes(name);
+            let next = next_free.entry(stem).or_default();
+            let free =
+                (own.max(*next)..).find(|&primes| !taken.contains(&(stem, primes))).unwrap_or(own);
+            *next = free + 1;
+            (value, free - own)
+        });
+        primes.collect()
+    }
+
+    /// Brings in another file's names. Of two declarations of one name, the later stays.
+    pub(super) fn import(&mut self, other: &Self) {
+        merge(&mut self.values, &other.values);
+        merge(&mut self.types, &other.types);
+        self.is_partial |= other.is_partial;
+    }
+}
+
+pub fn type_keywords() -> impl Iterator<Item = &'static str> {
+    BUILT_IN_TYPES.iter().map(|&(name, _)| name)
+}
+
+pub const TYPE_VARIABLE: &str =
+    "a type variable is one letter with optional digits or primes, such as `A` or `B2`";
+
+/// One letter, then digits or primes. A `_` may stand before the digits.
+pub fn is_type_variable(name: &str) -> bool {
+    let Some(rest) = name.strip_prefix(char::is_alphabetic) else { return false };
+    let rest = rest.strip_prefix('_').filter(|it| it.starts_with(char::is_numeric)).unwrap_or(rest);
+    rest.chars().all(|character| character.is_numeric() || character == '\'')
+}
+
+fn merge<T: Clone>(into: &mut Namespace<T>, from: &Namespace<T>) {
+    for (name, entry) in from {
+        if into.get(name).is_none_or(|present| present.order < entry.order) {
+            into.insert(name.clone(), entry.clone());
+        }
+    }
+}
+
+fn stem_and_primes(name: &str) -> (&str, usize) {
+    let stem = name.trim_end_matches('\'');
+    (stem, name.len() - stem.len())
+}

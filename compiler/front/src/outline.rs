@@ -1,0 +1,129 @@
+//! What an editor may read of a checked program: its imports, its names, and their types.
+
+use std::path::PathBuf;
+
+use lp_base::source::Place;
+use lp_bytecode::types::{Notation, Type, TypeId, TypeNamer};
+
+use super::CheckedProgram;
+use super::infer::Typing;
+use super::names::Names;
+use super::resolve::Resolved;
+use super::syntax;
+use super::syntax::tree::Pattern;
+use super::text::Dialect;
+use crate::core::ValueName;
+
+#[derive(Clone, Debug)]
+pub struct Import {
+    /// Of the path, with its quotes.
+    pub place: Place,
+    pub file: PathBuf,
+    /// How many errors had been found before it was read.
+    pub errors_before: usize,
+}
+
+/// A name that a declaration brings in.
+pub struct Global {
+    pub name: String,
+    pub place: Place,
+    pub sense: Sense,
+}
+
+#[derive(Clone, Copy)]
+pub enum Sense {
+    Type,
+    /// `None` if its declaration has an error.
+    Value(Option<ValueName>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct VariableType {
+    /// The byte at which it is bound.
+    start: u32,
+    ty: TypeId,
+    /// The type of its definition. That is named first, so that both give a type variable the same letter.
+    whole: TypeId,
+}
+
+impl VariableType {
+    pub(super) fn all_in(term: &Resolved, typing: &Typing) -> impl Iterator<Item = Self> {
+        let names = term.tree.patterns.iter().filter(|(_, it)| matches!(it.node, Pattern::Name));
+        names.map(|(id, it)| Self {
+            start: it.span.start,
+            ty: typing.patterns[id],
+            whole: typing.exprs[term.root],
+        })
+    }
+}
+
+impl CheckedProgram {
+    pub fn imports(&self) -> &[Import] {
+        &self.shared.imports
+    }
+
+    pub fn has_std(&self) -> bool {
+        self.dialect == Dialect::Std
+    }
+
+    /// Those of terms and declarations, in its dialect.
+    pub fn keywords(&self) -> impl Iterator<Item = &'static str> {
+        syntax::keywords_of(self.dialect)
+    }
+
+    pub fn can_be_name(&self, text: &str) -> bool {
+        syntax::is_name(text, self.dialect)
+    }
+
+    pub fn declares_main(&self) -> bool {
+        self.names.values.contains_key(super::MAIN)
+    }
+
+    /// All that the source's imports bring in, even what it hides with declarations of its own.
+    pub fn imported_names(&self) -> Vec<Global> {
+        let mut names = Names::default();
+        self.shared.exports.values().chain(&self.shared.library).for_each(|it| names.import(it));
+        let values = names.values.into_iter().map(|(name, it)| Global {
+            name,
+            place: it.place,
+            sense: Sense::Value(it.meaning),
+        });
+        let types = names.types.into_iter().map(|(name, it)| Global {
+            name,
+            place: it.place,
+            sense: Sense::Type,
+        });
+        values.chain(types).collect()
+    }
+
+    /// What a name means at the end of the source.
+    pub fn value_named(&self, name: &str) -> Option<ValueName> {
+        self.names.value(name)
+    }
+
+    pub fn type_of_value(&self, value: ValueName) -> String {
+        let mut types = self.program.types.clone();
+        let ty = match value {
+            ValueName::Definition(id) => self.program.terms[self.program.definitions[id].body].ty,
+            ValueName::Truth(_) => TypeId::BOOL,
+            ValueName::Constructor(data, side) => {
+                let parameters = (0..types.data[data].parameters)
+                    .map(|it| types.intern(Type::Var(it)))
+                    .collect();
+                let whole = types.intern(Type::Data(data, parameters));
+                let payload = types.data[data].constructors[side as usize].payload;
+                payload.map_or(whole, |payload| types.intern(Type::Function(payload, whole)))
+            }
+        };
+        TypeNamer::new(&types, Notation::Ascii).brief(ty)
+    }
+
+    /// The type of the variable that is bound at this byte, if its definition has one.
+    pub fn type_of_variable(&self, start: usize) -> Option<String> {
+        let variable =
+            self.shared.variable_types.as_ref()?.iter().find(|it| it.start as usize == start)?;
+        let mut namer = TypeNamer::new(&self.program.types, Notation::Ascii);
+        namer.brief(variable.whole);
+        Some(namer.brief(variable.ty))
+    }
+}

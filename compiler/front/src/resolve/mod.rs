@@ -1,0 +1,190 @@
+//! Finds what each name, scalar and annotation stands for, and makes every check that needs no
+//! inference.
+
+mod arms;
+mod data;
+mod literals;
+mod patterns;
+mod terms;
+mod types;
+mod unknown;
+
+use std::ops::Deref;
+
+use cranelift_entity::SecondaryMap;
+use lp_base::budget::Account;
+use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
+use lp_base::source::Place;
+use lp_bytecode::primitive::Primitive;
+use lp_bytecode::types::{Side, Sum, TypeId};
+use lp_scalar::{Domain, Scalar};
+use rustc_hash::FxHashMap;
+
+pub(super) use self::data::{alias, data, proposition};
+pub(super) use self::terms::{Owner, free_names, term};
+pub(super) use self::types::standalone_type;
+pub(super) use self::unknown::likely_meant;
+use super::names::Names;
+use super::syntax::tree::{Arm, ExprId, Pattern, PatternId, Tree, TypeExprId};
+use super::text::{Dialect, Text};
+use crate::core::DefinitionId;
+
+/// One declaration, in its scope.
+#[derive(Clone, Copy)]
+pub(super) struct Context<'a> {
+    pub scope: Scope<'a>,
+    pub tree: &'a Tree,
+}
+
+/// What a declaration sees.
+#[derive(Clone, Copy)]
+pub(super) struct Scope<'a> {
+    pub text: &'a Text,
+    pub names: &'a Names,
+    pub budget: &'a Account,
+    /// Whether a domain was named, which is what allows scalars to be written.
+    pub has_domain: bool,
+    /// Whether to search for what an unknown name meant, which takes a pass over the program.
+    pub suggests_names: bool,
+    pub dialect: Dialect,
+    /// The text's position among the program's sources. `std` has none.
+    pub source: Option<u32>,
+}
+
+impl<'a> Scope<'a> {
+    pub(super) fn with(self, tree: &'a Tree) -> Context<'a> {
+        Context { scope: self, tree }
+    }
+}
+
+impl<'a> Deref for Context<'a> {
+    type Target = Scope<'a>;
+
+    fn deref(&self) -> &Scope<'a> {
+        &self.scope
+    }
+}
+
+/// Why a declaration is not accepted.
+pub(super) enum Rejection {
+    Error(Diagnostic),
+
+    /// It depends on a declaration whose error has been reported.
+    FollowOn,
+}
+
+/// A term in which every name has a meaning.
+pub(super) struct Resolved<'a> {
+    pub text: &'a Text,
+    pub tree: &'a Tree,
+    pub scope: Scope<'a>,
+    pub root: ExprId,
+    /// For each pattern that names a constructor.
+    pub sides: FxHashMap<PatternId, (Sum, Side)>,
+    /// Of the adjacent `def rec`s that it mentions, the last: its place in the group, and the mention.
+    pub latest_member: Option<(usize, ExprId)>,
+    pub warnings: Vec<Diagnostic>,
+    /// For each leaf of the tree.
+    pub meanings: SecondaryMap<ExprId, Meaning>,
+    /// In these, `Var(n)` is the nth of the `type_variables`.
+    pub annotations: FxHashMap<TypeExprId, TypeId>,
+    pub type_variables: Vec<String>,
+    /// Whether some name is [`Meaning::Unknown`]. Such a term is checked, and goes no further.
+    pub has_gaps: bool,
+    /// Each `?`, with the variables that it sees, outermost first.
+    pub holes: Vec<(ExprId, Vec<PatternId>)>,
+    /// The type that it must have, if no annotation says so. It has no variables.
+    pub goal: Option<TypeId>,
+}
+
+#[derive(Clone, Default)]
+pub(super) enum Meaning {
+    Local(PatternId),
+    /// With its type.
+    Definition(DefinitionId, TypeId),
+    /// One of the `def rec`s that are being defined, by its place among them.
+    Member(usize),
+    /// In `std`, a name such as `_flip`.
+    Primitive(Primitive),
+    /// A whole numeral, which is an `Int` or a weight as its use demands.
+    Numeral,
+    /// `[t]`, which is a scalar or a list of one, as its type will tell. It `is_named` if it uses a name of the domain,
+    /// as `[sqrt(2)]` does. Then `t` is no term, and as a list it holds that scalar.
+    Bracket {
+        is_named: bool,
+    },
+    /// A character or a string.
+    Text(String),
+    /// A literal, or `()`.
+    Scalar(Scalar),
+    /// `inl`, `inr` or a constructor.
+    Injection(Sum, Side),
+    /// `fst` is 0 and `snd` is 1.
+    Projection(Side),
+    /// `error`
+    Absurdity,
+    Hole,
+    /// A name whose declaration has an error. It fits any type.
+    #[default]
+    Unknown,
+}
+
+impl Resolved<'_> {
+    /// The constructor that a pattern starts with, and the pattern for its payload.
+    pub(super) fn side(&self, id: PatternId) -> Option<(Sum, Side, Option<PatternId>)> {
+        let &(sum, side) = self.sides.get(&id)?;
+        Some((sum, side, self.tree.subpatterns(id).pop()))
+    }
+
+    /// Whether the pattern holds no constructor, literal or list.
+    pub(super) fn is_simple(&self, id: PatternId) -> bool {
+        self.tree.patterns_in(id).all(|it| match self.tree.pattern(it) {
+            Pattern::Literal(_) | Pattern::List(_) | Pattern::Cons(..) => false,
+            _ => !self.sides.contains_key(&it),
+        })
+    }
+
+    /// Whether each arm is `_`, or one constructor of a pokeball around a simple pattern.
+    pub(super) fn is_flat(&self, arms: &[Arm]) -> bool {
+        arms.iter().all(|arm| match self.side(arm.pattern) {
+            Some((sum, _, payload)) => {
+                sum != Sum::Bool && payload.is_none_or(|it| self.is_simple(it))
+            }
+            None => matches!(self.tree.pattern(arm.pattern), Pattern::Wildcard),
+        })
+    }
+
+    pub(super) fn has_std(&self) -> bool {
+        self.scope.dialect == Dialect::Std
+    }
+
+    /// The weight of `()` or of a bare constructor.
+    pub(super) fn one(&self, id: ExprId, domain: &Domain) -> Result<Scalar> {
+        domain.one().ok_or_else(|| {
+            self.error(
+                DiagnosticKind::Scalar,
+                id,
+                format!("{} has weight one, but the table has no `one`", self.quote(id)),
+            )
+            .with_hint("add `one ELEMENT` to the table, or write the weight, as in `[a]`")
+        })
+    }
+
+    pub(super) fn place(&self, id: ExprId) -> Place {
+        self.text.place(self.tree.span(id))
+    }
+
+    pub(super) fn error(&self, kind: DiagnosticKind, id: ExprId, message: String) -> Diagnostic {
+        self.text.error(kind, self.tree.span(id), message)
+    }
+
+    pub(super) fn quote(&self, id: ExprId) -> String {
+        self.text.quote(self.tree.span(id))
+    }
+}
+
+impl From<Diagnostic> for Rejection {
+    fn from(error: Diagnostic) -> Self {
+        Self::Error(error)
+    }
+}

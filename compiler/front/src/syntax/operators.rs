@@ -1,0 +1,141 @@
+//! The operators between `||` and application, loosest first. All but `*` come with `std`.
+
+use lp_base::diagnostic::DiagnosticKind;
+
+use super::input::{Parsed, Tokens, fatal};
+use super::kinds::SyntaxKind;
+use super::lexer::Kind;
+use super::tree::{Binary, Expr, ExprId, Operator};
+use crate::text::Dialect;
+
+type Rule = fn(Tokens) -> Parsed<ExprId>;
+
+/// Operators over operands that `application` reads.
+pub(super) fn operation(input: Tokens, application: Rule) -> Parsed<ExprId> {
+    let operators = Operators { application };
+    match input.state.dialect {
+        Dialect::Calculus => operators.product(input),
+        Dialect::Std => operators.disjunction(input),
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Operators {
+    application: Rule,
+}
+
+impl Operators {
+    fn disjunction(self, input: Tokens) -> Parsed<ExprId> {
+        to_the_right(input, Kind::OrElse, Binary::Or, |it| self.conjunction(it))
+    }
+
+    fn conjunction(self, input: Tokens) -> Parsed<ExprId> {
+        to_the_right(input, Kind::AndAlso, Binary::And, |it| self.comparison(it))
+    }
+
+    fn comparison(self, input: Tokens) -> Parsed<ExprId> {
+        let (rest, left) = self.cons(input)?;
+        let Kind::Comparison(comparison) = rest.peek(0) else { return Ok((rest, left)) };
+        let (rest, right) = self.cons(rest.skip(1))?;
+        if let Kind::Comparison(_) = rest.peek(0) {
+            let error = input.state.text.error(
+                DiagnosticKind::Syntax,
+                rest.first().span,
+                "comparisons do not chain",
+            );
+            return Err(fatal(error.with_hint("write `a < b and b < c`")));
+        }
+        binary(input, rest, Binary::Comparison(comparison), [left, right])
+    }
+
+    fn cons(self, input: Tokens) -> Parsed<ExprId> {
+        to_the_right(input, Kind::Cons, Binary::Cons, |it| self.sum(it))
+    }
+
+    fn sum(self, input: Tokens) -> Parsed<ExprId> {
+        let (mut rest, mut left) = self.product(input)?;
+        while let sign @ (Kind::Plus | Kind::Minus) = rest.peek(0) {
+            let (after, right) = self.product(rest.skip(1))?;
+            let operator = if sign == Kind::Plus { Binary::Add } else { Binary::Subtract };
+            (rest, left) = binary(input, after, operator, [left, right])?;
+        }
+        Ok((rest, left))
+    }
+
+    /// A run of `*` groups to the right, and `/` and `%` take all that is to their left.
+    fn product(self, input: Tokens) -> Parsed<ExprId> {
+        let (mut rest, mut left) = self.negation(input)?;
+        loop {
+            let operator = match rest.peek(0) {
+                Kind::Slash => Binary::Divide,
+                Kind::Percent => Binary::Remainder,
+                Kind::Times => {
+                    let mut operands = vec![left];
+                    while rest.peek(0) == Kind::Times {
+                        let (after, next) = self.negation(rest.skip(1))?;
+                        operands.push(next);
+                        rest = after;
+                    }
+                    input.record(SyntaxKind::Product, rest);
+                    (rest, left) = input.finish(rest, Expr::Chain(Operator::Times, operands))?;
+                    continue;
+                }
+                _ => return Ok((rest, left)),
+            };
+            let (text, next) = (input.state.text, rest.skip(1).first());
+            if operator == Binary::Divide
+                && next.kind == Kind::Scalar
+                && !text.slice(next.span).ends_with(']')
+                && text.slice(next.span).contains('/')
+            {
+                let message = format!(
+                    "{} is one numeral, so it is unclear what this divides by",
+                    text.quote(next.span)
+                );
+                let hint = "put parentheses around the fraction, or spaces around its `/`";
+                return Err(fatal(
+                    text.error(DiagnosticKind::Syntax, next.span, message).with_hint(hint),
+                ));
+            }
+            let (after, right) = self.negation(rest.skip(1))?;
+            (rest, left) = binary(input, after, operator, [left, right])?;
+        }
+    }
+
+    fn negation(self, input: Tokens) -> Parsed<ExprId> {
+        if input.peek(0) != Kind::Minus {
+            return (self.application)(input);
+        }
+        let (rest, operand) = input.deeper()?.run(|| self.negation(input.skip(1)))?;
+        input.record(SyntaxKind::Operation, rest);
+        input.finish(rest, Expr::Negation(operand))
+    }
+}
+
+fn to_the_right<'a>(
+    mut input: Tokens<'a>,
+    symbol: Kind,
+    operator: Binary,
+    operand: impl Fn(Tokens<'a>) -> Parsed<'a, ExprId>,
+) -> Parsed<'a, ExprId> {
+    let mut earlier = Vec::new();
+    loop {
+        let (rest, last) = operand(input)?;
+        if rest.peek(0) != symbol {
+            let join = |(rest, right), (start, left)| binary(start, rest, operator, [left, right]);
+            return earlier.into_iter().try_rfold((rest, last), join);
+        }
+        earlier.push((input, last));
+        input = rest.skip(1);
+    }
+}
+
+fn binary<'a>(
+    start: Tokens<'a>,
+    rest: Tokens<'a>,
+    operator: Binary,
+    [left, right]: [ExprId; 2],
+) -> Parsed<'a, ExprId> {
+    start.record(SyntaxKind::Operation, rest);
+    start.finish(rest, Expr::Binary(operator, left, right))
+}

@@ -1,0 +1,84 @@
+//! The words that may come next.
+
+use lp_base::budget::Budget;
+use lp_base::diagnostic::Result;
+use lp_base::syntax::{continues_name, is_line_end, is_space};
+use lp_scalar::Domain;
+use rustc_hash::FxHashSet;
+
+use super::document::{Index, nodes_around};
+use super::names::is_type;
+use super::{Document, Symbol, SymbolKind};
+use lp_front::{SyntaxKind, SyntaxNode};
+
+const IN_TYPES: [&str; 14] =
+    ["->", "=>", "→", "⇒", "<->", "↔", "/\\", "∧", "\\/", "∨", "~", "¬", "⊤", "⊥"];
+
+impl Document {
+    /// The names that may be typed at an offset, the nearest first, and the keywords.
+    pub fn completions(
+        &self,
+        offset: usize,
+        budget: &Budget,
+    ) -> Result<(Vec<&Symbol>, Vec<&'static str>)> {
+        let Index { tree, names } = self.index(budget)?;
+        let before = &self.source.text()[..self.source.text().floor_char_boundary(offset)];
+        let innermost = nodes_around(tree.root(), before.len()).pop().map(SyntaxNode::kind);
+        // A scope ends with its last token, and what is typed after that may well belong to it.
+        let before_word = before.trim_end_matches(continues_name);
+        let earlier = before_word.trim_end_matches(is_space).len();
+        let item = nodes_around(tree.root(), earlier).get(1).copied();
+        let leaves = item
+            .into_iter()
+            .flat_map(SyntaxNode::descendants)
+            .filter(|it| it.is_leaf() && !it.is_trivia());
+        let tokens = Vec::from_iter(leaves.take_while(|it| it.range().end <= earlier));
+
+        let wants_type = match tokens.first().map(|it| it.text()) {
+            _ if matches!(innermost, Some(SyntaxKind::Comment | SyntaxKind::String)) => {
+                return Ok(Default::default());
+            }
+            Some("scalars") if tokens.len() == 1 => {
+                return Ok((Vec::new(), Domain::NAMES.to_vec()));
+            }
+            Some("import") if tokens.len() == 1 => return Ok((Vec::new(), vec!["std"])),
+            Some("data" | "type") => !before_word.ends_with(is_line_end),
+            _ => ends_in_annotation(&tokens),
+        };
+        let visible = names
+            .entries
+            .iter()
+            .rev()
+            .filter(|it| (it.scope.start..=it.scope.end).contains(&earlier));
+        let mut seen = FxHashSet::default();
+        let symbols = visible
+            .map(|it| &it.symbol)
+            .filter(|it| it.kind != SymbolKind::Library)
+            .filter(|it| is_type(it.kind) == wants_type && seen.insert(&it.name));
+        let keywords = match wants_type {
+            true => lp_front::type_keywords().collect(),
+            false => self.checked.keywords().collect(),
+        };
+        Ok((symbols.collect(), keywords))
+    }
+}
+
+/// Whether the last tokens are a `:` and the start of a type. The `:` of `{outcome: weight}` is not one.
+fn ends_in_annotation(tokens: &[SyntaxNode]) -> bool {
+    let (mut closed, mut has_colon) = (0_usize, false);
+    for token in tokens.iter().rev() {
+        match token.text() {
+            ")" | "]" | "}" => closed += 1,
+            "(" | "[" | "{" if closed > 0 => closed -= 1,
+            _ if closed > 0 => {}
+            open @ ("(" | "[" | "{") if has_colon => return open != "{",
+            ":" => has_colon = true,
+            text if has_colon
+                || text == "("
+                || token.kind() == SyntaxKind::Name
+                || IN_TYPES.contains(&text) => {}
+            _ => return false,
+        }
+    }
+    has_colon
+}

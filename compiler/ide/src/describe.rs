@@ -1,0 +1,84 @@
+//! What is shown about a symbol: its type, and the comment above it.
+
+use lp_base::budget::Budget;
+use lp_base::diagnostic::Result;
+use lp_base::syntax::{MINUS, comment_length, is_line_end, is_space};
+
+use super::document::nodes_around;
+use super::{Document, Symbol, SymbolKind};
+use lp_front::SyntaxTree;
+
+/// A longer declaration is cut short.
+const MAX_CHARACTERS: usize = 1000;
+
+impl Document {
+    /// `name : type`, or the declaration of a type. Where an error hides the type, it is what the
+    /// definition has before its `=`, or else the name alone.
+    pub fn signature(&self, symbol: &Symbol, budget: &Budget) -> Result<String> {
+        let ty = match symbol.kind {
+            SymbolKind::Type => return declaration(symbol, budget),
+            SymbolKind::Library => return Ok(format!("import {}", symbol.name)),
+            SymbolKind::TypeVariable => None,
+            SymbolKind::Variable => self.checked.type_of_variable(symbol.place.range().start),
+            SymbolKind::Definition | SymbolKind::Constructor => {
+                let entries = &self.index(budget)?.names.entries;
+                let value = entries.iter().find(|it| it.symbol.is(symbol)).and_then(|it| it.value);
+                value.map(|value| self.checked.type_of_value(value))
+            }
+        };
+        Ok(match ty {
+            Some(ty) => format!("{} : {ty}", symbol.name),
+            None => self.written_head(symbol, budget)?.unwrap_or_else(|| symbol.name.clone()),
+        })
+    }
+
+    /// `def f (x : A) : B`, for a definition of this source that has as much.
+    fn written_head(&self, symbol: &Symbol, budget: &Budget) -> Result<Option<String>> {
+        if symbol.kind != SymbolKind::Definition || !symbol.place.source().is(&self.source) {
+            return Ok(None);
+        }
+        let around = nodes_around(self.index(budget)?.tree.root(), symbol.place.range().end);
+        Ok(around.get(1).and_then(|item| {
+            let sign = item.parts().find(|it| it.text() == "=")?;
+            Some(shortened(self.source.text()[item.range().start..sign.range().start].trim_end()))
+        }))
+    }
+}
+
+impl Symbol {
+    /// The comment on the lines just above its declaration, without the `--`. If a line starts with `-- |`, it starts there.
+    pub fn documentation(&self) -> Option<String> {
+        let before = self.place.source().text()[..self.place.range().start].replace("\r\n", "\n");
+        let mut above = before.rsplit(is_line_end).map(|line| line.trim_matches(is_space));
+        let starts_line = matches!(above.next(), Some("" | "|"));
+        let mut lines = Vec::new();
+        for line in above.take_while(|line| comment_length(line) > 0) {
+            let text = line.trim_start_matches(MINUS).trim_start();
+            lines.push(text.trim_start_matches('|').trim_start());
+            if text.starts_with('|') {
+                break;
+            }
+        }
+        lines.reverse();
+        let is_declared = match self.kind {
+            SymbolKind::Definition | SymbolKind::Type => true,
+            SymbolKind::Constructor => starts_line,
+            SymbolKind::Variable | SymbolKind::TypeVariable | SymbolKind::Library => false,
+        };
+        (is_declared && !lines.is_empty()).then(|| lines.join("\n"))
+    }
+}
+
+fn declaration(ty: &Symbol, budget: &Budget) -> Result<String> {
+    let (tree, name) = (SyntaxTree::parse(ty.place.source(), budget)?, ty.place.range());
+    // A type that is built in has an empty place.
+    let item = tree.root().parts().find(|it| !name.is_empty() && it.range().contains(&name.start));
+    Ok(item.map_or_else(|| format!("type {}", ty.name), |it| shortened(it.text())))
+}
+
+fn shortened(text: &str) -> String {
+    match text.char_indices().nth(MAX_CHARACTERS) {
+        Some((end, _)) => format!("{} …", &text[..end]),
+        None => text.to_owned(),
+    }
+}

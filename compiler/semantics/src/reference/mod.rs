@@ -1,0 +1,64 @@
+//! The reference semantics: the paper's model, written plainly.
+//!
+//! [`Model`] gives each type its `∗` and its `•`; [`Interpretation`] gives each term its element.
+//! Nothing here is optimised. `docs/paper.md` lists what it shares with the machine.
+
+mod bimagma;
+mod dist;
+mod element;
+mod environment;
+mod exchange;
+mod interpretation;
+mod keys;
+mod meter;
+mod model;
+mod primitives;
+mod questions;
+mod shared;
+mod tabling;
+
+use std::cell::RefCell;
+
+use lp_base::budget::{Account, Budget};
+use lp_base::diagnostic::Result;
+use lp_value::ValueGraph;
+use rustc_hash::FxHashMap;
+
+pub use self::bimagma::BiMagma;
+pub use self::element::Element;
+use self::environment::Depths;
+pub use self::meter::Meter;
+pub use self::questions::{Signature, answer};
+use lp_front::core::{DefinitionId, Program, TermId, TrailNames};
+
+/// The model over one bi-magma.
+pub struct Model<'a, S> {
+    pub scalars: &'a S,
+    pub meter: &'a Meter,
+}
+
+/// The terms of one program, read in one model. Its functions may be applied through it alone.
+pub struct Interpretation<'a, S: BiMagma> {
+    pub program: &'a Program,
+    pub model: Model<'a, S>,
+    /// Each definition is evaluated at its first use.
+    definitions: RefCell<FxHashMap<DefinitionId, Element<S>>>,
+    depths: Depths,
+    table: RefCell<tabling::Table<S>>,
+    keys: RefCell<keys::Keys<S>>,
+    table_bytes: Account,
+    trail_names: TrailNames,
+    marks: RefCell<questions::Marks<S>>,
+}
+
+/// The denotation of a closed term, applied to each argument in turn.
+pub fn denote(
+    program: &Program,
+    term: TermId,
+    arguments: &[ValueGraph],
+    budget: &Budget,
+) -> Result<ValueGraph> {
+    let meter = Meter::of(budget);
+    let interpretation = Interpretation::new(program, &program.domain, &meter);
+    interpretation.applied(term, arguments, None)?.to_value(&meter)
+}

@@ -1,0 +1,259 @@
+//! What `std` adds to the model: one clause for each operation.
+
+use lp_base::diagnostic::{Diagnostic, Result};
+use lp_bytecode::atom::Atom;
+use lp_bytecode::primitive::{Primitive, accepts, failure, numbers};
+use lp_bytecode::types::{CONS, NIL, TypeId};
+use lp_scalar::Scalar;
+
+use super::Interpretation;
+use super::bimagma::BiMagma;
+use super::element::{Dist, Element};
+use lp_front::core::Operation;
+
+/// An operand, with the type that it has in the source.
+pub(super) type Operand<S> = (Element<S>, TypeId);
+
+impl<S: BiMagma> Interpretation<'_, S> {
+    pub(super) fn operation(
+        &self,
+        operation: Operation,
+        operands: &[Operand<S>],
+    ) -> Result<Element<S>> {
+        match (operation, operands) {
+            (Operation::Primitive(primitive), _) => self.primitive(primitive, operands),
+            (Operation::Draw, [(source, _), (rest, _)]) => self.draw(source.as_dist(), rest),
+            (Operation::Repeat, [(count, _), (f, _), (start, _)]) => {
+                (0..count.as_int()).try_fold(start.clone(), |state, _| self.apply(f, state))
+            }
+            (Operation::Share, [(shared, _)]) => Ok(shared.clone()),
+            _ => {
+                let entry = |[outcome, (weight, _)]: &[Operand<S>; 2]| {
+                    Ok((self.plain(outcome, None)?.clone(), weight.as_scalar().clone()))
+                };
+                self.model.gather(operands.as_chunks().0.iter().map(entry).collect::<Result<_>>()?)
+            }
+        }
+    }
+
+    /// `δ∨` at a `Dist`: `w1 • rest[a1] ∗ (w2 • rest[a2] ∗ w3 • rest[a3])`.
+    fn draw(&self, source: &Dist<S>, rest: &Element<S>) -> Result<Element<S>> {
+        let none = Element::dist(Vec::new(), source.is_open, self.model.meter);
+        source.entries.iter().try_rfold(none, |later, (outcome, weight)| {
+            self.model.combine(self.model.act(weight, &self.apply(rest, outcome.clone())?)?, later)
+        })
+    }
+
+    fn primitive(&self, primitive: Primitive, operands: &[Operand<S>]) -> Result<Element<S>> {
+        use Primitive::*;
+        let (model, domain) = (&self.model, &self.program.domain);
+        let int = |index: usize| operands[index].0.as_int();
+        let weight = |scalar: Scalar| Element::Scalar(model.scalars.constant(&scalar));
+        let dist = || self.solved(primitive, &operands[operands.len() - 1].0);
+        let scalars =
+            || dist().map(|it| Vec::from_iter(it.entries.iter().map(|(_, it)| it.clone())));
+        let weights = || self.numbers(&scalars()?);
+        let total = |primitive| {
+            let add_up = if primitive == Total { numbers::total } else { numbers::divisor };
+            self.result_of(primitive, &scalars()?, &add_up(&weights()?, domain)?)
+        };
+        Ok(match primitive {
+            Add | Subtract | Multiply | Quotient | Remainder => {
+                let result = numbers::on_integers(primitive, int(0), int(1));
+                Element::Atom(Atom::Int(
+                    result.map_err(|it| failure::of_integers(primitive, [int(0), int(1)], it))?,
+                ))
+            }
+            Equal | Unequal | Less | AtMost | Greater | AtLeast => {
+                let (a, b) = (
+                    self.plain(&operands[0], Some(primitive))?,
+                    self.plain(&operands[1], Some(primitive))?,
+                );
+                [a, b].into_iter().try_for_each(|it| model.refuse_twins("a comparison", it))?;
+                let order = model.compare(a, b)?;
+                Element::Atom(Atom::Bool(
+                    primitive.accepted_orders().is_some_and(|it| accepts(it, order)),
+                ))
+            }
+            Ratio => weight(numbers::ratio(int(0), int(1), domain)?),
+            Plus | Minus | Over | Sqrt | Exp | Log | Sin | Cos | Conjugate | Chance | Zero => {
+                let operands: Vec<_> =
+                    operands.iter().map(|(it, _)| it.as_scalar().clone()).collect();
+                let result = numbers::on_weights(primitive, &self.numbers(&operands)?, domain)?;
+                Element::Scalar(self.result_of(primitive, &operands, &result)?)
+            }
+            Flip => self.flip(operands[0].0.as_scalar())?,
+            Yields => self.yields(&operands[0].0, &operands[1])?,
+            Spread => model.gather(self.spread(&operands[0].0)?)?,
+            Collect => {
+                let (mut list, mut entries) = (self.plain(&operands[0], None)?, Vec::new());
+                while let [(CONS, cell)] = list.as_pokeball() {
+                    let [outcome, weight] = cell.as_pair()[0].as_pair();
+                    entries.push((outcome.clone(), weight.as_scalar().clone()));
+                    list = &cell.as_pair()[1];
+                }
+                model.gather(entries)?
+            }
+            Entries => {
+                let sum = self.program.types.list_sum();
+                let nil =
+                    Element::pokeball(sum, [(NIL, Element::Scalar(self.one()?))], model.meter);
+                model.refuse_twins(primitive.as_reader(), &operands[0].0)?;
+                dist()?.entries.iter().try_rfold(nil, |rest, (outcome, weight)| {
+                    let entry = Element::pair(outcome.clone(), self.read(weight)?, model.meter);
+                    let cell = Element::pair(entry, rest, model.meter);
+                    Ok::<_, Diagnostic>(Element::pokeball(sum, [(CONS, cell)], model.meter))
+                })?
+            }
+            Total | Divisor => Element::Scalar(total(primitive)?),
+            WeightOf => {
+                let outcome = self.plain(&operands[0], None)?;
+                match dist()
+                    .and_then(|_| model.weight_of(primitive.as_reader(), outcome, &operands[1].0))?
+                {
+                    Some(found) => self.read(found)?,
+                    None => weight(numbers::zero(primitive, domain)?),
+                }
+            }
+            Normalise => {
+                let shares = numbers::normalised(&weights()?, domain)?;
+                let has_slopes = scalars()?.iter().any(|it| model.scalars.has_slope(it));
+                let total = has_slopes.then(|| total(Divisor)).transpose()?;
+                let entry = |((outcome, weight), share): (&(Element<S>, S::Scalar), Scalar)| {
+                    let operands: Vec<_> =
+                        total.iter().flat_map(|it| [weight.clone(), it.clone()]).collect();
+                    Ok((outcome.clone(), self.result_of(Over, &operands, &share)?))
+                };
+                model
+                    .gather(dist()?.entries.iter().zip(shares).map(entry).collect::<Result<_>>()?)?
+            }
+            Prune => {
+                let entries = dist()?.entries.iter().zip(weights()?);
+                let kept = entries.filter(|((_, it), number)| {
+                    !domain.is_zero(number) || model.scalars.has_slope(it)
+                });
+                model.gather(kept.map(|(entry, _)| entry.clone()).collect())?
+            }
+            Statement => {
+                for (outcome, _) in &operands[0].0.as_dist().entries {
+                    let varies = model.scalars.varies(outcome.as_scalar());
+                    let outcome = self.number(outcome.as_scalar())?;
+                    (domain.is_one(&outcome) && !varies)
+                        .then_some(())
+                        .ok_or_else(|| failure::lost_outcome(&outcome, domain))?;
+                }
+                operands[0].0.clone()
+            }
+        })
+    }
+
+    /// A side of weight zero is left out, unless it has a derivative.
+    fn flip(&self, chance: &S::Scalar) -> Result<Element<S>> {
+        let (scalars, domain) = (self.model.scalars, &self.program.domain);
+        let [no, yes] = numbers::flip(&self.number(chance)?, domain)?;
+        let weights = if scalars.has_slope(chance) {
+            let no = no.map_or_else(|| numbers::zero(Primitive::Flip, domain), Ok)?;
+            [
+                Some(self.result_of(Primitive::Flip, std::slice::from_ref(chance), &no)?),
+                Some(chance.clone()),
+            ]
+        } else {
+            [no, yes].map(|weight| Some(scalars.constant(&weight?)))
+        };
+        let entry =
+            |(truth, weight): (_, Option<_>)| Some((Element::Atom(Atom::Bool(truth)), weight?));
+        self.model.gather([false, true].into_iter().zip(weights).filter_map(entry).collect())
+    }
+
+    /// `y <- d; observe (y == x)`
+    fn yields(&self, source: &Element<S>, outcome: &Operand<S>) -> Result<Element<S>> {
+        let (model, mut entries) = (&self.model, Vec::new());
+        if !source.as_dist().entries.is_empty()
+            && let Some(weight) =
+                model.weight_of("`yields`", self.plain(outcome, Some(Primitive::Equal))?, source)?
+        {
+            entries.push((
+                Element::Scalar(self.one()?),
+                model.scalars.product(weight, &self.one()?, model.meter)?,
+            ));
+        }
+        Ok(Element::dist(entries, source.as_dist().is_open, model.meter))
+    }
+
+    /// The result of a primitive on these weights, with its derivatives if they have any.
+    fn result_of(
+        &self,
+        primitive: Primitive,
+        operands: &[S::Scalar],
+        result: &Scalar,
+    ) -> Result<S::Scalar> {
+        let scalars = self.model.scalars;
+        match operands.iter().any(|it| scalars.has_slope(it)) {
+            true => scalars.derived(primitive, operands, result, self.model.meter),
+            false => Ok(scalars.constant(result)),
+        }
+    }
+
+    /// A weight as `entries` reads it: with its derivatives, but with no trail.
+    fn read(&self, weight: &S::Scalar) -> Result<Element<S>> {
+        let scalars = self.model.scalars;
+        let has_trail = scalars.varies(weight) && !scalars.has_slope(weight);
+        Ok(Element::Scalar(if has_trail {
+            scalars.constant(&self.number(weight)?)
+        } else {
+            weight.clone()
+        }))
+    }
+
+    fn numbers(&self, scalars: &[S::Scalar]) -> Result<Vec<Scalar>> {
+        scalars.iter().map(|it| self.number(it)).collect()
+    }
+
+    /// Each way down through the sides of a value, as a plain value with the weight at its end.
+    fn spread(&self, value: &Element<S>) -> Result<Vec<(Element<S>, S::Scalar)>> {
+        let (meter, mut entries) = (self.model.meter, Vec::new());
+        match value {
+            Element::Scalar(weight) => entries.push((Element::Scalar(self.one()?), weight.clone())),
+            Element::Pokeball(sum, sides) => {
+                for (side, payload) in sides.iter() {
+                    for (inner, weight) in meter.deeper()?.run(|| self.spread(payload))? {
+                        meter.step()?;
+                        entries.push((Element::pokeball(*sum, [(*side, inner)], meter), weight));
+                    }
+                }
+            }
+            _ if self.model.is_plain(value, &self.program.types)? => {
+                entries.push((value.clone(), self.one()?))
+            }
+            _ => return Err(failure::cannot_spread()),
+        }
+        Ok(entries)
+    }
+
+    fn plain<'e>(
+        &self,
+        (value, ty): &'e Operand<S>,
+        comparison: Option<Primitive>,
+    ) -> Result<&'e Element<S>> {
+        let (types, domain) = (&self.program.types, &self.program.domain);
+        if self.model.is_plain(value, types)? {
+            return Ok(value);
+        }
+        let graph = value.export(self.model.scalars, self.model.meter)?;
+        Err(failure::not_plain(comparison, &lp_value::excerpt(&graph, *ty, types, domain)))
+    }
+
+    fn solved<'e>(&self, reader: Primitive, dist: &'e Element<S>) -> Result<&'e Dist<S>> {
+        Some(dist.as_dist())
+            .filter(|it| !it.is_open)
+            .ok_or_else(|| failure::still_being_solved(reader.as_reader()))
+    }
+
+    pub(super) fn number(&self, scalar: &S::Scalar) -> Result<Scalar> {
+        self.model.scalars.number(scalar).map(|(_, number)| number.clone())
+    }
+
+    pub(super) fn one(&self) -> Result<S::Scalar> {
+        Ok(self.model.scalars.constant(&self.program.domain.one().ok_or_else(failure::no_one)?))
+    }
+}

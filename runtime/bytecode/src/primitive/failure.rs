@@ -1,0 +1,160 @@
+//! What a failed run says. Whoever runs the code adds the place.
+
+use std::fmt::Display;
+
+use super::Primitive;
+use crate::atom::Atom;
+use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Limit};
+use lp_base::limits;
+use lp_base::syntax::quoted;
+use lp_scalar::{Domain, Fault, Scalar, underflow};
+
+fn failure(message: String) -> Diagnostic {
+    Diagnostic::error(DiagnosticKind::Failure, message)
+}
+
+/// `1 + 2`, `div 1 2` or `sqrt 2`, with long operands cut short.
+fn application(primitive: Primitive, operands: &[impl Display]) -> String {
+    let name = primitive.spelling();
+    let short = |operand: &dyn Display| quoted(&operand.to_string()).trim_matches('`').to_owned();
+    match operands {
+        [a, b] if name.len() <= 2 => format!("`{} {name} {}`", short(a), short(b)),
+        _ => format!(
+            "`{name}{}`",
+            operands.iter().map(|it| format!(" {}", short(it))).collect::<String>()
+        ),
+    }
+}
+
+pub fn of_integers(primitive: Primitive, operands: [i64; 2], fault: Fault) -> Diagnostic {
+    let written = application(primitive, &operands);
+    match fault {
+        Fault::DivisionByZero => failure(format!("{written} divides by zero")),
+        _ => failure(format!("{written} overflows: an `Int` has 64 bits")).with_hint(
+            "weights in `scalars int` or `rational` have any size, and `k / 1` makes one",
+        ),
+    }
+}
+
+pub(super) fn of_weights(
+    primitive: Primitive,
+    operands: &[impl Display],
+    fault: Fault,
+    domain: &Domain,
+) -> Diagnostic {
+    let (written, name) = (application(primitive, operands), domain.name());
+    match fault {
+        Fault::DivisionByZero if domain.can_underflow() && primitive == Primitive::Over => {
+            failure(format!("{written} divides by zero"))
+                .with_hint("if the divisor was lost to underflow, use `scalars prob`")
+        }
+        Fault::DivisionByZero => failure(format!("{written} divides by zero")),
+        Fault::Underflow => {
+            failure(format!("{written} divides by a weight that has lost its digits to underflow"))
+                .with_kind(DiagnosticKind::Underflow)
+                .with_hint(underflow::USE_PROB)
+        }
+        Fault::Overflow | Fault::OutsideDomain => failure(format!(
+            "{written} has no value in `{name}`"
+        ))
+        .with_hint(match (name, primitive) {
+            ("nat" | "int" | "mod", _) => "`scalars rational` has fractions and negative numbers",
+            ("real", _) => "`scalars complex` has such numbers",
+            _ => "`scalars real` has negative numbers, and `complex` imaginary ones",
+        }),
+    }
+}
+
+pub(super) fn no_slope(primitive: Primitive, operands: &[Scalar], domain: &Domain) -> Diagnostic {
+    let operands: Vec<_> = operands.iter().map(|operand| domain.display(operand)).collect();
+    failure(format!("{} has no finite derivative", application(primitive, &operands)))
+}
+
+pub(super) fn bad_total(fault: Fault, domain: &Domain) -> Diagnostic {
+    let error = |why| failure(format!("cannot divide by the total weight: {why}"));
+    match fault {
+        Fault::Underflow => error("it has lost its digits to underflow")
+            .with_kind(DiagnosticKind::Underflow)
+            .with_hint(underflow::USE_PROB),
+        Fault::DivisionByZero if domain.can_underflow() => error("it is zero")
+            .with_note("either the evidence is impossible, or the weights were lost to underflow")
+            .with_hint(underflow::ZERO_OR_NOT),
+        Fault::DivisionByZero => {
+            error("it is zero").with_note("that usually means that the evidence is impossible")
+        }
+        Fault::OutsideDomain if domain.name() == "quantum" => {
+            error("the length of the state has no value in `quantum`")
+                .with_hint("its probabilities are exact without `normalise`")
+        }
+        Fault::Overflow | Fault::OutsideDomain => error("it is not finite"),
+    }
+}
+
+pub(super) fn bad_chance(chance: &Scalar, domain: &Domain) -> Diagnostic {
+    let written = application(Primitive::Flip, &[domain.display(chance)]);
+    failure(format!("{written} has no meaning: a chance is from 0 to 1"))
+}
+
+pub(super) fn no_zero(primitive: Primitive) -> Diagnostic {
+    failure(format!(
+        "`{}` would give zero, but no element of the table is neutral in sums",
+        primitive.name()
+    ))
+}
+
+/// `∥` has reached two atoms.
+pub fn combined_atoms(left: Atom, right: Atom) -> Diagnostic {
+    let ty = left.type_name();
+    weighted_atom(format!("`{left} || {right}` has no value: a plain `{ty}` holds no weight"))
+}
+
+/// `•` has reached an atom, with a weight other than one.
+pub fn scaled_atom(weight: impl Display, atom: Atom) -> Diagnostic {
+    let (weight, ty) = (quoted(&weight.to_string()), atom.type_name());
+    weighted_atom(format!("cannot scale `{atom}` by {weight}: a plain `{ty}` holds no weight"))
+}
+
+fn weighted_atom(message: String) -> Diagnostic {
+    failure(message)
+        .with_note("a `case` of a weighted value scales its arms, and combines them with `||`")
+        .with_hint(
+            "keep weights in a `Dist`: draw from `spread v` with `<-`, and `return` the result",
+        )
+}
+
+/// An outcome, or an operand of a comparison, is not plain.
+pub fn not_plain(comparison: Option<Primitive>, value: &str) -> Diagnostic {
+    let role = match comparison {
+        Some(primitive) => format!("an operand of `{}`", primitive.spelling()),
+        None => "an outcome".to_owned(),
+    };
+    failure(format!("{role} must be a plain value, but {} is weighted", quoted(value)))
+        .with_hint("`spread v` makes a `Dist` of a weighted value; draw from that with `<-`")
+}
+
+pub fn no_one() -> Diagnostic {
+    failure("a plain value needs the weight one, but the table has no `one`".into())
+}
+
+pub fn cannot_spread() -> Diagnostic {
+    failure("`spread` has met a pair or a function".into())
+}
+
+pub fn lost_outcome(outcome: &Scalar, domain: &Domain) -> Diagnostic {
+    let outcome = quoted(&domain.text(outcome));
+    failure(format!("this statement gives the outcome {outcome}, which would be lost"))
+        .with_hint("`weigh w` scales the run by `w`, and `x <- d` names an outcome")
+}
+
+pub fn still_being_solved(operation: &str) -> Diagnostic {
+    failure(format!("{operation} reads a call that is still being solved"))
+        .with_note("inside its own recursion, a result can only be drawn from, scaled and combined")
+        .with_hint("read it in another definition, once the recursion is done")
+}
+
+pub fn too_many_outcomes() -> Diagnostic {
+    Diagnostic::limit(
+        Limit::Fixed,
+        format!("a `Dist` passes the limit of {} outcomes", limits::OUTCOMES),
+    )
+}

@@ -1,0 +1,108 @@
+//! `real`: IEEE doubles.
+
+use std::cmp::Ordering;
+use std::fmt::{self, Formatter};
+
+use super::Double;
+use crate::{Arithmetic, Calculation, Cell, Numbers, Quantity, QuotientKind, Sealed, Wide};
+use lp_base::diagnostic::Result;
+use lp_base::syntax::Cursor;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Reals;
+
+impl Sealed for Reals {}
+
+impl Arithmetic for Reals {
+    type Element = Double;
+
+    const NAME: &'static str = "real";
+    const ONE_IS_NEUTRAL: bool = true;
+    const VECTORISES: bool = true;
+    const IS_DOUBLES: bool = true;
+    const SHARE: Option<QuotientKind> = Some(QuotientKind::Double);
+
+    const NUMBERS: Numbers = Numbers::Floating;
+
+    fn zero(&self) -> Option<Double> {
+        Some(Double::new(0.0))
+    }
+
+    fn compare(&self, a: &Double, b: &Double) -> Ordering {
+        a.compare(*b)
+    }
+
+    fn calculate(&self, calculation: Calculation, a: &Double, b: &Double) -> Option<Double> {
+        Some(a.calculate(calculation, *b))
+    }
+
+    fn ratio(&self, numerator: i128, denominator: i128) -> Option<Double> {
+        Some(Double::ratio(numerator, denominator))
+    }
+
+    fn parts(&self, element: &Double) -> Option<[Wide; 2]> {
+        Some([element.get().into(), Wide::ZERO])
+    }
+
+    fn nearest(&self, [re, im]: [Wide; 2]) -> Option<Double> {
+        im.is_zero().then(|| Double::rounded(re))
+    }
+
+    fn one(&self) -> Option<Double> {
+        Some(Double::new(1.0))
+    }
+
+    fn add(&self, a: &Double, b: &Double) -> Double {
+        Double::new(a.get() + b.get())
+    }
+
+    fn multiply(&self, a: &Double, b: &Double) -> Double {
+        Double::new(a.get() * b.get())
+    }
+
+    fn pack(&self, element: &Double) -> Option<Cell> {
+        Some([element.bits(), 0])
+    }
+
+    fn unpack(&self, cell: Cell) -> Double {
+        Double::from_bits(cell[0])
+    }
+
+    #[inline(always)]
+    fn add_cells(&self, a: Cell, b: Cell) -> Option<Cell> {
+        Some([(f64::from_bits(a[0]) + f64::from_bits(b[0])).to_bits(), 0])
+    }
+
+    #[inline(always)]
+    fn multiply_cells(&self, a: Cell, b: Cell) -> Option<Cell> {
+        Some([(f64::from_bits(a[0]) * f64::from_bits(b[0])).to_bits(), 0])
+    }
+
+    fn read_parameters(_: &mut Cursor) -> Result<Self> {
+        Ok(Self)
+    }
+
+    fn literal(&self, text: &str) -> Result<Double> {
+        Double::literal(text, Self::NAME)
+    }
+
+    fn write(&self, element: &Double, out: &mut Formatter) -> fmt::Result {
+        write!(out, "{element}")
+    }
+
+    fn write_json(&self, element: &Double, out: &mut Formatter) -> fmt::Result {
+        write!(out, "{}", element.json())
+    }
+
+    fn encode(&self, element: &Double, out: &mut Vec<u8>) {
+        element.encode(out);
+    }
+
+    fn decode(&self, bytes: &mut &[u8]) -> Option<Double> {
+        Double::decode(bytes)
+    }
+
+    fn mass(&self, element: &Double) -> Option<Quantity> {
+        Some(element.get().into())
+    }
+}

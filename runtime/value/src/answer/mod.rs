@@ -1,0 +1,105 @@
+//! The answer to a question, as the machine and the reference both give it.
+
+pub mod failure;
+mod parameters;
+mod write;
+
+pub use self::parameters::Parameters;
+pub use self::write::{AnswerWriter, write_list};
+use crate::ValueGraph;
+use lp_base::diagnostic::Result;
+use lp_bytecode::types::TypeId;
+use lp_scalar::{Calculation, Domain, Scalar, Wide};
+
+/// Counts that add up to one within this are of a name that each run draws once.
+const ROUNDING: f64 = 1e-13;
+
+#[derive(Clone, Debug)]
+pub struct Answer {
+    /// The values in the answer, as a list. The finding names each by its position.
+    pub values: ValueGraph,
+    pub types: Vec<TypeId>,
+    pub finding: Finding,
+}
+
+#[derive(Clone, Debug)]
+pub enum Finding {
+    Best {
+        runs: Vec<Run>,
+        /// The weight of all runs, or why there is none: a recursion can have best runs and no sum.
+        total: Result<Scalar>,
+    },
+    Marginals {
+        total: Scalar,
+        /// In the order of their first draws.
+        names: Vec<(u32, Vec<Count>)>,
+    },
+    /// The values are the derivatives, in the shape of the arguments.
+    Gradient {
+        total: Scalar,
+        /// Whether each argument holds a weight.
+        is_varied: Vec<bool>,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub struct Run {
+    pub weight: Scalar,
+    pub outcome: u32,
+    pub trail: Vec<Draw>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Draw {
+    pub name: u32,
+    pub value: u32,
+}
+
+/// A value of a name, and how often a run draws it.
+pub type Count = (u32, Scalar);
+
+impl Finding {
+    pub fn best(runs: Vec<Run>, total: Result<Scalar>, domain: &Domain) -> Result<Self> {
+        if runs.is_empty() {
+            return Err(failure::weightless(domain));
+        }
+        runs.iter().try_for_each(|run| failure::check_total(&run.weight, domain))?;
+        Ok(Self::Best { runs, total })
+    }
+
+    /// Best runs with each weight over the total, and the domain that those are in.
+    pub fn probabilities(&self, domain: &Domain) -> Result<(Self, Domain)> {
+        let Self::Best { runs, total } = self else { return Ok((self.clone(), domain.clone())) };
+        let (share, total) = (domain.share()?, total.clone()?);
+        if domain.name() == "viterbi" {
+            return Err(failure::no_total());
+        }
+        failure::check_total(&total, domain)?;
+        let mass = |weight| domain.mass(weight).expect("the domain has shares");
+        let divided = runs.iter().map(|run| Run {
+            weight: share.scalar(mass(&run.weight).divide(&mass(&total))),
+            ..run.clone()
+        });
+        let one = share.domain().one().ok_or_else(failure::no_total);
+        Ok((Self::Best { runs: divided.collect(), total: one }, share.domain()))
+    }
+
+    /// Drops counts of zero, and rescales those that add up to nearly one, so a certain value gets 1 and not 0.999….
+    pub fn marginals(total: Scalar, mut names: Vec<(u32, Vec<Count>)>, domain: &Domain) -> Self {
+        for (_, counts) in &mut names {
+            counts.retain(|(_, count)| !domain.is_zero(count));
+            let sum =
+                counts.iter().map(|(_, count)| count.clone()).reduce(|a, b| domain.add(&a, &b));
+            let is_one = |[sum, _]: [Wide; 2]| sum.subtract(Wide::ONE).abs().to_f64() < ROUNDING;
+            let Some(sum) = sum.filter(|sum| domain.parts(sum).is_some_and(is_one)) else {
+                continue;
+            };
+            for (_, count) in counts {
+                *count =
+                    domain.calculate(Calculation::Divide, count, &sum).unwrap_or(count.clone());
+            }
+        }
+        names.retain(|(_, counts)| !counts.is_empty());
+        Self::Marginals { total, names }
+    }
+}

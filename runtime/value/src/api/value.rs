@@ -1,0 +1,221 @@
+//! A result, with all that is needed to take it apart or write it.
+
+use std::io::Write;
+
+use super::shape::{Shape, View};
+use super::ty::Type;
+use crate::answer::{Answer, AnswerWriter, Finding, failure};
+use crate::{Bar, Node, Printer, ValueGraph};
+use lp_base::budget::Budget;
+use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result, Severity};
+use lp_bytecode::question::Drawn;
+use lp_bytecode::types::Notation;
+use lp_scalar::Domain;
+
+/// The result of a run or a denotation: the value of `main`, or the answer to its question.
+#[derive(Clone, Debug)]
+pub struct Value {
+    graph: ValueGraph,
+    /// The same with plain values as they are written, for a program that imports `std`.
+    written: Option<ValueGraph>,
+    ty: Type,
+    domain: Domain,
+    /// The domain of the weights, which for probabilities may not be the program's.
+    weights: Domain,
+    warnings: Vec<Diagnostic>,
+    /// For an answer, whose values the graph lists, and the names in its trails.
+    answer: Option<(Finding, Vec<Drawn>)>,
+}
+
+/// How a [`Value`] is written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// A term that denotes the value.
+    #[default]
+    Text,
+    /// An object with the type, the domain and the value.
+    Json,
+    /// A row for each weight, with a bar.
+    Table,
+}
+
+impl Value {
+    #[doc(hidden)]
+    pub fn new(graph: ValueGraph, ty: Type, domain: Domain, budget: &Budget) -> Result<Self> {
+        let is_empty =
+            matches!(&graph.nodes[graph.root], Node::Dist(entries) if entries.is_empty());
+        let note = is_empty.then(|| {
+            let message =
+                "there is no outcome: the evidence is impossible, or some recursion has no way out";
+            Diagnostic::error(DiagnosticKind::NoOutcome, message).with_severity(Severity::Note)
+        });
+        let written = ty
+            .types
+            .has_plain_notation
+            .then(|| crate::as_written(&graph, ty.id, &ty.types, &domain, budget));
+        Ok(Self {
+            graph,
+            written: written.transpose()?,
+            ty,
+            weights: domain.clone(),
+            domain,
+            warnings: Vec::from_iter(note),
+            answer: None,
+        })
+    }
+
+    #[doc(hidden)]
+    pub fn of_answer(
+        answer: Answer,
+        drawn: &[Drawn],
+        ty: Type,
+        domain: Domain,
+        budget: &Budget,
+    ) -> Result<Self> {
+        let is_idle = matches!(&answer.finding, Finding::Gradient { is_varied, .. } if !is_varied.contains(&true));
+        Ok(Self {
+            graph: crate::all_as_written(
+                &answer.values,
+                &answer.types,
+                !matches!(answer.finding, Finding::Gradient { .. }),
+                &ty.types,
+                &domain,
+                budget,
+            )?,
+            written: None,
+            ty,
+            weights: domain.clone(),
+            domain,
+            warnings: Vec::from_iter(is_idle.then(failure::no_parameter)),
+            answer: Some((answer.finding, drawn.to_vec())),
+        })
+    }
+
+    /// A model that gives one number seldom means it to be divided by itself.
+    fn lone_weight(&self) -> Option<Diagnostic> {
+        let nodes = &self.graph.nodes;
+        let split =
+            |id| if let Node::Pair(first, rest) = nodes[id] { Some((first, rest)) } else { None };
+        let tails = std::iter::successors(Some(self.graph.root), |&id| Some(split(id)?.1));
+        let mut components = tails.map(|id| split(id).map_or(id, |(first, _)| first));
+        (self.ty.types.has_plain_notation
+            && components.any(|id| matches!(nodes[id], Node::Scalar(_))))
+        .then(|| {
+            Diagnostic::error(
+                DiagnosticKind::Probabilities,
+                "a lone weight is its own total, so its probability is 1",
+            )
+            .with_severity(Severity::Warning)
+            .with_hint("the probability of one outcome is `weightOf x (normalise d)`")
+        })
+    }
+
+    fn shown(&self) -> &ValueGraph {
+        self.written.as_ref().unwrap_or(&self.graph)
+    }
+
+    fn printer(&self, notation: Notation) -> Result<Printer<'_>> {
+        Printer::of_two_domains(
+            self.shown(),
+            &self.ty.types,
+            [&self.weights, &self.domain],
+            notation,
+        )
+    }
+
+    #[doc(hidden)]
+    pub fn graph(&self) -> &ValueGraph {
+        &self.graph
+    }
+
+    /// The value's type. For an answer, it is that of the `Dist` that was asked about.
+    pub fn ty(&self) -> &Type {
+        &self.ty
+    }
+
+    /// The outermost level of the value.
+    pub fn shape(&self) -> Shape<'_> {
+        let view = View {
+            graph: self.shown(),
+            types: &self.ty.types,
+            domains: [&self.weights, &self.domain],
+        };
+        match &self.answer {
+            Some((finding, drawn)) => view.answer(finding, drawn),
+            None => view.part(view.graph.root).shape(),
+        }
+    }
+
+    /// What a reader should know before trusting the value.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// The value with each weight divided by the total. Of the answers, only best runs change.
+    pub fn probabilities(&self, budget: &Budget) -> Result<Self> {
+        if let Some((finding, drawn)) = &self.answer {
+            let (finding, weights) = finding.probabilities(&self.weights)?;
+            return Ok(Self { weights, answer: Some((finding, drawn.clone())), ..self.clone() });
+        }
+        let divided = crate::probabilities(&self.graph, &self.weights, budget)?;
+        Ok(Self {
+            weights: divided.domain,
+            warnings: self
+                .warnings
+                .iter()
+                .cloned()
+                .chain(divided.warning)
+                .chain(self.lone_weight())
+                .collect(),
+            ..Self::new(divided.value, self.ty.clone(), self.domain.clone(), budget)?
+        })
+    }
+
+    /// A term that denotes the value. Fails past 64 MiB, where [`Self::write`] goes on.
+    pub fn text(&self, notation: Notation) -> Result<String> {
+        let Some((finding, drawn)) = &self.answer else { return self.printer(notation)?.text() };
+        let writer = AnswerWriter::new(finding, drawn, self.printer(notation)?)?;
+        crate::bounded_text(|out| writer.write_text(out)).map(|text| text.trim_end().to_owned())
+    }
+
+    /// Fails where [`Self::write`] would: if a weight has left its domain's range, or the value is too large to show.
+    pub fn check_writable(&self) -> Result<()> {
+        self.bars(Notation::Ascii, 0).map(drop)
+    }
+
+    /// The first rows of what [`Format::Table`] writes, as data.
+    pub fn bars(&self, notation: Notation, most: usize) -> Result<Vec<Bar>> {
+        let printer = self.printer(notation)?;
+        Ok(match &self.answer {
+            Some((finding, drawn)) => AnswerWriter::new(finding, drawn, printer)?.bars(most),
+            None => printer.bars(most),
+        })
+    }
+
+    /// Writes the value and a newline. If it has no text, this fails before it writes anything.
+    pub fn write(&self, format: Format, notation: Notation, out: &mut dyn Write) -> Result<()> {
+        let printer = self.printer(notation)?;
+        if let Some((finding, drawn)) = &self.answer {
+            let writer = AnswerWriter::new(finding, drawn, printer)?;
+            return Ok(match format {
+                Format::Text => writer.write_text(out),
+                Format::Json => {
+                    crate::write_object(&self.ty.text(notation), &self.domain, out, |out| {
+                        writer.write_json(out)
+                    })
+                    .and_then(|()| writeln!(out))
+                }
+                Format::Table => writer.write_table(out),
+            }?);
+        }
+        let written = match format {
+            Format::Text => printer.write_text(out).and_then(|()| writeln!(out)),
+            Format::Json => printer
+                .write_json(&self.ty.text(notation), &self.domain, out)
+                .and_then(|()| writeln!(out)),
+            Format::Table => printer.write_table(out),
+        };
+        Ok(written?)
+    }
+}

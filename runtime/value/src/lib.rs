@@ -1,0 +1,132 @@
+//! Values at the edge of a run: arguments on the way in, results on the way out.
+
+pub mod answer;
+pub mod api;
+mod bars;
+mod print;
+mod probabilities;
+mod read;
+mod table;
+mod written;
+
+use cranelift_entity::{EntityRef, PrimaryMap, entity_impl};
+use smallvec::SmallVec;
+
+pub use self::bars::{Bar, Bars};
+pub use self::print::{Printer, excerpt, text};
+pub(crate) use self::print::{bounded_text, write_object};
+pub use self::probabilities::{Probabilities, probabilities};
+pub use self::read::read;
+pub use self::written::{all_as_written, as_written};
+use lp_bytecode::atom::Atom;
+use lp_bytecode::types::{Side, Sum};
+use lp_scalar::Scalar;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct NodeId(u32);
+entity_impl!(NodeId, "node");
+
+pub type Nodes = PrimaryMap<NodeId, Node>;
+
+/// A value as a graph in an arena, so that depth and sharing cost nothing to drop or clone.
+#[derive(Clone, Debug)]
+pub struct ValueGraph {
+    /// A node's parts come before it.
+    pub nodes: Nodes,
+    pub root: NodeId,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Node {
+    Scalar(Scalar),
+    Pair(NodeId, NodeId),
+    /// The sides that are present: at least one, in ascending order.
+    Pokeball(Sum, SmallVec<[(Side, NodeId); 2]>),
+    Function,
+    Atom(Atom),
+    /// Each outcome with its weight. Those of a result ascend; those of an argument may repeat.
+    Dist(Box<[[NodeId; 2]]>),
+    /// The rest occur only in what [`as_written`] gives.
+    List(Box<[NodeId]>),
+    Text(Box<str>),
+    /// A bare constructor of weight one.
+    Bare(Sum, Side),
+    /// The outcome one of a `Dist Top`.
+    Unit,
+}
+
+impl ValueGraph {
+    /// Several values as one, which has no type.
+    pub fn list(mut nodes: Nodes, elements: Vec<NodeId>) -> Self {
+        Self { root: nodes.push(Node::List(elements.into())), nodes }
+    }
+
+    /// The values that [`Self::list`] was given.
+    pub fn elements(&self) -> &[NodeId] {
+        if let Node::List(elements) = &self.nodes[self.root] { elements } else { &[] }
+    }
+
+    /// About how much memory it takes, without its large scalars.
+    pub fn bytes(&self) -> usize {
+        self.nodes.len() * size_of::<Node>()
+    }
+    /// The nodes that the root leads to, parts first.
+    fn reachable(&self) -> impl Iterator<Item = (NodeId, &Node)> {
+        self.reached_by(Node::parts)
+    }
+
+    fn reached_by(
+        &self,
+        parts: fn(&Node) -> SmallVec<[NodeId; 4]>,
+    ) -> impl Iterator<Item = (NodeId, &Node)> {
+        let mut is_reached = vec![false; self.nodes.len()];
+        is_reached[self.root.index()] = true;
+        for (id, node) in self.nodes.iter().rev() {
+            if is_reached[id.index()] {
+                parts(node).into_iter().for_each(|part| is_reached[part.index()] = true);
+            }
+        }
+        self.nodes.iter().filter(move |(id, _)| is_reached[id.index()])
+    }
+
+    /// Its scalars, without those that are data in an outcome.
+    fn weights(&self) -> impl Iterator<Item = &Scalar> {
+        self.reached_by(Node::weighted_parts).filter_map(|(_, node)| match node {
+            Node::Scalar(weight) => Some(weight),
+            _ => None,
+        })
+    }
+}
+
+impl Node {
+    fn parts(&self) -> SmallVec<[NodeId; 4]> {
+        match self {
+            Self::Pair(first, second) => SmallVec::from_slice(&[*first, *second]),
+            Self::Pokeball(_, sides) => sides.iter().map(|&(_, payload)| payload).collect(),
+            Self::Dist(entries) => entries.as_flattened().into(),
+            Self::List(elements) => SmallVec::from_slice(elements),
+            _ => SmallVec::new(),
+        }
+    }
+
+    /// Its parts, but of a `Dist` only the weights.
+    pub(crate) fn weighted_parts(&self) -> SmallVec<[NodeId; 4]> {
+        match self {
+            Self::Dist(entries) => entries.iter().map(|&[_, weight]| weight).collect(),
+            _ => self.parts(),
+        }
+    }
+
+    pub(crate) fn map_parts(mut self, mut map: impl FnMut(NodeId) -> NodeId) -> Self {
+        match &mut self {
+            Self::Pair(first, second) => (*first, *second) = (map(*first), map(*second)),
+            Self::Pokeball(_, sides) => sides.iter_mut().for_each(|(_, it)| *it = map(*it)),
+            Self::Dist(entries) => {
+                entries.as_flattened_mut().iter_mut().for_each(|it| *it = map(*it))
+            }
+            Self::List(elements) => elements.iter_mut().for_each(|it| *it = map(*it)),
+            _ => {}
+        }
+        self
+    }
+}

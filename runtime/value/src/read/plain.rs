@@ -1,0 +1,191 @@
+//! The arguments that `std` adds: atoms, strings, lists and `Dist`s.
+
+use super::parse::{Dialect, Form, Span, Term, TermId};
+use super::{Reader, Task};
+use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
+use lp_base::syntax::{is_line_end, is_space, quoted};
+use lp_bytecode::atom::{self, Atom};
+use lp_bytecode::types::{CONS, NIL, Sum, Type, TypeId};
+
+/// The nodes of a character, its pair and its `Cons`.
+const BYTES_PER_CHARACTER: usize = 128;
+
+impl<'a> Reader<'a> {
+    /// The text of a file that is to be taken as it stands for a `String`.
+    pub(super) fn raw_text(&self) -> Option<&'a str> {
+        let text = self.source.text();
+        let is_file = !self.source.name().starts_with('<') || self.source.name() == "<stdin>";
+        let is_raw = self.dialect == Dialect::Plain
+            && self.types.has_plain_notation
+            && self.is_string(self.whole_type)
+            && is_file
+            && !text.trim_start_matches(is_space).starts_with('"');
+        let line = text.strip_suffix("\r\n").or(text.strip_suffix(is_line_end));
+        is_raw.then(|| line.unwrap_or(text))
+    }
+
+    pub(super) fn is_string(&self, ty: TypeId) -> bool {
+        self.types.list_element(ty) == Some(TypeId::CHAR)
+    }
+
+    /// Reads the term if it is one of these forms at its type, and tells whether it was.
+    pub(super) fn check_plain(&mut self, term: Term, expected: TypeId) -> Result<bool> {
+        let (text, is_list) = (self.text(term.span), self.types.list_element(expected).is_some());
+        match (term.form, &self.types[expected]) {
+            (Form::Literal(numeral), Type::Int) => self.int(numeral)?,
+            (Form::Constructor(name, None), Type::Bool)
+                if matches!(self.text(name), "True" | "False") =>
+            {
+                self.builder.atom(Atom::Bool(self.text(name) == "True"));
+            }
+            (Form::Quoted, _) => {
+                let literal = text.trim_matches(|it| it == '(' || it == ')' || is_space(it));
+                let characters = atom::unescaped(literal).map_err(|escape| {
+                    self.error(format!("{} is no escape", quoted(escape)), term.span, expected)
+                })?;
+                match (literal.starts_with('"'), characters.parse()) {
+                    (true, _) if self.is_string(expected) => self.string(&characters, expected)?,
+                    (false, Ok(character)) if expected == TypeId::CHAR => {
+                        self.builder.atom(Atom::Char(character))
+                    }
+                    _ => return Ok(false),
+                }
+            }
+            (Form::Bracketed, Type::Top | Type::Var(_)) => {
+                let literal = text.trim_matches(|it| it == '(' || it == ')' || is_space(it));
+                let weight = self
+                    .domain
+                    .literal(literal)
+                    .map_err(|error| error.at(self.place(term.span)))?;
+                self.builder.weight(weight);
+            }
+            (Form::Bracketed, _) if is_list => {
+                let start = term.span.range().start;
+                let inside = text
+                    .find('[')
+                    .zip(text.rfind(']'))
+                    .map_or(0..0, |(from, to)| start + from + 1..start + to);
+                let element = self.parse(&self.source.place(inside))?;
+                self.tasks.push(Task::Elements(Some(element), expected));
+            }
+            (Form::List(items), _) if is_list => self.tasks.push(Task::Elements(items, expected)),
+            (Form::Map(items), &Type::Dist(outcome)) => {
+                let entry = |item: TermId| match self.terms[item].form {
+                    Form::Entry(outcome, weight) => Ok([outcome, weight]),
+                    _ => Err(self.error(
+                        "an outcome needs its weight, as in `{Sun: 0.9}`".into(),
+                        self.terms[item].span,
+                        expected,
+                    )),
+                };
+                let entries = self.items(items).map(entry).collect::<Result<_>>()?;
+                self.dist(entries, outcome);
+            }
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    /// `True` with a payload, or a word where a shell has taken the quotes off a string.
+    pub(super) fn is_misread_word(&self, name: Span, expected: TypeId) -> bool {
+        expected == TypeId::BOOL
+            || self.is_string(expected) && !matches!(self.text(name), "Nil" | "Cons")
+    }
+
+    pub(super) fn int(&mut self, numeral: Span) -> Result<()> {
+        let text = self.text(numeral);
+        let reason = if atom::is_whole_numeral(text) {
+            "does not fit in 64 bits"
+        } else {
+            "is not a whole number"
+        };
+        let refusal = || {
+            self.error(
+                format!("expected an `Int`, but {} {reason}", quoted(text)),
+                numeral,
+                TypeId::INT,
+            )
+        };
+        self.builder.atom(Atom::Int(atom::read_int(text).ok_or_else(refusal)?));
+        Ok(())
+    }
+
+    pub(super) fn string(&mut self, text: &str, list: TypeId) -> Result<()> {
+        self.account.keep(text.len() * BYTES_PER_CHARACTER)?;
+        text.chars().for_each(|character| self.builder.atom(Atom::Char(character)));
+        let sum = self.nil(list)?;
+        for _ in text.chars() {
+            self.builder.pair();
+            self.builder.inject(sum, CONS);
+        }
+        Ok(())
+    }
+
+    pub(super) fn elements(&mut self, items: Option<TermId>, list: TypeId) -> Result<()> {
+        let (Some(items), Some(element), Some(sum)) =
+            (items, self.types.list_element(list), self.types.sum(list))
+        else {
+            return self.nil(list).map(drop);
+        };
+        let (first, rest) = self.first_and_rest(items);
+        self.tasks.extend([
+            Task::Inject(sum, CONS),
+            Task::Pair,
+            Task::Elements(rest, list),
+            Task::Check(first, element),
+        ]);
+        Ok(())
+    }
+
+    fn nil(&mut self, list: TypeId) -> Result<Sum> {
+        let no_one = || {
+            Diagnostic::error(
+                DiagnosticKind::Argument,
+                "a list ends with weight one, but the table has no `one`",
+            )
+        };
+        let (one, sum) = self.domain.one().zip(self.types.sum(list)).ok_or_else(no_one)?;
+        self.builder.weight(one);
+        self.builder.inject(sum, NIL);
+        Ok(sum)
+    }
+
+    pub(super) fn dist(&mut self, entries: Vec<[TermId; 2]>, outcome_type: TypeId) {
+        self.tasks.push(Task::Dist(entries.len()));
+        for [outcome, weight] in entries.into_iter().rev() {
+            self.tasks
+                .extend([Task::Check(weight, TypeId::TOP), Task::Check(outcome, outcome_type)]);
+        }
+    }
+
+    pub(super) fn first_and_rest(&self, items: TermId) -> (TermId, Option<TermId>) {
+        match self.terms[items].form {
+            Form::Items(first, rest) => (first, Some(rest)),
+            _ => (items, None),
+        }
+    }
+
+    pub(super) fn items(&self, items: Option<TermId>) -> impl Iterator<Item = TermId> {
+        let split = |items: Option<TermId>| items.map(|items| self.first_and_rest(items));
+        std::iter::successors(split(items), move |&(_, rest)| split(rest)).map(|(item, _)| item)
+    }
+
+    /// How a value of one of these types is written.
+    pub(super) fn plain_shape_of(&self, ty: TypeId) -> Option<&'static str> {
+        let is_json = self.dialect == Dialect::Json;
+        Some(match self.types[ty] {
+            Type::Int => "an `Int` is a whole number, such as `3`",
+            Type::Bool if is_json => "a `Bool` is `true` or `false`",
+            Type::Bool => "a `Bool` is `True` or `False`",
+            Type::Char if is_json => "a `Char` is a string of one character",
+            Type::Char => "a `Char` is written `'a'`; a shell needs quotes around that: \"'a'\"",
+            Type::Dist(_) if is_json => r#"a `Dist` is written `[{"outcome": 1, "weight": 0.5}]`"#,
+            Type::Dist(_) => "a `Dist` is written `{a: 0.25, b: 0.75}`",
+            Type::Pair(..) if is_json => "a tuple is an array, with an element for each component",
+            _ if self.is_string(ty) => {
+                "a `String` is written `\"abc\"`; a shell needs quotes around that: '\"abc\"'"
+            }
+            _ => return self.types.list_element(ty).map(|_| "a list is written `[a, b]`"),
+        })
+    }
+}
