@@ -90,11 +90,12 @@ impl<'a> Task<'a> {
 
     fn check_domain(&self) -> Result<()> {
         let sums_nothing = self.best.is_some() && self.is_asked.iter().all(|&it| it);
-        let reason = match self.domain.name() {
-            "prob" | "real" | "rational" => return Ok(()),
-            "viterbi" if sums_nothing => return Ok(()),
-            "viterbi" => "it cannot sum a variable out",
-            _ => "its weights are not probabilities",
+        let facts = self.domain.facts();
+        let reason = match facts.maximises_probabilities() {
+            true if sums_nothing => return Ok(()),
+            true => "it cannot sum a variable out",
+            false if facts.sums_probabilities() => return Ok(()),
+            false => "its weights are not probabilities",
         };
         let message = format!("a network cannot be solved in `{}`: {reason}", self.domain.name());
         Err(Diagnostic::error(DiagnosticKind::Question, message)

@@ -24,17 +24,17 @@ pub const FUNCTIONS_ON_WEIGHTS: [&str; 6] = ["sqrt", "exp", "log", "sin", "cos",
 
 /// Why a function would mean something else in this domain, if it would.
 pub(super) fn refusal(name: &str, domain: &Domain) -> Option<&'static str> {
-    match (name, domain.name()) {
-        ("flip" | "uniform" | "mean" | "expect" | "chances", "tropical") => {
+    match name {
+        "flip" | "uniform" | "mean" | "expect" | "chances" if domain.has_costs() => {
             Some("its weights are costs, not probabilities: write `{a: cost, b: cost}` or `choose`")
         }
-        ("flip" | "uniform", _) if domain.has_amplitudes() => Some(
+        "flip" | "uniform" if domain.has_amplitudes() => Some(
             "its weights are amplitudes, not probabilities: write them out, as in `{False: a, True: b}`",
         ),
-        ("mean" | "expect", _) if domain.has_amplitudes() => {
+        "mean" | "expect" if domain.has_amplitudes() => {
             Some("its weights are amplitudes, not probabilities: `chances` gives those")
         }
-        ("mean" | "expect" | "chances", "viterbi") => {
+        "mean" | "expect" | "chances" if domain.facts().maximises_probabilities() => {
             Some("it keeps the best run, and does not add runs up: use `prob`")
         }
         _ => None,

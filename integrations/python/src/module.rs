@@ -43,10 +43,9 @@ impl Module {
     }
 
     fn question<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
-        let named = |question| match question {
-            Question::Best(count) => count.into_pyobject(py).map(Bound::into_any),
-            Question::Marginals => "marginals".into_pyobject(py).map(Bound::into_any),
-            _ => "gradient".into_pyobject(py).map(Bound::into_any),
+        let named = |question: Question| match question.run_count() {
+            Some(count) => count.into_pyobject(py).map(Bound::into_any),
+            None => question.name().into_pyobject(py).map(Bound::into_any),
         };
         Ok(self.module.question().map(named).transpose()?)
     }

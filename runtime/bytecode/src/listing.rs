@@ -35,7 +35,9 @@ impl<'a> Listing<'a, '_> {
         writeln!(self.text, "scalars {}", self.module.domain)?;
         match self.module.question {
             Some(Question::Best(count)) => writeln!(self.text, "asks for best runs: {count}")?,
-            Some(question) => writeln!(self.text, "asks for {question}")?,
+            Some(question @ (Question::Marginals | Question::Gradient)) => {
+                writeln!(self.text, "asks for {question}")?
+            }
             None => {}
         }
         self.module.types.data.values().try_for_each(|data| self.data(data))?;

@@ -31,21 +31,53 @@ pub struct Drawn {
 
 #[doc(hidden)]
 impl Question {
+    /// One word for the question, as its flag has.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Best(_) => "best",
+            Self::Marginals => "marginals",
+            Self::Gradient => "gradient",
+        }
+    }
+
+    /// How many runs are wanted, if the question is about single runs.
+    pub fn run_count(self) -> Option<NonZeroU32> {
+        match self {
+            Self::Best(count) => Some(count),
+            Self::Marginals | Self::Gradient => None,
+        }
+    }
+
     pub fn has_trails(self) -> bool {
-        self != Self::Gradient
+        match self {
+            Self::Best(_) | Self::Marginals => true,
+            Self::Gradient => false,
+        }
+    }
+
+    /// Whether the answer is made of derivatives of the total.
+    pub fn differentiates(self) -> bool {
+        match self {
+            Self::Best(_) => false,
+            Self::Marginals | Self::Gradient => true,
+        }
     }
 
     pub fn check_domain(self, domain: &Domain) -> Result<()> {
-        let (domains, hint): (&[_], _) = match self {
+        let (is_possible, hint) = match self {
             Self::Best(_) => (
-                &["nat", "int", "rational", "real", "prob", "viterbi", "tropical"],
+                domain.facts().ranks_runs(),
                 "use a domain of ordered numbers, such as `prob`, `rational` or `tropical`",
             ),
-            _ => (&["rational", "real", "prob"], "use `prob`, `real` or `rational`"),
+            Self::Marginals | Self::Gradient => {
+                (domain.facts().sums_probabilities(), "use `prob`, `real` or `rational`")
+            }
         };
-        let message = || format!("{self} cannot be found in `{}`", domain.name());
-        let refusal = || Diagnostic::error(DiagnosticKind::Question, message()).with_hint(hint);
-        domains.contains(&domain.name()).then_some(()).ok_or_else(refusal)
+        if is_possible {
+            return Ok(());
+        }
+        let message = format!("{self} cannot be found in `{}`", domain.name());
+        Err(Diagnostic::error(DiagnosticKind::Question, message).with_hint(hint))
     }
 
     /// The type of the outcomes of `main`, which has this type after the arguments that it is given.

@@ -4,7 +4,8 @@ use std::cmp::Ordering;
 use std::fmt::{self, Debug, Formatter};
 use std::hash::Hash;
 
-use super::number::{Quantity, Wide};
+use super::Facts;
+use super::number::{Number, Quantity, Wide};
 use lp_base::diagnostic::Result;
 use lp_base::syntax::Cursor;
 
@@ -15,16 +16,6 @@ use lp_base::syntax::Cursor;
 /// cannot make such a pattern from the standard NaN.
 pub type Cell = [u64; 2];
 
-/// What dividing one weight by a total gives, in a domain whose weights have a size.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum QuotientKind {
-    Fraction,
-    Double,
-    WideDouble,
-    /// `a + b√2`
-    Surd,
-}
-
 /// The ordinary arithmetic of weights as numbers, whatever `∥` and `•` are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Calculation {
@@ -32,16 +23,6 @@ pub enum Calculation {
     Subtract,
     /// By a number that is not zero.
     Divide,
-}
-
-/// What kind of number a domain's weights are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Numbers {
-    /// They have no `+`, `-` or `/`.
-    None,
-    Exact,
-    /// They are made of doubles, and have `sqrt`, `exp` and the like.
-    Floating,
 }
 
 pub(super) mod sealed {
@@ -54,29 +35,12 @@ pub(super) mod sealed {
 pub trait Arithmetic: sealed::Sealed + Clone + Send + Sync + 'static {
     type Element: Clone + Debug + Eq + Hash + Send + Sync + 'static;
 
-    /// The word after `scalars`.
-    const NAME: &'static str;
-    /// How many words of a [`Cell`] are used: 1 or 2.
-    const CELL_WORDS: usize = 1;
-    /// Whether [`Self::pack`] can fail. Only a domain with one word to a cell may say so.
-    const HAS_LARGE_ELEMENTS: bool = false;
-    /// Whether `one · x` and `x · one` are `x`, bit for bit, for every `x`.
-    const ONE_IS_NEUTRAL: bool;
-    /// Whether loops over cells gain from the processor's vector instructions.
-    const VECTORISES: bool = false;
-    /// Whether a cell is a double, with the processor's sum and product.
-    const IS_DOUBLES: bool = false;
-    /// `None` if weights cannot be read as probabilities.
-    const SHARE: Option<QuotientKind> = None;
-
-    const NUMBERS: Numbers = Numbers::None;
+    const FACTS: Facts;
 
     fn one(&self) -> Option<Self::Element>;
 
     /// What a sum of nothing is.
-    fn zero(&self) -> Option<Self::Element> {
-        self.literal("0").ok()
-    }
+    fn zero(&self) -> Option<Self::Element>;
 
     /// A total order: by size, for numbers. Two that are equal in it may differ in their bits.
     fn compare(&self, a: &Self::Element, b: &Self::Element) -> Ordering;
@@ -91,10 +55,8 @@ pub trait Arithmetic: sealed::Sealed + Clone + Send + Sync + 'static {
         None
     }
 
-    /// What the literal `numerator/denominator` is. The denominator is positive.
-    fn ratio(&self, numerator: i128, denominator: i128) -> Option<Self::Element> {
-        self.literal(&format!("{numerator}/{denominator}")).ok()
-    }
+    /// What the literal `numerator/denominator` is. The denominator is positive, and neither is larger than 2⁶³.
+    fn ratio(&self, numerator: i128, denominator: i128) -> Option<Self::Element>;
 
     /// The real and the imaginary part, in a floating domain.
     fn parts(&self, _element: &Self::Element) -> Option<[Wide; 2]> {
@@ -105,6 +67,33 @@ pub trait Arithmetic: sealed::Sealed + Clone + Send + Sync + 'static {
     fn nearest(&self, _parts: [Wide; 2]) -> Option<Self::Element> {
         None
     }
+
+    /// As [`Self::nearest`], for a derivative, which may be negative even where weights may not.
+    fn nearest_signed(&self, number: Wide) -> Option<Self::Element> {
+        self.nearest([number, Wide::ZERO])
+    }
+
+    /// A function that bracket arithmetic has, such as `sqrt`.
+    fn apply(&self, function: &str, operand: &Self::Element) -> Option<Self::Element> {
+        self.nearest(Number::apply(function, self.parts(operand)?)?)
+    }
+
+    fn conjugate(&self, operand: &Self::Element) -> Option<Self::Element> {
+        let [re, im] = self.parts(operand)?;
+        self.nearest([re, im.negated()])
+    }
+
+    fn squared_magnitude(&self, operand: &Self::Element) -> Option<Self::Element> {
+        self.nearest([squared_magnitude(self.parts(operand)?), Wide::ZERO])
+    }
+
+    /// The square root of the sum of the squared magnitudes.
+    fn norm(&self, elements: &[Self::Element]) -> Option<Self::Element> {
+        let squares =
+            elements.iter().filter_map(|element| self.parts(element)).map(squared_magnitude);
+        self.nearest([squares.rfold(Wide::ZERO, Wide::add).sqrt(), Wide::ZERO])
+    }
+
     fn add(&self, a: &Self::Element, b: &Self::Element) -> Self::Element;
     fn multiply(&self, a: &Self::Element, b: &Self::Element) -> Self::Element;
 
@@ -140,7 +129,7 @@ pub trait Arithmetic: sealed::Sealed + Clone + Send + Sync + 'static {
         0
     }
 
-    /// Reads what follows [`Self::NAME`] in a `scalars` line.
+    /// Reads what follows the domain's name in a `scalars` line.
     fn read_parameters(cursor: &mut Cursor) -> Result<Self>;
 
     /// Writes what [`Self::read_parameters`] reads, with a space before it.
@@ -180,8 +169,12 @@ pub trait Arithmetic: sealed::Sealed + Clone + Send + Sync + 'static {
         None
     }
 
-    /// What a weight adds to a total. Just the domains with a [`Self::SHARE`] have it.
+    /// What a weight adds to a total. Just the domains with a [`Facts::proportion`] have it.
     fn mass(&self, _element: &Self::Element) -> Option<Quantity> {
         None
     }
+}
+
+fn squared_magnitude([re, im]: [Wide; 2]) -> Wide {
+    re.multiply(re).add(im.multiply(im))
 }

@@ -25,7 +25,7 @@ enum Storage {
 type Fingerprint = [u8; 3];
 
 fn fingerprint<D: Arithmetic>() -> Fingerprint {
-    const { *D::NAME.as_bytes().first_chunk().expect("a name has three letters") }
+    const { *D::FACTS.name.as_bytes().first_chunk().expect("a name has three letters") }
 }
 
 impl Scalar {

@@ -10,6 +10,7 @@ mod element;
 mod encoding;
 mod exported;
 mod expression;
+mod facts;
 mod number;
 mod ordinary;
 mod signed;
@@ -19,12 +20,13 @@ use std::fmt::{self, Display};
 use std::str::FromStr;
 
 use self::arithmetic::sealed::Sealed;
-pub use self::arithmetic::{Arithmetic, Calculation, Cell, Numbers, QuotientKind};
+pub use self::arithmetic::{Arithmetic, Calculation, Cell};
 pub use self::domains::Domain;
 use self::domains::{Amplitudes, Double, Probabilities, Rationals, Reals, Unit, with_domain};
 pub use self::element::Scalar;
 pub use self::exported::Number;
 pub use self::expression::names_in;
+pub use self::facts::{Facts, Laws, Meaning, Numbers, QuotientKind, Sum};
 pub use self::number::{Quantity, Wide};
 pub use self::ordinary::Fault;
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
@@ -41,12 +43,12 @@ pub trait DomainVisitor {
 impl Domain {
     /// The domain's name, without its modulus or table.
     pub fn name(&self) -> &'static str {
-        with_domain!(self, domain => facts(domain).name)
+        self.facts().name
     }
 
     /// Fails unless weights in this domain can be read as probabilities.
     pub fn check_probabilities(&self) -> Result<()> {
-        self.share().map(drop)
+        self.proportion().map(drop)
     }
 }
 
@@ -74,7 +76,7 @@ impl Domain {
     }
 
     pub fn is_unit(&self) -> bool {
-        matches!(self, Self::Unit(_))
+        self.facts().meaning == Meaning::Presence
     }
 
     pub fn contains(&self, scalar: &Scalar) -> bool {
@@ -94,22 +96,22 @@ impl Domain {
     /// Whether nothing can tell the two apart. `0` and `-0` differ in their bits, but sums and
     /// products never bring that to light. Nothing is known of a result that is out of range.
     pub fn are_alike(&self, a: &Scalar, b: &Scalar) -> bool {
-        let has_signed_zeros = matches!(self, Self::Real(_) | Self::Complex(_) | Self::Tropical(_));
-        a == b && !self.is_out_of_range(a) || has_signed_zeros && self.text(a) == self.text(b)
+        a == b && !self.is_out_of_range(a)
+            || self.facts().has_signed_zeros && self.text(a) == self.text(b)
     }
 
     /// Whether a product of weights that are not zero can round to zero.
     pub fn can_underflow(&self) -> bool {
-        matches!(self, Self::Real(_) | Self::Complex(_))
+        self.facts().can_underflow
     }
 
     /// If weights with this total mass are subnormal, the significant digits that they have.
     pub fn digits_left(&self, total: &Quantity) -> Option<f64> {
-        let size = match self {
-            Self::Real(_) => total.to_f64(),
-            Self::Complex(_) => total.to_wide().sqrt().to_f64(),
-            _ => return None,
-        };
+        if !self.can_underflow() {
+            return None;
+        }
+        let size =
+            if self.has_amplitudes() { total.to_wide().sqrt().to_f64() } else { total.to_f64() };
         underflow::digits_left(size)
     }
 
@@ -118,7 +120,7 @@ impl Domain {
     }
 
     pub fn one_is_neutral(&self) -> bool {
-        with_domain!(self, domain => facts(domain).one_is_neutral)
+        self.facts().one_is_neutral
     }
 
     pub fn add(&self, a: &Scalar, b: &Scalar) -> Scalar {
@@ -191,8 +193,8 @@ impl Domain {
     }
 
     /// What a weight divided by a total is. Fails if weights cannot be read as probabilities.
-    pub fn share(&self) -> Result<QuotientKind> {
-        with_domain!(self, domain => facts(domain).share).ok_or_else(|| {
+    pub fn proportion(&self) -> Result<QuotientKind> {
+        self.facts().proportion.ok_or_else(|| {
             Diagnostic::error(
                 DiagnosticKind::Probabilities,
                 format!("weights in `{}` cannot be read as probabilities", self.name()),
@@ -241,7 +243,7 @@ impl Display for Domain {
 }
 
 impl QuotientKind {
-    /// The domain that such shares are in.
+    /// The domain that such proportions are in.
     pub fn domain(self) -> Domain {
         match self {
             Self::Fraction => Domain::Rational(Rationals),
@@ -251,24 +253,14 @@ impl QuotientKind {
         }
     }
 
-    pub fn scalar(self, share: Quantity) -> Scalar {
-        match (self, share) {
+    pub fn scalar(self, proportion: Quantity) -> Scalar {
+        match (self, proportion) {
             (Self::Fraction, Quantity::Exact(fraction)) => Scalar::new(&Rationals, fraction),
-            (Self::Fraction | Self::Surd, _) => unreachable!("exact masses have exact shares"),
-            (Self::Double, share) => Scalar::new(&Reals, Double::new(share.to_f64())),
-            (Self::WideDouble, share) => Scalar::new(&Probabilities::<false>, share.to_wide()),
+            (Self::Fraction | Self::Surd, _) => unreachable!("exact masses have exact proportions"),
+            (Self::Double, proportion) => Scalar::new(&Reals, Double::new(proportion.to_f64())),
+            (Self::WideDouble, proportion) => {
+                Scalar::new(&Probabilities::<false>, proportion.to_wide())
+            }
         }
     }
-}
-
-/// A domain's associated constants as values, since `with_domain!` binds the domain but does not name its type.
-struct Facts {
-    name: &'static str,
-    one_is_neutral: bool,
-    share: Option<QuotientKind>,
-    numbers: Numbers,
-}
-
-fn facts<D: Arithmetic>(_: &D) -> Facts {
-    Facts { name: D::NAME, one_is_neutral: D::ONE_IS_NEUTRAL, share: D::SHARE, numbers: D::NUMBERS }
 }

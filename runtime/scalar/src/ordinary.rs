@@ -2,9 +2,8 @@
 
 use std::cmp::Ordering;
 
-use super::domains::{Amplitudes, with_domain};
-use super::number::{Amplitude, Number};
-use super::{Arithmetic, Calculation, Domain, Numbers, Scalar, Wide, facts};
+use super::domains::with_domain;
+use super::{Arithmetic, Calculation, Domain, Meaning, Numbers, Scalar, Sum, Wide};
 
 /// Why an operation has no result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,22 +18,22 @@ pub enum Fault {
 #[doc(hidden)]
 impl Domain {
     pub fn numbers(&self) -> Numbers {
-        with_domain!(self, domain => facts(domain).numbers)
+        self.facts().numbers
     }
 
     /// Whether a weight's probability is its squared magnitude.
     pub fn has_amplitudes(&self) -> bool {
-        matches!(self, Self::Complex(_) | Self::Quantum(_))
+        self.facts().meaning == Meaning::Amplitude
     }
 
     /// Whether weights are costs, which add where probabilities multiply.
     pub fn has_costs(&self) -> bool {
-        matches!(self, Self::Tropical(_))
+        self.facts().meaning == Meaning::Cost
     }
 
     /// Whether `∥` rounds a sum, where it might keep one operand or be exact.
     pub fn rounds_sums(&self) -> bool {
-        matches!(self, Self::Real(_) | Self::Complex(_) | Self::Prob(_))
+        self.facts().sum == Sum::Rounded
     }
 
     pub fn zero(&self) -> Option<Scalar> {
@@ -64,8 +63,7 @@ impl Domain {
             self.check_divisor(b)?;
         }
         with_domain!(self, domain => {
-            let result = domain.calculate(calculation, &a.borrow(domain), &b.borrow(domain));
-            result.map(|it| Scalar::new(domain, it)).ok_or(Fault::OutsideDomain)
+            found(domain, domain.calculate(calculation, &a.borrow(domain), &b.borrow(domain)))
         })
     }
 
@@ -85,49 +83,33 @@ impl Domain {
             return Err(Fault::DivisionByZero);
         }
         let sign = i128::from(denominator.signum());
-        let [numerator, denominator] = [numerator, denominator].map(|it| sign * i128::from(it));
-        with_domain!(self, domain => {
-            let result = domain.ratio(numerator, denominator);
-            result.map(|it| Scalar::new(domain, it)).ok_or(Fault::OutsideDomain)
-        })
+        let [numerator, denominator] = [numerator, denominator].map(|part| sign * i128::from(part));
+        with_domain!(self, domain => found(domain, domain.ratio(numerator, denominator)))
     }
 
     /// A function that bracket arithmetic has, such as `sqrt`, in a floating domain. `quantum` has just that one.
     pub fn apply(&self, function: &str, operand: &Scalar) -> Result<Scalar, Fault> {
-        if let Self::Quantum(_) = self {
-            return map_amplitude(operand, |it| it.sqrt().filter(|_| function == "sqrt"));
-        }
-        self.map_parts(operand, |parts| Number::apply(function, parts))
+        with_domain!(self, domain => found(domain, domain.apply(function, &operand.borrow(domain))))
     }
 
     pub fn conjugate(&self, operand: &Scalar) -> Result<Scalar, Fault> {
-        if let Self::Quantum(_) = self {
-            return map_amplitude(operand, |it| Some(it.conjugate()));
-        }
-        self.map_parts(operand, |[re, im]| Some([re, im.negated()]))
+        with_domain!(self, domain => found(domain, domain.conjugate(&operand.borrow(domain))))
     }
 
     /// The weight itself or, of an amplitude, its squared magnitude.
     pub fn chance(&self, weight: &Scalar) -> Result<Scalar, Fault> {
-        match self {
-            Self::Quantum(_) => map_amplitude(weight, |it| Some(it.squared_magnitude())),
-            Self::Complex(_) => {
-                self.map_parts(weight, |parts| Some([squared_magnitude(parts), Wide::ZERO]))
-            }
-            _ => Ok(weight.clone()),
+        if !self.has_amplitudes() {
+            return Ok(weight.clone());
         }
+        with_domain!(self, domain => found(domain, domain.squared_magnitude(&weight.borrow(domain))))
     }
 
     /// The square root of the sum of the squared magnitudes.
     pub fn norm(&self, weights: &[Scalar]) -> Result<Scalar, Fault> {
-        if let Self::Quantum(domain) = self {
-            let sum = weights.iter().fold(Amplitude::default(), |sum, it| {
-                sum.add(&it.borrow(domain).squared_magnitude())
-            });
-            return map_amplitude(&Scalar::new(domain, sum), Amplitude::sqrt);
-        }
-        let squares = weights.iter().filter_map(|weight| self.parts(weight)).map(squared_magnitude);
-        self.nearest([squares.rfold(Wide::ZERO, Wide::add).sqrt(), Wide::ZERO])
+        with_domain!(self, domain => {
+            let elements = Vec::from_iter(weights.iter().map(|weight| weight.element(domain)));
+            found(domain, domain.norm(&elements))
+        })
     }
 
     /// Whether iteration has pushed a weight out of the numbers, where it no longer changes.
@@ -141,31 +123,12 @@ impl Domain {
     }
 
     pub fn nearest(&self, parts: [Wide; 2]) -> Result<Scalar, Fault> {
-        with_domain!(self, domain => {
-            domain.nearest(parts).map(|it| Scalar::new(domain, it)).ok_or(Fault::OutsideDomain)
-        })
-    }
-
-    fn map_parts(
-        &self,
-        operand: &Scalar,
-        change: impl FnOnce([Wide; 2]) -> Option<[Wide; 2]>,
-    ) -> Result<Scalar, Fault> {
-        self.nearest(self.parts(operand).and_then(change).ok_or(Fault::OutsideDomain)?)
+        with_domain!(self, domain => found(domain, domain.nearest(parts)))
     }
 }
 
-fn map_amplitude(
-    operand: &Scalar,
-    change: impl FnOnce(&Amplitude) -> Option<Amplitude>,
-) -> Result<Scalar, Fault> {
-    change(&operand.borrow(&Amplitudes))
-        .map(|it| Scalar::new(&Amplitudes, it))
-        .ok_or(Fault::OutsideDomain)
-}
-
-fn squared_magnitude([re, im]: [Wide; 2]) -> Wide {
-    re.multiply(re).add(im.multiply(im))
+fn found<D: Arithmetic>(domain: &D, result: Option<D::Element>) -> Result<Scalar, Fault> {
+    result.map(|element| Scalar::new(domain, element)).ok_or(Fault::OutsideDomain)
 }
 
 fn has_lost_digits(size: Wide) -> bool {

@@ -1,11 +1,11 @@
 //! The arithmetic of derivatives, which may be negative in `prob` too.
 
-use super::domains::Probabilities;
+use super::domains::with_domain;
 use super::number::Number;
-use super::{Calculation, Domain, Scalar, Wide};
+use super::{Arithmetic, Calculation, Domain, Scalar, Wide};
 
 /// A double holds a power of two up to this, and its reciprocal.
-const LARGEST_EXPONENT: i64 = 1000;
+const MAX_EXPONENT: i64 = 1000;
 
 #[doc(hidden)]
 impl Domain {
@@ -44,17 +44,13 @@ impl Domain {
 
     /// A factor that brings a number near to one, and changes none of its digits.
     pub fn power_near_reciprocal(&self, scalar: &Scalar) -> Scalar {
-        let exponent = self
-            .parts(scalar)
-            .map(|[re, _]| re.exponent.clamp(-LARGEST_EXPONENT, LARGEST_EXPONENT));
+        let exponent =
+            self.parts(scalar).map(|[re, _]| re.exponent.clamp(-MAX_EXPONENT, MAX_EXPONENT));
         let power = exponent.and_then(|exponent| self.signed(Wide::new(1.0, -exponent)));
         power.or_else(|| self.one()).expect("the domain is one of numbers")
     }
 
     fn signed(&self, number: Wide) -> Option<Scalar> {
-        match self {
-            Self::Prob(_) => Some(Scalar::new(&Probabilities::<false>, number)),
-            _ => self.nearest([number, Wide::ZERO]).ok(),
-        }
+        with_domain!(self, domain => Some(Scalar::new(domain, domain.nearest_signed(number)?)))
     }
 }

@@ -45,7 +45,7 @@ pub(super) fn slopes<D: Arithmetic>(
         index -= 1;
         if pass.adjoints[index] == tape.zero {
             continue;
-        } else if D::HAS_LARGE_ELEMENTS || index % GATES_PER_CHECK == 0 {
+        } else if D::FACTS.has_large_elements || index % GATES_PER_CHECK == 0 {
             tape.account.keep(tape.domain.heap_bytes(&pass.adjoints[index]))?;
         }
         match tape.gates[index].form() {

@@ -123,7 +123,7 @@ impl<D: Arithmetic> Search<'_, D> {
             let end = cycle.map_or(is_reached.len(), |cycle| cycle.gates.start);
             for index in (start..end).filter(|&index| is_reached[index]) {
                 self.weights[index] = self.best_weight(index)?;
-                if D::HAS_LARGE_ELEMENTS || index % GATES_PER_CHECK == 0 {
+                if D::FACTS.has_large_elements || index % GATES_PER_CHECK == 0 {
                     self.tape.account.keep(self.tape.domain.heap_bytes(&self.weights[index]))?;
                 }
             }

@@ -67,7 +67,7 @@ impl<D: Arithmetic> Tape<D> {
         if self.gates.len() == self.gates.capacity() {
             self.grow()?;
         }
-        if D::HAS_LARGE_ELEMENTS {
+        if D::FACTS.has_large_elements {
             self.account.keep(self.domain.heap_bytes(&value))?;
         }
         self.gates.push(if varies { gate } else { Gate::CONSTANT });

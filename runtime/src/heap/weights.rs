@@ -52,11 +52,11 @@ macro_rules! delegate {
 impl<D: Arithmetic> Weights for D {
     type Element = <D as Arithmetic>::Element;
 
-    const CELL_WORDS: usize = <D as Arithmetic>::CELL_WORDS;
-    const HAS_LARGE_ELEMENTS: bool = <D as Arithmetic>::HAS_LARGE_ELEMENTS;
-    const ONE_IS_NEUTRAL: bool = <D as Arithmetic>::ONE_IS_NEUTRAL;
-    const VECTORISES: bool = <D as Arithmetic>::VECTORISES;
-    const IS_DOUBLES: bool = <D as Arithmetic>::IS_DOUBLES;
+    const CELL_WORDS: usize = D::FACTS.cell_words;
+    const HAS_LARGE_ELEMENTS: bool = D::FACTS.has_large_elements;
+    const ONE_IS_NEUTRAL: bool = D::FACTS.one_is_neutral;
+    const VECTORISES: bool = D::FACTS.vectorises;
+    const IS_DOUBLES: bool = D::FACTS.is_doubles;
 
     delegate! {
         one() -> Option<Self::Element>;

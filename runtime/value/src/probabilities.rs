@@ -67,7 +67,7 @@ pub fn probabilities(
     domain: &Domain,
     budget: &Budget,
 ) -> Result<Probabilities> {
-    let share = domain.share()?;
+    let share = domain.proportion()?;
     let account = budget.holding(value.bytes() + value.nodes.len() * size_of::<Option<Mass>>())?;
     let totals = totals(value, domain, &account)?;
     let mut warning = None;
@@ -169,7 +169,7 @@ fn totals(
 
 fn mass(weight: &Scalar, domain: &Domain) -> Result<Mass> {
     domain.check_printable(weight)?;
-    if let (QuotientKind::Surd, Ok(chance)) = (domain.share()?, domain.chance(weight)) {
+    if let (QuotientKind::Surd, Ok(chance)) = (domain.proportion()?, domain.chance(weight)) {
         return Ok(Mass::Scalar(chance));
     }
     let fault = match domain.mass(weight) {

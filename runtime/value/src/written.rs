@@ -138,7 +138,7 @@ impl Writer<'_> {
         let Node::Scalar(weight) = &self.value.nodes[id] else { return false };
         match self.domain.contains(weight) {
             true => self.domain.is_one(weight),
-            false => self.domain.share().is_ok_and(|share| share.domain().is_one(weight)),
+            false => self.domain.proportion().is_ok_and(|share| share.domain().is_one(weight)),
         }
     }
 

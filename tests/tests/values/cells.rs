@@ -40,15 +40,18 @@ impl DomainVisitor for CellsAgree<'_> {
     fn visit<D: Arithmetic>(self, domain: &D) {
         let agrees = |cell: Option<Cell>, element: D::Element| {
             assert_eq!(cell.is_some(), domain.pack(&element).is_some(), "{element:?}");
-            let Some(cell) = cell else { return assert!(D::HAS_LARGE_ELEMENTS) };
-            assert_eq!(domain.unpack(cell), element, "in {}", D::NAME);
-            assert!(D::CELL_WORDS == 2 || (cell[1] == 0 && cell[0] >> 48 != 0xffff), "{cell:x?}");
+            let Some(cell) = cell else { return assert!(D::FACTS.has_large_elements) };
+            assert_eq!(domain.unpack(cell), element, "in {}", D::FACTS.name);
+            assert!(
+                D::FACTS.cell_words == 2 || (cell[1] == 0 && cell[0] >> 48 != 0xffff),
+                "{cell:x?}"
+            );
         };
         let elements: Vec<_> = self.0.iter().map(|scalar| scalar.element(domain)).collect();
         for a in &elements {
             agrees(domain.pack(a), a.clone());
-            if D::ONE_IS_NEUTRAL {
-                assert_eq!(domain.multiply(&domain.one().unwrap(), a), *a, "in {}", D::NAME);
+            if D::FACTS.one_is_neutral {
+                assert_eq!(domain.multiply(&domain.one().unwrap(), a), *a, "in {}", D::FACTS.name);
             }
             for b in &elements {
                 if let (Some(x), Some(y)) = (domain.pack(a), domain.pack(b)) {

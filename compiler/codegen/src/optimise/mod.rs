@@ -43,7 +43,7 @@ pub(crate) fn optimise(
     }
     // Reverse-mode differentiation adds in the order of the code. Where sums round, both levels must therefore run the
     // same code to give the same bits.
-    let is_differentiated = matches!(main.question, Some(Question::Marginals | Question::Gradient));
+    let is_differentiated = main.question.is_some_and(Question::differentiates);
     if level == Level::Full || is_differentiated && program.domain.rounds_sums() {
         let mut simplifier = simplify::Simplifier::new(&code);
         let mut hoister = hoist::Hoister::default();

@@ -5,11 +5,11 @@
 use std::cell::RefCell;
 
 use lp_base::diagnostic::Result;
-use lp_scalar::{Domain, Scalar};
+use lp_scalar::{Domain, Laws, Scalar};
 use rustc_hash::FxHashMap;
 
 use super::choices::Cases;
-use super::laws::{self, Laws};
+use super::laws;
 use super::weights::Weights;
 use crate::reference::{BiMagma, Meter};
 
@@ -42,7 +42,7 @@ impl Formulas {
         Self {
             domain: domain.clone(),
             neutral: domain.one().filter(|_| domain.one_is_neutral()).map(Formula::Constant),
-            commutes: Laws::of(domain) != Laws::None,
+            commutes: domain.facts().laws != Laws::None,
             sum_commutes: laws::sum_commutes(domain),
             sum_is_idempotent: laws::sum_is_idempotent(domain),
             operations: RefCell::default(),

@@ -11,11 +11,12 @@ use lp_bytecode::types::TypeId;
 use super::Comparison;
 use super::explore::find_disagreement;
 use super::formulas::Formulas;
-use super::laws::{self, Laws};
+use super::laws;
 use super::linear::Linear;
 use super::polynomials::Polynomials;
 use super::weights::Weights;
 use crate::model::Sets;
+use lp_scalar::Laws;
 
 /// The most variables whose emptiness is tried.
 const MAX_VARIABLES: usize = 12;
@@ -70,7 +71,7 @@ fn agree(comparison: &Comparison, sets: &Rc<Sets>, steps: u64) -> Result<bool> {
         find_disagreement(comparison, comparison.ty, sets, &weights, steps).map(|it| it.is_none())
     }
     let domain = &comparison.checked.program.domain;
-    if Laws::of(domain) == Laws::CommutativeSemiring {
+    if domain.facts().laws == Laws::CommutativeSemiring {
         // In a finite domain, different polynomials may be one function.
         let as_polynomials =
             with(Linear::over(Polynomials::over(domain)?, domain), comparison, sets, steps)?;

@@ -25,12 +25,11 @@ use lp_base::budget::Budget;
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Diagnostics, Limit, Result, Severity};
 use lp_base::source::Source;
 use lp_bytecode::types::{Data, Notation, Substitution, Type, TypeId, TypeNamer};
-use lp_scalar::Domain;
+use lp_scalar::{Domain, Laws};
 
 use self::compare::{Likeness, compare};
 use self::explore::find_disagreement;
 use self::formulas::Formulas;
-use self::laws::Laws;
 use self::polynomials::Polynomials;
 use self::search::Search;
 pub use self::verdict::{Distinction, Doubt, Reason, Verdict};
@@ -226,7 +225,7 @@ impl Comparison {
     fn consult_model(&self, sets: &Rc<Sets>, search: &mut Search) -> Result<(Finding, Reason)> {
         let domain = &self.checked.program.domain;
         let is_finite = domain.element_count().is_some();
-        if Laws::of(domain) == Laws::CommutativeSemiring {
+        if domain.facts().laws == Laws::CommutativeSemiring {
             let finding = self.explore(&Polynomials::over(domain)?, sets, search)?;
             // Formulas stay small where polynomials grow too large, but they show less.
             if matches!(finding, Finding::GaveUp(_))

@@ -1,9 +1,8 @@
 //! Scalars to try as the weights of an argument.
 
 use fastrand::Rng;
-use lp_scalar::{Domain, Scalar};
+use lp_scalar::{Domain, Meaning, Numbers, Scalar};
 
-use super::laws::is_floating;
 use lp_front::core::Program;
 
 /// Where floating-point arithmetic is least like arithmetic. A domain takes those that it has.
@@ -28,7 +27,7 @@ impl<'a> Samples<'a> {
     }
 
     pub(super) fn weight(&mut self, rng: &mut Rng) -> String {
-        if matches!(self.domain, Domain::Free(_)) {
+        if self.domain.facts().meaning == Meaning::Expression {
             return self.fresh_name(rng);
         }
         if self.spread == 0 {
@@ -64,11 +63,10 @@ impl<'a> Samples<'a> {
     fn numeral(&self, rng: &mut Rng) -> String {
         let sign = if self.spread > 2 && rng.u8(..4) == 0 { "-" } else { "" };
         let number = rng.u64(..=self.spread);
+        let is_floating = self.domain.numbers() == Numbers::Floating;
         match rng.u8(..4) {
-            0 | 1 if is_floating(self.domain) && self.spread > 2 => format!("{sign}0.{number}"),
-            2 if is_floating(self.domain) && self.spread > 4 => {
-                AWKWARD[rng.usize(..AWKWARD.len())].to_owned()
-            }
+            0 | 1 if is_floating && self.spread > 2 => format!("{sign}0.{number}"),
+            2 if is_floating && self.spread > 4 => AWKWARD[rng.usize(..AWKWARD.len())].to_owned(),
             _ => format!("{sign}{number}"),
         }
     }

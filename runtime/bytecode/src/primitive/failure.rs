@@ -7,7 +7,7 @@ use crate::atom::Atom;
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Limit};
 use lp_base::limits;
 use lp_base::syntax::quoted;
-use lp_scalar::{Domain, Fault, Scalar, underflow};
+use lp_scalar::{Domain, Fault, Numbers, Scalar, underflow};
 
 fn failure(message: String) -> Diagnostic {
     Diagnostic::error(DiagnosticKind::Failure, message)
@@ -54,14 +54,10 @@ pub(super) fn of_weights(
                 .with_kind(DiagnosticKind::Underflow)
                 .with_hint(underflow::USE_PROB)
         }
-        Fault::Overflow | Fault::OutsideDomain => failure(format!(
-            "{written} has no value in `{name}`"
-        ))
-        .with_hint(match (name, primitive) {
-            ("nat" | "int" | "mod", _) => "`scalars rational` has fractions and negative numbers",
-            ("real", _) => "`scalars complex` has such numbers",
-            _ => "`scalars real` has negative numbers, and `complex` imaginary ones",
-        }),
+        Fault::Overflow | Fault::OutsideDomain => {
+            failure(format!("{written} has no value in `{name}`"))
+                .with_hint(domain.facts().wider_domain_hint)
+        }
     }
 }
 
@@ -71,7 +67,7 @@ pub(super) fn no_slope(primitive: Primitive, operands: &[Scalar], domain: &Domai
 }
 
 pub(super) fn bad_total(fault: Fault, domain: &Domain) -> Diagnostic {
-    let error = |why| failure(format!("cannot divide by the total weight: {why}"));
+    let error = |why: &str| failure(format!("cannot divide by the total weight: {why}"));
     match fault {
         Fault::Underflow => error("it has lost its digits to underflow")
             .with_kind(DiagnosticKind::Underflow)
@@ -82,8 +78,8 @@ pub(super) fn bad_total(fault: Fault, domain: &Domain) -> Diagnostic {
         Fault::DivisionByZero => {
             error("it is zero").with_note("that usually means that the evidence is impossible")
         }
-        Fault::OutsideDomain if domain.name() == "quantum" => {
-            error("the length of the state has no value in `quantum`")
+        Fault::OutsideDomain if domain.has_amplitudes() && domain.numbers() == Numbers::Exact => {
+            error(&format!("the length of the state has no value in `{}`", domain.name()))
                 .with_hint("its probabilities are exact without `normalise`")
         }
         Fault::Overflow | Fault::OutsideDomain => error("it is not finite"),

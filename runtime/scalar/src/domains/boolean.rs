@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 use std::fmt::{self, Formatter};
 
+use crate::facts::{Facts, Laws, Meaning, Numbers, Sum, TRY_REAL_OR_COMPLEX};
 use crate::number::{Precision, outside, real_literal};
 use crate::{Arithmetic, Cell, Sealed};
 use lp_base::diagnostic::Result;
@@ -16,11 +17,34 @@ impl Sealed for Booleans {}
 impl Arithmetic for Booleans {
     type Element = bool;
 
-    const NAME: &'static str = "bool";
-    const ONE_IS_NEUTRAL: bool = true;
+    const FACTS: Facts = Facts {
+        name: "bool",
+        meaning: Meaning::Truth,
+        numbers: Numbers::None,
+        sum: Sum::Exact,
+        laws: Laws::CommutativeSemiring,
+        proportion: None,
+        has_fractions: false,
+        one_is_neutral: true,
+        can_underflow: false,
+        has_signed_zeros: false,
+        wider_domain_hint: TRY_REAL_OR_COMPLEX,
+        cell_words: 1,
+        has_large_elements: false,
+        vectorises: false,
+        is_doubles: false,
+    };
 
     fn compare(&self, a: &bool, b: &bool) -> Ordering {
         a.cmp(b)
+    }
+
+    fn zero(&self) -> Option<bool> {
+        Some(false)
+    }
+
+    fn ratio(&self, numerator: i128, _: i128) -> Option<bool> {
+        (numerator >= 0).then_some(numerator > 0)
     }
 
     fn one(&self) -> Option<bool> {
@@ -52,9 +76,9 @@ impl Arithmetic for Booleans {
     }
 
     fn literal(&self, text: &str) -> Result<bool> {
-        let number = real_literal(text, Self::NAME, Precision::Exact)?;
+        let number = real_literal(text, Self::FACTS.name, Precision::Exact)?;
         if number.is_negative() || number.to_f64().is_nan() {
-            return Err(outside(text, Self::NAME, "this is neither zero nor positive"));
+            return Err(outside(text, Self::FACTS.name, "this is neither zero nor positive"));
         }
         Ok(!number.is_zero())
     }

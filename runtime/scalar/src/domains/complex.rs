@@ -4,8 +4,9 @@ use std::cmp::Ordering;
 use std::fmt::{self, Formatter};
 
 use super::Double;
+use crate::facts::{Facts, Laws, Meaning, Numbers, QuotientKind, Sum, TRY_REAL_OR_COMPLEX};
 use crate::number::{Number, Precision};
-use crate::{Arithmetic, Calculation, Cell, Numbers, Quantity, QuotientKind, Sealed, Wide};
+use crate::{Arithmetic, Calculation, Cell, Quantity, Sealed, Wide};
 use lp_base::diagnostic::Result;
 use lp_base::syntax::Cursor;
 
@@ -40,14 +41,24 @@ impl Sealed for Complexes {}
 impl Arithmetic for Complexes {
     type Element = Complex;
 
-    const NAME: &'static str = "complex";
-    const CELL_WORDS: usize = 2;
-    /// `1 · (inf + 0i)` has the imaginary part `0 × inf`.
-    const ONE_IS_NEUTRAL: bool = false;
-    const VECTORISES: bool = true;
-    const SHARE: Option<QuotientKind> = Some(QuotientKind::Double);
-
-    const NUMBERS: Numbers = Numbers::Floating;
+    const FACTS: Facts = Facts {
+        name: "complex",
+        meaning: Meaning::Amplitude,
+        numbers: Numbers::Floating,
+        sum: Sum::Rounded,
+        laws: Laws::Commutative,
+        proportion: Some(QuotientKind::Double),
+        has_fractions: true,
+        // `1 · (inf + 0i)` has the imaginary part `0 × inf`.
+        one_is_neutral: false,
+        can_underflow: true,
+        has_signed_zeros: true,
+        wider_domain_hint: TRY_REAL_OR_COMPLEX,
+        cell_words: 2,
+        has_large_elements: false,
+        vectorises: true,
+        is_doubles: false,
+    };
 
     fn zero(&self) -> Option<Complex> {
         Some([Double::new(0.0); 2])
@@ -112,7 +123,10 @@ impl Arithmetic for Complexes {
 
     fn literal(&self, text: &str) -> Result<Complex> {
         let Number { re, im } = Precision::Rounded.evaluate(text)?;
-        Ok([Double::nearest(&re, text, Self::NAME)?, Double::nearest(&im, text, Self::NAME)?])
+        Ok([
+            Double::nearest(&re, text, Self::FACTS.name)?,
+            Double::nearest(&im, text, Self::FACTS.name)?,
+        ])
     }
 
     fn write(&self, &[re, im]: &Complex, out: &mut Formatter) -> fmt::Result {

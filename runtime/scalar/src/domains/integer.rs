@@ -5,8 +5,9 @@ use std::fmt::{self, Formatter};
 
 use dashu_int::IBig;
 
+use crate::facts::{Facts, Laws, Meaning, Numbers, QuotientKind, Sum, TRY_RATIONAL};
 use crate::number::{exact_literal, outside};
-use crate::{Arithmetic, Calculation, Cell, Numbers, Quantity, QuotientKind, Sealed, encoding};
+use crate::{Arithmetic, Calculation, Cell, Quantity, Sealed, encoding};
 use lp_base::diagnostic::Result;
 use lp_base::syntax::Cursor;
 
@@ -41,12 +42,23 @@ impl Sealed for Integers {}
 impl Arithmetic for Integers {
     type Element = IBig;
 
-    const NAME: &'static str = "int";
-    const HAS_LARGE_ELEMENTS: bool = true;
-    const ONE_IS_NEUTRAL: bool = true;
-    const SHARE: Option<QuotientKind> = Some(QuotientKind::Fraction);
-
-    const NUMBERS: Numbers = Numbers::Exact;
+    const FACTS: Facts = Facts {
+        name: "int",
+        meaning: Meaning::Amount,
+        numbers: Numbers::Exact,
+        sum: Sum::Exact,
+        laws: Laws::CommutativeSemiring,
+        proportion: Some(QuotientKind::Fraction),
+        has_fractions: false,
+        one_is_neutral: true,
+        can_underflow: false,
+        has_signed_zeros: false,
+        wider_domain_hint: TRY_RATIONAL,
+        cell_words: 1,
+        has_large_elements: true,
+        vectorises: false,
+        is_doubles: false,
+    };
 
     fn zero(&self) -> Option<IBig> {
         Some(IBig::ZERO)
@@ -107,7 +119,7 @@ impl Arithmetic for Integers {
     }
 
     fn literal(&self, text: &str) -> Result<IBig> {
-        whole_literal(text, Self::NAME)
+        whole_literal(text, Self::FACTS.name)
     }
 
     fn write(&self, element: &IBig, out: &mut Formatter) -> fmt::Result {

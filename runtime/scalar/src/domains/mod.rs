@@ -21,7 +21,7 @@ pub(super) use self::quantum::Amplitudes;
 pub(super) use self::rational::Rationals;
 pub(super) use self::real::Reals;
 pub(super) use self::unit::Unit;
-use super::Arithmetic;
+use super::{Arithmetic, Facts};
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result, nearest_name};
 use lp_base::syntax::{Cursor, quoted};
 
@@ -29,23 +29,28 @@ use lp_base::syntax::{Cursor, quoted};
 macro_rules! domains {
     ($d:tt $($variant:ident($domain:ty),)*) => {
         /// A set of weights, with the sum that `||` uses and the product that `*` uses.
-///
-/// It is read from what follows the word `scalars`, and displays as that.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Domain {
-    $(#[doc(hidden)] $variant($domain),)*
-}
+        ///
+        /// It is read from what follows the word `scalars`, and displays as that.
+        #[derive(Clone, Debug, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum Domain {
+            $(#[doc(hidden)] $variant($domain),)*
+        }
 
+        impl Domain {
+            /// The name of each kind of domain.
+            pub const NAMES: &[&str] = &[$(<$domain>::FACTS.name),*];
 
-
-impl Domain {
-    /// The name of each kind of domain.
-    pub const NAMES: &[&str] = &[$(<$domain>::NAME),*];
+            #[doc(hidden)]
+            pub fn facts(&self) -> &'static Facts {
+                match self {
+                    $(Self::$variant(_) => &<$domain>::FACTS,)*
+                }
+            }
 
             pub(super) fn read_named(cursor: &mut Cursor) -> Result<Self> {
                 let name = cursor.peek_name();
-                $(if name == <$domain>::NAME {
+                $(if name == <$domain>::FACTS.name {
                     cursor.take(name.len());
                     return <$domain>::read_parameters(cursor).map(Self::$variant);
                 })*

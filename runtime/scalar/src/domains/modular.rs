@@ -3,8 +3,11 @@
 use std::cmp::Ordering;
 use std::fmt::{self, Formatter};
 
+use dashu_base::{ExtendedGcd, Gcd};
+
+use crate::facts::{Facts, Laws, Meaning, Numbers, Sum, TRY_RATIONAL};
 use crate::number::residue_literal;
-use crate::{Arithmetic, Calculation, Cell, Numbers, Sealed, encoding};
+use crate::{Arithmetic, Calculation, Cell, Sealed, encoding};
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use lp_base::syntax::{Cursor, numeral_length};
 
@@ -21,6 +24,11 @@ impl Residues {
     fn reduce_once(&self, number: u64) -> u64 {
         number.min(number.wrapping_sub(self.modulus))
     }
+
+    fn inverse(&self, number: u64) -> Option<u64> {
+        let (divisor, factor, _) = (number % self.modulus).gcd_ext(self.modulus);
+        (divisor == 1).then(|| factor.rem_euclid(self.modulus as i64) as u64)
+    }
 }
 
 impl Sealed for Residues {}
@@ -28,10 +36,23 @@ impl Sealed for Residues {}
 impl Arithmetic for Residues {
     type Element = u64;
 
-    const NAME: &'static str = "mod";
-    const ONE_IS_NEUTRAL: bool = true;
-
-    const NUMBERS: Numbers = Numbers::Exact;
+    const FACTS: Facts = Facts {
+        name: "mod",
+        meaning: Meaning::Residue,
+        numbers: Numbers::Exact,
+        sum: Sum::Exact,
+        laws: Laws::CommutativeSemiring,
+        proportion: None,
+        has_fractions: false,
+        one_is_neutral: true,
+        can_underflow: false,
+        has_signed_zeros: false,
+        wider_domain_hint: TRY_RATIONAL,
+        cell_words: 1,
+        has_large_elements: false,
+        vectorises: false,
+        is_doubles: false,
+    };
 
     fn zero(&self) -> Option<u64> {
         Some(0)
@@ -45,8 +66,21 @@ impl Arithmetic for Residues {
         match calculation {
             Calculation::Add => Some(self.add(a, b)),
             Calculation::Subtract => Some(self.reduce_once(a + (self.modulus - b))),
-            Calculation::Divide => Some(self.multiply(a, &self.ratio(1, (*b).into())?)),
+            Calculation::Divide => Some(self.multiply(a, &self.inverse(*b)?)),
         }
+    }
+
+    /// The fraction is put in lowest terms first, so `6/3` is 2 even in `mod 3`.
+    fn ratio(&self, numerator: i128, denominator: i128) -> Option<u64> {
+        let size = u64::try_from(numerator.unsigned_abs()).ok()?;
+        let denominator = u64::try_from(denominator).ok()?;
+        let residue = if denominator == 1 {
+            size % self.modulus
+        } else {
+            let common = size.gcd(denominator);
+            self.multiply(&(size / common), &self.inverse(denominator / common)?)
+        };
+        Some(if numerator < 0 { self.reduce_once(self.modulus - residue) } else { residue })
     }
 
     fn one(&self) -> Option<u64> {

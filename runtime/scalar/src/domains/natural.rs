@@ -6,8 +6,9 @@ use std::fmt::{self, Formatter};
 use dashu_int::UBig;
 
 use super::integer::{Integers, whole_literal};
+use crate::facts::{Facts, Laws, Meaning, Numbers, QuotientKind, Sum, TRY_RATIONAL};
 use crate::number::outside;
-use crate::{Arithmetic, Calculation, Cell, Numbers, Quantity, QuotientKind, Sealed, encoding};
+use crate::{Arithmetic, Calculation, Cell, Quantity, Sealed, encoding};
 use lp_base::diagnostic::Result;
 use lp_base::syntax::Cursor;
 
@@ -24,12 +25,23 @@ impl Sealed for Naturals {}
 impl Arithmetic for Naturals {
     type Element = UBig;
 
-    const NAME: &'static str = "nat";
-    const HAS_LARGE_ELEMENTS: bool = true;
-    const ONE_IS_NEUTRAL: bool = true;
-    const SHARE: Option<QuotientKind> = Some(QuotientKind::Fraction);
-
-    const NUMBERS: Numbers = Numbers::Exact;
+    const FACTS: Facts = Facts {
+        name: "nat",
+        meaning: Meaning::Amount,
+        numbers: Numbers::Exact,
+        sum: Sum::Exact,
+        laws: Laws::CommutativeSemiring,
+        proportion: Some(QuotientKind::Fraction),
+        has_fractions: false,
+        one_is_neutral: true,
+        can_underflow: false,
+        has_signed_zeros: false,
+        wider_domain_hint: TRY_RATIONAL,
+        cell_words: 1,
+        has_large_elements: true,
+        vectorises: false,
+        is_doubles: false,
+    };
 
     fn zero(&self) -> Option<UBig> {
         Some(UBig::ZERO)
@@ -86,8 +98,8 @@ impl Arithmetic for Naturals {
     }
 
     fn literal(&self, text: &str) -> Result<UBig> {
-        whole_literal(text, Self::NAME)?.try_into().map_err(|_| {
-            outside(text, Self::NAME, "this is negative")
+        whole_literal(text, Self::FACTS.name)?.try_into().map_err(|_| {
+            outside(text, Self::FACTS.name, "this is negative")
                 .with_hint("`scalars int` has such numbers")
         })
     }

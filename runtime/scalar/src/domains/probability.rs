@@ -5,8 +5,9 @@ use std::fmt::{self, Formatter};
 
 use super::Double;
 use crate::expression::unbracketed;
+use crate::facts::{Facts, Laws, Meaning, Numbers, QuotientKind, Sum, TRY_REAL_OR_COMPLEX};
 use crate::number::{Decimal, Precision, Wide, outside, real_literal};
-use crate::{Arithmetic, Calculation, Cell, Numbers, Quantity, QuotientKind, Sealed, encoding};
+use crate::{Arithmetic, Calculation, Cell, Quantity, Sealed, encoding};
 use lp_base::diagnostic::{Diagnostic, Limit, Result};
 use lp_base::limits;
 use lp_base::syntax::{Cursor, decimal_length};
@@ -20,12 +21,23 @@ impl<const KEEPS_BEST: bool> Sealed for Probabilities<KEEPS_BEST> {}
 impl<const KEEPS_BEST: bool> Arithmetic for Probabilities<KEEPS_BEST> {
     type Element = Wide;
 
-    const NAME: &'static str = if KEEPS_BEST { "viterbi" } else { "prob" };
-    const CELL_WORDS: usize = 2;
-    const ONE_IS_NEUTRAL: bool = true;
-    const SHARE: Option<QuotientKind> = Some(QuotientKind::WideDouble);
-
-    const NUMBERS: Numbers = Numbers::Floating;
+    const FACTS: Facts = Facts {
+        name: if KEEPS_BEST { "viterbi" } else { "prob" },
+        meaning: Meaning::Amount,
+        numbers: Numbers::Floating,
+        sum: if KEEPS_BEST { Sum::KeepsBest } else { Sum::Rounded },
+        laws: Laws::Commutative,
+        proportion: Some(QuotientKind::WideDouble),
+        has_fractions: true,
+        one_is_neutral: true,
+        can_underflow: false,
+        has_signed_zeros: false,
+        wider_domain_hint: TRY_REAL_OR_COMPLEX,
+        cell_words: 2,
+        has_large_elements: false,
+        vectorises: false,
+        is_doubles: false,
+    };
 
     fn zero(&self) -> Option<Wide> {
         Some(Wide::ZERO)
@@ -54,6 +66,10 @@ impl<const KEEPS_BEST: bool> Arithmetic for Probabilities<KEEPS_BEST> {
 
     fn nearest(&self, [re, im]: [Wide; 2]) -> Option<Wide> {
         (im.is_zero() && re.is_finite() && !re.is_negative()).then_some(re)
+    }
+
+    fn nearest_signed(&self, number: Wide) -> Option<Wide> {
+        Some(number)
     }
 
     fn one(&self) -> Option<Wide> {
@@ -91,10 +107,14 @@ impl<const KEEPS_BEST: bool> Arithmetic for Probabilities<KEEPS_BEST> {
             let weight = Decimal::parse(inner)?.to_wide();
             return self.check_printable(&weight).map(|()| weight);
         }
-        match real_literal(text, Self::NAME, Precision::Rounded)? {
-            number if number.is_negative() => Err(outside(text, Self::NAME, "this is negative")
-                .with_hint("`scalars real` has such numbers")),
-            number if !number.is_finite() => Err(outside(text, Self::NAME, "this is not finite")),
+        match real_literal(text, Self::FACTS.name, Precision::Rounded)? {
+            number if number.is_negative() => {
+                Err(outside(text, Self::FACTS.name, "this is negative")
+                    .with_hint("`scalars real` has such numbers"))
+            }
+            number if !number.is_finite() => {
+                Err(outside(text, Self::FACTS.name, "this is not finite"))
+            }
             number => Ok(number.to_wide()),
         }
     }
@@ -126,7 +146,7 @@ impl<const KEEPS_BEST: bool> Arithmetic for Probabilities<KEEPS_BEST> {
         if !self.is_out_of_range(element) {
             return Ok(());
         }
-        let (name, bits) = (Self::NAME, limits::WIDE_EXPONENT.ilog2());
+        let (name, bits) = (Self::FACTS.name, limits::WIDE_EXPONENT.ilog2());
         Err(Diagnostic::limit(
             Limit::Fixed,
             format!("a weight of `{name}` passes the limit of 2^{bits} on its binary exponent"),

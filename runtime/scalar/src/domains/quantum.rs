@@ -11,8 +11,9 @@ use dashu_int::UBig;
 use dashu_ratio::RBig;
 
 use super::Rationals;
+use crate::facts::{Facts, Laws, Meaning, Numbers, QuotientKind, Sum, TRY_REAL_OR_COMPLEX};
 use crate::number::{Amplitude, amplitude_literal};
-use crate::{Arithmetic, Calculation, Cell, Numbers, Quantity, QuotientKind, Sealed};
+use crate::{Arithmetic, Calculation, Cell, Quantity, Sealed};
 use lp_base::diagnostic::Result;
 use lp_base::syntax::Cursor;
 
@@ -51,12 +52,23 @@ impl Sealed for Amplitudes {}
 impl Arithmetic for Amplitudes {
     type Element = Amplitude;
 
-    const NAME: &'static str = "quantum";
-    const HAS_LARGE_ELEMENTS: bool = true;
-    const ONE_IS_NEUTRAL: bool = true;
-    const SHARE: Option<QuotientKind> = Some(QuotientKind::Surd);
-
-    const NUMBERS: Numbers = Numbers::Exact;
+    const FACTS: Facts = Facts {
+        name: "quantum",
+        meaning: Meaning::Amplitude,
+        numbers: Numbers::Exact,
+        sum: Sum::Exact,
+        laws: Laws::CommutativeSemiring,
+        proportion: Some(QuotientKind::Surd),
+        has_fractions: true,
+        one_is_neutral: true,
+        can_underflow: false,
+        has_signed_zeros: false,
+        wider_domain_hint: TRY_REAL_OR_COMPLEX,
+        cell_words: 1,
+        has_large_elements: true,
+        vectorises: false,
+        is_doubles: false,
+    };
 
     fn zero(&self) -> Option<Amplitude> {
         Some(Amplitude::default())
@@ -85,6 +97,23 @@ impl Arithmetic for Amplitudes {
 
     fn ratio(&self, numerator: i128, denominator: i128) -> Option<Amplitude> {
         Rationals.ratio(numerator, denominator).map(Amplitude::from)
+    }
+
+    fn apply(&self, function: &str, operand: &Amplitude) -> Option<Amplitude> {
+        operand.sqrt().filter(|_| function == "sqrt")
+    }
+
+    fn conjugate(&self, operand: &Amplitude) -> Option<Amplitude> {
+        Some(operand.conjugate())
+    }
+
+    fn squared_magnitude(&self, operand: &Amplitude) -> Option<Amplitude> {
+        Some(operand.squared_magnitude())
+    }
+
+    fn norm(&self, elements: &[Amplitude]) -> Option<Amplitude> {
+        let squares = elements.iter().map(Amplitude::squared_magnitude);
+        squares.fold(Amplitude::default(), |sum, square| sum.add(&square)).sqrt()
     }
 
     fn add(&self, a: &Amplitude, b: &Amplitude) -> Amplitude {
@@ -140,7 +169,7 @@ impl Arithmetic for Amplitudes {
     }
 
     fn literal(&self, text: &str) -> Result<Amplitude> {
-        amplitude_literal(text, Self::NAME)
+        amplitude_literal(text, Self::FACTS.name)
     }
 
     fn write(&self, element: &Amplitude, out: &mut Formatter) -> fmt::Result {

@@ -6,8 +6,9 @@ use std::fmt::{self, Formatter};
 use dashu_base::Gcd;
 use dashu_ratio::RBig;
 
+use crate::facts::{Facts, Laws, Meaning, Numbers, QuotientKind, Sum, TRY_REAL_OR_COMPLEX};
 use crate::number::exact_literal;
-use crate::{Arithmetic, Calculation, Cell, Numbers, Quantity, QuotientKind, Sealed, encoding};
+use crate::{Arithmetic, Calculation, Cell, Quantity, Sealed, encoding};
 use lp_base::diagnostic::Result;
 use lp_base::syntax::Cursor;
 
@@ -40,12 +41,23 @@ impl Sealed for Rationals {}
 impl Arithmetic for Rationals {
     type Element = RBig;
 
-    const NAME: &'static str = "rational";
-    const HAS_LARGE_ELEMENTS: bool = true;
-    const ONE_IS_NEUTRAL: bool = true;
-    const SHARE: Option<QuotientKind> = Some(QuotientKind::Fraction);
-
-    const NUMBERS: Numbers = Numbers::Exact;
+    const FACTS: Facts = Facts {
+        name: "rational",
+        meaning: Meaning::Amount,
+        numbers: Numbers::Exact,
+        sum: Sum::Exact,
+        laws: Laws::CommutativeSemiring,
+        proportion: Some(QuotientKind::Fraction),
+        has_fractions: true,
+        one_is_neutral: true,
+        can_underflow: false,
+        has_signed_zeros: false,
+        wider_domain_hint: TRY_REAL_OR_COMPLEX,
+        cell_words: 1,
+        has_large_elements: true,
+        vectorises: false,
+        is_doubles: false,
+    };
 
     fn zero(&self) -> Option<RBig> {
         Some(RBig::ZERO)
@@ -110,7 +122,7 @@ impl Arithmetic for Rationals {
     }
 
     fn literal(&self, text: &str) -> Result<RBig> {
-        exact_literal(text, Self::NAME)
+        exact_literal(text, Self::FACTS.name)
     }
 
     fn write(&self, element: &RBig, out: &mut Formatter) -> fmt::Result {

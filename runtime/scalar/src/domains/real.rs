@@ -4,7 +4,8 @@ use std::cmp::Ordering;
 use std::fmt::{self, Formatter};
 
 use super::Double;
-use crate::{Arithmetic, Calculation, Cell, Numbers, Quantity, QuotientKind, Sealed, Wide};
+use crate::facts::{Facts, Laws, Meaning, Numbers, QuotientKind, Sum, TRY_COMPLEX};
+use crate::{Arithmetic, Calculation, Cell, Quantity, Sealed, Wide};
 use lp_base::diagnostic::Result;
 use lp_base::syntax::Cursor;
 
@@ -16,13 +17,23 @@ impl Sealed for Reals {}
 impl Arithmetic for Reals {
     type Element = Double;
 
-    const NAME: &'static str = "real";
-    const ONE_IS_NEUTRAL: bool = true;
-    const VECTORISES: bool = true;
-    const IS_DOUBLES: bool = true;
-    const SHARE: Option<QuotientKind> = Some(QuotientKind::Double);
-
-    const NUMBERS: Numbers = Numbers::Floating;
+    const FACTS: Facts = Facts {
+        name: "real",
+        meaning: Meaning::Amount,
+        numbers: Numbers::Floating,
+        sum: Sum::Rounded,
+        laws: Laws::Commutative,
+        proportion: Some(QuotientKind::Double),
+        has_fractions: true,
+        one_is_neutral: true,
+        can_underflow: true,
+        has_signed_zeros: true,
+        wider_domain_hint: TRY_COMPLEX,
+        cell_words: 1,
+        has_large_elements: false,
+        vectorises: true,
+        is_doubles: true,
+    };
 
     fn zero(&self) -> Option<Double> {
         Some(Double::new(0.0))
@@ -83,7 +94,7 @@ impl Arithmetic for Reals {
     }
 
     fn literal(&self, text: &str) -> Result<Double> {
-        Double::literal(text, Self::NAME)
+        Double::literal(text, Self::FACTS.name)
     }
 
     fn write(&self, element: &Double, out: &mut Formatter) -> fmt::Result {

@@ -6,7 +6,8 @@ use std::cmp::Ordering;
 use std::fmt::{self, Formatter};
 
 use super::{Double, Reals};
-use crate::{Arithmetic, Calculation, Cell, Numbers, Sealed, Wide};
+use crate::facts::{Facts, Laws, Meaning, Numbers, Sum, TRY_REAL_OR_COMPLEX};
+use crate::{Arithmetic, Calculation, Cell, Sealed, Wide};
 use lp_base::diagnostic::Result;
 use lp_base::syntax::Cursor;
 
@@ -24,11 +25,23 @@ impl Sealed for Tropical {}
 impl Arithmetic for Tropical {
     type Element = Double;
 
-    const NAME: &'static str = "tropical";
-    const ONE_IS_NEUTRAL: bool = true;
-    const VECTORISES: bool = true;
-
-    const NUMBERS: Numbers = Numbers::Floating;
+    const FACTS: Facts = Facts {
+        name: "tropical",
+        meaning: Meaning::Cost,
+        numbers: Numbers::Floating,
+        sum: Sum::KeepsBest,
+        laws: Laws::None,
+        proportion: None,
+        has_fractions: true,
+        one_is_neutral: true,
+        can_underflow: false,
+        has_signed_zeros: true,
+        wider_domain_hint: TRY_REAL_OR_COMPLEX,
+        cell_words: 1,
+        has_large_elements: false,
+        vectorises: true,
+        is_doubles: false,
+    };
 
     fn zero(&self) -> Option<Double> {
         Some(Double::new(f64::INFINITY))
@@ -89,7 +102,7 @@ impl Arithmetic for Tropical {
     }
 
     fn literal(&self, text: &str) -> Result<Double> {
-        Double::literal(text, Self::NAME)
+        Double::literal(text, Self::FACTS.name)
     }
 
     fn write(&self, element: &Double, out: &mut Formatter) -> fmt::Result {

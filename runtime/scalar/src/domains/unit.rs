@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 use std::fmt::{self, Formatter};
 
+use crate::facts::{Facts, Laws, Meaning, Numbers, Sum, TRY_REAL_OR_COMPLEX};
 use crate::{Arithmetic, Cell, Sealed};
 use lp_base::diagnostic::Result;
 use lp_base::syntax::Cursor;
@@ -18,11 +19,34 @@ impl Sealed for Unit {}
 impl Arithmetic for Unit {
     type Element = Star;
 
-    const NAME: &'static str = "unit";
-    const ONE_IS_NEUTRAL: bool = true;
+    const FACTS: Facts = Facts {
+        name: "unit",
+        meaning: Meaning::Presence,
+        numbers: Numbers::None,
+        sum: Sum::Exact,
+        laws: Laws::None,
+        proportion: None,
+        has_fractions: false,
+        one_is_neutral: true,
+        can_underflow: false,
+        has_signed_zeros: false,
+        wider_domain_hint: TRY_REAL_OR_COMPLEX,
+        cell_words: 1,
+        has_large_elements: false,
+        vectorises: false,
+        is_doubles: false,
+    };
 
     fn compare(&self, _: &Star, _: &Star) -> Ordering {
         Ordering::Equal
+    }
+
+    fn zero(&self) -> Option<Star> {
+        Some(Star)
+    }
+
+    fn ratio(&self, _: i128, _: i128) -> Option<Star> {
+        Some(Star)
     }
 
     fn one(&self) -> Option<Star> {

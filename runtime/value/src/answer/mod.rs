@@ -70,8 +70,8 @@ impl Finding {
     /// Best runs with each weight over the total, and the domain that those are in.
     pub fn probabilities(&self, domain: &Domain) -> Result<(Self, Domain)> {
         let Self::Best { runs, total } = self else { return Ok((self.clone(), domain.clone())) };
-        let (share, total) = (domain.share()?, total.clone()?);
-        if domain.name() == "viterbi" {
+        let (share, total) = (domain.proportion()?, total.clone()?);
+        if domain.facts().maximises_probabilities() {
             return Err(failure::no_total());
         }
         failure::check_total(&total, domain)?;

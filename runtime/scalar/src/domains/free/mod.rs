@@ -7,7 +7,8 @@ use std::fmt::{self, Formatter};
 use std::sync::Arc;
 
 use self::tree::{Operation, Tree};
-use crate::expression::{self, Meaning, Operator};
+use crate::expression::{self, Operator};
+use crate::facts::{Facts, Laws, Meaning, Numbers, Sum, TRY_REAL_OR_COMPLEX};
 use crate::{Arithmetic, Cell, Sealed};
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Limit, Result};
 use lp_base::limits;
@@ -24,12 +25,35 @@ impl Sealed for Free {}
 impl Arithmetic for Free {
     type Element = Tree;
 
-    const NAME: &'static str = "free";
-    const HAS_LARGE_ELEMENTS: bool = true;
-    const ONE_IS_NEUTRAL: bool = false;
+    const FACTS: Facts = Facts {
+        name: "free",
+        meaning: Meaning::Expression,
+        numbers: Numbers::None,
+        sum: Sum::Exact,
+        laws: Laws::None,
+        proportion: None,
+        has_fractions: false,
+        one_is_neutral: false,
+        can_underflow: false,
+        has_signed_zeros: false,
+        wider_domain_hint: TRY_REAL_OR_COMPLEX,
+        cell_words: 1,
+        has_large_elements: true,
+        vectorises: false,
+        is_doubles: false,
+    };
 
     fn compare(&self, a: &Tree, b: &Tree) -> Ordering {
         a.compare(b)
+    }
+
+    fn zero(&self) -> Option<Tree> {
+        Some(Tree::atom("0"))
+    }
+
+    /// A numeral of `free` is its own spelling.
+    fn ratio(&self, numerator: i128, denominator: i128) -> Option<Tree> {
+        Some(Tree::atom(&format!("{numerator}/{denominator}")))
     }
 
     fn one(&self) -> Option<Tree> {
@@ -100,7 +124,7 @@ impl Arithmetic for Free {
     }
 }
 
-impl Meaning for Free {
+impl expression::Meaning for Free {
     type Value = Tree;
 
     const NESTING: usize = usize::MAX;

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::expression::unbracketed;
+use crate::facts::{Facts, Laws, Meaning, Numbers, Sum, TRY_REAL_OR_COMPLEX};
 use crate::number::outside;
 use crate::{Arithmetic, Cell, Sealed, encoding};
 use lp_base::diagnostic::Result;
@@ -61,8 +62,23 @@ impl Sealed for Table {}
 impl Arithmetic for Table {
     type Element = u32;
 
-    const NAME: &'static str = "table";
-    const ONE_IS_NEUTRAL: bool = false;
+    const FACTS: Facts = Facts {
+        name: "table",
+        meaning: Meaning::TableElement,
+        numbers: Numbers::None,
+        sum: Sum::Exact,
+        laws: Laws::None,
+        proportion: None,
+        has_fractions: false,
+        one_is_neutral: false,
+        can_underflow: false,
+        has_signed_zeros: false,
+        wider_domain_hint: TRY_REAL_OR_COMPLEX,
+        cell_words: 1,
+        has_large_elements: false,
+        vectorises: false,
+        is_doubles: false,
+    };
 
     /// The element that changes no sum, if there is one.
     fn zero(&self) -> Option<u32> {
@@ -75,6 +91,11 @@ impl Arithmetic for Table {
 
     fn compare(&self, a: &u32, b: &u32) -> Ordering {
         a.cmp(b)
+    }
+
+    /// The element that has the fraction as its name, if there is one.
+    fn ratio(&self, numerator: i128, denominator: i128) -> Option<u32> {
+        self.elements.positions.get(&format!("{numerator}/{denominator}")).copied()
     }
 
     fn one(&self) -> Option<u32> {
@@ -125,7 +146,10 @@ impl Arithmetic for Table {
         let (name, after) =
             inside.split_at(syntax::name_length(inside).max(syntax::numeral_length(inside)));
         self.elements.find(name).filter(|_| syntax::space_length(after) == after.len()).ok_or_else(
-            || outside(text, Self::NAME, "this is not an element").with_note(self.elements.list()),
+            || {
+                outside(text, Self::FACTS.name, "this is not an element")
+                    .with_note(self.elements.list())
+            },
         )
     }
 
