@@ -8,6 +8,7 @@ mod layouts;
 mod listings;
 mod optimiser;
 mod resources;
+mod switches;
 mod verifier;
 
 use lp_base::budget::Budget;

@@ -15,7 +15,7 @@ use crate::syntax::tree::{Arm, Expr, ExprId, Pattern, PatternId};
 /// Tests in the tree of one `case`, beyond those for its patterns themselves.
 const MAX_DECISIONS: usize = 200_000;
 
-/// For each result of a test, the position of what it uncovers and the rows that are left.
+/// For each result of a test, the position of what it uncovers and the rows that ask for that result.
 type Groups<K> = BTreeMap<K, (Position, Vec<Row>)>;
 /// Levels of a missing value that a message shows.
 const SHOWN_DEPTH: usize = 24;
@@ -115,6 +115,19 @@ pub(super) fn decide(
         )),
         None => Ok(Decisions { nodes: builder.nodes, root, uses: builder.uses }),
     }
+}
+
+/// The rows that are left after one result of a test: the `group` that asks for it and the `others`, in the order of
+/// their arms.
+fn merged(mut group: Vec<Row>, others: &[Row]) -> Vec<Row> {
+    let first = others.first().filter(|other| other.arm < group[0].arm).unwrap_or(&group[0]);
+    // This arm is chosen, whatever follows it. To copy `others` for every such result would be quadratic.
+    if first.tests.is_empty() {
+        return vec![first.clone()];
+    }
+    group.extend_from_slice(others);
+    group.sort_by_key(|row| row.arm);
+    group
 }
 
 struct Builder<'a> {
@@ -241,7 +254,7 @@ impl Builder<'_> {
         Ok(Decision::Split(position, parts, self.decision(rows)?))
     }
 
-    /// The rows that are left after each result of a test, and those after any other. `result` gives
+    /// The rows that ask for each result of a test, and the rows that do not make the test. `result` gives
     /// what a row's own test asks for, and the shape that then takes its place.
     fn partition<K: Ord>(
         &mut self,
@@ -254,14 +267,11 @@ impl Builder<'_> {
             match self.take(&mut row, position).and_then(|(at, shape)| Some((at, result(shape)?))) {
                 Some((at, (key, inner))) => {
                     let (payload, group) =
-                        groups.entry(key).or_insert_with(|| (self.position(), others.clone()));
+                        groups.entry(key).or_insert_with(|| (self.position(), Vec::new()));
                     self.insert(&mut row, at, inner.map(|inner| (*payload, inner)).as_slice());
                     group.push(row);
                 }
-                None => {
-                    groups.values_mut().for_each(|(_, group)| group.push(row.clone()));
-                    others.push(row);
-                }
+                None => others.push(row),
             }
         }
         (groups, others)
@@ -280,7 +290,7 @@ impl Builder<'_> {
         let mut sides = Vec::new();
         for (side, (payload, rows)) in groups {
             self.known.insert(position, Known::Side(sum, side, Some(payload)));
-            sides.push((side, payload, self.decision(rows)?));
+            sides.push((side, payload, self.decision(merged(rows, &others))?));
         }
         self.known.extend(unnamed.map(|side| (position, Known::Side(sum, side, None))));
         Ok(Decision::Sides(
@@ -307,7 +317,7 @@ impl Builder<'_> {
         let mut atoms = Vec::new();
         for (atom, (_, rows)) in groups {
             self.known.insert(position, Known::Atom(atom));
-            atoms.push((atom, self.decision(rows)?));
+            atoms.push((atom, self.decision(merged(rows, &others))?));
         }
         self.known.extend(unnamed.map(|atom| (position, Known::Atom(atom))));
         Ok(Decision::Atoms(position, atoms, self.decision(others)?))

@@ -1,6 +1,7 @@
 //! `case`. A flat one is `δ∨` as it stands, and any other becomes nested flat ones.
 
 use lp_base::diagnostic::{DiagnosticKind, Result};
+use lp_bytecode::atom::Atom;
 use lp_bytecode::primitive::Primitive;
 use lp_bytecode::types::{Sum, Type, TypeId};
 use rustc_hash::FxHashMap;
@@ -13,6 +14,8 @@ use crate::syntax::tree::{self, ExprId};
 
 /// The name of the function for an arm that several tests lead to.
 const ARM: &str = "arm";
+/// Up to this many `Int`s or `Char`s are tried one by one. More are found by binary search.
+const MAX_SEQUENTIAL_ARMS: usize = 16;
 
 struct Matching<'a> {
     arms: &'a [tree::Arm],
@@ -128,16 +131,57 @@ impl Lowering<'_> {
                 let arms =
                     atoms.iter().map(|&(atom, next)| Ok((atom, self.decision(next, matching)?)));
                 let arms = arms.collect::<Result<Vec<_>>>()?;
-                Ok(arms.into_iter().rfold(self.decision(others, matching)?, |no, (atom, yes)| {
-                    let operands = [self.mention(matching.variables[&position]), self.atom(atom)];
-                    let test = self.add(
-                        Term::Operation(Operation::Primitive(Primitive::Equal), operands.into()),
-                        TypeId::BOOL,
-                    );
-                    self.conditional([test, yes, no])
-                }))
+                let otherwise = self.decision(others, matching)?;
+                Ok(self.switch(matching.variables[&position], &arms, otherwise))
             }
         })
+    }
+
+    /// Runs the arm whose atom equals `tested`, or else `otherwise`. The atoms are in ascending order.
+    fn switch(&mut self, tested: VarId, arms: &[(Atom, TermId)], otherwise: TermId) -> TermId {
+        if arms.len() <= MAX_SEQUENTIAL_ARMS {
+            return arms.iter().rfold(otherwise, |later, &(atom, body)| {
+                let is_equal = self.compare(tested, Primitive::Equal, atom);
+                self.conditional([is_equal, body, later])
+            });
+        }
+        // One search tells whether any arm matches, and a second finds it. A single search would reach `otherwise` from
+        // every gap between the atoms, which takes a copy of it in each, or a call that counts as a step.
+        let ranges: Vec<_> = arms
+            .chunk_by(|left, right| are_consecutive(left.0, right.0))
+            .map(|range| {
+                (range[0].0, self.is_between(tested, range[0].0, range[range.len() - 1].0))
+            })
+            .collect();
+        let has_arm = self.binary_search(tested, &ranges);
+        let arm = self.binary_search(tested, arms);
+        self.conditional([has_arm, arm, otherwise])
+    }
+
+    /// Runs the last branch whose atom is at most `tested`, or the first if there is no such branch.
+    fn binary_search(&mut self, tested: VarId, branches: &[(Atom, TermId)]) -> TermId {
+        if let [(_, only)] = *branches {
+            return only;
+        }
+        let (lower, upper) = branches.split_at(branches.len() / 2);
+        let is_lower = self.compare(tested, Primitive::Less, upper[0].0);
+        let [lower, upper] = [lower, upper].map(|half| self.binary_search(tested, half));
+        self.conditional([is_lower, lower, upper])
+    }
+
+    fn is_between(&mut self, tested: VarId, first: Atom, last: Atom) -> TermId {
+        if first == last {
+            return self.compare(tested, Primitive::Equal, first);
+        }
+        let from_first = self.compare(tested, Primitive::AtLeast, first);
+        let up_to_last = self.compare(tested, Primitive::AtMost, last);
+        let outside = self.atom(Atom::Bool(false));
+        self.conditional([from_first, up_to_last, outside])
+    }
+
+    fn compare(&mut self, tested: VarId, comparison: Primitive, atom: Atom) -> TermId {
+        let operands = [self.mention(tested), self.atom(atom)];
+        self.add(Term::Operation(Operation::Primitive(comparison), operands.into()), TypeId::BOOL)
     }
 
     /// An arm that has several leaves is written once, as a function of what its patterns match.
@@ -177,5 +221,13 @@ impl Lowering<'_> {
                 self.apply(function, argument)
             },
         ))
+    }
+}
+
+fn are_consecutive(lower: Atom, upper: Atom) -> bool {
+    match (lower, upper) {
+        (Atom::Int(lower), Atom::Int(upper)) => lower.checked_add(1) == Some(upper),
+        (Atom::Char(lower), Atom::Char(upper)) => lower as u32 + 1 == upper as u32,
+        _ => false,
     }
 }
