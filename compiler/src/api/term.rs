@@ -60,6 +60,16 @@ impl Term {
         Module::verify(emit::compile(self.core(), self.goal(), optimisation, budget)?, budget)
     }
 
+    /// The text of `lpc build --emit`: the code after optimising at a level, or with no level the core program.
+    #[doc(hidden)]
+    pub fn intermediate_form(&self, level: Option<Level>, budget: &Budget) -> Result<String> {
+        self.check_closed()?;
+        match level {
+            Some(level) => optimise::text(self.core(), self.goal(), level, budget),
+            None => self.core().text(self.id, budget),
+        }
+    }
+
     /// What [`Module::run`] gives, but by the paper's model: slowly, and with no bytecode.
     pub fn denote(&self, arguments: &[Source], budget: &Budget) -> Result<Value> {
         let (program, account) = (self.core(), budget.holding(self.core().bytes())?);

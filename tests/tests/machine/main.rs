@@ -7,6 +7,7 @@ mod fixtures;
 mod layouts;
 mod listings;
 mod optimiser;
+mod passes;
 mod resources;
 mod switches;
 mod verifier;

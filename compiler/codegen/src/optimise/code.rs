@@ -5,6 +5,7 @@
 
 use std::ops::{Index, IndexMut};
 
+use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use lp_base::budget::Account;
 use lp_bytecode::atom::Atom;
@@ -16,7 +17,7 @@ use lp_scalar::{Domain, Scalar};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use lp_front::core::DefinitionId;
+use lp_front::core::{DefinitionId, VarId};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct ExprId(u32);
@@ -35,6 +36,8 @@ pub(crate) struct Code {
     pub(crate) types: Types,
     pub(crate) constants: PrimaryMap<ConstantId, Scalar>,
     pub(crate) variables: PrimaryMap<Variable, TypeId>,
+    /// The core variable that each is a copy of, whose name it is printed with.
+    pub(super) origins: SecondaryMap<Variable, PackedOption<VarId>>,
     pub(crate) drawn: Vec<Drawn>,
     /// The first is [`GlobalId::MAIN`].
     pub(crate) globals: PrimaryMap<GlobalId, Global>,
@@ -296,6 +299,7 @@ impl Code {
         }
         for binder in expr.binders_mut() {
             let fresh = self.variables.push(self.variables[*binder]);
+            self.origins[fresh] = self.origins[*binder];
             renamed.insert(std::mem::replace(binder, fresh), fresh);
         }
         for part in expr.parts_mut() {

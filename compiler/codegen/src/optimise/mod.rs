@@ -8,6 +8,7 @@ mod coerce;
 mod draws;
 mod hoist;
 mod inline;
+mod print;
 mod rules;
 mod share;
 mod simplify;
@@ -53,6 +54,11 @@ pub(crate) fn optimise(
         }
     }
     Ok(code)
+}
+
+/// The code that [`crate::emit`] is given, as text for people to read.
+pub fn text(program: &Program, main: Goal, level: Level, budget: &Budget) -> Result<String> {
+    print::text(optimise(program, main, level, budget)?, program, budget)
 }
 
 /// The names in a goal's trails, with the types that it uses them at.

@@ -8,6 +8,8 @@ use std::borrow::Cow;
 use rustc_hash::FxHashSet;
 
 mod calculus;
+pub mod layout;
+mod print;
 mod problem;
 mod questions;
 

@@ -35,6 +35,7 @@ pub(super) fn specialise(
             types: program.types.clone(),
             constants: PrimaryMap::new(),
             variables: PrimaryMap::new(),
+            origins: SecondaryMap::new(),
             drawn: Vec::new(),
             globals: PrimaryMap::new(),
             expressions: PrimaryMap::new(),
@@ -224,6 +225,7 @@ impl<'a> Specialiser<'a> {
     fn copy_of(&mut self, variable: VarId, ty: TypeId) -> Variable {
         *self.copy_at.entry((variable, ty)).or_insert_with(|| {
             let copy = self.code.variables.push(ty);
+            self.code.origins[copy] = variable.into();
             self.copies[variable].push(copy);
             copy
         })

@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use clap::error::ErrorKind;
-use lpc::{Budget, Diagnostic, DiagnosticKind, Diagnostics, Module, Optimisation, Term};
+use lpc::{Diagnostic, DiagnosticKind, Diagnostics, Optimisation};
 use lpvm::cli::as_typed;
 
 use crate::input::Input;
@@ -15,13 +15,24 @@ use crate::write;
 #[command(after_help = "\
 Examples:
   lpc build model.lp                              write model.lpb
-  lpc build model.lp --scalars real -o fast.lpb   the same program in another domain")]
+  lpc build model.lp --scalars real -o fast.lpb   the same program in another domain
+  lpc build model.lp --emit optimised             show what the optimiser makes of it")]
 pub(super) struct Build {
     #[command(flatten)]
     compilation: Compilation,
-    /// Write to this file, or - for standard output [default: FILE with .lpb]
+    /// Write to this file, or - for standard output [default: FILE with .lpb, or - for text]
     #[arg(short, long, value_name = "OUT", value_parser = as_typed::<PathBuf>())]
     output: Option<PathBuf>,
+    /// Which form of the program to write
+    #[arg(long, value_name = "FORM", default_value = "bytecode")]
+    emit: Form,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Form {
+    Core,
+    Optimised,
+    Bytecode,
 }
 
 #[derive(clap::Args)]
@@ -53,19 +64,30 @@ struct Compilation {
 impl Build {
     pub(super) fn run(self) -> Result<(), Diagnostics> {
         let file = self.compilation.input.file.as_deref();
-        let named_file = file.filter(|&file| file != "-");
-        let Some(path) = self.output.or(named_file.map(|file| file.with_extension("lpb"))) else {
+        let default_path = match self.emit {
+            Form::Bytecode => {
+                file.filter(|&file| file != "-").map(|file| file.with_extension("lpb"))
+            }
+            Form::Core | Form::Optimised => Some("-".into()),
+        };
+        let Some(path) = self.output.or(default_path) else {
             let message = "with no source file to name the output after, `-o OUT` is required\n";
             clap::Error::raw(ErrorKind::MissingRequiredArgument, message).exit();
         };
         let budget = self.compilation.input.budget();
         let program = self.compilation.input.program(&budget)?;
-        let bytes = self.compilation.compile(program.main()?, &budget)?.to_bytes();
+        let main = self.compilation.question.ask(program.main()?)?;
+        let optimisation = self.compilation.optimisation();
+        let bytes = match self.emit {
+            Form::Core => main.intermediate_form(None, &budget)?.into_bytes(),
+            Form::Optimised => main.intermediate_form(Some(optimisation), &budget)?.into_bytes(),
+            Form::Bytecode => main.compile(optimisation, &budget)?.to_bytes(),
+        };
         if path.as_path() != "-" {
             let root = file.map(|file| if file == "-" { "/dev/stdin".as_ref() } else { file });
             write::refuse_source(&path, root.into_iter().chain(program.imports()))?;
             write::write_whole(&path, &bytes)?;
-        } else if io::stdout().is_terminal() {
+        } else if self.emit == Form::Bytecode && io::stdout().is_terminal() {
             let error =
                 Diagnostic::error(DiagnosticKind::Io, "bytecode is not written to a terminal");
             return Err(error.with_hint("redirect the output, or name a file after `-o`").into());
@@ -83,14 +105,14 @@ impl Run {
         }
         let input = &self.compilation.input;
         let budget = input.budget();
-        let module = self.compilation.compile(input.main(&budget)?, &budget)?;
+        let main = self.compilation.question.ask(input.main(&budget)?)?;
+        let module = main.compile(self.compilation.optimisation(), &budget)?;
         Ok(self.run.execute(module, input.notation(), budget)?)
     }
 }
 
 impl Compilation {
-    fn compile(&self, main: Term, budget: &Budget) -> Result<Module, Diagnostic> {
-        let optimisation = if self.level == 0 { Optimisation::None } else { Optimisation::Full };
-        self.question.ask(main)?.compile(optimisation, budget)
+    fn optimisation(&self) -> Optimisation {
+        if self.level == 0 { Optimisation::None } else { Optimisation::Full }
     }
 }
