@@ -75,7 +75,9 @@ pub use lp_semantics::equiv::{
     DEFAULT_MAX_STEPS as DEFAULT_COMPARISON_STEPS, Distinction, Doubt, Reason, Verdict,
 };
 #[doc(inline)]
-pub use lp_semantics::model::{DEFAULT_MAX_ELEMENTS, DEFAULT_MAX_ROWS, OperationTables, Table};
+pub use lp_semantics::finite_model::{
+    DEFAULT_MAX_ELEMENTS, DEFAULT_MAX_ROWS, OperationTables, Table,
+};
 
 #[doc(no_inline)]
 pub use self::{ide::*, logic::*, network::*, proof::*};

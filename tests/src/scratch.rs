@@ -46,7 +46,8 @@ impl Scratch {
     /// A directory with a copy of `samples/` in it.
     pub fn with_samples() -> Self {
         let scratch = Self::new();
-        for name in ["lp", "bif"].map(|it| crate::files_under("samples", it)).concat() {
+        for name in ["lp", "bif"].map(|extension| crate::files_under("samples", extension)).concat()
+        {
             scratch.write(&name, fs::read(crate::repository().join(&name)).expect("a sample"));
         }
         scratch
@@ -117,8 +118,8 @@ impl Output {
         // Files, unlike pipes, never fill up while we wait.
         let [mut stdin, stdout, stderr] = [(); 3].map(|()| tempfile::tempfile().expect("a file"));
         stdin.write_all(input).and_then(|()| stdin.rewind()).expect("the input is written");
-        let shared = |file: &fs::File| file.try_clone().expect("a second handle");
-        command.stdin(stdin).stdout(shared(&stdout)).stderr(shared(&stderr));
+        let duplicate = |file: &fs::File| file.try_clone().expect("a second handle");
+        command.stdin(stdin).stdout(duplicate(&stdout)).stderr(duplicate(&stderr));
 
         let status = wait(command.spawn().expect("the command starts"));
         let [stdout, stderr] = [stdout, stderr].map(|mut file| {

@@ -8,7 +8,7 @@ const INDENTED_LEVELS: usize = 40;
 pub(crate) struct Branches {
     /// What goes before a node, and before its descendants; then the same for a last child.
     strokes: [[&'static str; 2]; 2],
-    /// What each ancestor of the next node puts before it.
+    /// What each ancestor of the next node draws at the start of that node's row.
     guides: Vec<&'static str>,
 }
 

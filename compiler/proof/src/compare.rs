@@ -14,8 +14,8 @@ use lp_front::core;
 pub enum UpTo {
     /// The names of bound variables.
     Alpha,
-    /// Those, and the difference between `t` and each of `λx.t x`, `⟨π₁ t, π₂ t⟩` and
-    /// `δ∨(t, x.inl x, y.inr y)`. All three hold in the model.
+    /// The names of bound variables, and the difference between `t` and each of `λx.t x`, `⟨π₁ t, π₂ t⟩` and
+    /// `δ∨(t, x.inl x, y.inr y)`. All three laws hold in the denotational model.
     Eta,
 }
 
@@ -34,7 +34,7 @@ impl Term<'_> {
 struct Contracted<'t> {
     tree: Tree<'t>,
     binders: Vec<Position>,
-    /// For each subterm, the one that it contracts to: itself, or one inside it.
+    /// For each subterm, the position of what it contracts to: itself, or a subterm inside it.
     contracta: Vec<Position>,
 }
 
@@ -143,10 +143,10 @@ struct Comparison<'c> {
     left: &'c Contracted<'c>,
     right: &'c Contracted<'c>,
     pending: Vec<(Position, Position)>,
-    /// For a binder on the left, the one on the right that it was last compared with.
+    /// For a binder on the left, the binder on the right that it was last compared with.
     partners: FxHashMap<Position, Position>,
     /// Binders before this position are around both terms.
-    shared_scope: Position,
+    outer_scope: Position,
 }
 
 impl<'c> Comparison<'c> {
@@ -155,8 +155,9 @@ impl<'c> Comparison<'c> {
         (right, right_root): (&'c Contracted<'c>, Position),
         budget: &Budget,
     ) -> Result<bool> {
-        let (pending, partners) = (vec![(left_root, right_root)], FxHashMap::default());
-        let mut comparison = Self { left, right, pending, partners, shared_scope: left_root };
+        let pending = vec![(left_root, right_root)];
+        let partners = FxHashMap::default();
+        let mut comparison = Self { left, right, pending, partners, outer_scope: left_root };
         while let Some((left, right)) = comparison.pending.pop() {
             budget.tick()?;
             if !comparison.compare_roots(left, right) {
@@ -168,13 +169,13 @@ impl<'c> Comparison<'c> {
 
     /// Compares two nodes, and leaves their parts pending.
     fn compare_roots(&mut self, left: Position, right: Position) -> bool {
-        let ((left, left_node), (right, right_node)) =
-            (self.left.read(left), self.right.read(right));
+        let (left, left_node) = self.left.read(left);
+        let (right, right_node) = self.right.read(right);
         let (ours, theirs) = (&self.left.tree, &self.right.tree);
         let is_same = match (left_node, right_node) {
             (Node::Var(_), Node::Var(_)) => {
                 let binder = self.left.binders[left as usize];
-                let shared = Some(binder).filter(|&binder| binder < self.shared_scope);
+                let shared = Some(binder).filter(|&binder| binder < self.outer_scope);
                 shared.or_else(|| self.partners.get(&binder).copied())
                     == Some(self.right.binders[right as usize])
             }

@@ -29,8 +29,9 @@ pub(super) struct Inference {
     pub(super) subject: Position,
     pub(super) ty: TypeId,
     pub(super) premises: Vec<usize>,
-    /// The hypothesis that it is, if it is one, and those that it discharges.
+    /// For an axiom, the hypothesis that it uses.
     pub(super) assumption: Option<usize>,
+    /// The hypotheses that the rule discharges.
     pub(super) discharged: Vec<usize>,
     /// Whether the limit left out some premise.
     pub(super) is_cut: bool,
@@ -56,7 +57,8 @@ pub(super) struct Bodies<'p>(FxHashMap<TermId, (Term<'p>, Vec<TermId>)>);
 
 impl<'p> Bodies<'p> {
     pub(super) fn new(program: &'p Program, root: TermId, budget: &Budget) -> Result<Self> {
-        let (mut bodies, mut pending) = (FxHashMap::default(), vec![root]);
+        let mut bodies = FxHashMap::default();
+        let mut pending = vec![root];
         while let Some(body) = pending.pop() {
             let Entry::Vacant(entry) = bodies.entry(body) else { continue };
             let (term, _) = entry.insert(Term::with_origins(program, body, budget)?);
@@ -90,8 +92,9 @@ impl Derivation {
         let derivation = Self { types, inferences: Vec::new(), hypotheses: Vec::new() };
         let mut goal =
             Goal { conclusion: None, context: None, body: root, subject: 0, instance: 0 };
-        let (goals, instances, bound) =
-            (VecDeque::new(), vec![Substitution::default()], FxHashMap::default());
+        let goals = VecDeque::new();
+        let instances = vec![Substitution::default()];
+        let bound = FxHashMap::default();
         let mut search = Search { program, bodies, printers, derivation, goals, instances, bound };
         let budget = &printers[&root].tree.budget;
         while goal.subject < printers[&root].tree.root {
@@ -150,13 +153,15 @@ impl Search<'_> {
         if let Some(conclusion) = goal.conclusion {
             self.derivation.inferences[conclusion].premises.push(index);
         }
-        let (rule, ty) = (self.rule(goal), self.type_of(goal));
+        let rule = self.rule(goal);
+        let ty = self.type_of(goal);
         let Goal { context, body, subject, .. } = goal;
         let printer = &self.printers[&body];
         let variable = matches!(printer.tree.node(subject), Node::Var(_))
             .then(|| (goal.instance, printer.binder(subject)));
-        let (assumption, premises, discharged) =
-            (variable.map(|it| self.bound[&it]), Vec::new(), Vec::new());
+        let assumption = variable.map(|binder| self.bound[&binder]);
+        let premises = Vec::new();
+        let discharged = Vec::new();
         let inference = Inference {
             rule,
             context,
@@ -205,8 +210,9 @@ impl Search<'_> {
         let Node::Definition(used) = self.printers[&goal.body].tree.node(goal.subject) else {
             return None;
         };
-        let body = Some(self.program.definitions[used].body).filter(|&it| it != goal.body)?;
-        let (mut instance, ty) = (Substitution::default(), self.type_of(goal));
+        let body = Some(self.program.definitions[used].body).filter(|&body| body != goal.body)?;
+        let mut instance = Substitution::default();
+        let ty = self.type_of(goal);
         self.derivation.types.match_instance(self.program.terms[body].ty, ty, &mut instance);
         self.instances.push(instance);
         Some(Goal { context: None, body, subject: 0, instance: self.instances.len() - 1, ..goal })
@@ -244,7 +250,8 @@ impl Search<'_> {
     }
 
     fn under_binder(&mut self, goal: Goal) -> Goal {
-        let (ty, index) = (self.type_of_binder(goal), self.derivation.hypotheses.len());
+        let ty = self.type_of_binder(goal);
+        let index = self.derivation.hypotheses.len();
         self.derivation.hypotheses.push(Hypothesis {
             binder: goal.subject,
             ty,

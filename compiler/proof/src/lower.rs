@@ -8,12 +8,12 @@ use super::term::{Node, Term};
 use lp_front::core::{self, Program, TermId, VarId};
 
 /// The most nodes in a term that is rewritten step by step.
-const TRACED_NODES: usize = 2_000_000;
+const MAX_TRACED_NODES: usize = 2_000_000;
 
 /// Up to this count, `iter` is written out along with the definitions.
 const ITERATIONS_WRITTEN_OUT: u64 = 32;
 /// The most nodes that a tree repeats for each use of a variable of a pair pattern.
-const LARGEST_INLINED: usize = 24;
+const MAX_INLINED_SIZE: usize = 24;
 
 impl<'p> Term<'p> {
     /// A closed core term, with its definitions and `iter`s left as they are.
@@ -41,10 +41,11 @@ impl<'p> Term<'p> {
 }
 
 pub(super) fn check_traced_size(nodes: usize) -> Result<()> {
-    if nodes <= TRACED_NODES {
+    if nodes <= MAX_TRACED_NODES {
         return Ok(());
     }
-    let message = format!("the unfolded term passes the limit of {TRACED_NODES} nodes for a trace");
+    let message =
+        format!("the unfolded term passes the limit of {MAX_TRACED_NODES} nodes for a trace");
     Err(Diagnostic::limit(Limit::Fixed, message)
         .with_hint("the normal form alone is found without unfolding"))
 }
@@ -60,7 +61,7 @@ struct Lowering<'p> {
     term: Term<'p>,
     origins: Vec<TermId>,
     reading: Reading,
-    /// What each variable of a pair pattern is written as, and the size of that.
+    /// What each variable of a pair pattern is written as, and the size of that term.
     inlined: FxHashMap<VarId, (TermId, usize)>,
     /// How many binders stand around each variable's own.
     levels: FxHashMap<VarId, u32>,
@@ -78,8 +79,8 @@ enum Pending {
 impl<'p> Lowering<'p> {
     fn run(program: &'p Program, root: TermId, reading: Reading, budget: &Budget) -> Result<Self> {
         program.check_calculus(root)?;
-        let (term, levels) =
-            (Term::empty(program, program.opened(root).0.len(), budget)?, FxHashMap::default());
+        let term = Term::empty(program, program.opened(root).0.len(), budget)?;
+        let levels = FxHashMap::default();
         let pending = vec![(Pending::Term(root), 0)];
         let mut lowering = Self {
             term,
@@ -199,10 +200,11 @@ impl<'p> Lowering<'p> {
         let program = self.term.program;
         let is_wanted = self.reading == Reading::WithoutPatterns
             && program.pattern_variables.contains(&variable);
-        let (mut pending, mut size) = (vec![is_wanted.then_some(bound)?], 0);
-        while let Some(part) = pending.pop().filter(|_| size <= LARGEST_INLINED) {
+        let mut pending = vec![is_wanted.then_some(bound)?];
+        let mut size = 0;
+        while let Some(part) = pending.pop().filter(|_| size <= MAX_INLINED_SIZE) {
             size += match program.terms[part].term {
-                Var(it) => self.inlined.get(&it).map_or(1, |&(_, size)| size),
+                Var(variable) => self.inlined.get(&variable).map_or(1, |&(_, size)| size),
                 ref term @ (Definition(_) | First(_) | Second(_) | Apply(..) | Pair(..)
                 | Inject(..) | Star(_)) => {
                     term.for_each_part(&mut |part, _| pending.push(part));
@@ -211,7 +213,7 @@ impl<'p> Lowering<'p> {
                 _ => return None,
             };
         }
-        (size <= LARGEST_INLINED).then_some(size)
+        (size <= MAX_INLINED_SIZE).then_some(size)
     }
 
     fn emit(&mut self, node: Node, origin: TermId, parts: &[TermId], depth: u32) {

@@ -22,7 +22,8 @@ pub struct Redex {
 impl<'p> Term<'p> {
     /// Its redexes, in the order in which they start, and each before those inside it.
     pub fn redexes(&self, notation: Notation) -> Result<Vec<Redex>> {
-        let (found, ranges) = (rewrite::redexes(self)?, Printer::new(self)?.ranges(notation)?);
+        let found = rewrite::redexes(self)?;
+        let ranges = Printer::new(self)?.ranges(notation)?;
         Ok(found
             .into_iter()
             .map(|(at, rule)| Redex { rule, range: ranges[at as usize].clone() })

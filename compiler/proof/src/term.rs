@@ -12,7 +12,7 @@ use lp_scalar::Scalar;
 use lp_front::core::{self, DefinitionId, Program, TermId, VarId};
 
 /// The most nodes in a term: a gibibyte of them.
-pub(super) const TERM_NODES: usize = 1 << OPERAND_BITS;
+pub(super) const MAX_TERM_NODES: usize = 1 << OPERAND_BITS;
 
 const OPERAND_BITS: u32 = 28;
 
@@ -150,10 +150,13 @@ impl<'p> Term<'p> {
 }
 
 pub(super) fn check_size(nodes: usize) -> Result<()> {
-    if nodes <= TERM_NODES {
+    if nodes <= MAX_TERM_NODES {
         return Ok(());
     }
-    Err(Diagnostic::limit(Limit::Fixed, format!("the term passes the limit of {TERM_NODES} nodes")))
+    Err(Diagnostic::limit(
+        Limit::Fixed,
+        format!("the term passes the limit of {MAX_TERM_NODES} nodes"),
+    ))
 }
 
 /// What a [`Node::Inject`] injects into.

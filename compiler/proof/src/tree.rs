@@ -54,7 +54,8 @@ impl<'t> Tree<'t> {
         let mut scope_ends = Vec::new();
         self.span(root).map(move |at| {
             while scope_ends.pop_if(|end| *end <= at).is_some() {}
-            let (node, depth) = (self.node(at), scope_ends.len() as u32);
+            let node = self.node(at);
+            let depth = scope_ends.len() as u32;
             if node.binder().is_some() {
                 scope_ends.push(self.end(at));
             }

@@ -16,7 +16,7 @@ use super::term::Term;
 use lp_front::{CheckedProgram, Options};
 use lp_ide::filling_holes;
 use lp_semantics::equiv::{Comparison, Verdict};
-use lp_semantics::model::{OperationTables, operation_tables};
+use lp_semantics::finite_model::{OperationTables, operation_tables};
 
 /// A source and all that it imports, free of errors. Clones are cheap, and threads may share one.
 #[derive(Clone)]

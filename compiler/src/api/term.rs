@@ -19,7 +19,7 @@ use lp_codegen::optimise::{self, Level};
 use lp_front::core::{Goal, Program, TermId};
 use lp_proof::report::{self, Inference};
 use lp_proof::{Reduction, Strategy, normalise};
-use lp_semantics::model::{Table, tabulate};
+use lp_semantics::finite_model::{Table, tabulate};
 use lp_semantics::reference;
 
 /// A well-typed term in the scope of a [`Program`](crate::Program). Only one with no hypotheses can be run.

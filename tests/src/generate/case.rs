@@ -23,7 +23,7 @@ impl Generator {
         Some(self.write_case(scrutinee, arms))
     }
 
-    /// Arms for all the sides of `sum`, in any order. Some that do not recur may share one `_`.
+    /// Arms for all the sides of `sum`, in any order. Sides that do not recur may share one `_` arm.
     pub(super) fn arms(
         &mut self,
         sum: &Type,
@@ -67,7 +67,8 @@ impl Generator {
             && let (Some(x), Some(y)) = (name(left, "inl"), name(right, "inr"))
             && self.writes_as_paper()
         {
-            let (u, v) = (&left.body, &right.body);
+            let u = &left.body;
+            let v = &right.body;
             return Text::atom(match self.rng.bool() {
                 true => format!("δ∨({scrutinee}, {x}.{u}, {y}.{v})"),
                 false => format!("case {scrutinee} of {{inl({x}) → {u}; inr({y}) → {v}}}"),

@@ -4,7 +4,7 @@ use super::Generator;
 use super::types::{Data, Side, Spelling, Type};
 
 impl Generator {
-    /// An inhabited type, most often one that the program uses elsewhere.
+    /// An inhabited type, most often a type that the program uses elsewhere.
     pub fn random_type(&mut self) -> Type {
         let ty = match self.rng.u8(..10) {
             0 => Type::Top,
@@ -46,7 +46,7 @@ impl Generator {
         self.palette.push(sum);
     }
 
-    /// A type that is inhabited if those of the palette are.
+    /// A type that is inhabited if the palette's types are.
     pub(super) fn new_type(&mut self, depth: usize) -> Type {
         let Some(depth) = depth.checked_sub(1) else {
             let reuses = !self.palette.is_empty() && self.one_in(3);
@@ -118,7 +118,8 @@ impl Generator {
         if variables.is_empty() || self.one_in(4) {
             return self.new_type(1);
         }
-        let (variable, other) = (self.pick(variables), self.new_type(0));
+        let variable = self.pick(variables);
+        let other = self.new_type(0);
         match self.rng.u8(..8) {
             0 => Type::and(variable, self.pick(variables)),
             1 => Type::or(other, variable),
@@ -145,7 +146,8 @@ impl Generator {
     /// The sides of a sum, in order. Other types have none.
     pub(super) fn sides(&self, ty: &Type) -> Vec<Side> {
         let side = |name: &str, payload: &Type| {
-            let (name, payload) = (name.into(), payload.clone());
+            let name = name.into();
+            let payload = payload.clone();
             Side { name, payload, is_bare: false, is_recursive: false }
         };
         match ty {

@@ -24,7 +24,8 @@ struct Function {
 impl Generator {
     /// Adds a definition to the prelude, for later terms to use.
     pub fn define(&mut self) {
-        let (name, size) = (self.fresh_name("f"), self.options.size);
+        let name = self.fresh_name("f");
+        let size = self.options.size;
         let recursive = self.palette.iter().filter(|ty| self.is_recursive(ty)).cloned().collect();
         let shrinking = self.pick_recent(recursive).filter(|_| self.rng.bool());
         let keyword = if shrinking.is_some() { "def rec" } else { "def" };
@@ -58,7 +59,8 @@ impl Generator {
         if size < 8 {
             return None;
         }
-        let (name, is_polymorphic) = (self.fresh_name("f"), self.rng.bool());
+        let name = self.fresh_name("f");
+        let is_polymorphic = self.rng.bool();
         let outer = self.may_annotate;
         self.may_annotate &= !is_polymorphic;
         let (binding, _, Function { patterns, body }) =
@@ -109,7 +111,8 @@ impl Generator {
 
     /// A term that surely uses the variable, and its type.
     fn depending_on(&mut self, variable: &Binding, size: usize) -> (Text, Type) {
-        let (name, own) = (Text::atom(&variable.name), &variable.ty);
+        let name = Text::atom(&variable.name);
+        let own = &variable.ty;
         let ty = if self.rng.bool() { own.clone() } else { self.first_order_type() };
         match self.rng.u8(..3) {
             0 if own.is_sum() => {
@@ -131,8 +134,8 @@ impl Generator {
 
     /// One to eight types, mostly few.
     pub(super) fn parameter_types(&mut self) -> Vec<Type> {
-        let most = if self.options.wide { self.pick(&[1, 2, 2, 3, 3, 8]) } else { 2 };
-        (0..self.rng.usize(1..=most)).map(|_| self.random_type()).collect()
+        let max_count = if self.options.wide { self.pick(&[1, 2, 2, 3, 3, 8]) } else { 2 };
+        (0..self.rng.usize(1..=max_count)).map(|_| self.random_type()).collect()
     }
 
     /// Chooses a signature, which `make` may change, and gives the name's binding and its result.
@@ -206,8 +209,9 @@ impl Generator {
         let call = Binding::new(name, &Type::function(&signature.parameters, &signature.result));
         let place = self.rng.usize(..=signature.parameters.len());
         let (before, after) = signature.parameters.split_at(place);
-        let (before, variable, after) =
-            (self.patterns(before), self.bind(&shrinking), self.patterns(after));
+        let before = self.patterns(before);
+        let variable = self.bind(&shrinking);
+        let after = self.patterns(after);
         signature.parameters.insert(place, shrinking.clone());
 
         let arm = |this: &mut Self, side: &Side, ty: &Type, size: usize| {

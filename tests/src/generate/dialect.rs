@@ -22,7 +22,7 @@ const LAWLESS: &str = "table { elements p q r s \
     add q s p r / r r s p / s p q q / p q s r \
     mul r p s q / s r p p / q s s r / p r q p  one q }";
 
-/// The same but for `one`, which must be neutral if a list is to stay plain when it is taken apart.
+/// As `LAWLESS` but for `one`, which must be neutral if a list is to stay plain when it is taken apart.
 const WITH_NEUTRAL_ONE: &str = "table { elements p q r s \
     add q s p r / r r s p / s p q q / p q s r \
     mul r p s q / p q r s / q r s r / p s q p  one q }";
@@ -115,7 +115,8 @@ impl Dialect {
 
     /// The first lines of a file that imports `std`.
     pub(super) fn model_header(self) -> String {
-        self.declaration.map(|it| format!("scalars {it}\n")).unwrap_or_default() + "import std\n"
+        self.declaration.map(|declaration| format!("scalars {declaration}\n")).unwrap_or_default()
+            + "import std\n"
     }
 
     /// A weight, which is now and then an extreme one.

@@ -100,7 +100,7 @@ pub struct Generator {
     options: Options,
     /// Whether the paper's notation is mixed with ASCII.
     mixes_notations: bool,
-    /// Whether scalars include those that swallow others, such as zero and NaN.
+    /// Whether scalars include absorbing values, such as zero and NaN.
     uses_extremes: bool,
     declarations: Vec<String>,
     data: Vec<Data>,
@@ -113,7 +113,7 @@ pub struct Generator {
     /// How often the enclosing loops run the term in hand.
     repeats: usize,
     /// The highest value of `repeats` so far, counting the loops inside what is called.
-    most_repeats: usize,
+    max_repeats: usize,
 }
 
 impl Generator {
@@ -131,7 +131,7 @@ impl Generator {
             names_made: 0,
             may_annotate: true,
             repeats: 1,
-            most_repeats: 1,
+            max_repeats: 1,
         };
         generator.declare_types();
         generator

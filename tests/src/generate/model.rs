@@ -25,12 +25,13 @@ struct Writer {
     names: usize,
 }
 
-/// Beyond what the machine holds in a word of its own.
+/// Integers too large for the machine to hold unboxed.
 const LARGE_INTEGERS: [&str; 3] =
     ["140737488355328", "4611686018427387904", "(-4611686018427387905)"];
 
 pub(super) fn program(domain: Dialect, seed: u64) -> Program {
-    let (domain, rng) = (domain.for_std(), Rng::with_seed(domain.salted(seed)));
+    let rng = Rng::with_seed(domain.salted(seed));
+    let domain = domain.for_std();
     let mut writer = Writer { rng, domain, variables: Vec::new(), functions: Vec::new(), names: 0 };
     let depth = 2 + seed as usize % 3;
     let mut source = domain.model_header() + "data Colour = Red | Green | Blue\n";
@@ -95,7 +96,8 @@ impl Writer {
 
     /// A function from an `Int` to a `Dist`: plain, tabled, or in a cycle where sums are idempotent.
     fn definition(&mut self, depth: usize) -> String {
-        let (name, outcome) = (self.name(), self.plain_type(1));
+        let name = self.name();
+        let outcome = self.plain_type(1);
         let result = outcome.clone().dist();
         self.variables = vec![("level".into(), Type::Int)];
         let base = self.term(&result, depth);
@@ -136,7 +138,8 @@ impl Writer {
 
     /// A term that needs no parentheses round it.
     fn term(&mut self, ty: &Type, depth: usize) -> String {
-        let fitting: Vec<_> = self.variables.iter().filter(|(_, it)| it == ty).collect();
+        let fitting: Vec<_> =
+            self.variables.iter().filter(|(_, variable_type)| variable_type == ty).collect();
         if !fitting.is_empty() && self.rng.usize(..=depth + 1) <= 1 && self.rng.u8(..5) > 0 {
             return fitting[self.rng.usize(..fitting.len())].0.clone();
         }
@@ -191,16 +194,18 @@ impl Writer {
                 format!("case {list} of {{ {x} :: {y} :: _ -> {two} | _ -> {otherwise} }}")
             }
             3 => {
-                let tested = [Type::Int, Type::Colour].map(|it| self.term(&it, depth)).join(", ");
-                let (first, ([x], second)) =
-                    (self.term(ty, depth), self.under([Type::Int], ty, depth));
+                let tested = [Type::Int, Type::Colour]
+                    .map(|tested_type| self.term(&tested_type, depth))
+                    .join(", ");
+                let first = self.term(ty, depth);
+                let ([x], second) = self.under([Type::Int], ty, depth);
                 format!(
                     "case ({tested}) of {{ (1, Red) -> {first} | ({x}, Blue) -> {second} | _ -> {otherwise} }}"
                 )
             }
             4 => {
-                let (count, ([x], step)) =
-                    (self.term(&Type::Int, depth), self.under([ty.clone()], ty, depth));
+                let count = self.term(&Type::Int, depth);
+                let ([x], step) = self.under([ty.clone()], ty, depth);
                 format!("iter ({count} % 4 - 1) (\\{x}. {step}) {otherwise}")
             }
             _ => {
@@ -261,7 +266,8 @@ impl Writer {
     }
 
     fn dist(&mut self, outcome: &Type, depth: usize) -> String {
-        let (ty, other) = (&outcome.clone().dist(), self.plain_type(1));
+        let ty = &outcome.clone().dist();
+        let other = self.plain_type(1);
         match self.rng.u8(..10) {
             0 => format!("return {}", self.term(outcome, depth)),
             1 => format!("choose {}", self.term(&outcome.clone().list(), depth)),
@@ -270,8 +276,8 @@ impl Writer {
                 [(); 2].map(scaled).join(" || ")
             }
             3 => {
-                let (start, list) =
-                    (self.term(outcome, depth), self.term(&other.clone().list(), depth));
+                let start = self.term(outcome, depth);
+                let list = self.term(&other.clone().list(), depth);
                 let ([state, x], step) = self.under([outcome.clone(), other], ty, depth);
                 format!("steps (\\{state} {x}. {step}) {start} (take 3 {list})")
             }
@@ -286,9 +292,10 @@ impl Writer {
         }
     }
 
-    /// Leaves what it binds in scope.
+    /// A statement of a `do`. The variables that it binds stay in scope.
     fn statement(&mut self, depth: usize) -> String {
-        let (name, ty) = (self.name(), self.plain_type(1));
+        let name = self.name();
+        let ty = self.plain_type(1);
         let (statement, ty) = match self.rng.u8(..9) {
             0 => {
                 return format!(

@@ -81,8 +81,8 @@ impl Generator {
             return Text::atom(self.either("()", "⋆"));
         };
         let fits_subscript = literal.starts_with('[') || literal.parse::<u64>().is_ok();
-        let mark = if fits_subscript { self.either("", "⋆_") } else { "" };
-        Text::atom(format!("{mark}{literal}"))
+        let star = if fits_subscript { self.either("", "⋆_") } else { "" };
+        Text::atom(format!("{star}{literal}"))
     }
 
     pub(super) fn par(&mut self, left: Text, right: Text) -> Text {
@@ -153,7 +153,7 @@ impl Generator {
         Text { text, tightness: Tightness::Binder }
     }
 
-    /// A tuple of terms or of patterns. One alone stands in parentheses.
+    /// A tuple of terms or of patterns. A single part stands in parentheses.
     pub(super) fn tuple(&mut self, parts: &[impl ToString]) -> String {
         let is_round = parts.len() == 1 || self.one_in(3);
         let (open, close) =

@@ -17,7 +17,8 @@ struct Writer {
 }
 
 pub(super) fn program(domain: &str, has_cycles: bool, seed: u64) -> Program {
-    let (rng, chances) = (Rng::with_seed(seed), vec!["p".into(), "q".into()]);
+    let rng = Rng::with_seed(seed);
+    let chances = vec!["p".into(), "q".into()];
     let mut writer = Writer {
         rng,
         is_floating: domain != "rational",
@@ -28,7 +29,9 @@ pub(super) fn program(domain: &str, has_cycles: bool, seed: u64) -> Program {
     };
     let mut source = format!("scalars {domain}\nimport std\n");
     for number in 0..writer.rng.usize(..3) {
-        let (base, step, own) = (writer.dist(1), writer.dist(1), format!("f{number} p q d"));
+        let base = writer.dist(1);
+        let step = writer.dist(1);
+        let own = format!("f{number} p q d");
         let body = match has_cycles && writer.rng.bool() {
             true => format!(
                 "do {{ again <- flip (p / 2); if again then do {{ m <- {{0: q / 2, 1: 1/2}}; {own} m }} else {base} }}"

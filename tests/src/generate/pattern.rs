@@ -62,7 +62,7 @@ impl Generator {
         older.name
     }
 
-    /// Whether every type stays inhabited when a variable of this one is lost.
+    /// Whether every type stays inhabited when a variable of type `ty` is shadowed.
     fn is_dispensable(&self, ty: &Type) -> bool {
         !ty.components().iter().any(|component| component.is_atom())
     }

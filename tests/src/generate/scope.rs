@@ -8,9 +8,9 @@ use super::types::{Substitution, Type};
 pub(super) struct Binding {
     pub(super) name: String,
     pub(super) ty: Type,
-    /// The type variables in which it is polymorphic.
+    /// The type variables in which the name is polymorphic.
     pub(super) variables: Vec<String>,
-    /// How often a use of it may repeat work.
+    /// How many times a use of the name may repeat work, in loops and recursions.
     pub(super) repeats: usize,
     /// For a recursive call, the place and the name of the argument that shrinks. The type then
     /// lacks that parameter.
@@ -97,7 +97,7 @@ impl Generator {
         self.follow(path, size)
     }
 
-    /// The given name with all the arguments that it can take, and the type of that.
+    /// The given name with all the arguments that it can take, and the type of the result.
     pub(super) fn saturate(&mut self, name: &str, size: usize) -> Option<(Text, Type)> {
         let paths = self.paths(true, |binding, _, _| binding.name == name);
         let path = paths.into_iter().rev().max_by_key(Path::arguments)?;
@@ -153,7 +153,7 @@ impl Generator {
                 self.is_inhabited(ty).then_some(())?;
             }
         }
-        self.most_repeats = self.most_repeats.max(self.repeats * binding.repeats);
+        self.max_repeats = self.max_repeats.max(self.repeats * binding.repeats);
 
         let size = size.saturating_sub(1) / path.arguments().max(1);
         let mut text = Text::atom(binding.name);
@@ -183,7 +183,7 @@ impl Generator {
     pub(super) fn repeated<T>(&mut self, count: usize, make: impl FnOnce(&mut Self) -> T) -> T {
         let outer = self.repeats;
         self.repeats *= count.max(1);
-        self.most_repeats = self.most_repeats.max(self.repeats);
+        self.max_repeats = self.max_repeats.max(self.repeats);
         let made = make(self);
         self.repeats = outer;
         made
@@ -191,10 +191,10 @@ impl Generator {
 
     /// Makes a term, and tells how often a use of it may repeat work.
     pub(super) fn counting_repeats<T>(&mut self, make: impl FnOnce(&mut Self) -> T) -> (T, usize) {
-        let earlier = std::mem::replace(&mut self.most_repeats, self.repeats);
+        let earlier = std::mem::replace(&mut self.max_repeats, self.repeats);
         let made = make(self);
-        let repeats = self.most_repeats / self.repeats;
-        self.most_repeats = self.most_repeats.max(earlier);
+        let repeats = self.max_repeats / self.repeats;
+        self.max_repeats = self.max_repeats.max(earlier);
         (made, repeats)
     }
 }

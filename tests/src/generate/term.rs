@@ -7,7 +7,7 @@ use super::types::{Side, Type};
 /// A way to make a term of a type and a size. It gives `None` where it does not apply.
 type Form = fn(&mut Generator, &Type, usize) -> Option<Text>;
 
-/// The forms, each with its share of the draws.
+/// The forms, each with its relative frequency.
 const FORMS: [(usize, Form); 16] = [
     (8, |this, ty, size| this.introduction(ty, size)),
     (10, Generator::use_name),
@@ -33,10 +33,11 @@ impl Generator {
         if size <= 1 {
             return self.leaf(ty, size);
         }
-        let shares = FORMS.iter().flat_map(|&(share, form)| std::iter::repeat_n(form, share));
-        let shares: Vec<_> = shares.collect();
+        let weighted_forms =
+            FORMS.iter().flat_map(|&(frequency, form)| std::iter::repeat_n(form, frequency));
+        let weighted_forms: Vec<_> = weighted_forms.collect();
         loop {
-            if let Some(term) = self.pick(&shares)(self, ty, size) {
+            if let Some(term) = self.pick(&weighted_forms)(self, ty, size) {
                 return term;
             }
         }
@@ -109,7 +110,8 @@ impl Generator {
     }
 
     pub(super) fn abstraction(&mut self, ty: &Type, size: usize) -> Text {
-        let (mut parameters, mut result) = (Vec::new(), ty);
+        let mut parameters = Vec::new();
+        let mut result = ty;
         while let Type::Arrow(from, to) = result
             && (parameters.is_empty() || !self.one_in(5))
         {
@@ -143,13 +145,14 @@ impl Generator {
     }
 
     fn weighted(&mut self, ty: &Type, size: usize) -> Option<Text> {
-        let (weight, term) =
-            (self.sized(&Type::Top, size / 3), self.sized(ty, size - 1 - size / 3));
+        let weight = self.sized(&Type::Top, size / 3);
+        let term = self.sized(ty, size - 1 - size / 3);
         Some(self.weigh(weight, term))
     }
 
     fn let_pattern(&mut self, ty: &Type, size: usize) -> Option<Text> {
-        let (bound_type, (bound_size, body_size)) = (self.random_type(), self.split(size));
+        let bound_type = self.random_type();
+        let (bound_size, body_size) = self.split(size);
         let bound = self.sized(&bound_type, bound_size);
         self.scoped(|this| {
             let pattern = match this.rng.bool() {
@@ -183,8 +186,8 @@ impl Generator {
     }
 
     fn iteration(&mut self, ty: &Type, size: usize) -> Option<Text> {
-        let most = self.repeats_left().min(if self.is_bounded(ty) { usize::MAX } else { 3 });
-        let count = if self.one_in(12) { 0 } else { self.rng.usize(most.min(2)..=most) };
+        let max_count = self.repeats_left().min(if self.is_bounded(ty) { usize::MAX } else { 3 });
+        let count = if self.one_in(12) { 0 } else { self.rng.usize(max_count.min(2)..=max_count) };
         let step = Type::arrow(ty.clone(), ty.clone());
         let function = self.repeated(count, |this| this.sized(&step, size - 1 - size / 3));
         Some(Text::iterate(count, &function, &self.sized(ty, size / 3)))

@@ -32,8 +32,8 @@ impl Generator {
     pub(super) fn through_tower(&mut self, ty: &Type, size: usize) -> Option<Text> {
         let from = if half(ty).is_some() { ty.clone() } else { self.random_type() };
         half(&from).filter(|_| self.options.wide && size > 4)?;
-        let (function, tower) =
-            (self.tower_function(&from, ty, size / 3), self.sized(&from, size / 2));
+        let function = self.tower_function(&from, ty, size / 3);
+        let tower = self.sized(&from, size / 2);
         Some(self.apply(function, tower))
     }
 
@@ -44,7 +44,8 @@ impl Generator {
         };
         let to_half = half(to);
         let lower = self.tower_function(from_half, to_half.unwrap_or(to), size);
-        let (function, tower) = (self.fresh_name("f"), self.fresh_name("x"));
+        let function = self.fresh_name("f");
+        let tower = self.fresh_name("x");
         let arms = ["inl", "inr"].map(|side| {
             let payload = self.fresh_name("x");
             let mut body = Text::atom(&payload);

@@ -20,7 +20,7 @@ enum Term {
     Literal(Vec<(Outcome, &'static str)>),
     Parallel(Box<[Term; 2]>),
     Scale(&'static str, Box<Term>),
-    /// A draw from the first, which the second has as its last variable.
+    /// A draw from the first term. The second term has the outcome as its last variable.
     Draw(Box<[Term; 2]>),
     IfLess([Outcome; 2], Box<[Term; 2]>),
 }

@@ -30,7 +30,7 @@ fn a_cycle_through_a_parent_is_noticed() {
     assert_eq!(mutual_imports(&files), ["a and c"]);
 }
 
-/// The siblings of which each, or something inside it, reaches the other by imports.
+/// The pairs of sibling modules that import each other, directly or through their submodules.
 fn mutual_imports(files: &Imports) -> Vec<String> {
     let mut edges = BTreeSet::new();
     for (module, paths) in files {
@@ -42,7 +42,8 @@ fn mutual_imports(files: &Imports) -> Vec<String> {
         }
     }
     let reaches = |from: &str, to: &str| {
-        let (mut pending, mut seen) = (vec![from], BTreeSet::new());
+        let mut pending = vec![from];
+        let mut seen = BTreeSet::new();
         while let Some(at) = pending.pop() {
             let next = edges.iter().filter(|(a, _)| a == at).map(|(_, b)| b.as_str());
             pending.extend(next.filter(|&b| seen.insert(b)));
@@ -58,7 +59,8 @@ fn home(path: &[String], files: &Imports) -> Option<ModulePath> {
     let path = path.strip_prefix(&["crate".to_owned()])?;
     let length = (0..=path.len()).rev().find(|&length| files.contains_key(&path[..length]))?;
     let (module, item) = path.split_at(length);
-    let passed_on = files[module].iter().find(|it| !item.is_empty() && it.last() == item.first());
+    let passed_on =
+        files[module].iter().find(|import| !item.is_empty() && import.last() == item.first());
     passed_on.map_or(Some(module.to_vec()), |origin| home(origin, files))
 }
 
@@ -91,7 +93,8 @@ fn imports(module: &[String], text: &str) -> Vec<ModulePath> {
 
 /// `a::{b, c::{d, e}}` as `a::b`, `a::c::d` and `a::c::e`.
 fn leaves(tree: &str) -> Vec<String> {
-    let (mut prefixes, mut leaves) = (Vec::new(), Vec::new());
+    let mut prefixes = Vec::new();
+    let mut leaves = Vec::new();
     for piece in tree.split_inclusive(['{', '}', ',']) {
         let word = piece.trim_end_matches(['{', '}', ',']).split_whitespace().next().unwrap_or("");
         if piece.ends_with('{') {

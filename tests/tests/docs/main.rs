@@ -33,8 +33,10 @@ fn examples_print_what_the_pages_say() {
 fn the_page_on_the_paper_shows_every_rule() {
     let page = Page::read("docs/paper.md");
     let lines: Vec<_> = page.blocks.iter().flat_map(|block| &block.lines).collect();
-    for rule in
-        lpc::Rule::ALL.iter().map(|it| it.name()).filter(|it| !["unfold", "iter"].contains(it))
+    for rule in lpc::Rule::ALL
+        .iter()
+        .map(|rule| rule.name())
+        .filter(|name| !["unfold", "iter"].contains(name))
     {
         assert!(
             lines.iter().any(|line| line.starts_with('^') && line.ends_with(&format!("^ {rule}"))),
@@ -99,7 +101,8 @@ fn replay(scratch: &Scratch, console: &Block) -> Vec<String> {
             continue;
         };
         let output = scratch.shell(command);
-        let (printed, said) = (output.stdout + &output.stderr, exchange[1..].join("\n"));
+        let printed = output.stdout + &output.stderr;
+        let said = exchange[1..].join("\n");
         // Editors strip the spaces that end a line.
         let [printed_lines, said_lines] =
             [&printed, &said].map(|text| text.trim_end().lines().map(str::trim_end));

@@ -13,7 +13,8 @@ What [`import std`](models.md) brings in. `Top` is the type of weights. This pag
 #[test]
 fn the_reference_page_is_current() {
     let source = fs::read_to_string(repository().join("compiler/front/src/std.lp")).unwrap();
-    let (page, path) = (page(&source), repository().join("docs/std.md"));
+    let page = page(&source);
+    let path = repository().join("docs/std.md");
     if env::var_os("LP_UPDATE").is_some() {
         fs::write(&path, &page).unwrap();
     }
@@ -21,7 +22,9 @@ fn the_reference_page_is_current() {
 }
 
 fn page(source: &str) -> String {
-    let (mut page, mut comment, mut is_in_table) = (PREFACE.to_owned(), None, false);
+    let mut page = PREFACE.to_owned();
+    let mut comment = None;
+    let mut is_in_table = false;
     for line in source.lines() {
         if let Some(heading) = line.strip_prefix("-- # ") {
             page += &format!("\n## {heading}\n");
@@ -34,7 +37,7 @@ fn page(source: &str) -> String {
             }
             let comment = comment.take().unwrap_or_else(|| panic!("`{name}` has no comment"));
             let cells = [&format!("`{name}`"), &format!("`{ty}`"), comment]
-                .map(|it| it.replace('|', "\\|"));
+                .map(|cell| cell.replace('|', "\\|"));
             page += &format!("| {} |\n", cells.join(" | "));
         } else if let Some(text) = comment.take() {
             page += &format!("\n{text}\n");

@@ -1,4 +1,4 @@
-//! A slip is an error with a hint, and a failed run names its place.
+//! A likely mistake is an error with a hint, and a failed run names its place.
 
 use lp_tests::Scratch;
 
@@ -15,7 +15,7 @@ fn report(programs: &[&str]) -> String {
 }
 
 #[test]
-fn slips() {
+fn lints() {
     insta::assert_snapshot!(report(&[
         "True || False",
         "0.3 * True",

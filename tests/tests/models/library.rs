@@ -125,7 +125,8 @@ fn a_function_that_would_mislead_is_refused() {
             assert!(matches!(output.code, 0 | 1), "{output:?}");
             output.code == 1
         };
-        let refused: Vec<_> = uses.iter().filter(|it| is_refused(it.1)).map(|it| it.0).collect();
+        let refused: Vec<_> =
+            uses.iter().filter(|usage| is_refused(usage.1)).map(|usage| usage.0).collect();
         assert_eq!(refused.join(" "), expected, "{domain}");
     }
 }

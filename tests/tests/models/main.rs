@@ -31,8 +31,8 @@ fn run(domain: &str, lines: &str) -> Result<String, Diagnostic> {
         module.run(&[], &Budget::default()).map(|outcome| text(&outcome.value))
     });
     assert_eq!(
-        plain.as_ref().map_err(|it| &it.message),
-        optimised.as_ref().map_err(|it| &it.message)
+        plain.as_ref().map_err(|error| &error.message),
+        optimised.as_ref().map_err(|error| &error.message)
     );
     optimised
 }
@@ -46,7 +46,7 @@ fn denote(domain: &str, lines: &str) -> Result<String, Diagnostic> {
 fn check(domain: &str, cases: &[(&str, &str)]) {
     for (lines, expected) in cases {
         for found in [run(domain, lines), denote(domain, lines)] {
-            assert_eq!(found.as_deref().map_err(|it| &it.message), Ok(*expected), "{lines}");
+            assert_eq!(found.as_deref().map_err(|error| &error.message), Ok(*expected), "{lines}");
         }
     }
 }

@@ -67,7 +67,7 @@ fn solving_agrees_with_iterating_on_random_systems() {
     }
 }
 
-/// Its weights come to less than one, so that iteration is quick.
+/// A random equation. Its weights add up to less than one, so that iteration is quick.
 fn random_equation(own: u8, count: u8, rng: &mut Rng) -> String {
     let [a, b, c] = [(); 3].map(|()| rng.u8(..count));
     let [p, q, r] = [(); 3].map(|()| f64::from(rng.u8(1..30)) / 100.0);

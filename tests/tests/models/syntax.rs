@@ -1,4 +1,4 @@
-//! What each form means, and how those that share a symbol are told apart.
+//! What each form means, and how forms that share a symbol are told apart.
 
 use lp_tests::{Scratch, lpc};
 

@@ -38,13 +38,15 @@ fn each_inference_follows_its_rule() {
 
 fn follows(inference: &Json, premises: &[&Json]) -> bool {
     let arrow = |a: &str, b: &str| if b == "Bot" { format!("~{a}") } else { format!("{a} -> {b}") };
-    let (ty, types) =
-        (type_of(inference), premises.iter().map(|it| type_of(it)).collect::<Vec<_>>());
+    let ty = type_of(inference);
+    let types = premises.iter().map(|premise| type_of(premise)).collect::<Vec<_>>();
     let hypotheses = |inference: &Json| inference["context"].as_array().unwrap().clone();
-    let assumed = hypotheses(inference).into_iter().find(|it| it["name"] == inference["term"]);
+    let assumed = hypotheses(inference)
+        .into_iter()
+        .find(|hypothesis| hypothesis["name"] == inference["term"]);
 
     match (inference["rule"].as_str().unwrap(), &types[..]) {
-        ("ax", []) => assumed.is_some_and(|it| type_of(&it) == ty),
+        ("ax", []) => assumed.is_some_and(|hypothesis| type_of(&hypothesis) == ty),
         ("inst", []) => assumed.is_some(),
         ("rec", []) => ty.contains("->") || ty.starts_with('~'),
         ("par", [a, b]) => *a == ty && *b == ty,

@@ -33,7 +33,8 @@ fn no_parenthesis_of_a_random_term_is_spare() {
     for sample in samples(60, Shape::Any) {
         let term =
             Term::as_written(&sample.scope.program, sample.root, &Budget::default()).unwrap();
-        let (text, mut opened) = (ascii(&term), Vec::new());
+        let text = ascii(&term);
+        let mut opened = Vec::new();
         for (at, character) in text.char_indices() {
             match character {
                 '(' => opened.push(at),

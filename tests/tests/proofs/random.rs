@@ -18,7 +18,7 @@ const NODES: usize = 3000;
 /// A closed term, or an open one under the λs that bind its variables.
 pub(crate) struct Sample {
     pub(crate) seed: u64,
-    /// It has made the term, and can make more in the same scope.
+    /// The generator that made the term, which can make more in the same scope.
     pub(crate) generator: Generator,
     pub(crate) scope: CheckedProgram,
     pub(crate) text: String,
@@ -43,13 +43,14 @@ pub(crate) fn samples(count: u64, shape: Shape) -> impl Iterator<Item = Sample> 
 
 impl Sample {
     fn new(seed: u64, shape: Shape) -> Self {
-        // `free` shows any slip in the order of operands, so it has a third of the seeds.
+        // `free` shows any mistake in the order of operands, so it has a third of the seeds.
         let domain = match seed % 3 {
             0 => Dialect::named("free"),
             1 if seed % 2 == 1 => Dialect::named("parallel"),
             _ => Dialect::ALL[seed as usize % Dialect::ALL.len()],
         };
-        let (data, size) = (!seed.is_multiple_of(4), [6, 9, 12, 16, 22][seed as usize % 5]);
+        let data = !seed.is_multiple_of(4);
+        let size = [6, 9, 12, 16, 22][seed as usize % 5];
         let options = Options { domain, data, wide: false, size, repetition: 3 };
         let mut generator = Generator::new(seed, options);
         (0..seed % 7 / 2).for_each(|_| generator.define());
@@ -129,7 +130,8 @@ impl<'p> Reduction<'p> {
 
     /// The first step by each rule whose result is small enough to be read back quickly.
     pub(crate) fn short_steps(&self) -> impl Iterator<Item = (Rule, &Term<'p>)> {
-        let (steps, mut seen) = (self.rules.iter().copied().zip(&self.terms[1..]), HashSet::new());
+        let steps = self.rules.iter().copied().zip(&self.terms[1..]);
+        let mut seen = HashSet::new();
         steps.filter(move |(rule, term)| term.size() < 200 && seen.insert(*rule))
     }
 }

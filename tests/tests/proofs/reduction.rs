@@ -190,7 +190,8 @@ fn terms_are_compared_up_to_alpha_or_eta() {
         };
         [UpTo::Alpha, UpTo::Eta].into_iter().find(|&up_to| is_same(up_to))
     };
-    let (alpha, eta) = (Some(UpTo::Alpha), Some(UpTo::Eta));
+    let alpha = Some(UpTo::Alpha);
+    let eta = Some(UpTo::Eta);
     assert_eq!(relation(r"\x y. x", r"\a b. a"), alpha);
     assert_eq!(relation(r"\x y. x", r"\x y. y"), None);
     assert_eq!(relation(r"\f x y. f x y", r"\f. f"), eta);

@@ -10,7 +10,7 @@ use crate::{ascii, load};
 /// Deep enough to overflow a test's stack, if anything recursed.
 const DEEP: usize = 50_000;
 
-/// The normal form of `main`, which must take no more than so many steps.
+/// The normal form of `main`, which must be reached within the given steps.
 #[track_caller]
 fn normal_form(source: &str, max_steps: usize) -> String {
     let scope = load(source);
@@ -24,7 +24,8 @@ fn a_deep_normal_form_is_built_compared_and_printed() {
     let term = normalise(&scope.program, scope.main().unwrap(), &Budget::default()).unwrap();
     assert_eq!(term.size(), 2 * DEEP + 3);
     assert!(term.is_same(&term, UpTo::Eta).unwrap());
-    let (opening, closing) = ("f (".repeat(DEEP - 1), ")".repeat(DEEP - 1));
+    let opening = "f (".repeat(DEEP - 1);
+    let closing = ")".repeat(DEEP - 1);
     assert_eq!(term.text(Notation::Unicode).unwrap(), format!("λf.λx.{opening}f x{closing}"));
 }
 
@@ -72,7 +73,8 @@ fn definitions_that_double_are_cut_or_refused() {
     assert_eq!(normal_form(&source, 10_000), "()");
 
     let scope = load(&source);
-    let (program, main) = (&scope.program, scope.main().unwrap());
+    let program = &scope.program;
+    let main = scope.main().unwrap();
     let notes =
         derive(program, main, &Options::default(), &Budget::default(), &mut Vec::new()).unwrap();
     assert!(notes[0].message.contains("is cut"), "{notes:?}");
@@ -83,7 +85,8 @@ fn definitions_that_double_are_cut_or_refused() {
 #[test]
 fn numbers_that_double_in_length_count_against_the_limits() {
     let scope = load(r"scalars nat def main = iter 32 (\x. x * x) 2");
-    let (program, main) = (&scope.program, scope.main().unwrap());
+    let program = &scope.program;
+    let main = scope.main().unwrap();
     assert!(
         normalise(program, main, &Budget::default().with_max_steps(100_000))
             .err()
@@ -100,7 +103,8 @@ fn numbers_that_double_in_length_count_against_the_limits() {
 fn json_stays_well_formed_when_a_term_outgrows_a_trace() {
     let copies = vec!["x"; 1500].join(" || ");
     let scope = load(&format!(r"\y. (\x. {copies}) (fst(<y, ()>); (\x. {copies}) y)"));
-    let (mut options, mut out) = (Options::default(), Vec::new());
+    let mut options = Options::default();
+    let mut out = Vec::new();
     options.format = Format::Json;
     let failure =
         trace(&scope.program, scope.main().unwrap(), &options, &Budget::default(), &mut out)

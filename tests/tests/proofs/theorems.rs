@@ -38,7 +38,9 @@ fn subject_reduction() {
 /// term, and each strategy within generous bounds on nearly all.
 #[test]
 fn termination() {
-    let (mut reductions, mut finished, mut fired) = (0, 0, Vec::new());
+    let mut reductions = 0;
+    let mut finished = 0;
+    let mut fired = Vec::new();
     for sample in samples(200, Shape::Any) {
         normalise(&sample.scope.program, sample.root, &Budget::default()).unwrap();
         let reduction = sample.reduction(Strategy::Random { seed: !sample.seed });
@@ -112,7 +114,8 @@ fn soundness() {
     let mut fired = Vec::new();
     for mut sample in samples(200, Shape::Observable) {
         let arguments = arguments(&mut sample);
-        let (mut scope, ty) = (sample.scope.clone(), sample.ty());
+        let mut scope = sample.scope.clone();
+        let ty = sample.ty();
         let mut meaning = |term: &str| {
             let root = add(&mut scope, &format!("({term} : {ty}){arguments}"));
             let value = denote(&scope.program, root, &[], &Budget::default()).unwrap();
@@ -152,8 +155,10 @@ fn a_closed_normal_form_prints_as_its_value() {
         let program =
             generate::Program::new(Dialect::ALL[seed as usize % Dialect::ALL.len()], seed);
         let mut scope = load(&program.source);
-        let call =
-            program.arguments.iter().fold("main".into(), |call, it| format!("{call} ({it})"));
+        let call = program
+            .arguments
+            .iter()
+            .fold("main".into(), |call, argument| format!("{call} ({argument})"));
         let value = denotation(&mut scope, &call);
         if !value.contains("<fun>") {
             let root = add(&mut scope, &call);
@@ -172,7 +177,8 @@ fn a_closed_normal_form_prints_as_its_value() {
 /// and reduced.
 #[test]
 fn adequacy() {
-    let (mut pairs, mut inconvertible) = (0, 0);
+    let mut pairs = 0;
+    let mut inconvertible = 0;
     let mut check = |generator: &mut Generator, ty: &Type, terms: [&str; 2]| {
         let observed = generator.first_order_type();
         let body = generator.term_under(&[("hole", ty.clone())], &observed);
@@ -192,14 +198,16 @@ fn adequacy() {
 
     // At any type, a term and its expansion.
     for mut sample in samples(150, Shape::Observable) {
-        let (ty, twin) = (sample.ty(), expansion(&sample.ty(), 3));
+        let ty = sample.ty();
+        let twin = expansion(&sample.ty(), 3);
         check(&mut sample.generator, &ty, [&sample.text, &format!("({twin}) ({})", sample.text)]);
     }
 
     // At a finite type, unrelated terms that happen to have the same table.
     let truth = Type::or(Type::Top, Type::Top);
     let ty = Type::arrow(truth.clone(), truth.clone());
-    let (mut scope, mut tables) = (load(""), HashMap::new());
+    let mut scope = load("");
+    let mut tables = HashMap::new();
     for seed in seeds(150) {
         let mut generator = Generator::new(seed, Options { size: 12, ..Options::default() });
         let body = generator.term_under(&[("b", truth.clone())], &truth);
@@ -233,7 +241,7 @@ fn arguments(sample: &mut Sample) -> String {
     sample.variables.iter().map(|ty| format!(" ({})", sample.generator.term(ty))).collect()
 }
 
-/// The value of a closed term in the model, as `lpc denote` prints it.
+/// The denotation of a closed term, as `lpc denote` prints it.
 fn denotation(scope: &mut CheckedProgram, term: &str) -> String {
     let root = add(scope, term);
     let program = &scope.program;

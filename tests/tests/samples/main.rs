@@ -99,7 +99,9 @@ fn every_sample_has_an_answer_and_is_listed() {
 
 #[test]
 fn every_library_is_imported() {
-    let paths = ["samples", "tests/fixtures/programs"].map(|it| files_under(it, "lp")).concat();
+    let paths = ["samples", "tests/fixtures/programs"]
+        .map(|directory| files_under(directory, "lp"))
+        .concat();
     let programs: String = paths.iter().map(|path| read(path)).collect();
     for path in files_under("samples/lib", "lp") {
         assert!(programs.contains(&(path.replace("samples/lib/", "") + "\"")), "{path} is unused");

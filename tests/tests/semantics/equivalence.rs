@@ -16,7 +16,7 @@ pub(crate) const STEPS: u64 = 2_000_000;
 
 const BIG_PRIME: &str = "mod 9223372036854775783";
 
-/// The verdict. If it has a context, that has given the two results on the machine too.
+/// The verdict. If it has a context, the machine has been checked to give the same two results for it.
 #[track_caller]
 pub(crate) fn decide(scope: &CheckedProgram, terms: [&str; 2], steps: u64) -> Verdict {
     let sources = terms.map(|term| Source::new("<term>", term));
@@ -163,7 +163,7 @@ fn higher_types_need_a_term_for_the_argument() {
     let at = |f| format!(r"\(F : (Bool -> Bool) -> Bool). F ({f})");
     check("unit", &at("not"), &at(r"\b. not (not (not b))"), "equivalent every argument");
     check("unit", &at("not"), &at(r"\b. b"), "different");
-    // No term loses a side of its result when its argument gains one, but the model's functions may.
+    // No term loses a side of its result when its argument gains one, but a function in the finite model may.
     let both = r"\(f : Bool -> Bool). f (inl () || inr ())";
     check("unit", both, &format!("{both} || f (inl ())"), "unknown no term was found");
 }

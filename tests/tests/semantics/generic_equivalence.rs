@@ -5,7 +5,7 @@ use lp_base::budget::Budget;
 use lp_base::source::Source;
 use lp_front::CheckedProgram;
 use lp_semantics::equiv::{Reason, Verdict};
-use lp_semantics::model::Sets;
+use lp_semantics::finite_model::Sets;
 use lp_tests::generate::seeds;
 
 use crate::brute_force::denote_alike;
@@ -30,7 +30,7 @@ const MAX_ARGUMENTS: u64 = 1_500;
 const LATTICE: &str =
     "table { elements a b c  add a b c / b b c / c c c  mul a a a / a b b / a b c  one c }";
 
-/// A term of type `A`, and one that some law would make equal to it.
+/// A term of type `A`, and a second term that some law would make equal to the first.
 fn pair(depth: u32, variables: &[&str], rng: &mut Rng) -> [String; 2] {
     if depth == 0 {
         let variable = variables[rng.usize(..variables.len())];
@@ -69,7 +69,8 @@ fn pair(depth: u32, variables: &[&str], rng: &mut Rng) -> [String; 2] {
 }
 
 fn count(scope: &CheckedProgram, ty: &str) -> Option<u64> {
-    let (mut scope, budget) = (scope.clone(), Budget::default());
+    let mut scope = scope.clone();
+    let budget = Budget::default();
     let ty = scope.add_type(Source::new("<type>", ty), &budget).unwrap();
     Sets::of(ty, &mut scope.program.types, &scope.program.domain, &budget)
         .unwrap()
@@ -79,7 +80,10 @@ fn count(scope: &CheckedProgram, ty: &str) -> Option<u64> {
 
 #[test]
 fn verdicts_at_every_type_hold_at_small_ones() {
-    let (mut by_laws, mut different, mut unknown, mut instances) = (0, 0, 0, 0);
+    let mut by_laws = 0;
+    let mut different = 0;
+    let mut unknown = 0;
+    let mut instances = 0;
     for (salt, domain) in (0..).zip(["unit", "bool", "mod 2", GAME, LATTICE]) {
         let scope = load(&format!("scalars {domain}"));
         for seed in seeds(40) {
@@ -87,7 +91,7 @@ fn verdicts_at_every_type_hold_at_small_ones() {
             let is_used = |name: &str| {
                 bodies
                     .iter()
-                    .flat_map(|it| it.split(|c: char| !c.is_alphabetic()))
+                    .flat_map(|body| body.split(|c: char| !c.is_alphabetic()))
                     .any(|word| word == name)
             };
             let (names, types): (Vec<_>, Vec<_>) = HYPOTHESES
@@ -151,7 +155,7 @@ fn each_domain_has_its_own_laws() {
         let scope = load(&format!("scalars {domain}"));
         for (first, second, domains) in laws {
             let verdict = decide(&scope, [first, second], STEPS / 10);
-            let holds = domains.split(' ').any(|it| it == domain);
+            let holds = domains.split(' ').any(|lawful| lawful == domain);
             assert_eq!(
                 matches!(verdict, Verdict::Equivalent(_)),
                 holds,
@@ -165,7 +169,8 @@ fn each_domain_has_its_own_laws() {
     }
 }
 
-/// Whichever side `k z` has, the two sums have the same terms. They still differ, since `k` may answer each `z` in its own way.
+/// Whichever side `k z` has, the two sums have the same terms. They still differ, since `k` may answer each `z` in its
+/// own way.
 #[test]
 fn a_choice_under_a_binder_is_not_made_once_for_all() {
     let given = |left: &str, right: &str| {

@@ -1,4 +1,4 @@
-//! The lemmas about the model, on every magma of two elements and on a lawless one of three.
+//! The lemmas about the denotational model, on every magma of two elements and on a lawless one of three.
 //!
 //! Arrows range over all functions between the sets, whether or not a term denotes them.
 
@@ -31,7 +31,8 @@ fn operate(number: u8, x: u8, y: u8) -> u8 {
 }
 
 fn bi_magma(add: u8, mul: u8) -> CheckedProgram {
-    let (add, mul) = (table(add), table(mul));
+    let add = table(add);
+    let mul = table(mul);
     load(&format!("scalars table {{ elements 0 1  add {add}  mul {mul} }}\n{ARROWS}"))
 }
 
@@ -52,8 +53,10 @@ fn check(magmas: impl Iterator<Item = CheckedProgram>, ty: &str, left: &str, rig
 
 #[test]
 fn currying_is_a_bijection() {
-    let (curry, uncurry) = (r"(\f a b. f <a, b>)", r"(\f <a, b>. f a b)");
-    let (paired, curried) = (r"(Top /\ Top -> Top)", "(Top -> Top -> Top)");
+    let curry = r"(\f a b. f <a, b>)";
+    let uncurry = r"(\f <a, b>. f a b)";
+    let paired = r"(Top /\ Top -> Top)";
+    let curried = "(Top -> Top -> Top)";
     for (ty, there, back) in [(paired, curry, uncurry), (curried, uncurry, curry)] {
         check(magmas_of_two(), &format!("{ty} -> {ty}"), &format!("after {back} {there}"), "id");
     }
@@ -81,14 +84,17 @@ fn combining_the_injections_includes_the_pairs() {
     for mut scope in magmas() {
         let terms =
             [r"\a b. inl a || inr b", r"\a b. inr b || inl a"].map(|term| add(&mut scope, term));
-        let (scalars, meter) = (&scope.program.domain, Meter::of(&Budget::default()));
-        let it = Interpretation::new(&scope.program, scalars, &meter);
+        let scalars = &scope.program.domain;
+        let meter = Meter::of(&Budget::default());
+        let interpretation = Interpretation::new(&scope.program, scalars, &meter);
         let elements = || (0..scalars.element_count().unwrap()).map(|at| scalars.element(at));
         for (a, b) in elements().flat_map(|a| elements().map(move |b| (a.clone(), b))) {
             for term in terms {
-                let apply = |f, x: &Scalar| it.apply(&f, Element::Scalar(x.clone())).unwrap();
-                let both = apply(apply(it.closed(term).unwrap(), &a), &b);
-                let sides = both.as_pokeball().iter().map(|(side, it)| (*side, it.as_scalar()));
+                let apply =
+                    |f, x: &Scalar| interpretation.apply(&f, Element::Scalar(x.clone())).unwrap();
+                let both = apply(apply(interpretation.closed(term).unwrap(), &a), &b);
+                let sides =
+                    both.as_pokeball().iter().map(|(side, payload)| (*side, payload.as_scalar()));
                 assert!(sides.eq([(0, &a), (1, &b)]));
             }
         }
@@ -133,7 +139,8 @@ fn the_action_distributes_just_when_the_bi_magma_does() {
 
 #[test]
 fn case_commutes_with_par_for_inl_beside_inr_only() {
-    let (inside, outside) = ("copair f g (T || U)", "copair f g T || copair f g U");
+    let inside = "copair f g (T || U)";
+    let outside = "copair f g T || copair f g U";
     let rule = |side: &str, t, u| format!(r"\f g a b. {}", side.replace('T', t).replace('U', u));
     let ty = "Map -> Map -> Top -> Top -> Top";
     let [left, right] = [inside, outside].map(|side| rule(side, "(inl a)", "(inr b)"));

@@ -13,7 +13,8 @@ fn boolean() -> Type {
 
 /// Types of functions whose arguments hold no functions.
 fn first_order_functions() -> Vec<Type> {
-    let (top, arrow) = (|| Type::Top, Type::arrow);
+    let top = || Type::Top;
+    let arrow = Type::arrow;
     vec![
         arrow(top(), top()),
         arrow(boolean(), boolean()),
@@ -89,7 +90,8 @@ fn finite_functions_agree_with_brute_force() {
 
 #[test]
 fn exact_domains_are_always_decided() {
-    let (types, mut tally) = (first_order_functions(), Tally::default());
+    let types = first_order_functions();
+    let mut tally = Tally::default();
     for name in ["nat", "int", "rational"] {
         for seed in seeds(24) {
             let mut generator = generator(Dialect::named(name), seed, false);

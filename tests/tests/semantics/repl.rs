@@ -8,11 +8,11 @@ use std::time::Duration;
 
 use lp_tests::Scratch;
 
-const MODEL: &str = "scalars rational\ndata Coin = H | T\ndef coin = 1/2 * H || 1/2 * T\n";
+const COIN: &str = "scalars rational\ndata Coin = H | T\ndef coin = 1/2 * H || 1/2 * T\n";
 
 /// The input, and then the answers and errors in their order.
 fn session(input: &str) -> String {
-    let scratch = Scratch::with_file("my coin.lp", MODEL);
+    let scratch = Scratch::with_file("my coin.lp", COIN);
     scratch.write("broken.lp", "def coin = nowhere");
     scratch.write("input", input);
     format!("{}\n----\n{}", input.trim(), scratch.shell("lpc repl < input 2>&1").success())

@@ -2,7 +2,7 @@
 
 use lp_base::budget::Budget;
 use lp_base::source::Source;
-use lp_semantics::model::{Count, Sets};
+use lp_semantics::finite_model::{Count, Sets};
 use lp_semantics::reference::{Interpretation, Meter};
 
 use crate::{GAME, prelude_in, transcript};
@@ -19,15 +19,15 @@ fn check_count(domain: &str, ty: &str, expected: Count) {
     assert_eq!(sets.count(id), expected, "{ty}");
     if expected.at_most(1000).is_some() {
         let meter = Meter::of(&Budget::default());
-        let it = Interpretation::new(program, &program.domain, &meter);
+        let interpretation = Interpretation::new(program, &program.domain, &meter);
         for (index, element) in (0..).zip(sets.elements(id, &meter).unwrap()) {
-            assert_eq!(sets.index_of(id, &element, &it).unwrap(), index, "{ty}");
+            assert_eq!(sets.index_of(id, &element, &interpretation).unwrap(), index, "{ty}");
         }
     }
 }
 
 #[test]
-fn sets_have_the_sizes_that_the_model_gives() {
+fn sets_have_the_sizes_that_the_finite_model_gives() {
     use Count::{Exactly, Huge, Infinite, Recursive};
     check_count("unit", "Light", Exactly(7));
     check_count("unit", "Bool -> Bool", Exactly(27));

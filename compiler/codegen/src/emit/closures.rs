@@ -1,8 +1,8 @@
 //! Locals and closures. Each λ becomes a function that takes what it captures first.
 //!
 //! A closure holds its captures side by side, so each enclosing λ must hold them too. That is
-//! quadratic when the innermost of many nested λs uses the variables of all. Such a λ captures
-//! one *bundle* instead: a chain of pairs that each enclosing function extends by what it binds.
+//! quadratic when the innermost of many nested λs uses the variables of all. Such a λ captures one *bundle* instead: a
+//! chain of pairs that each enclosing function extends by what it binds.
 
 use std::mem;
 
@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 use super::{BYTES_PER_INSTRUCTION, Emitter};
 use crate::optimise::code::{ExprId, Variable};
 
-/// The most captures that a closure needs its enclosing function to pass on one by one.
+/// A closure that captures more variables than this from beyond its enclosing function gets a bundle.
 const MAX_PASSED_ON: usize = 24;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -24,7 +24,8 @@ pub(super) enum Capture {
     Bundle(usize),
 }
 
-/// A pair, made in the function that binds `first`. All of `rest` is bound in that function or in one around it.
+/// A pair, made in the function that binds `first`. All of `rest` is bound in that function or in an enclosing
+/// function.
 #[derive(Clone, Copy)]
 pub(super) struct Bundle {
     first: Capture,
@@ -42,7 +43,8 @@ pub(super) struct Body {
     locals: u32,
     captures: Vec<Capture>,
     capture_indices: FxHashMap<Capture, usize>,
-    /// The instructions that read its own locals, which will be numbered after the captures.
+    /// The positions of the instructions that read the function's own locals. Captures come first, so these are
+    /// renumbered at the end.
     own_reads: Vec<usize>,
 }
 
@@ -99,8 +101,9 @@ impl Emitter<'_> {
         wrapper.name += ".bundled";
         wrapper.sites.clear();
         wrapper.parameters.splice(..captures.len(), [self.type_of(bundle)]);
-        let (arity, links) = (wrapper.parameters.len(), captures.len() - 1);
-        // The bundle is the first parameter, and each `let` binds the rest of the one before.
+        let arity = wrapper.parameters.len();
+        let links = captures.len() - 1;
+        // The bundle is the first parameter, and each `let` binds the tail of the previous link.
         let local = |index| Instruction::Local { local: LocalId::new(index) };
         let link = |depth| local(if depth == 0 { 0 } else { arity + depth - 1 });
         let mut reads = vec![Vec::new(); captures.len()];

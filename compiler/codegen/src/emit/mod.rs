@@ -59,11 +59,11 @@ struct Emitter<'a> {
     /// Only globals that `main` reaches get a function.
     function_of: SecondaryMap<GlobalId, Option<FunctionId>>,
     unwritten: Vec<(GlobalId, FunctionId)>,
-    /// The depth of the function that binds each variable, and its place among that one's locals.
+    /// The depth of the function that binds each variable, and the variable's index among that function's locals.
     homes: SecondaryMap<Variable, (u32, u32)>,
     bundles: Vec<Bundle>,
     body: Body,
-    /// The global being written, and how many λs it has had, which give them their names.
+    /// The name of the global being written, and the count of its λs so far. The second λ in `f` is named `f.fun2`.
     owner: &'a str,
     lambdas: usize,
 }
@@ -90,7 +90,8 @@ impl Emitter<'_> {
 
     fn expression(&mut self, id: ExprId) -> Result<()> {
         self.code.account.keep(BYTES_PER_INSTRUCTION)?;
-        let (code, ty) = (self.code, self.code.type_of(id));
+        let code = self.code;
+        let ty = self.code.type_of(id);
         self.code.account.deeper()?.run(|| match code[id] {
             Expr::Variable(variable) => self.load(Capture::Variable(variable)),
             Expr::Global(_) | Expr::Apply(..) => self.call(id),
@@ -121,7 +122,7 @@ impl Emitter<'_> {
             Expr::Atom(Atom::Bool(truth)) => self.operation(&[], Instruction::Bool { truth }),
             Expr::Primitive(primitive, ref operands) => {
                 let subject = primitive.subject(
-                    operands.first().map(|&it| code.type_of(it)),
+                    operands.first().map(|&operand| code.type_of(operand)),
                     ty,
                     &self.types,
                 );
@@ -142,7 +143,7 @@ impl Emitter<'_> {
                 self.operation(&[count, start], Instruction::Repeat)?;
                 self.block(state, body)
             }
-            Expr::Mark(name, value) => self.operation(&[value], Instruction::Mark { name }),
+            Expr::TrailEntry(name, value) => self.operation(&[value], Instruction::Mark { name }),
             Expr::Scope(body) => {
                 self.operation(&[], Instruction::Scope)?;
                 self.operation(&[body], Instruction::End)
@@ -194,8 +195,8 @@ impl Emitter<'_> {
         let (head, arguments) = self.code.spine(id);
         let mut rest = &arguments[..];
         if let Expr::Global(global) = self.code[head] {
-            let (function, arity) =
-                (self.function_for(global), self.code.arity(global, rest.len() + 1));
+            let function = self.function_for(global);
+            let arity = self.code.arity(global, rest.len() + 1);
             let given;
             (given, rest) = rest.split_at(arity.min(rest.len()));
             let instruction = match arity {

@@ -45,9 +45,9 @@ pub(crate) struct Code {
     pub(crate) sites: SecondaryMap<ExprId, Option<Site>>,
     /// The site that a new expression gets.
     pub(super) site: Option<Site>,
-    /// A proof of `⊥` for arms that cannot run, once one needs it.
+    /// A proof of `⊥` for arms that cannot run. It is made when first needed.
     pub(super) unreachable: Option<GlobalId>,
-    /// Holds the code, and what is emitted from it.
+    /// Counts the memory of the code, and of the bytecode that is emitted from it.
     pub(crate) account: Account,
 }
 
@@ -56,7 +56,7 @@ pub(crate) struct Global {
     pub(crate) name: String,
     pub(crate) body: ExprId,
     pub(super) is_recursive: bool,
-    /// If it is tabled, the first definition of those that it may call.
+    /// For a tabled global, the first definition of its mutually recursive group.
     pub(crate) group: Option<DefinitionId>,
 }
 
@@ -102,11 +102,11 @@ pub(crate) enum Expr {
         state: Variable,
         body: ExprId,
     },
-    /// A weight of one, which puts the value in a trail under the name at this position.
-    Mark(u32, ExprId),
-    /// Holds the results of the `Share`s inside it, but for those in a λ.
+    /// A weight of one that adds the value to the run's trail. The number is the name's index in [`Code::drawn`].
+    TrailEntry(u32, ExprId),
+    /// Owns the tables of the `Share`s in its body, other than `Share`s under a λ.
     Scope(ExprId),
-    /// The keys are all that can differ between two runs of the body in one scope.
+    /// Computes the body once for each value of the keys. Nothing else that it reads changes within one scope.
     Share {
         keys: Box<[ExprId]>,
         body: ExprId,
@@ -147,7 +147,7 @@ impl Expr {
             Self::Scope(body) => smallvec![body],
             Self::Share { keys, body } => keys.iter_mut().chain([body]).collect(),
             Self::Absurd(a) | Self::First(a) | Self::Second(a) => smallvec![a],
-            Self::Lambda(_, a) | Self::Inject(_, a) | Self::Mark(_, a) => smallvec![a],
+            Self::Lambda(_, a) | Self::Inject(_, a) | Self::TrailEntry(_, a) => smallvec![a],
             Self::Par(a, b) | Self::Scale(a, b) | Self::Apply(a, b) | Self::Pair(a, b) => {
                 smallvec![a, b]
             }
@@ -173,8 +173,8 @@ impl Expr {
         }
     }
 
-    /// The part that may run many times for one run of the whole. A scope counts as one, so that no
-    /// `Share` of another is moved into it.
+    /// The part that may run many times for one run of the whole. A scope's body counts as repeated, so that a `Share`
+    /// is never moved in from an outer scope.
     pub(super) fn repeated_part(&self) -> Option<ExprId> {
         match *self {
             Self::Lambda(_, body)
@@ -188,7 +188,7 @@ impl Expr {
 }
 
 impl Code {
-    /// An expression, and its share of the tables that the passes keep.
+    /// An expression, and its entries in the tables that the passes keep.
     pub(super) const BYTES_PER_EXPR: usize = 64;
     pub(crate) fn type_of(&self, id: ExprId) -> TypeId {
         self.expressions[id].1
@@ -251,13 +251,15 @@ impl Code {
         (parameters, body)
     }
 
-    /// How many parameters a global has, counting no further than `most`.
-    pub(crate) fn arity(&self, global: GlobalId, most: usize) -> usize {
+    /// How many parameters a global has, counting no further than `max_count`.
+    pub(crate) fn arity(&self, global: GlobalId, max_count: usize) -> usize {
         let inner = |id: ExprId| match self[id] {
             Expr::Lambda(_, body) => Some(body),
             _ => None,
         };
-        std::iter::successors(inner(self.globals[global].body), |&id| inner(id)).take(most).count()
+        std::iter::successors(inner(self.globals[global].body), |&id| inner(id))
+            .take(max_count)
+            .count()
     }
 
     /// Whether the expression gives a known function fewer arguments than it needs to start.
@@ -275,7 +277,8 @@ impl Code {
         limit: usize,
         test: fn(&Expr) -> bool,
     ) -> Option<usize> {
-        let (mut pending, mut size) = (vec![id], 0);
+        let mut pending = vec![id];
+        let mut size = 0;
         while let Some(id) = pending.pop() {
             size += 1;
             if size > limit || !test(&self[id]) {
@@ -286,8 +289,8 @@ impl Code {
         Some(size)
     }
 
-    /// The same expression, with binders of its own. Only small ones are copied. What has no site, as
-    /// the code of `std`, gets that of the place where it goes.
+    /// A copy with fresh binders. This recurses, so the expression must be small. A node with no site, as in the code
+    /// of `std`, gets the current site.
     pub(super) fn copy(&mut self, id: ExprId) -> ExprId {
         self.copy_renaming(id, &mut FxHashMap::default())
     }

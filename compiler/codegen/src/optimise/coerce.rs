@@ -1,9 +1,9 @@
-//! Makes every instance of a polymorphic value from one of them, so that it is computed once.
+//! Computes a polymorphic value once, at one type, and converts the result to each type that it is used at.
 //!
 //! A polymorphic term cannot look at the values of its type variables, so it does the same
-//! arithmetic at every instance. It runs at the *common* one. There a variable that occurs only in
-//! results is `⊥`, since no value of it can arise; any other is the disjunction of its instances.
-//! For `⟨count k, Nil⟩ : ⊤ ∧ List A` the common instance is `⊤ ∧ List ⊥`.
+//! arithmetic at every instance. The instance that it runs at is called *common*. There, a type variable that occurs
+//! only in results is `⊥`, since no value of that type can arise. Any other type variable is the disjunction of its
+//! instances. For `⟨count k, Nil⟩ : ⊤ ∧ List A` the common instance is `⊤ ∧ List ⊥`.
 
 use lp_bytecode::types::{Side, Substitution, Type, TypeId};
 use rustc_hash::FxHashMap;
@@ -11,9 +11,9 @@ use rustc_hash::FxHashMap;
 use super::code::{Arm, Case, Code, Expr, ExprId, Global, Variable};
 
 /// A conversion is straight code of at most this many steps, so it never walks a list or a tree.
-const LONGEST_CONVERSION: usize = 256;
+const MAX_CONVERSION_STEPS: usize = 256;
 
-/// The one variable that is computed, and each instance as an expression in it.
+/// The variable for the common instance, and for each instance an expression that converts that variable.
 pub(super) struct Conversions {
     pub(super) common: Variable,
     pub(super) instances: Vec<ExprId>,
@@ -31,7 +31,7 @@ pub(super) fn conversions(
         code.types.match_instance(general, instance, &mut matched);
         for (variable, ty) in matched.variables(&code.types) {
             let known = &mut variables.entry(variable).or_default().instances;
-            if !known.contains(&ty) && known.len() < LONGEST_CONVERSION {
+            if !known.contains(&ty) && known.len() < MAX_CONVERSION_STEPS {
                 known.push(ty);
             }
         }
@@ -51,7 +51,7 @@ pub(super) fn conversions(
 #[derive(Default)]
 struct TypeVariable {
     instances: Vec<TypeId>,
-    /// Whether a function in the value takes one.
+    /// Whether a function in the value takes an argument that has this type variable.
     is_consumed: bool,
 }
 
@@ -84,11 +84,14 @@ impl Converter<'_> {
             (number, sum.flatten().unwrap_or(TypeId::BOT))
         };
         let arguments: FxHashMap<u32, _> = self.variables.iter().map(common_of).collect();
-        let common =
-            types.replace(general, &|it| arguments.get(&it).copied(), &mut Substitution::default());
+        let common = types.replace(
+            general,
+            &|variable| arguments.get(&variable).copied(),
+            &mut Substitution::default(),
+        );
         let common = self.code.variables.push(common);
         let instances = instances.iter().map(|&instance| {
-            self.steps_left = LONGEST_CONVERSION;
+            self.steps_left = MAX_CONVERSION_STEPS;
             self.convert(common, general, instance, Direction::FromCommon)
         });
         Ok(Conversions { common, instances: instances.collect::<Result<_, _>>()? })
@@ -103,11 +106,12 @@ impl Converter<'_> {
         direction: Direction,
     ) -> Converted {
         self.steps_left = self.steps_left.checked_sub(1).ok_or(Obstacle::TooLong)?;
-        let (from, mention) = (self.code.variables[value], self.code.mention(value));
+        let from = self.code.variables[value];
+        let mention = self.code.mention(value);
         if from == to {
             return Ok(mention);
         }
-        if let Some(proof) = self.refutation(mention, LONGEST_CONVERSION.ilog2()) {
+        if let Some(proof) = self.refutation(mention, MAX_CONVERSION_STEPS.ilog2()) {
             return Ok(self.code.add(Expr::Absurd(proof), to));
         }
         let [generals, froms, tos] = [general, from, to].map(|ty| self.code.types[ty].parts());
@@ -164,7 +168,7 @@ impl Converter<'_> {
         Ok(self.code.bind(value, id, converted))
     }
 
-    /// A proof of `⊥` from a value that has one among its first few components.
+    /// A proof of `⊥`, if a component of the value within `depth` pairs has that type.
     fn refutation(&mut self, value: ExprId, depth: u32) -> Option<ExprId> {
         match self.code.types[self.code.type_of(value)] {
             Type::Bot => Some(value),
@@ -184,7 +188,8 @@ impl Converter<'_> {
         if !is_consumed {
             return Err(Obstacle::Consumed(variable));
         }
-        let position = instances.iter().position(|&it| it == instance).ok_or(Obstacle::TooLong)?;
+        let position =
+            instances.iter().position(|&known| known == instance).ok_or(Obstacle::TooLong)?;
         Ok(std::iter::repeat_n(1, position)
             .chain((position + 1 < instances.len()).then_some(0))
             .collect())

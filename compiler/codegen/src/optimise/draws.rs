@@ -7,12 +7,12 @@ use super::code::{Expr, ExprId};
 use super::simplify::Round;
 
 /// Straight code of up to this size is quicker to run again than to look up.
-const LARGEST_CHEAP: usize = 64;
+const MAX_CHEAP_SIZE: usize = 64;
 /// How far into pairs a type is searched for what could be weighted.
-const MAX_PLAIN: u32 = 4;
+const MAX_PLAIN_DEPTH: u32 = 4;
 
 impl Round<'_> {
-    /// A draw from no outcome is `{}`, and one from `{a: w}` is `w • rest[a]`.
+    /// A draw from no outcome is `{}`, and a draw from `{a: w}` is `w • rest[a]`.
     pub(super) fn draw(&mut self, id: ExprId) -> Option<ExprId> {
         let Expr::Draw { source, outcome, body } = self.code[id] else { return None };
         let (lets, source) = self.peel(source);
@@ -20,13 +20,16 @@ impl Round<'_> {
             Expr::Gather(ref entries) => match **entries {
                 [] => self.nothing(id),
                 // Any other outcome must still be checked to be plain.
-                [value, weight] if self.is_always_plain(self.code.type_of(value), MAX_PLAIN) => {
+                [value, weight]
+                    if self.is_always_plain(self.code.type_of(value), MAX_PLAIN_DEPTH) =>
+                {
                     let scaled = self.scaled(weight, body, 0);
                     self.code.bind(outcome, value, scaled)
                 }
                 _ => return None,
             },
-            // One arm runs, so the draw may go inside. The other would draw from nothing.
+            // Only one arm of a test of a `Bool` runs, so the draw may move inside. If one arm is `{}`, the rest need
+            // not be copied.
             Expr::Case(ref case) if self.code.type_of(case.scrutinee) == TypeId::BOOL => {
                 let mut case = case.clone();
                 let mut bodies: Vec<_> = case
@@ -35,9 +38,9 @@ impl Round<'_> {
                     .map(|arm| &mut arm.body)
                     .chain(&mut case.otherwise)
                     .collect();
-                let empty = bodies
-                    .iter()
-                    .position(|it| matches!(&self.code[**it], Expr::Gather(it) if it.is_empty()))?;
+                let empty = bodies.iter().position(
+                    |arm| matches!(&self.code[**arm], Expr::Gather(entries) if entries.is_empty()),
+                )?;
                 *bodies.swap_remove(empty) = self.nothing(id);
                 for source in bodies {
                     *source = self
@@ -58,7 +61,7 @@ impl Round<'_> {
     fn is_always_plain(&self, ty: TypeId, depth: u32) -> bool {
         match self.code.types[ty] {
             Type::Pair(a, b) if depth > 0 => {
-                [a, b].into_iter().all(|it| self.is_always_plain(it, depth - 1))
+                [a, b].into_iter().all(|part| self.is_always_plain(part, depth - 1))
             }
             _ => ty == TypeId::TOP || ty.is_atom(),
         }
@@ -67,11 +70,11 @@ impl Round<'_> {
     /// Drops the run-time check that a statement's only outcome is `()`, where the code shows that it is.
     pub(super) fn statement(&mut self, dist: ExprId) -> Option<ExprId> {
         let mut pending = vec![dist];
-        for _ in 0..LARGEST_CHEAP {
+        for _ in 0..MAX_CHEAP_SIZE {
             let Some(id) = pending.pop() else { return Some(dist) };
             match self.code[id] {
                 Expr::Gather(ref entries)
-                    if entries.iter().step_by(2).all(|&it| self.is_one(it)) => {}
+                    if entries.iter().step_by(2).all(|&outcome| self.is_one(outcome)) => {}
                 Expr::Let { body, .. } | Expr::Draw { body, .. } | Expr::Scale(_, body) => {
                     pending.push(body)
                 }
@@ -86,7 +89,7 @@ impl Round<'_> {
     }
 
     fn is_one(&self, weight: ExprId) -> bool {
-        matches!(self.code[weight], Expr::Star(it) if self.code.domain.is_one(&self.code.constants[it]))
+        matches!(self.code[weight], Expr::Star(constant) if self.code.domain.is_one(&self.code.constants[constant]))
     }
 
     pub(super) fn is_cheap(&mut self, id: ExprId) -> bool {
@@ -99,10 +102,10 @@ impl Round<'_> {
             | Expr::Share { .. } => false,
             _ => true,
         };
-        self.code.size(id, LARGEST_CHEAP, is_straight).is_some()
+        self.code.size(id, MAX_CHEAP_SIZE, is_straight).is_some()
     }
 
-    /// Whether a scope with this body has anything to keep.
+    /// Whether the body has a `Share` that would belong to a scope around it.
     pub(super) fn has_share(&mut self, body: ExprId) -> bool {
         let mut pending = vec![body];
         while let Some(id) = pending.pop() {

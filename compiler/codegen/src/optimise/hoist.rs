@@ -8,7 +8,7 @@ use super::code::{Code, Expr, ExprId, Global, GlobalId, Variable};
 use lp_front::core::DefinitionId;
 
 /// The machine builds data this small when it loads, which is cheaper still than a global.
-const LARGEST_LITERAL: usize = 200;
+const MAX_LITERAL_SIZE: usize = 200;
 
 /// The depth of a variable that is about to become a global.
 const OUTSIDE: u32 = u32::MAX;
@@ -20,7 +20,7 @@ pub(super) struct Hoister {
     globals: SecondaryMap<Variable, Option<GlobalId>>,
     owner: String,
     hoisted: usize,
-    /// The group of the global, if it is tabled.
+    /// The group of the global being visited, if that is tabled.
     group: Option<DefinitionId>,
     /// The depth of the innermost scope.
     scope_depth: u32,
@@ -86,10 +86,10 @@ impl Hoister {
             use Expr::{Inject, Pair, Par, Scale, Star};
             matches!(expr, Star(_) | Pair(..) | Inject(..) | Par(..) | Scale(..))
         };
-        self.closed.contains(id) && code.size(id, LARGEST_LITERAL, is_data).is_none()
+        self.closed.contains(id) && code.size(id, MAX_LITERAL_SIZE, is_data).is_none()
     }
 
-    /// The body of a global, which stays where it is.
+    /// Hoists from the body of a global. The body itself is closed, but gains nothing by moving.
     fn root(&mut self, code: &mut Code, mut id: ExprId) -> Result<ExprId> {
         while let Some(body) = self.hoist_let(code, id)? {
             id = body;
@@ -110,7 +110,7 @@ impl Hoister {
         }
     }
 
-    /// If this is a `let` of a closed expression, moves that out and gives the body.
+    /// If this is a `let` of a closed expression, makes the expression a global and gives the `let`'s body.
     fn hoist_let(&mut self, code: &mut Code, id: ExprId) -> Result<Option<ExprId>> {
         match code[id] {
             Expr::Let { variable, bound, body } if self.binder_depths[variable] == OUTSIDE => {

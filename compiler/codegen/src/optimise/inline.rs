@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::code::{Expr, ExprId};
 use super::simplify::Round;
 
-const LARGEST_INLINED: usize = 48;
+const MAX_INLINED_SIZE: usize = 48;
 
 type Arguments = SmallVec<[ExprId; 4]>;
 
@@ -35,7 +35,7 @@ impl Round<'_> {
     /// A copy of what the head of a call stands for, if that is worth having.
     fn unfold(&mut self, head: ExprId, arguments: &[ExprId]) -> Option<ExprId> {
         let definition = self.definition(head)?;
-        let size = self.code.size(definition, LARGEST_INLINED.min(self.growth_left), |_| true)?;
+        let size = self.code.size(definition, MAX_INLINED_SIZE.min(self.growth_left), |_| true)?;
         let is_worthwhile = match self.code.parameters(definition).0.len() {
             0 => {
                 let (_, earlier) = self.code.spine(definition);

@@ -97,7 +97,7 @@ impl Printer<'_> {
             Expr::Primitive(primitive, ref operands) => Form::primitive(primitive, operands),
             Expr::Gather(ref entries) => Form::dist(entries),
             Expr::Draw { source, outcome, body } => Form::draw(&self.binder(outcome), source, body),
-            Expr::Mark(position, value) => {
+            Expr::TrailEntry(position, value) => {
                 Form::call(format!("trail[{}]", code.drawn[position as usize].name), &[value])
             }
             Expr::Scope(body) => Form::call("scope", &[body]),

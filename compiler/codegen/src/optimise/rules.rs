@@ -1,7 +1,7 @@
 //! Rewrites of one node whose parts are already rewritten.
 //!
-//! `∥` has no laws, so no rule reorders, regroups or distributes. Those named after a reduction
-//! are that reduction; each of the others says why it keeps the denotation.
+//! `∥` has no laws, so no rule reorders, regroups or distributes. A rule that is named after a reduction of the
+//! calculus is that reduction. Each other rule says why it keeps the denotation.
 
 use lp_bytecode::atom::Atom;
 use lp_bytecode::primitive::Primitive;
@@ -48,8 +48,7 @@ impl Round<'_> {
         Some(self.code.copy(atom))
     }
 
-    /// The `let`s before an expression and what follows them, or a copy of the value that it
-    /// names if that has only atoms for parts.
+    /// As [`Self::peel`], but a name for a pair or an injection of atoms is replaced by a copy of that value.
     fn expose(&mut self, id: ExprId) -> (Lets, ExprId) {
         let (lets, value) = self.peel(id);
         let is_shallow = |known| match self.code[known] {
@@ -82,7 +81,7 @@ impl Round<'_> {
             return Some(scaled);
         }
         match self.code[scaled] {
-            // Where one is neutral, it is so on both sides.
+            // In a domain whose one is neutral, `w · 1 = w` too.
             Expr::Star(_) if self.is_neutral(scaled) => Some(weight),
             // `•` scales each weight of a `Dist`.
             Expr::Gather(ref entries) if let &[outcome, inner] = &**entries => {

@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use super::code::{Code, Expr, ExprId, GlobalId, Variable};
 
 /// How far into a constructed value, or a pattern, a variable is followed.
-const MAX_PART: usize = 16;
+const MAX_PART_DEPTH: usize = 16;
 
 pub(super) fn global(code: &mut Code, global: GlobalId) -> Result<()> {
     let body = code.globals[global].body;
@@ -33,12 +33,12 @@ pub(super) fn global(code: &mut Code, global: GlobalId) -> Result<()> {
 
 struct Sharing<'a> {
     code: &'a mut Code,
-    /// The mentions of variables are numbered in order. These are the numbers of each variable's
-    /// mentions, and of those inside each `Share`.
+    /// The positions at which each variable is mentioned, counting all mentions from left to right.
     uses: FxHashMap<Variable, Vec<u32>>,
+    /// The positions of the mentions inside each `Share`.
     extents: FxHashMap<ExprId, std::ops::Range<u32>>,
     count: u32,
-    /// The variables that are drawn, or depend on one that is.
+    /// The variables that are drawn, or depend on a drawn variable.
     varying: EntitySet<Variable>,
 }
 
@@ -47,7 +47,7 @@ struct Sharing<'a> {
 struct Context {
     /// The varying variables that may still be used.
     live: Vec<Variable>,
-    /// Some of those, which together never have the same values twice here in one run of the scope. If the rest of the
+    /// Live variables that together never have the same values twice here, in one run of the scope. If the rest of the
     /// `do` uses them all, a table would never be hit.
     distinguishing: Vec<Variable>,
     /// The definitions of the varying variables that a `let` or a `case` has bound since this context began.
@@ -106,7 +106,7 @@ impl Sharing<'_> {
         })
     }
 
-    /// Visits a body where one more variable varies. It is drawn, unless it has a definition.
+    /// Visits a body where one more variable varies. The variable is drawn, unless it has a definition.
     fn under(
         &mut self,
         variable: Option<Variable>,
@@ -138,9 +138,12 @@ impl Sharing<'_> {
             return self.visit(body, &mut Some(Context::default()));
         };
         self.code.account.reserve(outer.live.len())?;
-        let live: Vec<_> = outer.live.iter().copied().filter(|&it| self.is_used(it, id)).collect();
-        let stand_ins =
-            outer.distinguishing.iter().map(|&it| self.stand_ins(it, id, &outer.lets, MAX_PART));
+        let live: Vec<_> =
+            outer.live.iter().copied().filter(|&variable| self.is_used(variable, id)).collect();
+        let stand_ins = outer
+            .distinguishing
+            .iter()
+            .map(|&variable| self.stand_ins(variable, id, &outer.lets, MAX_PART_DEPTH));
         let distinguishing = stand_ins.collect::<Option<Vec<_>>>().map(|lists| lists.concat());
         let needs_table = distinguishing.is_none();
         let varies = if live.len() == outer.live.len() {
@@ -163,14 +166,14 @@ impl Sharing<'_> {
     }
 
     fn is_used(&self, variable: Variable, share: ExprId) -> bool {
-        let (extent, uses) =
-            (&self.extents[&share], self.uses.get(&variable).map_or(&[][..], Vec::as_slice));
-        uses.get(uses.partition_point(|&it| it < extent.start))
-            .is_some_and(|it| extent.contains(it))
+        let extent = &self.extents[&share];
+        let uses = self.uses.get(&variable).map_or(&[][..], Vec::as_slice);
+        uses.get(uses.partition_point(|&mention| mention < extent.start))
+            .is_some_and(|mention| extent.contains(mention))
     }
 
-    /// Variables that the `Share` uses, and that tell this one's value: itself, a value that was
-    /// built from it, or both parts of it.
+    /// Variables that the `Share` uses and that determine `variable`: the variable itself, a value that was built from
+    /// it, or both its components.
     fn stand_ins(
         &self,
         variable: Variable,
@@ -182,16 +185,16 @@ impl Sharing<'_> {
             return Some(vec![variable]);
         }
         let depth = depth.checked_sub(1)?;
-        let whole = lets
-            .iter()
-            .find(|&&(whole, it)| self.is_used(whole, share) && self.holds(it, variable, depth));
-        let is_this = |id: ExprId| matches!(self.code[id], Expr::Variable(it) if it == variable);
+        let whole = lets.iter().find(|&&(whole, value)| {
+            self.is_used(whole, share) && self.holds(value, variable, depth)
+        });
+        let is_this = |id: ExprId| matches!(self.code[id], Expr::Variable(mentioned) if mentioned == variable);
         let first = lets
             .iter()
-            .find(|(_, it)| matches!(self.code[*it], Expr::First(pair) if is_this(pair)));
+            .find(|(_, value)| matches!(self.code[*value], Expr::First(pair) if is_this(pair)));
         let second = lets
             .iter()
-            .find(|(_, it)| matches!(self.code[*it], Expr::Second(pair) if is_this(pair)));
+            .find(|(_, value)| matches!(self.code[*value], Expr::Second(pair) if is_this(pair)));
         whole.map(|&(whole, _)| vec![whole]).or_else(|| {
             let parts = [first?.0, second?.0].map(|part| self.stand_ins(part, share, lets, depth));
             parts.into_iter().collect::<Option<Vec<_>>>().map(|lists| lists.concat())
@@ -201,7 +204,7 @@ impl Sharing<'_> {
     /// Whether the expression only puts pairs and constructors around the variable.
     fn holds(&self, id: ExprId, variable: Variable, depth: usize) -> bool {
         match self.code[id] {
-            Expr::Variable(it) => it == variable,
+            Expr::Variable(mentioned) => mentioned == variable,
             Expr::Inject(_, part) if depth > 0 => self.holds(part, variable, depth - 1),
             Expr::Pair(a, b) if depth > 0 => {
                 [a, b].into_iter().any(|part| self.holds(part, variable, depth - 1))

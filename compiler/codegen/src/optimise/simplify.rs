@@ -2,7 +2,7 @@
 //!
 //! A round counts uses, then substitutes on the way down and applies the rules on the way up.
 //! Every term is pure, so work may be dropped, and a failure with it, or moved to where it is used.
-//! It is never multiplied, and never started early.
+//! Work is never repeated, and never started early.
 
 use cranelift_entity::SecondaryMap;
 use lp_base::diagnostic::Result;
@@ -30,11 +30,11 @@ pub(super) struct Simplifier {
 enum Binding {
     #[default]
     Unknown,
-    /// It has one use, where this goes once it is rewritten.
+    /// The variable has one use, and this expression is rewritten there in its place.
     Moved(ExprId),
-    /// It is another name for this atom.
+    /// The variable is another name for this atom.
     Alias(ExprId),
-    /// Its `let` stays, and binds this.
+    /// The variable's `let` stays, and binds this value, which rules may look into.
     Known(ExprId),
 }
 
@@ -65,7 +65,8 @@ impl Simplifier {
             let size = code.expressions.len();
             let body = code.globals[global].body;
             uses::count(code, body, &mut self.uses)?;
-            let (uses, bindings) = (&self.uses, &mut self.bindings);
+            let uses = &self.uses;
+            let bindings = &mut self.bindings;
             let mut round = Round { code, uses, bindings, growth_left, has_changed: false };
             round.code.globals[global].body = round.rewrite(body)?;
             round
@@ -184,7 +185,7 @@ impl Round<'_> {
         }
     }
 
-    /// An atom for the expression.
+    /// An atom for the expression: the expression itself, or a new variable that is added to `lets`.
     pub(super) fn name(&mut self, id: ExprId, lets: &mut Lets) -> ExprId {
         if self.code[id].is_atom() {
             return id;
@@ -194,7 +195,7 @@ impl Round<'_> {
         self.code.mention(variable)
     }
 
-    /// What a variable or a global is known to stand for. It must be copied to be used.
+    /// What a variable or a global is known to stand for. The caller must copy the result to use it.
     pub(super) fn definition(&self, id: ExprId) -> Option<ExprId> {
         match self.code[id] {
             Expr::Variable(variable) => match self.bindings[variable] {

@@ -8,9 +8,9 @@ use super::code::{Code, Expr, ExprId, Variable};
 #[derive(Clone, Copy, Default)]
 pub(super) struct Uses {
     pub(super) count: u32,
-    /// How many of them apply the variable, project it or branch on it.
+    /// How many of the uses apply the variable, project it or branch on it.
     eliminations: u32,
-    /// Whether one may run many times for one run of the binder.
+    /// Whether some use may run many times for one run of the binder.
     pub(super) is_repeated: bool,
     binder_depth: u32,
 }

@@ -53,7 +53,7 @@ pub(super) struct Decisions {
 /// A pattern, with lists and strings spelt out.
 #[derive(Clone, Copy)]
 enum Shape {
-    /// It needs no test.
+    /// A pattern that matches every value, and so needs no test.
     Simple(Option<PatternId>),
     Pair(ShapeId, ShapeId),
     Side(Sum, Side, ShapeId),
@@ -63,7 +63,7 @@ enum Shape {
 #[derive(Clone)]
 struct Row {
     arm: usize,
-    /// The leftmost is last.
+    /// The tests that are still to be made. The leftmost is last.
     tests: Vec<(Position, ShapeId)>,
     bindings: Vec<(PatternId, Position)>,
 }
@@ -86,23 +86,20 @@ pub(super) fn decide(
     arms: &[Arm],
     types: &Types,
 ) -> Result<Decisions> {
-    let (shapes, nodes, known) = Default::default();
     let mut builder = Builder {
         term,
         case,
         types,
-        shapes,
-        nodes,
-        known,
+        shapes: PrimaryMap::new(),
+        nodes: PrimaryMap::new(),
+        known: FxHashMap::default(),
         positions: 1,
         uses: vec![0; arms.len()],
     };
     let mut rows = Vec::new();
     for (index, arm) in arms.iter().enumerate() {
-        let (mut row, shape) = (
-            Row { arm: index, tests: Vec::new(), bindings: Vec::new() },
-            builder.shape(arm.pattern)?,
-        );
+        let mut row = Row { arm: index, tests: Vec::new(), bindings: Vec::new() };
+        let shape = builder.shape(arm.pattern)?;
         builder.insert(&mut row, 0, &[(Position::WHOLE, shape)]);
         rows.push(row);
     }
@@ -143,14 +140,15 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     fn shape(&mut self, id: PatternId) -> Result<ShapeId> {
-        let (term, id) = (self.term, self.term.tree.bare_pattern(id));
+        let term = self.term;
+        let id = self.term.tree.bare_pattern(id);
         let parts = term
             .tree
             .subpatterns(id)
             .into_iter()
-            .map(|it| term.scope.budget.deeper()?.run(|| self.shape(it)));
+            .map(|part| term.scope.budget.deeper()?.run(|| self.shape(part)));
         let parts = parts.collect::<Result<Vec<_>>>()?;
-        let is_simple = |it: &ShapeId| matches!(self.shapes[*it], Shape::Simple(_));
+        let is_simple = |part: &ShapeId| matches!(self.shapes[*part], Shape::Simple(_));
         let shape = match (term.tree.pattern(id), term.sides.get(&id)) {
             (_, Some(&(sum, side))) => Shape::Side(
                 sum,
@@ -166,7 +164,7 @@ impl Builder<'_> {
                 Meaning::Text(text) => {
                     let characters: Vec<_> = text
                         .chars()
-                        .map(|it| self.shapes.push(Shape::Atom(Atom::Char(it))))
+                        .map(|character| self.shapes.push(Shape::Atom(Atom::Char(character))))
                         .collect();
                     let is_string = matches!(term.tree.expr(literal), Expr::String);
                     return Ok(if is_string { self.list(characters) } else { characters[0] });
@@ -190,7 +188,8 @@ impl Builder<'_> {
         self.shapes.push(Shape::Side(self.types.list_sum(), CONS, cell))
     }
 
-    /// Gives a row the parts that take the place of a test, from left to right.
+    /// Puts the parts of a pattern into a row, where the test of the whole pattern stood. `parts` go from left to
+    /// right.
     fn insert(&self, row: &mut Row, at: usize, parts: &[(Position, ShapeId)]) {
         for &(position, shape) in parts {
             match self.shapes[shape] {
@@ -202,7 +201,7 @@ impl Builder<'_> {
         }
     }
 
-    /// Takes a row's test of a position, with where it stood.
+    /// Removes a row's test of a position, and gives its index and shape.
     fn take(&self, row: &mut Row, position: Position) -> Option<(usize, Shape)> {
         let at = row.tests.iter().rposition(|&(tested, _)| tested == position)?;
         Some((at, self.shapes[row.tests.remove(at).1]))
@@ -262,7 +261,8 @@ impl Builder<'_> {
         rows: Vec<Row>,
         result: fn(Shape) -> Option<(K, Option<ShapeId>)>,
     ) -> (Groups<K>, Vec<Row>) {
-        let (mut groups, mut others) = (Groups::<K>::new(), Vec::<Row>::new());
+        let mut groups = Groups::<K>::new();
+        let mut others = Vec::<Row>::new();
         for mut row in rows {
             match self.take(&mut row, position).and_then(|(at, shape)| Some((at, result(shape)?))) {
                 Some((at, (key, inner))) => {
@@ -302,8 +302,8 @@ impl Builder<'_> {
     }
 
     fn atoms(&mut self, position: Position, rows: Vec<Row>) -> Result<Decision> {
-        let (groups, others) = self.partition(position, rows, |it| {
-            if let Shape::Atom(it) = it { Some((it, None)) } else { None }
+        let (groups, others) = self.partition(position, rows, |shape| {
+            if let Shape::Atom(atom) = shape { Some((atom, None)) } else { None }
         });
         let are_characters = matches!(groups.keys().next(), Some(Atom::Char(_)));
         let example = |n: u32| {
@@ -313,7 +313,7 @@ impl Builder<'_> {
                 Some(Atom::Int(n.into()))
             }
         };
-        let unnamed = (0..).filter_map(example).find(|it| !groups.contains_key(it));
+        let unnamed = (0..).filter_map(example).find(|atom| !groups.contains_key(atom));
         let mut atoms = Vec::new();
         for (atom, (_, rows)) in groups {
             self.known.insert(position, Known::Atom(atom));
@@ -331,41 +331,43 @@ impl Builder<'_> {
     /// A pattern for what is known of a position, in parentheses if it must stand as an operand.
     fn example(&self, position: Option<Position>, is_operand: bool, depth: usize) -> String {
         let part = |position, is_operand| self.example(position, is_operand, depth - 1);
-        let text = match position.and_then(|it| self.known.get(&it)).filter(|_| depth > 0) {
-            None => return "_".into(),
-            Some(Known::Atom(atom)) => return atom.to_string(),
-            Some(&Known::Pair([first, second])) => {
-                let is_tuple = matches!(self.known.get(&second), Some(Known::Pair(_))) && depth > 1;
-                let (first, second) = (part(Some(first), false), part(Some(second), false));
-                return if is_tuple {
-                    format!("({first}, {}", &second[1..])
-                } else {
-                    format!("({first}, {second})")
-                };
-            }
-            Some(&Known::Side(sum, side, payload))
-                if self.types.list.map(Sum::Data) == Some(sum) =>
-            {
-                let [head, tail] = match payload.and_then(|it| self.known.get(&it)) {
-                    _ if side == NIL => return "[]".into(),
-                    Some(Known::Pair(parts)) => parts.map(Some),
-                    _ => [None; 2],
-                };
-                let tail = part(tail, false);
-                match tail.strip_prefix('[').filter(|it| it.ends_with(']')) {
-                    Some("]") => return format!("[{}]", part(head, false)),
-                    Some(later) => return format!("[{}, {later}", part(head, false)),
-                    None => format!("{} :: {tail}", part(head, true)),
+        let text =
+            match position.and_then(|position| self.known.get(&position)).filter(|_| depth > 0) {
+                None => return "_".into(),
+                Some(Known::Atom(atom)) => return atom.to_string(),
+                Some(&Known::Pair([first, second])) => {
+                    let is_tuple =
+                        matches!(self.known.get(&second), Some(Known::Pair(_))) && depth > 1;
+                    let (first, second) = (part(Some(first), false), part(Some(second), false));
+                    return if is_tuple {
+                        format!("({first}, {}", &second[1..])
+                    } else {
+                        format!("({first}, {second})")
+                    };
                 }
-            }
-            Some(&Known::Side(sum, side, payload)) => {
-                let name = self.types.side_name(sum, side);
-                if sum == Sum::Bool || self.types.is_bare(sum, side) {
-                    return name.into();
+                Some(&Known::Side(sum, side, payload))
+                    if self.types.list.map(Sum::Data) == Some(sum) =>
+                {
+                    let [head, tail] = match payload.and_then(|payload| self.known.get(&payload)) {
+                        _ if side == NIL => return "[]".into(),
+                        Some(Known::Pair(parts)) => parts.map(Some),
+                        _ => [None; 2],
+                    };
+                    let tail = part(tail, false);
+                    match tail.strip_prefix('[').filter(|rest| rest.ends_with(']')) {
+                        Some("]") => return format!("[{}]", part(head, false)),
+                        Some(later) => return format!("[{}, {later}", part(head, false)),
+                        None => format!("{} :: {tail}", part(head, true)),
+                    }
                 }
-                format!("{name} {}", part(payload, true))
-            }
-        };
+                Some(&Known::Side(sum, side, payload)) => {
+                    let name = self.types.side_name(sum, side);
+                    if sum == Sum::Bool || self.types.is_bare(sum, side) {
+                        return name.into();
+                    }
+                    format!("{name} {}", part(payload, true))
+                }
+            };
         if is_operand { format!("({text})") } else { text }
     }
 }

@@ -1,4 +1,4 @@
-//! `case`. A flat one is `δ∨` as it stands, and any other becomes nested flat ones.
+//! `case`. A `case` with flat patterns is `δ∨` as it stands, and any other becomes a tree of flat `case`s.
 
 use lp_base::diagnostic::{DiagnosticKind, Result};
 use lp_bytecode::atom::Atom;
@@ -33,7 +33,8 @@ impl Lowering<'_> {
         scrutinee: ExprId,
         arms: &[tree::Arm],
     ) -> Result<TermId> {
-        let (ty, is_flat) = (self.typing.exprs[scrutinee], self.term.is_flat(arms));
+        let ty = self.typing.exprs[scrutinee];
+        let is_flat = self.term.is_flat(arms);
         match self.program.types.sum(ty) {
             Some(_) if is_flat && self.program.types.is_proposition(ty) => {
                 let message =
@@ -70,8 +71,8 @@ impl Lowering<'_> {
 
     fn nested_case(&mut self, id: ExprId, scrutinee: ExprId, arms: &[tree::Arm]) -> Result<TermId> {
         let decisions = &decision::decide(self.term, id, arms, &self.program.types)?;
-        let (value, whole) =
-            (self.lower(scrutinee)?, self.variable(PAIR, self.typing.exprs[scrutinee]));
+        let value = self.lower(scrutinee)?;
+        let whole = self.variable(PAIR, self.typing.exprs[scrutinee]);
         let mut matching = Matching {
             arms,
             decisions,
@@ -93,7 +94,8 @@ impl Lowering<'_> {
                 for ((part, ty), projection) in
                     parts.into_iter().zip(types).zip([Term::First, Term::Second])
                 {
-                    let (variable, pair) = (self.variable("x", ty), self.mention(pair));
+                    let variable = self.variable("x", ty);
+                    let pair = self.mention(pair);
                     wrappers.push(Wrapper::Let(variable, self.add(projection(pair), ty)));
                     matching.variables.insert(part, variable);
                 }

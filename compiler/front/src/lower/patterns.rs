@@ -67,7 +67,8 @@ impl Lowering<'_> {
         value: Option<TermId>,
         wrappers: &mut Vec<Wrapper>,
     ) -> Result<VarId> {
-        let (tree, id) = (self.term.tree, self.term.tree.bare_pattern(id));
+        let tree = self.term.tree;
+        let id = self.term.tree.bare_pattern(id);
         let name = match tree.pattern(id) {
             Pattern::Name => self.term.text.name(tree.patterns[id].span),
             Pattern::Unit => WEIGHT.into(),
@@ -85,7 +86,8 @@ impl Lowering<'_> {
                 self.project(variable, Term::Second, second, wrappers)
             })?,
             Pattern::Applied(_, payload) => {
-                let (whole, at) = (self.mention(variable), wrappers.len());
+                let whole = self.mention(variable);
+                let at = wrappers.len();
                 let payload = self.budget.deeper()?.run(|| self.bind(payload, None, wrappers))?;
                 wrappers.insert(at, Wrapper::Open(self.term.sides[&id].0, whole, payload));
             }

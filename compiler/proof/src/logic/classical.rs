@@ -25,11 +25,9 @@ impl Classical {
     /// Classically, an implication holds wherever its premise fails.
     pub(super) fn new(sequent: &Sequent, budget: &Budget) -> Result<Self> {
         let (mut clauses, implications) = clauses::of(sequent);
-        clauses.extend(
-            implications
-                .iter()
-                .map(|it| Clause::new(&[], &[it.premise, it.whole], Rule::Resolution)),
-        );
+        clauses.extend(implications.iter().map(|implication| {
+            Clause::new(&[], &[implication.premise, implication.whole], Rule::Resolution)
+        }));
         let solver = Solver::new(sequent.shapes.len(), clauses, budget);
         budget.check().map(|()| Self { solver, goal: sequent.opened().1 })
     }

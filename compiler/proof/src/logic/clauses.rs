@@ -17,7 +17,7 @@ pub(super) struct Clause {
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Rule {
-    /// By its position.
+    /// The hypothesis at this position.
     Hypothesis(usize),
     Truth,
     Absurdity,
@@ -30,13 +30,14 @@ pub(super) enum Rule {
     Application(Formula, Formula),
     /// `A -> B`, from `B`.
     Constant(Formula),
-    /// The solver has learnt it from earlier clauses.
+    /// The solver has learnt the clause from earlier clauses.
     Resolution,
     /// `A -> B`, since the solver has derived `B` from the premises and `A`.
     Abstraction(Formula, Formula),
 }
 
-/// The one rule that is no clause: `whole`, which is `premise -> conclusion`, holds if the one leads to the other.
+/// The one rule that is no clause: `whole`, which is `premise -> conclusion`, holds if `conclusion` follows from
+/// `premise`.
 #[derive(Clone, Copy)]
 pub(super) struct Implication {
     pub(super) whole: Formula,
@@ -54,15 +55,17 @@ impl Clause {
 
     /// Each formula, with the truth value that satisfies the clause.
     pub(super) fn literals(&self) -> impl Iterator<Item = (Formula, bool)> {
-        let premises = self.premises.iter().map(|&it| (it, false));
-        premises.chain(self.conclusions.iter().map(|&it| (it, true)))
+        let premises = self.premises.iter().map(|&premise| (premise, false));
+        premises.chain(self.conclusions.iter().map(|&conclusion| (conclusion, true)))
     }
 }
 
-/// What may be assumed gets its elimination rules, and what may be wanted its introduction rules.
+/// A subformula that may be assumed gets its elimination rules, and a subformula that may be a goal gets its
+/// introduction rules.
 pub(super) fn of(sequent: &Sequent) -> (Vec<Clause>, Vec<Implication>) {
     let (hypotheses, goal) = sequent.opened();
-    let (mut clauses, mut implications) = (Vec::new(), Vec::new());
+    let mut clauses = Vec::new();
+    let mut implications = Vec::new();
     let mut add = |premises: &[_], conclusions: &[_], rule| {
         clauses.push(Clause::new(premises, conclusions, rule))
     };

@@ -11,7 +11,7 @@ use crate::branches::Branches;
 /// Whether a formula is a theorem of intuitionistic logic.
 #[derive(Clone, Debug)]
 pub enum Decision {
-    /// It is.
+    /// The formula is a theorem.
     Theorem {
         /// A closed proof that the type checker has accepted. It starts with a λ for each hypothesis of a sequent.
         term: String,
@@ -20,11 +20,11 @@ pub enum Decision {
         /// How many different proofs the term joins by `||`.
         proofs: usize,
     },
-    /// It is not.
+    /// The formula is no theorem.
     NonTheorem {
-        /// A Kripke model whose first world does not force it. That has been evaluated.
+        /// A Kripke model whose first world does not force the formula, as checked by evaluating it there.
         worlds: Vec<World>,
-        /// Whether it holds by truth tables, unless that is too hard to tell.
+        /// Whether the formula holds by truth tables, unless that is too hard to tell.
         is_classical: Option<bool>,
     },
     /// The search stopped, for this reason.
@@ -34,14 +34,14 @@ pub enum Decision {
 /// A world of a Kripke model.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct World {
-    /// Those that hold here.
+    /// The atoms that hold in this world.
     pub atoms: Vec<String>,
     /// The positions of the worlds directly above it, which come later in the list.
     pub above: Vec<usize>,
 }
 
 impl Decision {
-    /// A theorem is its proof alone, and a model is drawn as a tree. The text ends in a newline.
+    /// A theorem is its proof alone, and a Kripke model is drawn as a tree. The text ends in a newline.
     pub fn text(&self, notation: Notation) -> String {
         match self {
             Self::Theorem { term, .. } => format!("{term}\n"),
@@ -63,7 +63,7 @@ impl Decision {
     /// One object, on one line.
     pub fn json(&self) -> String {
         let world = |World { atoms, above }: &World| {
-            let atoms: Vec<_> = atoms.iter().map(|it| Json::from(&**it).to_string()).collect();
+            let atoms: Vec<_> = atoms.iter().map(|atom| Json::from(&**atom).to_string()).collect();
             format!(r#"{{"atoms": [{}], "above": {above:?}}}"#, atoms.join(", "))
         };
         match self {
@@ -80,10 +80,13 @@ impl Decision {
     }
 }
 
-/// Each world stands under one that it lies above. One that is reached again is only named.
+/// Draws the worlds as a tree, with the worlds above a world as its children. A world that is reached again is only
+/// named.
 fn drawing(worlds: &[World], notation: Notation) -> String {
-    let (mut text, mut is_drawn) = (String::new(), vec![false; worlds.len()]);
-    let (mut pending, mut branches) = (vec![(0, 0, true)], Branches::new(notation));
+    let mut text = String::new();
+    let mut is_drawn = vec![false; worlds.len()];
+    let mut pending = vec![(0, 0, true)];
+    let mut branches = Branches::new(notation);
     while let Some((position, depth, is_last)) = pending.pop() {
         _ = write!(text, "{}w{position}", branches.before(depth, is_last));
         let World { atoms, above } = &worlds[position];
@@ -96,8 +99,9 @@ fn drawing(worlds: &[World], notation: Notation) -> String {
             ": {}",
             if atoms.is_empty() { "no atoms".into() } else { atoms.join(", ") }
         );
-        pending
-            .extend(above.iter().rev().enumerate().map(|(place, &it)| (it, depth + 1, place == 0)));
+        pending.extend(
+            above.iter().rev().enumerate().map(|(place, &world)| (world, depth + 1, place == 0)),
+        );
     }
     text
 }

@@ -21,19 +21,20 @@ pub struct Diagram<'a> {
 impl<'a> Diagram<'a> {
     /// Lays out the worlds of a [`Decision::NonTheorem`](crate::Decision::NonTheorem).
     pub fn new(worlds: &'a [World]) -> Self {
-        let (mut heights, mut levels) = (vec![0; worlds.len()], Vec::<Vec<usize>>::new());
+        let mut heights = vec![0; worlds.len()];
+        let mut levels = Vec::<Vec<usize>>::new();
         for (position, world) in worlds.iter().enumerate() {
             let height = heights[position];
             levels.resize(levels.len().max(height + 1), Vec::new());
             levels[height].push(position);
-            world.above.iter().for_each(|&it| heights[it] = heights[it].max(height + 1));
+            world.above.iter().for_each(|&upper| heights[upper] = heights[upper].max(height + 1));
         }
-        // Each level is sorted by the places of its parents, so that no lines cross if the model is a tree.
+        // Each level is sorted by the places of its parents, so that no lines cross if the Kripke model is a tree.
         let mut ranks = vec![usize::MAX; worlds.len()];
         for level in &mut levels {
-            level.sort_by_key(|&it| ranks[it]);
+            level.sort_by_key(|&world| ranks[world]);
             for (rank, &position) in level.iter().enumerate() {
-                worlds[position].above.iter().for_each(|&it| ranks[it] = rank);
+                worlds[position].above.iter().for_each(|&upper| ranks[upper] = rank);
             }
         }
         Self { worlds, levels }
@@ -47,7 +48,7 @@ impl<'a> Diagram<'a> {
     /// A `picture` to paste, which needs no package.
     pub fn latex(&self) -> String {
         let letters =
-            |world: &World| world.atoms.iter().map(|it| it.chars().count() + 1).sum::<usize>();
+            |world: &World| world.atoms.iter().map(|atom| atom.chars().count() + 1).sum::<usize>();
         let cell =
             MARGIN_POINTS + LETTER_POINTS * self.worlds.iter().map(letters).max().unwrap_or(0);
         let width = cell * self.levels.iter().map(Vec::len).max().unwrap_or(0);
@@ -62,14 +63,14 @@ impl<'a> Diagram<'a> {
         let mut text =
             format!("{{\\setlength{{\\unitlength}}{{1pt}}\\begin{{picture}}({width},{height})\n");
         for (position, (world, &(x, y))) in self.worlds.iter().zip(&points).enumerate() {
-            let atoms: Vec<_> = world.atoms.iter().map(|it| latex_name(it)).collect();
+            let atoms: Vec<_> = world.atoms.iter().map(|atom| latex_name(atom)).collect();
             let forced = if atoms.is_empty() {
                 String::new()
             } else {
                 format!(r" \colon {}", atoms.join(", "))
             };
             _ = writeln!(text, r"\put({x},{y}){{\makebox(0,0){{$w_{{{position}}}{forced}$}}}}");
-            for (to_x, to_y) in world.above.iter().map(|&it| points[it]) {
+            for (to_x, to_y) in world.above.iter().map(|&upper| points[upper]) {
                 let (middle_x, middle_y) = ((x + to_x) as f64 / 2.0, (y + to_y) / 2);
                 _ = writeln!(
                     text,

@@ -8,12 +8,12 @@ use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use super::decision::World;
 use super::sequent::{Formula, Sequent, Shape};
 
-/// What making a model small may cost, in evaluations of one formula at one world.
+/// What shrinking a Kripke model may cost, in evaluations of one formula at one world.
 const SHRINKING_WORK: usize = 20_000_000;
 
-/// The first world lies below all others, and each comes before those above it.
+/// The first world lies below all others, and each world is listed before the worlds above it.
 #[derive(Clone)]
-pub(super) struct Model {
+pub(super) struct KripkeModel {
     /// The formulas that each world has. Only the atoms count.
     truths: Vec<FixedBitSet>,
     /// For each world, itself and all that lie above it.
@@ -22,15 +22,15 @@ pub(super) struct Model {
     present: FixedBitSet,
 }
 
-impl Model {
-    /// One world lies above another if it has all of that one's formulas.
+impl KripkeModel {
+    /// One world lies above another if it has all the other's formulas.
     pub(super) fn of(worlds: &[FixedBitSet], budget: &Budget) -> Result<Self> {
         budget.reserve(worlds.len() * worlds.len() / 4)?;
         let mut truths = worlds.to_vec();
-        truths.sort_by_cached_key(|it| it.count_ones(..));
+        truths.sort_by_cached_key(|formulas| formulas.count_ones(..));
         let set = |holds: &dyn Fn(usize) -> bool| {
             let mut set = FixedBitSet::with_capacity(worlds.len());
-            set.extend((0..worlds.len()).filter(|&it| holds(it)));
+            set.extend((0..worlds.len()).filter(|&world| holds(world)));
             budget.check().map(|()| set)
         };
         let above = truths
@@ -40,14 +40,14 @@ impl Model {
         Ok(Self { above, present: set(&|_| true)?, truths })
     }
 
-    /// A small model in which the sequent fails at the first world. That has been checked.
+    /// Shrinks the Kripke model, checks that the sequent fails at its first world, and gives its worlds.
     pub(super) fn presented(mut self, sequent: &Sequent, budget: &Budget) -> Result<Vec<World>> {
         self.shrink(sequent, budget)?;
         let present: Vec<_> = self.present.ones().collect();
         let is_monotone = present.iter().all(|&world| {
             self.above[world]
                 .intersection(&self.present)
-                .all(|it| self.truths[world].is_subset(&self.truths[it]))
+                .all(|upper| self.truths[world].is_subset(&self.truths[upper]))
         });
         if !is_monotone || !self.refutes(sequent, budget)? {
             return Err(Diagnostic::error(
@@ -58,11 +58,12 @@ impl Model {
         let world = |&world: &usize| {
             let atoms = self.truths[world]
                 .ones()
-                .filter_map(|it| sequent.atom_names.get(&Formula::new(it)).cloned());
-            let (mut rest, mut above) = (&self.above[world] & &self.present, Vec::new());
+                .filter_map(|formula| sequent.atom_names.get(&Formula::new(formula)).cloned());
+            let mut rest = &self.above[world] & &self.present;
+            let mut above = Vec::new();
             rest.remove(world);
             while let Some(next) = rest.minimum() {
-                above.push(present.partition_point(|&it| it < next));
+                above.push(present.partition_point(|&other| other < next));
                 rest.difference_with(&self.above[next]);
             }
             World { atoms: atoms.collect(), above }
@@ -90,21 +91,22 @@ impl Model {
             for world in self.present.clone().ones().skip(1).collect::<Vec<_>>().into_iter().rev() {
                 let is_present =
                     |model: &Self| model.present[world] && model.present.minimum() != Some(world);
+                has_shrunk |= is_present(self)
+                    && attempt(self, &|trial| trial.present &= trial.above[world].clone())?;
                 has_shrunk |=
-                    is_present(self) && attempt(self, &|it| it.present &= it.above[world].clone())?;
-                has_shrunk |= is_present(self) && attempt(self, &|it| it.present.remove(world))?;
+                    is_present(self) && attempt(self, &|trial| trial.present.remove(world))?;
             }
         }
         for world in self.present.clone().ones() {
             for atom in self.truths[world]
                 .clone()
                 .ones()
-                .filter(|&it| sequent.shapes[Formula::new(it)] == Shape::Atom)
+                .filter(|&formula| sequent.shapes[Formula::new(formula)] == Shape::Atom)
             {
-                let below = |it: &mut Self| {
+                let below = |trial: &mut Self| {
                     (0..=world)
-                        .filter(|&other| it.above[other][world])
-                        .for_each(|other| it.truths[other].remove(atom))
+                        .filter(|&other| trial.above[other][world])
+                        .for_each(|other| trial.truths[other].remove(atom))
                 };
                 attempt(self, &below)?;
             }
@@ -119,7 +121,7 @@ impl Model {
             budget.tick()?;
             let those = |holds: &dyn Fn(usize) -> bool| {
                 let mut worlds = FixedBitSet::with_capacity(self.truths.len());
-                worlds.extend(self.present.ones().filter(|&it| holds(it)));
+                worlds.extend(self.present.ones().filter(|&world| holds(world)));
                 worlds
             };
             forcing.push(match shape {
@@ -136,6 +138,7 @@ impl Model {
         }
         let holds =
             |formula: Formula| self.present.minimum().is_some_and(|first| forcing[formula][first]);
-        Ok(sequent.hypotheses.iter().all(|&(_, it)| holds(it)) && !holds(sequent.goal))
+        Ok(sequent.hypotheses.iter().all(|&(_, hypothesis)| holds(hypothesis))
+            && !holds(sequent.goal))
     }
 }

@@ -25,7 +25,7 @@ use lp_front::core::Problem;
 use self::classical::{Classical, TruthTable};
 pub use self::decision::{Decision, World};
 pub use self::diagram::Diagram;
-use self::kripke::Model;
+use self::kripke::KripkeModel;
 use self::search::Outcome;
 use self::sequent::Sequent;
 use self::terms::Builder;
@@ -57,31 +57,34 @@ pub enum Finding {
 pub fn decide(
     problem: &Problem,
     types: &Types,
-    most_proofs: usize,
+    max_proofs: usize,
     notation: Notation,
     budget: &Budget,
 ) -> Result<Finding> {
     let sequent = Sequent::of(problem, types, budget)?;
-    let refutation = |model: Model, is_classical| {
+    let refutation = |model: KripkeModel, is_classical| {
         Ok(Finding::Refutation { worlds: model.presented(&sequent, budget)?, is_classical })
     };
     let mut classical = Classical::new(&sequent, budget)?;
     if let TruthTable::Fails(world) = classical.decide(CLASSICAL_STEPS[0])? {
-        return refutation(Model::of(&[world], budget)?, Some(false));
+        return refutation(KripkeModel::of(&[world], budget)?, Some(false));
     }
     let log = match search::run(&sequent, budget)? {
         Outcome::Proved(log) => log,
         Outcome::Refuted(worlds) => {
             return match classical.decide(CLASSICAL_STEPS[1])? {
-                TruthTable::Fails(world) => refutation(Model::of(&[world], budget)?, Some(false)),
-                TruthTable::Holds => refutation(Model::of(&worlds, budget)?, Some(true)),
-                TruthTable::Unknown => refutation(Model::of(&worlds, budget)?, None),
+                TruthTable::Fails(world) => {
+                    refutation(KripkeModel::of(&[world], budget)?, Some(false))
+                }
+                TruthTable::Holds => refutation(KripkeModel::of(&worlds, budget)?, Some(true)),
+                TruthTable::Unknown => refutation(KripkeModel::of(&worlds, budget)?, None),
             };
         }
     };
     let mut builder = Builder::new(&sequent, types, budget);
-    let short = short::proofs(&sequent, most_proofs, SHORT_STEPS, &mut builder, budget)?;
-    let (count, is_normal) = (short.len().max(1), !short.is_empty());
+    let short = short::proofs(&sequent, max_proofs, SHORT_STEPS, &mut builder, budget)?;
+    let count = short.len().max(1);
+    let is_normal = !short.is_empty();
     let root = match builder.side_by_side(short) {
         Some(root) => root,
         None => {

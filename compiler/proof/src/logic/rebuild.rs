@@ -1,8 +1,8 @@
 //! Writes the lemmas of a search as one term.
 //!
-//! A formula that is true has a proof. One that is false has a *continuation*, which turns a proof of it into the result
-//! of the lemma at hand. So the lemma for the clause `A -> B \/ C` is `\a k l. …`, and a `let` makes it polymorphic in
-//! that result. With one conclusion the result is the conclusion itself, and with none it is `Bot`.
+//! A formula that is true has a proof. A formula that is false has a *continuation*, which turns a proof of the formula
+//! into the result of the lemma at hand. So the lemma for the clause `A -> B \/ C` is `\a k l. …`, and a `let` makes it
+//! polymorphic in that result. With one conclusion the result is the conclusion itself, and with none it is `Bot`.
 
 use lp_base::diagnostic::Result;
 use rustc_hash::FxHashMap;
@@ -17,7 +17,7 @@ use lp_front::core::{Term, TermId, VarId};
 #[derive(Clone, Copy)]
 enum Proof {
     Term(TermId),
-    /// It is used once, and is written there from this clause.
+    /// Used only once, and so written at that use, from this clause.
     Inline(usize),
 }
 
@@ -25,9 +25,9 @@ enum Proof {
 enum Continuation {
     Return,
     Function(TermId),
-    /// It is used once, and is written there from this clause.
+    /// Used only once, and so written at that use, from this clause.
     Inline(usize),
-    /// The steps from this one on.
+    /// The lemma's steps from this index on.
     Steps(usize),
 }
 
@@ -37,9 +37,9 @@ struct Rebuilding<'a, 'b> {
     builder: &'a mut Builder<'b>,
     hypotheses: Vec<TermId>,
     clause_lemmas: FxHashMap<usize, TermId>,
-    /// The proof of each true fact, and a function to `Bot` for each false one but `Bot` itself.
+    /// The proof of each true fact, and a function to `Bot` for each false fact but `Bot` itself.
     facts: FxHashMap<Formula, TermId>,
-    // The rest belongs to the lemma at hand.
+    // The remaining fields belong to the lemma that is being written.
     proofs: FxHashMap<Formula, Proof>,
     continuations: FxHashMap<Formula, Continuation>,
     uses: FxHashMap<Formula, usize>,
@@ -54,10 +54,10 @@ pub(super) fn term(
 ) -> Result<TermId> {
     let (hypotheses, goal) = sequent.opened();
     let variables = builder.hypotheses(&hypotheses);
-    let mut it = Rebuilding {
+    let mut rebuilding = Rebuilding {
         sequent,
         clauses: &log.clauses,
-        hypotheses: variables.iter().map(|&it| builder.add(Term::Var(it))).collect(),
+        hypotheses: variables.iter().map(|&variable| builder.add(Term::Var(variable))).collect(),
         builder,
         clause_lemmas: FxHashMap::default(),
         facts: FxHashMap::default(),
@@ -69,9 +69,9 @@ pub(super) fn term(
     let (last, earlier) = lemmas.split_last().expect("the goal is a lemma");
     let mut bindings = Vec::new();
     for lemma in earlier {
-        bindings.extend(it.declare(lemma)?);
+        bindings.extend(rebuilding.declare(lemma)?);
     }
-    let body = it.function(last, &[], &[goal])?;
+    let body = rebuilding.function(last, &[], &[goal])?;
     let body = builder.lets(bindings, body);
     Ok(builder.lambdas(&variables, body))
 }
@@ -98,13 +98,13 @@ impl Rebuilding<'_, '_> {
             Claim::Fact(fact, true) => Some(self.builder.variable_for(fact)),
             _ => Some(self.builder.variable('l')),
         };
-        let mention = variable.map_or(bound, |it| self.builder.add(Term::Var(it)));
+        let mention = variable.map_or(bound, |variable| self.builder.add(Term::Var(variable)));
         match lemma.claim {
             Claim::Clause(clause) => self.clause_lemmas.insert(clause, mention),
             Claim::Fact(fact, _) => self.facts.insert(fact, mention),
             Claim::Goal => None,
         };
-        Ok(variable.map(|it| (it, bound)))
+        Ok(variable.map(|variable| (variable, bound)))
     }
 
     fn function(
@@ -115,16 +115,16 @@ impl Rebuilding<'_, '_> {
     ) -> Result<TermId> {
         (self.proofs, self.continuations, self.uses) = Default::default();
         self.gives_bot = conclusions.len() <= 1
-            && conclusions.iter().all(|&it| self.sequent.shapes[it] == Shape::Bot);
+            && conclusions.iter().all(|&conclusion| self.sequent.shapes[conclusion] == Shape::Bot);
         let conflict =
             if let Conflict::Clause(clause) = lemma.conflict { Some(clause) } else { None };
         for clause in lemma.steps.iter().map(|&(.., clause)| clause).chain(conflict) {
             self.clauses[clause]
                 .literals()
-                .for_each(|(it, _)| *self.uses.entry(it).or_default() += 1);
+                .for_each(|(formula, _)| *self.uses.entry(formula).or_default() += 1);
         }
         let scope = self.builder.scope();
-        let mut parameters: Vec<_> = premises.iter().map(|&it| self.assume(it)).collect();
+        let mut parameters: Vec<_> = premises.iter().map(|&premise| self.assume(premise)).collect();
         for &conclusion in conclusions {
             let continuation = if conclusions.len() == 1 {
                 Continuation::Return
@@ -162,7 +162,8 @@ impl Rebuilding<'_, '_> {
             } else if is_used_once {
                 self.continuations.insert(formula, Continuation::Inline(clause));
             } else {
-                let (parameter, body) = (self.assume(formula), self.result(lemma, clause)?);
+                let parameter = self.assume(formula);
+                let body = self.result(lemma, clause)?;
                 let function = self.builder.variable('k');
                 bindings.push((function, self.builder.lambdas(&[parameter], body)));
                 self.continuations
@@ -182,11 +183,13 @@ impl Rebuilding<'_, '_> {
     fn result(&mut self, lemma: &Lemma, clause: usize) -> Result<TermId> {
         let Clause { premises, conclusions, rule } = &self.clauses[clause];
         match (&conclusions[..], *rule) {
-            ([], _) => self.conclusion(clause).map(|it| self.absurdity(it)),
-            (&[only], _) => self.conclusion(clause).and_then(|it| self.resume(lemma, only, it)),
+            ([], _) => self.conclusion(clause).map(|proof| self.absurdity(proof)),
+            (&[only], _) => {
+                self.conclusion(clause).and_then(|proof| self.resume(lemma, only, proof))
+            }
             (_, Rule::Cases(a, b)) => {
-                let (scrutinee, arms) =
-                    (self.proof(premises[0])?, [self.arm(lemma, a)?, self.arm(lemma, b)?]);
+                let scrutinee = self.proof(premises[0])?;
+                let arms = [self.arm(lemma, a)?, self.arm(lemma, b)?];
                 Ok(self.builder.case(scrutinee, arms))
             }
             _ => conclusions.iter().try_fold(self.conclusion(clause)?, |function, &conclusion| {
@@ -202,7 +205,8 @@ impl Rebuilding<'_, '_> {
     }
 
     fn arm(&mut self, lemma: &Lemma, formula: Formula) -> Result<(VarId, TermId)> {
-        let (scope, variable) = (self.builder.scope(), self.builder.variable_for(formula));
+        let scope = self.builder.scope();
+        let variable = self.builder.variable_for(formula);
         let proof = self.builder.add(Term::Var(variable));
         let body = self.resume(lemma, formula, proof)?;
         self.builder.leave(scope);
@@ -223,8 +227,10 @@ impl Rebuilding<'_, '_> {
             Some(Continuation::Inline(clause)) => self.result(lemma, clause),
             Some(Continuation::Steps(first)) => self.steps(lemma, first),
             None => {
-                let refutation =
-                    self.facts.get(&formula).map(|&it| self.builder.add(Term::Apply(it, proof)));
+                let refutation = self
+                    .facts
+                    .get(&formula)
+                    .map(|&negation| self.builder.add(Term::Apply(negation, proof)));
                 Ok(self.absurdity(refutation.unwrap_or(proof)))
             }
         })
@@ -261,8 +267,8 @@ impl Rebuilding<'_, '_> {
                 Term::Lambda(self.builder.variable_for(unused), self.proof(premises[0])?)
             }
             Rule::Cases(both, _) => {
-                let (scrutinee, variable) =
-                    (self.proof(premises[0])?, self.builder.variable_for(both));
+                let scrutinee = self.proof(premises[0])?;
+                let variable = self.builder.variable_for(both);
                 let arm = (variable, self.builder.add(Term::Var(variable)));
                 return Ok(self.builder.case(scrutinee, [arm; 2]));
             }

@@ -1,4 +1,5 @@
-//! Finds why each learnt clause holds, from the goal backwards, so that only those that the proof needs are looked at.
+//! Finds why each learnt clause holds, from the goal backwards, so that only the clauses that the proof needs are
+//! looked at.
 //!
 //! A learnt clause follows from earlier ones by unit propagation: deny it, and a conflict arises. The method is that of
 //! Heule, Hunt and Wetzler, "Trimming while Checking Clausal Proofs" (2013).
@@ -32,13 +33,13 @@ pub(super) enum Claim {
 pub(super) enum Conflict {
     /// Each premise of this clause is true, and each conclusion false.
     Clause(usize),
-    /// It is both true and false.
+    /// This formula is both true and false.
     Formula(Formula),
 }
 
 struct Replay<'a> {
     clauses: &'a [Clause],
-    /// Those of each clause. The first two are watched.
+    /// The literals of each clause. The first two are watched.
     literals: Vec<Vec<Lit>>,
     /// For each literal, the clauses that watch it.
     watchers: Vec<Vec<usize>>,
@@ -47,16 +48,17 @@ struct Replay<'a> {
     is_true: Vec<bool>,
     /// The facts, and then the literals of the lemma at hand.
     trail: Vec<Lit>,
-    /// For each formula that has a value, its place on the trail, and the clause that forced it if one did.
+    /// For each formula that has a value, its place on the trail, and the clause that forced the value, if any.
     origins: SecondaryMap<Formula, (usize, Option<usize>)>,
     needed_clauses: Vec<bool>,
     needed_facts: EntitySet<Formula>,
     account: Account,
 }
 
-/// Each lemma comes after those that it uses, and the goal comes last.
+/// Each lemma comes after the lemmas that it uses, and the goal comes last.
 pub(super) fn lemmas(sequent: &Sequent, log: &Log, budget: &Budget) -> Result<Vec<Lemma>> {
-    let (clauses, literals) = (&log.clauses[..], 2 * sequent.shapes.len());
+    let clauses = &log.clauses[..];
+    let literals = 2 * sequent.shapes.len();
     let mut replay = Replay {
         clauses,
         literals: Vec::new(),
@@ -69,7 +71,8 @@ pub(super) fn lemmas(sequent: &Sequent, log: &Log, budget: &Budget) -> Result<Ve
         needed_facts: EntitySet::new(),
         account: budget.account(),
     };
-    let (mut facts_before, mut contradiction) = (Vec::new(), None);
+    let mut facts_before = Vec::new();
+    let mut contradiction = None;
     while replay.now < clauses.len() && contradiction.is_none() {
         budget.tick()?;
         facts_before.push(replay.trail.len());
@@ -86,12 +89,14 @@ pub(super) fn lemmas(sequent: &Sequent, log: &Log, budget: &Budget) -> Result<Ve
             lemmas.extend(replay.retract_fact());
         }
         replay.now = index;
-        let (clause, claim) = (&clauses[index], Claim::Clause(index));
+        let clause = &clauses[index];
+        let claim = Claim::Clause(index);
         match clause.rule {
             _ if !replay.needed_clauses[index] => {}
             Rule::Resolution => lemmas.push(replay.derive(claim, clause.literals())?),
             Rule::Abstraction(premise, conclusion) => {
-                let premises = clause.premises.iter().chain([&premise]).map(|&it| (it, false));
+                let premises =
+                    clause.premises.iter().chain([&premise]).map(|&premise| (premise, false));
                 lemmas.push(replay.derive(claim, premises.chain([(conclusion, true)]))?);
             }
             _ => {}
@@ -104,12 +109,15 @@ pub(super) fn lemmas(sequent: &Sequent, log: &Log, budget: &Budget) -> Result<Ve
 impl Replay<'_> {
     /// Adds a clause and the facts that follow. Gives a clause that they falsify, if there is one.
     fn add_next(&mut self) -> Option<usize> {
-        let (index, start) = (self.now, self.trail.len());
+        let index = self.now;
+        let start = self.trail.len();
         let mut literals: Vec<_> = self.clauses[index].literals().map(literal).collect();
-        literals.sort_by_key(|&it| self.holds(!it));
-        let open = literals.iter().take_while(|&&it| !self.holds(!it)).count();
+        literals.sort_by_key(|&literal| self.holds(!literal));
+        let open = literals.iter().take_while(|&&literal| !self.holds(!literal)).count();
         if let [first, second, ..] = literals[..] {
-            [first, second].into_iter().for_each(|it| self.watchers[it.idx() as usize].push(index));
+            [first, second]
+                .into_iter()
+                .for_each(|watched| self.watchers[watched.idx() as usize].push(index));
         }
         if open == 1 && !self.holds(literals[0]) {
             self.assign(literals[0], Some(index));
@@ -123,7 +131,8 @@ impl Replay<'_> {
     fn retract_fact(&mut self) -> Option<Lemma> {
         let fact = self.trail.pop()?;
         self.is_true[fact.idx() as usize] = false;
-        let (subject, facts) = (formula(fact), self.trail.len() + 1);
+        let subject = formula(fact);
+        let facts = self.trail.len() + 1;
         let reason = self.origins[subject].1.filter(|_| self.needed_facts.contains(subject))?;
         Some(self.traced(
             Claim::Fact(subject, fact.sign()),
@@ -139,8 +148,9 @@ impl Replay<'_> {
         claim: Claim,
         literals: impl Iterator<Item = (Formula, bool)>,
     ) -> Result<Lemma> {
-        let (facts, mut conflict) = (self.trail.len(), None);
-        for denial in literals.map(|it| !literal(it)) {
+        let facts = self.trail.len();
+        let mut conflict = None;
+        for denial in literals.map(|claimed| !literal(claimed)) {
             if self.holds(!denial) {
                 conflict = Some(Conflict::Formula(formula(denial)));
             } else if !self.holds(denial) {
@@ -155,12 +165,12 @@ impl Replay<'_> {
                 )
             })?;
         let lemma = self.traced(claim, conflict, facts, None);
-        self.trail.drain(facts..).for_each(|it| self.is_true[it.idx() as usize] = false);
+        self.trail.drain(facts..).for_each(|literal| self.is_true[literal.idx() as usize] = false);
         self.account.add(size_of_val(&lemma) + size_of_val(&*lemma.steps));
         self.account.check().map(|()| lemma)
     }
 
-    /// Keeps the steps that a conflict rests on, and marks their clauses and facts as needed.
+    /// Keeps the steps that a conflict rests on, and records that their clauses and facts are needed.
     fn traced(
         &mut self,
         claim: Claim,
@@ -172,7 +182,8 @@ impl Replay<'_> {
             Conflict::Clause(clause) => self.need(clause).collect(),
             Conflict::Formula(both) => vec![both],
         };
-        let (mut seen, mut steps) = (rustc_hash::FxHashSet::from_iter(claimed_fact), Vec::new());
+        let mut seen = rustc_hash::FxHashSet::from_iter(claimed_fact);
+        let mut steps = Vec::new();
         while let Some(subject) = pending.pop() {
             match self.origins[subject] {
                 _ if !seen.insert(subject) => {}
@@ -195,9 +206,9 @@ impl Replay<'_> {
 
     /// Draws the consequences of the trail from this place on. Gives a clause that they falsify, if there is one.
     fn propagate(&mut self, mut place: usize) -> Option<usize> {
-        while let Some(falsified) = self.trail.get(place).map(|&it| !it) {
-            let (mut watchers, mut conflict) =
-                (std::mem::take(&mut self.watchers[falsified.idx() as usize]), None);
+        while let Some(falsified) = self.trail.get(place).map(|&literal| !literal) {
+            let mut watchers = std::mem::take(&mut self.watchers[falsified.idx() as usize]);
+            let mut conflict = None;
             watchers.retain(|&clause| {
                 clause < self.now
                     && (conflict.is_some() || self.visit(clause, falsified, &mut conflict))
@@ -213,15 +224,15 @@ impl Replay<'_> {
 
     /// Tells whether the clause still watches the literal.
     fn visit(&mut self, clause: usize, falsified: Lit, conflict: &mut Option<usize>) -> bool {
-        let (literals, holds) =
-            (&mut self.literals[clause], |it: Lit| self.is_true[it.idx() as usize]);
+        let literals = &mut self.literals[clause];
+        let holds = |literal: Lit| self.is_true[literal.idx() as usize];
         if literals[0] == falsified {
             literals.swap(0, 1);
         }
         let other = literals[0];
         if holds(other) {
             return true;
-        } else if let Some(open) = literals[2..].iter().position(|&it| !holds(!it)) {
+        } else if let Some(open) = literals[2..].iter().position(|&literal| !holds(!literal)) {
             literals.swap(1, 2 + open);
             self.watchers[literals[1].idx() as usize].push(clause);
             return false;

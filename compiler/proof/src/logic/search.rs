@@ -1,8 +1,9 @@
-//! The decision procedure, after Fiorentini, "Efficient SAT-based Proof Search in Intuitionistic Propositional Logic" (2021).
+//! The decision procedure, after Fiorentini, "Efficient SAT-based Proof Search in Intuitionistic Propositional Logic"
+//! (2021).
 //!
-//! It tries to build a Kripke model in which the goal fails. Where a world lacks `A -> B`, some world above it must have
-//! `A` and lack `B`. If the solver finds none, the world should have had `A -> B`: that becomes a clause, and the model
-//! is begun again.
+//! It tries to build a Kripke model in which the goal fails. Where a world lacks `A -> B`, some world above it must
+//! have `A` and lack `B`. If the solver finds none, the world should have had `A -> B`: that becomes a clause, and the
+//! search starts again.
 
 use cranelift_entity::EntityRef;
 use fixedbitset::FixedBitSet;
@@ -22,8 +23,8 @@ pub(super) enum Outcome {
 
 pub(super) fn run(sequent: &Sequent, budget: &Budget) -> Result<Outcome> {
     let (clauses, implications) = clauses::of(sequent);
-    let (mut solver, goal) =
-        (Solver::new(sequent.shapes.len(), clauses, budget), sequent.opened().1);
+    let mut solver = Solver::new(sequent.shapes.len(), clauses, budget);
+    let goal = sequent.opened().1;
     loop {
         let root = match solver.ask([].into_iter(), goal, budget.max_steps())? {
             Answer::Satisfied(root) => root,
@@ -36,15 +37,16 @@ pub(super) fn run(sequent: &Sequent, budget: &Budget) -> Result<Outcome> {
     }
 }
 
-/// The worlds of a model, or `None` once the solver has been given a new clause.
+/// The worlds of a Kripke model, or `None` once the solver has been given a new clause.
 fn grow(
     root: FixedBitSet,
     implications: &[Implication],
     solver: &mut Solver,
     budget: &Budget,
 ) -> Result<Option<Vec<FixedBitSet>>> {
-    let (mut worlds, mut unchecked, account) =
-        (vec![root], vec![(0, implications.iter())], budget.account());
+    let mut worlds = vec![root];
+    let mut unchecked = vec![(0, implications.iter())];
+    let account = budget.account();
     while let Some((position, rest)) = unchecked.last_mut() {
         let Some(&Implication { whole, premise, conclusion }) = rest.next() else {
             unchecked.pop();
@@ -66,7 +68,7 @@ fn grow(
                 worlds.push(above);
             }
             Answer::Derived(mut used) => {
-                used.retain(|&it| it != premise);
+                used.retain(|&assumption| assumption != premise);
                 solver.add(Clause::new(&used, &[whole], Rule::Abstraction(premise, conclusion)));
                 return Ok(None);
             }

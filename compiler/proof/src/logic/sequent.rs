@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// A formula, and what each stage keeps for it.
 const BYTES_PER_FORMULA: usize = 512;
 
-/// A subformula. Its parts have smaller numbers, and equal formulas have one.
+/// A subformula. Its parts have smaller numbers, and equal formulas have the same number.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Formula(u32);
 entity_impl!(Formula);
@@ -35,9 +35,10 @@ pub(super) struct Sequent {
 
 impl Sequent {
     pub(super) fn of(problem: &Problem, types: &Types, budget: &Budget) -> Result<Self> {
-        let (account, mut seen) = (budget.account(), FxHashSet::default());
+        let account = budget.account();
+        let mut seen = FxHashSet::default();
         let mut pending: Vec<_> =
-            problem.hypotheses.iter().map(|&(_, it)| it).chain([problem.goal]).collect();
+            problem.hypotheses.iter().map(|&(_, ty)| ty).chain([problem.goal]).collect();
         while let Some(ty) = pending.pop() {
             if seen.insert(ty) {
                 account.keep(BYTES_PER_FORMULA)?;
@@ -48,7 +49,7 @@ impl Sequent {
         }
         let mut ids = Vec::from_iter(seen);
         ids.sort_unstable();
-        let number = |ty| Formula::from_u32(ids.partition_point(|&it| it < ty) as u32);
+        let number = |ty| Formula::from_u32(ids.partition_point(|&other| other < ty) as u32);
         let shape = |&ty: &TypeId| match types[ty] {
             Type::Top => Shape::Top,
             Type::Bot => Shape::Bot,
@@ -57,8 +58,8 @@ impl Sequent {
             Type::Either(a, b) => Shape::Or(number(a), number(b)),
             _ => Shape::Atom,
         };
-        let (shapes, mut namer): (PrimaryMap<_, _>, _) =
-            (ids.iter().map(shape).collect(), TypeNamer::new(types, Notation::Ascii));
+        let shapes: PrimaryMap<_, _> = ids.iter().map(shape).collect();
+        let mut namer = TypeNamer::new(types, Notation::Ascii);
         let atoms = shapes.iter().zip(&ids).filter(|((_, shape), _)| **shape == Shape::Atom);
         Ok(Self {
             atom_names: atoms.map(|((atom, _), &ty)| (atom, namer.brief(ty))).collect(),
@@ -73,10 +74,10 @@ impl Sequent {
         })
     }
 
-    /// The hypotheses, with those that the goal's leading `->`s add, and what is left of the goal.
+    /// The hypotheses, followed by the premises of the goal's leading `->`s, and what is left of the goal.
     pub(super) fn opened(&self) -> (Vec<(Option<&str>, Formula)>, Formula) {
         let mut hypotheses: Vec<_> =
-            self.hypotheses.iter().map(|(name, it)| (name.as_deref(), *it)).collect();
+            self.hypotheses.iter().map(|(name, formula)| (name.as_deref(), *formula)).collect();
         let mut goal = self.goal;
         while let Shape::Implies(premise, rest) = self.shapes[goal] {
             hypotheses.push((None, premise));

@@ -29,7 +29,7 @@ pub(super) struct Log {
 pub(super) enum Answer {
     /// The formulas that are true.
     Satisfied(FixedBitSet),
-    /// Those of the assumptions that it took to derive the goal.
+    /// The assumptions that the solver used to derive the goal.
     Derived(Vec<Formula>),
     /// The steps have passed the bound that was given.
     Open,
@@ -70,8 +70,10 @@ impl Solver {
         goal: Formula,
         stop_at: u64,
     ) -> Result<Answer> {
-        let literals = [(goal, false)].into_iter().chain(assumptions.map(|it| (it, true)));
-        let (formulas, log) = (self.0.num_vars() as usize, self.0.cb_mut());
+        let literals =
+            [(goal, false)].into_iter().chain(assumptions.map(|assumption| (assumption, true)));
+        let formulas = self.0.num_vars() as usize;
+        let log = self.0.cb_mut();
         (log.steps, log.stop_at) = (log.steps + 1 + (formulas / FORMULAS_PER_STEP) as u64, stop_at);
         log.account.check()?;
         let answer = self.0.solve_limited(&literals.map(literal).collect::<Vec<_>>());
@@ -81,7 +83,9 @@ impl Solver {
             return Ok(Answer::Open);
         } else if answer == lbool::TRUE {
             let mut truths = FixedBitSet::with_capacity(formulas);
-            truths.extend((0..formulas).filter(|&it| self.0.get_model()[it] == lbool::TRUE));
+            truths.extend(
+                (0..formulas).filter(|&formula| self.0.get_model()[formula] == lbool::TRUE),
+            );
             return Ok(Answer::Satisfied(truths));
         }
         let core = self.0.unsat_core().to_vec();
@@ -89,7 +93,9 @@ impl Solver {
             // The solver reports the core as a clause, and does not keep it.
             self.0.cb_mut().clauses.pop();
         }
-        Ok(Answer::Derived(core.into_iter().filter(|it| !it.sign()).map(formula).collect()))
+        Ok(Answer::Derived(
+            core.into_iter().filter(|literal| !literal.sign()).map(formula).collect(),
+        ))
     }
 
     pub(super) fn take_log(&mut self) -> Log {
@@ -123,8 +129,8 @@ impl Callbacks for Log {
         let side = |sign| {
             literals
                 .iter()
-                .filter(|it| it.sign() == sign)
-                .map(|&it| Formula::new(it.var().idx() as usize))
+                .filter(|literal| literal.sign() == sign)
+                .map(|&literal| Formula::new(literal.var().idx() as usize))
                 .collect()
         };
         self.steps += 1;

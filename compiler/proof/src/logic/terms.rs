@@ -11,7 +11,7 @@ use lp_front::core::{Arm, Case, Program, Term, TermId, Typed, VarId, Variable};
 pub(super) struct Builder<'a> {
     sequent: &'a Sequent,
     program: Program,
-    /// The stem of each variable in scope, and how many of those have each stem.
+    /// The stem of each variable in scope, and how many variables in scope have each stem.
     stems: Vec<char>,
     counts: FxHashMap<char, usize>,
     given_names: FxHashSet<&'a str>,
@@ -84,7 +84,7 @@ impl<'a> Builder<'a> {
         hypotheses.iter().map(variable).collect()
     }
 
-    /// Its name tells what it proves: `a` for `A`, `f` for a function, `n` for a negation.
+    /// A variable whose name tells what it proves: `a` for `A`, `f` for a function, `n` for a negation.
     pub(super) fn variable_for(&mut self, formula: Formula) -> VarId {
         let initial =
             || self.sequent.atom_names[&formula].chars().next().filter(char::is_ascii_alphabetic);
@@ -125,12 +125,12 @@ impl<'a> Builder<'a> {
         self.stems.len()
     }
 
-    /// Frees the names of the variables that were made since.
+    /// Frees the names of the variables that were made since `scope` was taken.
     pub(super) fn leave(&mut self, scope: usize) {
         self.stems.drain(scope..).for_each(|stem| *self.counts.entry(stem).or_default() -= 1);
     }
 
-    /// The term, without so many of its leading λs.
+    /// The term, without the leading λs that bind its `hypotheses`.
     pub(super) fn text(
         mut self,
         root: TermId,

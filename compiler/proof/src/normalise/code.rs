@@ -1,4 +1,4 @@
-//! The forms that evaluation meets most, restated compactly and with variables resolved.
+//! The forms that evaluation meets max_kept, restated compactly and with variables resolved.
 
 use cranelift_entity::SecondaryMap;
 

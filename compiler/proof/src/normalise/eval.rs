@@ -44,7 +44,7 @@ pub(super) enum Frame {
     Unfold(Ref),
     /// These [`Cell::Iterations`], starting from the hole.
     Repeat(Ref),
-    /// A part of a loop's state, which nothing needs yet. After them all comes this function.
+    /// A part of a loop's state, which nothing needs yet. After all such parts, evaluation goes on with this function.
     Speculate(Ref),
 }
 

@@ -31,7 +31,7 @@ pub(super) enum Cell {
         term: TermId,
         env: Ref,
     },
-    /// An operation on the first value, once that is known, and the second.
+    /// An operation on two values, which waits until the first is evaluated.
     Delayed(Operation, Ref, Ref),
     /// A `case` that waits for its scrutinee.
     DelayedCase {
@@ -123,7 +123,7 @@ pub(super) enum Operation {
     BotElim,
     First,
     Second,
-    /// The second value is as in the frame of this name.
+    /// The second value is what the `Frame` of the same name holds.
     Unfold,
     Repeat,
 }
@@ -149,7 +149,9 @@ impl Ref {
 
 impl Default for Heap {
     fn default() -> Self {
-        let (cells, scalars, spare) = (vec![Cell::Vacant], Vec::new(), Vec::new());
+        let cells = vec![Cell::Vacant];
+        let scalars = Vec::new();
+        let spare = Vec::new();
         Self { cells, scalars, spare, collect_at: NURSERY, cells_freed: 0, bytes_charged: 0 }
     }
 }
@@ -200,7 +202,8 @@ impl Heap {
     /// The value that was bound at `level`, in an environment of the length `depth`.
     pub(super) fn look_up_far(&self, mut env: Ref, mut depth: u32, level: u32) -> Ref {
         while depth > level {
-            let ((_, parent, shortcut), shorter) = (self.binding(env), depth & (depth - 1));
+            let (_, parent, shortcut) = self.binding(env);
+            let shorter = depth & (depth - 1);
             (env, depth) = if shorter >= level { (shortcut, shorter) } else { (parent, depth - 1) };
         }
         self.binding(env).0
@@ -228,8 +231,7 @@ impl Heap {
         self.cells_freed + self.cells.len() as u64
     }
 
-    /// Keeps what the roots reach, by Cheney's algorithm. It moves cells, so it must be shown
-    /// every root.
+    /// Keeps what the roots reach, by Cheney's algorithm. It moves cells, so `visit_roots` must visit every root.
     pub(super) fn collect(
         &mut self,
         account: &Account,

@@ -4,15 +4,15 @@ use super::Machine;
 use super::eval::{Control, Frame};
 use super::heap::{Cell, Ref};
 
-/// A demand that has gone down through this many calls, and waits at each, is taken to go all the
-/// way. Waiting at each of the others too would take memory in proportion to the count.
+/// Once this many nested calls each wait for their argument, all the remaining calls are assumed to do so. A frame for
+/// each would take memory in proportion to the count.
 const MAX_DEMAND: u32 = 1 << 16;
 
 impl Machine<'_> {
     /// Calls the function on a suspension of the other iterations.
     ///
-    /// If that one is forced before the call has a value, the function needs its argument. It
-    /// then needs any argument, since it has not looked at this one, so all the rest are needed.
+    /// If that suspension is forced before the call has a value, the function is strict: it had not yet seen its
+    /// argument, so it would force any. All the remaining iterations are then needed, and run as a loop.
     pub(super) fn iterate(&mut self, suspension: Ref, count: u64, iteration: Ref) -> Control {
         let (operands, caller, depth) = self.iteration(iteration);
         let (function, start) = self.function_and_start(operands);

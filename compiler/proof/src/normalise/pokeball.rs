@@ -19,7 +19,7 @@ impl SideRange {
         self.0.abs_diff(other.0) < 1 << self.0.trailing_zeros()
     }
 
-    /// The least span around two that do not meet.
+    /// The least span that contains two disjoint spans.
     fn around(self, other: Self) -> Self {
         let bit = (self.0 ^ other.0).ilog2();
         Self(self.0.max(other.0) >> bit << bit)
@@ -32,9 +32,10 @@ impl Heap {
         self.add(Cell::Side { span: SideRange(2 * side + 1), injection, payload })
     }
 
-    /// `p ∥ q`: side by side, and a side that only one has is kept as it is.
+    /// `p ∥ q`: side by side, and a side that only one operand has is kept as it is.
     pub(super) fn par_of_pokeballs(&mut self, p: Ref, q: Ref) -> Ref {
-        let (p_span, q_span) = (self.span(p), self.span(q));
+        let p_span = self.span(p);
+        let q_span = self.span(q);
         let (span, lower, upper) = match (self[p], self[q]) {
             (Cell::Side { span, injection, payload: t }, Cell::Side { payload: u, .. })
                 if p_span == q_span =>

@@ -6,7 +6,7 @@ use lp_base::diagnostic::Result;
 
 use super::Machine;
 use super::heap::{Cell, Operation, Ref};
-use crate::term::{Node, TERM_NODES, case_of, check_size};
+use crate::term::{MAX_TERM_NODES, Node, case_of, check_size};
 use lp_front::core::{TermId, VarId};
 
 /// The limits are checked each time the normal form has grown by this many nodes.
@@ -137,6 +137,6 @@ impl Machine<'_> {
             self.account.reserve(size_of_val(&**nodes))?;
             nodes.try_reserve(2 * NODES_PER_CHECK).map_err(|_| refused_by_system())?;
         }
-        Ok((written + NODES_PER_CHECK).min(TERM_NODES + 1))
+        Ok((written + NODES_PER_CHECK).min(MAX_TERM_NODES + 1))
     }
 }

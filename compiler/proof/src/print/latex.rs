@@ -83,7 +83,7 @@ pub(super) fn word(text: &str, font: Font) -> String {
     if let Some((stem, index)) = unprimed.rsplit_once('_')
         && !stem.is_empty()
         && !index.is_empty()
-        && index.bytes().all(|it| it.is_ascii_digit())
+        && index.bytes().all(|byte| byte.is_ascii_digit())
     {
         let lowered =
             index.chars().filter_map(|digit| char::from_u32('₀' as u32 + digit.to_digit(10)?));
@@ -93,17 +93,17 @@ pub(super) fn word(text: &str, font: Font) -> String {
         );
     }
     let stem = text.trim_end_matches(|c| c == '\'' || subscript(c).is_some());
-    let (stem, marks) = (characters(stem), characters(&text[stem.len()..]));
+    let (stem, suffix) = (characters(stem), characters(&text[stem.len()..]));
     let is_one_letter = stem.len() == 1
         || stem.starts_with('\\') && stem.rfind('\\') == Some(0) && stem.ends_with(' ');
     match font {
-        Font::Italic if is_one_letter => format!("{stem}{marks}"),
+        Font::Italic if is_one_letter => format!("{stem}{suffix}"),
         Font::Upright if stem.bytes().all(|byte| byte.is_ascii_digit()) && !stem.is_empty() => {
-            format!("{stem}{marks}")
+            format!("{stem}{suffix}")
         }
-        Font::Italic => format!(r"\mathit{{{stem}}}{marks}"),
-        Font::Sans => format!(r"\mathsf{{{stem}}}{marks}"),
-        Font::Upright => format!(r"\mathrm{{{stem}}}{marks}"),
+        Font::Italic => format!(r"\mathit{{{stem}}}{suffix}"),
+        Font::Sans => format!(r"\mathsf{{{stem}}}{suffix}"),
+        Font::Upright => format!(r"\mathrm{{{stem}}}{suffix}"),
     }
 }
 

@@ -50,23 +50,26 @@ impl<'t> Printer<'t> {
         Ok(self.write(root, None, style, 0..width)?.page.finish())
     }
 
-    /// The whole term with a subterm marked, cut to `width` columns near the mark.
-    pub(super) fn print_marked(
+    /// The whole term with a subterm highlighted, cut to `width` columns near the highlight.
+    pub(super) fn print_highlighted(
         &self,
-        mark: Position,
+        highlight: Position,
         style: Style,
         width: usize,
     ) -> Result<Printed> {
-        let from_start = self.write(self.tree.root, Some(mark), style, 0..width)?;
-        if !from_start.page.is_full() || from_start.mark_column.is_some_and(|at| at <= width / 2) {
+        let from_start = self.write(self.tree.root, Some(highlight), style, 0..width)?;
+        if !from_start.page.is_full()
+            || from_start.highlight_column.is_some_and(|at| at <= width / 2)
+        {
             return Ok(from_start.page.finish());
         }
-        let unwritten = self.write(self.tree.root, Some(mark), style, usize::MAX..usize::MAX)?;
-        let start = unwritten.mark_column.unwrap_or(0).saturating_sub(width / 4);
-        Ok(self.write(self.tree.root, Some(mark), style, start..start + width)?.page.finish())
+        let unwritten =
+            self.write(self.tree.root, Some(highlight), style, usize::MAX..usize::MAX)?;
+        let start = unwritten.highlight_column.unwrap_or(0).saturating_sub(width / 4);
+        Ok(self.write(self.tree.root, Some(highlight), style, start..start + width)?.page.finish())
     }
 
-    /// The bytes of each subterm in the whole text. One that is not written by itself has none.
+    /// The bytes of each subterm in the whole text. A subterm that is not written by itself has an empty range.
     pub(super) fn ranges(&self, notation: Notation) -> Result<Vec<Range<usize>>> {
         let mut writer = self.writer(self.tree.root, None, Style::Text(notation), 0..usize::MAX);
         writer.ranges = vec![0..0; self.tree.nodes.len()];
@@ -89,29 +92,30 @@ impl<'t> Printer<'t> {
     fn write(
         &self,
         root: Position,
-        mark: Option<Position>,
+        highlight: Option<Position>,
         style: Style,
         window: Range<usize>,
     ) -> Result<Writer<'_, 't>> {
-        self.writer(root, mark, style, window).finish()
+        self.writer(root, highlight, style, window).finish()
     }
 
     fn writer(
         &self,
         root: Position,
-        mark: Option<Position>,
+        highlight: Option<Position>,
         style: Style,
         window: Range<usize>,
     ) -> Writer<'_, 't> {
-        let (page, pending) = (Page::new(style, window), vec![enclosed(root)]);
+        let page = Page::new(style, window);
+        let pending = vec![enclosed(root)];
         let is_ascii = style.notation() == Notation::Ascii;
         Writer {
             printer: self,
             page,
             pending,
             is_ascii,
-            mark,
-            mark_column: None,
+            highlight,
+            highlight_column: None,
             ranges: Vec::new(),
         }
     }
@@ -141,7 +145,7 @@ enum Item {
     Arm(Position, Sum, Side),
     /// The rest of a tuple, which needs no brackets of its own.
     Components(Position),
-    EndMark,
+    EndHighlight,
     EndRange(Position),
 }
 
@@ -156,9 +160,9 @@ struct Writer<'p, 't> {
     /// What is left to write, last first.
     pending: Vec<Item>,
     is_ascii: bool,
-    mark: Option<Position>,
-    mark_column: Option<usize>,
-    /// One for each node, if they are wanted.
+    highlight: Option<Position>,
+    highlight_column: Option<usize>,
+    /// The bytes of each node's text. Empty unless the caller wants ranges.
     ranges: Vec<Range<usize>>,
 }
 
@@ -184,7 +188,7 @@ impl Writer<'_, '_> {
                 self.then([enclosed(first), Item::Symbol(COMMA), Item::Components(rest)]);
             }
             Item::Components(at) => self.then([enclosed(at)]),
-            Item::EndMark => self.page.set_marked(false),
+            Item::EndHighlight => self.page.set_highlighted(false),
             Item::EndRange(at) => self.ranges[at as usize].end = self.page.bytes(),
         }
     }
@@ -205,10 +209,10 @@ impl Writer<'_, '_> {
         if needs_parentheses {
             self.bracket(OPEN, CLOSE);
         }
-        if self.mark == Some(at) {
-            self.mark_column = Some(self.page.column());
-            self.page.set_marked(true);
-            self.pending.push(Item::EndMark);
+        if self.highlight == Some(at) {
+            self.highlight_column = Some(self.page.column());
+            self.page.set_highlighted(true);
+            self.pending.push(Item::EndHighlight);
         }
         if let Some(range) = self.ranges.get_mut(at as usize) {
             range.start = self.page.bytes();
@@ -299,7 +303,8 @@ impl Writer<'_, '_> {
 
     fn injection(&mut self, origin: TermId, payload: Position) {
         let tree = &self.printer.tree;
-        let (program, (sum, side)) = (tree.program, constructor_of(tree.program, origin));
+        let program = tree.program;
+        let (sum, side) = constructor_of(tree.program, origin);
         self.page.word(&program.side_name(sum, side), Font::Sans);
         let is_unit = program.domain.is_unit() && matches!(tree.node(payload), Node::Star(_));
         if is_unit && program.types.is_bare(sum, side) {

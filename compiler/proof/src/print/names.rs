@@ -18,7 +18,7 @@ const UNNAMED: &str = "x";
 pub(super) struct Names<'t> {
     /// See [`Tree::binders`].
     pub(super) binders: Vec<Position>,
-    /// For a binder its first use; for a variable or a definition its next one.
+    /// For a binder its first use; for a variable or a definition its next use.
     next_uses: Vec<Position>,
     /// The binders that cannot keep their source names.
     renamed: FxHashMap<Position, Name<'t>>,
@@ -88,9 +88,9 @@ impl<'t> Names<'t> {
         budget: &Budget,
     ) -> Result<()> {
         let declared = tree.program.types.data.iter().flat_map(|(id, data)| {
-            (0..)
-                .zip(&data.constructors)
-                .map(move |(side, it)| (ValueName::Constructor(id, side), &it.name))
+            (0..).zip(&data.constructors).map(move |(side, constructor)| {
+                (ValueName::Constructor(id, side), &constructor.name)
+            })
         });
         let constructors: FxHashSet<_> =
             declared.map(|(value, name)| Name::of(value, name, tree.program)).collect();
@@ -100,7 +100,8 @@ impl<'t> Names<'t> {
             while let Some((_, name, next_use)) = shadowed.pop_if(|(end, ..)| *end <= at) {
                 upcoming.insert(name, next_use);
             }
-            let (binder, next_use) = (self.binders[at as usize], self.next_uses[at as usize]);
+            let binder = self.binders[at as usize];
+            let next_use = self.next_uses[at as usize];
             if tree.node(at).binder().is_some() {
                 let source = Name::new(source_name(tree, at));
                 let is_unnamed = source == Name::new("_") && next_use != NEVER;

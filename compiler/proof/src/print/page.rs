@@ -30,8 +30,8 @@ pub(crate) struct Printed {
     pub(crate) text: String,
     /// How wide the text looks.
     pub(crate) columns: usize,
-    /// The bytes of the marked subterm. LaTeX underlines them.
-    pub(crate) mark: Range<usize>,
+    /// The bytes of the highlighted subterm. LaTeX underlines them.
+    pub(crate) highlight: Range<usize>,
     pub(crate) is_cut: bool,
 }
 
@@ -49,21 +49,20 @@ pub(crate) struct Page {
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 struct Groups {
-    is_marked: bool,
+    is_highlighted: bool,
     is_subscript: bool,
 }
 
 impl Page {
     pub(crate) fn new(style: Style, window: Range<usize>) -> Self {
-        let printed = Printed { text: String::new(), columns: 0, mark: 0..0, is_cut: false };
-        let (wanted, open) = Default::default();
+        let printed = Printed { text: String::new(), columns: 0, highlight: 0..0, is_cut: false };
         Self {
             style,
             printed,
             window,
             column: 0,
-            wanted,
-            open,
+            wanted: Groups::default(),
+            open: Groups::default(),
             last_break: 0,
             follows_space: false,
         }
@@ -94,8 +93,8 @@ impl Page {
         self.column > self.window.end
     }
 
-    pub(super) fn set_marked(&mut self, is_marked: bool) {
-        self.wanted.is_marked = is_marked;
+    pub(super) fn set_highlighted(&mut self, is_highlighted: bool) {
+        self.wanted.is_highlighted = is_highlighted;
     }
 
     pub(crate) fn symbol(&mut self, symbol: &Symbol) {
@@ -157,7 +156,7 @@ impl Page {
         }
     }
 
-    /// Writes text that takes as much room as `looks`.
+    /// Writes `text`, which is displayed as wide as `looks`.
     fn put(&mut self, text: &str, looks: &str) {
         let columns = match self.style {
             Style::Latex => looks.width() + latex::extra_columns(looks, text),
@@ -212,16 +211,18 @@ impl Page {
         if wanted == self.open {
             return;
         }
-        let (Printed { text, mark, .. }, open) = (&mut self.printed, self.open);
-        let changes_mark = wanted.is_marked != open.is_marked;
-        if changes_mark {
-            *mark = if wanted.is_marked { text.len() } else { mark.start }..text.len();
+        let Printed { text, highlight, .. } = &mut self.printed;
+        let open = self.open;
+        let changes_highlight = wanted.is_highlighted != open.is_highlighted;
+        if changes_highlight {
+            *highlight =
+                if wanted.is_highlighted { text.len() } else { highlight.start }..text.len();
         }
         if self.style == Style::Latex {
             let edits = [
                 (open.is_subscript, "}"),
-                (changes_mark && open.is_marked, "}"),
-                (changes_mark && wanted.is_marked, r"\underline{\mathstrut "),
+                (changes_highlight && open.is_highlighted, "}"),
+                (changes_highlight && wanted.is_highlighted, r"\underline{\mathstrut "),
                 (wanted.is_subscript, "_{"),
             ];
             text.extend(edits.iter().filter(|(applies, _)| *applies).map(|(_, edit)| *edit));

@@ -17,24 +17,26 @@ type Context = [(String, String)];
 /// Names each long context that several lines have, and gives the definition of each name.
 pub(super) fn abbreviate(lines: &mut [Line], style: Style) -> Vec<String> {
     let Some(tree_style) =
-        lines.first().map(|it| it.tree_style).filter(|_| lines.len() <= MAX_LINES)
+        lines.first().map(|line| line.tree_style).filter(|_| lines.len() <= MAX_LINES)
     else {
         return Vec::new();
     };
     let mut uses = FxHashMap::<&Context, usize>::default();
-    let whole = || lines.iter().filter(|it| !it.lacks_hypotheses).map(|it| &it.context[..]);
-    whole().for_each(|it| *uses.entry(it).or_default() += 1);
-    let (mut numbers, mut definitions) = (FxHashMap::<&Context, usize>::default(), Vec::new());
+    let whole = || lines.iter().filter(|line| !line.lacks_hypotheses).map(|line| &line.context[..]);
+    whole().for_each(|context| *uses.entry(context).or_default() += 1);
+    let mut numbers = FxHashMap::<&Context, usize>::default();
+    let mut definitions = Vec::new();
     // A context comes after those that it extends, since a premise comes after its conclusion.
-    for context in whole().filter(|it| uses[it] > 1) {
+    for context in whole().filter(|context| uses[context] > 1) {
         let start = longest_named(context, &numbers);
-        let rest = &context[start.map_or(0, |it| it.covered)..];
+        let rest = &context[start.map_or(0, |abbreviation| abbreviation.covered)..];
         let width = |(name, ty): &(String, String)| {
             ty.chars().count()
                 + if tree_style == TreeStyle::Terms { name.chars().count() + 5 } else { 2 }
         };
         if rest.iter().map(width).sum::<usize>() >= MIN_COLUMNS {
-            let (mut page, number) = (Page::whole(style), definitions.len() + 1);
+            let mut page = Page::whole(style);
+            let number = definitions.len() + 1;
             page.word(&Abbreviation { number, covered: 0 }.name(), Font::Italic);
             page.symbol(EQUALS);
             write_context(context, start, tree_style, &mut page);
@@ -44,9 +46,9 @@ pub(super) fn abbreviate(lines: &mut [Line], style: Style) -> Vec<String> {
     }
     let chosen: Vec<_> = lines
         .iter()
-        .map(|it| longest_named(&it.context, &numbers).filter(|_| !it.lacks_hypotheses))
+        .map(|line| longest_named(&line.context, &numbers).filter(|_| !line.lacks_hypotheses))
         .collect();
-    lines.iter_mut().zip(chosen).for_each(|(line, it)| line.abbreviation = it);
+    lines.iter_mut().zip(chosen).for_each(|(line, abbreviation)| line.abbreviation = abbreviation);
     definitions
 }
 

@@ -41,7 +41,8 @@ pub fn derive(
             in_document(options, out, |out| Ok(tree_latex::write(&mut lines, options, out)?))?
         }
         Format::Json => {
-            let (header, is_cut) = (json_header(program, root, options), !notes.is_empty());
+            let header = json_header(program, root, options);
+            let is_cut = !notes.is_empty();
             writeln!(out, "{{{header}, \"cut\": {is_cut}, \"inferences\": [")?;
             write_json(&lines, out)?;
             writeln!(out, "]}}")?;
@@ -58,7 +59,7 @@ pub fn inferences(
 ) -> Result<Vec<line::Inference>> {
     Ok(lines(program, root, options, budget)?
         .into_iter()
-        .map(|it| line::Inference::new(it, options.style()))
+        .map(|line| line::Inference::new(line, options.style()))
         .collect())
 }
 
@@ -88,14 +89,15 @@ struct Judge<'a> {
 
 impl<'a> Judge<'a> {
     fn new(derivation: &'a Derivation, printers: &'a Printers<'a>, options: &'a Options) -> Self {
-        let (mut namer, inferences) =
-            (TypeNamer::new(&derivation.types, options.style().notation()), &derivation.inferences);
-        inferences.iter().for_each(|it| namer.keep_letters(it.ty));
-        let used: FxHashSet<_> = inferences.iter().filter_map(|it| it.assumption).collect();
-        let discharged = inferences
-            .iter()
-            .flat_map(|it| &it.discharged)
-            .filter(|it| options.tree_style == TreeStyle::Formulas && used.contains(it));
+        let mut namer = TypeNamer::new(&derivation.types, options.style().notation());
+        let inferences = &derivation.inferences;
+        inferences.iter().for_each(|inference| namer.keep_letters(inference.ty));
+        let used: FxHashSet<_> =
+            inferences.iter().filter_map(|inference| inference.assumption).collect();
+        let discharged =
+            inferences.iter().flat_map(|inference| &inference.discharged).filter(|hypothesis| {
+                options.tree_style == TreeStyle::Formulas && used.contains(hypothesis)
+            });
         Self {
             derivation,
             printers,
@@ -107,7 +109,8 @@ impl<'a> Judge<'a> {
     }
 
     fn lines(mut self, budget: &Budget) -> Result<Vec<Line>> {
-        let (account, inferences) = (budget.account(), &self.derivation.inferences);
+        let account = budget.account();
+        let inferences = &self.derivation.inferences;
         let line = |inference| {
             let line = self.line(inference)?;
             account.keep(line.bytes()).map(|()| line)
@@ -116,17 +119,21 @@ impl<'a> Judge<'a> {
     }
 
     fn line(&mut self, inference: &Inference) -> Result<Line> {
-        let (style, width) = (self.options.style(), self.options.width());
+        let style = self.options.style();
+        let width = self.options.width();
         let printer = &self.printers[&inference.body];
         let mut ty = Page::new(style, 0..width);
         ty.formula(self.type_text(inference.ty));
 
-        let (mut context, mut names, mut columns) = (Vec::new(), FxHashSet::default(), 0);
+        let mut context = Vec::new();
+        let mut names = FxHashSet::default();
+        let mut columns = 0;
         let tree_style = self.options.tree_style;
         for hypothesis in
             self.derivation.context(inference).take_while(|_| tree_style != TreeStyle::Formulas)
         {
-            let (name, ty) = (printer.name(hypothesis.binder), self.type_text(hypothesis.ty));
+            let name = printer.name(hypothesis.binder);
+            let ty = self.type_text(hypothesis.ty);
             // A hypothesis that a later one shadows can no longer be used, and is not shown.
             let is_shown =
                 name == "_" || tree_style == TreeStyle::Sequents || names.insert(name.clone());
@@ -149,7 +156,7 @@ impl<'a> Judge<'a> {
                 .assumption
                 .iter()
                 .chain(&inference.discharged)
-                .filter_map(|it| self.numbers.get(it).copied())
+                .filter_map(|hypothesis| self.numbers.get(hypothesis).copied())
                 .collect(),
             abbreviation: None,
             premises: inference.premises.clone(),

@@ -25,7 +25,8 @@ pub struct Inference {
     pub is_assumption: bool,
     /// The positions of its premises, which come later in the list.
     pub premises: Vec<usize>,
-    /// In the style of formulas, the number of the hypothesis that it is, or those of the ones that it discharges.
+    /// In the style of formulas, the number of this hypothesis, or the numbers of the hypotheses that this inference
+    /// discharges.
     pub numbers: Vec<usize>,
     /// Whether a limit left out a premise, or a part of the judgement.
     pub is_cut: bool,
@@ -49,7 +50,7 @@ pub(super) struct Line {
     pub(super) abbreviation: Option<Abbreviation>,
 }
 
-/// `Γₙ`, which stands for so many of the first hypotheses.
+/// `Γₙ`, which stands for the first `covered` hypotheses.
 #[derive(Clone, Copy)]
 pub(super) struct Abbreviation {
     pub(super) number: usize,
@@ -76,9 +77,9 @@ pub(super) fn write_context(
     tree_style: TreeStyle,
     page: &mut Page,
 ) {
-    abbreviation.into_iter().for_each(|it| page.word(&it.name(), Font::Italic));
+    abbreviation.into_iter().for_each(|abbreviation| page.word(&abbreviation.name(), Font::Italic));
     for (index, (name, ty)) in
-        context.iter().enumerate().skip(abbreviation.map_or(0, |it| it.covered))
+        context.iter().enumerate().skip(abbreviation.map_or(0, |abbreviation| abbreviation.covered))
     {
         if index > 0 {
             page.symbol(COMMA);
@@ -92,10 +93,14 @@ pub(super) fn write_context(
 }
 
 impl Line {
-    /// Its numbers as a superscript, if it has any.
+    /// The numbers of the line's hypotheses as a superscript, if there are any.
     pub(super) fn superscript(&self, style: Style) -> String {
         let joined = |digits| {
-            self.numbers.iter().map(|&it| in_digits(it, digits)).collect::<Vec<_>>().join(",")
+            self.numbers
+                .iter()
+                .map(|&number| in_digits(number, digits))
+                .collect::<Vec<_>>()
+                .join(",")
         };
         match style {
             _ if self.numbers.is_empty() => String::new(),
@@ -105,7 +110,7 @@ impl Line {
         }
     }
 
-    /// `Γ ⊢ t : A` or what its style has of that, and how wide it looks.
+    /// `Γ ⊢ t : A` or the part of it that the tree's style shows, and its width in columns.
     pub(super) fn judgement(&self, style: Style) -> (String, usize) {
         if self.is_assumption && !self.numbers.is_empty() {
             return (

@@ -102,7 +102,8 @@ pub fn norm(
             in_document(options, out, |out| Ok(writeln!(out, "${text}$")?))?
         }
         Format::Json => {
-            let (header, size) = (json_header(program, root, options), term.size());
+            let header = json_header(program, root, options);
+            let size = term.size();
             writeln!(out, "{{{header}, \"size\": {size}, \"term\": {}}}", Json::from(text))?;
         }
     }
@@ -155,14 +156,14 @@ fn in_document<T>(
 
 /// The fields that every JSON report begins with.
 fn json_header(program: &Program, root: TermId, options: &Options) -> String {
-    let (mut namer, (hypotheses, term)) =
-        (TypeNamer::new(&program.types, options.notation), program.opened(root));
+    let mut namer = TypeNamer::new(&program.types, options.notation);
+    let (hypotheses, term) = program.opened(root);
     let ty = Json::from(namer.full(program.terms[term].ty));
     let header = format!("\"type\": {ty}, \"scalars\": {}", Json::from(program.domain.to_string()));
     let hypotheses: Vec<_> = hypotheses
         .into_iter()
-        .map(|it| &program.variables[it])
-        .map(|it| (it.name.clone(), namer.full(it.ty)))
+        .map(|hypothesis| &program.variables[hypothesis])
+        .map(|variable| (variable.name.clone(), namer.full(variable.ty)))
         .collect();
     if hypotheses.is_empty() {
         header

@@ -1,4 +1,4 @@
-//! A reduction: each term with its redex marked, and the rule that applies there.
+//! A reduction: each term with its redex highlighted, and the rule that applies there.
 
 use std::io::{self, Write};
 use std::ops::Range;
@@ -53,7 +53,7 @@ pub fn trace(
 /// The last term of a trace.
 enum Ending {
     Normal(Printed),
-    /// It was reached in this many steps, and is not normal.
+    /// A term that is not normal, and the steps that reached it.
     Cut(Printed, usize),
 }
 
@@ -67,9 +67,11 @@ struct Trace<'a> {
 
 impl Trace<'_> {
     fn write_steps(&mut self, mut term: Term) -> Result<Ending> {
-        let (style, width) = (self.options.style(), self.options.width());
+        let style = self.options.style();
+        let width = self.options.width();
         let mut rewriter = Rewriter::new(self.options.strategy);
-        let (mut steps, mut nodes) = (0, 0);
+        let mut steps = 0;
+        let mut nodes = 0;
         loop {
             let printer = Printer::new(&term)?;
             let step = rewriter.step(&term)?;
@@ -78,7 +80,7 @@ impl Trace<'_> {
                 None => steps >= DEFAULT_STEPS || nodes >= DEFAULT_NODES,
             };
             let printed = match &step {
-                Some(step) if !is_enough => printer.print_marked(step.redex, style, width)?,
+                Some(step) if !is_enough => printer.print_highlighted(step.redex, style, width)?,
                 _ => printer.print(term.root, style, width)?,
             };
             self.is_narrowed |= printed.is_cut;
@@ -99,10 +101,11 @@ impl Trace<'_> {
             Format::Text => self.write_underlined(term, rule)?,
             Format::Latex | Format::Bussproofs => self.write_item(&term.text)?,
             Format::Json => {
-                let start = term.text[..term.mark.start].chars().count();
-                let end = start + term.text[term.mark.clone()].chars().count();
+                let start = term.text[..term.highlight.start].chars().count();
+                let end = start + term.text[term.highlight.clone()].chars().count();
                 let comma = if self.previous_rule.is_some() { "," } else { "" };
-                let (text, rule) = (Json::from(&*term.text), rule.name());
+                let text = Json::from(&*term.text);
+                let rule = rule.name();
                 write!(self.out, "{comma}\n  {{\"term\": {text}, \"redex\": [{start}, {end}], ")?;
                 write!(self.out, "\"rule\": \"{rule}\"}}")?;
             }
@@ -127,7 +130,8 @@ impl Trace<'_> {
                 writeln!(self.out, r"\end{{list}}")
             }
             Format::Json => {
-                let (last, is_cut) = (Json::from(last), !is_normal || self.is_narrowed);
+                let last = Json::from(last);
+                let is_cut = !is_normal || self.is_narrowed;
                 let newline = if self.previous_rule.is_some() { "\n" } else { "" };
                 write!(self.out, "{newline}], \"result\": {last}, ")?;
                 writeln!(self.out, "\"normal\": {is_normal}, \"cut\": {is_cut}}}")
@@ -145,11 +149,11 @@ impl Trace<'_> {
     /// Writes a term with carets under its redex. A terminal would wrap a long line away from its
     /// carets, so for a terminal we fold it, and set it off from the next.
     fn write_underlined(&mut self, term: &Printed, rule: Rule) -> io::Result<()> {
-        let Printed { text, mark, .. } = term;
+        let Printed { text, highlight, .. } = term;
         let lines = fold(text, self.options.terminal_columns.unwrap_or(usize::MAX));
         let is_folded = lines.len() > 1;
         for line in lines {
-            let (start, end) = (mark.start.max(line.start), mark.end.min(line.end));
+            let (start, end) = (highlight.start.max(line.start), highlight.end.min(line.end));
             if start >= end {
                 writeln!(self.out, "{}", &text[line])?;
                 continue;
@@ -158,7 +162,7 @@ impl Trace<'_> {
             let highlighted = self.options.highlight(redex);
             writeln!(self.out, "{before}{highlighted}{}", &text[end..line.end])?;
             let mut carets = "^".repeat(redex.width());
-            if end == mark.end {
+            if end == highlight.end {
                 carets = format!("{carets} {}", rule.name());
             }
             writeln!(
@@ -176,7 +180,9 @@ impl Trace<'_> {
 fn fold(text: &str, terminal_columns: usize) -> Vec<Range<usize>> {
     let longest_name = Rule::ALL.iter().map(|rule| rule.name().len()).max().unwrap_or(0);
     let room = terminal_columns.saturating_sub(longest_name + 1).max(longest_name);
-    let (mut lines, mut start, mut columns) = (Vec::new(), 0, 0);
+    let mut lines = Vec::new();
+    let mut start = 0;
+    let mut columns = 0;
     for (at, character) in text.char_indices() {
         if columns >= room {
             let end = text[start..at].rfind(' ').map_or(at, |space| start + space + 1);

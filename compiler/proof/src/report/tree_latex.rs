@@ -115,8 +115,10 @@ fn set_apart(lines: &[Line], judgements: &[(String, usize)], room: Room) -> Vec<
         };
         let mut premises = line.premises.clone();
         premises.sort_by_key(|&premise| std::cmp::Reverse(extents[premise].columns));
-        let mut above =
-            Extent { columns: premises.iter().map(|&it| extents[it].columns).sum(), rows: 0 };
+        let mut above = Extent {
+            columns: premises.iter().map(|&premise| extents[premise].columns).sum(),
+            rows: 0,
+        };
         for premise in premises {
             let extent = extents[premise];
             let is_too_wide =
@@ -154,7 +156,8 @@ struct Writer<'a> {
 impl Writer<'_> {
     /// Recurses no deeper than a part has rows.
     fn inference(&mut self, index: usize, depth: usize) -> io::Result<()> {
-        let (line, (judgement, columns)) = (&self.lines[index], self.judgements[index].clone());
+        let line = &self.lines[index];
+        let (judgement, columns) = self.judgements[index].clone();
         let conclusion = if columns > self.room.wrapped_columns {
             format!(r"\lpwrap{{{judgement}}}")
         } else {
@@ -164,7 +167,8 @@ impl Writer<'_> {
             return write!(self.out, "{{{conclusion}}}");
         }
         write!(self.out, r"\lpinfer{{{}}}{{", label(line))?;
-        let (new_line, premises) = (format!("%\n{}", "  ".repeat(depth)), self.premises(line));
+        let new_line = format!("%\n{}", "  ".repeat(depth));
+        let premises = self.premises(line);
         let last_break = if premises.is_empty() { "" } else { &new_line };
         for (place, premise) in premises.into_iter().enumerate() {
             write!(self.out, "{}{new_line}", if place > 0 { r"\quad" } else { "" })?;
@@ -178,7 +182,8 @@ impl Writer<'_> {
 
     /// `bussproofs` works on a stack, so the premises are written before their conclusion.
     fn bussproofs_inference(&mut self, index: usize) -> io::Result<()> {
-        let (line, (judgement, columns)) = (&self.lines[index], self.judgements[index].clone());
+        let line = &self.lines[index];
+        let (judgement, columns) = self.judgements[index].clone();
         let conclusion = match columns > self.room.wrapped_columns {
             true => {
                 format!(r"\parbox[t]{{.8\linewidth}}{{\normalbaselines\centering${judgement}$}}")
@@ -207,8 +212,12 @@ impl Writer<'_> {
     }
 
     fn premises(&mut self, line: &Line) -> Vec<Premise> {
-        let premise = |&it: &usize| {
-            if self.is_apart[it] { Premise::Text(self.name(it)) } else { Premise::Tree(it) }
+        let premise = |&index: &usize| {
+            if self.is_apart[index] {
+                Premise::Text(self.name(index))
+            } else {
+                Premise::Tree(index)
+            }
         };
         let mut premises: Vec<_> = line.premises.iter().map(premise).collect();
         if premises.len() > self.room.premises {

@@ -11,9 +11,9 @@ use crate::branches::Branches;
 
 /// The room for a tree when the text goes to no terminal.
 const COLUMNS: usize = 120;
-/// A taller tree is an outline.
+/// A taller tree is written as an outline.
 const MAX_ROWS: usize = 80;
-/// Between two premises.
+/// The columns between two premises.
 const GAP: usize = 3;
 
 struct Strokes {
@@ -129,8 +129,8 @@ impl Block {
         let (above, below) = (self.base.1 - self.base.0, conclusion.width());
         let length = above.max(below);
         let overhang = (length - above) / 2;
-        let (line_start, shift) =
-            (self.base.0.saturating_sub(overhang), overhang.saturating_sub(self.base.0));
+        let line_start = self.base.0.saturating_sub(overhang);
+        let shift = overhang.saturating_sub(self.base.0);
         let start = line_start + (length - below) / 2;
         let indented = |columns, text: &str| format!("{}{text}", " ".repeat(columns));
         let line = indented(line_start, &format!("{} {rule}", strokes.rule.repeat(length)));

@@ -1,9 +1,9 @@
 //! Constructors as the nested injections that they stand for.
 //!
 //! An introduction of a data type is `C1(t1) ∥ C2(t2) ∥ …` with the constructors in declaration
-//! order. A rule sees it at the level of the nesting where the first constructor is: that one is
-//! the left side, and the later ones are the right. The injections between have no notation, so
-//! what the rules would do to them is done in the same step.
+//! order. A rule sees it at the level of the nesting where the first constructor is: that constructor is the left side,
+//! and the later constructors are the right. The injections between have no notation, so what the rules would do to
+//! them is done in the same step.
 
 use lp_bytecode::types::Side;
 
@@ -32,7 +32,7 @@ impl Redexes<'_> {
     }
 
     /// The side that is `inl` at the first level that holds anything. The last constructor of
-    /// several has no level of its own: it is the `inr` of the one before.
+    /// several has no level of its own: it is the `inr` at the level of the previous constructor.
     fn level(&self, sides: &Sides<Position>) -> Side {
         let (sum, first) = constructor_of(self.program, sides[0].origin);
         first.min(self.program.types.side_count(sum).saturating_sub(2))
@@ -69,7 +69,8 @@ pub(super) fn par_side(t: Injection<Template>, u: Injection<Template>) -> Inject
 }
 
 pub(super) fn par_sides(left: Sides<Template>, right: Sides<Template>) -> Sides<Template> {
-    let (mut merged, mut right) = (Vec::new(), right.into_iter().peekable());
+    let mut merged = Vec::new();
+    let mut right = right.into_iter().peekable();
     for t in left {
         merged.extend(std::iter::from_fn(|| right.next_if(|u| u.side < t.side)));
         merged.push(match right.next_if(|u| u.side == t.side) {

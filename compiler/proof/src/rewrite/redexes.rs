@@ -29,7 +29,7 @@ pub(super) struct Injection<T> {
     pub(super) payload: T,
 }
 
-/// In ascending order of side, and never empty. For `A ∨ B`, a right side is just one.
+/// In ascending order of side, and never empty. For `A ∨ B`, the right side is a single injection.
 pub(super) type Sides<T> = Vec<Injection<T>>;
 
 /// The introductions that take more than one node to recognise.
@@ -109,7 +109,8 @@ impl<'t> Redexes<'t> {
 
     /// In prefix order, the `∥`s of a pokeball come first and its injections follow.
     fn sides(&self, pokeball: Position) -> Sides<Position> {
-        let (mut sides, mut at) = (Vec::new(), pokeball);
+        let mut sides = Vec::new();
+        let mut at = pokeball;
         while at < self.end(pokeball) {
             let Node::Inject(origin) = self.node(at) else {
                 at += 1;

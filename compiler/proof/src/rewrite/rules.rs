@@ -82,8 +82,8 @@ impl Redexes<'_> {
 
     fn case(&self, at: Position, origin: TermId) -> Contraction {
         let Introduction::Pokeball(sides) = self.introduction(at + 1)? else { return None };
-        let (case, arms) =
-            (case_of(self.program, origin), self.parts(at).skip(1).collect::<Vec<_>>());
+        let case = case_of(self.program, origin);
+        let arms = self.parts(at).skip(1).collect::<Vec<_>>();
         let run = |side: Injection<Position>| self.arm(case, &arms, side);
         let run_all = |sides: Vec<_>| sides.into_iter().map(run).rev().reduce(|w, v| par(v, w));
         Some(match self.split_alone(sides) {

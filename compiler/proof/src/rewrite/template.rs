@@ -1,5 +1,5 @@
-//! The right-hand side of a rule. It names the parts of the redex without copying them, so it is
-//! cheap to make one for a redex that the strategy then passes over.
+//! The right-hand side of a rule. It names the parts of the redex without copying them, so a template is cheap to make
+//! for a redex that the strategy then passes over.
 
 use std::collections::LinkedList;
 use std::fmt::{self, Write};

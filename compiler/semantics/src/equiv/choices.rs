@@ -1,4 +1,4 @@
-//! Visits every path through a tree of choices, by replaying the choices that led to the last.
+//! Visits every path through a tree of choices, by replaying the choices of the previous path and changing its last.
 
 use std::cell::{Cell, RefCell};
 
@@ -53,7 +53,7 @@ impl Cases {
         Ok(self.choices.borrow_mut().choose(options))
     }
 
-    /// It grows with each choice that has an alternative.
+    /// The product of the numbers of options so far. It grows only at a choice that has an alternative.
     pub(super) fn estimate(&self) -> f64 {
         self.estimated_cases.get()
     }

@@ -4,7 +4,7 @@ use lp_base::diagnostic::Result;
 use rustc_hash::FxHashSet;
 
 use super::weights::Weights;
-use crate::reference::{Element, Model};
+use crate::reference::{Element, Magmas};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Likeness {
@@ -17,18 +17,18 @@ pub(super) enum Likeness {
 /// Small values are compared without the cost of remembering where the walk has been.
 const PARTS_BEFORE_REMEMBERING: u64 = 256;
 
-/// Fails if the answer would rest on a weight that left the domain's range.
+/// Fails if the answer would depend on a weight that left the domain's range.
 pub(super) fn compare<W: Weights>(
     first: &Element<W>,
     second: &Element<W>,
-    model: &Model<W>,
+    magmas: &Magmas<W>,
 ) -> Result<Likeness> {
     let mut likeness = Ok(Likeness::Equal);
     let mut visited = FxHashSet::default();
     let mut pending = smallvec::SmallVec::<[_; 8]>::from_elem((first, second), 1);
     let mut parts = 0;
     while let Some((p, q)) = pending.pop() {
-        model.meter.step()?;
+        magmas.meter.step()?;
         parts += 1;
         if let Some(addresses) = p.address().zip(q.address())
             && parts > PARTS_BEFORE_REMEMBERING
@@ -39,8 +39,8 @@ pub(super) fn compare<W: Weights>(
         let is_alike = match p {
             Element::Atom(_) | Element::Dist(_) => unreachable!("the terms are in the calculus"),
             Element::Scalar(a) => {
-                match model.scalars.check_range(a).and(model.scalars.check_range(q.as_scalar())) {
-                    Ok(()) => model.scalars.are_equal(a, q.as_scalar()),
+                match magmas.scalars.check_range(a).and(magmas.scalars.check_range(q.as_scalar())) {
+                    Ok(()) => magmas.scalars.are_equal(a, q.as_scalar()),
                     // Some other part may yet tell the two apart.
                     Err(error) => {
                         likeness = Err(error);

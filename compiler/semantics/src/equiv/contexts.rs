@@ -6,14 +6,14 @@ use lp_bytecode::types::{Sum, TypeId};
 use super::explore::Elimination;
 use super::terms::Writer;
 use super::weights::Weights;
-use crate::model::Form;
+use crate::finite_model::Form;
 use crate::reference::Element;
 
 /// A random context opens at most this many pokeballs, or it might never leave a recursive type.
-const OPENED_POKEBALLS: usize = 64;
+const MAX_OPENED_POKEBALLS: usize = 64;
 
 impl Writer<'_> {
-    /// The context that takes these steps. What they leave open is filled in at random.
+    /// The context that takes these steps. Any argument that a step leaves open is written at random.
     pub(super) fn context<W: Weights>(
         &mut self,
         steps: &[Elimination<W>],
@@ -21,7 +21,8 @@ impl Writer<'_> {
     ) -> Result<String> {
         let hole = self.checked.unclaimed("t");
         let mut term = hole.clone();
-        let (mut opening, mut closings) = (String::new(), Vec::new());
+        let mut opening = String::new();
+        let mut closings = Vec::new();
         for step in steps {
             let next = match *step {
                 Elimination::First => format!("fst({term})"),
@@ -57,7 +58,9 @@ impl Writer<'_> {
     /// Random steps from a type to one that holds no functions.
     pub(super) fn random_steps<W: Weights>(&mut self, mut ty: TypeId) -> Vec<Elimination<W>> {
         let sets = self.sets;
-        let (mut steps, mut opened, mut useful) = (Vec::new(), 0, 0);
+        let mut steps = Vec::new();
+        let mut opened = 0;
+        let mut useful = 0;
         loop {
             let mut ways = match *sets.form(ty) {
                 Form::Functions(a, b) if sets.is_inhabited(a) => {
@@ -70,7 +73,7 @@ impl Writer<'_> {
                     break;
                 }
                 Form::Pairs(a, b) => vec![(Elimination::First, a), (Elimination::Second, b)],
-                Form::Pokeball(_, ref payloads) if opened < OPENED_POKEBALLS => {
+                Form::Pokeball(_, ref payloads) if opened < MAX_OPENED_POKEBALLS => {
                     opened += 1;
                     let sides = sets.inhabited_sides(payloads).into_iter();
                     sides.map(|(side, payload)| (Elimination::Open(ty, side), payload)).collect()

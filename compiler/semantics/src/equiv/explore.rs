@@ -1,4 +1,4 @@
-//! Decides whether two terms have one denotation, by trying every elimination in the model.
+//! Decides whether two terms have one denotation, by trying every elimination on their elements.
 
 use std::rc::Rc;
 
@@ -10,12 +10,12 @@ use super::arguments::Arguments;
 use super::choices::Cases;
 use super::compare::{Likeness, compare};
 use super::weights::Weights;
-use crate::model::{Count, Form, Sets};
+use crate::finite_model::{Count, Form, Sets};
 use crate::reference::{Element, Interpretation};
 
 /// One step of an elimination context, from the hole outwards.
 pub(super) enum Elimination<W: Weights> {
-    /// Applies a function to an argument of this type: the given one, or else any.
+    /// Applies a function to an argument of this type: the given element, or else any.
     Apply(TypeId, Option<Element<W>>),
     First,
     Second,
@@ -23,7 +23,7 @@ pub(super) enum Elimination<W: Weights> {
     Open(TypeId, Side),
 }
 
-/// The first elimination in the model that gives unequal results, if any does. The two terms
+/// The first elimination that gives unequal results, if any does. The two terms
 /// must print alike.
 pub(super) fn find_disagreement<W: Weights>(
     comparison: &Comparison,
@@ -33,12 +33,13 @@ pub(super) fn find_disagreement<W: Weights>(
     max_steps: u64,
 ) -> Result<Option<Vec<Elimination<W>>>> {
     let meter = comparison.meter(max_steps);
-    let it = Interpretation::new(&comparison.checked.program, weights, &meter);
-    let elements = [it.closed(comparison.terms[0])?, it.closed(comparison.terms[1])?];
+    let interpretation = Interpretation::new(&comparison.checked.program, weights, &meter);
+    let elements =
+        [interpretation.closed(comparison.terms[0])?, interpretation.closed(comparison.terms[1])?];
     let arguments = Arguments::new(Rc::clone(sets), Cases::new(max_steps, 0));
     loop {
         weights.begin_case();
-        let disagreement = eliminate(ty, elements.clone(), &arguments, &it)?;
+        let disagreement = eliminate(ty, elements.clone(), &arguments, &interpretation)?;
         if disagreement.is_some() || !arguments.advance() {
             return Ok(disagreement);
         }
@@ -50,21 +51,24 @@ fn eliminate<W: Weights>(
     mut ty: TypeId,
     [mut p, mut q]: [Element<W>; 2],
     arguments: &Rc<Arguments>,
-    it: &Interpretation<W>,
+    interpretation: &Interpretation<W>,
 ) -> Result<Option<Vec<Elimination<W>>>> {
     let sets = &arguments.sets;
     let may_differ = |ty| sets.holds_functions(ty) && sets.count(ty) != Count::ONE;
     let mut steps = Vec::new();
     while may_differ(ty) && p.address() != q.address() {
-        it.model.meter.step()?;
+        interpretation.magmas.meter.step()?;
         let step;
         (step, ty, p, q) = match *sets.form(ty) {
             Form::Scalars | Form::Empty => unreachable!("the type holds functions"),
             Form::Functions(a, b) => {
-                let argument = arguments.element(a, it)?;
-                let (p, q) = (it.apply(&p, argument.clone())?, it.apply(&q, argument.clone())?);
+                let argument = arguments.element(a, interpretation)?;
+                let (p, q) = (
+                    interpretation.apply(&p, argument.clone())?,
+                    interpretation.apply(&q, argument.clone())?,
+                );
                 let step = Elimination::Apply(a, Some(argument));
-                if compare(&p, &q, &it.model)? == Likeness::Unequal {
+                if compare(&p, &q, &interpretation.magmas)? == Likeness::Unequal {
                     steps.push(step);
                     return Ok(Some(steps));
                 }

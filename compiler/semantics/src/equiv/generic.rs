@@ -1,7 +1,7 @@
 //! Whether two terms agree at every type, by running them on unknown values.
 //!
-//! Beyond those values, an instance decides only which type variables are empty. That matters only if some part of the
-//! type is empty, as `⊥` is, and then each choice is tried.
+//! Apart from those values, an instance of the type decides only which type variables are empty. Emptiness matters only
+//! if some part of the type is empty, as `⊥` is, and then each choice is tried.
 
 use std::rc::Rc;
 
@@ -15,13 +15,13 @@ use super::laws;
 use super::linear::Linear;
 use super::polynomials::Polynomials;
 use super::weights::Weights;
-use crate::model::Sets;
+use crate::finite_model::Sets;
 use lp_scalar::Laws;
 
-/// The most variables whose emptiness is tried.
+/// The limit on the type variables that are tried both empty and inhabited.
 const MAX_VARIABLES: usize = 12;
 
-/// `None` if they agree. Else they may differ where just these variables are empty.
+/// `None` if the terms agree. Otherwise they may differ when exactly these type variables are empty.
 pub(super) fn disagreement(comparison: &Comparison) -> Result<Option<Vec<TypeId>>> {
     let Comparison { checked, ty, unknowns, budget, max_steps, .. } = comparison;
     let mut types = checked.program.types.clone();
@@ -30,10 +30,10 @@ pub(super) fn disagreement(comparison: &Comparison) -> Result<Option<Vec<TypeId>
         let unknowns: Vec<_> = unknowns
             .iter()
             .enumerate()
-            .map(|(position, &it)| (it, is_inhabited(position)))
+            .map(|(position, &unknown)| (unknown, is_inhabited(position)))
             .collect();
         Sets::with_unknowns(*ty, &unknowns, &mut types, &checked.program.domain, budget)
-            .map(|it| (it, unknowns))
+            .map(|sets| (sets, unknowns))
     };
     let varied = if sets(0)?.0.has_empty_part() { unknowns.len() } else { 0 };
     if varied > MAX_VARIABLES {
@@ -53,7 +53,7 @@ pub(super) fn disagreement(comparison: &Comparison) -> Result<Option<Vec<TypeId>
                 unknowns
                     .into_iter()
                     .filter(|&(_, is_inhabited)| !is_inhabited)
-                    .map(|(it, _)| it)
+                    .map(|(unknown, _)| unknown)
                     .collect(),
             ));
         }
@@ -68,7 +68,8 @@ fn agree(comparison: &Comparison, sets: &Rc<Sets>, steps: u64) -> Result<bool> {
         sets: &Rc<Sets>,
         steps: u64,
     ) -> Result<bool> {
-        find_disagreement(comparison, comparison.ty, sets, &weights, steps).map(|it| it.is_none())
+        find_disagreement(comparison, comparison.ty, sets, &weights, steps)
+            .map(|disagreement| disagreement.is_none())
     }
     let domain = &comparison.checked.program.domain;
     if domain.facts().laws == Laws::CommutativeSemiring {

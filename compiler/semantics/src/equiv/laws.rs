@@ -3,7 +3,7 @@
 use lp_scalar::{Domain, Laws, Meaning, Scalar, Sum};
 
 /// The laws of a larger table are not looked for.
-const LARGEST_TABLE: u64 = 32;
+const MAX_TABLE_ELEMENTS: u64 = 32;
 
 pub(super) fn sum_commutes(domain: &Domain) -> bool {
     domain.facts().laws != Laws::None
@@ -31,11 +31,11 @@ pub(super) fn acts_linearly(domain: &Domain) -> bool {
 }
 
 fn table_obeys(domain: &Domain, law: impl Fn(&Scalar, &Scalar, &Scalar) -> bool) -> bool {
-    let (Meaning::TableElement, Some(count @ ..=LARGEST_TABLE)) =
+    let (Meaning::TableElement, Some(count @ ..=MAX_TABLE_ELEMENTS)) =
         (domain.facts().meaning, domain.element_count())
     else {
         return false;
     };
-    let all: Vec<_> = (0..count).map(|it| domain.element(it)).collect();
+    let all: Vec<_> = (0..count).map(|index| domain.element(index)).collect();
     all.iter().all(|a| all.iter().all(|b| all.iter().all(|c| law(a, b, c))))
 }

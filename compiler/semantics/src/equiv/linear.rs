@@ -73,9 +73,9 @@ impl<W: Weights> BiMagma for Linear<W> {
             }
             Combination::Value(terms) => {
                 meter.spend(terms.len(), terms.len() * size_of::<(u32, W::Scalar)>())?;
-                let scaled = terms
-                    .iter()
-                    .map(|(&unknown, it)| Ok((unknown, self.weights.product(factor, it, meter)?)));
+                let scaled = terms.iter().map(|(&unknown, coefficient)| {
+                    Ok((unknown, self.weights.product(factor, coefficient, meter)?))
+                });
                 Ok(Combination::Value(Rc::new(scaled.collect::<Result<_>>()?)))
             }
         }

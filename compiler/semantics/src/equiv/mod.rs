@@ -1,7 +1,8 @@
 //! Whether any context tells two terms apart.
 //!
 //! A verdict needs evidence. *Equivalent* rests on one normal form, or on one denotation
-//! (`explore`, and `generic` where the type has variables). *Different* rests on a context, written as source text and run (`search`).
+//! (`explore`, and `generic` where the type has variables). *Different* rests on a context, written as source text and
+//! run (`search`).
 
 mod arguments;
 mod choices;
@@ -34,7 +35,7 @@ use self::polynomials::Polynomials;
 use self::search::Search;
 pub use self::verdict::{Distinction, Doubt, Reason, Verdict};
 use self::weights::Weights;
-use crate::model::Sets;
+use crate::finite_model::Sets;
 use crate::reference::{Interpretation, Meter};
 use lp_front::CheckedProgram;
 use lp_front::core::{TermId, check_proposition};
@@ -46,9 +47,9 @@ pub const DEFAULT_MAX_STEPS: u64 = 50_000_000;
 /// Nothing can be said before the terms have values, so they get this many times the steps.
 const VALUE_FACTOR: u64 = 4;
 /// Each normal form gets the steps divided by this, since each step of normalising keeps some memory.
-const NORMAL_FORM_SHARE: u64 = 5;
-/// Turning one disagreement in the model into a context gets the steps divided by this.
-const GUIDED_SHARE: u64 = 10;
+const NORMAL_FORM_DIVISOR: u64 = 5;
+/// Turning one disagreement of the denotations into a context gets the steps divided by this.
+const GUIDED_DIVISOR: u64 = 10;
 
 /// Two terms of one type. Open ones are taken as functions of their hypotheses.
 pub struct Comparison {
@@ -56,7 +57,7 @@ pub struct Comparison {
     texts: [String; 2],
     terms: [TermId; 2],
     ty: TypeId,
-    /// Its variables and bare propositions.
+    /// The type variables and bare propositions in `ty`.
     unknowns: Vec<TypeId>,
     /// The type at which a difference is sought. Each variable is `Top \/ Top` there, or else `Bot`.
     instance: TypeId,
@@ -65,11 +66,11 @@ pub struct Comparison {
     budget: Budget,
 }
 
-/// What one way of drawing weights showed of the model.
+/// What an exploration with one kind of [`Weights`] showed.
 enum Finding {
     Agreement,
     Distinction(Distinction),
-    /// The results differ in the model, but no context was found that shows it.
+    /// The denotations differ, but no context was found that shows the difference.
     Disagreement,
     GaveUp(Diagnostic),
 }
@@ -90,9 +91,11 @@ impl Comparison {
     ) -> Result<Self, Diagnostics> {
         let (terms, texts) = checked.add_open_terms_of_one_type(sources, budget)?;
         terms.into_iter().try_for_each(|term| checked.program.check_calculus(term))?;
-        let (ty, types) = (checked.program.terms[terms[0]].ty, &mut checked.program.types);
+        let ty = checked.program.terms[terms[0]].ty;
+        let types = &mut checked.program.types;
         check_proposition(ty, types)?;
-        let (unknowns, budget) = (types.unknowns(ty), budget.clone());
+        let unknowns = types.unknowns(ty);
+        let budget = budget.clone();
         let mut comparison =
             Self { checked, texts, terms, ty, unknowns, instance: ty, notation, max_steps, budget };
         comparison.choose_instance(&[]);
@@ -100,8 +103,11 @@ impl Comparison {
     }
 
     fn choose_instance(&mut self, empty: &[TypeId]) {
-        let (types, mut substitution) = (&mut self.checked.program.types, Substitution::default());
-        empty.iter().for_each(|&it| types.match_instance(it, TypeId::BOT, &mut substitution));
+        let types = &mut self.checked.program.types;
+        let mut substitution = Substitution::default();
+        empty
+            .iter()
+            .for_each(|&unknown| types.match_instance(unknown, TypeId::BOT, &mut substitution));
         let two = types.intern(Type::Either(TypeId::TOP, TypeId::TOP));
         self.instance = types.close(self.ty, &mut substitution, two);
     }
@@ -117,8 +123,8 @@ impl Comparison {
 
     /// The warnings after the first `known_warnings`, and notes that explain the verdict's context, if it has one.
     pub fn notes(&self, known_warnings: usize, verdict: &Verdict) -> Vec<Diagnostic> {
-        let (program, mut notes) =
-            (&self.checked.program, self.checked.warnings()[known_warnings..].to_vec());
+        let program = &self.checked.program;
+        let mut notes = self.checked.warnings()[known_warnings..].to_vec();
         let Verdict::Different(Distinction { context, .. }) = verdict else { return notes };
         let mut note = |text: String| {
             notes.push(
@@ -129,7 +135,7 @@ impl Comparison {
             .opened(self.terms[0])
             .0
             .into_iter()
-            .map(|it| &*program.variables[it].name)
+            .map(|hypothesis| &*program.variables[hypothesis].name)
             .collect();
         if !names.is_empty() {
             note(format!("the context takes each term with `\\{}.` before it", names.join(" ")));
@@ -137,7 +143,7 @@ impl Comparison {
         for &unknown in &self.unknowns {
             if let Type::Data(data, _) = program.types[unknown]
                 && let Data { name, constructors, .. } = &program.types.data[data]
-                && constructors.iter().any(|it| context.contains(&it.name))
+                && constructors.iter().any(|constructor| context.contains(&constructor.name))
             {
                 note(format!(
                     "the context reads `{name}` as `data {name} = {} | {}`",
@@ -171,20 +177,26 @@ impl Comparison {
     fn compare_values(&self) -> Result<Option<Verdict>> {
         let meter = self.meter(self.max_steps.saturating_mul(VALUE_FACTOR));
         let program = &self.checked.program;
-        let it = Interpretation::new(program, &program.domain, &meter);
-        Ok(match compare(&it.closed(self.terms[0])?, &it.closed(self.terms[1])?, &it.model)? {
-            Likeness::Equal => Some(Verdict::Equivalent(Reason::Value)),
-            Likeness::Unequal => {
-                let distinction = Search::new(self)?
-                    .confirm(&format!("\\{0}. {0}", self.checked.unclaimed("t")))?;
-                Some(Verdict::Different(distinction.expect("evaluation is deterministic")))
-            }
-            Likeness::EqualButForFunctions => None,
-        })
+        let interpretation = Interpretation::new(program, &program.domain, &meter);
+        Ok(
+            match compare(
+                &interpretation.closed(self.terms[0])?,
+                &interpretation.closed(self.terms[1])?,
+                &interpretation.magmas,
+            )? {
+                Likeness::Equal => Some(Verdict::Equivalent(Reason::Value)),
+                Likeness::Unequal => {
+                    let distinction = Search::new(self)?
+                        .confirm(&format!("\\{0}. {0}", self.checked.unclaimed("t")))?;
+                    Some(Verdict::Different(distinction.expect("evaluation is deterministic")))
+                }
+                Likeness::EqualButForFunctions => None,
+            },
+        )
     }
 
     fn compare_normal_forms(&self) -> Result<Option<Reason>> {
-        let budget = self.budget.clone().with_max_steps(self.max_steps / NORMAL_FORM_SHARE);
+        let budget = self.budget.clone().with_max_steps(self.max_steps / NORMAL_FORM_DIVISOR);
         let normalise = |term| {
             normalise(&self.checked.program, term, &budget).map_err(|error| match error.kind {
                 DiagnosticKind::Limit(Limit::Steps) => {
@@ -205,7 +217,7 @@ impl Comparison {
         let program = &self.checked.program;
         let sets =
             Sets::of(self.instance, &mut program.types.clone(), &program.domain, &self.budget)?;
-        let (finding, reason) = self.consult_model(&sets, search)?;
+        let (finding, reason) = self.compare_denotations(&sets, search)?;
         let doubt = match finding {
             Finding::Distinction(distinction) => return Ok(Verdict::Different(distinction)),
             Finding::Agreement if !self.unknowns.is_empty() => return Ok(self.unknown(unproved)),
@@ -220,9 +232,13 @@ impl Comparison {
         })
     }
 
-    /// Runs the terms on unknowns, which is quick, and failing that on every scalar, which is exact.
+    /// BestRuns the terms on unknowns, which is quick, and failing that on every scalar, which is exact.
     /// The reason names the method that was used last.
-    fn consult_model(&self, sets: &Rc<Sets>, search: &mut Search) -> Result<(Finding, Reason)> {
+    fn compare_denotations(
+        &self,
+        sets: &Rc<Sets>,
+        search: &mut Search,
+    ) -> Result<(Finding, Reason)> {
         let domain = &self.checked.program.domain;
         let is_finite = domain.element_count().is_some();
         if domain.facts().laws == Laws::CommutativeSemiring {
@@ -267,7 +283,7 @@ impl Comparison {
             ))? {
                 Ok(None) => Finding::Agreement,
                 Ok(Some(steps)) => search
-                    .find(sets, Some(&steps), self.max_steps / GUIDED_SHARE)?
+                    .find(sets, Some(&steps), self.max_steps / GUIDED_DIVISOR)?
                     .map_or(Finding::Disagreement, Finding::Distinction),
                 Err(error) => Finding::GaveUp(error),
             },

@@ -5,7 +5,7 @@ use lp_scalar::{Domain, Meaning, Numbers, Scalar};
 
 use lp_front::core::Program;
 
-/// Where floating-point arithmetic is least like arithmetic. A domain takes those that it has.
+/// Where floating-point arithmetic is least like arithmetic. A domain skips the literals that it cannot read.
 const AWKWARD: [&str; 9] =
     ["0", "0.1", "1e16", "-1e16", "1e308", "5e-324", "[inf]", "[i]", "[0.1+0.7i]"];
 
@@ -15,7 +15,7 @@ pub(super) struct Samples<'a> {
     /// Numbers are drawn up to this; 0 asks for the plainest weight every time.
     spread: u64,
     names_used: u64,
-    /// What marks a numeral as a weight, where it could be an `Int`.
+    /// The prefix that makes a numeral a weight, where it could be an `Int`.
     star: &'static str,
 }
 

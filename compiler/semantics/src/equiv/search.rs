@@ -12,7 +12,7 @@ use super::samples::Samples;
 use super::terms::Writer;
 use super::weights::Weights;
 use super::{Comparison, Distinction, unless_cancelled};
-use crate::model::Sets;
+use crate::finite_model::Sets;
 use crate::reference::{Element, Interpretation, Meter};
 use lp_front::CheckedProgram;
 use lp_front::core::Program;
@@ -26,7 +26,7 @@ const STEPS_PER_BYTE: usize = 10;
 const STEPS_PER_ATTEMPT: usize = 500;
 const STEPS_TO_SHORTEN: u64 = 125_000;
 
-/// A search among the closed contexts of one comparison. It is the same on every run.
+/// A search among the closed contexts of one comparison. Its random choices have a fixed seed.
 pub(super) struct Search<'a> {
     comparison: &'a Comparison,
     /// The comparison's scope, and the contexts so far.
@@ -39,7 +39,8 @@ pub(super) struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub(super) fn new(comparison: &'a Comparison) -> Result<Self> {
-        let (mut checked, rng) = (comparison.checked.clone(), Rng::with_seed(0));
+        let mut checked = comparison.checked.clone();
+        let rng = Rng::with_seed(0);
         let names = ["first", "second"].map(|name| checked.unclaimed(name));
         for (name, term) in names.iter().zip(&comparison.texts) {
             let definition = Source::new(NAME, format!("def {name} = {term}"));
@@ -73,7 +74,7 @@ impl<'a> Search<'a> {
                 let context = self.shorten(context, attempt, sets, guide)?;
                 return self.confirm(&context);
             }
-            // One context that runs away leaves room for others.
+            // Charge a context for at most a quarter of the steps, so that one costly context leaves room for others.
             spent += meter.spent().min(self.comparison.max_steps / 4 + 1);
             if spent >= max_steps {
                 break;
@@ -157,7 +158,7 @@ impl<'a> Search<'a> {
         Ok(Some(Distinction { context, results: [text(first)?, text(second)?] }))
     }
 
-    /// Checks and evaluates the context on both terms. Gives unequal results.
+    /// Checks the context, and evaluates it on both terms. Gives the results if they are unequal.
     fn run(&mut self, context: &str, meter: &Meter) -> Result<Option<[Element<Domain>; 2]>> {
         let [first, second] =
             self.names.each_ref().map(|term| Source::new(NAME, format!("({context}) {term}")));
@@ -167,9 +168,9 @@ impl<'a> Search<'a> {
             .add_terms_of_one_type(first, second, meter.budget())
             .map_err(Diagnostics::into_first)?;
         let program = &self.checked.program;
-        let it = Interpretation::new(program, &program.domain, meter);
-        let (first, second) = (it.closed(terms[0])?, it.closed(terms[1])?);
-        let likeness = compare(&first, &second, &it.model)?;
+        let interpretation = Interpretation::new(program, &program.domain, meter);
+        let (first, second) = (interpretation.closed(terms[0])?, interpretation.closed(terms[1])?);
+        let likeness = compare(&first, &second, &interpretation.magmas)?;
         Ok((likeness == Likeness::Unequal).then_some([first, second]))
     }
 }

@@ -1,6 +1,6 @@
 //! Random closed terms of a type, as source text.
 //!
-//! The model holds functions that no term denotes, so an argument that is to prove anything has
+//! The set of a function type holds functions that no term denotes, so an argument that is to prove anything has
 //! to be written. The text has every parenthesis; it is tidied once it has told two terms apart.
 
 use fastrand::Rng;
@@ -8,13 +8,13 @@ use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use lp_bytecode::types::{Side, Sum, TypeId};
 
 use super::samples::Samples;
-use crate::model::{Count, Form, Sets};
+use crate::finite_model::{Count, Form, Sets};
 use crate::reference::Meter;
 use lp_front::CheckedProgram;
 use lp_front::core::Program;
 
 /// Over a wide data type, a `case` names at most this many constructors and leaves the rest to `_`.
-const NAMED_ARMS: usize = 4;
+const MAX_NAMED_ARMS: usize = 4;
 
 /// Writes terms. Every type that it is asked for, and the type of every variable, is inhabited.
 pub(super) struct Writer<'a> {
@@ -48,13 +48,13 @@ impl Writer<'_> {
         self.charged(text)
     }
 
-    /// Accounts for a text, which may double with each level of a type.
+    /// Charges the meter for a text, which may double with each level of a type.
     pub(super) fn charged(&self, text: String) -> Result<String> {
         self.meter.spend(text.len(), text.len())?;
         Ok(text)
     }
 
-    /// The sides given, side by side.
+    /// The given sides, joined by `||`.
     pub(super) fn pokeball(&self, sum: Sum, sides: Vec<(Side, String)>) -> String {
         let inject =
             |(side, payload)| format!("{}({payload})", self.program.types.side_name(sum, side));
@@ -73,11 +73,11 @@ impl Writer<'_> {
             Form::Empty => unreachable!("the type is inhabited"),
             Form::Pairs(a, b) => {
                 // Down a list, the tail needs nearly all the fuel.
-                let share = |part| match (sets.count(ty), sets.count(part)) {
+                let fuel_for = |part| match (sets.count(ty), sets.count(part)) {
                     (Count::Recursive, Count::Recursive) if sets.count(a) != sets.count(b) => fuel,
                     _ => fuel / 2,
                 };
-                format!("<{}, {}>", self.term(a, share(a))?, self.term(b, share(b))?)
+                format!("<{}, {}>", self.term(a, fuel_for(a))?, self.term(b, fuel_for(b))?)
             }
             Form::Functions(a, b) if !sets.is_inhabited(b) => {
                 let absurd = self.checked.unclaimed("absurd");
@@ -151,7 +151,7 @@ impl Writer<'_> {
         goal: TypeId,
         fuel: u32,
     ) -> Result<String> {
-        let named = self.some_of((0..).zip(payloads.iter().copied()).collect(), NAMED_ARMS);
+        let named = self.some_of((0..).zip(payloads.iter().copied()).collect(), MAX_NAMED_ARMS);
         let fuel = fuel / named.len() as u32;
         let mut arms = Vec::new();
         for &(side, payload) in &named {
@@ -212,7 +212,8 @@ impl Writer<'_> {
 
     /// The name of the variable that is bound under this many others.
     fn name(&self, depth: usize) -> String {
-        let name = ["x", "y", "z"].get(depth).map_or_else(|| format!("x{depth}"), |&it| it.into());
+        let name =
+            ["x", "y", "z"].get(depth).map_or_else(|| format!("x{depth}"), |&letter| letter.into());
         self.checked.unclaimed(&name)
     }
 }

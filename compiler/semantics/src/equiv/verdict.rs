@@ -7,9 +7,9 @@ use lp_base::diagnostic::Diagnostic;
 /// Whether any context tells two terms apart. It displays as the verdict and its evidence.
 #[derive(Clone, Debug)]
 pub enum Verdict {
-    /// None does.
+    /// No context tells them apart.
     Equivalent(Reason),
-    /// This one does.
+    /// This context tells them apart.
     Different(Distinction),
     /// Neither could be shown.
     Unknown {
@@ -58,7 +58,7 @@ pub enum Doubt {
     AgreeAtInstance,
     /// The denotations may differ, but only on a function that no term was found for.
     Undefinable,
-    /// Runs on unknowns did not match, which proves nothing until scalars are found that show it.
+    /// BestRuns on unknowns did not match, which proves nothing until scalars are found that show it.
     OtherArithmetic,
     /// The comparison could not go on, most often because of a limit.
     Stopped(Diagnostic),

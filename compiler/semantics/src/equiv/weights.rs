@@ -7,11 +7,11 @@ use lp_bytecode::types::TypeId;
 use lp_scalar::{Domain, Scalar};
 
 use super::choices::Cases;
-use crate::model::Sets;
+use crate::finite_model::Sets;
 use crate::reference::{BiMagma, Element, Meter};
 
 /// A function is compared by its graph if it has at most this many arguments.
-const LISTED_ARGUMENTS: u64 = 4096;
+const MAX_LISTED_ARGUMENTS: u64 = 4096;
 
 pub(super) trait Weights: BiMagma {
     /// The next weight of the current case.
@@ -24,7 +24,7 @@ pub(super) trait Weights: BiMagma {
 
     fn begin_case(&self) {}
 
-    /// True only if no context tells the two apart.
+    /// True only if no context tells the two weights apart.
     fn are_equal(&self, a: &Self::Scalar, b: &Self::Scalar) -> bool {
         a == b
     }
@@ -68,6 +68,6 @@ impl Weights for Domain {
         ty: TypeId,
         meter: &Meter,
     ) -> Result<Option<Vec<Element<Self>>>> {
-        sets.count(ty).at_most(LISTED_ARGUMENTS).map(|_| sets.elements(ty, meter)).transpose()
+        sets.count(ty).at_most(MAX_LISTED_ARGUMENTS).map(|_| sets.elements(ty, meter)).transpose()
     }
 }

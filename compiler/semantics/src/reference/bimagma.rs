@@ -1,4 +1,4 @@
-//! The scalars of a model.
+//! The scalars that the reference computes with.
 
 use std::cmp::Ordering;
 use std::hash::Hash;
@@ -18,7 +18,7 @@ pub trait BiMagma: Sized + 'static {
     fn sum(&self, a: &Self::Scalar, b: &Self::Scalar, meter: &Meter) -> Result<Self::Scalar>;
     fn product(&self, a: &Self::Scalar, b: &Self::Scalar, meter: &Meter) -> Result<Self::Scalar>;
 
-    /// The scalar as a number of a domain, for the primitives of `std`. An unknown is none.
+    /// The scalar as a number of a domain, for the primitives of `std`. Fails for an unknown.
     fn number<'a>(&'a self, _scalar: &'a Self::Scalar) -> Result<(&'a Domain, &'a Scalar)> {
         Err(Diagnostic::error(
             DiagnosticKind::Unsupported,
@@ -26,9 +26,10 @@ pub trait BiMagma: Sized + 'static {
         ))
     }
 
-    // The rest matters only for a question, where a scalar carries more than its number.
+    // The remaining items matter only for a question, where a scalar also has an *origin*: its derivatives, or its best
+    // runs.
 
-    /// Whether any scalar carries more.
+    /// Whether scalars have origins.
     const HAS_ORIGINS: bool = false;
 
     /// The sum of the weights of different runs.
@@ -46,12 +47,13 @@ pub trait BiMagma: Sized + 'static {
         false
     }
 
-    /// Whether it carries derivatives by the arguments, which survive being read.
-    fn has_slope(&self, _: &Self::Scalar) -> bool {
+    /// Whether the scalar has derivatives by the arguments. Unlike a trail, those pass through primitives such as
+    /// `total`.
+    fn has_derivative(&self, _: &Self::Scalar) -> bool {
         false
     }
 
-    /// The result of a primitive on these operands, one of which has a slope.
+    /// The result of a primitive on these operands, at least one of which has a derivative.
     fn derived(
         &self,
         _: Primitive,
@@ -67,14 +69,14 @@ pub trait BiMagma: Sized + 'static {
         Ordering::Equal
     }
 
-    /// A weight of an argument, or the mark of a draw, by its number.
+    /// The scalar that stands for a weight of an argument, or for a trail entry, by its number.
     fn source(&self, _number: u32, value: &Scalar) -> Self::Scalar {
         self.constant(value)
     }
 
-    /// Called for each new mark, in the order of their numbers, with its place among the marks sorted by name and
-    /// value.
-    fn rank_mark(&self, _rank: usize) {}
+    /// Called for each new trail entry, in the order of their numbers, with its index among the entries sorted by name
+    /// and value.
+    fn rank_trail_entry(&self, _rank: usize) {}
 }
 
 /// Long multiplication needs room for this many copies of its result.

@@ -7,7 +7,7 @@ use lp_bytecode::primitive::failure;
 use lp_bytecode::types::Types;
 use lp_value::answer;
 
-use super::Model;
+use super::Magmas;
 use super::bimagma::BiMagma;
 use super::element::{Dist, Element};
 use crate::reference::Meter;
@@ -16,7 +16,7 @@ type Entries<S> = Vec<(Element<S>, <S as BiMagma>::Scalar)>;
 
 const ENTRIES_COPIED_PER_STEP: usize = 16;
 
-impl<S: BiMagma> Model<'_, S> {
+impl<S: BiMagma> Magmas<'_, S> {
     /// No function, one side to each pokeball, and weight one on each bare constructor.
     pub(super) fn is_plain(&self, value: &Element<S>, types: &Types) -> Result<bool> {
         let mut pending = vec![value];
@@ -43,7 +43,8 @@ impl<S: BiMagma> Model<'_, S> {
     /// The order of plain values: by side, by size, and from left to right.
     pub(super) fn compare(&self, a: &Element<S>, b: &Element<S>) -> Result<Ordering> {
         self.compare_by(a, b, &|a, b| {
-            let ((domain, a), (_, b)) = (self.scalars.number(a)?, self.scalars.number(b)?);
+            let (domain, a) = self.scalars.number(a)?;
+            let (_, b) = self.scalars.number(b)?;
             Ok(domain.compare(a, b))
         })
     }
@@ -92,7 +93,7 @@ impl<S: BiMagma> Model<'_, S> {
         })
     }
 
-    /// Fails if the value holds a `Dist` with twins, which `reader` would take for different.
+    /// Fails if the value holds a `Dist` with twins, which `reader` would treat as different outcomes.
     pub(super) fn refuse_twins(&self, reader: &str, value: &Element<S>) -> Result<()> {
         let mut pending = Vec::from_iter(S::HAS_ORIGINS.then_some(value));
         while let Some(value) = pending.pop() {
@@ -116,7 +117,7 @@ impl<S: BiMagma> Model<'_, S> {
         outcome: &Element<S>,
         dist: &'e Element<S>,
     ) -> Result<Option<&'e S::Scalar>> {
-        [outcome, dist].into_iter().try_for_each(|it| self.refuse_twins(reader, it))?;
+        [outcome, dist].into_iter().try_for_each(|value| self.refuse_twins(reader, value))?;
         let entries = &dist.as_dist().entries;
         Ok(search(entries, |(other, _)| self.compare(other, outcome))?
             .ok()
@@ -125,7 +126,8 @@ impl<S: BiMagma> Model<'_, S> {
 
     /// `p ∗ q`, side by side. Of equal outcomes, the left is kept.
     pub(super) fn combine_dists(&self, p: Dist<S>, q: Dist<S>) -> Result<Element<S>> {
-        let (is_open, few_are_left) = (p.is_open || q.is_open, p.entries.len() <= q.entries.len());
+        let is_open = p.is_open || q.is_open;
+        let few_are_left = p.entries.len() <= q.entries.len();
         let (few, many) = if few_are_left { (p, q) } else { (q, p) };
         Ok(Element::dist(
             self.insert_all(few.entries, few_are_left, many.entries, S::alternatives)?,
@@ -162,7 +164,7 @@ impl<S: BiMagma> Model<'_, S> {
     }
 }
 
-/// Where an item is among those that ascend, or would go.
+/// A binary search whose comparison may fail. Gives the index of the item, or the index to insert it at.
 pub(super) fn search<T>(
     items: &[T],
     compare: impl Fn(&T) -> Result<Ordering>,

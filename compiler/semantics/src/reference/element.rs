@@ -37,7 +37,7 @@ struct Closure<S: BiMagma, F: ?Sized> {
     body: F,
 }
 
-/// How a function was made. Two that were made alike are one argument of a tabled call.
+/// How a function was made. Two functions with equal origins count as the same argument of a tabled call.
 pub(super) enum Origin<S: BiMagma> {
     Lambda(TermId, Environment<Element<S>>),
     /// A tabled definition, with its first arguments.
@@ -50,7 +50,7 @@ pub(super) enum Origin<S: BiMagma> {
 pub struct Dist<S: BiMagma> {
     /// In ascending order of outcome.
     pub(super) entries: Vec<(Element<S>, S::Scalar)>,
-    /// Whether it comes from a call that is still being solved.
+    /// Whether the `Dist` comes from a tabled call that is still being solved.
     pub(super) is_open: bool,
 }
 
@@ -88,8 +88,13 @@ impl<S: BiMagma> Element<S> {
         meter: &Meter,
         function: impl Fn(&Interpretation<'_, S>, Self) -> Result<Self> + 'static,
     ) -> Self {
-        Self::abstraction(origin, meter, move |it, a| {
-            it.model.meter.deeper()?.run(|| function(it, a)).map(Meaning::Is)
+        Self::abstraction(origin, meter, move |interpretation, a| {
+            interpretation
+                .magmas
+                .meter
+                .deeper()?
+                .run(|| function(interpretation, a))
+                .map(Meaning::Is)
         })
     }
 

@@ -9,7 +9,7 @@ use lp_value::{Node, NodeId, Nodes, ValueGraph};
 use rustc_hash::FxHashMap;
 
 use super::{BiMagma, Element, Interpretation, Meter};
-use crate::reference::Model;
+use crate::reference::Magmas;
 use lp_front::core::Operation;
 
 impl<S: BiMagma> Interpretation<'_, S> {
@@ -19,8 +19,8 @@ impl<S: BiMagma> Interpretation<'_, S> {
         value: &ValueGraph,
         parameter: &dyn Fn(NodeId) -> Option<u32>,
     ) -> Result<Element<S>> {
-        let (Model { scalars, meter }, mut elements) =
-            (&self.model, PrimaryMap::<NodeId, Element<S>>::new());
+        let Magmas { scalars, meter } = &self.magmas;
+        let mut elements = PrimaryMap::<NodeId, Element<S>>::new();
         for (id, node) in &value.nodes {
             meter.step()?;
             let part = |id: NodeId| elements[id].clone();
@@ -70,15 +70,17 @@ impl<S: BiMagma> Element<S> {
         scalars: &S,
         meter: &Meter,
     ) -> Result<(Nodes, Vec<NodeId>)> {
-        let (nodes, visited, account) =
-            (Nodes::new(), FxHashMap::default(), meter.budget().account());
+        let nodes = Nodes::new();
+        let visited = FxHashMap::default();
+        let account = meter.budget().account();
         let mut export = Export { scalars, nodes, visited, meter, account };
-        let roots = elements.into_iter().map(|it| export.node(it)).collect::<Result<_>>()?;
+        let roots =
+            elements.into_iter().map(|element| export.node(element)).collect::<Result<_>>()?;
         Ok((export.nodes, roots))
     }
 }
 
-/// A node, and its entry among those visited.
+/// A node, and its entry in `visited`.
 const BYTES_PER_NODE: usize = 64;
 
 struct Export<'a, S> {

@@ -13,7 +13,7 @@ use super::bimagma::BiMagma;
 use super::element::{Element, Meaning, Origin};
 use super::environment::{self, Depths};
 use super::meter::Meter;
-use super::{Interpretation, Model};
+use super::{Interpretation, Magmas};
 use lp_front::core::{Case, DefinitionId, Program, Tabling, Term, TermId, TrailNames, VarId};
 
 type Denotation<S> = Result<Element<S>>;
@@ -21,17 +21,17 @@ type Environment<S> = environment::Environment<Element<S>>;
 
 impl<'a, S: BiMagma> Interpretation<'a, S> {
     pub fn new(program: &'a Program, scalars: &'a S, meter: &'a Meter) -> Self {
-        let model = Model { scalars, meter };
+        let magmas = Magmas { scalars, meter };
         Self {
             program,
-            model,
+            magmas,
             definitions: RefCell::default(),
             depths: Depths::default(),
             table: RefCell::default(),
             keys: RefCell::default(),
             table_bytes: meter.budget().account(),
             trail_names: TrailNames::default(),
-            marks: RefCell::default(),
+            trail_entries: RefCell::default(),
         }
     }
 
@@ -42,7 +42,7 @@ impl<'a, S: BiMagma> Interpretation<'a, S> {
 
     /// The evaluation map `ε`.
     pub fn apply(&self, function: &Element<S>, argument: Element<S>) -> Denotation<S> {
-        self.model.meter.step()?;
+        self.magmas.meter.step()?;
         self.finish(function.as_function()(self, argument)?)
     }
 
@@ -60,23 +60,24 @@ impl<'a, S: BiMagma> Interpretation<'a, S> {
             };
             written = self.program.sites[t].or(written);
             meaning =
-                self.model.meter.deeper()?.run(|| self.last_rule(t, &env)).map_err(|error| {
+                self.magmas.meter.deeper()?.run(|| self.last_rule(t, &env)).map_err(|error| {
                     let place = written
                         .filter(|_| error.is_failure())
-                        .and_then(|it| it.place(&self.program.sources));
+                        .and_then(|site| site.place(&self.program.sources));
                     place.into_iter().fold(error, Diagnostic::at)
                 })?;
         }
     }
 
     fn last_rule(&self, t: TermId, env: &Environment<S>) -> Result<Meaning<S>> {
-        self.model.meter.step()?;
+        self.magmas.meter.step()?;
         let element = match self.program.terms[t].term {
             Term::Var(x) => self.ax(x, env),
             Term::Atom(atom) => Ok(Element::Atom(atom)),
             Term::Operation(operation, ref operands) => {
-                let operands =
-                    operands.iter().map(|&it| Ok((self.term(it, env)?, self.program.terms[it].ty)));
+                let operands = operands
+                    .iter()
+                    .map(|&operand| Ok((self.term(operand, env)?, self.program.terms[operand].ty)));
                 self.operation(operation, &operands.collect::<Result<Vec<_>>>()?)
             }
             Term::Par(t, u) => self.par(t, u, env),
@@ -105,17 +106,17 @@ impl<'a, S: BiMagma> Interpretation<'a, S> {
 
     /// par
     fn par(&self, t: TermId, u: TermId, env: &Environment<S>) -> Denotation<S> {
-        self.model.combine(self.term(t, env)?, self.term(u, env)?)
+        self.magmas.combine(self.term(t, env)?, self.term(u, env)?)
     }
 
     /// prod
     fn prod(&self, s: &Scalar, t: TermId, env: &Environment<S>) -> Denotation<S> {
-        self.model.act(&self.model.scalars.constant(s), &self.term(t, env)?)
+        self.magmas.act(&self.magmas.scalars.constant(s), &self.term(t, env)?)
     }
 
     /// ⊤i
     fn top_introduction(&self, s: &Scalar) -> Denotation<S> {
-        Ok(Element::Scalar(self.model.scalars.constant(s)))
+        Ok(Element::Scalar(self.magmas.scalars.constant(s)))
     }
 
     /// ⊤e
@@ -125,7 +126,7 @@ impl<'a, S: BiMagma> Interpretation<'a, S> {
 
     /// The arrow `⟦⊤⟧ × ⟦C⟧ → ⟦C⟧` of ⊤e: `π₂` in the parallel calculus, `•` in the algebraic one.
     fn weigh(&self, weight: &Element<S>, c: Element<S>) -> Denotation<S> {
-        if self.program.domain.is_unit() { Ok(c) } else { self.model.act(weight.as_scalar(), &c) }
+        if self.program.domain.is_unit() { Ok(c) } else { self.magmas.act(weight.as_scalar(), &c) }
     }
 
     /// ⊥e
@@ -141,8 +142,11 @@ impl<'a, S: BiMagma> Interpretation<'a, S> {
         t: TermId,
         env: &Environment<S>,
     ) -> Denotation<S> {
-        let (origin, env) = (Origin::Lambda(lambda, env.clone()), env.clone());
-        Ok(Element::abstraction(origin, self.model.meter, move |it, a| it.under(x, a, t, &env)))
+        let origin = Origin::Lambda(lambda, env.clone());
+        let env = env.clone();
+        Ok(Element::abstraction(origin, self.magmas.meter, move |interpretation, a| {
+            interpretation.under(x, a, t, &env)
+        }))
     }
 
     /// ⇒e
@@ -162,7 +166,7 @@ impl<'a, S: BiMagma> Interpretation<'a, S> {
         u: TermId,
         env: &Environment<S>,
     ) -> Denotation<S> {
-        Ok(Element::pair(self.term(t, env)?, self.term(u, env)?, self.model.meter))
+        Ok(Element::pair(self.term(t, env)?, self.term(u, env)?, self.magmas.meter))
     }
 
     /// ∧e1 and ∧e2
@@ -178,7 +182,7 @@ impl<'a, S: BiMagma> Interpretation<'a, S> {
         t: TermId,
         env: &Environment<S>,
     ) -> Denotation<S> {
-        Ok(Element::pokeball(sum, [(side, self.term(t, env)?)], self.model.meter))
+        Ok(Element::pokeball(sum, [(side, self.term(t, env)?)], self.magmas.meter))
     }
 
     /// ∨e: the arms of the sides present, combined as `r1 ∗ (r2 ∗ r3)`.
@@ -193,8 +197,9 @@ impl<'a, S: BiMagma> Interpretation<'a, S> {
         let mut arm = |side| self.arm(case, side, env, &mut otherwise);
         let last = arm(last)?;
         earlier.iter().try_rfold(last, |later, side| {
-            let (r1, r2) = (self.finish(arm(side)?)?, self.finish(later)?);
-            self.model.combine(r1, r2).map(Meaning::Is)
+            let r1 = self.finish(arm(side)?)?;
+            let r2 = self.finish(later)?;
+            self.magmas.combine(r1, r2).map(Meaning::Is)
         })
     }
 
@@ -244,7 +249,7 @@ impl<'a, S: BiMagma> Interpretation<'a, S> {
         Ok(element)
     }
 
-    /// `⟦x : A, Γ ⊢ t : B⟧` at the point `(a, env)`. If `x` is in trails, its mark scales that.
+    /// `⟦x : A, Γ ⊢ t : B⟧` at the point `(a, env)`. If `x` is in trails, the result is scaled by its trail entry.
     fn under(
         &self,
         x: VarId,
@@ -252,17 +257,18 @@ impl<'a, S: BiMagma> Interpretation<'a, S> {
         t: TermId,
         env: &Environment<S>,
     ) -> Result<Meaning<S>> {
-        let mark = self.mark(x, &a)?;
-        let body = Meaning::Of(t, env.bind(x, a, &self.depths, self.model.meter));
-        match mark {
-            Some(mark) => self.model.act(&mark, &self.finish(body)?).map(Meaning::Is),
+        let entry = self.trail_entry(x, &a)?;
+        let body = Meaning::Of(t, env.bind(x, a, &self.depths, self.magmas.meter));
+        match entry {
+            Some(entry) => self.magmas.act(&entry, &self.finish(body)?).map(Meaning::Is),
             None => Ok(body),
         }
     }
 }
 
 impl<S: BiMagma> Interpretation<'_, S> {
-    /// A closed term, applied to each argument in turn. For a gradient, `parameters` number the weights in those.
+    /// A closed term, applied to each argument in turn. For a gradient, `parameters` number the weights in the
+    /// arguments.
     pub fn applied(
         &self,
         t: TermId,

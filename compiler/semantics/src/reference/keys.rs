@@ -1,4 +1,4 @@
-//! Numbers for the arguments of tabled calls: two have one number just when they are the same.
+//! Numbers for the arguments of tabled calls: two arguments have the same number exactly when they are equal.
 
 use lp_base::diagnostic::Result;
 use lp_bytecode::atom::Atom;
@@ -17,7 +17,7 @@ pub(super) type Key = usize;
 
 pub(super) struct Keys<S: BiMagma> {
     by_shape: FxHashMap<(Root<S::Scalar>, Vec<Key>), Key>,
-    /// Each holds its element, so that no other takes the address.
+    /// Each entry keeps its element alive, so that the address is not reused.
     by_address: FxHashMap<usize, (Element<S>, Key)>,
 }
 
@@ -40,28 +40,29 @@ impl<S: BiMagma> Default for Keys<S> {
 }
 
 impl<S: BiMagma> Interpretation<'_, S> {
-    /// `None` if one holds a call that is still being solved, or a function of unknown origin.
+    /// `None` if an element holds a call that is still being solved, or a function of unknown origin.
     pub(super) fn keys(&self, elements: &[Element<S>]) -> Result<Option<Vec<Key>>> {
         elements
             .iter()
-            .map(|element| self.model.meter.deeper()?.run(|| self.key(element)))
+            .map(|element| self.magmas.meter.deeper()?.run(|| self.key(element)))
             .collect()
     }
 
     fn key(&self, element: &Element<S>) -> Result<Option<Key>> {
-        if let Some(key) =
-            element.address().and_then(|it| self.keys.borrow().by_address.get(&it).map(|it| it.1))
+        if let Some(key) = element
+            .address()
+            .and_then(|address| self.keys.borrow().by_address.get(&address).map(|known| known.1))
         {
             return Ok(Some(key));
         }
-        self.model.meter.step()?;
+        self.magmas.meter.step()?;
         let parts = || element.parts().cloned().collect();
         let (root, parts): (_, Vec<_>) = match (element, element.origin()) {
             (Element::Scalar(scalar), _) => (Root::Scalar(scalar.clone()), parts()),
             (&Element::Atom(atom), _) => (Root::Atom(atom), parts()),
             (Element::Pair(_), _) => (Root::Parts, parts()),
             (Element::Pokeball(_, sides), _) => {
-                (Root::Sides(sides.iter().map(|it| it.0).collect()), parts())
+                (Root::Sides(sides.iter().map(|side| side.0).collect()), parts())
             }
             (Element::Dist(dist), _) if !dist.is_open => (
                 Root::Parts,
@@ -72,7 +73,10 @@ impl<S: BiMagma> Interpretation<'_, S> {
             ),
             (_, Some(Origin::Lambda(lambda, env))) => {
                 let captures = free_variables(self.program, *lambda).into_iter();
-                (Root::Lambda(*lambda), captures.map(|it| env.look_up(it, &self.depths)).collect())
+                (
+                    Root::Lambda(*lambda),
+                    captures.map(|variable| env.look_up(variable, &self.depths)).collect(),
+                )
             }
             (_, Some(Origin::Tabled(definition, given))) => {
                 (Root::Tabled(*definition), given.clone())
@@ -95,7 +99,9 @@ impl<S: BiMagma> Interpretation<'_, S> {
 }
 
 fn free_variables(program: &Program, root: TermId) -> Vec<VarId> {
-    let (mut free, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), vec![root]);
+    let mut free = Vec::new();
+    let mut seen = FxHashSet::default();
+    let mut pending = vec![root];
     while let Some(id) = pending.pop() {
         match program.terms[id].term {
             Term::Var(variable) => free.extend(seen.insert(variable).then_some(variable)),

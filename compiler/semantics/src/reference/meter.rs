@@ -13,21 +13,22 @@ pub struct Meter {
     max_steps: u64,
     limit: Limit,
     spent: Cell<u64>,
-    /// Holds the elements.
+    /// Counts the memory of the elements.
     pub(super) pool: Rc<Pool>,
-    /// Holds what scalars have in common.
+    /// Counts the memory that the domain's scalars share.
     pub(super) scalars: Account,
 }
 
 impl Meter {
-    /// With the steps of the budget.
+    /// A meter with the budget's limit on steps.
     pub fn of(budget: &Budget) -> Self {
         Self { limit: Limit::Steps, ..Self::for_stage(budget.max_steps(), budget) }
     }
 
     /// For a stage of a comparison, which has steps of its own.
     pub fn for_stage(max_steps: u64, budget: &Budget) -> Self {
-        let (pool, scalars) = (Rc::new(Pool::new(budget)), budget.account());
+        let pool = Rc::new(Pool::new(budget));
+        let scalars = budget.account();
         Self { max_steps, limit: Limit::ComparisonSteps, spent: Cell::new(0), pool, scalars }
     }
 

@@ -1,6 +1,6 @@
-//! The reference semantics: the paper's model, written plainly.
+//! The reference semantics: the paper's denotational model, written plainly.
 //!
-//! [`Model`] gives each type its `∗` and its `•`; [`Interpretation`] gives each term its element.
+//! [`Magmas`] gives each type its `∗` and its `•`; [`Interpretation`] gives each term its element.
 //! Nothing here is optimised. `docs/paper.md` lists what it shares with the machine.
 
 mod bimagma;
@@ -10,8 +10,8 @@ mod environment;
 mod exchange;
 mod interpretation;
 mod keys;
+mod magmas;
 mod meter;
-mod model;
 mod primitives;
 mod questions;
 mod shared;
@@ -31,16 +31,17 @@ pub use self::meter::Meter;
 pub use self::questions::{Signature, answer};
 use lp_front::core::{DefinitionId, Program, TermId, TrailNames};
 
-/// The model over one bi-magma.
-pub struct Model<'a, S> {
+/// The action magmas that the types denote, over one bi-magma.
+pub struct Magmas<'a, S> {
     pub scalars: &'a S,
     pub meter: &'a Meter,
 }
 
-/// The terms of one program, read in one model. Its functions may be applied through it alone.
+/// The terms of one program, read over one bi-magma. A function must be applied through the interpretation that made
+/// it.
 pub struct Interpretation<'a, S: BiMagma> {
     pub program: &'a Program,
-    pub model: Model<'a, S>,
+    pub magmas: Magmas<'a, S>,
     /// Each definition is evaluated at its first use.
     definitions: RefCell<FxHashMap<DefinitionId, Element<S>>>,
     depths: Depths,
@@ -48,7 +49,7 @@ pub struct Interpretation<'a, S: BiMagma> {
     keys: RefCell<keys::Keys<S>>,
     table_bytes: Account,
     trail_names: TrailNames,
-    marks: RefCell<questions::Marks<S>>,
+    trail_entries: RefCell<questions::TrailEntries<S>>,
 }
 
 /// The denotation of a closed term, applied to each argument in turn.

@@ -1,4 +1,4 @@
-//! What `std` adds to the model: one clause for each operation.
+//! What `std` adds to the semantics: one clause for each operation.
 
 use lp_base::diagnostic::{Diagnostic, Result};
 use lp_bytecode::atom::Atom;
@@ -31,27 +31,30 @@ impl<S: BiMagma> Interpretation<'_, S> {
                 let entry = |[outcome, (weight, _)]: &[Operand<S>; 2]| {
                     Ok((self.plain(outcome, None)?.clone(), weight.as_scalar().clone()))
                 };
-                self.model.gather(operands.as_chunks().0.iter().map(entry).collect::<Result<_>>()?)
+                self.magmas.gather(operands.as_chunks().0.iter().map(entry).collect::<Result<_>>()?)
             }
         }
     }
 
     /// `δ∨` at a `Dist`: `w1 • rest[a1] ∗ (w2 • rest[a2] ∗ w3 • rest[a3])`.
     fn draw(&self, source: &Dist<S>, rest: &Element<S>) -> Result<Element<S>> {
-        let none = Element::dist(Vec::new(), source.is_open, self.model.meter);
+        let none = Element::dist(Vec::new(), source.is_open, self.magmas.meter);
         source.entries.iter().try_rfold(none, |later, (outcome, weight)| {
-            self.model.combine(self.model.act(weight, &self.apply(rest, outcome.clone())?)?, later)
+            self.magmas
+                .combine(self.magmas.act(weight, &self.apply(rest, outcome.clone())?)?, later)
         })
     }
 
     fn primitive(&self, primitive: Primitive, operands: &[Operand<S>]) -> Result<Element<S>> {
         use Primitive::*;
-        let (model, domain) = (&self.model, &self.program.domain);
+        let magmas = &self.magmas;
+        let domain = &self.program.domain;
         let int = |index: usize| operands[index].0.as_int();
-        let weight = |scalar: Scalar| Element::Scalar(model.scalars.constant(&scalar));
+        let weight = |scalar: Scalar| Element::Scalar(magmas.scalars.constant(&scalar));
         let dist = || self.solved(primitive, &operands[operands.len() - 1].0);
-        let scalars =
-            || dist().map(|it| Vec::from_iter(it.entries.iter().map(|(_, it)| it.clone())));
+        let scalars = || {
+            dist().map(|dist| Vec::from_iter(dist.entries.iter().map(|(_, weight)| weight.clone())))
+        };
         let weights = || self.numbers(&scalars()?);
         let total = |primitive| {
             let add_up = if primitive == Total { numbers::total } else { numbers::divisor };
@@ -61,7 +64,9 @@ impl<S: BiMagma> Interpretation<'_, S> {
             Add | Subtract | Multiply | Quotient | Remainder => {
                 let result = numbers::on_integers(primitive, int(0), int(1));
                 Element::Atom(Atom::Int(
-                    result.map_err(|it| failure::of_integers(primitive, [int(0), int(1)], it))?,
+                    result.map_err(|error| {
+                        failure::of_integers(primitive, [int(0), int(1)], error)
+                    })?,
                 ))
             }
             Equal | Unequal | Less | AtMost | Greater | AtLeast => {
@@ -69,74 +74,82 @@ impl<S: BiMagma> Interpretation<'_, S> {
                     self.plain(&operands[0], Some(primitive))?,
                     self.plain(&operands[1], Some(primitive))?,
                 );
-                [a, b].into_iter().try_for_each(|it| model.refuse_twins("a comparison", it))?;
-                let order = model.compare(a, b)?;
+                [a, b]
+                    .into_iter()
+                    .try_for_each(|operand| magmas.refuse_twins("a comparison", operand))?;
+                let order = magmas.compare(a, b)?;
                 Element::Atom(Atom::Bool(
-                    primitive.accepted_orders().is_some_and(|it| accepts(it, order)),
+                    primitive.accepted_orders().is_some_and(|orders| accepts(orders, order)),
                 ))
             }
             Ratio => weight(numbers::ratio(int(0), int(1), domain)?),
             Plus | Minus | Over | Sqrt | Exp | Log | Sin | Cos | Conjugate | Chance | Zero => {
                 let operands: Vec<_> =
-                    operands.iter().map(|(it, _)| it.as_scalar().clone()).collect();
+                    operands.iter().map(|(operand, _)| operand.as_scalar().clone()).collect();
                 let result = numbers::on_weights(primitive, &self.numbers(&operands)?, domain)?;
                 Element::Scalar(self.result_of(primitive, &operands, &result)?)
             }
             Flip => self.flip(operands[0].0.as_scalar())?,
             Yields => self.yields(&operands[0].0, &operands[1])?,
-            Spread => model.gather(self.spread(&operands[0].0)?)?,
+            Spread => magmas.gather(self.spread(&operands[0].0)?)?,
             Collect => {
-                let (mut list, mut entries) = (self.plain(&operands[0], None)?, Vec::new());
+                let mut list = self.plain(&operands[0], None)?;
+                let mut entries = Vec::new();
                 while let [(CONS, cell)] = list.as_pokeball() {
                     let [outcome, weight] = cell.as_pair()[0].as_pair();
                     entries.push((outcome.clone(), weight.as_scalar().clone()));
                     list = &cell.as_pair()[1];
                 }
-                model.gather(entries)?
+                magmas.gather(entries)?
             }
             Entries => {
                 let sum = self.program.types.list_sum();
                 let nil =
-                    Element::pokeball(sum, [(NIL, Element::Scalar(self.one()?))], model.meter);
-                model.refuse_twins(primitive.as_reader(), &operands[0].0)?;
+                    Element::pokeball(sum, [(NIL, Element::Scalar(self.one()?))], magmas.meter);
+                magmas.refuse_twins(primitive.as_reader(), &operands[0].0)?;
                 dist()?.entries.iter().try_rfold(nil, |rest, (outcome, weight)| {
-                    let entry = Element::pair(outcome.clone(), self.read(weight)?, model.meter);
-                    let cell = Element::pair(entry, rest, model.meter);
-                    Ok::<_, Diagnostic>(Element::pokeball(sum, [(CONS, cell)], model.meter))
+                    let entry = Element::pair(outcome.clone(), self.read(weight)?, magmas.meter);
+                    let cell = Element::pair(entry, rest, magmas.meter);
+                    Ok::<_, Diagnostic>(Element::pokeball(sum, [(CONS, cell)], magmas.meter))
                 })?
             }
             Total | Divisor => Element::Scalar(total(primitive)?),
             WeightOf => {
                 let outcome = self.plain(&operands[0], None)?;
-                match dist()
-                    .and_then(|_| model.weight_of(primitive.as_reader(), outcome, &operands[1].0))?
-                {
+                match dist().and_then(|_| {
+                    magmas.weight_of(primitive.as_reader(), outcome, &operands[1].0)
+                })? {
                     Some(found) => self.read(found)?,
                     None => weight(numbers::zero(primitive, domain)?),
                 }
             }
             Normalise => {
-                let shares = numbers::normalised(&weights()?, domain)?;
-                let has_slopes = scalars()?.iter().any(|it| model.scalars.has_slope(it));
-                let total = has_slopes.then(|| total(Divisor)).transpose()?;
-                let entry = |((outcome, weight), share): (&(Element<S>, S::Scalar), Scalar)| {
-                    let operands: Vec<_> =
-                        total.iter().flat_map(|it| [weight.clone(), it.clone()]).collect();
-                    Ok((outcome.clone(), self.result_of(Over, &operands, &share)?))
-                };
-                model
-                    .gather(dist()?.entries.iter().zip(shares).map(entry).collect::<Result<_>>()?)?
+                let proportions = numbers::normalised(&weights()?, domain)?;
+                let has_derivatives =
+                    scalars()?.iter().any(|weight| magmas.scalars.has_derivative(weight));
+                let total = has_derivatives.then(|| total(Divisor)).transpose()?;
+                let entry =
+                    |((outcome, weight), proportion): (&(Element<S>, S::Scalar), Scalar)| {
+                        let operands: Vec<_> = total
+                            .iter()
+                            .flat_map(|total| [weight.clone(), total.clone()])
+                            .collect();
+                        Ok((outcome.clone(), self.result_of(Over, &operands, &proportion)?))
+                    };
+                magmas.gather(
+                    dist()?.entries.iter().zip(proportions).map(entry).collect::<Result<_>>()?,
+                )?
             }
             Prune => {
                 let entries = dist()?.entries.iter().zip(weights()?);
-                let kept = entries.filter(|((_, it), number)| {
-                    !domain.is_zero(number) || model.scalars.has_slope(it)
+                let kept = entries.filter(|((_, weight), number)| {
+                    !domain.is_zero(number) || magmas.scalars.has_derivative(weight)
                 });
-                model.gather(kept.map(|(entry, _)| entry.clone()).collect())?
+                magmas.gather(kept.map(|(entry, _)| entry.clone()).collect())?
             }
             Statement => {
                 for (outcome, _) in &operands[0].0.as_dist().entries {
-                    let varies = model.scalars.varies(outcome.as_scalar());
+                    let varies = magmas.scalars.varies(outcome.as_scalar());
                     let outcome = self.number(outcome.as_scalar())?;
                     (domain.is_one(&outcome) && !varies)
                         .then_some(())
@@ -149,9 +162,10 @@ impl<S: BiMagma> Interpretation<'_, S> {
 
     /// A side of weight zero is left out, unless it has a derivative.
     fn flip(&self, chance: &S::Scalar) -> Result<Element<S>> {
-        let (scalars, domain) = (self.model.scalars, &self.program.domain);
+        let scalars = self.magmas.scalars;
+        let domain = &self.program.domain;
         let [no, yes] = numbers::flip(&self.number(chance)?, domain)?;
-        let weights = if scalars.has_slope(chance) {
+        let weights = if scalars.has_derivative(chance) {
             let no = no.map_or_else(|| numbers::zero(Primitive::Flip, domain), Ok)?;
             [
                 Some(self.result_of(Primitive::Flip, std::slice::from_ref(chance), &no)?),
@@ -162,22 +176,26 @@ impl<S: BiMagma> Interpretation<'_, S> {
         };
         let entry =
             |(truth, weight): (_, Option<_>)| Some((Element::Atom(Atom::Bool(truth)), weight?));
-        self.model.gather([false, true].into_iter().zip(weights).filter_map(entry).collect())
+        self.magmas.gather([false, true].into_iter().zip(weights).filter_map(entry).collect())
     }
 
     /// `y <- d; observe (y == x)`
     fn yields(&self, source: &Element<S>, outcome: &Operand<S>) -> Result<Element<S>> {
-        let (model, mut entries) = (&self.model, Vec::new());
+        let magmas = &self.magmas;
+        let mut entries = Vec::new();
         if !source.as_dist().entries.is_empty()
-            && let Some(weight) =
-                model.weight_of("`yields`", self.plain(outcome, Some(Primitive::Equal))?, source)?
+            && let Some(weight) = magmas.weight_of(
+                "`yields`",
+                self.plain(outcome, Some(Primitive::Equal))?,
+                source,
+            )?
         {
             entries.push((
                 Element::Scalar(self.one()?),
-                model.scalars.product(weight, &self.one()?, model.meter)?,
+                magmas.scalars.product(weight, &self.one()?, magmas.meter)?,
             ));
         }
-        Ok(Element::dist(entries, source.as_dist().is_open, model.meter))
+        Ok(Element::dist(entries, source.as_dist().is_open, magmas.meter))
     }
 
     /// The result of a primitive on these weights, with its derivatives if they have any.
@@ -187,17 +205,17 @@ impl<S: BiMagma> Interpretation<'_, S> {
         operands: &[S::Scalar],
         result: &Scalar,
     ) -> Result<S::Scalar> {
-        let scalars = self.model.scalars;
-        match operands.iter().any(|it| scalars.has_slope(it)) {
-            true => scalars.derived(primitive, operands, result, self.model.meter),
+        let scalars = self.magmas.scalars;
+        match operands.iter().any(|operand| scalars.has_derivative(operand)) {
+            true => scalars.derived(primitive, operands, result, self.magmas.meter),
             false => Ok(scalars.constant(result)),
         }
     }
 
     /// A weight as `entries` reads it: with its derivatives, but with no trail.
     fn read(&self, weight: &S::Scalar) -> Result<Element<S>> {
-        let scalars = self.model.scalars;
-        let has_trail = scalars.varies(weight) && !scalars.has_slope(weight);
+        let scalars = self.magmas.scalars;
+        let has_trail = scalars.varies(weight) && !scalars.has_derivative(weight);
         Ok(Element::Scalar(if has_trail {
             scalars.constant(&self.number(weight)?)
         } else {
@@ -206,12 +224,13 @@ impl<S: BiMagma> Interpretation<'_, S> {
     }
 
     fn numbers(&self, scalars: &[S::Scalar]) -> Result<Vec<Scalar>> {
-        scalars.iter().map(|it| self.number(it)).collect()
+        scalars.iter().map(|scalar| self.number(scalar)).collect()
     }
 
     /// Each way down through the sides of a value, as a plain value with the weight at its end.
     fn spread(&self, value: &Element<S>) -> Result<Vec<(Element<S>, S::Scalar)>> {
-        let (meter, mut entries) = (self.model.meter, Vec::new());
+        let meter = self.magmas.meter;
+        let mut entries = Vec::new();
         match value {
             Element::Scalar(weight) => entries.push((Element::Scalar(self.one()?), weight.clone())),
             Element::Pokeball(sum, sides) => {
@@ -222,7 +241,7 @@ impl<S: BiMagma> Interpretation<'_, S> {
                     }
                 }
             }
-            _ if self.model.is_plain(value, &self.program.types)? => {
+            _ if self.magmas.is_plain(value, &self.program.types)? => {
                 entries.push((value.clone(), self.one()?))
             }
             _ => return Err(failure::cannot_spread()),
@@ -235,25 +254,26 @@ impl<S: BiMagma> Interpretation<'_, S> {
         (value, ty): &'e Operand<S>,
         comparison: Option<Primitive>,
     ) -> Result<&'e Element<S>> {
-        let (types, domain) = (&self.program.types, &self.program.domain);
-        if self.model.is_plain(value, types)? {
+        let types = &self.program.types;
+        let domain = &self.program.domain;
+        if self.magmas.is_plain(value, types)? {
             return Ok(value);
         }
-        let graph = value.export(self.model.scalars, self.model.meter)?;
+        let graph = value.export(self.magmas.scalars, self.magmas.meter)?;
         Err(failure::not_plain(comparison, &lp_value::excerpt(&graph, *ty, types, domain)))
     }
 
     fn solved<'e>(&self, reader: Primitive, dist: &'e Element<S>) -> Result<&'e Dist<S>> {
         Some(dist.as_dist())
-            .filter(|it| !it.is_open)
+            .filter(|dist| !dist.is_open)
             .ok_or_else(|| failure::still_being_solved(reader.as_reader()))
     }
 
     pub(super) fn number(&self, scalar: &S::Scalar) -> Result<Scalar> {
-        self.model.scalars.number(scalar).map(|(_, number)| number.clone())
+        self.magmas.scalars.number(scalar).map(|(_, number)| number.clone())
     }
 
     pub(super) fn one(&self) -> Result<S::Scalar> {
-        Ok(self.model.scalars.constant(&self.program.domain.one().ok_or_else(failure::no_one)?))
+        Ok(self.magmas.scalars.constant(&self.program.domain.one().ok_or_else(failure::no_one)?))
     }
 }

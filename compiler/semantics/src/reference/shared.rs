@@ -8,8 +8,8 @@ use std::rc::Rc;
 
 use lp_base::budget::{Account, Budget};
 
-/// Past this many nested drops, the rest waits for the outermost one.
-const NESTED_DROPS: u32 = 32;
+/// Drops that nest deeper than this are postponed, and the outermost drop finishes them.
+const MAX_NESTED_DROPS: u32 = 32;
 /// The counts of an `Rc`, and what the allocator adds.
 const OVERHEAD_BYTES: usize = 32;
 
@@ -20,7 +20,7 @@ pub(super) struct Pool {
     postponed: RefCell<Vec<Box<dyn Any>>>,
 }
 
-/// Holds `None` only while it is dropped.
+/// A reference-counted `T`. The option is `None` only during a drop.
 pub struct Shared<T: ?Sized + 'static>(Option<Rc<Counted<T>>>);
 
 pub(super) struct Counted<T: ?Sized> {
@@ -92,7 +92,7 @@ impl<T: ?Sized> Drop for Shared<T> {
         };
         let pool = Rc::clone(&last.charge.pool);
         let depth = pool.drop_depth.get();
-        if depth == NESTED_DROPS {
+        if depth == MAX_NESTED_DROPS {
             return pool.postponed.borrow_mut().push(Box::new(last));
         }
         pool.drop_depth.set(depth + 1);

@@ -21,7 +21,7 @@ pub(super) struct Table<S: BiMagma> {
     calls: FxHashMap<Call, State<S>>,
     /// The calls that are still being solved, in the order in which they were first made.
     unsolved: Vec<Unsolved<S>>,
-    /// The earliest of those that the running body has read.
+    /// The lowest index in `unsolved` that the running body has read.
     lowest_read: usize,
     has_changed: bool,
     count: u64,
@@ -36,9 +36,9 @@ enum State<S: BiMagma> {
 
 struct Unsolved<S: BiMagma> {
     call: Call,
-    /// Its value so far, which is marked as open.
+    /// The call's value so far. It has `is_open` set.
     value: Element<S>,
-    /// Whether this round has computed it, or is computing it.
+    /// Whether this round has computed the call, or is computing it.
     is_current: bool,
 }
 
@@ -69,9 +69,13 @@ impl<S: BiMagma> Interpretation<'_, S> {
         }
         Ok(Element::function_from(
             Origin::Tabled(definition, given.clone()),
-            self.model.meter,
-            move |it, next| {
-                it.tabled(definition, arity, given.iter().cloned().chain([next]).collect())
+            self.magmas.meter,
+            move |interpretation, next| {
+                interpretation.tabled(
+                    definition,
+                    arity,
+                    given.iter().cloned().chain([next]).collect(),
+                )
             },
         ))
     }
@@ -97,7 +101,8 @@ impl<S: BiMagma> Interpretation<'_, S> {
     }
 
     fn first_call(&self, call: Call, arguments: &[Element<S>]) -> Result<Element<S>> {
-        let (definition, meter) = (call.0, self.model.meter);
+        let definition = call.0;
+        let meter = self.magmas.meter;
         self.count_call(definition, Refusal::TooManyCalls)?;
         let (position, outer) =
             self.table.borrow_mut().begin(call, Element::dist(Vec::new(), true, meter));
@@ -106,7 +111,7 @@ impl<S: BiMagma> Interpretation<'_, S> {
             self.update(position, self.body(definition, arguments)?);
             let table = &mut *self.table.borrow_mut();
             if table.lowest_read < position {
-                // This call read an earlier one that is unsolved, so that one's loop iterates them both.
+                // This call read an earlier unsolved call, whose loop will iterate them both.
                 (table.lowest_read, table.has_changed) = (table.lowest_read.min(outer.0), true);
                 return Ok(table.unsolved[position].value.clone());
             } else if table.lowest_read == usize::MAX || !table.has_changed {
@@ -121,8 +126,8 @@ impl<S: BiMagma> Interpretation<'_, S> {
                 return Ok(value.expect("the call itself was among them"));
             }
             self.check_progress(&table.unsolved[position..], &mut rounds)
-                .map_err(|it| self.refuse(it, definition))?;
-            table.unsolved[position + 1..].iter_mut().for_each(|it| it.is_current = false);
+                .map_err(|refusal| self.refuse(refusal, definition))?;
+            table.unsolved[position + 1..].iter_mut().for_each(|later| later.is_current = false);
             table.has_changed = false;
         }
     }
@@ -132,9 +137,9 @@ impl<S: BiMagma> Interpretation<'_, S> {
         let function = self.closed(self.program.definitions[definition].body)?;
         let value = arguments
             .iter()
-            .try_fold(function, |function, it| self.apply(&function, it.clone()))?;
+            .try_fold(function, |function, argument| self.apply(&function, argument.clone()))?;
         let table = &mut *self.table.borrow_mut();
-        (table.depth, table.steps_at_last_end) = (table.depth - 1, self.model.meter.spent());
+        (table.depth, table.steps_at_last_end) = (table.depth - 1, self.magmas.meter.spent());
         Ok(value)
     }
 
@@ -142,38 +147,42 @@ impl<S: BiMagma> Interpretation<'_, S> {
         let table = &mut *self.table.borrow_mut();
         let (old, new) =
             (&table.unsolved[position].value.as_dist().entries, &value.as_dist().entries);
-        // Outcomes are only ever added, so the weights tell all.
-        table.has_changed |= !old.iter().map(|it| &it.1).eq(new.iter().map(|it| &it.1));
-        table.unsolved[position].value = Element::dist(new.clone(), true, self.model.meter);
+        // Outcomes are only ever added, so comparing the lists of weights is enough.
+        table.has_changed |= !old.iter().map(|entry| &entry.1).eq(new.iter().map(|entry| &entry.1));
+        table.unsolved[position].value = Element::dist(new.clone(), true, self.magmas.meter);
     }
 
     fn count_call(&self, definition: DefinitionId, past: fn(u64) -> Refusal) -> Result<()> {
-        let (table, budget) = (&mut *self.table.borrow_mut(), self.model.meter.budget());
+        let table = &mut *self.table.borrow_mut();
+        let budget = self.magmas.meter.budget();
         let limits = CallLimits::of(budget);
-        let deepest = budget.max_calls().unwrap_or(limits.nested_calls / COST_OF_A_LEVEL);
+        let max_depth = budget.max_calls().unwrap_or(limits.nested_calls / COST_OF_A_LEVEL);
         table.count += 1;
-        let steps = self.model.meter.spent() - table.steps_at_last_end;
+        let steps = self.magmas.meter.spent() - table.steps_at_last_end;
         if limits.is_endless_descent(table.depth, steps) {
             return Err(self.refuse(Refusal::NoneReturns, definition));
         }
         let passed = (table.count > limits.calls)
             .then_some(limits.calls)
-            .or((table.depth >= deepest).then_some(deepest));
+            .or((table.depth >= max_depth).then_some(max_depth));
         passed.map_or_else(
             || self.table_bytes.keep(BYTES_PER_CALL),
-            |it| Err(self.refuse(past(it), definition)),
+            |limit| Err(self.refuse(past(limit), definition)),
         )
     }
 
     fn check_progress(&self, group: &[Unsolved<S>], rounds: &mut Rounds) -> Result<(), Refusal> {
-        let (domain, meter) = (&self.program.domain, self.model.meter);
-        let weights = || group.iter().flat_map(|it| &it.value.as_dist().entries);
+        let domain = &self.program.domain;
+        let meter = self.magmas.meter;
+        let weights = || group.iter().flat_map(|unsolved| &unsolved.value.as_dist().entries);
         let count = weights().count();
         let has_grown = std::mem::replace(&mut rounds.weights, count) < count;
         rounds.since_growth = if has_grown { 0 } else { rounds.since_growth + 1 };
         let work = meter.spent() - *rounds.steps_before.get_or_insert(meter.spent());
         let is_spent = work > CallLimits::of(meter.budget()).work / 4;
-        if weights().any(|(_, it)| self.number(it).is_ok_and(|it| domain.has_diverged(&it))) {
+        if weights()
+            .any(|(_, weight)| self.number(weight).is_ok_and(|number| domain.has_diverged(&number)))
+        {
             Err(Refusal::Diverges)
         } else if is_spent && has_grown {
             Err(Refusal::EverMoreOutcomes)
@@ -203,12 +212,12 @@ impl<S: BiMagma> Interpretation<'_, S> {
 struct Rounds {
     weights: usize,
     since_growth: usize,
-    /// The steps up to the end of the first.
+    /// The meter's steps at the end of the first round.
     steps_before: Option<u64>,
 }
 
 impl<S: BiMagma> Table<S> {
-    /// Gives the call's position, and what the caller had read and changed.
+    /// Starts to solve a call. Gives its position, and the caller's `lowest_read` and `has_changed`, to be restored.
     fn begin(&mut self, call: Call, value: Element<S>) -> (usize, (usize, bool)) {
         let position = self.unsolved.len();
         self.calls.insert(call.clone(), State::Unsolved(position));

@@ -20,22 +20,23 @@ pub extern "C" fn allocate(length: usize) -> *mut u8 {
 /// Frees what [`allocate`] or [`answer`] gave.
 ///
 /// # Safety
-/// The bytes came from one of them, with this length, and are not used again.
+/// The bytes came from [`allocate`] or [`answer`], with this length, and are not used again.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn release(start: *mut u8, length: usize) {
-    // SAFETY: as the caller promises.
+    // SAFETY: these bytes are a boxed slice that `allocate` or `answer` leaked, and nothing uses them again.
     drop(unsafe { Box::from_raw(std::ptr::slice_from_raw_parts_mut(start, length)) });
 }
 
-/// Gives the address of the reply in the low 32 bits, and its length in the high ones.
+/// Gives the address of the reply in the low 32 bits, and its length in the high 32 bits.
 ///
 /// # Safety
 /// The request lies in what [`allocate`] gave.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn answer(start: *const u8, length: usize) -> u64 {
-    // SAFETY: as the caller promises.
+    // SAFETY: the request lies in a live block from `allocate`, which is only read here.
     let request = serde_json::from_slice(unsafe { std::slice::from_raw_parts(start, length) });
-    let reply = request.map_or_else(|error| Report::refusal(&error.to_string()), |it| reply(&it));
+    let reply =
+        request.map_or_else(|error| Report::refusal(&error.to_string()), |request| reply(&request));
     let reply = Box::into_raw(reply.to_string().into_bytes().into_boxed_slice());
     (reply.len() as u64) << 32 | reply.expose_provenance() as u64
 }
@@ -57,6 +58,8 @@ fn reply(request: &Request) -> Json {
 fn check(request: &Request, report: &mut Report) -> Result<Json, Diagnostics> {
     let analysis = Program::analyse(&request.source(), &request.options()?, &request.budget());
     report.add(&analysis.diagnostics);
-    let typed = |it: &lpc::Definition| [it.name.clone(), it.ty.brief(request.notation())];
+    let typed = |definition: &lpc::Definition| {
+        [definition.name.clone(), definition.ty.brief(request.notation())]
+    };
     Ok(json!({ "definitions": Vec::from_iter(analysis.definitions.iter().map(typed)) }))
 }

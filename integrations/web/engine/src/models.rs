@@ -13,7 +13,8 @@ const MAX_BARS: usize = 500;
 const MAX_TEXT_BYTES: usize = 1 << 20;
 
 pub fn run(request: &Request, report: &mut Report) -> Result<Json, Diagnostics> {
-    let (budget, notation) = (request.budget(), request.notation());
+    let budget = request.budget();
+    let notation = request.notation();
     let main = request.main(Options::with_main, report)?;
     let main = match request.question {
         Asked::Value => main,
@@ -47,7 +48,7 @@ pub fn infer(request: &Request) -> Result<Json, Diagnostics> {
     let network = Network::read(PROGRAM, request.program.as_bytes(), &request.budget())?;
     let answer = network.infer(&query(request)?, &request.budget())?;
     let text = shown(|out| answer.write(Format::Text, out))?;
-    Ok(result("", text, answer.total().map(|it| it.to_string()), answer.bars(MAX_BARS + 1)))
+    Ok(result("", text, answer.total().map(|total| total.to_string()), answer.bars(MAX_BARS + 1)))
 }
 
 /// An argument is evidence, `Name=state`, or a variable to ask about.

@@ -9,11 +9,11 @@ use serde_json::{Value as Json, json};
 use crate::report::Report;
 use crate::request::{Request, Style};
 
-/// Nobody can pick a redex out of a larger term.
-const LARGEST_TERM: usize = 5_000;
+/// A term with more nodes is too large for a reader to pick a redex from.
+const MAX_TERM_NODES: usize = 5_000;
 const MAX_WORLDS_DRAWN: usize = 200;
 
-/// Each term on the way that the request has chosen, with all of its redexes.
+/// Each term of the reduction that the request's choices make, with all of its redexes.
 pub fn reduce(request: &Request, report: &mut Report) -> Result<Json, Diagnostics> {
     let main = request.main(Options::with_open_main, report)?;
     let reduction = main.reduce(Strategy::default(), &request.budget())?;
@@ -28,15 +28,17 @@ pub fn reduce(request: &Request, report: &mut Report) -> Result<Json, Diagnostic
 }
 
 fn stage(term: &ProofTerm, notation: Notation) -> Result<Json, Diagnostic> {
-    if term.size() > LARGEST_TERM {
+    if term.size() > MAX_TERM_NODES {
         let message =
-            format!("the term has {} nodes, and at most {LARGEST_TERM} are shown", term.size());
+            format!("the term has {} nodes, and at most {MAX_TERM_NODES} are shown", term.size());
         return Err(Diagnostic::error(DiagnosticKind::Limit(Limit::Fixed), message));
     }
     let text = term.text(notation)?;
-    // The page counts in UTF-16. This has that count for each offset in bytes.
+    // The page counts in UTF-16. This maps each offset in bytes to an offset in UTF-16 units.
     let mut units = vec![0; text.len() + 1];
-    text.char_indices().for_each(|(at, it)| units[at + it.len_utf8()] = units[at] + it.len_utf16());
+    text.char_indices().for_each(|(at, character)| {
+        units[at + character.len_utf8()] = units[at] + character.len_utf16()
+    });
     let redex = |Redex { rule, range, .. }| {
         json!({
             "rule": rule.name(),
@@ -60,13 +62,13 @@ fn tree(term: &Term, request: &Request, report: &mut Report) -> Result<Json, Dia
         Style::Sequents => TreeStyle::Sequents,
         Style::Formulas => TreeStyle::Formulas,
     };
-    let inference = |it: Inference| {
+    let inference = |inference: Inference| {
         json!({
-            "rule": it.rule,
-            "judgement": it.judgement,
-            "premises": it.premises,
-            "numbers": it.numbers,
-            "isAssumption": it.is_assumption,
+            "rule": inference.rule,
+            "judgement": inference.judgement,
+            "premises": inference.premises,
+            "numbers": inference.numbers,
+            "isAssumption": inference.is_assumption,
         })
     };
     let inferences =
@@ -77,14 +79,15 @@ fn tree(term: &Term, request: &Request, report: &mut Report) -> Result<Json, Dia
         let notes = term.write_derivation(&options, &request.budget(), &mut text)?;
         Ok::<_, Diagnostic>((String::from_utf8_lossy(&text).into_owned(), notes))
     };
-    let ((latex, notes), (bussproofs, _)) =
-        (written(ReportFormat::Latex)?, written(ReportFormat::Bussproofs)?);
+    let (latex, notes) = written(ReportFormat::Latex)?;
+    let (bussproofs, _) = written(ReportFormat::Bussproofs)?;
     report.add(&notes);
     Ok(json!({ "inferences": inferences, "latex": latex, "bussproofs": bussproofs }))
 }
 
 pub fn prove(request: &Request, report: &mut Report) -> Result<Json, Diagnostics> {
-    let (program, notation) = (request.scope(&request.options()?, report)?, request.notation());
+    let program = request.scope(&request.options()?, report)?;
+    let notation = request.notation();
     let budget = request.budget().with_max_steps(lpc::DEFAULT_PROOF_STEPS);
     let decision =
         program.prove(&Source::new("<formula>", &request.formula), 1, notation, &budget)?;
@@ -92,13 +95,13 @@ pub fn prove(request: &Request, report: &mut Report) -> Result<Json, Diagnostics
     Ok(match &decision {
         Decision::Theorem { formula, term, .. } => {
             let claim = Source::new("<proof>", format!("({term} : {formula})"));
-            let tree = program.term(&claim, &budget).and_then(|it| tree(&it, request, report));
+            let tree = program.term(&claim, &budget).and_then(|term| tree(&term, request, report));
             json!({ "verdict": "theorem", "text": text, "tree": tree.ok() })
         }
         Decision::NonTheorem { worlds, .. } => {
             let model = (worlds.len() <= MAX_WORLDS_DRAWN).then(|| {
                 let diagram = Diagram::new(worlds);
-                let worlds = worlds.iter().map(|it| json!({ "atoms": it.atoms, "above": it.above }));
+                let worlds = worlds.iter().map(|world| json!({ "atoms": world.atoms, "above": world.above }));
                 json!({ "worlds": Vec::from_iter(worlds), "levels": diagram.levels(), "latex": diagram.latex() })
             });
             json!({ "verdict": "non-theorem", "text": text, "model": model })

@@ -35,7 +35,7 @@ fn described(diagnostic: &Diagnostic) -> Json {
         Severity::Note => "info",
     };
     // The editor counts in UTF-16.
-    let range = diagnostic.place().filter(|it| it.source().name() == PROGRAM).map(|place| {
+    let range = diagnostic.place().filter(|place| place.source().name() == PROGRAM).map(|place| {
         let units = |offset: usize| place.source().text()[..offset].encode_utf16().count();
         [place.range().start, place.range().end].map(units)
     });

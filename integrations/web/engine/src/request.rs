@@ -66,7 +66,7 @@ impl Request {
     }
 
     pub fn domain(&self) -> Result<Option<Domain>, Diagnostic> {
-        Some(self.scalars.trim()).filter(|it| !it.is_empty()).map(str::parse).transpose()
+        Some(self.scalars.trim()).filter(|name| !name.is_empty()).map(str::parse).transpose()
     }
 
     pub fn options(&self) -> Result<Options, Diagnostic> {
@@ -81,15 +81,16 @@ impl Request {
         if self.unicode { Notation::Unicode } else { Notation::Ascii }
     }
 
-    /// One to a line.
+    /// The arguments, one from each line that is not blank.
     pub fn arguments(&self) -> impl Iterator<Item = &str> {
-        self.arguments.lines().map(str::trim).filter(|it| !it.is_empty())
+        self.arguments.lines().map(str::trim).filter(|line| !line.is_empty())
     }
 
-    /// The program that terms and formulas are read in. A network gives them no names.
+    /// The program that terms and formulas are read in. For a network, the program is empty.
     pub fn scope(&self, options: &Options, report: &mut Report) -> Result<Program, Diagnostics> {
         let source = if self.is_network { Source::new(PROGRAM, "") } else { self.source() };
-        Program::check(&source, options, &self.budget()).inspect(|it| report.add(it.warnings()))
+        Program::check(&source, options, &self.budget())
+            .inspect(|program| report.add(program.warnings()))
     }
 
     /// The term of the request, put in place by `with_main`, or else the program's own `main`.
@@ -98,9 +99,11 @@ impl Request {
         with_main: fn(Options, Source) -> Options,
         report: &mut Report,
     ) -> Result<Term, Diagnostics> {
-        let term = Some(&self.term).filter(|it| !it.trim().is_empty());
-        let options =
-            term.map(|it| Source::new("<term>", it)).into_iter().fold(self.options()?, with_main);
+        let term = Some(&self.term).filter(|term| !term.trim().is_empty());
+        let options = term
+            .map(|text| Source::new("<term>", text))
+            .into_iter()
+            .fold(self.options()?, with_main);
         Ok(self.scope(&options, report)?.main()?)
     }
 }

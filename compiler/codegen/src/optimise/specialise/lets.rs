@@ -1,7 +1,7 @@
 //! A polymorphic `let` is one computation, at however many types it is used.
 //!
-//! One that does no work, such as a λ, is copied for each type. Any other runs once and is
-//! [converted](crate::optimise::coerce) to each. Where its type rules that out, the copies at least
+//! A bound term that does no work, such as a λ, is copied for each type. Any other runs once and is
+//! [converted](crate::optimise::coerce) to each type. Where its type rules that out, the copies at least
 //! share each part that has the same type in them.
 
 use std::collections::hash_map::Entry;
@@ -15,13 +15,13 @@ use crate::optimise::code::{ExprId, Variable};
 use crate::optimise::coerce::{Conversions, conversions};
 use lp_front::core::{Operation, Program, Term, TermId, VarId};
 
-/// A larger term is taken to do work.
-const LARGEST_VALUE: usize = 64;
+/// A larger term is assumed to do work, and is not examined.
+const MAX_VALUE_SIZE: usize = 64;
 
-/// The parts of the bound terms that are being copied, which run whenever the whole does.
+/// While a `let`'s bound term is copied for several types, the parts of it that the copies may share.
 #[derive(Default)]
 pub(super) struct SharedParts {
-    /// For each part, the position of its `let` among the open ones.
+    /// For each part, the index in `open` of the `let` that it belongs to.
     owners: FxHashMap<TermId, usize>,
     open: Vec<Bindings>,
 }
@@ -37,9 +37,10 @@ impl SharedParts {
         !self.owners.is_empty() && self.owners.contains_key(&id)
     }
 
-    /// Takes each part of a term that lies under no binder, and that no outer `let` has.
+    /// Opens a `let`, and gives it each part of the term that lies under no binder and belongs to no outer `let`.
     fn claim(&mut self, program: &Program, root: TermId) -> Vec<TermId> {
-        let (mut claimed, mut pending) = (Vec::new(), vec![root]);
+        let mut claimed = Vec::new();
+        let mut pending = vec![root];
         while let Some(id) = pending.pop() {
             let Entry::Vacant(entry) = self.owners.entry(id) else { continue };
             match program.terms[id].term {
@@ -112,11 +113,12 @@ impl Specialiser<'_> {
         Ok(parts.into_iter().rfold(body, |body, (name, part)| self.code.bind(name, part, body)))
     }
 
-    /// A term has the same value at every instance, so two copies of one type are one.
+    /// A term has the same value at every instance, so its copies at one type are computed once.
     pub(super) fn shared_part(&mut self, id: TermId, ty: TypeId) -> Result<ExprId> {
         let owner = self.shared.owners[&id];
         if !self.shared.open[owner].names.contains_key(&(id, ty)) {
-            let (part, name) = (self.new_copy(id, ty)?, self.code.variables.push(ty));
+            let part = self.new_copy(id, ty)?;
+            let name = self.code.variables.push(ty);
             self.shared.open[owner].names.insert((id, ty), name);
             self.shared.open[owner].in_order.push((name, part));
         }
@@ -127,7 +129,7 @@ impl Specialiser<'_> {
 /// Whether a term only puts names, constants and λs together.
 fn is_value(program: &Program, root: TermId) -> bool {
     let mut pending = vec![root];
-    for _ in 0..LARGEST_VALUE {
+    for _ in 0..MAX_VALUE_SIZE {
         let Some(id) = pending.pop() else { return true };
         match program.terms[id].term {
             Term::Var(_)

@@ -1,7 +1,7 @@
 //! Makes a copy of each definition and `let` for each type that `main` needs it at.
 
 mod lets;
-mod marks;
+mod trails;
 
 use std::collections::hash_map::Entry;
 use std::mem;
@@ -15,14 +15,14 @@ use lp_scalar::Scalar;
 use rustc_hash::FxHashMap;
 
 use self::lets::SharedParts;
-use self::marks::Trails;
+use self::trails::Trails;
 use super::code::{Arm, Case, Code, Expr, ExprId, Global, GlobalId, Variable};
 use lp_front::core::{self, DefinitionId, Goal, Operation, Program, Term, TermId, VarId};
 
 /// The terms that specialisation may add to a program.
-const ADDED_TERMS: usize = 2_000_000;
+const MAX_ADDED_TERMS: usize = 2_000_000;
 
-/// Also gives the globals in an order where each follows those that it mentions.
+/// Gives the code, and its globals in an order where each follows the globals that it mentions.
 pub(super) fn specialise(
     program: &Program,
     main: Goal,
@@ -80,7 +80,7 @@ struct Specialiser<'a> {
     copies: SecondaryMap<VarId, Vec<Variable>>,
     copy_at: FxHashMap<(VarId, TypeId), Variable>,
     type_arguments: FxHashMap<u32, TypeId>,
-    /// The types closed so far under those arguments.
+    /// A cache of the types closed so far under `type_arguments`.
     closed: Substitution,
     shared: SharedParts,
     trails: Trails,
@@ -173,7 +173,8 @@ impl<'a> Specialiser<'a> {
         if let (Operation::Draw, &[source, rest]) = (operation, operands)
             && let Term::Lambda(outcome, body) = self.program.terms[rest].term
         {
-            let (source, (outcome, body)) = (self.term(source)?, self.binder(outcome, body)?);
+            let source = self.term(source)?;
+            let (outcome, body) = self.binder(outcome, body)?;
             return Ok(Expr::Draw { source, outcome, body });
         }
         let operands: Box<[_]> =
@@ -247,7 +248,7 @@ impl<'a> Specialiser<'a> {
         let global = self.declare(
             &definition.name,
             definition.shrinking_parameter.is_some(),
-            definition.tabling.map(|it| it.group),
+            definition.tabling.map(|tabling| tabling.group),
         );
         self.globals.insert((id, ty), global);
         self.instances.push((id, ty, global));
@@ -271,9 +272,9 @@ impl<'a> Specialiser<'a> {
 
     fn check_limits(&self) -> Result<()> {
         // Lowering `s • t` and `iter` takes a few nodes more than core does.
-        if self.code.expressions.len() > ADDED_TERMS + 2 * self.program.terms.len() {
+        if self.code.expressions.len() > MAX_ADDED_TERMS + 2 * self.program.terms.len() {
             let message =
-                format!("specialising the program passes the limit of {ADDED_TERMS} terms");
+                format!("specialising the program passes the limit of {MAX_ADDED_TERMS} terms");
             let note = "a polymorphic definition is compiled once for each type that it is used at";
             return Err(Diagnostic::limit(Limit::Fixed, message).with_note(note));
         }

@@ -1,7 +1,8 @@
 //! The least normal proofs of a small sequent.
 //!
-//! A normal proof is an introduction, a `case` or an `error` of a *neutral* proof, or is neutral itself: a hypothesis that
-//! is applied and projected. `sizes` finds how small a proof of each kind can be, and this file writes the proofs of one size.
+//! A normal proof is an introduction, a `case` or an `error` of a *neutral* proof, or is neutral itself: a hypothesis
+//! that is applied and projected. `sizes` finds how small a proof of each kind can be, and this file writes the proofs
+//! of one size.
 
 mod sizes;
 
@@ -18,11 +19,11 @@ use lp_front::core::{Term, TermId, VarId};
 
 /// No short proof is sought for a sequent with more subformulas, or with more nodes than this.
 const MAX_FORMULAS: usize = 300;
-const LARGEST: u32 = 160;
-/// Further proofs have at most so many more nodes than the first.
+const MAX_NODES: u32 = 160;
+/// Further proofs have at most this many more nodes than the first.
 const MAX_EXTRA_NODES: u32 = 60;
 
-/// A variable is its position among those in scope.
+/// A variable is its position among the variables in scope.
 #[derive(PartialEq)]
 enum Proof {
     Variable(usize),
@@ -46,10 +47,10 @@ struct Listing<'a> {
     /// What the cases around this place have taken apart already.
     scrutinees: Proofs,
     /// How many proofs of each part are kept.
-    most: usize,
+    max_kept: usize,
 }
 
-/// Up to `count` proofs, smallest first, each with a λ for each hypothesis. It gives up after so many steps.
+/// Up to `count` proofs, smallest first, each with a λ for each hypothesis. The search gives up after `steps`.
 pub(super) fn proofs(
     sequent: &Sequent,
     count: usize,
@@ -60,19 +61,19 @@ pub(super) fn proofs(
     if sequent.shapes.len() > MAX_FORMULAS {
         return Ok(Vec::new());
     }
-    let (mut sizes, scope) = (
-        Sizes::new(sequent, steps, budget),
-        Vec::from_iter(sequent.hypotheses.iter().map(|&(_, it)| it)),
-    );
-    let context = scope.iter().fold(Context::EMPTY, |context, &it| sizes.extended(context, it));
-    let least = (4..=LARGEST)
+    let mut sizes = Sizes::new(sequent, steps, budget);
+    let scope = Vec::from_iter(sequent.hypotheses.iter().map(|&(_, formula)| formula));
+    let context = scope
+        .iter()
+        .fold(Context::EMPTY, |context, &hypothesis| sizes.extended(context, hypothesis));
+    let least = (4..=MAX_NODES)
         .step_by(4)
         .find_map(|bound| sizes.least(Kind::Normal, context, sequent.goal, bound));
     // More proofs of each part are kept than are asked for, since `is_detour` later drops some.
-    let most = if count == 1 { 1 } else { count.saturating_mul(4) };
-    let (mut listing, mut found) =
-        (Listing { sizes, sequent, scope, scrutinees: Vec::new(), most }, Vec::new());
-    listing.sizes.allow(steps.saturating_add(most as u64));
+    let max_kept = if count == 1 { 1 } else { count.saturating_mul(4) };
+    let mut listing = Listing { sizes, sequent, scope, scrutinees: Vec::new(), max_kept };
+    let mut found = Vec::new();
+    listing.sizes.allow(steps.saturating_add(max_kept as u64));
     for size in least.into_iter().flat_map(|least| least..=least + MAX_EXTRA_NODES) {
         if found.len() < count {
             found.extend(listing.normal(context, sequent.goal, size));
@@ -80,9 +81,10 @@ pub(super) fn proofs(
     }
     budget.check()?;
     let hypotheses: Vec<_> =
-        sequent.hypotheses.iter().map(|(name, it)| (name.as_deref(), *it)).collect();
+        sequent.hypotheses.iter().map(|(name, formula)| (name.as_deref(), *formula)).collect();
     let closed = |proof: &Rc<Proof>| {
-        let (scope, mut variables) = (builder.scope(), builder.hypotheses(&hypotheses));
+        let scope = builder.scope();
+        let mut variables = builder.hypotheses(&hypotheses);
         let body = proof.written(&mut variables, builder);
         builder.leave(scope);
         builder.lambdas(&variables, body)
@@ -100,21 +102,21 @@ impl Listing<'_> {
             return Proofs::new();
         } else if size == 1 {
             return (0..self.scope.len())
-                .filter(|&it| self.scope[it] == goal)
-                .map(|it| Proof::Variable(it).into())
+                .filter(|&variable| self.scope[variable] == goal)
+                .map(|variable| Proof::Variable(variable).into())
                 .collect();
         }
         let mut proofs = Proofs::new();
         for (whole, used) in self.sizes.uses(goal) {
             proofs.extend(match used {
-                Use::Projection(side) => {
-                    wrapped(self.neutral(context, whole, size - 1), |it| Proof::Project(side, it))
-                }
+                Use::Projection(side) => wrapped(self.neutral(context, whole, size - 1), |pair| {
+                    Proof::Project(side, pair)
+                }),
                 Use::Application(argument) => self.pairs(
                     size - 1,
                     Proof::Apply,
-                    |it, size| it.neutral(context, whole, size),
-                    |it, size| it.normal(context, argument, size),
+                    |listing, size| listing.neutral(context, whole, size),
+                    |listing, size| listing.normal(context, argument, size),
                 ),
             });
         }
@@ -125,30 +127,30 @@ impl Listing<'_> {
         if self.is_hopeless(Kind::Normal, context, goal, size) {
             return Proofs::new();
         }
-        let (mut proofs, inner) = (self.neutral(context, goal, size), size - 1);
+        let mut proofs = self.neutral(context, goal, size);
+        let inner = size - 1;
         match self.sequent.shapes[goal] {
             Shape::Top if inner == 0 => proofs.push(Proof::Unit.into()),
             Shape::Atom | Shape::Top | Shape::Bot => {}
-            Shape::Implies(a, b) => {
-                proofs.extend(wrapped(self.under(a, context, b, inner), |it| Proof::Lambda(a, it)))
-            }
+            Shape::Implies(a, b) => proofs
+                .extend(wrapped(self.under(a, context, b, inner), |body| Proof::Lambda(a, body))),
             Shape::And(a, b) => proofs.extend(self.pairs(
                 inner,
                 Proof::Pair,
-                |it, size| it.normal(context, a, size),
-                |it, size| it.normal(context, b, size),
+                |listing, size| listing.normal(context, a, size),
+                |listing, size| listing.normal(context, b, size),
             )),
             Shape::Or(a, b) => {
                 for (side, part) in [(0, a), (1, b)] {
-                    proofs.extend(wrapped(self.normal(context, part, inner), |it| {
-                        Proof::Inject(side, it)
+                    proofs.extend(wrapped(self.normal(context, part, inner), |payload| {
+                        Proof::Inject(side, payload)
                     }));
                 }
             }
         }
         for (whole, shape) in self.sizes.eliminable(context) {
             match shape {
-                _ if proofs.len() > self.most => break,
+                _ if proofs.len() > self.max_kept => break,
                 Shape::Or(a, b) => proofs.extend(self.cases(context, whole, [a, b], goal, inner)),
                 _ if whole != goal => {
                     proofs.extend(wrapped(self.neutral(context, whole, inner), Proof::Absurdity))
@@ -156,7 +158,7 @@ impl Listing<'_> {
                 _ => {}
             }
         }
-        proofs.retain(|it| !it.is_detour(self.scope.len()));
+        proofs.retain(|proof| !proof.is_detour(self.scope.len()));
         self.kept(proofs)
     }
 
@@ -178,8 +180,8 @@ impl Listing<'_> {
                     proofs.extend(self.pairs(
                         size - first,
                         case,
-                        |it, size| it.under(a, context, goal, size),
-                        |it, size| it.under(b, context, goal, size),
+                        |listing, size| listing.under(a, context, goal, size),
+                        |listing, size| listing.under(b, context, goal, size),
                     ));
                     self.scrutinees.pop();
                 }
@@ -196,7 +198,7 @@ impl Listing<'_> {
         proofs
     }
 
-    /// Each way to share `size` nodes between two parts.
+    /// Each way to divide `size` nodes between two parts.
     fn pairs(
         &mut self,
         size: u32,
@@ -206,34 +208,35 @@ impl Listing<'_> {
     ) -> Proofs {
         let mut proofs = Proofs::new();
         for first in 1..size {
-            let lefts = if proofs.len() < self.most { left(self, first) } else { break };
+            let lefts = if proofs.len() < self.max_kept { left(self, first) } else { break };
             let rights = if lefts.is_empty() { continue } else { right(self, size - first) };
             let all = lefts
                 .iter()
                 .flat_map(|a| rights.iter().map(|b| join(Rc::clone(a), Rc::clone(b)).into()));
-            proofs.extend(all.take(self.most));
+            proofs.extend(all.take(self.max_kept));
         }
         proofs
     }
 
     fn kept(&mut self, mut proofs: Proofs) -> Proofs {
         self.sizes.spend(proofs.len());
-        proofs.truncate(self.most);
+        proofs.truncate(self.max_kept);
         proofs
     }
 }
 
 fn wrapped(proofs: Proofs, wrap: impl Fn(Rc<Proof>) -> Proof) -> Proofs {
-    proofs.into_iter().map(|it| wrap(it).into()).collect()
+    proofs.into_iter().map(|proof| wrap(proof).into()).collect()
 }
 
 impl Proof {
-    /// Whether it only rebuilds another proof, or takes a case and uses neither side. `next` is the variable that it binds.
+    /// Whether the proof is an η-expansion, or a `case` that uses neither payload. `next` is the variable that its root
+    /// binds.
     fn is_detour(&self, next: usize) -> bool {
-        let rebuilds = |arm: &Self, side| matches!(arm, Self::Inject(own, it) if *own == side && **it == Self::Variable(next));
+        let rebuilds = |arm: &Self, side| matches!(arm, Self::Inject(own, operand) if *own == side && **operand == Self::Variable(next));
         match self {
             Self::Lambda(_, body) => {
-                matches!(&**body, Self::Apply(function, it) if **it == Self::Variable(next) && !function.mentions(next))
+                matches!(&**body, Self::Apply(function, operand) if **operand == Self::Variable(next) && !function.mentions(next))
             }
             Self::Pair(a, b) => {
                 matches!((&**a, &**b), (Self::Project(0, p), Self::Project(1, q)) if p == q)
@@ -253,7 +256,7 @@ impl Proof {
                 a.mentions(variable)
             }
             Self::Apply(a, b) | Self::Pair(a, b) => a.mentions(variable) || b.mentions(variable),
-            Self::Case(a, [(_, b), (_, c)]) => [a, b, c].iter().any(|it| it.mentions(variable)),
+            Self::Case(a, [(_, b), (_, c)]) => [a, b, c].iter().any(|part| part.mentions(variable)),
         }
     }
 
@@ -289,7 +292,8 @@ impl Proof {
         variables: &mut Vec<VarId>,
         builder: &mut Builder,
     ) -> (VarId, TermId) {
-        let (scope, variable) = (builder.scope(), builder.variable_for(hypothesis));
+        let scope = builder.scope();
+        let variable = builder.variable_for(hypothesis);
         variables.push(variable);
         let body = self.written(variables, builder);
         variables.pop();

@@ -25,7 +25,7 @@ pub(super) struct Context(usize);
 #[derive(Clone, Copy)]
 pub(super) enum Use {
     Projection(Side),
-    /// To a proof of this.
+    /// Application to a proof of this formula.
     Application(Formula),
 }
 
@@ -63,8 +63,8 @@ impl Context {
 
 impl<'a> Sizes<'a> {
     pub(super) fn new(sequent: &'a Sequent, steps: u64, budget: &Budget) -> Self {
-        let (mut rows, mut uses) =
-            (SecondaryMap::<_, Rows>::new(), SecondaryMap::<_, Vec<_>>::new());
+        let mut rows = SecondaryMap::<_, Rows>::new();
+        let mut uses = SecondaryMap::<_, Vec<_>>::new();
         let mut rng = fastrand::Rng::with_seed(0);
         for (whole, &shape) in &sequent.shapes {
             rows[whole] = match shape {
@@ -85,14 +85,13 @@ impl<'a> Sizes<'a> {
         }
         let none = FixedBitSet::with_capacity(sequent.shapes.len());
         let sets = vec![Hypotheses { members: none.clone(), reached: none, rows: Rows::MAX }];
-        let (contexts, known) = Default::default();
         Self {
             sequent,
             rows,
             uses,
             sets,
-            contexts,
-            known,
+            contexts: FxHashMap::default(),
+            known: FxHashMap::default(),
             steps_left: steps,
             account: budget.account(),
         }
@@ -118,7 +117,7 @@ impl<'a> Sizes<'a> {
             .reached
             .ones()
             .map(Formula::new)
-            .map(|it| (it, self.sequent.shapes[it]));
+            .map(|formula| (formula, self.sequent.shapes[formula]));
         reached.filter(|(_, shape)| matches!(shape, Shape::Or(..) | Shape::Bot)).collect()
     }
 
@@ -129,7 +128,8 @@ impl<'a> Sizes<'a> {
         if let Some(&known) = self.contexts.get(&members) {
             return known;
         }
-        let (mut reached, mut pending) = (old.reached.clone(), vec![hypothesis]);
+        let mut reached = old.reached.clone();
+        let mut pending = vec![hypothesis];
         while let Some(formula) = pending.pop() {
             match self.sequent.shapes[formula] {
                 _ if reached.put(formula.index()) => {}
@@ -144,7 +144,7 @@ impl<'a> Sizes<'a> {
         Context(self.sets.len() - 1)
     }
 
-    /// The size of the least proof, if it is no more than `bound`. The recursion is no deeper than that.
+    /// The size of the least proof, if it is no more than `bound`. The recursion is no deeper than `bound`.
     pub(super) fn least(
         &mut self,
         kind: Kind,
@@ -191,13 +191,14 @@ impl<'a> Sizes<'a> {
 
     fn least_normal(&mut self, context: Context, goal: Formula, bound: u32) -> Option<u32> {
         let size = self.least(Kind::Neutral, context, goal, bound);
-        let (mut best, normal) = (Best { size, bound }, |goal| (Kind::Normal, context, goal));
+        let mut best = Best { size, bound };
+        let normal = |goal| (Kind::Normal, context, goal);
         match self.sequent.shapes[goal] {
             Shape::Atom | Shape::Bot => {}
             Shape::Top => self.try_rule(&[], &mut best),
             Shape::And(a, b) => self.try_rule(&[normal(a), normal(b)], &mut best),
             Shape::Or(a, b) => {
-                [a, b].into_iter().for_each(|it| self.try_rule(&[normal(it)], &mut best))
+                [a, b].into_iter().for_each(|side| self.try_rule(&[normal(side)], &mut best))
             }
             Shape::Implies(a, b) => {
                 let inner = self.extended(context, a);
@@ -205,7 +206,8 @@ impl<'a> Sizes<'a> {
             }
         }
         for (whole, shape) in self.eliminable(context) {
-            let (head, members) = ((Kind::Neutral, context, whole), &self.sets[context.0].members);
+            let head = (Kind::Neutral, context, whole);
+            let members = &self.sets[context.0].members;
             match shape {
                 Shape::Or(a, b) if members[a.index()] || members[b.index()] => {}
                 Shape::Or(a, b) => {

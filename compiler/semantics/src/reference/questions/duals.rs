@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use crate::reference::{BiMagma, Meter};
 
-/// The sources are the weights of the arguments for a gradient, and else the marks of draws.
+/// The sources are the weights of the arguments for a gradient, and otherwise the trail entries.
 pub(super) struct Duals {
     pub(super) domain: Domain,
     pub(super) is_gradient: bool,
@@ -20,41 +20,43 @@ pub(super) struct Duals {
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Dual {
     pub(super) value: Scalar,
-    /// In the order in which the runs meet the sources.
-    slopes: Rc<[(u32, Scalar)]>,
+    /// The derivative by each source, in the order in which the runs meet the sources.
+    derivatives: Rc<[(u32, Scalar)]>,
 }
 
 impl Duals {
-    pub(super) fn slopes_of_logarithm(&self, total: &Dual) -> Result<Vec<(u32, Scalar)>> {
+    pub(super) fn derivatives_of_logarithm(&self, total: &Dual) -> Result<Vec<(u32, Scalar)>> {
         failure::check_total(&total.value, &self.domain)?;
-        let divided = |(source, slope): &(u32, Scalar)| {
-            let quotient = self.domain.signed_quotient(slope, &total.value);
+        let divided = |(source, derivative): &(u32, Scalar)| {
+            let quotient = self.domain.signed_quotient(derivative, &total.value);
             Ok((*source, quotient.ok_or_else(|| failure::out_of_range(&self.domain))?))
         };
-        total.slopes.iter().map(divided).collect()
+        total.derivatives.iter().map(divided).collect()
     }
 
-    /// The chain rule. Each operand comes with the derivative of the value by it, unless that is one.
+    /// The chain rule. Each operand comes with the partial derivative of `value` by that operand. `None` means one.
     fn chain(
         &self,
         value: Scalar,
         operands: &[(&Dual, Option<&Scalar>)],
         meter: &Meter,
     ) -> Result<Dual> {
-        let (mut slopes, mut places) = (Vec::<(u32, Scalar)>::new(), FxHashMap::default());
+        let mut derivatives = Vec::<(u32, Scalar)>::new();
+        let mut places = FxHashMap::default();
         for (operand, factor) in operands {
-            for (source, slope) in &*operand.slopes {
-                let term =
-                    factor.map_or(Ok(slope.clone()), |it| self.domain.product(it, slope, meter))?;
-                let place = *places.entry(*source).or_insert(slopes.len());
-                match slopes.get_mut(place) {
+            for (source, derivative) in &*operand.derivatives {
+                let term = factor.map_or(Ok(derivative.clone()), |factor| {
+                    self.domain.product(factor, derivative, meter)
+                })?;
+                let place = *places.entry(*source).or_insert(derivatives.len());
+                match derivatives.get_mut(place) {
                     Some((_, sum)) => *sum = self.domain.sum(sum, &term, meter)?,
-                    None => slopes.push((*source, term)),
+                    None => derivatives.push((*source, term)),
                 }
             }
         }
-        meter.spend(slopes.len(), size_of_val(&*slopes))?;
-        Ok(Dual { value, slopes: slopes.into() })
+        meter.spend(derivatives.len(), size_of_val(&*derivatives))?;
+        Ok(Dual { value, derivatives: derivatives.into() })
     }
 }
 
@@ -63,7 +65,7 @@ impl BiMagma for Duals {
     const HAS_ORIGINS: bool = true;
 
     fn constant(&self, value: &Scalar) -> Dual {
-        Dual { value: value.clone(), slopes: Rc::default() }
+        Dual { value: value.clone(), derivatives: Rc::default() }
     }
 
     fn sum(&self, a: &Dual, b: &Dual, meter: &Meter) -> Result<Dual> {
@@ -80,10 +82,10 @@ impl BiMagma for Duals {
     }
 
     fn varies(&self, dual: &Dual) -> bool {
-        !dual.slopes.is_empty()
+        !dual.derivatives.is_empty()
     }
 
-    fn has_slope(&self, dual: &Dual) -> bool {
+    fn has_derivative(&self, dual: &Dual) -> bool {
         self.is_gradient && self.varies(dual)
     }
 
@@ -94,27 +96,27 @@ impl BiMagma for Duals {
         result: &Scalar,
         meter: &Meter,
     ) -> Result<Dual> {
-        let values: Vec<_> = operands.iter().map(|it| it.value.clone()).collect();
-        let varying = || operands.iter().enumerate().filter(|(_, it)| self.varies(it));
+        let values: Vec<_> = operands.iter().map(|operand| operand.value.clone()).collect();
+        let varying = || operands.iter().enumerate().filter(|(_, operand)| self.varies(operand));
         let factors = varying()
             .map(|(position, _)| slope(primitive, &values, position, result, &self.domain));
         let factors = factors.collect::<Result<Vec<_>>>()?;
         let terms: Vec<_> =
-            varying().zip(&factors).map(|((_, it), factor)| (it, Some(factor))).collect();
+            varying().zip(&factors).map(|((_, operand), factor)| (operand, Some(factor))).collect();
         self.chain(result.clone(), &terms, meter)
     }
 
     fn compare_origins(&self, a: &Dual, b: &Dual) -> Ordering {
-        let pairs = a.slopes.iter().zip(&*b.slopes);
+        let pairs = a.derivatives.iter().zip(&*b.derivatives);
         let mut orders =
             pairs.map(|((p, v), (q, w))| p.cmp(q).then_with(|| self.domain.compare(v, w)));
-        orders.find(|order| order.is_ne()).unwrap_or(a.slopes.len().cmp(&b.slopes.len()))
+        orders.find(|order| order.is_ne()).unwrap_or(a.derivatives.len().cmp(&b.derivatives.len()))
     }
 
     fn source(&self, number: u32, value: &Scalar) -> Dual {
         Dual {
             value: value.clone(),
-            slopes: self.domain.one().map(|one| (number, one)).into_iter().collect(),
+            derivatives: self.domain.one().map(|one| (number, one)).into_iter().collect(),
         }
     }
 }

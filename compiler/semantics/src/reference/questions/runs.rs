@@ -10,12 +10,12 @@ use lp_value::answer::failure;
 
 use crate::reference::{BiMagma, Meter};
 
-const MARKS_COPIED_PER_STEP: usize = 16;
+const ENTRIES_COPIED_PER_STEP: usize = 16;
 
-pub(super) struct Runs {
+pub(super) struct BestRuns {
     domain: Domain,
     count: usize,
-    /// The place of each mark in their order.
+    /// For each trail entry, its index among the entries sorted by name and value.
     ranks: RefCell<Vec<usize>>,
 }
 
@@ -24,27 +24,27 @@ pub(super) struct Listed {
     /// The sum of all its runs.
     pub(super) value: Scalar,
     /// Best first. `None` for a constant, which is one run that draws nothing.
-    runs: Option<Rc<[Run]>>,
+    runs: Option<Rc<[Candidate]>>,
     /// A weight in one of its runs that is neither zero nor positive, so that the runs cannot be ranked.
     negative: Option<Scalar>,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Run {
+pub(super) struct Candidate {
     pub(super) weight: Scalar,
     pub(super) trail: Rc<[u32]>,
 }
 
-impl Runs {
+impl BestRuns {
     pub(super) fn new(domain: &Domain, count: usize) -> Self {
         Self { domain: domain.clone(), count, ranks: RefCell::default() }
     }
 
-    /// The best runs of several weights, each with the position of its own.
+    /// The best runs of several weights, each with the position of the weight that it belongs to.
     pub(super) fn best_of_all<'a>(
         &self,
         weights: impl Iterator<Item = &'a Listed>,
-    ) -> Result<Vec<(Run, usize)>> {
+    ) -> Result<Vec<(Candidate, usize)>> {
         let mut all = Vec::new();
         for (position, weight) in weights.enumerate() {
             if let Some(negative) = &weight.negative {
@@ -57,28 +57,29 @@ impl Runs {
         Ok(all)
     }
 
-    /// The better is less: by weight, then the shorter trail, then the earlier.
-    fn compare(&self, a: &Run, b: &Run) -> Ordering {
-        let (weights, ranks) = (self.domain.compare(&a.weight, &b.weight), self.ranks.borrow());
-        let rank = |&mark: &u32| ranks[mark as usize];
+    /// The better run is less. Ties in weight go to the shorter trail, and then to the trail whose entries sort first.
+    fn compare(&self, a: &Candidate, b: &Candidate) -> Ordering {
+        let weights = self.domain.compare(&a.weight, &b.weight);
+        let ranks = self.ranks.borrow();
+        let rank = |&entry: &u32| ranks[entry as usize];
         (if self.domain.has_costs() { weights } else { weights.reverse() })
             .then(a.trail.len().cmp(&b.trail.len()))
             .then_with(|| a.trail.iter().map(rank).cmp(b.trail.iter().map(rank)))
     }
 
-    fn runs(&self, weight: &Listed) -> Rc<[Run]> {
+    fn runs(&self, weight: &Listed) -> Rc<[Candidate]> {
         weight.runs.clone().unwrap_or_else(|| {
-            self.best(vec![Run { weight: weight.value.clone(), trail: Rc::default() }])
+            self.best(vec![Candidate { weight: weight.value.clone(), trail: Rc::default() }])
         })
     }
 
-    fn best(&self, mut runs: Vec<Run>) -> Rc<[Run]> {
+    fn best(&self, mut runs: Vec<Candidate>) -> Rc<[Candidate]> {
         runs.retain(|run| !self.domain.is_zero(&run.weight));
         runs.sort_by(|a, b| self.compare(a, b));
         runs.into_iter().take(self.count).collect()
     }
 
-    fn listed(&self, value: Scalar, runs: Vec<Run>, [a, b]: [&Listed; 2]) -> Listed {
+    fn listed(&self, value: Scalar, runs: Vec<Candidate>, [a, b]: [&Listed; 2]) -> Listed {
         Listed {
             value,
             runs: Some(self.best(runs)),
@@ -87,7 +88,7 @@ impl Runs {
     }
 }
 
-impl BiMagma for Runs {
+impl BiMagma for BestRuns {
     type Scalar = Listed;
     const HAS_ORIGINS: bool = true;
 
@@ -114,13 +115,14 @@ impl BiMagma for Runs {
         if !self.varies(a) && !self.varies(b) {
             return Ok(self.constant(&value));
         }
-        let (seconds, mut runs) = (self.runs(b), Vec::new());
+        let seconds = self.runs(b);
+        let mut runs = Vec::new();
         for (better, first) in self.runs(a).iter().enumerate() {
             // The product of the ith and the jth best is no better than i·j products, so i·j ≤ count is enough.
             for second in seconds.iter().take(self.count / (better + 1)) {
                 let trail: Rc<[u32]> = [&*first.trail, &*second.trail].concat().into();
-                meter.spend(trail.len() / MARKS_COPIED_PER_STEP, size_of_val(&*trail))?;
-                runs.push(Run {
+                meter.spend(trail.len() / ENTRIES_COPIED_PER_STEP, size_of_val(&*trail))?;
+                runs.push(Candidate {
                     weight: self.domain.product(&first.weight, &second.weight, meter)?,
                     trail,
                 });
@@ -143,14 +145,14 @@ impl BiMagma for Runs {
         orders.find(|order| order.is_ne()).unwrap_or(p.len().cmp(&q.len()))
     }
 
-    fn source(&self, mark: u32, one: &Scalar) -> Listed {
+    fn source(&self, entry: u32, one: &Scalar) -> Listed {
         Listed {
-            runs: Some([Run { weight: one.clone(), trail: [mark].into() }].into()),
+            runs: Some([Candidate { weight: one.clone(), trail: [entry].into() }].into()),
             ..self.constant(one)
         }
     }
 
-    fn rank_mark(&self, rank: usize) {
+    fn rank_trail_entry(&self, rank: usize) {
         let ranks = &mut *self.ranks.borrow_mut();
         ranks.iter_mut().filter(|other| **other >= rank).for_each(|other| *other += 1);
         ranks.push(rank);

@@ -42,7 +42,7 @@ Examples:
   lpc run model.lp '0.3 * Sun || 0.7 * Rain' @observations.txt
   lpc run model.lp -e 'tomorrow Sun' --probabilities --format table
   lpc run casino.lp @rolls.json --best 1")]
-pub(super) struct Run {
+pub(super) struct RunCommand {
     #[command(flatten)]
     compilation: Compilation,
     #[command(flatten)]
@@ -98,7 +98,7 @@ impl Build {
     }
 }
 
-impl Run {
+impl RunCommand {
     pub(super) fn run(mut self) -> Result<(), Diagnostics> {
         if let Some(first) = self.compilation.input.take_argument() {
             self.run.arguments.prepend(first);

@@ -47,7 +47,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Compile a program, run it and print its value
-    Run(build::Run),
+    Run(build::RunCommand),
     /// Compile a program to bytecode, for lpvm
     Build(build::Build),
     /// Give the posteriors or the best explanations of a Bayesian network

@@ -77,12 +77,14 @@ pub fn operation_tables(
     let cells = count.saturating_mul(count.saturating_add(scalar_count));
     let _held = budget.holding((cells as usize).saturating_mul(size_of::<Arc<str>>()))?;
     let meter = Meter::of(budget);
-    let it = Interpretation::new(program, domain, &meter);
-    let elements = Graphs::new(&sets, &it, notation, u64::MAX).labelled_elements(ty)?;
+    let interpretation = Interpretation::new(program, domain, &meter);
+    let elements = Graphs::new(&sets, &interpretation, notation, u64::MAX).labelled_elements(ty)?;
     let names: Vec<Arc<str>> = (1..=count).map(|number| format!("e{number}").into()).collect();
     let row = |label: Arc<str>, operation: &dyn Fn(&_) -> Result<_>| -> Result<Vec<Arc<str>>> {
         let cells = elements.iter().map(|(_, element)| {
-            Ok(Arc::clone(&names[sets.index_of(ty, &operation(element)?, &it)? as usize]))
+            Ok(Arc::clone(
+                &names[sets.index_of(ty, &operation(element)?, &interpretation)? as usize],
+            ))
         });
         once(Ok(label)).chain(cells).collect()
     };
@@ -95,11 +97,12 @@ pub fn operation_tables(
     let mut combination = vec![row(par.into(), &|q| Ok(q.clone()))?];
     for (name, (text, p)) in names.iter().zip(&elements) {
         legend.push(vec![Arc::clone(name), Arc::clone(text)]);
-        combination.push(row(Arc::clone(name), &|q| it.model.combine(p.clone(), q.clone()))?);
+        combination
+            .push(row(Arc::clone(name), &|q| interpretation.magmas.combine(p.clone(), q.clone()))?);
     }
     let mut action = vec![row(prod.into(), &|q| Ok(q.clone()))?];
     for s in (0..scalar_count).map(|index| domain.element(index)) {
-        action.push(row(domain.text(&s).into(), &|q| it.model.act(&s, q))?);
+        action.push(row(domain.text(&s).into(), &|q| interpretation.magmas.act(&s, q))?);
     }
     let [elements, combination, action] = [legend, combination, action].map(|rows| Table { rows });
     Ok(OperationTables { type_name: name, elements, combination, action })

@@ -3,11 +3,11 @@
 use lp_base::diagnostic::Result;
 use lp_bytecode::primitive::failure;
 
-use super::Model;
+use super::Magmas;
 use super::bimagma::BiMagma;
 use super::element::{Element, Origin, Sides};
 
-impl<S: BiMagma> Model<'_, S> {
+impl<S: BiMagma> Magmas<'_, S> {
     /// `p ∗ q`
     pub fn combine(&self, p: Element<S>, q: Element<S>) -> Result<Element<S>> {
         let meter = self.meter;
@@ -33,13 +33,18 @@ impl<S: BiMagma> Model<'_, S> {
                 (f, g) => Element::function_from(
                     Origin::Pointwise([f.clone(), g.clone()]),
                     meter,
-                    move |it, a| it.model.combine(it.apply(&f, a.clone())?, it.apply(&g, a)?),
+                    move |interpretation, a| {
+                        interpretation.magmas.combine(
+                            interpretation.apply(&f, a.clone())?,
+                            interpretation.apply(&g, a)?,
+                        )
+                    },
                 ),
             })
         })
     }
 
-    /// The pokeball's nine cases: side by side, and a side that only one has is kept as it is.
+    /// The pokeball's nine cases: side by side, and a side that only one operand has is kept as it is.
     /// The operand with fewer sides goes into the other, so a long sum is not quadratic.
     fn combine_sides(&self, p: Sides<S>, q: Sides<S>) -> Result<Sides<S>> {
         let few_are_left = p.len() <= q.len();
@@ -49,7 +54,8 @@ impl<S: BiMagma> Model<'_, S> {
             match sides.binary_search_by_key(&side, |&(side, _)| side) {
                 Err(at) => sides.insert(at, (side, new)),
                 Ok(at) => {
-                    let (last, (_, old)) = (sides.len() - 1, sides.swap_remove(at));
+                    let last = sides.len() - 1;
+                    let (_, old) = sides.swap_remove(at);
                     let (left, right) = if few_are_left { (new, old) } else { (old, new) };
                     sides.push((side, self.combine(left, right)?));
                     sides.swap(at, last);
@@ -75,10 +81,11 @@ impl<S: BiMagma> Model<'_, S> {
                     Element::pokeball(*sum, sides, meter)
                 }
                 Element::Function(_) => {
-                    let (s, f) = (s.clone(), p.clone());
+                    let s = s.clone();
+                    let f = p.clone();
                     let origin = Origin::Pointwise([Element::Scalar(s.clone()), f.clone()]);
-                    Element::function_from(origin, meter, move |it, a| {
-                        it.model.act(&s, &it.apply(&f, a)?)
+                    Element::function_from(origin, meter, move |interpretation, a| {
+                        interpretation.magmas.act(&s, &interpretation.apply(&f, a)?)
                     })
                 }
                 &Element::Atom(atom) => match self.scalars.number(s)? {

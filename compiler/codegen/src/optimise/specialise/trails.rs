@@ -1,5 +1,5 @@
-//! For a question about trails, what follows each draw is scaled by a *mark*: a weight of one that records the drawn
-//! name and value.
+//! For a question about trails, what follows each draw is scaled by a *trail entry*: a weight of one that records the
+//! drawn name and value.
 
 use lp_base::diagnostic::{Diagnostic, Result};
 use lp_bytecode::question::Drawn;
@@ -31,7 +31,7 @@ impl Trails {
 }
 
 impl Specialiser<'_> {
-    /// Specialises the term that a variable is bound in, and scales it by the variable's mark if it has one.
+    /// Specialises the term that a variable is bound in, and scales it by a trail entry if the variable is drawn.
     pub(super) fn scope_of(&mut self, variable: VarId, scope: TermId) -> Result<ExprId> {
         let body = self.term(scope)?;
         let Some(&position) = self.trails.names.positions.get(&variable) else { return Ok(body) };
@@ -42,12 +42,12 @@ impl Specialiser<'_> {
                 &self.trails.names.names[position as usize];
             let mut namer = TypeNamer::new(&self.code.types, Notation::Ascii);
             let error =
-                failure::two_types(variable, definition, [ty, earlier].map(|it| namer.brief(it)));
+                failure::two_types(variable, definition, [ty, earlier].map(|ty| namer.brief(ty)));
             return Err(self.program.place(scope).into_iter().fold(error, Diagnostic::at));
         }
         let copy = self.copy_of(variable, ty);
         let value = self.code.mention(copy);
-        let mark = self.code.add(Expr::Mark(position, value), TypeId::TOP);
-        Ok(self.code.add(Expr::Scale(mark, body), self.code.type_of(body)))
+        let entry = self.code.add(Expr::TrailEntry(position, value), TypeId::TOP);
+        Ok(self.code.add(Expr::Scale(entry, body), self.code.type_of(body)))
     }
 }

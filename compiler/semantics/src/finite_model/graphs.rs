@@ -31,10 +31,12 @@ pub fn tabulate(
 ) -> Result<Table> {
     let sets = Sets::of(ty, &mut program.types, &program.domain, budget)?;
     let meter = Meter::of(budget);
-    let it = Interpretation::new(program, &program.domain, &meter);
-    let mut graphs = Graphs::new(&sets, &it, notation, max_rows);
+    let interpretation = Interpretation::new(program, &program.domain, &meter);
+    let mut graphs = Graphs::new(&sets, &interpretation, notation, max_rows);
 
-    let (mut columns, mut result, mut row_count) = (Vec::new(), ty, Count::ONE);
+    let mut columns = Vec::new();
+    let mut result = ty;
+    let mut row_count = Count::ONE;
     while let Form::Functions(a, b) = *sets.form(result)
         && sets.is_inhabited(a)
     {
@@ -45,14 +47,14 @@ pub fn tabulate(
     }
     graphs.take_rows(row_count)?;
 
-    let mut rows = vec![(Vec::new(), it.applied(term, arguments, None)?)];
+    let mut rows = vec![(Vec::new(), interpretation.applied(term, arguments, None)?)];
     for &a in &columns {
         let points = graphs.labelled_elements(a)?;
         let mut longer = Vec::new();
         for (cells, function) in rows {
             for (label, point) in &points {
                 let cells = [&cells[..], std::slice::from_ref(label)].concat();
-                longer.push((cells, it.apply(&function, point.clone())?));
+                longer.push((cells, interpretation.apply(&function, point.clone())?));
             }
         }
         rows = longer;
@@ -66,10 +68,10 @@ pub fn tabulate(
     Ok(Table { rows: grid })
 }
 
-/// Prints the elements of the sets of one survey.
+/// Prints the elements of a type and of its parts.
 pub(super) struct Graphs<'a> {
     sets: &'a Rc<Sets>,
-    it: &'a Interpretation<'a, Domain>,
+    interpretation: &'a Interpretation<'a, Domain>,
     notation: Notation,
     max_rows: u64,
     rows_taken: u64,
@@ -78,11 +80,11 @@ pub(super) struct Graphs<'a> {
 impl<'a> Graphs<'a> {
     pub(super) fn new(
         sets: &'a Rc<Sets>,
-        it: &'a Interpretation<'a, Domain>,
+        interpretation: &'a Interpretation<'a, Domain>,
         notation: Notation,
         max_rows: u64,
     ) -> Self {
-        Self { sets, it, notation, max_rows, rows_taken: 0 }
+        Self { sets, interpretation, notation, max_rows, rows_taken: 0 }
     }
 
     /// The elements of a small set, each with its text.
@@ -90,13 +92,14 @@ impl<'a> Graphs<'a> {
         &mut self,
         ty: TypeId,
     ) -> Result<Vec<(Arc<str>, Element<Domain>)>> {
-        let elements = self.sets.elements(ty, self.it.model.meter)?;
+        let elements = self.sets.elements(ty, self.interpretation.magmas.meter)?;
         elements.into_iter().map(|element| Ok((self.text(ty, &element)?.into(), element))).collect()
     }
 
     /// The element as `run` prints it, with a graph in place of each `<fun>`.
     fn text(&mut self, ty: TypeId, element: &Element<Domain>) -> Result<String> {
-        let (Program { types, domain, .. }, meter) = (self.it.program, self.it.model.meter);
+        let Program { types, domain, .. } = self.interpretation.program;
+        let meter = self.interpretation.magmas.meter;
         let opaque = lp_value::text(&element.to_value(meter)?, types, domain, self.notation)?;
         meter.spend(1, opaque.len())?;
         let mut pieces = opaque.split(OPAQUE_FUNCTION);
@@ -112,7 +115,12 @@ impl<'a> Graphs<'a> {
                 }
                 Form::Functions(a, b) => {
                     text.extend(pieces.next());
-                    text += &self.it.model.meter.deeper()?.run(|| self.graph(a, b, element))?;
+                    text += &self
+                        .interpretation
+                        .magmas
+                        .meter
+                        .deeper()?
+                        .run(|| self.graph(a, b, element))?;
                 }
             }
         }
@@ -121,16 +129,17 @@ impl<'a> Graphs<'a> {
     }
 
     fn graph(&mut self, a: TypeId, b: TypeId, function: &Element<Domain>) -> Result<String> {
-        let (sets, arrow) = (self.sets, self.arrow());
+        let sets = self.sets;
+        let arrow = self.arrow();
         if sets.count(b) == Count::ONE && sets.count(a) > Count::ONE {
-            let only = sets.element(b, 0, self.it.model.meter)?;
+            let only = sets.element(b, 0, self.interpretation.magmas.meter)?;
             return Ok(format!("{{_ {arrow} {}}}", self.text(b, &only)?));
         }
-        require_finite(a, sets, self.it.program, self.notation)?;
+        require_finite(a, sets, self.interpretation.program, self.notation)?;
         self.take_rows(sets.count(a))?;
         let mut entries = Vec::new();
         for (label, point) in self.labelled_elements(a)? {
-            let result = self.it.apply(function, point)?;
+            let result = self.interpretation.apply(function, point)?;
             entries.push(format!("{label} {arrow} {}", self.text(b, &result)?));
         }
         Ok(format!("{{{}}}", entries.join(", ")))

@@ -38,7 +38,7 @@ pub enum Form {
 type Forms = FxHashMap<TypeId, Form>;
 
 impl Sets {
-    /// Surveys a type that has no variables.
+    /// The sets of a type that has no variables.
     pub fn of(
         root: TypeId,
         types: &mut Types,
@@ -48,7 +48,7 @@ impl Sets {
         Self::with_unknowns(root, &[], types, domain, budget)
     }
 
-    /// Surveys a type whose variables are among `unknowns`. Each of those comes with whether it is inhabited.
+    /// The sets of a type whose variables are among `unknowns`. Each unknown comes with whether it is inhabited.
     pub fn with_unknowns(
         root: TypeId,
         unknowns: &[(TypeId, bool)],
@@ -128,7 +128,7 @@ impl Sets {
         if let Some(&count) = counts.get(&ty) {
             return Ok(count);
         }
-        // Only inhabited types are entered, so one that meets itself has values of every depth.
+        // Only inhabited types are entered, so a type that is reached from itself has values of every depth.
         counts.insert(ty, Count::Recursive);
         let mut part = |part| budget.deeper()?.run(|| self.count_into(part, counts, budget));
         let count = match *self.form(ty) {
@@ -141,7 +141,7 @@ impl Sets {
             Form::Functions(a, b) => Count::functions(part(a)?, part(b)?),
             Form::Pokeball(_, ref payloads) => {
                 payloads.iter().try_fold(Count::Exactly(0), |sum, &payload| {
-                    part(payload).map(|it| Count::pokeball(sum, it))
+                    part(payload).map(|count| Count::pokeball(sum, count))
                 })?
             }
         };
@@ -208,7 +208,7 @@ fn holding_functions(forms: &Forms) -> FxHashSet<TypeId> {
 #[derive(Default)]
 struct Inhabitation {
     inhabited: FxHashMap<TypeId, Option<Side>>,
-    /// The types being examined, and those that are empty if these are.
+    /// The types being examined, and the types that were found empty on the assumption that those are empty.
     presumed_empty: FxHashSet<TypeId>,
     in_order_of_presumption: Vec<TypeId>,
     budget: Budget,

@@ -61,11 +61,12 @@ impl Sets {
         meter: &Meter,
     ) -> Element<Domain> {
         let sets = Rc::clone(self);
-        Element::function(meter, move |it, argument| {
+        Element::function(meter, move |interpretation, argument| {
             let radix = sets.size(b);
             // With one result to choose from, the arguments may be too many to number.
-            let position = if radix == 1 { 0 } else { sets.index_of(a, &argument, it)? };
-            sets.element(b, index / radix.pow(position as u32) % radix, it.model.meter)
+            let position =
+                if radix == 1 { 0 } else { sets.index_of(a, &argument, interpretation)? };
+            sets.element(b, index / radix.pow(position as u32) % radix, interpretation.magmas.meter)
         })
     }
 
@@ -74,14 +75,15 @@ impl Sets {
         self: &Rc<Self>,
         ty: TypeId,
         element: &Element<Domain>,
-        it: &Interpretation<Domain>,
+        interpretation: &Interpretation<Domain>,
     ) -> Result<u64> {
-        it.model.meter.step()?;
+        interpretation.magmas.meter.step()?;
         if self.count(ty) == Count::ONE {
             return Ok(0);
         }
-        let part =
-            |ty, element: &_| it.model.meter.deeper()?.run(|| self.index_of(ty, element, it));
+        let part = |ty, element: &_| {
+            interpretation.magmas.meter.deeper()?.run(|| self.index_of(ty, element, interpretation))
+        };
         match *self.form(ty) {
             Form::Scalars => Ok(self.scalar_index(element.as_scalar())),
             Form::Empty => unreachable!("the empty set has no element"),
@@ -90,9 +92,9 @@ impl Sets {
                 Ok(part(a, first)? * self.size(b) + part(b, second)?)
             }
             Form::Functions(a, b) => {
-                let mut arguments = self.elements(a, it.model.meter)?.into_iter();
+                let mut arguments = self.elements(a, interpretation.magmas.meter)?.into_iter();
                 arguments.try_rfold(0, |index, argument| {
-                    Ok(index * self.size(b) + part(b, &it.apply(element, argument)?)?)
+                    Ok(index * self.size(b) + part(b, &interpretation.apply(element, argument)?)?)
                 })
             }
             Form::Pokeball(_, ref payloads) => {
