@@ -1,10 +1,10 @@
 //! A `case` with many `Int`s, `Char`s or strings.
 
 use lp_base::budget::Budget;
-use lp_base::diagnostic::{DiagnosticKind, Limit};
 use lp_codegen::optimise::Level;
 use lp_front::CheckedProgram;
 use lp_front::core::{Program, Term, TermId};
+use lp_tests::Scratch;
 
 use crate::{Settings, check, joined, run, verified};
 
@@ -106,8 +106,7 @@ fn arms_on_one_part_and_then_on_another_take_linear_memory() {
 fn a_tree_that_is_quadratic_itself_meets_its_limit_in_linear_memory() {
     let alternating = |index| [format!("({index}, _)"), format!("(_, {index})")];
     let patterns: Vec<_> = (0..4000).flat_map(alternating).collect();
-    let source = lpc::Source::new("a.lp", index_of(&patterns));
-    let budget = Budget::default().with_max_memory(128 << 20);
-    let errors = lpc::Program::check(&source, &Default::default(), &budget).err().unwrap();
-    assert_eq!(errors.into_first().kind, DiagnosticKind::Limit(Limit::Fixed));
+    let scratch = Scratch::with_file("a.lp", index_of(&patterns));
+    let error = scratch.lpc(&["check", "a.lp", "--max-memory", "256M"]).failure(3);
+    assert!(error.contains("passes the limit of 200000 tests"), "{error:.200}");
 }
