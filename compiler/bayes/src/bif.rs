@@ -6,24 +6,28 @@
 //! probability ( NAME | PARENT, PARENT ) { table 0.1, …; default 0.1, …; (STATE, STATE) 0.1, …; }
 //! ```
 //!
-//! Commas and `|` may be left out. A name may be quoted, and else is any run of characters that ends no list.
+//! Commas and `|` may be left out. A name may be quoted. Otherwise it may hold nearly anything, so a list is kept as
+//! text here, and `lists` divides it once the declarations are known.
 
 use lp_base::budget::Account;
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use lp_base::source::{LINE_BREAKS, Place, Source};
 use lp_base::syntax::quoted;
 use nom::branch::alt;
-use nom::bytes::complete::{tag, tag_no_case, take_till, take_till1, take_until, take_while1};
+use nom::bytes::complete::{
+    tag, tag_no_case, take_till, take_till1, take_until, take_while, take_while1,
+};
 use nom::character::complete::{char, digit1, satisfy};
-use nom::combinator::{cut, iterator, not, opt, recognize, verify};
+use nom::combinator::{cut, iterator, not, opt, peek, recognize, verify};
 use nom::error::{ErrorKind, ParseError};
 use nom::multi::many0_count;
 use nom::sequence::{delimited, preceded, terminated};
 use nom::{Offset, Parser};
 
-/// What a name cannot hold unless it is quoted. A state, such as `(0_5]`, may hold more than a variable.
-const AFTER_STATE: &str = ",;{}\"";
-const AFTER_VARIABLE: &str = ",;{}\"()|";
+/// What ends a word. A name may be several words, with commas and semicolons among them.
+const WORD_ENDS: &str = ",;{}\"";
+/// An error shows what it found up to one of these.
+const SHOWN_ENDS: &str = ",;{}\"()|";
 
 /// Every part is a slice of the source, which gives its place.
 #[derive(Default)]
@@ -59,7 +63,7 @@ pub(super) enum Key<'a> {
     States(List<'a>),
 }
 
-/// Words, with any commas and comments between them.
+/// Words, with any commas, semicolons and comments between them.
 #[derive(Clone, Copy)]
 pub(super) struct List<'a>(pub(super) &'a str);
 
@@ -80,9 +84,7 @@ pub(super) fn parse<'a>(source: &'a Source, account: &Account) -> Result<File<'a
             .take(expect("`network`, `variable` or `probability`", keywords))?
             .to_ascii_lowercase()
         {
-            "network" => {
-                _ = reader.take((opt(list(AFTER_STATE)), open, many0_count(property), close))?
-            }
+            "network" => _ = reader.take((block_name, open, many0_count(property), close))?,
             "variable" => file.declarations.push(reader.take(declaration)?),
             _ => file.blocks.push(reader.block()?),
         }
@@ -122,11 +124,8 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn block(&mut self) -> Result<Block<'a>> {
-        let variable = expect("a variable", verify(list(AFTER_VARIABLE), |it| !it.0.is_empty()));
-        let parents = opt(preceded(symbol('|'), list(AFTER_VARIABLE)));
-        let header =
-            delimited(expect("`(`", symbol('(')), (variable, parents), expect("`)`", symbol(')')));
-        let ((variable, parents), mut rows) = (self.take(terminated(header, open))?, Vec::new());
+        let (variable, parents) = self.take(terminated(header, open))?;
+        let mut rows = Vec::new();
         while let Some(row) = self.take(preceded(many0_count(property), opt(row)))? {
             rows.push(row);
         }
@@ -135,8 +134,8 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn error(&self, Expected { rest, what }: Expected) -> Diagnostic {
-        let found = word(AFTER_VARIABLE)(rest)
-            .map_or(&rest[..rest.ceil_char_boundary(1)], |(_, word)| word);
+        let found =
+            word(SHOWN_ENDS)(rest).map_or(&rest[..rest.ceil_char_boundary(1)], |(_, word)| word);
         let (text, at) = match found {
             "" => ("the end of the file".into(), self.source.text().trim_end()),
             _ => (quoted(found), found),
@@ -157,23 +156,29 @@ impl<'a> Reader<'a, '_> {
 }
 
 impl<'a> List<'a> {
-    /// Each word, with its quotes.
-    pub(super) fn words(self) -> impl Iterator<Item = &'a str> {
-        self.tokens().filter(|&token| token != ",")
+    /// Each word, with its quotes, and each comma and semicolon.
+    pub(super) fn tokens(self) -> impl Iterator<Item = &'a str> {
+        iterator(self.0, alt((token, preceded(blank, tag(";")))))
     }
 
-    /// What stands between the commas, where a name with spaces in it has no quotes.
-    pub(super) fn phrases(self) -> Vec<&'a str> {
-        let tokens: Vec<_> = self.tokens().collect();
-        let phrases =
-            tokens.split(|&token| token == ",").filter_map(|words| words.first().zip(words.last()));
-        phrases
-            .map(|(first, last)| &self.0[self.0.offset(first)..self.0.offset(last) + last.len()])
-            .collect()
+    /// The offset of each of these characters that is in no comment and no quotes.
+    pub(super) fn offsets_of(self, characters: &'static [char]) -> impl Iterator<Item = usize> {
+        self.tokens().filter(|token| !token.starts_with('"')).flat_map(move |word| {
+            word.match_indices(characters).map(move |(at, _)| self.0.offset(word) + at)
+        })
     }
 
-    fn tokens(self) -> impl Iterator<Item = &'a str> {
-        iterator(self.0, token(AFTER_STATE))
+    /// The list from its first token to its last.
+    fn trimmed(self) -> Self {
+        let Some((first, last)) = self.tokens().next().zip(self.tokens().last()) else {
+            return Self(&self.0[self.0.len()..]);
+        };
+        Self(self.between(first, last))
+    }
+
+    /// The text from one part of the list up to the end of a later part.
+    pub(super) fn between(self, first: &str, last: &str) -> &'a str {
+        &self.0[self.0.offset(first)..self.0.offset(last) + last.len()]
     }
 }
 
@@ -183,39 +188,93 @@ pub(super) fn unquoted(word: &str) -> &str {
 }
 
 fn declaration(input: &str) -> Parsed<'_, Declaration<'_>> {
-    let name = expect("a name", verify(list(AFTER_STATE), |it| !it.0.is_empty()));
+    let name = expect("a name", verify(block_name, |name| !name.0.is_empty()));
     let kind = (expect("`type`", keyword("type")), expect("`discrete`", keyword("discrete")));
     let count = expect("the number of states", digit1);
     let count = delimited(expect("`[`", symbol('[')), count, expect("`]`", symbol(']')));
-    let (before, after) =
-        ((open, many0_count(property), kind), (opt(symbol(';')), many0_count(property), close));
-    (name, before, count, delimited(open, list(AFTER_STATE), close), after)
+    let before = (open, many0_count(property), kind);
+    let after = (opt(symbol(';')), many0_count(property), close);
+    (name, before, count, delimited(open, list(name_token), close), after)
         .map(|(name, _, count, states, _)| Declaration { name, count, states })
         .parse(input)
 }
 
+/// The name before a `{`. It ends with its line or at `type discrete`, so that it does not hide a missing brace.
+fn block_name(input: &str) -> Parsed<'_, List<'_>> {
+    let line_break = (take_while(is_space_in_line), satisfy(|c| LINE_BREAKS.contains(&c)));
+    let end = alt((recognize(line_break), recognize((keyword("type"), keyword("discrete")))));
+    let parts = many0_count(preceded(not(end), name_token));
+    preceded(blank, recognize(parts)).map(List).parse(input)
+}
+
+/// `( NAME | PARENT, PARENT )`. A name may hold parentheses, so the closing one is the last before the `{`.
+fn header(input: &str) -> Parsed<'_, (List<'_>, Option<List<'_>>)> {
+    let (start, _) = expect("`(`", symbol('(')).parse(input)?;
+    let (rest, text) = recognize(many0_count(name_token)).map(List).parse(start)?;
+    let closing = match symbol('{').parse(rest) {
+        Ok(_) => text.offsets_of(&[')']).last(),
+        // The brace is missing, so the text runs on into the rows.
+        Err(_) => {
+            let mut depth = 1;
+            text.offsets_of(&['(', '[', ')', ']']).find(|&at| {
+                depth += if start[at..].starts_with(['(', '[']) { 1 } else { -1 };
+                depth <= 0 && start[at..].starts_with(')')
+            })
+        }
+    };
+    let Some(closing) = closing else { return failure(blank(rest)?.0, "`)`") };
+    let family = List(&start[..closing]).trimmed();
+    let (variable, parents) = match family.offsets_of(&['|']).next() {
+        Some(bar) => (List(&family.0[..bar]).trimmed(), Some(List(&family.0[bar + 1..]).trimmed())),
+        None => (family, None),
+    };
+    if variable.0.is_empty() {
+        return failure(blank(start)?.0, "a variable");
+    }
+    Ok((&start[closing + 1..], (variable, parents)))
+}
+
 fn row(input: &str) -> Parsed<'_, Row<'_>> {
     let (start, _) = blank(input)?;
-    let (rest, word) = alt((keyword("table"), keyword("default"), tag("("))).parse(start)?;
-    let (rest, body) = terminated(list(AFTER_STATE), expect("`;`", symbol(';'))).parse(rest)?;
+    let (rest, word) = row_start(start)?;
+    let (end, body) = if word == "(" { keyed_body(rest)? } else { list(token).parse(rest)? };
+    // The last row may leave its semicolon out.
+    let (rest, _) = expect("`;`", alt((char(';'), peek(char('}'))))).parse(end)?;
     let (key, numbers) = match word {
         "(" => {
             // A state may hold a `)`, and a number cannot.
-            let closing = |word: &str| {
-                Some(body.0.offset(word) + word.rfind(')').filter(|_| !word.starts_with('"'))?)
+            let Some(closing) = body.offsets_of(&[')']).last() else {
+                return failure(blank(end)?.0, "`)` and a row");
             };
-            let Some(end) = body.words().filter_map(closing).last() else {
-                return Err(nom::Err::Failure(Expected {
-                    rest: &start[start.offset(rest) - 1..],
-                    what: "`)` and a row",
-                }));
-            };
-            (Key::States(List(&body.0[..end])), List(&body.0[end + 1..]))
+            (Key::States(List(&body.0[..closing]).trimmed()), List(&body.0[closing + 1..]))
         }
         _ if word.eq_ignore_ascii_case("table") => (Key::Table, body),
         _ => (Key::Default, body),
     };
-    Ok((rest, Row { key, numbers, text: &start[..start.offset(rest)] }))
+    Ok((rest, Row { key, numbers, text: start[..start.offset(rest)].trim_end() }))
+}
+
+fn row_start(input: &str) -> Parsed<'_> {
+    alt((keyword("table"), keyword("default"), preceded(blank, tag("(")))).parse(input)
+}
+
+/// The states and numbers of a row, after its `(`. A `;` may be part of a state, as in `[0;30)`. It ends the row if
+/// it ends its line, or if it stands between a number after a `)` and the next row.
+fn keyed_body(input: &str) -> Parsed<'_, List<'_>> {
+    let mut rest = input;
+    let mut has_closed = false;
+    let end = loop {
+        let (end, part) = list(token).parse(rest)?;
+        let Ok((after, _)) = inner_semicolon(end) else { break end };
+        has_closed |= part.offsets_of(&[')']).next().is_some();
+        let ends_in_number = part.0.ends_with(|c: char| c.is_ascii_digit() || c == '.');
+        let is_row_next = alt((row_start, keyword("property"))).parse(after).is_ok();
+        if has_closed && ends_in_number && is_row_next {
+            break end;
+        }
+        rest = after;
+    };
+    Ok((end, List(&input[..input.offset(end)])))
 }
 
 fn property(input: &str) -> Parsed<'_> {
@@ -231,12 +290,36 @@ fn close(input: &str) -> Parsed<'_, char> {
     expect("`}`", char('}')).parse(input)
 }
 
-fn list<'a>(ends: &'static str) -> impl Parser<&'a str, Output = List<'a>, Error = Expected<'a>> {
-    preceded(blank, recognize(many0_count(token(ends)))).map(List)
+fn list<'a>(
+    token: fn(&str) -> Parsed<'_>,
+) -> impl Parser<&'a str, Output = List<'a>, Error = Expected<'a>> {
+    preceded(blank, recognize(many0_count(token))).map(List)
 }
 
-fn token<'a>(ends: &'static str) -> impl Parser<&'a str, Output = &'a str, Error = Expected<'a>> {
-    preceded(blank, alt((word(ends), tag(","), string)))
+fn token(input: &str) -> Parsed<'_> {
+    preceded(blank, alt((word(WORD_ENDS), tag(","), string))).parse(input)
+}
+
+fn name_token(input: &str) -> Parsed<'_> {
+    alt((token, inner_semicolon)).parse(input)
+}
+
+/// A `;` that may be part of a name, since more of the name's list follows on its line.
+fn inner_semicolon(input: &str) -> Parsed<'_> {
+    let more = (
+        take_while(is_space_in_line),
+        not(alt((tag("//"), tag("/*")))),
+        satisfy(|c| !c.is_whitespace() && c != '}'),
+    );
+    delimited(blank, tag(";"), peek(more)).parse(input)
+}
+
+fn is_space_in_line(c: char) -> bool {
+    c.is_whitespace() && !LINE_BREAKS.contains(&c)
+}
+
+fn failure<'a, T>(rest: &'a str, what: &'static str) -> Parsed<'a, T> {
+    Err(nom::Err::Failure(Expected { rest, what }))
 }
 
 fn word(ends: &'static str) -> impl Fn(&str) -> Parsed<'_> {

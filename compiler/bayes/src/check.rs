@@ -1,15 +1,14 @@
 //! From the syntax of a network to its model: names are resolved, and tables filled and checked.
 
-use std::borrow::Cow;
-
 use lp_base::budget::Account;
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Limit, Result};
 use lp_base::limits::NETWORK_ENTRIES;
 use lp_base::source::{LINE_BREAKS, Source};
-use lp_base::syntax::{normal_name, quoted};
-use rustc_hash::{FxHashMap, FxHashSet};
+use lp_base::syntax::quoted;
+use rustc_hash::FxHashSet;
 
 use super::bif::{Block, Declaration, File, Key, List, Row, place, unquoted};
+use super::lists::Names;
 use super::model::{Model, Probability, Table, Variable, suggest};
 use super::numbers::Numbers;
 
@@ -23,13 +22,6 @@ struct Checker<'a> {
     numbers: Numbers<'a>,
     entries_left: usize,
     account: &'a Account,
-}
-
-/// Distinct names in order, as they are written.
-#[derive(Default)]
-struct Names<'a> {
-    words: Vec<&'a str>,
-    positions: FxHashMap<Cow<'a, str>, usize>,
 }
 
 pub(super) fn check<'a>(source: &'a Source, file: File<'a>, account: &'a Account) -> Result<Model> {
@@ -58,53 +50,40 @@ pub(super) fn check<'a>(source: &'a Source, file: File<'a>, account: &'a Account
     Ok(Model { file: source.name().to_owned(), variables, numerals: checker.numbers.numerals })
 }
 
-impl<'a> Names<'a> {
-    /// If the name is there already, it fails with the word that first declared it.
-    fn add(&mut self, word: &'a str) -> Result<(), &'a str> {
-        let position =
-            *self.positions.entry(normal_name(unquoted(word))).or_insert(self.words.len());
-        self.words.get(position).map_or(Ok(()), |&earlier| Err(earlier))?;
-        self.words.push(word);
-        Ok(())
-    }
-
-    fn position(&self, word: &str) -> Option<usize> {
-        self.positions.get(&*normal_name(unquoted(word))).copied()
-    }
-
-    fn iter(&self) -> impl ExactSizeIterator<Item = &'a str> + Clone {
-        self.words.iter().map(|word| unquoted(word))
-    }
-}
-
 impl<'a> Checker<'a> {
-    fn declare(&mut self, &Declaration { name, count, states }: &Declaration<'a>) -> Result<()> {
-        let declared = count.parse().unwrap_or(usize::MAX);
-        let (words, mut names) = (self.items(states, |it| it.len() == declared)?, Names::default());
-        self.account.keep((words.len() + 1) * BYTES_PER_NAME)?;
+    fn declare(&mut self, declaration: &Declaration<'a>) -> Result<()> {
+        let Declaration { name, count, states } = *declaration;
         self.variables.add(name.0).map_err(|earlier| self.repeated("variable", name.0, earlier))?;
-        if words.len() != declared || words.is_empty() {
-            let (name, listed) =
-                (quoted(unquoted(name.0)), counted(words.len(), "state", "states"));
-            let error =
-                self.error(count, format!("{name} is declared with {count}, but lists {listed}"));
-            return Err(match words.len() {
-                0 => error.with_hint("a variable needs at least one state"),
-                more if more > declared => {
-                    error.with_hint("a name with a comma in it needs quotes")
-                }
-                _ => error,
-            });
-        }
-        for word in words {
-            names.add(word).map_err(|earlier| self.repeated("state", word, earlier))?;
+        self.reserve_for(states)?;
+        let count = count.parse().ok().filter(|&count| count > 0);
+        let listed = count.and_then(|count| states.counted_names(count));
+        let listed = listed.ok_or_else(|| self.miscounted(declaration))?;
+        self.account.keep((listed.len() + 1) * BYTES_PER_NAME)?;
+        let mut names = Names::default();
+        for state in listed {
+            names.add(state).map_err(|earlier| self.repeated("state", state, earlier))?;
         }
         self.states.push(names);
         Ok(())
     }
 
+    fn miscounted(&self, &Declaration { name, count, states }: &Declaration<'a>) -> Diagnostic {
+        let found = likeliest_names(states).len();
+        let listed = counted(found, "state", "states");
+        let name = quoted(unquoted(name.0));
+        let error =
+            self.error(count, format!("{name} is declared with {count}, but lists {listed}"));
+        match count.parse::<usize>() {
+            _ if found == 0 => error.with_hint("a variable needs at least one state"),
+            Ok(declared @ 1..) if found > declared && states.phrases().len() > 1 => error
+                .with_note("if some of its commas are inside names, it is ambiguous which")
+                .with_hint("correct the count, or put such names in quotes"),
+            _ => error,
+        }
+    }
+
     fn variable(&self, variable: usize, table: Option<Table>) -> Result<Variable> {
-        let word = self.variables.words[variable];
+        let word = self.variables.written[variable];
         let missing = || {
             self.error(word, format!("{} has no table", self.name(variable)))
                 .with_hint("add a `probability` block for it, unless the file has been cut short")
@@ -119,11 +98,9 @@ impl<'a> Checker<'a> {
 
     /// The variable of a block, and then its parents.
     fn family(&self, block: &Block<'a>) -> Result<Vec<usize>> {
-        let are_known =
-            |words: &[&str]| words.iter().all(|word| self.variables.position(word).is_some());
         let words = match block.parents {
-            Some(parents) => [vec![block.variable.0], self.items(parents, are_known)?].concat(),
-            None => self.items(block.variable, are_known)?,
+            Some(parents) => [vec![block.variable.0], self.variable_names(parents)?].concat(),
+            None => self.variable_names(block.variable)?,
         };
         let (mut family, mut seen) = (Vec::new(), FxHashSet::default());
         for word in words {
@@ -221,7 +198,7 @@ impl<'a> Checker<'a> {
 
     /// The position of the row for these states of the parents.
     fn position(&self, states: List<'a>, row: &Row, parents: &[usize]) -> Result<usize> {
-        let words = self.items(states, |it| it.len() == parents.len())?;
+        let words = self.state_names(states, parents)?;
         if words.len() != parents.len() {
             let (found, wanted) = (
                 counted(words.len(), "state", "states"),
@@ -267,10 +244,53 @@ impl<'a> Checker<'a> {
         ))
     }
 
-    /// What stands between the commas of a list if that fits, and else its words.
-    fn items(&self, list: List<'a>, fits: impl Fn(&[&str]) -> bool) -> Result<Vec<&'a str>> {
-        self.account.reserve(list.0.len() * size_of::<&str>())?;
-        Ok(Some(list.phrases()).filter(|it| fits(it)).unwrap_or_else(|| list.words().collect()))
+    /// Divides a list of variables. If they are not all declared, the division serves to say which is not.
+    fn variable_names(&self, list: List<'a>) -> Result<Vec<&'a str>> {
+        self.reserve_for(list)?;
+        let readings = list.readings(|_| Some(&self.variables), |_| true, self.account)?;
+        if let Some(names) = self.only_reading(list, readings)? {
+            return Ok(names);
+        }
+        let is_known = |name: &&str| self.variables.position(name).is_some();
+        let spaced = list.spaced_names().filter(|names| names.first().is_some_and(is_known));
+        Ok(spaced.unwrap_or_else(|| list.bracketed_names()))
+    }
+
+    /// Divides the key of a row. If it fits no states of the parents, the division serves to say why not.
+    fn state_names(&self, list: List<'a>, parents: &[usize]) -> Result<Vec<&'a str>> {
+        self.reserve_for(list)?;
+        let phrases = list.phrases();
+        if phrases.len() == parents.len() {
+            return Ok(phrases);
+        }
+        let states_at =
+            |position| parents.get(position).map(|&parent: &usize| &self.states[parent]);
+        let readings = list.readings(states_at, |count| count == parents.len(), self.account)?;
+        let names =
+            self.only_reading(list, readings)?.or_else(|| list.counted_names(parents.len()));
+        Ok(names.unwrap_or_else(|| likeliest_names(list)))
+    }
+
+    fn only_reading(
+        &self,
+        list: List<'a>,
+        mut readings: Vec<Vec<&'a str>>,
+    ) -> Result<Option<Vec<&'a str>>> {
+        if readings.len() < 2 {
+            return Ok(readings.pop());
+        }
+        let message = format!("{} is ambiguous, since some names hold commas", quoted(list.0));
+        let mut error = self.error(list.0, message);
+        for names in readings {
+            let shown: Vec<_> = names.into_iter().map(quoted).collect();
+            error = error.with_note(format!("it may be {}", shown.join(" and ")));
+        }
+        Err(error.with_hint("put each name in quotes"))
+    }
+
+    /// Makes sure of the memory for dividing a list.
+    fn reserve_for(&self, list: List) -> Result<()> {
+        self.account.reserve(list.0.len() * size_of::<&str>())
     }
 
     fn filled<T: Clone>(&self, count: usize, value: T) -> Result<Vec<T>> {
@@ -281,18 +301,18 @@ impl<'a> Checker<'a> {
     fn row_name(&self, mut position: usize, parents: &[usize]) -> String {
         let mut states = Vec::new();
         for &parent in parents.iter().rev() {
-            states.insert(0, unquoted(self.states[parent].words[position % self.size(parent)]));
+            states.insert(0, unquoted(self.states[parent].written[position % self.size(parent)]));
             position /= self.size(parent);
         }
         if states.is_empty() { "row".into() } else { format!("row `({})`", states.join(", ")) }
     }
 
     fn size(&self, variable: usize) -> usize {
-        self.states[variable].words.len()
+        self.states[variable].written.len()
     }
 
     fn name(&self, variable: usize) -> String {
-        quoted(unquoted(self.variables.words[variable]))
+        quoted(unquoted(self.variables.written[variable]))
     }
 
     fn repeated(&self, kind: &str, word: &str, earlier: &str) -> Diagnostic {
@@ -303,6 +323,12 @@ impl<'a> Checker<'a> {
     fn error(&self, text: &str, message: String) -> Diagnostic {
         Diagnostic::error(DiagnosticKind::Network, message).at(place(self.source, text))
     }
+}
+
+/// The names that an error counts in a list that fits no rule.
+fn likeliest_names(list: List<'_>) -> Vec<&str> {
+    let spaced = list.spaced_names().filter(|_| list.phrases().len() == 1);
+    spaced.unwrap_or_else(|| list.bracketed_names())
 }
 
 fn counted(count: usize, one: &str, many: &str) -> String {

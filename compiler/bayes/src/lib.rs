@@ -7,6 +7,7 @@ mod answer;
 mod bif;
 mod check;
 mod decisions;
+mod lists;
 mod model;
 mod names;
 mod numbers;
@@ -18,7 +19,7 @@ mod query;
 use std::io::Read;
 use std::path::Path;
 
-use flate2::read::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
 use lp_base::budget::Budget;
 use lp_base::decode::too_large;
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
@@ -43,21 +44,28 @@ pub fn read(name: &Path, bytes: &[u8], budget: &Budget) -> Result<Model> {
     check::check(&source, bif::parse(&source, &account)?, &account)
 }
 
-fn unpacked(name: &Path, packed: &[u8], budget: &Budget) -> Result<Vec<u8>> {
-    let (mut decoder, mut bytes, account) =
-        (MultiGzDecoder::new(packed), Vec::new(), budget.account());
-    loop {
-        let length =
-            decoder.by_ref().take(PIECE_BYTES).read_to_end(&mut bytes).map_err(|error| {
-                Diagnostic::io(&format!("`{}` is a damaged gzip file", name.display()), &error)
-                    .with_kind(DiagnosticKind::Network)
-            })?;
-        account.keep(length)?;
-        if bytes.len() > SOURCE_BYTES {
-            return Err(too_large(name, SOURCE_BYTES)
-                .with_note("the limit is on its size once it is unpacked"));
-        } else if length == 0 {
-            return Ok(bytes);
+/// The contents of all the members of a gzip file. Zeros after a member are padding, as tapes and archives add.
+fn unpacked(name: &Path, mut packed: &[u8], budget: &Budget) -> Result<Vec<u8>> {
+    let damaged = |error| {
+        Diagnostic::io(&format!("`{}` is a damaged gzip file", name.display()), &error)
+            .with_kind(DiagnosticKind::Network)
+    };
+    let account = budget.account();
+    let mut bytes = Vec::new();
+    while let Some(start) = packed.iter().position(|&byte| byte != 0) {
+        let mut member = GzDecoder::new(&packed[start..]);
+        loop {
+            let length =
+                member.by_ref().take(PIECE_BYTES).read_to_end(&mut bytes).map_err(damaged)?;
+            account.keep(length)?;
+            if bytes.len() > SOURCE_BYTES {
+                return Err(too_large(name, SOURCE_BYTES)
+                    .with_note("the limit is on its size once it is unpacked"));
+            } else if length == 0 {
+                break;
+            }
         }
+        packed = member.into_inner();
     }
+    Ok(bytes)
 }

@@ -51,10 +51,15 @@ fn a_file_is_known_by_its_content() {
         gzipped(&utf16),
         utf16,
         [gzipped(first), gzipped(second)].concat(),
+        [gzipped(LAWN.as_bytes()), vec![0]].concat(),
+        [gzipped(first), vec![0; 3], gzipped(second), vec![0; 10_240]].concat(),
     ];
     for contents in files {
         assert_eq!(infer(contents, &QUERY).success(), POSTERIOR);
     }
+    let with_rubbish =
+        [&gzipped(LAWN.as_bytes())[..], &[0; 20], b"rubbish after the padding"].concat();
+    assert!(infer(with_rubbish, &QUERY).failure(1).contains("damaged gzip"));
     assert_eq!(
         Scratch::new().pipe(LAWN, "lpc", &[&["infer", "-"], &QUERY[..]].concat()).success(),
         POSTERIOR
@@ -67,6 +72,9 @@ fn numbers_and_blocks_may_be_written_in_many_ways() {
         ("0.25, 0.75; }", "+.25 7.5E-01 ; };"),
         ("(yes) 1, 0", "( \"yes\" )1.,-0.0"),
         ("(no) 0.25, 0.75", "property p = (1, 2) 5\" ; DEFAULT 0.2475 /* } */ 0.7425"),
+        ("0.25, 0.75; }", "0.25, 0.75 }"),
+        ("0.75;\n}", "0.75 // the last\n}"),
+        ("0;\n  (no)", "0.;property p;(no)"),
         ("{ type", "{ property \"x;\"; // }\n type"),
     ] {
         assert!(LAWN.contains(old), "{old}");
@@ -88,6 +96,89 @@ fn names_may_hold_spaces_and_symbols() {
     .success();
     let expected = r#"{"total": "7/16", "marginals": {"Rain": {"a lot": "4/7", "no, \\ none": "3/7"}, "front lawn": {">=7.5": "1", "dry": "0"}}}"#;
     assert_eq!(printed.trim(), expected);
+}
+
+/// The layout is that of pgmpy, which puts no name in quotes.
+#[test]
+fn unquoted_names_may_hold_commas_brackets_and_semicolons() {
+    let cases = [
+        ("petal width (cm)", ["(0, 30]", "(30, 60]"]),
+        ("Age_(0, 30]", ["[0, 30)", "[30, inf)"]),
+        ("('X', 0)", ["('a', 1)", "('a', 2)"]),
+        ("a;b", ["[0;30)", "[30; 60)"]),
+        ("income, net", ["1,000", "2,000"]),
+        ("f(x)", ["a) b", "c;(d)"]),
+        ("x=1", ["(-inf,0.5]", "(0.5,inf)"]),
+    ];
+    for (name, [low, high]) in cases {
+        let text = format!(
+            "network unknown {{\n}}
+variable {name} {{\n    type discrete [ 2 ] {{ {low}, {high} }};\n}}
+variable B {{\n    type discrete [ 2 ] {{ {high}, {low} }};\n}}
+variable C {{\n    type discrete [ 2 ] {{ y, n }};\n}}
+probability ( {name} ) {{\n    table 0.25, 0.75 ;\n}}
+probability ( B ) {{\n    table 0.5, 0.5 ;\n}}
+probability ( C | {name}, B ) {{
+    ( {low}, {high} ) 0.1, 0.9;
+    ( {low}, {low} ) 0.2, 0.8;
+    ( {high}, {high} ) 0.3, 0.7;
+    ( {high}, {low} ) 0.4, 0.6;\n\n}}\n"
+        );
+        let evidence = format!("--evidence={name}={low}");
+        for layout in [text.replace('\n', " "), text] {
+            assert_eq!(
+                infer(layout, &[name, "B", &evidence, "--evidence=C=y", "--scalars=rational"])
+                    .success(),
+                format!(
+                    "total: 3/80\n{name}: {{{low}: 1, {high}: 0}}\nB: {{{high}: 1/3, {low}: 2/3}}\n"
+                )
+            );
+        }
+    }
+}
+
+#[test]
+fn what_can_be_read_in_two_ways_is_refused() {
+    let variable = |name: &str, states: &str| {
+        format!(
+            "variable {name} {{ type discrete [2] {{ {states} }}; }}\n\
+             probability ({name} |) {{ table 0.5, 0.5; }}\n"
+        )
+    };
+    let child = |parents: &str, row: &str| {
+        format!(
+            "variable C {{ type discrete [1] {{ c }}; }}\n\
+             probability (C | {parents}) {{ default 1; {row} }}\n"
+        )
+    };
+    let states = variable("A", "1, 1,2") + &variable("B", "3, 2,3");
+    let variables = ["A", "B", "A, B"].map(|name| variable(name, "y, n")).concat();
+    let equations = variable("A", "b=c, n") + &variable("A=b", "c, n");
+    let errors = [
+        infer(variable("A", "Lee, Ann, Roy, Bo"), &[]),
+        infer(states.clone() + &child("A, B", "(1,2,3) 1;"), &[]),
+        infer(variables.clone() + &child("A, B", ""), &[]),
+        infer(&equations, &["--evidence", "A=b=c"]),
+    ];
+    insta::assert_snapshot!(errors.map(|output| output.failure(1)).concat());
+
+    // Each hint works.
+    infer(variable("A", r#""Lee, Ann", "Roy, Bo""#), &[]).success();
+    infer(states + &child("A, B", r#"("1,2", "3") 1;"#), &[]).success();
+    infer(variables + &child(r#""A", "B""#, ""), &[]).success();
+    assert!(infer(&equations, &["--evidence", "A = b=c"]).success().contains("A: {b=c: 1, n: 0}"));
+    assert!(infer(&equations, &["--evidence", "A=b=n"]).success().contains("A=b: {c: 0, n: 1}"));
+}
+
+#[test]
+fn a_missing_brace_is_named_where_it_belongs() {
+    let text = format!("network lawn {{\n}}\n{}", LAWN.replace("yes", "(0, 1]"));
+    for (at, _) in text.match_indices('{') {
+        let error = infer(format!("{}{}", &text[..at], &text[at + 1..]), &[]).failure(1);
+        assert!(error.starts_with("error: expected `{`"), "{error}");
+    }
+    let error = infer(LAWN.replace("variable Rain {", "variable Rain\n"), &[]).failure(1);
+    assert!(error.starts_with("error: expected `{`, found `type`\n --> net:2:2"), "{error}");
 }
 
 #[test]
@@ -117,6 +208,13 @@ fn errors_give_the_place_and_the_nearest_name() {
         ("variable Rain", "<BIF> variable Rain"),
         (", 0.75;\n}\n", ", 0.7"),
         (LAWN, ""),
+        ("wet, dry", "wet; dry"),
+        ("wet, dry }", "wet, dry;"),
+        ("wet, dry", "(0, 1], (1, 2], (2, 3]"),
+        ("(yes)", "((0, 1])"),
+        ("| Rain", "| Rian (mm)"),
+        ("| Rain )", "| Rain"),
+        ("( Lawn |", "( |"),
     ] {
         transcript += &infer(LAWN.replace(old, new), &[]).failure(1);
     }

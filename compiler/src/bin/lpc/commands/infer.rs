@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use lp_base::limits::SOURCE_BYTES;
+use lp_base::syntax::{normal_name, quoted};
 use lpc::{Diagnostic, DiagnosticKind, Domain, Network, Query};
 use lpvm::cli::{FormatFlag, MemoryFlag, Watch, as_typed, file_name, print, read_input};
 
@@ -52,7 +53,7 @@ impl Infer {
             &read_input(&self.file, SOURCE_BYTES, &budget)?,
             &budget,
         )?;
-        let query = self.query(&network);
+        let query = self.query(&network)?;
         if self.emit {
             let program = network.program(&query, &budget).map_err(|it| self.advise(it))?;
             return print(|out| Ok(out.write_all(program.as_bytes())?));
@@ -63,23 +64,17 @@ impl Infer {
         print(|out| answer.write(self.format.format(), out))
     }
 
-    fn query(&self, network: &Network) -> Query {
-        let query = self
-            .variables
-            .iter()
-            .fold(Query::default(), |query, it| query.about(it.to_string_lossy()));
+    fn query(&self, network: &Network) -> Result<Query, Diagnostic> {
+        let mut query = Query::default();
+        for variable in &self.variables {
+            query = query.about(variable.to_string_lossy());
+        }
+        for text in &self.evidence {
+            let (variable, state) = split_observation(text, network)?;
+            query = query.given(variable, state);
+        }
         let query = self.best.into_iter().fold(query, Query::with_best);
-        let query = self.scalars.iter().cloned().fold(query, Query::with_domain);
-        self.evidence.iter().fold(query, |query, text| {
-            // Either name may hold a `=`, as in `Level=>=7.5`.
-            let splits: Vec<_> =
-                text.match_indices('=').map(|(at, _)| (&text[..at], &text[at + 1..])).collect();
-            let is_known = |(variable, _): &&(&str, &str)| {
-                network.variables().any(|(name, _)| name == *variable)
-            };
-            let (variable, state) = splits[1..].iter().rev().find(is_known).unwrap_or(&splits[0]);
-            query.given(variable.trim(), state.trim())
-        })
+        Ok(self.scalars.iter().cloned().fold(query, Query::with_domain))
     }
 
     fn advise(&self, error: Diagnostic) -> Diagnostic {
@@ -88,6 +83,39 @@ impl Infer {
                 error.with_hint("each observation needs its own `--evidence`")
             }
             _ => error,
+        }
+    }
+}
+
+/// Divides `VAR=STATE`. Either name may hold a `=`, as in `Level=>=7.5`, so the network decides where. If no division
+/// fits, this gives the one that makes the best error.
+fn split_observation<'a>(
+    text: &'a str,
+    network: &Network,
+) -> Result<(&'a str, &'a str), Diagnostic> {
+    let split = |(at, _)| (text[..at].trim(), text[at + 1..].trim());
+    let splits: Vec<_> = text.match_indices('=').map(split).collect();
+    let states_of = |variable: &str| {
+        let declared =
+            network.variables().find(|(name, _)| normal_name(name) == normal_name(variable));
+        declared.map(|(_, states)| states)
+    };
+    let mut fitting = splits.iter().filter(|(variable, state)| {
+        let states = states_of(variable).unwrap_or_default();
+        states.iter().any(|declared| normal_name(declared) == normal_name(state))
+    });
+    match (fitting.next(), fitting.next()) {
+        (Some((first, state)), Some((second, _))) => {
+            let [text, one, other] = [text, first, second].map(quoted);
+            let message = format!("{text} is ambiguous: it may observe {one} or {other}");
+            Err(Diagnostic::error(DiagnosticKind::Network, message).with_hint(format!(
+                "put spaces around the `=` that divides it: `{first} = {state}`"
+            )))
+        }
+        (Some(&only), None) => Ok(only),
+        (None, _) => {
+            let with_variable = splits.iter().rfind(|(variable, _)| states_of(variable).is_some());
+            Ok(*with_variable.unwrap_or(&splits[0]))
         }
     }
 }
