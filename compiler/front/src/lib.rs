@@ -197,7 +197,13 @@ impl CheckedProgram {
 
     pub fn load(source: &Source, options: &Options, budget: &Budget) -> Result<Self, Diagnostics> {
         let (checked, errors) = Self::analyse(source, options, budget);
-        if errors.is_empty() { Ok(checked) } else { Err(Diagnostics(errors)) }
+        if errors.is_empty() { Ok(checked) } else { Err(checked.explain(Diagnostics(errors))) }
+    }
+
+    /// Adds to some errors what the warnings, which are not shown with them, tell of their cause.
+    fn explain(&self, mut errors: Diagnostics) -> Diagnostics {
+        syntax::note_long_arrows(&mut errors.0, self.warnings());
+        errors
     }
 
     pub fn from_text(text: &str) -> Result<Self, Diagnostics> {
@@ -278,7 +284,7 @@ impl CheckedProgram {
         budget.reserve(self.program.bytes())?;
         let mut extended = self.clone();
         let errors = load::load(&mut extended, source, load::Role::Addition, budget);
-        if errors.is_empty() { Ok(extended) } else { Err(Diagnostics(errors)) }
+        if errors.is_empty() { Ok(extended) } else { Err(extended.explain(Diagnostics(errors))) }
     }
 }
 

@@ -23,6 +23,8 @@ pub(crate) enum Dialect {
     #[default]
     Calculus,
     Std,
+    /// A formula to be proved, which may have the signs of other books. No file or term has this syntax.
+    Formula,
 }
 
 impl Span {

@@ -44,8 +44,8 @@ def test_each_verdict_of_the_prover():
     assert "w_{1} \\colon A" in refuted.latex
     assert lp.prove("((A -> B) -> A) -> ~~A", limits=lp.Limits(steps=1)).verdict == "unknown"
     with pytest.raises(lp.Error) as caught:
-        lp.prove("A & B")
-    assert caught.value.place == ("<formula>", 1, 3, "&")
+        lp.prove("A ^ B")
+    assert caught.value.place == ("<formula>", 1, 3, "^")
 
 
 def test_a_derivation_shows_as_a_tree():

@@ -3,6 +3,7 @@
 mod formulas;
 mod open;
 mod prove;
+mod reading;
 mod trees;
 
 use lp_tests::Scratch;

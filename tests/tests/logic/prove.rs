@@ -209,6 +209,7 @@ fn verdicts_and_errors() {
         &["prove", "A <-> B <-> C"],
         &["prove", "(A -> B) v C"],
         &["prove", "A & B ⊃ A"],
+        &["prove", "A ^ B -> A"],
         &["prove", "A, B"],
         &[
             "prove",

@@ -110,6 +110,7 @@ impl Loading<'_> {
         let mut awaits_std = file.role == Role::Root && file.dialect == Dialect::Std;
         while file.section != Section::Abandoned {
             let item = reader.item();
+            self.checked.shared.warnings.extend(reader.take_warnings());
             if !matches!(item, Some(Ok(Item::Scalars(..)))) && mem::take(&mut awaits_std) {
                 self.import_std(file)?;
             }

@@ -21,7 +21,7 @@ use lp_scalar::{Domain, Scalar};
 use rustc_hash::FxHashMap;
 
 pub(super) use self::data::{alias, data, proposition};
-pub(super) use self::terms::{Owner, free_names, term};
+pub(super) use self::terms::{FreeName, Owner, free_names, term};
 pub(super) use self::types::standalone_type;
 pub(super) use self::unknown::likely_meant;
 use super::names::Names;

@@ -37,18 +37,23 @@ pub(crate) fn term<'a>(
     Ok(Resolved { type_variables: resolver.type_variables.into_names(), ..resolver.resolved })
 }
 
-/// Where each name that nothing declares is first used.
+/// A use of a name that nothing declares.
+pub(crate) struct FreeName {
+    pub span: Span,
+    /// Whether its last letter is a variable in scope there.
+    pub ends_in_local: bool,
+}
+
+/// Each use of a name that nothing declares.
 pub(crate) fn free_names(
     context: Context,
     root: ExprId,
     program: &mut Program,
-) -> Resolution<Vec<Span>> {
+) -> Resolution<Vec<FreeName>> {
     let mut resolver =
         Resolver { free: Some(Vec::new()), ..Resolver::new(context, root, None, program) };
     resolver.visit(root)?;
-    let (mut uses, mut seen) = (resolver.free.unwrap_or_default(), FxHashSet::default());
-    uses.retain(|&span| seen.insert(context.text.name(span)));
-    Ok(uses)
+    Ok(resolver.free.unwrap_or_default())
 }
 
 impl<'a, 'b> Resolver<'a, 'b> {
@@ -98,7 +103,7 @@ pub(super) struct Resolver<'a, 'b> {
     pub(super) shadowed: Vec<(Cow<'a, str>, Option<PatternId>)>,
     pub(super) used: EntitySet<PatternId>,
     /// The uses of names that nothing declares, where those are hypotheses.
-    free: Option<Vec<Span>>,
+    free: Option<Vec<FreeName>>,
 }
 
 pub(super) type Resolution<T = ()> = Result<T, Rejection>;
@@ -247,7 +252,9 @@ impl Resolver<'_, '_> {
                 {
                     return Err(error.into());
                 } else if let Some(free) = &mut self.free {
-                    free.push(tree.span(id));
+                    let last_letter = &name[name.floor_char_boundary(name.len() - 1)..];
+                    let ends_in_local = self.locals.contains_key(last_letter);
+                    free.push(FreeName { span: tree.span(id), ends_in_local });
                     return Ok(Meaning::Unknown);
                 }
                 let owner = self.owner.map(|owner| owner.name);

@@ -1,10 +1,11 @@
 //! Terms, types and sequents that stand outside any file.
 
 mod open;
+mod spacing;
 mod tptp;
 
 use lp_base::budget::Budget;
-use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Diagnostics, Result};
+use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Diagnostics, Result, Severity};
 use lp_base::source::Source;
 use lp_bytecode::types::{Notation, Type, TypeId, TypeNamer};
 
@@ -12,7 +13,7 @@ use super::names::{BUILT_IN_TYPES, Entry, NamedType};
 use super::resolve::{self, Context, Rejection, Scope};
 use super::syntax::tree::{ExprId, Tree, TypeExpr};
 use super::syntax::{Reader, SyntaxError, Ungrouped};
-use super::text::Text;
+use super::text::{Dialect, Text};
 use super::{CheckedProgram, Shared, declare, infer};
 use crate::core::{Problem, Program, TermId, ValueName};
 
@@ -37,7 +38,8 @@ impl CheckedProgram {
         goal: Option<TypeId>,
         budget: &Budget,
     ) -> Result<TermId, Diagnostics> {
-        let (standalone, root) = self.parse(source, budget, |reader| reader.term())?;
+        let (standalone, root) =
+            self.parse(source, self.dialect, budget, |reader| reader.term())?;
         self.check_term(&standalone, root, goal, budget)
     }
 
@@ -77,7 +79,12 @@ impl CheckedProgram {
 
     /// Reads a type. Its variables are numbered from zero.
     pub fn add_type(&mut self, source: Source, budget: &Budget) -> Result<TypeId> {
-        let (standalone, root) = self.parse(source, budget, |reader| reader.ty())?;
+        let known_warnings = self.warnings().len();
+        let (standalone, root) = self.parse(source, self.dialect, budget, |reader| reader.ty())?;
+        // No warning is shown beside a type, so what would get one is refused.
+        if let Some(warning) = self.shared.warnings.drain(known_warnings..).next() {
+            return Err(warning.with_severity(Severity::Error));
+        }
         self.in_scope(&standalone, budget, |context, program, _| {
             resolve::standalone_type(context, root, &mut program.types)
         })
@@ -88,7 +95,9 @@ impl CheckedProgram {
         if tptp::is_problem(source.text()) {
             return tptp::read(&source, &mut self.program.types, budget);
         }
-        let (standalone, conjecture) = self.parse(source, budget, |reader| reader.conjecture())?;
+        let (mut standalone, conjecture) =
+            self.parse(source, Dialect::Formula, budget, |reader| reader.conjecture())?;
+        self.read_truth_constants(&mut standalone);
         self.declare_propositions(&standalone, |_| true);
         let problem = self.in_scope(&standalone, budget, |context, program, _| {
             let mut ty = |it| resolve::standalone_type(context, it, &mut program.types);
@@ -149,6 +158,21 @@ impl CheckedProgram {
         self
     }
 
+    /// Takes the words that other books have for `Top` and `Bot` as those constants, unless a type has such a name.
+    fn read_truth_constants(&self, Standalone { text, tree, .. }: &mut Standalone) {
+        for written in tree.types.values_mut() {
+            let TypeExpr::Named(span, arguments) = &written.node else { continue };
+            let name = text.name(*span);
+            if arguments.is_empty() && !self.names.types.contains_key(&*name) {
+                match &*name {
+                    "True" | "true" | "top" => written.node = TypeExpr::Top,
+                    "False" | "false" | "bot" => written.node = TypeExpr::Bot,
+                    _ => {}
+                }
+            }
+        }
+    }
+
     /// Declares those of the unknown names in a text's types that pass a test.
     fn declare_propositions(
         &mut self,
@@ -176,13 +200,19 @@ impl CheckedProgram {
     fn parse<Root>(
         &mut self,
         source: Source,
+        dialect: Dialect,
         budget: &Budget,
-        rule: impl FnOnce(Reader) -> Result<(Ungrouped, Root), SyntaxError>,
+        rule: impl FnOnce(&mut Reader) -> Result<(Ungrouped, Root), SyntaxError>,
     ) -> Result<(Standalone, Root)> {
         source.check_size()?;
-        let (position, text) = (self.add_source(&source), Text::new(source, self.dialect));
-        let (parsed, root) = rule(Reader::new(&text, &*budget.holding(self.program.bytes())?))
-            .map_err(|syntax| syntax.error)?;
+        let position = self.add_source(&source);
+        let text = Text::new(source, dialect);
+        let budget = budget.holding(self.program.bytes())?;
+        let mut reader = Reader::new(&text, &budget);
+        let outcome = rule(&mut reader);
+        self.shared.warnings.extend(reader.take_warnings());
+        let (parsed, root) =
+            outcome.map_err(|syntax| self.explain(syntax.error.into()).into_first())?;
         let tree = parsed.group(&text, |name| self.names.is_constructor(name))?;
         Ok((Standalone { text, tree, position }, root))
     }

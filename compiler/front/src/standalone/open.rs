@@ -4,20 +4,37 @@ use lp_base::budget::Budget;
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Diagnostics, Result, Severity};
 use lp_base::source::Source;
 use lp_bytecode::types::{Notation, TypeNamer};
+use rustc_hash::FxHashSet;
 
-use super::both;
+use super::spacing::InputNames;
+use super::{Standalone, both};
 use crate::core::TermId;
 use crate::names::is_type_variable;
+use crate::resolve::FreeName;
 use crate::syntax::tree::{Expr, Judgement, Pattern, Spanned};
 use crate::{CheckedProgram, resolve};
 
 /// A note names so many hypotheses at most.
 const MAX_LISTED: usize = 50;
 
+/// An open term or a sequent that is still to be checked.
+pub(super) struct OpenText {
+    pub standalone: Standalone,
+    pub judgement: Judgement,
+    /// Each use of a name that nothing declares. Empty if the sequent lists its hypotheses.
+    pub free: Vec<FreeName>,
+}
+
+struct Hypothesis {
+    name: String,
+    /// The pattern by which a λ would bind the hypothesis.
+    binder: String,
+}
+
+/// An open term that has been checked.
 struct Open {
     term: TermId,
-    /// The name of each, and how a λ would bind it.
-    hypotheses: Vec<(String, String)>,
+    hypotheses: Vec<Hypothesis>,
     /// The term, with its type if one is written.
     body: String,
     is_sequent: bool,
@@ -32,8 +49,10 @@ impl CheckedProgram {
         source: Source,
         budget: &Budget,
     ) -> Result<TermId, Diagnostics> {
-        let Open { term, hypotheses, guesses, .. } = self.open(source, budget)?;
-        self.mark_open(term, hypotheses.len(), guesses);
+        let open = self.read_open(source, budget)?;
+        let input_names = InputNames::of([&open]);
+        let Open { term, hypotheses, guesses, .. } = self.check_open(open, &input_names, budget)?;
+        self.record_open(term, hypotheses.len(), guesses);
         Ok(term)
     }
 
@@ -44,15 +63,18 @@ impl CheckedProgram {
         budget: &Budget,
     ) -> Result<([TermId; 2], [String; 2]), Diagnostics> {
         let known_warnings = self.shared.warnings.len();
-        let [first, second] = both(sources.clone().map(|it| self.open(it, budget)))?;
+        let read = sources.clone().map(|source| self.read_open(source, budget));
+        let input_names = InputNames::of(read.iter().flatten());
+        let [first, second] = both(read.map(|open| self.check_open(open?, &input_names, budget)))?;
         self.shared.warnings.truncate(known_warnings);
         let mut names = Vec::new();
-        for (name, _) in first.hypotheses.iter().chain(&second.hypotheses) {
+        for Hypothesis { name, .. } in first.hypotheses.iter().chain(&second.hypotheses) {
             names.extend((!names.contains(&name)).then_some(name));
         }
         let closed = |open: &Open, source: &Source| {
             let binder = |&name: &&String| {
-                open.hypotheses.iter().rfind(|it| it.0 == *name).map_or(name, |it| &it.1).clone()
+                let own = open.hypotheses.iter().rfind(|hypothesis| hypothesis.name == *name);
+                own.map_or(name, |hypothesis| &hypothesis.binder).clone()
             };
             let text = match names.iter().map(binder).collect::<Vec<_>>().join(" ") {
                 binders if !binders.is_empty() => format!("\\{binders}. ({})", open.body),
@@ -78,63 +100,71 @@ impl CheckedProgram {
             let more: Vec<_> = b.into_iter().filter(|it| !a.contains(it)).collect();
             [a, more].concat()
         });
-        self.mark_open(terms[0], count, guesses);
-        self.mark_open(terms[1], count, None);
+        self.record_open(terms[0], count, guesses);
+        self.record_open(terms[1], count, None);
         Ok((terms, texts))
     }
 
-    fn open(&mut self, source: Source, budget: &Budget) -> Result<Open, Diagnostics> {
-        let (mut standalone, Judgement { mut hypotheses, term, conclusion_start, is_sequent }) =
-            self.parse(source, budget, |reader| reader.judgement())?;
-        if is_sequent {
+    /// Parses a term or a sequent, and finds the names that are to be its hypotheses.
+    fn read_open(&mut self, source: Source, budget: &Budget) -> Result<OpenText, Diagnostics> {
+        let (standalone, judgement) =
+            self.parse(source, self.dialect, budget, |reader| reader.judgement())?;
+        if judgement.is_sequent {
             self.declare_propositions(&standalone, |name| !is_type_variable(name));
         }
-        let mut guesses: Option<Vec<String>> = None;
-        if hypotheses.is_empty() {
-            let free = self.in_scope(&standalone, budget, |context, program, _| {
-                let free = resolve::free_names(context, term, program)?;
-                let meant = free
-                    .iter()
-                    .take(MAX_LISTED)
-                    .filter_map(|&it| resolve::likely_meant(context, &context.text.name(it)));
-                guesses = (!free.is_empty()).then(|| meant.collect());
-                Ok(free)
+        let mut free = Vec::new();
+        if judgement.hypotheses.is_empty() {
+            free = self.in_scope(&standalone, budget, |context, program, _| {
+                resolve::free_names(context, judgement.term, program)
             })?;
-            hypotheses = free
-                .into_iter()
-                .map(|span| standalone.tree.patterns.push(Spanned { node: Pattern::Name, span }))
-                .collect();
         }
-        let (text, tree) = (&standalone.text, &mut standalone.tree);
-        let described = hypotheses.iter().map(|&it| {
-            (
-                text.name(tree.patterns[tree.bare_pattern(it)].span).into_owned(),
-                format!("({})", text.slice(tree.patterns[it].span)),
-            )
-        });
-        let (described, span) = (described.collect(), tree.span(term));
-        let body = format!("{}\n", &text.as_str()[conclusion_start..]);
-        let root = if hypotheses.is_empty() {
-            term
-        } else {
-            tree.exprs.push(Spanned { node: Expr::Lambda(hypotheses, term), span })
+        Ok(OpenText { standalone, judgement, free })
+    }
+
+    /// Puts a λ for each hypothesis before the term, and checks the whole.
+    fn check_open(
+        &mut self,
+        open: OpenText,
+        input_names: &InputNames,
+        budget: &Budget,
+    ) -> Result<Open, Diagnostics> {
+        input_names.check_spacing(&open)?;
+        let OpenText { mut standalone, judgement, mut free } = open;
+        let Judgement { hypotheses: mut binders, term, conclusion_start, is_sequent } = judgement;
+        let mut seen = FxHashSet::default();
+        free.retain(|name| seen.insert(standalone.text.name(name.span).into_owned()));
+        let guesses = self.in_scope(&standalone, budget, |context, _, _| {
+            let listed = free.iter().take(MAX_LISTED).map(|name| context.text.name(name.span));
+            let meant = listed.filter_map(|name| resolve::likely_meant(context, &name));
+            Ok((!free.is_empty()).then(|| meant.collect::<Vec<_>>()))
+        })?;
+
+        let Standalone { text, tree, .. } = &mut standalone;
+        for name in &free {
+            binders.push(tree.patterns.push(Spanned { node: Pattern::Name, span: name.span }));
+        }
+        let hypothesis = |&binder| Hypothesis {
+            name: text.name(tree.patterns[tree.bare_pattern(binder)].span).into_owned(),
+            binder: format!("({})", text.slice(tree.patterns[binder].span)),
         };
+        let hypotheses = binders.iter().map(hypothesis).collect();
+        let body = format!("{}\n", &text.as_str()[conclusion_start..]);
+        let span = tree.span(term);
+        let root = match binders.is_empty() {
+            true => term,
+            false => tree.exprs.push(Spanned { node: Expr::Lambda(binders, term), span }),
+        };
+        let with_guesses = |error| guesses.iter().flatten().fold(error, Diagnostic::with_note);
         let term =
             self.check_term(&standalone, root, None, budget).map_err(|Diagnostics(errors)| {
-                let with_guesses = |error| {
-                    guesses
-                        .iter()
-                        .flatten()
-                        .fold(error, |error: Diagnostic, it| error.with_note(it))
-                };
-                Diagnostics(errors.into_iter().map(with_guesses).collect())
+                self.explain(Diagnostics(errors.into_iter().map(with_guesses).collect()))
             })?;
-        Ok(Open { term, hypotheses: described, body, is_sequent, guesses })
+        Ok(Open { term, hypotheses, body, is_sequent, guesses })
     }
 
     /// Records that a term is open, and notes its inferred hypotheses. It fixes a letter for each type variable, since
     /// the hypotheses and the conclusion are printed separately and must agree.
-    fn mark_open(&mut self, term: TermId, hypotheses: usize, guesses: Option<Vec<String>>) {
+    fn record_open(&mut self, term: TermId, hypotheses: usize, guesses: Option<Vec<String>>) {
         if hypotheses == 0 {
             return;
         }

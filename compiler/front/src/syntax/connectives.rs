@@ -7,11 +7,10 @@ const IMPLIES: &str = "\"implies\" is written `->` or `⇒`";
 const EQUIVALENT: &str = "\"if and only if\" is written `<->` or `⇔`";
 
 /// A spelling comes before any that it starts with.
-const SYMBOLS: [(&str, &str); 19] = [
+const SYMBOLS: [(&str, &str); 18] = [
     ("_|_", "falsehood is written `Bot` or `⊥`"),
     ("<=>", EQUIVALENT),
     ("≡", EQUIVALENT),
-    ("-->", IMPLIES),
     ("==>", IMPLIES),
     ("⊃", IMPLIES),
     ("⟶", IMPLIES),

@@ -74,6 +74,9 @@ impl ErrorSite<'_> {
         let rest = &self.text.as_str()[self.tokens[self.index].span.start as usize..];
         let word = |token: &Token| foreign_connective(self.text.slice(token.span));
         let hint = match self.found() {
+            Kind::Unknown if self.dialect == Dialect::Formula && rest.starts_with('\\') => Some(
+                "of LaTeX, only connectives and brackets are read; an atom is a name, such as `A` or `φ`",
+            ),
             Kind::Bar | Kind::Par if self.has_no_terms && !rest.starts_with("|=") => {
                 foreign_connective("or")
             }
@@ -89,7 +92,7 @@ impl ErrorSite<'_> {
         use Kind::*;
         let is_operator = matches!(self.found(), Percent | Slash)
             && !self.text.starts_line(self.tokens[self.index].span);
-        if self.dialect == Dialect::Calculus || self.comment().is_some() && !is_operator {
+        if self.dialect != Dialect::Std || self.comment().is_some() && !is_operator {
             return None;
         }
         Some(match (self.found(), self.found_text(), self.expected) {

@@ -13,6 +13,7 @@ use nom::{Err, IResult, Needed, Parser};
 use super::calls::Ungrouped;
 use super::kinds::SyntaxKind;
 use super::lexer::{Kind, Token};
+use super::long_arrows;
 use super::tree::{Expr, ExprId, Pattern, PatternId, Spanned, TypeExpr, TypeExprId};
 use super::wanted::Wanted;
 use crate::text::{Dialect, Span, Text};
@@ -30,6 +31,8 @@ pub(super) struct State<'a> {
     pub parsed: RefCell<Ungrouped>,
     /// What each rule has read, if a lossless tree is wanted.
     pub spans: Option<&'a RefCell<Vec<(SyntaxKind, Span)>>>,
+    /// Each `-->` that starts a comment straight after a type.
+    pub long_arrows: &'a RefCell<Vec<Span>>,
     pub budget: &'a Budget,
     pub depths: [Cell<usize>; 7],
 }
@@ -159,6 +162,13 @@ impl<'a> Tokens<'a> {
     pub(super) fn record(self, kind: SyntaxKind, rest: Self) {
         if let Some(spans) = self.state.spans {
             spans.borrow_mut().push((kind, self.span_to(rest)));
+        }
+    }
+
+    /// Records a `-->` after a type, if there is one and it starts a comment.
+    pub(super) fn record_long_arrow(self, ty: Span) {
+        if self.state.dialect != Dialect::Formula {
+            self.state.long_arrows.borrow_mut().extend(long_arrows::after(self.state.text, ty));
         }
     }
 

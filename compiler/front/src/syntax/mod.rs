@@ -11,6 +11,7 @@ mod hints;
 mod input;
 mod kinds;
 mod lexer;
+mod long_arrows;
 mod lossless;
 mod models;
 mod operators;
@@ -37,6 +38,7 @@ pub use self::kinds::SyntaxKind;
 
 use self::lexer::{BYTES_PER_TOKEN, Kind, Lexer, Token};
 pub(super) use self::lexer::{is_name, keywords, keywords_of};
+pub(super) use self::long_arrows::note_long_arrows;
 pub use self::lossless::{SyntaxNode, SyntaxTree};
 pub(super) use self::recovery::{LostDeclaration, Role, find_declaration};
 use self::tree::{Conjecture, Declaration, ExprId, Judgement, TypeExprId};
@@ -56,6 +58,8 @@ pub(super) struct Reader<'a> {
     account: Account,
     /// What each rule has read, if a lossless tree is wanted.
     spans: Option<RefCell<Vec<(SyntaxKind, Span)>>>,
+    /// Each `-->` after a type that has had no warning yet.
+    long_arrows: RefCell<Vec<Span>>,
 }
 
 pub(super) enum Item {
@@ -84,6 +88,7 @@ impl<'a> Reader<'a> {
             has_no_terms: false,
             account: budget.account(),
             spans: None,
+            long_arrows: RefCell::default(),
         }
     }
 
@@ -100,31 +105,37 @@ impl<'a> Reader<'a> {
         })
     }
 
+    /// The warnings about what has been read since the last call.
+    pub(super) fn take_warnings(&mut self) -> Vec<Diagnostic> {
+        let arrows = self.long_arrows.take();
+        arrows.into_iter().map(|arrow| long_arrows::warning(self.text, arrow)).collect()
+    }
+
     /// The whole text as one term.
-    pub(super) fn term(mut self) -> Result<(Ungrouped, ExprId), SyntaxError> {
+    pub(super) fn term(&mut self) -> Result<(Ungrouped, ExprId), SyntaxError> {
         self.lexer.take_all(&mut self.tokens);
         self.parse(terms::term).map_err(|error| self.suggest_std(error, terms::term))
     }
 
     /// The whole text as one term, or as a sequent with one.
-    pub(super) fn judgement(mut self) -> Result<(Ungrouped, Judgement), SyntaxError> {
+    pub(super) fn judgement(&mut self) -> Result<(Ungrouped, Judgement), SyntaxError> {
         self.lexer.take_all(&mut self.tokens);
         self.parse(sequents::judgement)
             .map_err(|error| self.suggest_std(error, sequents::judgement))
     }
 
     /// The whole text as one type.
-    pub(super) fn ty(self) -> Result<(Ungrouped, TypeExprId), SyntaxError> {
+    pub(super) fn ty(&mut self) -> Result<(Ungrouped, TypeExprId), SyntaxError> {
         self.only_types(types::ty)
     }
 
     /// The whole text as one formula, or as a sequent with no term.
-    pub(super) fn conjecture(self) -> Result<(Ungrouped, Conjecture), SyntaxError> {
+    pub(super) fn conjecture(&mut self) -> Result<(Ungrouped, Conjecture), SyntaxError> {
         self.only_types(sequents::conjecture)
     }
 
     fn only_types<T>(
-        mut self,
+        &mut self,
         rule: fn(Tokens) -> Parsed<T>,
     ) -> Result<(Ungrouped, T), SyntaxError> {
         self.lexer.take_all(&mut self.tokens);
@@ -234,6 +245,7 @@ impl<'a> Reader<'a> {
             dialect,
             budget,
             spans,
+            long_arrows: &self.long_arrows,
             parsed: Default::default(),
             depths: Default::default(),
         };

@@ -14,7 +14,7 @@ type Rule = fn(Tokens) -> Parsed<ExprId>;
 pub(super) fn operation(input: Tokens, application: Rule) -> Parsed<ExprId> {
     let operators = Operators { application };
     match input.state.dialect {
-        Dialect::Calculus => operators.product(input),
+        Dialect::Calculus | Dialect::Formula => operators.product(input),
         Dialect::Std => operators.disjunction(input),
     }
 }

@@ -10,6 +10,7 @@ use super::kinds::SyntaxKind;
 use super::lexer::Kind;
 use super::tree::{TypeExpr, TypeExprId};
 use super::wanted::Wanted;
+use crate::text::Dialect;
 
 /// `: A`
 pub(super) fn annotation(input: Tokens) -> Parsed<TypeExprId> {
@@ -75,6 +76,7 @@ fn negation(input: Tokens) -> Parsed<TypeExprId> {
             (rest, TypeExpr::Function(negated, input.add_type(TypeExpr::Bot, span)))
         }
         Kind::Name => {
+            input.record_long_arrow(span);
             let (rest, arguments) = many0(atom).parse(input.skip(1))?;
             if !arguments.is_empty() {
                 input.record(SyntaxKind::AppliedType, rest);
@@ -88,20 +90,27 @@ fn negation(input: Tokens) -> Parsed<TypeExprId> {
 
 fn atom(input: Tokens) -> Parsed<TypeExprId> {
     let span = input.first().span;
+    let is_formula = input.state.dialect == Dialect::Formula;
     let atom = match input.peek(0) {
         Kind::Top => TypeExpr::Top,
         Kind::Bot => TypeExpr::Bot,
         Kind::Name => TypeExpr::Named(span, Vec::new()),
-        Kind::OpenParenthesis => {
-            let inside =
-                nested(Nesting::Parentheses, terminated(ty, require(Kind::CloseParenthesis)));
-            return node(SyntaxKind::Parenthesised, preceded(token(Kind::OpenParenthesis), inside))(
-                input,
-            );
-        }
+        Kind::OpenParenthesis => return bracketed(input, Kind::CloseParenthesis),
+        Kind::OpenBracket if is_formula => return bracketed(input, Kind::CloseBracket),
+        Kind::OpenBrace if is_formula => return bracketed(input, Kind::CloseBrace),
         _ => return Err(input.mismatch()),
     };
+    input.record_long_arrow(span);
     Ok((input.skip(1), input.add_type(atom, span)))
+}
+
+/// A type between the opening bracket that comes first and this closing one.
+fn bracketed(input: Tokens, closer: Kind) -> Parsed<TypeExprId> {
+    let (rest, inner) =
+        nested(Nesting::Parentheses, terminated(ty, require(closer)))(input.skip(1))?;
+    input.record(SyntaxKind::Parenthesised, rest);
+    input.record_long_arrow(input.span_to(rest));
+    Ok((rest, inner))
 }
 
 pub(super) fn starts_type(kind: Kind) -> bool {

@@ -7,6 +7,7 @@ mod input;
 mod lsp;
 mod question;
 mod repl;
+mod sequent;
 mod write;
 
 #[global_allocator]

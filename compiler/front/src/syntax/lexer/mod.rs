@@ -1,6 +1,7 @@
 //! Tokens. ASCII and the paper's notation meet here, and lexing never fails.
 
 mod context;
+mod formula;
 
 use lp_base::budget::Budget;
 use lp_base::limits;
@@ -17,6 +18,7 @@ use nom::sequence::preceded;
 use nom::{IResult, Parser};
 
 use self::context::Context;
+pub(super) use self::formula::long_arrow_length;
 use super::tree::Primitive;
 use crate::text::{Dialect, Span};
 
@@ -169,8 +171,9 @@ pub(super) struct Lexer<'a> {
     position: u32,
     /// The most tokens that there is memory for.
     most_tokens: usize,
-    /// Present in the dialect of `std`.
-    context: Option<Context>,
+    dialect: Dialect,
+    /// Used only in the dialect of `std`.
+    context: Context,
 }
 
 /// A token, and its share of the tree.
@@ -179,15 +182,16 @@ pub(super) const BYTES_PER_TOKEN: usize = 64;
 impl<'a> Lexer<'a> {
     pub(super) fn new(text: &'a str, offset: usize, dialect: Dialect, budget: &Budget) -> Self {
         let most_tokens = budget.room() / BYTES_PER_TOKEN;
-        let context = (dialect == Dialect::Std).then(Context::default);
+        let context = Context::default();
         let start = Token { kind: Kind::End, span: Span::from(offset..offset) };
-        let mut lexer = Self { text, next: start, position: offset as u32, most_tokens, context };
+        let mut lexer =
+            Self { text, next: start, position: offset as u32, most_tokens, dialect, context };
         lexer.next();
         lexer
     }
 
     pub(super) fn dialect(&self) -> Dialect {
-        if self.context.is_some() { Dialect::Std } else { Dialect::Calculus }
+        self.dialect
     }
 
     pub(super) fn position(&self) -> u32 {
@@ -201,16 +205,21 @@ impl<'a> Lexer<'a> {
     pub(super) fn next(&mut self) -> Token {
         let token = self.next;
         self.position = token.span.end;
+        if self.dialect == Dialect::Formula {
+            self.next = formula::token_at(self.text, token.span.end as usize);
+            return token;
+        }
         if token.kind == Kind::Std {
-            self.context.get_or_insert_default();
+            self.dialect = Dialect::Std;
         }
         let plain = token_at(self.text, token.span.end as usize);
-        self.next = match (token.kind, &self.text[plain.span.range()], &mut self.context) {
+        self.next = match (token.kind, &self.text[plain.span.range()], self.dialect) {
             (Kind::Def, "rec", _) => Token { kind: Kind::Rec, ..plain },
             (Kind::Import, "std", _) => Token { kind: Kind::Std, ..plain },
             // A path has no escapes.
-            (Kind::Import, ..) | (.., None) => plain,
-            (.., Some(context)) => context.token(self.text, token, plain),
+            (Kind::Import, ..) => plain,
+            (.., Dialect::Std) => self.context.token(self.text, token, plain),
+            _ => plain,
         };
         token
     }

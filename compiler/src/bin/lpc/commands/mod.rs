@@ -11,10 +11,11 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
-use lpc::{DiagnosticKind, Diagnostics, Limit};
+use lpc::{Definition, DiagnosticKind, Diagnostics, Limit};
 use lpvm::cli::print;
 
 use crate::input::Input;
+use crate::sequent;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -96,10 +97,15 @@ fn flag_advice(kind: &DiagnosticKind) -> Option<&'static str> {
 
 fn check(input: &Input) -> Result<(), Diagnostics> {
     let program = input.proof(&input.budget())?;
+    let notation = input.notation();
+    let main_context =
+        program.main().map(|main| sequent::context(&main, notation)).unwrap_or_default();
     Ok(print(|out| {
-        let mut definitions = program.definitions();
-        Ok(definitions
-            .try_for_each(|it| writeln!(out, "{} : {}", it.name, it.ty.text(input.notation())))?)
+        for Definition { name, ty, .. } in program.definitions() {
+            let context = if name == "main" { &main_context } else { "" };
+            writeln!(out, "{context}{name} : {}", ty.text(notation))?;
+        }
+        Ok(())
     })?)
 }
 

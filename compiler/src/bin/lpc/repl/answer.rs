@@ -7,14 +7,15 @@ use std::path::{Path, PathBuf};
 use lp_base::diagnostic::printable;
 use lp_base::syntax::space_length;
 use lpc::{
-    Budget, Diagnostic, DiagnosticKind, Diagnostics, Format, Optimisation, Program, ReportOptions,
-    Session, Shape, Source, Term,
+    Budget, Diagnostic, DiagnosticKind, Diagnostics, Format, Notation, Optimisation, Program,
+    ReportOptions, Session, Shape, Source, Term,
 };
 
 use super::TERM_NAMES;
 use super::commands::{self, Command};
 use super::phrases::{first_word, is_declaration};
 use crate::input::Flags;
+use crate::sequent;
 
 /// The argument of `:scalars` that undoes every earlier one.
 pub(super) const OWN_DOMAIN: &str = "file";
@@ -93,13 +94,14 @@ impl Answerer {
                 let term;
                 (term, notes) =
                     self.program().open_term(&Source::new(INPUT_NAME, argument), budget)?;
-                notes.extend(match command {
+                let cuts = match command {
                     Command::Norm => term.write_normal_form(&self.style, budget, out)?,
                     Command::Trace => term.write_trace(&self.style, budget, out)?,
                     Command::Derive => term.write_derivation(&self.style, budget, out)?,
-                    _ => say(out, &format!("{argument} : {}\n", term.ty().text(notation)))
+                    _ => say(out, &typing(argument, &term, &notes, notation))
                         .map(|()| Notes::new())?,
-                });
+                };
+                notes.extend(cuts);
             }
             Command::Prove => {
                 let budget = budget.clone().with_max_steps(lpc::DEFAULT_PROOF_STEPS);
@@ -166,6 +168,17 @@ impl Answerer {
     fn term(&self, text: &str, budget: &Budget) -> Result<Term, Diagnostic> {
         self.program().term(&Source::new(INPUT_NAME, text), budget)
     }
+}
+
+/// The answer to `:type`. Hypotheses that the user has not written come first, as in a sequent.
+fn typing(written: &str, term: &Term, notes: &Notes, notation: Notation) -> String {
+    let ty = term.ty().text(notation);
+    if !notes.iter().any(|note| note.kind == DiagnosticKind::Hypotheses) {
+        return format!("{written} : {ty}\n");
+    }
+    let after_turnstile = ["|-", "|−", "⊢"].iter().find_map(|sign| written.strip_prefix(sign));
+    let conclusion = after_turnstile.unwrap_or(written).trim_start();
+    format!("{}{conclusion} : {ty}\n", sequent::context(term, notation))
 }
 
 fn say(out: &mut dyn Write, text: &str) -> Result<(), Diagnostic> {
