@@ -10,13 +10,13 @@ use lp_value::api::{Format, Part, Shape, Value, Weight};
 use lp_value::{Bar, Bars};
 use rustc_hash::FxHashMap;
 
-use super::model::Model;
+use super::network::CheckedNetwork;
 use super::query::Task;
 
 /// The posteriors, or the best explanations, that a [`Query`](crate::Query) asked for.
 #[derive(Clone, Debug)]
 pub struct NetworkAnswer {
-    model: Arc<Model>,
+    network: Arc<CheckedNetwork>,
     domain: Domain,
     total: Option<Scalar>,
     /// Each variable that was asked about, with the probability of each state.
@@ -27,7 +27,7 @@ pub struct NetworkAnswer {
 /// A joint state of the variables that were asked about.
 #[non_exhaustive]
 pub struct Explanation<'a> {
-    /// Its probability together with the evidence.
+    /// The probability of these states together with the evidence.
     pub weight: Weight<'a>,
     /// Each variable, with its state.
     pub states: Vec<(&'a str, &'a str)>,
@@ -36,19 +36,21 @@ pub struct Explanation<'a> {
 impl NetworkAnswer {
     /// `value` is the answer of the task's program, in which the variables have these names.
     #[doc(hidden)]
-    pub fn new(model: Arc<Model>, task: &Task, value: &Value, names: &[String]) -> Self {
+    pub fn new(network: Arc<CheckedNetwork>, task: &Task, value: &Value, names: &[String]) -> Self {
         let variables: FxHashMap<&str, usize> = names.iter().map(String::as_str).zip(0..).collect();
-        let states = model
+        let states = network
             .variables
             .iter()
-            .map(|it| it.states.iter().map(String::as_str).zip(0..).collect());
+            .map(|variable| variable.states.iter().map(String::as_str).zip(0..).collect());
         let states: Vec<FxHashMap<&str, usize>> = states.collect();
         let state = |variable: usize, part: Part| match part.shape() {
             Shape::String(name) => states[variable][name],
             _ => unreachable!("the program draws only the names of states"),
         };
-        let (domain, mut total, mut marginals, mut best) =
-            (task.domain.clone(), None, Vec::new(), Vec::new());
+        let domain = task.domain.clone();
+        let mut total = None;
+        let mut marginals = Vec::new();
+        let mut best = Vec::new();
         match value.shape() {
             Shape::Marginals { total: weight, names } => {
                 total = Some(weight.scalar().clone());
@@ -56,10 +58,10 @@ impl NetworkAnswer {
                     names.into_iter().map(|(name, counts)| (variables[name], counts))
                 {
                     let mut row =
-                        vec![domain.zero().expect("it has numbers"); model.size(variable)];
-                    counts
-                        .into_iter()
-                        .for_each(|(it, count)| row[state(variable, it)] = count.scalar().clone());
+                        vec![domain.zero().expect("it has numbers"); network.size(variable)];
+                    counts.into_iter().for_each(|(outcome, count)| {
+                        row[state(variable, outcome)] = count.scalar().clone()
+                    });
                     marginals.push((variable, row));
                 }
                 marginals.sort_by_key(|&(variable, _)| variable);
@@ -69,7 +71,7 @@ impl NetworkAnswer {
                     let draws = run
                         .trail
                         .into_iter()
-                        .map(|(name, it)| (variables[name], state(variables[name], it)));
+                        .map(|(name, drawn)| (variables[name], state(variables[name], drawn)));
                     let mut draws: Vec<_> = draws.collect();
                     draws.sort_unstable();
                     best.push((run.weight.scalar().clone(), draws));
@@ -79,7 +81,7 @@ impl NetworkAnswer {
             _ => unreachable!("the program was asked one of these"),
         }
         drop(states);
-        Self { model, domain, total, marginals, best }
+        Self { network, domain, total, marginals, best }
     }
 
     /// The probability of the evidence, unless the best explanations were asked for.
@@ -90,7 +92,7 @@ impl NetworkAnswer {
     /// Each variable that was asked about, with the posterior of each of its states.
     pub fn marginals(&self) -> Vec<(&str, Vec<(&str, Weight<'_>)>)> {
         let rows =
-            self.marginals.iter().map(|(variable, row)| (&self.model.variables[*variable], row));
+            self.marginals.iter().map(|(variable, row)| (&self.network.variables[*variable], row));
         rows.map(|(variable, row)| {
             let weights = row.iter().map(|weight| Weight::new(&self.domain, weight));
             (
@@ -104,7 +106,7 @@ impl NetworkAnswer {
     /// The best explanations, best first, if they were asked for.
     pub fn best(&self) -> Vec<Explanation<'_>> {
         let named = |&(variable, state): &(usize, usize)| {
-            let variable = &self.model.variables[variable];
+            let variable = &self.network.variables[variable];
             (variable.name.as_str(), variable.states[state].as_str())
         };
         let explanations = self.best.iter().map(|(weight, states)| Explanation {
@@ -115,7 +117,7 @@ impl NetworkAnswer {
     }
 
     /// The first rows of what [`Format::Table`] writes, as data.
-    pub fn bars(&self, most: usize) -> Vec<Bar> {
+    pub fn bars(&self, max_rows: usize) -> Vec<Bar> {
         let bars = Bars::<0>::new(
             std::iter::empty(),
             self.best.iter().map(|(weight, _)| weight),
@@ -124,20 +126,19 @@ impl NetworkAnswer {
         let bar = |group: &str, label: &str, weight: Weight| {
             bars.bar([group.into(), label.into(), weight.to_string()], Some(weight.scalar()))
         };
-        let posteriors = self
-            .marginals()
-            .into_iter()
-            .flat_map(|(name, row)| row.into_iter().map(move |(state, it)| bar(name, state, it)));
+        let posteriors = self.marginals().into_iter().flat_map(|(name, row)| {
+            row.into_iter().map(move |(state, weight)| bar(name, state, weight))
+        });
         let explanations = (1..).zip(self.best()).map(|(rank, best)| {
             let mut bar = bar(&format!("best {rank}"), "", best.weight);
             bar.trail =
                 best.states.iter().map(|(name, state)| format!("  {name} = {state}\n")).collect();
             bar
         });
-        posteriors.chain(explanations).take(most).collect()
+        posteriors.chain(explanations).take(max_rows).collect()
     }
 
-    /// Writes it, and a newline.
+    /// Writes the answer, and a newline.
     pub fn write(&self, format: Format, out: &mut dyn Write) -> Result<()> {
         Ok(match format {
             Format::Json => self.write_json(out),
@@ -147,8 +148,8 @@ impl NetworkAnswer {
     }
 
     fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
-        let (text, number) =
-            (|name: &str| serde_json::Value::from(name), |it| self.domain.json(it));
+        let text = |name: &str| serde_json::Value::from(name);
+        let number = |scalar| self.domain.json(scalar);
         let Some(total) = &self.total else {
             return write_list([r#"{"best": ["#, "]}\n"], self.best(), out, |best, out| {
                 write!(
@@ -164,8 +165,8 @@ impl NetworkAnswer {
         write!(out, r#"{{"total": {}, "marginals": "#, number(total))?;
         write_list(["{", "}}\n"], self.marginals(), out, |(name, row), out| {
             write!(out, "{}: ", text(name))?;
-            write_list(["{", "}"], row, out, |(state, it), out| {
-                write!(out, "{}: {}", text(state), number(it.scalar()))
+            write_list(["{", "}"], row, out, |(state, weight), out| {
+                write!(out, "{}: {}", text(state), number(weight.scalar()))
             })
         })
     }
@@ -175,7 +176,7 @@ impl NetworkAnswer {
             .best
             .iter()
             .zip(1..)
-            .map(|((it, _), rank)| [format!("best {rank}:"), self.domain.text(it)]);
+            .map(|((weight, _), rank)| [format!("best {rank}:"), self.domain.text(weight)]);
         let bars =
             Bars::new(ranked.clone(), self.best.iter().map(|(weight, _)| weight), &self.domain);
         for (best, cells) in self.best().into_iter().zip(ranked) {
@@ -193,15 +194,15 @@ impl NetworkAnswer {
         if !has_bars {
             return marginals.into_iter().try_for_each(|(name, row)| {
                 write!(out, "{}: ", printable(name))?;
-                write_list(["{", "}\n"], row, out, |(state, it), out| {
-                    write!(out, "{}: {it}", printable(state))
+                write_list(["{", "}\n"], row, out, |(state, weight), out| {
+                    write!(out, "{}: {weight}", printable(state))
                 })
             });
         }
         let rows = marginals.iter().flat_map(|(name, row)| {
             let labels = [*name].into_iter().chain(std::iter::repeat(""));
-            labels.zip(row).map(|(label, (state, it))| {
-                ([printable(label), printable(state), it.to_string()], it.scalar())
+            labels.zip(row).map(|(label, (state, weight))| {
+                ([printable(label), printable(state), weight.to_string()], weight.scalar())
             })
         });
         let bars =

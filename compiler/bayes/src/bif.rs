@@ -184,7 +184,7 @@ impl<'a> List<'a> {
 
 /// A word or a phrase as a name.
 pub(super) fn unquoted(word: &str) -> &str {
-    word.strip_prefix('"').and_then(|it| it.strip_suffix('"')).unwrap_or(word)
+    word.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(word)
 }
 
 fn declaration(input: &str) -> Parsed<'_, Declaration<'_>> {
@@ -328,7 +328,7 @@ fn word(ends: &'static str) -> impl Fn(&str) -> Parsed<'_> {
             !c.is_ascii_alphanumeric()
                 && (c.is_whitespace()
                     || ends.contains(c)
-                    || ["//", "/*"].iter().any(|it| input[at..].starts_with(it)))
+                    || ["//", "/*"].iter().any(|opener| input[at..].starts_with(opener)))
         };
         match input.char_indices().find(is_end).map_or(input.len(), |(at, _)| at) {
             0 => Err(nom::Err::Error(Expected { rest: input, what: "a name" })),

@@ -1,4 +1,4 @@
-//! From the syntax of a network to its model: names are resolved, and tables filled and checked.
+//! From the syntax of a network to a checked network: names are resolved, and tables filled and checked.
 
 use lp_base::budget::Account;
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Limit, Result};
@@ -9,10 +9,10 @@ use rustc_hash::FxHashSet;
 
 use super::bif::{Block, Declaration, File, Key, List, Row, place, unquoted};
 use super::lists::Names;
-use super::model::{Model, Probability, Table, Variable, suggest};
+use super::network::{CheckedNetwork, Probability, Table, Variable, suggest};
 use super::numbers::Numbers;
 
-/// A name, and its entry in an index.
+/// The memory for a name and its entry in a hash table.
 const BYTES_PER_NAME: usize = 96;
 
 struct Checker<'a> {
@@ -24,8 +24,14 @@ struct Checker<'a> {
     account: &'a Account,
 }
 
-pub(super) fn check<'a>(source: &'a Source, file: File<'a>, account: &'a Account) -> Result<Model> {
-    let (variables, states, numbers) = (Names::default(), Vec::new(), Numbers::new(account)?);
+pub(super) fn check<'a>(
+    source: &'a Source,
+    file: File<'a>,
+    account: &'a Account,
+) -> Result<CheckedNetwork> {
+    let variables = Names::default();
+    let states = Vec::new();
+    let numbers = Numbers::new(account)?;
     let mut checker =
         Checker { source, variables, states, numbers, entries_left: NETWORK_ENTRIES, account };
     file.declarations.iter().try_for_each(|declaration| checker.declare(declaration))?;
@@ -47,7 +53,11 @@ pub(super) fn check<'a>(source: &'a Source, file: File<'a>, account: &'a Account
         tables.into_iter().enumerate().map(|(variable, table)| checker.variable(variable, table));
     let variables = variables.collect::<Result<Vec<_>>>()?;
     check_acyclic(&variables)?;
-    Ok(Model { file: source.name().to_owned(), variables, numerals: checker.numbers.numerals })
+    Ok(CheckedNetwork {
+        file: source.name().to_owned(),
+        variables,
+        numerals: checker.numbers.numerals,
+    })
 }
 
 impl<'a> Checker<'a> {
@@ -102,9 +112,11 @@ impl<'a> Checker<'a> {
             Some(parents) => [vec![block.variable.0], self.variable_names(parents)?].concat(),
             None => self.variable_names(block.variable)?,
         };
-        let (mut family, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut family = Vec::new();
+        let mut seen = FxHashSet::default();
         for word in words {
-            let (name, position) = (unquoted(word), self.variables.position(word));
+            let name = unquoted(word);
+            let position = self.variables.position(word);
             let unknown =
                 || self.error(word, format!("the network has no variable {}", quoted(name)));
             let member = position.ok_or_else(|| suggest(unknown(), name, self.variables.iter()))?;
@@ -122,26 +134,28 @@ impl<'a> Checker<'a> {
     }
 
     fn table(&mut self, block: &Block<'a>) -> Result<(usize, Table)> {
-        let (mut parents, header) = (self.family(block)?, block.variable.0);
+        let mut parents = self.family(block)?;
+        let header = block.variable.0;
         let entry_count =
-            parents.iter().fold(1, |count: usize, &it| count.saturating_mul(self.size(it)));
+            parents.iter().fold(1, |count: usize, &member| count.saturating_mul(self.size(member)));
         self.entries_left = self.entries_left.checked_sub(entry_count).ok_or_else(|| {
             let message = format!("the tables pass the limit of {NETWORK_ENTRIES} probabilities");
             Diagnostic::limit(Limit::Fixed, message).at(place(self.source, header))
         })?;
         let variable = parents.remove(0);
-        let (size, mut entries) =
-            (self.size(variable), self.filled(entry_count, Probability::ZERO)?);
-        // Where each row is written, and after them the default.
+        let size = self.size(variable);
+        let mut entries = self.filled(entry_count, Probability::ZERO)?;
+        // For each row of the table, and last for the default, the position in the block of the row that gives it.
         let mut origins = self.filled(entry_count / size + 1, None::<u32>)?;
-        let (default, mut default_row) = (origins.len() - 1, Vec::new());
+        let default = origins.len() - 1;
+        let mut default_row = Vec::new();
 
         for (number, row) in (0..).zip(&block.rows) {
             let (positions, wanted) = match row.key {
                 Key::Table => (0..default, entry_count),
                 Key::Default => (default..default + 1, size),
                 Key::States(states) => {
-                    self.position(states, row, &parents).map(|it| (it..it + 1, size))?
+                    self.position(states, row, &parents).map(|at| (at..at + 1, size))?
                 }
             };
             let numbers = self.row_numbers(row, variable, wanted)?;
@@ -181,8 +195,10 @@ impl<'a> Checker<'a> {
                 }
             }
         }
-        for (position, row) in
-            entries.chunks_mut(size).enumerate().filter(|&(it, _)| origins[it].is_none())
+        for (position, row) in entries
+            .chunks_mut(size)
+            .enumerate()
+            .filter(|&(position, _)| origins[position].is_none())
         {
             if default_row.is_empty() {
                 let message =
@@ -200,10 +216,8 @@ impl<'a> Checker<'a> {
     fn position(&self, states: List<'a>, row: &Row, parents: &[usize]) -> Result<usize> {
         let words = self.state_names(states, parents)?;
         if words.len() != parents.len() {
-            let (found, wanted) = (
-                counted(words.len(), "state", "states"),
-                counted(parents.len(), "parent", "parents"),
-            );
+            let found = counted(words.len(), "state", "states");
+            let wanted = counted(parents.len(), "parent", "parents");
             let error =
                 self.error(row.text, format!("this row names {found}, but the table has {wanted}"));
             return Err(if states.0.contains(LINE_BREAKS) {
@@ -213,7 +227,8 @@ impl<'a> Checker<'a> {
             });
         }
         words.iter().zip(parents).try_fold(0, |position, (word, &parent)| {
-            let (name, states) = (unquoted(word), &self.states[parent]);
+            let name = unquoted(word);
+            let states = &self.states[parent];
             let unknown = || {
                 let error = self
                     .error(word, format!("{} has no state {}", self.name(parent), quoted(name)));
@@ -337,16 +352,22 @@ fn counted(count: usize, one: &str, many: &str) -> String {
 
 fn check_acyclic(variables: &[Variable]) -> Result<()> {
     const MAX_SHOWN: usize = 12;
-    let (mut is_seen, mut is_on_path) =
-        (vec![false; variables.len()], vec![false; variables.len()]);
+    let mut is_seen = vec![false; variables.len()];
+    let mut is_on_path = vec![false; variables.len()];
     for start in 0..variables.len() {
         // Each variable on the way, with its parents that are still to be visited.
-        let (mut path, mut next) = (Vec::new(), Some(start));
+        let mut path = Vec::new();
+        let mut next = Some(start);
         loop {
-            if let Some(variable) = next.filter(|&it| is_on_path[it]) {
-                let cycle = path.iter().rev().map(|&(it, _)| it).take_while(|&it| it != variable);
+            if let Some(variable) = next.filter(|&variable| is_on_path[variable]) {
+                let cycle = path
+                    .iter()
+                    .rev()
+                    .map(|&(member, _)| member)
+                    .take_while(|&member| member != variable);
                 let members = [variable].into_iter().chain(cycle).chain([variable]);
-                let mut names: Vec<_> = members.map(|it| quoted(&variables[it].name)).collect();
+                let mut names: Vec<_> =
+                    members.map(|member| quoted(&variables[member].name)).collect();
                 if names.len() > MAX_SHOWN {
                     names.splice(MAX_SHOWN - 1..names.len() - 1, ["…".into()]);
                 }
@@ -357,7 +378,7 @@ fn check_acyclic(variables: &[Variable]) -> Result<()> {
                     .header
                     .clone()));
             } else if let Some(variable) =
-                next.filter(|&it| !std::mem::replace(&mut is_seen[it], true))
+                next.filter(|&variable| !std::mem::replace(&mut is_seen[variable], true))
             {
                 is_on_path[variable] = true;
                 path.push((variable, variables[variable].table.parents.iter()));

@@ -6,17 +6,17 @@ use lp_base::budget::Account;
 use lp_base::diagnostic::Result;
 use rustc_hash::FxHashMap;
 
-use super::model::{Model, Probability};
+use super::network::{CheckedNetwork, Probability};
 use super::plan::Factor;
 
 /// A row with fewer entries is written out at each use, since a name would save nothing.
-const SHORTEST_NAMED_ROW: usize = 2;
-/// A node, its key and its text.
+const MIN_NAMED_ROW: usize = 2;
+/// The memory for one entry or arm: in its node, in that node's key, and as text.
 const BYTES_PER_PART: usize = 32;
 
 /// The tables of one program. Equal parts are one node.
 pub(super) struct Decisions<'a> {
-    model: &'a Model,
+    network: &'a CheckedNetwork,
     nodes: Vec<Node>,
     known: FxHashMap<Node, usize>,
     /// How often each row is written, and the number in its name once it has one.
@@ -34,9 +34,9 @@ enum Node {
 }
 
 impl<'a> Decisions<'a> {
-    pub(super) fn new(model: &'a Model, account: &'a Account) -> Self {
+    pub(super) fn new(network: &'a CheckedNetwork, account: &'a Account) -> Self {
         Self {
-            model,
+            network,
             nodes: Vec::new(),
             known: FxHashMap::default(),
             uses: Vec::new(),
@@ -45,12 +45,12 @@ impl<'a> Decisions<'a> {
         }
     }
 
-    /// A factor as a function from its other variables to a `Dist` of this one's states.
+    /// A factor as a function from its other variables to a `Dist` of the states of `outcome`. Gives the root node.
     pub(super) fn add(&mut self, factor: &Factor, outcome: usize) -> Result<usize> {
         let mut scope = factor.scope.clone();
         scope.sort_by_key(|&(variable, _)| variable == outcome);
         let root = self.node(
-            &self.model.variables[factor.variable].table.entries[factor.first_entry..],
+            &self.network.variables[factor.variable].table.entries[factor.first_entry..],
             &scope,
         )?;
         self.count_uses(root)?;
@@ -60,18 +60,18 @@ impl<'a> Decisions<'a> {
     /// The recursion is as deep as a table has variables, which the limit on entries keeps small.
     fn node(&mut self, entries: &[Probability], scope: &[(usize, usize)]) -> Result<usize> {
         let (&(variable, stride), inner) = scope.split_first().expect("the outcome comes last");
-        let states = 0..self.model.size(variable);
+        let states = 0..self.network.size(variable);
         self.account.tick()?;
         let node = if inner.is_empty() {
             Node::Row(
                 states
-                    .map(|it| (it, entries[it * stride]))
-                    .filter(|it| it.1 != Probability::ZERO)
+                    .map(|state| (state, entries[state * stride]))
+                    .filter(|&(_, entry)| entry != Probability::ZERO)
                     .collect(),
             )
         } else {
             let arms = states
-                .map(|it| self.node(&entries[it * stride..], inner))
+                .map(|state| self.node(&entries[state * stride..], inner))
                 .collect::<Result<Vec<_>>>()?;
             if arms.iter().all(|&arm| arm == arms[0]) {
                 return Ok(arms[0]);
@@ -81,7 +81,7 @@ impl<'a> Decisions<'a> {
         if let Some(&known) = self.known.get(&node) {
             return Ok(known);
         }
-        self.account.keep(self.model.size(variable) * BYTES_PER_PART)?;
+        self.account.keep(self.network.size(variable) * BYTES_PER_PART)?;
         self.known.insert(node.clone(), self.nodes.len());
         self.nodes.push(node);
         self.uses.push((0, None));
@@ -104,7 +104,7 @@ impl<'a> Decisions<'a> {
         listed.map(|(state, &arm)| (Some(state), arm)).chain([(None, commonest)]).collect()
     }
 
-    /// Writes a table at this depth of `case`s, and before it the definitions of rows that it is the first to use.
+    /// Writes a table at this depth of `case`s to `out`. A named row that is used for the first time is defined in `rows`.
     pub(super) fn write(
         &mut self,
         node: usize,
@@ -115,12 +115,12 @@ impl<'a> Decisions<'a> {
         match &self.nodes[node] {
             Node::Row(row) => {
                 let (uses, name) = &mut self.uses[node];
-                let entry = |&(state, it): &(usize, Probability)| {
-                    format!("{state}: {}", self.model.numerals[it.0 as usize])
+                let entry = |&(state, probability): &(usize, Probability)| {
+                    format!("{state}: {}", self.network.numerals[probability.0 as usize])
                 };
                 let text =
                     || format!("{{{}}}", row.iter().map(entry).collect::<Vec<_>>().join(", "));
-                if *uses == 1 || row.len() < SHORTEST_NAMED_ROW {
+                if *uses == 1 || row.len() < MIN_NAMED_ROW {
                     return out.push_str(&text());
                 }
                 let number = name.get_or_insert_with(|| {

@@ -1,15 +1,15 @@
-//! Bayesian networks: from a BIF file to a model, and from a query about that to a program.
+//! Bayesian networks: from a BIF file to a checked network, and from a query about that network to a program.
 //!
-//! The program is variable elimination, written as one tabled definition for each variable. All
-//! arithmetic on it is the machine's, and the posteriors are its marginals.
+//! The program is variable elimination, written as one tabled definition for each variable. The
+//! machine does all the arithmetic, and the posteriors are the program's marginals.
 
 mod answer;
 mod bif;
 mod check;
 mod decisions;
 mod lists;
-mod model;
 mod names;
+mod network;
 mod numbers;
 mod order;
 mod plan;
@@ -27,7 +27,7 @@ use lp_base::limits::SOURCE_BYTES;
 use lp_base::source::Source;
 
 pub use self::answer::{Explanation, NetworkAnswer};
-pub use self::model::Model;
+pub use self::network::CheckedNetwork;
 pub use self::program::translate;
 pub use self::query::Query;
 pub use self::query::Task;
@@ -35,7 +35,7 @@ pub use self::query::Task;
 const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 const PIECE_BYTES: u64 = 1 << 16;
 
-pub fn read(name: &Path, bytes: &[u8], budget: &Budget) -> Result<Model> {
+pub fn read(name: &Path, bytes: &[u8], budget: &Budget) -> Result<CheckedNetwork> {
     let source = match bytes.starts_with(&GZIP_MAGIC) {
         true => Source::decode(name, unpacked(name, bytes, budget)?)?,
         false => Source::decode(name, bytes)?,

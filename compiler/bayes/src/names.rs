@@ -3,21 +3,21 @@
 use lp_base::syntax::{continues_name, normal_name};
 use rustc_hash::FxHashSet;
 
-use super::model::Model;
+use super::network::CheckedNetwork;
 use lp_front::{MAIN, is_unclaimed_name};
 
-/// What the program's own names are, or start with.
+/// The names and prefixes that the generated program uses itself, and so no variable may have.
 const OWN_NAMES: [&str; 5] = [MAIN, "numbered", "named", "times", "dot"];
 const OWN_PREFIXES: [&str; 7] = ["any_", "states_", "table_", "local_", "sum_", "row_", "_"];
 
-/// A name of the language for each variable: its own, as nearly as can be.
-pub(super) fn names(model: &Model) -> Vec<String> {
+/// A name of the language for each variable, as close as possible to its name in the file.
+pub(super) fn names(network: &CheckedNetwork) -> Vec<String> {
     let is_free = |name: &str| {
         is_unclaimed_name(name)
             && !OWN_NAMES.contains(&name)
-            && !OWN_PREFIXES.iter().any(|it| name.starts_with(it))
+            && !OWN_PREFIXES.iter().any(|prefix| name.starts_with(prefix))
     };
-    let own = || model.variables.iter().map(|variable| normal_name(&variable.name));
+    let own = || network.variables.iter().map(|variable| normal_name(&variable.name));
     let mut taken: FxHashSet<String> = own().filter(|name| is_free(name)).map(Into::into).collect();
     let name = |(position, own): (usize, std::borrow::Cow<str>)| {
         if is_free(&own) {
@@ -30,8 +30,8 @@ pub(super) fn names(model: &Model) -> Vec<String> {
         let mut candidates =
             [letters.to_string(), format!("v_{letters}")].into_iter().chain(numbered);
         candidates
-            .find(|it| is_free(it) && taken.insert(it.clone()))
-            .expect("there is no end to them")
+            .find(|candidate| is_free(candidate) && taken.insert(candidate.clone()))
+            .expect("the numbered candidates never run out")
     };
     own().enumerate().map(name).collect()
 }

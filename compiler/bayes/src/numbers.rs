@@ -11,9 +11,9 @@ use nom::combinator::{all_consuming, opt, recognize};
 use nom::sequence::preceded;
 use rustc_hash::FxHashMap;
 
-use super::model::Probability;
+use super::network::Probability;
 
-/// A number, its text and its entries in the tables.
+/// The memory for one number: its value, its text, and its entries in the hash tables.
 const BYTES_PER_NUMBER: usize = 192;
 
 pub(super) struct Numbers<'a> {
@@ -30,15 +30,15 @@ pub(super) struct Numbers<'a> {
 impl<'a> Numbers<'a> {
     pub(super) fn new(account: &'a Account) -> Result<Self> {
         let fractions: Domain = "rational".parse()?;
-        let (zero, bounds) =
-            (fractions.literal("0")?, [fractions.literal("0.99")?, fractions.literal("1.01")?]);
+        let zero = fractions.literal("0")?;
+        let bounds = [fractions.literal("0.99")?, fractions.literal("1.01")?];
         let (written, by_value, values, numerals) = Default::default();
         let mut numbers = Self { fractions, bounds, written, by_value, values, numerals, account };
         numbers.intern(zero, |_| "0".into())?;
         Ok(numbers)
     }
 
-    /// Its errors have no place.
+    /// Reads one probability. The caller gives an error its place.
     pub(super) fn read(&mut self, word: &'a str) -> Result<Probability> {
         if let Some(&known) = self.written.get(word) {
             return Ok(known);
@@ -56,7 +56,7 @@ impl<'a> Numbers<'a> {
         Ok(probability)
     }
 
-    /// Divides a row by its sum. If that is not within 1% of one, it gives the sum's text instead.
+    /// Divides a row by its sum. The inner error is the text of a sum that is not within 1% of one.
     pub(super) fn normalise(&mut self, row: &mut [Probability]) -> Result<Result<(), String>> {
         let mut sum = self.values[0].clone();
         for entry in row.iter().filter(|&&entry| entry != Probability::ZERO) {
@@ -73,10 +73,11 @@ impl<'a> Numbers<'a> {
             return Ok(Err(doubles.text(&doubles.literal(&self.fractions.text(&sum))?)));
         }
         for entry in row.iter_mut().filter(|entry| **entry != Probability::ZERO) {
-            let share =
+            let proportion =
                 self.fractions.calculate(Calculation::Divide, &self.values[entry.0 as usize], &sum);
-            let (share, fractions) = (share.expect("the sum is near one"), self.fractions.clone());
-            *entry = self.intern(share, |share| fractions.text(share))?;
+            let proportion = proportion.expect("the sum is near one");
+            let fractions = self.fractions.clone();
+            *entry = self.intern(proportion, |proportion| fractions.text(proportion))?;
         }
         Ok(Ok(()))
     }
@@ -107,16 +108,17 @@ fn numeral(word: &str) -> Result<(bool, String)> {
         opt(exponent),
     ));
     let parts = number.parse(word).ok().map(|(_, parts)| parts);
-    let Some((sign, whole, fraction, exponent)) =
-        parts.filter(|it| !it.1.is_empty() || it.2.is_some_and(|it| !it.is_empty()))
-    else {
+    let Some((sign, whole, fraction, exponent)) = parts.filter(|(_, whole, fraction, _)| {
+        !whole.is_empty() || fraction.is_some_and(|digits| !digits.is_empty())
+    }) else {
         return Err(Diagnostic::error(
             DiagnosticKind::Network,
             format!("expected a probability, found {}", quoted(word)),
         ));
     };
-    let exponent = exponent.map_or(Some(0), |it| it.parse::<isize>().ok());
-    let Some(exponent) = exponent.filter(|it| it.unsigned_abs().max(word.len()) <= NETWORK_DIGITS)
+    let exponent = exponent.map_or(Some(0), |digits| digits.parse::<isize>().ok());
+    let Some(exponent) =
+        exponent.filter(|exponent| exponent.unsigned_abs().max(word.len()) <= NETWORK_DIGITS)
     else {
         let message = format!(
             "a probability passes the limit of {NETWORK_DIGITS} on its length and on its exponent"

@@ -10,19 +10,19 @@ use lp_base::diagnostic::Result;
 use rustc_hash::FxHashSet;
 
 /// No memory holds a context with more variables, so its fill is not worth counting.
-const WIDEST_CONTEXT: usize = 64;
+const MAX_CONTEXT: usize = 64;
 
 #[derive(Clone)]
 pub(super) struct Graph {
-    /// The variables to eliminate, of all that have a size and neighbours.
+    /// The variables to eliminate. The other fields have an entry for every variable of the network.
     pub(super) variables: Vec<usize>,
     pub(super) sizes: Vec<f64>,
     pub(super) neighbours: Vec<FxHashSet<usize>>,
-    /// Those that must wait until all the others are gone.
+    /// Whether a variable may be eliminated only after all that are not late.
     pub(super) is_late: Vec<bool>,
 }
 
-/// What the next variable has least of.
+/// The measure that the next variable to be eliminated minimises.
 #[derive(Clone, Copy)]
 pub(super) enum Rule {
     /// Each new edge counts for the product of the sizes of its ends.
@@ -45,7 +45,7 @@ pub(super) struct Elimination<'a> {
     pub(super) work: usize,
 }
 
-/// Whether it is late, the rule's measure, and the clique's size. Positive doubles sort as their bits do.
+/// Whether the variable is late, the rule's measure, and the clique's size. Positive doubles sort as their bits do.
 type Score = (bool, u64, u64);
 
 impl Graph {
@@ -63,7 +63,8 @@ impl<'a> Elimination<'a> {
         noise: f64,
         random: &'a mut fastrand::Rng,
     ) -> Self {
-        let (queue, scores) = (BinaryHeap::new(), vec![None; graph.sizes.len()]);
+        let queue = BinaryHeap::new();
+        let scores = vec![None; graph.sizes.len()];
         let mut elimination =
             Self { graph: graph.clone(), rule, noise, random, queue, scores, work: 0 };
         graph.variables.iter().for_each(|&variable| elimination.rescore(variable));
@@ -73,14 +74,15 @@ impl<'a> Elimination<'a> {
     pub(super) fn next(&mut self, budget: &Budget) -> Result<Option<(usize, Vec<usize>)>> {
         budget.tick()?;
         let mut entries = std::iter::from_fn(|| self.queue.pop().map(|Reverse(entry)| entry));
-        let Some((_, variable)) = entries.find(|&(score, it)| self.scores[it] == Some(score))
+        let Some((_, variable)) =
+            entries.find(|&(score, variable)| self.scores[variable] == Some(score))
         else {
             return Ok(None);
         };
         self.scores[variable] = None;
         let neighbours = &mut self.graph.neighbours;
         let mut context = Vec::from_iter(std::mem::take(&mut neighbours[variable]));
-        if context.len() > WIDEST_CONTEXT {
+        if context.len() > MAX_CONTEXT {
             return Ok(None);
         }
         context.sort_unstable();
@@ -91,28 +93,33 @@ impl<'a> Elimination<'a> {
                 if neighbours[a].insert(b) && neighbours[b].insert(a) {
                     self.work += neighbours[a].len().min(neighbours[b].len());
                     changed.extend(
-                        neighbours[a].intersection(&neighbours[b]).filter(|&&it| it != variable),
+                        neighbours[a]
+                            .intersection(&neighbours[b])
+                            .filter(|&&common| common != variable),
                     );
                 }
             }
         }
         changed.sort_unstable();
         changed.dedup();
-        changed.into_iter().for_each(|it| self.rescore(it));
+        changed.into_iter().for_each(|neighbour| self.rescore(neighbour));
         Ok(Some((variable, context)))
     }
 
     fn rescore(&mut self, variable: usize) {
         let Graph { sizes, neighbours, is_late, .. } = &self.graph;
-        let (mut measure, mut clique) = (f64::INFINITY, f64::INFINITY);
-        if neighbours[variable].len() <= WIDEST_CONTEXT {
+        let mut measure = f64::INFINITY;
+        let mut clique = f64::INFINITY;
+        if neighbours[variable].len() <= MAX_CONTEXT {
             let context = Vec::from_iter(neighbours[variable].iter().copied());
             let pairs = context
                 .iter()
                 .enumerate()
                 .flat_map(|(at, &a)| context[..at].iter().map(move |&b| (a, b)));
             let fill = pairs.filter(|(a, b)| !neighbours[*a].contains(b));
-            clique = context.iter().fold(sizes[variable], |product, &it| product * sizes[it]);
+            clique = context
+                .iter()
+                .fold(sizes[variable], |product, &neighbour| product * sizes[neighbour]);
             measure = match self.rule {
                 Rule::WeightedFill => fill.fold(0.0, |sum, (a, b)| sum + sizes[a] * sizes[b]),
                 Rule::Fill => fill.count() as f64,

@@ -10,20 +10,20 @@ use lp_base::diagnostic::{Diagnostic, Limit, Result};
 use lp_base::limits::QUESTION_OPERATIONS;
 use rustc_hash::FxHashSet;
 
-use super::model::{Model, Probability};
+use super::network::{CheckedNetwork, Probability};
 use super::order::{Elimination, Graph, Rule};
 use super::query::Task;
 
 const RULES: [Rule; 3] = [Rule::WeightedFill, Rule::Fill, Rule::CliqueSize];
-/// The search for a better order stops once it has taken this much work for each operation of the run,
+/// The search for a better order may take this much work for each operation that the best order so far needs.
 const WORK_PER_OPERATION: f64 = 0.3;
-/// or this much in all.
+/// The most work that the search for an order may take.
 const MAX_WORK: f64 = 6e7;
-/// A gate, its value and its derivative.
+/// The memory that the machine records for one sum or product, with its value and its derivative.
 const BYTES_PER_OPERATION: f64 = 48.0;
-/// A row in the table of calls, and the `Dist` that it holds.
+/// The memory for one tabled call: its row in the table of calls, and its `Dist`.
 const BYTES_PER_CALL: f64 = 144.0;
-/// A bucket is batched if zeros would spare no more than this share of its sums.
+/// A bucket is batched if zeros would spare no more than this proportion of its sums.
 const MAX_WASTE: f64 = 0.3;
 /// Memory that no machine has, past which an order is not followed to its end.
 const HOPELESS_BYTES: f64 = 1e15;
@@ -32,18 +32,19 @@ const HOPELESS_BYTES: f64 = 1e15;
 pub(super) struct Factor {
     /// The variable whose table it is.
     pub(super) variable: usize,
-    /// Its other variables, each with how far apart the entries of its states are.
+    /// The variables whose states are not known, each with its stride among the entries.
     pub(super) scope: Vec<(usize, usize)>,
     pub(super) first_entry: usize,
-    /// The share of its entries that are not zero.
+    /// The proportion of its entries that are not zero.
     pub(super) density: f64,
 }
 
 pub(super) struct Bucket {
     pub(super) variable: usize,
     pub(super) context: Vec<usize>,
-    /// Positions among the factors, the sparsest first; and among the buckets.
+    /// Positions among the plan's factors, the sparsest first.
     pub(super) factors: Vec<usize>,
+    /// Positions among the plan's buckets.
     pub(super) children: Vec<usize>,
     /// Whether one call sums for every state of the parent's variable, which is last in the context.
     is_batched: bool,
@@ -51,7 +52,7 @@ pub(super) struct Bucket {
 
 pub(super) struct Plan {
     pub(super) factors: Vec<Factor>,
-    /// Each comes after its children.
+    /// Each bucket comes after its children.
     pub(super) buckets: Vec<Bucket>,
     pub(super) size: Size,
 }
@@ -66,26 +67,29 @@ pub struct Size {
 }
 
 pub(super) fn plan(task: &Task, budget: &Budget) -> Result<Plan> {
-    let (model, known, relevant) = (task.model, task.known_states(), task.relevant());
+    let network = task.network;
+    let known = task.known_states();
+    let relevant = task.relevant();
     let factors: Vec<_> =
-        relevant.iter().map(|&variable| Factor::new(model, variable, &known)).collect();
+        relevant.iter().map(|&variable| Factor::new(network, variable, &known)).collect();
     let mut graph = Graph {
-        variables: relevant.into_iter().filter(|&it| known[it].is_none()).collect(),
-        sizes: (0..known.len()).map(|it| model.size(it) as f64).collect(),
+        variables: relevant.into_iter().filter(|&variable| known[variable].is_none()).collect(),
+        sizes: (0..known.len()).map(|variable| network.size(variable) as f64).collect(),
         neighbours: vec![FxHashSet::default(); known.len()],
         // A best state is chosen only after all else has been summed out.
         is_late: task.is_asked.iter().map(|&is_asked| is_asked && task.best.is_some()).collect(),
     };
     factors.iter().for_each(|factor| graph.join(&Vec::from_iter(factor.variables())));
 
-    let (mut random, mut work) = (fastrand::Rng::with_seed(0), 0.0);
+    let mut random = fastrand::Rng::with_seed(0);
+    let mut work = 0.0;
     let mut best: Option<(Vec<Bucket>, Size)> = None;
     for (attempt, &rule) in RULES.iter().cycle().enumerate() {
         let noise = if attempt < RULES.len() { 0.0 } else { 1.5 * random.f64() };
         let mut elimination = Elimination::new(&graph, rule, noise, &mut random);
-        let most_bytes = best.as_ref().map_or(HOPELESS_BYTES, |(_, size)| size.bytes());
+        let max_bytes = best.as_ref().map_or(HOPELESS_BYTES, |(_, size)| size.bytes());
         let found = buckets(&mut elimination, &graph, &factors, budget)?;
-        best = found.filter(|(_, size)| size.bytes() < most_bytes).or(best);
+        best = found.filter(|(_, size)| size.bytes() < max_bytes).or(best);
         work += (elimination.work + known.len()) as f64;
         let worth = best
             .as_ref()
@@ -104,16 +108,16 @@ fn buckets(
     elimination: &mut Elimination,
     graph: &Graph,
     factors: &[Factor],
-
     budget: &Budget,
 ) -> Result<Option<(Vec<Bucket>, Size)>> {
-    let (mut buckets, mut positions, mut context_states) =
-        (Vec::new(), vec![0; graph.sizes.len()], 0.0);
+    let mut buckets = Vec::new();
+    let mut positions = vec![0; graph.sizes.len()];
+    let mut context_states = 0.0;
     // This count of context states ignores zeros, so it only rules out an order that no memory could hold.
     while let Some((variable, context)) =
         elimination.next(budget)?.filter(|_| context_states < HOPELESS_BYTES)
     {
-        context_states += context.iter().map(|&it| graph.sizes[it]).product::<f64>();
+        context_states += context.iter().map(|&member| graph.sizes[member]).product::<f64>();
         positions[variable] = buckets.len();
         buckets.push(Bucket {
             variable,
@@ -129,36 +133,39 @@ fn buckets(
     let mut sparsest_first = Vec::from_iter(0..factors.len());
     sparsest_first.sort_by(|&a, &b| factors[a].density.total_cmp(&factors[b].density));
     for factor in sparsest_first {
-        let owner = factors[factor].variables().map(|it| positions[it]).min();
+        let owner = factors[factor].variables().map(|variable| positions[variable]).min();
         owner.into_iter().for_each(|owner| buckets[owner].factors.push(factor));
     }
     for child in 0..buckets.len() {
-        let parent = buckets[child].context.iter().map(|&it| positions[it]).min();
+        let parent = buckets[child].context.iter().map(|&variable| positions[variable]).min();
         parent.into_iter().for_each(|parent| buckets[parent].children.push(child));
         // The parent's variable comes last, where the machine finds neighbouring calls fastest.
-        buckets[child].context.sort_by_key(|&it| Reverse(positions[it]));
+        buckets[child].context.sort_by_key(|&variable| Reverse(positions[variable]));
     }
 
     let mut size = Size::default();
     for at in 0..buckets.len() {
         let Bucket { variable, context, factors: own, children, .. } = &buckets[at];
-        // The share of the context's states that no zero rules out, in the tables of these variables' buckets.
+        // The proportion of the context's states that no zero rules out, in the tables of these variables' buckets.
         let reached = |variables: &[usize]| {
-            let tables = variables.iter().flat_map(|&it| &buckets[positions[it]].factors);
-            let within = tables
-                .map(|&it| &factors[it])
-                .filter(|it| it.density < 1.0 && it.variables().all(|it| context.contains(&it)));
-            within.map(|it| it.density).product::<f64>()
+            let tables =
+                variables.iter().flat_map(|&variable| &buckets[positions[variable]].factors);
+            let within = tables.map(|&factor| &factors[factor]).filter(|factor| {
+                factor.density < 1.0 && factor.variables().all(|member| context.contains(&member))
+            });
+            within.map(|factor| factor.density).product::<f64>()
         };
         let (others, parent) = context.split_at(context.len().saturating_sub(1));
         let is_batched = !parent.is_empty() && reached(parent) >= 1.0 - MAX_WASTE;
-        let states_of =
-            |variables: &[usize]| variables.iter().map(|&it| graph.sizes[it]).product::<f64>();
+        let states_of = |variables: &[usize]| {
+            variables.iter().map(|&variable| graph.sizes[variable]).product::<f64>()
+        };
         let sums =
             (states_of(context) * reached(if is_batched { others } else { context })).max(1.0);
-        let states =
-            own.iter().fold(graph.sizes[*variable], |states, &it| states * factors[it].density);
-        let single_children = children.iter().filter(|&&it| !buckets[it].is_batched).count();
+        let states = own
+            .iter()
+            .fold(graph.sizes[*variable], |states, &factor| states * factors[factor].density);
+        let single_children = children.iter().filter(|&&child| !buckets[child].is_batched).count();
         size.calls += if is_batched { sums / states_of(parent) } else { sums };
         size.operations += sums * states.max(1.0) * single_children.max(1) as f64;
         size.widest = size.widest.max(context.len() + 1);
@@ -168,7 +175,7 @@ fn buckets(
 }
 
 impl Bucket {
-    /// The variable for all of whose states a call gives the sum.
+    /// In a batched bucket, the parent's variable: one call gives a sum for each of its states.
     pub(super) fn batch(&self) -> Option<usize> {
         self.context.last().copied().filter(|_| self.is_batched)
     }
@@ -179,21 +186,24 @@ impl Bucket {
 }
 
 impl Factor {
-    fn new(model: &Model, variable: usize, known: &[Option<usize>]) -> Self {
-        let first_entry =
-            model.strides(variable).map(|(it, stride)| known[it].unwrap_or(0) * stride).sum();
+    fn new(network: &CheckedNetwork, variable: usize, known: &[Option<usize>]) -> Self {
+        let first_entry = network
+            .strides(variable)
+            .map(|(member, stride)| known[member].unwrap_or(0) * stride)
+            .sum();
         let mut scope: Vec<_> =
-            model.strides(variable).filter(|&(it, _)| known[it].is_none()).collect();
+            network.strides(variable).filter(|&(member, _)| known[member].is_none()).collect();
         scope.reverse();
-        let count: usize = scope.iter().map(|&(it, _)| model.size(it)).product();
+        let count: usize = scope.iter().map(|&(member, _)| network.size(member)).product();
         let entry = |number: usize| {
-            let place = |(rest, at), &(it, stride): &_| {
-                (rest / model.size(it), at + rest % model.size(it) * stride)
+            let place = |(rest, at), &(member, stride): &_| {
+                (rest / network.size(member), at + rest % network.size(member) * stride)
             };
-            model.variables[variable].table.entries
+            network.variables[variable].table.entries
                 [scope.iter().rev().fold((number, first_entry), place).1]
         };
-        let density = (0..count).filter(|&it| entry(it) != Probability::ZERO).count().max(1) as f64
+        let density = (0..count).filter(|&number| entry(number) != Probability::ZERO).count().max(1)
+            as f64
             / count as f64;
         Self { variable, scope, first_entry, density }
     }

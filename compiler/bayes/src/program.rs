@@ -37,7 +37,7 @@ struct Writer<'a> {
     plan: &'a Plan,
     names: &'a [String],
     decisions: Decisions<'a>,
-    /// The node of each factor that is in a bucket.
+    /// For each factor that is in a bucket, the root of its table in `decisions`.
     tables: Vec<usize>,
     /// Whether each variable's `states_X` is written.
     has_states: Vec<bool>,
@@ -49,14 +49,16 @@ struct Operand {
     call: String,
     /// The variables that it depends on.
     scope: Vec<usize>,
-    /// The share of its weights that are not zero.
+    /// The proportion of its weights that are not zero.
     density: f64,
 }
 
 pub fn translate(task: &Task, budget: &Budget) -> Result<Translation> {
-    let (plan, names, account) = (plan(task, budget)?, names(task.model), budget.account());
-    let (mut decisions, mut tables) =
-        (Decisions::new(task.model, &account), vec![0; plan.factors.len()]);
+    let plan = plan(task, budget)?;
+    let names = names(task.network);
+    let account = budget.account();
+    let mut decisions = Decisions::new(task.network, &account);
+    let mut tables = vec![0; plan.factors.len()];
     for bucket in &plan.buckets {
         for &factor in &bucket.factors {
             tables[factor] = decisions.add(&plan.factors[factor], bucket.variable)?;
@@ -79,9 +81,9 @@ pub fn translate(task: &Task, budget: &Budget) -> Result<Translation> {
 
 impl Writer<'_> {
     fn header(&mut self) {
-        let Task { model, evidence, best, domain, .. } = self.task;
+        let Task { network, evidence, best, domain, .. } = self.task;
         let one_line = |text: &str| printable(text).replace('\n', " ");
-        _ = writeln!(self.text, "-- The network `{}`.", one_line(&model.file));
+        _ = writeln!(self.text, "-- The network `{}`.", one_line(&network.file));
         for &observation in evidence {
             _ = writeln!(self.text, "-- Given {}.", one_line(&self.task.observation(observation)));
         }
@@ -96,8 +98,10 @@ impl Writer<'_> {
     }
 
     fn bucket(&mut self, bucket: &Bucket) {
-        let (variable, plan) = (bucket.variable, self.plan);
-        let (name, is_asked) = (&self.names[variable], self.task.is_asked[variable]);
+        let variable = bucket.variable;
+        let plan = self.plan;
+        let name = &self.names[variable];
+        let is_asked = self.task.is_asked[variable];
         let any = self.any(variable);
         let mut operands: Vec<_> =
             bucket.factors.iter().map(|&factor| self.table(factor, variable)).collect();
@@ -128,9 +132,10 @@ impl Writer<'_> {
             _ = writeln!(self.text, "def rec {head} : Dist Top = {sum}");
             return;
         };
-        let (sum, name) = (self.ranked(sum, bucket, self.task.is_asked[next]), &self.names[next]);
+        let sum = self.ranked(sum, bucket, self.task.is_asked[next]);
+        let name = &self.names[next];
         if !std::mem::replace(&mut self.has_states[next], true) {
-            let last = self.task.model.size(next) - 1;
+            let last = self.task.network.size(next) - 1;
             _ = writeln!(self.text, "def states_{name} = choose [0..{last}]");
         }
         let body = draw(&format!("states_{name}"), name, vec![sum, format!("return {name}")]);
@@ -139,7 +144,8 @@ impl Writer<'_> {
 
     /// Starts a variable's paragraph, with its states.
     fn any(&mut self, variable: usize) -> Operand {
-        let (name, declared) = (&self.names[variable], &self.task.model.variables[variable]);
+        let name = &self.names[variable];
+        let declared = &self.task.network.variables[variable];
         self.text.push('\n');
         if *name != declared.name {
             _ = writeln!(self.text, "-- {name} is {:?}.", declared.name);
@@ -148,15 +154,17 @@ impl Writer<'_> {
             true => format!("do {{ {name} <- return (snd named); return (fst named) }}"),
             false => "return (fst named)".into(),
         };
-        let (call, states) = (format!("any_{name}"), &declared.states);
+        let call = format!("any_{name}");
+        let states = &declared.states;
         _ = writeln!(self.text, "def {call} = bind (numbered {states:?}) \\named. {rest}");
         Operand { call, scope: Vec::new(), density: 1.0 }
     }
 
     /// Writes the table of a factor.
     fn table(&mut self, position: usize, outcome: usize) -> Operand {
-        let (factor, mut body) = (&self.plan.factors[position], String::new());
-        let scope = Vec::from_iter(factor.variables().filter(|&it| it != outcome));
+        let factor = &self.plan.factors[position];
+        let mut body = String::new();
+        let scope = Vec::from_iter(factor.variables().filter(|&variable| variable != outcome));
         let call = self.call("table", factor.variable, &scope);
         self.decisions.write(self.tables[position], 0, self.names, [&mut self.text, &mut body]);
         _ = writeln!(self.text, "def {call} : Dist Int = {body}");
@@ -165,13 +173,19 @@ impl Writer<'_> {
 
     /// Replaces the smallest operands by their tabled product, if that depends on less than the whole context.
     fn keep_small_product(&mut self, bucket: &Bucket, operands: &mut Vec<Operand>) {
-        let size = |it: &Operand| {
-            it.scope.iter().map(|&it| self.task.model.size(it) as f64).product::<f64>()
+        let size = |operand: &Operand| {
+            operand
+                .scope
+                .iter()
+                .map(|&variable| self.task.network.size(variable) as f64)
+                .product::<f64>()
         };
         operands.sort_by(|a, b| size(a).total_cmp(&size(b)));
-        let (mut scope, mut small) = (Vec::new(), Vec::new());
+        let mut scope = Vec::new();
+        let mut small = Vec::new();
         for operand in std::mem::take(operands) {
-            let is_needed = |it: &usize| scope.contains(it) || operand.scope.contains(it);
+            let is_needed =
+                |variable: &usize| scope.contains(variable) || operand.scope.contains(variable);
             let wider: Vec<_> = bucket.context.iter().copied().filter(is_needed).collect();
             if wider.len() < bucket.context.len() {
                 scope = wider;
@@ -190,27 +204,31 @@ impl Writer<'_> {
         operands.push(Operand {
             call,
             scope,
-            density: small.iter().map(|it| it.density).product(),
+            density: small.iter().map(|operand| operand.density).product(),
         });
     }
 
     fn main(&mut self) {
-        let (model, known) = (self.task.model, self.task.known_states());
-        let named = (0..known.len()).filter(|&it| self.task.is_asked[it]).filter_map(|it| {
-            Some(format!(
-                "{} <- return {:?}",
-                self.names[it], model.variables[it].states[known[it]?]
-            ))
-        });
-        let constants = self.plan.factors.iter().filter(|it| it.scope.is_empty()).map(|factor| {
-            let entry = model.variables[factor.variable].table.entries[factor.first_entry];
-            format!("weigh {}", model.numerals[entry.0 as usize])
-        });
+        let network = self.task.network;
+        let known = self.task.known_states();
+        let named = (0..known.len()).filter(|&variable| self.task.is_asked[variable]).filter_map(
+            |variable| {
+                Some(format!(
+                    "{} <- return {:?}",
+                    self.names[variable], network.variables[variable].states[known[variable]?]
+                ))
+            },
+        );
+        let constants =
+            self.plan.factors.iter().filter(|factor| factor.scope.is_empty()).map(|factor| {
+                let entry = network.variables[factor.variable].table.entries[factor.first_entry];
+                format!("weigh {}", network.numerals[entry.0 as usize])
+            });
         let roots = self
             .plan
             .buckets
             .iter()
-            .filter(|it| it.context.is_empty())
+            .filter(|bucket| bucket.context.is_empty())
             .map(|root| self.ranked(self.call("sum", root.variable, &[]), root, true));
         let statements: Vec<_> = named.chain(constants).chain(roots).collect();
         _ = writeln!(self.text, "\ndef {MAIN} = do {{\n  {} }}", statements.join(";\n  "));
@@ -227,7 +245,7 @@ impl Writer<'_> {
     /// `sum_X A B`, which is also how its definition starts.
     fn call(&self, kind: &str, variable: usize, arguments: &[usize]) -> String {
         let head = format!("{kind}_{}", self.names[variable]);
-        arguments.iter().fold(head, |call, &it| call + " " + &self.names[it])
+        arguments.iter().fold(head, |call, &argument| call + " " + &self.names[argument])
     }
 }
 
@@ -236,7 +254,7 @@ fn product(operands: &[Operand]) -> String {
         [only] => only.call.clone(),
         [first, second] => format!("times {} {}", argument(&first.call), argument(&second.call)),
         [first, others @ ..] => {
-            let others: Vec<_> = others.iter().map(|it| it.call.as_str()).collect();
+            let others: Vec<_> = others.iter().map(|operand| operand.call.as_str()).collect();
             format!("fold times {} [\n  {}]", argument(&first.call), others.join(",\n  "))
         }
         [] => unreachable!("a bucket has its states, at least"),

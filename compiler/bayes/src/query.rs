@@ -1,4 +1,4 @@
-//! What is asked of a network, and the part that each variable has in it.
+//! What is asked of a network, and which variables the answer depends on.
 
 use std::num::NonZeroU32;
 
@@ -7,7 +7,7 @@ use lp_base::syntax::{normal_name, quoted};
 use lp_scalar::Domain;
 use rustc_hash::FxHashMap;
 
-use super::model::{Model, suggest};
+use super::network::{CheckedNetwork, suggest};
 
 /// What to infer. By default it is the posterior of every variable, with no evidence, in `prob`.
 #[derive(Clone, Debug, Default)]
@@ -21,7 +21,7 @@ pub struct Query {
 /// A query, with its names resolved.
 #[derive(Clone)]
 pub struct Task<'a> {
-    pub(super) model: &'a Model,
+    pub(super) network: &'a CheckedNetwork,
     pub(super) is_asked: Vec<bool>,
     /// Each variable with its state, in the order given.
     pub(super) evidence: Vec<(usize, usize)>,
@@ -58,18 +58,19 @@ impl Query {
 }
 
 impl<'a> Task<'a> {
-    pub fn new(model: &'a Model, query: &Query) -> Result<Self> {
-        let names = || model.variables.iter().map(|it| it.name.as_str());
+    pub fn new(network: &'a CheckedNetwork, query: &Query) -> Result<Self> {
+        let names = || network.variables.iter().map(|variable| variable.name.as_str());
         let positions: FxHashMap<_, _> = names().map(normal_name).zip(0..).collect();
         let variable = |name: &str| -> Result<usize> {
             positions.get(&*normal_name(name)).copied().ok_or_else(|| {
-                let message = format!("`{}` has no variable {}", model.file, quoted(name));
+                let message = format!("`{}` has no variable {}", network.file, quoted(name));
                 suggest(unknown(name, message), name, names())
             })
         };
         let observation = |(name, state): &(String, String)| {
-            let (position, declared) = variable(name).map(|it| (it, &model.variables[it]))?;
-            let found = declared.states.iter().position(|it| normal_name(it) == normal_name(state));
+            let (position, declared) = variable(name).map(|at| (at, &network.variables[at]))?;
+            let found =
+                declared.states.iter().position(|known| normal_name(known) == normal_name(state));
             found.map(|state| (position, state)).ok_or_else(|| {
                 let error =
                     unknown(state, format!("{} has no state {}", quoted(name), quoted(state)));
@@ -80,16 +81,16 @@ impl<'a> Task<'a> {
                 )
             })
         };
-        let mut is_asked = vec![query.variables.is_empty(); model.variables.len()];
-        query.variables.iter().try_for_each(|name| variable(name).map(|it| is_asked[it] = true))?;
+        let mut is_asked = vec![query.variables.is_empty(); network.variables.len()];
+        query.variables.iter().try_for_each(|name| variable(name).map(|at| is_asked[at] = true))?;
         let evidence = query.evidence.iter().map(observation).collect::<Result<_>>()?;
         let domain = query.domain.clone().map_or_else(|| "prob".parse(), Ok)?;
-        let task = Self { model, is_asked, evidence, best: query.best, domain };
+        let task = Self { network, is_asked, evidence, best: query.best, domain };
         task.check_domain().and_then(|()| task.check_consistent()).map(|()| task)
     }
 
     fn check_domain(&self) -> Result<()> {
-        let sums_nothing = self.best.is_some() && self.is_asked.iter().all(|&it| it);
+        let sums_nothing = self.best.is_some() && self.is_asked.iter().all(|&is_asked| is_asked);
         let facts = self.domain.facts();
         let reason = match facts.maximises_probabilities() {
             true if sums_nothing => return Ok(()),
@@ -116,7 +117,8 @@ impl<'a> Task<'a> {
     /// The state of each variable that is observed, or has only one.
     pub(super) fn known_states(&self) -> Vec<Option<usize>> {
         let mut states = Vec::from_iter(
-            (0..self.is_asked.len()).map(|it| (self.model.size(it) == 1).then_some(0)),
+            (0..self.is_asked.len())
+                .map(|variable| (self.network.size(variable) == 1).then_some(0)),
         );
         self.evidence.iter().for_each(|&(variable, state)| states[variable] = Some(state));
         states
@@ -125,15 +127,15 @@ impl<'a> Task<'a> {
     /// The variables that are asked about or observed, and their ancestors. The others sum to one.
     pub(super) fn relevant(&self) -> Vec<usize> {
         let mut pending: Vec<_> =
-            (0..self.is_asked.len()).filter(|&it| self.is_asked[it]).collect();
+            (0..self.is_asked.len()).filter(|&variable| self.is_asked[variable]).collect();
         pending.extend(self.evidence.iter().map(|&(variable, _)| variable));
         let mut is_relevant = vec![false; self.is_asked.len()];
         while let Some(variable) = pending.pop() {
             if !std::mem::replace(&mut is_relevant[variable], true) {
-                pending.extend(&self.model.variables[variable].table.parents);
+                pending.extend(&self.network.variables[variable].table.parents);
             }
         }
-        (0..is_relevant.len()).filter(|&it| is_relevant[it]).collect()
+        (0..is_relevant.len()).filter(|&variable| is_relevant[variable]).collect()
     }
 
     /// The error for a task that has no answer. It finds the first observation that the earlier ones rule out.
@@ -166,12 +168,12 @@ impl<'a> Task<'a> {
         let message =
             format!("the evidence is impossible: {} has probability zero{given}", shown(&culprit));
         Diagnostic::error(DiagnosticKind::NoOutcome, message)
-            .at(self.model.variables[culprit.0].table.header.clone())
+            .at(self.network.variables[culprit.0].table.header.clone())
     }
 
     /// `Light=lit`
     pub(super) fn observation(&self, (variable, state): (usize, usize)) -> String {
-        let variable = &self.model.variables[variable];
+        let variable = &self.network.variables[variable];
         format!("{}={}", variable.name, variable.states[state])
     }
 }

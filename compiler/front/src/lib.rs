@@ -124,17 +124,17 @@ pub struct CheckedProgram {
     options: Options,
     /// The name of the source that was loaded.
     title: String,
-    /// What its imports are relative to.
+    /// The directory that the source's imports are relative to.
     directory: PathBuf,
     names: Names,
-    /// Those of the source itself, in order.
+    /// The definitions of the source itself, in order.
     definitions: Vec<DefinitionId>,
     places: FxHashMap<DefinitionId, Place>,
     /// The term that the options put in the place of `main`.
     given_main: Option<(TermId, Place)>,
     /// Whether a domain was named, so that scalars may be written.
     has_domain: bool,
-    /// Whether `scalars` lines have no say.
+    /// Whether the options set the domain, so that `scalars` lines are ignored.
     is_domain_forced: bool,
     /// The dialect at the end of the source, in which further terms are read.
     dialect: Dialect,
@@ -167,7 +167,7 @@ struct Shared {
 
 impl CheckedProgram {
     /// Checks a source and all that it imports. The program has each declaration that is free of
-    /// errors, and needs no other.
+    /// errors, and uses no faulty declaration.
     pub fn analyse(source: &Source, options: &Options, budget: &Budget) -> (Self, Vec<Diagnostic>) {
         let mut checked = Self {
             options: options.clone(),
@@ -232,7 +232,7 @@ impl CheckedProgram {
         &self.definitions
     }
 
-    /// The name, body and place of each of those, with a given `main` in the place of its own.
+    /// The name, body and place of each definition of the source. A `main` from the options replaces the source's.
     pub fn listed_definitions(&self) -> impl Iterator<Item = (&str, TermId, &Place)> {
         let own = self.definitions.iter().map(|id| {
             let definition = &self.program.definitions[*id];
@@ -251,7 +251,7 @@ impl CheckedProgram {
         names
     }
 
-    /// The name, with as many primes as it takes to mean nothing here.
+    /// The name, with as many primes as it takes to differ from every value and hypothesis in scope.
     pub fn unclaimed(&self, name: &str) -> String {
         let mut name = name.to_owned();
         while self.names.values.contains_key(&name) || self.shared.hypotheses.contains(&name) {
@@ -264,7 +264,7 @@ impl CheckedProgram {
         &self.shared.warnings
     }
 
-    /// Gives a source its position among those that sites refer to.
+    /// Adds a source to the program, and gives the position by which sites refer to it.
     fn add_source(&mut self, source: &Source) -> u32 {
         self.program.sources.push(source.clone());
         self.program.sources.len() as u32 - 1

@@ -21,7 +21,7 @@ pub enum Phrase {
 }
 
 impl Phrase {
-    /// Tells which the text is, in a scope that imports `std` or not.
+    /// Tells which kind of phrase the text is, in a scope that imports `std` or not.
     pub fn of(input: &str, has_std: bool, budget: &Budget) -> Self {
         let text = Text::new(
             Source::new("", input),

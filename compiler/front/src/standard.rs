@@ -19,7 +19,7 @@ pub(super) const TRUTHS: [(&str, bool); 2] = [("False", false), ("True", true)];
 /// The definition behind `[a..b]`. Names that start with `_` are not exported.
 pub(super) const RANGE: &str = "_range";
 
-/// Names that both `std` and bracket arithmetic have. In `[sqrt(2)]` the latter is meant, so that is a scalar.
+/// Names that both `std` and bracket arithmetic have. In `[sqrt(2)]` the arithmetic is meant, so the whole is a scalar.
 pub const FUNCTIONS_ON_WEIGHTS: [&str; 6] = ["sqrt", "exp", "log", "sin", "cos", "conjugate"];
 
 /// Why a function would mean something else in this domain, if it would.
@@ -44,11 +44,15 @@ pub(super) fn refusal(name: &str, domain: &Domain) -> Option<&'static str> {
 /// Whether `import std` would bring the name in.
 pub(super) fn exports(name: &str) -> bool {
     static EXPORTED: LazyLock<FxHashSet<&str>> = LazyLock::new(|| {
-        let built_in = ATOMS.map(|it| it.0).into_iter().chain([DIST]).chain(TRUTHS.map(|it| it.0));
+        let built_in = ATOMS
+            .map(|(name, _)| name)
+            .into_iter()
+            .chain([DIST])
+            .chain(TRUTHS.map(|(name, _)| name));
         SOURCE
             .lines()
             .flat_map(declared)
-            .filter(|it| !it.starts_with('_'))
+            .filter(|name| !name.starts_with('_'))
             .chain(built_in)
             .collect()
     });

@@ -119,7 +119,8 @@ impl Check<'_> {
 
     /// A tuple of terms gives each of its components to the pattern in that place.
     fn match_term(&mut self, pattern: PatternId, term: ExprId) {
-        let (tree, mut pending) = (self.term.tree, vec![(pattern, term)]);
+        let tree = self.term.tree;
+        let mut pending = vec![(pattern, term)];
         while let Some((pattern, term)) = pending.pop() {
             match (
                 tree.pattern(tree.bare_pattern(pattern)),
@@ -132,15 +133,16 @@ impl Check<'_> {
     }
 
     fn bind(&mut self, pattern: PatternId, origin: Option<Origin>) {
-        let (tree, mut pending) = (self.term.tree, vec![(pattern, origin)]);
+        let tree = self.term.tree;
+        let mut pending = vec![(pattern, origin)];
         while let Some((pattern, origin)) = pending.pop() {
             self.origins[pattern] = origin;
             let is_constructor = matches!(
                 tree.pattern(pattern),
                 Pattern::Applied(..) | Pattern::List(_) | Pattern::Cons(..)
             );
-            let inner =
-                origin.map(|it| Origin { is_smaller: it.is_smaller || is_constructor, ..it });
+            let inner = origin
+                .map(|outer| Origin { is_smaller: outer.is_smaller || is_constructor, ..outer });
             pending.extend(tree.subpatterns(pattern).into_iter().map(|part| (part, inner)));
         }
     }

@@ -28,7 +28,7 @@ pub(crate) enum Dialect {
 }
 
 impl Span {
-    /// From the start of this to the end of a later one.
+    /// From the start of this span to the end of a later span.
     pub(crate) fn to(self, last: Self) -> Self {
         Self { start: self.start, end: last.end }
     }
@@ -57,7 +57,7 @@ impl Text {
         Self(source, dialect)
     }
 
-    /// The dialect that it starts in.
+    /// The dialect that the text starts in.
     pub(crate) fn dialect(&self) -> Dialect {
         self.1
     }
@@ -127,7 +127,8 @@ impl Text {
 
     /// If two spans are the `0` and `5` of `0,5`, the numeral `0.5`.
     pub(crate) fn with_decimal_point(&self, whole: Span, fraction: Span) -> Option<String> {
-        let (digits, decimals) = (self.slice(whole), self.slice(fraction));
+        let digits = self.slice(whole);
+        let decimals = self.slice(fraction);
         let is_numeral = self.0.text().get(whole.end as usize..fraction.start as usize)
             == Some(",")
             && digits.trim_start_matches(MINUS).bytes().all(|byte| byte.is_ascii_digit())

@@ -10,7 +10,7 @@ use lp_bytecode::question::Question;
 use lpvm::Value;
 
 use super::Program;
-use lp_bayes::{Model, NetworkAnswer, Query, Task};
+use lp_bayes::{CheckedNetwork, NetworkAnswer, Query, Task};
 use lp_codegen::optimise::Level;
 use lp_front::Options;
 
@@ -32,7 +32,7 @@ use lp_front::Options;
 /// # Ok::<(), lpc::Diagnostic>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Network(Arc<Model>);
+pub struct Network(Arc<CheckedNetwork>);
 
 impl Network {
     /// Reads the contents of a BIF file, which may be gzipped. Errors call it `name`.
@@ -59,7 +59,7 @@ impl Network {
             }
             Err(error) if error.kind == DiagnosticKind::NoOutcome => {
                 let is_impossible =
-                    |task: &Task| run(task, budget).is_err_and(|it| it.kind == error.kind);
+                    |task: &Task| run(task, budget).is_err_and(|other| other.kind == error.kind);
                 Err(task.impossible_evidence(is_impossible))
             }
             Err(error) => Err(error),
@@ -67,7 +67,7 @@ impl Network {
     }
 }
 
-/// The answer of a task's program, and what that calls each variable.
+/// The answer of a task's program, and the program's name for each variable.
 fn run(task: &Task, budget: &Budget) -> Result<(Value, Vec<String>)> {
     let translation = lp_bayes::translate(task, budget)?;
     translation.size.check_room(budget)?;

@@ -11,9 +11,9 @@ use lp_front::core::Problem;
 use lp_proof::logic::{self, Decision, Finding};
 use lp_proof::normalise;
 
-/// A proof with lemmas gives way to its normal form, if that has at most so many nodes and is found in so many steps.
-const LARGEST_NORMAL_FORM: usize = 1_000;
-const NORMALISING_STEPS: u64 = 50_000;
+/// A proof with lemmas is replaced by its normal form only within these limits, on nodes and on steps.
+const MAX_NORMAL_FORM_SIZE: usize = 1_000;
+const MAX_NORMALISING_STEPS: u64 = 50_000;
 
 impl Program {
     /// Decides a formula of intuitionistic propositional logic, a sequent with no term, or a TPTP problem. A theorem
@@ -37,12 +37,12 @@ impl Program {
 fn decide(
     problem: &Problem,
     checked: &mut CheckedProgram,
-    most_proofs: usize,
+    max_proofs: usize,
     notation: Notation,
     budget: &Budget,
 ) -> Result<Decision> {
     let (text, proofs, is_normal) =
-        match logic::decide(problem, &checked.program.types, most_proofs, notation, budget)? {
+        match logic::decide(problem, &checked.program.types, max_proofs, notation, budget)? {
             Finding::Refutation { worlds, is_classical } => {
                 return Ok(Decision::NonTheorem { worlds, is_classical });
             }
@@ -57,9 +57,10 @@ fn decide(
     let formula = TypeNamer::new(&checked.program.types, notation).full(goal);
     let proof = check(checked, &text)?;
     let normal = (!is_normal).then(|| {
-        normalise(&checked.program, proof, &budget.clone().with_max_steps(NORMALISING_STEPS))
+        normalise(&checked.program, proof, &budget.clone().with_max_steps(MAX_NORMALISING_STEPS))
     });
-    let Some(normal) = normal.and_then(Result::ok).filter(|it| it.size() <= LARGEST_NORMAL_FORM)
+    let Some(normal) =
+        normal.and_then(Result::ok).filter(|normal| normal.size() <= MAX_NORMAL_FORM_SIZE)
     else {
         return Ok(Decision::Theorem { term: text, formula, proofs });
     };

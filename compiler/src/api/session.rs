@@ -14,22 +14,22 @@ use lp_front::{CheckedProgram, Options};
 
 /// A program that grows as declarations are typed, on top of a file that may be read again.
 ///
-/// A change either succeeds whole or leaves the program as it was. Those that check the typed
-/// declarations again give a note for each that they set aside or drop.
+/// A change either succeeds whole or leaves the program as it was. A change that checks the typed
+/// declarations again gives a note for each declaration that it sets aside or drops.
 #[derive(Clone)]
 pub struct Session {
     program: Program,
     options: Options,
     file: Option<PathBuf>,
-    /// A file that failed to load since, and that a reload tries again.
+    /// A later file that failed to load. A reload tries it again.
     faulty_file: Option<PathBuf>,
-    /// In order. One that no longer checks stays here, and comes back when it does.
+    /// The typed declarations, in order. A declaration that no longer checks stays here, and is in scope again once it does.
     typed: Vec<Arc<Typed>>,
 }
 
 struct Typed {
     source: Source,
-    /// Those of its definitions and data types.
+    /// The names of the definitions and data types in the source.
     names: Vec<String>,
 }
 

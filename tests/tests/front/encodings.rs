@@ -17,7 +17,7 @@ const WAYS_TO_SAVE: [(&str, Save); 9] = [
     ("UTF-8", |text| text.into()),
     ("byte-order mark", |text| format!("\u{feff}{text}").into()),
     ("UTF-16LE", |text| utf16(&format!("\u{feff}{text}"), u16::to_le_bytes)),
-    ("UTF-16BE with no mark", |text| utf16(text, u16::to_be_bytes)),
+    ("UTF-16BE with no byte-order mark", |text| utf16(text, u16::to_be_bytes)),
     ("Windows-1252", |text| text.chars().map(|c| u8::try_from(c).unwrap()).collect()),
     ("CRLF", |text| text.replace('\n', "\r\n").into()),
     ("CR", |text| text.replace('\n', "\r").into()),

@@ -43,9 +43,9 @@ fn syntax() {
 }
 
 #[test]
-fn habits() {
+fn syntax_hints() {
     check(
-        "habits",
+        "syntax_hints",
         &[
             r"\x -> x",
             r"\x y : Top. x",

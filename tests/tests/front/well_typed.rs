@@ -19,7 +19,9 @@ fn random_programs_lower_to_well_typed_core() {
 
 #[test]
 fn a_damaged_program_is_refused_or_is_well_typed_too() {
-    let (mut random, mut accepted, mut refused) = (fastrand::Rng::with_seed(1), 0, 0);
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut accepted = 0;
+    let mut refused = 0;
     for seed in 0..40 {
         let options = Options { data: true, size: 12, ..Options::default() };
         let source = Generator::new(seed, options).program().source;
@@ -58,7 +60,7 @@ pub(crate) fn check(program: &Program) {
         let ty = typed.ty;
         let (holds, parts) = match typed.term {
             Term::Atom(atom) => (ty == TypeId::of_atom(atom), vec![]),
-            // The verifier checks the types of these.
+            // The verifier checks the types of these terms.
             Term::Operation(_, ref operands) => (true, operands.to_vec()),
             Term::Var(x) if polymorphic.contains(&x) => {
                 (is_instance(types, declared(x), ty), vec![])

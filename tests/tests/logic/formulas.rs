@@ -16,18 +16,16 @@ pub(crate) enum Formula {
 }
 
 impl Formula {
-    /// One with so many occurrences of atoms and constants.
+    /// A formula with so many occurrences of atoms and constants.
     pub(crate) fn random(leaves: u32, atoms: usize, rng: &mut Rng) -> Self {
         if rng.u8(..6) == 0 {
             return Self::Not(Self::random(leaves, atoms, rng).into());
         } else if leaves > 1 {
-            let (left, connective) = (
-                rng.u32(1..leaves),
-                ["->", "->", "->", "/\\", "\\/", "\\/", "<->"][rng.usize(..7)],
-            );
+            let left = rng.u32(1..leaves);
+            let connective = ["->", "->", "->", "/\\", "\\/", "\\/", "<->"][rng.usize(..7)];
             return Self::Binary(
                 connective,
-                [left, leaves - left].map(|it| Self::random(it, atoms, rng)).into(),
+                [left, leaves - left].map(|leaves| Self::random(leaves, atoms, rng)).into(),
             );
         }
         match rng.u8(..30) {
@@ -37,29 +35,28 @@ impl Formula {
         }
     }
 
-    /// Whether each world forces it. A world must come before those above it, and they must keep its atoms.
+    /// Whether each world forces the formula. A world must come before those above it, and they must keep its atoms.
     pub(crate) fn forcing(&self, worlds: &[World]) -> Vec<bool> {
-        let implies =
-            |a: &[bool], b: &[bool]| {
-                let mut holds = vec![true; worlds.len()];
-                for (at, world) in worlds.iter().enumerate().rev() {
-                    assert!(world.above.iter().all(|&it| it > at
-                        && world.atoms.iter().all(|atom| worlds[it].atoms.contains(atom))));
-                    holds[at] = (!a[at] || b[at]) && world.above.iter().all(|&it| holds[it]);
-                }
-                holds
-            };
+        let implies = |a: &[bool], b: &[bool]| {
+            let mut holds = vec![true; worlds.len()];
+            for (at, world) in worlds.iter().enumerate().rev() {
+                assert!(world.above.iter().all(|&later| later > at
+                    && world.atoms.iter().all(|atom| worlds[later].atoms.contains(atom))));
+                holds[at] = (!a[at] || b[at]) && world.above.iter().all(|&later| holds[later]);
+            }
+            holds
+        };
         let each = |a: &[bool], b: &[bool], join: fn(bool, bool) -> bool| {
             a.iter().zip(b).map(|(&a, &b)| join(a, b)).collect()
         };
         match self {
             Self::Atom(atom) => {
-                worlds.iter().map(|world| world.atoms.iter().any(|it| it == atom)).collect()
+                worlds.iter().map(|world| world.atoms.iter().any(|forced| forced == atom)).collect()
             }
             Self::Top | Self::Bot => vec![matches!(self, Self::Top); worlds.len()],
             Self::Not(negated) => implies(&negated.forcing(worlds), &Self::Bot.forcing(worlds)),
             Self::Binary(connective, parts) => {
-                let [a, b] = parts.each_ref().map(|it| it.forcing(worlds));
+                let [a, b] = parts.each_ref().map(|part| part.forcing(worlds));
                 match *connective {
                     "->" => implies(&a, &b),
                     "<->" => each(&implies(&a, &b), &implies(&b, &a), |a, b| a && b),
@@ -75,7 +72,7 @@ impl Formula {
             let atoms = (0..)
                 .zip(ATOMS)
                 .filter(|(bit, _)| row >> bit & 1 == 1)
-                .map(|(_, it)| it.to_owned())
+                .map(|(_, atom)| atom.to_owned())
                 .collect();
             self.forcing(&[World { atoms, above: Vec::new() }])[0]
         })

@@ -24,7 +24,7 @@ fn transcript(commands: &[&[&str]]) -> String {
         // `check` lists the file's definitions before the term.
         if words[0] == "check" {
             output.stdout =
-                output.stdout.lines().last().map(|it| format!("{it}\n")).unwrap_or_default();
+                output.stdout.lines().last().map(|line| format!("{line}\n")).unwrap_or_default();
         }
         output.transcript(&format!("lpc {}", words.join(" ")))
     };

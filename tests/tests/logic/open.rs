@@ -28,9 +28,9 @@ fn open_terms_and_sequents() {
 }
 
 #[test]
-fn a_binder_that_repeats_a_letter_is_no_run_of_variables() {
-    let run = lpc(&["norm", "-e", r"(\foo. f) ()"]);
-    assert_eq!(run.stdout, "f\n");
+fn a_binder_that_repeats_a_letter_is_one_variable() {
+    let output = lpc(&["norm", "-e", r"(\foo. f) ()"]);
+    assert_eq!(output.stdout, "f\n");
 }
 
 #[test]
@@ -107,7 +107,7 @@ fn holes_and_the_rules_that_would_help() {
         r"(\f. f : (P -> Q) -> Q)",
     ];
     let commands = checks.map(|term| ["check", "-e", term]);
-    insta::assert_snapshot!(transcript(&commands.each_ref().map(|it| &it[..])));
+    insta::assert_snapshot!(transcript(&commands.each_ref().map(|words| &words[..])));
 }
 
 #[test]

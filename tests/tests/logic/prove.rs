@@ -1,4 +1,4 @@
-//! `prove`. Each proof is checked again as a user would, and each model is evaluated again.
+//! `prove`. Each proof is checked again as a user would, and each Kripke model is evaluated again.
 
 use std::collections::HashSet;
 
@@ -56,11 +56,14 @@ fn pigeons(holes: usize, wrap: &str) -> String {
 /// By Glivenko's theorem, `~~A` is a theorem just if `A` is a tautology.
 #[test]
 fn random_formulas_are_decided_with_evidence() {
-    let (mut theorems, mut only_classical, mut with_lemmas) = (0, 0, 0);
+    let mut theorems = 0;
+    let mut only_classical = 0;
+    let mut with_lemmas = 0;
     for seed in seeds(400) {
         let mut rng = Rng::with_seed(seed);
         let formula = Formula::random(rng.u32(1..=40), rng.usize(1..=5), &mut rng);
-        let (text, is_tautology) = (formula.to_string(), formula.is_tautology());
+        let text = formula.to_string();
+        let is_tautology = formula.is_tautology();
         match decide(&text, 1, &Budget::default()) {
             Decision::Theorem { term, .. } => {
                 program(&format!("def theorem : {text} = {term}"));
@@ -89,7 +92,7 @@ fn random_formulas_are_decided_with_evidence() {
 /// A long, unused hypothesis rules out the search for a short proof, so each of these is rebuilt from the solver's log.
 #[test]
 fn rebuilt_proofs_check() {
-    let idle = (0..200).map(|it| format!("Z{it}")).collect::<Vec<_>>().join(" /\\ ");
+    let idle = (0..200).map(|number| format!("Z{number}")).collect::<Vec<_>>().join(" /\\ ");
     let mut rebuilt = 0;
     for seed in seeds(150) {
         let mut rng = Rng::with_seed(seed);
@@ -134,14 +137,17 @@ fn further_proofs_differ_and_grow() {
     let Decision::Theorem { term, proofs: 12, .. } = decide(formula, 12, &Budget::default()) else {
         panic!("twelve proofs")
     };
-    let (scope, budget) =
-        (program(&format!("def theorem : {formula} = {term}")), Budget::default());
-    let sizes = term.split(" || ").map(|it| {
-        scope.term(&Source::new("", it), &budget).unwrap().normalise(&budget).unwrap().size()
+    let scope = program(&format!("def theorem : {formula} = {term}"));
+    let budget = Budget::default();
+    let sizes = term.split(" || ").map(|proof| {
+        scope.term(&Source::new("", proof), &budget).unwrap().normalise(&budget).unwrap().size()
     });
     assert!(sizes.collect::<Vec<_>>().is_sorted());
     assert_eq!(
-        term.split(" || ").map(|it| it.trim_matches(['(', ')'])).collect::<HashSet<_>>().len(),
+        term.split(" || ")
+            .map(|proof| proof.trim_matches(['(', ')']))
+            .collect::<HashSet<_>>()
+            .len(),
         12
     );
     assert!(matches!(decide(r"A /\ A -> A", 9, &budget), Decision::Theorem { proofs: 2, .. }));
@@ -178,7 +184,8 @@ fn a_search_can_be_cancelled() {
 
 #[test]
 fn a_deep_formula_takes_no_stack() {
-    let chain: Vec<_> = (0..3_000).map(|it| format!("(P{it} -> P{})", it + 1)).collect();
+    let chain: Vec<_> =
+        (0..3_000).map(|number| format!("(P{number} -> P{})", number + 1)).collect();
     assert!(proof(&format!("P0 -> {} -> P3000", chain.join(" -> "))).is_some());
     let negations = format!("fof(g, conjecture, {}$false).", "~".repeat(20_001));
     assert!(!matches!(

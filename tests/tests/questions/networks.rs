@@ -31,9 +31,11 @@ fn gzipped(bytes: &[u8]) -> Vec<u8> {
 /// Each variable has the one above it and the one to its left for parents.
 fn grid(side: usize) -> String {
     let mut text = String::new();
-    for (row, column) in (0..side * side).map(|it| (it / side, it % side)) {
-        let parents =
-            [row.checked_sub(1).map(|it| (it, column)), column.checked_sub(1).map(|it| (row, it))];
+    for (row, column) in (0..side * side).map(|at| (at / side, at % side)) {
+        let parents = [
+            row.checked_sub(1).map(|before| (before, column)),
+            column.checked_sub(1).map(|before| (row, before)),
+        ];
         let parents: String =
             parents.iter().flatten().map(|(row, column)| format!(" v{row}_{column}")).collect();
         _ = writeln!(text, "variable v{row}_{column} {{ type discrete [2] {{ a, b }}; }}");
@@ -233,7 +235,8 @@ fn errors_give_the_place_and_the_nearest_name() {
 
 #[test]
 fn no_part_of_a_file_passes_for_the_whole() {
-    let (budget, packed) = (lpc::Budget::default(), gzipped(LAWN.as_bytes()));
+    let budget = lpc::Budget::default();
+    let packed = gzipped(LAWN.as_bytes());
     for whole in [LAWN.trim_end().as_bytes(), &packed] {
         for length in 0..whole.len() {
             assert!(lpc::Network::read("net", &whole[..length], &budget).is_err(), "{length}");
@@ -254,7 +257,7 @@ fn what_is_too_large_is_refused_with_its_size() {
     let bomb = gzipped(&vec![b' '; 1 << 20]).repeat((SOURCE_BYTES >> 20) + 1);
     assert!(infer(bomb, &[]).failure(3).contains("once it is unpacked"));
     assert!(infer(LAWN.replace("1, 0", "1, 1e-999"), &[]).failure(3).contains("exponent"));
-    let parents: String = (0..30).map(|it| format!(" v0_{it}")).collect();
+    let parents: String = (0..30).map(|column| format!(" v0_{column}")).collect();
     let wide = grid(30).replace("probability (v1_0 v0_0)", &format!("probability (v1_0{parents})"));
     assert!(infer(wide, &[]).failure(3).contains("probabilities"));
 }

@@ -22,10 +22,12 @@ struct Variable {
 }
 
 fn variables(rng: &mut Rng) -> Vec<Variable> {
-    let (mut names, mut variables) = (NAMES, Vec::<Variable>::new());
+    let mut names = NAMES;
+    let mut variables = Vec::<Variable>::new();
     rng.shuffle(&mut names);
     for &name in &names[..rng.usize(1..8)] {
-        let (mut states, count) = (STATES, [1, 2, 2, 2, 3, 3][rng.usize(..6)]);
+        let mut states = STATES;
+        let count = [1, 2, 2, 2, 3, 3][rng.usize(..6)];
         let mut parents: Vec<_> = (0..variables.len()).filter(|_| rng.u8(..5) < 2).collect();
         rng.shuffle(&mut states);
         rng.shuffle(&mut parents);
@@ -33,12 +35,13 @@ fn variables(rng: &mut Rng) -> Vec<Variable> {
             let mut row = vec![0; count];
             [50, 25, 25, rng.u32(..2)]
                 .into_iter()
-                .for_each(|share| row[rng.usize(..count)] += share);
+                .for_each(|hundredths| row[rng.usize(..count)] += hundredths);
             row
         };
-        let rows = (0..parents.iter().map(|&it| variables[it].states.len()).product::<usize>())
-            .map(row)
-            .collect();
+        let rows =
+            (0..parents.iter().map(|&parent| variables[parent].states.len()).product::<usize>())
+                .map(row)
+                .collect();
         variables.push(Variable { name, states: states[..count].into(), parents, rows });
     }
     variables
@@ -49,7 +52,7 @@ fn joint_states(variables: &[Variable], members: &[usize]) -> Vec<Vec<usize>> {
     members.iter().fold(vec![vec![]], |all, &member| {
         let longer = |earlier: &Vec<_>| {
             (0..variables[member].states.len())
-                .map(|it| [&earlier[..], &[it]].concat())
+                .map(|state| [&earlier[..], &[state]].concat())
                 .collect::<Vec<_>>()
         };
         all.iter().flat_map(longer).collect()
@@ -57,16 +60,17 @@ fn joint_states(variables: &[Variable], members: &[usize]) -> Vec<Vec<usize>> {
 }
 
 fn text(variables: &[Variable], rng: &mut Rng) -> String {
-    let (quote, comma, bar) = (
-        ["", "\""][rng.usize(..2)],
-        [" ", ", ", ",/**/"][rng.usize(..3)],
-        [" ", " | "][rng.usize(..2)],
-    );
+    let quote = ["", "\""][rng.usize(..2)];
+    let comma = [" ", ", ", ",/**/"][rng.usize(..3)];
+    let bar = [" ", " | "][rng.usize(..2)];
     let list = |names: Vec<&str>| {
-        names.iter().map(|it| format!("{quote}{it}{quote}")).collect::<Vec<_>>().join(comma)
+        names.iter().map(|name| format!("{quote}{name}{quote}")).collect::<Vec<_>>().join(comma)
     };
     let numbers = |row: &[u32]| {
-        row.iter().map(|&it| (f64::from(it) / 100.0).to_string()).collect::<Vec<_>>().join(comma)
+        row.iter()
+            .map(|&hundredths| (f64::from(hundredths) / 100.0).to_string())
+            .collect::<Vec<_>>()
+            .join(comma)
     };
     let mut text = String::from("network a { property \"a; b\" ; } // c\n");
     for Variable { name, states, .. } in variables {
@@ -79,10 +83,8 @@ fn text(variables: &[Variable], rng: &mut Rng) -> String {
         );
     }
     for Variable { name, states, parents, rows } in variables.iter().rev() {
-        let (bar, names) = (
-            if parents.is_empty() { "" } else { bar },
-            parents.iter().map(|&it| variables[it].name).collect(),
-        );
+        let bar = if parents.is_empty() { "" } else { bar };
+        let names = parents.iter().map(|&parent| variables[parent].name).collect();
         let mut lines = Vec::new();
         if parents.is_empty() || rng.u8(..3) == 0 {
             let columns: Vec<_> = (0..states.len())
@@ -99,7 +101,7 @@ fn text(variables: &[Variable], rng: &mut Rng) -> String {
                 let key = key
                     .iter()
                     .zip(parents)
-                    .map(|(&state, &it)| variables[it].states[state])
+                    .map(|(&state, &parent)| variables[parent].states[state])
                     .collect();
                 lines.push(format!("({}) {};", list(key), numbers(row)));
             }
@@ -121,7 +123,7 @@ fn probability(variables: &[Variable], world: &[usize]) -> f64 {
         let row = &variable.rows[variable
             .parents
             .iter()
-            .fold(0, |at, &it| at * variables[it].states.len() + world[it])];
+            .fold(0, |at, &parent| at * variables[parent].states.len() + world[parent])];
         f64::from(row[state]) / f64::from(row.iter().sum::<u32>())
     };
     variables.iter().zip(world).map(entry).product()
@@ -131,7 +133,8 @@ fn probability(variables: &[Variable], world: &[usize]) -> f64 {
 fn answers_are_those_of_the_joint_distribution() {
     let mut impossible = 0;
     for seed in seeds(80) {
-        let (rng, budget) = (&mut Rng::with_seed(seed), &Budget::default());
+        let rng = &mut Rng::with_seed(seed);
+        let budget = &Budget::default();
         let variables = variables(rng);
         let text = text(&variables, rng);
         let network = Network::read("net.bif", text.as_bytes(), budget)
@@ -140,7 +143,8 @@ fn answers_are_those_of_the_joint_distribution() {
         let all = Vec::from_iter(0..variables.len());
         let mut query = Query::default()
             .with_domain(["prob", "real", "rational"][rng.usize(..3)].parse().unwrap());
-        let (mut asked, mut worlds) = (Vec::new(), joint_states(&variables, &all));
+        let mut asked = Vec::new();
+        let mut worlds = joint_states(&variables, &all);
         for (position, Variable { name, states, .. }) in variables.iter().enumerate() {
             if rng.u8(..4) == 0 {
                 let state = rng.usize(..states.len());
@@ -156,11 +160,17 @@ fn answers_are_those_of_the_joint_distribution() {
         let mut joint = BTreeMap::<Vec<&str>, f64>::new();
         for world in &worlds {
             *joint
-                .entry(asked.iter().map(|&it| variables[it].states[world[it]]).collect())
+                .entry(
+                    asked
+                        .iter()
+                        .map(|&variable| variables[variable].states[world[variable]])
+                        .collect(),
+                )
                 .or_default() += probability(&variables, world);
         }
         joint.retain(|_, weight| *weight > 0.0);
-        let (total, context) = (joint.values().sum::<f64>(), format!("{query:?}\n{text}"));
+        let total = joint.values().sum::<f64>();
+        let context = format!("{query:?}\n{text}");
         let ranking = query.clone().with_best(NonZeroU32::new(3).unwrap());
         if joint.is_empty() {
             impossible += 1;
@@ -179,7 +189,10 @@ fn answers_are_those_of_the_joint_distribution() {
         assert!(is_close(number(posteriors.total().unwrap()) / total, 1.0, 1e-12), "{context}");
         let marginals = posteriors.marginals();
         assert!(
-            marginals.iter().map(|(name, _)| *name).eq(asked.iter().map(|&it| variables[it].name)),
+            marginals
+                .iter()
+                .map(|(name, _)| *name)
+                .eq(asked.iter().map(|&variable| variables[variable].name)),
             "{context}"
         );
         for (column, (_, row)) in marginals.iter().enumerate() {
@@ -201,21 +214,22 @@ fn answers_are_those_of_the_joint_distribution() {
             answer(&network.program(&query, budget).unwrap(), Question::Marginals, &[""; 0])
                 .unwrap();
         let Shape::Marginals { names, .. } = emitted.shape() else { panic!("not marginals") };
-        let mut from_program =
-            Vec::from_iter(names.iter().flat_map(|(_, row)| row).map(|(_, it)| it.to_string()));
+        let mut from_program = Vec::from_iter(
+            names.iter().flat_map(|(_, row)| row).map(|(_, weight)| weight.to_string()),
+        );
         let mut inferred = Vec::from_iter(
             marginals
                 .iter()
                 .flat_map(|(_, row)| row)
-                .map(|(_, it)| it.to_string())
-                .filter(|it| it != "0"),
+                .map(|(_, weight)| weight.to_string())
+                .filter(|text| text != "0"),
         );
         from_program.sort();
         inferred.sort();
         assert_eq!(from_program, inferred, "{context}");
 
-        let (ranked, mut weights) =
-            (network.infer(&ranking, budget).unwrap(), Vec::from_iter(joint.values().copied()));
+        let ranked = network.infer(&ranking, budget).unwrap();
+        let mut weights = Vec::from_iter(joint.values().copied());
         weights.sort_by(|a, b| b.total_cmp(a));
         assert_eq!(ranked.best().len(), weights.len().min(3), "{context}");
         for (found, expected) in ranked.best().iter().zip(weights) {
@@ -223,7 +237,11 @@ fn answers_are_those_of_the_joint_distribution() {
                 .remove(&Vec::from_iter(found.states.iter().map(|&(_, state)| state)))
                 .unwrap();
             assert!(
-                [own, expected].iter().all(|it| is_close(number(found.weight) / it, 1.0, 1e-12)),
+                [own, expected].iter().all(|weight| is_close(
+                    number(found.weight) / weight,
+                    1.0,
+                    1e-12
+                )),
                 "{context}"
             );
         }

@@ -8,12 +8,13 @@ use rustc_hash::FxHashSet;
 use super::{Operation, Program, Term, TermId};
 
 impl Program {
-    /// Fails, and names the form, if the term or a definition that it uses goes beyond the rules.
+    /// Fails, and names the form, if the term or a definition that it uses goes beyond the paper's calculus.
     pub fn check_calculus(&self, root: TermId) -> Result<()> {
         if !self.types.is_std_loaded() {
             return Ok(());
         }
-        let (mut pending, mut seen) = (vec![(root, root)], EntitySet::new());
+        let mut pending = vec![(root, root)];
+        let mut seen = EntitySet::new();
         while let Some((id, outer)) = pending.pop() {
             let written = if self.sites[id].is_some() { id } else { outer };
             if let Some(form) = self.form_beyond_calculus(id) {
@@ -23,8 +24,8 @@ impl Program {
                     .fold(beyond_calculus(&form), Diagnostic::at));
             }
             match self.terms[id].term {
-                Term::Definition(it) if seen.insert(it) => {
-                    pending.push((self.definitions[it].body, written))
+                Term::Definition(callee) if seen.insert(callee) => {
+                    pending.push((self.definitions[callee].body, written))
                 }
                 ref term => term.for_each_part(&mut |part, _| pending.push((part, written))),
             }
@@ -42,8 +43,8 @@ impl Program {
             Term::Operation(Operation::Draw | Operation::Share, _) => "`do`".into(),
             Term::Operation(Operation::Repeat, _) => "an `iter` whose count is computed".into(),
             Term::Case(ref case) if case.sum == Sum::Bool => "a test of a `Bool`".into(),
-            Term::Definition(it) if self.definitions[it].tabling.is_some() => {
-                format!("the tabled recursion of `{}`", self.definitions[it].name)
+            Term::Definition(callee) if self.definitions[callee].tabling.is_some() => {
+                format!("the tabled recursion of `{}`", self.definitions[callee].name)
             }
             _ => return None,
         })
@@ -55,7 +56,8 @@ pub fn check_proposition(root: TypeId, types: &mut Types) -> Result<()> {
     if !types.is_std_loaded() {
         return Ok(());
     }
-    let (mut pending, mut seen) = (vec![root], FxHashSet::default());
+    let mut pending = vec![root];
+    let mut seen = FxHashSet::default();
     while let Some(ty) = pending.pop() {
         for part in types.contents(ty).into_iter().filter(|&part| seen.insert(part)) {
             match types[part] {

@@ -5,8 +5,6 @@
 
 use std::borrow::Cow;
 
-use rustc_hash::FxHashSet;
-
 mod calculus;
 pub mod layout;
 mod print;
@@ -20,7 +18,7 @@ use lp_bytecode::atom::Atom;
 use lp_bytecode::primitive::Primitive;
 use lp_bytecode::types::{DataId, Side, Sum, TypeId, Types};
 use lp_scalar::{Domain, Scalar};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::calculus::check_proposition;
 pub use self::problem::Problem;
@@ -55,7 +53,7 @@ pub struct Program {
     pub open_terms: FxHashMap<TermId, u32>,
     /// How many primes a shadowed name is printed with: once a second `f` is declared, the first is `f'`.
     pub added_primes: FxHashMap<ValueName, usize>,
-    /// Where each term was written. Those of `std` have no site.
+    /// Where each term was written. The terms of `std` have no site.
     pub sites: SecondaryMap<TermId, Option<Site>>,
     pub sources: Vec<Source>,
 }
@@ -149,8 +147,8 @@ pub enum Operation {
     Draw,
     /// `iter n f x`, with an `Int` for its count.
     Repeat,
-    /// Its operand, which is a `do` or the rest of one, and so is computed once for each value of
-    /// its variables.
+    /// The value of its operand, which is a `do` or the statements that remain of a `do`. The optimiser
+    /// may cache the operand, so that it is computed once for each value of its variables.
     Share,
 }
 
@@ -212,9 +210,9 @@ impl Program {
         self.sites[term]?.place(&self.sources)
     }
 
-    /// About how much memory it takes.
+    /// About how much memory the program takes.
     pub fn bytes(&self) -> usize {
-        /// A name, and for a definition its entry in the scope.
+        /// The memory for a name. A definition counts twice, since it has an entry in the scope too.
         const NAME_BYTES: usize = 96;
 
         let names = self.variables.len() + 2 * self.definitions.len();

@@ -4,16 +4,16 @@ use lp_bytecode::types::{Type, TypeId, Types};
 
 /// Any type that is no connective counts as an atom.
 pub struct Problem {
-    /// Each may have a name.
+    /// Each hypothesis may have a name.
     pub hypotheses: Vec<(Option<String>, TypeId)>,
     pub goal: TypeId,
 }
 
 impl Problem {
-    /// The one formula that says the same.
+    /// The sequent as one formula: `A, B |- C` is `A -> B -> C`.
     pub fn implication(&self, types: &mut Types) -> TypeId {
         self.hypotheses
             .iter()
-            .rfold(self.goal, |rest, &(_, it)| types.intern(Type::Function(it, rest)))
+            .rfold(self.goal, |rest, &(_, premise)| types.intern(Type::Function(premise, rest)))
     }
 }

@@ -61,7 +61,8 @@ impl Program {
 
     /// A call of `normalise` that gives the term's result.
     fn final_normalise(&self, root: TermId) -> Option<TermId> {
-        let (mut pending, mut seen) = (vec![(root, root)], EntitySet::new());
+        let mut pending = vec![(root, root)];
+        let mut seen = EntitySet::new();
         let mut lets = FxHashMap::default();
         while let Some((id, outer)) = pending.pop() {
             let written = if self.sites[id].is_some() { id } else { outer };
@@ -93,30 +94,37 @@ impl Program {
         if !goal.question.is_some_and(Question::has_trails) {
             return TrailNames::default();
         }
-        let (mut pending, mut seen, mut drawn) =
-            (vec![(goal.term, None)], EntitySet::new(), Vec::new());
+        let mut pending = vec![(goal.term, None)];
+        let mut seen = EntitySet::new();
+        let mut drawn = Vec::new();
         while let Some((id, owner)) = pending.pop() {
             match self.terms[id].term {
-                Term::Definition(it)
-                    if self.definitions[it].body != goal.term && seen.insert(it) =>
+                Term::Definition(callee)
+                    if self.definitions[callee].body != goal.term && seen.insert(callee) =>
                 {
-                    pending.push((self.definitions[it].body, Some(it)));
+                    pending.push((self.definitions[callee].body, Some(callee)));
                 }
                 ref term => term.for_each_part(&mut |part, binder| {
-                    drawn.extend(binder.filter(|it| self.drawn.contains(it)).map(|it| (it, owner)));
+                    drawn.extend(
+                        binder
+                            .filter(|variable| self.drawn.contains(variable))
+                            .map(|variable| (variable, owner)),
+                    );
                     pending.push((part, owner));
                 }),
             }
         }
         drawn.sort_unstable();
 
-        let (mut trails, mut known) = (TrailNames::default(), FxHashMap::default());
+        let mut trails = TrailNames::default();
+        let mut known = FxHashMap::default();
         let mut owners = FxHashMap::<&str, usize>::default();
         for (variable, owner) in drawn {
             let name = self.variables[variable].name.as_str();
             let position = *known.entry((owner, name)).or_insert_with(|| {
-                let definition =
-                    owner.map_or("main".into(), |it| self.distinct_name(ValueName::Definition(it)));
+                let definition = owner.map_or("main".into(), |owner| {
+                    self.distinct_name(ValueName::Definition(owner))
+                });
                 *owners.entry(name).or_default() += 1;
                 trails.names.push(TrailName {
                     definition: definition.into(),
@@ -127,7 +135,7 @@ impl Program {
             });
             trails.positions.insert(variable, position);
         }
-        trails.names.iter_mut().for_each(|it| it.is_ambiguous = owners[&*it.variable] > 1);
+        trails.names.iter_mut().for_each(|name| name.is_ambiguous = owners[&*name.variable] > 1);
         trails
     }
 }

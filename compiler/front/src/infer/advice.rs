@@ -12,13 +12,13 @@ use crate::syntax::tree::{Expr, ExprId};
 pub(super) enum Neighbour {
     /// What is expected of the pair that has the term on this side.
     Pair(Side),
-    /// What is expected of the injection around it.
+    /// What is expected of the injection around the term.
     Injection(Side),
-    /// The pair that it projects.
+    /// The pair that the term projects from.
     Projected(Side),
-    /// The function that has it for this argument.
+    /// The function that takes the term as the argument at this position.
     Function(usize),
-    /// The argument that it is given.
+    /// The argument that the term is applied to.
     Argument,
 }
 
@@ -28,7 +28,7 @@ pub(super) fn neighbour(attempt: &Attempt, equation: Equation) -> Option<(Neighb
         Expr::Apply { head, ref arguments, .. } => Some((&term.meanings[head], arguments[0])),
         _ => None,
     };
-    let parent = term.tree.exprs.keys().find(|&it| term.tree.parts(it).contains(&id));
+    let parent = term.tree.exprs.keys().find(|&expr| term.tree.parts(expr).contains(&id));
     let (neighbour, near) = match (equation.expected.reason, operand_of(id), parent) {
         (Reason::Applied { position: 0 }, Some((_, argument)), _) => {
             (Neighbour::Argument, argument)
@@ -48,7 +48,7 @@ pub(super) fn neighbour(attempt: &Attempt, equation: Equation) -> Option<(Neighb
     Some((neighbour, attempt.expected_of(near)?))
 }
 
-/// `written` is the faulty term, in backquotes.
+/// The hint, if some rule would help. `written` is the faulty term, in backquotes.
 pub(super) fn rule(
     written: &str,
     [expected, found]: [TypeId; 2],
@@ -66,7 +66,7 @@ pub(super) fn rule(
             Some(format!("that is the other side of the `/\\`: use `{}`", ["snd", "fst"][side as usize]))
         }
         Some((Neighbour::Function(position), function)) => {
-            let fits = types.parameters(function).skip(position + 1).any(|it| it == found);
+            let fits = types.parameters(function).skip(position + 1).any(|parameter| parameter == found);
             fits.then(|| "it fits a later parameter: are the arguments swapped?".into())
         }
         Some((Neighbour::Argument, argument)) if types.parameters(argument).next() == Some(found) => {

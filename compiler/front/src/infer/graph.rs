@@ -78,7 +78,7 @@ enum Visit {
     Left,
 }
 
-/// One use of a polymorphic type: the nodes for its variables, and for its parts so far.
+/// One use of a polymorphic type: the nodes made so far for its variables and its compound parts.
 #[derive(Default)]
 pub(super) struct Instance {
     variables: FxHashMap<u32, Ty>,
@@ -159,7 +159,7 @@ impl<'a> Graph<'a> {
         }
     }
 
-    /// Keeps a type from being generalised above this level.
+    /// Caps the levels in a type, so that a deeper `let` does not generalise it.
     pub(super) fn lower_to(&mut self, level: Level, ty: Ty) {
         let mut pending = Parts::from_slice(&[ty]);
         while let Some(ty) = pending.pop() {
@@ -187,7 +187,8 @@ impl<'a> Graph<'a> {
         match self.nodes[root].node {
             Node::Compound(connective, ref parts) => Some((connective, parts.clone())),
             Node::Closed(id) => {
-                let (connective, parts) = (connective(&self.types[id])?, self.types[id].parts());
+                let connective = connective(&self.types[id])?;
+                let parts = self.types[id].parts();
                 Some((connective, parts.into_iter().map(|part| self.closed(part)).collect()))
             }
             _ => None,
@@ -214,7 +215,8 @@ impl<'a> Graph<'a> {
 
     /// A copy with new unknowns for the generalised ones.
     pub(super) fn instantiate(&mut self, ty: Ty) -> Ty {
-        let (mut copies, mut unfilled) = (FxHashMap::default(), Vec::new());
+        let mut copies = FxHashMap::default();
+        let mut unfilled = Vec::new();
         let mut copy_of = |graph: &mut Self, ty, unfilled: &mut Vec<_>| {
             let ty = graph.find(ty);
             if graph.nodes[ty].level != GENERIC {
@@ -249,7 +251,7 @@ impl<'a> Graph<'a> {
                             .spelling
                             .letters
                             .get(&number)
-                            .map(|it| (unknown, Arc::clone(it))),
+                            .map(|letter| (unknown, Arc::clone(letter))),
                     );
                     unknown
                 }),
@@ -367,7 +369,7 @@ impl<'a> Graph<'a> {
         }
     }
 
-    /// Whether the type is undecided, and belongs to something around the `let` that is ending.
+    /// Whether the type is undecided, and belongs to a scope around the `let` that is being generalised.
     pub(super) fn is_outer(&mut self, ty: Ty) -> bool {
         let ty = self.find(ty);
         matches!(self.nodes[ty].node, Node::Unknown | Node::Number)
@@ -384,7 +386,7 @@ impl<'a> Graph<'a> {
 
     pub(super) fn rigid(&mut self, letter: Option<&str>) -> Ty {
         let rigid = self.add(Node::Rigid, 0);
-        self.letters.extend(letter.map(|it| (rigid, it.into())));
+        self.letters.extend(letter.map(|letter| (rigid, letter.into())));
         self.rigid_letters.extend(letter.map(Arc::from));
         rigid
     }

@@ -25,7 +25,7 @@ pub(super) fn explain(attempt: Attempt, next_variable: &mut u32) -> Diagnostic {
         graph.unify(equation.expected.ty, weight);
     }
     let mut export = Export::new(next_variable);
-    let rigid: Vec<_> = rigid.into_iter().map(|it| graph.export(it, &mut export)).collect();
+    let rigid: Vec<_> = rigid.into_iter().map(|ty| graph.export(ty, &mut export)).collect();
     let [expected, found] =
         [equation.expected.ty, equation.found].map(|ty| graph.export(ty, &mut export));
     let neighbour = neighbour.map(|(kind, ty)| (kind, graph.export(ty, &mut export)));
@@ -33,7 +33,7 @@ pub(super) fn explain(attempt: Attempt, next_variable: &mut u32) -> Diagnostic {
 
     let types = &*graph.types;
     let mut namer = TypeNamer::new(types, Notation::Ascii);
-    rigid.iter().chain([&expected, &found]).for_each(|&it| namer.keep_letters(it));
+    rigid.iter().chain([&expected, &found]).for_each(|&ty| namer.keep_letters(ty));
     let mismatch = Mismatch {
         term,
         types,
@@ -67,7 +67,7 @@ pub(super) fn explain(attempt: Attempt, next_variable: &mut u32) -> Diagnostic {
     if is_infinite {
         return error.with_note("they could only be equal if a type were a part of itself");
     }
-    let error = match (equation.subject, mismatch.model_hint()) {
+    let error = match (equation.subject, mismatch.std_hint()) {
         (Subject::Pattern(_), _) if types.outcome(expected).is_some() => error.with_hint(DRAW_IT),
         (Subject::Expr(id), _) if let Some(hint) = lost_parentheses(term, id) => {
             error.with_hint(hint)
@@ -141,7 +141,7 @@ impl Mismatch<'_> {
             error = error.with_note(reason);
         }
         match self.advice.clone().or_else(|| self.hint(id)) {
-            Some(hint) if !is_infinite && self.model_hint().is_none() => error.with_hint(hint),
+            Some(hint) if !is_infinite && self.std_hint().is_none() => error.with_hint(hint),
             _ => error,
         }
     }
@@ -173,8 +173,8 @@ impl Mismatch<'_> {
         })
     }
 
-    /// For a mix-up of plain values, weights and `Dist`s.
-    fn model_hint(&self) -> Option<&'static str> {
+    /// A hint for a mix-up of plain values, weights and `Dist`s.
+    fn std_hint(&self) -> Option<&'static str> {
         let (expected, found) = self.first_clash().unwrap_or((self.expected, self.found));
         let is_whole = expected == self.expected;
         Some(match (&self.types[expected], &self.types[found], self.reason) {
@@ -217,7 +217,8 @@ impl Mismatch<'_> {
     }
 
     fn hint(&self, id: ExprId) -> Option<String> {
-        let (tree, text) = (self.term.tree, self.term.text);
+        let tree = self.term.tree;
+        let text = self.term.text;
         let is_function = |ty: TypeId| matches!(self.types[ty], Type::Function(..));
         Some(match (tree.expr(id), self.reason) {
             (&Expr::Pair(a, b), _)
@@ -244,11 +245,13 @@ impl Mismatch<'_> {
     }
 
     fn not_a_function(&self, id: ExprId, position: usize) -> Diagnostic {
-        let (term, found) = (self.term, &self.found_text);
+        let term = self.term;
+        let found = &self.found_text;
         let Expr::Apply { head, ref arguments, .. } = *term.tree.expr(id) else {
             unreachable!("only an application gives arguments");
         };
-        let (name, extra) = (term.quote(head), arguments[position]);
+        let name = term.quote(head);
+        let extra = arguments[position];
         let message = match position {
             0 => format!("{name} is given an argument, but has type `{found}`, not `A -> B`"),
             _ => format!(
@@ -288,7 +291,8 @@ impl Mismatch<'_> {
 
     /// In `1-0.3`, the minus sign belongs to the second numeral, so that is an argument.
     fn as_difference(&self, head: ExprId, argument: ExprId, position: usize) -> Option<String> {
-        let (tree, text) = (self.term.tree, self.term.text);
+        let tree = self.term.tree;
+        let text = self.term.text;
         let is_negative = matches!(tree.expr(argument), Expr::Scalar)
             && text.slice(tree.span(argument)).starts_with(MINUS);
         if is_negative && self.term.has_std() {

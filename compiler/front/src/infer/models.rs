@@ -8,7 +8,7 @@ use crate::resolve::Meaning;
 use crate::syntax::tree::{Binary, Expr, ExprId, Statement};
 
 impl Attempt<'_> {
-    pub(super) fn model_rule(&mut self, id: ExprId, expected: Expected) -> Inferred {
+    pub(super) fn std_rule(&mut self, id: ExprId, expected: Expected) -> Inferred {
         let subject = Subject::Expr(id);
         let found = match *self.term.tree.expr(id) {
             Expr::Binary(Binary::Cons, head, tail) => {
@@ -52,8 +52,9 @@ impl Attempt<'_> {
     }
 
     fn binary(&mut self, operator: Binary, operands: [ExprId; 2]) -> Inferred<Ty> {
-        let mut both =
-            |ty, reason| operands.into_iter().try_for_each(|it| self.check_as(it, ty, reason));
+        let mut both = |ty, reason| {
+            operands.into_iter().try_for_each(|operand| self.check_as(operand, ty, reason))
+        };
         let result = match operator {
             Binary::Or | Binary::And => {
                 both(TypeId::BOOL, Reason::Condition).map(|()| TypeId::BOOL)?
@@ -67,7 +68,7 @@ impl Attempt<'_> {
             Binary::Add | Binary::Subtract => return self.numbers(&operands),
             Binary::Divide => operands
                 .into_iter()
-                .try_for_each(|it| self.numbers(&[it]).map(drop))
+                .try_for_each(|operand| self.numbers(&[operand]).map(drop))
                 .map(|()| TypeId::TOP)?,
             Binary::Comparison(_) => {
                 let ty = self.infer(operands[0])?;
@@ -83,7 +84,9 @@ impl Attempt<'_> {
         let ty = self.number(operands[0]);
         operands
             .iter()
-            .try_for_each(|&it| self.check(it, Expected { ty, reason: Reason::Arithmetic }))
+            .try_for_each(|&operand| {
+                self.check(operand, Expected { ty, reason: Reason::Arithmetic })
+            })
             .map(|()| ty)
     }
 
@@ -95,7 +98,7 @@ impl Attempt<'_> {
                 self.check(binding.bound, Expected { ty: dist, reason: Reason::Drawn })?;
                 self.pattern(binding.pattern, Expected { ty: outcome, reason: Reason::Uses })
             }
-            Statement::Run(term) => {
+            Statement::Bare(term) => {
                 let top = self.graph.closed(TypeId::TOP);
                 self.graph.unify(outcome, top);
                 self.check(term, Expected { ty: dist, reason: Reason::Statement })
@@ -112,8 +115,8 @@ impl Attempt<'_> {
 
     /// Says that the subject is a list, and gives the type of its elements.
     pub(super) fn list_element(&mut self, subject: Subject, expected: Expected) -> Inferred<Ty> {
-        let (list, element) =
-            (self.graph.types.list.expect("`std` has declared `List`"), self.graph.unknown());
+        let list = self.graph.types.list.expect("`std` has declared `List`");
+        let element = self.graph.unknown();
         let ty = self.graph.compound(Connective::Data(list), Parts::from_slice(&[element]));
         self.equate(subject, ty, expected).map(|()| element)
     }

@@ -64,7 +64,7 @@ impl Attempt<'_> {
                 let ty = self.list_element(subject, value)?;
                 return elements
                     .iter()
-                    .try_for_each(|&it| self.pattern(it, Expected { ty, ..value }));
+                    .try_for_each(|&element| self.pattern(element, Expected { ty, ..value }));
             }
             Pattern::Cons(head, tail) => {
                 let ty = self.list_element(subject, value)?;

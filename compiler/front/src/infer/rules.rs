@@ -20,9 +20,10 @@ use crate::syntax::tree::{
 /// that grow much faster than the program meet the limit.
 pub(super) const NODES_PER_TERM: usize = 64;
 
-/// One pass over a term, which ends early at an equation that fails or at a chosen one.
+/// One pass over a group of terms. It ends early at an equation that fails, or after `stop_at` equations.
 pub(super) struct Attempt<'a> {
     pub graph: Graph<'a>,
+    /// How many equations have been solved.
     pub solved: usize,
     pub unsolved: Option<Equation>,
     /// The variables of the annotations.
@@ -35,10 +36,10 @@ pub(super) struct Attempt<'a> {
     terms: &'a [Resolved<'a>],
     members: Vec<Member>,
     stop_at: usize,
-    most_nodes: usize,
+    max_nodes: usize,
 }
 
-/// What is known of one of the terms.
+/// What is known of one term of the group.
 struct Member {
     /// Its type, which is not polymorphic inside the group.
     ty: Ty,
@@ -110,8 +111,9 @@ impl<'a> Attempt<'a> {
         types: &'a mut Types,
         stop_at: usize,
     ) -> Result<Self> {
-        let (mut graph, mut rigid, mut named) =
-            (Graph::new(types), Vec::new(), FxHashMap::default());
+        let mut graph = Graph::new(types);
+        let mut rigid = Vec::new();
+        let mut named = FxHashMap::default();
         let mut member = |term: &'a Resolved<'a>| {
             // A type variable of `std` keeps no letter, since the user did not choose it.
             let variable = |name: &'a String| {
@@ -134,7 +136,7 @@ impl<'a> Attempt<'a> {
         let members = terms.iter().map(&mut member).collect();
         let written = terms
             .iter()
-            .map(|it| it.tree.exprs.len() + it.tree.patterns.len() + it.tree.types.len());
+            .map(|term| term.tree.exprs.len() + term.tree.patterns.len() + term.tree.types.len());
         let mut attempt = Self {
             graph,
             solved: 0,
@@ -147,7 +149,7 @@ impl<'a> Attempt<'a> {
             terms,
             members,
             stop_at,
-            most_nodes: limits::TYPES + NODES_PER_TERM * written.sum::<usize>(),
+            max_nodes: limits::TYPES + NODES_PER_TERM * written.sum::<usize>(),
         };
         match attempt.check_all() {
             Ok(()) => {}
@@ -264,16 +266,16 @@ impl<'a> Attempt<'a> {
                 self.equate(Subject::Expr(id), ty, expected)?;
                 return self.check(inner, Expected { ty, reason: Reason::Annotation });
             }
-            _ => return self.model_rule(id, expected),
+            _ => return self.std_rule(id, expected),
         };
         self.equate(Subject::Expr(id), found, expected)
     }
 
-    /// If this is `inl` or `inr`, and a disjunction is known to be wanted, the side that it needs.
+    /// If the head is `inl` or `inr`, and a disjunction is known to be wanted, the type that its payload must have.
     fn injected(&mut self, head: ExprId, expected: Expected) -> Option<Ty> {
         let Meaning::Injection(Sum::Either, side) = self.term.meanings[head] else { return None };
         let whole =
-            Some(expected.ty).filter(|&it| !self.term.has_std() && !self.graph.is_unknown(it))?;
+            Some(expected.ty).filter(|&ty| !self.term.has_std() && !self.graph.is_unknown(ty))?;
         let payload = <[Ty; 2]>::from(self.graph.split(whole, Connective::Either)?)[side as usize];
         self.members[self.member].exprs[head] =
             self.graph.binary(Connective::Function, payload, whole).into();
@@ -295,9 +297,9 @@ impl<'a> Attempt<'a> {
                 let subject = graph.types.intern(Type::Var(0));
                 let (operands, result) =
                     primitive.signature(subject, graph.types).expect("`std` declares `List` first");
-                let ty = operands
-                    .into_iter()
-                    .rfold(result, |rest, it| graph.types.intern(Type::Function(it, rest)));
+                let ty = operands.into_iter().rfold(result, |rest, operand| {
+                    graph.types.intern(Type::Function(operand, rest))
+                });
                 return graph.import(ty, &mut Instance::default());
             }
             Meaning::Scalar(_) => return graph.closed(TypeId::TOP),
@@ -367,7 +369,8 @@ impl<'a> Attempt<'a> {
     }
 
     pub(super) fn iteration(&mut self, function: ExprId, start: ExprId) -> Inferred<Ty> {
-        let (state, reason) = (self.graph.unknown(), Reason::Iterated);
+        let state = self.graph.unknown();
+        let reason = Reason::Iterated;
         let step = self.graph.binary(Connective::Function, state, state);
         self.check(function, Expected { ty: step, reason })?;
         self.check(start, Expected { ty: state, reason }).map(|()| state)
@@ -377,7 +380,8 @@ impl<'a> Attempt<'a> {
     pub(super) fn define(&mut self, Binding { pattern, bound }: Binding) -> Inferred {
         let is_polymorphic = matches!(self.term.tree.pattern(pattern), Pattern::Name);
         self.graph.level += u32::from(is_polymorphic);
-        let (earlier, ty) = (self.undecided.len(), self.infer(bound)?);
+        let earlier = self.undecided.len();
+        let ty = self.infer(bound)?;
         if is_polymorphic {
             self.settle(earlier)?;
             self.graph.level -= 1;
@@ -426,7 +430,7 @@ impl<'a> Attempt<'a> {
     }
 
     fn check_limits(&self, id: ExprId) -> Result<()> {
-        if self.graph.size() > self.most_nodes {
+        if self.graph.size() > self.max_nodes {
             let message = format!("inference passes the limit of {} types", limits::TYPES);
             return Err(Diagnostic::limit(Limit::Fixed, message).at(self.term.place(id)));
         }

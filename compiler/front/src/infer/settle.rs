@@ -1,8 +1,8 @@
 //! Whether a numeral is an `Int` or a weight, `*` a product or a scaling, and `[t]` a list or a scalar.
 //!
-//! Each waits until its `def` or polymorphic `let` is generalised. What is still open then is settled
-//! in this order: an operand of `||`, or what is scaled, is no `Int`; brackets; each `*` is a product;
-//! and the rest is `Int`.
+//! Each such question waits until its `def` or polymorphic `let` is generalised. The questions that
+//! are still open then get their defaults, in this order: an operand of `||`, or what is scaled, is no
+//! `Int`; `[t]` is a list, unless it uses a name of the domain; `*` is a product; a numeral is an `Int`.
 
 use lp_bytecode::types::TypeId;
 use rustc_hash::FxHashSet;
@@ -66,28 +66,28 @@ impl Attempt<'_> {
         self.undecided.push(Undecided { member: self.member, id, ty, question });
     }
 
-    /// Settles all that has come up since `first`, but for what depends on the variables around it.
+    /// Settles the questions from position `first` on, except those whose types belong to an enclosing `let` or `def`.
     pub(super) fn settle(&mut self, first: usize) -> Inferred {
         let member = self.member;
         while self.follow_consequences(first)?
-            || self.settle_each(first, |it| it == Question::Bracket)?
+            || self.settle_each(first, |question| question == Question::Bracket)?
         {}
-        self.settle_each(first, |it| matches!(it, Question::Factor(_)))?;
+        self.settle_each(first, |question| matches!(question, Question::Factor(_)))?;
         self.settle_each(first, |_| true)?;
         self.turn_to(member);
         Ok(())
     }
 
-    /// Decides what is no longer a choice, and tells whether there was anything.
+    /// Answers the questions that the types now decide, and tells whether anything changed.
     fn follow_consequences(&mut self, first: usize) -> Inferred<bool> {
         let mut open = self.undecided.split_off(first);
-        let weighted = open.iter().filter(|it| it.question == Question::Weighted);
-        let weighted: FxHashSet<_> = weighted.map(|it| self.graph.find(it.ty)).collect();
+        let weighted = open.iter().filter(|pending| pending.question == Question::Weighted);
+        let weighted: FxHashSet<_> = weighted.map(|pending| self.graph.find(pending.ty)).collect();
         let before = self.solved;
         let mut has_changed = false;
-        // Going each way in turn follows a long chain in few passes.
+        // Each pass goes the other way, so that a long chain of consequences takes few passes in either direction.
         open.reverse();
-        for it @ Undecided { member, id, ty, question } in open {
+        for pending @ Undecided { member, id, ty, question } in open {
             self.budget.tick().map_err(Halt::Error)?;
             self.turn_to(member);
             let right = if let Question::Factor(right) = question { right } else { ty };
@@ -96,7 +96,7 @@ impl Attempt<'_> {
                     self.decide(id, ty, TypeId::TOP, Reason::Uses)?
                 }
                 (Question::Weighted | Question::Bracket, Outline::Unknown, _)
-                | (Question::Number, Outline::Number, _) => self.undecided.push(it),
+                | (Question::Number, Outline::Number, _) => self.undecided.push(pending),
                 (Question::Weighted | Question::Number, ..) => {}
                 (Question::Bracket, ..) => {
                     self.decide_bracket(id, Expected { ty, reason: Reason::Uses })?
@@ -118,16 +118,16 @@ impl Attempt<'_> {
                     self.decide(id, right, TypeId::INT, Reason::Uses)?
                 }
                 (Question::Factor(_), ..) => {
-                    // Its two types are settled together, so neither may be generalised before the other.
+                    // The two sides of the `*` are settled together, so neither may be generalised before the other.
                     if self.graph.is_outer(ty) != self.graph.is_outer(right)
                         && self.graph.outline(ty) != Outline::Int
                     {
                         [ty, right]
                             .into_iter()
-                            .for_each(|it| self.graph.lower_to(self.graph.level - 1, it));
+                            .for_each(|side| self.graph.lower_to(self.graph.level - 1, side));
                         has_changed = true;
                     }
-                    self.undecided.push(it);
+                    self.undecided.push(pending);
                 }
             }
         }
@@ -137,10 +137,10 @@ impl Attempt<'_> {
     /// Takes the default for each question of one kind, and tells whether there was any.
     fn settle_each(&mut self, first: usize, is_due: fn(Question) -> bool) -> Inferred<bool> {
         let mut has_settled = false;
-        for it @ Undecided { member, id, ty, question } in self.undecided.split_off(first) {
+        for pending @ Undecided { member, id, ty, question } in self.undecided.split_off(first) {
             let right = if let Question::Factor(right) = question { right } else { ty };
             if !is_due(question) || self.graph.is_outer(right) {
-                self.undecided.push(it);
+                self.undecided.push(pending);
                 continue;
             }
             self.turn_to(member);
@@ -151,7 +151,7 @@ impl Attempt<'_> {
                 }
                 Question::Factor(_) => [ty, right]
                     .into_iter()
-                    .try_for_each(|it| self.decide(id, it, TypeId::INT, Reason::Uses))?,
+                    .try_for_each(|side| self.decide(id, side, TypeId::INT, Reason::Uses))?,
                 Question::Number if self.graph.outline(ty) == Outline::Number => {
                     self.decide(id, ty, TypeId::INT, Reason::Uses)?
                 }

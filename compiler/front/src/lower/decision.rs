@@ -12,13 +12,13 @@ use rustc_hash::FxHashMap;
 use crate::resolve::{Meaning, Resolved};
 use crate::syntax::tree::{Arm, Expr, ExprId, Pattern, PatternId};
 
-/// Tests in the tree of one `case`, beyond those for its patterns themselves.
+/// The most tests in the tree of one `case`, beyond two for each part of its patterns.
 const MAX_DECISIONS: usize = 200_000;
 
 /// For each result of a test, the position of what it uncovers and the rows that ask for that result.
 type Groups<K> = BTreeMap<K, (Position, Vec<Row>)>;
 /// Levels of a missing value that a message shows.
-const SHOWN_DEPTH: usize = 24;
+const MAX_SHOWN_DEPTH: usize = 24;
 
 /// A part of the value that is matched.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -35,10 +35,11 @@ entity_impl!(ShapeId);
 
 #[derive(Clone)]
 pub(super) enum Decision {
-    /// An arm, with the simple patterns that are left of it, from left to right.
+    /// An arm is taken. Its patterns that need no test, from left to right, are still to be bound.
     Arm(usize, Vec<(PatternId, Position)>),
     Split(Position, [Position; 2], DecisionId),
-    /// The sides in ascending order, each with the position of its payload; and all the others.
+    /// A test of a constructor: the sides in ascending order, each with the position of its payload, and then the
+    /// decision for all other sides.
     Sides(Position, Sum, Vec<(Side, Position, DecisionId)>, Option<DecisionId>),
     Atoms(Position, Vec<(Atom, DecisionId)>, DecisionId),
 }
@@ -324,7 +325,7 @@ impl Builder<'_> {
     }
 
     fn missing(&self) -> Diagnostic {
-        let pattern = self.example(Some(Position::WHOLE), false, SHOWN_DEPTH);
+        let pattern = self.example(Some(Position::WHOLE), false, MAX_SHOWN_DEPTH);
         self.term.no_arm_for(self.case, &format!("`{pattern}`"), vec![pattern])
     }
 

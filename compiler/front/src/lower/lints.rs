@@ -1,4 +1,4 @@
-//! What is well typed, and would print a number that was not meant: weights on plain values, and
+//! Lints, for programs that are well typed but would print a number that was not meant: weights on plain values, and
 //! comparisons or outcomes of what is not plain.
 
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
@@ -12,23 +12,27 @@ use crate::syntax::tree::{Expr, ExprId, Operator};
 /// What a use asks of a type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Need {
-    /// It holds no function.
+    /// The type holds no function.
     Plain,
-    /// It is plain, and is no `Dist`.
+    /// The type is plain, and is no `Dist`.
     Compared,
-    /// It holds no function and no pair.
+    /// The type holds no function and no pair.
     Spread,
 }
 
-/// What polymorphic code asks of each of its type variables, for its uses to check.
+/// What polymorphic code asks of each of its type variables. Each use checks these against its instance.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Needs(FxHashMap<u32, SmallVec<[Need; 3]>>);
 
 impl Lowering<'_> {
     pub(super) fn check_par(&self, id: ExprId, operands: &[ExprId]) -> Result<()> {
-        let (types, ty) = (&self.program.types, self.typing.exprs[id]);
-        let is_scaled = |it: &ExprId| {
-            matches!(self.term.tree.expr(*it), Expr::Chain(Operator::Times | Operator::Then, _))
+        let types = &self.program.types;
+        let ty = self.typing.exprs[id];
+        let is_scaled = |operand: &ExprId| {
+            matches!(
+                self.term.tree.expr(*operand),
+                Expr::Chain(Operator::Times | Operator::Then, _)
+            )
         };
         let hint = match ty {
             _ if !self.term.has_std() && !ty.is_atom() => return Ok(()),
@@ -43,12 +47,12 @@ impl Lowering<'_> {
                 let message =
                     "`||` at `Dist Bool` adds the weights of its sides, and is not \"or\"";
                 let hint = "draw both, and then use `or`; to mix them, scale each side, or draw from `choose [d, e]`";
-                return Err(self.slip(id, ty, message.into()).with_hint(hint));
+                return Err(self.lint(id, ty, message.into()).with_hint(hint));
             }
             _ => return Ok(()),
         };
         Err(self
-            .slip(
+            .lint(
                 id,
                 ty,
                 format!("`||` cannot combine values of `{}`, which hold no weight", self.brief(ty)),
@@ -71,7 +75,7 @@ impl Lowering<'_> {
             _ => return Ok(()),
         };
         Err(self
-            .slip(
+            .lint(
                 self.current,
                 ty,
                 format!("a weight cannot scale a value of `{}`, which holds none", self.brief(ty)),
@@ -128,12 +132,12 @@ impl Lowering<'_> {
                 self.term.quote(id),
                 self.brief(ty)
             );
-            return Err(self.slip(id, ty, message).with_hint(hint));
+            return Err(self.lint(id, ty, message).with_hint(hint));
         }
         self.program.types.check_limit()
     }
 
-    fn slip(&self, id: ExprId, ty: TypeId, message: String) -> Diagnostic {
+    fn lint(&self, id: ExprId, ty: TypeId, message: String) -> Diagnostic {
         self.term.error(DiagnosticKind::Plainness { found: self.brief(ty) }, id, message)
     }
 

@@ -43,8 +43,9 @@ pub(super) fn lower(
     needs: &mut Needs,
     range: Option<DefinitionId>,
 ) -> Result<TermId> {
-    let (budget, variables, met) =
-        (&**term.scope.budget, SecondaryMap::new(), FxHashSet::default());
+    let budget = &**term.scope.budget;
+    let variables = SecondaryMap::new();
+    let met = FxHashSet::default();
     let mut lowering = Lowering {
         term,
         typing,
@@ -75,11 +76,11 @@ struct Lowering<'a> {
     /// The needs that have been checked.
     met: FxHashSet<(TypeId, Need)>,
     range: Option<DefinitionId>,
-    /// The written term that new ones come from.
+    /// The source term that is being lowered, which gives new core terms their site.
     current: ExprId,
 }
 
-/// A term that still lacks its body.
+/// A term that still lacks its body. A list of these is applied with the first outermost.
 enum Wrapper {
     Let(VarId, TermId),
     Weigh(TermId),
@@ -125,7 +126,7 @@ impl Lowering<'_> {
                 Term::Iterate { count, function: self.lower(function)?, start: self.lower(start)? }
             }
             Expr::Annotated(inner, _) => return self.lower(inner),
-            _ => return self.model_form(id),
+            _ => return self.std_form(id),
         };
         Ok(self.add(term, ty))
     }
@@ -229,8 +230,10 @@ impl Lowering<'_> {
 
     fn application(&mut self, head: ExprId, arguments: &[ExprId]) -> Result<TermId> {
         if let Meaning::Primitive(primitive) = self.term.meanings[head] {
-            let operands =
-                arguments.iter().map(|&it| self.lower(it)).collect::<Result<Vec<_>>>()?;
+            let operands = arguments
+                .iter()
+                .map(|&argument| self.lower(argument))
+                .collect::<Result<Vec<_>>>()?;
             return self.primitive(primitive, &operands).map(|term| self.add_current(term));
         }
         let first = self.lower(arguments[0])?;
@@ -279,7 +282,7 @@ impl Lowering<'_> {
         id
     }
 
-    /// Adds a term that has the type of the one that is being lowered.
+    /// Adds a term that has the type of the source term that is being lowered.
     fn add_current(&mut self, term: Term) -> TermId {
         self.add(term, self.typing.exprs[self.current])
     }

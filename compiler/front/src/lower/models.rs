@@ -13,14 +13,15 @@ use crate::resolve::Meaning;
 use crate::syntax::tree::{Binary, Expr, ExprId, Pattern, PatternId, Statement};
 
 impl Lowering<'_> {
-    pub(super) fn model_form(&mut self, id: ExprId) -> Result<TermId> {
+    pub(super) fn std_form(&mut self, id: ExprId) -> Result<TermId> {
         let ty = self.typing.exprs[id];
         let term = match (self.term.tree.expr(id), &self.term.meanings[id]) {
             (Expr::Character, Meaning::Text(text)) => {
                 Term::Atom(Atom::Char(text.chars().next().unwrap_or_default()))
             }
             (_, Meaning::Text(text)) => {
-                let characters = text.chars().map(|it| self.atom(Atom::Char(it))).collect();
+                let characters =
+                    text.chars().map(|character| self.atom(Atom::Char(character))).collect();
                 return self.list(characters);
             }
             (_, &Meaning::Bracket { is_named }) if is_named || ty == TypeId::TOP => {
@@ -36,10 +37,14 @@ impl Lowering<'_> {
                 Term::Operation(Operation::Gather, self.parts(id)?.into())
             }
             (Expr::If(_), _) => {
-                return self.parts(id).map(|it| self.conditional([it[0], it[1], it[2]]));
+                return self
+                    .parts(id)
+                    .map(|parts| self.conditional([parts[0], parts[1], parts[2]]));
             }
             (&Expr::Binary(operator, ..), _) => {
-                return self.parts(id).and_then(|it| self.binary(operator, [it[0], it[1]]));
+                return self
+                    .parts(id)
+                    .and_then(|parts| self.binary(operator, [parts[0], parts[1]]));
             }
             (&Expr::Negation(operand), _) => {
                 let operands = [self.atom(Atom::Int(0)), self.lower(operand)?];
@@ -56,7 +61,7 @@ impl Lowering<'_> {
     }
 
     fn binary(&mut self, operator: Binary, [left, right]: [TermId; 2]) -> Result<TermId> {
-        let are_ints = [left, right].iter().all(|&it| self.type_of(it) == TypeId::INT);
+        let are_ints = [left, right].iter().all(|&operand| self.type_of(operand) == TypeId::INT);
         let primitive = match operator {
             Binary::Or | Binary::And => {
                 let decided = self.atom(Atom::Bool(operator == Binary::Or));
@@ -80,7 +85,7 @@ impl Lowering<'_> {
                 );
                 return Ok([left, right]
                     .into_iter()
-                    .fold(range, |function, it| self.apply(function, it)));
+                    .fold(range, |function, operand| self.apply(function, operand)));
             }
             Binary::Comparison(comparison) => {
                 self.require(self.current, self.type_of(left), Need::Compared)?;
@@ -96,7 +101,8 @@ impl Lowering<'_> {
         };
         let takes_weights =
             matches!(primitive, Primitive::Plus | Primitive::Minus | Primitive::Over);
-        let operands = [left, right].map(|it| if takes_weights { self.as_weight(it) } else { it });
+        let operands = [left, right]
+            .map(|operand| if takes_weights { self.as_weight(operand) } else { operand });
         self.primitive(primitive, &operands).map(|term| self.add_current(term))
     }
 
@@ -113,12 +119,13 @@ impl Lowering<'_> {
     }
 
     pub(super) fn primitive(&mut self, primitive: Primitive, operands: &[TermId]) -> Result<Term> {
-        let (id, domain) = (self.current, &self.program.domain);
+        let id = self.current;
+        let domain = &self.program.domain;
         let has_no_domain = primitive == Primitive::Ratio && !self.term.scope.has_domain;
         if let Some(reason) = primitive.lack(domain).or(has_no_domain.then_some("")) {
             return Err(self.term.lacks(id, primitive.spelling(), reason, domain));
         }
-        let first = operands.first().map(|&it| self.type_of(it));
+        let first = operands.first().map(|&operand| self.type_of(operand));
         let subject = primitive.subject(first, self.typing.exprs[id], &self.program.types);
         self.require(
             id,
@@ -132,7 +139,8 @@ impl Lowering<'_> {
     fn statements(&mut self, statements: &[Statement], last: ExprId) -> Result<TermId> {
         let mut wrappers = vec![Wrapper::Share];
         for &statement in statements {
-            let (value, at) = (self.lower(statement.term())?, wrappers.len());
+            let value = self.lower(statement.term())?;
+            let at = wrappers.len();
             match statement {
                 Statement::Let(binding) => {
                     _ = self.bind(binding.pattern, Some(value), &mut wrappers)?
@@ -142,7 +150,7 @@ impl Lowering<'_> {
                     wrappers.insert(at, Wrapper::Draw(outcome, value));
                     self.put_in_trails(binding.pattern);
                 }
-                Statement::Run(term) => {
+                Statement::Bare(term) => {
                     let whole = std::mem::replace(&mut self.current, term);
                     let checked = self.add_current(Term::Operation(
                         Operation::Primitive(Primitive::Statement),
@@ -182,7 +190,7 @@ impl Lowering<'_> {
         self.add(Term::Atom(atom), TypeId::of_atom(atom))
     }
 
-    /// The list that the term being lowered is.
+    /// A list of these elements, at the type of the term that is being lowered.
     fn list(&mut self, elements: Vec<TermId>) -> Result<TermId> {
         let one =
             self.add(Term::Star(self.term.one(self.current, &self.program.domain)?), TypeId::TOP);

@@ -21,7 +21,7 @@ use crate::core::{Problem, Program, TermId, ValueName};
 struct Standalone {
     text: Text,
     tree: Tree,
-    /// Among the program's sources.
+    /// The text's position among the program's sources.
     position: u32,
 }
 
@@ -50,9 +50,10 @@ impl CheckedProgram {
         b: Source,
         budget: &Budget,
     ) -> Result<[TermId; 2], Diagnostics> {
-        let (old_terms, old_variables) = (self.program.terms.len(), self.program.variables.len());
+        let old_terms = self.program.terms.len();
+        let old_variables = self.program.variables.len();
         let titles = [a.name().to_owned(), b.name().to_owned()];
-        let terms = both([a, b].map(|it| self.add_closed_term(it, None, budget)))?;
+        let terms = both([a, b].map(|source| self.add_closed_term(source, None, budget)))?;
         let Program { types, terms: typed, variables, .. } = &mut self.program;
         let pair = terms.map(|term| typed[term].ty);
         let Some(mut unifier) = infer::unifier(types, pair, &mut self.shared.next_type_variable)
@@ -100,9 +101,9 @@ impl CheckedProgram {
         self.read_truth_constants(&mut standalone);
         self.declare_propositions(&standalone, |_| true);
         let problem = self.in_scope(&standalone, budget, |context, program, _| {
-            let mut ty = |it| resolve::standalone_type(context, it, &mut program.types);
-            let hypothesis = |&(name, it): &(Option<_>, _)| {
-                Ok((name.map(|span| context.text.name(span).into_owned()), ty(it)?))
+            let mut ty = |written| resolve::standalone_type(context, written, &mut program.types);
+            let hypothesis = |&(name, written): &(Option<_>, _)| {
+                Ok((name.map(|span| context.text.name(span).into_owned()), ty(written)?))
             };
             let hypotheses =
                 conjecture.hypotheses.iter().map(hypothesis).collect::<Result<_, Rejection>>()?;
@@ -110,14 +111,14 @@ impl CheckedProgram {
         })?;
         let types = &mut self.program.types;
         let whole = problem.implication(types);
-        let is_logical = |&it: &TypeId| {
-            types.is_proposition(it)
+        let is_logical = |&part: &TypeId| {
+            types.is_proposition(part)
                 || matches!(
-                    types[it],
+                    types[part],
                     Type::Top | Type::Bot | Type::Function(..) | Type::Pair(..) | Type::Either(..)
                 )
         };
-        let Some(other) = types.clone().all_parts(whole).into_iter().find(|it| !is_logical(it))
+        let Some(other) = types.clone().all_parts(whole).into_iter().find(|part| !is_logical(part))
         else {
             return Ok(problem);
         };
@@ -137,7 +138,7 @@ impl CheckedProgram {
         let types = &self.program.types;
         for entry in self.names.types.values() {
             let Some(NamedType { body, .. }) =
-                entry.meaning.filter(|it| types.is_proposition(it.body))
+                entry.meaning.filter(|named| types.is_proposition(named.body))
             else {
                 continue;
             };
@@ -173,7 +174,7 @@ impl CheckedProgram {
         }
     }
 
-    /// Declares those of the unknown names in a text's types that pass a test.
+    /// Declares as a proposition each unknown name in the text's types that `is_wanted` accepts.
     fn declare_propositions(
         &mut self,
         Standalone { text, tree, .. }: &Standalone,
@@ -183,7 +184,7 @@ impl CheckedProgram {
             let TypeExpr::Named(span, _) = written.node else { continue };
             let name = text.name(span);
             let is_known = self.names.types.contains_key(&*name)
-                || BUILT_IN_TYPES.iter().any(|&(it, _)| it == name);
+                || BUILT_IN_TYPES.iter().any(|&(built_in, _)| built_in == name);
             if !is_known && is_wanted(&name) {
                 let meaning = Some(NamedType {
                     parameters: 0,
@@ -237,7 +238,9 @@ impl CheckedProgram {
         check: impl FnOnce(Context, &mut Program, &mut Shared) -> Result<T, Rejection>,
     ) -> Result<T> {
         let Self { program, names, has_domain, shared, dialect, .. } = self;
-        let (has_domain, dialect, source) = (*has_domain, *dialect, Some(*position));
+        let has_domain = *has_domain;
+        let dialect = *dialect;
+        let source = Some(*position);
         let budget = &budget.holding(program.bytes())?;
         let context =
             Scope { text, names, budget, has_domain, suggests_names: true, dialect, source }
@@ -256,7 +259,7 @@ fn both<T>(results: [Result<T, Diagnostics>; 2]) -> Result<[T; 2], Diagnostics> 
     match results {
         [Ok(a), Ok(b)] => Ok([a, b]),
         results => Err(Diagnostics(
-            results.into_iter().filter_map(Result::err).flat_map(|it| it.0).collect(),
+            results.into_iter().filter_map(Result::err).flat_map(|errors| errors.0).collect(),
         )),
     }
 }

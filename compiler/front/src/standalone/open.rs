@@ -14,7 +14,7 @@ use crate::resolve::FreeName;
 use crate::syntax::tree::{Expr, Judgement, Pattern, Spanned};
 use crate::{CheckedProgram, resolve};
 
-/// A note names so many hypotheses at most.
+/// The most hypotheses that a note lists.
 const MAX_LISTED: usize = 50;
 
 /// An open term or a sequent that is still to be checked.
@@ -38,7 +38,7 @@ struct Open {
     /// The term, with its type if one is written.
     body: String,
     is_sequent: bool,
-    /// What an inferred hypothesis may have been meant as. `None` if none was inferred.
+    /// What an inferred hypothesis may have been meant as. `None` if no hypothesis was inferred.
     guesses: Option<Vec<String>>,
 }
 
@@ -84,8 +84,8 @@ impl CheckedProgram {
             Source::new(source.path(), text)
         };
         let [a, b] = [closed(&first, &sources[0]), closed(&second, &sources[1])];
-        let texts = [&a, &b].map(|it| it.text().to_owned());
-        let listed = names.iter().map(|it| format!("`{it}`")).collect::<Vec<_>>().join(", ");
+        let texts = [&a, &b].map(|source| source.text().to_owned());
+        let listed = names.iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ");
         let terms =
             self.add_terms_of_one_type(a, b, budget).map_err(|errors| match names.is_empty() {
                 true => errors,
@@ -94,10 +94,10 @@ impl CheckedProgram {
                     .with_note(format!("each is taken as a function of the hypotheses {listed}"))
                     .into(),
             })?;
-        self.shared.hypotheses = names.iter().map(|&it| it.clone()).collect();
+        self.shared.hypotheses = names.iter().map(|&name| name.clone()).collect();
         let count = names.len();
         let guesses = [first.guesses, second.guesses].into_iter().flatten().reduce(|a, b| {
-            let more: Vec<_> = b.into_iter().filter(|it| !a.contains(it)).collect();
+            let more: Vec<_> = b.into_iter().filter(|guess| !a.contains(guess)).collect();
             [a, more].concat()
         });
         self.record_open(terms[0], count, guesses);
@@ -172,10 +172,11 @@ impl CheckedProgram {
         program.open_terms.insert(term, hypotheses as u32);
         let mut namer = TypeNamer::new(&program.types, Notation::Ascii);
         namer.full(program.terms[term].ty);
-        let variables = program.opened(term).0.into_iter().map(|it| &program.variables[it]);
+        let variables =
+            program.opened(term).0.into_iter().map(|variable| &program.variables[variable]);
         let mut listed: Vec<_> = variables
             .take(MAX_LISTED)
-            .map(|it| format!("{} : {}", it.name, namer.brief(it.ty)))
+            .map(|variable| format!("{} : {}", variable.name, namer.brief(variable.ty)))
             .collect();
         listed.extend(
             (hypotheses > MAX_LISTED).then(|| format!("and {} more", hypotheses - MAX_LISTED)),

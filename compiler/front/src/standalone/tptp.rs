@@ -22,7 +22,7 @@ pub(crate) fn is_problem(text: &str) -> bool {
     FORMS.contains(&form) && open == "(" && (comma == "," || name.starts_with('\''))
 }
 
-/// Each atom becomes a new proposition.
+/// Reads a problem. Each atom becomes a new proposition.
 pub(crate) fn read(source: &Source, types: &mut Types, budget: &Budget) -> Result<Problem> {
     source.check_size()?;
     let mut reader = Reader {
@@ -34,13 +34,14 @@ pub(crate) fn read(source: &Source, types: &mut Types, budget: &Budget) -> Resul
         budget,
     };
     reader.advance();
-    let (mut hypotheses, mut goal) = (Vec::new(), None);
+    let mut hypotheses = Vec::new();
+    let mut goal = None;
     while !reader.token.is_empty() {
         if reader.token != "fof" && FORMS.contains(&reader.token) {
             return Err(reader
                 .error(format!("`{}` is not read: only propositional `fof` is", reader.token)));
         }
-        ["fof", "("].into_iter().try_for_each(|it| reader.expect(it))?;
+        ["fof", "("].into_iter().try_for_each(|token| reader.expect(token))?;
         reader.advance();
         reader.expect(",")?;
         let is_goal = reader.token == "conjecture";
@@ -58,7 +59,7 @@ pub(crate) fn read(source: &Source, types: &mut Types, budget: &Budget) -> Resul
             hypotheses.push((None, formula))
         }
         reader.skip_annotations();
-        [")", "."].into_iter().try_for_each(|it| reader.expect(it))?;
+        [")", "."].into_iter().try_for_each(|token| reader.expect(token))?;
     }
     let goal = goal.ok_or_else(|| {
         reader.error("the problem has no conjecture".into()).with_hint(
@@ -71,7 +72,7 @@ pub(crate) fn read(source: &Source, types: &mut Types, budget: &Budget) -> Resul
 struct Reader<'a> {
     source: &'a Source,
     token: &'a str,
-    /// What comes after that.
+    /// The text after `token`.
     rest: &'a str,
     types: &'a mut Types,
     atoms: FxHashMap<&'a str, TypeId>,
@@ -135,8 +136,10 @@ impl<'a> Reader<'a> {
         self.budget.deeper()?.run(|| match token {
             "$true" => Ok(TypeId::TOP),
             "$false" => Ok(TypeId::BOT),
-            "~" => self.unit().map(|it| self.types.intern(Type::Function(it, TypeId::BOT))),
-            "(" => self.formula().and_then(|it| self.expect(")").map(|()| it)),
+            "~" => {
+                self.unit().map(|negated| self.types.intern(Type::Function(negated, TypeId::BOT)))
+            }
+            "(" => self.formula().and_then(|inner| self.expect(")").map(|()| inner)),
             _ if self.token == "(" => Err(self.first_order("a predicate with arguments")),
             _ if matches!(self.token, "=" | "!=") => Err(self.first_order("an equation")),
             _ => {
@@ -194,7 +197,7 @@ fn is_connective(token: &str) -> bool {
 fn take_token<'a>(rest: &mut &'a str) -> &'a str {
     loop {
         *rest = rest.trim_start_matches(is_space);
-        *rest = match rest.strip_prefix("/*").and_then(|it| it.split_once("*/")) {
+        *rest = match rest.strip_prefix("/*").and_then(|comment| comment.split_once("*/")) {
             Some((_, after)) => after,
             None if rest.starts_with('%') => rest.trim_start_matches(|c| !is_line_end(c)),
             None => break,
@@ -213,9 +216,10 @@ fn take_token<'a>(rest: &mut &'a str) -> &'a str {
             rest.find(closes).map_or(1, |end| end + 1)
         }
         Some(first) if in_word(first) => rest.find(|c| !in_word(c)).unwrap_or(rest.len()),
-        Some(first) => {
-            SYMBOLS.iter().find(|&it| rest.starts_with(it)).map_or(first.len_utf8(), |it| it.len())
-        }
+        Some(first) => SYMBOLS
+            .iter()
+            .find(|&symbol| rest.starts_with(symbol))
+            .map_or(first.len_utf8(), |symbol| symbol.len()),
     };
     let token;
     (token, *rest) = rest.split_at(length);

@@ -12,7 +12,7 @@ use crate::text::{Span, Text};
 #[derive(Default)]
 pub(crate) struct Ungrouped {
     pub(super) tree: Tree,
-    /// Inner ones come first.
+    /// An inner juxtaposition comes before any that holds it.
     pub(super) juxtapositions: Vec<Juxtaposition>,
 }
 
@@ -59,13 +59,13 @@ impl Ungrouped {
             let (head, arguments) = match (iterations, &terms[..]) {
                 (None, _) => (terms[0].0, &terms[1..]),
                 (Some(Count::Numeral(count)), &[(function, _), (start, last), ..]) => {
-                    let (node, span) =
-                        (Expr::Iterate { count, function, start }, tree.span(whole).to(last));
+                    let node = Expr::Iterate { count, function, start };
+                    let span = tree.span(whole).to(last);
                     (tree.exprs.push(Spanned { node, span }), &terms[2..])
                 }
                 (Some(Count::Operand), &[(count, _), (function, _), (start, last), ..]) => {
-                    let (node, span) =
-                        (Expr::Repeat([count, function, start]), tree.span(whole).to(last));
+                    let node = Expr::Repeat([count, function, start]);
+                    let span = tree.span(whole).to(last);
                     (tree.exprs.push(Spanned { node, span }), &terms[3..])
                 }
                 (Some(_), _) => {

@@ -1,4 +1,4 @@
-//! The connectives of other books, each with ours.
+//! The connectives of other books, each with a hint at how it is written here.
 
 const OR: &str = "\"or\" is written `\\/` or `∨`";
 const AND: &str = "\"and\" is written `/\\` or `∧`";

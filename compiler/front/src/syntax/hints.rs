@@ -1,4 +1,4 @@
-//! Hints for what people write out of habit from other languages, word processors and LaTeX.
+//! Syntax hints, for forms that come from other languages, word processors and LaTeX.
 
 use lp_base::diagnostic::nearest_name;
 use lp_base::syntax::{comment_length, is_line_end};
@@ -56,7 +56,7 @@ impl ErrorSite<'_> {
         }
         let fixed = [
             Self::connective,
-            Self::model,
+            Self::std_syntax,
             Self::comment,
             Self::symbol,
             Self::foreign_keyword,
@@ -87,8 +87,8 @@ impl ErrorSite<'_> {
         hint.filter(|_| self.is_in_type())
     }
 
-    /// Slips in the syntax of `std`.
-    fn model(&self) -> Option<&'static str> {
+    /// Hints for the syntax that `std` adds.
+    fn std_syntax(&self) -> Option<&'static str> {
         use Kind::*;
         let is_operator = matches!(self.found(), Percent | Slash)
             && !self.text.starts_line(self.tokens[self.index].span);
@@ -115,7 +115,7 @@ impl ErrorSite<'_> {
             (Colon, _, Wanted::Token(Arrow)) => "the pattern for a list is `x :: rest`",
             (Cons, _, Wanted::Token(Equals)) => SIGNATURE,
             (_, _, Wanted::Token(Else))
-                if self.before().iter().any(|it| self.text.slice(it.span) == "elif") =>
+                if self.before().iter().any(|token| self.text.slice(token.span) == "elif") =>
             {
                 "write `else if`"
             }
@@ -184,7 +184,8 @@ impl ErrorSite<'_> {
     }
 
     fn decimal_comma(&self) -> Option<String> {
-        let (whole, fraction) = (self.before().last()?, self.tokens.get(self.index + 1)?);
+        let whole = self.before().last()?;
+        let fraction = self.tokens.get(self.index + 1)?;
         let numeral = self.text.with_decimal_point(whole.span, fraction.span)?;
         Some(format!("a decimal is written with a point: `{numeral}`"))
     }
@@ -208,8 +209,8 @@ impl ErrorSite<'_> {
         };
         self.before().iter().rev().filter(is_suspect).find_map(|token| {
             let word = self.text.slice(token.span);
-            let keyword =
-                super::keywords().find(|it| *it != word && it.eq_ignore_ascii_case(word))?;
+            let keyword = super::keywords()
+                .find(|keyword| *keyword != word && keyword.eq_ignore_ascii_case(word))?;
             Some(format!("keywords are in lower case: `{keyword}`, not `{word}`"))
         })
     }
@@ -403,7 +404,7 @@ impl ErrorSite<'_> {
     }
 }
 
-/// The keyword, of those that start an item, that a word is a slip for.
+/// The keyword that starts an item, if the word looks like a misspelling of one.
 pub(super) fn intended_item(word: &str) -> Option<&'static str> {
     nearest_name(word, ["scalars", "import", "type", "data", "def"])
 }

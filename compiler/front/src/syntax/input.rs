@@ -37,7 +37,7 @@ pub(super) struct State<'a> {
     pub depths: [Cell<usize>; 7],
 }
 
-/// Each form is counted apart, so that `(\x. (\y. …))` is as deep as it looks.
+/// The forms whose depth is limited. Each has its own count, so that `(\x. (\y. …))` is two levels deep and not four.
 #[derive(Clone, Copy)]
 pub(super) enum Nesting {
     Parentheses,
@@ -129,7 +129,7 @@ impl<'a> Tokens<'a> {
     }
 
     /// Whether a pattern comes, and then this token. The search ends at the first token that no
-    /// pattern holds, so none is looked at twice.
+    /// pattern holds, so no token is looked at twice.
     pub(super) fn starts_pattern_before(self, end: Kind) -> bool {
         use Kind::*;
         let mut depth = 0;
@@ -176,7 +176,7 @@ impl<'a> Tokens<'a> {
         self.state.budget.deeper().map_err(fatal)
     }
 
-    /// Ends a rule that began here with a new term.
+    /// Adds a term that spans from here to `rest`, as the result of a rule.
     pub(super) fn finish(self, rest: Self, expr: Expr) -> Parsed<'a, ExprId> {
         self.state.budget.tick().map_err(fatal)?;
         Ok((rest, self.add_expr(expr, self.span_to(rest))))

@@ -18,14 +18,14 @@ pub enum SyntaxKind {
     Scalar,
     /// Text in quotes: a path, a string or a character.
     String,
-    /// An operator, a bracket or a mark of punctuation.
+    /// An operator, a bracket or other punctuation.
     Symbol,
     /// A character that the language has no use for.
     Unknown,
 
     /// The root.
     File,
-    /// An item that does not parse. Those of its parts that do are nodes inside it.
+    /// An item that does not parse. The parts of it that parse are its children.
     Error,
     /// `scalars real`
     ScalarsLine,

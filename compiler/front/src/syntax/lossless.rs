@@ -1,7 +1,7 @@
 //! The tree of a whole source, for editors and formatters.
 //!
-//! It comes from the same rules as the compiler's own tree: each notes the span that it has read,
-//! and those spans nest.
+//! It comes from the same rules as the compiler's own tree: each rule records the span that it
+//! has read, and those spans nest.
 
 use std::cmp::Reverse;
 use std::fmt;
@@ -50,7 +50,8 @@ impl SyntaxTree {
         let is_std = source.text().lines().next() == standard::SOURCE.lines().next();
         let dialect = if is_std { Dialect::Std } else { Dialect::Calculus };
         source.check_size()?;
-        let (text, account) = (Text::new(source.clone(), dialect), budget.account());
+        let text = Text::new(source.clone(), dialect);
+        let account = budget.account();
         let (mut spans, diagnostics) = inner_nodes(&text, budget)?;
         spans.push((SyntaxKind::File, Span::from(0..source.text().len())));
         // Of two nodes with one span, the outer was recorded later. This puts it first, and the sort is stable.
@@ -146,7 +147,8 @@ impl fmt::Debug for SyntaxNode<'_> {
 type Spans = Vec<(SyntaxKind, Span)>;
 
 fn inner_nodes(text: &Text, budget: &Budget) -> Result<(Spans, Vec<Diagnostic>)> {
-    let (mut reader, mut diagnostics) = (Reader::new(text, budget), Vec::new());
+    let mut reader = Reader::new(text, budget);
+    let mut diagnostics = Vec::new();
     reader.spans = Some(Vec::new().into());
     loop {
         let start = reader.lexer.peek().span.start;
@@ -180,7 +182,8 @@ fn inner_nodes(text: &Text, budget: &Budget) -> Result<(Spans, Vec<Diagnostic>)>
 
 /// The tokens, and the space and comments between them.
 fn leaves(text: &Text, budget: &Budget) -> impl Iterator<Item = (SyntaxKind, Span)> {
-    let (mut lexer, mut at) = (Lexer::new(text.as_str(), 0, text.dialect(), budget), 0);
+    let mut lexer = Lexer::new(text.as_str(), 0, text.dialect(), budget);
+    let mut at = 0;
     std::iter::from_fn(move || {
         let gap = &text.as_str()[at..lexer.peek().span.start as usize];
         let (kind, length) = match (comment_length(gap), gap.find(|c| !is_space(c))) {

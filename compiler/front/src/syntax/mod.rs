@@ -51,7 +51,7 @@ const NEEDS_STD: &str = "`import std` at the top of the file allows this syntax"
 pub(super) struct Reader<'a> {
     text: &'a Text,
     lexer: Lexer<'a>,
-    /// Those of the declaration last read.
+    /// The tokens of the declaration last read.
     tokens: Vec<Token>,
     has_no_terms: bool,
     /// Counts the memory of those tokens, and of the tree that is made of them.
@@ -74,7 +74,7 @@ pub(super) enum Item {
 
 pub(super) struct SyntaxError {
     pub error: Diagnostic,
-    /// Whether the text ended too soon, so that more of it could mend the error.
+    /// Whether the text ended too soon, so that more text could mend the error.
     pub is_unfinished: bool,
 }
 
@@ -155,7 +155,8 @@ impl<'a> Reader<'a> {
     }
 
     fn scalars(&mut self) -> Result<Item, SyntaxError> {
-        let (keyword, name) = (self.lexer.next(), self.lexer.peek());
+        let keyword = self.lexer.next();
+        let name = self.lexer.peek();
         self.tokens = vec![keyword];
         if name.kind != Kind::Name {
             return Err(self.expected_next(Wanted::Name("the name of a domain")));
@@ -187,7 +188,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Adds a hint if what has just failed to parse would do so with `std`.
+    /// Adds a hint if what has just failed to parse would parse with `std`.
     fn suggest_std<T>(
         &self,
         mut syntax: SyntaxError,
@@ -232,7 +233,9 @@ impl<'a> Reader<'a> {
     }
 
     fn parse<T>(&self, rule: fn(Tokens) -> Parsed<T>) -> Result<(Ungrouped, T), SyntaxError> {
-        let (text, budget, spans) = (self.text, &*self.account, self.spans.as_ref());
+        let text = self.text;
+        let budget = &*self.account;
+        let spans = self.spans.as_ref();
         self.account.set(0);
         let room = match self.lexer.has_cut_short(&self.tokens) {
             true => Err(budget.out_of_memory()),

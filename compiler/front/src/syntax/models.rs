@@ -26,24 +26,25 @@ pub(super) fn operand(input: Tokens, rules: Rules) -> Parsed<ExprId> {
     match input.peek(0) {
         Kind::Character => input.finish(input.skip(1), Expr::Character),
         Kind::String => input.finish(input.skip(1), Expr::String),
-        Kind::If => {
-            input.deeper()?.run(|| node(SyntaxKind::Conditional, |it| rules.conditional(it))(input))
-        }
+        Kind::If => input
+            .deeper()?
+            .run(|| node(SyntaxKind::Conditional, |input| rules.conditional(input))(input)),
         Kind::OpenBracket => {
-            node(SyntaxKind::List, nested(Nesting::Collection, |it| rules.list(it)))(input)
+            node(SyntaxKind::List, nested(Nesting::Collection, |input| rules.list(input)))(input)
         }
         Kind::OpenBrace => {
-            node(SyntaxKind::Dist, nested(Nesting::Collection, |it| rules.dist(it)))(input)
+            node(SyntaxKind::Dist, nested(Nesting::Collection, |input| rules.dist(input)))(input)
         }
-        Kind::Do => {
-            node(SyntaxKind::Do, nested(Nesting::Collection, |it| rules.statements(it)))(input)
-        }
+        Kind::Do => node(
+            SyntaxKind::Do,
+            nested(Nesting::Collection, |input| rules.statements(input)),
+        )(input),
         _ => Err(input.mismatch()),
     }
 }
 
 impl Rules {
-    /// `if c then t else u`. A run of `else if` is no nesting.
+    /// `if c then t else u`. A chain of `else if` does not count as nesting.
     fn conditional(self, input: Tokens) -> Parsed<ExprId> {
         let start = (self.term, preceded(require(Kind::Then), self.term));
         let (rest, (condition, yes)) = nested(Nesting::Condition, start)(input.skip(1))?;
@@ -74,7 +75,8 @@ impl Rules {
 
     /// `{a: v, b: w}`
     fn dist(self, input: Tokens) -> Parsed<ExprId> {
-        let entry = |it| (self.element, preceded(require(Kind::Colon), self.element)).parse(it);
+        let entry =
+            |input| (self.element, preceded(require(Kind::Colon), self.element)).parse(input);
         let (rest, entries) = items(input.skip(1), Kind::CloseBrace, entry)?;
         input.finish(rest, Expr::Dist(entries.into_iter().flat_map(<[_; 2]>::from).collect()))
     }
@@ -84,7 +86,8 @@ impl Rules {
         let (mut rest, _) = require(Kind::OpenBrace)(input.skip(1))?;
         let mut statements = Vec::new();
         loop {
-            let (after, statement) = node(SyntaxKind::Statement, |it| self.statement(it))(rest)?;
+            let (after, statement) =
+                node(SyntaxKind::Statement, |input| self.statement(input))(rest)?;
             let span = rest.span_to(after);
             rest = match after.peek(0) {
                 Kind::EndOfStatement => after.skip(1),
@@ -93,7 +96,7 @@ impl Rules {
             };
             match statement {
                 _ if rest.peek(0) != Kind::CloseBrace => statements.push(statement),
-                Statement::Run(last) => {
+                Statement::Bare(last) => {
                     return input.finish(rest.skip(1), Expr::Do(statements, last));
                 }
                 Statement::Draw(_) | Statement::Let(_) => {
@@ -116,7 +119,7 @@ impl Rules {
                 (whole_pattern, require(Kind::Draw), self.term).parse(input)?;
             return Ok((rest, Statement::Draw(Binding { pattern, bound })));
         } else if input.peek(0) != Kind::Let {
-            return self.term.map(Statement::Run).parse(input);
+            return self.term.map(Statement::Bare).parse(input);
         }
         let (rest, binding) = (self.binding)(input.skip(1))?;
         if rest.peek(0) != Kind::In {
@@ -127,6 +130,6 @@ impl Rules {
         input.record(SyntaxKind::Let, rest);
         input
             .finish(rest, Expr::Let(vec![binding], body))
-            .map(|(rest, term)| (rest, Statement::Run(term)))
+            .map(|(rest, term)| (rest, Statement::Bare(term)))
     }
 }

@@ -26,11 +26,11 @@ struct Operators {
 
 impl Operators {
     fn disjunction(self, input: Tokens) -> Parsed<ExprId> {
-        to_the_right(input, Kind::OrElse, Binary::Or, |it| self.conjunction(it))
+        to_the_right(input, Kind::OrElse, Binary::Or, |input| self.conjunction(input))
     }
 
     fn conjunction(self, input: Tokens) -> Parsed<ExprId> {
-        to_the_right(input, Kind::AndAlso, Binary::And, |it| self.comparison(it))
+        to_the_right(input, Kind::AndAlso, Binary::And, |input| self.comparison(input))
     }
 
     fn comparison(self, input: Tokens) -> Parsed<ExprId> {
@@ -49,7 +49,7 @@ impl Operators {
     }
 
     fn cons(self, input: Tokens) -> Parsed<ExprId> {
-        to_the_right(input, Kind::Cons, Binary::Cons, |it| self.sum(it))
+        to_the_right(input, Kind::Cons, Binary::Cons, |input| self.sum(input))
     }
 
     fn sum(self, input: Tokens) -> Parsed<ExprId> {
@@ -62,7 +62,7 @@ impl Operators {
         Ok((rest, left))
     }
 
-    /// A run of `*` groups to the right, and `/` and `%` take all that is to their left.
+    /// A chain of `*` groups to the right, and `/` and `%` take all that is to their left.
     fn product(self, input: Tokens) -> Parsed<ExprId> {
         let (mut rest, mut left) = self.negation(input)?;
         loop {
@@ -82,7 +82,8 @@ impl Operators {
                 }
                 _ => return Ok((rest, left)),
             };
-            let (text, next) = (input.state.text, rest.skip(1).first());
+            let text = input.state.text;
+            let next = rest.skip(1).first();
             if operator == Binary::Divide
                 && next.kind == Kind::Scalar
                 && !text.slice(next.span).ends_with(']')

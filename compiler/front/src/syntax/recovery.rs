@@ -62,8 +62,8 @@ pub(crate) fn find_declaration(
     role: Role,
     budget: &Budget,
 ) -> Option<Span> {
-    let (mut lexer, mut tokens) =
-        (Lexer::new(text.as_str(), after.end as usize, text.dialect(), budget), Vec::new());
+    let mut lexer = Lexer::new(text.as_str(), after.end as usize, text.dialect(), budget);
+    let mut tokens = Vec::new();
     while lexer.peek().kind != Kind::End {
         lexer.take_declaration(&mut tokens);
         let found =
@@ -92,7 +92,7 @@ fn declared_names(tokens: &[Token]) -> impl Iterator<Item = (Role, Span)> {
     })
 }
 
-/// The first of some tokens, and those after it on its line.
+/// The tokens from the first up to the end of its line.
 fn line_from<'a>(text: &Text, tokens: &'a [Token]) -> &'a [Token] {
     let length = tokens[1..].iter().take_while(|token| !text.starts_line(token.span)).count();
     &tokens[..=length]

@@ -42,7 +42,7 @@ fn before_turnstile<'a, T>(
     input: Tokens<'a>,
     hypothesis: impl Fn(Tokens<'a>) -> Parsed<'a, T>,
 ) -> Parsed<'a, Vec<T>> {
-    match input.rest.iter().position(|it| it.kind == Kind::Turnstile) {
+    match input.rest.iter().position(|token| token.kind == Kind::Turnstile) {
         None => Ok((input, Vec::new())),
         Some(0) => Ok((input.skip(1), Vec::new())),
         Some(_) => {

@@ -34,7 +34,7 @@ pub(crate) struct Judgement {
     pub term: ExprId,
     /// The byte at which what follows the `|-` starts.
     pub conclusion_start: usize,
-    /// Whether it is more than a term.
+    /// Whether a `|-` or a type is written.
     pub is_sequent: bool,
 }
 
@@ -97,7 +97,7 @@ pub(crate) enum Expr {
     },
     Pair(ExprId, ExprId),
     Case(ExprId, Vec<Arm>),
-    /// A run of `let`s, each of which sees those before it.
+    /// Consecutive `let`s, each of which sees the earlier bindings.
     Let(Vec<Binding>, ExprId),
     Iterate {
         count: u64,
@@ -140,8 +140,8 @@ pub(crate) enum Statement {
     /// `p <- d`
     Draw(Binding),
     Let(Binding),
-    /// `d`
-    Run(ExprId),
+    /// `d`, with no name for its outcome.
+    Bare(ExprId),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -215,7 +215,7 @@ impl Tree {
         self.exprs[id].span
     }
 
-    /// The terms directly inside one, from left to right.
+    /// The terms directly inside a term, from left to right.
     pub(crate) fn parts(&self, id: ExprId) -> SmallVec<[ExprId; 4]> {
         match *self.expr(id) {
             Expr::Hole
@@ -239,18 +239,18 @@ impl Tree {
                 [head].iter().chain(arguments).copied().collect()
             }
             Expr::Case(scrutinee, ref arms) => {
-                [scrutinee].into_iter().chain(arms.iter().map(|it| it.body)).collect()
+                [scrutinee].into_iter().chain(arms.iter().map(|arm| arm.body)).collect()
             }
             Expr::Let(ref bindings, body) => {
-                bindings.iter().map(|it| it.bound).chain([body]).collect()
+                bindings.iter().map(|binding| binding.bound).chain([body]).collect()
             }
             Expr::Do(ref statements, last) => {
-                statements.iter().map(|it| it.term()).chain([last]).collect()
+                statements.iter().map(|statement| statement.term()).chain([last]).collect()
             }
         }
     }
 
-    /// The patterns directly inside one, from left to right.
+    /// The patterns directly inside a pattern, from left to right.
     pub(crate) fn subpatterns(&self, id: PatternId) -> SmallVec<[PatternId; 2]> {
         match *self.pattern(id) {
             Pattern::Name | Pattern::Wildcard | Pattern::Unit | Pattern::Literal(_) => smallvec![],
@@ -260,7 +260,7 @@ impl Tree {
         }
     }
 
-    /// A pattern and all those inside it, from left to right.
+    /// A pattern and all the patterns inside it, from left to right.
     pub(crate) fn patterns_in(&self, root: PatternId) -> impl Iterator<Item = PatternId> {
         let mut pending: SmallVec<[_; 4]> = smallvec![root];
         std::iter::from_fn(move || {
@@ -297,14 +297,14 @@ impl Statement {
     pub(crate) fn term(self) -> ExprId {
         match self {
             Self::Draw(binding) | Self::Let(binding) => binding.bound,
-            Self::Run(term) => term,
+            Self::Bare(term) => term,
         }
     }
 
     pub(crate) fn pattern(self) -> Option<PatternId> {
         match self {
             Self::Draw(binding) | Self::Let(binding) => Some(binding.pattern),
-            Self::Run(_) => None,
+            Self::Bare(_) => None,
         }
     }
 }

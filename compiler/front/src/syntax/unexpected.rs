@@ -10,7 +10,8 @@ use crate::text::{Dialect, Text};
 
 pub(super) fn explain(site: ErrorSite) -> SyntaxError {
     let ErrorSite { text, tokens, index, expected, dialect, .. } = site;
-    let (before, found) = (&tokens[..index], tokens[index]);
+    let before = &tokens[..index];
+    let found = tokens[index];
     let is_last = found.span.start == found.span.end;
     let is_end = is_last || (found.kind == Kind::End && text.starts_line(found.span));
     let open = open_brackets(before);

@@ -73,7 +73,7 @@ impl Input {
         Ok(self.program(budget)?.main()?)
     }
 
-    /// For a command that takes `ARG`s: its first, if that was read as FILE. With `-e` a file is
+    /// For a command that takes `ARG`s: the first argument, if it was parsed as FILE. With `-e` a file is
     /// optional, so the first word is an argument unless it is `-` or looks like a file's name.
     pub(crate) fn take_argument(&mut self) -> Option<OsString> {
         let is_file = |path: &Path| {
@@ -120,7 +120,7 @@ fn checked(
     budget: &Budget,
 ) -> Result<Program, Diagnostics> {
     Program::check(&source(file, budget)?, options, budget)
-        .inspect(|it| report(it.warnings(), |_| None))
+        .inspect(|program| report(program.warnings(), |_| None))
 }
 
 fn source(file: Option<&Path>, budget: &Budget) -> Result<Source, Diagnostic> {
@@ -150,8 +150,9 @@ pub(crate) fn file_and_sources<'a, const N: usize>(
     names: [&str; N],
     usage: &str,
 ) -> (Option<&'a Path>, [Source; N]) {
-    let names_a_source =
-        |word: &PathBuf| word.extension().is_some_and(|it| it == "lp") && word.is_file();
+    let names_a_source = |word: &PathBuf| {
+        word.extension().is_some_and(|extension| extension == "lp") && word.is_file()
+    };
     let (file, texts) = match words {
         [file, texts @ ..] if texts.len() == N => (Some(file.as_path()), texts),
         [first, ..] if words.len() == N && !names_a_source(first) => (None, words),

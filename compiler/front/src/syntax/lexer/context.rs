@@ -55,7 +55,7 @@ enum Bracket {
 }
 
 impl Context {
-    /// The token that starts where `plain` does, which is how a file without `std` reads it.
+    /// The next token in the dialect of `std`. `plain` is the token that a file without `std` would have there.
     pub(super) fn token(&mut self, text: &str, previous: Token, plain: Token) -> Token {
         let start = plain.span.start as usize;
         let gap = &text[previous.span.end as usize..start];
@@ -74,16 +74,19 @@ impl Context {
         previous: Kind,
         plain: Token,
     ) -> Option<(usize, Kind)> {
-        let (written, first) = (&rest[..plain.span.range().len()], rest.chars().next()?);
-        let (follows_operand, innermost) = (ends_operand(previous), self.open.last().copied());
+        let written = &rest[..plain.span.range().len()];
+        let first = rest.chars().next()?;
+        let follows_operand = ends_operand(previous);
+        let innermost = self.open.last().copied();
         let symbol = SYMBOLS
             .iter()
             .find(|(symbol, _)| rest.starts_with(symbol))
-            .map(|&(it, kind)| (it.len(), kind));
+            .map(|&(symbol, kind)| (symbol.len(), kind));
         match (first, plain.kind) {
-            (_, Kind::Name) => {
-                KEYWORDS.iter().find(|(it, _)| *it == written).map(|it| (written.len(), it.1))
-            }
+            (_, Kind::Name) => KEYWORDS
+                .iter()
+                .find(|(keyword, _)| *keyword == written)
+                .map(|&(_, kind)| (written.len(), kind)),
             (_, Kind::Arrow | Kind::And | Kind::Equivalence) => None,
             ('"' | '\'', _) => Some(match quoted_length(rest) {
                 0 => (1, Kind::Unknown),
@@ -118,7 +121,9 @@ impl Context {
                 if opens {
                     None
                 } else {
-                    symbol.map(|it| if is_ambiguous { (it.0, Kind::Unknown) } else { it })
+                    symbol.map(|(length, kind)| {
+                        (length, if is_ambiguous { Kind::Unknown } else { kind })
+                    })
                 }
             }
             _ => symbol,
@@ -158,8 +163,9 @@ fn ends_operand(kind: Kind) -> bool {
 /// Whether brackets hold arithmetic that is no term, as `[2^10]` and `[0.5i]` do.
 fn is_only_a_scalar(brackets: &str) -> bool {
     let has_operator = brackets.contains(['^', '·', '×']);
-    let has_imaginary =
-        |names: Vec<String>| names.iter().any(|it| it.starts_with(|c: char| c.is_ascii_digit()));
+    let has_imaginary = |names: Vec<String>| {
+        names.iter().any(|name| name.starts_with(|c: char| c.is_ascii_digit()))
+    };
     !brackets.contains(',')
         && names_in(brackets).is_some_and(|names| has_operator || has_imaginary(names))
 }

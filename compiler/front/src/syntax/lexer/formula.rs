@@ -23,7 +23,7 @@ const SIGNS: [(&str, Kind); 22] = [
     ("⋀", Kind::And),
     ("⋁", Kind::Or),
     ("||", Kind::Or),
-    // Entailment in every model is another question than `|-`, and its bar is no "or".
+    // Refused as a whole, so that its bar is not read as "or" and the error can point to `|-`.
     ("|=", Kind::Unknown),
     ("∼", Kind::Not),
     ("˜", Kind::Not),

@@ -81,7 +81,8 @@ pub(super) enum Kind {
     CloseAngle,
     OpenBrace,
     CloseBrace,
-    /// `std`, after `import`. Only after that do the kinds from here to `EndOfStatement` occur.
+    /// `std`, after `import`. The kinds from here to `EndOfStatement` occur only after it, but for the
+    /// square brackets of a formula.
     Std,
     Character,
     If,
@@ -132,7 +133,7 @@ pub(crate) fn keywords<'a>() -> impl Iterator<Item = &'a str> {
     KEYWORDS.iter().map(|&(keyword, _)| keyword)
 }
 
-/// With `rec`, which is a keyword only after `def`.
+/// The keywords of a dialect, with `rec`, which is a keyword only after `def`.
 pub(crate) fn keywords_of(dialect: Dialect) -> impl Iterator<Item = &'static str> {
     let of_std = context::KEYWORDS.iter().filter(move |_| dialect == Dialect::Std);
     keywords().chain(["rec"]).chain(of_std.map(|&(keyword, _)| keyword))
@@ -144,13 +145,13 @@ pub(super) fn is_std_keyword(word: &str) -> bool {
 }
 
 impl Kind {
-    /// Whether a pattern may hold it, outside an annotation.
+    /// Whether a pattern may hold such a token, outside an annotation.
     pub(super) fn is_in_patterns(self) -> bool {
         use Kind::*;
         matches!(self, Name | Underscore | Star | Primitive(_) | Scalar | Character | String | Cons)
     }
 
-    /// How it changes the depth of the brackets that a pattern may hold.
+    /// How such a token changes the depth of the brackets that a pattern may hold.
     pub(super) fn nesting(self) -> isize {
         match self {
             Self::OpenParenthesis | Self::OpenAngle | Self::OpenBracket => 1,
@@ -167,25 +168,25 @@ impl Kind {
 pub(super) struct Lexer<'a> {
     text: &'a str,
     next: Token,
-    /// Where the token before that ends.
+    /// Where the token before `next` ends.
     position: u32,
     /// The most tokens that there is memory for.
-    most_tokens: usize,
+    max_tokens: usize,
     dialect: Dialect,
     /// Used only in the dialect of `std`.
     context: Context,
 }
 
-/// A token, and its share of the tree.
+/// The memory for a token and for its part of the tree.
 pub(super) const BYTES_PER_TOKEN: usize = 64;
 
 impl<'a> Lexer<'a> {
     pub(super) fn new(text: &'a str, offset: usize, dialect: Dialect, budget: &Budget) -> Self {
-        let most_tokens = budget.room() / BYTES_PER_TOKEN;
+        let max_tokens = budget.room() / BYTES_PER_TOKEN;
         let context = Context::default();
         let start = Token { kind: Kind::End, span: Span::from(offset..offset) };
         let mut lexer =
-            Self { text, next: start, position: offset as u32, most_tokens, dialect, context };
+            Self { text, next: start, position: offset as u32, max_tokens, dialect, context };
         lexer.next();
         lexer
     }
@@ -224,7 +225,7 @@ impl<'a> Lexer<'a> {
         token
     }
 
-    /// Refills `tokens` with the next one and all up to the next item, then [`Kind::End`].
+    /// Refills `tokens` with the next token and all up to the next item, and then [`Kind::End`].
     pub(super) fn take_declaration(&mut self, tokens: &mut Vec<Token>) {
         tokens.clear();
         tokens.push(self.next());
@@ -237,7 +238,7 @@ impl<'a> Lexer<'a> {
 
     /// Whether the tokens that were taken may stop short, for want of memory.
     pub(super) fn has_cut_short(&self, tokens: &[Token]) -> bool {
-        tokens.len() - 1 > self.most_tokens
+        tokens.len() - 1 > self.max_tokens
     }
 
     fn take_until(&mut self, stops: fn(Kind) -> bool, tokens: &mut Vec<Token>) {
@@ -246,7 +247,7 @@ impl<'a> Lexer<'a> {
         while self.next.kind != Kind::End
             && !stops(self.next.kind)
             && depth <= 4 * limits::NESTING
-            && tokens.len() <= self.most_tokens
+            && tokens.len() <= self.max_tokens
         {
             depth = depth.saturating_add_signed(self.next.kind.nesting());
             tokens.push(self.next());
@@ -260,7 +261,7 @@ pub(crate) fn is_name(text: &str, dialect: Dialect) -> bool {
     let Token { kind, span } = token_at(text, 0);
     kind == Kind::Name
         && span.range() == (0..text.len())
-        && keywords_of(dialect).all(|it| it != text)
+        && keywords_of(dialect).all(|keyword| keyword != text)
 }
 
 fn token_at(text: &str, offset: usize) -> Token {
@@ -283,7 +284,10 @@ fn word(input: &str) -> Lexed<'_> {
             let or = value(Kind::OrElim, char('∨'));
             return opt(alt((top, bot, or))).map(|kind| kind.unwrap_or(Kind::Name)).parse(rest);
         }
-        _ => KEYWORDS.iter().find(|&&(keyword, _)| keyword == word).map_or(Kind::Name, |it| it.1),
+        _ => KEYWORDS
+            .iter()
+            .find(|&&(keyword, _)| keyword == word)
+            .map_or(Kind::Name, |&(_, kind)| kind),
     };
     Ok((rest, kind))
 }
@@ -310,7 +314,9 @@ fn symbol(input: &str) -> Lexed<'_> {
             return Ok((after, Kind::Turnstile));
         }
         '|' => return followed_by("|", Kind::Par, Kind::Bar),
-        '<' if let Some(after) = rest.strip_prefix(MINUS).and_then(|it| it.strip_prefix('>')) => {
+        '<' if let Some(after) =
+            rest.strip_prefix(MINUS).and_then(|rest| rest.strip_prefix('>')) =>
+        {
             return Ok((after, Kind::Equivalence));
         }
         '?' => return Ok((&rest[name_length(rest)..], Kind::Hole)),
@@ -348,7 +354,7 @@ fn symbol(input: &str) -> Lexed<'_> {
     Ok((rest, kind))
 }
 
-/// A parser for what a function measures, where 0 means that it is absent.
+/// A parser for the prefix whose length a function gives. It fails if that length is 0.
 fn measured(length: fn(&str) -> usize) -> impl Fn(&str) -> Lexed<'_, &str> {
     move |input| match input.split_at(length(input)) {
         ("", _) => Err(nom::Err::Error(())),

@@ -55,12 +55,12 @@ impl Infer {
         )?;
         let query = self.query(&network)?;
         if self.emit {
-            let program = network.program(&query, &budget).map_err(|it| self.advise(it))?;
+            let program = network.program(&query, &budget).map_err(|error| self.advise(error))?;
             return print(|out| Ok(out.write_all(program.as_bytes())?));
         }
         let answer = watch
             .showing_progress(|| network.infer(&query, &budget))
-            .map_err(|it| self.advise(it))?;
+            .map_err(|error| self.advise(error))?;
         print(|out| answer.write(self.format.format(), out))
     }
 

@@ -27,7 +27,7 @@ Examples:
   lpc infer car.bif --evidence Starts=no  give the posteriors of a Bayesian network
   lpc trace -e '(\\x. x || x) inl(())'     show each step of a reduction
   lpc equiv logic.lp 'not || not' not     compare two terms
-  lpc prove '~~(A \\/ ~A)'                find a proof, or a model that refutes it
+  lpc prove '~~(A \\/ ~A)'                find a proof, or a Kripke model against it
   lpc fmt model.lp                        lay a file out in the one style
 
 Exit codes: 0 done, 1 a fault in the program, an argument or a file, 2 a wrong command line,

@@ -198,7 +198,8 @@ fn show(
     options: ReportOptions,
     budget: &Budget,
 ) -> Result<u8, Diagnostics> {
-    let (term, mut notes) = (input.proof(budget)?.main()?, Vec::new());
+    let term = input.proof(budget)?.main()?;
+    let mut notes = Vec::new();
     print(|out| write(&term, &options, budget, out).map(|cuts| notes = cuts))?;
     report(&notes, flag_advice);
     Ok(0)

@@ -50,10 +50,10 @@ enum Format {
 impl Prove {
     pub(super) fn run(self) -> Result<u8, Diagnostics> {
         let (file, [word]) = file_and_sources(&self.words, [NAME], "prove [FILE] FORMULA");
-        let (budget, notation) =
-            (self.flags.memory.budget().with_max_steps(self.max_steps), self.flags.notation());
-        let (program, formula) =
-            (self.flags.program(file, &budget)?, read_word(word.text().as_ref(), NAME, &budget)?);
+        let budget = self.flags.memory.budget().with_max_steps(self.max_steps);
+        let notation = self.flags.notation();
+        let program = self.flags.program(file, &budget)?;
+        let formula = read_word(word.text().as_ref(), NAME, &budget)?;
         let decision =
             program.prove(&formula, self.proofs.get(), notation, &budget).map_err(|error| {
                 match Path::new(word.text()).is_file() {
@@ -78,7 +78,7 @@ impl Prove {
             (Format::Json, _) => decision.json() + "\n",
         };
         print(|out| Ok(out.write_all(text.as_bytes())?))?;
-        remark.into_iter().for_each(|it| tell(&format!("note: {it}\n")));
+        remark.into_iter().for_each(|remark| tell(&format!("note: {remark}\n")));
         Ok(code)
     }
 }

@@ -17,7 +17,7 @@ pub(super) enum Command {
     /// Tell whether any context tells two terms apart
     Equiv(Equiv),
     /// List the elements of a type in a finite domain, with the tables of || and *
-    Model(Model),
+    Model(FiniteModel),
     /// Evaluate terms and declarations as they are typed
     Repl(Repl),
 }
@@ -77,7 +77,7 @@ Examples:
   lpc model --scalars 'mod 2' 'Top -> Top'
   lpc model logic.lp Bool                        a type that the file declares"
 )]
-pub(super) struct Model {
+pub(super) struct FiniteModel {
     /// A type, after the source file that it may use
     #[arg(value_name = "WORD", required = true, value_parser = as_typed::<PathBuf>())]
     words: Vec<PathBuf>,
@@ -119,7 +119,8 @@ impl Denote {
         if let Some(word) = self.input.take_argument() {
             self.arguments.prepend(word);
         }
-        let (budget, notation) = (self.limits.limit(self.input.budget()), self.input.notation());
+        let budget = self.limits.limit(self.input.budget());
+        let notation = self.input.notation();
         let program = self.input.program(&budget)?;
         let main = self.question.ask(program.main()?)?;
         self.output.check(program.domain())?;
@@ -166,7 +167,7 @@ impl Equiv {
     }
 }
 
-impl Model {
+impl FiniteModel {
     fn run(self) -> Result<(), Diagnostics> {
         let (file, [ty]) = file_and_sources(&self.words, ["<type>"], "model [FILE] TYPE");
         let budget = self.flags.memory.budget();

@@ -17,7 +17,7 @@ use super::phrases::{first_word, is_declaration};
 use crate::input::Flags;
 use crate::sequent;
 
-/// The argument of `:scalars` that undoes every earlier one.
+/// The argument of `:scalars` that goes back to the file's own domain.
 pub(super) const OWN_DOMAIN: &str = "file";
 /// What errors call typed text.
 const INPUT_NAME: &str = "<input>";
@@ -88,7 +88,8 @@ impl Answerer {
         out: &mut dyn Write,
     ) -> Result<ControlFlow<(), Notes>, Diagnostics> {
         command.check(argument)?;
-        let (mut notes, notation) = (Notes::new(), self.style.notation);
+        let mut notes = Notes::new();
+        let notation = self.style.notation;
         match command {
             Command::Type | Command::Norm | Command::Trace | Command::Derive => {
                 let term;

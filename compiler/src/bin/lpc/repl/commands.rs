@@ -20,7 +20,7 @@ pub(super) enum Command {
     Quit,
 }
 
-/// Each command with its name, its argument and its help. A prefix means the first that it fits.
+/// Each command with its name, its argument and its help. A prefix stands for the first command that starts with it.
 const COMMANDS: [(Command, &str, &str, &str); 11] = [
     (Command::Type, ":type", "TERM", "the most general type"),
     (Command::Norm, ":norm", "TERM", "the normal form, under binders too"),
@@ -126,7 +126,8 @@ pub(super) fn two_terms(argument: &str) -> Result<[&str; 2]> {
 
 /// Splits at the spaces that are in no brackets.
 fn words(text: &str) -> Vec<&str> {
-    let (mut depth, mut previous) = (0_usize, ' ');
+    let mut depth = 0_usize;
+    let mut previous = ' ';
     let is_separator = |c: char| {
         match c {
             _ if matches!(c, '(' | '[' | '{') || OPENING_ANGLE.contains(&c) => depth += 1,

@@ -37,7 +37,8 @@ struct Repl {
 
 /// Reads and answers until `:quit` or the end of the input.
 pub(crate) fn run(file: Option<&Path>, flags: &Flags) -> Result<(), Diagnostics> {
-    let (is_interactive, watch) = (io::stdin().is_terminal(), Watch::default());
+    let is_interactive = io::stdin().is_terminal();
+    let watch = Watch::default();
     let is_interrupted = Arc::clone(&watch.is_interrupted);
     let budget = flags.memory.budget().with_host(Arc::new(watch));
     let mut answerer = Answerer::new(flags, &budget)?;
@@ -58,8 +59,8 @@ pub(crate) fn run(file: Option<&Path>, flags: &Flags) -> Result<(), Diagnostics>
 
 impl Repl {
     fn converse(mut self) -> Result<()> {
-        let (version, domain) =
-            (env!("CARGO_PKG_VERSION"), self.answerer.program().domain().name());
+        let version = env!("CARGO_PKG_VERSION");
+        let domain = self.answerer.program().domain().name();
         tell(&format!("lpc {version}, with scalars {domain}. Type :help for help."));
         let mut editor = Editor::new(self.answerer.program(), self.answerer.style.has_colour)?;
         while let Some(entry) = editor.read(self.answerer.program())? {
@@ -102,7 +103,7 @@ impl Repl {
             let mut unended = waiting.filter(|_| matches!(arrival, Arrival::Silence));
             while let Some((phrase, is_early)) = self
                 .next_phrase(&mut phrases)
-                .map(|it| (it, false))
+                .map(|phrase| (phrase, false))
                 .or_else(|| Some((unended.take()?, true)))
             {
                 match early.take() {

@@ -53,9 +53,9 @@ impl Phrases {
     /// Takes the next phrase, if no later line could belong to it.
     pub(super) fn next(&mut self) -> Option<String> {
         while self.lines.pop_front_if(|line| is_blank(line)).is_some() {}
-        let Extent { text, lines, .. } = self
-            .first()
-            .filter(|it| it.has_ended || self.is_closed || commands::is_one_line(&it.text))?;
+        let Extent { text, lines, .. } = self.first().filter(|extent| {
+            extent.has_ended || self.is_closed || commands::is_one_line(&extent.text)
+        })?;
         self.lines.drain(..lines);
         Some(text)
     }
@@ -63,13 +63,14 @@ impl Phrases {
     /// The next phrase, if it is whole unless a later line goes on with it.
     pub(super) fn peek(&self) -> Option<String> {
         self.first()
-            .map(|it| it.text)
+            .map(|extent| extent.text)
             .filter(|text| self.last_line.is_empty() && !is_unfinished(text, self.has_std))
     }
 
     fn first(&self) -> Option<Extent> {
         let mut text = self.lines.front()?.clone();
-        let (margin, mut lines) = (indentation(&text), 1);
+        let margin = indentation(&text);
+        let mut lines = 1;
         while let Some(skipped) = self.lines.range(lines..).position(|line| !is_blank(line)) {
             let line = &self.lines[lines + skipped];
             let goes_on =
@@ -104,7 +105,7 @@ pub(super) fn is_unfinished(phrase: &str, has_std: bool) -> bool {
     }
 }
 
-/// Whether a line begins with what no phrase can.
+/// Whether a line begins with a symbol that no phrase begins with, and so must continue the line before.
 fn only_continues(line: &str) -> bool {
     let is_joint =
         |c: char| matches!(c, '|' | ';' | '}') || PARALLEL.contains(&c) || TIMES.contains(&c);
@@ -121,7 +122,8 @@ pub(super) fn first_word(text: &str) -> &str {
     &text[..name_length(text)]
 }
 
-/// Such a line ends even an unfinished phrase, whose error then takes nothing else with it.
+/// Whether a line starts a command or a declaration. That ends even an unfinished phrase, so that the error in
+/// that phrase does not swallow the line.
 fn begins_phrase(line: &str) -> bool {
     matches!(commands::parse(line), Some(Ok(_))) || is_declaration(line)
 }

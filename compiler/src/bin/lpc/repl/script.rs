@@ -26,7 +26,7 @@ pub(super) struct Script {
     undecoded: Vec<u8>,
     /// `None` until a line has shown what the encoding is; inside, `None` unless it is UTF-16.
     utf16: Option<Option<Decoder>>,
-    /// `None` where nothing can be reading the answers as they come.
+    /// How long a silence must last before an early answer. `None` if the output is no pipe, so that no program waits for one.
     patience: Option<Duration>,
     /// While this is set, Ctrl-C ends the process.
     is_waiting: Arc<AtomicBool>,
@@ -72,7 +72,7 @@ impl Script {
         Ok(if length == 0 { Arrival::Last(text) } else { Arrival::Text(text) })
     }
 
-    /// An empty piece is the last.
+    /// Decodes as much as can be decoded so far. An empty piece means that the input has ended.
     fn decode(&mut self, piece: &[u8]) -> String {
         let is_line_break = |byte: &u8| matches!(byte, b'\n' | b'\r');
         let line_end =
@@ -84,9 +84,11 @@ impl Script {
         else {
             return String::new();
         };
-        let marked = Encoding::for_bom(&self.undecoded).map(|(encoding, _)| encoding);
+        let by_bom = Encoding::for_bom(&self.undecoded).map(|(encoding, _)| encoding);
         let order = || {
-            marked.filter(|it| !it.is_ascii_compatible()).or_else(|| utf16_order(&self.undecoded))
+            by_bom
+                .filter(|encoding| !encoding.is_ascii_compatible())
+                .or_else(|| utf16_order(&self.undecoded))
         };
         let Some(decoder) = self.utf16.get_or_insert_with(|| order().map(Encoding::new_decoder))
         else {
@@ -102,8 +104,10 @@ impl Script {
 }
 
 fn decode_line(bytes: &[u8]) -> String {
-    Source::decode("", bytes)
-        .map_or_else(|_| String::from_utf8_lossy(bytes).into_owned(), |it| it.text().to_owned())
+    Source::decode("", bytes).map_or_else(
+        |_| String::from_utf8_lossy(bytes).into_owned(),
+        |source| source.text().to_owned(),
+    )
 }
 
 #[cfg(unix)]
@@ -118,7 +122,8 @@ fn is_output_piped() -> bool {
 fn has_input_within(time: Duration) -> bool {
     use rustix::event::{PollFd, PollFlags, poll};
 
-    let (input, time) = (io::stdin(), time.try_into().ok());
+    let input = io::stdin();
+    let time = time.try_into().ok();
     poll(&mut [PollFd::new(&input, PollFlags::IN)], time.as_ref()) != Ok(0)
 }
 

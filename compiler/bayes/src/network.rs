@@ -7,7 +7,7 @@ use lp_base::syntax::quoted;
 const MAX_LISTED: usize = 8;
 
 #[derive(Debug)]
-pub struct Model {
+pub struct CheckedNetwork {
     pub(super) file: String,
     /// In the file's order. Elsewhere a variable is its position here.
     pub variables: Vec<Variable>,
@@ -26,7 +26,7 @@ pub struct Variable {
 #[derive(Debug)]
 pub(super) struct Table {
     pub(super) parents: Vec<usize>,
-    /// A row for each state of the parents, of which the last changes fastest. Each adds up to one.
+    /// A row for each state of the parents, of which the last changes fastest. Each row adds up to one.
     pub(super) entries: Vec<Probability>,
     pub(super) header: Place,
 }
@@ -39,12 +39,12 @@ impl Probability {
     pub(super) const ZERO: Self = Self(0);
 }
 
-impl Model {
+impl CheckedNetwork {
     pub(super) fn size(&self, variable: usize) -> usize {
         self.variables[variable].states.len()
     }
 
-    /// The variables of a table, each with how far apart the entries of its states are.
+    /// The variables of a table, each with its stride: how far apart the entries for its successive states are.
     pub(super) fn strides(&self, variable: usize) -> impl Iterator<Item = (usize, usize)> {
         let parents = self.variables[variable].table.parents.iter().rev().copied();
         [variable].into_iter().chain(parents).scan(1, |stride, member| {
@@ -53,7 +53,7 @@ impl Model {
     }
 }
 
-/// Adds the nearest name to an error about an unknown one, or else lists them if they are few.
+/// Adds the nearest name to an error about an unknown name, or else lists the first few known names.
 pub(super) fn suggest<'a>(
     error: Diagnostic,
     name: &str,
