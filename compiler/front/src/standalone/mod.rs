@@ -10,8 +10,8 @@ use lp_base::source::Source;
 use lp_bytecode::types::{Notation, Type, TypeId, TypeNamer};
 
 use super::names::{BUILT_IN_TYPES, Entry, NamedType};
-use super::resolve::{self, Context, Rejection, Scope};
-use super::syntax::tree::{ExprId, Tree, TypeExpr};
+use super::resolve::{self, Context, FreeName, Rejection, Scope};
+use super::syntax::tree::{ExprId, Judgement, Tree, TypeExpr};
 use super::syntax::{Reader, SyntaxError, Ungrouped};
 use super::text::{Dialect, Text};
 use super::{CheckedProgram, Shared, declare, infer};
@@ -23,6 +23,14 @@ struct Standalone {
     tree: Tree,
     /// The text's position among the program's sources.
     position: u32,
+}
+
+/// An open term or a sequent that is still to be checked.
+struct OpenText {
+    standalone: Standalone,
+    judgement: Judgement,
+    /// Each use of a name that nothing declares. Empty if the sequent lists its hypotheses.
+    free: Vec<FreeName>,
 }
 
 impl CheckedProgram {

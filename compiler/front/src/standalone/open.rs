@@ -7,23 +7,14 @@ use lp_bytecode::types::{Notation, TypeNamer};
 use rustc_hash::FxHashSet;
 
 use super::spacing::InputNames;
-use super::{Standalone, both};
+use super::{OpenText, Standalone, both};
 use crate::core::TermId;
 use crate::names::is_type_variable;
-use crate::resolve::FreeName;
 use crate::syntax::tree::{Expr, Judgement, Pattern, Spanned};
 use crate::{CheckedProgram, resolve};
 
 /// The most hypotheses that a note lists.
 const MAX_LISTED: usize = 50;
-
-/// An open term or a sequent that is still to be checked.
-pub(super) struct OpenText {
-    pub standalone: Standalone,
-    pub judgement: Judgement,
-    /// Each use of a name that nothing declares. Empty if the sequent lists its hypotheses.
-    pub free: Vec<FreeName>,
-}
 
 struct Hypothesis {
     name: String,

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use rustc_hash::FxHashSet;
 
-use super::open::OpenText;
+use super::OpenText;
 use crate::syntax::tree::{Expr, Pattern};
 
 /// A longer name is taken to be a word.
