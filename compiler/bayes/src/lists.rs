@@ -76,14 +76,12 @@ impl<'a> List<'a> {
 
     /// The list as so many names, by the first rule that gives that many.
     pub(super) fn counted_names(self, count: usize) -> Option<Vec<&'a str>> {
-        let rules: [fn(Self) -> Option<Vec<&'a str>>; 4] = [
-            |list| Some(list.phrases()),
-            Self::spaced_names,
-            |list| Some(list.bracketed_names()),
+        let fitting = |names: Vec<&'a str>| (names.len() == count).then_some(names);
+        fitting(self.phrases())
+            .or_else(|| fitting(self.spaced_names()?))
+            .or_else(|| fitting(self.bracketed_names()))
             // Tools put a space after the comma between two names, and `1,000` has none.
-            |list| Some(list.split_outside_brackets(|separator| separator != ",")),
-        ];
-        rules.iter().filter_map(|rule| rule(self)).find(|names| names.len() == count)
+            .or_else(|| fitting(self.split_outside_brackets(|separator| separator != ",")))
     }
 
     /// The ways to read the list as declared names, of which two are enough to show that it is ambiguous.
