@@ -1,6 +1,8 @@
 //! Takes parsed declarations through the stages, and says what names they bring.
 
 use std::borrow::Cow;
+use std::cell::RefCell;
+use std::ops::Range;
 
 use cranelift_entity::EntityRef;
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
@@ -11,15 +13,25 @@ use super::infer::Typing;
 use super::lower::{self, Recursion};
 use super::names::{MAIN, NamedType};
 use super::outline::VariableType;
-use super::resolve::{self, Context, Owner, Rejection, Resolved, Scope};
+use super::resolve::{self, Context, Owner, Recorder, Rejection, Resolved, Scope};
+use super::syntax::LostDeclaration;
 use super::syntax::tree::{Declaration, ExprId, Tree};
-use super::text::Text;
+use super::text::{Span, Text};
 use super::{Shared, holes, infer, termination};
 use crate::core::{Definition, DefinitionId, Program, Tabling, TermId, ValueName};
 
 pub(super) struct Parsed {
     pub tree: Result<Tree>,
     pub declaration: Declaration,
+    pub extent: Span,
+    /// Present if the tree is a repair, which serves only to record names.
+    pub broken: Option<Broken>,
+}
+
+/// An item with a syntax error.
+pub(super) struct Broken {
+    pub error: Diagnostic,
+    pub lost: Vec<LostDeclaration>,
 }
 
 /// The position of each name in a run of `def rec`s.
@@ -44,6 +56,10 @@ impl<'a> Neighbours<'a> {
         };
         Self(run.iter().enumerate().rev().filter_map(name).collect())
     }
+
+    fn position(&self, name: &str, within: Range<usize>) -> Option<usize> {
+        self.0.get(name).copied().filter(|position| within.contains(position))
+    }
 }
 
 /// Checks the declaration at `first`, together with the later `def rec`s up to the last that the group mentions. It
@@ -58,7 +74,7 @@ pub(super) fn group(
 ) -> (usize, Result<Declared, Rejection>) {
     let (mut members, mut count) = (Vec::new(), 1);
     while members.len() < count {
-        let Parsed { tree, declaration } = &run[first + members.len()];
+        let Parsed { tree, declaration, .. } = &run[first + members.len()];
         let context = match tree {
             Ok(tree) => scope.with(tree),
             Err(error) => return (count, Err(error.clone().into())),
@@ -101,7 +117,7 @@ pub(super) fn group(
         };
         let member_named = |other: &str| match is_recursive && other == name {
             true => Some(members.len()),
-            false => neighbours.0.get(other)?.checked_sub(first),
+            false => neighbours.position(other, first..run.len()).map(|position| position - first),
         };
         let owner = matches!(declaration, Declaration::Definition { .. })
             .then_some(Owner { name: &name, member_named: &member_named });
@@ -116,6 +132,49 @@ pub(super) fn group(
     let (names, terms): (Vec<_>, Vec<_>) =
         members.into_iter().map(|(name, is_recursive, term)| ((name, is_recursive), term)).unzip();
     (count, definitions(names, &terms, program, shared))
+}
+
+/// Resolves some declarations of a batch for an editor's record, whatever errors they have.
+pub(super) fn record(
+    scope: Scope,
+    run: &[Parsed],
+    group: Range<usize>,
+    neighbours: &Neighbours,
+    program: &mut Program,
+    recorder: &RefCell<Recorder>,
+) -> Result<()> {
+    let scope = Scope { suggests_names: false, ..scope };
+    for position in group.clone() {
+        let Parsed { tree: Ok(tree), declaration, broken, .. } = &run[position] else { continue };
+        recorder.borrow_mut().start_declaration(broken.is_some());
+        let budget = &scope.budget.account();
+        let context = Context { scope: Scope { budget, ..scope }, tree, recorder: Some(recorder) };
+        let types = &mut program.types;
+        let outcome = match *declaration {
+            Declaration::Proposition(_) => Ok(()),
+            Declaration::Alias { ref header, body } => {
+                resolve::record_type_declaration(context, header, false, [body].into_iter(), types)
+            }
+            Declaration::Data { ref header, ref constructors } => {
+                let payloads = constructors.iter().filter_map(|constructor| constructor.payload);
+                resolve::record_type_declaration(context, header, true, payloads, types)
+            }
+            Declaration::Definition { name, is_recursive, body } => {
+                let name = &*scope.text.name(name);
+                let member_named = |other: &str| match is_recursive && other == name {
+                    true => Some(position),
+                    false => neighbours.position(other, group.start..run.len()),
+                };
+                let owner = Owner { name, member_named: &member_named };
+                resolve::term(context, body, Some(owner), program).map(drop)
+            }
+            Declaration::Term(body, _) => resolve::term(context, body, None, program).map(drop),
+        };
+        if let Err(Rejection::Error(limit)) = outcome {
+            return Err(limit);
+        }
+    }
+    Ok(())
 }
 
 fn definitions(

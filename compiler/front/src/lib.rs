@@ -16,6 +16,7 @@ mod phrase;
 mod resolve;
 mod standalone;
 mod standard;
+mod symbol;
 mod syntax;
 mod termination;
 mod text;
@@ -37,10 +38,12 @@ pub use self::loader::Loader;
 pub use self::names::MAIN;
 use self::names::Names;
 pub use self::names::{TYPE_VARIABLE, is_type_variable, type_keywords};
-pub use self::outline::{Global, Import, Sense};
+pub use self::outline::Import;
 pub use self::phrase::Phrase;
+pub use self::resolve::{Binding, NameRecord};
 pub use self::standard::NAME as STD_NAME;
-pub use self::standard::{FUNCTIONS_ON_WEIGHTS, SOURCE as STD_SOURCE};
+pub use self::standard::SOURCE as STD_SOURCE;
+pub use self::symbol::{Symbol, SymbolKind};
 
 pub use self::syntax::{SyntaxKind, SyntaxNode, SyntaxTree};
 use self::text::Dialect;
@@ -54,9 +57,8 @@ pub struct Options {
     main: Option<Source>,
     is_main_open: bool,
     dialect: Dialect,
-    /// Whether to keep the type of each variable of the source, for an editor.
-    #[doc(hidden)]
-    pub keeps_variable_types: bool,
+    /// The file whose names are recorded, for an editor.
+    recorded: Option<load::Role>,
     hole_filler: Option<HoleFiller>,
 }
 
@@ -68,7 +70,7 @@ impl Default for Options {
             main: None,
             is_main_open: false,
             dialect: Dialect::Calculus,
-            keeps_variable_types: false,
+            recorded: None,
             hole_filler: None,
         }
     }
@@ -111,6 +113,20 @@ impl Options {
         Self { hole_filler: Some(fill), ..self }
     }
 
+    /// Records each binding and mention in the source, and the type of each variable.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_name_record(self) -> Self {
+        Self { recorded: Some(load::Role::Root), ..self }
+    }
+
+    /// Records the names of `std` instead, if the source imports it.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_name_record_of_std(self) -> Self {
+        Self { recorded: Some(load::Role::Library), ..self }
+    }
+
     #[doc(hidden)]
     pub fn loader(&self) -> &dyn Loader {
         &*self.loader
@@ -138,6 +154,8 @@ pub struct CheckedProgram {
     is_domain_forced: bool,
     /// The dialect at the end of the source, in which further terms are read.
     dialect: Dialect,
+    /// Empty unless the options ask for it.
+    name_record: NameRecord,
     shared: Shared,
 }
 
@@ -180,7 +198,7 @@ impl CheckedProgram {
         };
         checked.program.domain = options.domain.clone().unwrap_or_default();
         checked.shared.hole_filler = options.hole_filler;
-        checked.shared.variable_types = options.keeps_variable_types.then(Vec::new);
+        checked.shared.variable_types = options.recorded.map(|_| Vec::new());
         let mut errors = load::load(&mut checked, source.clone(), load::Role::Root, budget);
         if let Some(main) = options.main.as_ref().filter(|_| errors.is_empty()) {
             let term = match options.is_main_open {

@@ -7,8 +7,7 @@ use lp_bytecode::types::{Notation, Type, TypeId, TypeNamer};
 
 use super::CheckedProgram;
 use super::infer::Typing;
-use super::names::Names;
-use super::resolve::Resolved;
+use super::resolve::{NameRecord, Resolved};
 use super::syntax;
 use super::syntax::tree::Pattern;
 use super::text::Dialect;
@@ -21,20 +20,6 @@ pub struct Import {
     pub file: PathBuf,
     /// How many errors had been found before it was read.
     pub errors_before: usize,
-}
-
-/// A name that a declaration brings in.
-pub struct Global {
-    pub name: String,
-    pub place: Place,
-    pub sense: Sense,
-}
-
-#[derive(Clone, Copy)]
-pub enum Sense {
-    Type,
-    /// `None` if its declaration has an error.
-    Value(Option<ValueName>),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -79,26 +64,9 @@ impl CheckedProgram {
         self.names.values.contains_key(super::MAIN)
     }
 
-    /// All that the source's imports bring in, even what it hides with declarations of its own.
-    pub fn imported_names(&self) -> Vec<Global> {
-        let mut names = Names::default();
-        self.shared.exports.values().chain(&self.shared.library).for_each(|it| names.import(it));
-        let values = names.values.into_iter().map(|(name, it)| Global {
-            name,
-            place: it.place,
-            sense: Sense::Value(it.meaning),
-        });
-        let types = names.types.into_iter().map(|(name, it)| Global {
-            name,
-            place: it.place,
-            sense: Sense::Type,
-        });
-        values.chain(types).collect()
-    }
-
-    /// What a name means at the end of the source.
-    pub fn value_named(&self, name: &str) -> Option<ValueName> {
-        self.names.value(name)
+    /// Empty unless the options asked for a record.
+    pub fn name_record(&self) -> &NameRecord {
+        &self.name_record
     }
 
     pub fn type_of_value(&self, value: ValueName) -> String {

@@ -6,8 +6,7 @@ use lp_base::syntax::{continues_name, is_line_end, is_space};
 use lp_scalar::Domain;
 use rustc_hash::FxHashSet;
 
-use super::document::{Index, nodes_around};
-use super::names::is_type;
+use super::document::nodes_around;
 use super::{Document, Symbol, SymbolKind};
 use lp_front::{SyntaxKind, SyntaxNode};
 
@@ -21,7 +20,7 @@ impl Document {
         offset: usize,
         budget: &Budget,
     ) -> Result<(Vec<&Symbol>, Vec<&'static str>)> {
-        let Index { tree, names } = self.index(budget)?;
+        let tree = self.tree(budget)?;
         let before = &self.source.text()[..self.source.text().floor_char_boundary(offset)];
         let innermost = nodes_around(tree.root(), before.len()).pop().map(SyntaxNode::kind);
         // A scope ends with its last token, and what is typed after that may well belong to it.
@@ -45,16 +44,17 @@ impl Document {
             Some("data" | "type") => !before_word.ends_with(is_line_end),
             _ => ends_in_annotation(&tokens),
         };
-        let visible = names
-            .entries
-            .iter()
-            .rev()
-            .filter(|it| (it.scope.start..=it.scope.end).contains(&earlier));
+        let visible = (self.names(budget)?.bindings.iter().rev())
+            .filter(|binding| (binding.scope.start..=binding.scope.end).contains(&earlier));
+        let is_wanted = |symbol: &Symbol| match symbol.kind {
+            SymbolKind::Library => false,
+            SymbolKind::Type | SymbolKind::TypeVariable => wants_type,
+            _ => !wants_type,
+        };
         let mut seen = FxHashSet::default();
         let symbols = visible
-            .map(|it| &it.symbol)
-            .filter(|it| it.kind != SymbolKind::Library)
-            .filter(|it| is_type(it.kind) == wants_type && seen.insert(&it.name));
+            .map(|binding| &binding.symbol)
+            .filter(|symbol| is_wanted(symbol) && seen.insert(&symbol.name));
         let keywords = match wants_type {
             true => lp_front::type_keywords().collect(),
             false => self.checked.keywords().collect(),

@@ -2,7 +2,6 @@
 
 use lp_base::budget::Budget;
 use lp_base::diagnostic::Result;
-use lp_base::syntax::{MINUS, comment_length, is_line_end, is_space};
 
 use super::document::nodes_around;
 use super::{Document, Symbol, SymbolKind};
@@ -18,13 +17,15 @@ impl Document {
         let ty = match symbol.kind {
             SymbolKind::Type => return declaration(symbol, budget),
             SymbolKind::Library => return Ok(format!("import {}", symbol.name)),
-            SymbolKind::TypeVariable => None,
             SymbolKind::Variable => self.checked.type_of_variable(symbol.place.range().start),
             SymbolKind::Definition | SymbolKind::Constructor => {
-                let entries = &self.index(budget)?.names.entries;
-                let value = entries.iter().find(|it| it.symbol.is(symbol)).and_then(|it| it.value);
+                let mut bindings = self.checked.name_record().bindings.iter();
+                let value = bindings
+                    .find(|binding| binding.symbol.is(symbol))
+                    .and_then(|binding| binding.value);
                 value.map(|value| self.checked.type_of_value(value))
             }
+            _ => None,
         };
         Ok(match ty {
             Some(ty) => format!("{} : {ty}", symbol.name),
@@ -37,35 +38,11 @@ impl Document {
         if symbol.kind != SymbolKind::Definition || !symbol.place.source().is(&self.source) {
             return Ok(None);
         }
-        let around = nodes_around(self.index(budget)?.tree.root(), symbol.place.range().end);
+        let around = nodes_around(self.tree(budget)?.root(), symbol.place.range().end);
         Ok(around.get(1).and_then(|item| {
             let sign = item.parts().find(|it| it.text() == "=")?;
             Some(shortened(self.source.text()[item.range().start..sign.range().start].trim_end()))
         }))
-    }
-}
-
-impl Symbol {
-    /// The comment on the lines just above its declaration, without the `--`. If a line starts with `-- |`, it starts there.
-    pub fn documentation(&self) -> Option<String> {
-        let before = self.place.source().text()[..self.place.range().start].replace("\r\n", "\n");
-        let mut above = before.rsplit(is_line_end).map(|line| line.trim_matches(is_space));
-        let starts_line = matches!(above.next(), Some("" | "|"));
-        let mut lines = Vec::new();
-        for line in above.take_while(|line| comment_length(line) > 0) {
-            let text = line.trim_start_matches(MINUS).trim_start();
-            lines.push(text.trim_start_matches('|').trim_start());
-            if text.starts_with('|') {
-                break;
-            }
-        }
-        lines.reverse();
-        let is_declared = match self.kind {
-            SymbolKind::Definition | SymbolKind::Type => true,
-            SymbolKind::Constructor => starts_line,
-            SymbolKind::Variable | SymbolKind::TypeVariable | SymbolKind::Library => false,
-        };
-        (is_declared && !lines.is_empty()).then(|| lines.join("\n"))
     }
 }
 

@@ -8,9 +8,8 @@ use lp_base::budget::Budget;
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result, Severity};
 use lp_base::source::{Place, Source};
 
-use super::names::Names;
 use super::{Edit, Symbol};
-use lp_front::{CheckedProgram, Options, SyntaxNode, SyntaxTree};
+use lp_front::{CheckedProgram, NameRecord, Options, SyntaxNode, SyntaxTree};
 
 /// A library names no domain, and takes that of its importer. Alone, it is tried in these.
 const LIBRARY_DOMAINS: [&str; 2] = ["real", "complex"];
@@ -21,26 +20,20 @@ pub struct Document {
     pub(super) options: Options,
     pub(super) checked: CheckedProgram,
     diagnostics: Vec<Diagnostic>,
-    /// Made at the first question, so that diagnostics do not wait for it.
-    index: OnceLock<Index>,
-}
-
-pub(super) struct Index {
-    pub(super) tree: SyntaxTree,
-    pub(super) names: Names,
+    /// Parsed when first needed, so that diagnostics do not wait for it.
+    tree: OnceLock<SyntaxTree>,
 }
 
 impl Document {
     /// Checks a source. It fails only if the work is cancelled.
     pub fn new(source: &Source, options: &Options, budget: &Budget) -> Result<Self> {
-        let mut options = crate::filling_holes(options);
-        options.keeps_variable_types = true;
+        let options = crate::filling_holes(options).with_name_record();
         // `std` itself uses primitives, which no other source may name.
         let is_std = source.text() == lp_front::STD_SOURCE;
         let (checked, errors) = match is_std {
             true => CheckedProgram::analyse(
                 &Source::new("", "scalars real import std"),
-                &options,
+                &options.clone().with_name_record_of_std(),
                 budget,
             ),
             false => CheckedProgram::analyse(source, &options, budget),
@@ -64,7 +57,7 @@ impl Document {
         );
         let source =
             if is_std { Source::new(lp_front::STD_NAME, source.text()) } else { source.clone() };
-        Ok(Self { source, options, checked, diagnostics, index: OnceLock::new() })
+        Ok(Self { source, options, checked, diagnostics, tree: OnceLock::new() })
     }
 
     /// The text that was checked.
@@ -99,36 +92,40 @@ impl Document {
 
     /// The definitions, types and constructors that it declares, in order, each with its whole declaration.
     pub fn outline(&self, budget: &Budget) -> Result<Vec<(&Symbol, Place)>> {
-        let entries = self.index(budget)?.names.entries.iter();
-        let mut declared = Vec::from_iter(
-            entries.filter_map(|it| Some((&it.symbol, self.source.place(it.extent.clone()?)))),
-        );
+        let bindings = self.names(budget)?.bindings.iter();
+        let mut declared = Vec::from_iter(bindings.filter_map(|binding| {
+            Some((&binding.symbol, self.source.place(binding.extent.clone()?)))
+        }));
         declared.sort_by_key(|(_, extent)| extent.range().start);
         Ok(declared)
     }
 
     /// The name that an offset is in or just after, and what it stands for.
     pub fn symbol_at(&self, offset: usize, budget: &Budget) -> Result<Option<(Place, &Symbol)>> {
-        let Names { mentions, entries, .. } = &self.index(budget)?.names;
+        let NameRecord { mentions, bindings } = self.names(budget)?;
         let last = mentions[..mentions.partition_point(|(range, _)| range.start <= offset)].last();
         let found = last.filter(|(range, _)| offset <= range.end);
-        Ok(found.map(|(range, entry)| (self.source.place(range.clone()), &entries[*entry].symbol)))
+        Ok(found
+            .map(|(range, binding)| (self.source.place(range.clone()), &bindings[*binding].symbol)))
     }
 
     /// Each place where this source names a symbol, which may come from another document. Its declaration is among them.
     pub fn mentions(&self, symbol: &Symbol, budget: &Budget) -> Result<Vec<Place>> {
-        let Names { mentions, entries, .. } = &self.index(budget)?.names;
-        let own = mentions.iter().filter(|(_, entry)| entries[*entry].symbol.is(symbol));
+        let NameRecord { mentions, bindings } = self.names(budget)?;
+        let own = mentions.iter().filter(|(_, binding)| bindings[*binding].symbol.is(symbol));
         Ok(own.map(|(range, _)| self.source.place(range.clone())).collect())
     }
 
-    pub(super) fn index(&self, budget: &Budget) -> Result<&Index> {
-        if let Some(index) = self.index.get() {
-            return Ok(index);
+    pub(super) fn names(&self, budget: &Budget) -> Result<&NameRecord> {
+        budget.check_cancelled().map(|()| self.checked.name_record())
+    }
+
+    pub(super) fn tree(&self, budget: &Budget) -> Result<&SyntaxTree> {
+        if let Some(tree) = self.tree.get() {
+            return Ok(tree);
         }
         let tree = SyntaxTree::parse(&self.source, budget)?;
-        let names = Names::of(tree.root(), &self.checked);
-        Ok(self.index.get_or_init(|| Index { tree, names }))
+        Ok(self.tree.get_or_init(|| tree))
     }
 }
 

@@ -32,7 +32,7 @@ impl Document {
     }
 
     fn fill(&self, hole: &Place, proof: &str, budget: &Budget) -> Result<Fix> {
-        let around = nodes_around(self.index(budget)?.tree.root(), hole.range().end);
+        let around = nodes_around(self.tree(budget)?.root(), hole.range().end);
         let parent = around.iter().rev().nth(1).map(|it| it.kind());
         let stands_alone = matches!(
             parent,
@@ -54,7 +54,7 @@ impl Document {
         patterns: &[Pattern],
         budget: &Budget,
     ) -> Result<Option<Fix>> {
-        let around = nodes_around(self.index(budget)?.tree.root(), keyword.range().end);
+        let around = nodes_around(self.tree(budget)?.root(), keyword.range().end);
         let Some(case) = around.into_iter().rfind(|it| it.kind() == Case) else { return Ok(None) };
         let Some(arm) = case.parts().filter(|it| it.kind() == Arm).last() else { return Ok(None) };
         let text = self.source.text();

@@ -42,7 +42,7 @@ impl Document {
         if before != after {
             let changed = before.iter().zip(&after).take_while(|(a, b)| a == b).count();
             let start =
-                self.index(budget)?.names.mentions.get(changed).map_or(0, |(range, _)| range.start);
+                self.names(budget)?.mentions.get(changed).map_or(0, |(range, _)| range.start);
             let (line, _) = self.source.line_and_column(start);
             return Err(refusal(format!(
                 "the new name clashes with another, at line {line} of {file}"
@@ -63,12 +63,12 @@ impl Document {
 
     /// For each mention, the file of its declaration and the first mention of the same. A new name changes neither.
     fn meanings(&self, budget: &Budget) -> Result<Vec<(&std::path::Path, usize)>> {
-        let names = &self.index(budget)?.names;
-        let mut first = vec![None; names.entries.len()];
-        let meaning = |(position, &(_, entry)): (usize, &(_, usize))| {
+        let names = self.names(budget)?;
+        let mut first = vec![None; names.bindings.len()];
+        let meaning = |(position, &(_, binding)): (usize, &(_, usize))| {
             (
-                names.entries[entry].symbol.place.source().path(),
-                *first[entry].get_or_insert(position),
+                names.bindings[binding].symbol.place.source().path(),
+                *first[binding].get_or_insert(position),
             )
         };
         Ok(names.mentions.iter().enumerate().map(meaning).collect())

@@ -69,7 +69,7 @@ fn strewn(text: &str, seed: u64) -> String {
 fn the_samples_and_std_are_in_the_style() {
     for name in [
         files_under("samples", "lp"),
-        files_under("compiler/src", "lp"),
+        files_under("compiler/front/src", "lp"),
         files_under("vm/examples", "lp"),
     ]
     .concat()

@@ -100,6 +100,32 @@ fn each_name_goes_to_the_declaration_that_is_in_scope() {
         "def f x¶ = (unknown, x§ ||",
         "def f¶ x = ( def g = f§",
         "def f c = case c of { inl a¶ -> a§ | inr",
+        // Errors that the resolver must go on after.
+        "def f x¶ = unknown (y : Unknown) x§",
+        "import std def f <x, x> y¶ = case y of { Odd a -> 1 | Some -> y§ }",
+        "def f (a : Unknown A¶) : A§ = a",
+        "import \"missing.lp\" def f (a : A¶) : A§ = g(a)",
+        "type P Long A¶ = Unknown A§",
+        "data T = A¶ Unknown | B def f c = case c of { A§ -> c }",
+        "import std def rec a = b unknown def rec b x¶ = x§",
+        "def f = ((() : A¶) : A§)",
+        // Syntax errors.
+        "def f x = x ) || (\\x¶. x§)",
+        "def f g¶ = \\x -> g§ x",
+        "def f x = let y¶ = (x || in y§",
+        "def f x = let rec g y¶ = y§ in g",
+        "def f x = case x { inl a¶ -> a§ }",
+        "def f x¶ = (x, data, x§)",
+        "def f x¶ = iter x§",
+        "def f = (\\x¶. x) x§)",
+        "scalars nat def big = [10^10^10^10] def f x¶ = x§",
+        "def x¶ = () def f = ()\ng x = () def h = x§",
+        "import std def f x = do { y¶ <- x; z <- y§ }",
+        "import std def f x¶ = 1 < x < x§",
+        "import std def rec a = b§ def rec b¶ = (a",
+        "import std def rec a = (b§ def rec b¶ = a",
+        "data T = A ( | B¶ def f = B§",
+        "data T A¶ = C (T A) A§",
         "def caf\u{e9}¶ = () def g = cafe\u{301}§",
     ];
     for example in examples {
@@ -111,6 +137,74 @@ fn each_name_goes_to_the_declaration_that_is_in_scope() {
             document.symbol_at(end('§', '¶'), budget).unwrap().map(|(_, it)| it.place.range().end);
         assert_eq!(found, Some(end('¶', '§')), "{example}");
     }
+}
+
+#[test]
+fn names_are_found_however_many_errors_a_declaration_has() {
+    let budget = &Budget::default();
+    for (junk, binder) in [(") x ", 'x'), ("(x, ", 'g')] {
+        let text = format!("def g = ()\ndef f x = {}g {binder}", junk.repeat(1000));
+        let document = Document::new(&source(&text), &Options::default(), budget).unwrap();
+        let (_, symbol) = document.symbol_at(text.len(), budget).unwrap().unwrap();
+        assert_eq!(Some(symbol.place.range().start), text.find(binder));
+    }
+}
+
+#[test]
+fn names_are_found_after_the_compiler_has_given_up() {
+    let budget = &Budget::default();
+    let too_deep = format!("def deep = {}", "(".repeat(100_000));
+    for start in [too_deep, "def wrong = unknown\n".repeat(1100)] {
+        let source = source(&format!("{start}\ndef f x = x"));
+        let end = source.text().len();
+        let document = Document::new(&source, &Options::default(), budget).unwrap();
+        let (_, symbol) = document.symbol_at(end, budget).unwrap().unwrap();
+        assert_eq!(symbol.place.range().start, end - "x = x".len());
+        let compiled = Program::analyse(&source, &Options::default(), budget);
+        assert_eq!(document.diagnostics().len(), compiled.diagnostics.len());
+    }
+}
+
+#[test]
+fn a_damaged_sample_has_the_errors_of_the_compiler_and_keeps_its_names() {
+    let budget = &Budget::default();
+    let errors = |diagnostics: &[lpc::Diagnostic]| {
+        let errors =
+            diagnostics.iter().filter(|diagnostic| diagnostic.severity == lpc::Severity::Error);
+        Vec::from_iter(errors.map(|error| error.render(lpc::Style::Plain)))
+    };
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut kept = 0;
+    for sample in samples().filter(|sample| sample.text().contains("def main")) {
+        let whole = Document::new(&sample, &with_files(), budget).unwrap();
+        let outline = whole.outline(budget).unwrap();
+        for _ in 0..8 {
+            let (_, extent) = random.choice(&outline).unwrap();
+            let offset = extent.range().end;
+            let junk = random
+                .choice([" (", " )", " }", " ->", " \\", " case", " let", " =", " §", " unknown"])
+                .unwrap();
+            let mut text = sample.text().to_owned();
+            text.insert_str(offset, junk);
+            let damaged = Source::new(sample.path(), &text);
+            let document = Document::new(&damaged, &with_files(), budget).unwrap();
+            let compiled = Program::analyse(&damaged, &with_files(), budget);
+            assert_eq!(errors(document.diagnostics()), errors(&compiled.diagnostics));
+            let meaning = |document: &Document, offset| {
+                let found = document.symbol_at(offset, budget).unwrap();
+                found.map(|(_, symbol)| (symbol.kind, symbol.place.range()))
+            };
+            for earlier in 0..offset {
+                let before = meaning(&whole, earlier).filter(|(_, place)| place.end <= offset);
+                assert!(
+                    before.is_none() || before == meaning(&document, earlier),
+                    "{earlier} in {text}"
+                );
+                kept += usize::from(before.is_some());
+            }
+        }
+    }
+    assert!(kept > 10_000);
 }
 
 /// A seed takes one prefix in sixteen, so `LP_SEEDS=0..16` takes them all.

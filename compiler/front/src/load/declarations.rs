@@ -15,7 +15,19 @@ use crate::{CheckedProgram, standard};
 impl Loading<'_> {
     /// Several come together only if each is a `def rec`, and so may call a later one.
     pub(super) fn declarations(&mut self, file: &mut File, run: &[Parsed]) -> Result<(), Stop> {
-        let (neighbours, mut first) = (Neighbours::of(run, file.text), 0);
+        if run.is_empty() {
+            return Ok(());
+        }
+        self.record(file, |recorder| {
+            let declarations = run
+                .iter()
+                .map(|parsed| (&parsed.declaration, parsed.tree.as_ref().ok(), parsed.extent));
+            recorder.start_batch(file.text, declarations);
+        });
+        let neighbours = Neighbours::of(run, file.text);
+        // A group ends before the next repaired declaration, as it would if nothing were being recorded.
+        let mut next_broken = 0;
+        let mut first = 0;
         while first < run.len() {
             let scope = Scope {
                 text: file.text,
@@ -28,8 +40,29 @@ impl Loading<'_> {
                 source: file.source,
             };
             let CheckedProgram { program, shared, .. } = &mut *self.checked;
-            let (count, declared) = declare::group(scope, run, first, &neighbours, program, shared);
-            self.name_group(file, &run[first..first + count], declared)?;
+            let (count, declared) = match &run[first].broken {
+                None if !self.has_given_up => {
+                    if next_broken <= first {
+                        let sound =
+                            run[first..].iter().take_while(|parsed| parsed.broken.is_none());
+                        next_broken = first + sound.count();
+                    }
+                    declare::group(scope, &run[..next_broken], first, &neighbours, program, shared)
+                }
+                _ => (1, Err(Rejection::FollowOn)),
+            };
+            let group = first..first + count;
+            if let Some(recorder) = self.recording.of(file) {
+                declare::record(scope, run, group.clone(), &neighbours, program, recorder)
+                    .map_err(Stop)?;
+                if let Ok(Declared { values, .. }) = &declared {
+                    recorder.borrow_mut().define(first, values);
+                }
+            }
+            match &run[first].broken {
+                Some(broken) => self.broken_item(file, broken)?,
+                None => self.name_group(file, &run[group], declared)?,
+            }
             self.budget.set(self.checked.program.bytes());
             first += count;
         }

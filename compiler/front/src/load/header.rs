@@ -109,7 +109,7 @@ impl Loading<'_> {
                 }
             },
         };
-        file.names.import(&exports);
+        self.bring_in(file, &exports);
         file.has_domain |= self.checked.is_domain_forced;
         Ok(())
     }

@@ -17,7 +17,7 @@ impl Loading<'_> {
             Some(exports) => Arc::clone(exports),
             None => self.library()?,
         };
-        file.names.import(&exports);
+        self.bring_in(file, &exports);
         file.dialect = Dialect::Std;
         self.checked.program.types.has_plain_notation |= file.role != Role::Import;
         Ok(())
@@ -29,12 +29,14 @@ impl Loading<'_> {
             text,
             role: Role::Library,
             directory: Default::default(),
-            names: self.built_in_names(text),
+            names: Names::default(),
             has_domain: true,
             section: Section::Declarations,
             dialect: Dialect::Std,
             source: None,
         };
+        let built_in = self.built_in_names(text);
+        self.bring_in(&mut file, &built_in);
         self.file(&mut file)?;
         if let Some(ValueName::Definition(range)) = file.names.value(standard::RANGE) {
             self.checked.shared.range = Some(range);

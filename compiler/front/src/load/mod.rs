@@ -4,6 +4,7 @@ mod declarations;
 mod header;
 mod library;
 
+use std::cell::RefCell;
 use std::mem;
 use std::path::PathBuf;
 
@@ -12,8 +13,9 @@ use lp_base::diagnostic::{Diagnostic, DiagnosticKind};
 use lp_base::source::Source;
 
 use super::CheckedProgram;
-use super::declare::Parsed;
+use super::declare::{Broken, Parsed};
 use super::names::{Entry, NamedType, Names, Namespace};
+use super::resolve::{Recorder, is_about_program};
 use super::syntax::tree::Declaration;
 use super::syntax::{self, Item, LostDeclaration, Reader};
 use super::text::{Dialect, Span, Text};
@@ -52,10 +54,20 @@ pub(super) fn load(
         has_domain: checked.has_domain,
         section: Section::Start,
     };
-    let mut loading =
-        Loading { checked, budget: &budget.account(), errors: Vec::new(), chain: Vec::new() };
+    let recorded = checked.options.recorded.filter(|_| role == Role::Root);
+    let mut loading = Loading {
+        checked,
+        budget: &budget.account(),
+        errors: Vec::new(),
+        chain: Vec::new(),
+        recording: Recording(recorded.map(|role| (role, RefCell::default()))),
+        has_given_up: false,
+    };
     let outcome = loading.root(&mut file);
-    let mut errors = loading.errors;
+    let Loading { mut errors, recording, .. } = loading;
+    if let Recording(Some((_, recorder))) = recording {
+        checked.name_record = recorder.into_inner().finish();
+    }
     errors.extend(outcome.err().map(|Stop(error)| error));
     checked.program.added_primes = file.names.primes_for_hidden(&checked.program);
     (checked.names, checked.has_domain, checked.dialect) =
@@ -70,6 +82,18 @@ struct Loading<'a> {
     errors: Vec<Diagnostic>,
     /// The files being read, each imported by the one before: canonical path and name.
     chain: Vec<(PathBuf, String)>,
+    recording: Recording,
+    /// Whether an error has ended the check. The rest is then read only for the record.
+    has_given_up: bool,
+}
+
+/// If the options ask for the names of a file: the role of that file, and its names so far.
+struct Recording(Option<(Role, RefCell<Recorder>)>);
+
+impl Recording {
+    fn of(&self, file: &File) -> Option<&RefCell<Recorder>> {
+        self.0.as_ref().filter(|(role, _)| *role == file.role).map(|(_, recorder)| recorder)
+    }
 }
 
 struct File<'a> {
@@ -109,48 +133,88 @@ impl Loading<'_> {
         // The options may have asked for `std`, which must wait for the domain.
         let mut awaits_std = file.role == Role::Root && file.dialect == Dialect::Std;
         while file.section != Section::Abandoned {
-            let item = reader.item();
+            let start = reader.next_start();
+            let (item, broken) = match reader.item().transpose() {
+                Ok(item) => (item, None),
+                Err(syntax) => {
+                    let (repaired, broken) = self.recover(file, &mut reader, start, syntax.error);
+                    (repaired, Some(broken))
+                }
+            };
             self.checked.shared.warnings.extend(reader.take_warnings());
-            if !matches!(item, Some(Ok(Item::Scalars(..)))) && mem::take(&mut awaits_std) {
+            if !matches!(item, Some(Item::Scalars(..))) && mem::take(&mut awaits_std) {
                 self.import_std(file)?;
             }
             let is_recursive = matches!(
                 item,
-                Some(Ok(Item::Declaration(_, Declaration::Definition { is_recursive: true, .. })))
+                Some(Item::Declaration(_, Declaration::Definition { is_recursive: true, .. }))
             );
             if !is_recursive || file.dialect == Dialect::Calculus {
                 self.declarations(file, &mem::take(&mut run))?;
             }
             match item {
-                None => break,
-                Some(Ok(Item::Scalars(keyword, domain))) => {
-                    self.scalars_line(file, keyword, domain)?
-                }
-                Some(Ok(Item::Import(path))) => self.import(file, path)?,
-                Some(Ok(Item::ImportStd(word))) => {
+                None => match broken {
+                    Some(broken) => self.broken_item(file, &broken)?,
+                    None => break,
+                },
+                Some(Item::Scalars(keyword, domain)) => self.scalars_line(file, keyword, domain)?,
+                Some(Item::Import(path)) => self.import(file, path)?,
+                Some(Item::ImportStd(word)) => {
+                    self.record(file, |recorder| recorder.mention_library(word));
                     self.check_import_order(file, word).and_then(|()| self.import_std(file))?
                 }
-                Some(Ok(Item::Declaration(parsed, declaration))) => {
-                    if reader.dialect() != file.dialect {
-                        // The line that asked for `std` was lost to an error.
-                        self.import_std(file)?;
+                Some(Item::Declaration(parsed, declaration)) => {
+                    if broken.is_none() {
+                        if reader.dialect() != file.dialect {
+                            // The line that asked for `std` was lost to an error.
+                            self.import_std(file)?;
+                        }
+                        file.section = Section::Declarations;
                     }
-                    file.section = Section::Declarations;
+                    let extent = Span { start, end: reader.last_end() };
                     let tree = parsed.group(file.text, |name| file.names.is_constructor(name));
-                    run.push(Parsed { tree, declaration });
+                    run.push(Parsed { tree, declaration, extent, broken });
                     if !is_recursive {
                         self.declarations(file, &mem::take(&mut run))?;
-                    }
-                }
-                Some(Err(syntax)) => {
-                    self.report(syntax.error)?;
-                    for lost in reader.recover() {
-                        self.declare_as_faulty(file, lost);
                     }
                 }
             }
         }
         Ok(())
+    }
+
+    /// Skips the rest of an item that has a syntax error. If the file's names are being recorded, it gives a repair of the item too.
+    fn recover(
+        &self,
+        file: &File,
+        reader: &mut Reader,
+        start: u32,
+        error: Diagnostic,
+    ) -> (Option<Item>, Broken) {
+        if !error.is_fault() && !self.can_read_past(&error) {
+            return (None, Broken { error, lost: Vec::new() });
+        }
+        let lost = reader.recover();
+        let extent = Span { start, end: reader.last_end() };
+        match self.recording.of(file).map_or(Ok(None), |_| reader.repair(extent)) {
+            Ok(repaired) => {
+                let item = repaired.map(|(tree, declaration)| Item::Declaration(tree, declaration));
+                (item, Broken { error, lost })
+            }
+            Err(limit) => (None, Broken { error: limit, lost }),
+        }
+    }
+
+    fn record(&self, file: &File, write: impl FnOnce(&mut Recorder)) {
+        if let Some(recorder) = self.recording.of(file) {
+            write(&mut recorder.borrow_mut());
+        }
+    }
+
+    /// Brings the names that an import exports into a file's scope.
+    fn bring_in(&self, file: &mut File, exports: &Names) {
+        file.names.import(exports);
+        self.record(file, |recorder| recorder.import(file.text, &file.names));
     }
 
     fn name_value(
@@ -209,32 +273,61 @@ impl Loading<'_> {
         }
     }
 
-    /// Declares what an item with a syntax error would have, so that its uses cause no more errors.
-    fn declare_as_faulty(&mut self, file: &mut File, lost: LostDeclaration) {
-        let text = file.text;
-        match lost {
-            LostDeclaration::Domain => self.ignore_domain(file),
-            LostDeclaration::AnyName => file.names.is_partial = true,
-            LostDeclaration::Name(syntax::Role::Value, span) => {
-                file.names.values.insert(text.name(span).into(), self.entry(text, span, None));
+    /// Reports a syntax error, and declares what its item would have, so that uses of those names cause no more errors.
+    fn broken_item(&mut self, file: &mut File, broken: &Broken) -> Result<(), Stop> {
+        self.report(broken.error.clone())?;
+        for lost in &broken.lost {
+            match *lost {
+                LostDeclaration::Domain => self.ignore_domain(file),
+                LostDeclaration::AnyName => file.names.is_partial = true,
+                LostDeclaration::Name(syntax::Role::Value, span) => {
+                    self.declare_as_faulty(file, span, |names| &mut names.values)
+                }
+                LostDeclaration::Name(syntax::Role::Type, span) => {
+                    self.declare_as_faulty(file, span, |names| &mut names.types)
+                }
             }
-            LostDeclaration::Name(syntax::Role::Type, span) => {
-                file.names.types.insert(text.name(span).into(), self.entry(text, span, None));
-            }
+        }
+        Ok(())
+    }
+
+    fn declare_as_faulty<T: Clone>(
+        &mut self,
+        file: &mut File,
+        name: Span,
+        namespace: fn(&mut Names) -> &mut Namespace<T>,
+    ) {
+        let guess = self.entry(file.text, name, None);
+        let hidden = namespace(&mut file.names).insert(file.text.name(name).into(), guess.clone());
+        if let Some(hidden) = hidden {
+            self.record(file, |recorder| recorder.see_through(file.text, &guess, &hidden));
         }
     }
 
+    fn can_read_past(&self, error: &Diagnostic) -> bool {
+        self.recording.0.is_some() && is_about_program(error)
+    }
+
     fn report(&mut self, error: Diagnostic) -> Result<(), Stop> {
-        if !error.is_fault() {
-            return Err(Stop(error));
+        if self.has_given_up && is_about_program(&error) {
+            return Ok(());
         }
-        if self.errors.len() == MAX_ERRORS {
-            return Err(Stop(Diagnostic::error(
+        let last = match error.is_fault() {
+            true if self.errors.len() < MAX_ERRORS => {
+                self.errors.push(error);
+                return Ok(());
+            }
+            true => Diagnostic::error(
                 DiagnosticKind::Declaration,
                 format!("stopped after {MAX_ERRORS} errors"),
-            )));
+            ),
+            false => error,
+        };
+        if !self.can_read_past(&last) {
+            return Err(Stop(last));
         }
-        self.errors.push(error);
+        self.errors.push(last);
+        self.has_given_up = true;
         Ok(())
     }
 }

@@ -1,19 +1,24 @@
 //! Finds what each name, scalar and annotation stands for, and makes every check that needs no
 //! inference.
+//!
+//! This is the only place that knows the rules of scope. To compile, it stops at a declaration's first error. For an
+//! editor it goes over the declaration again with a [`Recorder`], passes over every error, and notes all that it finds.
 
 mod arms;
 mod data;
 mod literals;
 mod patterns;
+mod record;
 mod terms;
 mod types;
 mod unknown;
 
+use std::cell::RefCell;
 use std::ops::Deref;
 
 use cranelift_entity::SecondaryMap;
 use lp_base::budget::Account;
-use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
+use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Limit, Result};
 use lp_base::source::Place;
 use lp_bytecode::primitive::Primitive;
 use lp_bytecode::types::{Side, Sum, TypeId};
@@ -21,12 +26,14 @@ use lp_scalar::{Domain, Scalar};
 use rustc_hash::FxHashMap;
 
 pub(super) use self::data::{alias, data, proposition};
+pub(super) use self::record::Recorder;
+pub use self::record::{Binding, NameRecord};
 pub(super) use self::terms::{FreeName, Owner, free_names, term};
-pub(super) use self::types::standalone_type;
+pub(super) use self::types::{record_type_declaration, standalone_type};
 pub(super) use self::unknown::likely_meant;
 use super::names::Names;
 use super::syntax::tree::{Arm, ExprId, Pattern, PatternId, Tree, TypeExprId};
-use super::text::{Dialect, Text};
+use super::text::{Dialect, Span, Text};
 use crate::core::DefinitionId;
 
 /// One declaration, in its scope.
@@ -34,6 +41,8 @@ use crate::core::DefinitionId;
 pub(super) struct Context<'a> {
     pub scope: Scope<'a>,
     pub tree: &'a Tree,
+    /// Present only in the pass for an editor, whose results are not used.
+    pub recorder: Option<&'a RefCell<Recorder>>,
 }
 
 /// What a declaration sees.
@@ -53,8 +62,38 @@ pub(super) struct Scope<'a> {
 
 impl<'a> Scope<'a> {
     pub(super) fn with(self, tree: &'a Tree) -> Context<'a> {
-        Context { scope: self, tree }
+        Context { scope: self, tree, recorder: None }
     }
+}
+
+impl Context<'_> {
+    fn record(self, write: impl FnOnce(&mut Recorder)) {
+        if let Some(recorder) = self.recorder {
+            write(&mut recorder.borrow_mut());
+        }
+    }
+
+    /// Records a mention of a name that is no variable in scope.
+    fn record_value(self, name: Span) {
+        self.record(|recorder| match self.names.values.get(&*self.text.name(name)) {
+            Some(entry) => recorder.mention_entry(self.text, name, entry),
+            None => recorder.mention_unknown(self.text, name),
+        });
+    }
+
+    /// While recording, an error in the program is passed over, so that the names after it are resolved too.
+    fn tolerate<T: Default>(self, outcome: Result<T, Rejection>) -> Result<T, Rejection> {
+        match outcome {
+            Err(Rejection::Error(ref error)) if !is_about_program(error) => outcome,
+            Err(_) if self.recorder.is_some() => Ok(T::default()),
+            _ => outcome,
+        }
+    }
+}
+
+/// Whether the text itself is the cause of an error, and not a lack of memory or a cancellation.
+pub(super) fn is_about_program(error: &Diagnostic) -> bool {
+    error.is_fault() || error.kind == DiagnosticKind::Limit(Limit::Fixed)
 }
 
 impl<'a> Deref for Context<'a> {

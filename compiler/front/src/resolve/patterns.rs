@@ -4,8 +4,9 @@ use lp_base::diagnostic::{DiagnosticKind, Severity};
 use lp_bytecode::types::{Side, Sum};
 use rustc_hash::FxHashMap;
 
+use super::record::end_with_parentheses;
 use super::terms::{Resolution, Resolver};
-use super::{Meaning, Rejection, arms, unknown};
+use super::{Context, Meaning, Rejection, Scope, arms, unknown};
 use crate::syntax::tree::{Arm, Expr, ExprId, Pattern, PatternId};
 use crate::text::Span;
 
@@ -15,23 +16,30 @@ impl Resolver<'_, '_> {
         arms.iter().try_for_each(|arm| self.constructors(arm.pattern))?;
         let is_flat = self.resolved.is_flat(arms);
         if is_flat {
-            arms::check(&self.resolved, id, arms, &self.program.types)?;
+            let coverage = arms::check(&self.resolved, id, arms, &self.program.types);
+            self.context.tolerate(coverage.map_err(Rejection::from))?;
         }
         for arm in arms {
             let outer = self.shadowed.len();
-            self.check_payloads(arm.pattern, is_flat)?;
-            self.variables(arm.pattern)?;
-            self.visit_then_unbind(arm.body, outer)?;
+            self.context.tolerate(self.check_payloads(arm.pattern, is_flat))?;
+            self.variables(arm.pattern, None)?;
+            self.visit_then_unbind(arm.body, outer, arm.body)?;
             if !is_flat || self.resolved.has_std() {
-                self.check_spelling(arm.pattern)?;
+                self.context.tolerate(self.check_spelling(arm.pattern))?;
             }
         }
         Ok(())
     }
 
-    /// Binds a pattern that has no other arm to fall back on.
-    pub(super) fn bind(&mut self, root: PatternId) -> Resolution {
+    /// Binds a pattern that has no other arm to fall back on. In a `let` or a draw, it names the term `bound`.
+    pub(super) fn bind(&mut self, root: PatternId, bound: Option<ExprId>) -> Resolution {
         self.constructors(root)?;
+        self.context.tolerate(self.check_irrefutable(root))?;
+        self.context.tolerate(self.check_payloads(root, false))?;
+        self.variables(root, bound)
+    }
+
+    fn check_irrefutable(&self, root: PatternId) -> Resolution {
         for id in self.context.tree.patterns_in(root) {
             let message = match (self.context.tree.pattern(id), self.resolved.sides.get(&id)) {
                 (Pattern::Name, Some(_)) => {
@@ -51,37 +59,57 @@ impl Resolver<'_, '_> {
             };
             return Err(self.fault(id, message, "bind a variable, and take a `case` of it"));
         }
-        self.check_payloads(root, false)?;
-        self.variables(root)
+        Ok(())
     }
 
     /// Finds what each constructor, literal and annotation stands for.
     fn constructors(&mut self, root: PatternId) -> Resolution {
-        let (text, tree) = (self.context.text, self.context.tree);
-        for id in tree.patterns_in(root) {
+        for id in self.context.tree.patterns_in(root) {
             self.context.budget.tick()?;
-            let side = match *tree.pattern(id) {
-                Pattern::Name => self.context.names.side(&text.name(tree.patterns[id].span)),
-                Pattern::Applied(head, _) if matches!(tree.expr(head), Expr::Name) => {
-                    Some(self.constructor(tree.span(head))?)
-                }
-                Pattern::Applied(leaf, _) | Pattern::Literal(leaf) => {
-                    self.resolved.meanings[leaf] = self.leaf(leaf)?;
-                    match self.resolved.meanings[leaf] {
-                        Meaning::Injection(sum, side) => Some((sum, side)),
-                        Meaning::Scalar(_) => {
-                            let message = format!("{} is a weight, and no pattern", self.quote(id));
-                            return Err(self.fault(id, message, "compare it with `==`"));
-                        }
-                        _ => None,
-                    }
-                }
-                Pattern::Annotated(_, annotation) => self.annotation(annotation).map(|()| None)?,
-                _ => None,
-            };
+            let side = self.context.tolerate(self.head(id))?;
             self.resolved.sides.extend(side.map(|side| (id, side)));
         }
         Ok(())
+    }
+
+    /// Resolves the outermost part of a pattern, and gives its constructor if it has one.
+    fn head(&mut self, id: PatternId) -> Resolution<Option<(Sum, Side)>> {
+        let Context { scope: Scope { text, names, .. }, tree, .. } = self.context;
+        Ok(match *tree.pattern(id) {
+            Pattern::Name => {
+                let span = tree.patterns[id].span;
+                if self.is_recorded_constructor(span) {
+                    self.context.record_value(span);
+                }
+                names.side(&text.name(span))
+            }
+            Pattern::Applied(head, _) if matches!(tree.expr(head), Expr::Name) => {
+                self.context.record_value(tree.span(head));
+                Some(self.constructor(tree.span(head))?)
+            }
+            Pattern::Applied(leaf, _) | Pattern::Literal(leaf) => {
+                self.resolved.meanings[leaf] = self.leaf(leaf)?;
+                match self.resolved.meanings[leaf] {
+                    Meaning::Injection(sum, side) => Some((sum, side)),
+                    Meaning::Scalar(_) => {
+                        let message = format!("{} is a weight, and no pattern", self.quote(id));
+                        return Err(self.fault(id, message, "compare it with `==`"));
+                    }
+                    _ => None,
+                }
+            }
+            Pattern::Annotated(_, annotation) => self.annotation(annotation).map(|()| None)?,
+            _ => None,
+        })
+    }
+
+    /// While recording, a constructor counts as such even if its data type has an error.
+    fn is_recorded_constructor(&self, name: Span) -> bool {
+        let Context { scope: Scope { text, names, .. }, recorder, .. } = self.context;
+        recorder.is_some_and(|recorder| {
+            let entry = names.values.get(&*text.name(name));
+            entry.is_some_and(|entry| recorder.borrow().is_constructor(text, entry))
+        })
     }
 
     fn constructor(&self, span: Span) -> Resolution<(Sum, Side)> {
@@ -121,13 +149,21 @@ impl Resolver<'_, '_> {
     }
 
     /// Brings a pattern's variables into scope.
-    fn variables(&mut self, root: PatternId) -> Resolution {
-        let (text, tree, mut own) = (self.context.text, self.context.tree, FxHashMap::default());
+    fn variables(&mut self, root: PatternId, bound: Option<ExprId>) -> Resolution {
+        let Context { scope: Scope { text, .. }, tree, .. } = self.context;
+        let mut own = FxHashMap::default();
         for id in tree.patterns_in(root) {
             if !self.is_variable(id) {
                 continue;
             }
-            let (span, name) = (tree.patterns[id].span, text.name(tree.patterns[id].span));
+            let span = tree.patterns[id].span;
+            let name = text.name(span);
+            self.context.record(|recorder| {
+                // A name that is being typed at the end of `bound` is still inside it.
+                let after = |bound| end_with_parentheses(text, tree.span(bound)) + 1;
+                let seen_from = bound.map_or(tree.patterns[root].span.end as usize, after);
+                recorder.bind_variable(text, span, seen_from);
+            });
             if let Some(first) = (id != root).then(|| own.insert(name.clone(), span)).flatten() {
                 let error = text.error(
                     DiagnosticKind::Pattern,
@@ -136,14 +172,15 @@ impl Resolver<'_, '_> {
                 );
                 let error = error.and_at(text.place(first), "this is the first");
                 if self.resolved.has_std() {
-                    return Err(error
-                        .with_hint("use two names, and compare them with `==`")
-                        .into());
+                    let error = error.with_hint("use two names, and compare them with `==`");
+                    self.context.tolerate::<()>(Err(error.into()))?;
+                } else {
+                    let note =
+                        "nothing checks that the two are equal, and the later hides the first";
+                    self.resolved
+                        .warnings
+                        .push(error.with_note(note).with_severity(Severity::Warning));
                 }
-                let warning = error.with_note(
-                    "nothing checks that the two are equal, and the later hides the first",
-                );
-                self.resolved.warnings.push(warning.with_severity(Severity::Warning));
             }
             self.shadowed.push((name.clone(), self.locals.insert(name, id)));
         }
@@ -173,6 +210,7 @@ impl Resolver<'_, '_> {
     fn is_variable(&self, id: PatternId) -> bool {
         matches!(self.context.tree.pattern(id), Pattern::Name)
             && !self.resolved.sides.contains_key(&id)
+            && !self.is_recorded_constructor(self.context.tree.patterns[id].span)
     }
 
     fn quote(&self, id: PatternId) -> String {

@@ -7,6 +7,7 @@ use lp_bytecode::primitive::Primitive;
 use lp_bytecode::types::Sum;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::record::end_with_parentheses;
 use super::types::TypeVariables;
 use super::{Context, Meaning, Rejection, Resolved, Scope, unknown};
 use crate::core::{Program, ValueName};
@@ -118,35 +119,36 @@ impl Resolver<'_, '_> {
             | Expr::Scalar
             | Expr::Character
             | Expr::String => {
-                self.resolved.meanings[id] = self.leaf(id)?;
+                self.resolved.meanings[id] = self.context.tolerate(self.leaf(id))?;
                 Ok(())
             }
             Expr::Hole => {
                 self.hole(id);
                 Ok(())
             }
-            Expr::Bracket(inner) => self.bracket(id, inner),
+            Expr::Bracket(inner) => self.context.tolerate(self.bracket(id, inner)),
             Expr::Lambda(ref patterns, body) => {
                 let outer = self.shadowed.len();
-                patterns.iter().try_for_each(|&pattern| self.bind(pattern))?;
-                self.visit_then_unbind(body, outer)
+                patterns.iter().try_for_each(|&pattern| self.bind(pattern, None))?;
+                self.visit_then_unbind(body, outer, id)
             }
             Expr::Do(ref statements, last) => {
                 let outer = self.shadowed.len();
                 for statement in statements {
-                    self.visit(statement.term())?;
-                    statement.pattern().map_or(Ok(()), |pattern| self.bind(pattern))?;
+                    let term = statement.term();
+                    self.visit(term)?;
+                    statement.pattern().map_or(Ok(()), |pattern| self.bind(pattern, Some(term)))?;
                 }
-                self.visit_then_unbind(last, outer)
+                self.visit_then_unbind(last, outer, id)
             }
             Expr::Case(scrutinee, ref arms) => self.case(id, scrutinee, arms),
             Expr::Let(ref bindings, body) => {
                 let outer = self.shadowed.len();
                 for binding in bindings {
                     self.visit(binding.bound)?;
-                    self.bind(binding.pattern)?;
+                    self.bind(binding.pattern, Some(binding.bound))?;
                 }
-                self.visit_then_unbind(body, outer)
+                self.visit_then_unbind(body, outer, id)
             }
             Expr::Annotated(inner, annotation) => {
                 self.annotation(annotation)?;
@@ -170,10 +172,23 @@ impl Resolver<'_, '_> {
         }
     }
 
-    /// Ends the scope of all variables but the first `outer`.
-    pub(super) fn visit_then_unbind(&mut self, body: ExprId, outer: usize) -> Resolution {
+    /// Visits `body`, and then ends the scope of all variables but the first `outer`. In the text, it ends where `whole` does.
+    pub(super) fn visit_then_unbind(
+        &mut self,
+        body: ExprId,
+        outer: usize,
+        whole: ExprId,
+    ) -> Resolution {
         self.visit(body)?;
+        let Context { scope: Scope { text, .. }, tree, .. } = self.context;
         for (name, earlier) in self.shadowed.drain(outer..).rev() {
+            self.context.record(|recorder| {
+                let end = match whole == body {
+                    true => end_with_parentheses(text, tree.span(body)),
+                    false => tree.span(whole).end as usize,
+                };
+                recorder.end_scope(tree.patterns[self.locals[&name]].span, end);
+            });
             match earlier {
                 Some(binder) => self.locals.insert(name, binder),
                 None => self.locals.remove(&name),
@@ -207,13 +222,17 @@ impl Resolver<'_, '_> {
     }
 
     fn name(&mut self, id: ExprId) -> Resolution<Meaning> {
-        let Context { scope: Scope { text, names, .. }, tree } = self.context;
-        let name = text.name(tree.span(id));
+        let Context { scope: Scope { text, names, .. }, tree, .. } = self.context;
+        let span = tree.span(id);
+        let name = text.name(span);
         if let Some(&binder) = self.locals.get(&name) {
             self.used.insert(binder);
+            self.context
+                .record(|recorder| recorder.mention_variable(span, tree.patterns[binder].span));
             return Ok(Meaning::Local(binder));
         }
         if let Some(member) = self.member_named(&name) {
+            self.context.record(|recorder| recorder.mention_member(span, member));
             let latest = &mut self.resolved.latest_member;
             *latest = latest.filter(|&(earlier, _)| earlier >= member).or(Some((member, id)));
             return Ok(Meaning::Member(member));
@@ -225,6 +244,7 @@ impl Resolver<'_, '_> {
         if let Some(primitive) = primitive {
             return Ok(Meaning::Primitive(primitive));
         }
+        self.context.record_value(span);
         Ok(match names.value(&name) {
             Some(ValueName::Definition(definition)) => {
                 let body = self.program.definitions[definition].body;
@@ -238,7 +258,7 @@ impl Resolver<'_, '_> {
                 return Err(self.resolved.lacks(id, &name, reason, &self.program.domain).into());
             }
             None if names.is_partial || names.values.contains_key(&*name) => {
-                if text.after(tree.span(id)).starts_with('(') {
+                if text.after(span).starts_with('(') {
                     // How this was to be parsed depends on whether the name is a constructor.
                     return Err(Rejection::FollowOn);
                 }
@@ -254,7 +274,7 @@ impl Resolver<'_, '_> {
                 } else if let Some(free) = &mut self.free {
                     let last_letter = &name[name.floor_char_boundary(name.len() - 1)..];
                     let ends_in_local = self.locals.contains_key(last_letter);
-                    free.push(FreeName { span: tree.span(id), ends_in_local });
+                    free.push(FreeName { span, ends_in_local });
                     return Ok(Meaning::Unknown);
                 }
                 let owner = self.owner.map(|owner| owner.name);

@@ -25,6 +25,19 @@ pub(crate) fn standalone_type(
     Ok(ty)
 }
 
+/// Records the names in a `type` or a `data` with these bodies, and declares nothing.
+pub(crate) fn record_type_declaration(
+    context: Context,
+    header: &TypeHeader,
+    is_data: bool,
+    mut bodies: impl Iterator<Item = TypeExprId>,
+    types: &mut Types,
+) -> Result<(), Rejection> {
+    let itself = is_data.then_some(NamedType { parameters: 0, body: TypeId::TOP });
+    let mut variables = TypeVariables::parameters(context, header, itself)?;
+    bodies.try_for_each(|body| variables.resolve(context, body, types).map(drop))
+}
+
 /// The type variables of a declaration, numbered from zero.
 pub(super) struct TypeVariables {
     numbers: FxHashMap<String, u32>,
@@ -34,6 +47,7 @@ pub(super) struct TypeVariables {
 
 struct Declared {
     name: String,
+    span: Span,
     /// What the name means in its own declaration: nothing, for an alias.
     itself: Option<NamedType>,
 }
@@ -52,32 +66,24 @@ impl TypeVariables {
     ) -> Result<Self, Rejection> {
         let text = context.text;
         let owner = text.name(header.name).into_owned();
+        let refuse = |error: Diagnostic| context.tolerate::<()>(Err(error.into()));
+        let error = |span, message| text.error(DiagnosticKind::Declaration, span, message);
         if BUILT_IN_TYPES.iter().any(|&(name, _)| name == owner) {
-            return Err(text
-                .error(DiagnosticKind::Declaration, header.name, format!("`{owner}` is built in"))
-                .into());
+            refuse(error(header.name, format!("`{owner}` is built in")))?;
         }
         let mut numbers = FxHashMap::default();
         for (number, &span) in (0..).zip(&header.parameters) {
             let name = text.name(span);
+            context.record(|recorder| recorder.mention_type_variable(text, span));
             if !is_type_variable(&name) {
                 let message = format!("`{name}` cannot be a parameter of `{owner}`");
-                return Err(text
-                    .error(DiagnosticKind::Declaration, span, message)
-                    .with_hint(TYPE_VARIABLE)
-                    .into());
+                refuse(error(span, message).with_hint(TYPE_VARIABLE))?;
             }
             if name == owner || numbers.insert(name.to_string(), number).is_some() {
-                return Err(text
-                    .error(
-                        DiagnosticKind::Declaration,
-                        span,
-                        format!("`{name}` comes twice before the `=`"),
-                    )
-                    .into());
+                refuse(error(span, format!("`{name}` comes twice before the `=`")))?;
             }
         }
-        Ok(Self { numbers, owner: Some(Declared { name: owner, itself }) })
+        Ok(Self { numbers, owner: Some(Declared { name: owner, span: header.name, itself }) })
     }
 
     pub(super) fn into_names(self) -> Vec<String> {
@@ -106,6 +112,12 @@ impl TypeVariables {
             }
             TypeExpr::Either(a, b) => Type::Either(part(a)?, part(b)?),
             TypeExpr::Pair(a, b) => Type::Pair(part(a)?, part(b)?),
+            // The record needs only the names, and no type that they make.
+            TypeExpr::Named(name, ref arguments) if context.recorder.is_some() => {
+                arguments.iter().try_for_each(|&argument| part(argument).map(drop))?;
+                context.tolerate(self.look_up(context, name, types).map(drop))?;
+                Type::Top
+            }
             TypeExpr::Named(name, ref arguments) => {
                 let named = self.look_up(context, name, types)?;
                 if named.parameters != arguments.len() {
@@ -137,25 +149,31 @@ impl TypeVariables {
         span: Span,
         types: &mut Types,
     ) -> Result<NamedType, Rejection> {
-        let name = context.text.name(span);
+        let text = context.text;
+        let name = text.name(span);
         let plain = |body| Ok(NamedType { parameters: 0, body });
         if let Some(&(_, ty)) = BUILT_IN_TYPES.iter().find(|&&(built_in, _)| built_in == name) {
             return plain(ty);
         }
         if let Some(&number) = self.numbers.get(&*name) {
+            context.record(|recorder| recorder.mention_type_variable(text, span));
             return plain(types.intern(Type::Var(number)));
         }
         let owner = self.owner.as_ref().filter(|owner| owner.name == name);
-        if let Some(itself) = owner.and_then(|owner| owner.itself) {
+        if let Some(&Declared { itself: Some(itself), span: declared, .. }) = owner {
+            context.record(|recorder| recorder.mention_declared(span, declared));
             return Ok(itself);
         }
         if let Some(entry) = context.names.types.get(&*name) {
+            context.record(|recorder| recorder.mention_entry(text, span, entry));
             return entry.meaning.ok_or(Rejection::FollowOn);
         }
-        if context.names.is_partial {
+        // A failed import may have had a type with this name. For an editor, a letter is more likely a variable.
+        if context.names.is_partial && context.recorder.is_none() {
             return Err(Rejection::FollowOn);
         }
         if self.owner.is_none() && is_type_variable(&name) {
+            context.record(|recorder| recorder.mention_type_variable(text, span));
             let number = self.numbers.len() as u32;
             self.numbers.insert(name.into_owned(), number);
             return plain(types.intern(Type::Var(number)));
@@ -166,7 +184,7 @@ impl TypeVariables {
 
     fn wrong_arity(
         &self,
-        Context { scope: Scope { text, .. }, tree }: Context,
+        Context { scope: Scope { text, .. }, tree, .. }: Context,
         whole: Span,
         name: Span,
         NamedType { parameters, .. }: NamedType,

@@ -17,6 +17,7 @@ mod models;
 mod operators;
 mod patterns;
 mod recovery;
+mod repair;
 mod sequents;
 mod terms;
 pub(super) mod tree;
