@@ -1,11 +1,16 @@
 //! What an editor uses: the lossless tree, the formatter, names, and the language server.
 
+mod capabilities;
 mod format;
 mod format_command;
 mod names;
 mod protocol;
 mod server;
+#[cfg(unix)]
+mod signals;
+mod sync;
 mod tree;
+mod uris;
 
 use std::fs;
 use std::sync::Arc;

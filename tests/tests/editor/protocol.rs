@@ -3,6 +3,7 @@
 use lp_tests::{Editor, Scratch};
 use serde_json::{Value as Json, json};
 
+const PARSE_ERROR: i32 = -32700;
 const NOT_INITIALISED: i32 = -32002;
 const INVALID_REQUEST: i32 = -32600;
 const INVALID_PARAMETERS: i32 = -32602;
@@ -37,6 +38,7 @@ fn it_starts_and_ends_as_the_protocol_says() {
 fn it_outlives_bad_messages() {
     let mut editor = Editor::start(Scratch::new());
     editor.send_bytes(b"Content-Length: 3\r\n\r\n{{{");
+    assert_eq!(editor.response().unwrap_err().code, PARSE_ERROR);
     editor.tell("textDocument/didOpen", json!({ "textDocument": 3 }));
     editor.change("unopened.lp", json!({ "text": "" }));
     assert_eq!(

@@ -253,6 +253,10 @@ fn completion_offers_what_is_in_scope_nearest_first() {
     );
     assert_eq!(first(3, "import std\ndef f a = do { x <- a; y <- do { z <- a; a }; ret§"), "y x a");
     assert_eq!(first(9, "import \"lib/coin.lp\"\ndef f (c : §"), "Coin Top Bot");
+    assert_eq!(first(1, "def f a = let b = (a) §in b"), "a");
+    assert_eq!(first(2, "def f a = let b = (a) in §"), "b a");
+    assert_eq!(first(2, "def f a = case a of { inl b -> b | inr c -> (c) §}"), "c a");
+    assert_eq!(first(2, "def f a = a ) (\\b. §"), "b a");
     assert_eq!(first(9, "def f = () -- a co§"), "");
     assert_eq!(first(9, "data T = A\ndef f (x : (T) -> §) = x"), "T Top Bot");
     assert_eq!(first(1, "import std\ndef p = 1\ndef d = {1: §}"), "p");
@@ -314,5 +318,5 @@ fn actions_fill_holes_and_add_arms() {
 fn it_can_still_be_ended_after_it_has_written_a_file() {
     let mut editor = with_library();
     assert_ne!(ask(&mut editor, "definition", "import std\ndef f = §length"), Json::Null);
-    assert_eq!(editor.terminate(), None);
+    assert_eq!(editor.exit_after_signal("TERM"), None);
 }

@@ -165,6 +165,9 @@ fn reload_sees_the_file_change() {
 #[test]
 #[cfg(unix)]
 fn ctrl_c_loses_no_definition() {
+    // A REPL inherits an ignored Ctrl-C, which tests run in the background have. It does not inherit a handler.
+    let always = std::sync::Arc::new(true.into());
+    signal_hook::flag::register_conditional_default(signal_hook::consts::SIGINT, always).unwrap();
     let scratch = Scratch::with_file("a.lp", "scalars real");
     let mut repl = Live::start(&scratch, "a.lp");
     assert_eq!(repl.ask("def step x = 0.5 * x || 1"), "step : Top -> Top");

@@ -8,6 +8,7 @@ mod lsp;
 mod question;
 mod repl;
 mod sequent;
+mod signals;
 mod write;
 
 #[global_allocator]

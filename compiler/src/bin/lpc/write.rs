@@ -10,6 +10,8 @@ use std::sync::{Arc, OnceLock};
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use signal_hook::consts::signal;
 
+use crate::signals::is_ignored;
+
 #[cfg(unix)]
 const ENDING_SIGNALS: [c_int; 4] =
     [signal::SIGINT, signal::SIGTERM, signal::SIGHUP, signal::SIGQUIT];
@@ -77,7 +79,7 @@ struct Signals {
 impl Signals {
     fn catch() -> io::Result<Self> {
         let signals = Self::default();
-        for signal in ENDING_SIGNALS {
+        for signal in ENDING_SIGNALS.into_iter().filter(|&signal| !is_ignored(signal)) {
             signal_hook::flag::register_conditional_default(signal, Arc::clone(&signals.is_idle))?;
             signal_hook::flag::register_usize(
                 signal,

@@ -1,303 +1,152 @@
-//! The answer to each request.
+//! The answers that only tell something, and change no text.
 
-#![expect(
-    clippy::mutable_key_type,
-    reason = "the protocol's edits are keyed by `Uri`, whose hash does not change"
-)]
+use lpc::{DiagnosticKind, Place, SymbolKind};
+use serde_json::{Value as Json, json};
 
-use std::collections::HashMap;
-use std::rc::Rc;
-
-use lpc::{Budget, Diagnostic, DiagnosticKind, Document, Place, Symbol, SymbolKind};
-use lsp_types::{
-    CodeAction, CodeActionKind, CodeActionParams, CompletionItem, CompletionItemKind,
-    CompletionParams, DocumentFormattingParams, DocumentHighlight, DocumentSymbol,
-    DocumentSymbolParams, Hover, HoverContents, Location, MarkupContent, MarkupKind, Range,
-    ReferenceParams, RenameParams, TextDocumentPositionParams, TextEdit, WorkspaceEdit,
-};
-
-use super::convert::{self, Lines};
-use super::workspace::Workspace;
-
-type Answer<T> = Result<T, Diagnostic>;
+use super::client::{CompletionKind, OutlineKind};
+use super::diagnostics::explanation;
+use super::lines::Range;
+use super::query::{Answer, Query, field};
 
 /// Only so many completions have a type beside them, the nearest first.
 const MAX_DETAILED: usize = 300;
 
-/// A position in a document.
-struct Cursor {
-    document: Rc<Document>,
-    offset: usize,
+fn touches(place: &Place, offset: usize) -> bool {
+    (place.range().start..=place.range().end).contains(&offset)
 }
 
-impl Cursor {
-    fn new(
-        workspace: &mut Workspace,
-        at: &TextDocumentPositionParams,
-        budget: &Budget,
-    ) -> Answer<Self> {
-        let document = workspace.document(&at.text_document.uri, budget)?;
-        Ok(Self { offset: Lines::of(document.source().text()).offset(at.position), document })
-    }
-
-    fn symbol(&self, budget: &Budget) -> Answer<Option<(Place, &Symbol)>> {
-        self.document.symbol_at(self.offset, budget)
-    }
-
-    fn is_in(&self, place: &Place) -> bool {
-        (place.range().start..=place.range().end).contains(&self.offset)
-    }
-
-    fn range(&self, place: &Place) -> Range {
-        Lines::of(self.document.source().text()).range(place.range())
-    }
-}
-
-pub(super) fn hover(
-    workspace: &mut Workspace,
-    at: TextDocumentPositionParams,
-    budget: &Budget,
-) -> Answer<Option<Hover>> {
-    let cursor = Cursor::new(workspace, &at, budget)?;
-    let mut holes = cursor
-        .document
-        .diagnostics()
-        .iter()
-        .filter(|it| matches!(it.kind, DiagnosticKind::Hole { .. }));
-    let hole = holes.find_map(|it| Some((it.place().filter(|place| cursor.is_in(place))?, it)));
-    let (place, value) = match (hole, cursor.symbol(budget)?) {
-        (Some((place, hole)), _) => {
-            (place.clone(), format!("```text\n{}\n```", convert::explanation(hole)))
-        }
+pub(super) fn hover(query: Query) -> Answer {
+    let cursor = query.cursor()?;
+    let document = &query.file.document;
+    let hole = (document.diagnostics().iter())
+        .filter(|diagnostic| matches!(diagnostic.kind, DiagnosticKind::Hole { .. }))
+        .find_map(|hole| Some((hole.place().filter(|place| touches(place, cursor))?, hole)));
+    let (place, language, code, comment) = match (hole, query.symbol()?) {
+        (Some((place, hole)), _) => (place.clone(), "text", explanation(hole), None),
         (_, Some((place, symbol))) => {
-            let comment = symbol.documentation().map(|it| format!("\n\n{it}")).unwrap_or_default();
-            (place, format!("```lp\n{}\n```{comment}", cursor.document.signature(symbol, budget)?))
+            (place, "lp", document.signature(symbol, query.budget)?, symbol.documentation())
         }
-        _ => return Ok(None),
+        _ => return Ok(Json::Null),
     };
-    let contents = HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value });
-    Ok(Some(Hover { contents, range: Some(cursor.range(&place)) }))
-}
-
-pub(super) fn definition(
-    workspace: &mut Workspace,
-    at: TextDocumentPositionParams,
-    budget: &Budget,
-) -> Answer<Option<Location>> {
-    let cursor = Cursor::new(workspace, &at, budget)?;
-    if let Some((_, file)) = cursor.document.imports().find(|(place, _)| cursor.is_in(place)) {
-        return Ok(workspace.uri_at(file).map(|uri| Location::new(uri, Range::default())));
-    }
-    let place = cursor.symbol(budget)?.map(|(_, symbol)| &symbol.place);
-    Ok(place.and_then(|place| Some(convert::location(place, workspace.uri(place.source())?))))
-}
-
-pub(super) fn references(
-    workspace: &mut Workspace,
-    params: ReferenceParams,
-    budget: &Budget,
-) -> Answer<Vec<Location>> {
-    let (cursor, mut locations) =
-        (Cursor::new(workspace, &params.text_document_position, budget)?, Vec::new());
-    let Some((_, symbol)) = cursor.symbol(budget)? else { return Ok(locations) };
-    let is_declaration = |place: &Place| {
-        place.range() == symbol.place.range()
-            && place.source().path() == symbol.place.source().path()
+    let comment = comment.map(|comment| format!("\n\n{comment}")).unwrap_or_default();
+    let contents = match query.workspace.client.has_markdown_hover {
+        true => {
+            json!({ "kind": "markdown", "value": format!("```{language}\n{code}\n```{comment}") })
+        }
+        false => json!({ "kind": "plaintext", "value": code + &comment }),
     };
-    for document in
-        workspace.documents_near(Rc::clone(&cursor.document), symbol, &[&symbol.name], budget)?
-    {
-        let (lines, Some(uri)) =
-            (Lines::of(document.source().text()), workspace.uri(document.source()))
-        else {
-            continue;
-        };
-        let mentions = document.mentions(symbol, budget)?.into_iter();
-        let wanted =
-            mentions.filter(|it| params.context.include_declaration || !is_declaration(it));
-        locations
-            .extend(wanted.map(|place| Location::new(uri.clone(), lines.range(place.range()))));
-    }
-    Ok(locations)
+    Ok(json!({ "contents": contents, "range": query.range(&place) }))
 }
 
-pub(super) fn highlights(
-    workspace: &mut Workspace,
-    at: TextDocumentPositionParams,
-    budget: &Budget,
-) -> Answer<Vec<DocumentHighlight>> {
-    let cursor = Cursor::new(workspace, &at, budget)?;
-    let Some((_, symbol)) = cursor.symbol(budget)? else { return Ok(Vec::new()) };
-    let lines = Lines::of(cursor.document.source().text());
-    let highlight =
-        |place: Place| DocumentHighlight { range: lines.range(place.range()), kind: None };
-    Ok(cursor.document.mentions(symbol, budget)?.into_iter().map(highlight).collect())
+pub(super) fn definition(query: Query) -> Answer {
+    let cursor = query.cursor()?;
+    let Query { workspace, file, .. } = &query;
+    let import = file.document.imports().find(|(place, _)| touches(place, cursor));
+    let (uri, range) = match (import, query.symbol()?) {
+        (Some((_, path)), _) => (workspace.uri_at(path, &file.uri), Range::default()),
+        (_, Some((_, symbol))) => {
+            let source = symbol.place.source();
+            (workspace.uri(source, file), workspace.lines(source).range(symbol.place.range()))
+        }
+        _ => return Ok(Json::Null),
+    };
+    Ok(uri.map(|uri| json!({ "uri": uri, "range": range })).into())
 }
 
-pub(super) fn prepare_rename(
-    workspace: &mut Workspace,
-    at: TextDocumentPositionParams,
-    budget: &Budget,
-) -> Answer<Option<Range>> {
-    let cursor = Cursor::new(workspace, &at, budget)?;
-    let Some((place, symbol)) = cursor.symbol(budget)? else { return Ok(None) };
-    cursor.document.rename(symbol, &symbol.name, budget).map(|_| Some(cursor.range(&place)))
-}
-
-pub(super) fn rename(
-    workspace: &mut Workspace,
-    params: RenameParams,
-    budget: &Budget,
-) -> Answer<Option<WorkspaceEdit>> {
-    let (cursor, name) =
-        (Cursor::new(workspace, &params.text_document_position, budget)?, &params.new_name);
-    let Some((_, symbol)) = cursor.symbol(budget)? else { return Ok(None) };
-    // A file that has only the new name may come to mean something else by it.
-    let documents = workspace.documents_near(
-        Rc::clone(&cursor.document),
-        symbol,
-        &[&symbol.name, name],
-        budget,
-    )?;
-    let edits =
-        documents.iter().map(|it| it.rename(symbol, name, budget)).collect::<Answer<Vec<_>>>()?;
-    let mut renamed = workspace.texts.clone();
-    renamed.0.extend(
-        documents
-            .iter()
-            .zip(&edits)
-            .map(|(it, edits)| (it.source().path().to_owned(), it.edited(edits))),
-    );
-    let (options, mut changes) = (renamed.options(), HashMap::new());
-    for (document, edits) in documents.iter().zip(&edits) {
-        document.check_renamed(edits, &options, budget)?;
-        let (lines, uri) = (
-            Lines::of(document.source().text()),
-            workspace.uri(document.source()).filter(|_| !edits.is_empty()),
+pub(super) fn references(query: Query) -> Answer {
+    let Some((_, symbol)) = query.symbol()? else { return Ok(json!([])) };
+    let includes_declaration = field::<Option<bool>>(query.params, "/context/includeDeclaration")?;
+    let is_wanted = |place: &Place| {
+        includes_declaration == Some(true)
+            || place.range() != symbol.place.range()
+            || place.source().path() != symbol.place.source().path()
+    };
+    let mut locations = Vec::new();
+    for file in query.workspace.files_near(query.file, symbol, &[&symbol.name], query.budget)? {
+        let lines = query.workspace.lines(file.document.source());
+        let mentions = file.document.mentions(symbol, query.budget)?.into_iter().filter(is_wanted);
+        locations.extend(
+            mentions.map(|place| json!({ "uri": file.uri, "range": lines.range(place.range()) })),
         );
-        changes.extend(uri.map(|uri| (uri, edits.iter().map(|it| lines.edit(it)).collect())));
     }
-    Ok(Some(WorkspaceEdit::new(changes)))
+    Ok(locations.into())
 }
 
-pub(super) fn completion(
-    workspace: &mut Workspace,
-    params: CompletionParams,
-    budget: &Budget,
-) -> Answer<Vec<CompletionItem>> {
-    let Cursor { document, offset } =
-        Cursor::new(workspace, &params.text_document_position, budget)?;
-    let ((symbols, keywords), mut items) = (document.completions(offset, budget)?, Vec::new());
-    for symbol in symbols {
-        let is_detailed = items.len() < MAX_DETAILED && symbol.kind != SymbolKind::Type;
-        let comment = is_detailed.then(|| symbol.documentation()).flatten();
-        items.push(CompletionItem {
-            label: symbol.name.clone(),
-            kind: Some(match symbol.kind {
-                SymbolKind::Definition => CompletionItemKind::FUNCTION,
-                SymbolKind::Constructor => CompletionItemKind::ENUM_MEMBER,
-                SymbolKind::Type => CompletionItemKind::ENUM,
-                _ => CompletionItemKind::VARIABLE,
-            }),
-            sort_text: Some(format!("{:06}", items.len())),
-            detail: is_detailed.then(|| document.signature(symbol, budget)).transpose()?,
-            documentation: comment.map(|value| {
-                lsp_types::Documentation::MarkupContent(MarkupContent {
-                    kind: MarkupKind::Markdown,
-                    value,
-                })
-            }),
-            ..Default::default()
-        });
-    }
-    let keyword = |word: &str| CompletionItem {
-        label: word.into(),
-        kind: Some(CompletionItemKind::KEYWORD),
-        ..Default::default()
-    };
-    items.extend(keywords.into_iter().map(keyword));
-    Ok(items)
+pub(super) fn highlights(query: Query) -> Answer {
+    let Some((_, symbol)) = query.symbol()? else { return Ok(json!([])) };
+    let mentions = query.file.document.mentions(symbol, query.budget)?;
+    Ok(mentions.iter().map(|place| json!({ "range": query.range(place) })).collect())
 }
 
-pub(super) fn symbols(
-    workspace: &mut Workspace,
-    params: DocumentSymbolParams,
-    budget: &Budget,
-) -> Answer<Vec<DocumentSymbol>> {
-    let document = workspace.document(&params.text_document.uri, budget)?;
-    let (lines, mut outline) = (Lines::of(document.source().text()), Vec::<DocumentSymbol>::new());
-    for (symbol, extent) in document.outline(budget)? {
-        #[expect(deprecated, reason = "the protocol's type has no default for the field")]
-        let entry = DocumentSymbol {
-            name: symbol.name.clone(),
-            kind: match symbol.kind {
-                SymbolKind::Type => lsp_types::SymbolKind::ENUM,
-                SymbolKind::Constructor => lsp_types::SymbolKind::ENUM_MEMBER,
-                _ => lsp_types::SymbolKind::FUNCTION,
-            },
-            range: lines.range(extent.range()),
-            selection_range: lines.range(symbol.place.range()),
-            detail: None,
-            tags: None,
-            deprecated: None,
-            children: None,
+pub(super) fn completion(query: Query) -> Answer {
+    let client = query.workspace.client;
+    let document = &query.file.document;
+    let (symbols, keywords) = document.completions(query.cursor()?, query.budget)?;
+    let mut items = Vec::new();
+    for (rank, symbol) in symbols.into_iter().enumerate() {
+        let kind = match symbol.kind {
+            SymbolKind::Definition => CompletionKind::Function,
+            SymbolKind::Constructor if client.has_enum_member_completions => {
+                CompletionKind::EnumMember
+            }
+            SymbolKind::Constructor => CompletionKind::Constructor,
+            SymbolKind::Type => CompletionKind::Enum,
+            _ => CompletionKind::Variable,
         };
-        match outline.last_mut().filter(|_| symbol.kind == SymbolKind::Constructor) {
-            Some(data) => data.children.get_or_insert_default().push(entry),
-            None => outline.push(entry),
+        let mut item =
+            json!({ "label": symbol.name, "kind": kind as u32, "sortText": format!("{rank:06}") });
+        if rank < MAX_DETAILED && symbol.kind != SymbolKind::Type {
+            item["detail"] = document.signature(symbol, query.budget)?.into();
+            if let Some(comment) = symbol.documentation() {
+                item["documentation"] = match client.has_markdown_completions {
+                    true => json!({ "kind": "markdown", "value": comment }),
+                    false => comment.into(),
+                };
+            }
         }
+        items.push(item);
     }
-    Ok(outline)
+    items.extend(
+        keywords
+            .iter()
+            .map(|word| json!({ "label": word, "kind": CompletionKind::Keyword as u32 })),
+    );
+    Ok(items.into())
 }
 
-/// A file with a syntax error gets no edit, and no message beyond its diagnostics, since an editor may ask at each save.
-pub(super) fn formatting(
-    workspace: &mut Workspace,
-    params: DocumentFormattingParams,
-    budget: &Budget,
-) -> Answer<Vec<TextEdit>> {
-    let document = workspace.document(&params.text_document.uri, budget)?;
-    let before = document.source().text();
-    match lpc::format(document.source(), budget).map_err(|mut errors| errors.0.swap_remove(0)) {
-        Ok(after) if after != before => {
-            Ok(vec![TextEdit::new(Lines::of(before).range(0..before.len()), after)])
-        }
-        Err(error) if error.kind != DiagnosticKind::Syntax => Err(error),
-        _ => Ok(Vec::new()),
-    }
-}
-
-pub(super) fn actions(
-    workspace: &mut Workspace,
-    params: CodeActionParams,
-    budget: &Budget,
-) -> Answer<Vec<CodeAction>> {
-    let document = workspace.document(&params.text_document.uri, budget)?;
-    let (lines, mut actions) = (Lines::of(document.source().text()), Vec::new());
-    let asked_lines = params.range.start.line..=params.range.end.line;
-    for diagnostic in document.diagnostics() {
-        let is_asked = diagnostic
-            .place()
-            .is_some_and(|it| asked_lines.contains(&lines.range(it.range()).start.line));
-        let Some(fix) = is_asked.then(|| document.fix(diagnostic, budget)).transpose()?.flatten()
-        else {
-            continue;
-        };
-        let changes =
-            HashMap::from([(params.text_document.uri.clone(), vec![lines.edit(&fix.edit)])]);
-        actions.push(CodeAction {
-            title: fix.title,
-            kind: Some(CodeActionKind::QUICKFIX),
-            diagnostics: Some(vec![convert::diagnostic(diagnostic, &lines, |it| {
-                workspace.uri(it)
-            })]),
-            edit: Some(WorkspaceEdit::new(changes)),
-            ..Default::default()
+pub(super) fn symbols(query: Query) -> Answer {
+    let client = query.workspace.client;
+    let outline = query.file.document.outline(query.budget)?;
+    let mut entries = Vec::new();
+    // A data type comes just before its constructors.
+    for family in outline.chunk_by(|_, (next, _)| next.kind == SymbolKind::Constructor) {
+        let mut members = family.iter().map(|(symbol, extent)| {
+            let kind = match symbol.kind {
+                SymbolKind::Type => OutlineKind::Enum,
+                SymbolKind::Constructor if client.has_enum_member_symbols => {
+                    OutlineKind::EnumMember
+                }
+                SymbolKind::Constructor => OutlineKind::Constructor,
+                _ => OutlineKind::Function,
+            };
+            let mut entry = json!({ "name": symbol.name, "kind": kind as u32 });
+            if client.has_nested_symbols {
+                entry["range"] = json!(query.range(extent));
+                entry["selectionRange"] = json!(query.range(&symbol.place));
+            } else {
+                entry["location"] = json!({ "uri": query.file.uri, "range": query.range(extent) });
+            }
+            entry
         });
+        let mut head = members.next().expect("no chunk is empty");
+        let mut constructors = Vec::from_iter(members);
+        if client.has_nested_symbols && !constructors.is_empty() {
+            head["children"] = std::mem::take(&mut constructors).into();
+        }
+        constructors
+            .iter_mut()
+            .for_each(|constructor| constructor["containerName"] = head["name"].clone());
+        entries.extend([head].into_iter().chain(constructors));
     }
-    // Of several on a line, the one at the cursor comes first.
-    let is_at_cursor =
-        |it: &lsp_types::Diagnostic| (it.range.start..=it.range.end).contains(&params.range.start);
-    actions.sort_by_key(|action| !action.diagnostics.iter().flatten().any(is_at_cursor));
-    Ok(actions)
+    Ok(entries.into())
 }

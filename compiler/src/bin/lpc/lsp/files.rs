@@ -7,14 +7,12 @@ use std::sync::Arc;
 use std::{env, fs};
 
 use lpc::{Budget, Diagnostic, FileSystem, Loader, Options, Source};
-use lsp_types::Uri;
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, percent_encode};
 use walkdir::{DirEntry, WalkDir};
 
+use super::uri::{self, System};
 use crate::write::write_whole;
 
-const ESCAPED: &AsciiSet =
-    &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
+const SYSTEM: System = if cfg!(windows) { System::Windows } else { System::Unix };
 /// Directories that hold what tools make, and no sources.
 const SKIPPED: [&str; 2] = ["target", "node_modules"];
 
@@ -30,7 +28,7 @@ impl Overlay {
 
 impl Loader for Overlay {
     fn identify(&self, path: &Path) -> Option<PathBuf> {
-        Some(identity(path)).filter(|it| self.0.contains_key(it) || it.exists())
+        Some(identity(path)).filter(|path| self.0.contains_key(path) || path.exists())
     }
 
     /// Each source is named by its identity, so that documents agree on where a symbol is declared.
@@ -50,26 +48,30 @@ impl Loader for Overlay {
 }
 
 /// The canonical path, even of a file that has yet to be saved.
-fn identity(path: &Path) -> PathBuf {
+pub(super) fn identity(path: &Path) -> PathBuf {
     let in_directory = || Some(identity(path.parent()?).join(path.file_name()?));
     path.canonicalize().ok().or_else(in_directory).unwrap_or_else(|| path.to_owned())
 }
 
 /// A buffer that is no file, such as `untitled:1`, has its URI for a name.
-pub(super) fn path_of(uri: &Uri) -> PathBuf {
-    let Some(location) = uri.as_str().strip_prefix("file://") else { return uri.as_str().into() };
-    let location = percent_decode_str(location.strip_prefix("localhost").unwrap_or(location))
-        .decode_utf8_lossy();
-    let has_drive = cfg!(windows) && location.get(2..3) == Some(":");
-    identity(Path::new(&location[usize::from(has_drive)..]))
+pub(super) fn path_of(uri: &str) -> PathBuf {
+    let Some(bytes) = SYSTEM.path(uri) else { return uri.into() };
+    #[cfg(unix)]
+    return <std::ffi::OsString as std::os::unix::ffi::OsStringExt>::from_vec(bytes).into();
+    #[cfg(not(unix))]
+    return String::from_utf8_lossy(&bytes).into_owned().into();
 }
 
-pub(super) fn uri_of(path: &Path) -> Option<Uri> {
-    let mut location = path.to_str().filter(|_| path.is_absolute())?.to_owned();
-    if cfg!(windows) {
-        location = format!("/{}", location.trim_start_matches(r"\\?\").replace('\\', "/"));
-    }
-    format!("file://{}", percent_encode(location.as_bytes(), ESCAPED)).parse().ok()
+pub(super) fn uri_of(path: &Path) -> Option<String> {
+    SYSTEM.uri(path.as_os_str().as_encoded_bytes())
+}
+
+/// The URI of a file that starts with the URI of a folder, if the file is in that folder.
+pub(super) fn uri_under(folder: &str, file: &Path) -> Option<String> {
+    SYSTEM.path(folder)?;
+    let steps = file.strip_prefix(identity(&path_of(folder))).ok()?.iter();
+    let steps = Vec::from_iter(steps.map(|step| uri::escaped(step.as_encoded_bytes())));
+    Some(format!("{}/{}", folder.strip_suffix('/').unwrap_or(folder), steps.join("/")))
 }
 
 /// The `.lp` files in a folder, down to some depth.
@@ -81,13 +83,13 @@ pub(super) fn sources_under(folder: &Path, depth: usize) -> impl Iterator<Item =
     let entries =
         WalkDir::new(folder).max_depth(depth).into_iter().filter_entry(is_searched).flatten();
     entries
-        .filter(|it| it.path().extension().is_some_and(|it| it == "lp"))
-        .map(|it| identity(it.path()))
+        .filter(|entry| entry.path().extension().is_some_and(|extension| extension == "lp"))
+        .map(|entry| identity(entry.path()))
 }
 
 /// `std` is inside the compiler, and an editor can open only a file. This writes it to the user's cache.
 pub(super) fn std_file(text: &str) -> Option<PathBuf> {
-    let variable = |name| env::var_os(name).map(PathBuf::from).filter(|it| it.is_absolute());
+    let variable = |name| env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
     let cache = variable("XDG_CACHE_HOME")
         .or_else(|| variable("LOCALAPPDATA"))
         .or_else(|| Some(env::home_dir()?.join(".cache")))?;

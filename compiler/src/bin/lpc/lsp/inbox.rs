@@ -7,11 +7,14 @@ use std::sync::mpsc::{Receiver, channel};
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use lpc::Host;
-use lpvm::cli::tell;
-use lsp_server::{Message, RequestId};
-use lsp_types::notification::{
-    Cancel, DidChangeTextDocument, DidCloseTextDocument, Notification as _,
-};
+use serde_json::Value as Json;
+
+use super::transport::{self, Message};
+
+pub(super) const OPEN: &str = "textDocument/didOpen";
+pub(super) const CHANGE: &str = "textDocument/didChange";
+pub(super) const CLOSE: &str = "textDocument/didClose";
+pub(super) const CANCEL: &str = "$/cancelRequest";
 
 pub(super) struct Inbox {
     messages: Receiver<Message>,
@@ -21,8 +24,8 @@ pub(super) struct Inbox {
 #[derive(Default)]
 struct Waiting {
     edits: AtomicUsize,
-    /// The requests that have no answer yet, and whether each is cancelled.
-    requests: Mutex<HashMap<RequestId, bool>>,
+    /// The ids of the requests that have no answer yet, and whether each is cancelled.
+    requests: Mutex<HashMap<Json, bool>>,
 }
 
 struct StopWhen<Condition>(Condition);
@@ -30,21 +33,14 @@ struct StopWhen<Condition>(Condition);
 impl Inbox {
     /// Starts to read standard input.
     pub(super) fn open() -> Self {
-        let ((sender, messages), waiting) = (channel(), Arc::<Waiting>::default());
-        let shared = Arc::clone(&waiting);
+        let (sender, messages) = channel();
+        let waiting = Arc::<Waiting>::default();
+        let noted = Arc::clone(&waiting);
         std::thread::spawn(move || {
-            loop {
-                match Message::read(&mut io::stdin().lock()) {
-                    Ok(Some(message)) => {
-                        shared.note(&message);
-                        _ = sender.send(message);
-                    }
-                    Err(error) if error.kind() == io::ErrorKind::InvalidData => {
-                        tell(&format!("error: {error}\n"))
-                    }
-                    Ok(None) | Err(_) => return,
-                }
-            }
+            transport::read_all(io::stdin().lock(), |message| {
+                noted.note(&message);
+                _ = sender.send(message);
+            })
         });
         Self { messages, waiting }
     }
@@ -65,12 +61,13 @@ impl Inbox {
         Arc::new(StopWhen(move || waiting.edits.load(SeqCst) > 0))
     }
 
-    pub(super) fn until_cancelled(&self, request: RequestId) -> Arc<dyn Host> {
+    pub(super) fn until_cancelled(&self, request: &Json) -> Arc<dyn Host> {
+        let request = request.clone();
         let waiting = Arc::clone(&self.waiting);
         Arc::new(StopWhen(move || waiting.requests().get(&request) == Some(&true)))
     }
 
-    pub(super) fn forget(&self, request: &RequestId) {
+    pub(super) fn forget(&self, request: &Json) {
         self.waiting.requests().remove(request);
     }
 }
@@ -78,17 +75,17 @@ impl Inbox {
 impl Waiting {
     fn note(&self, message: &Message) {
         match message {
-            Message::Request(request) => _ = self.requests().insert(request.id.clone(), false),
-            Message::Notification(notice) if notice.method == Cancel::METHOD => {
-                if let Ok(id) = serde_json::from_value::<RequestId>(notice.params["id"].clone()) {
-                    self.requests().entry(id).and_modify(|is_cancelled| *is_cancelled = true);
-                }
+            Message::Request { id, .. } => _ = self.requests().insert(id.clone(), false),
+            Message::Notification { method, params } if method == CANCEL => {
+                self.requests()
+                    .entry(params["id"].clone())
+                    .and_modify(|is_cancelled| *is_cancelled = true);
             }
             _ => _ = self.edits.fetch_add(is_edit(message).into(), SeqCst),
         }
     }
 
-    fn requests(&self) -> MutexGuard<'_, HashMap<RequestId, bool>> {
+    fn requests(&self) -> MutexGuard<'_, HashMap<Json, bool>> {
         self.requests.lock().expect("nothing panics while it holds the lock")
     }
 }
@@ -100,5 +97,5 @@ impl<Condition: Fn() -> bool + Send + Sync> Host for StopWhen<Condition> {
 }
 
 fn is_edit(message: &Message) -> bool {
-    matches!(message, Message::Notification(notice) if [DidChangeTextDocument::METHOD, DidCloseTextDocument::METHOD].contains(&&*notice.method))
+    matches!(message, Message::Notification { method, .. } if method == CHANGE || method == CLOSE)
 }

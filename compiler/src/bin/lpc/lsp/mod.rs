@@ -1,27 +1,36 @@
 //! The language server. It turns the protocol's messages into calls of [`lpc::Document`].
 //!
-//! One thread reads messages into the [`inbox`], and this one answers them in order. Files are
+//! One thread reads messages into the [`inbox`], and the main thread answers them in order. Buffers are
 //! checked when no edit is waiting, and an edit that comes in meanwhile cancels the check.
 
 mod answers;
-mod convert;
+mod buffer;
+mod client;
+mod diagnostics;
+mod edits;
 mod files;
 mod inbox;
+mod lines;
+mod query;
+mod transport;
+mod uri;
 mod workspace;
 
 use std::io;
 
-use lpc::{Budget, Diagnostic, DiagnosticKind};
+use lpc::{Budget, Diagnostic};
 use lpvm::cli::{MemoryFlag, tell};
-use lsp_server::{ErrorCode, Message, Notification, Request, Response, ResponseError};
-use lsp_types::PublishDiagnosticsParams;
-use lsp_types::notification::{self as notices, Notification as _};
-
-use serde::de::DeserializeOwned;
 use serde_json::{Value as Json, json};
 
-use self::inbox::Inbox;
+use self::inbox::{CHANGE, CLOSE, Inbox, OPEN};
+use self::query::{Answer, Query, field};
+use self::transport::{ErrorCode, Message, Refusal, Unreadable, notify, respond};
 use self::workspace::Workspace;
+
+const PUBLISH: &str = "textDocument/publishDiagnostics";
+const FILES_CHANGED: &str = "workspace/didChangeWatchedFiles";
+/// The protocol's `MessageType` for a warning.
+const WARNING: u32 = 2;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Stage {
@@ -35,35 +44,35 @@ struct Server {
     workspace: Workspace,
     stage: Stage,
     budget: Budget,
-    /// Whether the editor can be asked to watch files.
-    can_watch: bool,
+    requests_sent: u32,
 }
 
 /// Serves until the editor ends it, and gives the exit code.
 pub(crate) fn serve() -> Result<u8, Diagnostic> {
-    let budget = MemoryFlag::default().budget();
     let mut server = Server {
         inbox: Inbox::open(),
         workspace: Workspace::default(),
         stage: Stage::Starting,
-        budget,
-        can_watch: false,
+        budget: MemoryFlag::default().budget(),
+        requests_sent: 0,
     };
     loop {
+        for warning in server.workspace.take_warnings() {
+            notify("window/showMessage", json!({ "type": WARNING, "message": warning }))?;
+        }
         server.publish_diagnostics()?;
         match server.inbox.next() {
-            Some(Message::Request(request)) => {
-                server.workspace.look_at_disk();
-                server.publish_diagnostics()?;
-                send(server.respond(request))?;
+            Some(Message::Request { id, method, params }) => {
+                server.request(&id, &method, &params)?
             }
-            Some(Message::Notification(notice)) if notice.method != notices::Exit::METHOD => {
-                if let Err(error) = server.hear(notice) {
-                    tell(&format!("error: {error}\n"));
-                }
+            Some(Message::Notification { method, params }) if method != "exit" => {
+                server.notification(&method, &params)?
             }
-            Some(Message::Response(_)) => {}
-            _ => return Ok((server.stage != Stage::ShutDown).into()),
+            Some(Message::Unreadable(unreadable)) => server.unreadable(unreadable)?,
+            Some(Message::Response) => {}
+            Some(Message::Notification { .. }) | None => {
+                return Ok((server.stage != Stage::ShutDown).into());
+            }
         }
     }
 }
@@ -72,150 +81,138 @@ impl Server {
     fn publish_diagnostics(&mut self) -> io::Result<()> {
         while !self.inbox.has_edit_waiting() && self.stage == Stage::Serving {
             let budget = self.budget.clone().with_host(self.inbox.until_next_edit());
-            let Ok(Some(diagnostics)) = self.workspace.check_next(&budget) else { break };
-            publish(diagnostics)?;
+            let Ok(Some(file)) = self.workspace.check_next(&budget) else { break };
+            notify(PUBLISH, diagnostics::publication(&self.workspace, &file))?;
         }
         Ok(())
     }
 
-    fn hear(
-        &mut self,
-        Notification { method, params }: Notification,
-    ) -> Result<(), Box<dyn std::error::Error>> {
-        match method.as_str() {
+    fn notification(&mut self, method: &str, params: &Json) -> io::Result<()> {
+        let uri = params["textDocument"]["uri"].as_str();
+        match (method, uri) {
             _ if self.stage != Stage::Serving => {}
-            notices::Initialized::METHOD if self.can_watch => send(request_to_watch())?,
-            notices::DidOpenTextDocument::METHOD => {
-                self.workspace.open(serde_json::from_value(params)?)
+            ("initialized", _) if self.workspace.client.can_watch_files => {
+                let options = json!({ "watchers": [{ "globPattern": "**/*.lp" }] });
+                let watch =
+                    json!({ "id": "sources", "method": FILES_CHANGED, "registerOptions": options });
+                self.ask("client/registerCapability", json!({ "registrations": [watch] }))?;
             }
-            notices::DidChangeTextDocument::METHOD => {
-                self.workspace.change(serde_json::from_value(params)?)
+            (OPEN | CHANGE, _) | (CLOSE, None) => {
+                if let Err(Refusal(_, reason)) = self.edit_buffer(method, params) {
+                    tell(&format!("error: cannot read a `{method}`: {reason}\n"));
+                    self.lose(uri);
+                }
             }
-            notices::DidCloseTextDocument::METHOD => {
-                publish(self.workspace.close(serde_json::from_value(params)?))?
+            (CLOSE, Some(uri)) => {
+                self.workspace.close(uri);
+                notify(PUBLISH, json!({ "uri": uri, "diagnostics": [] }))?;
             }
-            notices::DidSaveTextDocument::METHOD | notices::DidChangeWatchedFiles::METHOD => {
-                self.workspace.forget_checks()
+            ("textDocument/didSave", Some(uri)) => {
+                self.workspace.save(uri, params["text"].as_str().map(String::from))
             }
+            (FILES_CHANGED, _) => self.workspace.forget_checks(),
             _ => {}
         }
         Ok(())
     }
 
-    fn respond(&mut self, Request { id, method, params }: Request) -> Response {
-        let budget = self.budget.clone().with_host(self.inbox.until_cancelled(id.clone()));
-        let result = budget
-            .check_cancelled()
-            .map_err(failure)
-            .and_then(|()| self.answer(&method, params, &budget));
-        self.inbox.forget(&id);
-        Response { id, response_result: result }
+    fn edit_buffer(&mut self, method: &str, params: &Json) -> Answer<()> {
+        let uri: String = field(params, "/textDocument/uri")?;
+        let version = params["textDocument"]["version"].as_i64();
+        match method {
+            OPEN => self.workspace.open(&uri, version, field(params, "/textDocument/text")?),
+            _ => self.workspace.change(&uri, version, field(params, "/contentChanges")?),
+        }
+        Ok(())
     }
 
-    fn answer(
-        &mut self,
-        method: &str,
-        params: Json,
-        budget: &Budget,
-    ) -> Result<Json, ResponseError> {
-        use lsp_types::request::*;
-
-        let call = Call { workspace: &mut self.workspace, params, budget };
-        match (self.stage, method) {
-            (Stage::Starting, Initialize::METHOD) => {
-                call.workspace.initialise(&call.params);
-                self.can_watch = call.params["capabilities"]["workspace"]["didChangeWatchedFiles"]
-                    ["dynamicRegistration"]
-                    == true;
-                self.stage = Stage::Serving;
-                Ok(
-                    json!({ "capabilities": capabilities(), "serverInfo": { "name": "lpc", "version": env!("CARGO_PKG_VERSION") } }),
-                )
-            }
-            (Stage::Starting, _) => {
-                Err(refusal(ErrorCode::ServerNotInitialized, "`initialize` comes first"))
-            }
-            (Stage::ShutDown, _) | (_, Initialize::METHOD) => {
-                Err(refusal(ErrorCode::InvalidRequest, "it is too late for this request"))
-            }
-            (_, Shutdown::METHOD) => {
-                self.stage = Stage::ShutDown;
-                Ok(Json::Null)
-            }
-            (_, HoverRequest::METHOD) => call.to(answers::hover),
-            (_, GotoDefinition::METHOD) => call.to(answers::definition),
-            (_, References::METHOD) => call.to(answers::references),
-            (_, DocumentHighlightRequest::METHOD) => call.to(answers::highlights),
-            (_, PrepareRenameRequest::METHOD) => call.to(answers::prepare_rename),
-            (_, Rename::METHOD) => call.to(answers::rename),
-            (_, Completion::METHOD) => call.to(answers::completion),
-            (_, DocumentSymbolRequest::METHOD) => call.to(answers::symbols),
-            (_, Formatting::METHOD) => call.to(answers::formatting),
-            (_, CodeActionRequest::METHOD) => call.to(answers::actions),
-            _ => Err(refusal(
-                ErrorCode::MethodNotFound,
-                format!("`lpc lsp` does not answer `{method}`"),
-            )),
+    /// Notes that a message was lost which was about this buffer, or else about any.
+    fn lose(&mut self, uri: Option<&str>) {
+        match uri {
+            Some(uri) => self.workspace.lose(uri),
+            None => self.workspace.lose_all(),
         }
     }
-}
 
-struct Call<'a> {
-    workspace: &'a mut Workspace,
-    params: Json,
-    budget: &'a Budget,
-}
-
-impl Call<'_> {
-    fn to<Params: DeserializeOwned, Answer: serde::Serialize>(
-        self,
-        answer: fn(&mut Workspace, Params, &Budget) -> Result<Answer, Diagnostic>,
-    ) -> Result<Json, ResponseError> {
-        let params = serde_json::from_value(self.params)
-            .map_err(|error| refusal(ErrorCode::InvalidParams, error))?;
-        answer(self.workspace, params, self.budget).map(|answer| json!(answer)).map_err(failure)
+    fn unreadable(&mut self, unreadable: Unreadable) -> io::Result<()> {
+        let Unreadable { reason, is_json, id, method, uri } = unreadable;
+        let message = format!("cannot read a message: {reason}");
+        tell(&format!("error: {message}\n"));
+        match method.as_deref() {
+            Some(OPEN | CHANGE | CLOSE) => self.lose(uri.as_deref()),
+            Some(_) => {}
+            None => self.lose(None),
+        }
+        // A notification gets no response. The `id` in a cancellation is that of another message.
+        if method.is_some_and(|method| id.is_none() || method == inbox::CANCEL) {
+            return Ok(());
+        }
+        let code = if is_json { ErrorCode::InvalidRequest } else { ErrorCode::ParseError };
+        respond(&id.unwrap_or_default(), Err(Refusal(code, message)))
     }
-}
 
-fn capabilities() -> Json {
-    json!({
-        "positionEncoding": "utf-16",
-        "textDocumentSync": { "openClose": true, "change": lsp_types::TextDocumentSyncKind::INCREMENTAL, "save": true },
-        "hoverProvider": true,
-        "definitionProvider": true,
-        "referencesProvider": true,
-        "documentHighlightProvider": true,
-        "renameProvider": { "prepareProvider": true },
-        "completionProvider": {},
-        "documentSymbolProvider": true,
-        "documentFormattingProvider": true,
-        "codeActionProvider": { "codeActionKinds": [lsp_types::CodeActionKind::QUICKFIX] },
-    })
-}
+    fn request(&mut self, id: &Json, method: &str, params: &Json) -> io::Result<()> {
+        self.workspace.look_at_disk();
+        self.publish_diagnostics()?;
+        let budget = self.budget.clone().with_host(self.inbox.until_cancelled(id));
+        let outcome = self.answer(method, params, &budget);
+        self.inbox.forget(id);
+        respond(id, outcome)
+    }
 
-fn request_to_watch() -> Request {
-    let options = json!({ "watchers": [{ "globPattern": "**/*.lp" }] });
-    let registration = json!({ "id": "sources", "method": notices::DidChangeWatchedFiles::METHOD, "registerOptions": options });
-    Request::new(
-        0.into(),
-        "client/registerCapability".into(),
-        json!({ "registrations": [registration] }),
-    )
-}
+    fn answer(&mut self, method: &str, params: &Json, budget: &Budget) -> Answer {
+        budget.check_cancelled()?;
+        let answer = match (self.stage, method) {
+            (Stage::Starting, "initialize") => {
+                self.workspace.initialise(params);
+                self.stage = Stage::Serving;
+                let capabilities = self.workspace.client.server_capabilities();
+                let server = json!({ "name": "lpc", "version": env!("CARGO_PKG_VERSION") });
+                return Ok(json!({ "capabilities": capabilities, "serverInfo": server }));
+            }
+            (Stage::Starting, _) => {
+                return Err(Refusal(
+                    ErrorCode::ServerNotInitialized,
+                    "`initialize` comes first".into(),
+                ));
+            }
+            (Stage::ShutDown, _) | (_, "initialize") => {
+                return Err(Refusal(
+                    ErrorCode::InvalidRequest,
+                    "it is too late for this request".into(),
+                ));
+            }
+            (_, "shutdown") => {
+                self.stage = Stage::ShutDown;
+                return Ok(Json::Null);
+            }
+            (_, "workspace/executeCommand") if self.workspace.client.can_apply_edits => {
+                let edit = edits::commanded_edit(&self.workspace, params)?;
+                self.ask("workspace/applyEdit", json!({ "edit": edit }))
+                    .map_err(Diagnostic::from)?;
+                return Ok(Json::Null);
+            }
+            (_, "textDocument/hover") => answers::hover,
+            (_, "textDocument/definition") => answers::definition,
+            (_, "textDocument/references") => answers::references,
+            (_, "textDocument/documentHighlight") => answers::highlights,
+            (_, "textDocument/completion") => answers::completion,
+            (_, "textDocument/documentSymbol") => answers::symbols,
+            (_, "textDocument/prepareRename") => edits::prepare_rename,
+            (_, "textDocument/rename") => edits::rename,
+            (_, "textDocument/formatting") => edits::formatting,
+            (_, "textDocument/codeAction") => edits::actions,
+            _ => {
+                let message = format!("`lpc lsp` does not answer `{method}`");
+                return Err(Refusal(ErrorCode::MethodNotFound, message));
+            }
+        };
+        Query::answer(&mut self.workspace, params, budget, answer)
+    }
 
-fn failure(error: Diagnostic) -> ResponseError {
-    let is_cancelled = error.kind == DiagnosticKind::Cancelled;
-    refusal(if is_cancelled { ErrorCode::RequestCanceled } else { ErrorCode::RequestFailed }, error)
-}
-
-fn refusal(code: ErrorCode, message: impl ToString) -> ResponseError {
-    ResponseError { code: code as i32, message: message.to_string(), data: None }
-}
-
-fn publish(diagnostics: PublishDiagnosticsParams) -> io::Result<()> {
-    send(Notification::new(notices::PublishDiagnostics::METHOD.into(), diagnostics))
-}
-
-fn send(message: impl Into<Message>) -> io::Result<()> {
-    message.into().write(&mut io::stdout().lock())
+    /// Sends a request to the editor. Nothing waits for the response.
+    fn ask(&mut self, method: &str, params: Json) -> io::Result<()> {
+        self.requests_sent += 1;
+        transport::request(self.requests_sent, method, params)
+    }
 }

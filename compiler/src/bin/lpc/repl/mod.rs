@@ -50,9 +50,11 @@ pub(crate) fn run(file: Option<&Path>, flags: &Flags) -> Result<(), Diagnostics>
         Some(Ok(_)) | None => {}
     }
     let is_waiting = Arc::new(AtomicBool::new(false));
-    signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&is_waiting))
-        .and_then(|_| signal_hook::flag::register(SIGINT, Arc::clone(&is_interrupted)))
-        .map_err(|error| Diagnostic::io("cannot catch Ctrl-C", &error))?;
+    if !crate::signals::is_ignored(SIGINT) {
+        signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&is_waiting))
+            .and_then(|_| signal_hook::flag::register(SIGINT, Arc::clone(&is_interrupted)))
+            .map_err(|error| Diagnostic::io("cannot catch Ctrl-C", &error))?;
+    }
     let repl = Repl { answerer, budget, is_interrupted };
     Ok(if is_interactive { repl.converse() } else { repl.follow(Script::new(is_waiting)) }?)
 }
