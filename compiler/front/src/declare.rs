@@ -34,7 +34,7 @@ pub(super) struct Broken {
     pub lost: Vec<LostDeclaration>,
 }
 
-/// The position of each name in a run of `def rec`s.
+/// The position of each name in a batch of adjacent `def rec`s.
 pub(super) struct Neighbours<'a>(FxHashMap<Cow<'a, str>, usize>);
 
 /// What the names of some declarations mean, each in the order of the source.
@@ -42,19 +42,19 @@ pub(super) struct Neighbours<'a>(FxHashMap<Cow<'a, str>, usize>);
 pub(super) struct Declared {
     pub ty: Option<NamedType>,
     pub values: Vec<ValueName>,
-    /// A definition with holes has its type, so that what uses it is checked too.
+    /// A definition with holes still gets a type, so that its uses are checked too.
     pub holes: Vec<Diagnostic>,
 }
 
 impl<'a> Neighbours<'a> {
-    pub(super) fn of(run: &[Parsed], text: &'a Text) -> Self {
+    pub(super) fn of(batch: &[Parsed], text: &'a Text) -> Self {
         let name = |(position, parsed): (_, &Parsed)| match parsed.declaration {
             Declaration::Definition { name, is_recursive: true, .. } => {
                 Some((text.name(name), position))
             }
             _ => None,
         };
-        Self(run.iter().enumerate().rev().filter_map(name).collect())
+        Self(batch.iter().enumerate().rev().filter_map(name).collect())
     }
 
     fn position(&self, name: &str, within: Range<usize>) -> Option<usize> {
@@ -62,19 +62,20 @@ impl<'a> Neighbours<'a> {
     }
 }
 
-/// Checks the declaration at `first`, together with the later `def rec`s up to the last that the group mentions. It
-/// also gives how many declarations that was.
+/// Checks a group: the declaration at `first`, and the later `def rec`s up to the last that any member mentions. The
+/// number of members comes first in the result.
 pub(super) fn group(
     scope: Scope,
-    run: &[Parsed],
+    batch: &[Parsed],
     first: usize,
     neighbours: &Neighbours,
     program: &mut Program,
     shared: &mut Shared,
 ) -> (usize, Result<Declared, Rejection>) {
-    let (mut members, mut count) = (Vec::new(), 1);
+    let mut members = Vec::new();
+    let mut count = 1;
     while members.len() < count {
-        let Parsed { tree, declaration, .. } = &run[first + members.len()];
+        let Parsed { tree, declaration, .. } = &batch[first + members.len()];
         let context = match tree {
             Ok(tree) => scope.with(tree),
             Err(error) => return (count, Err(error.clone().into())),
@@ -117,7 +118,9 @@ pub(super) fn group(
         };
         let member_named = |other: &str| match is_recursive && other == name {
             true => Some(members.len()),
-            false => neighbours.position(other, first..run.len()).map(|position| position - first),
+            false => {
+                neighbours.position(other, first..batch.len()).map(|position| position - first)
+            }
         };
         let owner = matches!(declaration, Declaration::Definition { .. })
             .then_some(Owner { name: &name, member_named: &member_named });
@@ -137,7 +140,7 @@ pub(super) fn group(
 /// Resolves some declarations of a batch for an editor's record, whatever errors they have.
 pub(super) fn record(
     scope: Scope,
-    run: &[Parsed],
+    batch: &[Parsed],
     group: Range<usize>,
     neighbours: &Neighbours,
     program: &mut Program,
@@ -145,7 +148,7 @@ pub(super) fn record(
 ) -> Result<()> {
     let scope = Scope { suggests_names: false, ..scope };
     for position in group.clone() {
-        let Parsed { tree: Ok(tree), declaration, broken, .. } = &run[position] else { continue };
+        let Parsed { tree: Ok(tree), declaration, broken, .. } = &batch[position] else { continue };
         recorder.borrow_mut().start_declaration(broken.is_some());
         let budget = &scope.budget.account();
         let context = Context { scope: Scope { budget, ..scope }, tree, recorder: Some(recorder) };
@@ -163,7 +166,7 @@ pub(super) fn record(
                 let name = &*scope.text.name(name);
                 let member_named = |other: &str| match is_recursive && other == name {
                     true => Some(position),
-                    false => neighbours.position(other, group.start..run.len()),
+                    false => neighbours.position(other, group.start..batch.len()),
                 };
                 let owner = Owner { name, member_named: &member_named };
                 resolve::term(context, body, Some(owner), program).map(drop)
@@ -192,7 +195,8 @@ fn definitions(
         }
     }
     let group = program.definitions.next_key();
-    let (mut definitions, mut holes) = (Vec::new(), Vec::new());
+    let mut definitions = Vec::new();
+    let mut holes = Vec::new();
     for (((name, is_recursive), term), typing) in names.into_iter().zip(terms).zip(&typings) {
         let (arity, result) = program.types.final_result(typing.exprs[term.root]);
         let tabling = (is_recursive && program.types.outcome(result).is_some())
@@ -217,7 +221,7 @@ fn definitions(
     }
     let values = (group.index()..)
         .take(definitions.len())
-        .map(|it| ValueName::Definition(DefinitionId::new(it)))
+        .map(|index| ValueName::Definition(DefinitionId::new(index)))
         .collect();
     definitions.into_iter().for_each(|definition| _ = program.definitions.push(definition));
     Ok(Declared { ty: None, values, holes })

@@ -8,10 +8,10 @@ use super::infer::Typing;
 use super::resolve::Resolved;
 use crate::core::Problem;
 
-/// A filling is sought for so many holes of a term.
+/// The prover is asked about only this many holes of a term, since each search may be slow.
 const MAX_FILLED: usize = 20;
 
-/// Finds a term for a hole, if it can. The front end has no prover, so its caller lends one.
+/// Finds a term for a hole, if it can. The front end has no prover, so its caller supplies this function.
 pub type HoleFiller = fn(&Problem, &Types, &Budget) -> Result<Option<String>>;
 
 pub(super) fn describe(
@@ -20,28 +20,33 @@ pub(super) fn describe(
     types: &Types,
     fill: Option<HoleFiller>,
 ) -> Result<Vec<Diagnostic>> {
-    let (mut namer, mut holes) = (TypeNamer::new(types, Notation::Ascii), Vec::new());
+    let mut namer = TypeNamer::new(types, Notation::Ascii);
+    let mut holes = Vec::new();
     for (id, variables) in &term.holes {
-        let hypothesis = |&it| {
-            (Some(term.text.name(term.tree.patterns[it].span).into_owned()), typing.patterns[it])
+        let hypothesis = |&binder| {
+            (
+                Some(term.text.name(term.tree.patterns[binder].span).into_owned()),
+                typing.patterns[binder],
+            )
         };
         let problem = Problem {
             hypotheses: variables.iter().map(hypothesis).collect(),
             goal: typing.exprs[*id],
         };
-        let stated = problem.hypotheses.iter().map(|&(_, it)| it).chain([problem.goal]);
-        [typing.exprs[term.root]].into_iter().chain(stated).for_each(|it| namer.keep_letters(it));
+        let stated = problem.hypotheses.iter().map(|&(_, ty)| ty).chain([problem.goal]);
+        [typing.exprs[term.root]].into_iter().chain(stated).for_each(|ty| namer.keep_letters(ty));
         let lines = problem.hypotheses.iter().map(|(name, ty)| {
             format!("\n  {} : {}", name.as_deref().unwrap_or("_"), namer.brief(*ty))
         });
-        let (lines, goal) = (lines.collect::<String>(), namer.brief(problem.goal));
+        let lines = lines.collect::<String>();
+        let goal = namer.brief(problem.goal);
 
         let filling = fill
             .filter(|_| holes.len() < MAX_FILLED)
             .map(|fill| fill(&problem, types, term.scope.budget))
             .transpose()?
             .flatten();
-        let hint = filling.as_ref().map(|it| format!("`{it}` would fill it"));
+        let hint = filling.as_ref().map(|term| format!("`{term}` would fill it"));
         let message = format!("the hole {} needs a proof of `{goal}`", term.quote(*id));
         let note = if lines.is_empty() {
             "there are no hypotheses".to_owned()

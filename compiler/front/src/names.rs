@@ -20,7 +20,7 @@ pub(super) struct Names {
     pub types: Namespace<NamedType>,
     /// Whether an import failed, so that a name not found here may yet be right.
     pub is_partial: bool,
-    /// The fault of a `main` that is not to be run. It is reported only if something uses it.
+    /// The error in a `main` that is not to be run. It is reported only if something uses that `main`.
     pub unused_main_error: Option<Diagnostic>,
 }
 
@@ -33,7 +33,7 @@ pub(super) struct Entry<T> {
     pub place: Place,
     /// The position of the declaration among all that were loaded.
     pub order: usize,
-    /// Why `std` has no such name in this domain, if that is why it has no meaning.
+    /// For a name of `std` that has no meaning in this domain, the reason.
     pub refusal: Option<Arc<str>>,
 }
 
@@ -62,17 +62,18 @@ impl Names {
         }
     }
 
-    /// For each definition and constructor that is out of scope, how many primes set it apart from
-    /// all else with its name. The latest gets the fewest.
+    /// For each definition and constructor that is out of scope, how many primes to add to its name so that
+    /// it prints unlike anything else. The latest declaration gets the fewest.
     pub(super) fn primes_for_hidden(&self, program: &Program) -> FxHashMap<ValueName, usize> {
         let constructors = program.types.data.iter().flat_map(|(id, data)| {
-            data.constructors
-                .iter()
-                .enumerate()
-                .map(move |(side, it)| (ValueName::Constructor(id, side as Side), &it.name))
+            data.constructors.iter().enumerate().map(move |(side, constructor)| {
+                (ValueName::Constructor(id, side as Side), &constructor.name)
+            })
         });
-        let definitions =
-            program.definitions.iter().map(|(id, it)| (ValueName::Definition(id), &it.name));
+        let definitions = program
+            .definitions
+            .iter()
+            .map(|(id, definition)| (ValueName::Definition(id), &definition.name));
         let mut hidden = constructors
             .chain(definitions)
             .filter(|&(value, name)| self.value(name) != Some(value))
@@ -112,7 +113,10 @@ pub const TYPE_VARIABLE: &str =
 /// One letter, then digits or primes. A `_` may stand before the digits.
 pub fn is_type_variable(name: &str) -> bool {
     let Some(rest) = name.strip_prefix(char::is_alphabetic) else { return false };
-    let rest = rest.strip_prefix('_').filter(|it| it.starts_with(char::is_numeric)).unwrap_or(rest);
+    let rest = rest
+        .strip_prefix('_')
+        .filter(|digits| digits.starts_with(char::is_numeric))
+        .unwrap_or(rest);
     rest.chars().all(|character| character.is_numeric() || character == '\'')
 }
 

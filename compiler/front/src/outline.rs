@@ -15,27 +15,28 @@ use crate::core::ValueName;
 
 #[derive(Clone, Debug)]
 pub struct Import {
-    /// Of the path, with its quotes.
+    /// Where the path is written, with its quotes.
     pub place: Place,
     pub file: PathBuf,
-    /// How many errors had been found before it was read.
+    /// How many errors had been found before the file was read.
     pub errors_before: usize,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct VariableType {
-    /// The byte at which it is bound.
+    /// The byte at which the variable is bound.
     start: u32,
     ty: TypeId,
-    /// The type of its definition. That is named first, so that both give a type variable the same letter.
+    /// The type of the enclosing definition. Printing that first gives a type variable the same letter in both.
     whole: TypeId,
 }
 
 impl VariableType {
     pub(super) fn all_in(term: &Resolved, typing: &Typing) -> impl Iterator<Item = Self> {
-        let names = term.tree.patterns.iter().filter(|(_, it)| matches!(it.node, Pattern::Name));
-        names.map(|(id, it)| Self {
-            start: it.span.start,
+        let names =
+            term.tree.patterns.iter().filter(|(_, pattern)| matches!(pattern.node, Pattern::Name));
+        names.map(|(id, pattern)| Self {
+            start: pattern.span.start,
             ty: typing.patterns[id],
             whole: typing.exprs[term.root],
         })
@@ -51,7 +52,7 @@ impl CheckedProgram {
         self.dialect == Dialect::Std
     }
 
-    /// Those of terms and declarations, in its dialect.
+    /// The keywords of terms and declarations, in the program's dialect.
     pub fn keywords(&self) -> impl Iterator<Item = &'static str> {
         syntax::keywords_of(self.dialect)
     }
@@ -76,7 +77,7 @@ impl CheckedProgram {
             ValueName::Truth(_) => TypeId::BOOL,
             ValueName::Constructor(data, side) => {
                 let parameters = (0..types.data[data].parameters)
-                    .map(|it| types.intern(Type::Var(it)))
+                    .map(|number| types.intern(Type::Var(number)))
                     .collect();
                 let whole = types.intern(Type::Data(data, parameters));
                 let payload = types.data[data].constructors[side as usize].payload;
@@ -88,8 +89,12 @@ impl CheckedProgram {
 
     /// The type of the variable that is bound at this byte, if its definition has one.
     pub fn type_of_variable(&self, start: usize) -> Option<String> {
-        let variable =
-            self.shared.variable_types.as_ref()?.iter().find(|it| it.start as usize == start)?;
+        let variable = self
+            .shared
+            .variable_types
+            .as_ref()?
+            .iter()
+            .find(|variable| variable.start as usize == start)?;
         let mut namer = TypeNamer::new(&self.program.types, Notation::Ascii);
         namer.brief(variable.whole);
         Some(namer.brief(variable.ty))

@@ -23,17 +23,17 @@ impl Document {
         let tree = self.tree(budget)?;
         let before = &self.source.text()[..self.source.text().floor_char_boundary(offset)];
         let innermost = nodes_around(tree.root(), before.len()).pop().map(SyntaxNode::kind);
-        // A scope ends with its last token, and what is typed after that may well belong to it.
+        // A scope ends with its last token, but a word typed after that token may extend the scope. So look at where the previous token ends.
         let before_word = before.trim_end_matches(continues_name);
         let earlier = before_word.trim_end_matches(is_space).len();
         let item = nodes_around(tree.root(), earlier).get(1).copied();
         let leaves = item
             .into_iter()
             .flat_map(SyntaxNode::descendants)
-            .filter(|it| it.is_leaf() && !it.is_trivia());
-        let tokens = Vec::from_iter(leaves.take_while(|it| it.range().end <= earlier));
+            .filter(|node| node.is_leaf() && !node.is_trivia());
+        let tokens = Vec::from_iter(leaves.take_while(|token| token.range().end <= earlier));
 
-        let wants_type = match tokens.first().map(|it| it.text()) {
+        let wants_type = match tokens.first().map(|token| token.text()) {
             _ if matches!(innermost, Some(SyntaxKind::Comment | SyntaxKind::String)) => {
                 return Ok(Default::default());
             }
@@ -63,9 +63,10 @@ impl Document {
     }
 }
 
-/// Whether the last tokens are a `:` and the start of a type. The `:` of `{outcome: weight}` is not one.
+/// Whether the last tokens are a `:` and the start of a type. The `:` of `{outcome: weight}` does not count.
 fn ends_in_annotation(tokens: &[SyntaxNode]) -> bool {
-    let (mut closed, mut has_colon) = (0_usize, false);
+    let mut closed = 0_usize;
+    let mut has_colon = false;
     for token in tokens.iter().rev() {
         match token.text() {
             ")" | "]" | "}" => closed += 1,

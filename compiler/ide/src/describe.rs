@@ -11,7 +11,7 @@ use lp_front::SyntaxTree;
 const MAX_CHARACTERS: usize = 1000;
 
 impl Document {
-    /// `name : type`, or the declaration of a type. Where an error hides the type, it is what the
+    /// `name : type`, or the declaration of a type. Where an error hides the type, this is what the
     /// definition has before its `=`, or else the name alone.
     pub fn signature(&self, symbol: &Symbol, budget: &Budget) -> Result<String> {
         let ty = match symbol.kind {
@@ -33,24 +33,26 @@ impl Document {
         })
     }
 
-    /// `def f (x : A) : B`, for a definition of this source that has as much.
+    /// `def f (x : A) : B`, for a definition of this source that gets as far as its `=`.
     fn written_head(&self, symbol: &Symbol, budget: &Budget) -> Result<Option<String>> {
         if symbol.kind != SymbolKind::Definition || !symbol.place.source().is(&self.source) {
             return Ok(None);
         }
         let around = nodes_around(self.tree(budget)?.root(), symbol.place.range().end);
         Ok(around.get(1).and_then(|item| {
-            let sign = item.parts().find(|it| it.text() == "=")?;
+            let sign = item.parts().find(|part| part.text() == "=")?;
             Some(shortened(self.source.text()[item.range().start..sign.range().start].trim_end()))
         }))
     }
 }
 
 fn declaration(ty: &Symbol, budget: &Budget) -> Result<String> {
-    let (tree, name) = (SyntaxTree::parse(ty.place.source(), budget)?, ty.place.range());
+    let tree = SyntaxTree::parse(ty.place.source(), budget)?;
+    let name = ty.place.range();
     // A type that is built in has an empty place.
-    let item = tree.root().parts().find(|it| !name.is_empty() && it.range().contains(&name.start));
-    Ok(item.map_or_else(|| format!("type {}", ty.name), |it| shortened(it.text())))
+    let item =
+        tree.root().parts().find(|item| !name.is_empty() && item.range().contains(&name.start));
+    Ok(item.map_or_else(|| format!("type {}", ty.name), |item| shortened(item.text())))
 }
 
 fn shortened(text: &str) -> String {

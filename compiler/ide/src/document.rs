@@ -11,7 +11,7 @@ use lp_base::source::{Place, Source};
 use super::{Edit, Symbol};
 use lp_front::{CheckedProgram, NameRecord, Options, SyntaxNode, SyntaxTree};
 
-/// A library names no domain, and takes that of its importer. Alone, it is tried in these.
+/// A library names no domain, and takes its importer's. Opened alone, it is checked in each of these domains.
 const LIBRARY_DOMAINS: [&str; 2] = ["real", "complex"];
 
 /// A checked source that can be asked about its names, whatever errors it has. Offsets are in bytes.
@@ -38,22 +38,24 @@ impl Document {
             ),
             false => CheckedProgram::analyse(source, &options, budget),
         };
-        let no_domain = errors.iter().find(|it| it.kind == DiagnosticKind::NoDomain);
+        let no_domain = errors.iter().find(|error| error.kind == DiagnosticKind::NoDomain);
         let (checked, mut diagnostics) = match no_domain {
             Some(error) if !checked.declares_main() => as_library(source, &options, error, budget),
             _ => (checked, errors),
         };
         budget.check_cancelled()?;
         for (number, diagnostic) in diagnostics.iter_mut().enumerate() {
-            let import = checked.imports().iter().rfind(|it| it.errors_before <= number);
-            let is_elsewhere = diagnostic.place().is_some_and(|it| !it.source().is(source));
+            let import = checked.imports().iter().rfind(|import| import.errors_before <= number);
+            let is_elsewhere = diagnostic.place().is_some_and(|place| !place.source().is(source));
             if let Some(import) = import.filter(|_| is_elsewhere) {
                 *diagnostic = in_import(diagnostic, &import.place);
             }
         }
         let warnings = checked.warnings().iter();
         diagnostics.extend(
-            warnings.filter(|it| it.place().is_none_or(|it| it.source().is(source))).cloned(),
+            warnings
+                .filter(|warning| warning.place().is_none_or(|place| place.source().is(source)))
+                .cloned(),
         );
         let source =
             if is_std { Source::new(lp_front::STD_NAME, source.text()) } else { source.clone() };
@@ -67,7 +69,9 @@ impl Document {
 
     /// The source with these edits, which are in order and do not overlap.
     pub fn edited(&self, edits: &[Edit]) -> Source {
-        let (old, mut new, mut done) = (self.source.text(), String::new(), 0);
+        let old = self.source.text();
+        let mut new = String::new();
+        let mut done = 0;
         for edit in edits {
             new.extend([&old[done..edit.range.start], &edit.text]);
             done = edit.range.end;
@@ -82,10 +86,10 @@ impl Document {
 
     /// The path in each of its imports, and the file that it leads to.
     pub fn imports(&self) -> impl Iterator<Item = (&Place, &Path)> {
-        self.checked.imports().iter().map(|it| (&it.place, it.file.as_path()))
+        self.checked.imports().iter().map(|import| (&import.place, import.file.as_path()))
     }
 
-    /// Each file that it depends on, at any depth, and each of its own imports that is missing. One may come twice.
+    /// Each file that it depends on, at any depth, and each of its own imports that is missing. A file may come twice.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         self.checked.imported_files().chain(self.imports().map(|(_, file)| file))
     }
@@ -158,14 +162,15 @@ fn as_library(
         "this file names no domain, so it takes that of a file that imports it; here it is checked in `{name}`"
     );
     let note = Diagnostic::error(DiagnosticKind::NoDomain, message).with_severity(Severity::Note);
-    let place = no_domain.place().filter(|it| it.source().is(source));
+    let place = no_domain.place().filter(|place| place.source().is(source));
     errors.extend(place.map(|place| note.at(place.clone())));
     (checked, errors)
 }
 
 fn in_import(error: &Diagnostic, import: &Place) -> Diagnostic {
     let place = error.place().expect("it is in another source");
-    let (file, (line, _)) = (place.source(), place.source().line_and_column(place.range().start));
+    let file = place.source();
+    let (line, _) = place.source().line_and_column(place.range().start);
     let name = file.path().file_name().unwrap_or_default().display();
     Diagnostic::error(DiagnosticKind::Import, format!("in {name}, line {line}: {error}"))
         .at(import.clone())

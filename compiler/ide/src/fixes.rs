@@ -14,7 +14,7 @@ use lp_front::SyntaxKind::{
 
 type Pattern = String;
 
-/// Nested patterns are found missing one at a time, and each takes a check of the source.
+/// The compiler reports missing nested patterns one at a time, so finding each takes another check of the source.
 const MAX_CHECKS: usize = 16;
 
 impl Document {
@@ -33,7 +33,7 @@ impl Document {
 
     fn fill(&self, hole: &Place, proof: &str, budget: &Budget) -> Result<Fix> {
         let around = nodes_around(self.tree(budget)?.root(), hole.range().end);
-        let parent = around.iter().rev().nth(1).map(|it| it.kind());
+        let parent = around.iter().rev().nth(1).map(|node| node.kind());
         let stands_alone = matches!(
             parent,
             Some(File | Definition | Lambda | Arm | Binding | Let | Parenthesised | Tuple)
@@ -55,8 +55,12 @@ impl Document {
         budget: &Budget,
     ) -> Result<Option<Fix>> {
         let around = nodes_around(self.tree(budget)?.root(), keyword.range().end);
-        let Some(case) = around.into_iter().rfind(|it| it.kind() == Case) else { return Ok(None) };
-        let Some(arm) = case.parts().filter(|it| it.kind() == Arm).last() else { return Ok(None) };
+        let Some(case) = around.into_iter().rfind(|node| node.kind() == Case) else {
+            return Ok(None);
+        };
+        let Some(arm) = case.parts().filter(|part| part.kind() == Arm).last() else {
+            return Ok(None);
+        };
         let text = self.source.text();
         let line_start =
             text[..arm.range().start].rfind(is_line_end).map(|at| text.ceil_char_boundary(at + 1));
@@ -65,7 +69,7 @@ impl Document {
         // A comment after the last arm stays with it.
         let comment = case
             .children()
-            .filter(|it| it.kind() == Comment && it.range().start >= arm.range().end)
+            .filter(|child| child.kind() == Comment && child.range().start >= arm.range().end)
             .last();
         let separator = match line {
             None if comment.is_none() => " ".to_owned(),
@@ -78,13 +82,13 @@ impl Document {
         let end = comment.unwrap_or(arm).range().end;
         let edit = |patterns: &[Pattern]| Edit {
             range: end..end,
-            text: patterns.iter().map(|it| format!("{separator}| {it} -> ?")).collect(),
+            text: patterns.iter().map(|pattern| format!("{separator}| {pattern} -> ?")).collect(),
         };
         let edit = edit(&self.missing_patterns(keyword, patterns, edit, budget)?);
         Ok(Some(Fix { title: "Add the missing arms".into(), edit }))
     }
 
-    /// The patterns that complete a `case`. `_` takes the place of literals, of hidden constructors, and of too many.
+    /// The patterns that complete a `case`. A last `_` stands for literals, for constructors that are out of scope, and for whatever is left after [`MAX_CHECKS`].
     fn missing_patterns(
         &self,
         keyword: &Place,
@@ -92,9 +96,10 @@ impl Document {
         edit: impl Fn(&[Pattern]) -> Edit,
         budget: &Budget,
     ) -> Result<Vec<Pattern>> {
-        let (mut good, mut next) = (Vec::new(), first.to_vec());
+        let mut good = Vec::new();
+        let mut next = first.to_vec();
         for _ in 0..MAX_CHECKS {
-            if next.iter().any(|it| has_literal(it)) {
+            if next.iter().any(|pattern| has_literal(pattern)) {
                 break;
             }
             let tried = [good.clone(), next].concat();
@@ -104,10 +109,15 @@ impl Document {
             let errors = mended
                 .diagnostics()
                 .iter()
-                .filter(|it| !matches!(it.kind, DiagnosticKind::Hole { .. }));
-            let is_near =
-                |it: &Place| it.range() == keyword.range() || added.contains(&it.range().start);
-            match errors.into_iter().find(|it| it.place().is_some_and(is_near)).map(|it| &it.kind) {
+                .filter(|error| !matches!(error.kind, DiagnosticKind::Hole { .. }));
+            let is_near = |place: &Place| {
+                place.range() == keyword.range() || added.contains(&place.range().start)
+            };
+            match errors
+                .into_iter()
+                .find(|error| error.place().is_some_and(is_near))
+                .map(|error| &error.kind)
+            {
                 None => return Ok(tried),
                 Some(DiagnosticKind::MissingArms { patterns }) => {
                     (good, next) = (tried, patterns.clone())
@@ -122,5 +132,7 @@ impl Document {
 
 fn has_literal(pattern: &str) -> bool {
     let mut words = pattern.split([' ', '(', '[']);
-    words.any(|word| word.starts_with(|it: char| it.is_ascii_digit() || "-'\"".contains(it)))
+    words.any(|word| {
+        word.starts_with(|first: char| first.is_ascii_digit() || "-'\"".contains(first))
+    })
 }

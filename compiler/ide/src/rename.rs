@@ -9,7 +9,7 @@ use super::{Document, Edit, Symbol, SymbolKind};
 use lp_front::Options;
 
 impl Document {
-    /// The edits of this source that rename a symbol. Once those of every document are made, [`Self::check_renamed`] tells whether they are sound.
+    /// The edits of this source that rename a symbol. Once every document's edits are known, [`Self::check_renamed`] tells whether they are sound.
     pub fn rename(&self, symbol: &Symbol, name: &str, budget: &Budget) -> Result<Vec<Edit>> {
         if symbol.place.source().name() == lp_front::STD_NAME {
             return Err(refusal(format!(
@@ -38,7 +38,8 @@ impl Document {
     pub fn check_renamed(&self, edits: &[Edit], options: &Options, budget: &Budget) -> Result<()> {
         let renamed = Self::new(&self.edited(edits), options, budget)?;
         let file = self.source.path().file_name().unwrap_or_default().display();
-        let (before, after) = (self.meanings(budget)?, renamed.meanings(budget)?);
+        let before = self.meanings(budget)?;
+        let after = renamed.meanings(budget)?;
         if before != after {
             let changed = before.iter().zip(&after).take_while(|(a, b)| a == b).count();
             let start =
@@ -52,7 +53,7 @@ impl Document {
         let new = renamed
             .diagnostics()
             .iter()
-            .find(|it| self.diagnostics().iter().all(|old| old.message != it.message));
+            .find(|new| self.diagnostics().iter().all(|old| old.message != new.message));
         match new.filter(|_| renamed.diagnostics().len() > self.diagnostics().len()) {
             Some(error) => {
                 Err(refusal(format!("the new name would make a fault in {file}: {error}")))
@@ -61,7 +62,7 @@ impl Document {
         }
     }
 
-    /// For each mention, the file of its declaration and the first mention of the same. A new name changes neither.
+    /// For each mention: the file that declares its symbol, and the index of that symbol's first mention. A sound rename changes neither.
     fn meanings(&self, budget: &Budget) -> Result<Vec<(&std::path::Path, usize)>> {
         let names = self.names(budget)?;
         let mut first = vec![None; names.bindings.len()];

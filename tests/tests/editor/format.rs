@@ -10,7 +10,7 @@ use crate::{generated, result, samples, source};
 fn formatted(text: &str) -> String {
     let format = |text: &str| {
         lpc::format(&source(text), &Budget::default())
-            .unwrap_or_else(|it| panic!("{}\n{text}", it.0[0].render(lpc::Style::Plain)))
+            .unwrap_or_else(|errors| panic!("{}\n{text}", errors.0[0].render(lpc::Style::Plain)))
     };
     let once = format(text);
     assert!(format(&once) == once, "a second pass changes\n{once}\nto\n{}", format(&once));
@@ -22,8 +22,8 @@ fn comments(text: &str) -> Vec<String> {
     let tree = SyntaxTree::parse(&source(text), &Budget::default()).unwrap();
     tree.root()
         .descendants()
-        .filter(|it| it.kind() == SyntaxKind::Comment)
-        .map(|it| it.text().trim_end().to_owned())
+        .filter(|node| node.kind() == SyntaxKind::Comment)
+        .map(|comment| comment.text().trim_end().to_owned())
         .collect()
 }
 
@@ -36,7 +36,7 @@ fn respaced(text: &str, mut filler: impl FnMut(&str) -> String) -> String {
             out += item.text();
             continue;
         }
-        for leaf in item.descendants().filter(|it| it.children().next().is_none()) {
+        for leaf in item.descendants().filter(|node| node.children().next().is_none()) {
             match (leaf.kind(), leaf.text()) {
                 (SyntaxKind::Space, space) => out += &filler(space),
                 (SyntaxKind::Comment, comment) => out.extend([comment, "\n"]),
@@ -51,7 +51,8 @@ fn respaced(text: &str, mut filler: impl FnMut(&str) -> String) -> String {
 }
 
 fn strewn(text: &str, seed: u64) -> String {
-    let (mut random, mut count) = (Rng::with_seed(seed), 0);
+    let mut random = Rng::with_seed(seed);
+    let mut count = 0;
     let rarity = 4 << (seed % 5);
     respaced(text, |space| {
         count += 1;
@@ -93,8 +94,8 @@ fn generated_programs_with_comments_strewn_in_keep_them_and_their_meaning() {
 
 #[test]
 fn samples_with_comments_strewn_in_keep_them() {
-    for (sample, seed) in
-        samples().flat_map(|it| lp_tests::generate::seeds(5).map(move |seed| (it.clone(), seed)))
+    for (sample, seed) in samples()
+        .flat_map(|sample| lp_tests::generate::seeds(5).map(move |seed| (sample.clone(), seed)))
     {
         let tokens = |text: &str| {
             formatted(text)

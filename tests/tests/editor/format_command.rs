@@ -20,7 +20,7 @@ fn check_names_the_files_that_would_change_and_changes_none() {
 fn a_dash_is_standard_input_and_output() {
     let scratch = Scratch::new();
     assert_eq!(
-        [UNTIDY, TIDY].map(|it| scratch.pipe(it, "lpc", &["fmt", "-"]).success()),
+        [UNTIDY, TIDY].map(|text| scratch.pipe(text, "lpc", &["fmt", "-"]).success()),
         [TIDY; 2]
     );
     assert_eq!(scratch.pipe(UNTIDY, "lpc", &["fmt", "--check", "-"]).stdout, "<stdin>\n");
@@ -49,7 +49,7 @@ fn a_file_keeps_its_encoding() {
         |text| format!("\u{feff}{text}").into(),
         |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
         |text| text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-        |text| text.chars().map(|it| it as u8).collect(),
+        |text| text.chars().map(|character| character as u8).collect(),
     ];
     for encode in encodings {
         let scratch = Scratch::with_file("a.lp", encode(UNTIDY));

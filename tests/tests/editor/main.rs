@@ -52,8 +52,9 @@ fn result(text: &str, arguments: &[String]) -> String {
         .compile(Optimisation::None, budget)
         .unwrap()
         .with_engine(lpc::Engine::Interpreter);
-    let outcome = module.run(&Vec::from_iter(arguments.iter().map(|it| source(it))), budget);
+    let outcome =
+        module.run(&Vec::from_iter(arguments.iter().map(|argument| source(argument))), budget);
     outcome
-        .and_then(|it| it.value.text(Notation::Ascii))
+        .and_then(|outcome| outcome.value.text(Notation::Ascii))
         .unwrap_or_else(|error| format!("{:?}", error.kind))
 }

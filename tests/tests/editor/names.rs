@@ -10,7 +10,8 @@ use crate::{generated, result, samples, source, with_files};
 /// The source with a name of its own for each symbol that it declares, of these kinds.
 fn with_fresh_names(source: &Source, options: &Options, kinds: &[SymbolKind]) -> Source {
     let budget = &Budget::default();
-    let (document, mut edits) = (Document::new(source, options, budget).unwrap(), BTreeMap::new());
+    let document = Document::new(source, options, budget).unwrap();
+    let mut edits = BTreeMap::new();
     for offset in 0..source.text().len() {
         let Some((place, symbol)) = document.symbol_at(offset, budget).unwrap() else { continue };
         let is_declaration =
@@ -58,13 +59,13 @@ fn a_sample_still_checks_with_every_name_changed() {
         SymbolKind::TypeVariable,
         SymbolKind::Constructor,
     ];
-    for sample in
-        samples().filter(|it| !it.name().contains("/lib/") && !it.name().ends_with("bell.lp"))
+    for sample in samples()
+        .filter(|sample| !sample.name().contains("/lib/") && !sample.name().ends_with("bell.lp"))
     {
         let renamed = with_fresh_names(&sample, &with_files(), &kinds);
         assert_ne!(renamed.text(), sample.text());
         Program::check(&renamed, &with_files(), &Budget::default())
-            .unwrap_or_else(|it| panic!("{it:?}\n{}", renamed.text()));
+            .unwrap_or_else(|errors| panic!("{errors:?}\n{}", renamed.text()));
     }
 }
 
@@ -129,12 +130,14 @@ fn each_name_goes_to_the_declaration_that_is_in_scope() {
         "def caf\u{e9}¶ = () def g = cafe\u{301}§",
     ];
     for example in examples {
-        let end = |mark, other| example.replace(other, "").find(mark).unwrap();
-        let (text, budget) =
-            (example.replace(['§', '¶'], "").replace(" def", "\ndef"), &Budget::default());
+        let end = |sign, other| example.replace(other, "").find(sign).unwrap();
+        let text = example.replace(['§', '¶'], "").replace(" def", "\ndef");
+        let budget = &Budget::default();
         let document = Document::new(&source(&text), &Options::default(), budget).unwrap();
-        let found =
-            document.symbol_at(end('§', '¶'), budget).unwrap().map(|(_, it)| it.place.range().end);
+        let found = document
+            .symbol_at(end('§', '¶'), budget)
+            .unwrap()
+            .map(|(_, symbol)| symbol.place.range().end);
         assert_eq!(found, Some(end('¶', '§')), "{example}");
     }
 }
@@ -215,7 +218,7 @@ fn the_prefixes_of_every_sample_get_their_answers() {
     for sample in samples() {
         // Prefixes that end within a comment are all alike.
         let text =
-            Vec::from_iter(sample.text().lines().filter(|it| !it.starts_with("--"))).join("\n");
+            Vec::from_iter(sample.text().lines().filter(|line| !line.starts_with("--"))).join("\n");
         let ends =
             seeds(1).flat_map(|seed| text.char_indices().skip(seed as usize % 16).step_by(16));
         for (end, _) in ends {
@@ -226,7 +229,10 @@ fn the_prefixes_of_every_sample_get_their_answers() {
                 symbols += 1;
             }
             document.completions(end, budget).unwrap();
-            document.diagnostics().iter().for_each(|it| _ = document.fix(it, budget).unwrap());
+            document
+                .diagnostics()
+                .iter()
+                .for_each(|error| _ = document.fix(error, budget).unwrap());
             if let Err(errors) = lpc::format(&prefix, budget) {
                 assert_eq!(errors.0[0].kind, lpc::DiagnosticKind::Syntax, "{}", prefix.text());
             }

@@ -1,4 +1,4 @@
-//! What the server answers. In a text, `§` marks the cursor.
+//! What the server answers. In a text, `§` stands at the cursor.
 
 use lp_tests::{Editor, Scratch};
 use serde_json::{Value as Json, json};
@@ -39,8 +39,8 @@ fn edited(text: &str, edits: &Json) -> String {
     let mut text = text.replace('§', "");
     for edit in edits.as_array().unwrap().iter().rev() {
         let [start, end] = ["start", "end"].map(|side| {
-            let [line, column] =
-                ["line", "character"].map(|it| edit["range"][side][it].as_u64().unwrap() as usize);
+            let [line, column] = ["line", "character"]
+                .map(|key| edit["range"][side][key].as_u64().unwrap() as usize);
             text.split_inclusive('\n').take(line).map(str::len).sum::<usize>() + column
         });
         text.replace_range(start..end, edit["newText"].as_str().unwrap());
@@ -49,7 +49,7 @@ fn edited(text: &str, edits: &Json) -> String {
 }
 
 fn each<'a>(list: &'a Json, field: &str) -> Vec<&'a str> {
-    list.as_array().unwrap().iter().map(|it| it[field].as_str().unwrap()).collect()
+    list.as_array().unwrap().iter().map(|item| item[field].as_str().unwrap()).collect()
 }
 
 #[test]
@@ -83,7 +83,9 @@ fn a_library_with_weights_and_no_domain_gets_a_note_and_a_program_an_error() {
     for (text, severity) in [("def half x = [1/sqrt(2)] * x", 3), ("def main = 2", 1)] {
         editor.open("a.lp", text);
         assert_eq!(
-            Vec::from_iter(editor.diagnostics("a.lp").iter().map(|it| it["severity"].clone())),
+            Vec::from_iter(
+                editor.diagnostics("a.lp").iter().map(|diagnostic| diagnostic["severity"].clone())
+            ),
             [severity]
         );
     }
@@ -133,7 +135,8 @@ fn definitions_are_found_in_imports_and_in_std() {
     );
 
     let found = ask(&mut editor, "definition", "import std\ndef f = §length");
-    let (uri, line) = (found["uri"].as_str().unwrap(), &found["range"]["start"]["line"]);
+    let uri = found["uri"].as_str().unwrap();
+    let line = &found["range"]["start"]["line"];
     let name = uri.strip_prefix(&editor.uri("")).expect("the cache is in the home directory");
     let text = String::from_utf8(editor.folder.read(name)).unwrap();
     assert!(
@@ -166,7 +169,7 @@ fn references_and_rename_reach_files_that_are_not_open() {
     let found = ask(&mut editor, "references", text);
     assert_eq!(
         each(&found, "uri"),
-        ["a.lp", "a.lp", "b.lp", "b.lp", "lib/coin.lp"].map(|it| editor.uri(it))
+        ["a.lp", "a.lp", "b.lp", "b.lp", "lib/coin.lp"].map(|name| editor.uri(name))
     );
     assert_eq!(ask(&mut editor, "documentHighlight", text).as_array().unwrap().len(), 2);
 
@@ -192,7 +195,7 @@ fn an_editor_that_names_no_folder_is_served_from_where_it_started() {
         let mut editor = Editor::uninitialised(Scratch::new());
         editor.folder.write("work/models/b.lp", "import \"../../a.lp\" def main = one");
         editor.folder.write("other/c.lp", "import \"../a.lp\" def main = one");
-        let root_path = root_path.map(|it| editor.folder.path(it));
+        let root_path = root_path.map(|name| editor.folder.path(name));
         editor.ask("initialize", json!({ "capabilities": {}, "rootPath": root_path }));
         let changes = &rename(&mut editor, "def §one = ()", "uno").unwrap()["changes"];
         let is_changed = |name| changes.get(editor.uri(name)).is_some();
@@ -265,7 +268,7 @@ fn completion_offers_what_is_in_scope_nearest_first() {
     assert_eq!(first(99, "scalars §"), lpc::Domain::NAMES.join(" "));
     assert_eq!(first(9, "def g (b : B) = b\ndef f (a : A) : §"), "A Top Bot");
     let items = ask(&mut editor, "completion", "import \"lib/coin.lp\"\ndef f = t§");
-    let turn = items.as_array().unwrap().iter().find(|it| it["label"] == "turn").unwrap();
+    let turn = items.as_array().unwrap().iter().find(|item| item["label"] == "turn").unwrap();
     assert_eq!(
         (&turn["detail"], &turn["documentation"]["value"]),
         (&json!("turn : Coin -> Coin"), &json!("The other side."))

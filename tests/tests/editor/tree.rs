@@ -40,10 +40,13 @@ fn a_file_with_errors_gives_the_types_of_the_rest() {
         def wrong = flip <H, H>
         def twice c = flip (flip c)";
     let analysis = Program::analyse(&source(text), &Options::default(), &Budget::default());
-    let types: Vec<_> =
-        analysis.definitions.iter().map(|it| format!("{} : {}", it.name, it.ty)).collect();
+    let types: Vec<_> = analysis
+        .definitions
+        .iter()
+        .map(|definition| format!("{} : {}", definition.name, definition.ty))
+        .collect();
     assert_eq!(types, ["flip : Coin -> Coin", "twice : Coin -> Coin"]);
-    let kinds: Vec<_> = analysis.diagnostics.iter().map(|it| it.kind.clone()).collect();
+    let kinds: Vec<_> = analysis.diagnostics.iter().map(|error| error.kind.clone()).collect();
     let [DiagnosticKind::Syntax, DiagnosticKind::MissingArms { patterns }, mismatch] = &kinds[..]
     else {
         panic!("{kinds:?}")

@@ -13,22 +13,22 @@ use crate::syntax::tree::Declaration;
 use crate::{CheckedProgram, standard};
 
 impl Loading<'_> {
-    /// Several come together only if each is a `def rec`, and so may call a later one.
-    pub(super) fn declarations(&mut self, file: &mut File, run: &[Parsed]) -> Result<(), Stop> {
-        if run.is_empty() {
+    /// Checks a batch: one declaration, or adjacent `def rec`s, which may call each other.
+    pub(super) fn declarations(&mut self, file: &mut File, batch: &[Parsed]) -> Result<(), Stop> {
+        if batch.is_empty() {
             return Ok(());
         }
         self.record(file, |recorder| {
-            let declarations = run
+            let declarations = batch
                 .iter()
                 .map(|parsed| (&parsed.declaration, parsed.tree.as_ref().ok(), parsed.extent));
             recorder.start_batch(file.text, declarations);
         });
-        let neighbours = Neighbours::of(run, file.text);
+        let neighbours = Neighbours::of(batch, file.text);
         // A group ends before the next repaired declaration, as it would if nothing were being recorded.
         let mut next_broken = 0;
         let mut first = 0;
-        while first < run.len() {
+        while first < batch.len() {
             let scope = Scope {
                 text: file.text,
                 names: &file.names,
@@ -40,28 +40,35 @@ impl Loading<'_> {
                 source: file.source,
             };
             let CheckedProgram { program, shared, .. } = &mut *self.checked;
-            let (count, declared) = match &run[first].broken {
+            let (count, declared) = match &batch[first].broken {
                 None if !self.has_given_up => {
                     if next_broken <= first {
                         let sound =
-                            run[first..].iter().take_while(|parsed| parsed.broken.is_none());
+                            batch[first..].iter().take_while(|parsed| parsed.broken.is_none());
                         next_broken = first + sound.count();
                     }
-                    declare::group(scope, &run[..next_broken], first, &neighbours, program, shared)
+                    declare::group(
+                        scope,
+                        &batch[..next_broken],
+                        first,
+                        &neighbours,
+                        program,
+                        shared,
+                    )
                 }
                 _ => (1, Err(Rejection::FollowOn)),
             };
             let group = first..first + count;
             if let Some(recorder) = self.recording.of(file) {
-                declare::record(scope, run, group.clone(), &neighbours, program, recorder)
+                declare::record(scope, batch, group.clone(), &neighbours, program, recorder)
                     .map_err(Stop)?;
                 if let Ok(Declared { values, .. }) = &declared {
                     recorder.borrow_mut().define(first, values);
                 }
             }
-            match &run[first].broken {
+            match &batch[first].broken {
                 Some(broken) => self.broken_item(file, broken)?,
-                None => self.name_group(file, &run[group], declared)?,
+                None => self.name_group(file, &batch[group], declared)?,
             }
             self.budget.set(self.checked.program.bytes());
             first += count;
@@ -95,7 +102,8 @@ impl Loading<'_> {
             Ok(declared) => declared,
         };
         declared.holes.into_iter().try_for_each(|hole| self.report(hole))?;
-        let (text, mut values) = (file.text, declared.values.into_iter());
+        let text = file.text;
+        let mut values = declared.values.into_iter();
         for Parsed { declaration, .. } in group {
             match *declaration {
                 Declaration::Alias { ref header, .. } => {
@@ -132,7 +140,7 @@ impl Loading<'_> {
         Ok(())
     }
 
-    /// Whether this declares a `main` that is not the one to run.
+    /// Whether this declares a `main` that will not be run: that of an import, or one that the options replace.
     fn is_unused_main(&self, file: &File, declaration: &Declaration) -> bool {
         let is_main = match *declaration {
             Declaration::Definition { name, .. } => file.text.name(name) == MAIN,

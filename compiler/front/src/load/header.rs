@@ -151,7 +151,7 @@ impl Loading<'_> {
 }
 
 /// A file's path and its identity. An editor and a file system may disagree on whether accents
-/// are composed.
+/// are composed, so each spelling is tried.
 fn locate(loader: &dyn Loader, directory: &Path, written: &str) -> (PathBuf, PathBuf) {
     let spellings = [written.to_owned(), written.nfc().collect(), written.nfd().collect()];
     let mut paths = spellings.into_iter().map(|path| directory.join(path));

@@ -49,7 +49,8 @@ impl Loading<'_> {
         let types = &mut self.checked.program.types;
         let outcome = types.intern(Type::Var(0));
         let dist = types.intern(Type::Dist(outcome));
-        let (mut names, nowhere) = (Names::default(), Span::from(0..0));
+        let mut names = Names::default();
+        let nowhere = Span::from(0..0);
         let atoms = standard::ATOMS.map(|(name, ty)| (name, 0, ty));
         for (name, parameters, body) in atoms.into_iter().chain([(standard::DIST, 1, dist)]) {
             names.types.insert(

@@ -1,4 +1,4 @@
-//! Reads a file item by item, and goes on after an error to report those that are independent.
+//! Reads a file item by item, and goes on after an error to report the errors that do not follow from it.
 
 mod declarations;
 mod header;
@@ -21,9 +21,9 @@ use super::syntax::{self, Item, LostDeclaration, Reader};
 use super::text::{Dialect, Span, Text};
 use crate::core::ValueName;
 
-/// Errors after which a run gives up. Only a file that is no program has so many.
+/// After this many errors the check gives up. Only a file that is no program has so many.
 const MAX_ERRORS: usize = 1_000;
-/// Errors after which no search is made for what an unknown name meant.
+/// After this many errors, no search is made for what an unknown name meant.
 const ERRORS_WITH_SUGGESTIONS: usize = 25;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -37,7 +37,7 @@ pub(super) enum Role {
     Library,
 }
 
-/// Adds a source to a program, and gives its errors. A declaration with one is left out.
+/// Adds a source to a program, and gives its errors. A declaration with an error is left out.
 pub(super) fn load(
     checked: &mut CheckedProgram,
     source: Source,
@@ -77,7 +77,7 @@ pub(super) fn load(
 
 struct Loading<'a> {
     checked: &'a mut CheckedProgram,
-    /// Holds the program so far.
+    /// Accounts for the memory of the program so far.
     budget: &'a Account,
     errors: Vec<Diagnostic>,
     /// The files being read, each imported by the one before: canonical path and name.
@@ -114,7 +114,7 @@ enum Section {
     Start,
     Imports,
     Declarations,
-    /// What is left is in another domain, and is skipped.
+    /// The file names another domain than the program's, so the rest of it is skipped.
     Abandoned,
 }
 
@@ -129,7 +129,7 @@ impl Loading<'_> {
             .and_then(|()| self.budget.holding(source.text().len()))
             .map_err(Stop)?;
         let mut reader = Reader::new(file.text, self.budget);
-        let mut run = Vec::new();
+        let mut batch = Vec::new();
         // The options may have asked for `std`, which must wait for the domain.
         let mut awaits_std = file.role == Role::Root && file.dialect == Dialect::Std;
         while file.section != Section::Abandoned {
@@ -150,7 +150,7 @@ impl Loading<'_> {
                 Some(Item::Declaration(_, Declaration::Definition { is_recursive: true, .. }))
             );
             if !is_recursive || file.dialect == Dialect::Calculus {
-                self.declarations(file, &mem::take(&mut run))?;
+                self.declarations(file, &mem::take(&mut batch))?;
             }
             match item {
                 None => match broken {
@@ -173,9 +173,9 @@ impl Loading<'_> {
                     }
                     let extent = Span { start, end: reader.last_end() };
                     let tree = parsed.group(file.text, |name| file.names.is_constructor(name));
-                    run.push(Parsed { tree, declaration, extent, broken });
+                    batch.push(Parsed { tree, declaration, extent, broken });
                     if !is_recursive {
-                        self.declarations(file, &mem::take(&mut run))?;
+                        self.declarations(file, &mem::take(&mut batch))?;
                     }
                 }
             }

@@ -28,7 +28,8 @@ pub(super) fn check(term: &Resolved, case: ExprId, arms: &[Arm], types: &Types) 
         };
         let name = types.side_name(own, side);
         if own != sum {
-            let (own, first) = (type_name(types, own), type_name(types, sum));
+            let own = type_name(types, own);
+            let first = type_name(types, sum);
             let message =
                 format!("`{name}` belongs to `{own}`, but the first arm is for `{first}`");
             return fault(arm, message);

@@ -74,7 +74,7 @@ pub(crate) fn data(
 /// The search of the payloads for the data type itself and for its parameters.
 struct Mentions {
     id: DataId,
-    /// The data type at its own parameters. No type interned before this one mentions it.
+    /// The data type at its own parameters. No type that was interned earlier can mention the data type.
     itself: TypeId,
     seen: FxHashSet<(TypeId, Position)>,
 }

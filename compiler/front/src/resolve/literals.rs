@@ -32,7 +32,7 @@ impl Resolver<'_, '_> {
                 && !FUNCTIONS_ON_WEIGHTS.contains(&&**name);
             is_declared || self.locals.contains_key(&**name) || self.member_named(name).is_some()
         };
-        let names = Some(inner).filter(|it| !is_list(it)).and_then(|_| names_in(written));
+        let names = Some(inner).filter(|inner| !is_list(inner)).and_then(|_| names_in(written));
         let Some(names) = names.filter(|names| !names.iter().any(is_in_scope)) else {
             return self.visit(inner);
         };

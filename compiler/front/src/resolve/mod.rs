@@ -118,28 +118,28 @@ pub(super) struct Resolved<'a> {
     pub tree: &'a Tree,
     pub scope: Scope<'a>,
     pub root: ExprId,
-    /// For each pattern that names a constructor.
+    /// The constructor of each pattern that names one.
     pub sides: FxHashMap<PatternId, (Sum, Side)>,
-    /// Of the adjacent `def rec`s that it mentions, the last: its place in the group, and the mention.
+    /// The last of the adjacent `def rec`s that the term mentions: its position in the group, and the mention.
     pub latest_member: Option<(usize, ExprId)>,
     pub warnings: Vec<Diagnostic>,
-    /// For each leaf of the tree.
+    /// The meaning of each leaf of the tree.
     pub meanings: SecondaryMap<ExprId, Meaning>,
-    /// In these, `Var(n)` is the nth of the `type_variables`.
+    /// The type that each annotation writes. In these types, `Var(n)` is the nth of the `type_variables`.
     pub annotations: FxHashMap<TypeExprId, TypeId>,
     pub type_variables: Vec<String>,
     /// Whether some name is [`Meaning::Unknown`]. Such a term is checked, and goes no further.
     pub has_gaps: bool,
     /// Each `?`, with the variables that it sees, outermost first.
     pub holes: Vec<(ExprId, Vec<PatternId>)>,
-    /// The type that it must have, if no annotation says so. It has no variables.
+    /// A type without variables that the caller requires of the term.
     pub goal: Option<TypeId>,
 }
 
 #[derive(Clone, Default)]
 pub(super) enum Meaning {
     Local(PatternId),
-    /// With its type.
+    /// A definition, with its type.
     Definition(DefinitionId, TypeId),
     /// One of the `def rec`s that are being defined, by its place among them.
     Member(usize),
@@ -147,8 +147,8 @@ pub(super) enum Meaning {
     Primitive(Primitive),
     /// A whole numeral, which is an `Int` or a weight as its use demands.
     Numeral,
-    /// `[t]`, which is a scalar or a list of one, as its type will tell. It `is_named` if it uses a name of the domain,
-    /// as `[sqrt(2)]` does. Then `t` is no term, and as a list it holds that scalar.
+    /// `[t]`, which is a scalar or a list of one element, as its type will tell. `is_named` says that `t` uses a name of
+    /// the domain, as in `[sqrt(2)]`. Then `t` is not resolved as a term, and the list would hold the scalar.
     Bracket {
         is_named: bool,
     },
@@ -177,9 +177,9 @@ impl Resolved<'_> {
 
     /// Whether the pattern holds no constructor, literal or list.
     pub(super) fn is_simple(&self, id: PatternId) -> bool {
-        self.tree.patterns_in(id).all(|it| match self.tree.pattern(it) {
+        self.tree.patterns_in(id).all(|part| match self.tree.pattern(part) {
             Pattern::Literal(_) | Pattern::List(_) | Pattern::Cons(..) => false,
-            _ => !self.sides.contains_key(&it),
+            _ => !self.sides.contains_key(&part),
         })
     }
 
@@ -187,7 +187,7 @@ impl Resolved<'_> {
     pub(super) fn is_flat(&self, arms: &[Arm]) -> bool {
         arms.iter().all(|arm| match self.side(arm.pattern) {
             Some((sum, _, payload)) => {
-                sum != Sum::Bool && payload.is_none_or(|it| self.is_simple(it))
+                sum != Sum::Bool && payload.is_none_or(|payload| self.is_simple(payload))
             }
             None => matches!(self.tree.pattern(arm.pattern), Pattern::Wildcard),
         })

@@ -113,7 +113,8 @@ impl Resolver<'_, '_> {
     }
 
     fn constructor(&self, span: Span) -> Resolution<(Sum, Side)> {
-        let (name, names) = (self.context.text.name(span), self.context.names);
+        let name = self.context.text.name(span);
+        let names = self.context.names;
         let is_faulty =
             names.values.get(&*name).map_or(names.is_partial, |entry| entry.meaning.is_none());
         names.side(&name).ok_or_else(|| match is_faulty {
@@ -125,8 +126,8 @@ impl Resolver<'_, '_> {
     fn check_payloads(&self, root: PatternId, may_name_weight: bool) -> Resolution {
         for id in self.context.tree.patterns_in(root) {
             let Some((sum, side, payload)) = self.resolved.side(id) else { continue };
-            let (name, is_bare) =
-                (self.program.types.side_name(sum, side), self.program.types.is_bare(sum, side));
+            let name = self.program.types.side_name(sum, side);
+            let is_bare = self.program.types.is_bare(sum, side);
             let (message, hint) = match payload {
                 Some(_) if sum == Sum::Bool => {
                     (format!("`{name}` holds nothing"), format!("write `{name}` alone"))

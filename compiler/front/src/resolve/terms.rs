@@ -14,16 +14,16 @@ use crate::core::{Program, ValueName};
 use crate::syntax::tree::{self, Expr, ExprId, PatternId, TypeExprId};
 use crate::text::Span;
 
-/// A term's meaning, its types under inference, and the core term that it becomes.
+/// About how much memory a term takes: its meaning, its types under inference, and the core term that it becomes.
 const BYTES_PER_TERM: usize = 192;
-/// A hole sees so many of the nearest variables, and a term has so many holes shown.
+/// Limits both the holes that are reported for a term, and the variables that are listed for a hole.
 const MAX_SHOWN: usize = 100;
 
 /// The definition that a term is the body of.
 #[derive(Clone, Copy)]
 pub(crate) struct Owner<'a> {
     pub name: &'a str,
-    /// The place of a name among the `def rec`s that are being defined, and that this one may call.
+    /// The position of a name among the `def rec`s that are being defined, if this definition may call it.
     pub member_named: &'a dyn Fn(&str) -> Option<usize>,
 }
 
@@ -103,7 +103,7 @@ pub(super) struct Resolver<'a, 'b> {
     /// For each variable in scope, what its name meant before.
     pub(super) shadowed: Vec<(Cow<'a, str>, Option<PatternId>)>,
     pub(super) used: EntitySet<PatternId>,
-    /// The uses of names that nothing declares, where those are hypotheses.
+    /// In an open term, the uses of names that nothing declares. Those names become hypotheses.
     free: Option<Vec<FreeName>>,
 }
 
@@ -161,12 +161,10 @@ impl Resolver<'_, '_> {
     fn hole(&mut self, id: ExprId) {
         self.resolved.meanings[id] = Meaning::Hole;
         if self.resolved.holes.len() < MAX_SHOWN {
-            let (nearest, mut seen) = (
-                self.shadowed.iter().rev().map(|(name, _)| self.locals[name]),
-                FxHashSet::default(),
-            );
+            let nearest = self.shadowed.iter().rev().map(|(name, _)| self.locals[name]);
+            let mut seen = FxHashSet::default();
             let mut visible: Vec<_> =
-                nearest.filter(|&it| seen.insert(it)).take(MAX_SHOWN).collect();
+                nearest.filter(|&binder| seen.insert(binder)).take(MAX_SHOWN).collect();
             visible.reverse();
             self.resolved.holes.push((id, visible));
         }

@@ -190,7 +190,8 @@ impl TypeVariables {
         NamedType { parameters, .. }: NamedType,
         arguments: &[TypeExprId],
     ) -> Diagnostic {
-        let (name, given) = (text.name(name), arguments.len());
+        let name = text.name(name);
+        let given = arguments.len();
         let noun = if parameters == 1 { "argument" } else { "arguments" };
         let error = text.error(
             DiagnosticKind::Declaration,
@@ -198,7 +199,7 @@ impl TypeVariables {
             format!("`{name}` takes {parameters} type {noun}, and is given {given}"),
         );
         let Some(&extra) = arguments.get(parameters) else { return error };
-        let words = arguments.iter().map(|&it| text.slice(tree.types[it].span));
+        let words = arguments.iter().map(|&argument| text.slice(tree.types[argument].span));
         if let Some(hint) = words.chain([&*name]).find_map(foreign_connective) {
             error.with_hint(hint)
         } else if self.owner.as_ref().is_some_and(|owner| owner.itself.is_some()) {

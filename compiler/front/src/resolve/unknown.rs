@@ -18,7 +18,8 @@ pub(super) fn misreading<'a>(
     is_open: bool,
 ) -> Option<Diagnostic> {
     let span = context.tree.span(id);
-    let (name, before) = (&*context.text.name(span), context.text.before(span));
+    let name = &*context.text.name(span);
+    let before = context.text.before(span);
     let hint = if let Some(weight) = name.strip_prefix('_')
         && before.ends_with('⋆')
     {
@@ -29,12 +30,14 @@ pub(super) fn misreading<'a>(
             _ => "a numeral holds no letters or `_`; a term is scaled as in `2 * t`".into(),
         }
     } else {
-        // A word that repeats a letter is a name of its own, and in a program so is a long one.
+        // `λxy.x` may have meant `λx y.x`, unless the binder repeats a letter or, in a closed term, is long.
         let longest = if is_open { usize::MAX } else { 3 };
-        let has_letter = |it: &&str| {
-            it.chars().all(|letter| letter.is_alphabetic() && it.matches(letter).nth(1).is_none())
-                && it.contains(name)
-                && it.chars().count() <= longest
+        let has_letter = |binder: &&str| {
+            binder
+                .chars()
+                .all(|letter| letter.is_alphabetic() && binder.matches(letter).nth(1).is_none())
+                && binder.contains(name)
+                && binder.chars().count() <= longest
         };
         let binder = Some(locals)
             .filter(|_| name.chars().count() == 1 && context.suggests_names)?

@@ -19,9 +19,9 @@ impl<'a> Layout<'a> {
     pub(super) fn file(&self, root: SyntaxNode<'a>) -> Result<Doc<'a>> {
         let mut lines = Vec::new();
         for item in root.parts().map(Some).chain([None]) {
-            let gap = self.gaps.ending_at(item.map_or(root.range().end, |it| it.range().start));
+            let gap = self.gaps.ending_at(item.map_or(root.range().end, |item| item.range().start));
             let (mut comments, line_ends) =
-                gap.map_or((&[][..], 1), |it| (&it.comments, it.line_ends));
+                gap.map_or((&[][..], 1), |gap| (&gap.comments, gap.line_ends));
             if let Some((&(_, first), others)) = comments.split_first().filter(|_| lines.is_empty())
             {
                 lines.push(self.unmeasured(first));
@@ -95,7 +95,8 @@ impl<'a> Layout<'a> {
         let mut doc = self.node(parts[0])?;
         let mut words = Vec::new();
         for pair in parts.windows(2) {
-            let (part, text) = (self.node(pair[1])?, pair[1].text());
+            let part = self.node(pair[1])?;
+            let text = pair[1].text();
             let is_call =
                 are_touching(pair[0], pair[1]) && text.starts_with('(') && is_word(pair[0]);
             match words.last_mut() {
@@ -159,10 +160,12 @@ impl<'a> Layout<'a> {
             unreachable!("it parsed")
         };
         let head = self.spaced(&[word, scrutinee, of, open])?;
-        let widths = || arms.iter().filter(|it| it.kind() == Arm).map(|&arm| constant_width(arm));
+        let widths =
+            || arms.iter().filter(|part| part.kind() == Arm).map(|&arm| constant_width(arm));
         let column = widths().collect::<Option<Vec<_>>>().and_then(|widths| {
-            let (least, most) = (*widths.iter().min()?, *widths.iter().max()?);
-            (most - least <= MAX_PADDING).then_some(most)
+            let narrowest = *widths.iter().min()?;
+            let widest = *widths.iter().max()?;
+            (widest - narrowest <= MAX_PADDING).then_some(widest)
         });
         let arms = self.choices(arms, false, |arm| {
             let padding =
@@ -189,16 +192,18 @@ impl<'a> Layout<'a> {
         choice: impl Fn(SyntaxNode<'a>) -> Result<Doc<'a>>,
     ) -> Result<Doc<'a>> {
         let has_bars = !parts.iter().any(|part| part.text() == ";");
-        let (mut docs, mut separator) = (Vec::new(), None);
+        let mut docs = Vec::new();
+        let mut separator = None;
         for &part in parts {
             if matches!(part.text(), "|" | ";") {
                 separator = Some(part);
                 continue;
             }
-            let (text, is_first) = (|text| self.arena.text(text), docs.is_empty());
+            let text = |text| self.arena.text(text);
+            let is_first = docs.is_empty();
             let gap = separator.map_or_else(
                 || self.gap(Before::BreakOrSpace, part),
-                |it| self.gap_around(it, part),
+                |separator| self.gap_around(separator, part),
             );
             let start = match separator.map(SyntaxNode::text) {
                 _ if is_first && has_bars => gap.append(text("| ").flat_alt(self.arena.nil())),
@@ -219,7 +224,7 @@ impl<'a> Layout<'a> {
         Ok(self.spaced(&[word, open])?.append(self.block(inside, close)?))
     }
 
-    /// What braces hold, and the closing one, which ends the last line.
+    /// What braces hold, and the closing brace, which ends the last line.
     fn block(&self, inside: Doc<'a>, close: SyntaxNode<'a>) -> Result<Doc<'a>> {
         let end = self.gap_to_close(close, self.arena.space());
         Ok(self.indented(INDENT, inside).append(end).append(self.node(close)?).group())
@@ -248,7 +253,7 @@ impl<'a> Layout<'a> {
         parts.windows(2).try_fold(self.node(parts[0])?, join).map(Doc::group)
     }
 
-    /// A run of `else if` is one form, with a line for each `else` or for none.
+    /// A chain of `else if` is one form, with a line for each `else` or for none.
     fn conditional(&self, mut node: SyntaxNode<'a>) -> Result<Doc<'a>> {
         let mut doc = self.arena.nil();
         loop {
@@ -272,21 +277,25 @@ impl<'a> Layout<'a> {
         }
     }
 
-    /// `~A` or `-a`. Space stays where `- 1` would become a numeral, or `- -a` a comment.
+    /// `~A` or `-a`. A space stays where `- 1` would become a numeral, or `- -a` a comment.
     fn prefixed(&self, sign: SyntaxNode<'a>, operand: SyntaxNode<'a>) -> Result<Doc<'a>> {
         let would_join = sign.text().starts_with(MINUS)
-            && operand.text().starts_with(|it: char| it.is_ascii_digit() || MINUS.contains(&it));
+            && operand
+                .text()
+                .starts_with(|first: char| first.is_ascii_digit() || MINUS.contains(&first));
         Ok(self
             .node(sign)?
             .append(self.after(if would_join { Before::Space } else { Before::Nothing }, operand)?))
     }
 
-    /// A run of one operator fills lines, and each further line starts with the operator.
+    /// A chain of one operator fills lines, and each further line starts with the operator.
     fn operators(&self, node: SyntaxNode<'a>) -> Result<Doc<'a>> {
-        let (parts, hangs) = (flattened(node), self.hangs(node));
+        let parts = flattened(node);
+        let hangs = self.hangs(node);
         let indent = if node.kind() == Parallel { 0 } else { INDENT };
         parts[1..].chunks(2).try_fold(self.node(parts[0])?, |doc, pair| {
-            let (sign, operand) = (pair[0], pair[1]);
+            let sign = pair[0];
+            let operand = pair[1];
             let rest = self.node(sign)?.append(self.arena.space()).append(self.node(operand)?);
             Ok(doc.append(match hangs {
                 true => self.arena.space().append(rest),
@@ -303,7 +312,8 @@ impl<'a> Layout<'a> {
                 .append(self.gap_to_close(close, self.arena.nil()))
                 .append(self.node(close)?));
         };
-        let (doc, is_angle) = (self.items(inside)?, !open.text().starts_with(['(', '[', '{']));
+        let doc = self.items(inside)?;
+        let is_angle = !open.text().starts_with(['(', '[', '{']);
         let is_list = inside.iter().any(|part| part.text() == ",");
         let end = if inside[inside.len() - 1].text() == "," {
             self.arena.line_()
@@ -328,7 +338,8 @@ impl<'a> Layout<'a> {
 
     /// Items with commas between them, which fill lines.
     fn items(&self, parts: Parts<'a, '_>) -> Result<Doc<'a>> {
-        let (mut doc, mut start) = (self.arena.nil(), 0_usize);
+        let mut doc = self.arena.nil();
+        let mut start = 0_usize;
         for item in parts.split(|part| part.text() == ",") {
             doc += match (start.checked_sub(1).map(|at| parts[at]), item) {
                 (None, _) => self.item(item)?,
@@ -363,7 +374,9 @@ fn flattened(whole: SyntaxNode) -> Vec<SyntaxNode> {
             if sign.starts_with(MINUS) && node.kind() == Operation { "+" } else { sign },
         ))
     }
-    let (mut parts, mut pending, own) = (Vec::new(), vec![whole], family(whole));
+    let mut parts = Vec::new();
+    let mut pending = vec![whole];
+    let own = family(whole);
     while let Some(node) = pending.pop() {
         match family(node) == own {
             true => pending.extend(Vec::from_iter(node.parts()).into_iter().rev()),
@@ -377,7 +390,7 @@ fn flattened(whole: SyntaxNode) -> Vec<SyntaxNode> {
 fn constant_width(arm: SyntaxNode) -> Option<usize> {
     let pattern = arm.parts().next()?;
     let leaves =
-        Vec::from_iter(pattern.descendants().filter(|it| it.is_leaf() && it.kind() != Space));
+        Vec::from_iter(pattern.descendants().filter(|node| node.is_leaf() && node.kind() != Space));
     let is_constructor =
         |leaf: &SyntaxNode| leaf.kind() == Name && leaf.text().starts_with(char::is_uppercase);
     let is_constant =
@@ -391,7 +404,7 @@ fn constant_width(arm: SyntaxNode) -> Option<usize> {
     is_constant.then(|| width + leaves.windows(2).filter(is_spaced).count())
 }
 
-/// `[1/sqrt(2)]` is one number to its reader.
+/// Brackets such as `[1/sqrt(2)]` read as one number, so no space is put in them.
 fn is_arithmetic(brackets: &str) -> bool {
     !brackets.contains(is_space) && names_in(brackets).is_some()
 }
@@ -401,6 +414,6 @@ fn are_touching(first: SyntaxNode, second: SyntaxNode) -> bool {
 }
 
 fn is_word(node: SyntaxNode) -> bool {
-    let last = std::iter::successors(Some(node), |it| it.parts().last()).last();
+    let last = std::iter::successors(Some(node), |node| node.parts().last()).last();
     matches!(last.map(SyntaxNode::kind), Some(Name | Keyword))
 }

@@ -11,23 +11,25 @@ use lp_front::{SyntaxKind, SyntaxNode};
 /// The space and comments before a token, or before the end of the file.
 #[derive(Default)]
 pub(super) struct Gap<'a> {
-    /// Each with the number of line ends before it.
+    /// Each comment, with the number of line ends before it.
     pub(super) comments: Vec<(usize, &'a str)>,
-    /// Those after the last comment.
+    /// The number of line ends after the last comment.
     pub(super) line_ends: usize,
 }
 
 pub(super) struct Gaps<'a> {
-    /// Those that hold a line end or a comment, by the byte at which they end.
+    /// The gaps that hold a line end or a comment, by the byte at which they end.
     broken: FxHashMap<usize, Gap<'a>>,
-    /// Where each token starts, and the width of all before it with a space after each.
+    /// Where each token starts, and the total width of the earlier tokens, with a space after each.
     widths: Vec<(usize, usize)>,
 }
 
 impl<'a> Gaps<'a> {
     pub(super) fn of(root: SyntaxNode<'a>) -> Self {
-        let (mut broken, mut widths) = (FxHashMap::default(), Vec::new());
-        let (mut gap, mut width) = (Gap::default(), 0);
+        let mut broken = FxHashMap::default();
+        let mut widths = Vec::new();
+        let mut gap = Gap::default();
+        let mut width = 0;
         let mut close = |gap: Gap<'a>, end, width| {
             broken.extend((gap.line_ends + gap.comments.len() > 0).then_some((end, gap)));
             widths.push((end, width));
@@ -43,7 +45,7 @@ impl<'a> Gaps<'a> {
                 }
                 _ => {
                     close(std::mem::take(&mut gap), leaf.range().start, width);
-                    // A first `|` comes and goes, and a second pass must measure what the first did.
+                    // The formatter adds and removes a first `|`. Counting it would make a second pass lay the text out differently.
                     width += if text == "|" {
                         0
                     } else {

@@ -1,4 +1,4 @@
-//! The pieces that forms are laid out with: gaps, bodies, and runs that fill lines.
+//! The pieces that forms are laid out with: gaps, bodies, and sequences that fill lines.
 
 use std::cell::Cell;
 
@@ -14,9 +14,10 @@ pub(super) type Doc<'a> = DocBuilder<'a, Arena<'a>>;
 pub(super) const INDENT: isize = 2;
 /// Nodes deeper than this are indented no further, or a deep term would take quadratic space.
 const MAX_INDENT: usize = 40;
-/// The most that may stand before a hanging form, and the least that hanging brackets hold.
-const WIDEST_BEFORE_HANGING: usize = 60;
-const NARROWEST_HANGING: usize = 40;
+/// A form hangs (see [`Layout::hangs`]) only if it starts within this many columns.
+const MAX_WIDTH_BEFORE_HANGING: usize = 60;
+/// Brackets hang only if they are at least this wide.
+const MIN_HANGING_WIDTH: usize = 40;
 const BYTES_PER_TOKEN: usize = 512;
 
 pub(super) struct Layout<'a> {
@@ -31,7 +32,7 @@ pub(super) struct Layout<'a> {
 pub(super) enum Before {
     Nothing,
     Space,
-    /// A line end if the group around it is broken, and else nothing.
+    /// A line end if the enclosing group is broken over lines, and else nothing.
     BreakOrNothing,
     BreakOrSpace,
     Break,
@@ -78,7 +79,7 @@ impl<'a> Layout<'a> {
         }
     }
 
-    /// A comment takes no room, so a long one breaks no code.
+    /// A comment is given no width, so that a long comment does not break the code before it.
     pub(super) fn comments(&self, comments: &[(usize, &'a str)]) -> Doc<'a> {
         self.arena.concat(comments.iter().map(|&(line_ends, text)| {
             let before =
@@ -93,7 +94,7 @@ impl<'a> Layout<'a> {
 
     /// The gaps on both sides of a separator, as one. So `a || ⏎ b` and `a ⏎ || b` come out alike.
     pub(super) fn gap_around(&self, separator: SyntaxNode, next: SyntaxNode) -> Doc<'a> {
-        match [separator, next].map(|it| self.gaps.ending_at(it.range().start)) {
+        match [separator, next].map(|node| self.gaps.ending_at(node.range().start)) {
             [Some(first), Some(second)] => {
                 let below = Vec::from_iter(second.comments.iter().map(|&(_, text)| (1, text)));
                 self.comments(&first.comments)
@@ -113,9 +114,9 @@ impl<'a> Layout<'a> {
         }
     }
 
-    /// One, or two for a blank line.
+    /// One line end, or two if the author left a blank line.
     pub(super) fn line_ends(&self, count: usize) -> Doc<'a> {
-        // A line end takes the indentation of what follows it, so it is given something to follow it.
+        // `pretty` indents a new line as it would the next text. An empty text keeps the present indentation.
         let one = self.arena.hardline().append(self.unmeasured(""));
         if count > 1 { one.clone().append(one) } else { one }
     }
@@ -141,7 +142,7 @@ impl<'a> Layout<'a> {
     /// Whether a form may start in the middle of a line and break only near its end, as `f x \y. do {` does.
     pub(super) fn hangs(&self, whole: SyntaxNode<'a>) -> bool {
         let mut node = whole;
-        while self.gaps.width(whole.range().start..node.range().start) <= WIDEST_BEFORE_HANGING {
+        while self.gaps.width(whole.range().start..node.range().start) <= MAX_WIDTH_BEFORE_HANGING {
             let parts = Vec::from_iter(node.parts());
             let is_unbroken = || !parts[1..].iter().any(|&part| self.gaps.is_broken_before(part));
             node = match (node.kind(), &parts[..]) {
@@ -156,7 +157,7 @@ impl<'a> Layout<'a> {
                     &[_, first, _, _, _, ..],
                 ) => {
                     return self.gaps.is_broken_before(first)
-                        || self.gaps.width(node.range()) >= NARROWEST_HANGING;
+                        || self.gaps.width(node.range()) >= MIN_HANGING_WIDTH;
                 }
                 (
                     SyntaxKind::Application

@@ -16,7 +16,7 @@ use self::layout::Layout;
 use lp_front::{SyntaxKind, SyntaxNode, SyntaxTree};
 
 const WIDTH: usize = 100;
-const BYTE_ORDER_MARK: &str = "\u{feff}";
+const BOM: &str = "\u{feff}";
 
 /// The source in the one style, with its own comments, notation and line ends.
 ///
@@ -26,13 +26,15 @@ pub fn format(source: &Source, budget: &Budget) -> Result<String, Diagnostics> {
     if !tree.diagnostics().is_empty() {
         return Err(Diagnostics(tree.diagnostics().to_vec()));
     }
-    let (arena, account, mut lines) = (pretty::Arena::new(), budget.account(), String::new());
+    let arena = pretty::Arena::new();
+    let account = budget.account();
+    let mut lines = String::new();
     let document = Layout::new(&arena, tree.root(), &account)?.file(tree.root())?;
     document.render_fmt(WIDTH, &mut lines).expect("a string takes any text");
 
-    let (text, line_end) = (source.text(), usual_line_end(source.text()));
-    let mut formatted =
-        String::from(if text.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK } else { "" });
+    let text = source.text();
+    let line_end = usual_line_end(source.text());
+    let mut formatted = String::from(if text.starts_with(BOM) { BOM } else { "" });
     for line in lines.replace("\r\n", "\n").split_terminator(LINE_BREAKS) {
         formatted.extend([line.trim_end_matches(is_space), line_end]);
     }
@@ -40,7 +42,7 @@ pub fn format(source: &Source, budget: &Budget) -> Result<String, Diagnostics> {
     Ok(formatted)
 }
 
-/// The line end that a text has most of.
+/// The commonest line end in a text.
 pub(super) fn usual_line_end(text: &str) -> &'static str {
     let pairs = text.matches("\r\n").count();
     let alone = |end: &'static str| (text.matches(end).count() - pairs, end);

@@ -18,10 +18,10 @@ const ENDING_SIGNALS: [c_int; 4] =
 #[cfg(not(unix))]
 const ENDING_SIGNALS: [c_int; 2] = [signal::SIGINT, signal::SIGTERM];
 
-/// Links to follow before a path is taken for a loop of them, as in Linux.
+/// After this many symbolic links, a path is taken for a loop, as in Linux.
 const MAX_LINKS: usize = 40;
 
-/// Fails if the path leads to one of the sources, or to any file named as a source is.
+/// Fails if the path leads to one of the sources, or to any file whose name ends in `.lp`.
 pub(super) fn refuse_source<'a>(
     path: &Path,
     sources: impl IntoIterator<Item = &'a Path>,
@@ -43,7 +43,7 @@ pub(super) fn refuse_source<'a>(
 /// Writes all the bytes, or leaves the file as it was.
 pub(super) fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
     let outcome = links(path).and_then(|mut links| match fs::metadata(path) {
-        // The shell has opened it, and chosen whether to append.
+        // The shell has opened the descriptor, and chosen whether to append.
         _ if links.iter().any(|link| names_descriptor(link)) => write_to_descriptor(path, bytes),
         // A device or a pipe has no contents to lose, and must not be replaced by a file.
         Ok(existing) if !existing.is_file() => fs::write(path, bytes),
@@ -57,8 +57,9 @@ pub(super) fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
 /// Whether this is `/dev/fd/1` or the like.
 fn names_descriptor(path: &Path) -> bool {
     let directory = path.parent().and_then(|parent| parent.canonicalize().ok());
-    directory
-        .is_some_and(|it| it.ends_with("fd") && (it.starts_with("/proc") || it.starts_with("/dev")))
+    directory.is_some_and(|path| {
+        path.ends_with("fd") && (path.starts_with("/proc") || path.starts_with("/dev"))
+    })
 }
 
 fn write_to_descriptor(path: &Path, bytes: &[u8]) -> io::Result<()> {
@@ -69,7 +70,7 @@ fn write_to_descriptor(path: &Path, bytes: &[u8]) -> io::Result<()> {
     File::options().append(true).open(path)?.write_all(bytes)
 }
 
-/// A handler cannot be taken back, so between writes it does what the signal would have done.
+/// The flags of the signal handlers. A handler cannot be removed, so between writes it does what the signal would have done.
 #[derive(Default)]
 struct Signals {
     received: Arc<AtomicUsize>,
@@ -138,7 +139,7 @@ fn replace(
     Ok(())
 }
 
-/// A path, and each that it leads to in turn, even if nothing is at the last yet.
+/// A path, and then each path that its symbolic links lead to. The last need not exist.
 fn links(path: &Path) -> io::Result<Vec<PathBuf>> {
     let mut links = vec![path.to_owned()];
     while let Some((link, target)) =
@@ -152,7 +153,7 @@ fn links(path: &Path) -> io::Result<Vec<PathBuf>> {
     Ok(links)
 }
 
-/// As far as this user may.
+/// Copies the owner and the group, as far as this user may.
 #[cfg(unix)]
 fn copy_owner(from: &fs::Metadata, to: &File) {
     use std::os::unix::fs::{MetadataExt, fchown};

@@ -29,7 +29,9 @@ pub(super) struct Format {
 impl Format {
     /// Gives the exit code. One file's error does not stop the others.
     pub(super) fn run(self) -> Result<u8, Diagnostics> {
-        let (budget, mut errors, mut would_change) = (self.memory.budget(), Vec::new(), false);
+        let budget = self.memory.budget();
+        let mut errors = Vec::new();
+        let mut would_change = false;
         for path in &self.files {
             match self.format(path, &budget) {
                 Ok(differs) => would_change |= differs && self.check,
@@ -41,7 +43,8 @@ impl Format {
 
     /// Tells whether the file was in another style.
     fn format(&self, path: &Path, budget: &Budget) -> Result<bool, Diagnostics> {
-        let (name, before) = (file_name(path), read_input(path, SOURCE_BYTES, budget)?);
+        let name = file_name(path);
+        let before = read_input(path, SOURCE_BYTES, budget)?;
         let source = decode_program(name, &before)?;
         let text = lpc::format(&source, budget)?;
         let differs = text != source.text();
@@ -77,7 +80,7 @@ fn encoded(source: &Source, text: &str, before: &[u8]) -> Result<Vec<u8>, Diagno
     Err(Diagnostic::error(DiagnosticKind::Io, message).with_hint("save it as UTF-8"))
 }
 
-/// A whole write replaces the file, which its own permissions would not prevent.
+/// [`write_whole`] renames a new file over the old, which the old file's permissions would not prevent.
 fn refuse_protected(path: &Path) -> Result<(), Diagnostic> {
     let reason = match path.metadata() {
         Ok(file) if !file.is_file() => "it is not an ordinary file",

@@ -60,7 +60,7 @@ fn windows_path(location: &str) -> String {
     let slashes = location.len() - bare.len();
     let path = match split_drive(bare.strip_prefix("localhost/").unwrap_or(bare)) {
         Some((drive, rest)) => format!("{drive}:/{}", rest.trim_start_matches('/')),
-        // `file://host/share`, or the same after an empty host: `file:////host/share`.
+        // `file://host/folder`, or the same after an empty host: `file:////host/folder`.
         None if slashes == 2 || slashes > 3 => format!("//{bare}"),
         None => format!("/{bare}"),
     };
