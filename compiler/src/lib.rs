@@ -55,9 +55,9 @@ mod files;
 
 #[doc(inline)]
 pub use lpvm::{
-    Bar, Budget, Details, Diagnostic, DiagnosticKind, Diagnostics, Domain, Engine, Format, Host,
-    Label, Limit, Module, Notation, Number, Outcome, Part, Place, Progress, Question, Run,
-    Severity, Shape, Source, Statistics, Style, Type, TypeShape, Value, Weight,
+    Bar, Budget, BuiltPart, Details, Diagnostic, DiagnosticKind, Diagnostics, Domain, Engine,
+    Format, Host, Label, Limit, Module, Notation, Number, Outcome, Part, Place, Progress, Question,
+    Run, Severity, Shape, Source, Statistics, Style, Type, TypeShape, Value, ValueBuilder, Weight,
 };
 
 pub use self::api::{Analysis, Definition, Program, Session, Term};

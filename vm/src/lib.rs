@@ -4,7 +4,7 @@
 //! and no compiler, reads no file and no clock, and has no global state.
 //!
 //! ```
-//! use lpvm::{Budget, DiagnosticKind, Limit, Module, Notation, Source};
+//! use lpvm::{Budget, DiagnosticKind, Limit, Module, Notation, Source, ValueBuilder};
 //!
 //! // `def main today = case today of { Sun -> 3/4 * Sun || 1/4 * Rain | Rain -> Rain }`
 //! let bytes = include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/weather.lpb"));
@@ -17,6 +17,15 @@
 //! let tomorrow = module.run(&[today], &budget)?.value;
 //! assert_eq!(tomorrow.text(Notation::Ascii)?, "Sun(3/2) || Rain(3/2)");
 //! assert_eq!(tomorrow.probabilities(&budget)?.text(Notation::Ascii)?, "Sun(1/2) || Rain(1/2)");
+//!
+//! // An argument may be built in code, or be an earlier result.
+//! let parameters = module.main_type().parameters(1)?;
+//! let mut builder = ValueBuilder::new(&parameters[0], module.domain(), &budget);
+//! let (sun, rain) = (builder.ratio(2, 3)?, builder.ratio(1, 3)?);
+//! let today = builder.sides([("Sun", sun), ("Rain", rain)])?;
+//! let tomorrow = module.run_values(&[builder.finish(today)?], &budget)?.value;
+//! let day_after = module.run_values(&[tomorrow], &budget)?.value;
+//! assert_eq!(day_after.text(Notation::Ascii)?, "Sun(3/8) || Rain(5/8)");
 //!
 //! // Failures are data.
 //! let error = module.run(&[Source::new("<today>", "Snow")], &budget).unwrap_err();
@@ -51,7 +60,9 @@ pub use lp_bytecode::question::Question;
 pub use lp_bytecode::types::Notation;
 pub use lp_scalar::{Domain, Number};
 pub use lp_value::Bar;
-pub use lp_value::api::{Format, Part, Run, Shape, Type, TypeShape, Value, Weight};
+pub use lp_value::api::{
+    BuiltPart, Format, Part, Run, Shape, Type, TypeShape, Value, ValueBuilder, Weight,
+};
 
 #[doc(inline)]
 pub use self::machine::{Engine, Statistics};

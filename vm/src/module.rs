@@ -9,7 +9,8 @@ use lp_base::source::Source;
 use lp_bytecode::Verified;
 use lp_bytecode::question::Question;
 use lp_scalar::Domain;
-use lp_value::api::{Type, Value, read_arguments};
+use lp_value::answer::unshare_parameters;
+use lp_value::api::{Type, Value, pass_arguments};
 
 use crate::machine::{Engine, KeptTranslation, Run, Statistics};
 
@@ -80,22 +81,43 @@ impl Module {
         Type::new(Arc::new(types), main)
     }
 
-    /// Applies `main` to each argument in turn. An argument is the text of a value.
-    ///
-    /// One that is named as a file, and not by a word such as `<day>`, is read as that file would be: as JSON if the name
-    /// ends in `.json`, and as it stands for a `String` unless it starts with a quote.
+    /// Applies `main` to each argument in turn. An argument is the text of a value, as [`Value::read`] takes it.
     pub fn run(&self, arguments: &[Source], budget: &Budget) -> Result<Outcome> {
         let module = &*self.verified;
+        let main = Type::new(Arc::new(module.types.clone()), module.main_type());
         let account = budget.holding(module.bytes())?;
-        let mut types = module.types.clone();
-        let (arguments, ty) =
-            read_arguments(arguments, module.main_type(), &mut types, &module.domain, &account)?;
+        let mut values = Vec::new();
+        for (source, parameter) in arguments.iter().zip(main.parameters(arguments.len())?) {
+            let value = Value::read(source, &parameter, &module.domain, budget)?;
+            account.add(value.graph().bytes());
+            values.push(value);
+        }
+        // The run counts the same memory itself.
+        drop(account);
+        self.run_values(&values, budget)
+    }
+
+    /// Applies `main` to each value in turn. A value is built, read, or the result of an earlier run of any module.
+    ///
+    /// It must have this module's domain and the structure of its parameter's type, in which constructors are matched by
+    /// name. It cannot hold a function, or be the answer to a question.
+    pub fn run_values(&self, arguments: &[Value], budget: &Budget) -> Result<Outcome> {
+        let module = &*self.verified;
+        let account = budget.holding(module.bytes())?;
+        let (mut arguments, ty) =
+            pass_arguments(arguments, module.main_type(), &module.types, &module.domain, &account)?;
+        if module.question == Some(Question::Gradient) {
+            for argument in &mut arguments {
+                unshare_parameters(argument, &module.types, &module.domain, &account)?;
+            }
+        }
         let run = Run {
             translation: Some(&self.translation),
             arguments: &arguments,
             ..Run::new(module, self.engine, budget)
         };
-        let (ty, domain) = (Type::new(Arc::new(types), ty), module.domain.clone());
+        let ty = Type::new(Arc::new(module.types.clone()), ty);
+        let domain = module.domain.clone();
         Ok(if let Some(question) = module.question {
             let (answer, statistics) = run.answer(question)?;
             Outcome {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use lp_base::syntax::MINUS;
+use lp_base::syntax::{MINUS, in_quotes};
 
 /// An `Int`, a `Char` or a `Bool`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -31,7 +31,7 @@ impl fmt::Display for Atom {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match *self {
             Self::Int(number) => write!(out, "{number}"),
-            Self::Char(character) => write!(out, "{character:?}"),
+            Self::Char(character) => in_quotes(character.encode_utf8(&mut [0; 4]), '\'').fmt(out),
             Self::Bool(truth) => out.write_str(if truth { "True" } else { "False" }),
         }
     }

@@ -48,7 +48,7 @@ impl<D: Weights> Heap<D> {
     ) -> Result<ValueGraph> {
         // SAFETY: as the caller promises.
         let (nodes, roots) = unsafe { self.export_all(&[(word, ty)], layouts)? };
-        Ok(ValueGraph { nodes, root: roots[0] })
+        Ok(ValueGraph::new(nodes, roots[0]))
     }
 
     /// Several values in one arena, and the node of each.

@@ -3,21 +3,27 @@
 pub mod answer;
 pub mod api;
 mod bars;
+mod constructors;
+mod copies;
+mod fit;
 mod print;
 mod probabilities;
 mod read;
 mod table;
 mod written;
 
+use std::sync::Arc;
+
 use cranelift_entity::{EntityRef, PrimaryMap, entity_impl};
 use smallvec::SmallVec;
 
 pub use self::bars::{Bar, Bars};
+use self::fit::fit;
 pub use self::print::{Printer, excerpt, text};
 pub(crate) use self::print::{bounded_text, write_object};
 pub use self::probabilities::{Probabilities, probabilities};
 pub use self::read::read;
-pub use self::written::{all_as_written, as_written};
+use self::written::{all_as_written, as_written};
 use lp_bytecode::atom::Atom;
 use lp_bytecode::types::{Side, Sum};
 use lp_scalar::Scalar;
@@ -28,11 +34,11 @@ entity_impl!(NodeId, "node");
 
 pub type Nodes = PrimaryMap<NodeId, Node>;
 
-/// A value as a graph in an arena, so that depth and sharing cost nothing to drop or clone.
+/// A value as a graph in an arena, so that no depth can overflow the stack. Clones share the arena.
 #[derive(Clone, Debug)]
 pub struct ValueGraph {
     /// A node's parts come before it.
-    pub nodes: Nodes,
+    pub nodes: Arc<Nodes>,
     pub root: NodeId,
 }
 
@@ -46,19 +52,24 @@ pub enum Node {
     Atom(Atom),
     /// Each outcome with its weight. Those of a result ascend; those of an argument may repeat.
     Dist(Box<[[NodeId; 2]]>),
-    /// The rest occur only in what [`as_written`] gives.
+    /// The rest occur only in what [`as_written`] gives, and in a value that is still being built.
     List(Box<[NodeId]>),
     Text(Box<str>),
     /// A bare constructor of weight one.
     Bare(Sum, Side),
-    /// The outcome one of a `Dist Top`.
+    /// The weight one as the only outcome of a `Dist Top`.
     Unit,
 }
 
 impl ValueGraph {
+    pub fn new(nodes: Nodes, root: NodeId) -> Self {
+        Self { nodes: Arc::new(nodes), root }
+    }
+
     /// Several values as one, which has no type.
     pub fn list(mut nodes: Nodes, elements: Vec<NodeId>) -> Self {
-        Self { root: nodes.push(Node::List(elements.into())), nodes }
+        let root = nodes.push(Node::List(elements.into()));
+        Self::new(nodes, root)
     }
 
     /// The values that [`Self::list`] was given.
@@ -70,6 +81,7 @@ impl ValueGraph {
     pub fn bytes(&self) -> usize {
         self.nodes.len() * size_of::<Node>()
     }
+
     /// The nodes that the root leads to, parts first.
     fn reachable(&self) -> impl Iterator<Item = (NodeId, &Node)> {
         self.reached_by(Node::parts)
@@ -77,7 +89,7 @@ impl ValueGraph {
 
     fn reached_by(
         &self,
-        parts: fn(&Node) -> SmallVec<[NodeId; 4]>,
+        parts: impl Fn(&Node) -> SmallVec<[NodeId; 4]>,
     ) -> impl Iterator<Item = (NodeId, &Node)> {
         let mut is_reached = vec![false; self.nodes.len()];
         is_reached[self.root.index()] = true;
@@ -115,6 +127,13 @@ impl Node {
             Self::Dist(entries) => entries.iter().map(|&[_, weight]| weight).collect(),
             _ => self.parts(),
         }
+    }
+
+    /// As [`Self::map_parts`], for just the [`Self::weighted_parts`].
+    pub(crate) fn map_weighted_parts(mut self, mut map: impl FnMut(NodeId) -> NodeId) -> Self {
+        let Self::Dist(entries) = &mut self else { return self.map_parts(map) };
+        entries.iter_mut().for_each(|[_, weight]| *weight = map(*weight));
+        self
     }
 
     pub(crate) fn map_parts(mut self, mut map: impl FnMut(NodeId) -> NodeId) -> Self {

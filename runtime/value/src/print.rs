@@ -10,6 +10,7 @@ use super::{Node, NodeId, ValueGraph};
 use lp_base::budget::Budget;
 use lp_base::diagnostic::{Diagnostic, Limit, Result};
 use lp_base::limits;
+use lp_base::syntax::in_quotes;
 use lp_bytecode::atom::Atom;
 use lp_bytecode::types::{Notation, Side, Sum, TypeId, Types};
 use lp_scalar::{Domain, Scalar};
@@ -260,7 +261,7 @@ impl<'a> Printer<'a> {
             }
             Node::Atom(atom) => write!(out, "{atom}"),
             Node::Text(ref text) if is_json => Ok(serde_json::to_writer(out, text)?),
-            Node::Text(ref text) => write!(out, "{text:?}"),
+            Node::Text(ref text) => write!(out, "{}", in_quotes(text, '"')),
             Node::Bare(sum, side) if is_json => {
                 Ok(serde_json::to_writer(out, self.types.side_name(sum, side))?)
             }

@@ -5,10 +5,10 @@
 //! values, each with its own total, also under a constructor that stands alone. Under one of
 //! several constructors a tuple has no reading: nothing says which weight is that of its outcome.
 
-use cranelift_entity::{PrimaryMap, SecondaryMap};
+use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
-use super::{Node, NodeId, ValueGraph};
+use super::{Node, NodeId, Nodes, ValueGraph};
 use lp_base::budget::Budget;
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result, Severity};
 use lp_base::syntax::quoted;
@@ -78,7 +78,7 @@ pub fn probabilities(
     let mut copies = FxHashMap::default();
     // Outcomes stay as they are, so the new nodes follow the old.
     let has_outcomes = value.nodes.values().any(|node| matches!(node, Node::Dist(_)));
-    let mut nodes = if has_outcomes { value.nodes.clone() } else { PrimaryMap::new() };
+    let mut nodes = if has_outcomes { Nodes::clone(&value.nodes) } else { Nodes::new() };
     let root = with_owner(value.root, None);
     let mut pending = vec![(root, false)];
     while let Some((key @ (id, owner), has_parts_copied)) = pending.pop() {
@@ -103,17 +103,11 @@ pub fn probabilities(
             (Node::Scalar(_), Some(mass), Some(total)) => {
                 Node::Scalar(mass.over(total, share, domain))
             }
-            (Node::Dist(entries), ..) => Node::Dist(
-                entries
-                    .iter()
-                    .map(|&[outcome, weight]| [outcome, copies[&with_owner(weight, owner)]])
-                    .collect(),
-            ),
-            _ => node.clone().map_parts(|part| copies[&with_owner(part, owner)]),
+            _ => node.clone().map_weighted_parts(|part| copies[&with_owner(part, owner)]),
         };
         copies.insert(key, nodes.push(copy));
     }
-    let value = ValueGraph { nodes, root: copies[&root] };
+    let value = ValueGraph::new(nodes, copies[&root]);
     Ok(Probabilities { value, domain: share.domain(), warning })
 }
 

@@ -1,9 +1,9 @@
 //! A value as a program that imports `std` writes it: `[Sun]` for `Cons(Sun(1), Nil(1))`.
 
 use cranelift_entity::SecondaryMap;
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::copies::{Copies, TypedNode};
 use super::{Node, NodeId, Nodes, ValueGraph};
 use lp_base::budget::Budget;
 use lp_base::diagnostic::Result;
@@ -11,43 +11,41 @@ use lp_bytecode::atom::Atom;
 use lp_bytecode::types::{CONS, NIL, Sum, Type, TypeId, Types};
 use lp_scalar::Domain;
 
-/// A node, and its entry among those that are done.
+/// A node, and its entry among those that are copies.
 const BYTES_PER_NODE: usize = 64;
 
-/// A part of the value. The empty list needs its type, to tell `""` from `[]`.
-type Part = (NodeId, TypeId);
-
 /// The same value with lists, strings and plain constructors as nodes of their own.
-pub fn as_written(
+pub(crate) fn as_written(
     value: &ValueGraph,
     ty: TypeId,
     types: &Types,
     domain: &Domain,
     budget: &Budget,
 ) -> Result<ValueGraph> {
-    let (nodes, roots) = written(value, vec![(value.root, ty)], false, types, domain, budget)?;
-    Ok(ValueGraph { nodes, root: roots[0] })
+    let (nodes, roots) = written(value, &[(value.root, ty)], &[], types, domain, budget)?;
+    Ok(ValueGraph::new(nodes, roots[0]))
 }
 
-/// As [`as_written`], for a [list](ValueGraph::list) of values, each with its type. Among outcomes,
-/// the weight one is `()`.
-pub fn all_as_written(
+/// As [`as_written`], for a [list](ValueGraph::list) of values, each with its type. The values at the positions
+/// `only_outcomes` are each the only outcome of a `Dist`.
+pub(crate) fn all_as_written(
     values: &ValueGraph,
-    of: &[TypeId],
-    are_outcomes: bool,
+    value_types: &[TypeId],
+    only_outcomes: &[u32],
     types: &Types,
     domain: &Domain,
     budget: &Budget,
 ) -> Result<ValueGraph> {
-    let roots = values.elements().iter().copied().zip(of.iter().copied()).collect();
-    written(values, roots, are_outcomes, types, domain, budget)
+    let roots: Vec<_> =
+        values.elements().iter().copied().zip(value_types.iter().copied()).collect();
+    written(values, &roots, only_outcomes, types, domain, budget)
         .map(|(nodes, roots)| ValueGraph::list(nodes, roots))
 }
 
 fn written(
     value: &ValueGraph,
-    roots: Vec<Part>,
-    are_outcomes: bool,
+    roots: &[TypedNode],
+    only_outcomes: &[u32],
     types: &Types,
     domain: &Domain,
     budget: &Budget,
@@ -57,14 +55,15 @@ fn written(
     for (id, node) in value.nodes.iter() {
         writer.is_list[id] = writer.is_plain_spine(node);
     }
-    let (mut nodes, mut done) = (Nodes::new(), Done::default());
+    let mut nodes = Nodes::new();
+    let mut copies = Copies::default();
     let unit = nodes.push(Node::Unit);
     let mut pending = Vec::new();
-    for &root in &roots {
+    for &root in roots {
         pending.push((root, None));
         while let Some((whole, outline)) = pending.pop() {
             match outline {
-                None if done.get(whole).is_some() => {}
+                None if copies.get(whole).is_some() => {}
                 None => {
                     let (node, parts) = writer.outline(whole);
                     account.keep(BYTES_PER_NODE + size_of_val(&*parts))?;
@@ -73,37 +72,20 @@ fn written(
                 }
                 Some((node, parts)) => {
                     let mut parts =
-                        parts.iter().map(|part| part.and_then(|it| done.get(it)).unwrap_or(unit));
+                        parts.iter().map(|part| part.and_then(|it| copies.get(it)).unwrap_or(unit));
                     let node = Node::map_parts(node, |old| parts.next().unwrap_or(old));
-                    done.insert(whole, nodes.push(node));
+                    copies.insert(whole, nodes.push(node));
                 }
             }
         }
     }
-    let new = |root: Part| {
-        if are_outcomes && writer.is_one(root.0) { Some(unit) } else { done.get(root) }
-    };
-    Ok((nodes, roots.into_iter().filter_map(new).collect()))
-}
-
-/// The new node of each part. Few old nodes have more than one type.
-#[derive(Default)]
-struct Done {
-    first: SecondaryMap<NodeId, Option<(TypeId, NodeId)>>,
-    others: FxHashMap<Part, NodeId>,
-}
-
-impl Done {
-    fn get(&self, part @ (id, ty): Part) -> Option<NodeId> {
-        let (first, node) = self.first[id]?;
-        if first == ty { Some(node) } else { self.others.get(&part).copied() }
-    }
-
-    fn insert(&mut self, part @ (id, ty): Part, node: NodeId) {
-        if self.first[id].get_or_insert((ty, node)).0 != ty {
-            self.others.insert(part, node);
+    let mut new_roots: Vec<_> = roots.iter().filter_map(|&root| copies.get(root)).collect();
+    for position in only_outcomes.iter().map(|&position| position as usize) {
+        if writer.is_one(roots[position].0) {
+            new_roots[position] = unit;
         }
     }
+    Ok((nodes, new_roots))
 }
 
 struct Writer<'a> {
@@ -143,7 +125,7 @@ impl Writer<'_> {
     }
 
     /// The new node, and what its parts are to be made from. `None` stands for `()`.
-    fn outline(&mut self, (id, ty): Part) -> (Node, SmallVec<[Option<Part>; 2]>) {
+    fn outline(&mut self, (id, ty): TypedNode) -> (Node, SmallVec<[Option<TypedNode>; 2]>) {
         let nodes = &self.value.nodes;
         if let Some(element) = self.types.list_element(ty).filter(|_| self.is_list[id]) {
             let cells = std::iter::successors(self.head_and_tail(&nodes[id]), |&(_, tail)| {
@@ -178,7 +160,9 @@ impl Writer<'_> {
                     .collect(),
             },
             (Node::Dist(entries), &Type::Dist(outcome)) => {
-                let shown = |id| Some((id, outcome)).filter(|_| !self.is_one(id));
+                // Alone, one says only that the model went on. Among several outcomes it is a number.
+                let shown =
+                    |id| Some((id, outcome)).filter(|_| entries.len() > 1 || !self.is_one(id));
                 entries
                     .iter()
                     .flat_map(|&[id, weight]| [shown(id), Some((weight, TypeId::TOP))])

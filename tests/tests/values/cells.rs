@@ -195,3 +195,47 @@ fn free_counts_the_nodes_that_a_scalar_keeps_alive() {
     drop(tree);
     assert_eq!(free.visit(SharedBytes), before);
 }
+
+#[test]
+fn a_ratio_is_what_its_literal_is() {
+    let numbers =
+        [0, 1, -1, 2, 3, -6, 7, 1 << 32, (1 << 53) + 1, 1_000_000_007, i64::MAX, i64::MIN];
+    let named = Domain::from_str("table { elements 1/2 3 add 3 3 / 3 3 mul 3 3 / 3 3 }").unwrap();
+    for domain in domains().chain([named]) {
+        for (numerator, denominator) in numbers.into_iter().flat_map(|a| numbers.map(|b| (a, b))) {
+            if denominator == 0 {
+                continue;
+            }
+            let signed = i128::from(numerator) * i128::from(denominator.signum());
+            let text = format!("{signed}/{}", denominator.unsigned_abs());
+            assert_eq!(
+                domain.ratio(numerator, denominator).ok(),
+                domain.literal(&text).ok(),
+                "{text} in {domain}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_double_is_what_its_digits_are() {
+    let numbers = [0.0, -0.0, 1.0, -0.1, 1.0 / 3.0, 1e300, 1e-320, f64::MIN_POSITIVE, f64::MAX];
+    for domain in domains() {
+        for re in numbers {
+            assert_eq!(
+                domain.real(re).ok(),
+                domain.literal(&format!("{re:?}")).ok(),
+                "{re} in {domain}"
+            );
+            for im in numbers {
+                let text = format!("[({re:?})+({im:?})*i]");
+                assert_eq!(
+                    domain.complex(re, im).ok(),
+                    domain.literal(&text).ok(),
+                    "{text} in {domain}"
+                );
+            }
+        }
+        assert_eq!(domain.real(f64::NEG_INFINITY).ok(), domain.literal("[-inf]").ok());
+    }
+}

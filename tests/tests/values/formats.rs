@@ -1,5 +1,7 @@
 //! Values as JSON and as tables.
 
+use std::sync::Arc;
+
 use std::str::FromStr;
 
 use lp_bytecode::types::Notation;
@@ -68,7 +70,8 @@ fn tables() {
 fn a_value_that_doubles_is_refused_before_any_output() {
     let mut setting = Setting::new("unit", "Top");
     let mut value = setting.read("()").unwrap();
-    value.root = (0..100).fold(value.root, |half, _| value.nodes.push(Node::Pair(half, half)));
+    value.root = (0..100)
+        .fold(value.root, |half, _| Arc::make_mut(&mut value.nodes).push(Node::Pair(half, half)));
     let printer = Printer::new(&value, &setting.types, &setting.scalars, Notation::Ascii);
     assert!(printer.err().unwrap().is_limit());
 }

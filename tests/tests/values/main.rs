@@ -7,6 +7,7 @@ mod floats;
 mod formats;
 mod literals;
 mod mutations;
+mod plain;
 mod probabilities;
 mod sources;
 mod tables;

@@ -1,5 +1,7 @@
 //! `--probabilities`.
 
+use std::sync::Arc;
+
 use lp_base::budget::Budget;
 use lp_base::diagnostic::Result;
 use lp_bytecode::types::Notation;
@@ -69,7 +71,8 @@ fn a_shared_part_is_divided_by_each_total() {
     let mut setting = Setting::new("nat", "Qubit Weather");
     let mut value = setting.read("Zero(Sun || Rain) || One(Sun(2))").unwrap();
     let Node::Pokeball(_, sides) = value.nodes[value.root].clone() else { panic!() };
-    value.root = value.nodes.push(Node::Pair(sides[0].1, value.root));
+    let pair = Node::Pair(sides[0].1, value.root);
+    value.root = Arc::make_mut(&mut value.nodes).push(pair);
     let expected = "<Sun(1/2) || Rain(1/2), Zero(Sun(1/4) || Rain(1/4)) || One(Sun(1/2))>";
     assert_eq!(divided(&setting, &value).unwrap(), expected);
 }

@@ -21,7 +21,7 @@ impl<S: BiMagma> Interpretation<'_, S> {
     ) -> Result<Element<S>> {
         let Magmas { scalars, meter } = &self.magmas;
         let mut elements = PrimaryMap::<NodeId, Element<S>>::new();
-        for (id, node) in &value.nodes {
+        for (id, node) in value.nodes.iter() {
             meter.step()?;
             let part = |id: NodeId| elements[id].clone();
             let element = match *node {
@@ -61,7 +61,7 @@ impl Element<Domain> {
 impl<S: BiMagma> Element<S> {
     pub(super) fn export(&self, scalars: &S, meter: &Meter) -> Result<ValueGraph> {
         let (nodes, roots) = Self::export_all([self], scalars, meter)?;
-        Ok(ValueGraph { nodes, root: roots[0] })
+        Ok(ValueGraph::new(nodes, roots[0]))
     }
 
     /// Several elements in one arena, and the node of each.

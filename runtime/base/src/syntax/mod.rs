@@ -3,6 +3,7 @@
 //! Each `…_length` function measures, in bytes, what stands at the start of its text.
 
 mod cursor;
+mod escape;
 
 use std::borrow::Cow;
 
@@ -10,6 +11,7 @@ use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
 pub use self::cursor::Cursor;
+pub use self::escape::in_quotes;
 
 /// The hyphen, and the minus sign that comes with pasted text.
 pub const MINUS: [char; 2] = ['-', '−'];

@@ -1,17 +1,18 @@
 //! Propositions, interned: equal types have one id, and a type that doubles stays small.
 
+mod agreement;
 mod display;
 mod instance;
 mod logic;
 
 use std::ops::Index;
-
 use std::sync::Arc;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+pub use self::agreement::Agreement;
 pub use self::display::{Notation, TypeNamer};
 use self::instance::{AtArgumentsOf, Instance, Replacing};
 pub use self::logic::Spelling;

@@ -4,7 +4,7 @@ pub mod failure;
 mod parameters;
 mod write;
 
-pub use self::parameters::Parameters;
+pub use self::parameters::{Parameters, unshare_parameters};
 pub use self::write::{AnswerWriter, write_list};
 use crate::ValueGraph;
 use lp_base::diagnostic::Result;
@@ -25,7 +25,7 @@ pub struct Answer {
 #[derive(Clone, Debug)]
 pub enum Finding {
     Best {
-        runs: Vec<Run>,
+        runs: Vec<BestRun>,
         /// The weight of all runs, or why there is none: a recursion can have best runs and no sum.
         total: Result<Scalar>,
     },
@@ -43,9 +43,11 @@ pub enum Finding {
 }
 
 #[derive(Clone, Debug)]
-pub struct Run {
+pub struct BestRun {
     pub weight: Scalar,
     pub outcome: u32,
+    /// Whether the model has no other outcome, in this run or any other.
+    pub is_only_outcome: bool,
     pub trail: Vec<Draw>,
 }
 
@@ -59,12 +61,27 @@ pub struct Draw {
 pub type Count = (u32, Scalar);
 
 impl Finding {
-    pub fn best(runs: Vec<Run>, total: Result<Scalar>, domain: &Domain) -> Result<Self> {
+    pub fn best(runs: Vec<BestRun>, total: Result<Scalar>, domain: &Domain) -> Result<Self> {
         if runs.is_empty() {
             return Err(failure::weightless(domain));
         }
         runs.iter().try_for_each(|run| failure::check_total(&run.weight, domain))?;
         Ok(Self::Best { runs, total })
+    }
+
+    /// The positions of the values that are the only outcome of the model, or the only value of a name.
+    pub(crate) fn only_outcomes(&self) -> Vec<u32> {
+        match self {
+            Self::Best { runs, .. } => {
+                runs.iter().filter(|run| run.is_only_outcome).map(|run| run.outcome).collect()
+            }
+            Self::Marginals { names, .. } => names
+                .iter()
+                .filter(|(_, counts)| counts.len() == 1)
+                .map(|(_, counts)| counts[0].0)
+                .collect(),
+            Self::Gradient { .. } => Vec::new(),
+        }
     }
 
     /// Best runs with each weight over the total, and the domain that those are in.
@@ -76,7 +93,7 @@ impl Finding {
         }
         failure::check_total(&total, domain)?;
         let mass = |weight| domain.mass(weight).expect("the domain has shares");
-        let divided = runs.iter().map(|run| Run {
+        let divided = runs.iter().map(|run| BestRun {
             weight: share.scalar(mass(&run.weight).divide(&mass(&total))),
             ..run.clone()
         });

@@ -1,14 +1,91 @@
 //! The weights of the arguments, by which a gradient is taken.
 
-use cranelift_entity::{EntityRef, PrimaryMap};
+use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
+use smallvec::SmallVec;
 
 use super::{Answer, Finding};
-use crate::{Node, NodeId, ValueGraph};
+use crate::{Node, NodeId, Nodes, ValueGraph};
+use lp_base::budget::Account;
+use lp_base::diagnostic::Result;
 use lp_bytecode::types::{TypeId, Types};
 use lp_scalar::{Domain, Scalar};
 
-/// Numbers the nodes of all the arguments, and knows which are weights to differentiate by. The
-/// outcomes of a `Dist` only label its weights, and the one in a plain `Sun` or `[]` is no weight.
+/// The parts of a node in which a weight is a parameter. The outcomes of a `Dist` only label its weights, and the one
+/// in a plain `Sun` or `[]` is no weight.
+fn varied_parts(
+    node: &Node,
+    argument: &ValueGraph,
+    types: &Types,
+    domain: &Domain,
+) -> SmallVec<[NodeId; 4]> {
+    if let Node::Pokeball(sum, sides) = node
+        && let [(side, payload)] = sides[..]
+        && types.is_bare(*sum, side)
+        && matches!(&argument.nodes[payload], Node::Scalar(weight) if domain.is_one(weight))
+    {
+        return SmallVec::new();
+    }
+    node.weighted_parts()
+}
+
+/// Gives each occurrence of a parameter a node of its own, since each has a derivative of its own. Parts that hold no
+/// parameter stay shared, and an argument that shares no parameter stays as it is.
+pub fn unshare_parameters(
+    argument: &mut ValueGraph,
+    types: &Types,
+    domain: &Domain,
+    account: &Account,
+) -> Result<()> {
+    let old = &argument.nodes;
+    let varied = |node: &Node| varied_parts(node, argument, types, domain);
+    // How many nodes of each part, as a tree, are parameters or lead to one.
+    let mut tree_sizes = SecondaryMap::<NodeId, u32>::new();
+    for (id, node) in argument.reached_by(varied) {
+        let below = varied(node).iter().map(|&part| tree_sizes[part]).fold(0, u32::saturating_add);
+        tree_sizes[id] =
+            below.saturating_add(u32::from(below > 0 || matches!(node, Node::Scalar(_))));
+    }
+    let mut is_used = SecondaryMap::<NodeId, bool>::new();
+    let mut uses = argument.reachable().flat_map(|(_, node)| node.parts());
+    if !uses.any(|part| std::mem::replace(&mut is_used[part], true) && tree_sizes[part] > 0) {
+        return Ok(());
+    }
+    drop(uses);
+
+    let count = u32::try_from(old.len())
+        .ok()
+        .and_then(|count| count.checked_add(tree_sizes[argument.root]));
+    let count = count.filter(|&count| count < u32::MAX).ok_or_else(|| account.out_of_memory())?;
+    account.keep((count as usize).saturating_mul(size_of::<Node>()))?;
+    let mut nodes = Nodes::with_capacity(count as usize);
+    old.values().for_each(|node| _ = nodes.push(node.clone()));
+    let mut copies = Vec::new();
+    // A node, and once its parts are under way, where their copies start.
+    let mut pending = vec![(argument.root, None)];
+    while let Some((id, first_part)) = pending.pop() {
+        account.tick()?;
+        match first_part {
+            None if tree_sizes[id] == 0 => copies.push(id),
+            None => {
+                pending.push((id, Some(copies.len())));
+                pending.extend(old[id].weighted_parts().into_iter().rev().map(|part| (part, None)));
+            }
+            Some(first_part) => {
+                let mut parts = copies.drain(first_part..);
+                let copy = old[id].clone().map_weighted_parts(|part| parts.next().unwrap_or(part));
+                drop(parts);
+                if let Node::Dist(entries) = &copy {
+                    account.keep(size_of_val(&**entries))?;
+                }
+                copies.push(nodes.push(copy));
+            }
+        }
+    }
+    *argument = ValueGraph::new(nodes, copies[0]);
+    Ok(())
+}
+
+/// Numbers the nodes of all the arguments, and knows which are weights to differentiate by.
 pub struct Parameters<'a> {
     arguments: &'a [ValueGraph],
     /// The number of each argument's first node.
@@ -17,20 +94,18 @@ pub struct Parameters<'a> {
 }
 
 impl<'a> Parameters<'a> {
+    /// Each argument is read from text, or has been through [`unshare_parameters`].
     pub fn of(arguments: &'a [ValueGraph], types: &Types, domain: &Domain) -> Self {
-        let (mut starts, mut is_parameter) = (Vec::new(), Vec::new());
+        let mut starts = Vec::new();
+        let mut is_parameter = Vec::new();
         for argument in arguments {
-            let (start, mut pending) = (is_parameter.len(), vec![argument.root]);
+            let start = is_parameter.len();
             starts.push(start);
             is_parameter.resize(start + argument.nodes.len(), false);
-            let is_one = |id| matches!(&argument.nodes[id], Node::Scalar(it) if domain.is_one(it));
-            while let Some(id) = pending.pop() {
-                match &argument.nodes[id] {
-                    Node::Scalar(_) => is_parameter[start + id.index()] = true,
-                    Node::Pokeball(sum, sides) if matches!(sides[..], [(side, it)] if types.is_bare(*sum, side) && is_one(it)) =>
-                        {}
-                    node => pending.extend(node.weighted_parts()),
-                }
+            for (id, node) in
+                argument.reached_by(|node| varied_parts(node, argument, types, domain))
+            {
+                is_parameter[start + id.index()] = matches!(node, Node::Scalar(_));
             }
         }
         Self { arguments, starts, is_parameter }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use rustc_hash::FxHashMap;
 
-use super::{Count, Draw, Finding, Run};
+use super::{BestRun, Count, Draw, Finding};
 use crate::{Bar, Bars, Printer};
 use lp_base::diagnostic::Result;
 use lp_bytecode::question::Drawn;
@@ -169,7 +169,7 @@ impl<'a> AnswerWriter<'a> {
         match self.finding {
             Finding::Best { runs, .. } => {
                 let bars = bars.scaled_to(runs.iter().map(|run| &run.weight));
-                let bar = |(rank, run): (u32, &Run)| {
+                let bar = |(rank, run): (u32, &BestRun)| {
                     let mut trail = Vec::new();
                     _ = self.write_trail(&run.trail, &mut trail);
                     let trail = String::from_utf8_lossy(&trail).into_owned();
@@ -191,7 +191,7 @@ impl<'a> AnswerWriter<'a> {
         }
     }
 
-    fn run_cells(&self, rank: u32, run: &Run) -> [String; 3] {
+    fn run_cells(&self, rank: u32, run: &BestRun) -> [String; 3] {
         [format!("run {rank}"), self.text(run.outcome), self.printer.domain.text(&run.weight)]
     }
 

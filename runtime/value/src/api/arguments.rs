@@ -1,14 +1,15 @@
-//! The values that a function is applied to.
+//! The values that `main` is applied to.
 
-use crate::ValueGraph;
+use super::{Type, Value};
+use crate::constructors::type_name;
+use crate::{Node, ValueGraph};
 use lp_base::budget::Account;
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use lp_base::source::Source;
-use lp_bytecode::types::{Notation, Type, TypeId, TypeNamer, Types};
+use lp_bytecode::types::{self, Agreement, TypeId, Types};
 use lp_scalar::Domain;
 
-/// The values, checked against `main`'s parameters, and the type of the result. The account holds
-/// their memory.
+/// The values that the sources spell at `main`'s parameters, and the type of the result. The account holds their memory.
 pub fn read_arguments(
     sources: &[Source],
     main_type: TypeId,
@@ -16,21 +17,97 @@ pub fn read_arguments(
     domain: &Domain,
     account: &Account,
 ) -> Result<(Vec<ValueGraph>, TypeId)> {
+    let (parameters, result) = signature(main_type, sources.len(), types)?;
+    let mut graphs = Vec::new();
+    for (source, parameter) in sources.iter().zip(parameters) {
+        let graph = crate::read(source, parameter, types, domain, account)?;
+        account.add(graph.bytes());
+        graphs.push(graph);
+    }
+    Ok((graphs, result))
+}
+
+/// As [`read_arguments`], for values. One is copied only if `types` numbers its constructors in another way.
+pub fn pass_arguments(
+    values: &[Value],
+    main_type: TypeId,
+    types: &Types,
+    domain: &Domain,
+    account: &Account,
+) -> Result<(Vec<ValueGraph>, TypeId)> {
+    let (parameters, result) = signature(main_type, values.len(), types)?;
+    let mut graphs = Vec::new();
+    for (number, (value, parameter)) in (1..).zip(values.iter().zip(parameters)) {
+        let graph = pass(number, value, parameter, types, domain, account)?;
+        account.add(graph.bytes());
+        graphs.push(graph);
+    }
+    Ok((graphs, result))
+}
+
+fn pass(
+    number: usize,
+    value: &Value,
+    parameter: TypeId,
+    types: &Types,
+    domain: &Domain,
+    account: &Account,
+) -> Result<ValueGraph> {
+    let refusal =
+        |kind, reason: &str| Diagnostic::error(kind, format!("argument {number} {reason}"));
+    let (graph, Type { types: own_types, id: own_type }) = (value.graph(), value.ty());
+    if value.is_answer() {
+        return Err(refusal(
+            DiagnosticKind::Argument,
+            "is the answer to a question, and not a value",
+        )
+        .with_hint("take it apart with `Value::shape`, and build the argument from that"));
+    }
+    if graph.nodes.values().any(|node| *node == Node::Function) {
+        return Err(refusal(DiagnosticKind::FunctionArgument, "holds a function")
+            .with_note("a result keeps nothing of a function, so it cannot be passed on"));
+    }
+    if let Some(other) = value.domain_other_than(domain) {
+        let [other, domain] =
+            [other, domain].map(|domain| lp_base::syntax::quoted(&domain.to_string()));
+        let reason = format!("has scalars of {other}, but `main` takes those of {domain}");
+        return Err(refusal(DiagnosticKind::Argument, &reason));
+    }
+    match own_types.agreement(*own_type, types, parameter) {
+        Agreement::Identical => Ok(graph.clone()),
+        Agreement::Renumbered => {
+            let name_of = |sum, side| own_types.side_name(sum, side);
+            crate::fit(graph, &name_of, parameter, types, domain, account)
+        }
+        Agreement::None { data } => {
+            let (found, expected) = (type_name(own_types, *own_type), type_name(types, parameter));
+            let reason = format!("has type {found}, but `main` takes {expected}");
+            let notes = data.map(|data| {
+                let name = &types.data[data].name;
+                format!("`main`'s `{name}` has other constructors, or other payloads")
+            });
+            Err(notes
+                .into_iter()
+                .fold(refusal(DiagnosticKind::Argument, &reason), Diagnostic::with_note))
+        }
+    }
+}
+
+/// The first `count` parameters of `main`, and its type once it has those.
+pub(super) fn signature(
+    main_type: TypeId,
+    count: usize,
+    types: &Types,
+) -> Result<(Vec<TypeId>, TypeId)> {
     let (mut parameters, mut result) = (Vec::new(), main_type);
-    while parameters.len() < sources.len() {
-        let Type::Function(parameter, rest) = types[result] else {
-            return Err(too_many(parameters.len(), sources.len(), main_type, types));
+    while parameters.len() < count {
+        let types::Type::Function(parameter, rest) = types[result] else {
+            return Err(too_many(parameters.len(), count, main_type, types));
         };
         parameters.push(parameter);
         result = rest;
     }
-    let mut values = Vec::new();
-    for (source, parameter) in sources.iter().zip(parameters) {
-        let value = crate::read(source, parameter, types, domain, account)?;
-        account.add(value.bytes());
-        values.push(value);
-    }
-    Ok((values, result))
+    Ok((parameters, result))
 }
 
 fn too_many(taken: usize, given: usize, main_type: TypeId, types: &Types) -> Diagnostic {
@@ -39,8 +116,7 @@ fn too_many(taken: usize, given: usize, main_type: TypeId, types: &Types) -> Dia
         1 => "1 argument".to_owned(),
         _ => format!("{taken} arguments"),
     };
-    let main_type = TypeNamer::new(types, Notation::Ascii).brief(main_type);
     let message = format!("`main` takes {takes}, but was given {given}");
     Diagnostic::error(DiagnosticKind::TooManyArguments { taken }, message)
-        .with_note(format!("its type is `{main_type}`"))
+        .with_note(format!("its type is {}", type_name(types, main_type)))
 }

@@ -41,7 +41,7 @@ pub enum Shape<'a> {
     Char(char),
     /// A `Bool`.
     Bool(bool),
-    /// Each outcome with its weight, in ascending order.
+    /// Each outcome with its weight. In a result they ascend, and in an argument they are as they were given.
     Dist(Vec<(Part<'a>, Weight<'a>)>),
     /// A list. This and the rest come only from a program that imports `std`.
     List(Vec<Part<'a>>),
@@ -49,7 +49,7 @@ pub enum Shape<'a> {
     String(&'a str),
     /// A bare constructor of weight one.
     Constructor(&'a str),
-    /// The outcome `()`.
+    /// The outcome `()`: the weight one, where a `Dist` has no other outcome.
     Unit,
     /// The best runs, best first. This and the rest are the answers to questions.
     Best(Vec<Run<'a>>),

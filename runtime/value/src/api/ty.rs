@@ -3,6 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::arguments::signature;
+use lp_base::diagnostic::Result;
 use lp_bytecode::types::{self, Notation, Sum, TypeId, TypeNamer, Types};
 
 /// A type, which is to say a proposition. It displays in ASCII.
@@ -62,6 +64,12 @@ impl Type {
     pub fn as_function(&self) -> Option<(Self, Self)> {
         let types::Type::Function(parameter, result) = self.types[self.id] else { return None };
         Some((self.part(parameter), self.part(result)))
+    }
+
+    /// For the type of `main`, that of each of its first `count` arguments. Fails if it takes fewer.
+    pub fn parameters(&self, count: usize) -> Result<Vec<Self>> {
+        let (parameters, _) = signature(self.id, count, &self.types)?;
+        Ok(parameters.into_iter().map(|id| self.part(id)).collect())
     }
 
     /// The outermost level of the type.

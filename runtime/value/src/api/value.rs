@@ -1,6 +1,7 @@
 //! A result, with all that is needed to take it apart or write it.
 
 use std::io::Write;
+use std::sync::OnceLock;
 
 use super::shape::{Shape, View};
 use super::ty::Type;
@@ -8,16 +9,20 @@ use crate::answer::{Answer, AnswerWriter, Finding, failure};
 use crate::{Bar, Node, Printer, ValueGraph};
 use lp_base::budget::Budget;
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result, Severity};
+use lp_base::source::Source;
 use lp_bytecode::question::Drawn;
-use lp_bytecode::types::Notation;
+use lp_bytecode::types::{Notation, Types};
 use lp_scalar::Domain;
 
-/// The result of a run or a denotation: the value of `main`, or the answer to its question.
+/// An argument, or the result of a run or a denotation: the value of `main`, or the answer to its question.
+///
+/// Clones share their parts. [`Self::read`] and [`ValueBuilder`](super::ValueBuilder) make an argument.
 #[derive(Clone, Debug)]
 pub struct Value {
     graph: ValueGraph,
-    /// The same with plain values as they are written, for a program that imports `std`.
-    written: Option<ValueGraph>,
+    /// The graph as it is shown: with plain values as they are written, if the program imports `std`. An argument is
+    /// seldom shown, so for one this is worked out on demand.
+    shown: OnceLock<ValueGraph>,
     ty: Type,
     domain: Domain,
     /// The domain of the weights, which for probabilities may not be the program's.
@@ -50,19 +55,29 @@ impl Value {
                 "there is no outcome: the evidence is impossible, or some recursion has no way out";
             Diagnostic::error(DiagnosticKind::NoOutcome, message).with_severity(Severity::Note)
         });
-        let written = ty
-            .types
-            .has_plain_notation
-            .then(|| crate::as_written(&graph, ty.id, &ty.types, &domain, budget));
-        Ok(Self {
+        let value = Self { warnings: Vec::from_iter(note), ..Self::of_argument(graph, ty, domain) };
+        Ok(Self { shown: value.as_shown(budget)?.into(), ..value })
+    }
+
+    pub(super) fn of_argument(graph: ValueGraph, ty: Type, domain: Domain) -> Self {
+        Self {
             graph,
-            written: written.transpose()?,
+            shown: OnceLock::new(),
             ty,
             weights: domain.clone(),
             domain,
-            warnings: Vec::from_iter(note),
+            warnings: Vec::new(),
             answer: None,
-        })
+        }
+    }
+
+    /// The value of a parameter's type that a text spells, with weights in a module's domain.
+    ///
+    /// A source that is named as a file, and not by a word such as `<day>`, is read as that file would be: as JSON if the
+    /// name ends in `.json`, and as it stands for a `String` unless it starts with a quote.
+    pub fn read(source: &Source, ty: &Type, domain: &Domain, budget: &Budget) -> Result<Self> {
+        let graph = crate::read(source, ty.id, &mut Types::clone(&ty.types), domain, budget)?;
+        Ok(Self::of_argument(graph, ty.clone(), domain.clone()))
     }
 
     #[doc(hidden)]
@@ -74,21 +89,20 @@ impl Value {
         budget: &Budget,
     ) -> Result<Self> {
         let is_idle = matches!(&answer.finding, Finding::Gradient { is_varied, .. } if !is_varied.contains(&true));
+        let only_outcomes = answer.finding.only_outcomes();
+        let graph = crate::all_as_written(
+            &answer.values,
+            &answer.types,
+            &only_outcomes,
+            &ty.types,
+            &domain,
+            budget,
+        )?;
         Ok(Self {
-            graph: crate::all_as_written(
-                &answer.values,
-                &answer.types,
-                !matches!(answer.finding, Finding::Gradient { .. }),
-                &ty.types,
-                &domain,
-                budget,
-            )?,
-            written: None,
-            ty,
-            weights: domain.clone(),
-            domain,
+            shown: graph.clone().into(),
             warnings: Vec::from_iter(is_idle.then(failure::no_parameter)),
             answer: Some((answer.finding, drawn.to_vec())),
+            ..Self::of_argument(graph, ty, domain)
         })
     }
 
@@ -112,7 +126,31 @@ impl Value {
     }
 
     fn shown(&self) -> &ValueGraph {
-        self.written.as_ref().unwrap_or(&self.graph)
+        // Past the default limit on memory, the constructors are shown as they are.
+        self.shown.get_or_init(|| {
+            self.as_shown(&Budget::default()).unwrap_or_else(|_| self.graph.clone())
+        })
+    }
+
+    fn as_shown(&self, budget: &Budget) -> Result<ValueGraph> {
+        if !self.ty.types.has_plain_notation {
+            return Ok(self.graph.clone());
+        }
+        crate::as_written(&self.graph, self.ty.id, &self.ty.types, &self.domain, budget)
+    }
+
+    pub(super) fn is_answer(&self) -> bool {
+        self.answer.is_some()
+    }
+
+    /// A domain of the value's scalars that is not the given one, if there is any.
+    pub(super) fn domain_other_than(&self, domain: &Domain) -> Option<&Domain> {
+        if self.weights != *domain {
+            return Some(&self.weights);
+        }
+        // Probabilities leave the scalars inside outcomes in the program's own domain.
+        let is_foreign = |(_, node): (_, &Node)| matches!(node, Node::Scalar(scalar) if !domain.contains(scalar));
+        (self.domain != *domain && self.graph.reachable().any(is_foreign)).then_some(&self.domain)
     }
 
     fn printer(&self, notation: Notation) -> Result<Printer<'_>> {

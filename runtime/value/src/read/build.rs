@@ -140,7 +140,7 @@ impl<'a> Builder<'a> {
                 renumbered[id] = nodes.push(node.map_parts(|part| renumbered[part]));
             }
         }
-        ValueGraph { nodes, root: renumbered[root] }
+        ValueGraph::new(nodes, renumbered[root])
     }
 
     fn push(&mut self, node: Node) {

@@ -11,11 +11,12 @@ use rustc_hash::FxHashMap;
 use self::build::Builder;
 use self::parse::{Dialect, Form, Span, Term, TermId, Terms};
 use super::ValueGraph;
+use super::constructors::{self, type_name};
 use lp_base::budget::{Account, Budget};
-use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result, nearest_name};
+use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use lp_base::source::{Place, Source};
 use lp_base::syntax::{self, quoted};
-use lp_bytecode::types::{Notation, Side, Sum, Type, TypeId, TypeNamer, Types};
+use lp_bytecode::types::{Side, Sum, Type, TypeId, Types};
 use lp_scalar::{Domain, Scalar};
 
 /// The value of type `expected` that a source spells out.
@@ -51,7 +52,7 @@ pub fn read(
     }
     let root = reader.parse(&source.whole())?;
     reader.tasks.push(Task::Check(
-        if dialect == Dialect::Json { reader.without_envelope(root) } else { root },
+        if dialect == Dialect::Json { reader.without_envelope(root)? } else { root },
         expected,
     ));
     while let Some(task) = reader.tasks.pop() {
@@ -156,14 +157,7 @@ impl<'a> Reader<'a> {
     }
 
     fn one(&self, span: Span) -> Result<Scalar> {
-        self.domain.one().ok_or_else(|| {
-            Diagnostic::error(
-                DiagnosticKind::Argument,
-                format!("{} has weight one, but the table has no `one`", quoted(self.text(span))),
-            )
-            .at(self.place(span))
-            .with_hint("write one of the table's elements as its weight")
-        })
+        self.domain.one().ok_or_else(|| constructors::no_one(self.text(span)).at(self.place(span)))
     }
 
     fn constructor(&mut self, name: Span, sum: Sum, expected: TypeId) -> Result<(Side, TypeId)> {
@@ -184,22 +178,9 @@ impl<'a> Reader<'a> {
         sum: Sum,
         expected: TypeId,
     ) -> Result<(Side, TypeId)> {
-        let normal = syntax::normal_name(written);
-        let side = self.side_names(sum).position(|name| name == normal).map(|side| side as Side);
-        side.and_then(|side| Some((side, self.types.payload(expected, side)?))).ok_or_else(|| {
-            let owner = type_name(self.types, expected);
-            let message = format!("{} is not a constructor of {owner}", quoted(written));
-            self.error(message, span, expected).with_hint(
-                match nearest_name(&normal, self.side_names(sum)) {
-                    Some(near) => format!("did you mean `{near}`?"),
-                    None => self.shape_of(expected),
-                },
-            )
-        })
-    }
-
-    fn side_names(&self, sum: Sum) -> impl ExactSizeIterator<Item = &str> {
-        (0..self.types.side_count(sum)).map(move |side| self.types.side_name(sum, side))
+        let shape = self.plain_shape_of(expected);
+        constructors::find(written, sum, expected, shape, self.types)
+            .map_err(|error| self.placed(error, span, expected))
     }
 
     fn mismatch(&self, term: Term, expected: TypeId) -> Diagnostic {
@@ -246,29 +227,20 @@ impl<'a> Reader<'a> {
     }
 
     fn missing_payload(&self, name: Span, payload: TypeId) -> Diagnostic {
-        let (written, payload) = (self.text(name), type_name(self.types, payload));
-        Diagnostic::error(
-            DiagnosticKind::Argument,
-            format!("{} needs a payload of type {payload}", quoted(written)),
-        )
-        .at(self.place(name))
-        .with_hint(format!("write it in parentheses: `{written}(…)`"))
+        let written = self.text(name);
+        constructors::missing_payload(written, payload, self.types)
+            .at(self.place(name))
+            .with_hint(format!("write it in parentheses: `{written}(…)`"))
     }
 
     /// How a value of a type is written.
     fn shape_of(&self, id: TypeId) -> String {
-        const NAMES_SHOWN: usize = 12;
         if let Some(shape) = self.plain_shape_of(id) {
             return shape.into();
         }
         match (&self.types[id], self.types.sum(id)) {
-            (_, Some(sum)) => {
-                let names: Vec<_> = self.side_names(sum).take(NAMES_SHOWN).collect();
-                let more = if self.side_names(sum).len() > NAMES_SHOWN { ", …" } else { "" };
-                format!("its constructors are `{}`{more}", names.join("`, `"))
-            }
+            (_, Some(sum)) => constructors::listed(sum, self.types),
             (Type::Pair(..), _) => "a tuple is written `<a, b>`, or `C(a, b)` as a payload".into(),
-
             (Type::Bot, _) => "`Bot` has no values".into(),
             _ if self.domain.is_unit() => "the one value of `Top` is `()`".into(),
             _ => format!("a value of `Top` is a scalar of `{}`", self.domain.name()),
@@ -276,14 +248,11 @@ impl<'a> Reader<'a> {
     }
 
     fn error(&self, message: String, span: Span, expected: TypeId) -> Diagnostic {
-        let error = Diagnostic::error(DiagnosticKind::Argument, message).at(self.place(span));
-        if expected == self.whole_type {
-            return error;
-        }
-        error.with_note(format!(
-            "the whole argument has type {}",
-            type_name(self.types, self.whole_type)
-        ))
+        self.placed(Diagnostic::error(DiagnosticKind::Argument, message), span, expected)
+    }
+
+    fn placed(&self, error: Diagnostic, span: Span, expected: TypeId) -> Diagnostic {
+        constructors::within(error.at(self.place(span)), expected, self.whole_type, self.types)
     }
 
     fn text(&self, span: Span) -> &'a str {
@@ -293,8 +262,4 @@ impl<'a> Reader<'a> {
     fn place(&self, span: Span) -> Place {
         self.source.place(span.range())
     }
-}
-
-fn type_name(types: &Types, id: TypeId) -> String {
-    format!("`{}`", TypeNamer::new(types, Notation::Ascii).brief(id))
 }

@@ -2,10 +2,12 @@
 
 use super::parse::{Dialect, Form, Span, Term, TermId};
 use super::{Reader, Task};
-use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
+use crate::constructors::no_one_for_list;
+use lp_base::diagnostic::Result;
 use lp_base::syntax::{is_line_end, is_space, quoted};
 use lp_bytecode::atom::{self, Atom};
 use lp_bytecode::types::{CONS, NIL, Sum, Type, TypeId};
+use lp_scalar::int_of_numeral;
 
 /// The nodes of a character, its pair and its `Cons`.
 const BYTES_PER_CHARACTER: usize = 128;
@@ -32,7 +34,7 @@ impl<'a> Reader<'a> {
     pub(super) fn check_plain(&mut self, term: Term, expected: TypeId) -> Result<bool> {
         let (text, is_list) = (self.text(term.span), self.types.list_element(expected).is_some());
         match (term.form, &self.types[expected]) {
-            (Form::Literal(numeral), Type::Int) => self.int(numeral)?,
+            (Form::Literal(numeral), Type::Int) => self.int(self.text(numeral), numeral)?,
             (Form::Constructor(name, None), Type::Bool)
                 if matches!(self.text(name), "True" | "False") =>
             {
@@ -92,21 +94,16 @@ impl<'a> Reader<'a> {
             || self.is_string(expected) && !matches!(self.text(name), "Nil" | "Cons")
     }
 
-    pub(super) fn int(&mut self, numeral: Span) -> Result<()> {
-        let text = self.text(numeral);
-        let reason = if atom::is_whole_numeral(text) {
-            "does not fit in 64 bits"
-        } else {
-            "is not a whole number"
-        };
-        let refusal = || {
+    /// An `Int` from the numeral that stands at a span, perhaps between quotes.
+    pub(super) fn int(&mut self, numeral: &str, span: Span) -> Result<()> {
+        let number = int_of_numeral(numeral).map_err(|reason| {
             self.error(
-                format!("expected an `Int`, but {} {reason}", quoted(text)),
-                numeral,
+                format!("expected an `Int`, but {} {reason}", quoted(self.text(span))),
+                span,
                 TypeId::INT,
             )
-        };
-        self.builder.atom(Atom::Int(atom::read_int(text).ok_or_else(refusal)?));
+        })?;
+        self.builder.atom(Atom::Int(number));
         Ok(())
     }
 
@@ -138,13 +135,7 @@ impl<'a> Reader<'a> {
     }
 
     fn nil(&mut self, list: TypeId) -> Result<Sum> {
-        let no_one = || {
-            Diagnostic::error(
-                DiagnosticKind::Argument,
-                "a list ends with weight one, but the table has no `one`",
-            )
-        };
-        let (one, sum) = self.domain.one().zip(self.types.sum(list)).ok_or_else(no_one)?;
+        let (one, sum) = self.domain.one().zip(self.types.sum(list)).ok_or_else(no_one_for_list)?;
         self.builder.weight(one);
         self.builder.inject(sum, NIL);
         Ok(sum)

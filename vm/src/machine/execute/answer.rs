@@ -67,7 +67,7 @@ impl Ended<'_> {
         (outcomes, ty): (&[Word], TypeId),
         weights: &[Traced],
         count: usize,
-    ) -> Result<Vec<answer::Run>> {
+    ) -> Result<Vec<answer::BestRun>> {
         let found =
             self.recorder.clone().best(weights, count, &mut |a, b| self.compare_marks(a, b))?;
         let (mut draws, mut runs) = (FxHashMap::default(), Vec::new());
@@ -75,7 +75,12 @@ impl Ended<'_> {
             let mut draw = |mark| *draws.entry(mark).or_insert_with(|| self.keep_draw(mark));
             let trail = run.marks.into_iter().map(&mut draw).collect();
             let outcome = self.keep(outcomes[run.outcome], ty);
-            runs.push(answer::Run { weight: run.weight, outcome, trail });
+            runs.push(answer::BestRun {
+                weight: run.weight,
+                outcome,
+                is_only_outcome: outcomes.len() == 1,
+                trail,
+            });
         }
         Ok(runs)
     }

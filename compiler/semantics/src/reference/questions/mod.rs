@@ -10,7 +10,7 @@ use lp_base::diagnostic::Result;
 use lp_bytecode::question::{Drawn, Question};
 use lp_bytecode::types::TypeId;
 use lp_value::ValueGraph;
-use lp_value::answer::{Answer, Draw, Finding, Parameters, Run, failure};
+use lp_value::answer::{Answer, BestRun, Draw, Finding, Parameters, failure};
 
 use self::duals::Duals;
 use self::runs::BestRuns;
@@ -109,9 +109,10 @@ impl Interpretation<'_, BestRuns> {
         let best = self.magmas.scalars.best_of_all(entries.iter().map(|(_, weight)| weight))?;
         let outcomes: Vec<_> = best.iter().map(|&(_, outcome)| &entries[outcome].0).collect();
         let runs =
-            (trail_entries.draws().count() as u32..).zip(best).map(|(outcome, (run, _))| Run {
+            (trail_entries.draws().count() as u32..).zip(best).map(|(outcome, (run, _))| BestRun {
                 weight: run.weight,
                 outcome,
+                is_only_outcome: entries.len() == 1,
                 trail: run
                     .trail
                     .iter()
