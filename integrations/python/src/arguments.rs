@@ -1,202 +1,260 @@
-//! Python's values as the text of arguments. The type says what each stands for, and nothing recurses.
+//! Python's values as arguments. The type says what each stands for, and nothing recurses.
 
-use std::fmt::Write;
-
-use lpc::{DiagnosticKind, Notation, Source, Type, TypeShape};
+use lpc::{BuiltPart, Diagnostic, DiagnosticKind, Limit, Notation, Type, TypeShape, ValueBuilder};
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{
-    PyBool, PyBytes, PyFloat, PyFrozenSet, PyInt, PyIterator, PyList, PyMapping, PySet, PyString,
-    PyTuple,
+    PyBool, PyBytes, PyComplex, PyFloat, PyFrozenSet, PyInt, PyIterator, PyList, PyMapping,
+    PySequence, PySet, PyString, PyTuple,
 };
 
 use crate::errors::refusal;
 use crate::results::{fraction_class, values_module};
+use crate::work::Work;
 
-/// The longest argument that the library reads. Stopping here also ends a list that holds itself, or an endless iterator.
-const MAX_BYTES: usize = 64 << 20;
-const TASKS_BETWEEN_SIGNALS: usize = 1 << 16;
+/// About what a waiting task comes to. A list that holds itself finishes no part, so only its tasks can stop it.
+const BYTES_PER_TASK: usize = 256;
 
-pub fn written(arguments: &Bound<PyTuple>, main: &Type) -> PyResult<Vec<Source>> {
-    let mut rest = Some(main.clone());
-    let source = |(number, value)| {
-        let (parameter, result) = rest.take().and_then(|it| it.as_function()).unzip();
-        rest = result;
-        // The library refuses an argument that is one too many, whatever it is.
-        let text = parameter.map(|ty| {
-            Writer { number, text: String::new(), tasks: vec![Task::Value(value, ty)] }.finish()
-        });
-        Ok(Source::new(format!("<argument {number}>"), text.transpose()?.unwrap_or_default()))
-    };
-    (1..).zip(arguments.iter()).map(source).collect()
+type Object<'py> = Bound<'py, PyAny>;
+
+/// An argument whose parts are all built. Finishing it needs no GIL.
+pub struct Argument {
+    number: usize,
+    builder: ValueBuilder,
+    whole: BuiltPart,
+}
+
+impl Argument {
+    /// `number` counts the arguments from 1.
+    pub fn new(
+        number: usize,
+        value: Object,
+        ty: Type,
+        domain: &lpc::Domain,
+        work: &Work,
+    ) -> PyResult<Self> {
+        let builder = ValueBuilder::new(&ty, domain, &work.budget);
+        let mut walker =
+            Walker { py: value.py(), number, work, builder, tasks: Vec::new(), done: Vec::new() };
+        let whole = walker.walk(value, ty)?;
+        Ok(Self { number, builder: walker.builder, whole })
+    }
+
+    pub fn finish(self) -> Result<lpc::Value, Diagnostic> {
+        self.builder.finish(self.whole).map_err(|error| in_argument(error, self.number))
+    }
 }
 
 enum Task<'py> {
-    Value(Bound<'py, PyAny>, Type),
-    /// The elements that are left of a list, and what comes before the next.
-    Elements(Bound<'py, PyIterator>, Type, &'static str),
-    Weight(Bound<'py, PyAny>),
-    Name(String),
-    Text(&'static str),
+    Value(Object<'py>, Type),
+    Weight(Object<'py>),
+    /// The elements that are left of a list, their type, and how many came before them.
+    Elements(Bound<'py, PyIterator>, Type, usize),
+    /// The rest are made from the last parts that are done.
+    Pair,
+    Dist(usize),
+    Sides(Vec<String>),
+    /// Stands in for the payload of an unknown constructor, which the builder has the best words to refuse.
+    Placeholder,
 }
 
-struct Writer<'py> {
+struct Walker<'py, 'a> {
+    py: Python<'py>,
     number: usize,
-    text: String,
+    work: &'a Work,
+    builder: ValueBuilder,
     /// Done from the end.
     tasks: Vec<Task<'py>>,
+    done: Vec<BuiltPart>,
 }
 
-impl<'py> Writer<'py> {
-    fn finish(mut self) -> PyResult<String> {
-        let Some(Task::Value(whole, _)) = self.tasks.first() else { return Ok(self.text) };
-        let (py, mut done) = (whole.py(), 0);
+impl<'py> Walker<'py, '_> {
+    fn walk(&mut self, whole: Object<'py>, ty: Type) -> PyResult<BuiltPart> {
+        self.tasks.push(Task::Value(whole, ty));
         while let Some(task) = self.tasks.pop() {
-            match task {
-                Task::Value(value, ty) => self.value(&plain(value)?, &ty)?,
-                Task::Elements(mut elements, ty, before) => {
-                    if let Some(element) = elements.next() {
-                        self.text += before;
-                        self.tasks.extend([
-                            Task::Elements(elements, ty.clone(), ", "),
-                            Task::Value(element?, ty),
-                        ]);
-                    }
+            if self.tasks.len() > self.work.limits.memory / BYTES_PER_TASK {
+                let message = "out of memory: the argument is too large, or holds itself";
+                return Err(
+                    self.failure(Diagnostic::error(DiagnosticKind::Limit(Limit::Memory), message))
+                );
+            }
+            let done = &mut self.done;
+            let mut last = |count: usize| done.split_off(done.len() - count);
+            let built = match task {
+                Task::Value(value, ty) => {
+                    let built = self.value(&plain(value)?, &ty)?;
+                    self.done.extend(built);
+                    continue;
                 }
-                Task::Weight(value) => self.weight(&plain(value)?)?,
-                Task::Name(name) => self.text += &name,
-                Task::Text(text) => self.text += text,
-            }
-            done += 1;
-            if done % TASKS_BETWEEN_SIGNALS == 0 {
-                py.check_signals()?;
-            }
-            if self.text.len() > MAX_BYTES {
-                let message =
-                    format!("argument {} passes the limit of 64 MiB of text", self.number);
-                return Err(refusal(py, DiagnosticKind::Limit(lpc::Limit::Fixed), message));
-            }
+                Task::Weight(value) => Ok(self.weight(&plain(value)?)?),
+                Task::Elements(mut elements, ty, count) => match elements.next() {
+                    Some(element) => {
+                        let rest = Task::Elements(elements, ty.clone(), count + 1);
+                        self.tasks.extend([rest, Task::Value(element?, ty)]);
+                        continue;
+                    }
+                    None => self.builder.list(last(count)),
+                },
+                Task::Pair => {
+                    let parts = last(2);
+                    self.builder.pair(parts[0], parts[1])
+                }
+                Task::Dist(count) => {
+                    self.builder.dist(last(2 * count).chunks(2).map(|entry| (entry[0], entry[1])))
+                }
+                Task::Sides(names) => {
+                    self.builder.sides(names.iter().map(String::as_str).zip(last(names.len())))
+                }
+                Task::Placeholder => self.builder.int(0),
+            };
+            self.done.push(built.map_err(|error| self.failure(error))?);
         }
-        Ok(self.text)
+        Ok(self.done.pop().expect("the tasks make one part"))
     }
 
-    fn value(&mut self, value: &Bound<'py, PyAny>, ty: &Type) -> PyResult<()> {
-        let text = value.cast::<PyString>().ok().and_then(|it| it.to_str().ok());
-        let entries = || {
-            value
-                .cast::<PyMapping>()
-                .ok()
-                .and_then(|it| it.items().ok()?.extract::<Vec<(Bound<PyAny>, Bound<PyAny>)>>().ok())
-        };
+    /// Builds a value that has no parts, and plans one that has.
+    fn value(&mut self, value: &Object<'py>, ty: &Type) -> PyResult<Option<BuiltPart>> {
+        let text = value.cast::<PyString>().ok().and_then(|text| text.to_str().ok());
         let is_truth = value.is_instance_of::<PyBool>();
-        match (ty.shape(), text) {
-            (TypeShape::Top | TypeShape::Variable, _) => self.weight(value)?,
+        let built = match (ty.shape(), text) {
+            (TypeShape::Top | TypeShape::Variable, _) => Ok(self.weight(value)?),
             (TypeShape::Int, _) if value.is_instance_of::<PyInt>() && !is_truth => {
-                self.weight(value)?
+                let number =
+                    value.extract().map_err(|_| self.mismatch(value, "an `Int` of 64 bits"))?;
+                self.builder.int(number)
             }
-            (TypeShape::Bool, _) if is_truth => {
-                self.text += if value.is_truthy()? { "True" } else { "False" }
+            (TypeShape::Bool, _) if is_truth => self.builder.bool(value.is_truthy()?),
+            (TypeShape::Char, Some(text)) if let Ok(character) = text.parse() => {
+                self.builder.char(character)
             }
-            (TypeShape::Char, Some(text)) if let Ok(character) = text.parse::<char>() => {
-                _ = write!(self.text, "{character:?}")
+            (TypeShape::String, Some(text)) => self.builder.string(text),
+            (TypeShape::Sides(_), Some(name)) => self.builder.constructor(name),
+            (shape, _) => return self.plan(value, shape, ty).map(|()| None),
+        };
+        built.map(Some).map_err(|error| self.failure(error))
+    }
+
+    /// Adds the tasks that build a value from its parts.
+    fn plan(&mut self, value: &Object<'py>, shape: TypeShape, ty: &Type) -> PyResult<()> {
+        match shape {
+            _ if iterates_over_labels(value)? => {
+                let message = format!(
+                    "a `{}` iterates over its labels or columns, and not its rows",
+                    value.get_type().name()?
+                );
+                let hint = r#"give its rows, as `frame.itertuples(index=False)` does, or one column, as `frame["name"]`"#;
+                return Err(self.failure(
+                    Diagnostic::error(DiagnosticKind::Argument, message).with_hint(hint),
+                ));
             }
-            (TypeShape::String, Some(text)) => _ = write!(self.text, "{text:?}"),
-            (TypeShape::List(element), None) if let Some(elements) = in_order(value) => {
-                self.text.push('[');
-                self.tasks.extend([Task::Text("]"), Task::Elements(elements, element, "")]);
+            TypeShape::List(element) if let Some(elements) = in_order(value) => {
+                self.tasks.push(Task::Elements(elements, element, 0));
             }
-            (TypeShape::Pair(..), None) if let Some(components) = components(value, ty) => {
-                self.enclose(["<", ", ", ">"], components.into_iter().map(|it| [it]));
+            TypeShape::Pair(..) if let Some(components) = components(value, ty) => {
+                self.tasks.extend((1..components.len()).map(|_| Task::Pair));
+                self.tasks.extend(components.into_iter().rev());
             }
-            (TypeShape::Dist(outcome), None) if let Some(entries) = entries() => {
-                let entry = |(key, weight)| {
-                    [Task::Value(key, outcome.clone()), Task::Text(": "), Task::Weight(weight)]
-                };
-                self.enclose(["{", ", ", "}"], entries.into_iter().map(entry));
+            TypeShape::Dist(outcome) if let Some(entries) = entries(value) => {
+                self.tasks.push(Task::Dist(entries.len()));
+                for (key, weight) in entries.into_iter().rev() {
+                    self.tasks.extend([Task::Weight(weight), Task::Value(key, outcome.clone())]);
+                }
             }
-            (TypeShape::Sides(sides), Some(name)) if is_name(name) && !sides.is_empty() => {
-                self.text += name
-            }
-            (TypeShape::Sides(sides), None)
-                if let Some(entries) = entries().filter(|it| !it.is_empty()) =>
+            TypeShape::Sides(sides)
+                if let Some(entries) = entries(value).filter(|entries| !entries.is_empty()) =>
             {
-                let side = |(key, payload): (Bound<'py, PyAny>, _)| {
-                    let name = key.extract::<String>().ok().filter(|it| is_name(it));
-                    let name =
-                        name.ok_or_else(|| self.mismatch(&key, "the name of a constructor"))?;
-                    // The library has better words for a name that is none of the type's.
-                    let payload = match sides.iter().find(|(it, _)| *it == name) {
+                let mut names = Vec::new();
+                let mut payloads = Vec::new();
+                for (key, payload) in entries {
+                    let name: String = key
+                        .extract()
+                        .map_err(|_| self.mismatch(&key, "the name of a constructor"))?;
+                    payloads.push(match sides.iter().find(|(known, _)| *known == name) {
                         Some((_, Some(ty))) => Task::Value(payload, ty.clone()),
                         Some((_, None)) => Task::Weight(payload),
-                        None => Task::Text("()"),
-                    };
-                    Ok([Task::Name(name + "("), payload, Task::Text(")")])
-                };
-                let sides = entries.into_iter().map(side).collect::<PyResult<Vec<_>>>()?;
-                self.enclose(["", " || ", ""], sides.into_iter());
+                        None => Task::Placeholder,
+                    });
+                    names.push(name);
+                }
+                self.tasks.push(Task::Sides(names));
+                self.tasks.extend(payloads.into_iter().rev());
             }
             _ => return Err(self.mismatch(value, &format!("`{}`", ty.brief(Notation::Ascii)))),
         }
-        Ok(())
+        self.py.check_signals()
     }
 
-    fn weight(&mut self, value: &Bound<'py, PyAny>) -> PyResult<()> {
-        if let Ok(float) = value.cast_exact::<PyFloat>()
-            && float.value().is_finite()
-        {
-            _ = write!(self.text, "{:?}", float.value());
+    fn weight(&mut self, value: &Object<'py>) -> PyResult<BuiltPart> {
+        let py = self.py;
+        let built = if let Ok(float) = value.cast_exact::<PyFloat>() {
+            self.builder.real(float.value())
         } else if value.is_exact_instance_of::<PyInt>()
-            && let Ok(integer) = value.extract::<i64>()
+            && let Ok(integer) = value.extract()
         {
-            _ = write!(self.text, "{integer}");
-        } else if value.is_exact_instance(fraction_class(value.py())?)
+            self.builder.ratio(integer, 1)
+        } else if value.is_exact_instance(fraction_class(py)?)
             && let Ok((numerator, denominator)) =
-                value.call_method0(intern!(value.py(), "as_integer_ratio"))?.extract::<(i64, i64)>()
-            && denominator != 1
+                value.call_method0(intern!(py, "as_integer_ratio"))?.extract()
         {
-            _ = write!(self.text, "{numerator}/{denominator}");
+            self.builder.ratio(numerator, denominator)
+        } else if let Ok(complex) = value.cast_exact::<PyComplex>() {
+            self.builder.complex(complex.real(), complex.imag())
+        } else if value.cast::<PyTuple>().is_ok_and(|tuple| tuple.is_empty()) {
+            self.builder.one()
         } else {
-            let literal = values_module(value.py())?.call_method1("literal", (value,))?;
-            self.text +=
-                &literal.extract::<String>().map_err(|_| self.mismatch(value, "a weight"))?;
-        }
-        Ok(())
+            // No number of Rust's holds what is left, such as a long integer or a `Decimal`.
+            match values_module(py)?.call_method1("literal", (value,))?.extract::<String>() {
+                Ok(literal) => self.builder.literal(&literal),
+                Err(_) => return Err(self.mismatch(value, "a weight")),
+            }
+        };
+        built.map_err(|error| self.failure(error))
     }
 
-    fn enclose<const N: usize>(
-        &mut self,
-        [open, between, close]: [&'static str; 3],
-        items: impl DoubleEndedIterator<Item = [Task<'py>; N]>,
-    ) {
-        self.text += open;
-        self.tasks.push(Task::Text(close));
-        for (from_last, item) in items.rev().enumerate() {
-            self.tasks.extend((from_last > 0).then_some(Task::Text(between)));
-            self.tasks.extend(item.into_iter().rev());
-        }
-    }
-
-    fn mismatch(&self, value: &Bound<PyAny>, expected: &str) -> PyErr {
-        let found = value.py().import("reprlib").and_then(|it| it.call_method1("repr", (value,)));
-        let found = found.map_or_else(|_| value.get_type().to_string(), |it| it.to_string());
+    fn mismatch(&self, value: &Object, expected: &str) -> PyErr {
+        let found =
+            self.py.import("reprlib").and_then(|reprlib| reprlib.call_method1("repr", (value,)));
+        let found = found.map_or_else(|_| value.get_type().to_string(), |found| found.to_string());
         let message =
             format!("expected {expected} in argument {}, but found `{found}`", self.number);
-        refusal(value.py(), DiagnosticKind::Argument, message)
+        refusal(self.py, DiagnosticKind::Argument, message)
+    }
+
+    fn failure(&self, error: Diagnostic) -> PyErr {
+        self.work.exception(self.py, in_argument(error, self.number))
     }
 }
 
+fn in_argument(error: Diagnostic, number: usize) -> Diagnostic {
+    error.with_note(format!("this is in argument {number}"))
+}
+
 /// NumPy's arrays and scalars turn themselves into Python's own, so NumPy need not be imported.
-fn plain(value: Bound<PyAny>) -> PyResult<Bound<PyAny>> {
+fn plain(value: Object) -> PyResult<Object> {
     let is_plain = value.is_exact_instance_of::<PyInt>()
         || value.is_exact_instance_of::<PyFloat>()
         || value.is_exact_instance_of::<PyList>()
+        || value.is_exact_instance_of::<PyTuple>()
         || value.is_exact_instance(fraction_class(value.py())?);
     let method = intern!(value.py(), "tolist");
     if !is_plain && value.hasattr(method)? { value.call_method0(method) } else { Ok(value) }
 }
 
+/// Whether this is a table, such as a `DataFrame`, or anything else with keys that is neither a mapping nor a sequence.
+/// An iterator with keys, such as a database's cursor, gives rows.
+fn iterates_over_labels(value: &Object) -> PyResult<bool> {
+    let py = value.py();
+    if value.cast::<PySequence>().is_ok()
+        || value.cast::<PyMapping>().is_ok()
+        || value.cast::<PyIterator>().is_ok()
+    {
+        return Ok(false);
+    }
+    Ok(value.hasattr(intern!(py, "keys"))? || value.hasattr(intern!(py, "columns"))?)
+}
+
 /// The elements of an iterable whose order means something.
-fn in_order<'py>(value: &Bound<'py, PyAny>) -> Option<Bound<'py, PyIterator>> {
+fn in_order<'py>(value: &Object<'py>) -> Option<Bound<'py, PyIterator>> {
     let is_refused = value.is_instance_of::<PySet>()
         || value.is_instance_of::<PyFrozenSet>()
         || value.is_instance_of::<PyBytes>()
@@ -205,12 +263,18 @@ fn in_order<'py>(value: &Bound<'py, PyAny>) -> Option<Bound<'py, PyIterator>> {
     value.try_iter().ok().filter(|_| !is_refused)
 }
 
+fn entries<'py>(value: &Object<'py>) -> Option<Vec<(Object<'py>, Object<'py>)>> {
+    value.cast::<PyMapping>().ok()?.items().ok()?.extract().ok()
+}
+
 /// Pairs nest to the right, so the last component stands for all that is left of the type.
-fn components<'py>(value: &Bound<'py, PyAny>, ty: &Type) -> Option<Vec<Task<'py>>> {
+fn components<'py>(value: &Object<'py>, ty: &Type) -> Option<Vec<Task<'py>>> {
     let is_sequence = value.is_instance_of::<PyTuple>() || value.is_instance_of::<PyList>();
-    let mut values: Vec<Bound<PyAny>> =
-        value.extract().ok().filter(|it: &Vec<_>| is_sequence && it.len() > 1)?;
-    let (last, mut rest, mut tasks) = (values.pop()?, ty.clone(), Vec::new());
+    let mut values: Vec<Object> =
+        value.extract().ok().filter(|values: &Vec<_>| is_sequence && values.len() > 1)?;
+    let last = values.pop()?;
+    let mut rest = ty.clone();
+    let mut tasks = Vec::new();
     for value in values {
         let TypeShape::Pair(first, second) = rest.shape() else { return None };
         tasks.push(Task::Value(value, first));
@@ -218,10 +282,4 @@ fn components<'py>(value: &Bound<'py, PyAny>, ty: &Type) -> Option<Vec<Task<'py>
     }
     tasks.push(Task::Value(last, rest));
     Some(tasks)
-}
-
-/// Whether the library will read it as one word, and not as more of the value.
-fn is_name(text: &str) -> bool {
-    text.starts_with(char::is_alphabetic)
-        && text.chars().all(|it| it.is_alphanumeric() || "_'".contains(it))
 }

@@ -6,10 +6,10 @@ use lpc::{FileSystem, Notation, Question, Type};
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
-use crate::arguments;
+use crate::arguments::Argument;
 use crate::errors::warn;
 use crate::results::Converter;
-use crate::work::{Limits, work};
+use crate::work::{Limits, Work, work};
 
 #[pyclass(frozen, module = "lambda_parallel._native")]
 pub struct Module {
@@ -56,9 +56,18 @@ impl Module {
         probabilities: bool,
         limits: Limits,
     ) -> PyResult<Bound<'py, PyAny>> {
-        let (py, arguments) = (arguments.py(), arguments::written(arguments, &self.ty)?);
-        let value = work(py, limits, |budget| {
-            let value = self.module.run(&arguments, budget)?.value;
+        let py = arguments.py();
+        let work = Work::new(limits);
+        let parameters =
+            self.ty.parameters(arguments.len()).map_err(|error| work.exception(py, error))?;
+        let mut built = Vec::new();
+        for (number, (value, parameter)) in (1..).zip(arguments.iter().zip(parameters)) {
+            built.push(Argument::new(number, value, parameter, self.module.domain(), &work)?);
+        }
+        let value = work.detached(py, |budget| {
+            let arguments: Vec<_> =
+                built.into_iter().map(Argument::finish).collect::<Result<_, _>>()?;
+            let value = self.module.run_values(&arguments, budget)?.value;
             let value = if probabilities { value.probabilities(budget)? } else { value };
             Ok(value.check_writable().map(|()| value)?)
         })?;

@@ -1,8 +1,10 @@
 import math
 import operator
 import pickle
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 from decimal import Decimal
 from fractions import Fraction
 from itertools import count
@@ -129,8 +131,70 @@ def test_a_value_of_another_type_is_refused(ty, value):
 
 
 def test_an_endless_argument_is_refused():
-    with pytest.raises(lp.Error, match="64 MiB"):
+    with pytest.raises(lp.Error, match="memory"):
         echo("List String", ("a" * 10_000 for _ in count()))
+
+
+def test_an_argument_that_holds_itself_is_refused():
+    knot = []
+    knot.append({"Knot": knot})
+    program = lp.compile("data Knot = Knot (List Knot)  def main (k : Knot) = 1", std=True)
+    with pytest.raises(lp.Error, match="holds itself"):
+        program.run(knot[0], limits=lp.Limits(memory=16 << 20))
+
+
+def test_an_error_names_the_argument():
+    program = lp.compile(DATA, main="\\(n : Int) (s : Sky). 1", scalars="nat", std=True)
+    for value, words in ("Snow", "not a constructor"), ({"Sun": -1}, "not a scalar"), (3, "expected `Sky`"):
+        with pytest.raises(lp.Error, match=words) as caught:
+            program.run(1, value)
+        assert str(caught.value).count("argument 2") == 1
+
+
+class Frame:
+    """What a `DataFrame` shows of itself: it has keys, and iterates over them."""
+
+    def keys(self):
+        return [0, 1]
+
+    def __iter__(self):
+        return iter(self.keys())
+
+
+class Columns:
+    """A table that iterates over its columns, as those of Polars and Arrow do."""
+
+    columns = ("a", "b")
+
+    def __iter__(self):
+        return iter([[1, 2], [3, 4]])
+
+
+@pytest.mark.parametrize(("ty", "table"), [("List Int", Frame()), ("List (List Int)", Columns())])
+def test_a_table_is_not_read_as_its_labels(ty, table):
+    with pytest.raises(lp.Error, match="give its rows") as caught:
+        echo(ty, table)
+    assert caught.value.kind == "Argument"
+
+
+def test_rows_that_have_keys_are_read():
+    with closing(sqlite3.connect(":memory:")) as database:
+        database.row_factory = sqlite3.Row
+        assert echo("List (List Int)", database.execute("select 1 as a, 2 as b")) == [[1, 2]]
+
+
+@pytest.mark.skipif(np.finfo(np.longdouble).maxexp == 1024, reason="a `longdouble` is a `float` here")
+def test_a_longdouble_keeps_its_range():
+    tiny, huge = np.longdouble("1e-4000"), np.longdouble("1e4000")
+    assert echo("List Top", np.array([tiny, huge])) == [Fraction(1, 10**4000), 10**4000]
+    assert echo("Top", tiny, "prob") == echo("Top", "1e-4000", "prob") > 0
+    assert echo("Top", tiny * np.clongdouble(1j), "quantum").exact == echo("Top", "1e-4000 * i", "quantum").exact
+    assert [lp.log(tiny), lp.log(huge)] == pytest.approx([-4000 * math.log(10), 4000 * math.log(10)])
+
+
+def test_one_among_several_outcomes_is_a_number():
+    assert list(echo("Dist Top", {1: 1, 0.5: 1})) == [Fraction(1, 2), 1]
+    assert list(echo("Dist Top", {1: 1})) == [()]
 
 
 def test_a_dist_is_a_read_only_mapping():

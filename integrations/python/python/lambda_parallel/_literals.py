@@ -1,20 +1,23 @@
 """Numbers from the library's text, and as the language's literals."""
 
+import math
 import numbers
+import sys
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
 from ._errors import refusal
 from ._numbers import Amplitude, Scaled
 
 # `int` reads this many digits whatever `sys.set_int_max_str_digits` has set.
-_MOST_DIGITS = 640
+_MAX_DIGITS = 640
 # The library reads at most 100,000 digits, so a number of more bits is refused before its slow conversion.
-_MOST_BITS = 400_000
+_MAX_BITS = 400_000
 
 
 def integer(digits: str) -> int:
-    if len(digits) <= _MOST_DIGITS:
+    if len(digits) <= _MAX_DIGITS:
         return int(digits)
     if digits[0] == "-":
         return -integer(digits[1:])
@@ -28,9 +31,17 @@ def ratio(text: str) -> Fraction:
 
 
 def _digits(whole: int) -> str:
-    if whole.bit_length() > _MOST_BITS:
+    if whole.bit_length() > _MAX_BITS:
         raise refusal("a number in an argument has too many digits", "Limit")
     return str(Decimal(whole))
+
+
+def _real(number: Any) -> str:
+    """As a `float` prints, unless the number is outside that range, as a `longdouble` may be."""
+    nearest = float(number)
+    if sys.float_info.min <= abs(nearest) < math.inf or nearest == number or math.isnan(nearest):
+        return repr(nearest)
+    return str(number)
 
 
 def literal(weight: object) -> str | None:
@@ -46,10 +57,10 @@ def literal(weight: object) -> str | None:
     if isinstance(weight, Decimal) and not weight.is_nan():
         return f"[{weight:e}]" if weight.is_finite() else f"[{float(weight)!r}]"
     if isinstance(weight, numbers.Real):
-        return f"[{float(weight)!r}]"
+        return f"[{_real(weight)}]"
     if isinstance(weight, numbers.Complex):
-        return f"[({float(weight.real)!r})+({float(weight.imag)!r})*i]"
+        return f"[({_real(weight.real)})+({_real(weight.imag)})*i]"
     if isinstance(weight, str):
         inside = weight[1:-1] if weight.startswith("[") and weight.endswith("]") else weight
         return None if "[" in inside or "]" in inside else f"[{inside}]"
-    return "()" if isinstance(weight, tuple) and not weight else None
+    return None

@@ -99,8 +99,9 @@ def _parts(number: object) -> tuple[float, int] | None:
         return number.mantissa, number.exponent
     if isinstance(number, numbers.Rational):
         exact = Fraction(int(number.numerator), int(number.denominator))
-    elif isinstance(number, numbers.Real) and math.isfinite(number):
-        exact = Fraction(float(number))
+    elif isinstance(number, numbers.Real) and abs(number) < math.inf:
+        # A `longdouble` may lie outside the range of a `float`.
+        exact = Fraction(*getattr(number, "as_integer_ratio", float(number).as_integer_ratio)())
     else:
         return None
     if exact < 0:
