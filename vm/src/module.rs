@@ -28,7 +28,7 @@ pub struct Module {
 pub struct Outcome {
     /// The value of `main`, applied to the arguments; or the answer to the module's question.
     pub value: Value,
-    /// What it cost.
+    /// What the run cost.
     pub statistics: Statistics,
 }
 
@@ -75,7 +75,8 @@ impl Module {
 
     /// The type of `main`.
     pub fn main_type(&self) -> Type {
-        let (mut types, main) = (self.verified.types.clone(), self.verified.main_type());
+        let mut types = self.verified.types.clone();
+        let main = self.verified.main_type();
         // With every payload worked out now, a walk through `Type::shape` copies nothing.
         types.all_parts(main);
         Type::new(Arc::new(types), main)

@@ -26,7 +26,7 @@ pub struct Program(pub(super) Arc<Frozen>);
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Analysis {
-    /// Each definition that checks, and uses none that does not.
+    /// Each definition that checks, and uses no definition that does not.
     pub definitions: Vec<Definition>,
     /// The errors in the order of the source, and then the warnings.
     pub diagnostics: Vec<Diagnostic>,
@@ -45,7 +45,7 @@ pub struct Definition {
 }
 
 impl Program {
-    /// Checks a source. An empty one gives a scope for lone terms.
+    /// Checks a source. An empty one gives a scope for standalone terms.
     pub fn check(source: &Source, options: &Options, budget: &Budget) -> Result<Self, Diagnostics> {
         CheckedProgram::load(source, &filling_holes(options), budget).map(Self::new)
     }

@@ -49,9 +49,15 @@ impl Term {
 
     /// The name and the type of each hypothesis of an open term.
     pub fn hypotheses(&self) -> Vec<(String, Type)> {
-        let variables =
-            self.core().opened(self.id).0.into_iter().map(|it| &self.core().variables[it]);
-        variables.map(|it| (it.name.clone(), self.program.shared_type(it.ty))).collect()
+        let variables = self
+            .core()
+            .opened(self.id)
+            .0
+            .into_iter()
+            .map(|variable| &self.core().variables[variable]);
+        variables
+            .map(|variable| (variable.name.clone(), self.program.shared_type(variable.ty)))
+            .collect()
     }
 
     /// The module that has this term for its `main`. A type that is left open runs at `Top`.
@@ -72,12 +78,13 @@ impl Term {
 
     /// What [`Module::run`] gives, but by the paper's model: slowly, and with no bytecode.
     pub fn denote(&self, arguments: &[Source], budget: &Budget) -> Result<Value> {
-        let (program, account) = (self.core(), budget.holding(self.core().bytes())?);
+        let program = self.core();
+        let account = budget.holding(self.core().bytes())?;
         let mut types = program.types.clone();
         types.spelling = Default::default();
         let (arguments, ty) = self.read_arguments(arguments, &mut types, &account)?;
-        let (domain, outcome) =
-            (program.domain.clone(), self.question.map(|it| it.outcome(ty, &types)));
+        let domain = program.domain.clone();
+        let outcome = self.question.map(|question| question.outcome(ty, &types));
         let Some((question, outcome)) = self.question.zip(outcome.transpose()?) else {
             let graph = reference::denote(program, self.id, &arguments, budget)?;
             return Value::new(graph, Type::new(Arc::new(types), ty), domain, budget);

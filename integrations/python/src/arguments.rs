@@ -50,7 +50,7 @@ enum Task<'py> {
     Weight(Object<'py>),
     /// The elements that are left of a list, their type, and how many came before them.
     Elements(Bound<'py, PyIterator>, Type, usize),
-    /// The rest are made from the last parts that are done.
+    /// This task and the next two each make a part from the last parts that are done.
     Pair,
     Dist(usize),
     Sides(Vec<String>),

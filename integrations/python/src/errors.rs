@@ -7,13 +7,14 @@ const ERRORS: &str = "lambda_parallel._errors";
 
 pub fn exception(py: Python, errors: impl Into<Diagnostics>) -> PyErr {
     let errors = Diagnostics(errors.into().0.into_iter().map(with_limit_named).collect());
-    let first = errors.0.iter().find(|it| it.severity == Severity::Error).unwrap_or(&errors.0[0]);
+    let first =
+        errors.0.iter().find(|error| error.severity == Severity::Error).unwrap_or(&errors.0[0]);
     let place = first.place().map(|place| {
         let (line, column) = place.source().line_and_column(place.range().start);
         (place.source().name(), line, column, place.text())
     });
     let kind = format!("{:?}", first.kind);
-    let kind = kind.split(|it: char| !it.is_alphabetic()).next();
+    let kind = kind.split(|character: char| !character.is_alphabetic()).next();
     let rendered = errors.render(Style::Plain);
     let fields = (rendered.trim_end(), kind, &first.message, place);
     match py.import(ERRORS).and_then(|errors| errors.call_method1("error", fields)) {
@@ -27,11 +28,13 @@ pub fn refusal(py: Python, kind: DiagnosticKind, message: impl Into<String>) -> 
 }
 
 pub fn warn(py: Python, diagnostics: &[Diagnostic]) -> PyResult<()> {
-    diagnostics.iter().filter(|it| it.severity == Severity::Warning).try_for_each(|warning| {
-        py.import(ERRORS)?
-            .call_method1("warn", (warning.render(Style::Plain).trim_end(),))
-            .map(drop)
-    })
+    diagnostics.iter().filter(|diagnostic| diagnostic.severity == Severity::Warning).try_for_each(
+        |warning| {
+            py.import(ERRORS)?
+                .call_method1("warn", (warning.render(Style::Plain).trim_end(),))
+                .map(drop)
+        },
+    )
 }
 
 fn with_limit_named(error: Diagnostic) -> Diagnostic {

@@ -46,7 +46,7 @@ pub fn infer<'py>(
         let weights = PyDict::new(py);
         states
             .into_iter()
-            .try_for_each(|(state, it)| weights.set_item(state, converter.weight(it)?))?;
+            .try_for_each(|(state, weight)| weights.set_item(state, converter.weight(weight)?))?;
         posteriors.set_item(variable, converter.make("Dist", (weights,))?)?;
     }
     converter.make("Marginals", (posteriors, converter.weight(total)?))

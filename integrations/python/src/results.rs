@@ -37,7 +37,7 @@ enum Role {
 
 enum Task<'a> {
     Convert(Part<'a>, Role),
-    /// The rest are made from the last values that are done.
+    /// This task and the later ones each make a value from the last values that are done.
     Tuple(usize),
     List(usize),
     Sides(Vec<&'a str>, Role),
@@ -108,16 +108,18 @@ impl<'py> Converter<'py> {
                 self.make("Marginals", (counts, self.weight(total)?))
             }
             Shape::Gradient { total, arguments } => {
-                let slopes = arguments.into_iter().map(|it| self.value(it.shape(), Role::Value));
-                let slopes = slopes.collect::<PyResult<Vec<_>>>()?;
-                self.make("Gradient", (self.weight(total)?, PyTuple::new(self.py, slopes)?))
+                let derivatives =
+                    arguments.into_iter().map(|argument| self.value(argument.shape(), Role::Value));
+                let derivatives = derivatives.collect::<PyResult<Vec<_>>>()?;
+                self.make("Gradient", (self.weight(total)?, PyTuple::new(self.py, derivatives)?))
             }
             value => self.value(value, Role::Value),
         }
     }
 
     fn value(&mut self, shape: Shape, role: Role) -> PyResult<Object<'py>> {
-        let (py, mut tasks) = (self.py, Vec::new());
+        let py = self.py;
+        let mut tasks = Vec::new();
         let mut done = Vec::from_iter(self.open(shape, role, &mut tasks)?);
         while let Some(task) = tasks.pop() {
             let mut last = |count: usize| done.split_off(done.len() - count);
@@ -133,7 +135,7 @@ impl<'py> Converter<'py> {
                     let entries = last(weights.len()).into_iter().zip(weights);
                     Some(self.mapping(
                         "Dist",
-                        entries.map(|(key, it)| Ok((key, self.weight(it)?))),
+                        entries.map(|(key, weight)| Ok((key, self.weight(weight)?))),
                         role,
                     )?)
                 }
@@ -196,7 +198,8 @@ impl<'py> Converter<'py> {
         entries: impl ExactSizeIterator<Item = PyResult<(Key, Object<'py>)>>,
         role: Role,
     ) -> PyResult<Object<'py>> {
-        let (count, dict) = (entries.len(), PyDict::new(self.py));
+        let count = entries.len();
+        let dict = PyDict::new(self.py);
         for entry in entries {
             let (key, value) = entry?;
             dict.set_item(key, value)?;

@@ -53,14 +53,17 @@ impl Scope {
             let options = if std { options.with_std() } else { options };
             let with_main = if is_open { Options::with_open_main } else { Options::with_main };
             let options =
-                term.map(|it| Source::new("<term>", it)).into_iter().fold(options, with_main);
+                term.map(|term| Source::new("<term>", term)).into_iter().fold(options, with_main);
             Program::check(&source, &options, budget)
         })?;
         warn(py, program.warnings()).map(|()| Self(program))
     }
 
     fn definitions(&self, unicode: bool) -> Vec<(String, String)> {
-        self.0.definitions().map(|it| (it.name, it.ty.text(notation(unicode)))).collect()
+        self.0
+            .definitions()
+            .map(|definition| (definition.name, definition.ty.text(notation(unicode))))
+            .collect()
     }
 
     fn compile(&self, py: Python, question: Option<Asked>, limits: Limits) -> PyResult<Module> {
@@ -74,7 +77,9 @@ impl Scope {
             }
         };
         work(py, limits, |budget| {
-            let main = question.into_iter().try_fold(self.0.main()?, |main, it| main.asking(it))?;
+            let main = question
+                .into_iter()
+                .try_fold(self.0.main()?, |main, question| main.asking(question))?;
             Ok(Module::new(main.compile(Optimisation::Full, budget)?))
         })
     }
@@ -107,16 +112,16 @@ impl Scope {
         };
         let fields = work(py, limits, |budget| {
             let main = self.0.main()?;
-            let inferences = main.derive(&options, budget)?.into_iter().map(|it| {
+            let inferences = main.derive(&options, budget)?.into_iter().map(|inference| {
                 (
-                    it.rule,
-                    it.judgement,
-                    it.term,
-                    it.ty,
-                    it.premises,
-                    it.numbers,
-                    it.is_assumption,
-                    it.is_cut,
+                    inference.rule,
+                    inference.judgement,
+                    inference.term,
+                    inference.ty,
+                    inference.premises,
+                    inference.numbers,
+                    inference.is_assumption,
+                    inference.is_cut,
                 )
             });
             let mut written = |format| {
@@ -149,7 +154,8 @@ impl Scope {
         let steps = limits.steps.take().unwrap_or(lpc::DEFAULT_COMPARISON_STEPS);
         let (verdict, notes) =
             work(py, limits, |budget| self.0.compare(terms, notation(unicode), steps, budget))?;
-        let (fields, text) = (PyDict::new(py), verdict.to_string());
+        let fields = PyDict::new(py);
+        let text = verdict.to_string();
         let name = match verdict {
             Verdict::Equivalent(_) => "equivalent",
             Verdict::Different(_) => "different",
@@ -193,7 +199,7 @@ impl Scope {
                 fields.set_item("latex", Diagram::new(&worlds).latex())?;
                 fields.set_item(
                     "worlds",
-                    Vec::from_iter(worlds.into_iter().map(|it| (it.atoms, it.above))),
+                    Vec::from_iter(worlds.into_iter().map(|world| (world.atoms, world.above))),
                 )?;
             }
             Decision::Unknown(_) => fields.set_item("verdict", "unknown")?,

@@ -27,7 +27,7 @@ def test_the_three_questions(flips):
     assert flips.best(Fraction(3, 4)) == [(Fraction(9, 16), True, [("a", True), ("b", True)])]
     marginals = flips.marginals(p)
     assert (marginals.total, marginals["b"][True]) == (Fraction(5, 9), Fraction(3, 5))
-    # The total is 2p - p², so the slope of its logarithm is (2 - 2p) / (2p - p²).
+    # The total is 2p - p², so the derivative of its logarithm is (2 - 2p) / (2p - p²).
     assert flips.gradient(p) == (Fraction(5, 9), (Fraction(12, 5),))
 
 

@@ -11,7 +11,8 @@ use crate::source::Source;
 impl Source {
     /// Decodes UTF-8, UTF-16 or Windows-1252, whichever the bytes are.
     pub fn decode(name: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> Result<Self> {
-        let (name, bytes) = (name.as_ref(), bytes.as_ref());
+        let name = name.as_ref();
+        let bytes = bytes.as_ref();
         if bytes.len() > limits::SOURCE_BYTES {
             return Err(too_large(name, limits::SOURCE_BYTES));
         }
@@ -39,9 +40,9 @@ pub fn too_large(name: &Path, limit: usize) -> Diagnostic {
 
 /// A text in the encoding of the bytes that an earlier one was decoded from, with their byte-order mark.
 pub fn encode_like(text: &str, earlier: &[u8]) -> Vec<u8> {
-    let (encoding, mark) =
+    let (encoding, bom_length) =
         Encoding::for_bom(earlier).unwrap_or_else(|| (guess_encoding(earlier), 0));
-    let mut bytes = earlier[..mark].to_vec();
+    let mut bytes = earlier[..bom_length].to_vec();
     if encoding == UTF_16LE || encoding == UTF_16BE {
         bytes.extend(text.encode_utf16().flat_map(if encoding == UTF_16LE {
             u16::to_le_bytes

@@ -1,4 +1,4 @@
-//! Reading files, for the front ends that have any. Nothing else in the libraries touches one.
+//! Reading files, for the front ends that have any. Nothing else in the libraries touches a file.
 
 #![allow(clippy::disallowed_methods, clippy::disallowed_types)]
 
@@ -15,7 +15,11 @@ const PIECE_BYTES: usize = 64 << 10;
 /// Reads a file, and gives up as soon as it passes `limit` bytes.
 pub fn read_file(path: &Path, limit: usize, budget: &Budget) -> Result<Vec<u8>> {
     let file = File::open(path).map_err(|error| unreadable(path, &error))?;
-    let length = file.metadata().ok().filter(|it| it.is_file()).map_or(0, |it| it.len());
+    let length = file
+        .metadata()
+        .ok()
+        .filter(|metadata| metadata.is_file())
+        .map_or(0, |metadata| metadata.len());
     if length > limit as u64 {
         return Err(too_large(path, limit));
     }

@@ -1,4 +1,4 @@
-//! The limits on sizes, and the defaults for tabled calls. Passing one ends a command with exit code 3.
+//! The limits on sizes, and the defaults for tabled calls. Passing a limit ends a command with exit code 3.
 
 /// Bytes in one source file or argument file.
 pub const SOURCE_BYTES: usize = 64 << 20;
@@ -33,7 +33,7 @@ pub const OUTCOMES: usize = 10_000_000;
 /// Calls of tabled definitions in one run, unless the budget says otherwise.
 pub const TABLED_CALLS: u64 = 20_000_000;
 
-/// How many of those may wait for one another at once.
+/// How many tabled calls may wait for one another at once.
 pub const NESTED_CALLS: u64 = 2_500_000;
 
 /// Probabilities in the tables of one network, with the rows that a `default` fills.

@@ -65,7 +65,7 @@ impl Source {
         self.place(0..self.text().len())
     }
 
-    /// Whether one is a clone of the other.
+    /// Whether the two sources are clones of one another.
     #[doc(hidden)]
     pub fn is(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)

@@ -66,7 +66,8 @@ pub fn quoted_length(text: &str) -> usize {
 
 /// The characters between a literal's quotes, with Rust's escapes. The error is the bad escape.
 pub fn unescaped(literal: &str) -> Result<String, &str> {
-    let (mut text, mut rest) = (String::new(), &literal[1..literal.len() - 1]);
+    let mut text = String::new();
+    let mut rest = &literal[1..literal.len() - 1];
     while let Some((plain, escape)) = rest.split_once('\\') {
         let whole = &rest[plain.len()..];
         let (character, after) = escaped(escape).ok_or_else(|| {

@@ -18,7 +18,7 @@ use lp_scalar::Domain;
 pub const MAGIC: [u8; 8] = *b"\x89LPB\r\n\x1a\n";
 pub const FORMAT_VERSION: u32 = 2;
 
-/// Its entry, and its place in the table that interns it.
+/// A type's entry, and its slot in the table that interns it.
 const BYTES_PER_TYPE: usize = 80;
 const CHECKSUM_AT: usize = MAGIC.len() + 4;
 const BODY_AT: usize = CHECKSUM_AT + 4;
@@ -87,7 +87,8 @@ impl Module {
             types.has_plain_notation = reader.read()?;
             sources = reader.list(|reader| Ok(Source::new(reader.text()?, reader.text()?)))?;
         }
-        let (mut question, mut drawn) = (None, Vec::new());
+        let mut question = None;
+        let mut drawn = Vec::new();
         if version >= 2 && !reader.rest.is_empty() {
             question = Some(read_question(&mut reader)?);
             drawn = reader.list(|reader| Ok(Drawn { name: reader.read()?, ty: reader.read()? }))?;
@@ -143,7 +144,8 @@ fn checked_body(file: &[u8]) -> Result<(u32, &[u8])> {
 /// The position of each type in the file's table.
 type Numbers = SecondaryMap<TypeId, u32>;
 
-/// Left out of the names, so that the bytes do not depend on where the sources lie.
+/// The directory that holds all the sources. The file leaves it out of their names, so that the bytes do not
+/// depend on where the sources lie.
 fn common_directory(sources: &[Source]) -> &str {
     let files = || sources.iter().map(Source::name).filter(|name| !name.starts_with('<'));
     let first = files().next().unwrap_or_default();
@@ -213,7 +215,8 @@ fn read_data(reader: &mut Reader) -> Result<Data> {
             _ => Err(Reader::damaged("a constructor has several payloads")),
         }
     };
-    let (name, parameters) = (reader.read()?, reader.read()?);
+    let name = reader.read()?;
+    let parameters = reader.read()?;
     Ok(Data { name, parameters, constructors: reader.list(constructor)? })
 }
 

@@ -35,7 +35,7 @@ pub struct Module {
     pub sources: Vec<Source>,
     /// What a run is to answer, in place of giving the value of `main`.
     pub question: Option<Question>,
-    /// The names that `mark` puts in trails.
+    /// The names that trail entries can have.
     pub drawn: Vec<Drawn>,
 }
 
@@ -50,8 +50,8 @@ pub struct Site {
 impl Site {
     /// `None` if there is no such range.
     pub fn place(self, sources: &[Source]) -> Option<Place> {
-        let (source, range) =
-            (sources.get(self.source as usize)?, self.start as usize..self.end as usize);
+        let source = sources.get(self.source as usize)?;
+        let range = self.start as usize..self.end as usize;
         source.text().get(range.clone()).map(|_| source.place(range))
     }
 }
@@ -92,12 +92,15 @@ impl Module {
         self.functions[FunctionId::MAIN].result
     }
 
-    /// About how much memory it takes.
+    /// About how much memory the module takes.
     pub fn bytes(&self) -> usize {
-        let function = |it: &Function| {
-            size_of_val(it) + it.name.len() + size_of_val(&*it.code) + size_of_val(&*it.sites)
+        let function = |function: &Function| {
+            size_of_val(function)
+                + function.name.len()
+                + size_of_val(&*function.code)
+                + size_of_val(&*function.sites)
         };
-        let constant = |it: &Scalar| size_of_val(it) + self.domain.heap_bytes(it);
+        let constant = |scalar: &Scalar| size_of_val(scalar) + self.domain.heap_bytes(scalar);
         let parts =
             self.functions.values().map(function).chain(self.constants.values().map(constant));
         parts.sum::<usize>() + self.types.bytes()
@@ -108,11 +111,12 @@ impl Module {
         let constructors = self.types.data.values().flat_map(|data| &data.constructors);
         let in_functions = self.functions.values().flat_map(|function| {
             let immediates = function.code.iter().flat_map(|instruction| instruction.immediates());
-            let in_code = immediates
-                .filter_map(|it| if let Immediate::Type(id) = it { Some(id) } else { None });
+            let in_code = immediates.filter_map(|immediate| {
+                if let Immediate::Type(id) = immediate { Some(id) } else { None }
+            });
             function.parameters.iter().copied().chain([function.result]).chain(in_code)
         });
         let declared = constructors.filter_map(|constructor| constructor.payload);
-        declared.chain(in_functions).chain(self.drawn.iter().map(|it| it.ty))
+        declared.chain(in_functions).chain(self.drawn.iter().map(|drawn| drawn.ty))
     }
 }

@@ -9,7 +9,7 @@ use crate::question::Question;
 use crate::types::{Data, Notation, Side, TypeId, TypeNamer};
 use lp_base::diagnostic::printable;
 
-// Both keep a listing linear in the size of its file.
+// These two limits keep a listing linear in the size of its file.
 const MAX_INDENT: usize = 24;
 const MAX_TYPE_PARAMETERS: u32 = 26;
 

@@ -94,7 +94,7 @@ impl Question {
     }
 }
 
-/// What it asks for, as in "best runs".
+/// What the question asks for, as in "best runs".
 impl fmt::Display for Question {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str(match self {

@@ -5,12 +5,12 @@ use lp_base::diagnostic::{Diagnostic, Limit};
 use lp_base::limits;
 use lp_scalar::Domain;
 
-/// The sums and products that solving a group may take, for each call that a run may make.
+/// The sums and products that solving a group of mutually recursive calls may take, for each call that a run may make.
 const WORK_PER_CALL: u64 = 5;
 
-/// Nested calls, and the steps of each, beyond which a descent is suspect.
-const DEEP: u64 = 1_000;
-const DEAR_CALL: u64 = 2_000;
+/// A recursion that nests deeper than this, with calls that each take more steps than this, may never return.
+const SUSPECT_DEPTH: u64 = 1_000;
+const SUSPECT_STEPS_PER_CALL: u64 = 2_000;
 
 /// Why a call has no value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,7 +19,7 @@ pub enum Refusal {
     TooManyCalls(u64),
     /// Ever deeper calls take ever longer, and none ends.
     NoneReturns,
-    /// The calls cannot be compared, since they are given one that is still being solved.
+    /// The calls cannot be compared, since an argument is a `Dist` that is still being solved.
     Incomparable,
     /// Each round finds more outcomes.
     EverMoreOutcomes,
@@ -29,9 +29,11 @@ pub enum Refusal {
     NeverSettles,
     /// The rounding of the weights moves the limit by more than is allowed.
     TooSensitive,
-    /// So little is left of the terms of a limit that their errors are too much of it.
+    /// The terms of a limit nearly cancel, so its error bound is too large a part of what is left.
     Cancels,
+    /// Solving passes [`CallLimits::work`].
     TooMuchWork,
+    /// The bytecode mixes the results of unrelated calls, as no compiled program does.
     Malformed,
 }
 
@@ -39,7 +41,7 @@ pub enum Refusal {
 pub struct CallLimits {
     pub calls: u64,
     pub nested_calls: u64,
-    /// For finding the outcomes of one group, and again for its weights.
+    /// The sums and products allowed for finding the outcomes of one group of calls, and as many again for its weights.
     pub work: u64,
 }
 
@@ -55,9 +57,9 @@ impl CallLimits {
     }
 
     /// Whether a recursion only descends, with calls so costly that the limit on calls would be hours away.
-    /// `steps` counts those since a call last returned.
+    /// `steps` counts the steps since a call last returned.
     pub fn is_endless_descent(&self, depth: u64, steps: u64) -> bool {
-        depth > DEEP && steps > depth * DEAR_CALL && steps / 3 > self.work
+        depth > SUSPECT_DEPTH && steps > depth * SUSPECT_STEPS_PER_CALL && steps / 3 > self.work
     }
 }
 

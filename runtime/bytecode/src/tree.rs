@@ -1,4 +1,4 @@
-//! Verified code as trees: what the verifier learns, kept so that no back end has to.
+//! Verified code as trees: what the verifier learns, kept so that no back end has to work it out again.
 
 use cranelift_entity::entity_impl;
 
@@ -38,7 +38,7 @@ pub enum Tree {
     },
     Case(Box<Case>),
     Atom(Atom),
-    /// With what its type's variable stands for.
+    /// The primitive, the `A` of its signature, and its operands.
     Primitive(Primitive, TypeId, Box<[TreeId]>),
     /// The type of the outcomes, then each outcome and its weight.
     Gather(TypeId, Box<[TreeId]>),
@@ -51,6 +51,7 @@ pub enum Tree {
         start: TreeId,
         body: TreeId,
     },
+    /// A trail entry: the position of its name, and its value.
     Mark(u32, TreeId),
     Scope(TreeId),
     Share {

@@ -12,7 +12,7 @@ use lp_base::syntax::Cursor;
 /// The unboxed form of a scalar, which the machine computes with.
 ///
 /// A domain with one word to a cell leaves the second zero, and keeps the top 16 bits of the first
-/// below `0xfff9`: the heap tells scalars from pointers and atoms by those. Arithmetic on doubles
+/// below `0xfff9`: the heap tells scalars from pointers and atoms by those bits. Arithmetic on doubles
 /// cannot make such a pattern from the standard NaN.
 pub type Cell = [u64; 2];
 
@@ -42,7 +42,7 @@ pub trait Arithmetic: sealed::Sealed + Clone + Send + Sync + 'static {
     /// What a sum of nothing is.
     fn zero(&self) -> Option<Self::Element>;
 
-    /// A total order: by size, for numbers. Two that are equal in it may differ in their bits.
+    /// A total order: by size, for numbers. Two elements that compare equal may differ in their bits.
     fn compare(&self, a: &Self::Element, b: &Self::Element) -> Ordering;
 
     /// `None` if the result is outside the domain.

@@ -14,14 +14,14 @@ use super::{Arithmetic, Cell};
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Scalar(Storage);
 
-/// Each form names the kind of domain that made it.
+/// Each form records the kind of domain that made the scalar.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 enum Storage {
     Small(Fingerprint, Cell),
     Large(Fingerprint, Arc<dyn LargeElement>),
 }
 
-/// The first letters of a domain's name, which tell each from every other.
+/// The first letters of a domain's name, which differ between any two domains.
 type Fingerprint = [u8; 3];
 
 fn fingerprint<D: Arithmetic>() -> Fingerprint {

@@ -8,21 +8,21 @@ use crate::{Domain, Scalar, Wide};
 pub enum Number {
     /// The one weight of `unit`.
     Unit,
-    /// One of `bool`.
+    /// A weight of `bool`.
     Truth(bool),
-    /// One of `nat`, `int` or `mod`, which displays as its digits.
+    /// A weight of `nat`, `int` or `mod`, which displays as its digits.
     Integer,
-    /// One of `rational`, which displays as `n` or `n/d`.
+    /// A weight of `rational`, which displays as `n` or `n/d`.
     Ratio,
-    /// One of `real`, `tropical`, `prob` or `viterbi`.
+    /// A weight of `real`, `tropical`, `prob` or `viterbi`.
     Real(f64),
-    /// One of `prob` or `viterbi` that no normal double holds: a mantissa from 1 to 2, times this power of two.
+    /// A weight of `prob` or `viterbi` that no normal double holds: a mantissa from 1 to 2, times this power of two.
     Scaled(f64, i64),
-    /// One of `complex`, as its real and imaginary parts.
+    /// A weight of `complex`, as its real and imaginary parts.
     Complex(f64, f64),
-    /// One of `quantum`, with its parts rounded.
+    /// A weight of `quantum`, with its parts rounded.
     Amplitude(f64, f64),
-    /// One of `free` or of a `table`, which has only its text.
+    /// A weight of `free` or of a `table`, which has only its text.
     Symbol,
 }
 

@@ -96,7 +96,8 @@ impl<'a, M: Meaning> Parser<'a, M> {
     /// Opens whatever stands before the next numeral or name, and reads that.
     fn operand(&mut self) -> Result<M::Value> {
         while self.open.len() <= M::NESTING {
-            let (numeral, name) = (M::numeral_length(self.rest), syntax::name_length(self.rest));
+            let numeral = M::numeral_length(self.rest);
+            let name = syntax::name_length(self.rest);
             if numeral > 0 {
                 return self.meaning.numeral(self.take(numeral));
             } else if name > 0 {

@@ -95,8 +95,8 @@ impl Domain {
         with_domain!(self, domain => domain.is_out_of_range(&scalar.borrow(domain)))
     }
 
-    /// Whether nothing can tell the two apart. `0` and `-0` differ in their bits, but sums and
-    /// products never bring that to light. Nothing is known of a result that is out of range.
+    /// Whether nothing can tell the two apart. `0` and `-0` differ in their bits, but no sum or
+    /// product shows the difference. Nothing is known of a result that is out of range.
     pub fn are_alike(&self, a: &Scalar, b: &Scalar) -> bool {
         a == b && !self.is_out_of_range(a)
             || self.facts().has_signed_zeros && self.text(a) == self.text(b)
@@ -107,7 +107,7 @@ impl Domain {
         self.facts().can_underflow
     }
 
-    /// If weights with this total mass are subnormal, the significant digits that they have.
+    /// The significant digits that weights with this total mass have, if they are subnormal.
     pub fn digits_left(&self, total: &Quantity) -> Option<f64> {
         if !self.can_underflow() {
             return None;
@@ -221,7 +221,7 @@ impl Domain {
     }
 
     pub fn decode_scalar(&self, bytes: &mut &[u8]) -> Result<Scalar> {
-        with_domain!(self, domain => domain.decode(bytes).map(|it| Scalar::new(domain, it)))
+        with_domain!(self, domain => domain.decode(bytes).map(|element| Scalar::new(domain, element)))
             .ok_or_else(|| {
                 Diagnostic::error(
                     DiagnosticKind::Scalar,

@@ -17,7 +17,7 @@ impl Domain {
         self.zero().is_some_and(|zero| self.compare(scalar, &zero).is_gt())
     }
 
-    /// In `real`, `prob` or `rational`.
+    /// The negative of a scalar, in a domain that has gradients.
     pub fn negated(&self, scalar: &Scalar) -> Scalar {
         let negated = match (self.parts(scalar), self.zero()) {
             (Some([re, _]), _) => self.signed(re.negated()),
@@ -28,7 +28,7 @@ impl Domain {
         negated.unwrap_or_else(|| scalar.clone())
     }
 
-    /// `None` if it is not finite.
+    /// `a / b`, or `None` if that is not finite.
     pub fn signed_quotient(&self, a: &Scalar, b: &Scalar) -> Option<Scalar> {
         match self.parts(a).zip(self.parts(b)) {
             Some(([a, _], [b, _])) => self.signed(a.divide(b)),
@@ -37,7 +37,7 @@ impl Domain {
         .filter(|quotient| self.is_finite(quotient))
     }
 
-    /// As [`Self::apply`].
+    /// As [`Self::apply`], but the result may be negative.
     pub fn apply_signed(&self, function: &str, operand: &Scalar) -> Option<Scalar> {
         self.signed(Number::apply(function, self.parts(operand)?)?[0])
     }

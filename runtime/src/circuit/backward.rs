@@ -144,7 +144,7 @@ impl<D: Arithmetic> Pass<'_, D> {
         match system.solve(&tape.scalars)? {
             Ok(mut solution) => Ok(solution.swap_remove(0)),
             Err((_, refusal)) => {
-                Err(failure::no_slope_in_recursion(refusal, &cycle.function, &tape.scalars))
+                Err(failure::no_derivative_in_recursion(refusal, &cycle.function, &tape.scalars))
             }
         }
     }

@@ -10,7 +10,7 @@ use super::scalar::Leaf;
 use super::{Aborted, Heap, Kind, Weights, Word};
 use crate::circuit::{Recorder, Traced};
 use lp_base::diagnostic::Result;
-use lp_bytecode::primitive::{Primitive, numbers, slope};
+use lp_bytecode::primitive::{Primitive, derivative, numbers};
 use lp_bytecode::question::Question;
 use lp_scalar::Scalar;
 use lp_value::answer::failure;
@@ -85,8 +85,8 @@ impl<D: Weights> Heap<D> {
         };
         let values: Vec<_> = operands.clone().map(|it| recorder.value(it.traced())).collect();
         let varying = operands.map(Leaf::traced).enumerate().filter(|(_, it)| it.varies());
-        let terms =
-            varying.map(|(at, it)| Ok((it, slope(primitive, &values, at, result, &self.scalars)?)));
+        let terms = varying
+            .map(|(at, it)| Ok((it, derivative(primitive, &values, at, result, &self.scalars)?)));
         let derived =
             terms.collect::<Result<Vec<_>>>().map(|it| recorder.derived(result, it.into_iter()));
         self.or_fail(derived).map(Leaf::from_traced)

@@ -9,7 +9,7 @@ use lp_scalar::{Domain, Quantity, Scalar, Wide};
 /// The columns fit these many rows, so that a huge table starts at once.
 const ROWS_MEASURED: usize = 10_000;
 /// A longer cell pushes its own row out of line, and not the others.
-const WIDEST_COLUMN: usize = 64;
+const MAX_COLUMN_WIDTH: usize = 64;
 const BAR_WIDTH: usize = 32;
 
 /// A row of a table, for a front end that draws its own.
@@ -46,13 +46,13 @@ impl<'a, const COLUMNS: usize> Bars<'a, COLUMNS> {
         let mut widths = [0; COLUMNS];
         for cells in rows.take(ROWS_MEASURED) {
             for (width, cell) in widths.iter_mut().zip(&cells) {
-                *width = cell.width().min(WIDEST_COLUMN).max(*width);
+                *width = cell.width().min(MAX_COLUMN_WIDTH).max(*width);
             }
         }
         Self { widths, largest: Wide::ONE, domain }.scaled_to(weights)
     }
 
-    /// The same columns, with a full bar for the largest of these.
+    /// The same columns, with a full bar for the largest of these weights.
     pub fn scaled_to<'w>(self, weights: impl Iterator<Item = &'w Scalar>) -> Self {
         let sizes = weights.filter_map(|weight| self.finite_mass(weight)).map(Wide::abs);
         Self { largest: sizes.reduce(Wide::max).unwrap_or(Wide::ONE), ..self }
@@ -79,7 +79,8 @@ impl<'a, const COLUMNS: usize> Bars<'a, COLUMNS> {
     }
 
     fn length(&self, weight: Option<&Scalar>) -> Option<f64> {
-        Some(self.finite_mass(weight?)?.divide(self.largest).to_f64()).filter(|it| !it.is_nan())
+        Some(self.finite_mass(weight?)?.divide(self.largest).to_f64())
+            .filter(|length| !length.is_nan())
     }
 
     fn finite_mass(&self, weight: &Scalar) -> Option<Wide> {

@@ -9,7 +9,7 @@ use lp_bytecode::types::TypeId;
 /// A node at one of its types. `Nil` may end both a `String` and a `List Int`.
 pub(crate) type TypedNode = (NodeId, TypeId);
 
-/// The new node for each old one. Few old nodes have more than one type, so the first needs no hashing.
+/// The copy of each old node. Few old nodes have more than one type, so the first needs no hashing.
 #[derive(Default)]
 pub(crate) struct Copies {
     first: SecondaryMap<NodeId, Option<(TypeId, NodeId)>>,

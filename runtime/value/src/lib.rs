@@ -50,7 +50,7 @@ pub enum Node {
     Pokeball(Sum, SmallVec<[(Side, NodeId); 2]>),
     Function,
     Atom(Atom),
-    /// Each outcome with its weight. Those of a result ascend; those of an argument may repeat.
+    /// Each outcome with its weight. A result's outcomes ascend; an argument's may repeat.
     Dist(Box<[[NodeId; 2]]>),
     /// The rest occur only in what [`as_written`] gives, and in a value that is still being built.
     List(Box<[NodeId]>),
@@ -77,7 +77,7 @@ impl ValueGraph {
         if let Node::List(elements) = &self.nodes[self.root] { elements } else { &[] }
     }
 
-    /// About how much memory it takes, without its large scalars.
+    /// About how much memory the graph takes, without its large scalars.
     pub fn bytes(&self) -> usize {
         self.nodes.len() * size_of::<Node>()
     }
@@ -101,7 +101,7 @@ impl ValueGraph {
         self.nodes.iter().filter(move |(id, _)| is_reached[id.index()])
     }
 
-    /// Its scalars, without those that are data in an outcome.
+    /// The value's scalars, except any inside an outcome, which are data and not weights.
     fn weights(&self) -> impl Iterator<Item = &Scalar> {
         self.reached_by(Node::weighted_parts).filter_map(|(_, node)| match node {
             Node::Scalar(weight) => Some(weight),
@@ -121,7 +121,7 @@ impl Node {
         }
     }
 
-    /// Its parts, but of a `Dist` only the weights.
+    /// The node's parts, but of a `Dist` only the weights.
     pub(crate) fn weighted_parts(&self) -> SmallVec<[NodeId; 4]> {
         match self {
             Self::Dist(entries) => entries.iter().map(|&[_, weight]| weight).collect(),
@@ -139,11 +139,15 @@ impl Node {
     pub(crate) fn map_parts(mut self, mut map: impl FnMut(NodeId) -> NodeId) -> Self {
         match &mut self {
             Self::Pair(first, second) => (*first, *second) = (map(*first), map(*second)),
-            Self::Pokeball(_, sides) => sides.iter_mut().for_each(|(_, it)| *it = map(*it)),
-            Self::Dist(entries) => {
-                entries.as_flattened_mut().iter_mut().for_each(|it| *it = map(*it))
+            Self::Pokeball(_, sides) => {
+                sides.iter_mut().for_each(|(_, payload)| *payload = map(*payload))
             }
-            Self::List(elements) => elements.iter_mut().for_each(|it| *it = map(*it)),
+            Self::Dist(entries) => {
+                entries.as_flattened_mut().iter_mut().for_each(|part| *part = map(*part))
+            }
+            Self::List(elements) => {
+                elements.iter_mut().for_each(|element| *element = map(*element))
+            }
             _ => {}
         }
         self

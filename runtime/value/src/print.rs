@@ -43,7 +43,7 @@ pub fn excerpt(value: &ValueGraph, ty: TypeId, types: &Types, domain: &Domain) -
     if let Ok(printer) =
         Printer::new(written.as_ref().unwrap_or(value), types, domain, Notation::Ascii)
     {
-        // The buffer is soon full, and that is no fault.
+        // A long value fills the buffer, and the error only ends the writing.
         _ = printer.write_text(&mut rest);
     }
     let length = EXCERPT_BYTES - rest.len();
@@ -137,7 +137,7 @@ impl<'a> Printer<'a> {
         self.write(part, if is_json { Syntax::Json } else { Syntax::Term(self.notation) }, out)
     }
 
-    /// What [`Self::write_text`] writes, if that could be read back.
+    /// What [`Self::write_text`] writes. Fails if it is too long to be read back.
     pub fn text(&self) -> Result<String> {
         bounded_text(|out| self.write_text(out))
     }
@@ -208,12 +208,12 @@ impl<'a> Printer<'a> {
                     pending.extend([Piece::Elements(rest), comma, Piece::Value(*first)]);
                 }
                 Piece::Entries([[outcome, weight], rest @ ..]) => {
-                    let marks = if is_json {
+                    let punctuation = if is_json {
                         [r#"{"outcome": "#, r#", "weight": "#, "}"]
                     } else {
                         ["", ": ", ""]
                     };
-                    let [open, colon, close] = marks.map(Piece::Text);
+                    let [open, colon, close] = punctuation.map(Piece::Text);
                     let comma = Piece::Text(if rest.is_empty() { "" } else { ", " });
                     pending.extend([
                         Piece::Entries(rest),
@@ -324,7 +324,7 @@ pub(crate) fn write_object(
     rest(out).and_then(|()| out.write_all(b"}"))
 }
 
-/// What is written, if that could be read back.
+/// The text that `write` gives. Fails if it is too long to be read back.
 pub(crate) fn bounded_text(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<String> {
     let mut text = Bounded(Vec::new());
     write(&mut text).map_err(|_| {

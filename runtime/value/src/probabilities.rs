@@ -39,7 +39,7 @@ impl Mass {
         match (self, other) {
             (Self::Number(a), Self::Number(b)) => Self::Number(a.add(b)),
             (Self::Scalar(a), Self::Scalar(b)) => Self::Scalar(domain.add(a, b)),
-            // One of them is the zero that a total starts from.
+            // The other operand is the zero that a total starts from.
             (Self::Scalar(only), _) | (_, Self::Scalar(only)) => Self::Scalar(only.clone()),
         }
     }
@@ -51,9 +51,9 @@ impl Mass {
         }
     }
 
-    fn over(&self, total: &Self, share: QuotientKind, domain: &Domain) -> Scalar {
+    fn over(&self, total: &Self, proportion: QuotientKind, domain: &Domain) -> Scalar {
         match (self, total) {
-            (Self::Number(a), Self::Number(b)) => share.scalar(a.divide(b)),
+            (Self::Number(a), Self::Number(b)) => proportion.scalar(a.divide(b)),
             (Self::Scalar(a), Self::Scalar(b)) => {
                 domain.calculate(Calculation::Divide, a, b).expect("the total is not zero")
             }
@@ -67,7 +67,7 @@ pub fn probabilities(
     domain: &Domain,
     budget: &Budget,
 ) -> Result<Probabilities> {
-    let share = domain.proportion()?;
+    let proportion = domain.proportion()?;
     let account = budget.holding(value.bytes() + value.nodes.len() * size_of::<Option<Mass>>())?;
     let totals = totals(value, domain, &account)?;
     let mut warning = None;
@@ -101,14 +101,14 @@ pub fn probabilities(
                 return Err(zero_total(domain, owner == Some(value.root)));
             }
             (Node::Scalar(_), Some(mass), Some(total)) => {
-                Node::Scalar(mass.over(total, share, domain))
+                Node::Scalar(mass.over(total, proportion, domain))
             }
             _ => node.clone().map_weighted_parts(|part| copies[&with_owner(part, owner)]),
         };
         copies.insert(key, nodes.push(copy));
     }
     let value = ValueGraph::new(nodes, copies[&root]);
-    Ok(Probabilities { value, domain: share.domain(), warning })
+    Ok(Probabilities { value, domain: proportion.domain(), warning })
 }
 
 /// Fails for a total that has lost too many digits to underflow, and warns of one that has lost any.

@@ -7,8 +7,8 @@ use super::{Bar, Bars, Node, NodeId, Printer};
 use lp_bytecode::types::Notation;
 use lp_scalar::Scalar;
 
-/// So many equal steps or more are written once, with their count.
-const SHORTEST_RUN: usize = 8;
+/// A segment of a path that repeats this often is written once, with its count.
+const MIN_FOLDED_REPEATS: usize = 8;
 
 impl Printer<'_> {
     /// Each row ends in a newline.
@@ -18,11 +18,11 @@ impl Printer<'_> {
         Rows::new(self).try_for_each(|Row { cells, weight }| bars.write_row(&cells, weight, out))
     }
 
-    pub(crate) fn bars(&self, most: usize) -> Vec<Bar> {
+    pub(crate) fn bars(&self, max_bars: usize) -> Vec<Bar> {
         let bars = Bars::<0>::new(std::iter::empty(), self.value.weights(), self.domain);
         let bar =
             |Row { cells: [label, text], weight }| bars.bar([String::new(), label, text], weight);
-        Rows::new(self).take(most).map(bar).collect()
+        Rows::new(self).take(max_bars).map(bar).collect()
     }
 }
 
@@ -49,7 +49,7 @@ struct Rows<'a> {
     /// The entries that are left of the `Dist` at the end of the path.
     entries: &'a [[NodeId; 2]],
     printer: &'a Printer<'a>,
-    /// Each step with the number of times it repeats.
+    /// Each segment with the number of times it repeats.
     path: Vec<(Segment<'a>, usize)>,
     tasks: Vec<Task<'a>>,
 }
@@ -73,7 +73,9 @@ impl<'a> Iterator for Rows<'a> {
                     Node::Function => return Some(self.row(None)),
                     Node::Pair(..) => self.schedule("", id),
                     Node::Dist(entries) if !entries.is_empty() => self.entries = entries,
-                    Node::List(elements) if elements.iter().any(|&it| self.has_weights(it)) => {
+                    Node::List(elements)
+                        if elements.iter().any(|&element| self.has_weights(element)) =>
+                    {
                         let enter = |(index, &element)| {
                             Task::Enter(
                                 Segment { constructor: "", position: Some(index + 1) },
@@ -146,13 +148,13 @@ impl<'a> Rows<'a> {
     fn row(&self, weight: Option<&'a Scalar>) -> Row<'a> {
         let mut path = String::new();
         for &(Segment { constructor, position }, count) in &self.path {
-            for _ in 0..if count < SHORTEST_RUN { count } else { 1 } {
+            for _ in 0..if count < MIN_FOLDED_REPEATS { count } else { 1 } {
                 path.extend([if path.is_empty() { "" } else { " " }, constructor]);
                 if let Some(position) = position {
                     _ = write!(path, "#{position}");
                 }
             }
-            if count >= SHORTEST_RUN {
+            if count >= MIN_FOLDED_REPEATS {
                 _ = write!(path, "^{count}");
             }
         }

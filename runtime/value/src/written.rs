@@ -71,8 +71,9 @@ fn written(
                     pending.extend(parts.into_iter().flatten().map(|part| (part, None)));
                 }
                 Some((node, parts)) => {
-                    let mut parts =
-                        parts.iter().map(|part| part.and_then(|it| copies.get(it)).unwrap_or(unit));
+                    let mut parts = parts
+                        .iter()
+                        .map(|part| part.and_then(|old| copies.get(old)).unwrap_or(unit));
                     let node = Node::map_parts(node, |old| parts.next().unwrap_or(old));
                     copies.insert(whole, nodes.push(node));
                 }
@@ -120,7 +121,9 @@ impl Writer<'_> {
         let Node::Scalar(weight) = &self.value.nodes[id] else { return false };
         match self.domain.contains(weight) {
             true => self.domain.is_one(weight),
-            false => self.domain.proportion().is_ok_and(|share| share.domain().is_one(weight)),
+            false => {
+                self.domain.proportion().is_ok_and(|proportion| proportion.domain().is_one(weight))
+            }
         }
     }
 
@@ -134,7 +137,11 @@ impl Writer<'_> {
             let heads = cells.map(|(head, _)| head);
             if element == TypeId::CHAR {
                 let character = |head| {
-                    if let Node::Atom(Atom::Char(it)) = nodes[head] { Some(it) } else { None }
+                    if let Node::Atom(Atom::Char(character)) = nodes[head] {
+                        Some(character)
+                    } else {
+                        None
+                    }
                 };
                 return (Node::Text(heads.filter_map(character).collect()), SmallVec::new());
             }

@@ -36,14 +36,15 @@ fn one_thread_is_cancelled_while_another_finishes() {
 
 #[test]
 fn a_text_is_read_whole_or_not_at_all_however_little_memory_there_is() {
-    let (scope, whole) = (program("scalars nat"), "1 || 2 || 3 || 4");
+    let scope = program("scalars nat");
+    let whole = "1 || 2 || 3 || 4";
     let mut refusals = 0;
     for bytes in (1..1500).step_by(16) {
         let budget = &Budget::default().with_max_memory(bytes);
         let checked =
             Program::check(&source(&format!("scalars nat {whole}")), &Options::default(), budget);
         for term in [
-            checked.and_then(|it| Ok(it.main()?)),
+            checked.and_then(|program| Ok(program.main()?)),
             scope.term(&source(whole), budget).map_err(Into::into),
         ] {
             match term {

@@ -61,7 +61,7 @@ fn no_law_is_assumed() {
 #[test]
 fn an_argument_is_what_it_denotes_as_a_term() {
     for (domain, seed) in
-        Dialect::ALL.into_iter().flat_map(|it| seeds(20).map(move |seed| (it, seed)))
+        Dialect::ALL.into_iter().flat_map(|dialect| seeds(20).map(move |seed| (dialect, seed)))
     {
         let mut generator =
             Generator::new(seed, Options { domain, data: true, ..Options::default() });

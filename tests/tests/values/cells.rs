@@ -96,7 +96,8 @@ fn files_read_back_and_a_cut_one_is_refused() {
 
 #[test]
 fn damaged_bytes_give_an_error_or_a_sound_scalar() {
-    let (mut rng, mut accepted) = (Rng::with_seed(2), 0);
+    let mut rng = Rng::with_seed(2);
+    let mut accepted = 0;
     for scalars in domains() {
         let damaged = |scalar: Scalar| {
             let mut bytes = vec![];

@@ -4,9 +4,9 @@ use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Diagnostics, Style, neares
 use lp_base::source::Source;
 
 /// An error at the part of the text between `«` and `»`.
-fn error_in(marked: &str) -> Diagnostic {
-    let range = marked.find('«').unwrap()..marked.find('»').unwrap() - '«'.len_utf8();
-    let source = Source::new("a.lp", marked.replace(['«', '»'], ""));
+fn error_in(annotated: &str) -> Diagnostic {
+    let range = annotated.find('«').unwrap()..annotated.find('»').unwrap() - '«'.len_utf8();
+    let source = Source::new("a.lp", annotated.replace(['«', '»'], ""));
     Diagnostic::error(DiagnosticKind::Syntax, "wrong").at(source.place(range))
 }
 

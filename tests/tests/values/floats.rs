@@ -16,7 +16,8 @@ fn numeral(rng: &mut Rng, exponent: i64) -> String {
 
 #[test]
 fn numerals_round_to_the_nearest_double() {
-    let (mut rng, real) = (Rng::with_seed(1), domain("real"));
+    let mut rng = Rng::with_seed(1);
+    let real = domain("real");
     for exponent in (-330..308).cycle().take(3000) {
         let text = numeral(&mut rng, exponent);
         let printed = real.text(&real.literal(&text).unwrap());
@@ -33,7 +34,7 @@ fn prob_has_the_bits_of_real_within_its_range() {
         let [real, prob] = [domain("real"), domain("prob")].map(|scalars| {
             let [a, b] = texts.each_ref().map(|text| scalars.literal(text).unwrap());
             [scalars.add(&a, &b), scalars.add(&b, &a), scalars.multiply(&a, &b)]
-                .map(|it| scalars.text(&it))
+                .map(|scalar| scalars.text(&scalar))
         });
         assert_eq!(real, prob, "{texts:?}");
     }
@@ -41,7 +42,8 @@ fn prob_has_the_bits_of_real_within_its_range() {
 
 #[test]
 fn wide_numerals_round_as_exact_arithmetic_does() {
-    let (mut rng, prob) = (Rng::with_seed(3), domain("prob"));
+    let mut rng = Rng::with_seed(3);
+    let prob = domain("prob");
     for _ in 0..300 {
         let exponent = rng.i64(-3000..3000);
         let text = numeral(&mut rng, exponent);
@@ -51,7 +53,8 @@ fn wide_numerals_round_as_exact_arithmetic_does() {
 
 #[test]
 fn wide_doubles_print_the_fewest_digits_that_read_back() {
-    let (mut rng, prob) = (Rng::with_seed(4), domain("prob"));
+    let mut rng = Rng::with_seed(4);
+    let prob = domain("prob");
     let powers_of_two = (1015..1100).flat_map(|n| [format!("[2^{n}]"), format!("[2^-{n}]")]);
     let random = (0..1000).map(|_| {
         let size = 300 + (rng.i64(0..1 << 57) >> rng.u32(..57));

@@ -13,8 +13,8 @@ use crate::{Setting, TABLE};
 #[track_caller]
 fn check_json(domain: &str, ty: &str, argument: &str, expected: &str) {
     let scalars = Domain::from_str(domain).unwrap();
-    let json =
-        Setting::new(domain, ty).written(argument, |it, out| it.write_json(ty, &scalars, out));
+    let json = Setting::new(domain, ty)
+        .written(argument, |printer, out| printer.write_json(ty, &scalars, out));
     assert!(json.ends_with(&format!(r#", "value": {expected}}}"#)), "{json}");
     let parsed: serde_json::Value = serde_json::from_str(&json).unwrap();
     assert_eq!([&parsed["type"], &parsed["scalars"]], [ty, domain]);
@@ -60,7 +60,7 @@ fn tables() {
         ("nat", "Top", "7"),
     ];
     let entry = |(domain, ty, text): (&str, &str, &str)| {
-        let table = Setting::new(domain, ty).written(text, |it, out| it.write_table(out));
+        let table = Setting::new(domain, ty).written(text, |printer, out| printer.write_table(out));
         format!("==== {text:.60} in {domain}\n{table}\n")
     };
     insta::assert_snapshot!(cases.map(entry).concat());

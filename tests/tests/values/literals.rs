@@ -191,7 +191,8 @@ fn named_scalars_read_back() {
 fn the_limit_on_digits_is_exact() {
     let nat = Domain::from_str("nat").unwrap();
     assert_eq!(nat.text(&nat.literal("[9*10^99999]").unwrap()).len(), 100_000);
-    let (long, nested) = ("1".repeat(100_001), format!("[{}1]", "(".repeat(1_000_000)));
+    let long = "1".repeat(100_001);
+    let nested = format!("[{}1]", "(".repeat(1_000_000));
     for literal in
         ["[10*10^99999]", "1e100000", "1e999999999", "[9^9^9]", "[0.5^1e30]", &long, &nested]
     {

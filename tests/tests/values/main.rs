@@ -60,7 +60,8 @@ impl Setting {
         text: &str,
         write: impl Fn(&Printer, &mut Vec<u8>) -> std::io::Result<()>,
     ) -> String {
-        let (value, mut out) = (self.read(text).unwrap(), Vec::new());
+        let value = self.read(text).unwrap();
+        let mut out = Vec::new();
         let printer = Printer::new(&value, &self.types, &self.scalars, Notation::Ascii).unwrap();
         write(&printer, &mut out).unwrap();
         String::from_utf8(out).unwrap()

@@ -28,9 +28,9 @@ fn utf8_keeps_its_line_ends_and_each_counts_as_one() {
 #[test]
 fn utf16_is_read_with_or_without_a_mark() {
     for text in ["λx.⟨x, 確率⟩\n", "1", "⟨⋆, ⋆⟩", "一 x = x"] {
-        for mark in ["", "\u{feff}"] {
+        for bom in ["", "\u{feff}"] {
             for order in [u16::to_le_bytes, u16::to_be_bytes] {
-                let units = mark.encode_utf16().chain(text.encode_utf16());
+                let units = bom.encode_utf16().chain(text.encode_utf16());
                 check(units.flat_map(order).collect::<Vec<_>>(), text);
             }
         }

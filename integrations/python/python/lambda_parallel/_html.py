@@ -9,7 +9,7 @@ from typing import Any
 
 from ._numbers import Scaled, log
 
-_MOST_ROWS = 100
+_MAX_ROWS = 100
 _CELL = "padding:1px 12px 1px 0;text-align:left;font-family:monospace;white-space:pre-wrap"
 
 _brief = reprlib.Repr()
@@ -42,22 +42,22 @@ def bars(weights: Mapping[Any, Any], full: float = -math.inf) -> str:
     sizes = [_size(weight) for weight in weights.values()]
     largest = max((size for size in [*sizes, full] if size is not None), default=full)
     rows = []
-    for (outcome, weight), size in islice(zip(weights.items(), sizes, strict=True), _MOST_ROWS):
+    for (outcome, weight), size in islice(zip(weights.items(), sizes, strict=True), _MAX_ROWS):
         width = 0 if size is None or size == -math.inf else 200 * math.exp(size - largest)
         colour = "#c8553d" if width and not isinstance(weight, complex) and weight < 0 else "#4878d0"
         bar = f'<div style="width:{width:.1f}px;height:12px;background:{colour}"></div>'
         shown = _text(getattr(weight, "exact", weight))
         rows.append("".join(f'<td style="{_CELL}">{cell}</td>' for cell in (_text(outcome), shown, bar)))
-    if len(weights) > _MOST_ROWS or not weights:
-        more = f"and {len(weights) - _MOST_ROWS} more" if weights else "no outcome"
+    if len(weights) > _MAX_ROWS or not weights:
+        more = f"and {len(weights) - _MAX_ROWS} more" if weights else "no outcome"
         rows.append(f'<td colspan="3" style="{_CELL}">{more}</td>')
     return f"<table>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
 
 
 def marginals(names: Mapping[str, Mapping[Any, Any]], total: object) -> str:
-    parts = [f"<div><b>{escape(name)}</b>{bars(counts, 0)}</div>" for name, counts in islice(names.items(), _MOST_ROWS)]
-    if len(names) > _MOST_ROWS:
-        parts.append(f"<div>and {len(names) - _MOST_ROWS} more</div>")
+    parts = [f"<div><b>{escape(name)}</b>{bars(counts, 0)}</div>" for name, counts in islice(names.items(), _MAX_ROWS)]
+    if len(names) > _MAX_ROWS:
+        parts.append(f"<div>and {len(names) - _MAX_ROWS} more</div>")
     return f"<div>total: <code>{_text(total)}</code>{''.join(parts)}</div>"
 
 

@@ -95,7 +95,7 @@ def check(
     unicode: bool = False,
     limits: Limits = DEFAULT,
 ) -> dict[str, str]:
-    """The type of each definition of a program. A lone term is `main`."""
+    """The type of each definition of a program. A standalone term is `main`."""
     return dict(Scope(program, scalars, std, None, False, limits).definitions(unicode))
 
 

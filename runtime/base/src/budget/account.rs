@@ -15,7 +15,7 @@ const BATCH_BYTES: usize = 4 << 10;
 pub struct Account {
     budget: Budget,
     bytes: Cell<usize>,
-    /// What the budget has been told.
+    /// The part of `bytes` that has been added to the budget.
     posted: Cell<usize>,
 }
 
@@ -42,7 +42,7 @@ impl Account {
         Ok(())
     }
 
-    /// Counts bytes that are taken already. The next check finds out if they are too many.
+    /// Counts bytes that are taken already. The next check finds out whether they pass the limit.
     #[inline]
     pub fn add(&self, bytes: usize) {
         self.set(self.bytes.get().saturating_add(bytes));

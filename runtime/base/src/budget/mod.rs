@@ -14,9 +14,9 @@ use crate::diagnostic::{Diagnostic, DiagnosticKind, Limit, Result};
 
 const DEFAULT_MAX_MEMORY: usize = 2 << 30;
 const TICKS_PER_CHECK: u32 = 1 << 12;
-/// The most that one tick's worth of work takes.
+/// A reservation up to this size only counts as a tick, and is not checked at once.
 const TICK_BYTES: usize = 512;
-/// Too much to take without asking the system first.
+/// From this size on, a reservation asks the system first.
 const LARGE_BYTES: usize = 1 << 20;
 
 /// The limits on a piece of work, and the means to stop it.
@@ -39,7 +39,7 @@ struct Shared {
     is_cancelled: AtomicBool,
 }
 
-/// What only the caller can know. The work calls these often, on its own thread.
+/// What only the caller can know. The work calls these methods often, on its own thread.
 pub trait Host: Send + Sync {
     /// Whether to give up: for a deadline, or a signal.
     fn should_stop(&self) -> bool {

@@ -131,6 +131,6 @@ pub enum Limit {
     ShownSteps,
     /// The columns of a formula that are shown.
     ShownWidth,
-    /// One that no caller can raise.
+    /// A limit that no caller can raise.
     Fixed,
 }

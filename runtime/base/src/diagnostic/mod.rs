@@ -179,7 +179,7 @@ pub struct Diagnostics(pub Vec<Diagnostic>);
 impl Diagnostics {
     /// The first error.
     pub fn into_first(self) -> Diagnostic {
-        self.0.into_iter().next().expect("there is at least one")
+        self.0.into_iter().next().expect("there is at least one error")
     }
 }
 
@@ -189,24 +189,24 @@ impl From<Diagnostic> for Diagnostics {
     }
 }
 
-/// The candidate that `name` is most likely a slip for, if any is close.
+/// The candidate that `name` is most likely a misspelling of, if any is close.
 pub fn nearest_name<'a>(
     name: &str,
     candidates: impl IntoIterator<Item = &'a str>,
 ) -> Option<&'a str> {
-    const LONGEST_COMPARED: usize = 64;
+    const MAX_COMPARED_LENGTH: usize = 64;
     let length = name.chars().count();
-    if length > LONGEST_COMPARED {
+    if length > MAX_COMPARED_LENGTH {
         return None;
     }
     // Any two short names are one edit apart, so those may differ only in letter case.
-    let most_edits = if length == 1 { 0 } else { length.max(3) / 3 };
+    let max_edits = if length == 1 { 0 } else { length.max(3) / 3 };
     let lowercase = name.to_lowercase();
     candidates
         .into_iter()
-        .filter(|&other| other != name && other.chars().count().abs_diff(length) <= most_edits)
+        .filter(|&other| other != name && other.chars().count().abs_diff(length) <= max_edits)
         .map(|other| (strsim::osa_distance(&lowercase, &other.to_lowercase()), other))
-        .filter(|&(edits, _)| edits <= most_edits)
+        .filter(|&(edits, _)| edits <= max_edits)
         .min()
         .map(|(_, other)| other)
 }

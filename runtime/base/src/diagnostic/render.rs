@@ -21,7 +21,7 @@ const ERRORS_SHOWN: usize = 100;
 /// Lines shown of a place that spans several.
 const LINES_SHOWN: usize = 4;
 /// Bytes shown of a long place, and of a long line on each side of the place.
-const MARKED_BYTES: usize = 240;
+const UNDERLINED_BYTES: usize = 240;
 const CONTEXT_BYTES: usize = 100;
 
 impl Diagnostics {
@@ -62,7 +62,7 @@ impl Diagnostic {
             Style::Colour => Renderer::styled(),
         };
         // The excerpt is already cut to size.
-        let renderer = renderer.term_width(8 * MARKED_BYTES);
+        let renderer = renderer.term_width(8 * UNDERLINED_BYTES);
         let text = renderer.render(&[group.elements(notes.chain(hints))]) + "\n";
         match text.split_once('\n').and_then(|(title, rest)| Some((title, rest.split_once('\n')?)))
         {
@@ -96,10 +96,11 @@ impl Excerpt {
         let line_start = source[..start].rfind(LINE_BREAKS).map_or(0, |newline| newline + 1);
         let from = source.floor_char_boundary(start.saturating_sub(CONTEXT_BYTES)).max(line_start);
 
-        let end = source.floor_char_boundary(place.range().end.clamp(start, start + MARKED_BYTES));
+        let end =
+            source.floor_char_boundary(place.range().end.clamp(start, start + UNDERLINED_BYTES));
         let lines = source[start..end].split_inclusive('\n').take(LINES_SHOWN);
-        let marked = source[start..][..lines.map(str::len).sum()].trim_end_matches(LINE_BREAKS);
-        let rest = &source[start + marked.len()..];
+        let shown = source[start..][..lines.map(str::len).sum()].trim_end_matches(LINE_BREAKS);
+        let rest = &source[start + shown.len()..];
         let after =
             rest[..rest.floor_char_boundary(CONTEXT_BYTES)].split(LINE_BREAKS).next().unwrap_or("");
         let unseen = &rest[after.len()..];
@@ -107,7 +108,7 @@ impl Excerpt {
         let mut text = String::from(if from > line_start { "..." } else { "" });
         text += &printable(&source[from..start]);
         let underline_start = text.len();
-        text += &printable(&marked.replace("\r\n", "\n").replace('\r', "\n"));
+        text += &printable(&shown.replace("\r\n", "\n").replace('\r', "\n"));
         let underlined = underline_start..text.len();
         text += &printable(after);
         if !unseen.is_empty() && !unseen.starts_with(LINE_BREAKS) {

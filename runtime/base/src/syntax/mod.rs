@@ -98,7 +98,7 @@ pub fn numeral_length(text: &str) -> usize {
 
 /// A numeral with no sign and no `/`, or 0 if there is none.
 pub fn decimal_length(text: &str) -> usize {
-    fn exponent_mark(text: &str) -> Option<&str> {
+    fn after_exponent_sign(text: &str) -> Option<&str> {
         let signed = text.strip_prefix(['e', 'E'])?;
         Some(signed.strip_prefix(['+', MINUS[0], MINUS[1]]).unwrap_or(signed))
     }
@@ -107,16 +107,16 @@ pub fn decimal_length(text: &str) -> usize {
         return 0;
     }
     let rest = skip_part(&text[whole..], |rest| rest.strip_prefix('.'), digits_length);
-    text.len() - skip_part(rest, exponent_mark, digits_length).len()
+    text.len() - skip_part(rest, after_exponent_sign, digits_length).len()
 }
 
 fn digits_length(text: &str) -> usize {
     text.bytes().take_while(u8::is_ascii_digit).count()
 }
 
-/// Skips a mark and the body after it, if both are there.
-fn skip_part(text: &str, mark: fn(&str) -> Option<&str>, body: fn(&str) -> usize) -> &str {
-    match mark(text).map(|rest| (rest, body(rest))) {
+/// Skips a separator and the body after it, if both are there.
+fn skip_part(text: &str, separator: fn(&str) -> Option<&str>, body: fn(&str) -> usize) -> &str {
+    match separator(text).map(|rest| (rest, body(rest))) {
         Some((rest, length @ 1..)) => &rest[length..],
         _ => text,
     }

@@ -21,7 +21,7 @@ fn application(primitive: Primitive, operands: &[impl Display]) -> String {
         [a, b] if name.len() <= 2 => format!("`{} {name} {}`", short(a), short(b)),
         _ => format!(
             "`{name}{}`",
-            operands.iter().map(|it| format!(" {}", short(it))).collect::<String>()
+            operands.iter().map(|operand| format!(" {}", short(operand))).collect::<String>()
         ),
     }
 }
@@ -42,7 +42,8 @@ pub(super) fn of_weights(
     fault: Fault,
     domain: &Domain,
 ) -> Diagnostic {
-    let (written, name) = (application(primitive, operands), domain.name());
+    let written = application(primitive, operands);
+    let name = domain.name();
     match fault {
         Fault::DivisionByZero if domain.can_underflow() && primitive == Primitive::Over => {
             failure(format!("{written} divides by zero"))
@@ -61,7 +62,11 @@ pub(super) fn of_weights(
     }
 }
 
-pub(super) fn no_slope(primitive: Primitive, operands: &[Scalar], domain: &Domain) -> Diagnostic {
+pub(super) fn no_derivative(
+    primitive: Primitive,
+    operands: &[Scalar],
+    domain: &Domain,
+) -> Diagnostic {
     let operands: Vec<_> = operands.iter().map(|operand| domain.display(operand)).collect();
     failure(format!("{} has no finite derivative", application(primitive, &operands)))
 }
@@ -106,7 +111,8 @@ pub fn combined_atoms(left: Atom, right: Atom) -> Diagnostic {
 
 /// `•` has reached an atom, with a weight other than one.
 pub fn scaled_atom(weight: impl Display, atom: Atom) -> Diagnostic {
-    let (weight, ty) = (quoted(&weight.to_string()), atom.type_name());
+    let weight = quoted(&weight.to_string());
+    let ty = atom.type_name();
     weighted_atom(format!("cannot scale `{atom}` by {weight}: a plain `{ty}` holds no weight"))
 }
 

@@ -3,13 +3,13 @@
 //! What they do to numbers is in [`numbers`], for both back ends. What they do to values is in the
 //! reference's `primitives.rs`, and again in the heap.
 
+mod derivatives;
 pub mod failure;
 pub mod numbers;
-mod slopes;
 
 use smallvec::SmallVec;
 
-pub use self::slopes::slope;
+pub use self::derivatives::derivative;
 use crate::types::{Type, TypeId, Types};
 use lp_scalar::{Domain, Numbers};
 
@@ -109,8 +109,8 @@ impl Primitive {
         self.forms().0.len()
     }
 
-    /// The types of the operands and of the result, where `A` is `subject`. `None` if one is a
-    /// list, and there is no `List`.
+    /// The types of the operands and of the result, where `A` is `subject`. `None` if any of them is a
+    /// list, and the program has no `List`.
     pub fn signature(
         self,
         subject: TypeId,
@@ -146,14 +146,14 @@ impl Primitive {
         subject.unwrap_or(TypeId::TOP)
     }
 
-    /// Whether its time follows the size of a `Dist` or a list.
+    /// Whether the primitive takes time in proportion to the size of a `Dist` or a list.
     pub fn reads_a_collection(self) -> bool {
         self == Self::Spread
             || self
                 .forms()
                 .0
                 .iter()
-                .any(|it| matches!(it, Form::DistA | Form::DistTop | Form::Entries))
+                .any(|form| matches!(form, Form::DistA | Form::DistTop | Form::Entries))
     }
 
     /// For a comparison, whether it holds of operands that are less, equal and greater: a bit each.
@@ -169,7 +169,7 @@ impl Primitive {
         })
     }
 
-    /// How a program writes it.
+    /// How a program writes the primitive.
     pub fn spelling(self) -> &'static str {
         match self {
             Self::Add | Self::Plus => "+",
@@ -188,7 +188,7 @@ impl Primitive {
         }
     }
 
-    /// What a message calls it, where it has read a `Dist` too soon.
+    /// What a message calls the primitive, where it has read a `Dist` that is still being solved.
     pub fn as_reader(self) -> &'static str {
         match self {
             Self::Total | Self::Divisor => "`total`",

@@ -7,14 +7,17 @@ use lp_scalar::{Calculation, Domain, Fault, Scalar};
 /// A primitive from two `Int`s to an `Int`.
 #[inline(always)]
 pub fn on_integers(primitive: Primitive, a: i64, b: i64) -> Result<i64, Fault> {
-    let is_short = |remainder: i64| remainder != 0 && (remainder < 0) != (b < 0);
+    let was_rounded_up = |remainder: i64| remainder != 0 && (remainder < 0) != (b < 0);
     let result = match primitive {
         Primitive::Add => a.checked_add(b),
         Primitive::Subtract => a.checked_sub(b),
         Primitive::Multiply => a.checked_mul(b),
         _ if b == 0 => return Err(Fault::DivisionByZero),
-        Primitive::Quotient => a.checked_div(b).map(|it| it - i64::from(is_short(a % b))),
-        _ => Some(a.wrapping_rem(b)).map(|it| if is_short(it) { it + b } else { it }),
+        Primitive::Quotient => {
+            a.checked_div(b).map(|quotient| quotient - i64::from(was_rounded_up(a % b)))
+        }
+        _ => Some(a.wrapping_rem(b))
+            .map(|remainder| if was_rounded_up(remainder) { remainder + b } else { remainder }),
     };
     result.ok_or(Fault::Overflow)
 }
@@ -47,7 +50,7 @@ pub fn zero(primitive: Primitive, domain: &Domain) -> Result<Scalar> {
     domain.zero().ok_or_else(|| failure::no_zero(primitive))
 }
 
-/// The weights of `False` and of `True`. One that is zero is left out.
+/// The weights of `False` and of `True`. A weight that is zero is `None`.
 pub fn flip(chance: &Scalar, domain: &Domain) -> Result<[Option<Scalar>; 2]> {
     let refusal = || failure::bad_chance(chance, domain);
     let (zero, one) = domain.zero().zip(domain.one()).ok_or_else(refusal)?;
@@ -57,7 +60,8 @@ pub fn flip(chance: &Scalar, domain: &Domain) -> Result<[Option<Scalar>; 2]> {
         return Err(refusal());
     }
     let rest = domain.calculate(Calculation::Subtract, &one, chance).map_err(|_| refusal())?;
-    Ok([rest, chance.clone()].map(|it| domain.compare(&it, &zero).is_ne().then_some(it)))
+    Ok([rest, chance.clone()]
+        .map(|weight| domain.compare(&weight, &zero).is_ne().then_some(weight)))
 }
 
 /// `w1 ∥ (w2 ∥ w3)`, as a draw adds them.
@@ -78,7 +82,10 @@ pub fn normalised(weights: &[Scalar], domain: &Domain) -> Result<Vec<Scalar>> {
     };
     let primitive = if domain.has_costs() { Primitive::Minus } else { Primitive::Over };
     let divisor = checked_total(divisor, domain)?;
-    weights.iter().map(|it| on_weights(primitive, &[it.clone(), divisor.clone()], domain)).collect()
+    weights
+        .iter()
+        .map(|weight| on_weights(primitive, &[weight.clone(), divisor.clone()], domain))
+        .collect()
 }
 
 fn checked_total(total: Scalar, domain: &Domain) -> Result<Scalar> {

@@ -16,7 +16,8 @@ pub enum Notation {
     Unicode,
 }
 
-/// Prints types. A variable keeps the user's letter, and any other is `A`, `B`, … by first appearance across all of them.
+/// Prints types. A variable keeps the user's letter, and any other is `A`, `B`, … by first appearance in
+/// all the types that one namer prints.
 pub struct TypeNamer<'a> {
     types: &'a Types,
     notation: Notation,
@@ -63,9 +64,10 @@ impl<'a> TypeNamer<'a> {
             match self.types[id] {
                 _ if self.types.is_closed(id) || !self.seen.insert(id) => {}
                 Type::Var(variable) => {
-                    let letter =
-                        letters.get(&variable).filter(|&it| self.taken.insert(it.to_string()));
-                    self.names.extend(letter.map(|it| (variable, it.to_string())));
+                    let letter = letters
+                        .get(&variable)
+                        .filter(|&letter| self.taken.insert(letter.to_string()));
+                    self.names.extend(letter.map(|letter| (variable, letter.to_string())));
                 }
                 ref shape => pending.extend(shape.parts().into_iter().rev()),
             }
@@ -90,7 +92,8 @@ impl<'a> TypeNamer<'a> {
 
     fn text(&mut self, id: TypeId, mut nodes_left: usize) -> String {
         self.keep_letters(id);
-        let (mut text, mut pending) = (String::new(), vec![Piece::Type(id, Level::Equivalence)]);
+        let mut text = String::new();
+        let mut pending = vec![Piece::Type(id, Level::Equivalence)];
         while let Some(piece) = pending.pop() {
             match piece {
                 Piece::Text(piece) => text.push_str(piece),
@@ -121,7 +124,7 @@ impl<'a> TypeNamer<'a> {
         let types = self.types;
         let (left, symbol, right, left_level) = match types[id] {
             _ if let Some((a, b)) = types.as_equivalence(id) => {
-                let [a, b] = [a, b].map(|it| Piece::Type(it, Level::Function));
+                let [a, b] = [a, b].map(|side| Piece::Type(side, Level::Function));
                 return pending.extend([b, Piece::Text(self.symbol(" <-> ", " ⇔ ")), a]);
             }
             Type::Top => return out.push_str(self.symbol("Top", "⊤")),

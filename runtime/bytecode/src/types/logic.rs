@@ -9,7 +9,7 @@ use super::{Constructor, Data, Type, TypeId, Types};
 /// How the source wrote its types, so that they are printed the same way.
 #[derive(Clone, Debug, Default)]
 pub struct Spelling {
-    /// By the number of the variable.
+    /// The user's letter for each type variable, by the variable's number.
     pub letters: FxHashMap<u32, Arc<str>>,
     pub(super) has_equivalences: bool,
 }
@@ -32,14 +32,15 @@ impl Types {
     /// The variables and the declared propositions that a type is made of.
     pub fn unknowns(&mut self, root: TypeId) -> Vec<TypeId> {
         let mut parts = self.all_parts(root);
-        parts.retain(|&it| matches!(self[it], Type::Var(_)) || self.is_proposition(it));
+        parts.retain(|&part| matches!(self[part], Type::Var(_)) || self.is_proposition(part));
         parts
     }
 
     /// `a <-> b`
     pub fn equivalence(&mut self, a: TypeId, b: TypeId) -> TypeId {
         self.spelling.has_equivalences = true;
-        let [forth, back] = [Type::Function(a, b), Type::Function(b, a)].map(|it| self.intern(it));
+        let [forth, back] =
+            [Type::Function(a, b), Type::Function(b, a)].map(|direction| self.intern(direction));
         self.intern(Type::Pair(forth, back))
     }
 

@@ -94,14 +94,14 @@ pub struct Types {
     data_names: Arc<FxHashSet<String>>,
     /// How many types there may be.
     limit: usize,
-    /// The payloads of data types at their arguments, and the parts of those.
+    /// A cache of the payloads of data types at their arguments, and of the parts of those payloads.
     instances: Arc<FxHashMap<(TypeId, [TypeId; 2]), TypeId>>,
 }
 
 #[derive(Clone, Debug)]
 struct Entry {
     shape: Type,
-    /// A bit for each variable that occurs in it. The last stands for all the later ones too.
+    /// A bit for each variable that occurs in it. The last bit stands for all later variables too.
     variables: u64,
     /// Its size as a tree, saturating at `u32::MAX`.
     nodes: u32,
@@ -114,7 +114,7 @@ pub struct Substitution {
 }
 
 impl Substitution {
-    /// What it says of each variable.
+    /// Each variable that the substitution replaces, with its replacement.
     pub fn variables(&self, types: &Types) -> impl Iterator<Item = (u32, TypeId)> {
         self.replaced.iter().filter_map(|(&general, &instance)| match types[general] {
             Type::Var(variable) => Some((variable, instance)),
@@ -227,7 +227,7 @@ impl Types {
         self.limit += more;
     }
 
-    /// Fails once there are more types than [`limits::TYPES`] and those allowed.
+    /// Fails once there are more types than [`limits::TYPES`] and what [`Self::allow`] has added.
     pub fn check_limit(&self) -> Result<()> {
         if self.types.len() <= self.limit && self.instances.len() <= INSTANCES_PER_TYPE * self.limit
         {
@@ -290,7 +290,8 @@ impl Types {
     /// The type of each argument that a value of this type takes.
     pub fn parameters(&self, id: TypeId) -> impl Iterator<Item = TypeId> {
         let split = |id| if let Type::Function(a, b) = self[id] { Some((a, b)) } else { None };
-        std::iter::successors(split(id), move |&(_, result)| split(result)).map(|(it, _)| it)
+        std::iter::successors(split(id), move |&(_, result)| split(result))
+            .map(|(parameter, _)| parameter)
     }
 
     /// How many arguments a type takes, and what it gives after all of them.
@@ -302,18 +303,19 @@ impl Types {
         (arity, id)
     }
 
-    /// The type itself and each that a value of it can hold, once. Those inside a function are left out.
+    /// The type itself and the type of every part of its values, each once. A function's parameter and result are left out.
     pub fn contents(&mut self, root: TypeId) -> Vec<TypeId> {
         self.reach(root, false)
     }
 
-    /// The same, with those inside functions.
+    /// As [`Self::contents`], with the parameters and results of functions too.
     pub fn all_parts(&mut self, root: TypeId) -> Vec<TypeId> {
         self.reach(root, true)
     }
 
     fn reach(&mut self, root: TypeId, enters_functions: bool) -> Vec<TypeId> {
-        let (mut found, mut seen) = (vec![root], FxHashSet::from_iter([root]));
+        let mut found = vec![root];
+        let mut seen = FxHashSet::from_iter([root]);
         let mut next = 0;
         while let Some(&id) = found.get(next).filter(|_| self.check_limit().is_ok()) {
             let parts: Vec<_> = match self[id] {
@@ -379,7 +381,7 @@ impl Types {
         self.replace(id, &|_| Some(open), substitution)
     }
 
-    /// Replaces each variable as a function says. `known` must hold only its earlier results.
+    /// Replaces each variable as a function says. `known` must hold only that function's earlier results.
     pub fn replace(
         &mut self,
         id: TypeId,
@@ -414,7 +416,7 @@ impl Types {
         }
     }
 
-    /// Extends a substitution so that it takes `general` to `instance`, which must be one.
+    /// Extends a substitution so that it takes `general` to `instance`, which must be an instance of `general`.
     pub fn match_instance(&self, general: TypeId, instance: TypeId, into: &mut Substitution) {
         let mut pending = vec![(general, instance)];
         while let Some((general, instance)) = pending.pop() {

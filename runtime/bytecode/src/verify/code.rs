@@ -16,7 +16,7 @@ type Trees = PrimaryMap<TreeId, Tree>;
 /// Why an instruction is refused.
 type Checked<T> = std::result::Result<T, String>;
 
-/// A tree, with its place on the stack and its share of the lists of operands.
+/// A tree, with its place on the stack and its entries in the lists of operands.
 const BYTES_PER_INSTRUCTION: usize = 48;
 
 /// The code of a module, as the verifier has read it.
@@ -106,7 +106,8 @@ impl Checker<'_> {
         self.locals.clone_from(&function.parameters);
         let mut sites = function.sites.iter().peekable();
         for (at, &instruction) in function.code.iter().enumerate() {
-            let (before, tree) = (self.types.bytes(), self.trees.next_key());
+            let before = self.types.bytes();
+            let tree = self.trees.next_key();
             self.instruction(instruction).map_err(|cause| refuse(at, cause))?;
             if let Some(&(_, site)) = sites.next_if(|(position, _)| *position as usize == at) {
                 self.sites[tree] = Some(site);
@@ -151,7 +152,8 @@ impl Checker<'_> {
                 (Tree::Absurd(self.pop_of(TypeId::BOT)?), self.closed(result)?)
             }
             Instruction::Pair => {
-                let ((second, b), (first, a)) = (self.pop()?, self.pop()?);
+                let (second, b) = self.pop()?;
+                let (first, a) = self.pop()?;
                 (Tree::Pair(first, second), self.types.intern(Type::Pair(a, b)))
             }
             Instruction::First => self.pop_pair().map(|(pair, a, _)| (Tree::First(pair), a))?,
@@ -195,7 +197,10 @@ impl Checker<'_> {
                 (Tree::Gather(outcome, operands), self.types.intern(Type::Dist(outcome)))
             }
             Instruction::Mark { name } => {
-                let drawn = self.drawn.get(name as usize).ok_or("there is no such name to mark")?;
+                let drawn = self
+                    .drawn
+                    .get(name as usize)
+                    .ok_or("there is no such name for a trail entry")?;
                 (Tree::Mark(name, self.pop_of(drawn.ty)?), TypeId::TOP)
             }
             Instruction::Draw
@@ -244,7 +249,8 @@ impl Checker<'_> {
                 (BlockKind::Draw { source }, Some(self.outcome(ty)?))
             }
             Instruction::Repeat => {
-                let ((start, ty), count) = (self.pop()?, self.pop_of(TypeId::INT)?);
+                let (start, ty) = self.pop()?;
+                let count = self.pop_of(TypeId::INT)?;
                 (BlockKind::Repeat { count, start, ty }, Some(ty))
             }
             Instruction::Iterate { count } => {

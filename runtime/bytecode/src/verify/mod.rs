@@ -3,17 +3,17 @@
 //! - **Declarations.** Every data type that a type names exists and has that many parameters. A
 //!   data type has 1 to [`limits::CONSTRUCTORS`] constructors, whose payloads mention no variable
 //!   but its parameters. Its names are names of the language, so results print as values.
-//! - **Constants.** Each is an element of the module's domain, so no weight passes for an address.
+//! - **Constants.** Each is an element of the module's domain, so the heap mistakes no weight for an address.
 //! - **Indices.** Every constant, type, function, local and side exists. There is a `main`, and it is a
 //!   global.
 //! - **Stack shapes.** No instruction takes more than its block has pushed, blocks nest, and each
 //!   block, arm and function leaves exactly one value.
 //! - **Types.** Signatures and instructions name closed types, and each operand has the type that
 //!   its instruction needs. So a value has the layout of its type, and `absurd` is never reached.
-//! - **Models.** The data type that is marked as `List` has its shape, a tabled function gives a
+//! - **What `std` adds.** The data type that the module names as `List` has its shape, a tabled function gives a
 //!   `Dist`, and each site is a range of its source.
-//! - **Questions.** The domain is one that can answer the question, and each name in a trail is
-//!   marked at its one type.
+//! - **Questions.** The domain is one that can answer the question, and the trail entries of each
+//!   name have its one type.
 //! - **Coverage.** The arms of a `case` ascend, and each side has exactly one.
 //!
 //! Termination is the compiler's promise, not the verifier's: `--max-steps` bounds a foreign file.
@@ -114,7 +114,8 @@ fn check_declarations(types: &Types) -> Result<()> {
         };
     }
     for data in types.data.values() {
-        let (name, count) = (&data.name, data.constructors.len());
+        let name = &data.name;
+        let count = data.constructors.len();
         if !(1..=limits::CONSTRUCTORS).contains(&count) {
             return Err(invalid(format!("`{name}` has {count} constructors")));
         }

@@ -146,7 +146,8 @@ impl<const KEEPS_BEST: bool> Arithmetic for Probabilities<KEEPS_BEST> {
         if !self.is_out_of_range(element) {
             return Ok(());
         }
-        let (name, bits) = (Self::FACTS.name, limits::WIDE_EXPONENT.ilog2());
+        let name = Self::FACTS.name;
+        let bits = limits::WIDE_EXPONENT.ilog2();
         Err(Diagnostic::limit(
             Limit::Fixed,
             format!("a weight of `{name}` passes the limit of 2^{bits} on its binary exponent"),
@@ -161,7 +162,8 @@ impl<const KEEPS_BEST: bool> Arithmetic for Probabilities<KEEPS_BEST> {
     }
 
     fn decode(&self, bytes: &mut &[u8]) -> Option<Wide> {
-        let (mantissa, exponent) = (Double::decode(bytes)?.get(), encoding::take_word(bytes)?);
+        let mantissa = Double::decode(bytes)?.get();
+        let exponent = encoding::take_word(bytes)?;
         let is_valid = (1.0..2.0).contains(&mantissa) || mantissa == 0.0 || mantissa.is_nan();
         is_valid.then(|| Wide::new(mantissa, exponent as i64))
     }

@@ -26,13 +26,13 @@ pub struct Amplitudes;
 
 #[inline(always)]
 fn cell(numerators: [i64; 4], halvings: u32) -> Option<Cell> {
-    let common = numerators.iter().fold(0, |bits, it| bits | it);
+    let common = numerators.iter().fold(0, |bits, numerator| bits | numerator);
     let twos = if common == 0 { halvings } else { common.trailing_zeros().min(halvings) };
-    let mut bits = u64::from(Some(halvings - twos).filter(|&it| it <= MAX_HALVINGS)?);
+    let mut bits = u64::from(Some(halvings - twos).filter(|&left| left <= MAX_HALVINGS)?);
     for numerator in numerators {
         let raised = numerator.unbounded_shr(twos) + (1 << (NUMERATOR_BITS - 1));
-        bits =
-            bits << NUMERATOR_BITS | Some(raised as u64).filter(|it| it >> NUMERATOR_BITS == 0)?;
+        bits = bits << NUMERATOR_BITS
+            | Some(raised as u64).filter(|field| field >> NUMERATOR_BITS == 0)?;
     }
     Some([bits, 0])
 }
@@ -42,7 +42,7 @@ fn parts([bits, _]: Cell) -> ([i64; 4], u32) {
     let raised =
         |position: usize| bits >> (NUMERATOR_BITS * (3 - position)) & ((1 << NUMERATOR_BITS) - 1);
     (
-        array::from_fn(|it| raised(it) as i64 - (1 << (NUMERATOR_BITS - 1))),
+        array::from_fn(|position| raised(position) as i64 - (1 << (NUMERATOR_BITS - 1))),
         (bits >> (4 * NUMERATOR_BITS)) as u32,
     )
 }
@@ -127,8 +127,9 @@ impl Arithmetic for Amplitudes {
     fn pack(&self, element: &Amplitude) -> Option<Cell> {
         let mut numerators = [0; 4];
         for (numerator, coefficient) in numerators.iter_mut().zip(element.coefficients()) {
-            let denominator =
-                u64::try_from(coefficient.denominator()).ok().filter(|it| it.is_power_of_two())?;
+            let denominator = u64::try_from(coefficient.denominator())
+                .ok()
+                .filter(|denominator| denominator.is_power_of_two())?;
             let scale = MAX_HALVINGS.checked_sub(denominator.ilog2())?;
             *numerator = i64::from(i16::try_from(coefficient.numerator()).ok()?) << scale;
         }
@@ -138,14 +139,16 @@ impl Arithmetic for Amplitudes {
     fn unpack(&self, cell: Cell) -> Amplitude {
         let (numerators, halvings) = parts(cell);
         Amplitude::new(
-            numerators.map(|it| RBig::from_parts(it.into(), UBig::ONE << halvings as usize)),
+            numerators.map(|numerator| {
+                RBig::from_parts(numerator.into(), UBig::ONE << halvings as usize)
+            }),
         )
     }
 
     #[inline(always)]
     fn add_cells(&self, a: Cell, b: Cell) -> Option<Cell> {
         let ((a, j), (b, k)) = (parts(a), parts(b));
-        cell(array::from_fn(|it| (a[it] << (j.max(k) - j)) + (b[it] << (j.max(k) - k))), j.max(k))
+        cell(array::from_fn(|i| (a[i] << (j.max(k) - j)) + (b[i] << (j.max(k) - k))), j.max(k))
     }
 
     #[inline(always)]
@@ -161,7 +164,11 @@ impl Arithmetic for Amplitudes {
     }
 
     fn heap_bytes(&self, element: &Amplitude) -> usize {
-        element.coefficients().into_iter().map(|it| Rationals.heap_bytes(it)).sum()
+        element
+            .coefficients()
+            .into_iter()
+            .map(|coefficient| Rationals.heap_bytes(coefficient))
+            .sum()
     }
 
     fn read_parameters(_: &mut Cursor) -> Result<Self> {
@@ -177,7 +184,10 @@ impl Arithmetic for Amplitudes {
     }
 
     fn encode(&self, element: &Amplitude, out: &mut Vec<u8>) {
-        element.coefficients().into_iter().for_each(|it| Rationals.encode(it, out));
+        element
+            .coefficients()
+            .into_iter()
+            .for_each(|coefficient| Rationals.encode(coefficient, out));
     }
 
     fn decode(&self, bytes: &mut &[u8]) -> Option<Amplitude> {
@@ -185,7 +195,7 @@ impl Arithmetic for Amplitudes {
         Some(Amplitude::new([next()?, next()?, next()?, next()?]))
     }
 
-    /// Rounded, which does for a bar. A probability is worked out in the domain itself.
+    /// This is rounded, which is enough for the bar in a table. A probability is worked out in the domain itself.
     fn mass(&self, element: &Amplitude) -> Option<Quantity> {
         Some(Quantity::Rounded(element.squared_magnitude().re.rounded()))
     }

@@ -17,8 +17,8 @@ pub struct Rationals;
 
 #[inline(always)]
 fn cell(numerator: i64, denominator: i64) -> Option<Cell> {
-    let (numerator, denominator) =
-        (i32::try_from(numerator).ok()?, i32::try_from(denominator).ok()?);
+    let numerator = i32::try_from(numerator).ok()?;
+    let denominator = i32::try_from(denominator).ok()?;
     Some([(denominator as u64) << 32 | u64::from(numerator as u32), 0])
 }
 
@@ -135,8 +135,8 @@ impl Arithmetic for Rationals {
     }
 
     fn decode(&self, bytes: &mut &[u8]) -> Option<RBig> {
-        let (numerator, denominator) =
-            (encoding::take_integer(bytes)?, encoding::take_natural(bytes)?);
+        let numerator = encoding::take_integer(bytes)?;
+        let denominator = encoding::take_natural(bytes)?;
         (!denominator.is_zero()).then(|| RBig::from_parts(numerator, denominator))
     }
 

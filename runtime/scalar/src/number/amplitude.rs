@@ -38,7 +38,7 @@ impl Amplitude {
 
     pub(super) fn as_fraction(&self) -> Option<&RBig> {
         let [first, others @ ..] = self.coefficients();
-        others.iter().all(|it| it.is_zero()).then_some(first)
+        others.iter().all(|other| other.is_zero()).then_some(first)
     }
 
     pub(crate) fn add(&self, other: &Self) -> Self {
@@ -82,7 +82,7 @@ impl Amplitude {
         Some(Self { re, im: if self.im.sign().is_lt() { im.negated() } else { im } })
     }
 
-    /// By the real part first.
+    /// Orders by the real part, and then by the imaginary part.
     pub(crate) fn compare(&self, other: &Self) -> Ordering {
         let difference = self.add(&other.negated());
         difference.re.sign().then_with(|| difference.im.sign())
@@ -97,7 +97,9 @@ impl Display for Amplitude {
         }
         out.write_str("[")?;
         let terms = self.coefficients().into_iter().zip(["", "sqrt(2)", "i", "sqrt(2)*i"]);
-        for (position, (coefficient, unit)) in terms.filter(|(it, _)| !it.is_zero()).enumerate() {
+        for (position, (coefficient, unit)) in
+            terms.filter(|(coefficient, _)| !coefficient.is_zero()).enumerate()
+        {
             let sign = if coefficient.sign() == Sign::Negative {
                 "-"
             } else if position > 0 {

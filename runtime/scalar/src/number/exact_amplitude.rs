@@ -59,12 +59,13 @@ impl InField<'_> {
     fn cosine(&self, angle: &Amplitude, lag: i8) -> Result<Amplitude> {
         let twelfths = angle
             .as_fraction()
-            .map(|it| it * RBig::from(12))
+            .map(|multiple| multiple * RBig::from(12))
             .filter(RBig::is_int)
             .ok_or_else(|| self.outside())?;
         let turn = i8::try_from((twelfths.into_parts().0 - lag).rem_euclid(IBig::from(24)))
             .expect("it is below 24");
-        let (half, turn) = (RBig::ONE / RBig::from(2), turn.min(24 - turn));
+        let half = RBig::ONE / RBig::from(2);
+        let turn = turn.min(24 - turn);
         let [whole, root] = match turn.min(12 - turn) {
             0 => [RBig::ONE, RBig::ZERO],
             3 => [RBig::ZERO, half],
@@ -96,7 +97,8 @@ impl InField<'_> {
         for _ in 0..halvings {
             base = base.sqrt().ok_or_else(|| self.outside())?;
         }
-        let (count, mut power) = (exponent.numerator().unsigned_abs(), Amplitude::from(RBig::ONE));
+        let count = exponent.numerator().unsigned_abs();
+        let mut power = Amplitude::from(RBig::ONE);
         for bit in (0..count.bit_len()).rev() {
             let square = power.multiply(&power);
             power = within_limit(if count.bit(bit) { square.multiply(&base) } else { square })?;
@@ -118,8 +120,10 @@ fn quotient(a: &Amplitude, b: &Amplitude) -> Result<Amplitude> {
 }
 
 fn within_limit(number: Amplitude) -> Result<Amplitude> {
-    let is_too_long =
-        number.coefficients().into_iter().any(|it| Quantity::Exact(it.clone()).is_too_long());
+    let is_too_long = number
+        .coefficients()
+        .into_iter()
+        .any(|coefficient| Quantity::Exact(coefficient.clone()).is_too_long());
     if is_too_long { Err(too_many_digits()) } else { Ok(number) }
 }
 

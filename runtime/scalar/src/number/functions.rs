@@ -37,7 +37,8 @@ const LARGE_ANGLE: f64 = 1024.0;
 
 impl Number {
     pub(super) fn exp(&self) -> Result<Self> {
-        let (size, [sin, cos]) = (real_exp(&self.re)?, sin_cos(&self.im)?);
+        let size = real_exp(&self.re)?;
+        let [sin, cos] = sin_cos(&self.im)?;
         Ok(Self::real(size).multiply(&Self { re: cos, im: sin }))
     }
 
@@ -135,7 +136,7 @@ fn is_tiny(x: Wide) -> bool {
     x.exponent < -1000
 }
 
-/// A function with slope one at zero. Below the range of doubles, it is its argument.
+/// A function with derivative one at zero. Below the range of doubles, it is its argument.
 fn odd(x: &Quantity, on_doubles: fn(f64) -> f64) -> Quantity {
     match x {
         _ if x.is_zero() => x.clone(),
@@ -165,7 +166,7 @@ fn sin_cos(angle: &Quantity) -> Result<[Quantity; 2]> {
     else {
         return Ok([sin, cos]);
     };
-    // Turn further by what the rounding left out.
+    // Rotate by the part of the angle that rounding to a double lost.
     let [more_sin, more_cos] = sin_cos(&Quantity::Exact(exact - rounded))?;
     let turned = Number { re: cos, im: sin }.multiply(&Number { re: more_cos, im: more_sin });
     Ok([turned.im, turned.re])
@@ -183,7 +184,7 @@ fn sinh_cosh(x: &Quantity) -> Result<[Quantity; 2]> {
     Ok([if x.is_negative() { half.negated() } else { half.clone() }, half])
 }
 
-/// Of a number that is not negative.
+/// The argument must not be negative.
 fn real_log(x: &Quantity) -> Quantity {
     let excess = x.add(&Quantity::ONE.negated());
     if excess.to_f64().abs() < NEAR_ONE {
@@ -198,17 +199,17 @@ fn real_exp(exponent: &Quantity) -> Result<Quantity> {
     /// What `LN_2` lacks of the true logarithm.
     const LN_2_REMAINDER: f64 = 2.319_046_813_846_299_6e-17;
     /// Past this, a double no longer tells where the exponent lies between two multiples of ln 2.
-    const LARGEST_EXPONENT: f64 = 1e15;
+    const MAX_EXPONENT: f64 = 1e15;
 
     let x = exponent.to_f64();
     if is_exactly_zero(exponent) {
         Ok(Quantity::ONE)
     } else if x == 1.0 {
-        // `libm` is one unit too high in the last place, on the one value that everybody knows.
+        // `libm` is one unit too high in the last place, for `exp(1)`, where users would notice.
         Ok(std::f64::consts::E.into())
     } else if libm::exp(x).is_normal() || !exponent.is_finite() {
         Ok(libm::exp(x).into())
-    } else if x.abs() > LARGEST_EXPONENT {
+    } else if x.abs() > MAX_EXPONENT {
         Err(too_many_digits())
     } else {
         let twos = (x / LN_2).round();

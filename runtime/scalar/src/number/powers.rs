@@ -12,12 +12,12 @@ use lp_base::limits::WIDE_EXPONENT;
 /// The bits kept of a fraction that has grown too long: enough that it still rounds rightly after
 /// any power that is allowed.
 pub(super) const KEPT_BITS: usize = 512;
-const LARGEST_EXPONENT_BITS: usize = 256;
+const MAX_EXPONENT_BITS: usize = 256;
 /// Past this exponent, rounding the base first would cost more than the last few digits.
 const LARGE_EXPONENT: f64 = 1024.0;
 
 impl Number {
-    /// With `may_round`, a whole power with too many digits keeps its leading ones.
+    /// With `may_round`, a whole power with too many digits keeps its leading digits.
     pub(super) fn power(&self, exponent: &Self, may_round: bool) -> Result<Self> {
         let is_large = exponent.re.to_f64().abs() > LARGE_EXPONENT;
         if let Some(fraction) = exponent.as_fraction() {
@@ -68,7 +68,7 @@ impl Number {
         if *exponent < IBig::ZERO { Self::real(Quantity::ONE).divide(&power) } else { Ok(power) }
     }
 
-    /// By repeated squaring, which meets the limit on digits within twenty steps if it ever will.
+    /// A whole power, by repeated squaring, which meets the limit on digits within twenty steps if it ever will.
     fn short_power(&self, count: &UBig) -> Option<Self> {
         let mut power = Self::real(Quantity::ONE);
         for bit in (0..count.bit_len()).rev() {
@@ -80,9 +80,9 @@ impl Number {
         Some(power)
     }
 
-    /// The same, as [`KEPT_BITS`] leading bits and a power of two that is kept apart.
+    /// A power with too many digits, worked out as [`KEPT_BITS`] leading bits and a power of two that is kept apart.
     fn long_power(&self, count: &UBig) -> Option<Self> {
-        if count.bit_len() > LARGEST_EXPONENT_BITS {
+        if count.bit_len() > MAX_EXPONENT_BITS {
             return None;
         }
         let (base, base_twos) = self.leading_bits();

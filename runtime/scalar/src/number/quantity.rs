@@ -95,7 +95,7 @@ impl Quantity {
         if self.is_negative() { self.negated() } else { self.clone() }
     }
 
-    /// It stays exact unless it would need too many digits.
+    /// The product stays exact unless it would need too many digits.
     pub(super) fn times_power_of_two(&self, twos: i64) -> Self {
         match self {
             Self::Exact(fraction)
@@ -109,7 +109,7 @@ impl Quantity {
         }
     }
 
-    /// About its leading `bits` bits, or a wide double if even those need too many digits.
+    /// The number cut to about `bits` leading bits, or a wide double if even that needs too many digits.
     pub(super) fn shortened(&self, bits: usize) -> Self {
         let (Self::Exact(fraction), false) = (self, self.is_zero()) else { return self.clone() };
         let shift = bits as i64 - self.to_wide().exponent;
@@ -126,7 +126,7 @@ impl Quantity {
             number.bit_len() >= LIMIT_BITS
                 && *number >= UBig::from(10_u8).pow(limits::SCALAR_DIGITS)
         };
-        matches!(self, Self::Exact(it) if is_too_long(&it.numerator().unsigned_abs()) || is_too_long(it.denominator()))
+        matches!(self, Self::Exact(fraction) if is_too_long(&fraction.numerator().unsigned_abs()) || is_too_long(fraction.denominator()))
     }
 }
 

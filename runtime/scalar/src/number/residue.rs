@@ -46,7 +46,10 @@ impl<'a> Modulo<'a> {
     /// A residue is no exponent, since `N + 1` and `1` give different powers.
     fn power(&self, base: Reduced<'a>, exponent: Operand<'a>) -> Result<Reduced<'a>> {
         let Operand::Number(exponent) = exponent else { return Err(too_many_digits()) };
-        let count = exponent.as_fraction().filter(|it| it.is_int()).ok_or_else(too_many_digits)?;
+        let count = exponent
+            .as_fraction()
+            .filter(|fraction| fraction.is_int())
+            .ok_or_else(too_many_digits)?;
         let size: UBig = count.numerator().unsigned_abs();
         Ok(if exponent.re.is_negative() { self.inverse(&base)? } else { base }.pow(&size))
     }

@@ -47,11 +47,11 @@ impl Surd {
     }
 
     pub(super) fn inverse(&self) -> Option<Self> {
-        let norm = Some(self.norm()).filter(|it| !it.is_zero())?;
+        let norm = Some(self.norm()).filter(|norm| !norm.is_zero())?;
         Some(Self { whole: &self.whole / &norm, root: -&self.root / &norm })
     }
 
-    /// Its order beside zero: that of the larger of its two terms.
+    /// How the number compares with zero, which the larger of its two terms decides.
     pub(super) fn sign(&self) -> Ordering {
         if self.norm() > RBig::ZERO { &self.whole } else { &self.root }.cmp(&RBig::ZERO)
     }
@@ -59,7 +59,8 @@ impl Surd {
     /// The root that is not negative, if it is of this form.
     pub(super) fn sqrt(&self) -> Option<Self> {
         // If (x + y√2)² = a + b√2, then x² and 2y² have the sum a and the difference ±√(a² - 2b²).
-        let (difference, two) = (fraction_root(&self.norm())?, RBig::from(2));
+        let difference = fraction_root(&self.norm())?;
+        let two = RBig::from(2);
         let root = |difference: RBig| {
             let whole = fraction_root(&((&self.whole + &difference) / &two))?;
             let root =

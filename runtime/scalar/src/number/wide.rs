@@ -15,7 +15,7 @@ use lp_base::limits::WIDE_EXPONENT;
 pub struct Wide {
     /// At least 1 and less than 2 in size, unless it is zero, infinite or NaN.
     pub mantissa: f64,
-    /// Least of all for zero and greatest for what is not finite, so sums need no special case.
+    /// Zero has the least exponent, and what is not finite the greatest, so sums need no special case.
     pub exponent: i64,
 }
 
@@ -58,7 +58,7 @@ impl Wide {
     pub fn add(self, other: Self) -> Self {
         let (large, small) =
             if self.exponent >= other.exponent { (self, other) } else { (other, self) };
-        // Anything further down than this is lost in the rounding alike.
+        // Any gap beyond 64 bits rounds to the same sum.
         let gap = (large.exponent - small.exponent).min(64);
         Self::new(large.mantissa + small.mantissa * power_of_two(-gap), large.exponent)
     }
@@ -115,7 +115,7 @@ impl Wide {
         Self::new(self.mantissa.abs(), self.exponent)
     }
 
-    /// Of a number that is not negative.
+    /// The number must not be negative.
     pub fn sqrt(self) -> Self {
         Self::new((self.mantissa * (1 + (self.exponent & 1)) as f64).sqrt(), self.exponent >> 1)
     }

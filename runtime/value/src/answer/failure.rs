@@ -73,7 +73,7 @@ pub fn no_best_run(function: &str, domain: &Domain) -> Diagnostic {
     })
 }
 
-pub fn no_slope_in_recursion(refusal: Refusal, function: &str, domain: &Domain) -> Diagnostic {
+pub fn no_derivative_in_recursion(refusal: Refusal, function: &str, domain: &Domain) -> Diagnostic {
     refusal.explain(function, domain).with_note(
         "its value was found, but not its derivative: its runs may be endless on average",
     )
@@ -102,7 +102,7 @@ pub fn normalised() -> Diagnostic {
     .with_hint("leave `normalise` out: the answer allows for the evidence by itself")
 }
 
-/// A `Dist` is read that has equal outcomes of different origins.
+/// A primitive reads a `Dist` in which equal outcomes were kept apart, since they have different derivatives or trails.
 pub fn twins(reader: &str) -> Diagnostic {
     let message = format!(
         "{reader} reads a `Dist` whose equal outcomes must be kept apart for this question"

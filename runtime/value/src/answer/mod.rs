@@ -11,7 +11,7 @@ use lp_base::diagnostic::Result;
 use lp_bytecode::types::TypeId;
 use lp_scalar::{Calculation, Domain, Scalar, Wide};
 
-/// Counts that add up to one within this are of a name that each run draws once.
+/// If a name's counts add up to within this of one, each run is taken to draw the name once.
 const ROUNDING: f64 = 1e-13;
 
 #[derive(Clone, Debug)]
@@ -84,24 +84,26 @@ impl Finding {
         }
     }
 
-    /// Best runs with each weight over the total, and the domain that those are in.
+    /// Best runs with each weight over the total, and the domain of the quotients.
     pub fn probabilities(&self, domain: &Domain) -> Result<(Self, Domain)> {
         let Self::Best { runs, total } = self else { return Ok((self.clone(), domain.clone())) };
-        let (share, total) = (domain.proportion()?, total.clone()?);
+        let proportion = domain.proportion()?;
+        let total = total.clone()?;
         if domain.facts().maximises_probabilities() {
             return Err(failure::no_total());
         }
         failure::check_total(&total, domain)?;
-        let mass = |weight| domain.mass(weight).expect("the domain has shares");
+        let mass = |weight| domain.mass(weight).expect("the domain has proportions");
         let divided = runs.iter().map(|run| BestRun {
-            weight: share.scalar(mass(&run.weight).divide(&mass(&total))),
+            weight: proportion.scalar(mass(&run.weight).divide(&mass(&total))),
             ..run.clone()
         });
-        let one = share.domain().one().ok_or_else(failure::no_total);
-        Ok((Self::Best { runs: divided.collect(), total: one }, share.domain()))
+        let one = proportion.domain().one().ok_or_else(failure::no_total);
+        Ok((Self::Best { runs: divided.collect(), total: one }, proportion.domain()))
     }
 
-    /// Drops counts of zero, and rescales those that add up to nearly one, so a certain value gets 1 and not 0.999….
+    /// Drops counts of zero, and rescales a name's counts if they add up to nearly one, so a certain value
+    /// gets 1 and not 0.999….
     pub fn marginals(total: Scalar, mut names: Vec<(u32, Vec<Count>)>, domain: &Domain) -> Self {
         for (_, counts) in &mut names {
             counts.retain(|(_, count)| !domain.is_zero(count));

@@ -10,8 +10,8 @@ use lp_base::diagnostic::Result;
 use lp_bytecode::types::{TypeId, Types};
 use lp_scalar::{Domain, Scalar};
 
-/// The parts of a node in which a weight is a parameter. The outcomes of a `Dist` only label its weights, and the one
-/// in a plain `Sun` or `[]` is no weight.
+/// The parts of a node in which a weight is a parameter. The outcomes of a `Dist` only label its weights, and the
+/// weight one in a plain `Sun` or `[]` is no weight.
 fn varied_parts(
     node: &Node,
     argument: &ValueGraph,
@@ -117,16 +117,17 @@ impl<'a> Parameters<'a> {
         self.is_parameter[number].then_some(number as u32)
     }
 
-    /// The arguments, with these derivatives in place of their weights. One that is left out is zero.
+    /// The arguments, with these derivatives in place of their weights. A derivative that is not listed is zero.
     pub fn gradient(
         &self,
         total: Scalar,
-        slopes: Vec<(u32, Scalar)>,
+        derivatives: Vec<(u32, Scalar)>,
         types: Vec<TypeId>,
         domain: &Domain,
     ) -> Answer {
         let zero = Node::Scalar(domain.zero().expect("a gradient is taken in numbers"));
-        let (mut nodes, mut roots) = (PrimaryMap::new(), Vec::new());
+        let mut nodes = PrimaryMap::new();
+        let mut roots = Vec::new();
         for (argument, &start) in self.arguments.iter().zip(&self.starts) {
             let moved = |id: NodeId| NodeId::new(start + id.index());
             for (id, node) in argument.nodes.iter() {
@@ -135,14 +136,18 @@ impl<'a> Parameters<'a> {
             }
             roots.push(moved(argument.root));
         }
-        for (number, slope) in slopes {
-            nodes[NodeId::new(number as usize)] = Node::Scalar(slope);
+        for (number, derivative) in derivatives {
+            nodes[NodeId::new(number as usize)] = Node::Scalar(derivative);
         }
         let own = |(argument, &start): (&ValueGraph, &usize)| {
             &self.is_parameter[start..start + argument.nodes.len()]
         };
-        let is_varied =
-            self.arguments.iter().zip(&self.starts).map(|it| own(it).contains(&true)).collect();
+        let is_varied = self
+            .arguments
+            .iter()
+            .zip(&self.starts)
+            .map(|argument| own(argument).contains(&true))
+            .collect();
         Answer {
             values: ValueGraph::list(nodes, roots),
             types,

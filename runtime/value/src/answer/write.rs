@@ -11,7 +11,7 @@ use lp_bytecode::question::Drawn;
 use lp_scalar::Scalar;
 
 /// A longer trail is folded.
-const LONGEST_UNFOLDED: usize = 10;
+const MAX_UNFOLDED_DRAWS: usize = 10;
 
 /// An answer that is known to have a text. The printer has its values.
 pub struct AnswerWriter<'a> {
@@ -84,8 +84,11 @@ impl<'a> AnswerWriter<'a> {
         let weight = |weight| printer.domain.json(weight);
         let value =
             |value, out: &mut dyn Write| printer.write_part(printer.element(value), true, out);
-        let names: Vec<_> =
-            self.names.iter().map(|it| serde_json::Value::from(&*it.name).to_string()).collect();
+        let names: Vec<_> = self
+            .names
+            .iter()
+            .map(|drawn| serde_json::Value::from(&*drawn.name).to_string())
+            .collect();
         match self.finding {
             Finding::Best { runs, .. } => {
                 write_list([r#""best": ["#, "]"], runs, out, |run, out| {
@@ -163,8 +166,9 @@ impl<'a> AnswerWriter<'a> {
     }
 
     /// The first rows of the table.
-    pub fn bars(&self, most: usize) -> Vec<Bar> {
-        let (domain, one) = (self.printer.domain, self.printer.domain.one());
+    pub fn bars(&self, max_bars: usize) -> Vec<Bar> {
+        let domain = self.printer.domain;
+        let one = self.printer.domain.one();
         let bars = Bars::<0>::new(std::iter::empty(), std::iter::empty(), domain);
         match self.finding {
             Finding::Best { runs, .. } => {
@@ -175,7 +179,7 @@ impl<'a> AnswerWriter<'a> {
                     let trail = String::from_utf8_lossy(&trail).into_owned();
                     Bar { trail, ..bars.bar(self.run_cells(rank, run), Some(&run.weight)) }
                 };
-                (1..).zip(runs).take(most).map(bar).collect()
+                (1..).zip(runs).take(max_bars).map(bar).collect()
             }
             Finding::Marginals { names, .. } => {
                 let rows = names.iter().flat_map(|(name, counts)| {
@@ -185,9 +189,9 @@ impl<'a> AnswerWriter<'a> {
                         bars.bar([name, self.text(*value), domain.text(count)], Some(count))
                     })
                 });
-                rows.take(most).collect()
+                rows.take(max_bars).collect()
             }
-            Finding::Gradient { .. } => self.printer.bars(most),
+            Finding::Gradient { .. } => self.printer.bars(max_bars),
         }
     }
 
@@ -211,10 +215,11 @@ impl<'a> AnswerWriter<'a> {
 
 /// Each draw, with how many times in a row its name takes that value.
 fn folded(trail: &[Draw]) -> Vec<(Draw, usize)> {
-    let (mut lines, mut latest) = (Vec::<(Draw, usize)>::new(), FxHashMap::<u32, usize>::default());
+    let mut lines = Vec::<(Draw, usize)>::new();
+    let mut latest = FxHashMap::<u32, usize>::default();
     for &draw in trail {
         match latest.get(&draw.name).map(|&line| &mut lines[line]) {
-            Some((earlier, times)) if *earlier == draw && trail.len() > LONGEST_UNFOLDED => {
+            Some((earlier, times)) if *earlier == draw && trail.len() > MAX_UNFOLDED_DRAWS => {
                 *times += 1
             }
             _ => {

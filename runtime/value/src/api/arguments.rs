@@ -55,7 +55,8 @@ fn pass(
 ) -> Result<ValueGraph> {
     let refusal =
         |kind, reason: &str| Diagnostic::error(kind, format!("argument {number} {reason}"));
-    let (graph, Type { types: own_types, id: own_type }) = (value.graph(), value.ty());
+    let graph = value.graph();
+    let Type { types: own_types, id: own_type } = value.ty();
     if value.is_answer() {
         return Err(refusal(
             DiagnosticKind::Argument,
@@ -99,7 +100,8 @@ pub(super) fn signature(
     count: usize,
     types: &Types,
 ) -> Result<(Vec<TypeId>, TypeId)> {
-    let (mut parameters, mut result) = (Vec::new(), main_type);
+    let mut parameters = Vec::new();
+    let mut result = main_type;
     while parameters.len() < count {
         let types::Type::Function(parameter, rest) = types[result] else {
             return Err(too_many(parameters.len(), count, main_type, types));

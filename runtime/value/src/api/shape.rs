@@ -104,9 +104,9 @@ impl<'a> View<'a> {
             Finding::Marginals { total, names } => {
                 let count =
                     |(position, count): &'a (u32, Scalar)| (value(*position), self.weight(count));
-                let names = names
-                    .iter()
-                    .map(|(it, counts)| (name(*it), counts.iter().map(count).collect()));
+                let names = names.iter().map(|(position, counts)| {
+                    (name(*position), counts.iter().map(count).collect())
+                });
                 Shape::Marginals { total: self.weight(total), names: names.collect() }
             }
             Finding::Gradient { total, .. } => Shape::Gradient {

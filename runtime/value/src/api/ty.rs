@@ -98,7 +98,8 @@ impl Type {
     }
 
     fn constructors(&self, sum: Sum) -> Vec<(String, Option<Self>)> {
-        let (mut types, sides) = (Arc::clone(&self.types), 0..self.types.side_count(sum));
+        let mut types = Arc::clone(&self.types);
+        let sides = 0..self.types.side_count(sum);
         // The table is copied only if it lacks a payload at these arguments.
         let payload = |side| {
             types

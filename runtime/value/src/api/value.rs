@@ -106,8 +106,8 @@ impl Value {
         })
     }
 
-    /// A model that gives one number seldom means it to be divided by itself.
-    fn lone_weight(&self) -> Option<Diagnostic> {
+    /// Warns where a result is a single number, since nobody means that to be divided by itself.
+    fn standalone_weight_warning(&self) -> Option<Diagnostic> {
         let nodes = &self.graph.nodes;
         let split =
             |id| if let Node::Pair(first, rest) = nodes[id] { Some((first, rest)) } else { None };
@@ -204,7 +204,7 @@ impl Value {
                 .iter()
                 .cloned()
                 .chain(divided.warning)
-                .chain(self.lone_weight())
+                .chain(self.standalone_weight_warning())
                 .collect(),
             ..Self::new(divided.value, self.ty.clone(), self.domain.clone(), budget)?
         })
@@ -223,11 +223,11 @@ impl Value {
     }
 
     /// The first rows of what [`Format::Table`] writes, as data.
-    pub fn bars(&self, notation: Notation, most: usize) -> Result<Vec<Bar>> {
+    pub fn bars(&self, notation: Notation, max_bars: usize) -> Result<Vec<Bar>> {
         let printer = self.printer(notation)?;
         Ok(match &self.answer {
-            Some((finding, drawn)) => AnswerWriter::new(finding, drawn, printer)?.bars(most),
-            None => printer.bars(most),
+            Some((finding, drawn)) => AnswerWriter::new(finding, drawn, printer)?.bars(max_bars),
+            None => printer.bars(max_bars),
         })
     }
 

@@ -22,7 +22,7 @@ impl<'a> Weight<'a> {
         self.scalar
     }
 
-    /// Its kind, and its value unless that has any number of digits.
+    /// The kind of the weight, with its value where that has a fixed size.
     pub fn number(self) -> Number {
         self.domain.number(self.scalar)
     }

@@ -18,12 +18,12 @@ pub(super) struct Builder<'a> {
     /// `None` once used up.
     nodes: PrimaryMap<NodeId, Option<Node>>,
     stack: Vec<NodeId>,
-    /// The nodes that were made as weights, in order. Those of one value are side by side, so
+    /// The nodes that were made as weights, in order. The weights of one value are side by side, so
     /// `*` finds them without walking through its constructors.
     weights: Vec<NodeId>,
     /// Each unfinished `*`: its factor, and where its operand starts in `weights`.
     scales: Vec<(Scalar, usize)>,
-    /// How many of those, from the first, have a part that cannot be scaled.
+    /// How many of `scales`, from the first, have an operand with a part that cannot be scaled.
     scales_of_plain: usize,
 }
 

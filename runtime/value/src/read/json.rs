@@ -19,7 +19,8 @@ impl Reader<'_> {
     }
 
     pub(super) fn check_json(&mut self, term: Term, expected: TypeId) -> Result<()> {
-        let (text, sum) = (self.text(term.span), self.types.sum(expected));
+        let text = self.text(term.span);
+        let sum = self.types.sum(expected);
         match (term.form, &self.types[expected], sum) {
             _ if self.is_null(term) => self.null(term, expected)?,
             (Form::Literal(numeral), Type::Int, _) => self.int(self.text(numeral), numeral)?,

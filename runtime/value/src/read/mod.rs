@@ -29,7 +29,8 @@ pub fn read(
 ) -> Result<ValueGraph> {
     source.check_size()?;
     let account = budget.holding(source.text().len())?;
-    let is_json = source.path().extension().is_some_and(|it| it.eq_ignore_ascii_case("json"));
+    let is_json =
+        source.path().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
     let dialect = match types.list {
         Some(_) if is_json && types.has_plain_notation => Dialect::Json,
         Some(_) => Dialect::Plain,
@@ -193,7 +194,8 @@ impl<'a> Reader<'a> {
             Form::Map(_) | Form::Entry(..) | Form::Items(..) => ("the entries", term.span),
             _ => ("the scalar", term.span),
         };
-        let (wanted, written) = (type_name(self.types, expected), quoted(self.text(span)));
+        let wanted = type_name(self.types, expected);
+        let written = quoted(self.text(span));
         let error =
             self.error(format!("expected {wanted}, but found {found} {written}"), span, expected);
         if let Type::Function(..) = self.types[expected] {

@@ -10,7 +10,7 @@ use lp_base::source::Place;
 use lp_base::syntax::{self, CLOSING_ANGLE, Cursor, OPENING_ANGLE, PARALLEL, TIMES};
 use lp_bytecode::atom;
 
-/// A term, its place on the stack of open ones, and the node that it becomes.
+/// A term, its place on the stack of open terms, and the node that it becomes.
 const BYTES_PER_TERM: usize = 128;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,7 +38,7 @@ pub(super) enum Form {
     /// `[…]` or `{…}` around any number of items.
     List(Option<TermId>),
     Map(Option<TermId>),
-    /// An item, and those after it.
+    /// An item, and the items after it.
     Items(TermId, TermId),
     /// `key: value`
     Entry(TermId, TermId),
@@ -181,7 +181,8 @@ impl Parser<'_> {
 
     /// What starts with a quote, `[` or `{`. `None` if a bracket is now open.
     fn plain_operand(&mut self) -> Result<Option<Form>> {
-        let (rest, start) = (self.cursor.rest(), self.cursor.position() as u32);
+        let rest = self.cursor.rest();
+        let start = self.cursor.position() as u32;
         if rest.starts_with(['"', '\'']) {
             let unclosed = Diagnostic::error(DiagnosticKind::Argument, "unclosed quote");
             let quoted = self.take(atom::quoted_length(rest));
@@ -241,7 +242,10 @@ impl Parser<'_> {
             (&PARALLEL, Operator::Parallel),
             (&TIMES, Operator::Scale),
         ];
-        spellings.into_iter().find(|(symbols, _)| self.cursor.eat_any(symbols)).map(|(_, it)| it)
+        spellings
+            .into_iter()
+            .find(|(symbols, _)| self.cursor.eat_any(symbols))
+            .map(|(_, operator)| operator)
     }
 
     /// Gives `term` to what binds more tightly than `level`, and with `and_equal` just as tightly.

@@ -32,7 +32,8 @@ impl<'a> Reader<'a> {
 
     /// Reads the term if it is one of these forms at its type, and tells whether it was.
     pub(super) fn check_plain(&mut self, term: Term, expected: TypeId) -> Result<bool> {
-        let (text, is_list) = (self.text(term.span), self.types.list_element(expected).is_some());
+        let text = self.text(term.span);
+        let is_list = self.types.list_element(expected).is_some();
         match (term.form, &self.types[expected]) {
             (Form::Literal(numeral), Type::Int) => self.int(self.text(numeral), numeral)?,
             (Form::Constructor(name, None), Type::Bool)
@@ -41,7 +42,7 @@ impl<'a> Reader<'a> {
                 self.builder.atom(Atom::Bool(self.text(name) == "True"));
             }
             (Form::Quoted, _) => {
-                let literal = text.trim_matches(|it| it == '(' || it == ')' || is_space(it));
+                let literal = text.trim_matches(|c| c == '(' || c == ')' || is_space(c));
                 let characters = atom::unescaped(literal).map_err(|escape| {
                     self.error(format!("{} is no escape", quoted(escape)), term.span, expected)
                 })?;
@@ -54,7 +55,7 @@ impl<'a> Reader<'a> {
                 }
             }
             (Form::Bracketed, Type::Top | Type::Var(_)) => {
-                let literal = text.trim_matches(|it| it == '(' || it == ')' || is_space(it));
+                let literal = text.trim_matches(|c| c == '(' || c == ')' || is_space(c));
                 let weight = self
                     .domain
                     .literal(literal)

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::rc::Rc;
 
 use lp_base::diagnostic::Result;
-use lp_bytecode::primitive::{Primitive, slope};
+use lp_bytecode::primitive::{Primitive, derivative};
 use lp_scalar::{Domain, Scalar};
 use lp_value::answer::failure;
 use rustc_hash::FxHashMap;
@@ -99,7 +99,7 @@ impl BiMagma for Duals {
         let values: Vec<_> = operands.iter().map(|operand| operand.value.clone()).collect();
         let varying = || operands.iter().enumerate().filter(|(_, operand)| self.varies(operand));
         let factors = varying()
-            .map(|(position, _)| slope(primitive, &values, position, result, &self.domain));
+            .map(|(position, _)| derivative(primitive, &values, position, result, &self.domain));
         let factors = factors.collect::<Result<Vec<_>>>()?;
         let terms: Vec<_> =
             varying().zip(&factors).map(|((_, operand), factor)| (operand, Some(factor))).collect();

@@ -16,7 +16,7 @@ use lp_base::syntax::{self, Cursor, quoted};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Free {
-    /// Each node that a sum or a product makes holds a clone, so this counts those that live.
+    /// Each node that a sum or a product makes holds a clone, so the reference count is the number of live nodes.
     census: Arc<()>,
 }
 

@@ -153,7 +153,7 @@ impl Tree {
                 Self::atom(encoding::take_text(bytes).filter(|text| is_atom(text))?)
             } else {
                 let operations = [Operation::Sum, Operation::Product];
-                let operation = operations.into_iter().find(|&it| it as u8 == tag)?;
+                let operation = operations.into_iter().find(|&operation| operation as u8 == tag)?;
                 let mut part = || trees.get(usize::try_from(encoding::take_number(bytes)?).ok()?);
                 Self::branch(operation, part()?.clone(), part()?.clone())
             };

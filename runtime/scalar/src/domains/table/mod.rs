@@ -85,7 +85,8 @@ impl Arithmetic for Table {
         let mut elements = 0..self.elements.names.len() as u32;
         let all = elements.clone();
         elements.find(|zero| {
-            all.clone().all(|it| self.add(zero, &it) == it && self.add(&it, zero) == it)
+            all.clone()
+                .all(|other| self.add(zero, &other) == other && self.add(&other, zero) == other)
         })
     }
 

@@ -6,7 +6,7 @@ use lp_scalar::{Domain, Scalar};
 
 /// The derivative of a result by the operand at this position. The operands of `total` are the
 /// weights of its `Dist`. The result of `flip p` is taken to be the weight of `False`, `1 - p`.
-pub fn slope(
+pub fn derivative(
     primitive: Primitive,
     operands: &[Scalar],
     position: usize,
@@ -16,7 +16,7 @@ pub fn slope(
     use Primitive::*;
     let one = domain.one().ok_or_else(failure::no_one)?;
     let reciprocal = |of: &Scalar| domain.signed_quotient(&one, of);
-    let slope = match (primitive, position) {
+    let derivative = match (primitive, position) {
         (Minus, 1) | (Flip, _) => Some(domain.negated(&one)),
         (Over, 0) => reciprocal(&operands[1]),
         (Over, _) => domain.signed_quotient(&domain.negated(result), &operands[1]),
@@ -27,7 +27,7 @@ pub fn slope(
         (Cos, _) => domain.apply_signed("sin", &operands[0]).map(|sine| domain.negated(&sine)),
         _ => Some(one.clone()),
     };
-    slope
-        .filter(|slope| domain.is_finite(slope))
-        .ok_or_else(|| failure::no_slope(primitive, operands, domain))
+    derivative
+        .filter(|derivative| domain.is_finite(derivative))
+        .ok_or_else(|| failure::no_derivative(primitive, operands, domain))
 }
