@@ -110,6 +110,7 @@ impl Reader<'_> {
             dialect: self.dialect(),
             budget: &self.account,
             spans: None,
+            long_arrows: &Default::default(),
             parsed: Default::default(),
             depths: Default::default(),
         };
