@@ -99,7 +99,7 @@ def _parts(number: object) -> tuple[float, int] | None:
         return number.mantissa, number.exponent
     if isinstance(number, numbers.Rational):
         exact = Fraction(int(number.numerator), int(number.denominator))
-    elif isinstance(number, numbers.Real) and abs(number) < math.inf:
+    elif isinstance(number, numbers.Real) and not math.isnan(number) and number not in (-math.inf, math.inf):
         # A `longdouble` may lie outside the range of a `float`.
         exact = Fraction(*getattr(number, "as_integer_ratio", float(number).as_integer_ratio)())
     else:

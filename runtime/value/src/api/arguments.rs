@@ -1,12 +1,13 @@
 //! The values that `main` is applied to.
 
-use super::{Type, Value};
+use super::ty::{Type, signature};
+use super::value::Value;
 use crate::constructors::type_name;
 use crate::{Node, ValueGraph};
 use lp_base::budget::Account;
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use lp_base::source::Source;
-use lp_bytecode::types::{self, Agreement, TypeId, Types};
+use lp_bytecode::types::{Agreement, TypeId, Types};
 use lp_scalar::Domain;
 
 /// The values that the sources spell at `main`'s parameters, and the type of the result. The account holds their memory.
@@ -92,33 +93,4 @@ fn pass(
                 .fold(refusal(DiagnosticKind::Argument, &reason), Diagnostic::with_note))
         }
     }
-}
-
-/// The first `count` parameters of `main`, and its type once it has those.
-pub(super) fn signature(
-    main_type: TypeId,
-    count: usize,
-    types: &Types,
-) -> Result<(Vec<TypeId>, TypeId)> {
-    let mut parameters = Vec::new();
-    let mut result = main_type;
-    while parameters.len() < count {
-        let types::Type::Function(parameter, rest) = types[result] else {
-            return Err(too_many(parameters.len(), count, main_type, types));
-        };
-        parameters.push(parameter);
-        result = rest;
-    }
-    Ok((parameters, result))
-}
-
-fn too_many(taken: usize, given: usize, main_type: TypeId, types: &Types) -> Diagnostic {
-    let takes = match taken {
-        0 => "no arguments".to_owned(),
-        1 => "1 argument".to_owned(),
-        _ => format!("{taken} arguments"),
-    };
-    let message = format!("`main` takes {takes}, but was given {given}");
-    Diagnostic::error(DiagnosticKind::TooManyArguments { taken }, message)
-        .with_note(format!("its type is {}", type_name(types, main_type)))
 }

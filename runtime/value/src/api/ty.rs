@@ -3,8 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::arguments::signature;
-use lp_base::diagnostic::Result;
+use crate::constructors::type_name;
+use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use lp_bytecode::types::{self, Notation, Sum, TypeId, TypeNamer, Types};
 
 /// A type, which is to say a proposition. It displays in ASCII.
@@ -132,4 +132,33 @@ impl fmt::Debug for Type {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str(&self.brief(Notation::Ascii))
     }
+}
+
+/// The first `count` parameters of `main`, and its type once it has those.
+pub(super) fn signature(
+    main_type: TypeId,
+    count: usize,
+    types: &Types,
+) -> Result<(Vec<TypeId>, TypeId)> {
+    let mut parameters = Vec::new();
+    let mut result = main_type;
+    while parameters.len() < count {
+        let types::Type::Function(parameter, rest) = types[result] else {
+            return Err(too_many(parameters.len(), count, main_type, types));
+        };
+        parameters.push(parameter);
+        result = rest;
+    }
+    Ok((parameters, result))
+}
+
+fn too_many(taken: usize, given: usize, main_type: TypeId, types: &Types) -> Diagnostic {
+    let takes = match taken {
+        0 => "no arguments".to_owned(),
+        1 => "1 argument".to_owned(),
+        _ => format!("{taken} arguments"),
+    };
+    let message = format!("`main` takes {takes}, but was given {given}");
+    Diagnostic::error(DiagnosticKind::TooManyArguments { taken }, message)
+        .with_note(format!("its type is {}", type_name(types, main_type)))
 }
