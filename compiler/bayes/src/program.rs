@@ -5,6 +5,7 @@ use std::fmt::Write;
 use lp_base::budget::Budget;
 use lp_base::diagnostic::{Result, printable};
 use lp_base::limits::TABLED_CALLS;
+use lp_base::syntax::in_quotes;
 
 use super::decisions::Decisions;
 use super::names::names;
@@ -148,15 +149,17 @@ impl Writer<'_> {
         let declared = &self.task.network.variables[variable];
         self.text.push('\n');
         if *name != declared.name {
-            _ = writeln!(self.text, "-- {name} is {:?}.", declared.name);
+            _ = writeln!(self.text, "-- {name} is {}.", in_quotes(&declared.name, '"'));
         }
         let rest = match self.task.is_asked[variable] {
             true => format!("do {{ {name} <- return (snd named); return (fst named) }}"),
             false => "return (fst named)".into(),
         };
         let call = format!("any_{name}");
-        let states = &declared.states;
-        _ = writeln!(self.text, "def {call} = bind (numbered {states:?}) \\named. {rest}");
+        let states =
+            Vec::from_iter(declared.states.iter().map(|state| in_quotes(state, '"').to_string()))
+                .join(", ");
+        _ = writeln!(self.text, "def {call} = bind (numbered [{states}]) \\named. {rest}");
         Operand { call, scope: Vec::new(), density: 1.0 }
     }
 
@@ -214,8 +217,9 @@ impl Writer<'_> {
         let named = (0..known.len()).filter(|&variable| self.task.is_asked[variable]).filter_map(
             |variable| {
                 Some(format!(
-                    "{} <- return {:?}",
-                    self.names[variable], network.variables[variable].states[known[variable]?]
+                    "{} <- return {}",
+                    self.names[variable],
+                    in_quotes(&network.variables[variable].states[known[variable]?], '"')
                 ))
             },
         );

@@ -20,7 +20,8 @@ pub(super) const TRUTHS: [(&str, bool); 2] = [("False", false), ("True", true)];
 pub(super) const RANGE: &str = "_range";
 
 /// Names that both `std` and bracket arithmetic have. In `[sqrt(2)]` the arithmetic is meant, so the whole is a scalar.
-pub(super) const FUNCTIONS_ON_WEIGHTS: [&str; 6] = ["sqrt", "exp", "log", "sin", "cos", "conjugate"];
+pub(super) const FUNCTIONS_ON_WEIGHTS: [&str; 6] =
+    ["sqrt", "exp", "log", "sin", "cos", "conjugate"];
 
 /// Why a function would mean something else in this domain, if it would.
 pub(super) fn refusal(name: &str, domain: &Domain) -> Option<&'static str> {

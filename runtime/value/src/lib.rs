@@ -52,7 +52,7 @@ pub enum Node {
     Atom(Atom),
     /// Each outcome with its weight. A result's outcomes ascend; an argument's may repeat.
     Dist(Box<[[NodeId; 2]]>),
-    /// The rest occur only in what [`as_written`] gives, and in a value that is still being built.
+    /// The rest occur only in what `as_written` gives, and in a value that is still being built.
     List(Box<[NodeId]>),
     Text(Box<str>),
     /// A bare constructor of weight one.
