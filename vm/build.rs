@@ -19,7 +19,9 @@ fn main() {
     }
     println!("cargo::rustc-check-cfg=cfg(native)");
     if env::var_os("CARGO_FEATURE_NATIVE").is_some()
-        && is("CARGO_CFG_TARGET_ARCH", &["x86_64", "aarch64"])
+        && (is("CARGO_CFG_TARGET_ARCH", &["x86_64"])
+            || is("CARGO_CFG_TARGET_ARCH", &["aarch64"])
+                && !is("CARGO_CFG_TARGET_OS", &["windows"]))
         && is("CARGO_CFG_TARGET_ENDIAN", &["little"])
     {
         println!("cargo::rustc-cfg=native");

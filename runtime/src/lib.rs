@@ -1,5 +1,33 @@
-//! The values of a run, on a collected heap.
+//! The values of a run, and the primitives on them: pokeballs, `∥`, `•` and `Dist`.
+//!
+//! Only [`heap`] has unsafe code. It hands out typed handles, which carry the lifetime `'gc` and so cannot be held
+//! across a collection. Everything else here is safe code on those handles.
+//!
+//! Most of it is compiled once, as methods of [`Heap`]. The loops that do arithmetic are methods of [`Algebra`], which
+//! is compiled again for each domain that gains by it.
 
-pub mod circuit;
-pub mod fixpoint;
+mod algebra;
+mod arithmetic;
+mod dist;
+mod equations;
+mod estimate;
 pub mod heap;
+mod identity;
+mod layout;
+mod plain;
+mod pokeball;
+mod primitives;
+mod sums;
+mod tape;
+mod transfer;
+mod weights;
+
+pub use self::algebra::{BuiltIns, Weighted};
+pub use self::equations::{Equations, Node, Wire};
+pub use self::estimate::{ACCURACY, Estimate};
+pub use self::heap::{Aborted, Algebra, DistRef, Header, Heap, Kind, Value, Weight, Word};
+pub use self::identity::{Hash, mix, spread_bits};
+pub use self::layout::{Layout, Layouts, Packing, Widths};
+pub use self::sums::Sums;
+pub use self::tape::{Tape, Traced};
+pub use self::weights::{AnyWeights, RunDomain, Weights, WeightsVisitor};

@@ -2,25 +2,20 @@
 //! of well-typed programs.
 
 mod binaries;
+mod bits;
 mod checked;
 mod editor;
+mod engines;
 pub mod generate;
 mod scratch;
 
 use std::path::Path;
 
-use lpvm::Engine;
-
+pub use self::bits::Bits;
 pub use self::checked::{add, load};
 pub use self::editor::Editor;
+pub use self::engines::{ENGINES, FASTEST_ENGINE, on_every_engine};
 pub use self::scratch::{Output, Scratch, lpc, lpvm};
-
-/// The engines that this processor can run. The interpreter is first.
-pub const ENGINES: &[Engine] = if cfg!(any(target_arch = "x86_64", target_arch = "aarch64")) {
-    &[Engine::Interpreter, Engine::Native]
-} else {
-    &[Engine::Interpreter]
-};
 
 /// The root of the repository.
 pub fn repository() -> &'static Path {

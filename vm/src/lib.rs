@@ -49,6 +49,8 @@ pub mod cli;
 #[doc(hidden)]
 pub mod machine;
 mod module;
+mod solver;
+mod tape;
 
 pub use lp_base::budget::{Budget, Host, Progress};
 pub use lp_base::diagnostic::{

@@ -2,6 +2,7 @@
 
 #![allow(clippy::disallowed_methods)]
 
+use std::fmt::Display;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -38,13 +39,22 @@ enum Command {
         #[command(flatten)]
         file: File,
         #[command(flatten)]
-        run: cli::Run,
+        run: cli::RunCommand,
         /// Print in the paper's notation
         #[arg(long)]
         unicode: bool,
     },
     /// List a bytecode file's functions, with their names and types
-    Dis(File),
+    Dis {
+        #[command(flatten)]
+        file: File,
+        /// List the register code that the machine makes of the bytecode, and runs
+        #[arg(long, conflicts_with = "native")]
+        registers: bool,
+        /// List the native code that the machine makes for this processor
+        #[arg(long)]
+        native: bool,
+    },
     /// Check that a bytecode file is whole and safe to run
     Verify(File),
     /// Print a script that completes this command in a shell
@@ -72,9 +82,15 @@ fn execute(command: Command) -> Result<()> {
             let budget = file.memory.budget();
             run.execute(file.load(&budget)?, notation, budget)
         }
-        Command::Dis(file) => {
-            let module = file.load(&file.memory.budget())?;
-            cli::print(|out| Ok(write!(out, "{}", module.listing())?))
+        Command::Dis { file, registers, native } => {
+            let budget = file.memory.budget();
+            let module = file.load(&budget)?;
+            let listing: &dyn Display = match (registers, native) {
+                (true, _) => &module.register_listing(&budget)?,
+                (_, true) => &module.native_listing(&budget)?,
+                _ => &module.listing(),
+            };
+            cli::print(|out| Ok(write!(out, "{listing}")?))
         }
         Command::Verify(file) => {
             file.load(&file.memory.budget())?;
@@ -89,7 +105,7 @@ impl File {
     fn load(&self, budget: &Budget) -> Result<Module> {
         let (path, name) = (&self.path, cli::file_name(&self.path).display());
         let bytes = cli::read_input(path, limits::BYTECODE_BYTES, budget)?;
-        let is_named = |extension| path.extension().is_some_and(|it| it == extension);
+        let is_named = |extension| path.extension().is_some_and(|found| found == extension);
         let is_text = !bytes.is_empty() && !bytes.contains(&0);
         if !bytes.starts_with(&MAGIC[..]) && (is_named("lp") || (is_text && !is_named("lpb"))) {
             let path = path.display();

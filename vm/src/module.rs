@@ -6,19 +6,19 @@ use std::sync::Arc;
 use lp_base::budget::Budget;
 use lp_base::diagnostic::Result;
 use lp_base::source::Source;
-use lp_bytecode::Verified;
 use lp_bytecode::question::Question;
 use lp_scalar::Domain;
 use lp_value::answer::unshare_parameters;
 use lp_value::api::{Type, Value, pass_arguments};
 
-use crate::machine::{Engine, KeptTranslation, Run, Statistics};
+use crate::machine::{Engine, Executable, Invocation, Statistics};
 
 /// A compiled program that has passed the verifier. Any number of threads may run one at once.
+///
+/// It keeps the native code that its runs have made, and so do its clones.
 #[derive(Clone, Debug)]
 pub struct Module {
-    verified: Arc<Verified>,
-    translation: Arc<KeptTranslation>,
+    executable: Arc<Executable>,
     engine: Engine,
 }
 
@@ -41,8 +41,7 @@ impl Module {
     #[doc(hidden)]
     pub fn verify(module: lp_bytecode::Module, budget: &Budget) -> Result<Self> {
         Ok(Self {
-            verified: Arc::new(module.verify(budget)?),
-            translation: Arc::default(),
+            executable: Arc::new(Executable::new(module.verify(budget)?)),
             engine: Engine::Auto,
         })
     }
@@ -55,28 +54,40 @@ impl Module {
 
     /// The contents of its `.lpb` file.
     pub fn to_bytes(&self) -> Vec<u8> {
-        self.verified.to_bytes()
+        self.executable.to_bytes()
     }
 
     /// Its instructions as text, with names and types.
     pub fn listing(&self) -> impl Display {
-        self.verified.listing()
+        self.executable.listing()
+    }
+
+    /// The code that the machine runs, as text. It is no stable format.
+    #[doc(hidden)]
+    pub fn register_listing(&self, budget: &Budget) -> Result<String> {
+        self.executable.register_listing(budget)
+    }
+
+    /// The same, for the native code of this processor.
+    #[doc(hidden)]
+    pub fn native_listing(&self, budget: &Budget) -> Result<String> {
+        self.executable.native_listing(budget)
     }
 
     /// The domain of its weights.
     pub fn domain(&self) -> &Domain {
-        &self.verified.domain
+        &self.executable.domain
     }
 
     /// What a run answers, if it was compiled to answer a question.
     pub fn question(&self) -> Option<Question> {
-        self.verified.question
+        self.executable.question
     }
 
     /// The type of `main`.
     pub fn main_type(&self) -> Type {
-        let mut types = self.verified.types.clone();
-        let main = self.verified.main_type();
+        let mut types = self.executable.types.clone();
+        let main = self.executable.main_type();
         // With every payload worked out now, a walk through `Type::shape` copies nothing.
         types.all_parts(main);
         Type::new(Arc::new(types), main)
@@ -84,7 +95,7 @@ impl Module {
 
     /// Applies `main` to each argument in turn. An argument is the text of a value, as [`Value::read`] takes it.
     pub fn run(&self, arguments: &[Source], budget: &Budget) -> Result<Outcome> {
-        let module = &*self.verified;
+        let module = &*self.executable;
         let main = Type::new(Arc::new(module.types.clone()), module.main_type());
         let account = budget.holding(module.bytes())?;
         let mut values = Vec::new();
@@ -103,7 +114,7 @@ impl Module {
     /// It must have this module's domain and the structure of its parameter's type, in which constructors are matched by
     /// name. It cannot hold a function, or be the answer to a question.
     pub fn run_values(&self, arguments: &[Value], budget: &Budget) -> Result<Outcome> {
-        let module = &*self.verified;
+        let module = &*self.executable;
         let account = budget.holding(module.bytes())?;
         let (mut arguments, ty) =
             pass_arguments(arguments, module.main_type(), &module.types, &module.domain, &account)?;
@@ -112,11 +123,8 @@ impl Module {
                 unshare_parameters(argument, &module.types, &module.domain, &account)?;
             }
         }
-        let run = Run {
-            translation: Some(&self.translation),
-            arguments: &arguments,
-            ..Run::new(module, self.engine, budget)
-        };
+        let run =
+            Invocation { arguments: &arguments, ..Invocation::new(module, self.engine, budget) };
         let ty = Type::new(Arc::new(module.types.clone()), ty);
         let domain = module.domain.clone();
         Ok(if let Some(question) = module.question {
@@ -126,7 +134,7 @@ impl Module {
                 statistics,
             }
         } else {
-            let (graph, statistics) = run.finish()?;
+            let (graph, statistics) = run.value()?;
             Outcome { value: Value::new(graph, ty, domain, budget)?, statistics }
         })
     }

@@ -47,6 +47,20 @@ impl Scalar {
         }
     }
 
+    /// `None` if it is too large for a cell.
+    #[inline]
+    pub fn cell(&self) -> Option<Cell> {
+        if let Storage::Small(_, cell) = self.0 { Some(cell) } else { None }
+    }
+
+    /// The bytes of the box that a large element lies in, with its counts of references.
+    pub fn box_bytes(&self) -> usize {
+        match &self.0 {
+            Storage::Small(..) => 0,
+            Storage::Large(_, element) => size_of_val(&**element) + 2 * size_of::<usize>(),
+        }
+    }
+
     pub fn element<D: Arithmetic>(&self, domain: &D) -> D::Element {
         self.borrow(domain).into_owned()
     }

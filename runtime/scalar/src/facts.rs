@@ -95,7 +95,7 @@ pub enum QuotientKind {
 
 impl Facts {
     /// Whether weights are numbers that can be ranked, so that some run is the best.
-    pub fn ranks_runs(&self) -> bool {
+    pub const fn ranks_runs(&self) -> bool {
         matches!(self.meaning, Meaning::Amount | Meaning::Cost)
     }
 

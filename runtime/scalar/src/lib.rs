@@ -5,7 +5,8 @@
 //! once for each.
 
 mod arithmetic;
-mod domains;
+mod cells;
+pub mod domains;
 mod element;
 mod encoding;
 mod exported;

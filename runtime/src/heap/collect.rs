@@ -5,344 +5,266 @@
 //! The old generation is measured first, and copied only if enough of it is garbage. Where the
 //! limit leaves no room for a copy, it is [compacted](super::compact) instead.
 
-use std::mem;
+use std::{mem, ptr};
 
+use lp_base::budget::system_grants;
+use lp_scalar::Scalar;
 use smallvec::{SmallVec, smallvec};
 
 use super::memory::CHUNK_BYTES;
-use super::space::Space;
-use super::{Aborted, Header, Heap, Kind, Weights, Word, copy};
-use lp_base::budget::system_grants;
+use super::policy::MAX_YOUNG_BYTES;
+use super::{Aborted, Header, Heap, Kind, Value, Word};
+use crate::weights::Shape;
 
-/// About a core's own cache.
-const MIN_YOUNG_BYTES: usize = 256 << 10;
-/// A larger nursery costs as much in cache misses as it saves in copying.
-const MAX_YOUNG_BYTES: usize = 1 << 20;
-/// The nursery is sized so that about one part in this many survives.
-const YOUNG_PER_SURVIVOR: usize = 8;
-/// Each collection scans all roots, so a deep stack needs a nursery to match.
-const YOUNG_PER_ROOT: usize = 2;
-/// Small, so that a long loop that keeps little alive takes no more memory than a short one.
-const MIN_OLD_BYTES: usize = 128 << 10;
-const OLD_PER_SURVIVOR: usize = 2;
-/// The old generation also has room for what this many minor collections promote.
-const MINORS_PER_MAJOR: usize = 12;
 /// A run fails once it keeps over this many times the room that is left, since it would do little but collect.
 const MAX_KEPT_PER_ROOM: usize = 32;
 
-/// The words that the machine holds.
-pub trait Roots {
-    /// A collection of the young alone may leave out words that have been through one.
-    fn words(&mut self, is_young_only: bool) -> SmallVec<[&mut [Word]; 8]>;
+/// The values that the machine holds.
+pub trait Roots<'gc> {
+    /// A collection of the young alone may leave out values that have been through a collection.
+    fn values(&mut self, heap: &Heap<'gc>, is_young_only: bool)
+    -> SmallVec<[&mut [Value<'gc>]; 8]>;
 
-    /// May put [`Word::NONE`] in place of words that the run will never read again. It must not
-    /// trace a word that it then forgets.
-    ///
-    /// # Safety
-    /// The words are live.
-    unsafe fn forget_dead<D: Weights>(&mut self, tracer: &mut Tracer<D>);
+    /// May put [`Value::NONE`] in place of values that the run will never read again.
+    fn forget_dead(&mut self, tracer: &mut Tracer<'_, 'gc>);
 }
 
-impl Roots for Word {
-    fn words(&mut self, _: bool) -> SmallVec<[&mut [Word]; 8]> {
+impl<'gc> Roots<'gc> for Value<'gc> {
+    fn values(&mut self, _: &Heap<'gc>, _: bool) -> SmallVec<[&mut [Self]; 8]> {
         smallvec![std::slice::from_mut(self)]
     }
 
-    unsafe fn forget_dead<D: Weights>(&mut self, _: &mut Tracer<D>) {}
+    fn forget_dead(&mut self, _: &mut Tracer<'_, 'gc>) {}
 }
 
 /// Marks what is live. Each live object has the same mark, and a tracing flips them all.
-pub struct Tracer<'a, D: Weights> {
-    heap: &'a Heap<D>,
+pub struct Tracer<'a, 'gc> {
+    heap: &'a Heap<'gc>,
     live_bytes: usize,
-    pending: Vec<Word>,
+    pending: Vec<Value<'gc>>,
 }
 
-impl<D: Weights> Tracer<'_, D> {
+/// One collection. It exists only while its roots are all the values that will be used again.
+pub(super) struct Collector<'a, 'gc> {
+    pub(super) heap: &'a mut Heap<'gc>,
+    pub(super) roots: &'a mut dyn Roots<'gc>,
+}
+
+impl<'gc> Tracer<'_, 'gc> {
     /// The size of the heap, which bounds what forgetting can free.
     pub fn heap_bytes(&self) -> usize {
         self.heap.old.held_bytes()
     }
 
-    /// Marks all that a root reaches, and reports the code of each closure that is new.
-    ///
-    /// # Safety
-    /// The word is one of the roots.
+    /// Keeps all that a value reaches, and reports the tag of each closure that is new.
     #[inline]
-    pub unsafe fn trace(&mut self, root: Word, mut found_code: impl FnMut(u32)) {
+    pub fn trace(&mut self, root: Value<'gc>, mut found_closure: impl FnMut(u32)) {
         let mark = self.heap.mark;
-        let mut next = Some(root).filter(|root| root.is_object());
+        let mut next = Some(root);
         while let Some(object) = next.take().or_else(|| self.pending.pop()) {
-            // SAFETY: a root or a traced field that is an object is a live, old one.
-            unsafe {
-                let header = object.header();
-                if header.mark() == mark {
-                    continue;
-                }
-                object.set_mark(mark);
-                self.live_bytes += size_of::<Word>() * (1 + header.length());
-                if header.is(Kind::Large) {
-                    self.live_bytes += self.heap.domain.heap_bytes(&*object.element_at::<D>());
-                } else {
-                    let traced = &object.fields()[..Heap::<D>::traced_fields(header)];
-                    self.pending.extend(traced.iter().filter(|field| field.is_object()));
-                }
-                if header.is(Kind::Closure) {
-                    found_code(header.tag());
-                }
+            let Some(header) = object.header().filter(|header| header.mark() != mark) else {
+                continue;
+            };
+            object.update_header(|header| header.aged(mark));
+            self.live_bytes += size_of::<Word>() * (1 + header.length());
+            self.live_bytes += object.large().map_or(0, |scalar| self.heap.bytes_outside(scalar));
+            for index in 0..traced_fields(header, self.heap.domain.shape) {
+                // SAFETY: the traced fields of an object are values.
+                let field = unsafe { object.field_address(index).read() };
+                self.pending.extend(field.is_object().then_some(field));
+            }
+            if header.is(Kind::Closure) {
+                found_closure(header.tag());
             }
         }
     }
 }
 
-/// The sizes at which each generation is collected.
-pub(super) struct Policy {
-    pub(super) young_bytes: usize,
-    old_bytes: usize,
-    is_tiny: bool,
-}
-
-/// In each method, `room` is what the budget has left.
-impl Policy {
-    pub(super) fn new(room: usize, is_tiny: bool) -> Self {
-        let mut policy = Self { young_bytes: 0, old_bytes: 0, is_tiny };
-        policy.after_minor(0, 0, room);
-        policy.after_major(0, 0, 0, room);
-        policy
-    }
-
-    fn after_minor(&mut self, survived_bytes: usize, root_bytes: usize, room: usize) {
-        let wanted = (survived_bytes * YOUNG_PER_SURVIVOR).clamp(MIN_YOUNG_BYTES, MAX_YOUNG_BYTES);
-        // A chunk counts in full once it is taken, so a nursery of one would be collected at its first object.
-        let affordable = if self.is_tiny { 0 } else { (room / 8).max(2 * CHUNK_BYTES) };
-        self.young_bytes = wanted.max(root_bytes * YOUNG_PER_ROOT).min(affordable);
-    }
-
-    fn after_major(
-        &mut self,
-        kept_bytes: usize,
-        root_bytes: usize,
-        promoted_bytes: usize,
-        room: usize,
-    ) {
-        let wanted =
-            (kept_bytes + root_bytes) * OLD_PER_SURVIVOR + promoted_bytes * MINORS_PER_MAJOR;
-        // Collect before garbage fills half the room, so that only live data reaches the limit on memory.
-        self.old_bytes = wanted.max(MIN_OLD_BYTES).min(kept_bytes + room / 2);
-    }
-}
-
-impl<D: Weights> Heap<D> {
+impl<'gc> Heap<'gc> {
     /// Frees what the roots do not reach, and updates them.
     ///
     /// # Safety
-    /// Each root is live, immediate or [`Word::NONE`]. Every other word is dead afterwards.
-    pub unsafe fn collect(&mut self, roots: &mut impl Roots) -> Result<(), Aborted> {
-        self.memory.usage = self.usage();
-        self.memory.usage.collections += 1;
-        let root_bytes = roots.words(true).iter().map(|part| size_of_val(*part)).sum();
-        let old_before = self.old.used_bytes();
+    /// No handle from before is used afterwards, except the values that `roots` gives. After a failure none is.
+    pub unsafe fn collect(&mut self, roots: &mut dyn Roots<'gc>) -> Result<(), Aborted> {
+        self.scratch.clear();
+        Collector { heap: self, roots }.collect()
+    }
+
+    /// Makes what room there can be for copying a run's result off the heap.
+    ///
+    /// # Safety
+    /// As for [`Self::collect`], with `result` as the only root.
+    pub unsafe fn keep_only(&mut self, result: &mut Value<'gc>) -> Result<(), Aborted> {
+        /// A node outside the heap is about this many times as large as its object.
+        const GROWTH: usize = 8;
+        let max_needed = GROWTH * self.words_held() * size_of::<Word>();
+        if max_needed > self.memory.account.room() {
+            self.scratch.clear();
+            Collector { heap: self, roots: result }.collect_in_place()?;
+        }
+        self.memory.trim_for(max_needed);
+        Ok(())
+    }
+}
+
+impl<'gc> Collector<'_, 'gc> {
+    fn collect(mut self) -> Result<(), Aborted> {
+        self.heap.memory.usage = self.heap.usage();
+        self.heap.memory.usage.collections += 1;
+        let root_bytes = self.root_bytes(true);
+        let old_before = self.heap.old.used_bytes();
         // So that tests cover them all, a tiny heap cycles through minor, major and in-place collections.
-        let turn = self.policy.is_tiny.then_some(self.memory.usage.collections % 6);
-        // SAFETY: the roots are live, and stay so from one step to the next.
-        let (promoted_bytes, is_major) = unsafe {
-            if turn == Some(0) || !self.can_copy(self.young.held_bytes()) {
-                self.collect_in_place(roots)?;
+        let turn = self.heap.policy.is_tiny.then_some(self.heap.memory.usage.collections % 6);
+
+        let (promoted_bytes, is_major) =
+            if turn == Some(0) || !self.can_copy(self.heap.young.held_bytes()) {
+                self.collect_in_place()?;
                 (0, true)
             } else {
-                self.evacuate(&mut roots.words(true), false)?;
-                let promoted_bytes = self.old.used_bytes() - old_before;
-                let is_major = turn == Some(3) || self.old.held_bytes() >= self.policy.old_bytes;
+                self.evacuate(false)?;
+                let promoted_bytes = self.heap.old.used_bytes() - old_before;
+                let is_due = self.heap.old.held_bytes() >= self.heap.policy.old_bytes;
+                let is_major = is_due || turn == Some(3);
                 if is_major {
-                    self.collect_old(roots, turn == Some(3))?;
+                    self.collect_old(turn == Some(3))?;
                 }
                 (promoted_bytes, is_major)
-            }
-        };
-        let room = self.memory.account.room();
-        self.policy.after_minor(promoted_bytes, root_bytes, room);
+            };
+
+        let room = self.heap.memory.account.room();
+        self.heap.policy.after_minor(promoted_bytes, root_bytes, room);
         if is_major {
             let promoted_bytes = promoted_bytes.min(MAX_YOUNG_BYTES);
-            let kept_bytes = self.old.held_bytes();
-            let root_bytes = roots.words(false).iter().map(|part| size_of_val(*part)).sum();
-            self.policy.after_major(kept_bytes, root_bytes, promoted_bytes, room);
-            self.memory.check_room(kept_bytes / MAX_KEPT_PER_ROOM)?;
+            let kept_bytes = self.heap.old.held_bytes();
+            let root_bytes = self.root_bytes(false);
+            self.heap.policy.after_major(kept_bytes, root_bytes, promoted_bytes, room);
+            self.heap.memory.check_room(kept_bytes / MAX_KEPT_PER_ROOM)?;
         }
-        self.wants_collection = false;
+        self.heap.wants_collection = false;
         Ok(())
     }
 
-    /// Makes what room there can be for copying a run's result off the heap, and gives its new word.
-    ///
-    /// # Safety
-    /// The word is live. Every other word is dead afterwards.
-    pub unsafe fn keep_only(&mut self, mut result: Word) -> Result<Word, Aborted> {
-        /// A node outside the heap is about this many times as large as its object.
-        const GROWTH: usize = 8;
-
-        let most_needed = GROWTH * (self.young.held_bytes() + self.old.held_bytes());
-        if most_needed > self.memory.account.room() {
-            // SAFETY: as the caller promises.
-            unsafe { self.collect_in_place(&mut result)? };
-        }
-        self.memory.trim_for(most_needed);
-        Ok(result)
+    fn root_bytes(&mut self, is_young_only: bool) -> usize {
+        self.roots.values(self.heap, is_young_only).iter().map(|part| size_of_val(*part)).sum()
     }
 
     fn can_copy(&self, bytes: usize) -> bool {
         // The copy's chunks are not all full.
         let needed = bytes + bytes / 4 + CHUNK_BYTES;
-        needed <= self.memory.account.room()
+        needed <= self.heap.memory.account.room()
             && (bytes <= 8 * MAX_YOUNG_BYTES || system_grants(needed))
     }
 
-    /// # Safety
-    /// As for [`Self::collect`], and no young object is live.
-    unsafe fn collect_old(
-        &mut self,
-        roots: &mut impl Roots,
-        is_forced: bool,
-    ) -> Result<(), Aborted> {
-        // SAFETY: as the caller promises.
-        unsafe {
-            let live_bytes = self.measure(roots);
-            let garbage_bytes = self.old.used_bytes().saturating_sub(live_bytes);
-            // Copying a heap that is mostly alive would double it, to free little.
-            if garbage_bytes < (live_bytes / 2).min(self.memory.account.room() / 4) && !is_forced {
-                Ok(())
-            } else if self.can_copy(live_bytes) {
-                self.young = mem::take(&mut self.old);
-                self.evacuate(&mut roots.words(false), true)
-            } else {
-                self.collect_in_place(roots)
-            }
+    /// Follows a minor collection, so every object is old.
+    fn collect_old(&mut self, is_forced: bool) -> Result<(), Aborted> {
+        let live_bytes = self.measure();
+        let garbage_bytes = self.heap.old.used_bytes().saturating_sub(live_bytes);
+        // Copying a heap that is mostly alive would double it, to free little.
+        if garbage_bytes < (live_bytes / 2).min(self.heap.memory.account.room() / 4) && !is_forced {
+            Ok(())
+        } else if self.can_copy(live_bytes) {
+            self.heap.young = mem::take(&mut self.heap.old);
+            self.evacuate(true)
+        } else {
+            self.collect_in_place()
         }
     }
 
-    /// # Safety
-    /// As for [`Self::collect`].
-    unsafe fn collect_in_place(&mut self, roots: &mut impl Roots) -> Result<(), Aborted> {
-        self.level_marks();
-        // SAFETY: every object is old now, and `measure` traces the roots.
-        unsafe {
-            self.measure(roots);
-            self.compact(&mut roots.words(false))
-        }
-    }
-
-    /// Moves what the roots reach out of the young space, and frees that.
-    ///
-    /// # Safety
-    /// As for [`Self::collect`]. `is_major` says that the young space holds the old objects.
-    unsafe fn evacuate(
-        &mut self,
-        roots: &mut [&mut [Word]],
-        is_major: bool,
-    ) -> Result<(), Aborted> {
-        for root in
-            roots.iter_mut().flat_map(|part| part.iter_mut()).filter(|root| root.is_object())
-        {
-            // SAFETY: the root is live, so all that it reaches is.
-            unsafe { self.evacuate_from(root, is_major)? };
-        }
-        self.free_young()
-    }
-
-    /// Marks what the roots reach, and gives its size in bytes.
-    ///
-    /// # Safety
-    /// As for [`Self::collect`], and no young object is live.
-    unsafe fn measure(&mut self, roots: &mut impl Roots) -> usize {
-        self.mark = !self.mark;
-        let mut tracer = Tracer { heap: self, live_bytes: 0, pending: Vec::new() };
-        // SAFETY: as the caller promises.
-        unsafe {
-            roots.forget_dead(&mut tracer);
-            for &root in roots.words(false).iter().flat_map(|part| part.iter()) {
-                tracer.trace(root, drop);
-            }
+    /// Marks what the roots reach, and gives its size in bytes. Every object must be old.
+    pub(super) fn measure(&mut self) -> usize {
+        self.heap.mark = !self.heap.mark;
+        let mut tracer = Tracer { heap: self.heap, live_bytes: 0, pending: Vec::new() };
+        self.roots.forget_dead(&mut tracer);
+        for &root in self.roots.values(self.heap, false).iter().flat_map(|part| part.iter()) {
+            tracer.trace(root, drop);
         }
         tracer.live_bytes
     }
 
-    /// How many of an object's fields, from the first, are words rather than raw bits.
-    #[inline(always)]
-    pub(super) fn traced_fields(header: Header) -> usize {
-        if header.is_record() {
-            header.length()
-        } else if header.is(Kind::Large)
-            || header.is(Kind::Integer)
-            || header.is_flat() && !D::HAS_LARGE_ELEMENTS
-        {
-            0
-        } else if header.is(Kind::Dist) && !D::HAS_LARGE_ELEMENTS {
-            header.stored_length() / (1 + D::CELL_WORDS)
-        } else {
-            header.length()
+    /// Moves what the roots reach out of the young space, and frees that. In a major collection it holds the old objects.
+    fn evacuate(&mut self, is_major: bool) -> Result<(), Aborted> {
+        self.heap.hashes.forget_moved(is_major);
+        for part in self.roots.values(self.heap, !is_major) {
+            for root in part.iter_mut().filter(|root| root.is_object()) {
+                // SAFETY: the root was a value when the collection began, and is visited once.
+                unsafe { self.heap.evacuate_from(&raw mut root.0, is_major)? };
+            }
         }
+        self.free_young()
     }
 
+    /// Drops the large scalars that did not move, and gives back the space.
+    fn free_young(&mut self) -> Result<(), Aborted> {
+        let heap = &mut *self.heap;
+        let mut young = mem::take(&mut heap.young);
+        let mut kept_bytes = 0;
+        for large in young.large.drain(..) {
+            // SAFETY: the list names each large scalar of the space once, and the space is not yet freed.
+            unsafe {
+                if let Some(moved) = forwarded(large) {
+                    kept_bytes += heap.bytes_outside(&*moved.field_address(0).cast());
+                    heap.old.large.push(moved);
+                } else {
+                    large.field_address(0).cast::<Scalar>().drop_in_place();
+                }
+            }
+        }
+        young.free(&mut heap.memory);
+        heap.old.large_bytes += kept_bytes;
+        heap.memory.charge(kept_bytes)
+    }
+}
+
+impl Heap<'_> {
     /// Moves all that one root reaches, depth first. Programs mostly walk a pokeball from its last
     /// side and a tuple from its first component, so this does too, and they then read memory in sequence.
     ///
     /// # Safety
-    /// The root is a live object.
+    /// A collection is under way, and the root holds an object that was a value when it began.
     #[inline(never)]
     unsafe fn evacuate_from(&mut self, root: *mut Word, is_major: bool) -> Result<(), Aborted> {
         let mut next = Some(root);
-        // SAFETY: each slot is the root or a field of a copy, and holds an object that was live
-        // when the collection began.
+        // SAFETY: each slot is the root or a traced field of a copy, so it holds such an object, in a space that is
+        // not yet freed. A copy has room for all the words of its original.
         unsafe {
             while let Some(slot) = next.take().or_else(|| self.unscanned.pop()) {
                 let object = slot.read();
-                if let Some(moved) = object.moved_to() {
+                if let Some(moved) = forwarded(object) {
                     slot.write(moved);
                     continue;
                 }
-                let header = object.header();
+                let header = object.address().cast::<Header>().read();
                 if header.is_old() && !is_major {
                     continue;
                 }
                 let moved = self.allocate_old(header.aged(self.mark))?;
+                let mut copy_field = |index| {
+                    let field = object.field_address(index).read();
+                    moved.field_address(index).write(field);
+                    if field.is_object()
+                        && let Some(earlier) = next.replace(moved.field_address(index))
+                    {
+                        self.unscanned.push(earlier);
+                    }
+                };
                 if header.is_record() {
-                    (0..header.length())
-                        .rev()
-                        .for_each(|index| self.copy_field(object, moved, index, &mut next));
+                    (0..header.length()).rev().for_each(copy_field);
                 } else {
-                    let traced = Self::traced_fields(header);
-                    (0..traced).for_each(|index| self.copy_field(object, moved, index, &mut next));
-                    if traced < header.length() {
-                        copy(object.fields().get_unchecked(traced..), moved.field_at(traced));
+                    let traced = traced_fields(header, self.domain.shape);
+                    (0..traced).for_each(&mut copy_field);
+                    let (from, to) = (object.field_address(traced), moved.field_address(traced));
+                    match header.length() - traced {
+                        0 => {}
+                        // Most are boxed weights, and shorter than a call to `memcpy` is worth.
+                        2 => ptr::copy_nonoverlapping(from, to, 2),
+                        untraced => ptr::copy_nonoverlapping(from, to, untraced),
                     }
                 }
-                object.move_to(moved);
+                object.address().write(moved);
                 slot.write(moved);
             }
         }
         Ok(())
-    }
-
-    /// Copies a field and, if it holds an object, makes that the next to move.
-    ///
-    /// # Safety
-    /// Both objects have the field.
-    #[inline(always)]
-    unsafe fn copy_field(
-        &mut self,
-        from: Word,
-        to: Word,
-        index: usize,
-        next: &mut Option<*mut Word>,
-    ) {
-        // SAFETY: as the caller promises.
-        let field = unsafe { from.field(index) };
-        // SAFETY: as the caller promises.
-        unsafe { to.field_at(index).write(field) };
-        if field.is_object()
-            && let Some(earlier) = next.replace(to.field_at(index))
-        {
-            self.unscanned.push(earlier);
-        }
     }
 
     #[inline(always)]
@@ -354,24 +276,31 @@ impl<D: Weights> Heap<D> {
             self.old.extend(header.length(), &mut self.memory)?;
         }
     }
+}
 
-    /// Drops the large scalars that did not move, and gives back the space.
-    fn free_young(&mut self) -> Result<(), Aborted> {
-        let mut young: Space = mem::take(&mut self.young);
-        let mut kept_bytes = 0;
-        for large in young.large.drain(..) {
-            // SAFETY: the list names each large scalar of the space once, and it is not yet freed.
-            unsafe {
-                if let Some(moved) = large.moved_to() {
-                    kept_bytes += self.domain.heap_bytes(&*moved.element_at::<D>());
-                    self.old.large.push(moved);
-                } else {
-                    large.element_at::<D>().drop_in_place();
-                }
-            }
-        }
-        young.free(&mut self.memory);
-        self.old.large_bytes += kept_bytes;
-        self.memory.charge(kept_bytes)
+/// How many of an object's words, from the first, are values rather than raw bits.
+#[inline(always)]
+pub(super) fn traced_fields(header: Header, weights: Shape) -> usize {
+    let length = header.length();
+    if header.has_fields() {
+        length
+    } else if header.is(Kind::Large) || header.is(Kind::Integer) {
+        0
+    } else if weights.has_large_elements {
+        length
+    } else if header.is(Kind::Dist) {
+        if weights.cell_words == 1 { length / 2 } else { length / 3 }
+    } else {
+        0
     }
+}
+
+/// The address that a collection has put in place of an object's header, if it has.
+///
+/// # Safety
+/// The word is the address of an object in a space that is not yet freed, or of a field of one.
+#[inline(always)]
+pub(super) unsafe fn forwarded(object: Word) -> Option<Word> {
+    // SAFETY: that memory is allocated and initialised.
+    Some(unsafe { object.address().read() }).filter(|first| !first.is_immediate())
 }

@@ -4,11 +4,13 @@
 //! point to an object are *threaded* into a list that starts at its header and ends with the true
 //! header, so they can all be updated once its new place is known, with no memory on the side.
 
-use std::ptr;
+use std::{mem, ptr};
 
-use super::memory::Aborted;
+use lp_scalar::Scalar;
+
+use super::collect::{Collector, forwarded, traced_fields};
 use super::space::Extent;
-use super::{Header, Heap, Kind, Weights, Word};
+use super::{Aborted, Header, Kind, Word};
 
 /// Hands out the new places, in the chunks that are being emptied.
 struct Places<'a> {
@@ -17,57 +19,74 @@ struct Places<'a> {
     ends: Vec<*mut Word>,
 }
 
-impl<D: Weights> Heap<D> {
-    /// Makes every object old, and gives it the mark of the last tracing. Garbage that has lain
-    /// through two tracings would else pass for live.
-    pub(super) fn level_marks(&mut self) {
-        self.old.absorb(std::mem::take(&mut self.young));
-        // SAFETY: each object of a space has a header, even one that a failed primitive left.
-        unsafe { walk(&self.old.extents(), |object| object.set_mark(self.mark)) };
-    }
+impl Collector<'_, '_> {
+    /// Makes every object old, marks the live ones, and slides those together.
+    pub(super) fn collect_in_place(&mut self) -> Result<(), Aborted> {
+        self.heap.hashes.forget_moved(true);
+        self.heap.old.absorb(mem::take(&mut self.heap.young));
+        let extents = self.heap.old.extents();
+        // Without this, garbage that has lain through two tracings would pass for live.
+        let dead = self.heap.mark;
+        // SAFETY: each object of a space has a header, even one that a failed primitive left unfinished.
+        unsafe {
+            walk(&extents, |object, header| {
+                object.address().cast::<Header>().write(header.aged(dead))
+            });
+        }
+        self.measure();
 
-    /// Slides the marked objects together.
-    ///
-    /// # Safety
-    /// The marks were levelled, and then these roots were traced.
-    pub(super) unsafe fn compact(&mut self, roots: &mut [&mut [Word]]) -> Result<(), Aborted> {
-        let extents = self.old.extents();
+        let heap = &mut *self.heap;
+        let shape = heap.domain.shape;
         let mut places = Places { extents: &extents, ends: Vec::new() };
-        let mark = self.mark;
-        // SAFETY: only live objects are pointed to, so only they are threaded. No object's new
+        // SAFETY: only marked objects are pointed to, so only they are threaded. No object's new
         // place is after its old one, so a move covers nothing that is still to be read.
         unsafe {
-            roots.iter_mut().flat_map(|part| part.iter_mut()).for_each(|root| thread(root));
+            let thread = |field: *mut Word| {
+                let object = field.read();
+                if object.is_object() {
+                    field.write(object.address().replace(Word::at(field)));
+                }
+            };
+            let unthread = |object: Word, place: Word| {
+                while let Some(field) = forwarded(object) {
+                    object.address().write(field.address().replace(place));
+                }
+            };
+            let mut roots = self.roots.values(heap, false);
+            roots
+                .iter_mut()
+                .flat_map(|part| part.iter_mut())
+                .for_each(|root| thread(&raw mut root.0));
+
             // Update the roots, and the fields that point forwards.
-            walk(&extents, |object| {
-                let header = true_header(object);
-                if header.mark() == mark {
+            walk(&extents, |object, header| {
+                if header.mark() != dead {
                     unthread(object, places.take(header));
-                    (0..Self::traced_fields(header))
-                        .for_each(|index| thread(object.field_at(index)));
+                    (0..traced_fields(header, shape))
+                        .for_each(|index| thread(object.field_address(index)));
                 }
             });
+
             // Update the fields that point backwards, and move.
             places.ends.clear();
-            self.old.large.clear();
-            self.memory.refund(std::mem::take(&mut self.old.large_bytes));
-            walk(&extents, |object| {
-                let header = true_header(object);
-                if header.mark() == mark {
+            heap.old.large.clear();
+            heap.memory.refund(mem::take(&mut heap.old.large_bytes));
+            walk(&extents, |object, header| {
+                if header.mark() != dead {
                     let place = places.take(header);
                     unthread(object, place);
                     ptr::copy(object.address(), place.address(), 1 + header.length());
                     if header.is(Kind::Large) {
-                        self.old.large.push(place);
-                        self.old.large_bytes += self.domain.heap_bytes(&*place.element_at::<D>());
+                        heap.old.large.push(place);
+                        heap.old.large_bytes += heap.bytes_outside(&*place.field_address(0).cast());
                     }
                 } else if header.is(Kind::Large) {
-                    object.element_at::<D>().drop_in_place();
+                    object.field_address(0).cast::<Scalar>().drop_in_place();
                 }
             });
         }
-        self.old.refill(&places.ends, &mut self.memory);
-        self.memory.charge(self.old.large_bytes)
+        heap.old.refill(&places.ends, &mut heap.memory);
+        heap.memory.charge(heap.old.large_bytes)
     }
 }
 
@@ -78,61 +97,32 @@ impl Places<'_> {
             if let Some(next) = self.ends.last_mut()
                 && next.wrapping_add(1 + header.length()) <= self.extents[count - 1].end
             {
-                return Word::at(std::mem::replace(next, next.wrapping_add(1 + header.length())));
+                return Word::at(mem::replace(next, next.wrapping_add(1 + header.length())));
             }
             self.ends.push(self.extents[count].start);
         }
     }
 }
 
+/// Visits each object in the order of addresses, with its true header.
+///
 /// # Safety
-/// The extents are filled with objects, and `visit` changes none after the one that it is given.
-unsafe fn walk(extents: &[Extent], mut visit: impl FnMut(Word)) {
+/// The extents are filled with objects, each of which starts with its header or with a list that ends in that. `visit`
+/// keeps this true of the objects after the one that it is given.
+unsafe fn walk(extents: &[Extent], mut visit: impl FnMut(Word, Header)) {
     for &Extent { mut start, filled, .. } in extents {
         while start < filled {
             let object = Word::at(start);
-            // SAFETY: as the caller promises.
-            start = start.wrapping_add(1 + unsafe { true_header(object) }.length());
-            visit(object);
+            let mut link = object;
+            // SAFETY: a word of the list that is no header is the address of the next field in it.
+            let header = unsafe {
+                while let Some(field) = forwarded(link) {
+                    link = field;
+                }
+                link.address().cast::<Header>().read()
+            };
+            start = start.wrapping_add(1 + header.length());
+            visit(object, header);
         }
-    }
-}
-
-/// Adds a field to the list of the object that it points to, if it points to one.
-///
-/// # Safety
-/// The field holds a live word, and is in no list.
-unsafe fn thread(field: *mut Word) {
-    // SAFETY: as the caller promises.
-    unsafe {
-        let object = field.read();
-        if object.is_object() {
-            field.write(object.address().replace(Word::at(field)));
-        }
-    }
-}
-
-/// Points each field in an object's list to `place`, and restores the header.
-///
-/// # Safety
-/// The word is an object.
-unsafe fn unthread(object: Word, place: Word) {
-    // SAFETY: a first word that is no header is the address of a field in the list.
-    unsafe {
-        while let Some(field) = object.moved_to() {
-            object.address().write(field.address().replace(place));
-        }
-    }
-}
-
-/// # Safety
-/// The word is an object.
-unsafe fn true_header(mut link: Word) -> Header {
-    // SAFETY: as for `unthread`.
-    unsafe {
-        while let Some(field) = link.moved_to() {
-            link = field;
-        }
-        link.header()
     }
 }

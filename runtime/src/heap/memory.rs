@@ -28,6 +28,10 @@ pub struct Usage {
 
 pub(super) struct Memory {
     pub(super) account: Account,
+    /// Pages that come straight from the system, which a host that counts its allocations does not see.
+    pages: Account,
+    /// An empty vector that is larger gives its memory back.
+    pub(super) max_spare_bytes: usize,
     /// What large scalars hold in common.
     pub(super) shared: Account,
     /// Why the run cannot go on, if it cannot.
@@ -36,8 +40,9 @@ pub(super) struct Memory {
     slabs: Vec<Slab>,
     /// The chunks of the slabs that no space has; the last is the warmest.
     spare: Vec<*mut Word>,
-    /// How many of those, from the first, take no pages of the system's.
+    /// How many spare chunks, from the first, take no pages of the system's.
     untouched: usize,
+    has_given_a_chunk: bool,
     pub(super) usage: Usage,
 }
 
@@ -65,16 +70,18 @@ impl Chunk {
 
 impl Memory {
     pub(super) fn new(budget: &Budget, is_tiny: bool) -> Self {
-        let (slabs, spare, usage) = Default::default();
         Self {
             account: budget.account(),
+            pages: budget.account_of_pages(),
+            max_spare_bytes: (budget.max_memory() / 64).max(CHUNK_BYTES),
             shared: budget.account(),
             failure: None,
             is_tiny,
-            slabs,
-            spare,
+            slabs: Vec::new(),
+            spare: Vec::new(),
             untouched: 0,
-            usage,
+            has_given_a_chunk: false,
+            usage: Usage::default(),
         }
     }
 
@@ -85,14 +92,36 @@ impl Memory {
     pub(super) fn charge(&mut self, bytes: usize) -> Result<(), Aborted> {
         self.check_room(bytes)?;
         self.account.add(bytes);
-        self.usage.peak_bytes = self.usage.peak_bytes.max(self.account.bytes());
+        self.note_peak();
         Ok(())
+    }
+
+    pub(super) fn charge_pages(&mut self, bytes: usize) -> Result<(), Aborted> {
+        self.check_room(bytes)?;
+        self.pages.add(bytes);
+        self.note_peak();
+        Ok(())
+    }
+
+    fn note_peak(&mut self) {
+        let held = self.account.bytes() + self.pages.bytes();
+        self.usage.peak_bytes = self.usage.peak_bytes.max(held);
+    }
+
+    /// Doubles a vector's capacity, or adds less near the limit.
+    #[cold]
+    pub(super) fn grow<T>(&mut self, vector: &mut Vec<T>) -> Result<(), Aborted> {
+        let affordable = self.account.room() / 4 / size_of::<T>();
+        let more = vector.capacity().min(affordable).max(vector.capacity() / 16).max(16);
+        self.charge(more * size_of::<T>())?;
+        vector.try_reserve_exact(more).map_err(|_| Aborted)
     }
 
     pub(super) fn refund(&mut self, bytes: usize) {
         self.account.release(bytes);
     }
 
+    #[inline]
     pub(super) fn check_room(&mut self, bytes: usize) -> Result<(), Aborted> {
         if bytes > CHUNK_BYTES {
             self.trim_for(bytes);
@@ -128,19 +157,20 @@ impl Memory {
     }
 
     pub(super) fn take_chunk(&mut self, words: usize) -> Result<Chunk, Aborted> {
-        let is_first = self.usage.peak_bytes < CHUNK_BYTES;
+        let is_first = !std::mem::replace(&mut self.has_given_a_chunk, true);
         let is_apart = self.is_tiny || is_first || words * size_of::<Word>() > CHUNK_BYTES;
         let words = words.max(if is_first && !self.is_tiny {
             CHUNK_BYTES / size_of::<Word>()
         } else {
             TINY_CHUNK_WORDS
         });
-        self.charge(if is_apart { words * size_of::<Word>() } else { CHUNK_BYTES })?;
         let mut chunk = if is_apart {
+            self.charge(words * size_of::<Word>())?;
             let mut apart = Vec::new();
             apart.try_reserve_exact(words).map_err(|_| Aborted)?;
             Chunk::Apart(apart)
         } else {
+            self.charge_pages(CHUNK_BYTES)?;
             if self.spare.is_empty() {
                 self.add_slab()?;
             }
@@ -153,7 +183,8 @@ impl Memory {
     }
 
     pub(super) fn return_chunk(&mut self, chunk: Chunk) {
-        self.refund(chunk.bytes());
+        let account = if let Chunk::InSlab(_) = chunk { &self.pages } else { &self.account };
+        account.release(chunk.bytes());
         match chunk {
             Chunk::InSlab(start) => self.spare.push(start),
             Chunk::Apart(mut words) if self.is_tiny => {

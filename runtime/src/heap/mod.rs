@@ -1,59 +1,57 @@
-//! The values of a running program, and the primitives on them.
+//! The collected heap: the only unsafe code of this crate, under a safe surface of typed handles.
 //!
-//! Values are immutable and acyclic. The heap never collects by itself: it raises
-//! [`Heap::wants_collection`], and the machine calls [`Heap::collect`] where it knows its roots.
-//! So a primitive may hold raw pointers and unfinished objects for as long as it runs.
+//! Values are immutable and acyclic. The heap never collects by itself: it raises [`Heap::wants_collection`], and the
+//! machine calls [`Heap::collect`] at its next pause. So a primitive may hold any handles for as long as it runs.
 //!
-//! # Safety
-//!
-//! An `unsafe fn` here asks for **live** words (made by this heap since its last collection, or
-//! among the roots of it) **of the types that it names**. The machine has the first from its
-//! roots, and the second from the verifier's check of types.
+//! Each handle has the heap's lifetime `'gc`, a *brand* as in the crate `gc-arena`. The machine works inside a closure
+//! that must accept any `'gc`, so no handle can leave it, and it collects only between two such closures.
+
 #![allow(unsafe_code)]
 
-mod algebra;
+mod allocate;
 mod collect;
 mod compact;
 mod countdown;
-mod dist;
-mod flat;
-mod identity;
-mod layout;
-mod matrix;
+mod header;
 mod memory;
-mod object;
-mod plain;
-mod pokeball;
-mod primitives;
-mod scalar;
+mod policy;
 mod slab;
 mod space;
-mod sums;
-mod traced;
-mod transfer;
-mod weights;
+mod value;
+mod weight;
+mod word;
 
-pub use self::algebra::BuiltIns;
+use std::marker::PhantomData;
+
+use lp_base::budget::{Account, Budget};
+use lp_base::diagnostic::Diagnostic;
+use lp_scalar::{Domain, Scalar};
+
 pub use self::collect::{Roots, Tracer};
 pub use self::countdown::Countdown;
-pub use self::identity::{Hash, mix, spread_bits};
-pub use self::layout::{Layout, Layouts, Packing, Widths};
+pub use self::header::{Header, Kind};
 use self::memory::Memory;
 pub use self::memory::{Aborted, Usage};
-pub use self::object::{FEW_WORDS, Header, Kind, Weighted, Word, copy};
+use self::policy::Policy;
 use self::space::Space;
-pub use self::sums::Sums;
-pub use self::weights::Weights;
-use crate::circuit::Recorder;
-use crate::fixpoint::Equations;
-use lp_base::budget::Budget;
-use lp_base::diagnostic::Diagnostic;
-use lp_bytecode::atom::Atom;
-use lp_scalar::Domain;
+pub(crate) use self::value::Hole;
+pub use self::value::{Fields, Value};
+pub use self::weight::{Algebra, DistRef, Weight, WeightSlice};
+pub(crate) use self::weight::{Flat, WeightVec};
+pub use self::word::Word;
+use crate::algebra::{BuiltIns, Task};
+use crate::equations::Equations;
+use crate::identity::HashCache;
+use crate::sums::Sums;
+use crate::weights::RunDomain;
 
-#[derive(Clone, Copy)]
+/// Ties a handle to one heap, between two of its collections. It is invariant, so no brand passes for another.
+type Brand<'gc> = PhantomData<fn(&'gc ()) -> &'gc ()>;
+
+/// Where native code finds what it shares with the heap.
+#[derive(Clone, Copy, PartialEq)]
 pub struct Addresses {
-    /// The word that says where the next object goes, and that which says where its room ends.
+    /// The word that says where the next object goes, and the word that says where its room ends.
     pub next: usize,
     pub end: usize,
     /// The word that counts down to a pause.
@@ -62,69 +60,76 @@ pub struct Addresses {
     pub wants_collection: usize,
 }
 
-pub struct Heap<D: Weights> {
-    domain: D,
-    /// The same domain, for what is not worth compiling once for each.
-    scalars: Domain,
-    one: Option<D::Element>,
-    built_ins: BuiltIns,
-    /// The scalar that scaling may skip, if the domain has one.
-    neutral: Option<scalar::Leaf>,
+pub struct Heap<'gc> {
     young: Space,
     old: Space,
     memory: Memory,
-    policy: collect::Policy,
+    policy: Policy,
     wants_collection: bool,
     pub countdown: Countdown,
     /// The mark that every live old object has.
     mark: bool,
-    /// Work that a primitive or the collector has put off, in place of native recursion.
-    tasks: Vec<algebra::Task>,
+    /// The fields that the collector has still to update, in place of native recursion.
     unscanned: Vec<*mut Word>,
-    sharing: Option<Box<algebra::Sharing>>,
-    /// Room to work in, which is empty between primitives.
-    scratch: Sums,
-    unvisited: Vec<[Word; 2]>,
+    domain: RunDomain,
+    pub(crate) built_ins: BuiltIns,
+    pub(crate) scratch: Scratch<'gc>,
+    pub(crate) hashes: HashCache,
     /// A measure of the work that large outcomes make.
     pub parts_compared: u64,
     /// Whether two outcomes have been found equal, and told apart by their origins.
-    has_made_twins: bool,
+    pub(crate) has_made_twins: bool,
     /// What the running call has made of the weights of calls that are still being solved.
     pub equations: Option<Box<Equations>>,
 }
 
-impl<D: Weights> Heap<D> {
-    /// A *tiny* heap collects at every chance and spoils what it frees, so that tests see slips.
-    pub fn new(
-        domain: D,
-        scalars: Domain,
+/// Room for a primitive to work in, kept so that the next need not allocate. These are no roots: a collection empties them.
+#[derive(Default)]
+pub(crate) struct Scratch<'gc> {
+    pub(crate) tasks: Vec<Task<'gc>>,
+    pub(crate) uncompared: Vec<[Value<'gc>; 2]>,
+    pub(crate) entries: Vec<(Value<'gc>, Weight<'gc>)>,
+    pub(crate) sums: Option<Box<Sums<'gc>>>,
+}
+
+impl<'gc> Heap<'gc> {
+    /// A *tiny* heap collects at every chance and spoils what it frees, so that tests see a missed root.
+    ///
+    /// # Safety
+    /// No safe code may see two heaps with this `'gc`, or a handle with it once the heap is dropped. It is enough to
+    /// keep the heap private, and to lend it only to closures that accept any `'gc`.
+    pub unsafe fn new(
+        domain: RunDomain,
         built_ins: BuiltIns,
         budget: &Budget,
         is_tiny: bool,
     ) -> Self {
-        let one = domain.one().filter(|_| D::ONE_IS_NEUTRAL).and_then(|one| domain.pack(&one));
         Self {
-            one: domain.one(),
-            domain,
-            scalars,
-            countdown: Countdown::default(),
-            built_ins,
-            neutral: one.map(scalar::Leaf::from_cell::<D>),
             young: Space::default(),
             old: Space::default(),
             memory: Memory::new(budget, is_tiny),
-            policy: collect::Policy::new(budget.room(), is_tiny),
+            policy: Policy::new(budget.room(), is_tiny),
             wants_collection: false,
+            countdown: Countdown::default(),
             mark: false,
-            tasks: Vec::new(),
             unscanned: Vec::new(),
-            sharing: None,
-            scratch: Sums::default(),
-            unvisited: Vec::new(),
+            domain,
+            built_ins,
+            scratch: Scratch::default(),
+            hashes: HashCache::default(),
             parts_compared: 0,
             has_made_twins: false,
             equations: None,
         }
+    }
+
+    #[inline(always)]
+    pub fn domain(&self) -> &RunDomain {
+        &self.domain
+    }
+
+    pub fn scalars(&self) -> &Domain {
+        &self.domain.scalars
     }
 
     #[inline(always)]
@@ -138,10 +143,17 @@ impl<D: Weights> Heap<D> {
         usage
     }
 
+    /// A bound on the words of all objects, and so on the parts of any value.
+    #[inline(always)]
+    pub(crate) fn words_held(&self) -> usize {
+        (self.young.held_bytes() + self.old.held_bytes()) / size_of::<Word>()
+    }
+
     /// What to tell the user of an [`Aborted`].
     pub fn failure(&mut self) -> Diagnostic {
         // What follows a weight that could not be recorded means nothing.
-        self.recorder().and_then(Recorder::failure).unwrap_or_else(|| self.memory.take_failure())
+        let of_tape = self.domain.tape.as_ref().and_then(|tape| tape.failure());
+        of_tape.unwrap_or_else(|| self.memory.take_failure())
     }
 
     /// Ends the run.
@@ -157,164 +169,73 @@ impl<D: Weights> Heap<D> {
         result.map_err(|failure| self.fail(failure))
     }
 
-    pub fn scalars(&self) -> &Domain {
-        &self.scalars
-    }
-
-    #[inline(always)]
-    pub fn int(&mut self, number: i64) -> Result<Word, Aborted> {
-        Word::from_small_int(number).map_or_else(|| self.large_int(number), Ok)
-    }
-
-    #[cold]
-    fn large_int(&mut self, number: i64) -> Result<Word, Aborted> {
-        self.object(Kind::Integer, 0, [Word(number as u64)])
-    }
-
-    pub fn atom(&mut self, atom: Atom) -> Result<Word, Aborted> {
-        match atom {
-            Atom::Int(number) => self.int(number),
-            Atom::Char(character) => Ok(Word::from_char(character)),
-            Atom::Bool(truth) => Ok(Word::from_bool(truth)),
-        }
-    }
-
-    /// Whether a pokeball that only holds the scalar one is an immediate.
-    pub fn has_lones(&self) -> bool {
-        self.neutral.is_some()
-    }
-
-    /// Where native code finds what it shares with the heap. These hold for as long as the heap stays in place.
+    /// These hold for as long as the heap stays in place.
     pub fn addresses(&mut self) -> Addresses {
         let (next, end) = self.young.addresses();
         let wants_collection = (&raw mut self.wants_collection).expose_provenance();
         Addresses { next, end, steps_left: self.countdown.address(), wants_collection }
     }
 
-    /// The bytes that the budget has left.
-    pub fn room(&self) -> usize {
-        self.memory.account.room()
+    pub fn budget(&self) -> &Account {
+        &self.memory.account
     }
 
-    /// Counts memory that the machine holds outside the heap against the limit.
+    /// Counts memory that the machine has allocated outside the heap against the limit.
     pub fn charge(&mut self, bytes: usize) -> Result<(), Aborted> {
         self.memory.charge(bytes)
     }
 
-    #[inline(always)]
-    pub fn pair(&mut self, first: Word, second: Word) -> Result<Word, Aborted> {
-        self.record(0, [first, second])
+    /// As [`Self::charge`], for pages that come straight from the system.
+    pub fn charge_pages(&mut self, bytes: usize) -> Result<(), Aborted> {
+        self.memory.charge_pages(bytes)
     }
 
-    /// A pair, or a pokeball of the one side in `mask`, with its payload or the components of its tuple.
-    /// A payload that is a scalar must go through [`Self::inject`].
-    #[inline(always)]
-    pub fn record<const N: usize>(
-        &mut self,
-        mask: u32,
-        fields: [Word; N],
-    ) -> Result<Word, Aborted> {
-        self.filled(Header::record(mask, N), fields)
+    /// Fails unless there is room for so many bytes more. With zero, it only heeds the limits and cancellation.
+    #[inline]
+    pub fn check_room(&mut self, bytes: usize) -> Result<(), Aborted> {
+        self.memory.check_room(bytes)
     }
 
-    /// As [`Self::record`], of any length that a record can have.
-    pub fn record_of(
-        &mut self,
-        mask: u32,
-        fields: impl ExactSizeIterator<Item = Word>,
-    ) -> Result<Word, Aborted> {
-        let length = fields.len();
-        assert!((1..=Header::LONGEST_RECORD).contains(&length));
-        let record = self.allocate(Header::record(mask, length))?;
-        for (index, field) in (0..length).zip(fields) {
-            // SAFETY: the object was just made with room for so many.
-            unsafe { record.field_at(index).write(field) };
+    /// Pushes onto a vector whose capacity counts against the limit. Only this and [`Self::truncate`] may change that.
+    #[inline(always)]
+    pub fn push<T>(&mut self, vector: &mut Vec<T>, item: T) -> Result<(), Aborted> {
+        if vector.len() == vector.capacity() {
+            self.memory.grow(vector)?;
         }
-        Ok(record)
-    }
-
-    /// A function that has been given its first `count` arguments. The tag tells the machine which.
-    #[inline(always)]
-    pub fn closure(
-        &mut self,
-        tag: u32,
-        count: usize,
-        argument: impl Fn(usize) -> Word,
-    ) -> Result<Word, Aborted> {
-        assert!(count <= Header::MAX_LENGTH);
-        let closure = self.allocate(Header::new(Kind::Closure, tag, count))?;
-        for index in 0..count {
-            // SAFETY: the object was just made with room for `count` fields.
-            unsafe { closure.field_at(index).write(argument(index)) };
-        }
-        Ok(closure)
-    }
-
-    #[inline(always)]
-    fn object<const N: usize>(
-        &mut self,
-        kind: Kind,
-        tag: u32,
-        fields: [Word; N],
-    ) -> Result<Word, Aborted> {
-        self.filled(Header::new(kind, tag, N), fields)
-    }
-
-    #[inline(always)]
-    fn filled<const N: usize>(
-        &mut self,
-        header: Header,
-        fields: [Word; N],
-    ) -> Result<Word, Aborted> {
-        let object = self.allocate_fields(header, N)?;
-        // SAFETY: the object was just made with room for `N` fields.
-        unsafe { object.field_at(0).cast::<[Word; N]>().write(fields) };
-        Ok(object)
-    }
-
-    /// An object whose fields the caller must fill before the next collection.
-    #[inline(always)]
-    fn allocate(&mut self, header: Header) -> Result<Word, Aborted> {
-        self.allocate_fields(header, header.length())
-    }
-
-    #[inline(always)]
-    fn allocate_fields(&mut self, header: Header, length: usize) -> Result<Word, Aborted> {
-        loop {
-            if let Some(object) = self.young.bump(header, length) {
-                return Ok(object);
-            }
-            self.extend(length)?;
-        }
-    }
-
-    /// Whether an object with this many fields can be made with no call to [`Self::extend`].
-    #[inline(always)]
-    pub fn has_room(&self, fields: usize) -> bool {
-        self.young.has_room(fields)
-    }
-
-    #[cold]
-    pub fn extend(&mut self, fields: usize) -> Result<(), Aborted> {
-        self.young.extend(fields, &mut self.memory)?;
-        self.note_growth();
+        vector.push(item);
         Ok(())
     }
 
-    fn note_growth(&mut self) {
-        if self.young.held_bytes() >= self.policy.young_bytes {
-            self.wants_collection = true;
-            self.countdown.cut_short();
+    /// Shortens such a vector. A large one that becomes empty gives its memory back.
+    #[inline(always)]
+    pub(crate) fn truncate<T>(&mut self, vector: &mut Vec<T>, length: usize) {
+        vector.truncate(length);
+        let bytes = vector.capacity() * size_of::<T>();
+        if length == 0 && bytes > self.memory.max_spare_bytes {
+            *vector = Vec::new();
+            self.memory.refund(bytes);
         }
     }
 }
 
-impl<D: Weights> Drop for Heap<D> {
+impl Scratch<'_> {
+    fn clear(&mut self) {
+        self.tasks.clear();
+        self.uncompared.clear();
+        self.entries.clear();
+        self.sums.take_if(|sums| !sums.is_idle());
+    }
+}
+
+impl Drop for Heap<'_> {
     fn drop(&mut self) {
         for large in self.young.large.drain(..).chain(self.old.large.drain(..)) {
             // SAFETY: the lists name each large scalar once, at worst from before a move by a
             // collection that ran out of memory; the spaces still hold both places.
-            unsafe { large.moved_to().unwrap_or(large).element_at::<D>().drop_in_place() };
+            unsafe {
+                let place = collect::forwarded(large).unwrap_or(large);
+                place.field_address(0).cast::<Scalar>().drop_in_place();
+            }
         }
     }
 }

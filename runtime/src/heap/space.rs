@@ -9,7 +9,7 @@ use super::{Header, Word};
 pub(super) struct Space {
     next: *mut Word,
     end: *mut Word,
-    /// Each with the end of its objects, which for the last is `next` instead.
+    /// Each chunk with the end of its objects. For the last chunk, `next` says that instead.
     chunks: Vec<(Chunk, *mut Word)>,
     chunk_bytes: usize,
     /// The objects that hold a large scalar, which must be dropped when they die.
@@ -50,7 +50,8 @@ impl Space {
         let object = self.next;
         self.next = object.wrapping_add(1 + fields);
         // SAFETY: the object lies in the current chunk, and nothing else has it.
-        Some(unsafe { Word::place(object, header) })
+        unsafe { object.cast::<Header>().write(header) };
+        Some(Word::at(object))
     }
 
     /// Makes room for an object with this many fields.
@@ -91,7 +92,7 @@ impl Space {
         self.chunks.iter_mut().map(extent).collect()
     }
 
-    /// Keeps a chunk for each of these ends of its objects, and gives back those that are empty.
+    /// After a compaction, takes the new end of the objects in each chunk, and gives back the chunks that are empty.
     pub(super) fn refill(&mut self, ends: &[*mut Word], memory: &mut Memory) {
         (self.next, self.end) = (ptr::null_mut(), ptr::null_mut());
         for (index, (mut chunk, _)) in std::mem::take(&mut self.chunks).into_iter().enumerate() {
@@ -109,6 +110,7 @@ impl Space {
         }
     }
 
+    #[inline(always)]
     pub(super) fn held_bytes(&self) -> usize {
         self.chunk_bytes + self.large_bytes
     }

@@ -3,6 +3,9 @@
 //! Each tells whether the input was accepted. `tests/tests/values/mutations.rs` runs the same
 //! functions on seeded mutations, and uses that to know that it reaches past the first check.
 
+#[path = "../../src/bits.rs"]
+mod bits;
+
 use std::io::Write;
 use std::num::NonZeroU32;
 use std::str::FromStr;
@@ -18,8 +21,10 @@ use lp_front::CheckedProgram;
 use lp_scalar::Domain;
 use lp_value::{Printer, ValueGraph};
 use lpc::{Decision, Document, Format, Network, Options, Program, Query, SyntaxTree, Type, Value};
-use lpvm::Engine;
-use lpvm::machine::Run;
+use lpvm::{Diagnostic, Engine, Statistics};
+
+use self::bits::Bits;
+use lpvm::machine::{Executable, Invocation};
 
 const OUTPUT_BYTES: usize = 1 << 14;
 
@@ -42,7 +47,7 @@ pub fn source(bytes: &[u8]) -> bool {
             accepted(lp_codegen::emit::compile(&scope.program, main, level, &Budget::default()))?;
         let loaded = Module::from_bytes(&module.to_bytes(), &Budget::default())
             .and_then(|module| module.verify(&Budget::default()));
-        run(&loaded.expect("the compiler's output loads and verifies"))
+        run(loaded.expect("the compiler's output loads and verifies"))
     });
     if let [Some(plain), Some(optimised)] = results {
         assert_eq!(plain, optimised);
@@ -116,7 +121,7 @@ pub fn bytecode(bytes: &[u8]) -> bool {
         return false;
     };
     assert!(!module.listing().to_string().is_empty());
-    run(&module);
+    run(module);
     true
 }
 
@@ -199,21 +204,15 @@ fn accepted<T>(result: Result<T, impl Into<Diagnostics>>) -> Option<T> {
     result.map_err(|errors| errors.into().render(Style::Plain)).ok()
 }
 
-/// The engines use memory differently, so one may reach a limit where the other does not.
-fn run(module: &Verified) -> Option<String> {
-    let [interpreted, native] =
-        [Engine::Interpreter, Engine::Native].map(|engine| run_on(engine, module));
-    if interpreted.is_some() && native.is_some() {
-        assert_eq!(interpreted, native);
-    }
-    interpreted
-}
-
-fn run_on(engine: Engine, module: &Verified) -> Option<String> {
+/// The text of what the module gives, if it gives anything short.
+fn run(module: Verified) -> Option<String> {
+    let module = &Executable::new(module);
     // Small enough that every input takes a moment.
     let budget = &Budget::default().with_max_steps(5_000).with_max_memory(4 << 20);
-    let run = Run::new(module, engine, budget);
-    if let Some((answer, _)) = module.question.and_then(|question| accepted(run.answer(question))) {
+    let on = |engine| Invocation::new(module, engine, budget);
+    if let Some(answer) =
+        module.question.and_then(|question| agreed(|engine| on(engine).answer(question)))
+    {
         let ty = Type::new(Arc::new(module.types.clone()), module.main_type());
         let value =
             accepted(Value::of_answer(answer, &module.drawn, ty, module.domain.clone(), budget))?;
@@ -221,8 +220,19 @@ fn run_on(engine: Engine, module: &Verified) -> Option<String> {
             value.write(Format::Table, Notation::Ascii, out).map_err(std::io::Error::other)
         });
     }
-    let (value, _) = accepted(run.finish())?;
-    show(&value, &module.types, &module.domain)
+    show(&agreed(|engine| on(engine).value())?, &module.types, &module.domain)
+}
+
+/// What the interpreter gives. The engines use memory differently, so one may reach a limit where another does not.
+fn agreed<T: Bits>(run: impl Fn(Engine) -> Result<(T, Statistics), Diagnostic>) -> Option<T> {
+    let (interpreted, _) = accepted(run(Engine::Interpreter))?;
+    for engine in [Engine::Native, Engine::Auto] {
+        assert!(
+            accepted(run(engine)).is_none_or(|(found, _)| found.has_the_bits_of(&interpreted)),
+            "{engine:?}"
+        );
+    }
+    Some(interpreted)
 }
 
 /// The value's text if that is short, after trying every other way to show it.

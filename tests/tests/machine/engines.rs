@@ -2,7 +2,7 @@
 
 use lp_base::diagnostic::{DiagnosticKind, Limit};
 use lp_codegen::optimise::Level;
-use lp_tests::ENGINES;
+use lp_tests::FASTEST_ENGINE;
 use lpvm::Engine;
 
 use crate::{Settings, agreed_result, check, joined, result_with, run, run_on, verified};
@@ -21,7 +21,7 @@ fn only_a_long_run_is_compiled() {
         let module = verified(&program(&format!("def main = count {depth}")), Level::Full);
         run_on(Engine::Auto, &module, &Settings::default()).unwrap().statistics.engine
     };
-    assert_eq!([engine(100), engine(1_000_000)], [Engine::Interpreter, *ENGINES.last().unwrap()]);
+    assert_eq!([engine(100), engine(1_000_000)], [Engine::Interpreter, FASTEST_ENGINE]);
 }
 
 #[test]
@@ -145,7 +145,7 @@ fn no_memory_is_writable_and_executable() {
     let settings =
         Settings { budget: lpvm::Budget::default().with_host(inspector.clone()), tiny_heap: false };
     let module = verified(&program("def main = count 1000000"), Level::Full);
-    run_on(*ENGINES.last().unwrap(), &module, &settings).unwrap();
+    run_on(FASTEST_ENGINE, &module, &settings).unwrap();
     assert!(inspector.0.load(Ordering::Relaxed) > 0);
 }
 

@@ -14,13 +14,13 @@ mod verifier;
 
 use lp_base::budget::Budget;
 use lp_base::diagnostic::Result;
+use lp_bytecode::Module;
 use lp_bytecode::types::Notation;
-use lp_bytecode::{Module, Verified};
 use lp_codegen::optimise::Level;
 use lp_front::CheckedProgram;
-use lp_tests::ENGINES;
+use lp_tests::{Bits, on_every_engine};
 use lp_value::ValueGraph;
-use lpvm::machine::Run;
+use lpvm::machine::{Executable, Invocation};
 use lpvm::{Engine, Statistics};
 
 #[derive(Default)]
@@ -51,58 +51,64 @@ fn module(source: &str, level: Level) -> Module {
         .expect("the program compiles")
 }
 
-fn verified(source: &str, level: Level) -> Verified {
-    Module::from_bytes(&module(source, level).to_bytes(), &Budget::default())
-        .unwrap()
-        .verify(&Budget::default())
-        .unwrap()
+fn verified(source: &str, level: Level) -> Executable {
+    let budget = &Budget::default();
+    Executable::new(
+        Module::from_bytes(&module(source, level).to_bytes(), budget)
+            .unwrap()
+            .verify(budget)
+            .unwrap(),
+    )
 }
 
-fn run_on(engine: Engine, module: &Verified, settings: &Settings) -> Result<Outcome> {
-    let Settings { ref budget, tiny_heap } = *settings;
-    let (value, statistics) = Run { tiny_heap, ..Run::new(module, engine, budget) }.finish()?;
+fn invocation<'a>(
+    engine: Engine,
+    module: &'a Executable,
+    settings: &'a Settings,
+) -> Invocation<'a> {
+    Invocation {
+        tiny_heap: settings.tiny_heap,
+        ..Invocation::new(module, engine, &settings.budget)
+    }
+}
+
+fn run_on(engine: Engine, module: &Executable, settings: &Settings) -> Result<Outcome> {
+    let (value, statistics) = invocation(engine, module, settings).value()?;
     Ok(Outcome { value, statistics })
 }
 
-/// What the interpreter gives. Each engine must give the same value in as many steps, or fail in the same place.
+/// What the interpreter gives, and each other engine too.
 #[track_caller]
-fn run(module: &Verified, settings: &Settings) -> Result<Outcome> {
-    let summary = |outcome: &Result<Outcome>| match outcome {
-        Ok(Outcome { value, statistics }) => Ok((short_text(value, module), statistics.steps)),
-        Err(error) => Err((error.kind.clone(), error.place().map(|place| place.text().to_owned()))),
-    };
-    let interpreted = run_on(Engine::Interpreter, module, settings);
-    for &engine in &ENGINES[1..] {
-        assert_eq!(summary(&run_on(engine, module, settings)), summary(&interpreted), "{engine:?}");
-    }
-    interpreted
-}
-
-/// The start of a value's text, which may be too long to write.
-fn short_text(value: &ValueGraph, module: &Module) -> String {
-    let mut buffer = std::io::Cursor::new(vec![0; 1 << 16]);
-    let printer = lp_value::Printer::new(value, &module.types, &module.domain, Notation::Ascii);
-    // The write fails once the buffer is full.
-    _ = printer.expect("the value can be printed").write_text(&mut buffer);
-    String::from_utf8_lossy(&buffer.get_ref()[..buffer.position() as usize]).into_owned()
+fn run(module: &Executable, settings: &Settings) -> Result<Outcome> {
+    let (value, statistics) =
+        on_every_engine(invocation(Engine::Auto, module, settings), Invocation::value).unwrap()?;
+    Ok(Outcome { value, statistics })
 }
 
 fn text(value: &ValueGraph, module: &Module) -> String {
     lp_value::text(value, &module.types, &module.domain, Notation::Ascii).unwrap()
 }
 
-/// What the machine prints with these settings, optimised and not.
+/// What the machine gives with these settings, optimised and not, and its text.
 #[track_caller]
-fn result_with(source: &str, settings: &Settings) -> String {
+fn value_with(source: &str, settings: &Settings) -> (ValueGraph, String) {
     let [plain, optimised] = [Level::None, Level::Full].map(|level| {
         let module = verified(source, level);
-        text(&run(&module, settings).unwrap().value, &module)
+        let value = run(&module, settings).unwrap().value;
+        let text = text(&value, &module);
+        (value, text)
     });
-    assert_eq!(plain, optimised, "the optimiser changed the result of\n{source}");
+    assert_eq!(plain.1, optimised.1, "the optimiser changed the result of\n{source}");
+    assert!(plain.0.has_the_bits_of(&optimised.0), "the optimiser changed the bits of\n{source}");
     plain
 }
 
-/// What the reference semantics and the machine, with a roomy heap and a tiny one, all print.
+#[track_caller]
+fn result_with(source: &str, settings: &Settings) -> String {
+    value_with(source, settings).1
+}
+
+/// The text of what the reference semantics and the machine, with a roomy heap and a tiny one, all give.
 #[track_caller]
 fn agreed_result(source: &str) -> String {
     let scope = CheckedProgram::from_text(source).unwrap();
@@ -110,13 +116,14 @@ fn agreed_result(source: &str) -> String {
     let denoted =
         lp_semantics::reference::denote(program, scope.main().unwrap(), &[], &Budget::default())
             .unwrap();
-    let denoted =
+    let expected =
         lp_value::text(&denoted, &program.types, &program.domain, Notation::Ascii).unwrap();
     for tiny_heap in [false, true] {
-        let settings = Settings { tiny_heap, ..Settings::default() };
-        assert_eq!(result_with(source, &settings), denoted, "in\n{source}");
+        let (value, text) = value_with(source, &Settings { tiny_heap, ..Settings::default() });
+        assert_eq!(text, expected, "in\n{source}");
+        assert!(value.has_the_bits_of(&denoted), "the reference has other bits in\n{source}");
     }
-    denoted
+    expected
 }
 
 #[track_caller]

@@ -11,13 +11,14 @@ use std::sync::Arc;
 
 use lp_front::CheckedProgram;
 use lp_front::core::Goal;
-use lp_tests::ENGINES;
+use lp_tests::{Bits, on_every_engine};
 use lp_value::api::read_arguments;
 use lpc::{
     Budget, Diagnostic, Notation, Optimisation, Options, Program, Question, Source, Term, Type,
     Value, Weight,
 };
-use lpvm::machine::Run;
+use lpvm::Engine;
+use lpvm::machine::{Executable, Invocation};
 
 fn best(count: u32) -> Question {
     Question::Best(NonZeroU32::new(count).unwrap())
@@ -45,9 +46,10 @@ fn answer(
     main_of(source).asking(question)?;
     let scope = CheckedProgram::from_text(source).unwrap();
     let goal = Goal { term: scope.main()?, question: Some(question) };
-    let run = |(level, engine, tiny_heap)| {
+    let run = |level, tiny_heap| {
         let bytes = lp_codegen::emit::compile(&scope.program, goal, level, budget)?.to_bytes();
-        let module = &lp_bytecode::Module::from_bytes(&bytes, budget)?.verify(budget)?;
+        let module =
+            &Executable::new(lp_bytecode::Module::from_bytes(&bytes, budget)?.verify(budget)?);
         let (mut types, domain) = (module.types.clone(), module.domain.clone());
         let (arguments, ty) = read_arguments(
             &sources(arguments),
@@ -56,24 +58,25 @@ fn answer(
             &domain,
             &budget.account(),
         )?;
-        let run = Run { arguments: &arguments, tiny_heap, ..Run::new(module, engine, budget) };
-        let (answer, _) = run.answer(question)?;
-        Value::of_answer(answer, &module.drawn, Type::new(Arc::new(types), ty), domain, budget)
+        let invocation =
+            Invocation { module, arguments: &arguments, budget, engine: Engine::Auto, tiny_heap };
+        let (answer, _) = on_every_engine(invocation, |invocation| invocation.answer(question))
+            .unwrap_or_else(|difference| panic!("{difference}: {source}"))?;
+        let ty = Type::new(Arc::new(types), ty);
+        Ok((Value::of_answer(answer.clone(), &module.drawn, ty, domain, budget)?, answer))
     };
-    let [plain, optimised] =
-        [Optimisation::None, Optimisation::Full].map(|level| run((level, ENGINES[0], false)));
+    let optimised: Result<_, Diagnostic> = run(Optimisation::Full, false);
     // The optimiser may drop a term that fails.
-    if plain.is_ok() {
-        assert_eq!(shown(&plain), shown(&optimised), "{source}");
+    let plain = Some(run(Optimisation::None, false)).filter(Result::is_ok);
+    for other in plain.into_iter().chain([run(Optimisation::Full, true)]) {
+        let [expected, found] =
+            [&optimised, &other].map(|outcome| shown(&outcome.clone().map(|(value, _)| value)));
+        assert_eq!(found, expected, "{source}");
+        if let (Ok((_, expected)), Ok((_, found))) = (&optimised, &other) {
+            assert!(found.has_the_bits_of(expected), "{source}");
+        }
     }
-    for &engine in ENGINES {
-        assert_eq!(
-            shown(&run((Optimisation::Full, engine, true))),
-            shown(&optimised),
-            "{engine:?}: {source}"
-        );
-    }
-    optimised
+    optimised.map(|(value, _)| value)
 }
 
 fn denoted(

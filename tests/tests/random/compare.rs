@@ -1,22 +1,20 @@
 //! One program by every route.
 
-use std::collections::HashSet;
-
 use lp_base::budget::Budget;
 use lp_base::diagnostic::{Diagnostic, Diagnostics};
 use lp_base::source::Source;
+use lp_bytecode::Module;
 use lp_bytecode::types::{Notation, Type, TypeId, Types};
-use lp_bytecode::{Module, Verified};
 use lp_codegen::emit;
 use lp_codegen::optimise::Level;
 use lp_front::CheckedProgram;
 use lp_scalar::Domain;
 use lp_semantics::reference;
-use lp_tests::ENGINES;
 use lp_tests::generate::Program;
-use lp_value::{Node, ValueGraph};
-use lpvm::machine::Run;
-use lpvm::{Engine, Statistics};
+use lp_tests::{Bits, on_every_engine};
+use lp_value::ValueGraph;
+use lpvm::Engine;
+use lpvm::machine::{Executable, Invocation};
 
 /// A program that needs more than this without optimisation is too slow to compare.
 fn patience() -> Budget {
@@ -36,15 +34,24 @@ pub(crate) fn routes(program: &Program) -> Result<Verdict, String> {
     let main = scope.main().map_err(|error| describe("finding main", error))?;
     let compile = |level| {
         let bytes = emit::compile(&scope.program, main, level, &Budget::default())?.to_bytes();
-        Module::from_bytes(&bytes, &Budget::default())?.verify(&Budget::default())
+        Module::from_bytes(&bytes, &Budget::default())?
+            .verify(&Budget::default())
+            .map(Executable::new)
     };
     let [plain, optimised] = [Level::None, Level::Full].map(|level| {
         compile(level).map_err(|error| describe(&format!("compiling at {level:?}"), error))
     });
     let (plain, optimised) = (plain?, optimised?);
-    if run(&plain, program, &patience(), Engine::Interpreter, false)
-        .is_err_and(|error| error.is_limit())
-    {
+    let arguments_for = |module: &Executable| {
+        arguments(program, module.main_type(), &module.types, &module.domain)
+            .map_err(|error| describe("reading the arguments", error))
+    };
+    let patience = patience();
+    let trial = Invocation {
+        arguments: &arguments_for(&plain)?,
+        ..Invocation::new(&plain, Engine::Interpreter, &patience)
+    };
+    if trial.value().is_err_and(|error| error.is_limit()) {
         return Ok(Verdict::TooLarge);
     }
 
@@ -53,19 +60,21 @@ pub(crate) fn routes(program: &Program) -> Result<Verdict, String> {
         .and_then(|arguments| reference::denote(core, main, &arguments, &Budget::default()))
         .map_err(|error| describe("the reference", error))?;
     for (module, name) in [(&plain, "not optimised"), (&optimised, "optimised")] {
+        let arguments = &arguments_for(module)?;
+        let budget = &Budget::default().with_max_steps(1_000_000);
         let mut first_steps = None;
-        for (engine, tiny_heap) in
-            ENGINES.iter().flat_map(|&engine| [(engine, false), (engine, true)])
-        {
-            let route = format!("the machine ({engine:?}, {name}, tiny heap: {tiny_heap})");
-            let budget = Budget::default().with_max_steps(1_000_000);
-            let (found, Statistics { steps, .. }) =
-                run(module, program, &budget, engine, tiny_heap)
-                    .map_err(|error| describe(&route, error))?;
+        for tiny_heap in [false, true] {
+            let route = format!("the machine ({name}, tiny heap: {tiny_heap})");
+            let invocation =
+                Invocation { module, arguments, budget, engine: Engine::Auto, tiny_heap };
+            let (found, statistics) = on_every_engine(invocation, Invocation::value)
+                .map_err(|difference| format!("{route}: {difference}"))?
+                .map_err(|error| describe(&route, error))?;
+            let steps = statistics.steps;
             if *first_steps.get_or_insert(steps) != steps {
                 return Err(format!("{route} takes {steps} steps, and the first {first_steps:?}"));
             }
-            if !is_same(&found, &expected) {
+            if !found.has_the_bits_of(&expected) {
                 let found = text(&found, &module.types, &module.domain);
                 let expected = text(&expected, &core.types, &core.domain);
                 return Err(format!("{route} gives\n  {found}\nand the reference\n  {expected}"));
@@ -73,17 +82,6 @@ pub(crate) fn routes(program: &Program) -> Result<Verdict, String> {
         }
     }
     Ok(Verdict::Agree)
-}
-
-fn run(
-    module: &Verified,
-    program: &Program,
-    budget: &Budget,
-    engine: Engine,
-    tiny_heap: bool,
-) -> Result<(ValueGraph, Statistics), Diagnostic> {
-    let arguments = arguments(program, module.main_type(), &module.types, &module.domain)?;
-    Run { arguments: &arguments, tiny_heap, ..Run::new(module, engine, budget) }.finish()
 }
 
 fn arguments(
@@ -107,32 +105,6 @@ fn arguments(
         )
     };
     program.arguments.iter().map(read).collect()
-}
-
-/// Compares the bits of scalars, since their text hides the sign of a zero.
-fn is_same(a: &ValueGraph, b: &ValueGraph) -> bool {
-    let (mut pending, mut seen) = (vec![(a.root, b.root)], HashSet::new());
-    while let Some((left, right)) = pending.pop() {
-        match (&a.nodes[left], &b.nodes[right]) {
-            _ if !seen.insert((left, right)) => {}
-            (Node::Function, Node::Function) => {}
-            (Node::Atom(x), Node::Atom(y)) if x == y => {}
-            (Node::Dist(xs), Node::Dist(ys)) if xs.len() == ys.len() => {
-                pending.extend(
-                    xs.as_flattened().iter().copied().zip(ys.as_flattened().iter().copied()),
-                );
-            }
-            (Node::Scalar(x), Node::Scalar(y)) if x == y => {}
-            (Node::Pair(x1, x2), Node::Pair(y1, y2)) => pending.extend([(*x1, *y1), (*x2, *y2)]),
-            (Node::Pokeball(_, xs), Node::Pokeball(_, ys))
-                if xs.iter().map(|(side, _)| side).eq(ys.iter().map(|(side, _)| side)) =>
-            {
-                pending.extend(xs.iter().zip(ys).map(|((_, x), (_, y))| (*x, *y)));
-            }
-            _ => return false,
-        }
-    }
-    true
 }
 
 fn text(value: &ValueGraph, types: &Types, scalars: &Domain) -> String {

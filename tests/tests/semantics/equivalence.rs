@@ -7,7 +7,7 @@ use lp_codegen::emit::compile;
 use lp_codegen::optimise::Level;
 use lp_front::CheckedProgram;
 use lp_semantics::equiv::{Comparison, Distinction, Verdict};
-use lpvm::machine::Run;
+use lpvm::machine::{Executable, Invocation};
 
 use crate::{GAME, add, prelude_in, transcript};
 
@@ -45,7 +45,9 @@ pub(crate) fn run(scope: &CheckedProgram, term: &str) -> String {
         .unwrap()
         .verify(&Budget::default())
         .unwrap();
-    let (value, _) = Run::new(&module, lpvm::Engine::Auto, &Budget::default()).finish().unwrap();
+    let module = Executable::new(module);
+    let (value, _) =
+        Invocation::new(&module, lpvm::Engine::Auto, &Budget::default()).value().unwrap();
     lp_value::text(&value, &module.types, &module.domain, Notation::Ascii).unwrap()
 }
 

@@ -25,7 +25,7 @@ pub use self::flags::{Advice, flag_advice};
 pub use self::input::{file_name, read_input};
 pub use self::limits::{MemoryFlag, RunFlags, StepsFlag, Watch};
 pub use self::output::{FormatFlag, Output};
-pub use self::run::Run;
+pub use self::run::RunCommand;
 pub use self::terminal::{finish, print, report, stdout_style, tell};
 pub use self::words::{as_typed, parse};
 

@@ -16,7 +16,7 @@ use crate::{Engine, Module, Outcome, Statistics};
 
 #[derive(Debug, Default, clap::Args)]
 #[group(skip)]
-pub struct Run {
+pub struct RunCommand {
     #[command(flatten)]
     pub arguments: Arguments,
     #[command(flatten)]
@@ -59,7 +59,7 @@ impl EngineFlag {
     }
 }
 
-impl Run {
+impl RunCommand {
     /// Reads the arguments, applies `main` to them and prints the result.
     pub fn execute(&self, module: Module, notation: Notation, budget: Budget) -> Result<()> {
         self.output.check(module.domain())?;

@@ -17,12 +17,25 @@ pub struct Account {
     bytes: Cell<usize>,
     /// The part of `bytes` that has been added to the budget.
     posted: Cell<usize>,
+    is_of_pages: bool,
 }
 
 #[doc(hidden)]
 impl Budget {
     pub fn account(&self) -> Account {
-        Account { budget: self.clone(), bytes: Cell::new(0), posted: Cell::new(0) }
+        Account {
+            budget: self.clone(),
+            bytes: Cell::new(0),
+            posted: Cell::new(0),
+            is_of_pages: false,
+        }
+    }
+
+    /// An account for pages that come straight from the system. They count on top of what a host measures.
+    pub fn account_of_pages(&self) -> Account {
+        let mut account = self.account();
+        account.is_of_pages = true;
+        account
     }
 
     /// An account for memory that is taken already.
@@ -68,6 +81,9 @@ impl Account {
     fn post(&self, bytes: usize) {
         let change = bytes.wrapping_sub(self.posted.replace(bytes));
         self.budget.shared.held_bytes.fetch_add(change, Relaxed);
+        if self.is_of_pages {
+            self.budget.shared.page_bytes.fetch_add(change, Relaxed);
+        }
     }
 }
 

@@ -35,6 +35,8 @@ pub struct Budget {
 #[derive(Default)]
 struct Shared {
     held_bytes: AtomicUsize,
+    /// The part of those that is pages straight from the system, which no allocator sees.
+    page_bytes: AtomicUsize,
     ticks: AtomicU32,
     is_cancelled: AtomicBool,
 }
@@ -46,7 +48,7 @@ pub trait Host: Send + Sync {
         false
     }
 
-    /// The bytes that the work has allocated, if the host measures that. The library's own count
+    /// The bytes that the work has from the global allocator, if the host measures that. The library's own count
     /// is exact for the values of a run, and an estimate for the rest.
     fn memory_in_use(&self) -> usize {
         0
@@ -186,6 +188,7 @@ impl Budget {
 
     fn memory_in_use(&self) -> usize {
         let measured = self.host.as_ref().map_or(0, |host| host.memory_in_use());
+        let measured = measured.saturating_add(self.shared.page_bytes.load(Relaxed));
         self.shared.held_bytes.load(Relaxed).max(measured)
     }
 

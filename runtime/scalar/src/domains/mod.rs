@@ -15,11 +15,15 @@ mod table;
 mod tropical;
 mod unit;
 
+pub use self::complex::Complexes;
 pub(super) use self::double::Double;
-pub(super) use self::probability::Probabilities;
+pub use self::modular::Residues;
+pub use self::natural::Naturals;
+pub use self::probability::Probabilities;
 pub(super) use self::quantum::Amplitudes;
 pub(super) use self::rational::Rationals;
-pub(super) use self::real::Reals;
+pub use self::real::Reals;
+pub use self::tropical::Tropical;
 pub(super) use self::unit::Unit;
 use super::{Arithmetic, Facts};
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result, nearest_name};
@@ -48,6 +52,15 @@ macro_rules! domains {
                 }
             }
 
+            /// See [`Arithmetic::for_one_run`].
+            #[doc(hidden)]
+            #[must_use]
+            pub fn for_one_run(&self) -> Self {
+                match self {
+                    $(Self::$variant(domain) => Self::$variant(domain.for_one_run()),)*
+                }
+            }
+
             pub(super) fn read_named(cursor: &mut Cursor) -> Result<Self> {
                 let name = cursor.peek_name();
                 $(if name == <$domain>::FACTS.name {
@@ -73,16 +86,16 @@ macro_rules! domains {
 domains! { $
     Unit(Unit),
     Bool(boolean::Booleans),
-    Nat(natural::Naturals),
+    Nat(Naturals),
     Int(integer::Integers),
     Rational(Rationals),
-    Mod(modular::Residues),
+    Mod(Residues),
     Real(Reals),
-    Complex(complex::Complexes),
+    Complex(Complexes),
     Quantum(Amplitudes),
     Prob(Probabilities<false>),
     Viterbi(Probabilities<true>),
-    Tropical(tropical::Tropical),
+    Tropical(Tropical),
     Free(free::Free),
     Table(table::Table),
 }

@@ -46,7 +46,7 @@ pub(super) struct RunCommand {
     #[command(flatten)]
     compilation: Compilation,
     #[command(flatten)]
-    run: lpvm::cli::Run,
+    run: lpvm::cli::RunCommand,
 }
 
 #[derive(clap::Args)]

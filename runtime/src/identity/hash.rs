@@ -1,0 +1,234 @@
+//! The hash of a value. Equal values have equal hashes.
+//!
+//! A record keeps its hash in its header, so a list costs its length only once. Other objects have no room for one,
+//! and those that are dear to hash are kept in a [`HashCache`].
+
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::SmallVec;
+
+use crate::{Aborted, Header, Heap, Kind, Traced, Value, Weight, Word};
+
+const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
+
+/// The multiplier of a linear congruential generator. It is 1 mod 4, so with an odd increment the period is
+/// full: the tails of a list get different hashes, even if its elements are all equal.
+const STRIDE: u64 = 0x5851_f42d_4c95_7f2d;
+
+/// An object that took so many words to hash is worth a place in the cache.
+const MIN_CACHED_WORK: usize = 64;
+
+#[derive(Clone, Copy)]
+pub struct Hash {
+    pub bits: u32,
+    /// Whether the value holds the result of a call that is still being solved.
+    pub is_open: bool,
+}
+
+/// The hashes of objects by their addresses, for as long as the objects stay there.
+#[derive(Default)]
+pub(crate) struct HashCache {
+    young: FxHashMap<Word, PartHash>,
+    old: FxHashMap<Word, PartHash>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct PartHash {
+    bits: u64,
+    is_open: bool,
+}
+
+/// An object whose parts are being hashed.
+struct Visit<'gc> {
+    object: Value<'gc>,
+    /// The next part, and the hash of the parts before it.
+    index: usize,
+    so_far: PartHash,
+    /// The words that have been read for it, not counting parts whose hashes were then kept.
+    work: usize,
+}
+
+/// A hash of 32 bits, as a table wants it: the low bits choose a place, and the high bits tell neighbours apart.
+#[inline(always)]
+pub fn spread_bits(hash: u32) -> u64 {
+    u64::from(hash.wrapping_mul(GOLDEN as u32)) << 32 | u64::from(hash)
+}
+
+#[inline(always)]
+pub fn mix(hash: u64, more: u64) -> u64 {
+    let product = u128::from(hash ^ more) * u128::from(GOLDEN);
+    (product >> 64) as u64 ^ product as u64
+}
+
+impl HashCache {
+    /// Called before a collection moves the young objects, and perhaps the old.
+    pub(crate) fn forget_moved(&mut self, is_major: bool) {
+        self.young.clear();
+        if is_major {
+            self.old.clear();
+        }
+    }
+
+    fn of_generation(&mut self, header: Header) -> &mut FxHashMap<Word, PartHash> {
+        if header.is_old() { &mut self.old } else { &mut self.young }
+    }
+}
+
+impl<'gc> Visit<'gc> {
+    fn new(object: Value<'gc>) -> Self {
+        Self { object, index: 0, so_far: PartHash::default(), work: 0 }
+    }
+
+    /// A list cell hashes to `STRIDE × tail + increment`. The earlier fields add an even number, so that the
+    /// increment, which `finish_hash` completes, is odd.
+    #[inline(always)]
+    fn add(&mut self, part: PartHash, is_last: bool, is_object: bool) {
+        let PartHash { bits, is_open } = &mut self.so_far;
+        *bits = if is_last {
+            (*bits & !1).wrapping_add(part.bits.wrapping_mul(STRIDE))
+        } else {
+            mix(*bits, part.bits)
+        };
+        if is_last && !is_object {
+            *bits = mix(*bits, 0);
+        }
+        *is_open |= part.is_open;
+        self.index += 1;
+    }
+}
+
+impl<'gc> Heap<'gc> {
+    #[inline(always)]
+    pub fn hash(&mut self, value: Value<'gc>) -> Result<Hash, Aborted> {
+        let PartHash { bits, is_open } = match self.hash_at_hand(value) {
+            Some(bits) => PartHash { bits, is_open: false },
+            None => self.hash_parts(value)?,
+        };
+        Ok(Hash { bits: mix(bits, 0) as u32, is_open })
+    }
+
+    #[inline(always)]
+    fn hash_at_hand(&self, value: Value<'gc>) -> Option<u64> {
+        match value.header() {
+            Some(header) => header.hash(),
+            None if value.is_cell() => Some(self.hash_weight(self.reader().unbox(value))),
+            None => Some(value.bits()),
+        }
+    }
+
+    fn cached_hash(&mut self, object: Value<'gc>) -> Option<PartHash> {
+        let cache = self.hashes.of_generation(object.header()?);
+        if cache.is_empty() { None } else { cache.get(&object.word()).copied() }
+    }
+
+    #[inline(never)]
+    fn hash_parts(&mut self, object: Value<'gc>) -> Result<PartHash, Aborted> {
+        if let Some(known) = self.cached_hash(object) {
+            return Ok(known);
+        }
+        let mut outer = SmallVec::<[Visit; 8]>::new();
+        let mut visit = Visit::new(object);
+        loop {
+            if let Some((part, is_last)) = self.part_to_hash(&visit) {
+                let at_hand = self.hash_at_hand(part).map(|bits| PartHash { bits, is_open: false });
+                match at_hand.or_else(|| self.cached_hash(part)) {
+                    Some(known) => visit.add(known, is_last, part.is_object()),
+                    None => {
+                        self.check_room(0)?;
+                        outer.push(std::mem::replace(&mut visit, Visit::new(part)));
+                    }
+                }
+                continue;
+            }
+            let (whole, work) = self.finish_hash(&visit);
+            let Some(parent) = outer.pop() else { return Ok(whole) };
+            visit = parent;
+            visit.work += work;
+            let is_last = self.part_to_hash(&visit).is_some_and(|(_, is_last)| is_last);
+            visit.add(whole, is_last, true);
+        }
+    }
+
+    /// The next field or outcome, and whether it is the last field.
+    #[inline(always)]
+    fn part_to_hash(
+        &self,
+        &Visit { object, index, .. }: &Visit<'gc>,
+    ) -> Option<(Value<'gc>, bool)> {
+        match object.fields() {
+            Some(fields) => {
+                (index < fields.count()).then(|| (fields.get(index), index + 1 == fields.count()))
+            }
+            None if object.is(Kind::Dist) => {
+                Some((*self.reader().dist(object).outcomes.get(index)?, false))
+            }
+            None => None,
+        }
+    }
+
+    /// Adds what an object holds besides values, and keeps the hash if that is worth it. Also gives the work that
+    /// hashing the object again would take.
+    #[inline(always)]
+    fn finish_hash(
+        &mut self,
+        &Visit { object, so_far, work, .. }: &Visit<'gc>,
+    ) -> (PartHash, usize) {
+        let header = object.header().expect("only an object has parts");
+        let mut whole = so_far;
+        if header.is_record() {
+            let increment = if header.tag() == 0 { 0 } else { mix(header.tag().into(), 0) | 1 };
+            whole.bits = so_far.bits.wrapping_add(increment) & Header::MAX_LENGTH as u64;
+            if !whole.is_open {
+                object.set_hash(whole.bits);
+                return (whole, 0);
+            }
+        } else {
+            whole = self.hash_beyond_parts(object, header, so_far);
+        }
+        let work = work + 1 + header.length();
+        if work < MIN_CACHED_WORK {
+            return (whole, work);
+        }
+        self.hashes.of_generation(header).insert(object.word(), whole);
+        (whole, 0)
+    }
+
+    fn hash_beyond_parts(
+        &self,
+        object: Value<'gc>,
+        header: Header,
+        mut hash: PartHash,
+    ) -> PartHash {
+        let heap = self.reader();
+        let add_weight = |bits, weight| mix(bits, self.hash_weight(weight));
+        hash.bits = if header.is(Kind::Dist) {
+            let dist = heap.dist(object);
+            hash.is_open |= dist.error().is_open();
+            match dist.error().is_open() {
+                true => {
+                    dist.weights.iter().fold(hash.bits, |bits, wire| mix(bits, wire.count().into()))
+                }
+                false => dist.weights.iter().fold(hash.bits, add_weight),
+            }
+        } else if let Some(flat) = heap.flat(object) {
+            flat.leaves.iter().fold(mix(0, flat.mask.into()), add_weight)
+        } else if object.is_scalar() {
+            self.hash_weight(heap.unbox(object))
+        } else if header.is(Kind::Integer) {
+            mix(0, object.int() as u64)
+        } else {
+            mix(hash.bits, header.tag().into())
+        };
+        hash
+    }
+
+    fn hash_weight(&self, weight: Weight<'gc>) -> u64 {
+        match (self.tape(), self.reader().cell_of(weight)) {
+            (Some(tape), _) => tape.origin(Traced::of(weight)).into(),
+            // The sign bits are dropped, since `-0` equals `0` and a NaN may have either sign.
+            (None, Some([low, high])) => mix(mix(0, low << 1), high << 1),
+            (None, None) => FxBuildHasher.hash_one(&*self.read_weight(weight)),
+        }
+    }
+}

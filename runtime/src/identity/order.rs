@@ -1,0 +1,188 @@
+//! Compares two values of one type, part by part.
+
+use std::cmp::Ordering;
+
+use rustc_hash::FxHashSet;
+
+use crate::heap::Fields;
+use crate::{Aborted, Heap, Kind, Traced, Value, Weight, Word};
+
+/// What two values must have in common to count as equal.
+#[derive(Clone, Copy, PartialEq)]
+enum Likeness {
+    /// Their place in the order, where `-0` is `0`.
+    Order,
+    /// The origins of their weights, in a run that asks a question.
+    Origin,
+    /// Their bits. Only whether the answer is `Equal` then means anything.
+    Bits,
+}
+
+impl<'gc> Heap<'gc> {
+    /// The order of two plain values.
+    #[inline(always)]
+    pub fn compare(&mut self, a: Value<'gc>, b: Value<'gc>) -> Result<Ordering, Aborted> {
+        if a == b || a.is_discrete() && b.is_discrete() {
+            return Ok(a.cmp(&b));
+        }
+        self.compare_parts(a, b, Likeness::Order, true)
+    }
+
+    /// As [`Self::compare`], but it is never cancelled, for a sort or a search that needs a total order.
+    #[inline(always)]
+    pub fn compare_to_the_end(&mut self, a: Value<'gc>, b: Value<'gc>) -> Ordering {
+        if a == b || a.is_discrete() && b.is_discrete() {
+            return a.cmp(&b);
+        }
+        self.compare_parts(a, b, Likeness::Order, false).unwrap_or(Ordering::Equal)
+    }
+
+    /// As [`Self::compare`], but it tells twins apart.
+    #[inline(always)]
+    pub(crate) fn compare_outcomes(
+        &mut self,
+        a: Value<'gc>,
+        b: Value<'gc>,
+    ) -> Result<Ordering, Aborted> {
+        Ok(self.compare(a, b)?.then_with(|| self.compare_origins(a, b)))
+    }
+
+    /// The order of two equal values, by the origins of their weights.
+    #[inline(always)]
+    pub(crate) fn compare_origins(&mut self, a: Value<'gc>, b: Value<'gc>) -> Ordering {
+        if a == b || self.tape().is_none() {
+            return Ordering::Equal;
+        }
+        let order = self.compare_parts(a, b, Likeness::Origin, false).unwrap_or(Ordering::Equal);
+        self.has_made_twins |= order.is_ne();
+        order
+    }
+
+    /// Whether the values have the same bits, and functions the same code and captures.
+    #[inline(always)]
+    pub fn are_identical(&mut self, a: Value<'gc>, b: Value<'gc>) -> Result<bool, Aborted> {
+        if a == b || a.is_discrete() || b.is_discrete() {
+            return Ok(a == b);
+        }
+        self.compare_parts(a, b, Likeness::Bits, true).map(Ordering::is_eq)
+    }
+
+    #[inline(never)]
+    fn compare_parts(
+        &mut self,
+        a: Value<'gc>,
+        b: Value<'gc>,
+        likeness: Likeness,
+        heeds_limits: bool,
+    ) -> Result<Ordering, Aborted> {
+        self.scratch.uncompared.clear();
+        // Trees have no more parts than the heap has words. Past that, the values share parts, and as trees may be
+        // exponentially large. A pair that comes up a second time was found equal, so it is then passed over.
+        let mut patience = self.words_held();
+        let mut seen = FxHashSet::default();
+        let mut next = Some([a, b]);
+        while let Some([a, b]) = next.take().or_else(|| self.scratch.uncompared.pop()) {
+            if a == b {
+                continue;
+            } else if patience > 0 {
+                patience -= 1;
+            } else if !seen.insert([a, b]) {
+                continue;
+            }
+            if heeds_limits {
+                let is_full = seen.len() == seen.capacity();
+                self.check_room(if is_full {
+                    4 * seen.len() * size_of::<[Value; 2]>()
+                } else {
+                    0
+                })?;
+            }
+            self.parts_compared += 1;
+            let order = self.compare_outermost(a, b, likeness)?;
+            if order.is_ne() {
+                return Ok(order);
+            }
+        }
+        Ok(Ordering::Equal)
+    }
+
+    /// Compares what the two hold themselves, and leaves their parts to be compared.
+    #[inline(always)]
+    fn compare_outermost(
+        &mut self,
+        a: Value<'gc>,
+        b: Value<'gc>,
+        likeness: Likeness,
+    ) -> Result<Ordering, Aborted> {
+        let heap = self.reader();
+        if let Some((p, q)) = a.fields().zip(b.fields()) {
+            Ok(self.compare_fields(p, q, likeness))
+        } else if a.is_discrete() && b.is_discrete() {
+            Ok(a.cmp(&b))
+        } else if a.is_scalar() {
+            Ok(self.compare_weights(heap.unbox(a), heap.unbox(b), likeness))
+        } else if a.is_constructor() || b.is_constructor() {
+            let sides = a.mask().cmp(&b.mask());
+            if sides.is_eq() {
+                let objects = [self.as_object(a)?, self.as_object(b)?];
+                self.scratch.uncompared.push(objects);
+            }
+            Ok(sides)
+        } else if let Some((p, q)) = heap.flat(a).zip(heap.flat(b)) {
+            let leaves = p.leaves.iter().zip(q.leaves.iter()).filter(|(a, b)| a != b);
+            let mut orders = leaves.map(|(a, b)| self.compare_weights(a, b, likeness));
+            let first_difference = || orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal);
+            Ok(p.mask.cmp(&q.mask).then_with(first_difference))
+        } else if a.is(Kind::Dist) {
+            self.compare_dists(a, b)
+        } else {
+            Ok(a.atom().cmp(&b.atom()))
+        }
+    }
+
+    #[inline(always)]
+    fn compare_fields(&mut self, p: Fields<'gc>, q: Fields<'gc>, likeness: Likeness) -> Ordering {
+        let hashes = p.header().hash().zip(q.header().hash());
+        if likeness == Likeness::Bits && hashes.is_some_and(|(p, q)| p != q) {
+            return Ordering::Less;
+        }
+        let shape = p.header().tag().cmp(&q.header().tag()).then(p.count().cmp(&q.count()));
+        if shape.is_eq() {
+            self.scratch.uncompared.extend(p.iter().zip(q.iter()).rev().map(<[Value; 2]>::from));
+        }
+        shape
+    }
+
+    /// Entry by entry, and then by their lengths.
+    #[cold]
+    fn compare_dists(&mut self, a: Value<'gc>, b: Value<'gc>) -> Result<Ordering, Aborted> {
+        let (p, q) = (self.reader().dist(a), self.reader().dist(b));
+        if p.error().is_open() || q.error().is_open() {
+            return Ok(p.error().is_open().cmp(&q.error().is_open()).then(a.cmp(&b)));
+        }
+        let length =
+            |count: usize| Value::immediate(Word::of_int(count as i64).unwrap_or(Word::NONE));
+        self.scratch.uncompared.push([length(p.outcomes.len()), length(q.outcomes.len())]);
+        for index in (0..p.outcomes.len().min(q.outcomes.len())).rev() {
+            let heap = self.algebra();
+            let weights = [heap.boxed(p.weights.get(index))?, heap.boxed(q.weights.get(index))?];
+            self.scratch.uncompared.extend([weights, [p.outcomes[index], q.outcomes[index]]]);
+        }
+        Ok(Ordering::Equal)
+    }
+
+    fn compare_weights(&self, a: Weight<'gc>, b: Weight<'gc>, likeness: Likeness) -> Ordering {
+        let unequal_if = |differ: bool| differ.cmp(&false);
+        if let Some(tape) = self.tape().filter(|_| likeness != Likeness::Order) {
+            let (a, b) = (Traced::of(a), Traced::of(b));
+            let differ =
+                || likeness == Likeness::Bits && tape.value_or_zero(a) != tape.value_or_zero(b);
+            return tape.origin(a).cmp(&tape.origin(b)).then_with(|| unequal_if(differ()));
+        }
+        let (a, b) = (self.read_weight(a), self.read_weight(b));
+        match likeness {
+            Likeness::Order | Likeness::Origin => self.scalars().compare(&a, &b),
+            Likeness::Bits => unequal_if(a != b),
+        }
+    }
+}

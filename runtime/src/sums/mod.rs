@@ -1,0 +1,222 @@
+//! The sums that running draws are building, one inside the other.
+//!
+//! A draw goes from its last outcome to its first, and adds each result on the left of what it has.
+//! That is `w1 • r1 ∥ (w2 • r2 ∥ w3 • r3)`, operation for operation, in one mutable table.
+//!
+//! Each `add_` method takes the draw's source and the index of an outcome in it, which counts down. At index 0 it gives
+//! the whole sum, and until then [`Value::NONE`].
+
+mod index;
+mod short;
+mod table;
+
+use self::index::Index;
+use crate::arithmetic::Operation;
+use crate::dist::{Bounded, ErrorBound};
+use crate::heap::WeightVec;
+use crate::{Aborted, Algebra, DistRef, Heap, Value, Weight, Weighted, Weights};
+
+/// Only so many of the outermost indices are counted against the limit on memory, so that counting stays cheap.
+const COUNTED_INDICES: usize = 64;
+
+#[derive(Default)]
+pub struct Sums<'gc> {
+    /// The entries of every sum. Only the innermost grows, so they form a stack.
+    outcomes: Vec<Value<'gc>>,
+    weights: WeightVec<'gc>,
+    innermost: Sum,
+    outer: Vec<Sum>,
+    /// The index of each sum that has one, outermost first. After `indices_in_use` come spare ones.
+    indices: Vec<Index>,
+    indices_in_use: usize,
+    /// The outcomes and weights that short draws have had so far. They are added up after the last.
+    collected: Vec<[Value<'gc>; 2]>,
+    /// Room to sort the outcomes of a sum in, each with its position.
+    order: Vec<(Value<'gc>, u32)>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Sum {
+    /// Where its entries start.
+    start: usize,
+    error: ErrorBound,
+    is_indexed: bool,
+}
+
+impl<'gc> Sums<'gc> {
+    /// The values that a collection must update.
+    pub fn roots(&mut self, heap: &Heap<'gc>) -> [&mut [Value<'gc>]; 3] {
+        [&mut self.outcomes, self.weights.roots(heap), self.collected.as_flattened_mut()]
+    }
+
+    /// The memory that the heap has not counted already.
+    pub fn bytes(&self) -> usize {
+        self.indices.iter().take(COUNTED_INDICES).map(Index::bytes).sum()
+    }
+
+    pub(crate) fn is_idle(&self) -> bool {
+        self.outer.is_empty()
+    }
+
+    /// Adds `rest`, the `Dist` that the body of a draw gave for one outcome.
+    #[inline(always)]
+    pub fn add_rest<W: Weights>(
+        &mut self,
+        heap: &mut Algebra<'gc, W>,
+        source: Value<'gc>,
+        index: usize,
+        rest: Weighted<'gc>,
+    ) -> Result<Value<'gc>, Aborted> {
+        let (from, dist) = (heap.dist(source), heap.dist(rest.value));
+        let is_exact = ErrorBound::are_exact([from.error(), dist.error(), self.innermost.error]);
+        if !is_exact || !rest.weight.is_none() || index + 1 == from.outcomes.len() {
+            return self.add_any_rest(heap, source, index, rest);
+        }
+        self.add_numbers(heap, from.weights.get(index), dist)?;
+        self.finish_if_first(heap, index)
+    }
+
+    /// Adds `factor • dist` to the innermost sum, where none of the three is open.
+    #[inline(always)]
+    fn add_numbers<W: Weights>(
+        &mut self,
+        heap: &mut Algebra<'gc, W>,
+        factor: Weight<'gc>,
+        dist: DistRef<'gc>,
+    ) -> Result<(), Aborted> {
+        let start = self.innermost.start;
+        let mut next = 0;
+        loop {
+            // Most outcomes are in the sum already, as the very same words. This loop takes those, and grows nothing.
+            let own = &self.outcomes[start..];
+            let index =
+                self.innermost.is_indexed.then(|| self.indices[self.indices_in_use - 1].low_bits());
+            let missed = loop {
+                let Some(&outcome) = dist.outcomes.get(next) else { return Ok(()) };
+                let position = match index {
+                    Some(index) => index.position(own, outcome),
+                    None => own.iter().position(|&other| other == outcome),
+                };
+                let Some(position) = position else { break outcome };
+                let operands =
+                    [factor, dist.weights.get(next), self.weights.get(heap, start + position)];
+                let sum = heap.multiply_and_add(operands.map(Bounded::exact))?;
+                self.weights.set(heap, start + position, sum);
+                next += 1;
+            };
+            self.add_number(heap, missed, factor, dist.weights.get(next))?;
+            next += 1;
+        }
+    }
+
+    #[inline(never)]
+    fn add_number<W: Weights>(
+        &mut self,
+        heap: &mut Algebra<'gc, W>,
+        outcome: Value<'gc>,
+        factor: Weight<'gc>,
+        weight: Weight<'gc>,
+    ) -> Result<(), Aborted> {
+        self.add_product(heap, outcome, [factor, weight].map(Bounded::exact), ErrorBound::EXACT)
+    }
+
+    #[inline(never)]
+    fn add_any_rest<W: Weights>(
+        &mut self,
+        heap: &mut Algebra<'gc, W>,
+        source: Value<'gc>,
+        index: usize,
+        rest: Weighted<'gc>,
+    ) -> Result<Value<'gc>, Aborted> {
+        let source = heap.dist(source);
+        let rest = heap.simplified(rest);
+        let factor = source.bounded(index);
+        if source.outcomes.len() == 1 {
+            let rest = if rest.weight.is_none() {
+                rest.value
+            } else {
+                heap.combine_dists(rest, Weighted::ABSENT)?
+            };
+            let is_neutral =
+                factor.error == ErrorBound::EXACT && heap.is_neutral_weight(factor.weight);
+            return if is_neutral { Ok(rest) } else { heap.scale_dist(factor, rest) };
+        }
+        let dist = heap.dist(rest.value);
+        self.admit(
+            heap,
+            index + 1 == source.outcomes.len(),
+            factor.error.of_product(dist.error()),
+        )?;
+        if rest.weight.is_none() && !self.innermost.error.is_open() {
+            self.add_numbers(heap, factor.weight, dist)?;
+        } else {
+            for (position, &outcome) in dist.outcomes.iter().enumerate() {
+                let weight = heap.scaled_weight(rest.weight, dist, position)?;
+                self.add_product(heap, outcome, [factor, weight], self.innermost.error)?;
+            }
+        }
+        self.finish_if_first(heap, index)
+    }
+
+    /// As [`Self::add_rest`], where the body gave one plain outcome with its weight.
+    #[inline(never)]
+    pub fn add_outcome<W: Weights>(
+        &mut self,
+        heap: &mut Algebra<'gc, W>,
+        source: Value<'gc>,
+        index: usize,
+        outcome: Value<'gc>,
+        weight: Value<'gc>,
+    ) -> Result<Value<'gc>, Aborted> {
+        let from = heap.dist(source);
+        let (factor, weight) = (from.bounded(index), heap.unbox(weight));
+        if factor.error.is_open() || self.innermost.error.is_open() {
+            let rest =
+                heap.algebra().new_dist(1, ErrorBound::EXACT, |_, _| Ok((outcome, weight)))?;
+            return self.add_any_rest(heap, source, index, Weighted::plain(rest));
+        } else if from.outcomes.len() == 1 {
+            let product = heap.operate(Operation::Multiply, factor.weight, weight)?;
+            return heap.new_dist(1, factor.error, |_, _| Ok((outcome, product)));
+        }
+        self.admit(heap, index + 1 == from.outcomes.len(), factor.error)?;
+        self.add_product(
+            heap,
+            outcome,
+            [factor.weight, weight].map(Bounded::exact),
+            ErrorBound::EXACT,
+        )?;
+        self.finish_if_first(heap, index)
+    }
+
+    /// Adds a product to an outcome of the innermost sum. `error` is open just if that sum is.
+    #[inline(always)]
+    fn add_product<W: Weights>(
+        &mut self,
+        heap: &mut Algebra<'gc, W>,
+        outcome: Value<'gc>,
+        [factor, weight]: [Bounded<'gc>; 2],
+        error: ErrorBound,
+    ) -> Result<(), Aborted> {
+        let Some(entry) = self.entry(heap, outcome)? else {
+            let product = heap.operate_on_bounded(Operation::Multiply, factor, weight)?;
+            let product = Bounded { weight: product, error: factor.error.of_product(weight.error) };
+            let stored = heap.stored(product, error);
+            return self.push(heap, outcome, stored);
+        };
+        let rest = Bounded { weight: self.weights.get(heap, entry), error };
+        let sum = heap.multiply_and_add([factor, weight, rest])?;
+        self.weights.set(heap, entry, sum);
+        // Of equal outcomes, the left is kept.
+        self.outcomes[entry] = outcome;
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn finish_if_first(
+        &mut self,
+        heap: &mut Heap<'gc>,
+        index: usize,
+    ) -> Result<Value<'gc>, Aborted> {
+        if index == 0 { self.finish(heap.algebra()) } else { Ok(Value::NONE) }
+    }
+}

@@ -1,0 +1,199 @@
+//! The table of the innermost sum: starting it, finding an outcome in it, and making a `Dist` of it.
+
+use lp_base::limits;
+use lp_bytecode::primitive::failure;
+
+use super::{Index, Sum, Sums};
+use crate::arithmetic::Operation;
+use crate::dist::{Bounded, ErrorBound};
+use crate::{Aborted, Algebra, Heap, Value, Weight, Weights};
+
+/// A sum with more outcomes than this has an index.
+const MAX_SEARCHED: usize = 8;
+
+/// Sums nest, and each may have an index. Only so many of the outermost indices may be much larger than their sums.
+const SPARSE_INDICES: usize = 4;
+
+impl<'gc> Sums<'gc> {
+    /// Prepares the innermost sum, or else a new one, for weights with this error bound.
+    #[inline(always)]
+    pub(super) fn admit(
+        &mut self,
+        heap: &mut Heap<'gc>,
+        is_new: bool,
+        error: ErrorBound,
+    ) -> Result<(), Aborted> {
+        if is_new {
+            let new = Sum { start: self.outcomes.len(), error, is_indexed: false };
+            return heap.push(&mut self.outer, std::mem::replace(&mut self.innermost, new));
+        } else if error.is_open() && !self.innermost.error.is_open() {
+            self.open(heap.algebra(), error);
+        }
+        self.innermost.error = self.innermost.error.of_sum(error);
+        Ok(())
+    }
+
+    /// Turns each weight of the innermost sum into a wire.
+    #[cold]
+    fn open(&mut self, heap: &mut Algebra<'gc>, open: ErrorBound) {
+        let Sum { start, error, .. } = self.innermost;
+        for entry in start..self.outcomes.len() {
+            let weight = self.weights.get(heap, entry);
+            let wire = heap.stored(Bounded { weight, error }, open);
+            self.weights.set(heap, entry, wire);
+        }
+    }
+
+    /// Where the innermost sum has a plain outcome. If it has none, the outcome must be pushed next.
+    #[inline(always)]
+    pub(super) fn entry(
+        &mut self,
+        heap: &mut Heap<'gc>,
+        outcome: Value<'gc>,
+    ) -> Result<Option<usize>, Aborted> {
+        let Sum { start, is_indexed, .. } = self.innermost;
+        if !is_indexed {
+            let own = &self.outcomes[start..];
+            let found = own.iter().position(|&other| other == outcome);
+            if found.is_some()
+                || own.is_empty()
+                || own.len() < MAX_SEARCHED && outcome.is_discrete()
+            {
+                return Ok(found.map(|position| start + position));
+            }
+            self.add_index(heap)?;
+        }
+        let own = &self.outcomes[start..];
+        let found = self.indices[self.indices_in_use - 1].find_or_enter(heap, own, outcome)?;
+        if found.is_none() && own.len() == limits::OUTCOMES {
+            return Err(heap.fail(failure::too_many_outcomes()));
+        }
+        Ok(found.map(|position| start + position))
+    }
+
+    #[inline(never)]
+    fn add_index(&mut self, heap: &mut Heap<'gc>) -> Result<(), Aborted> {
+        self.innermost.is_indexed = true;
+        self.indices_in_use += 1;
+        self.indices.resize_with(self.indices.len().max(self.indices_in_use), Index::default);
+        let own = &self.outcomes[self.innermost.start..];
+        self.indices[self.indices_in_use - 1].open(heap, own, self.indices_in_use <= SPARSE_INDICES)
+    }
+
+    #[inline(always)]
+    pub(super) fn push<W: Weights>(
+        &mut self,
+        heap: &mut Algebra<'gc, W>,
+        outcome: Value<'gc>,
+        weight: Weight<'gc>,
+    ) -> Result<(), Aborted> {
+        heap.push(&mut self.outcomes, outcome)?;
+        self.weights.push(heap, weight)
+    }
+
+    /// Ends the innermost sum, and gives it as a `Dist`.
+    #[inline(never)]
+    pub(super) fn finish(&mut self, heap: &mut Algebra<'gc>) -> Result<Value<'gc>, Aborted> {
+        let enclosing = self.outer.pop().expect("a sum has been started");
+        let Sum { start, error, is_indexed } = std::mem::replace(&mut self.innermost, enclosing);
+        let own = &self.outcomes[start..];
+        let entry = |heap: &Algebra<'gc>, position: usize| {
+            Ok((own[position], self.weights.get(heap, start + position)))
+        };
+        // With no index, only the first outcome can be an object, and it is then the least word.
+        let dist = if !is_indexed && own.is_sorted_by(|a, b| a > b) {
+            heap.new_dist(own.len(), error, |heap, index| entry(heap, own.len() - 1 - index))?
+        } else if is_indexed
+            && let Some(mut positions) = self.indices[self.indices_in_use - 1].ascending(own)
+        {
+            heap.new_dist(own.len(), error, |heap, _| {
+                entry(heap, positions.next().expect("each outcome has a slot"))
+            })?
+        } else {
+            own.iter()
+                .copied()
+                .zip(0..)
+                .try_for_each(|placed| heap.push(&mut self.order, placed))?;
+            sort(&mut self.order, heap)?;
+            heap.new_dist(own.len(), error, |heap, index| {
+                entry(heap, self.order[index].1 as usize)
+            })?
+        };
+        if is_indexed {
+            self.indices_in_use -= 1;
+            self.indices[self.indices_in_use].close(own.len());
+        }
+        heap.truncate(&mut self.order, 0);
+        heap.truncate(&mut self.outcomes, start);
+        self.weights.truncate(heap, start);
+        Ok(dist)
+    }
+}
+
+#[inline(never)]
+fn sort<'gc>(entries: &mut [(Value<'gc>, u32)], heap: &mut Heap<'gc>) -> Result<(), Aborted> {
+    if entries.iter().all(|(outcome, _)| outcome.is_discrete()) {
+        entries.sort_unstable_by_key(|&(outcome, _)| outcome);
+        return Ok(());
+    }
+    // This sort gains from runs that are in order already, and takes room for half the entries.
+    heap.check_room(size_of_val(entries) / 2)?;
+    entries.sort_by(|&(a, _), &(b, _)| {
+        heap.compare_to_the_end(a, b).then_with(|| heap.compare_origins(a, b))
+    });
+    heap.check_room(0)
+}
+
+impl<'gc> Heap<'gc> {
+    /// The `Dist` of these plain outcomes and their weights, where equal outcomes add from left to right.
+    #[inline(always)]
+    pub fn gather(
+        &mut self,
+        count: usize,
+        entry: impl Fn(usize) -> [Value<'gc>; 2],
+    ) -> Result<Value<'gc>, Aborted> {
+        let few = match count {
+            0 => [[Value::NONE; 2]; 2],
+            1 => [entry(0); 2],
+            2 if let [first @ [a, _], second @ [b, _]] = [entry(0), entry(1)]
+                && a != b
+                && a.is_discrete()
+                && b.is_discrete() =>
+            {
+                if a < b {
+                    [first, second]
+                } else {
+                    [second, first]
+                }
+            }
+            _ => return self.gather_many(&mut (0..count).map(entry)),
+        };
+        self.algebra().new_dist(count, ErrorBound::EXACT, |heap, index| {
+            Ok((few[index][0], heap.unbox(few[index][1])))
+        })
+    }
+
+    #[inline(never)]
+    fn gather_many(
+        &mut self,
+        entries: &mut dyn Iterator<Item = [Value<'gc>; 2]>,
+    ) -> Result<Value<'gc>, Aborted> {
+        let mut sums = self.scratch.sums.take().unwrap_or_default();
+        let heap = self.algebra();
+        sums.admit(heap, true, ErrorBound::EXACT)?;
+        for [outcome, weight] in entries {
+            let weight = heap.unbox(weight);
+            match sums.entry(heap, outcome)? {
+                None => sums.push(heap, outcome, weight)?,
+                Some(entry) => {
+                    let sum =
+                        heap.operate(Operation::Add, sums.weights.get(heap, entry), weight)?;
+                    sums.weights.set(heap, entry, sum);
+                }
+            }
+        }
+        let dist = sums.finish(heap)?;
+        self.scratch.sums = Some(sums);
+        Ok(dist)
+    }
+}

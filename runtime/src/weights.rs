@@ -1,0 +1,231 @@
+//! The domain of a run, and the choice of the code that does its arithmetic.
+//!
+//! [`AnyWeights`] serves every domain, and asks at run time which it has. Each line of `specialised!` compiles the hot
+//! loops again for one domain. The bits are the same either way, so a line is only ever a matter of speed.
+
+use std::rc::Rc;
+
+use lp_scalar::domains::{Complexes, Naturals, Probabilities, Reals, Residues, Tropical};
+use lp_scalar::{Arithmetic, Cell, Domain, Facts, Scalar};
+
+use crate::tape::{Tape, Traced};
+
+/// What the weights of one run are: scalars, or the gates of a tape that holds scalars.
+pub struct RunDomain {
+    pub scalars: Domain,
+    pub tape: Option<Rc<dyn Tape>>,
+    pub(crate) one: Option<Scalar>,
+    /// The cell of the weight that scaling may skip, if the shape says that there is one.
+    pub(crate) neutral: Cell,
+    pub(crate) shape: Shape,
+    specialisation: Specialisation,
+}
+
+/// How weights lie in memory.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Shape {
+    pub(crate) cell_words: usize,
+    pub(crate) has_large_elements: bool,
+    pub(crate) one_is_neutral: bool,
+    pub(crate) is_taped: bool,
+}
+
+/// The arithmetic on cells that an [`Algebra`](crate::Algebra) is compiled for.
+pub trait Weights: sealed::Sealed + 'static {
+    /// `None` if it is known only at run time.
+    const SHAPE: Option<Shape>;
+    const VECTORISES: bool;
+
+    /// Whether this is the arithmetic of that domain.
+    fn serves(domain: &RunDomain) -> bool;
+    /// `None` if the result has no cell.
+    fn add(domain: &RunDomain, a: Cell, b: Cell) -> Option<Cell>;
+    fn multiply(domain: &RunDomain, a: Cell, b: Cell) -> Option<Cell>;
+}
+
+/// Work that is compiled once for each kind of [`Weights`].
+pub trait WeightsVisitor {
+    type Output;
+
+    fn visit<W: Weights>(self) -> Self::Output;
+}
+
+mod sealed {
+    /// The heap relies on `serves` to hold only for a domain that has the `SHAPE`.
+    pub trait Sealed {}
+}
+
+pub struct AnyWeights;
+
+/// The weights of a run that asks a question.
+struct TapedWeights;
+
+/// Each line has a variant of [`Domain`] and its type, and then its value if the domain has no parameter.
+macro_rules! specialised {
+    ($($variant:ident($arithmetic:ty) $(= $only:expr)?,)*) => {
+        #[derive(Clone, Copy, PartialEq)]
+        enum Specialisation {
+            None,
+            Taped,
+            $($variant,)*
+        }
+
+        impl Specialisation {
+            fn of(domain: &Domain, shape: Shape) -> Self {
+                $(if matches!(domain, Domain::$variant(_)) && <$arithmetic>::SHAPE == Some(shape) {
+                    return Self::$variant;
+                })*
+                Self::None
+            }
+        }
+
+        impl RunDomain {
+            /// Does the work with the quickest arithmetic that serves this domain.
+            pub fn visit<V: WeightsVisitor>(&self, visitor: V) -> V::Output {
+                match self.specialisation {
+                    Specialisation::None => visitor.visit::<AnyWeights>(),
+                    Specialisation::Taped => visitor.visit::<TapedWeights>(),
+                    $(Specialisation::$variant => visitor.visit::<$arithmetic>(),)*
+                }
+            }
+        }
+
+        $(impl sealed::Sealed for $arithmetic {}
+
+        impl Weights for $arithmetic {
+            const SHAPE: Option<Shape> = Some(Shape::of(&Self::FACTS));
+            const VECTORISES: bool = Self::FACTS.vectorises;
+
+            #[inline(always)]
+            fn serves(domain: &RunDomain) -> bool {
+                domain.specialisation == Specialisation::$variant
+            }
+
+            #[inline(always)]
+            fn add(_domain: &RunDomain, a: Cell, b: Cell) -> Option<Cell> {
+                specialised!(_domain, $variant $(= $only)?).add_cells(a, b)
+            }
+
+            #[inline(always)]
+            fn multiply(_domain: &RunDomain, a: Cell, b: Cell) -> Option<Cell> {
+                specialised!(_domain, $variant $(= $only)?).multiply_cells(a, b)
+            }
+        })*
+    };
+    ($domain:ident, $variant:ident = $only:expr) => {
+        $only
+    };
+    ($domain:ident, $variant:ident) => {
+        match &$domain.scalars {
+            Domain::$variant(arithmetic) => arithmetic,
+            _ => unreachable!("`serves` was checked"),
+        }
+    };
+}
+
+specialised! {
+    Real(Reals) = Reals,
+    Prob(Probabilities<false>) = Probabilities::<false>,
+    Viterbi(Probabilities<true>) = Probabilities::<true>,
+    Tropical(Tropical) = Tropical,
+    Complex(Complexes) = Complexes,
+    Nat(Naturals) = Naturals,
+    Mod(Residues),
+}
+
+impl RunDomain {
+    pub fn new(domain: &Domain, tape: Option<Rc<dyn Tape>>) -> Self {
+        let scalars = domain.for_one_run();
+        let one = scalars.one();
+        let (neutral, shape) = if tape.is_some() {
+            (Some(Traced::ONE.cell()), Shape::TAPED)
+        } else {
+            let facts = scalars.facts();
+            let neutral = one.as_ref().filter(|_| facts.one_is_neutral).and_then(Scalar::cell);
+            (neutral, Shape { one_is_neutral: neutral.is_some(), ..Shape::of(facts) })
+        };
+        let specialisation = match tape {
+            Some(_) => Specialisation::Taped,
+            None => Specialisation::of(&scalars, shape),
+        };
+        Self { scalars, tape, one, neutral: neutral.unwrap_or_default(), shape, specialisation }
+    }
+
+    pub fn cell_words(&self) -> usize {
+        self.shape.cell_words
+    }
+
+    /// Whether a pokeball that holds only the scalar one is an immediate.
+    pub fn has_immediate_constructors(&self) -> bool {
+        self.shape.one_is_neutral
+    }
+
+    /// Whether a weight is the complement of a double, with the processor's sum and product.
+    pub fn is_doubles(&self) -> bool {
+        self.tape.is_none() && self.scalars.facts().is_doubles
+    }
+}
+
+impl Shape {
+    const TAPED: Self =
+        Self { cell_words: 1, has_large_elements: false, one_is_neutral: true, is_taped: true };
+
+    const fn of(facts: &Facts) -> Self {
+        let &Facts { cell_words, has_large_elements, one_is_neutral, .. } = facts;
+        Self { cell_words, has_large_elements, one_is_neutral, is_taped: false }
+    }
+}
+
+impl sealed::Sealed for AnyWeights {}
+
+impl Weights for AnyWeights {
+    const SHAPE: Option<Shape> = None;
+    const VECTORISES: bool = false;
+
+    #[inline(always)]
+    fn serves(_: &RunDomain) -> bool {
+        true
+    }
+
+    #[inline]
+    fn add(domain: &RunDomain, a: Cell, b: Cell) -> Option<Cell> {
+        match domain.tape {
+            Some(_) => TapedWeights::add(domain, a, b),
+            None => domain.scalars.add_cells(a, b),
+        }
+    }
+
+    #[inline]
+    fn multiply(domain: &RunDomain, a: Cell, b: Cell) -> Option<Cell> {
+        match domain.tape {
+            Some(_) => TapedWeights::multiply(domain, a, b),
+            None => domain.scalars.multiply_cells(a, b),
+        }
+    }
+}
+
+impl sealed::Sealed for TapedWeights {}
+
+impl Weights for TapedWeights {
+    const SHAPE: Option<Shape> = Some(Shape::TAPED);
+    const VECTORISES: bool = false;
+
+    #[inline(always)]
+    fn serves(domain: &RunDomain) -> bool {
+        domain.specialisation == Specialisation::Taped
+    }
+
+    #[inline(always)]
+    fn add(domain: &RunDomain, a: Cell, b: Cell) -> Option<Cell> {
+        Some(domain.tape.as_ref()?.add(Traced::of_cell(a), Traced::of_cell(b)).cell())
+    }
+
+    #[inline(always)]
+    fn multiply(domain: &RunDomain, a: Cell, b: Cell) -> Option<Cell> {
+        let product = match (Traced::of_cell(a), Traced::of_cell(b)) {
+            (Traced::ONE, other) | (other, Traced::ONE) => other,
+            (a, b) => domain.tape.as_ref()?.multiply(a, b),
+        };
+        Some(product.cell())
+    }
+}

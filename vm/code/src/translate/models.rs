@@ -1,0 +1,137 @@
+//! What `std` adds: atoms, primitives, draws, sharing and tables.
+
+use lp_base::diagnostic::Result;
+use lp_bytecode::FunctionId;
+use lp_bytecode::primitive::Primitive;
+use lp_bytecode::tree::{Tree, TreeId};
+use lp_bytecode::types::TypeId;
+
+use super::Translator;
+use crate::{Address, Operand, Operation};
+
+impl Translator<'_> {
+    pub(super) fn primitive(
+        &mut self,
+        primitive: Primitive,
+        subject: TypeId,
+        trees: &[TreeId],
+    ) -> Result<Operand> {
+        let (floor, mut operands) = (self.live, [Operand::ABSENT; 2]);
+        for (operand, &tree) in operands.iter_mut().zip(trees) {
+            *operand = self.value(tree)?;
+        }
+        Ok(self
+            .produce(floor, Operation::Primitive { live: self.live, primitive, subject, operands }))
+    }
+
+    pub(super) fn gather(&mut self, outcome: TypeId, entries: &[TreeId]) -> Result<Operand> {
+        let floor = self.live;
+        let (operands, cannot_fail) = (self.values(entries)?, self.are_plain(outcome, entries));
+        let entries = self.list(&operands);
+        let gather = |live| Operation::Gather { live, outcome, entries };
+        Ok(if cannot_fail {
+            self.build(floor, &operands, gather)
+        } else {
+            self.produce(floor, gather(self.live))
+        })
+    }
+
+    pub(super) fn draw(&mut self, source: TreeId, body: TreeId) -> Result<Operand> {
+        let floor = self.live;
+        let source = self.value(source)?;
+        let draw = self.emit(floor, Operation::EnterDraw { source, end: Address::UNKNOWN });
+        self.set_live(floor + 3);
+        let mut ends = Vec::new();
+        self.with_local(Operand::register(floor + 2), |this| {
+            this.add_to_draw(body, draw, &mut ends)
+        })?;
+        if ends.iter().any(|&end| matches!(self.code.operation(end), Operation::AddRest { .. })) {
+            for end in ends {
+                if let Operation::AddOutcome { may_wait, .. } =
+                    &mut self.code.instructions[end.index()].operation
+                {
+                    *may_wait = false;
+                }
+            }
+        }
+        self.aim(draw, self.here());
+        self.set_live(floor + 1);
+        Ok(Operand::register(floor))
+    }
+
+    /// Emits the body of a draw. Each branch adds its own result, so `return` and `observe` make no `Dist`.
+    fn add_to_draw(&mut self, id: TreeId, draw: Address, ends: &mut Vec<Address>) -> Result<()> {
+        let (module, to) = (self.module, self.code.instructions[draw.index()].to);
+        let outer = self.enter_site(id);
+        let added = self.account.deeper()?.run(|| {
+            let operation = match *module.tree(id) {
+                Tree::Let { bound, body } => {
+                    let bound = self.local(bound)?;
+                    return self.with_local(bound, |this| this.add_to_draw(body, draw, ends));
+                }
+                Tree::Case(ref case) if case.pokeball == TypeId::BOOL => {
+                    return self.branch(case, &mut |this, body| this.add_to_draw(body, draw, ends));
+                }
+                Tree::Gather(ty, ref entries) if let [outcome, weight] = **entries => {
+                    let entry = [self.value(outcome)?, self.value(weight)?];
+                    Operation::AddOutcome { may_wait: true, live: self.live, ty, entry, draw }
+                }
+                _ => {
+                    let rest = self.weighted(id)?;
+                    Operation::AddRest { live: self.live, rest, draw }
+                }
+            };
+            ends.push(self.emit(to, operation));
+            Ok(())
+        });
+        self.site = outer;
+        added
+    }
+
+    pub(super) fn repeat(&mut self, count: TreeId, start: TreeId, body: TreeId) -> Result<Operand> {
+        let counter = self.live;
+        let is_int = self.module.type_of(start) == TypeId::INT;
+        let (count, start) = (self.value(count)?, self.value(start)?);
+        let enter = self.emit(
+            counter,
+            Operation::EnterCountdown { count, start, end: Address::UNKNOWN, is_int },
+        );
+        let (first, local) = (self.here(), Operand::register(counter + 1));
+        self.set_live(counter + 2);
+        let state = self.with_local(local, |this| this.value(body))?;
+        self.emit(counter, Operation::CountDown { state, body: first });
+        self.set_live(counter + 2);
+        self.aim(enter, self.here());
+        Ok(local)
+    }
+
+    pub(super) fn scope(&mut self, body: TreeId) -> Result<Operand> {
+        self.emit(self.live, Operation::EnterScope);
+        let result = self.value(body)?;
+        self.emit(self.live, Operation::LeaveScope);
+        Ok(result)
+    }
+
+    pub(super) fn share(&mut self, keys: &[TreeId], body: TreeId) -> Result<Operand> {
+        let floor = self.live;
+        let keys = self.values(keys).map(|operands| self.list(&operands))?;
+        let look_up =
+            self.emit(self.live, Operation::LookUpShared { keys, insert: Address::UNKNOWN });
+        let value = self.value(body)?;
+        self.aim(look_up, self.here());
+        Ok(self.produce(floor, Operation::InsertShared { keys, value }))
+    }
+
+    /// What a tabled function starts with. The entry of its body follows.
+    pub(super) fn emit_table_lookup(&mut self, function: FunctionId, arity: u32) {
+        let body = Address::of(self.here().index() + 2);
+        self.code.tabled_names.insert(body, self.module.functions[function].name.clone());
+        self.produce(arity, Operation::LookUpCall { body });
+        self.emit(arity, Operation::InsertCall);
+    }
+
+    /// Fills in where an earlier instruction jumps to.
+    pub(super) fn aim(&mut self, at: Address, target: Address) {
+        *self.code.instructions[at.index()].operation.target_mut().expect("it jumps") = target;
+    }
+}

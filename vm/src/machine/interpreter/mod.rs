@@ -1,0 +1,142 @@
+//! Interprets register code. Each instruction holds its handler, which ends by jumping to the next.
+//!
+//! # Safety
+//!
+//! Each handler has the contract of [`Handler`](dispatch::Handler), and checks nothing. It relies on the verifier for
+//! types, indices and coverage, and on the translator for this: an instruction reads only live registers, writes only
+//! within `largest_frame`, and jumps only to instructions.
+
+#![allow(unsafe_code)]
+
+mod calls;
+mod cases;
+mod dispatch;
+mod draws;
+mod frames;
+mod link;
+mod loops;
+mod primitives;
+mod tabled;
+mod values;
+
+use lp_bytecode::Site;
+use lp_code::{Instruction, Operation};
+use lp_runtime::{Aborted, Word};
+
+pub(super) use self::dispatch::Control;
+use self::dispatch::Paused;
+use super::arena::Arena;
+use super::runner::{Engine, Exit, Flow, Runner};
+use super::state::Machine;
+
+const STEPS_PER_PAUSE: u64 = 1 << 10;
+
+/// Work is counted in plain steps. A step counts once more for each so many instructions that it runs, and bytes that it allocates.
+const INSTRUCTIONS_PER_WORK: u64 = 4;
+const BYTES_PER_WORK: u64 = 32;
+const MAX_SAMPLED_INSTRUCTIONS: usize = 1 << 10;
+
+/// Where it is in the code is kept in the machine, where the handlers find it.
+pub(super) struct Interpreter {
+    work: u64,
+    /// It gives up after so much work.
+    max_work: Option<u64>,
+}
+
+impl Interpreter {
+    pub(super) fn new(m: &mut Machine, max_work: Option<u64>) -> Self {
+        link::link(m);
+        m.control.paused =
+            Paused { op: m.op_at(m.code.start), frame: m.stack.first_frame(), live: 0 };
+        Self { work: 0, max_work }
+    }
+}
+
+impl Runner for Interpreter {
+    fn engine(&self) -> Engine {
+        Engine::Interpreter
+    }
+
+    fn pauses_per_report(&self) -> u64 {
+        64
+    }
+
+    fn max_steps(&mut self, _: &mut Machine) -> Result<u64, Aborted> {
+        Ok(STEPS_PER_PAUSE)
+    }
+
+    fn resume(&mut self, m: &mut Machine) -> Flow {
+        loop {
+            let Paused { op, frame, .. } = m.control.paused;
+            // SAFETY: the code is translated from a verified module, and this is its start or where it left off.
+            match unsafe { (*op).handler.get()(op, frame, m)? } {
+                Exit::Continue => {}
+                exit => return Ok(exit),
+            }
+        }
+    }
+
+    fn make_room(&mut self, arena: &mut Arena) -> Result<(), Aborted> {
+        frames::collect_if_due(arena)?;
+        arena.enter(|m| if m.control.paused.frame > m.stack.limit { grow_stack(m) } else { Ok(()) })
+    }
+
+    fn gives_up(&mut self, m: &Machine, steps: u64) -> bool {
+        let Some(max_work) = self.max_work else { return false };
+        self.work += steps * work_per_step(m);
+        self.work + m.heap.usage().allocated_bytes / BYTES_PER_WORK > max_work
+    }
+
+    fn iteration(&self, m: &Machine) -> Option<(u64, u64)> {
+        let (position, count) = m.control.outermost_loop?;
+        // SAFETY: a running loop keeps its counter at this position.
+        Some((unsafe { m.stack.frame_at(position).register(0).read() }.count(), count))
+    }
+
+    fn site_of_failure(&self, m: &Machine) -> Option<Site> {
+        let (mut op, mut frame) = m.control.culprit?;
+        loop {
+            let site = *m.code.sites.get(m.index_of(op))?;
+            if site.is_some() || frame == m.stack.first_frame() {
+                return site;
+            }
+            // SAFETY: every frame but the first has a link to the instruction that called it. A link is no address of
+            // the heap, so no failure has spoilt it.
+            unsafe {
+                op = dispatch::linked(frame.link().read());
+                frame = frame.caller((*op).to);
+            }
+        }
+    }
+}
+
+fn grow_stack(m: &mut Machine) -> Result<(), Aborted> {
+    let Control { paused, pending, pending_frame, .. } = &mut m.control;
+    let position = m.stack.position(paused.frame);
+    let pending_positions: Vec<_> =
+        pending.iter().map(|case| m.stack.position(case.frame)).collect();
+    let more = m.stack.growth(m.heap.budget().room());
+    m.heap.charge(more * size_of::<Word>())?;
+    // SAFETY: the stack has been written up to the live registers.
+    unsafe { m.stack.grow(position + paused.live as usize, more)? };
+    paused.frame = m.stack.frame_at(position);
+    for (case, position) in pending.iter_mut().zip(pending_positions) {
+        case.frame = m.stack.frame_at(position);
+        *pending_frame = case.frame;
+    }
+    Ok(())
+}
+
+/// The straight code that lies ahead, past a call, is a sample of what a step runs.
+fn work_per_step(m: &Machine) -> u64 {
+    let ahead = match m.code.instructions.get(m.index_of(m.control.paused.op)..).unwrap_or_default()
+    {
+        [Instruction { operation: Operation::Call { entry, .. }, .. }, ..] => {
+            &m.code.instructions[entry.next().index()..]
+        }
+        ahead => ahead,
+    };
+    let sample = ahead.iter().take(MAX_SAMPLED_INSTRUCTIONS);
+    let straight = sample.take_while(|instruction| instruction.operation.only_makes_a_value());
+    1 + straight.count() as u64 / INSTRUCTIONS_PER_WORK
+}

@@ -1,0 +1,243 @@
+//! Runs native code, on a stack of its own.
+//!
+//! The code is a coroutine. To pause, to have a unit compiled, or to fail, a helper suspends it, and the
+//! driver does the rest on the caller's stack. After a failure it is never resumed: its frames own nothing.
+
+#![allow(unsafe_code)]
+
+mod code;
+mod frames;
+mod helpers;
+
+use std::any::Any;
+
+use corosensei::stack::{DefaultStack, Stack};
+use corosensei::{Coroutine, CoroutineResult, Yielder};
+use lp_base::budget::{refused_by_system, system_grants};
+use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Limit, Result};
+use lp_bytecode::Site;
+use lp_code::{Address, Operation};
+use lp_jit::{Exchange, unavailable};
+use lp_runtime::{Aborted, Word};
+use rustc_hash::FxHashMap;
+
+pub(super) use self::code::NativeCode;
+use self::code::{COMPILER_STACK_BYTES, Compiled};
+use super::arena::Arena;
+use super::driver::{Job, drive};
+use super::runner::{Engine, Exit, Flow, Runner, Statistics};
+use super::state::Machine;
+
+const STEPS_PER_PAUSE: usize = 1 << 14;
+
+/// What the helpers have to work in, below the deepest frame.
+const HELPER_STACK_BYTES: usize = 1 << 20;
+
+const MIN_STACK_BYTES: usize = 4 * HELPER_STACK_BYTES;
+const MAX_STACK_BYTES: usize = 1 << 40;
+
+/// A run that passes its limit on memory might fit in the interpreter, if native code took one part in so many of it.
+const SIGNIFICANT_OVERHEAD: usize = 16;
+
+/// Native code's part of the machine.
+#[derive(Default)]
+pub(super) struct Link {
+    exchange: Exchange,
+    yielder: Option<*const Yielder<(), Request>>,
+    /// The cell that runs each tabled body on the scratch frame.
+    bodies: FxHashMap<Address, usize>,
+    /// About where the stack ended when the code was last suspended.
+    stack_pointer: usize,
+}
+
+/// Why the code has been suspended.
+enum Request {
+    Pause,
+    /// The unit of this cell is wanted. The exchange then gets its code.
+    Compile(usize),
+    /// The run has failed, perhaps at an instruction that is to blame.
+    Fail(Option<Address>),
+    /// A helper has panicked. No panic can unwind through native frames, so it goes on from the driver.
+    Panic(Box<dyn Any + Send>),
+}
+
+pub(super) struct Failure {
+    pub(super) error: Diagnostic,
+    /// Whether the interpreter might have done better.
+    pub(super) is_the_engines: bool,
+}
+
+struct Native<'a> {
+    compiled: &'a mut Compiled,
+    coroutine: Coroutine<(), Request, (), DefaultStack>,
+    /// The stack grows down from its end.
+    stack: std::ops::Range<usize>,
+    /// The stack that counts against the budget already.
+    charged_stack: usize,
+    /// Room for the values of all frames, side by side, which is how the collector wants them.
+    gathered: Vec<Word>,
+    /// The instruction that has failed.
+    culprit: Option<Address>,
+}
+
+impl<T> Job<'_, T> {
+    pub(super) fn run_natively(&self) -> Result<(T, Statistics), Failure> {
+        let mut code = self.translation.take_native_code();
+        let mut overhead_bytes = 0;
+        let ended = self.run_with(&mut code, &mut overhead_bytes);
+        self.translation.keep_native_code(code);
+        ended.map_err(|error| Failure {
+            is_the_engines: match error.kind {
+                // Native code reserves a stack, so the system may refuse it memory that the interpreter would get.
+                DiagnosticKind::NoNativeCode | DiagnosticKind::Limit(Limit::SystemMemory) => true,
+                DiagnosticKind::Limit(Limit::Memory) => {
+                    overhead_bytes >= self.invocation.budget.max_memory() / SIGNIFICANT_OVERHEAD
+                }
+                _ => false,
+            },
+            error,
+        })
+    }
+
+    /// Also tells the most memory that the code, its compiler and its stack wanted.
+    fn run_with(
+        &self,
+        code: &mut NativeCode,
+        overhead_bytes: &mut usize,
+    ) -> Result<(T, Statistics)> {
+        let recorder = self.load(&mut code.arena)?;
+        let (arena, compiled) = code.for_loaded_machine()?;
+        let bytes_before = compiled.compiler.code_bytes();
+        let mut native = arena.enter(|machine| Native::new(machine, compiled))?;
+        let ended = arena
+            .try_enter(|machine| native.compiled.prepare(machine))
+            .and_then(|()| drive(arena, &mut native, self.invocation));
+        *overhead_bytes = native.charged_stack + native.compiled.overhead_bytes();
+        drop(native);
+        let mut statistics = ended?.expect("native code does not give up");
+        statistics.compiled_bytes = (compiled.compiler.code_bytes() - bytes_before) as u64;
+        Ok((self.read(arena, recorder)?, statistics))
+    }
+}
+
+impl<'a> Native<'a> {
+    fn new(m: &mut Machine, compiled: &'a mut Compiled) -> Result<Self> {
+        let stack = reserve_stack(m.heap.budget().room())?;
+        let bounds = stack.limit().get()..stack.base().get();
+        m.link.stack_pointer = bounds.end;
+        let (entrance, start) = (compiled.compiler.entrance(), compiled.start_cell());
+        let machine = (&raw mut *m).expose_provenance();
+        let coroutine = Coroutine::with_stack(stack, move |yielder: &Yielder<(), Request>, ()| {
+            let machine = std::ptr::with_exposed_provenance_mut::<Machine>(machine);
+            // SAFETY: the machine stays in its arena, and is lent to the coroutine while that runs. The entrance has this
+            // signature, and gives the value of `main`.
+            unsafe {
+                (*machine).link.yielder = Some(yielder);
+                let entrance: extern "C" fn(usize) -> lp_runtime::Value<'static> =
+                    std::mem::transmute(entrance);
+                (*machine).result = entrance(start);
+            }
+        });
+        Ok(Self {
+            compiled,
+            coroutine,
+            stack: bounds,
+            charged_stack: 0,
+            gathered: Vec::new(),
+            culprit: None,
+        })
+    }
+}
+
+/// A stack that can grow to the limit on memory. It is only address space until it is used, but a system may refuse even that.
+fn reserve_stack(room: usize) -> Result<DefaultStack> {
+    let largest =
+        room.saturating_add(2 * HELPER_STACK_BYTES).clamp(MIN_STACK_BYTES, MAX_STACK_BYTES);
+    let mut sizes = std::iter::successors(Some(largest), |size| {
+        Some(size / 2).filter(|&half| half >= MIN_STACK_BYTES)
+    });
+    // The heap needs addresses too.
+    let has_room_for_heap = || system_grants(room.saturating_add(2 * COMPILER_STACK_BYTES));
+    let had_room_for_heap = has_room_for_heap();
+    let stack = sizes.find_map(|size| {
+        DefaultStack::new(size).ok().filter(|_| !had_room_for_heap || has_room_for_heap())
+    });
+    stack.ok_or_else(|| unavailable("there is no room for a stack"))
+}
+
+impl Runner for Native<'_> {
+    fn engine(&self) -> Engine {
+        Engine::Native
+    }
+
+    fn pauses_per_report(&self) -> u64 {
+        16
+    }
+
+    /// No function checks the stack. The code gets only as many steps as there is room for.
+    fn max_steps(&mut self, m: &mut Machine) -> Result<u64, Aborted> {
+        let bytes_per_step = self.compiled.compiler.bytes_per_step();
+        let depth = self.stack.end - m.link.stack_pointer;
+        m.heap.charge_pages(depth.saturating_sub(self.charged_stack))?;
+        self.charged_stack = self.charged_stack.max(depth);
+        let affordable =
+            (self.charged_stack - depth).saturating_add(m.heap.budget().room()) / bytes_per_step;
+        match (m.link.stack_pointer - self.stack.start).saturating_sub(HELPER_STACK_BYTES)
+            / bytes_per_step
+        {
+            0 | 1 => Err(m.heap.fail(refused_by_system())),
+            steps => Ok((steps - 1).min(affordable.max(1)).min(STEPS_PER_PAUSE) as u64),
+        }
+    }
+
+    fn resume(&mut self, m: &mut Machine) -> Flow {
+        // The code reaches the machine by its address, which Rust must know to have escaped.
+        std::hint::black_box((&raw mut *m).expose_provenance());
+        match self.coroutine.resume(()) {
+            CoroutineResult::Return(()) => Ok(Exit::Halt),
+            CoroutineResult::Yield(Request::Pause) => Ok(Exit::Pause),
+            CoroutineResult::Yield(Request::Compile(cell)) => {
+                m.link.exchange.result = self.compiled.compile(cell, m)? as u64;
+                Ok(Exit::Continue)
+            }
+            CoroutineResult::Yield(Request::Fail(culprit)) => {
+                self.culprit = culprit;
+                Err(Aborted)
+            }
+            CoroutineResult::Yield(Request::Panic(payload)) => std::panic::resume_unwind(payload),
+        }
+    }
+
+    fn make_room(&mut self, arena: &mut Arena) -> Result<(), Aborted> {
+        frames::collect_if_due(arena, &self.compiled.compiler.safepoints, &mut self.gathered)
+    }
+
+    fn gives_up(&mut self, _: &Machine, _: u64) -> bool {
+        false
+    }
+
+    fn iteration(&self, m: &Machine) -> Option<(u64, u64)> {
+        let Exchange { loop_depth, loops: [[done, total], _], .. } = m.link.exchange;
+        (loop_depth > 0).then_some((done, total))
+    }
+
+    fn site_of_failure(&self, m: &Machine) -> Option<Site> {
+        let culprit = self.culprit.filter(|_| !m.code.sites.is_empty())?;
+        // SAFETY: the code is suspended in a helper. Where there are sites, a frame says where it is before it calls one.
+        let callers =
+            unsafe { frames::callers(m.link.exchange.frame, &self.compiled.compiler.safepoints) };
+        // The unit of a case is part of its caller.
+        let calls = callers
+            .filter_map(|(_, safepoint)| safepoint.at)
+            .map(|(call, _)| call)
+            .filter(|&call| !matches!(m.code.operation(call), Operation::Case { .. }));
+        [culprit].into_iter().chain(calls).find_map(|at| m.code.sites[at.index()])
+    }
+}
+
+impl Drop for Native<'_> {
+    fn drop(&mut self) {
+        // SAFETY: no frame on that stack owns anything.
+        unsafe { self.coroutine.force_reset() };
+    }
+}

@@ -1,0 +1,81 @@
+//! The engines, and what the driver needs of each.
+
+use lp_bytecode::Site;
+use lp_runtime::Aborted;
+
+use super::arena::Arena;
+use super::state::Machine;
+
+/// How a module is run. All give the same result, bit for bit, in the same number of steps.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Interprets a short run, and starts a long one again as native code, where that can be had.
+    #[default]
+    Auto,
+    /// Makes no native code.
+    Interpreter,
+    /// Compiles each function when it is first needed. This needs the feature `native`, on x86-64 or AArch64.
+    Native,
+}
+
+/// What a run cost.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// Calls, rounds of `iter`, and each outcome of a draw but one.
+    pub steps: u64,
+    /// All that was allocated, garbage included.
+    pub allocated_bytes: u64,
+    /// The most that the heap and the stack held at once.
+    pub peak_bytes: u64,
+    /// How often garbage was collected.
+    pub collections: u64,
+    /// The engine that gave the result, which is never [`Engine::Auto`].
+    pub engine: Engine,
+    /// The native code that this run had to make. A [`Module`](crate::Module) keeps it for later runs.
+    pub compiled_bytes: u64,
+}
+
+/// Why control is back with the driver.
+#[derive(Clone, Copy)]
+pub(super) enum Exit {
+    /// The engine is to be resumed, and nothing may be collected first.
+    Continue,
+    Pause,
+    /// The machine has its result.
+    Halt,
+}
+
+pub(super) type Flow = Result<Exit, Aborted>;
+
+/// One way to run the code of a machine. It stops now and then, so that the driver can see to the rest.
+pub(super) trait Runner {
+    fn engine(&self) -> Engine;
+
+    fn pauses_per_report(&self) -> u64;
+
+    /// How many steps it may take before it must stop.
+    fn max_steps(&mut self, machine: &mut Machine) -> Result<u64, Aborted>;
+
+    fn resume(&mut self, machine: &mut Machine) -> Flow;
+
+    /// At a pause, collects and grows the stack, as far as either is due. It takes the whole arena, so that its caller
+    /// can hold no value.
+    fn make_room(&mut self, arena: &mut Arena) -> Result<(), Aborted>;
+
+    /// At a pause, whether the run has gone on so long that another engine should start it again.
+    fn gives_up(&mut self, machine: &Machine, steps_since_last_pause: u64) -> bool;
+
+    /// The rounds done and the rounds in all, of the outermost loop.
+    fn iteration(&self, machine: &Machine) -> Option<(u64, u64)>;
+
+    /// The code of `std` has no sites, so a failure there belongs to the nearest caller that has.
+    fn site_of_failure(&self, machine: &Machine) -> Option<Site>;
+}
+
+#[cfg(not(native))]
+pub(super) fn no_native_code() -> lp_base::diagnostic::Diagnostic {
+    use lp_base::diagnostic::{Diagnostic, DiagnosticKind};
+    Diagnostic::error(DiagnosticKind::NoNativeCode, "this build cannot make native code")
+}

@@ -1,0 +1,12 @@
+//! The tables of results that a run keeps outside the heap. Their values are roots.
+
+mod calls;
+mod keys;
+mod shared;
+mod tail_calls;
+mod trail;
+
+pub(super) use self::calls::{Calls, Inserted, LookedUp};
+pub(super) use self::keys::Key;
+pub(super) use self::shared::SharedResults;
+pub(super) use self::trail::TrailEntries;
