@@ -2,7 +2,7 @@
 
 use lp_scalar::{Domain, Scalar, Wide};
 
-/// The greatest relative error that is accepted of a limit in a floating domain.
+/// The greatest relative error that the limit of a recursion may have in a floating domain.
 pub const ACCURACY: f32 = 1e-9;
 
 /// A weight, and a bound on the relative error that it has from the limit of a recursion.
@@ -34,7 +34,8 @@ impl Estimate {
         Self { error: self.error * gain as f32, ..self }
     }
 
-    /// Rounds to exactly one a limit that is within its error of one, so that `1 - total d` is 0 and not -1e-16.
+    /// Rounds a limit to exactly 1 if it lies within its error bound of 1, so that `1 - total d` is
+    /// 0 and not -1e-16.
     pub fn snapped_to_one(self, domain: &Domain) -> Self {
         let distance = domain
             .parts(&self.weight)

@@ -13,7 +13,7 @@ use lp_bytecode::types::{DataId, Side, Type, TypeId, Types};
 
 /// The bits in an object's mask.
 pub(crate) const MASK_BITS: u32 = u32::BITS;
-/// How many pokeballs deep a flat type may be. This also tells that a type is not recursive.
+/// How many pokeballs deep a flat type may be. The bound also rules out recursive types.
 const MAX_FLAT_DEPTH: u32 = 8;
 
 #[derive(Debug)]
@@ -49,8 +49,8 @@ pub struct Layouts {
     distinct_payloads: FxHashMap<DataId, FxHashSet<TypeId>>,
 }
 
-/// A type whose variables are the parameters of the data type `outer`. Reading a payload this way
-/// looks only as far into it as the layout needs, where substituting would copy it all.
+/// A type whose variables are the parameters of the data type `outer`. With it, a payload is read
+/// only as deep as the layout needs, where substitution would copy the whole type.
 #[derive(Clone, Copy)]
 struct Instance<'a> {
     ty: TypeId,
@@ -168,7 +168,8 @@ impl Layouts {
             }
             _ => return None,
         };
-        let (depth, mut leaves) = (depth.checked_sub(1)?, 0);
+        let depth = depth.checked_sub(1)?;
+        let mut leaves = 0;
         let payload = |ty| {
             let payload = match self.resolve(Instance { ty, outer }) {
                 Instance { ty: TypeId::TOP, .. } => Payload::Scalar,
@@ -198,7 +199,7 @@ impl Layouts {
 }
 
 impl Layout {
-    /// The components of a side's tuple that lie in its record. Any other payload counts as one.
+    /// How many components of a side's tuple lie in its record. Any other payload counts as one.
     #[inline(always)]
     pub fn width(&self, side: Side) -> usize {
         if let Self::Records(widths) = self { widths[side as usize].max(1).into() } else { 1 }

@@ -103,7 +103,8 @@ fn execute(command: Command) -> Result<()> {
 
 impl File {
     fn load(&self, budget: &Budget) -> Result<Module> {
-        let (path, name) = (&self.path, cli::file_name(&self.path).display());
+        let path = &self.path;
+        let name = cli::file_name(&self.path).display();
         let bytes = cli::read_input(path, limits::BYTECODE_BYTES, budget)?;
         let is_named = |extension| path.extension().is_some_and(|found| found == extension);
         let is_text = !bytes.is_empty() && !bytes.contains(&0);

@@ -108,7 +108,7 @@ instructions! {
     /// `keys… →`, and opens a block that is skipped if the scope has its result for those keys.
     27 "share" Share { keys: Number u32 }
     /// `x → ⋆`: a weight of one, which adds an entry for `x` to the trail of each run that it scales.
-    28 "mark" Mark { name: Name u32 }
+    28 "mark" TrailEntry { name: Name u32 }
 }
 
 /// What an instruction holds besides its opcode.

@@ -52,7 +52,7 @@ pub enum Tree {
         body: TreeId,
     },
     /// A trail entry: the position of its name, and its value.
-    Mark(u32, TreeId),
+    TrailEntry(u32, TreeId),
     Scope(TreeId),
     Share {
         keys: Box<[TreeId]>,

@@ -4,13 +4,14 @@
 #[derive(Default)]
 pub struct Countdown {
     steps_left: u64,
+    /// The granted steps that `cut_short` took back.
     steps_withdrawn: u64,
     /// Counts returns and primitives, which are not steps. The interpreter also pauses when this wraps to zero.
     turns: u8,
 }
 
 impl Countdown {
-    /// Asks for a pause after this many steps, which is at least one.
+    /// Asks for a pause after this many steps. `steps` must be at least 1.
     pub fn grant(&mut self, steps: u64) {
         (self.steps_left, self.steps_withdrawn) = (steps, 0);
     }
@@ -38,6 +39,7 @@ impl Countdown {
         (&raw mut self.steps_left).expose_provenance()
     }
 
+    /// Brings the pause forward to the next step or turn.
     pub(super) fn cut_short(&mut self) {
         let withdrawn = self.steps_left.saturating_sub(1);
         self.steps_left -= withdrawn;

@@ -9,13 +9,13 @@ use lp_base::diagnostic::Diagnostic;
 
 pub(super) const CHUNK_BYTES: usize = 64 << 10;
 const TINY_CHUNK_WORDS: usize = 24;
-/// A small run should not pay to clear a huge page, and a large one spends much of its time in
-/// page faults without them.
+/// A small run should not pay to clear a huge page, so the first slab is smaller. A large run needs
+/// huge pages, or it spends much of its time in page faults.
 const FIRST_SLAB_BYTES: usize = 3 << 19;
 const SLAB_BYTES: usize = 16 << 20;
 
 /// The run has failed or the heap could not grow, for a reason that [`Heap::failure`](super::Heap::failure) gives.
-/// After that it can only be dropped.
+/// After that the heap can only be dropped.
 #[derive(Clone, Copy, Debug)]
 pub struct Aborted;
 
@@ -30,17 +30,17 @@ pub(super) struct Memory {
     pub(super) account: Account,
     /// Pages that come straight from the system, which a host that counts its allocations does not see.
     pages: Account,
-    /// An empty vector that is larger gives its memory back.
+    /// An empty vector with more capacity than this gives its memory back.
     pub(super) max_spare_bytes: usize,
-    /// What large scalars hold in common.
+    /// The memory that large scalars hold in common.
     pub(super) shared: Account,
     /// Why the run cannot go on, if it cannot.
     pub(super) failure: Option<Diagnostic>,
     is_tiny: bool,
     slabs: Vec<Slab>,
-    /// The chunks of the slabs that no space has; the last is the warmest.
+    /// The chunks of the slabs that no space uses. The last is the likeliest to be in the cache.
     spare: Vec<*mut Word>,
-    /// How many spare chunks, from the first, take no pages of the system's.
+    /// How many spare chunks, from the first, have no physical pages behind them.
     untouched: usize,
     has_given_a_chunk: bool,
     pub(super) usage: Usage,
@@ -132,7 +132,7 @@ impl Memory {
         })
     }
 
-    /// Gives the pages of spare chunks back, if those and `bytes` more would pass the limit.
+    /// Gives the pages of spare chunks back, if those pages and `bytes` more would pass the limit.
     pub(super) fn trim_for(&mut self, bytes: usize) {
         let touched = &self.spare[self.untouched..];
         if bytes.saturating_add(touched.len() * CHUNK_BYTES) <= self.account.room() {

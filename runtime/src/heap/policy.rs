@@ -2,7 +2,7 @@
 
 use super::memory::CHUNK_BYTES;
 
-/// About a core's own cache.
+/// About the size of a core's own cache.
 const MIN_YOUNG_BYTES: usize = 256 << 10;
 /// A larger nursery costs as much in cache misses as it saves in copying.
 pub(super) const MAX_YOUNG_BYTES: usize = 1 << 20;
@@ -10,7 +10,7 @@ pub(super) const MAX_YOUNG_BYTES: usize = 1 << 20;
 const YOUNG_PER_SURVIVOR: usize = 8;
 /// Each collection scans all roots, so a deep stack needs a nursery to match.
 const YOUNG_PER_ROOT: usize = 2;
-/// Small, so that a long loop that keeps little alive takes no more memory than a short one.
+/// Small, so that a long loop that keeps little alive takes no more memory than a short loop.
 const MIN_OLD_BYTES: usize = 128 << 10;
 const OLD_PER_SURVIVOR: usize = 2;
 /// The old generation also has room for what this many minor collections promote.
@@ -34,7 +34,8 @@ impl Policy {
 
     pub(super) fn after_minor(&mut self, survived_bytes: usize, root_bytes: usize, room: usize) {
         let wanted = (survived_bytes * YOUNG_PER_SURVIVOR).clamp(MIN_YOUNG_BYTES, MAX_YOUNG_BYTES);
-        // A chunk counts in full once it is taken, so a nursery of one would be collected at its first object.
+        // A chunk counts in full once it is taken, so a nursery of one chunk would be collected at
+        // its first object.
         let affordable = if self.is_tiny { 0 } else { (room / 8).max(2 * CHUNK_BYTES) };
         self.young_bytes = wanted.max(root_bytes * YOUNG_PER_ROOT).min(affordable);
     }

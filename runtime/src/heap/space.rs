@@ -14,7 +14,7 @@ pub(super) struct Space {
     chunk_bytes: usize,
     /// The objects that hold a large scalar, which must be dropped when they die.
     pub(super) large: Vec<Word>,
-    /// What those scalars hold outside the heap.
+    /// The bytes that the large scalars hold outside the heap.
     pub(super) large_bytes: usize,
 }
 
@@ -37,6 +37,7 @@ impl Space {
     pub(super) fn addresses(&mut self) -> (usize, usize) {
         ((&raw mut self.next).expose_provenance(), (&raw mut self.end).expose_provenance())
     }
+
     #[inline(always)]
     pub(super) fn has_room(&self, fields: usize) -> bool {
         self.next.wrapping_add(1 + fields) <= self.end
@@ -71,7 +72,7 @@ impl Space {
         }
     }
 
-    /// Takes over the objects of another space, where they lie.
+    /// Takes over the objects of another space, without moving them.
     pub(super) fn absorb(&mut self, mut other: Self) {
         if !other.chunks.is_empty() {
             self.close_chunk();

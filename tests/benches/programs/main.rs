@@ -1,6 +1,7 @@
 //! Times the programs in `samples/bench/` as a user runs them, beside their twins in OCaml, and checks what both print.
 //!
-//! `cargo bench -p lp-tests --bench programs` prints the table of `docs/performance.md`. Names after it choose some programs.
+//! `cargo bench -p lp-tests --bench programs` prints the table of `docs/performance.md`. Names
+//! after the command choose some programs.
 
 mod measure;
 mod ocaml;
@@ -32,11 +33,13 @@ fn main() {
         "| program | seconds | × native | interpreter × bytecode | MiB | MiB, native |\n|---|---|---|---|---|---|"
     );
     for (group, names) in GROUPS {
-        let is_wanted = |name: &&&str| wanted.is_empty() || wanted.iter().any(|it| it == **name);
+        let is_wanted =
+            |name: &&&str| wanted.is_empty() || wanted.iter().any(|word| word == **name);
         let ratios: Vec<_> = names.iter().filter(is_wanted).map(|name| compare(name)).collect();
         if ratios.len() == names.len() {
-            let logarithms = |column: usize| ratios.iter().map(|it| it[column].ln()).sum::<f64>();
-            let [native, bytecode] = [0, 1].map(|it| (logarithms(it) / names.len() as f64).exp());
+            let logarithms = |column: usize| ratios.iter().map(|row| row[column].ln()).sum::<f64>();
+            let [native, bytecode] =
+                [0, 1].map(|column| (logarithms(column) / names.len() as f64).exp());
             println!("| **{group}, geometric mean** | | **{native:.2}** | **{bytecode:.2}** | | |");
         }
     }

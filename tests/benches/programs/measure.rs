@@ -32,7 +32,9 @@ pub(crate) fn least_cost(commands: &mut [Command]) -> (Cost, String) {
 }
 
 fn run(commands: &mut [Command]) -> (Cost, String) {
-    let (start, mut bytes, mut printed) = (Instant::now(), 0, String::new());
+    let start = Instant::now();
+    let mut bytes = 0;
+    let mut printed = String::new();
     for command in commands {
         let mut child = command.stdout(Stdio::piped()).spawn().expect("the command starts");
         child.stdout.take().expect("a pipe").read_to_string(&mut printed).expect("UTF-8");

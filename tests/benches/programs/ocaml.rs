@@ -13,7 +13,8 @@ const COLLECTORS: [&str; 2] = ["l=1G", "l=1G,s=8M,o=400"];
 /// A twin adds its doubles in an order of its own.
 const TOLERANCE: f64 = 1e-9;
 
-/// As bytecode and as native code, each under the collector that suits it better.
+/// The cost of the twin as bytecode and as native code, each under the collector that suits it
+/// better.
 pub(crate) fn costs(source: &str, answer: &str) -> [Cost; 2] {
     let scratch = Scratch::with_file("twin.ml", source);
     scratch.shell(BUILD).success();

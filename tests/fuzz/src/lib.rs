@@ -1,7 +1,8 @@
 //! What each fuzz target does with its input. A panic is a finding.
 //!
-//! Each tells whether the input was accepted. `tests/tests/values/mutations.rs` runs the same
-//! functions on seeded mutations, and uses that to know that it reaches past the first check.
+//! Each function tells whether the input was accepted. `tests/tests/values/mutations.rs` runs the
+//! same functions on seeded mutations, and uses the answer to know that some mutations get past the
+//! first check.
 
 #[path = "../../src/bits.rs"]
 mod bits;
@@ -57,7 +58,8 @@ pub fn source(bytes: &[u8]) -> bool {
 
 /// An editor gets its answers, and the formatter changes nothing the second time.
 fn edit(source: &Source) {
-    let (budget, middle) = (&Budget::default(), source.text().len() / 2);
+    let budget = &Budget::default();
+    let middle = source.text().len() / 2;
     let document = Document::new(source, &Options::default(), budget).expect("nothing cancels it");
     if let Some(Some((_, symbol))) = accepted(document.symbol_at(middle, budget)) {
         accepted(document.signature(symbol, budget));
@@ -67,7 +69,11 @@ fn edit(source: &Source) {
         }
     }
     accepted(document.completions(middle, budget));
-    document.diagnostics().iter().take(1).for_each(|it| _ = accepted(document.fix(it, budget)));
+    document
+        .diagnostics()
+        .iter()
+        .take(1)
+        .for_each(|diagnostic| _ = accepted(document.fix(diagnostic, budget)));
     if let Some(once) = accepted(lpc::format(source, budget)) {
         assert_eq!(lpc::format(&Source::new("once", &once), budget).ok(), Some(once));
     }
@@ -94,7 +100,8 @@ fn argument_at(name: &str, bytes: &[u8], types: &Choices) -> bool {
         is_accepted = true;
         let Some(expected) = show(&value, &types, scalars) else { continue };
         for notation in [Notation::Ascii, Notation::Unicode] {
-            let text = lp_value::text(&value, &types, scalars, notation).expect("it was shown");
+            let text =
+                lp_value::text(&value, &types, scalars, notation).expect("the value was shown");
             match lp_value::read(
                 &Source::new("text", text),
                 ty,
@@ -130,7 +137,7 @@ pub fn formula(bytes: &[u8]) -> bool {
     let budget = &Budget::default().with_max_steps(20_000).with_max_memory(64 << 20);
     let Some(source) = accepted(Source::decode("input", bytes)) else { return false };
     let scope = Program::check(&Source::new("", ""), &Options::default(), budget)
-        .expect("nothing is a program");
+        .expect("the empty text is a program");
     let open = accepted(scope.open_term(&source, budget));
     if let Some((term, _)) = &open {
         accepted(term.write_derivation(&Default::default(), budget, &mut std::io::sink()));
@@ -155,13 +162,15 @@ pub fn network(bytes: &[u8]) -> bool {
     let Some(network) = accepted(Network::read("input.bif", bytes, budget)) else { return false };
     let query = Query::default().with_domain("rational".parse().expect("a domain"));
     match network.infer(&query, budget) {
-        Ok(answer) => assert_eq!(answer.total().map(|it| it.to_string()).as_deref(), Some("1")),
+        Ok(answer) => {
+            assert_eq!(answer.total().map(|total| total.to_string()).as_deref(), Some("1"))
+        }
         Err(error) => assert!(error.is_limit(), "{error}"),
     }
     let (variable, states) = network.variables().last().expect("a network has a variable");
     let query = query.given(variable, &states[0]).with_best(NonZeroU32::MIN);
     if let Some(answer) = accepted(network.infer(&query, budget)) {
-        answer.write(Format::Table, &mut std::io::sink()).expect("it has a text");
+        answer.write(Format::Table, &mut std::io::sink()).expect("the answer has a text");
     }
     true
 }
@@ -223,7 +232,8 @@ fn run(module: Verified) -> Option<String> {
     show(&agreed(|engine| on(engine).value())?, &module.types, &module.domain)
 }
 
-/// What the interpreter gives. The engines use memory differently, so one may reach a limit where another does not.
+/// The interpreter's result, which each other engine must match if it finishes. The engines use
+/// memory differently, so one engine may reach a limit where another does not.
 fn agreed<T: Bits>(run: impl Fn(Engine) -> Result<(T, Statistics), Diagnostic>) -> Option<T> {
     let (interpreted, _) = accepted(run(Engine::Interpreter))?;
     for engine in [Engine::Native, Engine::Auto] {

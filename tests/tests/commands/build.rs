@@ -1,4 +1,4 @@
-//! What `lpc build` does to files, and what `lpvm` makes of those that it is given.
+//! What `lpc build` does to files, and what `lpvm` makes of the files that it is given.
 
 use std::fs;
 

@@ -8,10 +8,10 @@ const LIBRARY: &str = "-- Tailles\ndata Café = Serré | Allongé\ndef inverse c
 const MAIN: &str = "import \"bibliothèque à café.lp\"\ndef main (c : Café) =\n  inverse c\n";
 
 /// The ways in which one text reaches the disk.
-fn savings(text: &str) -> Vec<Vec<u8>> {
-    let marked = format!("\u{feff}{text}");
+fn encodings(text: &str) -> Vec<Vec<u8>> {
+    let with_bom = format!("\u{feff}{text}");
     let variants = [
-        marked.clone(),
+        with_bom.clone(),
         text.replace('\n', "\r\n"),
         text.replace('\n', "\r"),
         text.replace("  ", "\t\t"),
@@ -19,18 +19,18 @@ fn savings(text: &str) -> Vec<Vec<u8>> {
         text.replace("Serré", "Serre\u{301}"),
         text.trim_end().into(),
     ];
-    let mut savings: Vec<_> = variants.map(String::into_bytes).into();
-    savings.push(marked.encode_utf16().flat_map(u16::to_le_bytes).collect());
-    savings.push(marked.encode_utf16().flat_map(u16::to_be_bytes).collect());
+    let mut encodings: Vec<_> = variants.map(String::into_bytes).into();
+    encodings.push(with_bom.encode_utf16().flat_map(u16::to_le_bytes).collect());
+    encodings.push(with_bom.encode_utf16().flat_map(u16::to_be_bytes).collect());
     // Windows-1252 agrees with Unicode on the letters here.
-    savings.push(text.chars().map(|letter| u8::try_from(letter).unwrap()).collect());
-    savings
+    encodings.push(text.chars().map(|letter| u8::try_from(letter).unwrap()).collect());
+    encodings
 }
 
 #[test]
 fn sources_imports_and_arguments_read_alike_however_they_are_saved() {
     let scratch = Scratch::new();
-    let saved = savings(LIBRARY).into_iter().zip(savings(MAIN)).zip(savings("\n  Serré\n"));
+    let saved = encodings(LIBRARY).into_iter().zip(encodings(MAIN)).zip(encodings("\n  Serré\n"));
     for (way, ((library, main), argument)) in saved.enumerate() {
         scratch.write("un dossier/bibliothèque à café.lp", library);
         scratch.write("un dossier/main.lp", main);

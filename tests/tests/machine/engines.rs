@@ -80,7 +80,7 @@ fn a_failure_has_the_same_place_in_each_engine() {
     ] {
         let module = verified(&program(&format!("def main = {main}")), Level::None);
         let error = run(&module, &Settings::default()).unwrap_err();
-        assert_eq!(error.place().map(|it| it.text()), Some(place), "{main}");
+        assert_eq!(error.place().map(|found| found.text()), Some(place), "{main}");
     }
 }
 

@@ -45,6 +45,6 @@ fn the_fixtures_of_this_format_use_every_instruction_and_domain() {
         domains.insert(module.domain.name());
     }
     assert_eq!(mnemonics, Instruction::MNEMONICS.iter().copied().collect());
-    assert_eq!(primitives, Primitive::ALL.iter().map(|it| it.name()).collect());
+    assert_eq!(primitives, Primitive::ALL.iter().map(|primitive| primitive.name()).collect());
     assert_eq!(domains, Domain::NAMES.iter().copied().collect());
 }

@@ -1,4 +1,4 @@
-//! Every layout of a pokeball, at the sizes where one gives way to the next.
+//! Every layout of a pokeball, at the sizes where one layout gives way to the next.
 
 use crate::{agreed_result, check, joined};
 

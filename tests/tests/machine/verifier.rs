@@ -31,7 +31,7 @@ fn verdict(module: Module) -> String {
         .map_or_else(|error| error.message.clone(), |_| "accepted".into())
 }
 
-/// The verdict on each as the code of `main`. Exactly one must be accepted.
+/// The verdict on each program as the code of `main`. Exactly one must be accepted.
 fn verdicts(module: &Module, programs: &[&[Instruction]]) -> String {
     let verdicts = programs.iter().map(|&code| {
         let mut module = module.clone();
@@ -162,9 +162,12 @@ fn the_declarations_of_models_are_checked() {
         let verdict = verdict(module);
         assert!(verdict.contains(cause), "{verdict}");
     };
-    refused(&|m| m.functions.values_mut().for_each(|it| it.is_tabled = true), "gives no `Dist`");
-    refused(&|m| m.sources.clear(), "no source has");
-    refused(&|m| m.types.list = Some(DataId::from_u32(99)), "shape of `List`");
+    refused(
+        &|module| module.functions.values_mut().for_each(|function| function.is_tabled = true),
+        "gives no `Dist`",
+    );
+    refused(&|module| module.sources.clear(), "no source has");
+    refused(&|module| module.types.list = Some(DataId::from_u32(99)), "shape of `List`");
 }
 
 #[test]
@@ -184,15 +187,29 @@ fn declarations_are_checked() {
         module.types.declare(data);
     };
     let first = DataId::from_u32(0);
-    refused(&|m| m.functions.clear(), "must be a global");
-    refused(&|m| m.functions[FunctionId::MAIN].parameters.push(TypeId::TOP), "must be a global");
-    refused(&|m| m.functions[FunctionId::MAIN].result = m.types.intern(Type::Var(0)), "a variable");
-    refused(&|m| _ = m.types.intern(Type::Data(first, [].into_iter().collect())), "no data0");
-    refused(&|m| declare(m, &[]), "0 constructors");
-    refused(&|m| declare(m, &[("C", Some(Type::Var(0)))]), "a parameter that it does not have");
+    refused(&|module| module.functions.clear(), "must be a global");
     refused(
-        &|m| declare(m, &[("C", Some(Type::Data(first, [TypeId::TOP].into_iter().collect())))]),
+        &|module| module.functions[FunctionId::MAIN].parameters.push(TypeId::TOP),
+        "must be a global",
+    );
+    refused(
+        &|module| module.functions[FunctionId::MAIN].result = module.types.intern(Type::Var(0)),
+        "a variable",
+    );
+    refused(
+        &|module| _ = module.types.intern(Type::Data(first, [].into_iter().collect())),
+        "no data0",
+    );
+    refused(&|module| declare(module, &[]), "0 constructors");
+    refused(
+        &|module| declare(module, &[("C", Some(Type::Var(0)))]),
+        "a parameter that it does not have",
+    );
+    refused(
+        &|module| {
+            declare(module, &[("C", Some(Type::Data(first, [TypeId::TOP].into_iter().collect())))])
+        },
         "no data0 with 1",
     );
-    refused(&|m| declare(m, &[("C(1) || D", None)]), "is no name");
+    refused(&|module| declare(module, &[("C(1) || D", None)]), "is no name");
 }

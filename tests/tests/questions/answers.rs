@@ -186,7 +186,7 @@ fn the_cost_of_a_question_follows_the_length_of_the_data() {
 }
 
 #[test]
-fn a_module_that_asks_nothing_has_no_marks() {
+fn a_module_that_asks_nothing_has_no_trail_entries() {
     let main = main_of("scalars real\nimport std\ndef main = do { x <- flip 0.5; return x }");
     let listing = |main: lpc::Term| {
         main.compile(Optimisation::Full, &Budget::default()).unwrap().listing().to_string()

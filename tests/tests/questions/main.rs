@@ -1,4 +1,4 @@
-//! Best runs, marginals and gradients; and Bayesian networks, whose answers are made of those.
+//! Best runs, marginals and gradients; and Bayesian networks, whose answers are made from them.
 
 mod answers;
 mod networks;
@@ -50,7 +50,8 @@ fn answer(
         let bytes = lp_codegen::emit::compile(&scope.program, goal, level, budget)?.to_bytes();
         let module =
             &Executable::new(lp_bytecode::Module::from_bytes(&bytes, budget)?.verify(budget)?);
-        let (mut types, domain) = (module.types.clone(), module.domain.clone());
+        let mut types = module.types.clone();
+        let domain = module.domain.clone();
         let (arguments, ty) = read_arguments(
             &sources(arguments),
             module.main_type(),
@@ -98,7 +99,7 @@ fn shown(answer: &Result<Value, Diagnostic>) -> String {
 fn number(weight: Weight) -> f64 {
     let text = weight.to_string();
     let (numerator, denominator) = text.split_once('/').unwrap_or((&text, "1"));
-    // Either may be too long for a double.
+    // Either part may be too long for a double.
     let shift = denominator.len() - 1;
     let part = |digits: &str| {
         if shift == 0 { digits.parse() } else { format!("{digits}e-{shift}").parse::<f64>() }

@@ -28,7 +28,7 @@ fn gzipped(bytes: &[u8]) -> Vec<u8> {
     encoder.write_all(bytes).and_then(|()| encoder.finish()).unwrap()
 }
 
-/// Each variable has the one above it and the one to its left for parents.
+/// A square network, in which a variable's parents are its neighbours above and to the left.
 fn grid(side: usize) -> String {
     let mut text = String::new();
     for (row, column) in (0..side * side).map(|at| (at / side, at % side)) {

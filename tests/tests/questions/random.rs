@@ -13,7 +13,8 @@ fn is_inconclusive(error: &Diagnostic) -> bool {
     error.is_limit() || error.kind == DiagnosticKind::Failure
 }
 
-/// The answers of the machine and of the reference. If one refuses, the other must, and alike.
+/// The answers of the machine and of the reference. If either refuses, both must, with the same
+/// kind of error.
 #[track_caller]
 fn both_answers(program: &Program, question: Question) -> Option<[Value; 2]> {
     let Program { source, arguments } = program;
@@ -21,7 +22,8 @@ fn both_answers(program: &Program, question: Question) -> Option<[Value; 2]> {
         [Ok(found), Ok(expected)] => Some([found, expected]),
         [Err(error), _] | [_, Err(error)] if is_inconclusive(&error) => None,
         results => {
-            let [found, expected] = results.map(|it| it.err().map(|error| error.kind.clone()));
+            let [found, expected] =
+                results.map(|result| result.err().map(|error| error.kind.clone()));
             assert_eq!(found, expected, "{question} of\n{program}");
             None
         }
@@ -32,7 +34,7 @@ fn both_answers(program: &Program, question: Question) -> Option<[Value; 2]> {
 #[track_caller]
 fn agrees_exactly(program: &Program, question: Question) -> bool {
     let Some(answers) = both_answers(program, question) else { return false };
-    let [found, expected] = answers.map(|it| shown(&Ok(it)));
+    let [found, expected] = answers.map(|answer| shown(&Ok(answer)));
     assert!(found == expected, "{question} of\n{program}\n{found}\n\n{expected}");
     true
 }
@@ -40,7 +42,7 @@ fn agrees_exactly(program: &Program, question: Question) -> bool {
 #[track_caller]
 fn assert_mostly(results: impl Iterator<Item = bool>) {
     let results: Vec<_> = results.collect();
-    let answered = results.iter().filter(|&&it| it).count();
+    let answered = results.iter().filter(|&&is_answered| is_answered).count();
     assert!(2 * answered > results.len(), "only {answered} of {} had an answer", results.len());
 }
 
@@ -118,8 +120,8 @@ fn gradients_are_near_finite_differences() {
     const STEP: f64 = 1e-5;
     for (domain, has_cycles) in [("rational", false), ("real", true), ("prob", true)] {
         assert_mostly(seeds(20).map(|seed| {
-            let (program, budget) =
-                (Program::parametric(domain, has_cycles, seed), &Budget::default());
+            let program = Program::parametric(domain, has_cycles, seed);
+            let budget = &Budget::default();
             let Ok(gradient) = answer(&program.source, Question::Gradient, &program.arguments)
             else {
                 return false;
@@ -128,14 +130,14 @@ fn gradients_are_near_finite_differences() {
             let fractions = program
                 .arguments
                 .iter()
-                .flat_map(|it| it.split([' ', ',', '}']))
-                .filter_map(|it| it.split_once('/'));
+                .flat_map(|argument| argument.split([' ', ',', '}']))
+                .filter_map(|word| word.split_once('/'));
             let point: Vec<f64> = fractions
                 .map(|(a, b)| a.parse::<f64>().unwrap() / b.parse::<f64>().unwrap())
                 .collect();
             let logarithm = |parameter: usize, step: f64| {
-                let [p, q, a, b] = [0, 1, 2, 3].map(|it| {
-                    format!("{:.6}", point[it] + if it == parameter { step } else { 0.0 })
+                let [p, q, a, b] = [0, 1, 2, 3].map(|index| {
+                    format!("{:.6}", point[index] + if index == parameter { step } else { 0.0 })
                 });
                 let value = module
                     .run(&sources(&[p, q, format!("{{0: {a}, 2: {b}}}")]), budget)
@@ -144,14 +146,14 @@ fn gradients_are_near_finite_differences() {
                 let Shape::Dist(entries) = value.shape() else { panic!("not a `Dist`") };
                 entries.into_iter().map(|(_, weight)| number(weight)).sum::<f64>().ln()
             };
-            let slopes = figures(&gradient).split_off(1);
-            assert_eq!(slopes.len(), point.len(), "{program}");
-            for (parameter, &slope) in slopes.iter().enumerate() {
+            let derivatives = figures(&gradient).split_off(1);
+            assert_eq!(derivatives.len(), point.len(), "{program}");
+            for (parameter, &derivative) in derivatives.iter().enumerate() {
                 let difference =
                     (logarithm(parameter, STEP) - logarithm(parameter, -STEP)) / (2.0 * STEP);
                 assert!(
-                    is_close(slope, difference, 1e-6),
-                    "parameter {parameter} of\n{program}\n{slope} and {difference}"
+                    is_close(derivative, difference, 1e-6),
+                    "parameter {parameter} of\n{program}\n{derivative} and {difference}"
                 );
             }
             true
@@ -198,7 +200,7 @@ fn marginals_count_the_draws_of_all_runs() {
             *counts.entry(key(name, value)).or_default() += number(run.weight) / number(total);
         }
         for (name, &(value, count)) in
-            names.iter().flat_map(|(name, counts)| counts.iter().map(move |it| (name, it)))
+            names.iter().flat_map(|(name, counts)| counts.iter().map(move |entry| (name, entry)))
         {
             assert!(
                 is_close(counts.remove(&key(name, value)).unwrap(), number(count), 1e-12),

@@ -17,7 +17,7 @@ use lpvm::Engine;
 use lpvm::machine::{Executable, Invocation};
 
 /// A program that needs more than this without optimisation is too slow to compare.
-fn patience() -> Budget {
+fn trial_budget() -> Budget {
     Budget::default().with_max_steps(20_000).with_max_memory(32 << 20)
 }
 
@@ -26,7 +26,7 @@ pub(crate) enum Verdict {
     TooLarge,
 }
 
-/// Runs a program on each engine, optimised and not, with a roomy heap and a tiny one. Each result
+/// Runs a program on each engine, optimised and not, with a roomy heap and a tiny heap. Each result
 /// must be that of the reference semantics, and the same code must take the same steps.
 pub(crate) fn routes(program: &Program) -> Result<Verdict, String> {
     let scope = CheckedProgram::from_text(&program.source)
@@ -46,10 +46,10 @@ pub(crate) fn routes(program: &Program) -> Result<Verdict, String> {
         arguments(program, module.main_type(), &module.types, &module.domain)
             .map_err(|error| describe("reading the arguments", error))
     };
-    let patience = patience();
+    let trial_budget = trial_budget();
     let trial = Invocation {
         arguments: &arguments_for(&plain)?,
-        ..Invocation::new(&plain, Engine::Interpreter, &patience)
+        ..Invocation::new(&plain, Engine::Interpreter, &trial_budget)
     };
     if trial.value().is_err_and(|error| error.is_limit()) {
         return Ok(Verdict::TooLarge);

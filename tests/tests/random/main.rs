@@ -49,7 +49,8 @@ fn check(domains: &[Dialect], seeds_each: u64, make: fn(Dialect, u64) -> Program
 
 fn failures_in(domain: Dialect, seeds_each: u64, make: fn(Dialect, u64) -> Program) -> Vec<String> {
     let seeds = seeds(seeds_each);
-    let (mut failures, mut skipped) = (Vec::new(), 0);
+    let mut failures = Vec::new();
+    let mut skipped = 0;
     for seed in seeds.clone() {
         let program = make(domain, seed);
         match panic::catch_unwind(|| compare::routes(&program)).unwrap_or(Err("a panic".into())) {

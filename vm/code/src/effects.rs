@@ -30,12 +30,13 @@ impl Code {
 }
 
 impl Operation {
-    /// Whether it replaces every register from its own up.
+    /// Whether the operation replaces every register from `to` up.
     pub fn has_result(&self) -> bool {
         !matches!(self, Self::SetGlobal { .. })
     }
-    /// Whether it only makes a value, and may need the runtime's functions for that. `Record`, `Closure` and
-    /// `Project`, which native code always does inline, do not count.
+
+    /// Whether the operation only makes a value, and may call the runtime to do so. `Record`,
+    /// `Closure` and `Project`, which native code always does inline, do not count.
     pub fn only_makes_a_value(&self) -> bool {
         use Operation::*;
         matches!(
@@ -50,7 +51,7 @@ impl Operation {
         )
     }
 
-    /// The registers that it reads besides its operands.
+    /// The registers that the operation reads besides its operands.
     pub fn own_registers(&self, to: Register) -> Range<Register> {
         match self {
             Self::Split { .. }
@@ -63,7 +64,7 @@ impl Operation {
         }
     }
 
-    /// The operands that it reads.
+    /// The operands that the operation reads.
     pub fn operands(&self, lists: &[Operand]) -> SmallVec<[Operand; 4]> {
         let listed = |list: List| lists[list.range()].iter().copied();
         match *self {
@@ -93,10 +94,10 @@ impl Operation {
             | Self::Halt { result: a } => smallvec![a],
 
             Self::Inject { payloads, .. } => SmallVec::from_slice(&payloads),
-            Self::Scale { scaled: it, .. }
-            | Self::AddRest { rest: it, .. }
-            | Self::Finish { result: it, .. } => {
-                smallvec![it.weight, it.value]
+            Self::Scale { scaled: weighted, .. }
+            | Self::AddRest { rest: weighted, .. }
+            | Self::Finish { result: weighted, .. } => {
+                smallvec![weighted.weight, weighted.value]
             }
             Self::Combine { left, right, .. } => {
                 smallvec![left.weight, left.value, right.weight, right.value]
@@ -114,7 +115,7 @@ impl Operation {
         }
     }
 
-    /// Where it jumps to, which is filled in once the code between is known.
+    /// Where the operation jumps to, which is filled in once the code between is known.
     pub fn target_mut(&mut self) -> Option<&mut Address> {
         match self {
             Self::Branch { otherwise: target, .. }
@@ -126,7 +127,7 @@ impl Operation {
         }
     }
 
-    /// The function that it calls.
+    /// The function that the operation calls.
     pub fn entry_mut(&mut self) -> Option<&mut Address> {
         match self {
             Self::Global { entry, .. }

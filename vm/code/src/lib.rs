@@ -1,9 +1,9 @@
-//! Register code: what the machine runs. It is no stable interface.
+//! Register code: what the machine runs. It is not a stable interface.
 //!
 //! The stack starts with the *constants*, each built when it is first needed. A frame follows
 //! its caller's live registers and one word for the return address, where the result then lands.
-//! Registers are taken and freed in stack order, so those below a count are all initialised, and
-//! the collector needs nothing but that count.
+//! Registers are taken and freed in stack order, so the registers below a count are all
+//! initialised, and the collector needs nothing but that count.
 
 mod effects;
 mod listing;
@@ -32,7 +32,8 @@ pub struct Code {
     pub lists: Vec<Operand>,
     pub layouts: Vec<Arc<Layout>>,
     pub cases: Vec<CaseTable>,
-    /// What the tag of a closure stands for. Those of one function are in a row, by how many arguments they hold.
+    /// What the tag of a closure stands for. One function's tags are consecutive, in order of how
+    /// many arguments the closure holds.
     pub closures: Vec<ClosureShape>,
     /// How to build each constant that is made from others. The rest have `None`: [`Operand::ABSENT`]
     /// and [`Operand::NEUTRAL`], then the module's scalars, `main`'s arguments and the globals.
@@ -51,6 +52,7 @@ pub struct Code {
 #[derive(Clone, Copy)]
 pub struct ClosureShape {
     pub entry: Address,
+    /// How many more arguments the function needs.
     pub missing: u32,
 }
 
@@ -74,7 +76,8 @@ pub struct Instruction {
 /// `live` counts the registers that are in use as the instruction starts.
 #[derive(Clone, Copy)]
 pub enum Operation {
-    /// Stands before a function's code, and never runs. `integers` has a bit for each of the first parameters that is an `Int`.
+    /// Stands before a function's code, and never runs. `integers` has a bit for each of the first
+    /// eight parameters that is an `Int`.
     Entry {
         arity: u32,
         integers: u8,
@@ -82,7 +85,7 @@ pub enum Operation {
     Move {
         from: Operand,
     },
-    /// Makes a pair, whose mask is zero, or a pokeball of one side that is no scalar.
+    /// Makes a pair, whose mask is zero, or a pokeball of one side whose payload is not a scalar.
     Record {
         mask: u32,
         fields: List,
@@ -134,14 +137,15 @@ pub enum Operation {
         arguments: List,
     },
     /// `f a b c` is three of these in a row, for `a b c`, `b c` and `c`. If `f` takes only `a` and returns a
-    /// function, the run goes on at the second; if it takes all, after the third.
+    /// function, the run goes on at the second `Apply`; if `f` takes all three, after the third.
     Apply {
         function: Operand,
         is_tail: bool,
         count: u8,
         arguments: [Operand; APPLY_OPERANDS],
     },
-    /// Goes on if scaling by the weight would do nothing, and else jumps. What it scales is then a tail call.
+    /// Goes on if scaling by the weight would do nothing, and else jumps. With a neutral weight,
+    /// the call that follows can be a tail call.
     IfNeutral {
         weight: Operand,
         otherwise: Address,
@@ -159,7 +163,7 @@ pub enum Operation {
         immediate_index: u32,
         immediate_arm: Address,
     },
-    /// A whole case on an enumeration, whose arms only weigh values that are at hand: a vector
+    /// A whole case on an enumeration, whose arms only weigh locals and constants: a vector
     /// times a matrix. `weighed` has a bit for each side whose weight scales its row.
     Mix {
         live: u32,
@@ -210,29 +214,32 @@ pub enum Operation {
         outcome: TypeId,
         entries: List,
     },
-    /// Puts the source in `to`, and after it the index of its last outcome and that outcome. With no
-    /// outcome, the source is the result, and it jumps.
+    /// Starts a draw. Puts the source `Dist` in `to`, and in the next two registers the index of
+    /// its last outcome and that outcome. An empty source is itself the result, and control jumps
+    /// to `end`.
     EnterDraw {
         source: Operand,
         end: Address,
     },
-    /// Adds what the body gave, and runs it for the outcome before. After the first, the sum lands in `to`,
-    /// and it goes on at the end of the draw.
+    /// Adds the body's result to the draw's sum, and runs the body for the previous outcome. After
+    /// the first outcome, the sum lands in `to`, and control goes to the end of the draw.
     AddRest {
         live: u32,
         rest: WeightedOperand,
         draw: Address,
     },
-    /// The same, where the body gives one outcome with its weight.
+    /// As `AddRest`, where the body gives one outcome with its weight.
     AddOutcome {
-        /// Whether it may be added after the last outcome: no branch of the draw has an `AddRest`.
+        /// Whether the addition may wait until the draw ends, which holds if no branch of the draw
+        /// has an `AddRest`.
         may_wait: bool,
         live: u32,
         ty: TypeId,
         entry: [Operand; 2],
         draw: Address,
     },
-    /// As `EnterLoop`, but the counter goes down from an `Int`. If that is not positive, it jumps.
+    /// As `EnterLoop`, but the counter goes down from an `Int`. If `count` is not positive, jumps
+    /// to `end`.
     EnterCountdown {
         count: Operand,
         start: Operand,
@@ -243,19 +250,20 @@ pub enum Operation {
         state: Operand,
         body: Address,
     },
-    /// Gives the weight that puts this draw in a trail.
+    /// Gives the weight that stands for the trail entry `name = value`.
     TrailEntry {
         name: u32,
         value: Operand,
     },
     EnterScope,
     LeaveScope,
-    /// Puts the scope's result for these keys in `to` and jumps to the instruction after `insert`, if it has one.
+    /// If the scope has a result for these keys, puts it in `to` and jumps to the instruction after
+    /// `insert`.
     LookUpShared {
         keys: List,
         insert: Address,
     },
-    /// Gives the scope that result, and puts it in `to`.
+    /// Inserts `value` into the scope under these keys, and puts it in `to`.
     InsertShared {
         keys: List,
         value: Operand,
@@ -284,7 +292,7 @@ pub struct List {
     pub length: u32,
 }
 
-/// Where the arms of a case meet. Cases that end one another's arms share it.
+/// Where the arms of a case meet. A case that ends an arm shares the join of the case around it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Join(pub Address);
 
@@ -363,7 +371,7 @@ impl CaseTable {
             Arms::Dense(arms) => (arms, &[]),
             Arms::Sparse(arms) => (&[], &arms.listed),
         };
-        let otherwise = self.otherwise.iter().flat_map(|it| [it.plain, it.again]);
+        let otherwise = self.otherwise.iter().flat_map(|arm| [arm.plain, arm.again]);
         dense.iter().copied().chain(sparse.iter().map(|&(_, start)| start)).chain(otherwise)
     }
 }

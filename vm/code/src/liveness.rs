@@ -1,7 +1,8 @@
 //! Which registers and constants a paused run can still read.
 //!
 //! Registers are freed in stack order and globals never, so without this a large value would
-//! outlive its last use. It reads the code when the collector asks, and costs a run nothing else.
+//! outlive its last use. The code is analysed only when the collector asks, so a run pays nothing
+//! in between.
 
 use lp_runtime::Value;
 use rustc_hash::FxHashMap;
@@ -38,7 +39,8 @@ impl<'a> LivenessReader<'a> {
         Self { code, known: FxHashMap::default(), work: 0, is_read: Vec::new() }
     }
 
-    /// Clears those of a frame's registers, from `first` on, that no code reads after any of these places.
+    /// Clears each register of a frame, from `first` on, that no code reads after any of the
+    /// resumptions.
     pub fn forget(
         &mut self,
         registers: &mut [Value],
@@ -55,8 +57,8 @@ impl<'a> LivenessReader<'a> {
                 .or_insert_with(|| is_affordable.then(|| registers_read(resumption, code, work)))
             {
                 Some(read) => {
-                    let positions = read.iter().filter_map(|it| it.checked_sub(first));
-                    positions.for_each(|it| is_read[it as usize] = true);
+                    let positions = read.iter().filter_map(|register| register.checked_sub(first));
+                    positions.for_each(|position| is_read[position as usize] = true);
                 }
                 None => is_read.fill(true),
             }
@@ -68,7 +70,7 @@ impl<'a> LivenessReader<'a> {
         dead.for_each(|(value, _)| *value = Value::NONE);
     }
 
-    /// Each place that it was given.
+    /// The address of each resumption that `forget` was given.
     pub fn resumptions(self) -> Vec<Address> {
         self.known.into_keys().map(|resumption| resumption.at).collect()
     }
@@ -76,15 +78,16 @@ impl<'a> LivenessReader<'a> {
 
 /// The registers that some path from a resumption reads before they are taken for other values.
 fn registers_read(start: Resumption, code: &Code, work: &mut usize) -> Vec<Register> {
-    let (mut read, mut pending) = (Vec::new(), vec![start]);
+    let mut read = Vec::new();
+    let mut pending = vec![start];
     // For each instruction seen, the most registers with which it was reached.
     let mut seen = FxHashMap::default();
     while let Some(Resumption { at, live }) = pending.pop() {
-        let most = seen.entry(at).or_insert(0);
-        if live <= *most {
+        let most_live = seen.entry(at).or_insert(0);
+        if live <= *most_live {
             continue;
         }
-        *most = live;
+        *most_live = live;
         *work += 1;
         let Instruction { to, operation } = code.instructions[at.index()];
         let own = operation.own_registers(to);

@@ -26,7 +26,7 @@ pub struct Exchange {
 /// A function of the runtime. Each takes the machine first. None collects but `Pause`, and none that fails returns.
 #[derive(Clone, Copy)]
 pub enum Helper {
-    // Cold ones take one word, and are called through a stub that saves every register.
+    // Cold helpers take one word, and are called through a stub that saves every register.
     Pause,
     /// Makes room for an object with so many fields.
     Extend,
@@ -50,31 +50,33 @@ pub enum Helper {
     LeaveScope,
     LookUpShared,
     InsertShared,
-    /// Takes whether it is a tail call. Gives a result, [`RUN_BODY`] or [`LEAVE_TO_BODY`].
+    /// Takes whether the call is a tail call. Gives a result, [`RUN_BODY`] or [`LEAVE_TO_BODY`].
     LookUpCall,
-    /// Takes a body's result. Gives the call's, or [`RUN_BODY`] with that body's cell in the exchange's `result`.
+    /// Takes a body's result. Gives the call's result, or [`RUN_BODY`] with that body's cell in the
+    /// exchange's `result`.
     InsertCall,
-    /// Where to, where from, and how many words.
+    /// Copies words. Takes the destination, the source and the count.
     Copy,
 }
 
 /// What native code may take for granted of a constant, in every run.
 #[derive(Default)]
 pub struct Constant {
-    /// Its word, if it is no object.
+    /// The constant's word, if it is not an object.
     pub immediate: Option<Word>,
-    /// Its leaves and their numbers, if it is flat and its scalars are doubles.
+    /// The constant's leaves and their numbers, if it is flat and its scalars are doubles.
     pub doubles: Option<Vec<(u32, f64)>>,
 }
 
-/// Tells of the constant with an index.
+/// Looks up a constant by its index.
 pub type Constants<'a> = &'a dyn Fn(usize) -> Constant;
 
 /// Sentinels that are no object's address: run a body and record its result, or tail-call it untabled.
 pub const RUN_BODY: u64 = 1;
 pub const LEAVE_TO_BODY: u64 = 2;
 
-/// All that the code assumes of a machine, besides its register code. It holds these addresses as constants.
+/// All that the code assumes of a machine, besides its register code. Native code holds these
+/// addresses as constants.
 #[derive(Clone, Copy)]
 pub struct Runtime {
     pub machine: usize,

@@ -32,7 +32,8 @@ pub(super) fn define(
     context: &mut Context,
     builder: &mut FunctionBuilderContext,
 ) -> Result<Stubs, Box<ModuleError>> {
-    let (platform, target) = (module.isa().default_call_conv(), module.target_config());
+    let platform = module.isa().default_call_conv();
+    let target = module.target_config();
     let mut define = |signature: Signature, body: &dyn Fn(&mut FunctionBuilder, &[Value])| {
         let id = module.declare_anonymous_function(&signature)?;
         context.clear();
@@ -49,15 +50,14 @@ pub(super) fn define(
     };
 
     let entrance = define(of_words(platform, 1, 1), &|b, parameters| {
-        let (callers, steps_left) =
-            (b.ins().get_pinned_reg(I64), load_at(b, runtime.heap.steps_left));
+        let callers = b.ins().get_pinned_reg(I64);
+        let steps_left = load_at(b, runtime.heap.steps_left);
         b.ins().set_pinned_reg(steps_left);
-        let (signature, code) = (
-            b.import_signature(of_words(CallConv::Tail, 1, 1)),
-            b.ins().load(I64, MemFlagsData::trusted(), parameters[0], 0),
-        );
+        let signature = b.import_signature(of_words(CallConv::Tail, 1, 1));
+        let code = b.ins().load(I64, MemFlagsData::trusted(), parameters[0], 0);
         let call = b.ins().call_indirect(signature, code, parameters);
-        let (result, steps_left) = (b.inst_results(call)[0], b.ins().get_pinned_reg(I64));
+        let result = b.inst_results(call)[0];
+        let steps_left = b.ins().get_pinned_reg(I64);
         store_at(b, steps_left, runtime.heap.steps_left);
         b.ins().set_pinned_reg(callers);
         b.ins().return_(&[result]);
@@ -88,10 +88,8 @@ pub(super) fn call_helper(
 ) -> Value {
     let steps_left = b.ins().get_pinned_reg(I64);
     store_at(b, steps_left, runtime.heap.steps_left);
-    let (signature, machine) = (
-        b.import_signature(of_words(platform, 1 + operands.len(), 1)),
-        b.ins().iconst(I64, runtime.machine as i64),
-    );
+    let signature = b.import_signature(of_words(platform, 1 + operands.len(), 1));
+    let machine = b.ins().iconst(I64, runtime.machine as i64);
     let call = b.ins().call_indirect(signature, helper, &[&[machine], operands].concat());
     let steps_left = load_at(b, runtime.heap.steps_left);
     b.ins().set_pinned_reg(steps_left);

@@ -1,4 +1,4 @@
-//! The units of a program, and how one reaches another.
+//! The units of a program, and how one unit calls another.
 
 use std::cell::Cell;
 
@@ -12,7 +12,7 @@ use super::liveness::Mask;
 use super::stubs::{Stubs, of_words};
 use lp_code::{APPLY_OPERANDS, Address, Code, Operation};
 
-/// Any more go through the scratch frame.
+/// Further arguments go through the scratch frame.
 pub(super) const REGISTER_ARGUMENTS: usize = 6;
 pub(super) const CELLS_PER_CLOSURE: usize = APPLY_OPERANDS + 1;
 
@@ -26,8 +26,9 @@ pub enum Unit {
     Start,
     /// A closure with this tag, given so many arguments.
     Applied { tag: u32, count: u8 },
-    /// The `case` at this address, of any pokeball at all. It takes that, and finds its live registers in
-    /// the scratch frame: those in `numbers` as numbers, and the rest as words.
+    /// The `case` at this address, of any pokeball at all. The unit takes the pokeball, and finds
+    /// its live registers in the scratch frame: those in `numbers` as numbers, and the rest as
+    /// words.
     Sides { case: Address, numbers: Mask },
 }
 
@@ -72,14 +73,14 @@ impl Unit {
         }
     }
 
-    /// The entry of the function that it has the whole of.
+    /// The entry of the function whose whole body this unit holds.
     pub fn function(self, code: &Code) -> Option<Address> {
         match self {
             Self::Function(entry) => Some(entry),
             Self::Start => Some(Address::of(code.start.index() - 1)),
             Self::Applied { tag, count } => Some(code.closures[tag as usize])
-                .filter(|it| it.missing == u32::from(count))
-                .map(|it| it.entry),
+                .filter(|shape| shape.missing == u32::from(count))
+                .map(|shape| shape.entry),
             Self::Deferred(_) | Self::Sides { .. } => None,
         }
     }
@@ -102,13 +103,14 @@ impl Units {
     }
 
     pub(super) fn function(&mut self, code: &Code, entry: Address) -> FuncId {
-        let (unit, known) = (Unit::Function(entry), self.functions.get(&entry).copied());
+        let unit = Unit::Function(entry);
+        let known = self.functions.get(&entry).copied();
         let id = known.unwrap_or_else(|| self.declare(unit, unit.parameters(code)));
         self.functions.insert(entry, id);
         id
     }
 
-    /// Of a unit that is neither a function nor a closure's.
+    /// The address of the cell of a unit that is neither `Function` nor `Applied`.
     pub(super) fn cell(&mut self, unit: Unit) -> usize {
         let cell =
             self.other_cells.entry(unit).or_insert_with(|| Box::new(Cell::new(self.lazy_stub)));
@@ -143,7 +145,7 @@ impl Units {
         let id = self
             .module
             .declare_anonymous_function(&signature(parameters))
-            .expect("it has no name to clash");
+            .expect("an anonymous function has no name to clash");
         self.pending.push(Pending { unit, id });
         id
     }

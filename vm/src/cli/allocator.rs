@@ -47,7 +47,7 @@ fn ask_for_huge_pages(memory: *mut u8, size: usize) {
     _ = unsafe { rustix::mm::madvise(memory.wrapping_sub(before).cast(), before + size, advice) };
 }
 
-// SAFETY: each method is the system's, called with its own caller's promises.
+// SAFETY: each method calls the system's allocator, under the promises that its own caller made.
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: as above.

@@ -35,8 +35,9 @@ impl Arguments {
     }
 
     fn suggest_file(&self, error: Diagnostic, sources: &[Source]) -> Diagnostic {
-        let at_fault =
-            error.place().and_then(|place| sources.iter().position(|it| it.is(place.source())));
+        let at_fault = error
+            .place()
+            .and_then(|place| sources.iter().position(|source| source.is(place.source())));
         match at_fault.map(|index| &self.arguments[index]).filter(|word| Path::new(word).is_file())
         {
             Some(word) => error.with_hint(format!("to read the file, write `@{}`", word.display())),
@@ -45,7 +46,8 @@ impl Arguments {
     }
 }
 
-/// The text that a word stands for: that of `@file`, of standard input for `-`, or itself under this name.
+/// The text that a word stands for: the file's text for `@file`, standard input for `-`, and else
+/// the word itself, called `name`.
 pub fn read_word(word: &OsStr, name: &str, budget: &Budget) -> Result<Source> {
     let Some(path) = after_at_sign(word).or((word == "-").then_some(word)).map(Path::new) else {
         return Source::decode(name, word.as_encoded_bytes());

@@ -1,4 +1,4 @@
-//! The flag that helps with each kind of diagnostic. The libraries know of none.
+//! The flag that helps with each kind of diagnostic. The libraries know no flags.
 
 use lp_base::diagnostic::{DiagnosticKind, Limit};
 

@@ -124,8 +124,8 @@ fn limit_within(free: u64, group: Option<CGroupLimits>, unmapped: u64) -> u64 {
 fn unmapped_bytes(mapped: u64) -> u64 {
     use rustix::process::{Resource, getrlimit};
 
-    let [space, data] =
-        [Resource::As, Resource::Data].map(|it| getrlimit(it).current.unwrap_or(u64::MAX));
+    let [space, data] = [Resource::As, Resource::Data]
+        .map(|resource| getrlimit(resource).current.unwrap_or(u64::MAX));
     space.saturating_sub(mapped).min(data)
 }
 

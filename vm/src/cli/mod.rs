@@ -1,4 +1,5 @@
-//! What the command lines of `lpvm` and `lpc` share. Only this and the binaries face the system.
+//! What the command lines of `lpvm` and `lpc` share. Only this module and the binaries face the
+//! system.
 
 #![allow(clippy::disallowed_methods, clippy::disallowed_types)]
 
@@ -39,7 +40,8 @@ pub fn version() -> &'static str {
 
 pub fn print_completions(shell: Shell, mut command: clap::Command) -> Result<()> {
     // The generator panics if a write fails, so it writes to memory.
-    let (name, mut script) = (command.get_name().to_owned(), Vec::new());
+    let name = command.get_name().to_owned();
+    let mut script = Vec::new();
     clap_complete::generate(shell, &mut command, name, &mut script);
     print(|out| Ok(out.write_all(&script)?))
 }

@@ -13,7 +13,7 @@ const DELAY: Duration = Duration::from_secs(2);
 const LOOP_TEMPLATE: &str = "iter {human_pos}/{human_len} [{wide_bar}] {percent}%, {elapsed}";
 const STEPS_TEMPLATE: &str = "{human_pos} steps, {elapsed}";
 
-/// It shows nothing unless it is started.
+/// Shows nothing until it is started.
 #[derive(Default)]
 pub(super) struct ProgressLine(Mutex<Option<Line>>);
 

@@ -63,7 +63,8 @@ impl RunCommand {
     /// Reads the arguments, applies `main` to them and prints the result.
     pub fn execute(&self, module: Module, notation: Notation, budget: Budget) -> Result<()> {
         self.output.check(module.domain())?;
-        let (module, watch) = (module.with_engine(self.engine.engine()), Arc::<Watch>::default());
+        let module = module.with_engine(self.engine.engine());
+        let watch = Arc::<Watch>::default();
         let budget = self.limits.limit(budget).with_host(watch.clone());
         let (Outcome { value, statistics }, time) = self.arguments.pass(&budget, |arguments| {
             let start = Instant::now();

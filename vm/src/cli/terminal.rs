@@ -21,7 +21,7 @@ pub fn finish(outcome: Result<u8, Diagnostics>, advice: Advice) -> ExitCode {
     outcome.unwrap_or_else(fail).into()
 }
 
-/// A limit outranks a fault, since the other errors may only follow from it.
+/// A limit outranks a fault, since the other errors may only follow from the limit.
 fn exit_code(diagnostic: &Diagnostic) -> u8 {
     match diagnostic.kind {
         DiagnosticKind::Cancelled => 130,
@@ -32,10 +32,13 @@ fn exit_code(diagnostic: &Diagnostic) -> u8 {
 
 /// Shows diagnostics, each with the advice that there is for its kind. A note takes one line.
 pub fn report(diagnostics: &[Diagnostic], advice: Advice) {
-    let advised =
-        |it: &Diagnostic| advice(&it.kind).into_iter().fold(it.clone(), Diagnostic::with_hint);
-    let (notes, others): (Vec<_>, _) =
-        diagnostics.iter().map(advised).partition(|it| it.severity == Severity::Note);
+    let advised = |diagnostic: &Diagnostic| {
+        advice(&diagnostic.kind).into_iter().fold(diagnostic.clone(), Diagnostic::with_hint)
+    };
+    let (notes, others): (Vec<_>, _) = diagnostics
+        .iter()
+        .map(advised)
+        .partition(|diagnostic| diagnostic.severity == Severity::Note);
     tell(&Diagnostics(others).render(style_for(&io::stderr())));
     for note in notes {
         let hint = note.hint.as_ref().map(|hint| format!("; {hint}")).unwrap_or_default();

@@ -10,14 +10,17 @@ use lp_base::syntax::numeral_length;
 
 use super::terminal::tell;
 
-/// Hides a leading `-` from the parser. No word of a command line can hold it.
+/// Hides a leading `-` from the parser. No word of a command line can hold this character.
 const SHIELD: char = '\0';
 
 /// Parses the command line, or exits with 2.
 pub fn parse<Cli: clap::Parser>() -> Cli {
-    let is_file = |word: &PathBuf| word.extension().is_some_and(|it| it == "lp" || it == "lpb");
+    let is_file = |word: &PathBuf| {
+        word.extension().is_some_and(|extension| extension == "lp" || extension == "lpb")
+    };
     if let Some(file) = std::env::args_os().nth(1).map(PathBuf::from).filter(is_file) {
-        let (mut command, file) = (Cli::command(), printable(&file.to_string_lossy()));
+        let mut command = Cli::command();
+        let file = printable(&file.to_string_lossy());
         let message =
             format!("a command comes before the file, as in `{} run {file}`", command.get_name());
         command.error(ErrorKind::InvalidSubcommand, message).exit();
@@ -50,7 +53,7 @@ fn shielded(word: OsString) -> OsString {
 pub fn as_typed<T: From<OsString> + Clone + Send + Sync + 'static>()
 -> impl TypedValueParser<Value = T> {
     OsStringValueParser::new().map(|word| {
-        match word.to_str().and_then(|it| it.strip_prefix(SHIELD)) {
+        match word.to_str().and_then(|text| text.strip_prefix(SHIELD)) {
             Some(text) => OsString::from(text).into(),
             None => word.into(),
         }

@@ -5,13 +5,14 @@ use smallvec::SmallVec;
 const UNSEEN: u32 = u32::MAX;
 const FINISHED: u32 = u32::MAX - 1;
 
-/// All the nodes, each component in ascending order and after those that it reaches; and where each
-/// component ends.
+/// Gives all the nodes, grouped by component, and the position where each component ends. A
+/// component's nodes ascend, and it comes after the components that it reaches.
 pub(super) fn components(
     count: usize,
     successors: impl Fn(usize) -> SmallVec<[u32; 2]>,
 ) -> (Vec<u32>, Vec<usize>) {
-    let (mut order, mut ends) = (Vec::with_capacity(count), Vec::new());
+    let mut order = Vec::with_capacity(count);
+    let mut ends = Vec::new();
     // For a node in `open`, the lowest position there that it is known to reach.
     let mut lowest = vec![UNSEEN; count];
     let mut open = Vec::new();

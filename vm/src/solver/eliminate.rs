@@ -12,8 +12,8 @@ use lp_bytecode::refusal::Refusal;
 use lp_scalar::Wide;
 
 /// A pivot this near to zero may owe its sign to rounding.
-const DOUBTFUL_PIVOT: f64 = 1e-6;
-/// What updating an entry costs, beside an operation on doubles.
+const PIVOT_TOLERANCE: f64 = 1e-6;
+/// The cost of updating an entry of the matrix, in operations on doubles.
 const WORK_PER_ENTRY: usize = 2;
 const BYTES_PER_ENTRY: usize = 64;
 
@@ -24,10 +24,11 @@ pub(super) struct Factors(Vec<Pivot>);
 
 struct Pivot {
     unknown: u32,
-    /// `1 / (1 - a)`, where `a` is its coefficient in its own row.
+    /// `1 / (1 - a)`, where `a` is the unknown's coefficient in its own row.
     gain: Wide,
-    /// The later unknowns that it reads, and those that read it.
+    /// The later unknowns that this unknown reads, with their coefficients.
     row: Vec<(u32, Wide)>,
+    /// The later unknowns that read this unknown.
     column: Vec<(u32, Wide)>,
 }
 
@@ -39,7 +40,8 @@ impl Factors {
         for (reader, row) in (0..).zip(&rows) {
             row.keys().for_each(|&unknown| _ = readers[unknown as usize].insert(reader));
         }
-        let mut queue: BinaryHeap<_> = (0..rows.len() as u32).map(|it| Reverse((0, it))).collect();
+        let mut queue: BinaryHeap<_> =
+            (0..rows.len() as u32).map(|unknown| Reverse((0, unknown))).collect();
         let mut pivots = Vec::with_capacity(rows.len());
         while let Some(Reverse((known_cost, unknown))) = queue.pop() {
             let at = unknown as usize;
@@ -94,7 +96,7 @@ fn gain(own_coefficient: Wide) -> Result<Wide, Refusal> {
     let pivot = Wide::ONE.subtract(own_coefficient);
     match pivot.to_f64() {
         size if size > 0.0 => Ok(Wide::ONE.divide(pivot)),
-        size if size > -DOUBTFUL_PIVOT => Err(Refusal::TooSensitive),
+        size if size > -PIVOT_TOLERANCE => Err(Refusal::TooSensitive),
         _ => Err(Refusal::Diverges),
     }
 }

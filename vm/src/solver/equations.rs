@@ -7,7 +7,7 @@ use smallvec::{SmallVec, smallvec};
 #[derive(Clone, Copy)]
 pub(crate) enum Gate<T> {
     Constant,
-    /// The weight of an outcome, with the node that defines it. Only these close a cycle.
+    /// The weight of an outcome, with the node that defines it. Only an unknown can close a cycle.
     Unknown(T),
     Sum(T, T),
     Product(T, T),

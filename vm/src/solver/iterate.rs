@@ -11,9 +11,10 @@ use lp_runtime::ACCURACY;
 use lp_runtime::Estimate;
 use lp_scalar::{Domain, Wide};
 
-/// Rounded sums of mixed signs may dither for ever in their last bits. Such a change is no change.
+/// Rounded sums of mixed signs may dither for ever in their last bits. A relative change this small
+/// is ignored.
 const DITHER: f64 = 4.0 * f64::EPSILON;
-/// What an operation here costs, beside one on doubles.
+/// The cost of an operation on scalars, in operations on doubles.
 const WORK_PER_OPERATION: usize = 2;
 
 pub(super) fn solve(
@@ -21,7 +22,8 @@ pub(super) fn solve(
     domain: &Domain,
     effort: &mut Effort,
 ) -> Result<Vec<Estimate>, Stop> {
-    let (readers, count) = (cycle.readers(), cycle.gates.len());
+    let readers = cycle.readers();
+    let count = cycle.gates.len();
     let unknowns = cycle.gates.iter().filter(|gate| matches!(gate, Gate::Unknown(_))).count();
     let mut values: Vec<Option<Estimate>> = vec![None; count];
     let mut peaks = vec![Wide::ZERO; count];
@@ -39,8 +41,8 @@ pub(super) fn solve(
                 continue;
             }
             let value = evaluate(gate, cycle, &values, domain, effort)?;
-            if value.as_ref().map(|it| &it.weight)
-                != values[member as usize].as_ref().map(|it| &it.weight)
+            if value.as_ref().map(|new| &new.weight)
+                != values[member as usize].as_ref().map(|old| &old.weight)
             {
                 values[member as usize] = value;
                 stale.extend(readers[member as usize].iter().copied().map(Reverse));
@@ -71,7 +73,7 @@ pub(super) fn solve(
     Err(Refusal::NeverSettles.into())
 }
 
-/// An absent operand leaves a sum as the other, and makes a product absent.
+/// A sum with an absent operand is its other operand. A product with an absent operand is absent.
 fn evaluate(
     gate: Gate<Input>,
     cycle: &Cycle,
@@ -84,7 +86,7 @@ fn evaluate(
         Input::Known(index) => Some(&cycle.inputs[index as usize]),
     });
     let blocks: usize =
-        gate.operands().into_iter().flatten().map(|it| domain.blocks(&it.weight)).sum();
+        gate.operands().into_iter().flatten().map(|operand| domain.blocks(&operand.weight)).sum();
     let work = WORK_PER_OPERATION + 32 * blocks * (blocks + 1);
     effort.spend(work).map_err(|stop| match stop {
         Stop::Refusal(_) if blocks > 0 => Refusal::NeverSettles.into(),
@@ -109,7 +111,8 @@ fn has_changed(old: &Estimate, new: &Estimate, peak: &mut Wide, domain: &Domain)
     change.compare(peak.multiply(DITHER.into())).is_gt()
 }
 
-/// Where sums round, each round has added its own error, and that of the inputs.
+/// Gives the settled values their error bound. Where sums round, each iteration has added its own
+/// rounding error and the error of the inputs.
 fn settled(
     values: Vec<Option<Estimate>>,
     rounds: usize,
@@ -118,16 +121,16 @@ fn settled(
     effort: &mut Effort,
 ) -> Result<Vec<Estimate>, Stop> {
     let inherited = cycle.inputs.iter().map(|input| input.error).fold(0.0, f32::max);
-    let error =
+    let error_bound =
         if domain.rounds_sums() { rounds as f32 * (DITHER as f32 + inherited) } else { 0.0 };
-    if error > ACCURACY {
+    if error_bound > ACCURACY {
         return Err(Refusal::TooSensitive.into());
     }
     let mut values: Vec<_> =
-        values.into_iter().map(|value| Some(Estimate { error, ..value? })).collect();
+        values.into_iter().map(|value| Some(Estimate { error: error_bound, ..value? })).collect();
     // One more round shows which sums cancel.
     for (member, &gate) in cycle.gates.iter().enumerate() {
-        if error > 0.0 && !matches!(gate, Gate::Unknown(_)) {
+        if error_bound > 0.0 && !matches!(gate, Gate::Unknown(_)) {
             values[member] = evaluate(gate, cycle, &values, domain, effort)?;
         }
     }

@@ -1,10 +1,11 @@
 //! The least fixed point of a group of calls that depend on one another.
 //!
 //! No control flow depends on the weights of a call that is still being solved. So once the outcomes
-//! of each call are known, its body is a circuit of sums and products from the weights of calls to
-//! its own. This solves those [`Equations`], one strongly connected part at a time. A part with no
-//! cycle is plain arithmetic. A cycle is [iterated](iterate) until nothing changes or, where sums of
-//! positive numbers round, solved by [Newton's method](newton).
+//! of each call are known, its body is a circuit of sums and products, which computes the call's
+//! weights from those of other calls. This module solves those [`Equations`], one strongly
+//! connected part at a time. A part with no cycle is plain arithmetic. A cycle is
+//! [iterated](iterate) until nothing changes or, where sums of positive numbers round, solved by
+//! [Newton's method](newton).
 
 mod components;
 mod effort;
@@ -24,7 +25,7 @@ use lp_bytecode::refusal::Refusal;
 use lp_runtime::{ACCURACY, Equations, Estimate, Node, Wire};
 use lp_scalar::Domain;
 
-/// A node, its value and its place in the search for components.
+/// What is charged for a node, its value and its place in the search for components.
 const BYTES_PER_NODE: usize = 96;
 
 /// The weights of each call's outcomes, or the position of a call that has none, and why.
@@ -63,7 +64,7 @@ impl System {
             let members = &order[start..end];
             match self.solve_component(members, domain, &mut effort) {
                 Ok(()) => {}
-                Err(Stop::Failure(error)) => return Err(error),
+                Err(Stop::Failure(diagnostic)) => return Err(diagnostic),
                 Err(Stop::Refusal(refusal)) => {
                     let call = self.starts.partition_point(|&start| start <= members[0]) - 1;
                     return Ok(Err((call, refusal)));
@@ -75,10 +76,15 @@ impl System {
             call.iter().map(|&node| self.value(node).clone().snapped_to_one(domain)).collect()
         };
         let solution: Vec<Vec<Estimate>> = self.outputs.iter().map(weights).collect();
-        Ok(match solution.iter().position(|call| call.iter().any(|it| it.error > ACCURACY)) {
-            Some(call) => Err((call, Refusal::Cancels)),
-            None => Ok(solution),
-        })
+        Ok(
+            match solution
+                .iter()
+                .position(|call| call.iter().any(|estimate| estimate.error > ACCURACY))
+            {
+                Some(call) => Err((call, Refusal::Cancels)),
+                None => Ok(solution),
+            },
+        )
     }
 
     pub(crate) fn gates(&self) -> &[Gate<u32>] {
@@ -94,7 +100,8 @@ impl System {
         self.values[node as usize].as_ref()
     }
 
-    /// `None` if a wire leads nowhere, which only a foreign module can bring about.
+    /// `None` if a wire leads nowhere, which only bytecode that the compiler did not write can
+    /// cause.
     fn joined(group: &[&Equations], first_call: u32, account: Account) -> Option<Self> {
         let mut starts = vec![0_u32];
         for call in group {
@@ -125,7 +132,7 @@ impl System {
             }
         }
         let outputs = |(call, start): (&&Equations, &u32)| {
-            call.outputs.iter().map(|it| start + it.0).collect()
+            call.outputs.iter().map(|wire| start + wire.0).collect()
         };
         let outputs = group.iter().zip(&starts).map(outputs).collect();
         Some(Self { nodes, values, starts, outputs, account })
@@ -165,7 +172,7 @@ impl System {
         Ok(())
     }
 
-    /// A component by itself. Its members ascend.
+    /// Cuts a component out of the graph. `members` must ascend.
     fn cycle(&self, members: &[u32]) -> Cycle {
         let mut inputs = Vec::new();
         let mut input = |node| match members.binary_search(&node) {

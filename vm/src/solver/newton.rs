@@ -1,9 +1,10 @@
 //! Newton's method for a cycle of weights that are not negative.
 //!
-//! From zero it rises to the least fixed point, and meets a pivot that is not positive if there is
-//! none (Etessami and Yannakakis, "Recursive Markov chains", 2009). A linear cycle takes one step.
-//! Residuals have twice the digits of a double, so the one error left is that of the inputs: 0.999999
-//! is no double. The same linear system tells how far that can move the limit.
+//! From zero the method rises to the least fixed point, and meets a pivot that is not positive if
+//! there is none (Etessami and Yannakakis, "Recursive Markov chains", 2009). A linear cycle takes
+//! one step. Residuals have twice the digits of a double, so the one error left is that of the
+//! inputs: 0.999999 is no double. The same linear system tells how far that error can move the
+//! limit.
 
 use super::effort::{Effort, Stop};
 use super::eliminate::{Factors, Row};
@@ -26,11 +27,11 @@ const SETTLED: f64 = f64::EPSILON / 16.0;
 const LARGE_CYCLE: usize = 20_000;
 const EARLY_SWEEPS: usize = 200;
 
-/// A weight, and the most by which it may be wrong.
+/// A weight, and a bound on its absolute error.
 #[derive(Clone, Copy)]
 pub(super) struct Bounded {
     value: Wide,
-    error: Wide,
+    error_bound: Wide,
 }
 
 /// The cycle's inputs, if Newton's method applies: sums round, and each input is real, finite and not negative.
@@ -38,9 +39,9 @@ pub(super) fn positive_inputs(cycle: &Cycle, domain: &Domain) -> Option<Vec<Boun
     let bounded = |input: &Estimate| {
         let [value, im] = domain.parts(&input.weight).filter(|_| domain.rounds_sums())?;
         let is_exact = value.mantissa.to_bits().trailing_zeros() >= SPARE_BITS;
-        let share = f64::from(input.error) + if is_exact { 0.0 } else { ROUNDING };
+        let relative_error = f64::from(input.error) + if is_exact { 0.0 } else { ROUNDING };
         let is_positive = im.is_zero() && value.is_finite() && !value.is_negative();
-        is_positive.then(|| Bounded { value, error: value.multiply(share.into()) })
+        is_positive.then(|| Bounded { value, error_bound: value.multiply(relative_error.into()) })
     };
     cycle.inputs.iter().map(bounded).collect::<Option<Vec<_>>>().filter(|inputs| !inputs.is_empty())
 }
@@ -63,12 +64,17 @@ pub(super) fn solve(
         }
         solution => solution?,
     };
-    let estimate = |Bounded { value, error }| {
-        let error = if error.is_zero() { 0.0 } else { error.divide(value).abs().to_f64() as f32 };
-        let weight = domain.nearest([value, Wide::ZERO]).ok().filter(|it| !domain.has_diverged(it));
+    let estimate = |Bounded { value, error_bound }| {
+        let relative_error = if error_bound.is_zero() {
+            0.0
+        } else {
+            error_bound.divide(value).abs().to_f64() as f32
+        };
+        let weight =
+            domain.nearest([value, Wide::ZERO]).ok().filter(|weight| !domain.has_diverged(weight));
         let weight = weight.ok_or(Refusal::Diverges)?;
-        Ok((error <= ACCURACY)
-            .then_some(Estimate { weight, error })
+        Ok((relative_error <= ACCURACY)
+            .then_some(Estimate { weight, error: relative_error })
             .ok_or(Refusal::TooSensitive)?)
     };
     solution.into_iter().map(estimate).collect()
@@ -76,7 +82,8 @@ pub(super) fn solve(
 
 /// Which members are not zero. The others must be left out: `x = 0 + 1 x` has a pivot of zero.
 fn positive_members(cycle: &Cycle, inputs: &[Bounded]) -> Vec<bool> {
-    let (readers, mut is_positive) = (cycle.readers(), vec![false; cycle.gates.len()]);
+    let readers = cycle.readers();
+    let mut is_positive = vec![false; cycle.gates.len()];
     let mut pending: Vec<_> = (0..cycle.gates.len() as u32).collect();
     while let Some(member) = pending.pop().map(|member| member as usize) {
         let gate = cycle.gates[member].map(&mut |input| match input {
@@ -108,7 +115,7 @@ impl Solver<'_> {
         let is_linear = !self
             .gates
             .iter()
-            .any(|it| matches!(it, Gate::Product(Input::Member(_), Input::Member(_))));
+            .any(|gate| matches!(gate, Gate::Product(Input::Member(_), Input::Member(_))));
         let mut values = vec![Precise::ZERO; self.gates.len()];
         self.evaluate(&mut values);
         let mut factors = Factors::new(self.jacobian(&values), effort)?;
@@ -120,14 +127,14 @@ impl Solver<'_> {
             }
             self.evaluate(&mut values);
             let residuals = self.residuals(&values);
-            let is_within = |share: f64| {
+            let is_within = |tolerance: f64| {
                 let sizes = steps
                     .iter()
                     .zip(&residuals)
                     .map(|(step, residual)| step.abs().max(residual.abs()));
-                sizes
-                    .zip(&values)
-                    .all(|(size, value)| size.compare(value.high.multiply(share.into())).is_le())
+                sizes.zip(&values).all(|(size, value)| {
+                    size.compare(value.high.multiply(tolerance.into())).is_le()
+                })
             };
             let is_done = match is_within(SETTLED) || is_linear {
                 true => is_within(SETTLED),
@@ -138,11 +145,11 @@ impl Solver<'_> {
                 },
             };
             if is_done {
-                let errors = factors.solve(self.input_errors(&values));
+                let error_bounds = factors.solve(self.input_errors(&values));
                 return Ok(values
                     .iter()
-                    .zip(errors)
-                    .map(|(it, error)| Bounded { value: it.high, error })
+                    .zip(error_bounds)
+                    .map(|(value, error_bound)| Bounded { value: value.high, error_bound })
                     .collect());
             }
         }
@@ -209,20 +216,21 @@ impl Solver<'_> {
 
     /// How much the errors of the inputs move each member, while the others stand still.
     fn input_errors(&self, values: &[Precise]) -> Vec<Wide> {
-        let share = |(input, derivative): (Input, Wide)| match input {
-            Input::Known(index) => derivative.multiply(self.inputs[index as usize].error),
+        let term = |(input, derivative): (Input, Wide)| match input {
+            Input::Known(index) => derivative.multiply(self.inputs[index as usize].error_bound),
             Input::Member(_) => Wide::ZERO,
         };
-        let error =
-            |member| self.derivatives(member, values).map(share).fold(Wide::ZERO, Wide::add);
-        (0..self.gates.len()).map(error).collect()
+        let error_bound =
+            |member| self.derivatives(member, values).map(term).fold(Wide::ZERO, Wide::add);
+        (0..self.gates.len()).map(error_bound).collect()
     }
 
     /// Plain iteration, until no bit changes. A sum that has stopped growing only because its terms
     /// round away would have taken far more sweeps to get there.
-    fn sweep(&self, most: usize, effort: &mut Effort) -> Result<Option<Vec<Bounded>>, Stop> {
-        let mut values = vec![Bounded { value: Wide::ZERO, error: Wide::ZERO }; self.gates.len()];
-        for _ in 0..most {
+    fn sweep(&self, max_sweeps: usize, effort: &mut Effort) -> Result<Option<Vec<Bounded>>, Stop> {
+        let mut values =
+            vec![Bounded { value: Wide::ZERO, error_bound: Wide::ZERO }; self.gates.len()];
+        for _ in 0..max_sweeps {
             effort.spend(self.gates.len() / 4 + 1)?;
             let mut has_changed = false;
             for (member, gate) in self.gates.iter().enumerate() {
@@ -230,18 +238,20 @@ impl Solver<'_> {
                     Input::Member(other) => values[other as usize],
                     Input::Known(index) => self.inputs[index as usize],
                 });
-                let (value, error) = match gate {
-                    Gate::Sum(a, b) => (a.value.add(b.value), a.error.add(b.error)),
+                let (value, error_bound) = match gate {
+                    Gate::Sum(a, b) => (a.value.add(b.value), a.error_bound.add(b.error_bound)),
                     Gate::Product(a, b) => (
                         a.value.multiply(b.value),
-                        a.value.multiply(b.error).add(a.error.multiply(b.value)),
+                        a.value.multiply(b.error_bound).add(a.error_bound.multiply(b.value)),
                     ),
-                    Gate::Unknown(definition) => (definition.value, definition.error),
+                    Gate::Unknown(definition) => (definition.value, definition.error_bound),
                     Gate::Constant => continue,
                 };
                 has_changed |= value != values[member].value;
-                values[member] =
-                    Bounded { value, error: error.add(value.multiply(ROUNDING.into())) };
+                values[member] = Bounded {
+                    value,
+                    error_bound: error_bound.add(value.multiply(ROUNDING.into())),
+                };
             }
             if !has_changed {
                 return Ok(Some(values));

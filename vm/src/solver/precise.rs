@@ -16,11 +16,11 @@ impl Precise {
         Self { high, low: Wide::ZERO }
     }
 
-    /// The exact sum of two.
+    /// The exact sum of two wide doubles.
     fn sum_of(a: Wide, b: Wide) -> Self {
         let high = a.add(b);
-        let share_of_b = high.subtract(a);
-        Self { high, low: a.subtract(high.subtract(share_of_b)).add(b.subtract(share_of_b)) }
+        let part_from_b = high.subtract(a);
+        Self { high, low: a.subtract(high.subtract(part_from_b)).add(b.subtract(part_from_b)) }
     }
 
     pub(super) fn add(self, other: Self) -> Self {

@@ -1,11 +1,11 @@
-//! The pass back over a circuit, which gives the derivative of its total by every source at once
-//! (Darwiche, "A Differential Approach to Inference in Bayesian Networks", 2003).
+//! The backward pass over a circuit, which gives the derivative of its total by every source at
+//! once (Darwiche, "A Differential Approach to Inference in Bayesian Networks", 2003).
 //!
-//! A gate's *adjoint* is the derivative of the total by it. In a cycle the adjoints depend on one
-//! another, and are the solution of linear equations.
+//! A gate's *adjoint* is the derivative of the total by that gate. In a cycle the adjoints depend
+//! on one another, and are the solution of linear equations.
 
+use super::circuit::Circuit;
 use super::gate::{Cycle, Form, Place as _};
-use super::storage::Storage;
 use crate::solver::System;
 use lp_base::diagnostic::Result;
 use lp_runtime::Traced;
@@ -16,58 +16,67 @@ use lp_value::answer::failure;
 const GATES_PER_CHECK: usize = 1 << 12;
 
 struct Pass<'a, D: Arithmetic> {
-    tape: &'a Storage<D>,
+    circuit: &'a Circuit<D>,
     adjoints: Vec<D::Element>,
-    /// Whether only runs of some weight count, as for marginals. A gradient is wanted at zero too.
+    /// Whether runs of weight zero are left out, as for marginals. A gradient needs them.
     skips_zeros: bool,
 }
 
-/// The derivative of the logarithm of `total` by each source that it depends on, with its number.
+/// The derivative of the logarithm of `total` by each source that `total` depends on, with the
+/// source's number.
 pub(super) fn derivatives<D: Arithmetic>(
-    tape: &Storage<D>,
+    circuit: &Circuit<D>,
     cycles: &[Cycle],
     total: Traced,
     skips_zeros: bool,
 ) -> Result<Vec<(u32, Scalar)>> {
-    let (scalars, value) = (&tape.scalars, tape.scalar(tape.value(total)));
+    let scalars = &circuit.scalars;
+    let value = circuit.scalar(circuit.value(total));
     // Starting near `1 / total` keeps the adjoints in the range of a double.
     let seed = scalars.power_near_reciprocal(&value);
     let divisor = scalars.multiply(&value, &seed);
-    let mut pass = Pass { tape, adjoints: tape.column(tape.zero.clone())?, skips_zeros };
-    pass.adjoints[total.index()] = seed.element(&tape.domain);
+    let mut pass = Pass { circuit, adjoints: circuit.column(circuit.zero.clone())?, skips_zeros };
+    pass.adjoints[total.index()] = seed.element(&circuit.domain);
 
-    let (mut derivatives, mut index) = (Vec::new(), total.index() + 1);
+    let mut derivatives = Vec::new();
+    let mut index = total.index() + 1;
     let mut cycles = &cycles[..cycles.partition_point(|cycle| cycle.gates.end <= index)];
     while index > 0 {
-        if let Some((cycle, earlier)) = cycles.split_last().filter(|it| it.0.gates.end == index) {
+        if let Some((cycle, earlier)) =
+            cycles.split_last().filter(|(last, _)| last.gates.end == index)
+        {
             pass.leave_cycle(cycle)?;
             (index, cycles) = (cycle.gates.start, earlier);
             continue;
         }
         index -= 1;
-        if pass.adjoints[index] == tape.zero {
+        if pass.adjoints[index] == circuit.zero {
             continue;
-        } else if D::FACTS.has_large_elements || index % GATES_PER_CHECK == 0 {
-            tape.account.keep(tape.domain.heap_bytes(&pass.adjoints[index]))?;
+        } else if D::FACTS.has_large_elements || index.is_multiple_of(GATES_PER_CHECK) {
+            circuit.account.keep(circuit.domain.heap_bytes(&pass.adjoints[index]))?;
         }
-        match tape.gates[index].form() {
+        match circuit.gates[index].form() {
             Form::Source(number) => {
                 let derivative =
-                    scalars.signed_quotient(&tape.scalar(&pass.adjoints[index]), &divisor);
+                    scalars.signed_quotient(&circuit.scalar(&pass.adjoints[index]), &divisor);
                 derivatives
                     .push((number, derivative.ok_or_else(|| failure::out_of_range(scalars))?));
             }
-            _ => pass.pass_on(index, index),
+            _ => pass.propagate(index, index),
         }
     }
     Ok(derivatives)
 }
 
 impl<D: Arithmetic> Pass<'_, D> {
-    /// Each operand of a gate that varies, with the derivative of the gate by it.
+    /// Visits each varying operand of a gate, with the gate's derivative by that operand.
     #[inline(always)]
-    fn for_each_slope(tape: &Storage<D>, index: usize, mut visit: impl FnMut(usize, Traced)) {
-        let Form::Step { left, right, rest } = tape.gates[index].form() else { return };
+    fn for_each_derivative(
+        circuit: &Circuit<D>,
+        index: usize,
+        mut visit: impl FnMut(usize, Traced),
+    ) {
+        let Form::Step { left, right, rest } = circuit.gates[index].form() else { return };
         let mut visit = |operand: Traced, derivative| {
             operand.varies().then(|| visit(operand.index(), derivative))
         };
@@ -76,81 +85,94 @@ impl<D: Arithmetic> Pass<'_, D> {
         rest.and_then(|rest| visit(rest, Traced::ONE));
     }
 
-    /// Adds a gate's share to the adjoints of those of its operands that come before `bound`.
+    /// Adds a gate's term to the adjoint of each of its operands that comes before `bound`.
     #[inline(always)]
-    fn pass_on(&mut self, index: usize, bound: usize) {
-        let (tape, adjoint) = (self.tape, self.adjoints[index].clone());
-        Self::for_each_slope(tape, index, |operand, derivative| {
+    fn propagate(&mut self, index: usize, bound: usize) {
+        let circuit = self.circuit;
+        let adjoint = self.adjoints[index].clone();
+        Self::for_each_derivative(circuit, index, |operand, derivative| {
             let Some(sum) = self.adjoints[..bound].get_mut(operand) else { return };
-            let share = match derivative {
+            let term = match derivative {
                 Traced::ONE => adjoint.clone(),
-                _ => tape.domain.multiply(&adjoint, tape.value(derivative)),
+                _ => circuit.domain.multiply(&adjoint, circuit.value(derivative)),
             };
-            *sum = if *sum == tape.zero { share } else { tape.domain.add(sum, &share) };
+            *sum = if *sum == circuit.zero { term } else { circuit.domain.add(sum, &term) };
         });
     }
 
+    /// Solves for the adjoints of a cycle's members, and propagates them to the gates before it.
     fn leave_cycle(&mut self, cycle: &Cycle) -> Result<()> {
-        let (tape, members) = (self.tape, cycle.gates.clone());
+        let circuit = self.circuit;
+        let members = cycle.gates.clone();
         let incoming: Vec<_> =
-            self.adjoints[members.clone()].iter().map(|it| tape.scalar(it)).collect();
-        self.adjoints[members.clone()].fill(tape.zero.clone());
+            self.adjoints[members.clone()].iter().map(|adjoint| circuit.scalar(adjoint)).collect();
+        self.adjoints[members.clone()].fill(circuit.zero.clone());
         // Newton's method takes no negative input, so the positive and the negative parts are solved separately.
         for is_negative in [false, true] {
-            let unsigned =
-                |it: &Scalar| if is_negative { tape.scalars.negated(it) } else { it.clone() };
-            let part = |it: &Scalar| Some(unsigned(it)).filter(|it| tape.scalars.is_positive(it));
+            let unsigned = |adjoint: &Scalar| {
+                if is_negative { circuit.scalars.negated(adjoint) } else { adjoint.clone() }
+            };
+            let part = |adjoint: &Scalar| {
+                Some(unsigned(adjoint)).filter(|size| circuit.scalars.is_positive(size))
+            };
             let parts: Vec<_> = incoming.iter().map(part).collect();
             if parts.iter().any(Option::is_some) {
                 for (index, solved) in members.clone().zip(self.solve(cycle, parts)?) {
-                    let share = unsigned(&solved.weight).element(&tape.domain);
-                    self.adjoints[index] = tape.domain.add(&self.adjoints[index], &share);
+                    let term = unsigned(&solved.weight).element(&circuit.domain);
+                    self.adjoints[index] = circuit.domain.add(&self.adjoints[index], &term);
                 }
             }
         }
-        if !incoming.iter().all(|it| tape.scalars.is_finite(it)) {
-            return Err(failure::out_of_range(&tape.scalars));
+        if !incoming.iter().all(|adjoint| circuit.scalars.is_finite(adjoint)) {
+            return Err(failure::out_of_range(&circuit.scalars));
         }
-        members.for_each(|index| self.pass_on(index, cycle.gates.start));
+        members.for_each(|index| self.propagate(index, cycle.gates.start));
         Ok(())
     }
 
     /// The adjoint of each member, given what comes in from later gates.
     fn solve(&self, cycle: &Cycle, incoming: Vec<Option<Scalar>>) -> Result<Vec<Estimate>> {
-        let (tape, members) = (self.tape, &cycle.gates);
-        let is_negative = |it: &D::Element| tape.domain.compare(it, &tape.zero).is_lt();
+        let circuit = self.circuit;
+        let members = &cycle.gates;
+        let is_negative = |value: &D::Element| circuit.domain.compare(value, &circuit.zero).is_lt();
         // Gates of weight zero are left out if possible: a loop with no exit, `x = 1 x`, has no finite adjoint.
-        let skips_zeros = self.skips_zeros && !tape.values[members.clone()].iter().any(is_negative);
+        let skips_zeros =
+            self.skips_zeros && !circuit.values[members.clone()].iter().any(is_negative);
 
         let mut equations = Equations::default();
         let exact = |weight| Estimate { weight, error: 0.0 };
         let mut sums: Vec<Option<Wire>> =
-            incoming.into_iter().map(|it| Some(equations.constant(exact(it?)))).collect();
-        for index in members.clone().filter(|&it| !skips_zeros || tape.values[it] != tape.zero) {
+            incoming.into_iter().map(|adjoint| Some(equations.constant(exact(adjoint?)))).collect();
+        for index in
+            members.clone().filter(|&member| !skips_zeros || circuit.values[member] != circuit.zero)
+        {
             let own = equations.unknown(0, (index - members.start) as u32);
-            Self::for_each_slope(tape, index, |operand, derivative| {
-                let Some(sum) = operand.checked_sub(members.start).map(|it| &mut sums[it]) else {
+            Self::for_each_derivative(circuit, index, |operand, derivative| {
+                let Some(sum) = operand.checked_sub(members.start).map(|offset| &mut sums[offset])
+                else {
                     return;
                 };
-                let mut share = own;
+                let mut term = own;
                 if derivative != Traced::ONE {
-                    let error =
-                        if members.contains(&derivative.index()) { cycle.error } else { 0.0 };
-                    let derivative = equations
-                        .constant(Estimate { weight: tape.scalar(tape.value(derivative)), error });
-                    share = equations.product(derivative, own);
+                    let error_bound =
+                        if members.contains(&derivative.index()) { cycle.error_bound } else { 0.0 };
+                    let derivative = equations.constant(Estimate {
+                        weight: circuit.scalar(circuit.value(derivative)),
+                        error: error_bound,
+                    });
+                    term = equations.product(derivative, own);
                 }
-                *sum = Some(sum.map_or(share, |earlier| equations.sum(share, earlier)));
+                *sum = Some(sum.map_or(term, |earlier| equations.sum(term, earlier)));
             });
         }
-        let zero = equations.constant(exact(tape.scalar(&tape.zero)));
+        let zero = equations.constant(exact(circuit.scalar(&circuit.zero)));
         equations.outputs = sums.into_iter().map(|sum| sum.unwrap_or(zero)).collect();
 
-        let mut system = System::new(&[&equations], 0, &tape.account)?;
-        match system.solve(&tape.scalars)? {
+        let mut system = System::new(&[&equations], 0, &circuit.account)?;
+        match system.solve(&circuit.scalars)? {
             Ok(mut solution) => Ok(solution.swap_remove(0)),
             Err((_, refusal)) => {
-                Err(failure::no_derivative_in_recursion(refusal, &cycle.function, &tape.scalars))
+                Err(failure::no_derivative_in_recursion(refusal, &cycle.function, &circuit.scalars))
             }
         }
     }

@@ -5,9 +5,9 @@ use std::ops::Range;
 use lp_base::limits;
 use lp_runtime::Traced;
 
-/// The weight is no constant, so the passes must look into it.
+/// The flag of a weight that is not constant, so that the passes must visit its operands.
 pub(super) const VARIES: u32 = 1 << 31;
-/// It comes from a recursion whose sum was refused. It has best runs, and no value.
+/// The flag of a weight from a recursion whose sum was refused. It has best runs, but no value.
 pub(super) const UNSOLVED: u32 = 1 << 30;
 pub(super) const MAX_GATES: usize = limits::QUESTION_OPERATIONS - 1;
 const _: () = assert!(MAX_GATES < UNSOLVED as usize);
@@ -18,7 +18,7 @@ pub(super) struct Gate([Traced; 3]);
 
 pub(super) enum Form {
     Constant,
-    /// A weight of an argument, or an entry of a trail, by its number.
+    /// A weight of an argument, or a trail entry, by its number.
     Source(u32),
     /// In a trail, the draws of `left` come before those of `right`.
     Step {
@@ -31,8 +31,8 @@ pub(super) enum Form {
 /// The gates of a recursion. Only here may an operand come after its gate.
 pub(super) struct Cycle {
     pub(super) gates: Range<usize>,
-    /// A bound on the relative error of their values.
-    pub(super) error: f32,
+    /// A bound on the relative error of the gates' values.
+    pub(super) error_bound: f32,
     pub(super) function: String,
 }
 
@@ -93,7 +93,7 @@ impl Gate {
         }
     }
 
-    /// In the order of a trail.
+    /// The operands, in the order in which their draws enter a trail.
     #[inline(always)]
     pub(super) fn operands(&self) -> &[Traced] {
         match self.0 {

@@ -18,11 +18,12 @@ use lp_value::answer::failure;
 pub(crate) struct Recorder {
     question: Question,
     domain: Domain,
-    circuit: Box<RefCell<dyn Recording>>,
-    /// The extra flags of a sum of different runs: `VARIES` for best runs, which must see each term of it.
+    recording: Box<RefCell<dyn Recording>>,
+    /// The extra flags of a sum of different runs: `VARIES` for best runs, which must see each term
+    /// of the sum.
     flags_of_runs: u32,
     failure: OnceCell<Diagnostic>,
-    /// Why the weights that are unsolved have no value.
+    /// Why the weights with the flag `UNSOLVED` have no value.
     refusal: OnceCell<Diagnostic>,
 }
 
@@ -32,12 +33,12 @@ pub(crate) type Solved = Vec<Vec<(Traced, f32)>>;
 impl Recorder {
     /// The question must be one that can be asked in the domain.
     pub(crate) fn new(question: Question, domain: &Domain, budget: &Budget) -> Self {
-        let circuit =
+        let recording =
             recording::start(question, domain, budget).expect("the domain is one of numbers");
         Self {
             question,
             domain: domain.clone(),
-            circuit,
+            recording,
             flags_of_runs: if question.run_count().is_some() { VARIES } else { 0 },
             failure: OnceCell::new(),
             refusal: OnceCell::new(),
@@ -61,46 +62,50 @@ impl Recorder {
     }
 
     fn push(&self, gate: Gate, value: &Scalar, flags: u32) -> Traced {
-        self.or_fail(self.circuit.borrow_mut().push(gate, value, flags), Traced::ONE)
+        self.or_fail(self.recording.borrow_mut().push(gate, value, flags), Traced::ONE)
     }
 
     #[inline(always)]
     fn step(&self, left: Traced, right: Traced, rest: Option<Traced>, flags: u32) -> Traced {
         let flags = flags | left.flags() | right.flags() | rest.map_or(0, Traced::flags);
         self.or_fail(
-            self.circuit.borrow_mut().compute(Gate::step(left, right, rest), flags),
+            self.recording.borrow_mut().compute(Gate::step(left, right, rest), flags),
             Traced::ONE,
         )
     }
 
-    /// Solves the equations of a group of calls, and records them. `origins` are their constants,
-    /// and `function` names each call's.
+    /// Solves the equations of a group of calls, and records them. `origins` are the gates of their
+    /// constants, and `function` gives the name of each call's function.
     pub(crate) fn solve<'a>(
         &self,
         mut system: System,
         origins: &[Traced],
         function: &dyn Fn(usize) -> &'a str,
     ) -> Result<Solved> {
-        let mut flags = origins.iter().fold(self.flags_of_runs, |flags, it| flags | it.flags());
+        let mut flags =
+            origins.iter().fold(self.flags_of_runs, |flags, origin| flags | origin.flags());
         let solution = (flags & UNSOLVED == 0).then(|| system.solve(&self.domain)).transpose()?;
         if let Some(Err((call, refusal))) = solution {
-            let error = refusal.explain(function(call), &self.domain);
-            // The best runs need no sum: a cycle has them in `rational` too.
-            let Question::Best(_) = self.question else { return Err(error) };
-            _ = self.refusal.set(error);
+            let diagnostic = refusal.explain(function(call), &self.domain);
+            // The best runs need no sum, so they are found even where the sum is refused, as in
+            // `rational`.
+            let Question::Best(_) = self.question else { return Err(diagnostic) };
+            _ = self.refusal.set(diagnostic);
             flags |= UNSOLVED;
         }
 
-        let start = self.circuit.borrow().gates().len();
-        let (mut constants, mut members) =
-            (origins.iter().copied(), (start..).map(|it| Traced::at(it, flags)));
+        let start = self.recording.borrow().gates().len();
+        let mut constants = origins.iter().copied();
+        let mut members = (start..).map(|index| Traced::at(index, flags));
         let place = |gate: &solver::Gate<u32>| match gate {
             solver::Gate::Constant => constants.next(),
             _ => members.next(),
         };
         let weights: Vec<_> = system.gates().iter().filter_map(place).collect();
-        let unknown = Estimate { weight: self.domain.zero().expect("it has numbers"), error: 0.0 };
-        let (mut circuit, mut error) = (self.circuit.borrow_mut(), 0.0_f32);
+        let unknown =
+            Estimate { weight: self.domain.zero().expect("the domain has numbers"), error: 0.0 };
+        let mut recording = self.recording.borrow_mut();
+        let mut error_bound = 0.0_f32;
         for (node, gate) in (0..).zip(system.gates()).filter(|_| flags & VARIES != 0) {
             let gate = match gate.map(&mut |operand| weights[operand as usize]) {
                 solver::Gate::Constant => continue,
@@ -109,30 +114,35 @@ impl Recorder {
                 solver::Gate::Product(a, b) => Gate::step(a, b, None),
             };
             let estimate = system.estimate(node).unwrap_or(&unknown);
-            error = error.max(estimate.error);
-            circuit.push(gate, &estimate.weight, flags)?;
+            error_bound = error_bound.max(estimate.error);
+            recording.push(gate, &estimate.weight, flags)?;
         }
-        let gates = start..circuit.gates().len();
+        let gates = start..recording.gates().len();
         if !gates.is_empty() {
-            circuit.add_cycle(Cycle { gates, error, function: function(0).to_owned() });
+            recording.add_cycle(Cycle { gates, error_bound, function: function(0).to_owned() });
         }
 
         let solution = solution.and_then(Result::ok).unwrap_or_default();
         let mut output = |call: usize, (outcome, &node): (usize, &u32)| {
             let estimate = solution.get(call).map_or(&unknown, |call| &call[outcome]);
             let gate = Gate::step(weights[node as usize], Traced::ONE, None);
-            Ok((circuit.push(gate, &estimate.weight, flags)?, estimate.error))
+            Ok((recording.push(gate, &estimate.weight, flags)?, estimate.error))
         };
         let calls = system.outputs().iter().enumerate();
         calls
-            .map(|(call, nodes)| nodes.iter().enumerate().map(|it| output(call, it)).collect())
+            .map(|(call, nodes)| {
+                nodes.iter().enumerate().map(|outcome| output(call, outcome)).collect()
+            })
             .collect()
     }
 
     /// `w1 ∥ (w2 ∥ w3)`, as `total` adds them.
     pub(crate) fn total(&self, weights: &[Traced]) -> Result<Traced> {
-        let total =
-            weights.iter().copied().rev().reduce(|rest, it| self.add_runs(it, Traced::ONE, rest));
+        let total = weights
+            .iter()
+            .copied()
+            .rev()
+            .reduce(|rest, weight| self.add_runs(weight, Traced::ONE, rest));
         self.failure().map_or_else(|| total.ok_or_else(failure::impossible), Err)
     }
 
@@ -142,11 +152,11 @@ impl Recorder {
         refusal.cloned().map_or_else(|| Ok(self.value(total)), Err)
     }
 
-    /// The derivative of the total's logarithm by each source that it depends on. For a trail entry, that
-    /// is how often a run has it.
+    /// The derivative of the total's logarithm by each source that it depends on. For a trail
+    /// entry, the derivative is how often a run is expected to have the entry.
     pub(crate) fn derivatives(&self, total: Traced) -> Result<Vec<(u32, Scalar)>> {
         failure::check_total(&self.sum(total)?, &self.domain)?;
-        self.circuit.borrow().derivatives(total, self.question == Question::Marginals)
+        self.recording.borrow().derivatives(total, self.question == Question::Marginals)
     }
 
     pub(crate) fn best(
@@ -155,13 +165,14 @@ impl Recorder {
         count: usize,
         order: EntryOrder,
     ) -> Result<Vec<Found>> {
-        self.circuit.borrow().best(outcomes, count, order)
+        self.recording.borrow().best(outcomes, count, order)
     }
 
     /// Visits the sources as the runs meet them, one run after another, while `visit` says to go on.
     pub(crate) fn visit_sources(&self, total: Traced, mut visit: impl FnMut(u32) -> bool) {
-        let circuit = self.circuit.borrow();
-        let (gates, mut pending) = (circuit.gates(), vec![total]);
+        let recording = self.recording.borrow();
+        let gates = recording.gates();
+        let mut pending = vec![total];
         let mut is_seen = vec![false; gates.len()];
         while let Some(weight) = pending.pop() {
             if !weight.varies() || std::mem::replace(&mut is_seen[weight.index()], true) {
@@ -216,13 +227,13 @@ impl Tape for Recorder {
     }
 
     fn value_or_zero(&self, weight: Traced) -> Scalar {
-        self.circuit.borrow().value(weight)
+        self.recording.borrow().value(weight)
     }
 
     fn origin(&self, weight: Traced) -> u32 {
         match weight {
             Traced::ONE => u32::MAX,
-            _ => self.or_fail(self.circuit.borrow_mut().origin(weight), 0),
+            _ => self.or_fail(self.recording.borrow_mut().origin(weight), 0),
         }
     }
 

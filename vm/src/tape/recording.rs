@@ -1,12 +1,12 @@
-//! A circuit in a domain that is known only at run time, so that one machine serves them all.
+//! A circuit in a domain that is known only at run time, so that one machine serves every domain.
 
 use std::cell::RefCell;
 
 use super::backward;
 use super::best::{self, Found};
+use super::circuit::Circuit;
 use super::gate::{Cycle, Gate};
 use super::origins::Origins;
-use super::storage::Storage;
 use super::trails::EntryOrder;
 use lp_base::budget::Budget;
 use lp_base::diagnostic::Result;
@@ -14,6 +14,7 @@ use lp_bytecode::question::Question;
 use lp_runtime::Traced;
 use lp_scalar::{Arithmetic, Domain, DomainVisitor, Scalar};
 
+/// A [`Circuit`] and the passes over it, with the type of its elements erased.
 pub(super) trait Recording {
     fn gates(&self) -> &[Gate];
     fn value(&self, weight: Traced) -> Scalar;
@@ -25,8 +26,9 @@ pub(super) trait Recording {
     fn best(&self, outcomes: &[Traced], count: usize, order: EntryOrder) -> Result<Vec<Found>>;
 }
 
-struct Circuit<D: Arithmetic> {
-    tape: Storage<D>,
+/// A circuit, with what the passes need to know of it besides.
+struct TypedRecording<D: Arithmetic> {
+    circuit: Circuit<D>,
     cycles: Vec<Cycle>,
     origins: Origins<D>,
 }
@@ -37,43 +39,47 @@ pub(super) fn start(
     domain: &Domain,
     budget: &Budget,
 ) -> Option<Box<RefCell<dyn Recording>>> {
-    domain.visit(Start(domain, budget, question))
+    domain.visit(Start { domain, budget, question })
 }
 
-struct Start<'a>(&'a Domain, &'a Budget, Question);
+struct Start<'a> {
+    domain: &'a Domain,
+    budget: &'a Budget,
+    question: Question,
+}
 
 impl DomainVisitor for Start<'_> {
     type Output = Option<Box<RefCell<dyn Recording>>>;
 
     fn visit<D: Arithmetic>(self, domain: &D) -> Self::Output {
-        // A constant test, so that the passes are compiled only for these domains.
+        // A constant test, so that the passes are compiled only for the domains that rank runs.
         if !const { D::FACTS.ranks_runs() } {
             return None;
         }
-        let tape = Storage::new(domain, self.0, self.1)?;
-        Some(Box::new(RefCell::new(Circuit {
-            tape,
+        let circuit = Circuit::new(domain, self.domain, self.budget)?;
+        Some(Box::new(RefCell::new(TypedRecording {
+            circuit,
             cycles: Vec::new(),
-            origins: Origins::new(!matches!(self.2, Question::Best(_))),
+            origins: Origins::new(!matches!(self.question, Question::Best(_))),
         })))
     }
 }
 
-impl<D: Arithmetic> Recording for Circuit<D> {
+impl<D: Arithmetic> Recording for TypedRecording<D> {
     fn gates(&self) -> &[Gate] {
-        &self.tape.gates
+        &self.circuit.gates
     }
 
     fn value(&self, weight: Traced) -> Scalar {
-        self.tape.scalar(self.tape.value(weight))
+        self.circuit.scalar(self.circuit.value(weight))
     }
 
     fn compute(&mut self, gate: Gate, flags: u32) -> Result<Traced> {
-        self.tape.compute(gate, flags)
+        self.circuit.compute(gate, flags)
     }
 
     fn push(&mut self, gate: Gate, value: &Scalar, flags: u32) -> Result<Traced> {
-        self.tape.push(gate, value.element(&self.tape.domain), flags)
+        self.circuit.push(gate, value.element(&self.circuit.domain), flags)
     }
 
     fn add_cycle(&mut self, cycle: Cycle) {
@@ -81,14 +87,14 @@ impl<D: Arithmetic> Recording for Circuit<D> {
     }
 
     fn origin(&mut self, weight: Traced) -> Result<u32> {
-        self.origins.of(weight, &self.tape, &self.cycles)
+        self.origins.of(weight, &self.circuit, &self.cycles)
     }
 
     fn derivatives(&self, total: Traced, skips_zeros: bool) -> Result<Vec<(u32, Scalar)>> {
-        backward::derivatives(&self.tape, &self.cycles, total, skips_zeros)
+        backward::derivatives(&self.circuit, &self.cycles, total, skips_zeros)
     }
 
     fn best(&self, outcomes: &[Traced], count: usize, order: EntryOrder) -> Result<Vec<Found>> {
-        best::best(&self.tape, &self.cycles, outcomes, count, order)
+        best::best(&self.circuit, &self.cycles, outcomes, count, order)
     }
 }

@@ -7,18 +7,19 @@ use rustc_hash::FxHashMap;
 use lp_base::budget::Account;
 use lp_base::diagnostic::{Diagnostic, Limit, Result};
 
-/// A rope or a comparison, and its entry in a table.
+/// What is charged for a cached comparison, or for a trail entry in an answer.
 const BYTES_PER_ENTRY: usize = 48;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Trail(u32);
 
-/// The order of two entries, by their numbers.
+/// The order of two trail entries, by their numbers.
 pub(crate) type EntryOrder<'a> = &'a mut dyn FnMut(u32, u32) -> Ordering;
 
 pub(super) struct Trails<'a> {
     ropes: Vec<Rope>,
-    /// Without this, two long tied runs that never meet would be compared again at each step.
+    /// Past comparisons. Without them, two long tied runs that never meet would be compared again
+    /// at each step.
     compared: FxHashMap<[Trail; 2], Ordering>,
     order: EntryOrder<'a>,
     account: Account,
@@ -27,13 +28,13 @@ pub(super) struct Trails<'a> {
 #[derive(Clone, Copy)]
 struct Rope {
     length: u64,
-    /// Its halves or, for a length of one, its entry.
+    /// The rope's halves or, for a length of one, the number of its trail entry.
     parts: [u32; 2],
 }
 
 impl Trail {
     pub(super) const EMPTY: Self = Self(0);
-    /// Stands for one that is yet to be found.
+    /// Stands for a trail that is yet to be found.
     pub(super) const UNKNOWN: Self = Self(u32::MAX);
 }
 
@@ -58,8 +59,10 @@ impl<'a> Trails<'a> {
     }
 
     fn add(&mut self, length: Option<u64>, parts: [u32; 2]) -> Result<Trail> {
-        let trail =
-            u32::try_from(self.ropes.len()).ok().map(Trail).filter(|&it| it != Trail::UNKNOWN);
+        let trail = u32::try_from(self.ropes.len())
+            .ok()
+            .map(Trail)
+            .filter(|&trail| trail != Trail::UNKNOWN);
         let (length, trail) = length.zip(trail).ok_or_else(|| {
             Diagnostic::limit(Limit::Fixed, "the runs have more draws than can be counted")
         })?;
@@ -72,14 +75,17 @@ impl<'a> Trails<'a> {
         self.ropes[trail.0 as usize]
     }
 
-    /// The shorter first, and then by the first entries that differ.
+    /// Orders trails by length, and then by the first entries that differ.
     pub(super) fn compare(&mut self, a: Trail, b: Trail) -> Result<Ordering> {
         let mut order = self.rope(a).length.cmp(&self.rope(b).length);
         if a == b || order.is_ne() {
             return Ok(order);
         }
-        // What is left of each; and the ropes that began side by side, with where they end.
-        let (mut left, mut right, mut open, mut position) = (vec![a], vec![b], Vec::new(), 0);
+        // The parts of each trail that are yet to be compared.
+        let (mut left, mut right) = (vec![a], vec![b]);
+        // The pairs of ropes whose comparison is under way, with the position where they end.
+        let mut open = Vec::new();
+        let mut position = 0;
         let split = |rest: &mut Vec<Trail>, rope: Rope| {
             rest.extend(rope.parts.map(Trail).into_iter().rev())
         };
@@ -118,12 +124,13 @@ impl<'a> Trails<'a> {
         Ok(order)
     }
 
-    /// The numbers of its entries, in order.
+    /// The numbers of a trail's entries, in order.
     pub(super) fn entries(&self, trail: Trail) -> Result<Vec<u32>> {
         let length = usize::try_from(self.rope(trail).length).unwrap_or(usize::MAX);
         self.account.keep(length.saturating_mul(BYTES_PER_ENTRY))?;
-        let (mut entries, mut pending) = (Vec::with_capacity(length), vec![trail]);
-        while let Some(Rope { length, parts }) = pending.pop().map(|it| self.rope(it)) {
+        let mut entries = Vec::with_capacity(length);
+        let mut pending = vec![trail];
+        while let Some(Rope { length, parts }) = pending.pop().map(|part| self.rope(part)) {
             match length {
                 0 => {}
                 1 => entries.push(parts[0]),

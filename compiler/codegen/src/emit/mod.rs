@@ -143,7 +143,9 @@ impl Emitter<'_> {
                 self.operation(&[count, start], Instruction::Repeat)?;
                 self.block(state, body)
             }
-            Expr::TrailEntry(name, value) => self.operation(&[value], Instruction::Mark { name }),
+            Expr::TrailEntry(name, value) => {
+                self.operation(&[value], Instruction::TrailEntry { name })
+            }
             Expr::Scope(body) => {
                 self.operation(&[], Instruction::Scope)?;
                 self.operation(&[body], Instruction::End)

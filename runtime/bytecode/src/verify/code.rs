@@ -196,12 +196,12 @@ impl Checker<'_> {
                 let operands = self.pop_all((0..count).flat_map(|_| entry))?;
                 (Tree::Gather(outcome, operands), self.types.intern(Type::Dist(outcome)))
             }
-            Instruction::Mark { name } => {
+            Instruction::TrailEntry { name } => {
                 let drawn = self
                     .drawn
                     .get(name as usize)
                     .ok_or("there is no such name for a trail entry")?;
-                (Tree::Mark(name, self.pop_of(drawn.ty)?), TypeId::TOP)
+                (Tree::TrailEntry(name, self.pop_of(drawn.ty)?), TypeId::TOP)
             }
             Instruction::Draw
             | Instruction::Repeat

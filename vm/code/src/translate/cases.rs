@@ -17,7 +17,8 @@ use crate::{
 /// What becomes of the result of a function's body or of an arm.
 pub(super) enum Destination {
     Return,
-    /// It lands in `to`. These instructions and tables wait for the address after the last arm.
+    /// The result lands in `to`. These instructions and tables wait for the address after the last
+    /// arm.
     Join {
         to: Register,
         finishes: Vec<Address>,
@@ -28,7 +29,8 @@ pub(super) enum Destination {
 impl Translator<'_> {
     /// Emits the code of a tree, and sends its value to the destination.
     pub(super) fn finish(&mut self, id: TreeId, destination: &mut Destination) -> Result<()> {
-        let (module, is_tail) = (self.module, matches!(destination, Destination::Return));
+        let module = self.module;
+        let is_tail = matches!(destination, Destination::Return);
         let outer = self.enter_site(id);
         let finished = self.account.deeper()?.run(|| {
             let result = match *module.tree(id) {
@@ -60,13 +62,14 @@ impl Translator<'_> {
         finished
     }
 
-    /// A function of `std` has no sites, so its failure needs this frame for a place.
+    /// A function of `std` has no sites, so the caller's frame must stay, to give a failure its
+    /// place.
     fn may_leave_for(&self, callee: FunctionId) -> bool {
         self.site.is_none() || !self.module.functions[callee].sites.is_empty()
     }
 
     /// Whether `w • f x` is worth testing for `w = 1`, which makes it a tail call. The arm of a bare constructor
-    /// has this form, and its weight is mostly one.
+    /// has this form, and its weight is usually 1.
     fn may_become_tail_call(&self, weight: TreeId, call: TreeId) -> bool {
         matches!((self.module.tree(weight), self.module.tree(call)), (Tree::Local(_), &Tree::Call(callee, _))
             if self.module.domain.one_is_neutral() && self.may_leave_for(callee) && !self.module.functions[callee].is_tabled)
@@ -74,14 +77,15 @@ impl Translator<'_> {
 
     fn weighted_tail_call(&mut self, weight: TreeId, call: TreeId) -> Result<()> {
         let Tree::Call(callee, ref arguments) = *self.module.tree(call) else {
-            unreachable!("it was matched")
+            unreachable!("`may_become_tail_call` found a call")
         };
-        let (weight, floor) = (self.value(weight)?, self.live);
+        let weight = self.value(weight)?;
+        let floor = self.live;
         let operands = self.values(arguments)?;
         let test =
             self.emit(self.live, Operation::IfNeutral { weight, otherwise: Address::UNKNOWN });
         for (weight, is_tail) in [(Operand::ABSENT, true), (weight, false)] {
-            self.aim(test, self.here());
+            self.set_target(test, self.here());
             let outer = self.enter_site(call);
             let value = self.call_with(callee, &operands, floor, is_tail);
             self.site = outer;
@@ -97,7 +101,8 @@ impl Translator<'_> {
         }
     }
 
-    /// A case whose result more code uses.
+    /// Emits a case that is not in tail position, so that its arms join before the code that
+    /// follows.
     pub(super) fn join_arms(&mut self, case: &Case, ty: TypeId) -> Result<Operand> {
         let to = self.live;
         let mut destination = Destination::Join { to, finishes: Vec::new(), tables: Vec::new() };
@@ -125,7 +130,8 @@ impl Translator<'_> {
         let at = self.emit(payload, Operation::Halt { result: pokeball });
         let arms = self.arms(case, payload, destination)?;
 
-        let (types, otherwise) = (&self.module.types, arms.otherwise);
+        let types = &self.module.types;
+        let otherwise = arms.otherwise;
         let layout = self.layouts.of(case.pokeball);
         let (mut next_mask, mut immediate_index, mut immediate_arm) =
             (0, u32::MAX, Address::UNKNOWN);
@@ -141,7 +147,7 @@ impl Translator<'_> {
                     }
                     Layout::Records(_)
                         if address == at.next()
-                            && Some(address) != otherwise.map(|it| it.plain) =>
+                            && Some(address) != otherwise.map(|arm| arm.plain) =>
                     {
                         next_mask = 1 << side
                     }
@@ -182,7 +188,8 @@ impl Translator<'_> {
         case: &Case,
         arm: &mut dyn FnMut(&mut Self, TreeId) -> Result<()>,
     ) -> Result<()> {
-        let (module, floor) = (self.module, self.live);
+        let module = self.module;
+        let floor = self.live;
         let (comparison, operands) = match *module.tree(case.scrutinee) {
             Tree::Primitive(primitive, subject, ref operands)
                 if primitive.accepted_orders().is_some() && subject.is_atom() =>
@@ -191,7 +198,7 @@ impl Translator<'_> {
             }
             _ => (Primitive::Equal, [self.value(case.scrutinee)?, self.atom(Atom::Bool(true))]),
         };
-        let orders = comparison.accepted_orders().expect("it is a comparison");
+        let orders = comparison.accepted_orders().expect("the primitive is a comparison");
         let at =
             self.emit(floor, Operation::Branch { orders, operands, otherwise: Address::UNKNOWN });
         for truth in [true, false] {
@@ -204,7 +211,7 @@ impl Translator<'_> {
                 (None, body) => arm(self, body.expect("verified to cover each side"))?,
             }
             if truth {
-                self.aim(at, self.here());
+                self.set_target(at, self.here());
             }
         }
         Ok(())
@@ -216,8 +223,10 @@ impl Translator<'_> {
         payload: Register,
         destination: &mut Destination,
     ) -> Result<SparseArms> {
-        let (layout, mut arms) = (self.layouts.of(case.pokeball), case.arms.clone());
-        // The arm that comes next is the cheapest to reach. It should be the one that recurs.
+        let layout = self.layouts.of(case.pokeball);
+        let mut arms = case.arms.clone();
+        // The first arm is the cheapest to reach, so arms that may recur go before those of
+        // scalars.
         arms.sort_by_key(
             |&(side, _)| matches!(&*layout, Layout::Records(widths) if widths[side as usize] == 0),
         );
@@ -252,7 +261,8 @@ impl Translator<'_> {
             self.set_live(payload);
             self.finish(body, destination)?;
         }
-        let (again, [weight, value]) = (self.here(), [payload, payload + 1].map(Operand::register));
+        let again = self.here();
+        let [weight, value] = [payload, payload + 1].map(Operand::register);
         self.set_live(payload + 2);
         self.send(WeightedOperand { weight, value }, destination);
         Ok(Otherwise { plain, bare, again })

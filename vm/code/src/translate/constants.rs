@@ -15,7 +15,7 @@ pub(super) const MAX_CONSTANT_SIZE: usize = 256;
 
 #[derive(Clone, Copy)]
 pub(super) struct Constant {
-    /// A bound on its size as a tree.
+    /// A bound on the constant's size as a tree.
     pub(super) size: usize,
     /// `∥` and `•` would fail on an atom, and a constant has no place to blame.
     has_atom: bool,
@@ -25,7 +25,7 @@ impl Constant {
     pub(super) const SMALL: Self = Self { size: 1, has_atom: false };
 }
 
-/// What a scalar counts for beyond one node, since arithmetic on large ones is slow.
+/// What a scalar counts for beyond one node, since arithmetic on large scalars is slow.
 pub(super) fn extra_size(module: &Module, scalar: &Scalar) -> usize {
     module.domain.heap_bytes(scalar) / 128
 }
@@ -56,7 +56,7 @@ impl Translator<'_> {
         }
     }
 
-    /// Whether these are constants that `•` can make another of.
+    /// Whether the operands are constants, and `•` of them can be a constant too.
     pub(super) fn are_scalable(&self, operands: &[Operand]) -> bool {
         self.constant_of(operands).is_some_and(|constant| !constant.has_atom)
     }
@@ -66,7 +66,7 @@ impl Translator<'_> {
         present.try_fold(Constant::SMALL, |whole, operand| {
             let Constant { size, has_atom } = self.constants[operand.constant_index()?];
             Some(Constant { size: whole.size + size, has_atom: whole.has_atom || has_atom })
-                .filter(|it| it.size <= MAX_CONSTANT_SIZE)
+                .filter(|constant| constant.size <= MAX_CONSTANT_SIZE)
         })
     }
 
@@ -76,7 +76,7 @@ impl Translator<'_> {
         Operand::constant(self.constants.len() - 1)
     }
 
-    /// The constant that stands for a global, if that is only data.
+    /// The constant that stands for a global, if the global's body is only data.
     pub(super) fn constant_global(&mut self, function: FunctionId) -> Result<Option<Operand>> {
         if let Some(&known) = self.constant_globals.get(&function) {
             return Ok(known);
@@ -89,11 +89,11 @@ impl Translator<'_> {
         Ok(constant)
     }
 
-    /// Whether a tree has at most so many nodes, and becomes a constant. It may have atoms or else `∥` and `•`,
-    /// but not both, since those can fail on an atom.
-    pub(super) fn is_literal(&self, id: TreeId, most_nodes: usize, may_have_atoms: bool) -> bool {
+    /// Whether a tree has at most `max_nodes` nodes, and becomes a constant. It may have atoms or
+    /// else `∥` and `•`, but not both, since `∥` and `•` can fail on an atom.
+    pub(super) fn is_literal(&self, id: TreeId, max_nodes: usize, may_have_atoms: bool) -> bool {
         let mut pending = vec![id];
-        for _ in 0..most_nodes {
+        for _ in 0..max_nodes {
             match pending.pop().map(|id| self.module.tree(id)) {
                 None => return true,
                 Some(&Tree::Star(scalar))
@@ -117,7 +117,7 @@ impl Translator<'_> {
 
     /// Whether the outcomes of a literal `Dist` can be seen to be plain.
     pub(super) fn are_plain(&self, ty: TypeId, entries: &[TreeId]) -> bool {
-        let is_one = |id| matches!(*self.module.tree(id), Tree::Star(it) if self.module.domain.is_one(&self.module.constants[it]));
+        let is_one = |id| matches!(*self.module.tree(id), Tree::Star(scalar) if self.module.domain.is_one(&self.module.constants[scalar]));
         let is_constructor = |&id: &TreeId| matches!(*self.module.tree(id), Tree::Inject(_, _, weight) if is_one(weight));
         ty.is_atom() || ty == TypeId::TOP || entries.iter().step_by(2).all(is_constructor)
     }

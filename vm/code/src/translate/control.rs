@@ -13,7 +13,8 @@ use crate::{APPLY_OPERANDS, Address, CALL_OPERANDS, Operand, Operation, Register
 impl Translator<'_> {
     pub(super) fn iterate(&mut self, count: u64, start: TreeId, body: TreeId) -> Result<Operand> {
         let counter = self.live;
-        let (is_int, start) = (self.module.type_of(start) == TypeId::INT, self.value(start)?);
+        let is_int = self.module.type_of(start) == TypeId::INT;
+        let start = self.value(start)?;
         if count == 0 {
             return Ok(start);
         }
@@ -78,7 +79,7 @@ impl Translator<'_> {
         floor: Register,
         is_tail: bool,
     ) -> Operand {
-        // The later arguments must outlive a call that takes only the earlier.
+        // The later arguments must outlive a call that takes only the earlier arguments.
         let to = if operands.len() == 1 { floor } else { self.live };
         for taken in 0..operands.len() {
             let (count, arguments) = inline(&operands[taken..]);

@@ -1,4 +1,4 @@
-//! Instructions that build values or take them apart, and so can run ahead on constants.
+//! Instructions that build values or take them apart, and so can be folded into constants.
 
 use lp_base::diagnostic::Result;
 use lp_bytecode::FunctionId;
@@ -76,7 +76,8 @@ impl Translator<'_> {
         for (index, &part) in parts.iter().enumerate() {
             (sides[index], payloads[index]) = part;
         }
-        let (layout, count) = (self.code.layouts.len() as u32, parts.len() as u8);
+        let layout = self.code.layouts.len() as u32;
+        let count = parts.len() as u8;
         self.code.layouts.push(self.layouts.of(pokeball));
         self.build(floor, &payloads, |_| Operation::Inject { layout, count, sides, payloads })
     }
@@ -84,8 +85,8 @@ impl Translator<'_> {
     pub(super) fn closure(&mut self, function: FunctionId, captured: &[TreeId]) -> Result<Operand> {
         let floor = self.live;
         let operands = self.values(captured)?;
-        let (tag, captured) =
-            (self.first_tags[function] + operands.len() as u32, self.list(&operands));
+        let tag = self.first_tags[function] + operands.len() as u32;
+        let captured = self.list(&operands);
         Ok(self.build(floor, &operands, |_| Operation::Closure { tag, captured }))
     }
 

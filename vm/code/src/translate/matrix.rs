@@ -10,7 +10,7 @@ use super::constants::MAX_CONSTANT_SIZE;
 use crate::{Operand, Operation};
 
 /// How many injections may stand around a weight.
-const MAX_ROW: usize = 8;
+const MAX_INJECTIONS: usize = 8;
 
 /// An arm that needs no code: it gives `inject (… value)`, scaled or not by its side's weight.
 struct Row {
@@ -28,7 +28,8 @@ impl Translator<'_> {
         let weights = self.value(case.scrutinee)?;
         let weighed = rows.iter().rfold(0, |mask, row| mask << 1 | u32::from(row.is_weighed));
         let operands = rows.iter().map(|row| self.row_operand(row)).collect::<Result<Vec<_>>>()?;
-        let (live, rows) = (self.live, self.list(&operands));
+        let live = self.live;
+        let rows = self.list(&operands);
         Ok(Some(self.produce(floor, Operation::Mix { live, weights, rows, weighed })))
     }
 
@@ -60,7 +61,7 @@ impl Translator<'_> {
         }
         let value = loop {
             match *self.module.tree(body) {
-                Tree::Inject(pokeball, side, payload) if injections.len() < MAX_ROW => {
+                Tree::Inject(pokeball, side, payload) if injections.len() < MAX_INJECTIONS => {
                     injections.push((pokeball, side));
                     body = payload;
                 }
@@ -88,6 +89,7 @@ impl Translator<'_> {
         matches!(*self.module.tree(id), Tree::Local(local) if local.index() == self.locals.len())
     }
 
+    /// Whether the tree needs no code: it is a constant, or a local from outside the arm.
     fn is_at_hand(&self, id: TreeId) -> bool {
         matches!(self.module.tree(id), Tree::Local(_) | Tree::Atom(_)) && !self.is_payload(id)
             || self.is_row_literal(id)
@@ -95,6 +97,6 @@ impl Translator<'_> {
 
     /// Whether the tree, even inside a row's injections, becomes a constant.
     fn is_row_literal(&self, id: TreeId) -> bool {
-        self.is_literal(id, MAX_CONSTANT_SIZE - MAX_ROW, false)
+        self.is_literal(id, MAX_CONSTANT_SIZE - MAX_INJECTIONS, false)
     }
 }

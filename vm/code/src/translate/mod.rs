@@ -29,7 +29,8 @@ use crate::{
 
 pub(crate) const FIRST_SCALAR: usize = 2;
 const BUILT_IN_TAGS: u32 = 2;
-/// An instruction, before and after it has its handler, and its share of the tables.
+/// What is charged for a tree: its instruction, before and after linking, and its part of the
+/// tables.
 const BYTES_PER_TREE: usize = 96;
 
 /// The code that applies a module's `main` to so many arguments.
@@ -62,7 +63,7 @@ pub fn translate(
             .types
             .data
             .values()
-            .map(|data| data.constructors.iter().filter(|it| it.payload.is_none()).count())
+            .map(|data| data.constructors.iter().filter(|side| side.payload.is_none()).count())
             .collect(),
         constants,
         first_tags,
@@ -84,7 +85,7 @@ pub fn translate(
 
     let Translator { mut code, references, .. } = translator;
     for (at, function) in references {
-        *code.instructions[at.index()].operation.entry_mut().expect("it calls a function") =
+        *code.instructions[at.index()].operation.entry_mut().expect("a reference is a call") =
             entries[function];
     }
     for (function, &entry) in module.functions.values().zip(entries.values()) {
@@ -114,7 +115,7 @@ struct Translator<'a> {
     /// How many bare constructors each data type has.
     bare_sides: PrimaryMap<DataId, usize>,
     constants: Vec<Constant>,
-    /// For each global that has been asked for, the constant that it is, if it is one.
+    /// For each global that has been asked for, its constant, or `None` if it needs code.
     constant_globals: FxHashMap<FunctionId, Option<Operand>>,
     /// The tag of each function's closure that holds no argument.
     first_tags: PrimaryMap<FunctionId, u32>,
@@ -158,8 +159,8 @@ impl Translator<'_> {
             .iter()
             .take(u8::BITS as usize)
             .rfold(0, |bits, &ty| bits << 1 | u8::from(ty == TypeId::INT));
-        let (arity, entry) =
-            (parameters.len() as u32, self.entry(parameters.len() as u32, integers));
+        let arity = parameters.len() as u32;
+        let entry = self.entry(parameters.len() as u32, integers);
         if *is_tabled {
             self.emit_table_lookup(id, arity);
             self.entry(arity, integers);
@@ -194,7 +195,8 @@ impl Translator<'_> {
 
     /// Emits the code of a tree, and tells where its value then is.
     fn value(&mut self, id: TreeId) -> Result<Operand> {
-        let (module, floor) = (self.module, self.live);
+        let module = self.module;
+        let floor = self.live;
         self.account.keep(BYTES_PER_TREE)?;
         let outer = self.enter_site(id);
         let value = self.account.deeper()?.run(|| match *module.tree(id) {
@@ -207,7 +209,8 @@ impl Translator<'_> {
             }
             Tree::Par(left, right) => self.par(left, right),
             Tree::Scale(..) => self.scale(id),
-            // No run gets past a proof of ⊥, and none is a constant, so nothing reads the result.
+            // No run gets past a proof of ⊥, and no such proof is a constant, so nothing reads the
+            // result.
             Tree::Absurd(proof) => self.value(proof),
             Tree::Pair(..) => self.record(0, 2, id),
             Tree::Inject(pokeball, side, payload) => self.inject(pokeball, &[(side, payload)]),
@@ -229,7 +232,7 @@ impl Translator<'_> {
             Tree::Gather(outcome, ref entries) => self.gather(outcome, entries),
             Tree::Draw { source, body } => self.draw(source, body),
             Tree::Repeat { count, start, body } => self.repeat(count, start, body),
-            Tree::Mark(name, value) => {
+            Tree::TrailEntry(name, value) => {
                 let value = self.value(value)?;
                 Ok(self.produce(floor, Operation::TrailEntry { name, value }))
             }
@@ -240,7 +243,7 @@ impl Translator<'_> {
         value
     }
 
-    /// Gives the site to go back to after the tree.
+    /// Makes a tree's site the current site, and gives the site to restore after the tree.
     fn enter_site(&mut self, id: TreeId) -> Option<Site> {
         let site = self.module.site(id).or(self.site);
         std::mem::replace(&mut self.site, site)

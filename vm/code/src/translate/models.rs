@@ -16,7 +16,8 @@ impl Translator<'_> {
         subject: TypeId,
         trees: &[TreeId],
     ) -> Result<Operand> {
-        let (floor, mut operands) = (self.live, [Operand::ABSENT; 2]);
+        let floor = self.live;
+        let mut operands = [Operand::ABSENT; 2];
         for (operand, &tree) in operands.iter_mut().zip(trees) {
             *operand = self.value(tree)?;
         }
@@ -26,7 +27,8 @@ impl Translator<'_> {
 
     pub(super) fn gather(&mut self, outcome: TypeId, entries: &[TreeId]) -> Result<Operand> {
         let floor = self.live;
-        let (operands, cannot_fail) = (self.values(entries)?, self.are_plain(outcome, entries));
+        let operands = self.values(entries)?;
+        let cannot_fail = self.are_plain(outcome, entries);
         let entries = self.list(&operands);
         let gather = |live| Operation::Gather { live, outcome, entries };
         Ok(if cannot_fail {
@@ -54,14 +56,15 @@ impl Translator<'_> {
                 }
             }
         }
-        self.aim(draw, self.here());
+        self.set_target(draw, self.here());
         self.set_live(floor + 1);
         Ok(Operand::register(floor))
     }
 
     /// Emits the body of a draw. Each branch adds its own result, so `return` and `observe` make no `Dist`.
     fn add_to_draw(&mut self, id: TreeId, draw: Address, ends: &mut Vec<Address>) -> Result<()> {
-        let (module, to) = (self.module, self.code.instructions[draw.index()].to);
+        let module = self.module;
+        let to = self.code.instructions[draw.index()].to;
         let outer = self.enter_site(id);
         let added = self.account.deeper()?.run(|| {
             let operation = match *module.tree(id) {
@@ -91,17 +94,19 @@ impl Translator<'_> {
     pub(super) fn repeat(&mut self, count: TreeId, start: TreeId, body: TreeId) -> Result<Operand> {
         let counter = self.live;
         let is_int = self.module.type_of(start) == TypeId::INT;
-        let (count, start) = (self.value(count)?, self.value(start)?);
+        let count = self.value(count)?;
+        let start = self.value(start)?;
         let enter = self.emit(
             counter,
             Operation::EnterCountdown { count, start, end: Address::UNKNOWN, is_int },
         );
-        let (first, local) = (self.here(), Operand::register(counter + 1));
+        let first = self.here();
+        let local = Operand::register(counter + 1);
         self.set_live(counter + 2);
         let state = self.with_local(local, |this| this.value(body))?;
         self.emit(counter, Operation::CountDown { state, body: first });
         self.set_live(counter + 2);
-        self.aim(enter, self.here());
+        self.set_target(enter, self.here());
         Ok(local)
     }
 
@@ -118,7 +123,7 @@ impl Translator<'_> {
         let look_up =
             self.emit(self.live, Operation::LookUpShared { keys, insert: Address::UNKNOWN });
         let value = self.value(body)?;
-        self.aim(look_up, self.here());
+        self.set_target(look_up, self.here());
         Ok(self.produce(floor, Operation::InsertShared { keys, value }))
     }
 
@@ -131,7 +136,10 @@ impl Translator<'_> {
     }
 
     /// Fills in where an earlier instruction jumps to.
-    pub(super) fn aim(&mut self, at: Address, target: Address) {
-        *self.code.instructions[at.index()].operation.target_mut().expect("it jumps") = target;
+    pub(super) fn set_target(&mut self, at: Address, target: Address) {
+        *self.code.instructions[at.index()]
+            .operation
+            .target_mut()
+            .expect("the instruction jumps") = target;
     }
 }

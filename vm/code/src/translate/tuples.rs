@@ -1,4 +1,5 @@
-//! Tuples. That of a constructor lies in its record, and in an arm in registers, so it is seldom built as pairs.
+//! Tuples. A constructor's tuple lies in the fields of its record, and an arm holds it in
+//! registers, so it is seldom built as pairs.
 
 use cranelift_entity::EntityRef;
 use lp_base::diagnostic::Result;
@@ -58,12 +59,13 @@ impl Translator<'_> {
         let components = (first..first + width).map(Operand::register).rev();
         components
             .reduce(|rest, first| self.record_of(floor, 0, &[first, rest]))
-            .expect("it has components")
+            .expect("a tuple has components")
     }
 
     /// The record of a tree's first `width` components, of which the last is all the rest.
     pub(super) fn record(&mut self, mask: u32, width: usize, mut id: TreeId) -> Result<Operand> {
-        let (floor, mut fields) = (self.live, Vec::with_capacity(Header::MAX_RECORD_LENGTH));
+        let floor = self.live;
+        let mut fields = Vec::with_capacity(Header::MAX_RECORD_LENGTH);
         while let Tree::Pair(first, rest) = *self.module.tree(id)
             && fields.len() + 1 < width
         {

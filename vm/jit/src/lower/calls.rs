@@ -24,7 +24,7 @@ pub(super) struct Imports {
 #[derive(Clone, Copy)]
 pub(super) enum Callee {
     Direct(FuncRef),
-    /// A cell, which is also the first argument.
+    /// The address of a cell that points to the code. It is also the first argument.
     Through(Value),
 }
 
@@ -54,7 +54,8 @@ impl Lowering<'_> {
 
     pub(super) fn applied_unit(&mut self, tag: u32, closure: Value, arguments: &[Value]) {
         let ClosureShape { entry, missing } = self.code.closures[tag as usize];
-        let ((arity, numbers), missing) = (parameters(self.code, entry), missing as usize);
+        let (arity, numbers) = parameters(self.code, entry);
+        let missing = missing as usize;
         let argument =
             |this: &mut Self, position: usize| match position.checked_sub(arity - missing) {
                 Some(given) => arguments[given],
@@ -74,10 +75,8 @@ impl Lowering<'_> {
             (0..)
                 .zip(later)
                 .for_each(|(register, &word): (Register, _)| self.set_word(register, word));
-            let (waiting, callee) = (
-                Waiting { low: below(later.len() as u32), live: 0, resumption: None },
-                self.closure_cell(closure, missing),
-            );
+            let waiting = Waiting { low: below(later.len() as u32), live: 0, resumption: None };
+            let callee = self.closure_cell(closure, missing);
             let function = self.wait_for(callee, &[&[closure], now].concat(), waiting);
             let later: Vec<_> =
                 (0..later.len() as Register).map(|register| self.word_in(register)).collect();
@@ -85,8 +84,8 @@ impl Lowering<'_> {
             self.leave_for(callee, &[&[function], &later[..]].concat());
         } else {
             for register in self.used_parameters(entry, arity) {
-                let (word, is_number) =
-                    (argument(self, register as usize), numbers & bit(register) != 0);
+                let word = argument(self, register as usize);
+                let is_number = numbers & bit(register) != 0;
                 let value = if is_number { self.unboxed(word) } else { word };
                 self.set(register, value, is_number);
             }
@@ -113,7 +112,7 @@ impl Lowering<'_> {
         self.run_from(entry.next());
     }
 
-    /// Tells whether control goes on after it.
+    /// Writes a direct call, and tells whether control goes on after the call.
     pub(super) fn call(&mut self, entry: Address, operands: &[Operand], is_tail: bool) -> bool {
         let (arity, numbers) = parameters(self.code, entry);
         let argument = |(register, &operand): (Register, _)| {
@@ -132,7 +131,7 @@ impl Lowering<'_> {
         self.transfer(callee, arguments, is_tail, self.at.next())
     }
 
-    /// As [`Self::call`].
+    /// As [`Self::call`], for a closure.
     pub(super) fn apply(
         &mut self,
         function: Operand,
@@ -162,7 +161,8 @@ impl Lowering<'_> {
         true
     }
 
-    /// Makes a tail call unless other arms are waiting, and tells whether they may be.
+    /// Makes a tail call unless other arms are waiting, and tells whether control may go on,
+    /// because some are.
     pub(super) fn leave_if_free(&mut self, callee: Callee, arguments: &[Value]) -> bool {
         let Some(sides) = self.sides else {
             self.leave_for(callee, arguments);
@@ -176,7 +176,8 @@ impl Lowering<'_> {
         true
     }
 
-    /// Passes the arguments that no machine register is left for, and gives the others.
+    /// Writes to the scratch frame the arguments that do not fit in machine registers, and gives
+    /// the rest.
     pub(super) fn prepare_call<'v>(
         &mut self,
         entry: Address,
@@ -185,7 +186,7 @@ impl Lowering<'_> {
         (0..)
             .zip(arguments)
             .skip(REGISTER_ARGUMENTS)
-            .for_each(|(register, &it)| self.write_scratch(register, it));
+            .for_each(|(register, &argument)| self.write_scratch(register, argument));
         let function = self.units.function(self.code, entry);
         (
             Callee::Direct(self.import(function)),
@@ -214,7 +215,8 @@ impl Lowering<'_> {
         let call = self.safepoint(waiting, |this| match callee {
             Callee::Direct(function) => this.b.ins().call(function, arguments),
             Callee::Through(cell) => {
-                let (signature, code) = (this.signature(1 + arguments.len()), this.load(cell, 0));
+                let signature = this.signature(1 + arguments.len());
+                let code = this.load(cell, 0);
                 this.b.ins().call_indirect(signature, code, &[&[cell], arguments].concat())
             }
         });
@@ -225,7 +227,8 @@ impl Lowering<'_> {
         match callee {
             Callee::Direct(function) => self.b.ins().return_call(function, arguments),
             Callee::Through(cell) => {
-                let (signature, code) = (self.signature(1 + arguments.len()), self.load(cell, 0));
+                let signature = self.signature(1 + arguments.len());
+                let code = self.load(cell, 0);
                 self.b.ins().return_call_indirect(signature, code, &[&[cell], arguments].concat())
             }
         };
@@ -251,7 +254,7 @@ impl Lowering<'_> {
         self.unless(is_neutral, otherwise);
     }
 
-    /// `None` unless the word of a weight tells.
+    /// Tests whether a weight is neutral. `None` if its word alone cannot tell.
     pub(super) fn is_neutral(&mut self, weight: Value) -> Option<Value> {
         let one =
             self.immediate(Operand::NEUTRAL).filter(|_| self.runtime.has_immediate_constructors)?;
@@ -259,9 +262,10 @@ impl Lowering<'_> {
     }
 
     pub(super) fn global(&mut self, entry: Address, constant: Operand) {
-        let (address, state) = (self.constant_address(constant), self.state.clone());
-        let (known, waiting) =
-            (load_at(&mut self.b, address), self.awaiting_result(self.at.next()));
+        let address = self.constant_address(constant);
+        let state = self.state.clone();
+        let known = load_at(&mut self.b, address);
+        let waiting = self.awaiting_result(self.at.next());
         let is_absent = self.b.ins().icmp_imm_u(IntCC::Equal, known, 0);
         let value = self.rarely(is_absent, known, |this| {
             let callee = this.cell_of(Unit::Deferred(entry));
@@ -274,7 +278,8 @@ impl Lowering<'_> {
     }
 
     pub(super) fn set_global(&mut self, value: Operand, constant: Operand) {
-        let (value, address) = (self.word(value), self.constant_address(constant));
+        let value = self.word(value);
+        let address = self.constant_address(constant);
         store_at(&mut self.b, value, address);
     }
 
@@ -309,7 +314,8 @@ impl Lowering<'_> {
         self.jump(join.0);
     }
 
-    /// A deep recursion takes no step on its way back, so it looks at the heap here.
+    /// A deep recursion takes no step on its way back, so a return checks whether the nursery is
+    /// full.
     pub(super) fn leave_with(&mut self, mut result: Value) {
         if self.state.helper_calls > 0 {
             self.set_word(RESULT, result);

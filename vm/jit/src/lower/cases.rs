@@ -1,4 +1,5 @@
-//! A `case` of a pokeball that has one side and no weight: a compare and a branch. Any other goes to a unit of its own.
+//! A `case` of a pokeball that has one side and no weight: a compare and a branch. Any other
+//! pokeball goes to a unit of its own.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I32;
@@ -13,14 +14,14 @@ use lp_code::{Address, Arms, CaseTable, Join, Operand, Operation};
 
 /// With more choices than this, one jump through a table is quicker.
 const MAX_COMPARED: usize = 3;
-/// The arms of a longer case are not written again inside the unit of one around it.
-const LONGEST_COPIED: usize = 200;
+/// The arms of a longer case are not written again inside the unit of an enclosing case.
+const MAX_COPIED_INSTRUCTIONS: usize = 200;
 
 /// Where the payload of a pokeball with one side is.
 #[derive(Clone, Copy)]
 enum Payload {
     One,
-    /// It is lone too, and its leaves start at this one.
+    /// The payload is an immediate constructor too, and its leaves start at this leaf.
     Inner(u32),
     Field,
     Record,
@@ -31,27 +32,32 @@ type Choice = (usize, std::ops::Range<u32>, Payload);
 
 impl Lowering<'_> {
     pub(super) fn case(&mut self, pokeball: Operand, table: u32) {
-        let (table, pokeball) = (&self.code.cases[table as usize], self.word(pokeball));
-        let is_copy = self.sides.is_some() && table.end.index() - self.at.index() > LONGEST_COPIED;
+        let table = &self.code.cases[table as usize];
+        let pokeball = self.word(pokeball);
+        let is_copy =
+            self.sides.is_some() && table.end.index() - self.at.index() > MAX_COPIED_INSTRUCTIONS;
         let (Arms::Dense(arms), false) = (&table.arms, is_copy) else {
             return self.case_of_any(pokeball, table);
         };
-        let (lones, records, first_lone) =
+        let (immediates, records, first_immediate) =
             choices(&table.layout, arms.len(), self.runtime.has_immediate_constructors);
-        let (state, any) = (self.state.clone(), self.b.create_block());
+        let state = self.state.clone();
+        let any = self.b.create_block();
         let mut entries = Vec::new();
 
-        if lones.len() > MAX_COMPARED || lones.iter().any(|(_, leaves, _)| leaves.len() > 1) {
+        if immediates.len() > MAX_COMPARED
+            || immediates.iter().any(|(_, leaves, _)| leaves.len() > 1)
+        {
             let index =
-                self.b.ins().iadd_imm_s(pokeball, (first_lone.bits() as i64).wrapping_neg());
-            let is_lone =
+                self.b.ins().iadd_imm_s(pokeball, (first_immediate.bits() as i64).wrapping_neg());
+            let is_immediate =
                 self.b.ins().icmp_imm_u(IntCC::UnsignedLessThan, index, i64::from(u32::BITS));
-            self.choose_by_table(is_lone, |_| index, &lones, any, &mut entries);
+            self.choose_by_table(is_immediate, |_| index, &immediates, any, &mut entries);
         } else {
             self.choose_by_tests(
                 pokeball,
-                |index| first_lone.bits() + u64::from(index),
-                &lones,
+                |index| first_immediate.bits() + u64::from(index),
+                &immediates,
                 &mut entries,
             );
         }
@@ -78,14 +84,14 @@ impl Lowering<'_> {
             self.enter(block, state.clone());
             self.start_arm(table, arms[side], pokeball, payload);
         }
-        if !(lones.is_empty() && records.is_empty()) {
+        if !(immediates.is_empty() && records.is_empty()) {
             self.b.set_cold_block(any);
         }
         self.enter(any, state);
         self.case_of_any(pokeball, table);
     }
 
-    /// Goes on in the block for none of the choices.
+    /// Tests each choice in turn, and goes on in the block where none matched.
     fn choose_by_tests(
         &mut self,
         value: Value,
@@ -103,7 +109,8 @@ impl Lowering<'_> {
         }
     }
 
-    /// Goes on in the block for the test's failure. An index that has no choice leads to `any`.
+    /// Jumps through a table if `test` holds, and goes on in the block where it fails. An index
+    /// that has no choice leads to `any`.
     fn choose_by_table(
         &mut self,
         test: Value,
@@ -131,12 +138,13 @@ impl Lowering<'_> {
         let mut call = |block| BlockCall::new(block, [], &mut self.b.func.dfg.value_lists);
         let table =
             JumpTableData::new(call(other), &blocks.iter().copied().map(call).collect::<Vec<_>>());
-        let (table, index) = (self.b.create_jump_table(table), self.b.ins().ireduce(I32, index));
+        let table = self.b.create_jump_table(table);
+        let index = self.b.ins().ireduce(I32, index);
         self.b.ins().br_table(index, table);
     }
 
     fn start_arm(&mut self, table: &CaseTable, arm: Address, pokeball: Value, payload: Payload) {
-        // The weight of a lone pokeball scales nothing.
+        // The weight of an immediate constructor is neutral, so it scales nothing.
         if let Some(otherwise) = table.otherwise.filter(|otherwise| arm >= otherwise.plain) {
             return self.jump(otherwise.plain);
         }
@@ -171,10 +179,10 @@ impl Lowering<'_> {
         if table.join == Join::RETURN && !self.leave_if_free(callee, &[pokeball]) {
             return;
         }
-        // It ends as its last arm does.
+        // The case delivers its result as its last arm does.
         let last = Address::of(table.end.index() - 1);
         let Operation::Finish { is_int, .. } = self.code.operation(last) else {
-            unreachable!("an arm ends so")
+            unreachable!("an arm ends with `Finish`")
         };
         self.to = self.code.instructions[last.index()].to;
         let waiting = match table.join {
@@ -185,19 +193,17 @@ impl Lowering<'_> {
         self.deliver(None, result, table.join, is_int);
     }
 
-    /// The low registers that an arm may read before the case ends, or what follows it after.
+    /// The low registers that an arm, or the code after the case, may read.
     pub(super) fn read_by_arms(&self, table: &CaseTable) -> u64 {
         table.starts().fold(0, |mask, arm| mask | self.liveness.at(arm)) & below(table.payload)
     }
 
-    /// To the scratch frame, or from it.
+    /// Copies the high registers to the scratch frame if `is_outward`, and else back from it.
     pub(super) fn copy_high_registers(&mut self, table: &CaseTable, is_outward: bool) {
         if let Some(count @ 1..) = table.payload.checked_sub(LOW_REGISTERS) {
             self.high_address(table.payload - 1);
-            let (own, scratch) = (
-                self.high_address(LOW_REGISTERS),
-                self.constant(self.scratch_address(LOW_REGISTERS) as u64),
-            );
+            let own = self.high_address(LOW_REGISTERS);
+            let scratch = self.constant(self.scratch_address(LOW_REGISTERS) as u64);
             let count = self.constant(count.into());
             self.helper(
                 Helper::Copy,
@@ -207,17 +213,18 @@ impl Lowering<'_> {
     }
 }
 
-/// The sides that a lone immediate can have, those that a record can, and the immediate of index zero.
+/// The sides that can be an immediate constructor, the sides that can be a record, and the
+/// immediate of index zero.
 fn choices(
     layout: &Layout,
     sides: usize,
     has_immediate_constructors: bool,
 ) -> (Vec<Choice>, Vec<Choice>, Word) {
-    let (mut lones, mut records) = (Vec::new(), Vec::new());
+    let (mut immediates, mut records) = (Vec::new(), Vec::new());
     for (side, index) in (0..sides).zip(0..) {
         match layout {
             Layout::Records(widths) => match widths[side] {
-                0 => lones.push((side, index..index + 1, Payload::One)),
+                0 => immediates.push((side, index..index + 1, Payload::One)),
                 1 => records.push((side, index..index + 1, Payload::Field)),
                 _ => records.push((side, index..index + 1, Payload::Record)),
             },
@@ -228,14 +235,14 @@ fn choices(
                 } else {
                     Payload::Inner(leaves.start)
                 };
-                lones.push((side, leaves, payload));
+                immediates.push((side, leaves, payload));
             }
             Layout::Grouped { .. } => {}
         }
     }
-    lones.retain(|_| has_immediate_constructors);
+    immediates.retain(|_| has_immediate_constructors);
     (
-        lones,
+        immediates,
         records,
         if let Layout::Records(_) = layout { Word::of_side(0) } else { Word::of_leaf(0) },
     )

@@ -18,13 +18,14 @@ impl Lowering<'_> {
     pub(super) fn table_of_doubles(&self, rows: &[Operand]) -> Option<Table> {
         let row = |operand: &Operand| (self.constants)(operand.constant_index()?).doubles;
         let table = Table(rows.iter().map(row).collect::<Option<_>>()?);
-        // A result with one leaf might be lone.
+        // A result with one leaf might have to be an immediate constructor.
         (table.leaves().count_ones() > 1
             && table.0.iter().map(Vec::len).sum::<usize>() <= MAX_ENTRIES)
             .then_some(table)
     }
 
-    /// The operations are the runtime's, in its order. `weights` is an object with every side.
+    /// Does the same operations as the runtime, in the same order, so that both round alike.
+    /// `weights` is an object with every side.
     pub(super) fn mix_doubles(&mut self, table: &Table, weights: Value, weighed: u32) -> Value {
         let mut sums = [None; u32::BITS as usize];
         for (side, row) in table.0.iter().enumerate().rev() {
@@ -34,7 +35,8 @@ impl Lowering<'_> {
                 self.b.ins().bitcast(F64, MemFlagsData::new(), bits)
             });
             for &(leaf, number) in row {
-                let (entry, sum) = (self.b.ins().f64const(number), &mut sums[leaf as usize]);
+                let entry = self.b.ins().f64const(number);
+                let sum = &mut sums[leaf as usize];
                 let term = match weight {
                     Some(weight) if number == 1.0 => weight,
                     Some(weight) => self.b.ins().fmul(weight, entry),

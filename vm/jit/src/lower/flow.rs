@@ -13,7 +13,7 @@ use crate::runtime::{Exchange, Helper};
 use crate::stubs::{call_helper, load_at, note_frame};
 use lp_code::{Address, Register};
 
-/// Straight code looks at the heap after this many helpers.
+/// Straight code checks whether the nursery is full after this many calls of helpers.
 const MAX_HELPER_CALLS: u32 = 6;
 
 /// What a frame holds while it waits.
@@ -57,7 +57,7 @@ impl Lowering<'_> {
         self.jump(at);
     }
 
-    /// Goes on in a block that all jumps to have been written for.
+    /// Goes on in a block. Every jump to the block must have been written already.
     pub(super) fn enter(&mut self, block: Block, state: State) {
         self.b.switch_to_block(block);
         self.b.seal_block(block);
@@ -97,7 +97,8 @@ impl Lowering<'_> {
 
     /// Goes straight on if the value is not zero, and else to the target.
     pub(super) fn unless(&mut self, condition: Value, target: Address) {
-        let (next, other) = (self.b.create_block(), self.edge(target));
+        let next = self.b.create_block();
+        let other = self.edge(target);
         self.b.ins().brif(condition, next, &[], other, &[]);
         self.go_on_in(next);
     }
@@ -117,6 +118,7 @@ impl Lowering<'_> {
         block
     }
 
+    /// Spills and reloads the live registers, so that they are where `expected` has them.
     pub(super) fn conform(&mut self, expected: &State, live: Mask) {
         debug_assert_eq!(
             (expected.numbers ^ self.state.numbers | expected.ones ^ self.state.ones) & live,
@@ -130,12 +132,12 @@ impl Lowering<'_> {
         self.liveness.at(at) | self.sides.map_or(0, |sides| sides.kept)
     }
 
-    /// Before an instruction, with so many registers in use.
+    /// What the frame holds before the instruction `at`, with `live` registers in use.
     pub(super) fn going_on_at(&self, at: Address, live: Register) -> Waiting {
         Waiting { low: self.live_at(at), live, resumption: Some(at) }
     }
 
-    /// For the result of this instruction, to go on with at `next`.
+    /// What the frame holds while it waits for this instruction's result, to go on at `next`.
     pub(super) fn awaiting_result(&self, next: Address) -> Waiting {
         let (kept, live) = self
             .sides
@@ -147,7 +149,7 @@ impl Lowering<'_> {
         }
     }
 
-    /// With nothing left to do but give what this place holds.
+    /// What the frame holds when it has only to return the value in `place`.
     pub(super) fn leaving_with(place: Place) -> Waiting {
         Waiting { low: place.bit(), live: 0, resumption: None }
     }
@@ -178,7 +180,7 @@ impl Lowering<'_> {
         call
     }
 
-    /// Counts a step, and pauses if it is the last.
+    /// Counts a step, and pauses if no steps are left.
     pub(super) fn step(&mut self, waiting: Waiting) {
         let steps_left = self.b.ins().get_pinned_reg(I64);
         let steps_left = self.b.ins().iadd_imm_s(steps_left, -1);
@@ -220,7 +222,8 @@ impl Lowering<'_> {
         usual: Value,
         rare: impl FnOnce(&mut Self) -> Value,
     ) -> Value {
-        let (cold, next) = (self.cold_block(), self.b.create_block());
+        let cold = self.cold_block();
+        let next = self.b.create_block();
         let result = self.b.append_block_param(next, I64);
         self.b.ins().brif(condition, cold, &[], next, &[usual.into()]);
         self.go_on_in(cold);
@@ -237,8 +240,9 @@ impl Lowering<'_> {
         usual: Value,
         other: impl FnOnce(&mut Self) -> Value,
     ) -> Value {
-        let (apart, next, state) =
-            (self.b.create_block(), self.b.create_block(), self.state.clone());
+        let apart = self.b.create_block();
+        let next = self.b.create_block();
+        let state = self.state.clone();
         let result = self.b.append_block_param(next, I64);
         self.b.ins().brif(condition, next, &[usual.into()], apart, &[]);
         self.go_on_in(apart);
@@ -258,10 +262,8 @@ impl Lowering<'_> {
     }
 
     fn call_cold(&mut self, helper: Helper, operand: Value) -> Inst {
-        let (stub, helper) = (
-            self.import(self.units.cold_stub),
-            self.constant((self.runtime.helper)(helper) as u64),
-        );
+        let stub = self.import(self.units.cold_stub);
+        let helper = self.constant((self.runtime.helper)(helper) as u64);
         self.b.ins().call(stub, &[helper, operand])
     }
 
@@ -276,10 +278,8 @@ impl Lowering<'_> {
             note_frame(&mut self.b, self.runtime);
         }
         self.state.helper_calls += 1;
-        let (platform, helper) = (
-            self.units.module.isa().default_call_conv(),
-            self.constant((self.runtime.helper)(helper) as u64),
-        );
+        let platform = self.units.module.isa().default_call_conv();
+        let helper = self.constant((self.runtime.helper)(helper) as u64);
         call_helper(&mut self.b, self.runtime, platform, helper, &[&[at], operands].concat())
     }
 }

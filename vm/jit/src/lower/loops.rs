@@ -14,8 +14,9 @@ use lp_code::{Address, Operand, Operation};
 
 impl Lowering<'_> {
     pub(super) fn enter_loop(&mut self, start: Operand, count: u64, is_int: bool) {
-        let (start, none, count) =
-            (self.word_or_number(start, is_int), self.constant(0), self.constant(count));
+        let start = self.word_or_number(start, is_int);
+        let none = self.constant(0);
+        let count = self.constant(count);
         self.change_loop_depth(1);
         let progress = self.progress();
         self.store(none, progress, 0);
@@ -42,7 +43,8 @@ impl Lowering<'_> {
         end: Address,
         is_int: bool,
     ) {
-        let (count, start) = (self.number(count), self.word_or_number(start, is_int));
+        let count = self.number(count);
+        let start = self.word_or_number(start, is_int);
         self.set_number(self.to, count);
         self.set(self.to + 1, start, is_int);
         let has_rounds = self.b.ins().icmp_imm_s(IntCC::SignedGreaterThan, count, 0);
@@ -64,7 +66,8 @@ impl Lowering<'_> {
             Operation::EnterLoop { is_int: true, .. }
                 | Operation::EnterCountdown { is_int: true, .. }
         );
-        let (state, count) = (self.word_or_number(state, is_int), self.number_in(self.to));
+        let state = self.word_or_number(state, is_int);
+        let count = self.number_in(self.to);
         let count = self.b.ins().iadd_imm_s(count, change);
         self.set_number(self.to, count);
         self.set(self.to + 1, state, is_int);
@@ -88,12 +91,10 @@ impl Lowering<'_> {
 
     /// Where the innermost loop tells how far it has come.
     fn progress(&mut self) -> Value {
-        let (depth, first) = (
-            self.exchanged(offset_of!(Exchange, loop_depth)),
-            self.runtime.exchange + offset_of!(Exchange, loops),
-        );
+        let depth = self.exchanged(offset_of!(Exchange, loop_depth));
+        let first = self.runtime.exchange + offset_of!(Exchange, loops);
         let [outermost, other] =
-            [first, first + size_of::<[u64; 2]>()].map(|it| self.constant(it as u64));
+            [first, first + size_of::<[u64; 2]>()].map(|address| self.constant(address as u64));
         let is_outermost = self.b.ins().icmp_imm_u(IntCC::Equal, depth, 1);
         self.b.ins().select(is_outermost, outermost, other)
     }
@@ -112,7 +113,8 @@ impl Lowering<'_> {
 
     /// Moves to the outcome before this index.
     fn take_outcome(&mut self, later: Value) {
-        let (source, index) = (self.word_in(self.to), self.b.ins().iadd_imm_s(later, -1));
+        let source = self.word_in(self.to);
+        let index = self.b.ins().iadd_imm_s(later, -1);
         let offset = self.b.ins().imul_imm_u(index, size_of::<u64>() as i64);
         let shifted = self.b.ins().iadd(source, offset);
         let outcome = self.field(shifted, 0);
@@ -124,14 +126,16 @@ impl Lowering<'_> {
         let (helper, operands, draw) = match operation {
             Operation::AddOutcome { may_wait, entry, draw, .. } => {
                 let helper = if may_wait { Helper::CollectOutcome } else { Helper::AddOutcome };
-                (helper, entry.map(|it| self.word(it)), draw)
+                (helper, entry.map(|operand| self.word(operand)), draw)
             }
             Operation::AddRest { rest, draw, .. } => (Helper::AddRest, self.weighted(rest), draw),
             _ => unreachable!("no other operation adds to a draw"),
         };
-        let (source, index) = (self.word_in(self.to), self.number_in(self.to + 1));
+        let source = self.word_in(self.to);
+        let index = self.number_in(self.to + 1);
         let sum = self.helper(helper, &[source, index, operands[0], operands[1]]);
-        let ([done, more], state) = ([(); 2].map(|()| self.b.create_block()), self.state.clone());
+        let [done, more] = [(); 2].map(|()| self.b.create_block());
+        let state = self.state.clone();
         self.b.ins().brif(sum, done, &[], more, &[]);
         self.go_on_in(more);
         self.take_outcome(index);

@@ -37,15 +37,16 @@ pub(super) struct Surroundings<'a> {
 /// A call during which the heap may be collected.
 #[derive(Clone, Default)]
 pub struct Safepoint {
-    /// The instruction that calls, and where the frame goes on, unless it is one that has no instructions.
+    /// The instruction that calls, and where the frame goes on, unless the frame runs no
+    /// instructions.
     pub at: Option<(Address, Address)>,
     /// The case whose arms the frame is running, one after another.
     pub sides: Option<u32>,
     /// The positions of the live words among the low registers' slots.
     pub low: SmallVec<[u8; 8]>,
-    /// How many registers hold values. Those that are not low lie side by side.
+    /// How many registers hold values. The high registers lie side by side.
     pub live: Register,
-    /// The offsets from the frame pointer at which the two kinds start.
+    /// The offsets from the frame pointer at which the low slots and the high registers start.
     pub starts: [isize; 2],
 }
 
@@ -58,16 +59,17 @@ pub(super) struct Lowered {
 /// Where each low register is, at one place in the code.
 #[derive(Clone, Default)]
 struct State {
-    /// It holds a number, and no word.
+    /// The registers that hold an unboxed number rather than a word.
     numbers: Mask,
-    /// It is a weight that scaling may skip, and needs no place at all.
+    /// The registers that hold a neutral weight, which scaling may skip and which needs no storage.
     ones: Mask,
-    /// `stored`: its slot in the frame is up to date. `unloaded`: only the slot is, and the variable is stale.
+    /// The registers whose slot in the frame is up to date.
     stored: Mask,
+    /// The registers whose variable is stale, so that only the slot is up to date.
     unloaded: Mask,
-    /// The numbers of words that have been taken apart already.
+    /// The registers whose word has been unboxed already, each with its number.
     unboxed: SmallVec<[(Register, Value); 4]>,
-    /// The helpers that have run since the last step, each of which may have filled the nursery.
+    /// How many helpers have run since the last step, each of which may have filled the nursery.
     helper_calls: u32,
 }
 
@@ -102,7 +104,7 @@ struct Lowering<'a> {
     own_entry: Option<Address>,
     sides: Option<Sides>,
     variables: [Variable; Mask::BITS as usize],
-    /// The low registers that have slots, in the order of those.
+    /// The low registers that have slots, in the order of the slots.
     slotted: Vec<Register>,
     lowered: Lowered,
     imports: calls::Imports,
@@ -115,15 +117,15 @@ pub(super) fn lower(
     function: &mut Function,
     context: &mut FunctionBuilderContext,
 ) -> Lowered {
-    let (Surroundings { code, constants, runtime, liveness }, target) =
-        (surroundings, units.module.target_config());
+    let Surroundings { code, constants, runtime, liveness } = surroundings;
+    let target = units.module.target_config();
     let mut b = FunctionBuilder::new(function, context);
     let entry = b.create_block();
     b.append_block_params_for_function_params(entry);
     b.switch_to_block(entry);
     b.seal_block(entry);
-    let (parameters, variables) =
-        (b.block_params(entry).to_vec(), std::array::from_fn(|_| b.declare_var(I64)));
+    let parameters = b.block_params(entry).to_vec();
+    let variables = std::array::from_fn(|_| b.declare_var(I64));
     let mut lowering = Lowering {
         b,
         code,
@@ -195,7 +197,7 @@ impl Lowering<'_> {
                     .then_some(at.next());
             }
             Operation::Apply { function, is_tail, count, arguments } => {
-                // Those for fewer arguments follow, and only the interpreter needs them.
+                // The `Apply`s for fewer arguments follow, and only the interpreter needs them.
                 let next = Address::of(at.index() + usize::from(count));
                 return self
                     .apply(function, &arguments[..count.into()], is_tail, next)
@@ -237,7 +239,7 @@ impl Lowering<'_> {
         Some(at.next())
     }
 
-    /// Whether a result for this join is that of an arm whose unit this is.
+    /// The case that this unit runs, if a result for `join` ends one of its arms.
     fn sides_ending_at(&self, join: Join) -> Option<Sides> {
         self.sides.filter(|sides| self.code.cases[sides.table as usize].join == join)
     }

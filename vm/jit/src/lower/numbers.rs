@@ -19,8 +19,8 @@ impl Lowering<'_> {
     }
 
     pub(super) fn unboxed(&mut self, word: Value) -> Value {
-        let (bits, number) =
-            (self.immediate_bits(word), self.b.ins().iadd_imm_s(word, -(Word::INT_ZERO as i64)));
+        let bits = self.immediate_bits(word);
+        let number = self.b.ins().iadd_imm_s(word, -(Word::INT_ZERO as i64));
         let is_object = self.b.ins().icmp_imm_u(IntCC::Equal, bits, 0);
         self.rarely(is_object, number, |this| this.field(word, 0))
     }
@@ -42,15 +42,16 @@ impl Lowering<'_> {
                 let truth = self.truth(holds);
                 self.set_word(self.to, truth);
             }
-            // Two lone pokeballs are in the order of their words.
+            // Two immediate constructors are in the order of their words.
             (_, Some(orders))
                 if subject != TypeId::TOP && self.runtime.has_immediate_constructors =>
             {
-                let [a, b] = operands.map(|it| self.word(it));
-                let (holds, least) =
-                    (self.b.ins().icmp(condition(orders), a, b), self.b.ins().umin(a, b));
-                let (are_lone, truth) = (self.immediate_bits(least), self.truth(holds));
-                let truth = self.either(are_lone, truth, Self::evaluate);
+                let [a, b] = operands.map(|operand| self.word(operand));
+                let holds = self.b.ins().icmp(condition(orders), a, b);
+                let least = self.b.ins().umin(a, b);
+                let are_immediate = self.immediate_bits(least);
+                let truth = self.truth(holds);
+                let truth = self.either(are_immediate, truth, Self::evaluate);
                 self.set_word(self.to, truth);
             }
             _ => self.evaluate_instruction(),
@@ -70,14 +71,14 @@ impl Lowering<'_> {
     fn compare_atoms(&mut self, orders: u8, operands: [Operand; 2]) -> Value {
         // An immediate equals no other word.
         let are_words = matches!(condition(orders), IntCC::Equal | IntCC::NotEqual)
-            && operands.iter().any(|&it| self.immediate(it).is_some())
-            && !operands.iter().any(|&it| self.holds_number(it));
-        let [a, b] = operands.map(|it| self.word_or_number(it, !are_words));
+            && operands.iter().any(|&operand| self.immediate(operand).is_some())
+            && !operands.iter().any(|&operand| self.holds_number(operand));
+        let [a, b] = operands.map(|operand| self.word_or_number(operand, !are_words));
         self.b.ins().icmp(condition(orders), a, b)
     }
 
     fn on_integers(&mut self, primitive: Primitive, operands: [Operand; 2]) -> Value {
-        let [a, b] = operands.map(|it| self.number(it));
+        let [a, b] = operands.map(|operand| self.number(operand));
         let (result, has_failed) = match primitive {
             Primitive::Add => self.b.ins().sadd_overflow(a, b),
             Primitive::Subtract => self.b.ins().ssub_overflow(a, b),
@@ -87,7 +88,7 @@ impl Lowering<'_> {
                     primitive,
                     [a, b],
                     self.immediate(operands[1])
-                        .map(|it| it.bits().wrapping_sub(Word::INT_ZERO) as i64),
+                        .map(|word| word.bits().wrapping_sub(Word::INT_ZERO) as i64),
                 );
             }
         };
@@ -95,7 +96,7 @@ impl Lowering<'_> {
         result
     }
 
-    /// Rounded down, where the machine's division rounds towards zero.
+    /// Divides and rounds down, where the processor's division rounds towards zero.
     fn divide(
         &mut self,
         primitive: Primitive,
@@ -114,8 +115,9 @@ impl Lowering<'_> {
             _ => {
                 let mut has_failed = self.b.ins().icmp_imm_s(IntCC::Equal, b, 0);
                 if is_quotient {
-                    let [least, minus_one] = [(a, i64::MIN), (b, -1)]
-                        .map(|(it, bound)| self.b.ins().icmp_imm_s(IntCC::Equal, it, bound));
+                    let [least, minus_one] = [(a, i64::MIN), (b, -1)].map(|(operand, bound)| {
+                        self.b.ins().icmp_imm_s(IntCC::Equal, operand, bound)
+                    });
                     let overflows = self.b.ins().band(least, minus_one);
                     has_failed = self.b.ins().bor(has_failed, overflows);
                 }
@@ -142,7 +144,9 @@ impl Lowering<'_> {
     }
 
     fn fail_if(&mut self, has_failed: Value, operands: [Value; 2]) {
-        let (failure, next, state) = (self.cold_block(), self.b.create_block(), self.state.clone());
+        let failure = self.cold_block();
+        let next = self.b.create_block();
+        let state = self.state.clone();
         self.b.ins().brif(has_failed, failure, &[], next, &[]);
         self.go_on_in(failure);
         self.helper(Helper::FailIntegers, &operands);

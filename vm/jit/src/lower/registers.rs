@@ -59,7 +59,7 @@ impl Lowering<'_> {
         if self.state.numbers & place.bit() != 0 { self.boxed(value) } else { value }
     }
 
-    /// An `Int` as its number. Any other atom gives a number too, which keeps their order.
+    /// An `Int` as its number. Any other atom gives a number too, which keeps the order of atoms.
     pub(super) fn number(&mut self, operand: Operand) -> Value {
         match (operand.as_register(), self.immediate(operand)) {
             (Some(register), _) => self.number_in(register),
@@ -72,10 +72,12 @@ impl Lowering<'_> {
     }
 
     pub(super) fn number_in(&mut self, register: Register) -> Value {
-        if let Some(&(_, number)) = self.state.unboxed.iter().find(|&&(it, _)| it == register) {
+        if let Some(&(_, number)) = self.state.unboxed.iter().find(|&&(known, _)| known == register)
+        {
             return number;
         }
-        let (place, value) = (Place::from(register), self.contents(register.into()));
+        let place = Place::from(register);
+        let value = self.contents(register.into());
         if self.state.numbers & place.bit() != 0 {
             return value;
         }
@@ -90,13 +92,16 @@ impl Lowering<'_> {
 
     /// `None` if there is no weight, or it is known to be neutral.
     pub(super) fn weight(&mut self, operand: Operand) -> Option<Value> {
-        let is_one =
-            operand.as_register().is_some_and(|it| self.state.ones & Place::from(it).bit() != 0);
+        let is_one = operand
+            .as_register()
+            .is_some_and(|register| self.state.ones & Place::from(register).bit() != 0);
         (operand != Operand::ABSENT && !is_one).then(|| self.word(operand))
     }
 
     pub(super) fn holds_number(&self, operand: Operand) -> bool {
-        operand.as_register().is_some_and(|it| self.state.numbers & Place::from(it).bit() != 0)
+        operand
+            .as_register()
+            .is_some_and(|register| self.state.numbers & Place::from(register).bit() != 0)
     }
 
     /// The word of a constant that is the same immediate in every run.
@@ -151,7 +156,7 @@ impl Lowering<'_> {
         state.unboxed.retain(|&mut (register, _)| registers >> register & 1 == 0);
     }
 
-    /// The word or the number that a register has, as it is.
+    /// The word or the number in a register, with no boxing or unboxing.
     pub(super) fn contents(&mut self, place: Place) -> Value {
         match place {
             Place::High(register) => {
@@ -165,7 +170,7 @@ impl Lowering<'_> {
         }
     }
 
-    /// Those of these registers that the collector must see.
+    /// The live registers that the collector must see.
     pub(super) fn roots(&self, live: Mask) -> Mask {
         live & !self.state.numbers & !self.state.ones
     }
@@ -173,8 +178,8 @@ impl Lowering<'_> {
     /// Puts these registers in their slots, unless they are there.
     pub(super) fn spill(&mut self, registers: Mask) {
         for register in members(registers & !self.state.stored) {
-            let (word, address) =
-                (self.b.use_var(self.variables[register as usize]), self.low_address(register));
+            let word = self.b.use_var(self.variables[register as usize]);
+            let address = self.low_address(register);
             self.store(word, address, 0);
         }
         self.state.stored |= registers;
@@ -191,7 +196,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn slot(&mut self, register: Register) -> usize {
-        self.slotted.iter().position(|&it| it == register).unwrap_or_else(|| {
+        self.slotted.iter().position(|&slotted| slotted == register).unwrap_or_else(|| {
             self.slotted.push(register);
             self.slotted.len() - 1
         })
@@ -212,8 +217,8 @@ impl Lowering<'_> {
             StackSlotData::new(StackSlotKind::ExplicitSlot, 0, align_of::<Word>().ilog2() as u8);
         let slot =
             *self.lowered.slots[area].get_or_insert_with(|| self.b.create_sized_stack_slot(empty));
-        let (offset, size) =
-            (position * size_of::<Word>(), &mut self.b.func.sized_stack_slots[slot].size);
+        let offset = position * size_of::<Word>();
+        let size = &mut self.b.func.sized_stack_slots[slot].size;
         *size = (*size).max((offset + size_of::<Word>()) as u32);
         self.b.ins().stack_addr(I64, slot, offset as i32)
     }

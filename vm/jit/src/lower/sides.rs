@@ -1,5 +1,5 @@
 //! The unit of a `case` for any pokeball. The arms run from the last side to the first, and each result joins
-//! the sum of those after it, which gives `r1 ∥ (r2 ∥ r3)`.
+//! the sum of the later sides' results, which gives `r1 ∥ (r2 ∥ r3)`.
 
 use std::mem::offset_of;
 
@@ -31,7 +31,8 @@ impl Lowering<'_> {
         let Operation::Case { table: index, .. } = self.code.operation(case) else {
             unreachable!("a case starts there")
         };
-        let (table, nothing) = (&self.code.cases[index as usize], self.constant(0));
+        let table = &self.code.cases[index as usize];
+        let nothing = self.constant(0);
         (self.at, self.to) = (case, table.payload);
         let live = self.read_by_arms(table);
         for register in members(live) {
@@ -88,9 +89,9 @@ impl Lowering<'_> {
             self.helper(Helper::NextArm, &[pokeball, bound]);
             return self.exchanged(offset_of!(Exchange, is_last));
         }
-        let is_lone = self.immediate_bits(pokeball);
-        let object =
-            self.rarely(is_lone, pokeball, |this| this.cold_helper(Helper::AsObject, pokeball));
+        let is_immediate = self.immediate_bits(pokeball);
+        let object = self
+            .rarely(is_immediate, pokeball, |this| this.cold_helper(Helper::AsObject, pokeball));
         let mask = self.tag(object);
         let count = self.b.ins().popcnt(mask);
         self.set_word(POKEBALL, object);
@@ -106,8 +107,9 @@ impl Lowering<'_> {
         Cursor { left, fields }: Cursor,
         has_one_side: Value,
     ) {
-        let (pokeball, sides_left, mut switch) =
-            (self.word_in(POKEBALL), self.b.use_var(left), Switch::new());
+        let pokeball = self.word_in(POKEBALL);
+        let sides_left = self.b.use_var(left);
+        let mut switch = Switch::new();
         let mut entries = Vec::new();
         let mut add = |this: &mut Self, key: u32, arm: Address, is_tuple: bool| {
             let block = this.b.create_block();
@@ -119,12 +121,13 @@ impl Lowering<'_> {
                 (0..)
                     .zip(arms)
                     .for_each(|(side, &arm)| add(self, side, arm, table.layout.width(side) > 1));
-                let (zeros, one, count) =
-                    (self.b.ins().clz(sides_left), self.constant(1), self.b.use_var(fields));
+                let zeros = self.b.ins().clz(sides_left);
+                let one = self.constant(1);
+                let count = self.b.use_var(fields);
                 let side = self.b.ins().bxor_imm_u(zeros, i64::from(u64::BITS - 1));
                 let bit = self.b.ins().ishl(one, side);
-                let (later, earlier) =
-                    (self.b.ins().bxor(sides_left, bit), self.b.ins().iadd_imm_s(count, -1));
+                let later = self.b.ins().bxor(sides_left, bit);
+                let earlier = self.b.ins().iadd_imm_s(count, -1);
                 self.b.def_var(left, later);
                 self.b.def_var(fields, earlier);
                 let offset = self.b.ins().imul_imm_u(earlier, size_of::<u64>() as i64);
@@ -132,8 +135,8 @@ impl Lowering<'_> {
                 (side, self.field(shifted, 0))
             } else {
                 let mut arms: Vec<_> =
-                    table.starts().chain(table.otherwise.map(|it| it.bare)).collect();
-                arms.retain(|&arm| table.otherwise.is_none_or(|it| arm != it.again));
+                    table.starts().chain(table.otherwise.map(|otherwise| otherwise.bare)).collect();
+                arms.retain(|&arm| table.otherwise.is_none_or(|otherwise| arm != otherwise.again));
                 arms.sort_unstable();
                 arms.dedup();
                 arms.into_iter().for_each(|arm| add(self, arm.0, arm, false));
@@ -143,13 +146,14 @@ impl Lowering<'_> {
                     offset_of!(Exchange, arm),
                     offset_of!(Exchange, is_last),
                 ]
-                .map(|it| self.exchanged(it));
+                .map(|offset| self.exchanged(offset));
                 let nothing = self.constant(0);
                 let bound = self.b.ins().select(is_last, nothing, side);
                 self.b.def_var(left, bound);
                 (arm, payload)
             };
-        let (impossible, state) = (self.cold_block(), self.state.clone());
+        let impossible = self.cold_block();
+        let state = self.state.clone();
         switch.emit(&mut self.b, key, impossible);
         self.go_on_in(impossible);
         self.b.ins().trap(TrapCode::unwrap_user(1));
@@ -170,8 +174,8 @@ impl Lowering<'_> {
 
     /// Goes to what `otherwise` gave, if it has run.
     fn reuse_otherwise(&mut self, table: &CaseTable, otherwise: Otherwise, arm: Address) {
-        let ([weight, value], state) =
-            (OTHERWISE.map(|place| self.word_in(place)), self.state.clone());
+        let [weight, value] = OTHERWISE.map(|place| self.word_in(place));
+        let state = self.state.clone();
         let [again, first] = [(); 2].map(|()| self.b.create_block());
         self.b.ins().brif(value, again, &[], first, &[]);
         self.go_on_in(again);
@@ -202,7 +206,7 @@ impl Lowering<'_> {
         self.b.ins().jump(sides.sum, &[weight.into(), value.into(), last.into()]);
     }
 
-    /// The first result's weight waits to be fused with a `∥`.
+    /// Adds an arm's result to the sum. The first result's weight waits to be fused with a `∥`.
     fn add_arm(
         &mut self,
         table: &CaseTable,
@@ -210,18 +214,17 @@ impl Lowering<'_> {
         cursor: Cursor,
         head: Block,
     ) {
-        let ([sum_weight, sum], nothing) = (SUM.map(|place| self.word_in(place)), self.constant(0));
+        let [sum_weight, sum] = SUM.map(|place| self.word_in(place));
+        let nothing = self.constant(0);
         let is_first = self.b.ins().icmp_imm_u(IntCC::Equal, sum, 0);
         let value = self.either(is_first, value, |this| {
             this.helper_for(last, Helper::Combine, &[weight, value, sum_weight, sum])
         });
         let weight = self.b.ins().select(is_first, weight, nothing);
 
-        let ([more, done], state, left) = (
-            [(); 2].map(|()| self.b.create_block()),
-            self.state.clone(),
-            self.b.use_var(cursor.left),
-        );
+        let [more, done] = [(); 2].map(|()| self.b.create_block());
+        let state = self.state.clone();
+        let left = self.b.use_var(cursor.left);
         self.b.ins().brif(left, more, &[], done, &[]);
         self.go_on_in(more);
         SUM.into_iter().zip([weight, value]).for_each(|(place, word)| self.set_word(place, word));

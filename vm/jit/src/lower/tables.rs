@@ -19,8 +19,8 @@ impl Lowering<'_> {
     pub(super) fn look_up_shared(&mut self, insert: Address) {
         self.pass_operands();
         let result = self.helper(Helper::LookUpShared, &[]);
-        let ([found, absent], state) =
-            ([(); 2].map(|()| self.b.create_block()), self.state.clone());
+        let [found, absent] = [(); 2].map(|()| self.b.create_block());
+        let state = self.state.clone();
         self.b.ins().brif(result, found, &[], absent, &[]);
         self.go_on_in(found);
         self.set_word(self.code.instructions[insert.index()].to, result);
@@ -41,10 +41,8 @@ impl Lowering<'_> {
             let word = self.word_in(register);
             self.write_scratch(register, word);
         }
-        let (frame, outer) = (
-            self.b.ins().get_frame_pointer(I64),
-            self.exchanged(offset_of!(Exchange, body_caller)),
-        );
+        let frame = self.b.ins().get_frame_pointer(I64);
+        let outer = self.exchanged(offset_of!(Exchange, body_caller));
         let caller = self.load(frame, 0);
         let is_tail = self.b.ins().icmp(IntCC::Equal, caller, outer);
         let is_tail = self.b.ins().uextend(I64, is_tail);
@@ -53,7 +51,9 @@ impl Lowering<'_> {
 
         let numbers = parameters(self.code, body).1;
         let arguments: Vec<_> = (0..self.to)
-            .map(|it| self.word_or_number(Operand::register(it), numbers & bit(it) != 0))
+            .map(|register| {
+                self.word_or_number(Operand::register(register), numbers & bit(register) != 0)
+            })
             .collect();
         let (callee, arguments) = self.prepare_call(body, &arguments);
         let [leave, run, insert] = [(); 3].map(|()| self.b.create_block());
@@ -65,10 +65,8 @@ impl Lowering<'_> {
         // Nothing in the frame is live: the table keeps the arguments, should the body run again.
         let waiting = Waiting { low: 0, live: 0, resumption: Some(self.at.next()) };
         self.enter(run, State::default());
-        let (result, body_caller) = (
-            self.b.append_block_param(insert, I64),
-            self.runtime.exchange + offset_of!(Exchange, body_caller),
-        );
+        let result = self.b.append_block_param(insert, I64);
+        let body_caller = self.runtime.exchange + offset_of!(Exchange, body_caller);
         let run_body = |this: &mut Self, callee, arguments| {
             let frame = this.b.ins().get_frame_pointer(I64);
             store_at(&mut this.b, frame, body_caller);
@@ -85,7 +83,8 @@ impl Lowering<'_> {
     }
 
     fn return_if_result(&mut self, answer: Value) {
-        let ([done, more], state) = ([(); 2].map(|()| self.b.create_block()), self.state.clone());
+        let [done, more] = [(); 2].map(|()| self.b.create_block());
+        let state = self.state.clone();
         let is_result = self.b.ins().icmp_imm_u(
             IntCC::UnsignedGreaterThan,
             answer,

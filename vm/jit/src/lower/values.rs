@@ -12,14 +12,15 @@ use crate::runtime::Helper;
 use crate::stubs::{load_at, store_at};
 use lp_code::{List, Operand, Register, WeightedOperand};
 
-/// With more rows than this, even a lone pokeball goes to the helper.
-const MAX_SELECTED: usize = 6;
+/// With more rows than this, even an immediate constructor goes to the helper.
+const MAX_SELECTED_ROWS: usize = 6;
 
 impl Lowering<'_> {
     /// Bump allocation. If the chunk is full it takes another: any collection waits for the next pause.
     pub(super) fn object(&mut self, header: Header, fields: &[Value]) -> Value {
-        let (heap, bytes) = (self.runtime.heap, (1 + fields.len()) * size_of::<Word>());
-        let [start, limit] = [heap.next, heap.end].map(|it| load_at(&mut self.b, it));
+        let heap = self.runtime.heap;
+        let bytes = (1 + fields.len()) * size_of::<Word>();
+        let [start, limit] = [heap.next, heap.end].map(|address| load_at(&mut self.b, address));
         let end = self.b.ins().iadd_imm_u(start, bytes as i64);
         let is_full = self.b.ins().icmp(IntCC::UnsignedGreaterThan, end, limit);
         let object = self.rarely(is_full, start, |this| {
@@ -27,8 +28,8 @@ impl Lowering<'_> {
             this.cold_helper(Helper::Extend, count);
             load_at(&mut this.b, heap.next)
         });
-        let (end, header) =
-            (self.b.ins().iadd_imm_u(object, bytes as i64), self.constant(header.bits()));
+        let end = self.b.ins().iadd_imm_u(object, bytes as i64);
+        let header = self.constant(header.bits());
         store_at(&mut self.b, end, heap.next);
         (0..)
             .zip([header].iter().chain(fields))
@@ -65,25 +66,23 @@ impl Lowering<'_> {
                 if self.runtime.has_immediate_constructors
                     && self.is_known_neutral(payloads[0]) =>
             {
-                let lone = self.constant(Word::of_side(side).bits());
-                self.set_word(self.to, lone);
+                let immediate = self.constant(Word::of_side(side).bits());
+                self.set_word(self.to, immediate);
             }
             (Layout::Packed(packing), &[side])
                 if self.runtime.has_immediate_constructors
                     && self.is_known_neutral(payloads[0]) =>
             {
-                let lone = self.constant(Word::of_leaf(packing.start(side)).bits());
-                self.set_word(self.to, lone);
+                let immediate = self.constant(Word::of_leaf(packing.start(side)).bits());
+                self.set_word(self.to, immediate);
             }
             (Layout::Packed(packing), &[side])
                 if self.runtime.has_immediate_constructors && !packing.holds_scalar(side) =>
             {
                 let inner = self.word(payloads[0]);
-                let (is_lone, lone) = (
-                    self.immediate_bits(inner),
-                    self.b.ins().iadd_imm_u(inner, i64::from(packing.start(side))),
-                );
-                let pokeball = self.either(is_lone, lone, Self::evaluate);
+                let is_immediate = self.immediate_bits(inner);
+                let immediate = self.b.ins().iadd_imm_u(inner, i64::from(packing.start(side)));
+                let pokeball = self.either(is_immediate, immediate, Self::evaluate);
                 self.set_word(self.to, pokeball);
             }
             _ => self.evaluate_instruction(),
@@ -100,7 +99,7 @@ impl Lowering<'_> {
         self.set_word(self.to, word);
         // Where a case has several sides, the same register may come with a weight.
         if self.sides.is_none_or(|sides| {
-            self.code.cases[sides.table as usize].otherwise.is_none_or(|it| it.plain != self.at)
+            self.code.cases[sides.table as usize].otherwise.is_none_or(|arm| arm.plain != self.at)
         }) {
             self.set_one(self.to, from);
         }
@@ -113,7 +112,8 @@ impl Lowering<'_> {
     }
 
     pub(super) fn split(&mut self, width: Register) {
-        let (record, live) = (self.word_in(self.to), self.liveness.at(self.at.next()));
+        let record = self.word_in(self.to);
+        let live = self.liveness.at(self.at.next());
         for (index, register) in (self.to + 1..=self.to + width).enumerate() {
             if register >= LOW_REGISTERS || live & bit(register) != 0 {
                 let field = self.field(record, index);
@@ -123,37 +123,39 @@ impl Lowering<'_> {
     }
 
     pub(super) fn mix(&mut self, weights: Operand, rows: List, weighed: u32) {
-        let (rows, weights) = (&self.code.lists[rows.range()], self.word(weights));
+        let rows = &self.code.lists[rows.range()];
+        let weights = self.word(weights);
         let table = self.table_of_doubles(rows);
-        if !self.runtime.has_immediate_constructors || rows.len() > MAX_SELECTED && table.is_none()
+        if !self.runtime.has_immediate_constructors
+            || rows.len() > MAX_SELECTED_ROWS && table.is_none()
         {
             return self.evaluate_instruction();
         }
-        let [lone, object, any, next] = [(); 4].map(|()| self.b.create_block());
-        let (mixed, is_lone, state) = (
-            self.b.append_block_param(next, I64),
-            self.immediate_bits(weights),
-            self.state.clone(),
-        );
+        let [immediate, object, any, next] = [(); 4].map(|()| self.b.create_block());
+        let mixed = self.b.append_block_param(next, I64);
+        let is_immediate = self.immediate_bits(weights);
+        let state = self.state.clone();
         self.b.ins().brif(
-            is_lone,
-            if rows.len() > MAX_SELECTED { any } else { lone },
+            is_immediate,
+            if rows.len() > MAX_SELECTED_ROWS { any } else { immediate },
             &[],
             object,
             &[],
         );
-        if rows.len() <= MAX_SELECTED {
-            self.go_on_in(lone);
+        if rows.len() <= MAX_SELECTED_ROWS {
+            self.go_on_in(immediate);
             let row = self.select_row(weights, rows);
             self.b.ins().jump(next, &[row.into()]);
         }
         // A function from constructors to constructors is seldom given several at once.
-        if rows.iter().all(|&row| self.immediate(row).is_some()) && rows.len() <= MAX_SELECTED {
+        if rows.iter().all(|&row| self.immediate(row).is_some()) && rows.len() <= MAX_SELECTED_ROWS
+        {
             [object, any].into_iter().for_each(|block| self.b.set_cold_block(block));
         }
         self.enter(object, state.clone());
         if let Some(table) = table {
-            let (sides, full) = (self.tag(weights), self.b.create_block());
+            let sides = self.tag(weights);
+            let full = self.b.create_block();
             let has_all = self.b.ins().icmp_imm_u(IntCC::Equal, sides, (1 << rows.len()) - 1);
             self.b.ins().brif(has_all, full, &[], any, &[]);
             self.go_on_in(full);
@@ -169,11 +171,11 @@ impl Lowering<'_> {
         self.set_word(self.to, mixed);
     }
 
-    fn select_row(&mut self, lone: Value, rows: &[Operand]) -> Value {
+    fn select_row(&mut self, immediate: Value, rows: &[Operand]) -> Value {
         let mut row = self.word(rows[0]);
         for (leaf, &other) in (1..).zip(&rows[1..]) {
             let is_chosen =
-                self.b.ins().icmp_imm_u(IntCC::Equal, lone, Word::of_leaf(leaf).bits() as i64);
+                self.b.ins().icmp_imm_u(IntCC::Equal, immediate, Word::of_leaf(leaf).bits() as i64);
             let other = self.word(other);
             row = self.b.ins().select(is_chosen, other, row);
         }
@@ -181,7 +183,8 @@ impl Lowering<'_> {
     }
 
     pub(super) fn scale_instruction(&mut self, scaled: WeightedOperand) {
-        let (weight, is_number) = (self.weight(scaled.weight), self.holds_number(scaled.value));
+        let weight = self.weight(scaled.weight);
+        let is_number = self.holds_number(scaled.value);
         if let Some(weight) = weight {
             let value = self.word(scaled.value);
             let scaled = self.scale(weight, value);
@@ -200,12 +203,12 @@ impl Lowering<'_> {
     }
 
     pub(super) fn combine_instruction(&mut self, left: WeightedOperand, right: WeightedOperand) {
-        let operands = [left, right].map(|it| self.weighted(it));
+        let operands = [left, right].map(|operand| self.weighted(operand));
         let sum = self.helper(Helper::Combine, operands.as_flattened());
         self.set_word(self.to, sum);
     }
 
-    /// The weight, which may be no word at all, and the value.
+    /// The weight, which is zero if absent, and the value.
     pub(super) fn weighted(&mut self, operand: WeightedOperand) -> [Value; 2] {
         [self.weight(operand.weight).unwrap_or_else(|| self.constant(0)), self.word(operand.value)]
     }

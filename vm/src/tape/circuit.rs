@@ -6,10 +6,13 @@ use lp_base::diagnostic::{Diagnostic, Limit, Result};
 use lp_runtime::Traced;
 use lp_scalar::{Arithmetic, Domain, Scalar};
 
-const FIRST_GATES: usize = 256;
+/// The fewest gates that a circuit grows by.
+const MIN_GROWTH: usize = 256;
 
-pub(super) struct Storage<D: Arithmetic> {
+pub(super) struct Circuit<D: Arithmetic> {
+    /// The domain as a type, which computes with bare elements.
     pub(super) domain: D,
+    /// The same domain as a value, which computes with [`Scalar`]s.
     pub(super) scalars: Domain,
     pub(super) gates: Vec<Gate>,
     pub(super) values: Vec<D::Element>,
@@ -17,7 +20,7 @@ pub(super) struct Storage<D: Arithmetic> {
     pub(super) account: Account,
 }
 
-impl<D: Arithmetic> Storage<D> {
+impl<D: Arithmetic> Circuit<D> {
     /// `None` if the domain has no one or no zero.
     pub(super) fn new(domain: &D, scalars: &Domain, budget: &Budget) -> Option<Self> {
         Some(Self {
@@ -79,7 +82,7 @@ impl<D: Arithmetic> Storage<D> {
     /// Grows by a quarter, and does not double, since a tape can take most of the memory.
     #[cold]
     fn grow(&mut self) -> Result<()> {
-        let more = (self.gates.len() / 4).max(FIRST_GATES).min(MAX_GATES - self.gates.len());
+        let more = (self.gates.len() / 4).max(MIN_GROWTH).min(MAX_GATES - self.gates.len());
         if more == 0 {
             let message = format!("the question passes the limit of {MAX_GATES} operations");
             return Err(Diagnostic::limit(Limit::Fixed, message));
