@@ -12,16 +12,16 @@ def rotateRight tree = case tree of {
 def rotateLeft tree = case tree of {
   | Node(a, key, value, Node(b, k, v, c, _), _) -> node (node a key value b) k v c
   | _ -> tree }
-def slope tree = case tree of {
+def skew tree = case tree of {
   | Leaf -> 0
   | Node(left, _, _, right, _) -> height left - height right }
 
 def balance left key value right =
   let lean = height left - height right in
   if lean > 1 then
-    rotateRight (node (if slope left < 0 then rotateLeft left else left) key value right)
+    rotateRight (node (if skew left < 0 then rotateLeft left else left) key value right)
   else if lean < -1 then
-    rotateLeft (node left key value (if slope right > 0 then rotateRight right else right))
+    rotateLeft (node left key value (if skew right > 0 then rotateRight right else right))
   else node left key value right
 
 def rec insert key value tree = case tree of {

@@ -13,12 +13,12 @@ let rotate_left = function
   | Node (a, key, value, Node (b, k, v, c, _), _) -> node (node a key value b) k v c
   | tree -> tree
 
-let slope = function Leaf -> 0 | Node (left, _, _, right, _) -> height left - height right
+let skew = function Leaf -> 0 | Node (left, _, _, right, _) -> height left - height right
 
 let balance left key value right =
   let lean = height left - height right in
-  if lean > 1 then rotate_right (node (if slope left < 0 then rotate_left left else left) key value right)
-  else if lean < -1 then rotate_left (node left key value (if slope right > 0 then rotate_right right else right))
+  if lean > 1 then rotate_right (node (if skew left < 0 then rotate_left left else left) key value right)
+  else if lean < -1 then rotate_left (node left key value (if skew right > 0 then rotate_right right else right))
   else node left key value right
 
 let rec insert key value = function

@@ -50,7 +50,8 @@ def test_each_verdict_of_the_prover():
 
 def test_a_derivation_shows_as_a_tree():
     tree = lp.derive("\\b. <b, b>")
-    assert [(it.rule, it.premises) for it in tree.inferences] == [("⇒i", [1]), ("∧i", [2, 3]), ("ax", []), ("ax", [])]
+    steps = [(step.rule, step.premises) for step in tree.inferences]
+    assert steps == [("⇒i", [1]), ("∧i", [2, 3]), ("ax", []), ("ax", [])]
     page = Page(tree)
     assert page.tags == {"div", "sup"}
     assert "b : A |- <b, b> : A /\\ A" in page.texts

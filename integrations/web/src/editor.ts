@@ -62,7 +62,7 @@ export class Editor {
         keymap.of([{ key: "Mod-Enter", run: () => true }, ...defaultKeymap, ...historyKeymap, ...lintKeymap]),
         EditorView.contentAttributes.of({ "aria-label": "Program" }),
         EditorView.updateListener.of(({ docChanged, transactions }) => {
-          if (docChanged && !transactions.some((it) => it.isUserEvent("open"))) onEdit();
+          if (docChanged && !transactions.some((transaction) => transaction.isUserEvent("open"))) onEdit();
         }),
       ],
     });

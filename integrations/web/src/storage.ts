@@ -4,7 +4,7 @@ import { readWork, type Work } from "./work";
 
 const KEY = "lambda-parallel";
 /** A short link can unpack to gigabytes. */
-const MOST_LINKED_BYTES = 4 << 20;
+const MAX_LINKED_BYTES = 4 << 20;
 
 /** The tab's own copy comes first, so that two tabs keep their own work. */
 const STORES = [(): Storage => sessionStorage, (): Storage => localStorage];
@@ -31,7 +31,7 @@ export function restore(): Work | undefined {
 /** The part of a link after `#`, which a browser sends to no server. There is none for work too large to open. */
 export async function toFragment(work: Work): Promise<string | undefined> {
   const text = new Blob([JSON.stringify(work)]);
-  if (text.size > MOST_LINKED_BYTES) return undefined;
+  if (text.size > MAX_LINKED_BYTES) return undefined;
   const packed = text.stream().pipeThrough(new CompressionStream("deflate"));
   const bytes = new Uint8Array(await new Response(packed).arrayBuffer());
   const digits = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
@@ -43,7 +43,7 @@ export async function fromFragment(fragment: string): Promise<Work | undefined> 
   const bounded = new TransformStream<Uint8Array, Uint8Array>({
     transform(piece, out) {
       length += piece.length;
-      if (length > MOST_LINKED_BYTES) throw new RangeError("the link holds too much");
+      if (length > MAX_LINKED_BYTES) throw new RangeError("the link holds too much");
       out.enqueue(piece);
     },
   });

@@ -44,7 +44,7 @@ pageTest("a model takes arguments, a domain and each question", async (page) => 
   await page.getByLabel("Arguments").fill("1/2");
   await press(page, "Run");
   assert.deepEqual(await weights(page), ["1/10", "9/20"]);
-  const [short = NaN, long = NaN] = await page.locator(".bar").evaluateAll((bars) => bars.map((it) => it.getBoundingClientRect().width));
+  const [short = NaN, long = NaN] = await page.locator(".bar").evaluateAll((bars) => bars.map((bar) => bar.getBoundingClientRect().width));
   assert.ok(Math.abs(short / long - 2 / 9) < 0.01);
   for (const [question, expected] of [
     ["Best runs", ["9/20", "1/10"]],
@@ -67,7 +67,7 @@ pageTest("a model takes arguments, a domain and each question", async (page) => 
 pageTest("a reduction is clicked through, and undone", async (page) => {
   const start = "(\\x. <x, x>) fst(<t, u>)";
   await open(page, { view: "reduce", term: start });
-  const marked = await page.locator(".redex").evaluateAll((all) => all.map((it) => [it.querySelector("button")?.dataset.rule, it.textContent]));
+  const marked = await page.locator(".redex").evaluateAll((all) => all.map((redex) => [redex.querySelector("button")?.dataset.rule, redex.textContent]));
   assert.deepEqual(marked, [["beta", start], ["fst", "fst(<t, u>)"]]);
   await page.locator(".redex .redex").click();
   await settled(page);
@@ -87,7 +87,7 @@ pageTest("a reduction is clicked through, and undone", async (page) => {
 pageTest("a tree is drawn with nothing overlapping, and its LaTeX is copied", async (page) => {
   const term = "\\f d. case d of { inl a -> f a | inr b -> b }";
   await open(page, { view: "derive", term, style: "sequents" });
-  const boxes = await page.locator(".drawing text").evaluateAll((all) => all.map((it) => it.getBoundingClientRect().toJSON()));
+  const boxes = await page.locator(".drawing text").evaluateAll((all) => all.map((text) => text.getBoundingClientRect().toJSON()));
   assert.equal(boxes.length, 2 * JSON.parse(lpc("derive", "-e", term, "--format", "json")).inferences.length);
   for (const [index, a] of boxes.entries()) {
     assert.ok(boxes.slice(0, index).every((b) => a.right <= b.left || b.right <= a.left || a.bottom <= b.top || b.bottom <= a.top));
@@ -202,7 +202,7 @@ pageTest("too deep or too large a program gives a message, and the next run work
 
 pageTest("it works by keyboard", async (page) => {
   const tabTo = async (selector: string) => {
-    for (let presses = 0; !(await page.evaluate((it) => document.activeElement?.matches(it), selector)); presses++) {
+    for (let presses = 0; !(await page.evaluate((css) => document.activeElement?.matches(css), selector)); presses++) {
       assert.ok(presses < 30, `Tab does not reach ${selector}`);
       await page.keyboard.press("Tab");
     }
@@ -239,7 +239,7 @@ pageTest(
 pageTest("it follows the system's light or dark", async (page) => {
   await open(page, {});
   const red = (property: string) =>
-    page.evaluate((it) => Number(/\d+/.exec(getComputedStyle(document.body).getPropertyValue(it))), property);
+    page.evaluate((name) => Number(/\d+/.exec(getComputedStyle(document.body).getPropertyValue(name))), property);
   await page.emulateMedia({ colorScheme: "light" });
   assert.ok((await red("background-color")) > 200 && (await red("color")) < 60);
   await page.emulateMedia({ colorScheme: "dark" });

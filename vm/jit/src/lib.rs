@@ -187,8 +187,8 @@ impl Compiler {
         let (layout, places) =
             (buffer.frame_layout().expect("a function has a frame"), buffer.get_srclocs_sorted());
         let start = |slot: Option<StackSlot>| {
-            slot.map_or(0, |it| {
-                layout.stackslots[it].offset as isize - layout.frame_to_fp_offset as isize
+            slot.map_or(0, |slot| {
+                layout.stackslots[slot].offset as isize - layout.frame_to_fp_offset as isize
             })
         };
         for call in buffer.call_sites() {

@@ -44,9 +44,10 @@ class Derivation(_Shown):
 
     def _repr_html_(self) -> str:
         nodes = [
-            (it.judgement, None if it.is_assumption else it.rule, it.numbers, it.premises) for it in self.inferences
+            (step.judgement, None if step.is_assumption else step.rule, step.numbers, step.premises)
+            for step in self.inferences
         ]
-        note = "<div>The tree is cut short.</div>" if any(it.is_cut for it in self.inferences) else ""
+        note = "<div>The tree is cut short.</div>" if any(step.is_cut for step in self.inferences) else ""
         return _html.tree(nodes) + note
 
 
