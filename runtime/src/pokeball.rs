@@ -4,7 +4,7 @@ use lp_bytecode::types::Side;
 use lp_kernels::{bits_below, count_bits};
 
 use crate::layout::{MASK_BITS, Packing};
-use crate::{Aborted, Algebra, Header, Heap, Kind, Layout, Value, Weights, Word};
+use crate::{Aborted, Algebra, Header, Heap, Kind, Layout, Value, Weight, Weights, Word};
 
 impl<'gc, W: Weights> Algebra<'gc, W> {
     /// The pokeball of the one side in `mask`, whose payload is no tuple: a record, or an immediate constructor.
@@ -81,23 +81,21 @@ impl<'gc, W: Weights> Algebra<'gc, W> {
         packing: &Packing,
         mut sides: [(Side, Value<'gc>); N],
     ) -> Result<Value<'gc>, Aborted> {
-        let mut mask = 0;
-        for (side, payload) in &mut sides {
-            *payload = self.as_object(*payload)?;
-            mask |= self.flat(*payload).map_or(1, |flat| flat.mask) << packing.start(*side);
-        }
-        let (mut current, mut first_leaf) = (0, 0);
-        let flat = self.new_flat(mask, |heap, index| {
-            let payload = sides[current].1;
-            let (weight, count) = match heap.flat(payload) {
-                Some(flat) => (flat.leaves.get(index - first_leaf), flat.leaves.count()),
-                None => (heap.unbox(payload), 1),
-            };
-            if index + 1 == first_leaf + count {
-                (current, first_leaf) = (current + 1, index + 1);
+        let mut scalars = [Weight::of_count(0); N];
+        for ((side, payload), scalar) in sides.iter_mut().zip(&mut scalars) {
+            match packing.holds_scalar(*side) {
+                true => *scalar = self.unbox(*payload),
+                false => *payload = self.as_object(*payload)?,
             }
-            Ok(weight)
-        })?;
+        }
+        let mut mask = 0;
+        let mut parts = [self.slice_of(&scalars[0]); N];
+        for (index, (side, payload)) in sides.into_iter().enumerate() {
+            let flat = self.flat(payload);
+            mask |= flat.map_or(1, |flat| flat.mask) << packing.start(side);
+            parts[index] = flat.map_or(self.slice_of(&scalars[index]), |flat| flat.leaves);
+        }
+        let flat = self.new_flat_of(mask, parts)?;
         Ok(self.constructor_if_one(flat))
     }
 
@@ -150,7 +148,7 @@ impl<'gc, W: Weights> Algebra<'gc, W> {
             return self.boxed(flat.leaves.get(first));
         }
         let mask = bits_below(flat.mask, packing.start(side + 1)) >> start;
-        let payload = self.new_flat(mask, |_, index| Ok(flat.leaves.get(first + index)))?;
+        let payload = self.new_flat_of(mask, [flat.leaves.part(first, count_bits(mask))])?;
         Ok(self.constructor_if_one(payload))
     }
 }

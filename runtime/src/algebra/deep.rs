@@ -58,7 +58,12 @@ impl<'gc, W: Weights> Algebra<'gc, W> {
                 };
                 if patience > 0 {
                     patience -= 1;
-                    let task = self.follow_chain(factors, task, &mut patience)?;
+                    let is_chain = self.width() == 1 && task.parts[0].is(Kind::Node);
+                    let task = if is_chain {
+                        self.follow_chain(factors, task, &mut patience)?
+                    } else {
+                        task
+                    };
                     break (task.parts, Some(task.into));
                 }
                 let Some(done) = &mut done else {
@@ -77,40 +82,40 @@ impl<'gc, W: Weights> Algebra<'gc, W> {
 
     /// Does the tasks of a chain, such as a sum of numerals, for as long as each node holds a small scalar and the
     /// next node. Gives the first task that is left.
-    #[inline(always)]
+    #[inline(never)]
     fn follow_chain(
         &mut self,
-        factors: Factors<'gc>,
-        mut task: Task<'gc>,
+        [s, t]: Factors<'gc>,
+        task: Task<'gc>,
         patience: &mut usize,
     ) -> Result<Task<'gc>, Aborted> {
-        let [p, q] = task.parts;
-        let is_chain =
-            self.width() == 1 && p.is(Kind::Node) && !(q.is_none() && factors[0].is_none());
-        if !is_chain {
-            return Ok(task);
-        }
-        let header = Header::new(Kind::Node, p.mask(), 2);
+        let Task { parts: [mut p, mut q], mut into } = task;
+        let (mask, has_right) = (p.mask(), !q.is_none());
         let link = |node: Value<'gc>| {
-            let fields = node.fields().filter(|fields| fields.header().is_like(header))?;
-            Some([fields.get(0), fields.get(1)])
-                .filter(|[first, rest]| first.is_cell() && !rest.is_cell())
+            node.node_fields(mask).filter(|[first, rest]| first.is_cell() && !rest.is_cell())
         };
-        while let Some([a, p_rest]) = link(task.parts[0])
-            && let Some([b, q_rest]) =
-                if q.is_none() { Some([Value::NONE; 2]) } else { link(task.parts[1]) }
-            && let [left, right] = operands(factors, [a, b])
-            && let Some(scalar) = self.combine_at_once(left, right)
+        let mut links = 0;
+        while self.has_room(2)
+            && let Some([a, p_rest]) = link(p)
+            && let Some([b, q_rest]) = if has_right { link(q) } else { Some([Value::NONE; 2]) }
+            && let Some(scalar) = self
+                .combine_at_once(Weighted { weight: s, value: a }, Weighted { weight: t, value: b })
         {
-            let earlier = task.into;
-            let node = Heap::object_with_holes(self, header, |_, index, into| match index {
-                0 => into.fill(scalar),
-                _ => task = Task { parts: [p_rest, q_rest], into },
-            })?;
+            let earlier = into;
+            let node = Heap::object_with_holes(
+                self,
+                Header::new(Kind::Node, mask, 2),
+                |_, index, hole| match index {
+                    0 => hole.fill(scalar),
+                    _ => into = hole,
+                },
+            )?;
             earlier.fill(node);
-            *patience = patience.saturating_sub(1);
+            (p, q) = (p_rest, q_rest);
+            links += 1;
         }
-        Ok(task)
+        *patience = patience.saturating_sub(links);
+        Ok(Task { parts: [p, q], into })
     }
 
     /// Gives the result for two parts, whose own parts may be left as tasks: the last in `next`, and the rest in the heap.

@@ -1,5 +1,7 @@
 //! Makes objects. A value is handed out only once each of its words is written.
 
+use std::ptr;
+
 use lp_bytecode::atom::Atom;
 use lp_scalar::Scalar;
 
@@ -134,6 +136,31 @@ impl<'gc> Heap<'gc> {
         if self.young.held_bytes() >= self.policy.young_bytes {
             self.wants_collection = true;
             self.countdown.cut_short();
+        }
+    }
+}
+
+/// The most words that [`copy_words`] moves without a call.
+pub const FEW_WORDS: usize = 8;
+
+/// Copies words. Most runs of them are shorter than a call to `memcpy` is worth.
+///
+/// # Safety
+/// `from` has `count` words, and `to` has room for them elsewhere.
+#[inline(always)]
+pub unsafe fn copy_words<T: Copy>(from: *const T, to: *mut T, count: usize) {
+    // SAFETY: every access is within the first `count` words; the two ends may cover some twice.
+    unsafe {
+        let copy_ends = |length: usize| {
+            ptr::copy_nonoverlapping(from, to, length);
+            ptr::copy_nonoverlapping(from.add(count - length), to.add(count - length), length);
+        };
+        match count {
+            0 => {}
+            1 => to.write(from.read()),
+            2..=4 => copy_ends(2),
+            5..=FEW_WORDS => copy_ends(4),
+            _ => ptr::copy_nonoverlapping(from, to, count),
         }
     }
 }

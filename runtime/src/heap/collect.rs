@@ -5,7 +5,7 @@
 //! The old generation is measured first, and copied only if enough of it is garbage. Where the
 //! limit leaves no room for a copy, it is [compacted](super::compact) instead.
 
-use std::{mem, ptr};
+use std::mem;
 
 use lp_base::budget::system_grants;
 use lp_scalar::Scalar;
@@ -13,7 +13,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::memory::CHUNK_BYTES;
 use super::policy::MAX_YOUNG_BYTES;
-use super::{Aborted, Header, Heap, Kind, Value, Word};
+use super::{Aborted, Header, Heap, Kind, Value, Word, copy_words};
 use crate::weights::Shape;
 
 /// A run fails once it keeps over this many times the room that is left, since it would do little but collect.
@@ -253,12 +253,7 @@ impl Heap<'_> {
                     let traced = traced_fields(header, self.domain.shape);
                     (0..traced).for_each(&mut copy_field);
                     let (from, to) = (object.field_address(traced), moved.field_address(traced));
-                    match header.length() - traced {
-                        0 => {}
-                        // Most are boxed weights, and shorter than a call to `memcpy` is worth.
-                        2 => ptr::copy_nonoverlapping(from, to, 2),
-                        untraced => ptr::copy_nonoverlapping(from, to, untraced),
-                    }
+                    copy_words(from, to, header.length() - traced);
                 }
                 object.address().write(moved);
                 slot.write(moved);

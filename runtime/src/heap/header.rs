@@ -137,7 +137,7 @@ impl Header {
 
     /// Whether two objects that are no records have the same kind, length and tag.
     #[inline(always)]
-    pub(crate) fn is_like(self, other: Self) -> bool {
+    pub(super) fn is_like(self, other: Self) -> bool {
         (self.0 ^ other.0) & !(OLD | MARK | PLAIN) == 0
     }
 

@@ -27,6 +27,7 @@ use lp_base::budget::{Account, Budget};
 use lp_base::diagnostic::Diagnostic;
 use lp_scalar::{Domain, Scalar};
 
+pub use self::allocate::{FEW_WORDS, copy_words};
 pub use self::collect::{Roots, Tracer};
 pub use self::countdown::Countdown;
 pub use self::header::{Header, Kind};

@@ -91,6 +91,14 @@ impl<'gc> Value<'gc> {
         Some(Fields { object: self, header })
     }
 
+    /// The fields of a node, if it has this mask and so many fields.
+    #[inline(always)]
+    pub(crate) fn node_fields<const N: usize>(self, mask: u32) -> Option<[Self; N]> {
+        let is_such = self.header()?.is_like(Header::new(Kind::Node, mask, N));
+        // SAFETY: the header says that there are so many fields.
+        is_such.then(|| std::array::from_fn(|index| unsafe { self.field_address(index).read() }))
+    }
+
     /// A field of a record, a node or a closure. Panics if there is none.
     #[inline(always)]
     pub fn field(self, index: usize) -> Self {

@@ -12,7 +12,7 @@ use lp_bytecode::primitive::failure;
 use lp_kernels::Element;
 use lp_scalar::Cell;
 
-use super::{Aborted, Brand, Header, Heap, Kind, Value, Word};
+use super::{Aborted, Brand, Header, Heap, Kind, Value, Word, copy_words};
 use crate::weights::{AnyWeights, Shape, Weights};
 
 /// A heap, seen with the arithmetic `W`, which has been checked to be that of its domain.
@@ -24,8 +24,8 @@ pub struct Algebra<'gc, W = AnyWeights>(Heap<'gc>, PhantomData<W>);
 pub struct Weight<'gc>(Element, Brand<'gc>);
 
 #[derive(Clone, Copy)]
-pub struct WeightSlice<'gc> {
-    words: &'gc [u64],
+pub struct WeightSlice<'a, 'gc> {
+    words: &'a [u64],
     width: usize,
     brand: Brand<'gc>,
 }
@@ -34,18 +34,25 @@ pub struct WeightSlice<'gc> {
 #[derive(Default)]
 pub(crate) struct WeightVec<'gc>(Vec<u64>, Brand<'gc>);
 
+/// Part of a [`WeightVec`], whose weights can be changed.
+pub(crate) struct WeightsMut<'a, 'gc> {
+    words: &'a mut [u64],
+    width: usize,
+    brand: Brand<'gc>,
+}
+
 /// A flat pokeball: a weight for each leaf in the mask.
 #[derive(Clone, Copy)]
 pub(crate) struct Flat<'gc> {
     pub(crate) mask: u32,
-    pub(crate) leaves: WeightSlice<'gc>,
+    pub(crate) leaves: WeightSlice<'gc, 'gc>,
 }
 
 /// A `Dist`, with its outcomes in ascending order and a weight for each.
 #[derive(Clone, Copy)]
 pub struct DistRef<'gc> {
     pub outcomes: &'gc [Value<'gc>],
-    pub weights: WeightSlice<'gc>,
+    pub weights: WeightSlice<'gc, 'gc>,
     pub(crate) tag: u32,
 }
 
@@ -106,7 +113,7 @@ impl<'gc> Weight<'gc> {
     }
 }
 
-impl<'gc> WeightSlice<'gc> {
+impl<'a, 'gc> WeightSlice<'a, 'gc> {
     #[inline(always)]
     pub fn get(self, index: usize) -> Weight<'gc> {
         Weight(lp_kernels::read(self.width, self.words, index), PhantomData)
@@ -123,12 +130,46 @@ impl<'gc> WeightSlice<'gc> {
     }
 
     #[inline(always)]
-    pub(crate) fn words(self) -> &'gc [u64] {
+    pub(crate) fn words(self) -> &'a [u64] {
         self.words
+    }
+
+    /// So many weights, from `start` on.
+    #[inline(always)]
+    pub(crate) fn part(self, start: usize, count: usize) -> Self {
+        Self { words: &self.words[start * self.width..][..count * self.width], ..self }
+    }
+}
+
+impl<'gc> WeightsMut<'_, 'gc> {
+    #[inline(always)]
+    pub(crate) fn get(&self, index: usize) -> Weight<'gc> {
+        Weight(lp_kernels::read(self.width, self.words, index), PhantomData)
+    }
+
+    #[inline(always)]
+    pub(crate) fn set(&mut self, index: usize, weight: Weight<'gc>) {
+        lp_kernels::write(self.width, self.words, index, weight.0);
     }
 }
 
 impl<'gc> WeightVec<'gc> {
+    /// So many weights, from `start` on.
+    #[inline(always)]
+    pub(crate) fn part_mut<W: Weights>(
+        &mut self,
+        heap: &Algebra<'gc, W>,
+        start: usize,
+        count: usize,
+    ) -> WeightsMut<'_, 'gc> {
+        let width = heap.width();
+        WeightsMut {
+            words: &mut self.0[start * width..][..count * width],
+            width,
+            brand: PhantomData,
+        }
+    }
+
     #[inline(always)]
     pub(crate) fn get<W: Weights>(&self, heap: &Algebra<'gc, W>, index: usize) -> Weight<'gc> {
         Weight(lp_kernels::read(heap.width(), &self.0, index), PhantomData)
@@ -218,8 +259,14 @@ impl<'gc, W: Weights> Algebra<'gc, W> {
     }
 
     #[inline(always)]
-    fn slice(&self, words: &'gc [u64]) -> WeightSlice<'gc> {
+    fn slice(&self, words: &'gc [u64]) -> WeightSlice<'gc, 'gc> {
         WeightSlice { words, width: self.width(), brand: PhantomData }
+    }
+
+    /// One weight, as an array.
+    #[inline(always)]
+    pub(crate) fn slice_of<'a>(&self, weight: &'a Weight<'gc>) -> WeightSlice<'a, 'gc> {
+        WeightSlice { words: &weight.0[..self.width()], width: self.width(), brand: PhantomData }
     }
 
     /// `None` unless the value is a [`Kind::Flat`].
@@ -240,6 +287,8 @@ impl<'gc, W: Weights> Algebra<'gc, W> {
         let (header, words) = value.words_if(|header| header.is(Kind::Dist))?;
         let count = if self.width() == 1 { words.len() / 2 } else { words.len() / 3 };
         let (outcomes, weights) = words.split_at(count);
+        // This cuts nothing off. It tells the compiler that an index of an outcome is one of a weight too.
+        let weights = &weights[..count * self.width()];
         // SAFETY: `new_dist_with_tag` wrote so many values there.
         let outcomes = unsafe { slice::from_raw_parts(outcomes.as_ptr().cast(), count) };
         Some(DistRef { outcomes, weights: self.slice(weights), tag: header.tag() })
@@ -273,6 +322,24 @@ impl<'gc, W: Weights> Algebra<'gc, W> {
                     flat.field_address(index * self.width() + word).write(Word(weight.0[word]))
                 };
             }
+        }
+        Ok(Value::trusted(flat))
+    }
+
+    /// As [`Self::new_flat`], with the weights of these slices one after another.
+    #[inline(always)]
+    pub(crate) fn new_flat_of<const N: usize>(
+        &mut self,
+        mask: u32,
+        parts: [WeightSlice<'_, 'gc>; N],
+    ) -> Result<Value<'gc>, Aborted> {
+        let length = parts.iter().map(|part| part.words.len()).sum();
+        let flat = self.allocate(Header::new(Kind::Flat, mask, length), length)?;
+        let mut into = flat.field_address(0).cast();
+        for WeightSlice { words, .. } in parts {
+            // SAFETY: the object was just made with room for all the parts.
+            unsafe { copy_words(words.as_ptr(), into, words.len()) };
+            into = into.wrapping_add(words.len());
         }
         Ok(Value::trusted(flat))
     }

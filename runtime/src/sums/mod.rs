@@ -19,6 +19,9 @@ use crate::{Aborted, Algebra, DistRef, Heap, Value, Weight, Weighted, Weights};
 /// Only so many of the outermost indices are counted against the limit on memory, so that counting stays cheap.
 const COUNTED_INDICES: usize = 64;
 
+/// Fewer outcomes do not repay the start of [`Sums::add_at_a_glance`].
+const MIN_GLANCED: usize = 4;
+
 #[derive(Default)]
 pub struct Sums<'gc> {
     /// The entries of every sum. Only the innermost grows, so they form a stack.
@@ -72,52 +75,60 @@ impl<'gc> Sums<'gc> {
         if !is_exact || !rest.weight.is_none() || index + 1 == from.outcomes.len() {
             return self.add_any_rest(heap, source, index, rest);
         }
-        self.add_numbers(heap, from.weights.get(index), dist)?;
+        let factor = from.weights.get(index);
+        let added = self.add_at_a_glance(heap, factor, dist, 0);
+        if added < dist.outcomes.len() {
+            self.add_numbers(heap, factor, rest.value, added)?;
+        }
         self.finish_if_first(heap, index)
     }
 
-    /// Adds `factor • dist` to the innermost sum, where none of the three is open.
-    #[inline(always)]
+    /// Adds `factor • dist` to the innermost sum, from the outcome at `next` on. None of the three is open.
+    #[inline(never)]
     fn add_numbers<W: Weights>(
         &mut self,
         heap: &mut Algebra<'gc, W>,
         factor: Weight<'gc>,
-        dist: DistRef<'gc>,
+        dist: Value<'gc>,
+        mut next: usize,
     ) -> Result<(), Aborted> {
-        let start = self.innermost.start;
-        let mut next = 0;
-        loop {
-            // Most outcomes are in the sum already, as the very same words. This loop takes those, and grows nothing.
-            let own = &self.outcomes[start..];
-            let index =
-                self.innermost.is_indexed.then(|| self.indices[self.indices_in_use - 1].low_bits());
-            let missed = loop {
-                let Some(&outcome) = dist.outcomes.get(next) else { return Ok(()) };
-                let position = match index {
-                    Some(index) => index.position(own, outcome),
-                    None => own.iter().position(|&other| other == outcome),
-                };
-                let Some(position) = position else { break outcome };
-                let operands =
-                    [factor, dist.weights.get(next), self.weights.get(heap, start + position)];
-                let sum = heap.multiply_and_add(operands.map(Bounded::exact))?;
-                self.weights.set(heap, start + position, sum);
-                next += 1;
-            };
-            self.add_number(heap, missed, factor, dist.weights.get(next))?;
+        let dist = heap.dist(dist);
+        while let Some(&outcome) = dist.outcomes.get(next) {
+            let operands = [factor, dist.weights.get(next)].map(Bounded::exact);
+            self.add_product(heap, outcome, operands, ErrorBound::EXACT)?;
             next += 1;
+            if next + MIN_GLANCED <= dist.outcomes.len() {
+                next = self.add_at_a_glance(heap, factor, dist, next);
+            }
         }
+        Ok(())
     }
 
-    #[inline(never)]
-    fn add_number<W: Weights>(
+    /// As [`Self::add_numbers`], for as long as the sum has each outcome already, as the very same word, and no weight
+    /// needs the heap. That is the common case, and it calls nothing. Gives the position of the first outcome that is left.
+    #[inline(always)]
+    fn add_at_a_glance<W: Weights>(
         &mut self,
-        heap: &mut Algebra<'gc, W>,
-        outcome: Value<'gc>,
+        heap: &Algebra<'gc, W>,
         factor: Weight<'gc>,
-        weight: Weight<'gc>,
-    ) -> Result<(), Aborted> {
-        self.add_product(heap, outcome, [factor, weight].map(Bounded::exact), ErrorBound::EXACT)
+        dist: DistRef<'gc>,
+        first: usize,
+    ) -> usize {
+        let Sum { start, is_indexed, .. } = self.innermost;
+        let own = &self.outcomes[start..];
+        let mut sums = self.weights.part_mut(heap, start, own.len());
+        let index = is_indexed.then(|| self.indices[self.indices_in_use - 1].low_bits());
+        for next in first..dist.outcomes.len() {
+            let outcome = dist.outcomes[next];
+            let position = match index {
+                Some(index) => index.position(own, outcome),
+                None => own.iter().position(|&other| other == outcome),
+            };
+            let Some(position) = position else { return next };
+            let Some(sum) = heap.multiply_and_add_cells(factor, dist.weights.get(next), sums.get(position)) else { return next };
+            sums.set(position, sum);
+        }
+        dist.outcomes.len()
     }
 
     #[inline(never)]
@@ -148,7 +159,7 @@ impl<'gc> Sums<'gc> {
             factor.error.of_product(dist.error()),
         )?;
         if rest.weight.is_none() && !self.innermost.error.is_open() {
-            self.add_numbers(heap, factor.weight, dist)?;
+            self.add_numbers(heap, factor.weight, rest.value, 0)?;
         } else {
             for (position, &outcome) in dist.outcomes.iter().enumerate() {
                 let weight = heap.scaled_weight(rest.weight, dist, position)?;

@@ -1,39 +1,15 @@
 //! Handlers for calls.
 
-use std::{array, ptr};
+use std::array;
 
 use lp_code::ClosureShape;
+use lp_runtime::heap::{FEW_WORDS, copy_words};
 use lp_runtime::{Header, Kind, Value, Weights};
 
 use super::dispatch::{Op, fields, link_to, linked, next, produce};
 use crate::machine::runner::Flow;
 use crate::machine::stack::Frame;
 use crate::machine::state::Machine;
-
-/// The most values that [`copy`] moves without a call.
-const FEW_VALUES: usize = 8;
-
-/// Copies values. Most runs of them are shorter than a call to `memcpy` is worth.
-///
-/// # Safety
-/// `from` has `count` values, and `to` has room for them elsewhere.
-#[inline(always)]
-pub(super) unsafe fn copy<'gc>(from: *const Value<'gc>, to: *mut Value<'gc>, count: usize) {
-    // SAFETY: every access is within the first `count` values; the two ends may cover some twice.
-    unsafe {
-        let copy_ends = |length: usize| {
-            ptr::copy_nonoverlapping(from, to, length);
-            ptr::copy_nonoverlapping(from.add(count - length), to.add(count - length), length);
-        };
-        match count {
-            0 => {}
-            1 => to.write(from.read()),
-            2..=4 => copy_ends(2),
-            5..=FEW_VALUES => copy_ends(4),
-            _ => ptr::copy_nonoverlapping(from, to, count),
-        }
-    }
-}
 
 /// The frame for a call's arguments, which must all have been read, since it may cover them.
 ///
@@ -136,12 +112,12 @@ pub(super) unsafe fn apply<'gc, const N: usize, const IS_TAIL: bool>(
         let header = closure.header_address().read();
         let ClosureShape { entry, missing } = *m.code.closures.get_unchecked(header.tag() as usize);
         let (entry, captured) = (m.op_at(entry), header.non_record_length());
-        if missing as usize != N || captured > FEW_VALUES {
+        if missing as usize != N || captured > FEW_WORDS {
             return apply_any(op, frame, m);
         }
         let arguments: [Value<'gc>; N] = array::from_fn(|index| read(arguments[index]));
         let callee = callee_frame(IS_TAIL, op.add(N - 1), frame, m);
-        copy(closure.field_address(0), callee.register(0), captured);
+        copy_words(closure.field_address(0), callee.register(0), captured);
         callee.register(captured as u32).cast::<[Value<'gc>; N]>().write(arguments);
         enter(entry, callee, m)
     }
@@ -176,7 +152,7 @@ unsafe fn apply_any<'gc>(op: *const Op, frame: Frame<'gc>, m: &mut Machine<'gc>)
             return produce(closure, op.add(count - 1), frame, m);
         }
         let callee = callee_frame(is_tail && count == missing, op.add(missing - 1), frame, m);
-        copy(closure.field_address(0), callee.register(0), captured);
+        copy_words(closure.field_address(0), callee.register(0), captured);
         for index in 0..missing {
             callee.register((captured + index) as u32).write(argument(index));
         }

@@ -3,8 +3,9 @@
 use std::slice;
 
 use lp_code::{Address, Operation};
+use lp_runtime::heap::copy_words;
 
-use super::calls::{callee_frame, copy, enter, leave};
+use super::calls::{callee_frame, enter, leave};
 use super::dispatch::{Op, fields, linked, next, produce};
 use crate::machine::runner::Flow;
 use crate::machine::stack::Frame;
@@ -30,7 +31,7 @@ pub(super) unsafe fn look_up_call<'gc>(
             LookedUp::Untabled => enter(m.op_at(body), frame, m),
             LookedUp::New => {
                 let callee = callee_frame(false, op, frame, m);
-                copy(arguments.as_ptr(), callee.register(0), arguments.len());
+                copy_words(arguments.as_ptr(), callee.register(0), arguments.len());
                 enter(m.op_at(body), callee, m)
             }
         }
@@ -52,7 +53,7 @@ pub(super) unsafe fn insert_call<'gc>(
             Inserted::Again(call) => {
                 let callee = callee_frame(false, op.sub(1), frame, m);
                 let Key { site, values } = m.calls.key_of(call);
-                copy(values.as_ptr(), callee.register(0), values.len());
+                copy_words(values.as_ptr(), callee.register(0), values.len());
                 enter(m.op_at(site), callee, m)
             }
         }
