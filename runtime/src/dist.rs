@@ -7,7 +7,7 @@ use std::cmp::Ordering;
 
 use crate::arithmetic::Operation;
 use crate::{
-    Aborted, Algebra, DistRef, Equations, Estimate, Heap, Traced, Value, Weight, Weighted, Weights,
+    Aborted, Algebra, Entries, Equations, Estimate, Heap, Traced, Value, Weight, Weighted, Weights,
     Wire,
 };
 
@@ -58,7 +58,7 @@ impl<'gc> Bounded<'gc> {
     }
 }
 
-impl<'gc> DistRef<'gc> {
+impl<'gc> Entries<'gc> {
     #[inline(always)]
     pub(crate) fn error(self) -> ErrorBound {
         ErrorBound(f32::from_bits(self.tag))
@@ -155,7 +155,7 @@ impl<'gc, W: Weights> Algebra<'gc, W> {
     pub(crate) fn scaled_weight(
         &mut self,
         factor: Value<'gc>,
-        dist: DistRef<'gc>,
+        dist: Entries<'gc>,
         index: usize,
     ) -> Result<Bounded<'gc>, Aborted> {
         let mut scaled = dist.bounded(index);

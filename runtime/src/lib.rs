@@ -25,7 +25,7 @@ mod weights;
 pub use self::algebra::{BuiltIns, Weighted};
 pub use self::equations::{Equations, Node, Wire};
 pub use self::estimate::{ACCURACY, Estimate};
-pub use self::heap::{Aborted, Algebra, DistRef, Header, Heap, Kind, Value, Weight, Word};
+pub use self::heap::{Aborted, Algebra, DistRef, Entries, Header, Heap, Kind, Value, Weight, Word};
 pub use self::identity::{Hash, mix, spread_bits};
 pub use self::layout::{Layout, Layouts, Packing, Widths};
 pub use self::sums::Sums;

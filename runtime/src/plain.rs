@@ -135,7 +135,7 @@ impl<'gc> Heap<'gc> {
             }
             entries.push([outcome, weight]);
         }
-        self.gather(entries.len(), |index| entries[index])
+        self.algebra().gather(entries.len(), |index| entries[index])
     }
 }
 

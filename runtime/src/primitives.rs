@@ -7,7 +7,7 @@ use lp_scalar::Scalar;
 
 use crate::arithmetic::Operation;
 use crate::dist::{Bounded, ErrorBound};
-use crate::{Aborted, DistRef, Heap, Layouts, Value, Weight};
+use crate::{Aborted, Heap, Layouts, Value, Weight};
 
 impl<'gc> Heap<'gc> {
     /// The operands that the primitive takes have the types of its signature at `subject`.
@@ -50,7 +50,7 @@ impl<'gc> Heap<'gc> {
             Flip => self.flip(a),
             Spread => self.spread(a, subject, layouts),
             Collect => self.collect_entries(a, subject, layouts),
-            Entries => self.entries(a, subject, layouts),
+            Entries => self.list_entries(a, subject, layouts),
             Normalise => self.normalise(a),
             Prune => self.prune(a),
             Statement => self.statement(a),
@@ -86,7 +86,11 @@ impl<'gc> Heap<'gc> {
     }
 
     /// A `Dist` whose weights may be read. `reader` names what wants them, for the error if the `Dist` is open.
-    pub fn solved(&mut self, reader: &str, dist: Value<'gc>) -> Result<DistRef<'gc>, Aborted> {
+    pub fn solved(
+        &mut self,
+        reader: &str,
+        dist: Value<'gc>,
+    ) -> Result<crate::Entries<'gc>, Aborted> {
         let dist = self.reader().dist(dist);
         if dist.error().is_open() {
             Err(self.fail(failure::still_being_solved(reader)))
@@ -233,10 +237,10 @@ impl<'gc> Heap<'gc> {
             entries.push([rest.field(0).field(0), rest.field(0).field(1)]);
             rest = rest.field(1);
         }
-        self.gather(entries.len(), |index| entries[index])
+        self.algebra().gather(entries.len(), |index| entries[index])
     }
 
-    fn entries(
+    fn list_entries(
         &mut self,
         dist: Value<'gc>,
         outcome: TypeId,

@@ -194,7 +194,7 @@ impl<'gc> Import<'_, 'gc> {
                 for index in 0..entries.len() {
                     heap.check_plain(entry(index)[0], outcome, None, self.layouts)?;
                 }
-                heap.gather(entries.len(), entry)
+                heap.algebra().gather(entries.len(), entry)
             }
             _ => {
                 let layout = self.layouts.of(ty);

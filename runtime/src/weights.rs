@@ -19,6 +19,8 @@ pub struct RunDomain {
     pub(crate) neutral: Cell,
     pub(crate) shape: Shape,
     specialisation: Specialisation,
+    /// The modulus, if the domain has one.
+    residues: Residues,
 }
 
 /// How weights lie in memory.
@@ -60,9 +62,9 @@ pub struct AnyWeights;
 /// The weights of a run that asks a question.
 struct TapedWeights;
 
-/// Each line has a variant of [`Domain`] and its type, and then its value if the domain has no parameter.
+/// Each line has a variant of [`Domain`] and its type, and then how to get its value with no test.
 macro_rules! specialised {
-    ($($variant:ident($arithmetic:ty) $(= $only:expr)?,)*) => {
+    ($($variant:ident($arithmetic:ty) = |$domain:pat_param| $value:expr,)*) => {
         #[derive(Clone, Copy, PartialEq)]
         enum Specialisation {
             None,
@@ -102,35 +104,26 @@ macro_rules! specialised {
             }
 
             #[inline(always)]
-            fn add(_domain: &RunDomain, a: Cell, b: Cell) -> Option<Cell> {
-                specialised!(_domain, $variant $(= $only)?).add_cells(a, b)
+            fn add($domain: &RunDomain, a: Cell, b: Cell) -> Option<Cell> {
+                $value.add_cells(a, b)
             }
 
             #[inline(always)]
-            fn multiply(_domain: &RunDomain, a: Cell, b: Cell) -> Option<Cell> {
-                specialised!(_domain, $variant $(= $only)?).multiply_cells(a, b)
+            fn multiply($domain: &RunDomain, a: Cell, b: Cell) -> Option<Cell> {
+                $value.multiply_cells(a, b)
             }
         })*
-    };
-    ($domain:ident, $variant:ident = $only:expr) => {
-        $only
-    };
-    ($domain:ident, $variant:ident) => {
-        match &$domain.scalars {
-            Domain::$variant(arithmetic) => arithmetic,
-            _ => unreachable!("`serves` was checked"),
-        }
     };
 }
 
 specialised! {
-    Real(Reals) = Reals,
-    Prob(Probabilities<false>) = Probabilities::<false>,
-    Viterbi(Probabilities<true>) = Probabilities::<true>,
-    Tropical(Tropical) = Tropical,
-    Complex(Complexes) = Complexes,
-    Nat(Naturals) = Naturals,
-    Mod(Residues),
+    Real(Reals) = |_| Reals,
+    Prob(Probabilities<false>) = |_| Probabilities::<false>,
+    Viterbi(Probabilities<true>) = |_| Probabilities::<true>,
+    Tropical(Tropical) = |_| Tropical,
+    Complex(Complexes) = |_| Complexes,
+    Nat(Naturals) = |_| Naturals,
+    Mod(Residues) = |domain| domain.residues,
 }
 
 impl RunDomain {
@@ -148,7 +141,17 @@ impl RunDomain {
             Some(_) => Specialisation::Taped,
             None => Specialisation::of(&scalars, shape),
         };
-        Self { scalars, tape, one, neutral: neutral.unwrap_or_default(), shape, specialisation }
+        let residues =
+            if let Domain::Mod(residues) = scalars { residues } else { Residues::default() };
+        Self {
+            residues,
+            scalars,
+            tape,
+            one,
+            neutral: neutral.unwrap_or_default(),
+            shape,
+            specialisation,
+        }
     }
 
     pub fn cell_words(&self) -> usize {

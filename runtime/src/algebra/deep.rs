@@ -218,7 +218,7 @@ impl<'gc, W: Weights> Algebra<'gc, W> {
         if let Some(scalar) = self.combine_at_once(left, right) {
             Ok(scalar)
         } else if sample.is(Kind::Flat) || sample.is_leaf() {
-            self.combine_any_flat(left, right)
+            self.combine_flat(left, right)
         } else if sample.is_scalar() {
             self.combine_scalars(left, right)
         } else if sample.is(Kind::Closure) {

@@ -46,40 +46,33 @@ impl<W: Weights> Operations for Unboxed<'_, '_, W> {
 }
 
 impl<'gc, W: Weights> Algebra<'gc, W> {
-    /// `right` may be absent.
+    /// Values with just the first two leaves, such as `Heads || Tails`, are common enough for a path with no loop and no
+    /// call. `None` if these are others.
     #[inline(always)]
-    pub(super) fn combine_flat(
+    pub(super) fn combine_first_two_leaves(
         &mut self,
         left: Weighted<'gc>,
         right: Weighted<'gc>,
-    ) -> Result<Value<'gc>, Aborted> {
-        // Values with just the first two leaves, such as `Heads || Tails`, are common enough for a path with no loop.
+    ) -> Option<Value<'gc>> {
         const BOTH: u32 = 0b11;
         let words = 2 * self.width();
-        let of_two = |operand: Weighted<'gc>| {
-            let flat = self.flat(operand.value).filter(|flat| flat.mask == BOTH)?;
-            let weights = flat.leaves.words().get(..words)?;
-            Some(Scaled { factor: self.factor(operand.weight), mask: BOTH, weights })
-        };
-        let is_quick =
-            W::SHAPE.is_some() && !self.shape().has_large_elements && self.has_room(words);
-        if is_quick
-            && let Some(p) = of_two(left)
-            && let q = of_two(right)
-            && (q.is_some() || right.is_absent())
-        {
-            return self.new_flat_by_kernel(
-                BOTH,
-                words,
-                #[inline(always)]
-                |heap, out| lp_kernels::zip(Unboxed(heap), p, q, out),
-            );
+        if W::SHAPE.is_none_or(|shape| shape.has_large_elements) {
+            return None;
         }
-        self.combine_any_flat(left, right)
+        let (p, q) = (self.first_two_leaves(left.value)?, self.first_two_leaves(right.value));
+        if q.is_none() && !right.is_absent() || !self.has_room(words) {
+            return None;
+        }
+        let p = Scaled { factor: self.factor(left.weight), mask: BOTH, weights: p };
+        let q = q.map(|weights| Scaled { factor: self.factor(right.weight), mask: BOTH, weights });
+        let sums = &mut [0; 4][..words];
+        lp_kernels::zip(Unboxed(self), p, q, sums);
+        self.new_flat_by_kernel(BOTH, words, |_, leaves| leaves.copy_from_slice(sums)).ok()
     }
 
+    /// `right` may be absent.
     #[inline(never)]
-    pub(super) fn combine_any_flat(
+    pub(super) fn combine_flat(
         &mut self,
         left: Weighted<'gc>,
         right: Weighted<'gc>,

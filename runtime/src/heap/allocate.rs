@@ -110,12 +110,14 @@ impl<'gc> Heap<'gc> {
     #[inline(always)]
     pub(super) fn allocate(&mut self, header: Header, length: usize) -> Result<Word, Aborted> {
         debug_assert_eq!(header.length(), length);
-        loop {
-            if let Some(object) = self.young.bump(header, length) {
-                return Ok(object);
-            }
-            self.extend(length)?;
-        }
+        self.young.bump(header, length).map_or_else(|| self.allocate_in_new_chunk(header), Ok)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn allocate_in_new_chunk(&mut self, header: Header) -> Result<Word, Aborted> {
+        self.extend(header.length())?;
+        Ok(self.young.bump(header, header.length()).expect("the new chunk has room"))
     }
 
     /// Whether an object with this many fields can be made with no call to [`Self::extend`].

@@ -37,7 +37,7 @@ use self::policy::Policy;
 use self::space::Space;
 pub(crate) use self::value::Hole;
 pub use self::value::{Fields, Value};
-pub use self::weight::{Algebra, DistRef, Weight, WeightSlice};
+pub use self::weight::{Algebra, DistRef, Entries, Weight, WeightSlice};
 pub(crate) use self::weight::{Flat, WeightVec};
 pub use self::word::Word;
 use crate::algebra::{BuiltIns, Task};

@@ -64,13 +64,23 @@ impl<'gc> Value<'gc> {
     /// `None` unless the value is an object.
     #[inline(always)]
     pub fn header(self) -> Option<Header> {
-        // SAFETY: a value that is an address is an object, and an object starts with its header.
-        self.is_object().then(|| unsafe { self.header_address().read() })
+        self.header_if(|_| true)
     }
 
     #[inline(always)]
     pub(crate) fn is(self, kind: Kind) -> bool {
-        self.header().is_some_and(|header| header.is(kind))
+        self.header_if(|header| header.is(kind)).is_some()
+    }
+
+    /// As `header().filter(…)`, which compiles to more branches.
+    #[inline(always)]
+    fn header_if(self, is_wanted: impl Fn(Header) -> bool) -> Option<Header> {
+        if !self.is_object() {
+            return None;
+        }
+        // SAFETY: a value that is an address is an object, and an object starts with its header.
+        let header = unsafe { self.header_address().read() };
+        if is_wanted(header) { Some(header) } else { None }
     }
 
     /// For code that knows the value's type, and so may read it with no check.
@@ -87,7 +97,7 @@ impl<'gc> Value<'gc> {
 
     #[inline(always)]
     pub fn fields(self) -> Option<Fields<'gc>> {
-        let header = self.header().filter(|header| header.has_fields())?;
+        let header = self.header_if(Header::has_fields)?;
         Some(Fields { object: self, header })
     }
 
@@ -111,11 +121,19 @@ impl<'gc> Value<'gc> {
         self,
         is_wanted: impl Fn(Header) -> bool,
     ) -> Option<(Header, &'gc [u64])> {
-        let header = self.header().filter(|&header| is_wanted(header))?;
+        let header = self.header_if(is_wanted)?;
         debug_assert!(!header.has_fields() && !header.is(Kind::Large));
         let first = self.field_address(0).cast();
         // SAFETY: each caller wants a kind that is all initialised words, and is no record.
         Some((header, unsafe { slice::from_raw_parts(first, header.non_record_length()) }))
+    }
+
+    /// The same, for an object of exactly this kind, tag and length. It takes one test.
+    #[inline(always)]
+    pub(super) fn words_like(self, kind: Kind, tag: u32, length: usize) -> Option<&'gc [u64]> {
+        let (_, words) = self.words_if(|header| header.is_like(Header::new(kind, tag, length)))?;
+        // SAFETY: that is the length of `words`.
+        Some(unsafe { slice::from_raw_parts(words.as_ptr(), length) })
     }
 
     /// The scalar that a [`Kind::Large`] holds.

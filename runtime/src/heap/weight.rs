@@ -48,9 +48,14 @@ pub(crate) struct Flat<'gc> {
     pub(crate) leaves: WeightSlice<'gc, 'gc>,
 }
 
-/// A `Dist`, with its outcomes in ascending order and a weight for each.
+/// A value that is known to be a `Dist`.
 #[derive(Clone, Copy)]
-pub struct DistRef<'gc> {
+#[repr(transparent)]
+pub struct DistRef<'gc>(Value<'gc>);
+
+/// The outcomes of a `Dist` in ascending order, and a weight for each.
+#[derive(Clone, Copy)]
+pub struct Entries<'gc> {
     pub outcomes: &'gc [Value<'gc>],
     pub weights: WeightSlice<'gc, 'gc>,
     pub(crate) tag: u32,
@@ -92,6 +97,20 @@ impl<W> DerefMut for Algebra<'_, W> {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut Self::Target {
         &mut self.0
+    }
+}
+
+impl<'gc> DistRef<'gc> {
+    /// Panics unless the value is a `Dist`.
+    #[inline(always)]
+    pub fn of(value: Value<'gc>) -> Self {
+        assert!(value.is(Kind::Dist));
+        Self(value)
+    }
+
+    #[inline(always)]
+    pub fn value(self) -> Value<'gc> {
+        self.0
     }
 }
 
@@ -238,7 +257,7 @@ impl<'gc, W: Weights> Algebra<'gc, W> {
         if self.width() == 1 {
             return Weight([scalar.bits(), 0], PhantomData);
         }
-        let (_, words) = scalar.words_if(|header| header.is(Kind::Boxed)).expect("it is a weight");
+        let words = scalar.words_like(Kind::Boxed, 0, 2).expect("the value is a weight");
         self.slice(words).get(0)
     }
 
@@ -276,22 +295,30 @@ impl<'gc, W: Weights> Algebra<'gc, W> {
         Some(Flat { mask: header.tag(), leaves: self.slice(words) })
     }
 
+    /// The leaves of a flat pokeball that has just the first two.
+    #[inline(always)]
+    pub(crate) fn first_two_leaves(&self, value: Value<'gc>) -> Option<&'gc [u64]> {
+        value.words_like(Kind::Flat, 0b11, 2 * self.width())
+    }
+
     /// Panics unless the value is a `Dist`.
     #[inline(always)]
-    pub fn dist(&self, value: Value<'gc>) -> DistRef<'gc> {
-        self.try_dist(value).expect("the value is a `Dist`")
+    pub fn dist(&self, value: Value<'gc>) -> Entries<'gc> {
+        self.entries(DistRef::of(value))
     }
 
     #[inline(always)]
-    pub(crate) fn try_dist(&self, value: Value<'gc>) -> Option<DistRef<'gc>> {
-        let (header, words) = value.words_if(|header| header.is(Kind::Dist))?;
-        let count = if self.width() == 1 { words.len() / 2 } else { words.len() / 3 };
-        let (outcomes, weights) = words.split_at(count);
-        // This cuts nothing off. It tells the compiler that an index of an outcome is one of a weight too.
-        let weights = &weights[..count * self.width()];
-        // SAFETY: `new_dist_with_tag` wrote so many values there.
-        let outcomes = unsafe { slice::from_raw_parts(outcomes.as_ptr().cast(), count) };
-        Some(DistRef { outcomes, weights: self.slice(weights), tag: header.tag() })
+    pub fn entries(&self, DistRef(dist): DistRef<'gc>) -> Entries<'gc> {
+        // SAFETY: `new_dist_with_tag` made the object, of so many outcomes and then as many weights.
+        unsafe {
+            let header = dist.header_address().read();
+            let length = header.non_record_length() as u32;
+            let count = if self.width() == 1 { length / 2 } else { length / 3 } as usize;
+            let outcomes = slice::from_raw_parts(dist.field_address(0), count);
+            let weights =
+                slice::from_raw_parts(dist.field_address(count).cast(), count * self.width());
+            Entries { outcomes, weights: self.slice(weights), tag: header.tag() }
+        }
     }
 
     /// A flat pokeball, with a weight for each leaf in the mask.

@@ -1,5 +1,7 @@
 //! Finds the entry of an outcome in a sum that is being built.
 
+use std::cmp::Ordering;
+
 use hashbrown::HashTable;
 
 use crate::{Aborted, Heap, Value, spread_bits};
@@ -117,12 +119,15 @@ impl Index {
             self.open(heap, outcomes, false)?;
         }
         let hash = heap.hash(outcome)?.bits;
-        for &(other_hash, position) in self.by_hash.iter_hash(spread_bits(hash)) {
-            if other_hash == hash
-                && heap.compare_outcomes(outcomes[position as usize], outcome)?.is_eq()
-            {
-                return Ok(Some(position as usize));
+        let mut order = Ok(Ordering::Less);
+        let found = self.by_hash.find(spread_bits(hash), |&(other_hash, position)| {
+            other_hash == hash && {
+                order = heap.compare_outcomes(outcomes[position as usize], outcome);
+                order.is_err() || order.is_ok_and(Ordering::is_eq)
             }
+        });
+        if let Some(&(_, position)) = found {
+            return order.map(|_| Some(position as usize));
         }
         self.insert(heap, hash, outcomes.len()).map(|()| None)
     }

@@ -14,7 +14,7 @@ use self::index::Index;
 use crate::arithmetic::Operation;
 use crate::dist::{Bounded, ErrorBound};
 use crate::heap::WeightVec;
-use crate::{Aborted, Algebra, DistRef, Heap, Value, Weight, Weighted, Weights};
+use crate::{Aborted, Algebra, DistRef, Entries, Heap, Value, Weight, Weighted, Weights};
 
 /// Only so many of the outermost indices are counted against the limit on memory, so that counting stays cheap.
 const COUNTED_INDICES: usize = 64;
@@ -61,24 +61,29 @@ impl<'gc> Sums<'gc> {
         self.outer.is_empty()
     }
 
-    /// Adds `rest`, the `Dist` that the body of a draw gave for one outcome.
+    /// Adds `scale • rest`, which the body of a draw gave for one outcome. `scale` may be [`Value::NONE`].
     #[inline(always)]
     pub fn add_rest<W: Weights>(
         &mut self,
         heap: &mut Algebra<'gc, W>,
-        source: Value<'gc>,
+        source: DistRef<'gc>,
         index: usize,
-        rest: Weighted<'gc>,
+        (scale, rest): (Value<'gc>, DistRef<'gc>),
     ) -> Result<Value<'gc>, Aborted> {
-        let (from, dist) = (heap.dist(source), heap.dist(rest.value));
+        let (from, dist) = (heap.entries(source), heap.entries(rest));
         let is_exact = ErrorBound::are_exact([from.error(), dist.error(), self.innermost.error]);
-        if !is_exact || !rest.weight.is_none() || index + 1 == from.outcomes.len() {
-            return self.add_any_rest(heap, source, index, rest);
+        if !is_exact || !scale.is_none() || index + 1 == from.outcomes.len() {
+            return self.add_any_rest(
+                heap,
+                source,
+                index,
+                Weighted { weight: scale, value: rest.value() },
+            );
         }
         let factor = from.weights.get(index);
         let added = self.add_at_a_glance(heap, factor, dist, 0);
         if added < dist.outcomes.len() {
-            self.add_numbers(heap, factor, rest.value, added)?;
+            self.add_numbers(heap, factor, rest, added)?;
         }
         self.finish_if_first(heap, index)
     }
@@ -89,10 +94,10 @@ impl<'gc> Sums<'gc> {
         &mut self,
         heap: &mut Algebra<'gc, W>,
         factor: Weight<'gc>,
-        dist: Value<'gc>,
+        dist: DistRef<'gc>,
         mut next: usize,
     ) -> Result<(), Aborted> {
-        let dist = heap.dist(dist);
+        let dist = heap.entries(dist);
         while let Some(&outcome) = dist.outcomes.get(next) {
             let operands = [factor, dist.weights.get(next)].map(Bounded::exact);
             self.add_product(heap, outcome, operands, ErrorBound::EXACT)?;
@@ -111,7 +116,7 @@ impl<'gc> Sums<'gc> {
         &mut self,
         heap: &Algebra<'gc, W>,
         factor: Weight<'gc>,
-        dist: DistRef<'gc>,
+        dist: Entries<'gc>,
         first: usize,
     ) -> usize {
         let Sum { start, is_indexed, .. } = self.innermost;
@@ -125,7 +130,11 @@ impl<'gc> Sums<'gc> {
                 None => own.iter().position(|&other| other == outcome),
             };
             let Some(position) = position else { return next };
-            let Some(sum) = heap.multiply_and_add_cells(factor, dist.weights.get(next), sums.get(position)) else { return next };
+            let Some(sum) =
+                heap.multiply_and_add_cells(factor, dist.weights.get(next), sums.get(position))
+            else {
+                return next;
+            };
             sums.set(position, sum);
         }
         dist.outcomes.len()
@@ -135,11 +144,11 @@ impl<'gc> Sums<'gc> {
     fn add_any_rest<W: Weights>(
         &mut self,
         heap: &mut Algebra<'gc, W>,
-        source: Value<'gc>,
+        source: DistRef<'gc>,
         index: usize,
         rest: Weighted<'gc>,
     ) -> Result<Value<'gc>, Aborted> {
-        let source = heap.dist(source);
+        let source = heap.entries(source);
         let rest = heap.simplified(rest);
         let factor = source.bounded(index);
         if source.outcomes.len() == 1 {
@@ -159,7 +168,7 @@ impl<'gc> Sums<'gc> {
             factor.error.of_product(dist.error()),
         )?;
         if rest.weight.is_none() && !self.innermost.error.is_open() {
-            self.add_numbers(heap, factor.weight, rest.value, 0)?;
+            self.add_numbers(heap, factor.weight, DistRef::of(rest.value), 0)?;
         } else {
             for (position, &outcome) in dist.outcomes.iter().enumerate() {
                 let weight = heap.scaled_weight(rest.weight, dist, position)?;
@@ -174,12 +183,12 @@ impl<'gc> Sums<'gc> {
     pub fn add_outcome<W: Weights>(
         &mut self,
         heap: &mut Algebra<'gc, W>,
-        source: Value<'gc>,
+        source: DistRef<'gc>,
         index: usize,
         outcome: Value<'gc>,
         weight: Value<'gc>,
     ) -> Result<Value<'gc>, Aborted> {
-        let from = heap.dist(source);
+        let from = heap.entries(source);
         let (factor, weight) = (from.bounded(index), heap.unbox(weight));
         if factor.error.is_open() || self.innermost.error.is_open() {
             let rest =

@@ -3,13 +3,13 @@
 use super::Sums;
 use crate::arithmetic::Operation;
 use crate::dist::{Bounded, ErrorBound};
-use crate::{Aborted, Algebra, DistRef, Value, Weight, Weights};
+use crate::{Aborted, Algebra, DistRef, Entries, Value, Weight, Weights};
 
 /// A draw from more outcomes than this adds each result as it comes.
 const MAX_COLLECTED: usize = 8;
 
 #[inline(always)]
-fn is_short(source: DistRef) -> bool {
+fn is_short(source: Entries) -> bool {
     source.outcomes.len() <= MAX_COLLECTED && ErrorBound::are_exact([source.error()])
 }
 
@@ -19,11 +19,11 @@ impl<'gc> Sums<'gc> {
     pub fn collect_outcome<W: Weights>(
         &mut self,
         heap: &mut Algebra<'gc, W>,
-        source: Value<'gc>,
+        source: DistRef<'gc>,
         index: usize,
         [outcome, weight]: [Value<'gc>; 2],
     ) -> Result<Value<'gc>, Aborted> {
-        if !is_short(heap.dist(source)) {
+        if !is_short(heap.entries(source)) {
             return self.add_outcome(heap, source, index, outcome, weight);
         }
         heap.push(&mut self.collected, [outcome, weight])?;
@@ -35,11 +35,11 @@ impl<'gc> Sums<'gc> {
     pub fn try_to_collect<W: Weights>(
         &mut self,
         heap: &Algebra<'gc, W>,
-        source: Value<'gc>,
+        source: DistRef<'gc>,
         entry: [Value<'gc>; 2],
     ) -> bool {
-        let is_quick = heap.try_dist(source).is_some_and(is_short)
-            && self.collected.len() < self.collected.capacity();
+        let is_quick =
+            is_short(heap.entries(source)) && self.collected.len() < self.collected.capacity();
         if is_quick {
             self.collected.push(entry);
         }
@@ -51,9 +51,9 @@ impl<'gc> Sums<'gc> {
     fn add_collected<W: Weights>(
         &mut self,
         heap: &mut Algebra<'gc, W>,
-        source: Value<'gc>,
+        source: DistRef<'gc>,
     ) -> Result<Value<'gc>, Aborted> {
-        let from = heap.dist(source);
+        let from = heap.entries(source);
         let count = from.outcomes.len();
         let start = self.collected.len() - count;
         let own = &self.collected[start..];
@@ -94,12 +94,12 @@ impl<'gc> Sums<'gc> {
 #[inline(never)]
 fn merge<'gc, W: Weights>(
     heap: &mut Algebra<'gc, W>,
-    source: Value<'gc>,
+    source: DistRef<'gc>,
     results: &[[Value<'gc>; 2]],
 ) -> Result<Value<'gc>, Aborted> {
     let mut descending = [(Value::NONE, Weight::of_count(0)); MAX_COLLECTED];
     let mut count = 0;
-    for (factor, &[outcome, weight]) in heap.dist(source).weights.iter().rev().zip(results) {
+    for (factor, &[outcome, weight]) in heap.entries(source).weights.iter().rev().zip(results) {
         let weight = heap.unbox(weight);
         if let Some((_, sum)) = descending[..count].iter_mut().find(|(other, _)| *other == outcome)
         {

@@ -144,7 +144,7 @@ fn sort<'gc>(entries: &mut [(Value<'gc>, u32)], heap: &mut Heap<'gc>) -> Result<
     heap.check_room(0)
 }
 
-impl<'gc> Heap<'gc> {
+impl<'gc, W: Weights> Algebra<'gc, W> {
     /// The `Dist` of these plain outcomes and their weights, where equal outcomes add from left to right.
     #[inline(always)]
     pub fn gather(
@@ -168,11 +168,13 @@ impl<'gc> Heap<'gc> {
             }
             _ => return self.gather_many(&mut (0..count).map(entry)),
         };
-        self.algebra().new_dist(count, ErrorBound::EXACT, |heap, index| {
+        self.new_dist(count, ErrorBound::EXACT, |heap, index| {
             Ok((few[index][0], heap.unbox(few[index][1])))
         })
     }
+}
 
+impl<'gc> Heap<'gc> {
     #[inline(never)]
     fn gather_many(
         &mut self,

@@ -332,10 +332,12 @@ pub struct SparseArms {
 }
 
 impl Code {
+    #[inline]
     pub fn operation(&self, at: Address) -> Operation {
         self.instructions[at.index()].operation
     }
 
+    #[inline]
     pub fn table_of(&self, case: Address) -> &CaseTable {
         let Operation::Case { table, .. } = self.operation(case) else {
             unreachable!("a case starts there")
@@ -344,6 +346,7 @@ impl Code {
     }
 
     /// Where the draw that starts here ends.
+    #[inline]
     pub fn end_of_draw(&self, draw: Address) -> Address {
         let Operation::EnterDraw { end, .. } = self.operation(draw) else {
             unreachable!("a draw starts there")
@@ -351,6 +354,7 @@ impl Code {
         end
     }
 
+    #[inline]
     pub fn recipe(&self, operand: Operand) -> Option<Operation> {
         self.recipes[operand.constant_index()?]
     }
@@ -381,14 +385,17 @@ impl Address {
     /// To be filled in later.
     pub const UNKNOWN: Self = Self(0);
 
+    #[inline]
     pub fn of(index: usize) -> Self {
         Self((index * Self::STRIDE) as u32)
     }
 
+    #[inline]
     pub fn next(self) -> Self {
         Self::of(self.index() + 1)
     }
 
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize / Self::STRIDE
     }
@@ -399,30 +406,36 @@ impl Operand {
     /// The scalar one, in a domain where it is neutral.
     pub const NEUTRAL: Self = Self::constant(1);
 
+    #[inline]
     pub const fn register(register: Register) -> Self {
         Self(register as i32)
     }
 
+    #[inline]
     pub const fn constant(index: usize) -> Self {
         Self(i32::MIN + index as i32)
     }
 
+    #[inline]
     pub fn as_register(self) -> Option<Register> {
         self.0.try_into().ok()
     }
 
+    #[inline]
     pub fn constant_index(self) -> Option<usize> {
         (self.0 < 0).then(|| self.0.abs_diff(i32::MIN) as usize)
     }
 }
 
 impl WeightedOperand {
+    #[inline]
     pub const fn plain(value: Operand) -> Self {
         Self { weight: Operand::ABSENT, value }
     }
 }
 
 impl List {
+    #[inline]
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.start as usize + self.length as usize
     }

@@ -46,6 +46,13 @@ impl<'gc> Machine<'gc> {
                     ),
                 }
             }
+            Operation::Gather { outcome, entries, .. } => {
+                let entries = code.lists[entries.range()].as_chunks::<2>().0;
+                for &[written, _] in entries {
+                    heap.check_plain(read(written), outcome, None, &mut self.layouts)?;
+                }
+                heap.specialised::<W>().gather(entries.len(), |index| entries[index].map(read))
+            }
             Operation::Primitive { primitive, subject, operands, .. } => {
                 heap.apply(primitive, subject, operands.map(read), &mut self.layouts)
             }
@@ -60,7 +67,7 @@ impl<'gc> Machine<'gc> {
         operation: &Operation,
         read: impl Read<'gc>,
     ) -> Result<Value<'gc>, Aborted> {
-        let Self { heap, code, layouts, .. } = self;
+        let Self { heap, code, .. } = self;
         let mut object =
             |header, operands: &[Operand]| heap.object(header, |index| read(operands[index]));
         match *operation {
@@ -73,13 +80,6 @@ impl<'gc> Machine<'gc> {
                 &code.lists[captured.range()],
             ),
             Operation::Project { pair, index } => Ok(read(pair).field(index as usize)),
-            Operation::Gather { outcome, entries, .. } => {
-                let entries = code.lists[entries.range()].as_chunks::<2>().0;
-                for &[written, _] in entries {
-                    heap.check_plain(read(written), outcome, None, layouts)?;
-                }
-                heap.gather(entries.len(), |index| entries[index].map(read))
-            }
             Operation::TrailEntry { name, value } => self.trail.weight(heap, name, read(value)),
             _ => unreachable!("no other operation only makes a value"),
         }

@@ -11,7 +11,7 @@ use crate::{Arithmetic, Calculation, Cell, Sealed, encoding};
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use lp_base::syntax::{Cursor, numeral_length};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Residues {
     modulus: u64,
     /// `⌊(2⁶⁴ - 1) / modulus⌋`, for Barrett's reduction.

@@ -1,10 +1,9 @@
 //! Handlers that draw from a `Dist`.
 
 use lp_code::Address;
-use lp_runtime::{Value, Weights};
+use lp_runtime::{DistRef, Value, Weights};
 
 use super::dispatch::{Op, fields, next};
-use crate::machine::evaluate::Read;
 use crate::machine::runner::Flow;
 use crate::machine::stack::Frame;
 use crate::machine::state::Machine;
@@ -43,11 +42,13 @@ pub(super) unsafe fn add_rest<'gc, W: Weights>(
             return m.pause(op, frame, live);
         }
         let [source, index] = frame.register((*op).to).cast::<[Value<'gc>; 2]>().read();
+        let source = DistRef::of(source);
+        let read = m.stack.reader(frame);
         let sum = m.sums.add_rest(
             m.heap.specialised::<W>(),
             source,
             index.count() as usize,
-            m.stack.reader(frame).weighted(rest),
+            (read(rest.weight), DistRef::of(read(rest.value))),
         )?;
         go_on(sum, draw, frame, m)
     }
@@ -66,6 +67,7 @@ pub(super) unsafe fn add_outcome<'gc, W: Weights>(
             return m.pause(op, frame, live);
         }
         let [source, index] = frame.register((*op).to).cast::<[Value<'gc>; 2]>().read();
+        let source = DistRef::of(source);
         let entry = [read(outcome), read(weight)];
         let checked = m.heap.check_plain(entry[0], ty, None, &mut m.layouts);
         m.blaming(op, frame, checked)?;

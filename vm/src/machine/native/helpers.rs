@@ -9,7 +9,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use lp_code::{Address, Operation};
 use lp_jit::{Helper, LEAVE_TO_BODY, RUN_BODY};
-use lp_runtime::{Aborted, RunDomain, Value, Weighted, Weights, WeightsVisitor};
+use lp_runtime::{Aborted, DistRef, RunDomain, Value, Weighted, Weights, WeightsVisitor};
 
 use super::Request;
 use crate::machine::state::Machine;
@@ -113,18 +113,18 @@ helpers! {
         m.heap.on_integers(primitive, [a, b])?
     }
 
-    fn add_rest<W>(m, at at; source: Value<'gc>, index: usize, weight: Value<'gc>, value: Value<'gc>) -> Value<'gc> {
-        m.sums.add_rest(m.heap.specialised::<W>(), source, index, Weighted { weight, value })?
+    fn add_rest<W>(m, at at; source: DistRef<'gc>, index: usize, scale: Value<'gc>, rest: DistRef<'gc>) -> Value<'gc> {
+        m.sums.add_rest(m.heap.specialised::<W>(), source, index, (scale, rest))?
     }
 
-    fn add_outcome<W>(m, at at; source: Value<'gc>, index: usize, outcome: Value<'gc>, weight: Value<'gc>) -> Value<'gc> {
+    fn add_outcome<W>(m, at at; source: DistRef<'gc>, index: usize, outcome: Value<'gc>, weight: Value<'gc>) -> Value<'gc> {
         if !outcome.is_immediate() {
             m.check_outcome(at, outcome)?;
         }
         m.sums.add_outcome(m.heap.specialised::<W>(), source, index, outcome, weight)?
     }
 
-    fn collect_any_outcome<W>(m, at at; source: Value<'gc>, index: usize, outcome: Value<'gc>, weight: Value<'gc>) -> Value<'gc> {
+    fn collect_any_outcome<W>(m, at at; source: DistRef<'gc>, index: usize, outcome: Value<'gc>, weight: Value<'gc>) -> Value<'gc> {
         if !outcome.is_immediate() {
             m.check_outcome(at, outcome)?;
         }
@@ -192,7 +192,7 @@ helpers! {
 unsafe extern "C" fn collect_outcome<'gc, W: Weights>(
     machine: *mut Machine<'gc>,
     at: u64,
-    source: Value<'gc>,
+    source: DistRef<'gc>,
     index: usize,
     outcome: Value<'gc>,
     weight: Value<'gc>,

@@ -122,21 +122,20 @@ impl<'gc> Calls<'gc> {
         names: &Names,
     ) -> Result<LookedUp<'gc>, Aborted> {
         let hash = key.hash(heap)?;
-        let slots = self.index.iter_hash(spread_bits(hash.bits));
-        for slot in slots.filter(|slot| slot.hash == hash.bits && !hash.is_open) {
-            let Some(call) = slot.at.checked_sub(UNFINISHED) else {
-                match self.finished.result_for(heap, slot.at, key)? {
-                    Some(result) => return Ok(LookedUp::Result(result)),
-                    None => continue,
-                }
+        let found = Slot::search(&self.index, hash.bits, |at| {
+            let (rows, row) = match at.checked_sub(UNFINISHED) {
+                _ if hash.is_open => return Ok(None),
+                None => (&self.finished, at),
+                Some(call) => (&self.unfinished_rows, self.unfinished[call as usize].row),
             };
-            if self
-                .unfinished_rows
-                .result_for(heap, self.unfinished[call as usize].row, key)?
-                .is_some()
-            {
-                return self.read(heap, call).map(LookedUp::Result);
+            Ok(rows.result_for(heap, row, key)?.map(|result| (at, result)))
+        });
+        match found? {
+            Some((at @ UNFINISHED.., _)) => {
+                return self.read(heap, at - UNFINISHED).map(LookedUp::Result);
             }
+            Some((_, result)) => return Ok(LookedUp::Result(result)),
+            None => {}
         }
 
         self.count += 1;

@@ -60,6 +60,27 @@ impl<'gc> Key<'_, 'gc> {
 }
 
 impl Slot {
+    /// What `check` gives for the first row with this hash that it accepts.
+    #[inline(always)]
+    pub(super) fn search<T>(
+        index: &HashTable<Self>,
+        hash: u32,
+        mut check: impl FnMut(u32) -> Result<Option<T>, Aborted>,
+    ) -> Result<Option<T>, Aborted> {
+        let mut found = Ok(None);
+        index.find(
+            spread_bits(hash),
+            #[inline(always)]
+            |slot| {
+                slot.hash == hash && {
+                    found = check(slot.at);
+                    !matches!(found, Ok(None))
+                }
+            },
+        );
+        found
+    }
+
     #[inline(always)]
     pub(super) fn insert_into(self, index: &mut HashTable<Self>) {
         index.insert_unique(spread_bits(self.hash), self, |slot| spread_bits(slot.hash));
@@ -116,12 +137,7 @@ impl<'gc> Rows<'gc> {
         hash: u32,
         key: Key<'_, 'gc>,
     ) -> Result<Option<Value<'gc>>, Aborted> {
-        for slot in index.iter_hash(spread_bits(hash)).filter(|slot| slot.hash == hash) {
-            if let Some(result) = self.result_for(heap, slot.at, key)? {
-                return Ok(Some(result));
-            }
-        }
-        Ok(None)
+        Slot::search(index, hash, |at| self.result_for(heap, at, key))
     }
 
     pub(super) fn set(&mut self, at: usize, value: Value<'gc>) {
