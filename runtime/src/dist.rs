@@ -115,26 +115,6 @@ impl<'gc, W: Weights> Algebra<'gc, W> {
         self.operate_on_bounded(Operation::Add, Bounded { weight: product, error }, rest)
     }
 
-    /// As [`Self::multiply_and_add`], for weights that are no wires. `None` if some weight has no cell.
-    #[inline(always)]
-    pub(crate) fn multiply_and_add_cells(
-        &self,
-        factor: Weight<'gc>,
-        weight: Weight<'gc>,
-        rest: Weight<'gc>,
-    ) -> Option<Weight<'gc>> {
-        match self.tape() {
-            Some(tape) => Some(
-                tape.add_runs(Traced::of(factor), Traced::of(weight), Traced::of(rest)).weight(),
-            ),
-            None => self.operate_on_cells(
-                Operation::Add,
-                self.operate_on_cells(Operation::Multiply, factor, weight)?,
-                rest,
-            ),
-        }
-    }
-
     /// `factor • dist`
     #[inline(never)]
     pub(crate) fn scale_dist(

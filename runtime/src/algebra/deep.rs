@@ -126,38 +126,54 @@ impl<'gc, W: Weights> Algebra<'gc, W> {
         parts: Parts<'gc>,
         next: &mut Option<Task<'gc>>,
     ) -> Result<Value<'gc>, Aborted> {
-        let [left, right] = operands(factors, parts);
-        let is_node = match left.value.header() {
-            Some(header) => header.is_record() || header.is(Kind::Node),
-            None => left.value.is_constructor() && !left.value.is_leaf(),
-        };
-        if !is_node {
-            return self.combine_ends(left, right);
+        let [mut p, mut q] = parts;
+        let is_side = |part: Value| part.is_constructor() && !part.is_leaf();
+        if is_side(p) || is_side(q) {
+            (p, q) = (self.as_object(p)?, self.as_object(q)?);
         }
-        let (p, q) = (self.as_object(parts[0])?.fields(), self.as_object(parts[1])?.fields());
-        if let Some((p, q)) = p.zip(q).filter(|(p, q)| p.header().tag() != q.header().tag()) {
-            return self.merge_sides(factors, [p, q], next);
+        let nothing = Value::NONE;
+        if q.is_none()
+            && let Some(p) = p.parts()
+        {
+            self.map_node(factors, p, |index| [p.get(index), nothing], next)
+        } else if p.is_none()
+            && let Some(q) = q.parts()
+        {
+            self.map_node(factors, q, |index| [nothing, q.get(index)], next)
+        } else if let (Some(p), Some(q)) = (p.parts(), q.parts()) {
+            match p.header().tag() == q.header().tag() {
+                true => self.map_node(factors, p, |index| [p.get(index), q.get(index)], next),
+                false => self.merge_sides(factors, [p, q], next),
+            }
+        } else {
+            let [left, right] = operands(factors, parts);
+            self.combine_ends(left, right)
         }
+    }
 
-        let shape = p.or(q).expect("one part is present");
-        let field = |of: Option<Fields<'gc>>, index| of.map_or(Value::NONE, |of| of.get(index));
+    /// A node with the same sides as `shape`. `parts` gives what to combine for each of its fields.
+    #[inline(always)]
+    fn map_node(
+        &mut self,
+        factors: Factors<'gc>,
+        shape: Fields<'gc>,
+        parts: impl Fn(usize) -> Parts<'gc>,
+        next: &mut Option<Task<'gc>>,
+    ) -> Result<Value<'gc>, Aborted> {
         if shape.count() == 1 && shape.get(0).is_scalar() {
             // If the result is the scalar one, the pokeball must become an immediate constructor.
-            let [left, right] = operands(factors, [field(p, 0), field(q, 0)]);
-            let scalar = self.combine_ends(left, right)?;
+            let [left, right] = operands(factors, parts(0));
+            let scalar = match self.combine_at_once(left, right) {
+                Some(scalar) => scalar,
+                None => self.combine_scalars(left, right)?,
+            };
             return self.holding(shape.header().tag(), scalar);
         }
         Heap::object_with_holes(
             self,
             shape.header(),
             #[inline(always)]
-            |heap, index, into| {
-                heap.settle(
-                    factors,
-                    Task { parts: [field(p, index), field(q, index)], into },
-                    next,
-                );
-            },
+            |heap, index, into| heap.settle(factors, Task { parts: parts(index), into }, next),
         )
     }
 
@@ -197,11 +213,19 @@ impl<'gc, W: Weights> Algebra<'gc, W> {
     /// Does a task at once if it needs no allocation, and else puts it off.
     #[inline(always)]
     fn settle(&mut self, factors: Factors<'gc>, task: Task<'gc>, next: &mut Option<Task<'gc>>) {
-        let [left, right] = operands(factors, task.parts);
-        if right.is_absent() && left.weight.is_none() {
-            task.into.fill(left.value);
-        } else if let Some(scalar) = self.combine_at_once(left, right) {
-            task.into.fill(scalar);
+        let ([s, t], [p, q]) = (factors, task.parts);
+        let at_once = if q.is_none() && s.is_none() {
+            Some(p)
+        } else if p.is_none() && t.is_none() {
+            Some(q)
+        } else if p.is_cell() || q.is_cell() {
+            let [left, right] = operands(factors, task.parts);
+            self.combine_at_once(left, right)
+        } else {
+            None
+        };
+        if let Some(result) = at_once {
+            task.into.fill(result);
         } else if let Some(earlier) = next.replace(task) {
             self.scratch.tasks.push(earlier);
         }

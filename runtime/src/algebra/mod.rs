@@ -113,11 +113,10 @@ impl<'gc, W: Weights> Algebra<'gc, W> {
         right: Weighted<'gc>,
     ) -> Result<Value<'gc>, Aborted> {
         let sample = left.value;
-        if let Some(result) = self.combine_at_once(left, right).or_else(
-            #[inline(always)]
-            || self.combine_first_two_leaves(left, right),
-        ) {
-            Ok(result)
+        if let Some(scalar) = self.combine_at_once(left, right) {
+            Ok(scalar)
+        } else if let Some(flat) = self.combine_first_two_leaves(left, right) {
+            Ok(flat)
         } else if sample.is(Kind::Flat) || sample.is_leaf() {
             self.combine_flat(left, right)
         } else if sample.is(Kind::Dist) {

@@ -101,6 +101,13 @@ impl<'gc> Value<'gc> {
         Some(Fields { object: self, header })
     }
 
+    /// The fields of a record or a node, which unlike those of a closure are parts of the value.
+    #[inline(always)]
+    pub(crate) fn parts(self) -> Option<Fields<'gc>> {
+        let header = self.header_if(|header| header.is_record() || header.is(Kind::Node))?;
+        Some(Fields { object: self, header })
+    }
+
     /// The fields of a node, if it has this mask and so many fields.
     #[inline(always)]
     pub(crate) fn node_fields<const N: usize>(self, mask: u32) -> Option<[Self; N]> {

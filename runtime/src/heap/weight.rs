@@ -21,7 +21,9 @@ pub struct Algebra<'gc, W = AnyWeights>(Heap<'gc>, PhantomData<W>);
 
 /// A scalar as an array holds it: the word of its value, or the two words of its cell.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Weight<'gc>(Element, Brand<'gc>);
+// Two fields and no array, so that it is passed in registers.
+#[repr(C)]
+pub struct Weight<'gc>(u64, u64, Brand<'gc>);
 
 #[derive(Clone, Copy)]
 pub struct WeightSlice<'a, 'gc> {
@@ -33,13 +35,6 @@ pub struct WeightSlice<'a, 'gc> {
 /// A growing array of weights outside the heap.
 #[derive(Default)]
 pub(crate) struct WeightVec<'gc>(Vec<u64>, Brand<'gc>);
-
-/// Part of a [`WeightVec`], whose weights can be changed.
-pub(crate) struct WeightsMut<'a, 'gc> {
-    words: &'a mut [u64],
-    width: usize,
-    brand: Brand<'gc>,
-}
 
 /// A flat pokeball: a weight for each leaf in the mask.
 #[derive(Clone, Copy)]
@@ -115,27 +110,32 @@ impl<'gc> DistRef<'gc> {
 }
 
 impl<'gc> Weight<'gc> {
+    #[inline(always)]
+    fn trusted([low, high]: Element) -> Self {
+        Self(low, high, PhantomData)
+    }
+
     /// The machine's own number in a weight's place: a wire, or a gate.
     #[inline(always)]
     pub(crate) fn of_count(count: u32) -> Self {
-        Self([Word::of_count(count.into()).0, 0], PhantomData)
+        Self::trusted([Word::of_count(count.into()).0, 0])
     }
 
     #[inline(always)]
     pub(crate) fn count(self) -> u32 {
-        Word(self.0[0]).count() as u32
+        Word(self.0).count() as u32
     }
 
     #[inline(always)]
     pub(crate) fn element(self) -> Element {
-        self.0
+        [self.0, self.1]
     }
 }
 
 impl<'a, 'gc> WeightSlice<'a, 'gc> {
     #[inline(always)]
     pub fn get(self, index: usize) -> Weight<'gc> {
-        Weight(lp_kernels::read(self.width, self.words, index), PhantomData)
+        Weight::trusted(lp_kernels::read(self.width, self.words, index))
     }
 
     #[inline(always)]
@@ -160,38 +160,10 @@ impl<'a, 'gc> WeightSlice<'a, 'gc> {
     }
 }
 
-impl<'gc> WeightsMut<'_, 'gc> {
-    #[inline(always)]
-    pub(crate) fn get(&self, index: usize) -> Weight<'gc> {
-        Weight(lp_kernels::read(self.width, self.words, index), PhantomData)
-    }
-
-    #[inline(always)]
-    pub(crate) fn set(&mut self, index: usize, weight: Weight<'gc>) {
-        lp_kernels::write(self.width, self.words, index, weight.0);
-    }
-}
-
 impl<'gc> WeightVec<'gc> {
-    /// So many weights, from `start` on.
-    #[inline(always)]
-    pub(crate) fn part_mut<W: Weights>(
-        &mut self,
-        heap: &Algebra<'gc, W>,
-        start: usize,
-        count: usize,
-    ) -> WeightsMut<'_, 'gc> {
-        let width = heap.width();
-        WeightsMut {
-            words: &mut self.0[start * width..][..count * width],
-            width,
-            brand: PhantomData,
-        }
-    }
-
     #[inline(always)]
     pub(crate) fn get<W: Weights>(&self, heap: &Algebra<'gc, W>, index: usize) -> Weight<'gc> {
-        Weight(lp_kernels::read(heap.width(), &self.0, index), PhantomData)
+        Weight::trusted(lp_kernels::read(heap.width(), &self.0, index))
     }
 
     #[inline(always)]
@@ -201,7 +173,7 @@ impl<'gc> WeightVec<'gc> {
         index: usize,
         to: Weight<'gc>,
     ) {
-        lp_kernels::write(heap.width(), &mut self.0, index, to.0);
+        lp_kernels::write(heap.width(), &mut self.0, index, to.element());
     }
 
     #[inline(always)]
@@ -210,7 +182,8 @@ impl<'gc> WeightVec<'gc> {
         heap: &mut Algebra<'gc, W>,
         weight: Weight<'gc>,
     ) -> Result<(), Aborted> {
-        (0..heap.width()).try_for_each(|word| heap.push(&mut self.0, weight.0[word]))
+        heap.push(&mut self.0, weight.0)?;
+        if heap.width() == 1 { Ok(()) } else { heap.push(&mut self.0, weight.1) }
     }
 
     pub(crate) fn truncate<W: Weights>(&mut self, heap: &mut Algebra<'gc, W>, count: usize) {
@@ -241,12 +214,12 @@ impl<'gc, W: Weights> Algebra<'gc, W> {
     #[inline(always)]
     pub(crate) fn weight_of_cell(&self, [low, high]: Cell) -> Weight<'gc> {
         assert!(!self.shape().has_large_elements || Word(!low).is_immediate());
-        Weight(if self.width() == 1 { [!low, 0] } else { [low, high] }, PhantomData)
+        Weight::trusted(if self.width() == 1 { [!low, 0] } else { [low, high] })
     }
 
     /// `None` for a large element.
     #[inline(always)]
-    pub(crate) fn cell_of(&self, Weight([low, high], _): Weight<'gc>) -> Option<Cell> {
+    pub(crate) fn cell_of(&self, Weight(low, high, _): Weight<'gc>) -> Option<Cell> {
         let has_cell = !self.shape().has_large_elements || Word(low).is_cell();
         has_cell.then_some(if self.width() == 1 { [!low, 0] } else { [low, high] })
     }
@@ -255,7 +228,7 @@ impl<'gc, W: Weights> Algebra<'gc, W> {
     #[inline(always)]
     pub fn unbox(&self, scalar: Value<'gc>) -> Weight<'gc> {
         if self.width() == 1 {
-            return Weight([scalar.bits(), 0], PhantomData);
+            return Weight::trusted([scalar.bits(), 0]);
         }
         let words = scalar.words_like(Kind::Boxed, 0, 2).expect("the value is a weight");
         self.slice(words).get(0)
@@ -264,7 +237,7 @@ impl<'gc, W: Weights> Algebra<'gc, W> {
     /// The value of a weight of one word, which needs no box.
     #[inline(always)]
     pub(crate) fn value_of_word(&self, weight: Weight<'gc>) -> Value<'gc> {
-        let word = Word(weight.0[0]);
+        let word = Word(weight.0);
         if self.shape().has_large_elements { Value::trusted(word) } else { Value::immediate(word) }
     }
 
@@ -285,7 +258,9 @@ impl<'gc, W: Weights> Algebra<'gc, W> {
     /// One weight, as an array.
     #[inline(always)]
     pub(crate) fn slice_of<'a>(&self, weight: &'a Weight<'gc>) -> WeightSlice<'a, 'gc> {
-        WeightSlice { words: &weight.0[..self.width()], width: self.width(), brand: PhantomData }
+        // SAFETY: a weight is two words, one after the other.
+        let words = unsafe { slice::from_raw_parts((&raw const *weight).cast(), self.width()) };
+        WeightSlice { words, width: self.width(), brand: PhantomData }
     }
 
     /// `None` unless the value is a [`Kind::Flat`].
@@ -346,7 +321,8 @@ impl<'gc, W: Weights> Algebra<'gc, W> {
             for word in 0..self.width() {
                 // SAFETY: the object was just made with room for this.
                 unsafe {
-                    flat.field_address(index * self.width() + word).write(Word(weight.0[word]))
+                    flat.field_address(index * self.width() + word)
+                        .write(Word(weight.element()[word]))
                 };
             }
         }
@@ -411,7 +387,8 @@ impl<'gc, W: Weights> Algebra<'gc, W> {
             unsafe {
                 dist.field_address(index).write(outcome.word());
                 for word in 0..width {
-                    dist.field_address(count + index * width + word).write(Word(weight.0[word]));
+                    dist.field_address(count + index * width + word)
+                        .write(Word(weight.element()[word]));
                 }
             }
         }

@@ -25,24 +25,6 @@ pub(super) struct Index {
     is_hashed: bool,
 }
 
-/// The table by low bits, for reading.
-#[derive(Clone, Copy)]
-pub(super) struct LowBits<'a>(&'a [u32]);
-
-impl LowBits<'_> {
-    /// The position of this very word, if its low bits lead there.
-    #[inline(always)]
-    pub(super) fn position<'gc>(
-        self,
-        outcomes: &[Value<'gc>],
-        outcome: Value<'gc>,
-    ) -> Option<usize> {
-        let position =
-            *self.0.get(outcome.bits() as usize & self.0.len().wrapping_sub(1))? as usize;
-        (outcomes.get(position) == Some(&outcome)).then_some(position)
-    }
-}
-
 impl Index {
     /// Starts on a sum that has these plain outcomes.
     pub(super) fn open<'gc>(
@@ -75,9 +57,11 @@ impl Index {
         size_of_val(&*self.by_low_bits) + self.by_hash.allocation_size()
     }
 
+    /// The position that an outcome's low bits lead to, which may be that of another outcome, or of none.
     #[inline(always)]
-    pub(super) fn low_bits(&self) -> LowBits<'_> {
-        LowBits(&self.by_low_bits)
+    pub(super) fn guess(&self, outcome: Value) -> Option<usize> {
+        let slot = outcome.bits() as usize & self.by_low_bits.len().wrapping_sub(1);
+        self.by_low_bits.get(slot).map(|&position| position as usize)
     }
 
     /// The position of a plain outcome. If it has none, it must be pushed next.

@@ -19,9 +19,6 @@ use crate::{Aborted, Algebra, DistRef, Entries, Heap, Value, Weight, Weighted, W
 /// Only so many of the outermost indices are counted against the limit on memory, so that counting stays cheap.
 const COUNTED_INDICES: usize = 64;
 
-/// Fewer outcomes do not repay the start of [`Sums::add_at_a_glance`].
-const MIN_GLANCED: usize = 4;
-
 #[derive(Default)]
 pub struct Sums<'gc> {
     /// The entries of every sum. Only the innermost grows, so they form a stack.
@@ -29,8 +26,10 @@ pub struct Sums<'gc> {
     weights: WeightVec<'gc>,
     innermost: Sum,
     outer: Vec<Sum>,
-    /// The index of each sum that has one, outermost first. After `indices_in_use` come spare ones.
-    indices: Vec<Index>,
+    /// The index of the innermost sum that has one.
+    index: Index,
+    /// First those of the sums around it, outermost first, and then spare ones.
+    other_indices: Vec<Index>,
     indices_in_use: usize,
     /// The outcomes and weights that short draws have had so far. They are added up after the last.
     collected: Vec<[Value<'gc>; 2]>,
@@ -54,7 +53,7 @@ impl<'gc> Sums<'gc> {
 
     /// The memory that the heap has not counted already.
     pub fn bytes(&self) -> usize {
-        self.indices.iter().take(COUNTED_INDICES).map(Index::bytes).sum()
+        self.other_indices.iter().take(COUNTED_INDICES).chain([&self.index]).map(Index::bytes).sum()
     }
 
     pub(crate) fn is_idle(&self) -> bool {
@@ -80,64 +79,42 @@ impl<'gc> Sums<'gc> {
                 Weighted { weight: scale, value: rest.value() },
             );
         }
-        let factor = from.weights.get(index);
-        let added = self.add_at_a_glance(heap, factor, dist, 0);
-        if added < dist.outcomes.len() {
-            self.add_numbers(heap, factor, rest, added)?;
-        }
+        self.add_numbers(heap, from.weights.get(index), dist)?;
         self.finish_if_first(heap, index)
     }
 
-    /// Adds `factor • dist` to the innermost sum, from the outcome at `next` on. None of the three is open.
-    #[inline(never)]
+    /// Adds `factor • dist` to the innermost sum, where none of the three is open.
+    #[inline(always)]
     fn add_numbers<W: Weights>(
         &mut self,
         heap: &mut Algebra<'gc, W>,
         factor: Weight<'gc>,
-        dist: DistRef<'gc>,
-        mut next: usize,
+        dist: Entries<'gc>,
     ) -> Result<(), Aborted> {
-        let dist = heap.entries(dist);
-        while let Some(&outcome) = dist.outcomes.get(next) {
-            let operands = [factor, dist.weights.get(next)].map(Bounded::exact);
-            self.add_product(heap, outcome, operands, ErrorBound::EXACT)?;
-            next += 1;
-            if next + MIN_GLANCED <= dist.outcomes.len() {
-                next = self.add_at_a_glance(heap, factor, dist, next);
-            }
+        for (position, &outcome) in dist.outcomes.iter().enumerate() {
+            let weight = dist.weights.get(position);
+            let Some(entry) = self.entry_at_a_glance(outcome) else {
+                self.add_number(heap, outcome, factor, weight)?;
+                continue;
+            };
+            let sum = heap.multiply_and_add(
+                [factor, weight, self.weights.get(heap, entry)].map(Bounded::exact),
+            )?;
+            self.weights.set(heap, entry, sum);
         }
         Ok(())
     }
 
-    /// As [`Self::add_numbers`], for as long as the sum has each outcome already, as the very same word, and no weight
-    /// needs the heap. That is the common case, and it calls nothing. Gives the position of the first outcome that is left.
-    #[inline(always)]
-    fn add_at_a_glance<W: Weights>(
+    /// Out of line, so that the loop above keeps its values in registers.
+    #[inline(never)]
+    fn add_number<W: Weights>(
         &mut self,
-        heap: &Algebra<'gc, W>,
+        heap: &mut Algebra<'gc, W>,
+        outcome: Value<'gc>,
         factor: Weight<'gc>,
-        dist: Entries<'gc>,
-        first: usize,
-    ) -> usize {
-        let Sum { start, is_indexed, .. } = self.innermost;
-        let own = &self.outcomes[start..];
-        let mut sums = self.weights.part_mut(heap, start, own.len());
-        let index = is_indexed.then(|| self.indices[self.indices_in_use - 1].low_bits());
-        for next in first..dist.outcomes.len() {
-            let outcome = dist.outcomes[next];
-            let position = match index {
-                Some(index) => index.position(own, outcome),
-                None => own.iter().position(|&other| other == outcome),
-            };
-            let Some(position) = position else { return next };
-            let Some(sum) =
-                heap.multiply_and_add_cells(factor, dist.weights.get(next), sums.get(position))
-            else {
-                return next;
-            };
-            sums.set(position, sum);
-        }
-        dist.outcomes.len()
+        weight: Weight<'gc>,
+    ) -> Result<(), Aborted> {
+        self.add_product(heap, outcome, [factor, weight].map(Bounded::exact), ErrorBound::EXACT)
     }
 
     #[inline(never)]
@@ -168,7 +145,7 @@ impl<'gc> Sums<'gc> {
             factor.error.of_product(dist.error()),
         )?;
         if rest.weight.is_none() && !self.innermost.error.is_open() {
-            self.add_numbers(heap, factor.weight, DistRef::of(rest.value), 0)?;
+            self.add_numbers(heap, factor.weight, dist)?;
         } else {
             for (position, &outcome) in dist.outcomes.iter().enumerate() {
                 let weight = heap.scaled_weight(rest.weight, dist, position)?;

@@ -44,6 +44,17 @@ impl<'gc> Sums<'gc> {
         }
     }
 
+    /// Where the innermost sum has this very word, if that can be seen with no hash.
+    #[inline(always)]
+    pub(super) fn entry_at_a_glance(&self, outcome: Value<'gc>) -> Option<usize> {
+        let Sum { start, is_indexed, .. } = self.innermost;
+        if !is_indexed {
+            return (start..self.outcomes.len()).find(|&entry| self.outcomes[entry] == outcome);
+        }
+        let entry = start + self.index.guess(outcome)?;
+        (*self.outcomes.get(entry)? == outcome).then_some(entry)
+    }
+
     /// Where the innermost sum has a plain outcome. If it has none, the outcome must be pushed next.
     #[inline(always)]
     pub(super) fn entry(
@@ -64,7 +75,7 @@ impl<'gc> Sums<'gc> {
             self.add_index(heap)?;
         }
         let own = &self.outcomes[start..];
-        let found = self.indices[self.indices_in_use - 1].find_or_enter(heap, own, outcome)?;
+        let found = self.index.find_or_enter(heap, own, outcome)?;
         if found.is_none() && own.len() == limits::OUTCOMES {
             return Err(heap.fail(failure::too_many_outcomes()));
         }
@@ -74,10 +85,19 @@ impl<'gc> Sums<'gc> {
     #[inline(never)]
     fn add_index(&mut self, heap: &mut Heap<'gc>) -> Result<(), Aborted> {
         self.innermost.is_indexed = true;
+        self.exchange_index();
         self.indices_in_use += 1;
-        self.indices.resize_with(self.indices.len().max(self.indices_in_use), Index::default);
         let own = &self.outcomes[self.innermost.start..];
-        self.indices[self.indices_in_use - 1].open(heap, own, self.indices_in_use <= SPARSE_INDICES)
+        self.index.open(heap, own, self.indices_in_use <= SPARSE_INDICES)
+    }
+
+    /// Sets the index of an outer sum aside for a spare one, or takes it back.
+    fn exchange_index(&mut self) {
+        if let Some(position) = self.indices_in_use.checked_sub(1) {
+            self.other_indices
+                .resize_with(self.other_indices.len().max(position + 1), Index::default);
+            std::mem::swap(&mut self.index, &mut self.other_indices[position]);
+        }
     }
 
     #[inline(always)]
@@ -103,25 +123,23 @@ impl<'gc> Sums<'gc> {
         // With no index, only the first outcome can be an object, and it is then the least word.
         let dist = if !is_indexed && own.is_sorted_by(|a, b| a > b) {
             heap.new_dist(own.len(), error, |heap, index| entry(heap, own.len() - 1 - index))?
-        } else if is_indexed
-            && let Some(mut positions) = self.indices[self.indices_in_use - 1].ascending(own)
-        {
+        } else if is_indexed && let Some(mut positions) = self.index.ascending(own) {
             heap.new_dist(own.len(), error, |heap, _| {
                 entry(heap, positions.next().expect("each outcome has a slot"))
             })?
         } else {
-            own.iter()
-                .copied()
-                .zip(0..)
-                .try_for_each(|placed| heap.push(&mut self.order, placed))?;
+            for placed in own.iter().copied().zip(0..) {
+                heap.push(&mut self.order, placed)?;
+            }
             sort(&mut self.order, heap)?;
             heap.new_dist(own.len(), error, |heap, index| {
                 entry(heap, self.order[index].1 as usize)
             })?
         };
         if is_indexed {
+            self.index.close(own.len());
             self.indices_in_use -= 1;
-            self.indices[self.indices_in_use].close(own.len());
+            self.exchange_index();
         }
         heap.truncate(&mut self.order, 0);
         heap.truncate(&mut self.outcomes, start);

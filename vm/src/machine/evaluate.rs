@@ -51,7 +51,11 @@ impl<'gc> Machine<'gc> {
                 for &[written, _] in entries {
                     heap.check_plain(read(written), outcome, None, &mut self.layouts)?;
                 }
-                heap.specialised::<W>().gather(entries.len(), |index| entries[index].map(read))
+                heap.specialised::<W>().gather(
+                    entries.len(),
+                    #[inline(always)]
+                    |index| [read(entries[index][0]), read(entries[index][1])],
+                )
             }
             Operation::Primitive { primitive, subject, operands, .. } => {
                 heap.apply(primitive, subject, operands.map(read), &mut self.layouts)

@@ -67,18 +67,22 @@ impl Slot {
         hash: u32,
         mut check: impl FnMut(u32) -> Result<Option<T>, Aborted>,
     ) -> Result<Option<T>, Aborted> {
-        let mut found = Ok(None);
-        index.find(
-            spread_bits(hash),
-            #[inline(always)]
-            |slot| {
-                slot.hash == hash && {
-                    found = check(slot.at);
-                    !matches!(found, Ok(None))
-                }
-            },
-        );
-        found
+        let Some(first) = index.find(spread_bits(hash), |slot| slot.hash == hash) else {
+            return Ok(None);
+        };
+        let mut at = first.at;
+        let mut others = None;
+        loop {
+            if let Some(found) = check(at)? {
+                return Ok(Some(found));
+            }
+            // Another key has the same hash, which is rare.
+            let others = others.get_or_insert_with(|| index.iter_hash(spread_bits(hash)));
+            match others.find(|slot| slot.hash == hash && slot.at != first.at) {
+                Some(next) => at = next.at,
+                None => return Ok(None),
+            }
+        }
     }
 
     #[inline(always)]
