@@ -175,7 +175,7 @@ pub fn bits_below(mask: u32, bit: u32) -> u32 {
 /// The baseline x86-64 has no instruction for this, and most masks are a byte.
 #[inline(always)]
 pub fn count_bits(mask: u32) -> usize {
-    static IN_BYTE: [u8; 256] = {
+    const IN_BYTE: &[u8; 256] = &{
         let mut counts = [0; 256];
         let mut byte = 0;
         while byte < counts.len() {

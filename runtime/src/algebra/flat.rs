@@ -54,20 +54,25 @@ impl<'gc, W: Weights> Algebra<'gc, W> {
         left: Weighted<'gc>,
         right: Weighted<'gc>,
     ) -> Option<Value<'gc>> {
-        const BOTH: u32 = 0b11;
-        let words = 2 * self.width();
         if W::SHAPE.is_none_or(|shape| shape.has_large_elements) {
             return None;
         }
         let (p, q) = (self.first_two_leaves(left.value)?, self.first_two_leaves(right.value));
-        if q.is_none() && !right.is_absent() || !self.has_room(words) {
+        if q.is_none() && !right.is_absent() || !self.has_room(2 * self.width()) {
             return None;
         }
-        let p = Scaled { factor: self.factor(left.weight), mask: BOTH, weights: p };
-        let q = q.map(|weights| Scaled { factor: self.factor(right.weight), mask: BOTH, weights });
-        let sums = &mut [0; 4][..words];
-        lp_kernels::zip(Unboxed(self), p, q, sums);
-        self.new_flat_by_kernel(BOTH, words, |_, leaves| leaves.copy_from_slice(sums)).ok()
+        // Leaf by leaf: a kernel would read both at once, and so wait for the two stores that made them.
+        let flat = self.new_flat(
+            0b11,
+            #[inline(always)]
+            |heap, leaf| {
+                let scaled = heap.times(left.weight, p.get(leaf))?;
+                let Some(q) = q else { return Ok(scaled) };
+                let other = heap.times(right.weight, q.get(leaf))?;
+                heap.operate(Operation::Add, scaled, other)
+            },
+        );
+        Some(flat.expect("there is room, and every element has a cell"))
     }
 
     /// `right` may be absent.

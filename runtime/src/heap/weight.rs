@@ -272,8 +272,8 @@ impl<'gc, W: Weights> Algebra<'gc, W> {
 
     /// The leaves of a flat pokeball that has just the first two.
     #[inline(always)]
-    pub(crate) fn first_two_leaves(&self, value: Value<'gc>) -> Option<&'gc [u64]> {
-        value.words_like(Kind::Flat, 0b11, 2 * self.width())
+    pub(crate) fn first_two_leaves(&self, value: Value<'gc>) -> Option<WeightSlice<'gc, 'gc>> {
+        value.words_like(Kind::Flat, 0b11, 2 * self.width()).map(|words| self.slice(words))
     }
 
     /// Panics unless the value is a `Dist`.

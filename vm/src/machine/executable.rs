@@ -20,6 +20,8 @@ pub(super) struct Translation {
     pub(super) code: Arc<Code>,
     pub(super) layouts: Layouts,
     bytes: usize,
+    #[cfg(native)]
+    pub(super) compile_cost: lp_jit::Cost,
     /// Native code that no run is using. Runs at the same time each need their own, since it holds their addresses.
     #[cfg(native)]
     pub(super) idle_native_code: Mutex<Vec<super::native::NativeCode>>,
@@ -57,6 +59,8 @@ impl Executable {
         let before = account.bytes();
         let code = Arc::new(lp_code::translate(&self.module, arguments, &mut layouts, account)?);
         let translation = Arc::new(Translation {
+            #[cfg(native)]
+            compile_cost: lp_jit::cost(&code),
             code,
             layouts,
             bytes: account.bytes() - before,

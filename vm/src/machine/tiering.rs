@@ -8,12 +8,18 @@ use lp_base::diagnostic::Result;
 use super::driver::Job;
 use super::runner::Statistics;
 
-/// In the interpreter's steps: about what it costs to set the compiler up, and to start code that has been kept.
+/// Work is counted in plain steps of the interpreter, which takes about so many in a microsecond.
+const WORK_PER_MICROSECOND: u64 = 40;
+
+/// The least work before native code is made, and before native code that has been kept is started.
 const WORK_BEFORE_COMPILING: u64 = 30_000;
 const WORK_BEFORE_REUSING: u64 = 3_000;
 
-/// The same, for each unit of [`lp_jit::cost`].
-const WORK_PER_COST: u64 = 400;
+/// A small program is compiled after this much more for each instruction. That is sooner than it pays, in the hope of a long run.
+const WORK_PER_INSTRUCTION: u64 = 400;
+
+/// The most that this hope may lose. Beyond it, a run must have cost what compiling will.
+const MAX_RISKED_MICROSECONDS: u64 = 20_000;
 
 /// Compiling pays later by this factor if there are tabled calls, since native code does not speed the table up.
 const PATIENCE_WITH_TABLES: u64 = 8;
@@ -32,13 +38,16 @@ impl<T> Job<'_, T> {
     /// `None` if there is no room to compile.
     fn work_before_native_code(&self) -> Option<u64> {
         let code = &self.translation.code;
-        let cost = lp_jit::cost(code);
+        let cost = self.translation.compile_cost;
         if self.invocation.budget.room() < cost.bytes {
             return None;
         } else if self.translation.has_idle_native_code() {
             return Some(WORK_BEFORE_REUSING);
         }
         let patience = if code.tabled_names.is_empty() { 1 } else { PATIENCE_WITH_TABLES };
-        Some(WORK_BEFORE_COMPILING + patience * WORK_PER_COST * cost.time)
+        let hopeful = patience * WORK_PER_INSTRUCTION * code.instructions.len() as u64;
+        let prudent =
+            WORK_PER_MICROSECOND * cost.microseconds.saturating_sub(MAX_RISKED_MICROSECONDS);
+        Some(WORK_BEFORE_COMPILING + hopeful.max(prudent))
     }
 }

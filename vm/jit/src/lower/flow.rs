@@ -16,6 +16,9 @@ use lp_code::{Address, Register};
 /// Straight code checks whether the nursery is full after this many calls of helpers.
 const MAX_HELPER_CALLS: u32 = 6;
 
+/// If more values than this are live across a loop, they wait in the frame.
+const MAX_LOADED_ROOTS: u32 = 8;
+
 /// What a frame holds while it waits.
 #[derive(Clone, Copy)]
 pub(super) struct Waiting {
@@ -105,6 +108,12 @@ impl Lowering<'_> {
 
     /// Starts a block that later code jumps back to.
     pub(super) fn open_loop(&mut self, head: Address) {
+        // Each pause in the loop would store and load all that is in variables, which in a deep nest is slow to compile.
+        let roots = self.roots(self.live_at(head)) & below(self.to);
+        if roots.count_ones() > MAX_LOADED_ROOTS {
+            self.spill(roots);
+            self.state.unloaded |= roots;
+        }
         let block = self.add_target(head);
         self.waiting.remove(&head);
         self.b.ins().jump(block, &[]);

@@ -109,7 +109,8 @@ impl Compiled {
         while let Some(pending) = self.compiler.next_unit() {
             let bytes = lp_jit::cost_of_unit(&m.code, pending.unit).bytes;
             self.working_bytes = self.working_bytes.max(bytes);
-            m.heap.check_room(bytes)?;
+            // Only what even simple code would take is a reason to refuse.
+            m.heap.check_room(bytes / 4)?;
             if let Some(entry) = pending.unit.function(&m.code) {
                 build_constants(m, entry)?;
                 self.functions.push(entry);
