@@ -11,6 +11,7 @@ mod arithmetic;
 mod dist;
 mod equations;
 mod estimate;
+mod gather;
 pub mod heap;
 mod identity;
 mod layout;
@@ -22,12 +23,13 @@ mod tape;
 mod transfer;
 mod weights;
 
-pub use self::algebra::{BuiltIns, Weighted};
+pub use self::algebra::Weighted;
 pub use self::equations::{Equations, Node, Wire};
 pub use self::estimate::{ACCURACY, Estimate};
-pub use self::heap::{Aborted, Algebra, DistRef, Entries, Header, Heap, Kind, Value, Weight, Word};
+pub use self::heap::{
+    Aborted, Algebra, BuiltIns, DistRef, Entries, Header, Heap, Kind, Value, Weight, Word,
+};
 pub use self::identity::{Hash, mix, spread_bits};
 pub use self::layout::{Layout, Layouts, Packing, Widths};
 pub use self::sums::Sums;
-pub use self::tape::{Tape, Traced};
-pub use self::weights::{AnyWeights, RunDomain, Weights, WeightsVisitor};
+pub use self::weights::{AnyWeights, RunDomain, Tape, Traced, Weights, WeightsVisitor};

@@ -5,7 +5,7 @@
 use lp_kernels::count_bits;
 use rustc_hash::FxHashMap;
 
-use crate::heap::{Fields, Hole};
+use crate::heap::{Fields, Hole, Task};
 use crate::{Aborted, Algebra, Header, Heap, Kind, Value, Weighted, Weights};
 
 /// The weights `s` and `t`, either of which may be [`Value::NONE`].
@@ -16,13 +16,6 @@ type Parts<'gc> = [Value<'gc>; 2];
 
 /// For the parts of each task that is done, the field that holds its result.
 type Done<'gc> = FxHashMap<Parts<'gc>, Hole<'gc>>;
-
-/// Two parts still to combine, and the field that awaits the result.
-#[derive(Clone, Copy)]
-pub(crate) struct Task<'gc> {
-    parts: Parts<'gc>,
-    into: Hole<'gc>,
-}
 
 /// The operands, with the one that is present on the left.
 #[inline(always)]

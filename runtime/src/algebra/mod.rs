@@ -9,24 +9,14 @@ mod matrix;
 
 use lp_bytecode::primitive::failure;
 
-pub(crate) use self::deep::Task;
 use crate::arithmetic::Operation;
-use crate::{Aborted, Algebra, Header, Heap, Kind, Value, Weights};
+use crate::{Aborted, Algebra, BuiltIns, Header, Heap, Kind, Value, Weights};
 
 /// `weight • value`, not yet worked out. Either may be [`Value::NONE`], and is then left out.
 #[derive(Clone, Copy)]
 pub struct Weighted<'gc> {
     pub weight: Value<'gc>,
     pub value: Value<'gc>,
-}
-
-/// The tags for closures of the code that the machine provides.
-#[derive(Clone, Copy, Default)]
-pub struct BuiltIns {
-    /// `λf g x. f x ∥ g x`
-    pub par: u32,
-    /// `λs f x. s • f x`
-    pub scale: u32,
 }
 
 impl<'gc> Weighted<'gc> {

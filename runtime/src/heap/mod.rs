@@ -15,6 +15,7 @@ mod countdown;
 mod header;
 mod memory;
 mod policy;
+mod scratch;
 mod slab;
 mod space;
 mod value;
@@ -34,16 +35,15 @@ pub use self::header::{Header, Kind};
 use self::memory::Memory;
 pub use self::memory::{Aborted, Usage};
 use self::policy::Policy;
+use self::scratch::{HashCache, Scratch};
+pub(crate) use self::scratch::{PartHash, Task};
 use self::space::Space;
 pub(crate) use self::value::Hole;
 pub use self::value::{Fields, Value};
 pub use self::weight::{Algebra, DistRef, Entries, Weight, WeightSlice};
 pub(crate) use self::weight::{Flat, WeightVec};
 pub use self::word::Word;
-use crate::algebra::{BuiltIns, Task};
 use crate::equations::Equations;
-use crate::identity::HashCache;
-use crate::sums::Sums;
 use crate::weights::RunDomain;
 
 /// Ties a handle to one heap, between two of its collections. It is invariant, so no brand passes for another.
@@ -59,6 +59,15 @@ pub struct Addresses {
     pub steps_left: usize,
     /// A byte.
     pub wants_collection: usize,
+}
+
+/// The tags for closures of the code that the machine provides.
+#[derive(Clone, Copy, Default)]
+pub struct BuiltIns {
+    /// `λf g x. f x ∥ g x`
+    pub par: u32,
+    /// `λs f x. s • f x`
+    pub scale: u32,
 }
 
 pub struct Heap<'gc> {
@@ -82,15 +91,6 @@ pub struct Heap<'gc> {
     pub(crate) has_made_twins: bool,
     /// What the running call has made of the weights of calls that are still being solved.
     pub equations: Option<Box<Equations>>,
-}
-
-/// Room for a primitive to work in, kept so that the next need not allocate. These are no roots: a collection empties them.
-#[derive(Default)]
-pub(crate) struct Scratch<'gc> {
-    pub(crate) tasks: Vec<Task<'gc>>,
-    pub(crate) uncompared: Vec<[Value<'gc>; 2]>,
-    pub(crate) entries: Vec<(Value<'gc>, Weight<'gc>)>,
-    pub(crate) sums: Option<Box<Sums<'gc>>>,
 }
 
 impl<'gc> Heap<'gc> {
@@ -216,15 +216,6 @@ impl<'gc> Heap<'gc> {
             *vector = Vec::new();
             self.memory.refund(bytes);
         }
-    }
-}
-
-impl Scratch<'_> {
-    fn clear(&mut self) {
-        self.tasks.clear();
-        self.uncompared.clear();
-        self.entries.clear();
-        self.sums.take_if(|sums| !sums.is_idle());
     }
 }
 

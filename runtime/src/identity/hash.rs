@@ -1,14 +1,15 @@
 //! The hash of a value. Equal values have equal hashes.
 //!
 //! A record keeps its hash in its header, so a list costs its length only once. Other objects have no room for one,
-//! and those that are dear to hash are kept in a [`HashCache`].
+//! and those that are dear to hash are kept in the heap's `HashCache`.
 
 use std::hash::BuildHasher;
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-use crate::{Aborted, Header, Heap, Kind, Traced, Value, Weight, Word};
+use crate::heap::PartHash;
+use crate::{Aborted, Header, Heap, Kind, Traced, Value, Weight};
 
 const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
 
@@ -24,19 +25,6 @@ pub struct Hash {
     pub bits: u32,
     /// Whether the value holds the result of a call that is still being solved.
     pub is_open: bool,
-}
-
-/// The hashes of objects by their addresses, for as long as the objects stay there.
-#[derive(Default)]
-pub(crate) struct HashCache {
-    young: FxHashMap<Word, PartHash>,
-    old: FxHashMap<Word, PartHash>,
-}
-
-#[derive(Clone, Copy, Default)]
-struct PartHash {
-    bits: u64,
-    is_open: bool,
 }
 
 /// An object whose parts are being hashed.
@@ -59,20 +47,6 @@ pub fn spread_bits(hash: u32) -> u64 {
 pub fn mix(hash: u64, more: u64) -> u64 {
     let product = u128::from(hash ^ more) * u128::from(GOLDEN);
     (product >> 64) as u64 ^ product as u64
-}
-
-impl HashCache {
-    /// Called before a collection moves the young objects, and perhaps the old.
-    pub(crate) fn forget_moved(&mut self, is_major: bool) {
-        self.young.clear();
-        if is_major {
-            self.old.clear();
-        }
-    }
-
-    fn of_generation(&mut self, header: Header) -> &mut FxHashMap<Word, PartHash> {
-        if header.is_old() { &mut self.old } else { &mut self.young }
-    }
 }
 
 impl<'gc> Visit<'gc> {
@@ -230,5 +204,32 @@ impl<'gc> Heap<'gc> {
             (None, Some([low, high])) => mix(mix(0, low << 1), high << 1),
             (None, None) => FxBuildHasher.hash_one(&*self.read_weight(weight)),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use lp_base::budget::Budget;
+    use lp_scalar::Domain;
+
+    use crate::{BuiltIns, Heap, RunDomain, Value, Word};
+
+    #[test]
+    #[allow(unsafe_code)]
+    fn a_wide_dist_keeps_its_hash_until_it_moves() {
+        let domain = RunDomain::new(&Domain::default(), None);
+        // SAFETY: this is the only heap here, and it outlives its values.
+        let mut heap = unsafe { Heap::new(domain, BuiltIns::default(), &Budget::default(), false) };
+        let one = heap.one().unwrap();
+        let entry = |index| [Value::immediate(Word::of_int(index as i64).unwrap()), one];
+        let mut dist = heap.algebra().gather(1000, entry).unwrap();
+        let hash = heap.hash(dist).unwrap().bits;
+        assert!(heap.cached_hash(dist).is_some());
+
+        // SAFETY: only the root is used afterwards.
+        unsafe { heap.collect(&mut dist).unwrap() };
+        assert!(heap.hashes.young.is_empty() && heap.cached_hash(dist).is_none());
+        assert_eq!(heap.hash(dist).unwrap().bits, hash);
+        assert_eq!(heap.hashes.old.len(), 1);
     }
 }

@@ -5,5 +5,4 @@
 mod hash;
 mod order;
 
-pub(crate) use self::hash::HashCache;
 pub use self::hash::{Hash, mix, spread_bits};

@@ -58,6 +58,24 @@ impl<'gc> Heap<'gc> {
         order
     }
 
+    /// Sorts outcomes, each with its position, of which equal ones stay in the order of their positions.
+    #[inline(never)]
+    pub(crate) fn sort_outcomes(
+        &mut self,
+        placed: &mut [(Value<'gc>, u32)],
+    ) -> Result<(), Aborted> {
+        if placed.iter().all(|(outcome, _)| outcome.is_discrete()) {
+            placed.sort_unstable();
+            return Ok(());
+        }
+        // This sort gains from runs that are in order already, and takes room for half the outcomes.
+        self.check_room(size_of_val(placed) / 2)?;
+        placed.sort_by(|&(a, _), &(b, _)| {
+            self.compare_to_the_end(a, b).then_with(|| self.compare_origins(a, b))
+        });
+        self.check_room(0)
+    }
+
     /// Whether the values have the same bits, and functions the same code and captures.
     #[inline(always)]
     pub fn are_identical(&mut self, a: Value<'gc>, b: Value<'gc>) -> Result<bool, Aborted> {

@@ -56,10 +56,6 @@ impl<'gc> Sums<'gc> {
         self.other_indices.iter().take(COUNTED_INDICES).chain([&self.index]).map(Index::bytes).sum()
     }
 
-    pub(crate) fn is_idle(&self) -> bool {
-        self.outer.is_empty()
-    }
-
     /// Adds `scale • rest`, which the body of a draw gave for one outcome. `scale` may be [`Value::NONE`].
     #[inline(always)]
     pub fn add_rest<W: Weights>(

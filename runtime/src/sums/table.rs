@@ -4,7 +4,6 @@ use lp_base::limits;
 use lp_bytecode::primitive::failure;
 
 use super::{Index, Sum, Sums};
-use crate::arithmetic::Operation;
 use crate::dist::{Bounded, ErrorBound};
 use crate::{Aborted, Algebra, Heap, Value, Weight, Weights};
 
@@ -131,7 +130,7 @@ impl<'gc> Sums<'gc> {
             for placed in own.iter().copied().zip(0..) {
                 heap.push(&mut self.order, placed)?;
             }
-            sort(&mut self.order, heap)?;
+            heap.sort_outcomes(&mut self.order)?;
             heap.new_dist(own.len(), error, |heap, index| {
                 entry(heap, self.order[index].1 as usize)
             })?
@@ -144,76 +143,6 @@ impl<'gc> Sums<'gc> {
         heap.truncate(&mut self.order, 0);
         heap.truncate(&mut self.outcomes, start);
         self.weights.truncate(heap, start);
-        Ok(dist)
-    }
-}
-
-#[inline(never)]
-fn sort<'gc>(entries: &mut [(Value<'gc>, u32)], heap: &mut Heap<'gc>) -> Result<(), Aborted> {
-    if entries.iter().all(|(outcome, _)| outcome.is_discrete()) {
-        entries.sort_unstable_by_key(|&(outcome, _)| outcome);
-        return Ok(());
-    }
-    // This sort gains from runs that are in order already, and takes room for half the entries.
-    heap.check_room(size_of_val(entries) / 2)?;
-    entries.sort_by(|&(a, _), &(b, _)| {
-        heap.compare_to_the_end(a, b).then_with(|| heap.compare_origins(a, b))
-    });
-    heap.check_room(0)
-}
-
-impl<'gc, W: Weights> Algebra<'gc, W> {
-    /// The `Dist` of these plain outcomes and their weights, where equal outcomes add from left to right.
-    #[inline(always)]
-    pub fn gather(
-        &mut self,
-        count: usize,
-        entry: impl Fn(usize) -> [Value<'gc>; 2],
-    ) -> Result<Value<'gc>, Aborted> {
-        let few = match count {
-            0 => [[Value::NONE; 2]; 2],
-            1 => [entry(0); 2],
-            2 if let [first @ [a, _], second @ [b, _]] = [entry(0), entry(1)]
-                && a != b
-                && a.is_discrete()
-                && b.is_discrete() =>
-            {
-                if a < b {
-                    [first, second]
-                } else {
-                    [second, first]
-                }
-            }
-            _ => return self.gather_many(&mut (0..count).map(entry)),
-        };
-        self.new_dist(count, ErrorBound::EXACT, |heap, index| {
-            Ok((few[index][0], heap.unbox(few[index][1])))
-        })
-    }
-}
-
-impl<'gc> Heap<'gc> {
-    #[inline(never)]
-    fn gather_many(
-        &mut self,
-        entries: &mut dyn Iterator<Item = [Value<'gc>; 2]>,
-    ) -> Result<Value<'gc>, Aborted> {
-        let mut sums = self.scratch.sums.take().unwrap_or_default();
-        let heap = self.algebra();
-        sums.admit(heap, true, ErrorBound::EXACT)?;
-        for [outcome, weight] in entries {
-            let weight = heap.unbox(weight);
-            match sums.entry(heap, outcome)? {
-                None => sums.push(heap, outcome, weight)?,
-                Some(entry) => {
-                    let sum =
-                        heap.operate(Operation::Add, sums.weights.get(heap, entry), weight)?;
-                    sums.weights.set(heap, entry, sum);
-                }
-            }
-        }
-        let dist = sums.finish(heap)?;
-        self.scratch.sums = Some(sums);
         Ok(dist)
     }
 }

@@ -85,3 +85,31 @@ fn a_stack_for_native_code_leaves_addresses_for_the_heap() {
     let line = "ulimit -v 500000; lpc run --std -e 'length [1..2000000]' --max-memory 400M";
     assert_eq!(Scratch::new().shell(line).success(), "2000000\n");
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_wide_dist_stays_within_the_limit_on_memory() {
+    use wait4::Wait4;
+
+    const LIMIT_MIB: u64 = 100;
+    for main in [
+        "repeat 40 (flip 0.5)",
+        "do { a <- uniform [1..3000]; b <- uniform [1..3000]; return (1000003 * a + b) }",
+    ] {
+        let scratch =
+            Scratch::with_file("a.lp", format!("scalars real\nimport std\ndef main = {main}"));
+        let mut command = scratch.command("lpc");
+        command.args([
+            "run",
+            "a.lp",
+            "--engine",
+            "interpreter",
+            "--max-memory",
+            &format!("{LIMIT_MIB}M"),
+        ]);
+        let usage = command.stderr(std::process::Stdio::null()).spawn().unwrap().wait4().unwrap();
+        assert_eq!(usage.status.code(), Some(3));
+        // The program itself takes some of the rest.
+        assert!(usage.rusage.maxrss >> 20 < LIMIT_MIB + 25, "{main}: {usage:?}");
+    }
+}

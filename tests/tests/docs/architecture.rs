@@ -20,6 +20,27 @@ fn no_two_modules_import_each_other() {
 }
 
 #[test]
+fn the_table_of_crates_has_each_one_after_those_that_it_uses() {
+    let read = |path: String| fs::read_to_string(repository().join(path)).unwrap();
+    let mut above = Vec::new();
+    for row in read("docs/architecture.md".into()).lines().filter(|line| line.contains("/` | `lp"))
+    {
+        let [_, folder, _, package, ..] = row.split('`').collect::<Vec<_>>()[..] else {
+            panic!("{row}")
+        };
+        let manifest = read(format!("{folder}Cargo.toml"));
+        assert!(manifest.contains(&format!("name = \"{package}\"")), "{row}");
+        let keys = manifest.lines().filter_map(|line| line.split(['.', ' ']).next());
+        for used in keys.filter(|key| key.starts_with("lp")) {
+            assert!(above.contains(&used.to_owned()), "{package} uses {used}");
+        }
+        above.push(package.to_owned());
+    }
+    let manifests = ["runtime", "vm", "compiler"].map(|folder| files_under(folder, "toml"));
+    assert_eq!(above.len(), manifests.concat().len());
+}
+
+#[test]
 fn a_cycle_through_a_parent_is_noticed() {
     let file = |module: &str, text| (path(module), imports(&path(module), text));
     let files = Imports::from([

@@ -301,3 +301,11 @@ fn too_many_occurrences_for_a_gradient_meet_the_limit_on_memory() {
         );
     }
 }
+
+#[test]
+fn an_argument_that_shares_its_parts_stays_small_in_a_run() {
+    let module = identity_at("Tree Int");
+    let tree =
+        built(&module, |builder| builder.int(7).and_then(|leaf| doubled(builder, leaf, 100)));
+    assert_eq!(run(&module, &[tree.unwrap()]).unwrap().graph().nodes.len(), 202);
+}

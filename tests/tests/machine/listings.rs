@@ -38,3 +38,35 @@ scalars nat
 def main x = iter 3 (\\f. \\y. f (y || x)) (\\y. y || iter 9 (\\z. 2 * z) 1)";
     insta::assert_snapshot!(listing(source, Level::Full));
 }
+
+const MODEL: &str = "
+scalars rational
+import std
+def rec walk n = if n == 0 then return 0 else do { up <- flip (1/3); k <- walk (n - 1); return (if up then k + 1 else k) }
+def main n = walk n";
+
+#[test]
+fn register_code() {
+    let registers = |source| {
+        crate::verified(source, Level::Full).register_listing(&Default::default()).unwrap()
+    };
+    insta::assert_snapshot!(
+        [WEATHER, MODEL]
+            .map(|source| format!("{}\n\n----\n{}", source.trim(), registers(source)))
+            .join("\n====\n")
+    );
+}
+
+/// The instructions depend on the processor, and hold addresses, so this has no snapshot.
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+#[test]
+fn native_code() {
+    let scratch = lp_tests::Scratch::with_file("a.lp", MODEL);
+    scratch.lpc(&["build", "a.lp"]).success();
+    let listing = scratch.lpvm(&["dis", "a.lpb", "--native"]).success();
+    let functions: Vec<_> = listing.split("\n\n").collect();
+    let named = |name| functions.iter().find(|function| function.starts_with(name)).expect(name);
+    for name in ["main:", "walk:", "walk (body):"] {
+        assert!(named(name).contains("block0:") && named(name).contains("ret"), "{listing}");
+    }
+}

@@ -6,6 +6,7 @@ mod file_format;
 mod fixtures;
 mod layouts;
 mod listings;
+mod native_code;
 mod optimiser;
 mod passes;
 mod resources;

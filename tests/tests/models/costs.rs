@@ -1,6 +1,9 @@
 //! How steps and memory grow. These count, and time nothing.
 
-use lpc::{Budget, Optimisation, Statistics};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use lpc::{Budget, Host, Optimisation, Source, Statistics};
 
 use crate::term;
 
@@ -59,5 +62,83 @@ fn a_stream_keeps_no_table_of_its_past() {
         let [short, long] = [20_000, 200_000]
             .map(|n| statistics(&format!("{step}\n{driver}\ndef main = go {n}")).peak_bytes);
         assert!(long < 2 * short, "{driver}: {short} and {long} bytes");
+    }
+}
+
+#[test]
+fn a_call_in_tail_position_is_tabled_too() {
+    let steps = |days: usize, heavy: &str| {
+        let lines = format!(
+            "def rec heavy n = do {{ a <- uniform [1..n]; b <- uniform [1..n]; return (a < b) }}
+            def rec wait who days = if days == 0 then heavy {heavy} else wait who (days - 1)
+            def main = do {{ who <- uniform [1..50]; wait who {days} }}"
+        );
+        statistics(&lines).steps
+    };
+    // Wherever `heavy` comes in the chain, it costs what one call of it does.
+    let one_call = steps(0, "100") - steps(0, "1");
+    for days in [1, 2, 4, 5, 100] {
+        assert_eq!(steps(days, "100") - steps(days, "1"), one_call, "after {days} days");
+    }
+}
+
+#[test]
+fn chains_of_tail_calls_that_meet_are_linear() {
+    assert_linear(500, |length| {
+        format!(
+            "def rec down n = if n == 0 then return () else down (n - 1)
+            def main = do {{ n <- uniform [1..{length}]; down n }}"
+        )
+    });
+}
+
+#[test]
+fn a_chain_of_tail_calls_keeps_few_of_its_arguments() {
+    let peak = |rounds: usize| {
+        let lines = format!(
+            "def rec go n d = if n == 0 then d else go (n - 1) (do {{ k <- d; return (k + 1) }})
+            def main = go {rounds} (uniform [1..200])"
+        );
+        statistics(&lines).peak_bytes
+    };
+    // All the arguments together would take 24 MB.
+    assert!(peak(5000) < peak(50) + (2 << 20));
+}
+
+/// Counts how often the run asks whether to stop, which it does at a steady rate while it hashes or compares.
+#[derive(Default)]
+struct Polls(AtomicU64);
+
+impl Host for Polls {
+    fn should_stop(&self) -> bool {
+        self.0.fetch_add(1, Ordering::Relaxed) > 5_000
+    }
+}
+
+#[test]
+fn values_that_share_their_parts_are_hashed_and_compared_once() {
+    let trees = "data T = L Int | N (T /\\ T)
+        def grow a = iter 60 (\\t. N(t, t)) (L a)
+        def twice a = iter 60 (\\f x. if x == 0 then f (f x) else f x) (\\x. x + a)
+        def weighted a = iter 60 (\\t. N(t, t) || L a) (L a)
+        def rec keyed key = return 1";
+    for (main, expected) in [
+        (
+            "<grow a == grow b, grow a < N(grow b, L 0), N(grow a, L 1) < N(grow b, L 2)>",
+            "<True, True, True>",
+        ),
+        ("do { t <- uniform [grow a, grow b]; return 1 }", "{1: 1}"),
+        ("do { _ <- keyed (weighted a); keyed (weighted b) }", "{1: 1}"),
+        ("do { _ <- keyed (twice a); keyed (twice b) }", "{1: 1}"),
+    ] {
+        let budget = &Budget::default().with_host(Arc::new(Polls::default()));
+        let module = term("prob", &format!("{trees}\ndef main (a : Int) (b : Int) = {main}"))
+            .compile(Optimisation::Full, budget)
+            .unwrap();
+        let one = Source::new("<argument>", "1");
+        assert_eq!(
+            crate::text(&module.run(&[one.clone(), one], budget).expect(main).value),
+            expected
+        );
     }
 }

@@ -16,10 +16,10 @@ use lp_value::answer::{Answer, Parameters};
 use super::answer::read_answer;
 use super::arena::Arena;
 use super::executable::{Executable, Translation};
-use super::interpreter::{Control, Interpreter};
-use super::runner::{Engine, Exit, Runner, Statistics};
+use super::interpreter::Interpreter;
+use super::runner::{Engine, Runner, Statistics};
 use super::stack::Stack;
-use super::state::Machine;
+use super::state::{Control, Exit, Machine};
 use super::tables::{Calls, SharedResults, TrailEntries};
 use crate::tape::Recorder;
 
@@ -157,7 +157,7 @@ pub(super) fn load(
         layouts: layouts.clone(),
         control: Control::default(),
         #[cfg(native)]
-        link: super::native::Link::default(),
+        link: super::state::Link::default(),
         sums: Sums::default(),
         calls: Calls::new(budget, recorder),
         shared: SharedResults::default(),

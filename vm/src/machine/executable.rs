@@ -3,11 +3,14 @@
 use std::ops::Deref;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use lp_base::budget::{Account, Budget};
+use lp_base::budget::Account;
 use lp_base::diagnostic::Result;
 use lp_bytecode::Verified;
 use lp_code::Code;
 use lp_runtime::Layouts;
+
+#[cfg(native)]
+use super::native::NativeCode;
 
 /// It owns its translations, so no code can meet the constants of another module.
 pub struct Executable {
@@ -24,23 +27,12 @@ pub(super) struct Translation {
     pub(super) compile_cost: lp_jit::Cost,
     /// Native code that no run is using. Runs at the same time each need their own, since it holds their addresses.
     #[cfg(native)]
-    pub(super) idle_native_code: Mutex<Vec<super::native::NativeCode>>,
+    idle_native_code: Mutex<Vec<NativeCode>>,
 }
 
 impl Executable {
     pub fn new(module: Verified) -> Self {
         Self { module, translations: Mutex::default() }
-    }
-
-    /// The register code, as text.
-    pub fn register_listing(&self, budget: &Budget) -> Result<String> {
-        let translation = self.translation(0, &budget.account())?;
-        Ok(translation.code.listing(&self.module).to_string())
-    }
-
-    #[cfg(not(native))]
-    pub fn native_listing(&self, _: &Budget) -> Result<String> {
-        Err(super::runner::no_native_code())
     }
 
     /// The code that applies `main` to so many arguments. It charges the account alike, whether the code is new or kept.
@@ -72,6 +64,26 @@ impl Executable {
             translations.push(Arc::clone(&translation));
         }
         Ok(translation)
+    }
+}
+
+#[cfg(native)]
+impl Translation {
+    fn idle(&self) -> std::sync::MutexGuard<'_, Vec<NativeCode>> {
+        self.idle_native_code.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn has_idle_native_code(&self) -> bool {
+        !self.idle().is_empty()
+    }
+
+    pub(super) fn take_native_code(&self) -> NativeCode {
+        self.idle().pop().unwrap_or_default()
+    }
+
+    pub(super) fn keep_native_code(&self, code: NativeCode) {
+        let usable = code.after_the_run();
+        self.idle().extend(usable);
     }
 }
 

@@ -6,6 +6,7 @@ mod driver;
 mod evaluate;
 mod executable;
 mod interpreter;
+mod listing;
 #[cfg(native)]
 mod native;
 mod roots;

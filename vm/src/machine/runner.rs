@@ -4,7 +4,7 @@ use lp_bytecode::Site;
 use lp_runtime::Aborted;
 
 use super::arena::Arena;
-use super::state::Machine;
+use super::state::{Flow, Machine};
 
 /// How a module is run. All give the same result, bit for bit, in the same number of steps.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -36,18 +36,6 @@ pub struct Statistics {
     /// The native code that this run had to make. A [`Module`](crate::Module) keeps it for later runs.
     pub compiled_bytes: u64,
 }
-
-/// Why control is back with the driver.
-#[derive(Clone, Copy)]
-pub(super) enum Exit {
-    /// The engine is to be resumed, and nothing may be collected first.
-    Continue,
-    Pause,
-    /// The machine has its result.
-    Halt,
-}
-
-pub(super) type Flow = Result<Exit, Aborted>;
 
 /// One way to run the code of a machine. It stops now and then, so that the driver can see to the rest.
 pub(super) trait Runner {

@@ -6,10 +6,9 @@ use lp_code::ClosureShape;
 use lp_runtime::heap::{FEW_WORDS, copy_words};
 use lp_runtime::{Header, Kind, Value, Weights};
 
-use super::dispatch::{Op, fields, link_to, linked, next, produce};
-use crate::machine::runner::Flow;
+use super::dispatch::{fields, link_to, linked, next, produce};
 use crate::machine::stack::Frame;
-use crate::machine::state::Machine;
+use crate::machine::state::{Flow, Machine, Op};
 
 /// The frame for a call's arguments, which must all have been read, since it may cover them.
 ///

@@ -4,31 +4,15 @@
 //! pushed and the arms run from the last to the first, each result joining the sum of those after
 //! it, which gives `r1 ∥ (r2 ∥ r3)`.
 
-use lp_bytecode::types::Side;
 use lp_code::{Address, Arms, CaseTable, Join, Operand, Otherwise};
 use lp_runtime::{Layout, Value, Weighted, Weights};
 
 use super::calls::leave;
-use super::dispatch::{Op, fields, next};
+use super::dispatch::{fields, next};
 use super::values::split;
 use crate::machine::evaluate::Read;
-use crate::machine::runner::Flow;
 use crate::machine::stack::Frame;
-use crate::machine::state::Machine;
-
-pub(super) struct Pending<'gc> {
-    pub(super) frame: Frame<'gc>,
-    table: *const CaseTable,
-    join: Join,
-    /// The side to run after the one that is running.
-    next_side: Option<Side>,
-    pokeball: Value<'gc>,
-    /// The results so far. The first one's weight waits to be fused with a `∥`.
-    sum: Weighted<'gc>,
-    is_in_otherwise: bool,
-    /// What `otherwise` gave, once it has run.
-    otherwise: Weighted<'gc>,
-}
+use crate::machine::state::{Flow, Machine, Op, Pending};
 
 impl<'gc> Pending<'gc> {
     /// Where to go on for a side whose arm is `otherwise`: at `entry` the first time, and after

@@ -1,66 +1,12 @@
 //! Passes control from one instruction's handler to the next.
 
-use std::cell::Cell;
 use std::ptr;
 
-use lp_code::{Address, Code, Operation, Register};
+use lp_code::Address;
 use lp_runtime::{Aborted, Value};
 
-use super::cases::Pending;
-use crate::machine::runner::{Exit, Flow};
 use crate::machine::stack::Frame;
-use crate::machine::state::Machine;
-
-pub(super) struct Op {
-    pub(super) handler: Cell<Handler>,
-    pub(super) to: Register,
-    pub(super) operation: Operation,
-}
-
-/// Runs an instruction, and then the rest of the code until a pause.
-///
-/// # Safety
-/// The instruction is among the machine's own, and of the kind that the handler was chosen for. Control has reached it,
-/// in this frame, and the constants that it reads are built.
-pub(super) type Handler = for<'gc> unsafe fn(*const Op, Frame<'gc>, &mut Machine<'gc>) -> Flow;
-
-/// The interpreter's part of the machine.
-pub(in crate::machine) struct Control<'gc> {
-    pub(super) ops: Vec<Op>,
-    /// Gives the handler for the instruction at an index, with the arithmetic of the run's domain.
-    pub(super) choose_handler: fn(&Code, usize) -> Handler,
-    pub(super) paused: Paused<'gc>,
-    /// Cases that have more arms to run or to combine, innermost last.
-    pub(super) pending: Vec<Pending<'gc>>,
-    /// The frame of the last pending case, so that a return sees at a glance that it has none.
-    pub(super) pending_frame: Frame<'gc>,
-    /// The stack position of the outermost loop's counter, and its count.
-    pub(super) outermost_loop: Option<(usize, u64)>,
-    /// The instruction that has failed, and its frame.
-    pub(super) culprit: Option<(*const Op, Frame<'gc>)>,
-}
-
-/// Where to go on, and how many registers of that frame are live.
-#[derive(Clone, Copy)]
-pub(super) struct Paused<'gc> {
-    pub(super) op: *const Op,
-    pub(super) frame: Frame<'gc>,
-    pub(super) live: u32,
-}
-
-impl Default for Control<'_> {
-    fn default() -> Self {
-        Self {
-            ops: Vec::new(),
-            choose_handler: |_, _| unreachable!("the code has not been linked"),
-            paused: Paused { op: ptr::null(), frame: Frame::NONE, live: 0 },
-            pending: Vec::new(),
-            pending_frame: Frame::NONE,
-            outermost_loop: None,
-            culprit: None,
-        }
-    }
-}
+use crate::machine::state::{Exit, Flow, Machine, Op, Paused};
 
 /// Binds the fields of the instruction that a handler was chosen for.
 macro_rules! fields {

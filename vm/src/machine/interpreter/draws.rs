@@ -3,10 +3,9 @@
 use lp_code::Address;
 use lp_runtime::{DistRef, Value, Weights};
 
-use super::dispatch::{Op, fields, next};
-use crate::machine::runner::Flow;
+use super::dispatch::{fields, next};
 use crate::machine::stack::Frame;
-use crate::machine::state::Machine;
+use crate::machine::state::{Flow, Machine, Op};
 
 pub(super) unsafe fn enter_draw<'gc>(
     op: *const Op,

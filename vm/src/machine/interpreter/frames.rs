@@ -5,10 +5,9 @@ use std::slice;
 use lp_code::{Address, Code, LivenessReader, Resumption};
 use lp_runtime::{Aborted, Value};
 
-use super::cases::Pending;
-use super::dispatch::Paused;
 use crate::machine::arena::Arena;
 use crate::machine::roots::Frames;
+use crate::machine::state::{Paused, Pending};
 
 struct Stacked<'a, 'gc> {
     /// The frames, up to the last live register.

@@ -5,11 +5,10 @@ use std::cell::Cell;
 use lp_code::{Address, Code, Instruction, Join, Operand, Operation};
 use lp_runtime::{AnyWeights, Layout, Weights, WeightsVisitor};
 
-use super::dispatch::{Handler, Op, bounce, fields};
+use super::dispatch::{bounce, fields};
 use super::{calls, cases, draws, loops, primitives, tabled, values};
-use crate::machine::runner::{Exit, Flow};
 use crate::machine::stack::Frame;
-use crate::machine::state::Machine;
+use crate::machine::state::{Exit, Flow, Handler, Machine, Op};
 
 struct Handlers;
 

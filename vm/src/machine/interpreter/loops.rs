@@ -2,10 +2,9 @@
 
 use lp_runtime::Value;
 
-use super::dispatch::{Op, fields, next, produce};
-use crate::machine::runner::Flow;
+use super::dispatch::{fields, next, produce};
 use crate::machine::stack::Frame;
-use crate::machine::state::Machine;
+use crate::machine::state::{Flow, Machine, Op};
 
 pub(super) unsafe fn enter_loop<'gc>(
     op: *const Op,

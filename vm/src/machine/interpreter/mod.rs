@@ -2,7 +2,7 @@
 //!
 //! # Safety
 //!
-//! Each handler has the contract of [`Handler`](dispatch::Handler), and checks nothing. It relies on the verifier for
+//! Each handler has the contract of [`Handler`](super::state::Handler), and checks nothing. It relies on the verifier for
 //! types, indices and coverage, and on the translator for this: an instruction reads only live registers, writes only
 //! within `largest_frame`, and jumps only to instructions.
 
@@ -23,11 +23,9 @@ use lp_bytecode::Site;
 use lp_code::{Instruction, Operation};
 use lp_runtime::{Aborted, Word};
 
-pub(super) use self::dispatch::Control;
-use self::dispatch::Paused;
 use super::arena::Arena;
-use super::runner::{Engine, Exit, Flow, Runner};
-use super::state::Machine;
+use super::runner::{Engine, Runner};
+use super::state::{Control, Exit, Flow, Machine, Paused};
 
 const STEPS_PER_PAUSE: u64 = 1 << 10;
 

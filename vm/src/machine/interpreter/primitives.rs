@@ -4,11 +4,10 @@ use lp_bytecode::primitive::{Primitive, accepts, numbers};
 use lp_bytecode::types::TypeId;
 use lp_runtime::{AnyWeights, Value, Weights, Word};
 
-use super::dispatch::{Handler, Op, fields, next, produce};
+use super::dispatch::{fields, next, produce};
 use super::values::evaluate;
-use crate::machine::runner::Flow;
 use crate::machine::stack::Frame;
-use crate::machine::state::Machine;
+use crate::machine::state::{Flow, Handler, Machine, Op};
 
 pub(super) fn handler<W: Weights>(primitive: Primitive, subject: TypeId) -> Handler {
     match primitive {

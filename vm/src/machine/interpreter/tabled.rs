@@ -6,10 +6,9 @@ use lp_code::{Address, Operation};
 use lp_runtime::heap::copy_words;
 
 use super::calls::{callee_frame, enter, leave};
-use super::dispatch::{Op, fields, linked, next, produce};
-use crate::machine::runner::Flow;
+use super::dispatch::{fields, linked, next, produce};
 use crate::machine::stack::Frame;
-use crate::machine::state::Machine;
+use crate::machine::state::{Flow, Machine, Op};
 use crate::machine::tables::{Inserted, Key, LookedUp};
 
 pub(super) unsafe fn look_up_call<'gc>(

@@ -8,11 +8,10 @@ use std::array;
 use lp_code::Operation;
 use lp_runtime::{AnyWeights, Header, Kind, Weights};
 
-use super::dispatch::{Op, fields, next, produce};
+use super::dispatch::{fields, next, produce};
 use crate::machine::evaluate::Read;
-use crate::machine::runner::Flow;
 use crate::machine::stack::Frame;
-use crate::machine::state::Machine;
+use crate::machine::state::{Flow, Machine, Op};
 
 /// Any operation that only makes a value.
 #[inline(never)]

@@ -1,10 +1,8 @@
 //! Has units compiled as a run needs them, and keeps them for the next run.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::{MutexGuard, PoisonError};
 
 use corosensei::stack::DefaultStack;
-use lp_base::budget::Budget;
 use lp_base::diagnostic::Result;
 use lp_code::{Address, Operation};
 use lp_jit::{Compiler, Constant, Runtime, Unit, unavailable};
@@ -12,9 +10,6 @@ use lp_runtime::Aborted;
 
 use super::helpers;
 use crate::machine::arena::Arena;
-use crate::machine::driver::{Invocation, load};
-use crate::machine::executable::{Executable, Translation};
-use crate::machine::runner::Engine;
 use crate::machine::state::Machine;
 
 /// Cranelift has a stack of its own, since the caller's may be small.
@@ -23,14 +18,14 @@ pub(super) const COMPILER_STACK_BYTES: usize = 8 << 20;
 /// Native code, with the arena whose addresses it holds.
 #[derive(Default)]
 pub(in crate::machine) struct NativeCode {
-    pub(super) arena: Arena,
+    pub(in crate::machine) arena: Arena,
     compiled: Option<Compiled>,
 }
 
 // SAFETY: it passes between threads only with no machine in its arena. The rest is memory that it alone points to.
 unsafe impl Send for NativeCode {}
 
-pub(super) struct Compiled {
+pub(in crate::machine) struct Compiled {
     pub(super) compiler: Compiler,
     /// The entries of the functions that have been compiled. The code takes their constants to be built.
     functions: Vec<Address>,
@@ -40,30 +35,25 @@ pub(super) struct Compiled {
     working_bytes: usize,
 }
 
-impl Translation {
-    fn idle(&self) -> MutexGuard<'_, Vec<NativeCode>> {
-        self.idle_native_code.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    pub(in crate::machine) fn has_idle_native_code(&self) -> bool {
-        !self.idle().is_empty()
-    }
-
-    pub(super) fn take_native_code(&self) -> NativeCode {
-        self.idle().pop().unwrap_or_default()
-    }
-
-    pub(super) fn keep_native_code(&self, mut code: NativeCode) {
-        code.arena.unload();
-        if code.compiled.as_ref().is_some_and(|compiled| !compiled.is_broken) {
-            self.idle().push(code);
-        }
-    }
-}
-
 impl NativeCode {
+    /// Frees what the run held. Gives the code back if another run can use it.
+    pub(in crate::machine) fn after_the_run(mut self) -> Option<Self> {
+        self.arena.unload();
+        self.compiled.as_ref().is_some_and(|compiled| !compiled.is_broken).then_some(self)
+    }
+
+    /// Compiles each function for the machine that is in the arena, and gives their text.
+    pub(in crate::machine) fn listing(mut self) -> Result<String> {
+        let (arena, compiled) = self.for_loaded_machine()?;
+        arena.try_enter(|machine| {
+            compiled.compiler.request_listing(&machine.code);
+            compiled.define_pending(machine)?;
+            Ok(compiled.compiler.listing(&machine.code))
+        })
+    }
+
     /// The code for the machine that is now in the arena: what was kept, if it has the same addresses.
-    pub(super) fn for_loaded_machine(&mut self) -> Result<(&mut Arena, &mut Compiled)> {
+    pub(in crate::machine) fn for_loaded_machine(&mut self) -> Result<(&mut Arena, &mut Compiled)> {
         let (runtime, code) =
             self.arena.enter(|machine| (runtime_of(machine), machine.code.clone()));
         let kept = self.compiled.take().filter(|kept| kept.compiler.is_for(&runtime));
@@ -81,6 +71,10 @@ impl NativeCode {
 impl Compiled {
     pub(super) fn start_cell(&mut self) -> usize {
         self.compiler.cell(Unit::Start)
+    }
+
+    pub(in crate::machine) fn bytes(&self) -> usize {
+        self.compiler.code_bytes()
     }
 
     pub(super) fn overhead_bytes(&self) -> usize {
@@ -134,29 +128,6 @@ impl Compiled {
             heap.charge_pages(self.compiler.code_bytes() - bytes_before)?;
         }
         Ok(())
-    }
-}
-
-impl Executable {
-    /// The native code of each function, as text.
-    pub fn native_listing(&self, budget: &Budget) -> Result<String> {
-        let account = budget.holding(self.types.bytes())?;
-        let translation = self.translation(0, &account)?;
-        let mut code = NativeCode::default();
-        let recorder = self
-            .question
-            .map(|question| crate::tape::Recorder::new(question, &self.domain, budget).into());
-        load(
-            &mut code.arena,
-            Invocation::new(self, Engine::Native, budget),
-            &translation,
-            recorder,
-            None,
-        )?;
-        let (arena, compiled) = code.for_loaded_machine()?;
-        compiled.compiler.request_listing(&translation.code);
-        arena.try_enter(|machine| compiled.define_pending(machine))?;
-        Ok(compiled.compiler.listing(&translation.code))
     }
 }
 

@@ -11,8 +11,7 @@ use lp_code::{Address, Operation};
 use lp_jit::{Helper, LEAVE_TO_BODY, RUN_BODY};
 use lp_runtime::{Aborted, DistRef, RunDomain, Value, Weighted, Weights, WeightsVisitor};
 
-use super::Request;
-use crate::machine::state::Machine;
+use crate::machine::state::{Machine, Request};
 use crate::machine::tables::{Inserted, Key, LookedUp};
 
 /// The address of each helper, with the arithmetic of this domain.

@@ -9,24 +9,20 @@ mod code;
 mod frames;
 mod helpers;
 
-use std::any::Any;
-
 use corosensei::stack::{DefaultStack, Stack};
 use corosensei::{Coroutine, CoroutineResult, Yielder};
 use lp_base::budget::{refused_by_system, system_grants};
-use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Limit, Result};
+use lp_base::diagnostic::Result;
 use lp_bytecode::Site;
 use lp_code::{Address, Operation};
 use lp_jit::{Exchange, unavailable};
 use lp_runtime::{Aborted, Word};
-use rustc_hash::FxHashMap;
 
 pub(super) use self::code::NativeCode;
 use self::code::{COMPILER_STACK_BYTES, Compiled};
 use super::arena::Arena;
-use super::driver::{Job, drive};
-use super::runner::{Engine, Exit, Flow, Runner, Statistics};
-use super::state::Machine;
+use super::runner::{Engine, Runner};
+use super::state::{Exit, Flow, Machine, Request};
 
 const STEPS_PER_PAUSE: usize = 1 << 14;
 
@@ -36,38 +32,7 @@ const HELPER_STACK_BYTES: usize = 1 << 20;
 const MIN_STACK_BYTES: usize = 4 * HELPER_STACK_BYTES;
 const MAX_STACK_BYTES: usize = 1 << 40;
 
-/// A run that passes its limit on memory might fit in the interpreter, if native code took one part in so many of it.
-const SIGNIFICANT_OVERHEAD: usize = 16;
-
-/// Native code's part of the machine.
-#[derive(Default)]
-pub(super) struct Link {
-    exchange: Exchange,
-    yielder: Option<*const Yielder<(), Request>>,
-    /// The cell that runs each tabled body on the scratch frame.
-    bodies: FxHashMap<Address, usize>,
-    /// About where the stack ended when the code was last suspended.
-    stack_pointer: usize,
-}
-
-/// Why the code has been suspended.
-enum Request {
-    Pause,
-    /// The unit of this cell is wanted. The exchange then gets its code.
-    Compile(usize),
-    /// The run has failed, perhaps at an instruction that is to blame.
-    Fail(Option<Address>),
-    /// A helper has panicked. No panic can unwind through native frames, so it goes on from the driver.
-    Panic(Box<dyn Any + Send>),
-}
-
-pub(super) struct Failure {
-    pub(super) error: Diagnostic,
-    /// Whether the interpreter might have done better.
-    pub(super) is_the_engines: bool,
-}
-
-struct Native<'a> {
+pub(super) struct Native<'a> {
     compiled: &'a mut Compiled,
     coroutine: Coroutine<(), Request, (), DefaultStack>,
     /// The stack grows down from its end.
@@ -80,48 +45,14 @@ struct Native<'a> {
     culprit: Option<Address>,
 }
 
-impl<T> Job<'_, T> {
-    pub(super) fn run_natively(&self) -> Result<(T, Statistics), Failure> {
-        let mut code = self.translation.take_native_code();
-        let mut overhead_bytes = 0;
-        let ended = self.run_with(&mut code, &mut overhead_bytes);
-        self.translation.keep_native_code(code);
-        ended.map_err(|error| Failure {
-            is_the_engines: match error.kind {
-                // Native code reserves a stack, so the system may refuse it memory that the interpreter would get.
-                DiagnosticKind::NoNativeCode | DiagnosticKind::Limit(Limit::SystemMemory) => true,
-                DiagnosticKind::Limit(Limit::Memory) => {
-                    overhead_bytes >= self.invocation.budget.max_memory() / SIGNIFICANT_OVERHEAD
-                }
-                _ => false,
-            },
-            error,
-        })
-    }
-
-    /// Also tells the most memory that the code, its compiler and its stack wanted.
-    fn run_with(
-        &self,
-        code: &mut NativeCode,
-        overhead_bytes: &mut usize,
-    ) -> Result<(T, Statistics)> {
-        let recorder = self.load(&mut code.arena)?;
-        let (arena, compiled) = code.for_loaded_machine()?;
-        let bytes_before = compiled.compiler.code_bytes();
-        let mut native = arena.enter(|machine| Native::new(machine, compiled))?;
-        let ended = arena
-            .try_enter(|machine| native.compiled.prepare(machine))
-            .and_then(|()| drive(arena, &mut native, self.invocation));
-        *overhead_bytes = native.charged_stack + native.compiled.overhead_bytes();
-        drop(native);
-        let mut statistics = ended?.expect("native code does not give up");
-        statistics.compiled_bytes = (compiled.compiler.code_bytes() - bytes_before) as u64;
-        Ok((self.read(arena, recorder)?, statistics))
-    }
-}
-
 impl<'a> Native<'a> {
-    fn new(m: &mut Machine, compiled: &'a mut Compiled) -> Result<Self> {
+    /// The memory that the code, its compiler and its stack have wanted.
+    pub(super) fn overhead_bytes(&self) -> usize {
+        self.charged_stack + self.compiled.overhead_bytes()
+    }
+
+    pub(super) fn new(m: &mut Machine, compiled: &'a mut Compiled) -> Result<Self> {
+        compiled.prepare(m).map_err(|Aborted| m.heap.failure())?;
         let stack = reserve_stack(m.heap.budget().room())?;
         let bounds = stack.limit().get()..stack.base().get();
         m.link.stack_pointer = bounds.end;

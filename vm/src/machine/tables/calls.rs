@@ -161,7 +161,7 @@ impl<'gc> Calls<'gc> {
             readers: Vec::new(),
             equations: None,
         });
-        Slot { hash: hash.bits, at: UNFINISHED + call }.insert_into(&mut self.index);
+        Slot { hash: hash.bits, at: UNFINISHED + call }.insert_into(&mut self.index, heap)?;
         self.running.push(Running {
             call,
             current: call,

@@ -86,8 +86,16 @@ impl Slot {
     }
 
     #[inline(always)]
-    pub(super) fn insert_into(self, index: &mut HashTable<Self>) {
+    pub(super) fn insert_into(
+        self,
+        index: &mut HashTable<Self>,
+        heap: &mut Heap,
+    ) -> Result<(), Aborted> {
+        if index.len() == index.capacity() {
+            heap.check_room(2 * index.allocation_size())?;
+        }
         index.insert_unique(spread_bits(self.hash), self, |slot| spread_bits(slot.hash));
+        Ok(())
     }
 }
 

@@ -65,7 +65,8 @@ impl<'gc> SharedResults<'gc> {
         let takes_more = |scope: &&mut Scope| scope.has_hit || scope.index.len() < MAX_UNUSED;
         let Some(scope) = self.scopes.last_mut().filter(takes_more) else { return Ok(()) };
         let hash = key.hash(heap)?.bits;
-        Slot { hash, at: self.rows.push(heap, key, result)? }.insert_into(&mut scope.index);
+        Slot { hash, at: self.rows.push(heap, key, result)? }
+            .insert_into(&mut scope.index, heap)?;
         self.index_bytes += 2 * size_of::<Slot>();
         Ok(())
     }

@@ -30,7 +30,7 @@ impl<'gc> TrailEntries<'gc> {
             return Ok(weight);
         }
         let weight = heap.trail_entry(self.index.len() as u32)?;
-        Slot { hash, at: self.rows.push(heap, key, weight)? }.insert_into(&mut self.index);
+        Slot { hash, at: self.rows.push(heap, key, weight)? }.insert_into(&mut self.index, heap)?;
         Ok(weight)
     }
 

@@ -1,15 +1,31 @@
 //! All that a run holds, whichever engine runs it.
 
+mod control;
+#[cfg(native)]
+mod link;
+
 use std::sync::Arc;
 
 use lp_code::Code;
-use lp_runtime::{Heap, Layouts, Sums, Value};
+use lp_runtime::{Aborted, Heap, Layouts, Sums, Value};
 
-use super::interpreter::Control;
+pub(super) use self::control::{Control, Handler, Op, Paused, Pending};
 #[cfg(native)]
-use super::native::Link;
+pub(super) use self::link::{Link, Request};
 use super::stack::Stack;
 use super::tables::{Calls, SharedResults, TrailEntries};
+
+/// Why control is back with the driver.
+#[derive(Clone, Copy)]
+pub(super) enum Exit {
+    /// The engine is to be resumed, and nothing may be collected first.
+    Continue,
+    Pause,
+    /// The machine has its result.
+    Halt,
+}
+
+pub(super) type Flow = Result<Exit, Aborted>;
 
 pub(super) struct Machine<'gc> {
     pub(super) heap: Heap<'gc>,

@@ -3,12 +3,14 @@
 //! [`AnyWeights`] serves every domain, and asks at run time which it has. Each line of `specialised!` compiles the hot
 //! loops again for one domain. The bits are the same either way, so a line is only ever a matter of speed.
 
+mod traced;
+
 use std::rc::Rc;
 
 use lp_scalar::domains::{Complexes, Naturals, Probabilities, Reals, Residues, Tropical};
 use lp_scalar::{Arithmetic, Cell, Domain, Facts, Scalar};
 
-use crate::tape::{Tape, Traced};
+pub use self::traced::{Tape, Traced};
 
 /// What the weights of one run are: scalars, or the gates of a tape that holds scalars.
 pub struct RunDomain {
