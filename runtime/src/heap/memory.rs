@@ -134,6 +134,14 @@ impl Memory {
 
     /// Gives the pages of spare chunks back, if those pages and `bytes` more would pass the limit.
     pub(super) fn trim_for(&mut self, bytes: usize) {
+        // glibc keeps the pages of freed vectors of up to 32 MiB each, which no account holds.
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        if bytes > self.max_spare_bytes
+            && self.account.room() < self.account.bytes() + self.pages.bytes()
+        {
+            // SAFETY: it touches only memory that is free.
+            unsafe { libc::malloc_trim(0) };
+        }
         let touched = &self.spare[self.untouched..];
         if bytes.saturating_add(touched.len() * CHUNK_BYTES) <= self.account.room() {
             return;

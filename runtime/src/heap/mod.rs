@@ -4,7 +4,7 @@
 //! machine calls [`Heap::collect`] at its next pause. So a primitive may hold any handles for as long as it runs.
 //!
 //! Each handle has the heap's lifetime `'gc`, a *brand* as in the crate `gc-arena`. The machine works inside a closure
-//! that must accept any `'gc`, so no handle can leave it, and it collects only between two such closures.
+//! that must accept any `'gc`, so no handle can leave it, and it collects in a closure that holds none of its own.
 
 #![allow(unsafe_code)]
 

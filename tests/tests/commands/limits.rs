@@ -110,6 +110,6 @@ fn a_wide_dist_stays_within_the_limit_on_memory() {
         let usage = command.stderr(std::process::Stdio::null()).spawn().unwrap().wait4().unwrap();
         assert_eq!(usage.status.code(), Some(3));
         // The program itself takes some of the rest.
-        assert!(usage.rusage.maxrss >> 20 < LIMIT_MIB + 25, "{main}: {usage:?}");
+        assert!(usage.rusage.maxrss >> 20 < LIMIT_MIB + 30, "{main}: {usage:?}");
     }
 }

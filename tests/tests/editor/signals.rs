@@ -5,12 +5,13 @@ use serde_json::json;
 
 const SIGNALS: [&str; 4] = ["HUP", "INT", "QUIT", "TERM"];
 
-/// Starts a command that reads a pipe, signals it once it has made `ready` true, and then ends its input.
+/// Starts a command between two pipes, signals it once it has made `ready` true, and then ends its input.
 fn signalled(scratch: &Scratch, signal: &str, command: &str, input: &str, ready: &str) {
     let script = format!(
-        "trap '' {signal}; mkfifo pipe; {command} < pipe > out & exec 3> pipe; echo '{input}' >&3
+        "trap '' {signal}; mkfifo input output; cat output > out &
+        {command} < input > output & exec 3> input; echo '{input}' >&3
         for _ in $(seq 1000); do {ready} && break; sleep 0.05; done
-        kill -{signal} $!; sleep 0.1; exec 3>&-; wait $!"
+        {ready} && kill -{signal} $! && sleep 0.1 && exec 3>&- && wait $! && wait"
     );
     scratch.shell(&script).success();
 }

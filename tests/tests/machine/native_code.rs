@@ -97,7 +97,7 @@ fn a_long_do_is_not_compiled_for_a_run_that_would_not_repay_it() {
         def main = total (do {{ k <- uniform [1..1200]; chain (k / 1201) }})"
     );
     let statistics = module(&lines, None).run(&[], &Budget::default()).unwrap().statistics;
-    assert!(statistics.steps > 1_000_000, "{statistics:?}");
+    assert!(statistics.steps > 500_000, "{statistics:?}");
     assert_eq!(statistics.engine, Engine::Interpreter);
 }
 

@@ -93,6 +93,32 @@ fn chains_of_tail_calls_that_meet_are_linear() {
 }
 
 #[test]
+fn a_base_case_that_many_loops_end_in_is_computed_twice_at_most() {
+    let steps = |size: usize, days: usize| {
+        let lines = format!(
+            "def heavy n = do {{ a <- uniform [1..n]; b <- uniform [1..n]; return (a < b) }}
+            def rec wait n who days =
+              if who == 0 then heavy n else if days == 0 then wait n 0 0 else wait n who (days - 1)
+            def main = do {{ who <- uniform [1..50]; wait {size} who {days} }}"
+        );
+        statistics(&lines).steps
+    };
+    assert_eq!(steps(100, 100) - steps(1, 100), 2 * (steps(100, 0) - steps(1, 0)));
+}
+
+#[test]
+fn a_loop_that_is_run_again_or_in_a_ring_keeps_few_of_its_calls() {
+    for main in ["do { _ <- down 100000; down 51000 }", "ring 100000"] {
+        let lines = format!(
+            "def rec down n = if n == 0 then return () else down (n - 1)
+            def rec ring n = if n > 0 then ring (n - 1) else do {{ b <- flip (1/2); if b then return () else ring 100000 }}
+            def main = {main}"
+        );
+        assert!(statistics(&lines).peak_bytes < 1 << 19, "{main}");
+    }
+}
+
+#[test]
 fn a_chain_of_tail_calls_keeps_few_of_its_arguments() {
     let peak = |rounds: usize| {
         let lines = format!(
@@ -124,7 +150,7 @@ fn values_that_share_their_parts_are_hashed_and_compared_once() {
         def rec keyed key = return 1";
     for (main, expected) in [
         (
-            "<grow a == grow b, grow a < N(grow b, L 0), N(grow a, L 1) < N(grow b, L 2)>",
+            "<grow a == grow b, (grow a < N(grow b, L 0)), (N(grow a, L 1) < N(grow b, L 2))>",
             "<True, True, True>",
         ),
         ("do { t <- uniform [grow a, grow b]; return 1 }", "{1: 1}"),

@@ -252,7 +252,10 @@ fn count_steps(arena: &mut Arena, runner: &mut dyn Runner, budget: &Budget) -> R
             tables.set(machine.table_bytes());
             machine.check_descent(steps)
         })?;
-        runner.make_room(arena).map_err(|Aborted| arena.enter(|machine| machine.heap.failure()))?;
+        // SAFETY: this is a pause, and a failure ends the run.
+        #[allow(unsafe_code)]
+        let room = unsafe { runner.make_room(arena) };
+        room.map_err(|Aborted| arena.enter(|machine| machine.heap.failure()))?;
         budget.check()?;
         if pause.is_multiple_of(runner.pauses_per_report()) {
             budget.report(Progress {

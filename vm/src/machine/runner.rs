@@ -48,9 +48,13 @@ pub(super) trait Runner {
 
     fn resume(&mut self, machine: &mut Machine) -> Flow;
 
-    /// At a pause, collects and grows the stack, as far as either is due. It takes the whole arena, so that its caller
-    /// can hold no value.
-    fn make_room(&mut self, arena: &mut Arena) -> Result<(), Aborted>;
+    /// Collects and grows the stack, as far as either is due. It takes the whole arena, so that its caller can hold no
+    /// value.
+    ///
+    /// # Safety
+    /// The last `resume` must have ended in a pause. If this fails, no value of the machine may be read again.
+    #[allow(unsafe_code)]
+    unsafe fn make_room(&mut self, arena: &mut Arena) -> Result<(), Aborted>;
 
     /// At a pause, whether the run has gone on so long that another engine should start it again.
     fn gives_up(&mut self, machine: &Machine, steps_since_last_pause: u64) -> bool;

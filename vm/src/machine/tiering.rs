@@ -31,7 +31,7 @@ const SIGNIFICANT_OVERHEAD: usize = 16;
 pub(super) struct Failure {
     pub(super) error: Diagnostic,
     /// Whether the interpreter might have done better.
-    pub(super) is_the_engines: bool,
+    pub(super) interpreter_might_succeed: bool,
 }
 
 impl<T> Job<'_, T> {
@@ -41,7 +41,7 @@ impl<T> Job<'_, T> {
         let ended = self.run_with(&mut code, &mut overhead_bytes);
         self.translation.keep_native_code(code);
         ended.map_err(|error| Failure {
-            is_the_engines: match error.kind {
+            interpreter_might_succeed: match error.kind {
                 // Native code reserves a stack, so the system may refuse it memory that the interpreter would get.
                 DiagnosticKind::NoNativeCode | DiagnosticKind::Limit(Limit::SystemMemory) => true,
                 DiagnosticKind::Limit(Limit::Memory) => {
@@ -76,7 +76,7 @@ impl<T> Job<'_, T> {
         if let Some(done) = self.interpret(self.work_before_native_code())? {
             return Ok(done);
         }
-        self.run_natively().or_else(|failure| match failure.is_the_engines {
+        self.run_natively().or_else(|failure| match failure.interpreter_might_succeed {
             true => self.interpret_to_the_end(),
             false => Err(failure.error),
         })

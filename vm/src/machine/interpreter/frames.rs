@@ -22,8 +22,9 @@ struct Stacked<'a, 'gc> {
     first_op: usize,
 }
 
-/// The interpreter must be at a pause.
-pub(super) fn collect_if_due(arena: &mut Arena) -> Result<(), Aborted> {
+/// # Safety
+/// As for `Runner::make_room`.
+pub(super) unsafe fn collect_if_due(arena: &mut Arena) -> Result<(), Aborted> {
     arena.enter(|m| {
         if !m.heap.wants_collection() {
             return Ok(());

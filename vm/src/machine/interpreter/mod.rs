@@ -74,8 +74,9 @@ impl Runner for Interpreter {
         }
     }
 
-    fn make_room(&mut self, arena: &mut Arena) -> Result<(), Aborted> {
-        frames::collect_if_due(arena)?;
+    unsafe fn make_room(&mut self, arena: &mut Arena) -> Result<(), Aborted> {
+        // SAFETY: the caller's promise is the same.
+        unsafe { frames::collect_if_due(arena)? };
         arena.enter(|m| if m.control.paused.frame > m.stack.limit { grow_stack(m) } else { Ok(()) })
     }
 

@@ -6,7 +6,7 @@ use corosensei::stack::DefaultStack;
 use lp_base::diagnostic::Result;
 use lp_code::{Address, Operation};
 use lp_jit::{Compiler, Constant, Runtime, Unit, unavailable};
-use lp_runtime::Aborted;
+use lp_runtime::{Aborted, Tape};
 
 use super::helpers;
 use crate::machine::arena::Arena;
@@ -108,6 +108,10 @@ impl Compiled {
             if let Some(entry) = pending.unit.function(&m.code) {
                 build_constants(m, entry)?;
                 self.functions.push(entry);
+            }
+            // A tape that is full goes on with wrong weights, and the code must not keep those for a later run.
+            if let Some(failure) = m.heap.tape().and_then(Tape::failure) {
+                return Err(m.heap.fail(failure));
             }
             let bytes_before = self.compiler.code_bytes();
             let Machine { heap, stack, code, .. } = m;

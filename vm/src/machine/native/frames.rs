@@ -52,8 +52,11 @@ fn visit_roots<'a>(
     }
 }
 
-/// The code must be at a pause. `room` is only a place to work in.
-pub(super) fn collect_if_due(
+/// `room` is only a place to work in.
+///
+/// # Safety
+/// As for `Runner::make_room`.
+pub(super) unsafe fn collect_if_due(
     arena: &mut Arena,
     safepoints: &Safepoints,
     room: &mut Vec<Word>,

@@ -139,8 +139,10 @@ impl Runner for Native<'_> {
         }
     }
 
-    fn make_room(&mut self, arena: &mut Arena) -> Result<(), Aborted> {
-        frames::collect_if_due(arena, &self.compiled.compiler.safepoints, &mut self.gathered)
+    unsafe fn make_room(&mut self, arena: &mut Arena) -> Result<(), Aborted> {
+        let safepoints = &self.compiled.compiler.safepoints;
+        // SAFETY: the caller's promise is the same.
+        unsafe { frames::collect_if_due(arena, safepoints, &mut self.gathered) }
     }
 
     fn gives_up(&mut self, _: &Machine, _: u64) -> bool {

@@ -16,7 +16,7 @@ use lp_runtime::{Aborted, Equations, Heap, Value, Weight, spread_bits};
 use rustc_hash::FxHashMap;
 
 use super::keys::{Key, MAX_WORDS, Rows, Slot};
-use super::tail_calls::{Chain, PassedOver};
+use super::tail_calls::{Chain, Ends};
 use crate::solver::System;
 use crate::tape::Recorder;
 
@@ -44,7 +44,7 @@ pub(in crate::machine) struct Calls<'gc> {
     steps_at_last_end: Option<u64>,
     limits: CallLimits,
     equation_bytes: usize,
-    passed_over: PassedOver,
+    ends: Ends,
     /// In a run that asks a question, the solution of a group must be recorded too.
     recorder: Option<Rc<Recorder>>,
 }
@@ -107,7 +107,7 @@ impl<'gc> Calls<'gc> {
             steps_at_last_end: None,
             limits: CallLimits::of(budget),
             equation_bytes: 0,
-            passed_over: PassedOver::default(),
+            ends: Ends::default(),
             recorder,
         }
     }
@@ -143,9 +143,9 @@ impl<'gc> Calls<'gc> {
         if let Some(refusal) = self.limit_passed() {
             return Err(refuse(heap, refusal, key.site, names));
         }
-        let (chain, is_wanted) = match is_tail {
-            true => self.extend_chain(key.site, hash.bits),
-            false => (Chain::starting_at(key.site), true),
+        let (is_wanted, chain) = match self.running.last_mut().filter(|_| is_tail) {
+            Some(Running { chain, .. }) => (chain.extend(key.site, hash.bits, &self.ends), *chain),
+            None => (true, Chain::starting_at(key.site)),
         };
         // Arguments that hold unsolved weights cannot be a key.
         if hash.is_open || !is_wanted {
@@ -187,19 +187,6 @@ impl<'gc> Calls<'gc> {
         }
     }
 
-    /// Adds a tail call to the chain of the running call. Gives the chain, and whether to table the call.
-    fn extend_chain(&mut self, body: Address, hash: u32) -> (Chain, bool) {
-        let has_depth_to_spare = (self.running.len() as u64) < self.limits.nested_calls / 4;
-        let Some(running) = self.running.last_mut() else {
-            return (Chain::starting_at(body), true);
-        };
-        // The body of a call in a cycle runs in every round, so a call that it repeats need not be a common one.
-        let may_be_common = has_depth_to_spare && running.lowest_read == NOTHING_READ;
-        let is_wanted =
-            running.chain.extend(body) || may_be_common && self.passed_over.repeats(hash);
-        (running.chain, is_wanted)
-    }
-
     /// What an unfinished call has so far, for the body that is running.
     fn read(&mut self, heap: &mut Heap<'gc>, call: u32) -> Result<Value<'gc>, Aborted> {
         let reader = self.running.last_mut().expect("a call is unfinished only while one runs");
@@ -223,6 +210,7 @@ impl<'gc> Calls<'gc> {
         let Running { call, current, lowest_read, first_stale, .. } = running;
         self.steps_at_last_end = None;
         if lowest_read == NOTHING_READ {
+            self.ends.add(running.chain);
             self.finish(heap, call, result)?;
             self.forget_from(call);
             heap.equations = running.callers_equations;
@@ -367,7 +355,7 @@ impl<'gc> Calls<'gc> {
             + self.unfinished_rows.bytes()
             + stacks
             + self.equation_bytes
-            + self.passed_over.bytes()
+            + self.ends.bytes()
     }
 }
 

@@ -5,39 +5,46 @@
 //!
 //! - it is the first call of its function in the chain, as when a loop ends by calling something else;
 //! - it is the 1st, 2nd, 4th, … of the chain, which is enough to find a cycle (Brent, 1980); or
-//! - it has been made before, which the hashes of the calls that were passed over tell.
+//! - an earlier chain ended with it, as when many loops end in one dear base case. Only hashes are compared here, so
+//!   this counts once in a chain.
+//!
+//! However long a chain is, it thus has few tabled calls.
 
 use hashbrown::HashTable;
 use lp_code::Address;
 use lp_runtime::{mix, spread_bits};
 
-/// After so many hashes, all are dropped.
-const MAX_REMEMBERED: usize = 1 << 19;
-
 /// The tail calls that have led from a call in no tail position to the one that is running.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Chain {
     length: u64,
     /// A bit for each function that has been called. Two functions seldom have the same.
     functions: u64,
+    /// The hash of the latest call, unless that was tabled.
+    untabled_end: Option<u32>,
+    has_met_an_end: bool,
 }
 
-/// The hashes of tail calls that were not tabled.
+/// The hashes of the untabled calls with which chains have ended.
 #[derive(Default)]
-pub(super) struct PassedOver(HashTable<u32>);
+pub(super) struct Ends(HashTable<u32>);
 
 impl Chain {
     /// A chain that starts with the body at this address.
     pub(super) fn starting_at(body: Address) -> Self {
-        Self { length: 0, functions: bit_of(body) }
+        Self { length: 0, functions: bit_of(body), untabled_end: None, has_met_an_end: false }
     }
 
-    /// Adds a call, and tells whether its place in the chain is a reason to table it.
-    pub(super) fn extend(&mut self, body: Address) -> bool {
+    /// Adds a call, and tells whether to table it.
+    pub(super) fn extend(&mut self, body: Address, hash: u32, ends: &Ends) -> bool {
         let is_new_function = self.functions & bit_of(body) == 0;
+        let meets_an_end = !self.has_met_an_end && ends.contains(hash);
         self.functions |= bit_of(body);
         self.length += 1;
-        is_new_function || self.length.is_power_of_two()
+        self.has_met_an_end |= meets_an_end;
+        let is_tabled = is_new_function || self.length.is_power_of_two() || meets_an_end;
+        self.untabled_end = (!is_tabled).then_some(hash);
+        is_tabled
     }
 }
 
@@ -45,16 +52,16 @@ fn bit_of(body: Address) -> u64 {
     1 << (mix(body.0.into(), 0) % u64::from(u64::BITS))
 }
 
-impl PassedOver {
-    /// Adds a hash, and tells whether it was there already.
-    pub(super) fn repeats(&mut self, hash: u32) -> bool {
-        if self.0.find(spread_bits(hash), |&other| other == hash).is_some() {
-            return true;
-        } else if self.0.len() == MAX_REMEMBERED {
-            self.0.clear();
+impl Ends {
+    #[inline(always)]
+    pub(super) fn add(&mut self, ended: Chain) {
+        if let Some(hash) = ended.untabled_end.filter(|&hash| !self.contains(hash)) {
+            self.0.insert_unique(spread_bits(hash), hash, |&other| spread_bits(other));
         }
-        self.0.insert_unique(spread_bits(hash), hash, |&other| spread_bits(other));
-        false
+    }
+
+    fn contains(&self, hash: u32) -> bool {
+        !self.0.is_empty() && self.0.find(spread_bits(hash), |&other| other == hash).is_some()
     }
 
     pub(super) fn bytes(&self) -> usize {
