@@ -123,6 +123,9 @@ impl<'py> Walker<'py, '_> {
                     value.extract().map_err(|_| self.mismatch(value, "an `Int` of 64 bits"))?;
                 self.builder.int(number)
             }
+            (TypeShape::Int, _) if let Some(number) = whole_float(value) => {
+                self.builder.int(number)
+            }
             (TypeShape::Bool, _) if is_truth => self.builder.bool(value.is_truthy()?),
             (TypeShape::Char, Some(text)) if let Ok(character) = text.parse() => {
                 self.builder.char(character)
@@ -227,6 +230,13 @@ impl<'py> Walker<'py, '_> {
 
 fn in_argument(error: Diagnostic, number: usize) -> Diagnostic {
     error.with_note(format!("this is in argument {number}"))
+}
+
+/// From 2⁵³ on, a float may be another integer that was rounded.
+fn whole_float(value: &Object) -> Option<i64> {
+    let float = value.cast::<PyFloat>().ok()?.value();
+    let is_exact = float.fract() == 0.0 && float.abs() < (1_u64 << f64::MANTISSA_DIGITS) as f64;
+    is_exact.then_some(float as i64)
 }
 
 /// NumPy's arrays and scalars turn themselves into Python's own, so NumPy need not be imported.

@@ -76,6 +76,10 @@ def test_a_weight_keeps_its_class_and_every_bit(scalars, weight):
     assert (type(back), back) == (type(weight), weight)
 
 
+def test_a_whole_float_is_an_int():
+    assert echo("List Int", np.array([1.0, -0.0, 1 - 2.0**53])) == [1, 0, 1 - 2**53]
+
+
 def test_a_float_is_read_as_it_is_written():
     assert echo("List Top", [0.1, Decimal("0.25"), "1/3"]) == [Fraction(1, 10), Fraction(1, 4), Fraction(1, 3)]
     assert echo("List Top", [Decimal("Infinity")], "tropical") == [math.inf]
@@ -102,7 +106,9 @@ def test_numpy_is_not_imported():
 @pytest.mark.parametrize(
     ("ty", "value"),
     [
-        ("Int", 1.0),
+        ("Int", 1.5),
+        ("Int", 2.0**53),
+        ("Int", math.inf),
         ("Int", True),
         ("Int", 2**63),
         ("Bool", 1),

@@ -61,6 +61,29 @@ fn kept_code_holds_nothing_of_an_earlier_run() {
 }
 
 #[test]
+fn a_run_whose_tape_was_full_leaves_no_wrong_weight_in_the_code() {
+    let body = "data W = Sun | Rain
+        def late = \\k. (k + 1, 0.3 * Sun || 0.2 * Sun)
+        def pick n = if n > 0 then late else (\\k. (k, Rain))
+        def main n (p : Top) = do {
+          weigh (iter n (\\x. x ; p) 1.0);
+          case (pick n) n of { (k, w) -> spread w } }";
+    let budget = Budget::default().with_max_memory(4 << 20);
+    let mut failures = 0;
+    for rounds in (1..=40).map(|step| (5000 * step).to_string()) {
+        let module = module(body, Some(Question::Gradient)).with_engine(Engine::Native);
+        let arguments = [rounds.as_str(), "1"].map(|text| Source::new("<argument>", text));
+        failures += usize::from(module.run(&arguments, &budget).is_err());
+        let small = ["1", "0.5"];
+        assert_eq!(
+            run(&module, Engine::Native, &small).0,
+            run(&module, Engine::Interpreter, &small).0
+        );
+    }
+    assert!((1..40).contains(&failures), "{failures}");
+}
+
+#[test]
 fn runs_at_the_same_time_do_not_disturb_each_other() {
     let module = &module("def main n = sum [1..n]", None);
     std::thread::scope(|scope| {
