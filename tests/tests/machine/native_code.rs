@@ -61,7 +61,7 @@ fn kept_code_holds_nothing_of_an_earlier_run() {
 }
 
 #[test]
-fn a_run_whose_tape_was_full_leaves_no_wrong_weight_in_the_code() {
+fn the_code_of_a_question_that_ran_out_of_memory_serves_the_next_run() {
     let body = "data W = Sun | Rain
         def late = \\k. (k + 1, 0.3 * Sun || 0.2 * Sun)
         def pick n = if n > 0 then late else (\\k. (k, Rain))
