@@ -6,7 +6,7 @@ use std::fmt::{self, Formatter};
 use dashu_int::UBig;
 
 use super::integer::{Integers, whole_literal};
-use crate::facts::{Facts, Laws, Meaning, Numbers, QuotientKind, Sum, TRY_RATIONAL};
+use crate::facts::Facts;
 use crate::number::outside;
 use crate::{Arithmetic, Calculation, Cell, Quantity, Sealed, encoding};
 use lp_base::diagnostic::Result;
@@ -25,23 +25,7 @@ impl Sealed for Naturals {}
 impl Arithmetic for Naturals {
     type Element = UBig;
 
-    const FACTS: Facts = Facts {
-        name: "nat",
-        meaning: Meaning::Amount,
-        numbers: Numbers::Exact,
-        sum: Sum::Exact,
-        laws: Laws::CommutativeSemiring,
-        proportion: Some(QuotientKind::Fraction),
-        has_fractions: false,
-        one_is_neutral: true,
-        can_underflow: false,
-        has_signed_zeros: false,
-        wider_domain_hint: TRY_RATIONAL,
-        cell_words: 1,
-        has_large_elements: true,
-        vectorises: false,
-        is_doubles: false,
-    };
+    const FACTS: Facts = Facts { name: "nat", ..Integers::FACTS };
 
     fn zero(&self) -> Option<UBig> {
         Some(UBig::ZERO)
