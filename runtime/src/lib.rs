@@ -15,6 +15,7 @@ mod gather;
 pub mod heap;
 mod identity;
 mod layout;
+mod map;
 mod plain;
 mod pokeball;
 mod primitives;
@@ -31,5 +32,6 @@ pub use self::heap::{
 };
 pub use self::identity::{Hash, mix, spread_bits};
 pub use self::layout::{Layout, Layouts, Packing, Widths};
+pub use self::map::Repeats;
 pub use self::sums::Sums;
 pub use self::weights::{AnyWeights, RunDomain, Tape, Traced, Weights, WeightsVisitor};

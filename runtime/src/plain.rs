@@ -1,5 +1,6 @@
 //! Plain values: the check that a value is plain, and the plain values that a weighted one holds.
 
+use lp_base::diagnostic::Diagnostic;
 use lp_bytecode::primitive::{Primitive, failure};
 use lp_bytecode::types::{Side, Type, TypeId};
 use smallvec::SmallVec;
@@ -19,7 +20,7 @@ impl<'gc> Heap<'gc> {
         if is_known_plain(value) || self.find_plain(value, ty, layouts)? {
             return Ok(());
         }
-        Err(self.refuse_weighted(value, ty, comparison, layouts))
+        Err(self.refuse(value, ty, layouts, |text| failure::not_plain(comparison, text)))
     }
 
     /// Notes each object as plain on the way down. If a part then is not, the run ends, and the wrong notes with it.
@@ -45,6 +46,8 @@ impl<'gc> Heap<'gc> {
                 Type::Function(..) => return Ok(false),
                 Type::Pair(a, b) => pending.extend([(value.field(1), b), (value.field(0), a)]),
                 Type::Dist(_) => _ = self.solved("this", value)?,
+                Type::Map(_, element) => pending
+                    .extend(self.map(value).boxed_values().iter().map(|&part| (part, element))),
                 Type::Either(..) | Type::Data(..) => {
                     let layout = layouts.of(ty);
                     let side = layout.last_side(value);
@@ -76,20 +79,18 @@ impl<'gc> Heap<'gc> {
         Ok(true)
     }
 
+    /// Fails the run, with an error that is made from the start of a value's text.
     #[cold]
-    fn refuse_weighted(
+    pub(crate) fn refuse(
         &mut self,
         value: Value<'gc>,
         ty: TypeId,
-        comparison: Option<Primitive>,
         layouts: &mut Layouts,
+        error: impl FnOnce(&str) -> Diagnostic,
     ) -> Aborted {
         let error = match self.export(value, ty, layouts) {
-            Ok(graph) => failure::not_plain(
-                comparison,
-                &lp_value::excerpt(&graph, ty, &layouts.types, self.scalars()),
-            ),
-            Err(error) => error,
+            Ok(graph) => error(&lp_value::excerpt(&graph, ty, &layouts.types, self.scalars())),
+            Err(limit) => limit,
         };
         self.fail(error)
     }
@@ -126,7 +127,7 @@ impl<'gc> Heap<'gc> {
                     }
                     continue;
                 }
-                Type::Top => (one, value),
+                Type::Top => self.check_weight(value).map(|()| (one, value))?,
                 _ => self.check_plain(value, ty, None, layouts).map(|()| (value, one))?,
             };
             for &(pokeball, side) in path.iter().rev() {

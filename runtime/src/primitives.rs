@@ -1,8 +1,9 @@
 //! The primitives of `std` on the heap, one clause for each.
 
 use lp_base::diagnostic::Result;
+use lp_bytecode::atom::Atom;
 use lp_bytecode::primitive::{Primitive, accepts, failure, numbers};
-use lp_bytecode::types::{CONS, NIL, Type, TypeId};
+use lp_bytecode::types::{Type, TypeId};
 use lp_scalar::Scalar;
 
 use crate::arithmetic::Operation;
@@ -36,8 +37,29 @@ impl<'gc> Heap<'gc> {
             }
             Ratio => self.scalar_or_fail(numbers::ratio(a.int(), b.int(), self.scalars())),
             Zero => self.scalar_or_fail(numbers::zero(primitive, self.scalars())),
-            Plus | Minus | Over => self.on_weights(primitive, [a, b]),
-            Sqrt | Exp | Log | Sin | Cos | Conjugate | Chance => self.on_weights(primitive, [a]),
+            Plus | Minus | Over | Raise | Poisson => self.on_weights(primitive, [a, b]),
+            Sqrt | Exp | Log | Sin | Cos | Conjugate | Chance | Tan | Erf | LogGamma
+            | NormalCdf => self.on_weights(primitive, [a]),
+            Weight => self.check_weight(a).map(|()| a),
+            IntPower => self.int_or_fail(numbers::int_power(a.int(), b.int())),
+            Floor => self.int_or_fail(numbers::floor(&self.read_scalar(a), self.scalars())),
+            Power => self.power(a, b.int()),
+            Combinations => self.scalar_or_fail(numbers::combinations(
+                a.int(),
+                b.int(),
+                self.scalars(),
+                self.budget(),
+            )),
+            Refuse => {
+                let [ty, _] =
+                    primitive.variables(subject, &layouts.types).expect("verified to be a pair");
+                let characters =
+                    self.elements(a, TypeId::CHAR, layouts)?.into_iter().map(Value::atom);
+                let message = String::from_iter(characters.flatten().filter_map(Atom::as_char));
+                Err(self.refuse(b, ty, layouts, |value| failure::refused(&message, value)))
+            }
+            FromPairs | MapLiteral | Array | Index | HasKey | Size | Keys | Values | Insert
+            | Remove => self.on_maps(primitive, subject, [a, b], layouts),
             Total | Divisor => {
                 let total = self.total(primitive, a)?;
                 self.algebra().boxed(total)
@@ -63,9 +85,35 @@ impl<'gc> Heap<'gc> {
         [a, b]: [i64; 2],
     ) -> Result<Value<'gc>, Aborted> {
         let result = numbers::on_integers(primitive, a, b);
-        let number =
-            self.or_fail(result.map_err(|fault| failure::of_integers(primitive, [a, b], fault)))?;
+        self.int_or_fail(result.map_err(|fault| failure::of_integers(primitive, [a, b], fault)))
+    }
+
+    fn int_or_fail(&mut self, number: Result<i64>) -> Result<Value<'gc>, Aborted> {
+        let number = self.or_fail(number)?;
         self.int(number)
+    }
+
+    fn power(&mut self, base: Value<'gc>, exponent: i64) -> Result<Value<'gc>, Aborted> {
+        let power =
+            numbers::power(&self.read_scalar(base), exponent, self.scalars(), self.budget());
+        let power = self.or_fail(power)?;
+        let base = self.reader().unbox(base);
+        if !self.has_derivative(base) {
+            return self.scalar(&power);
+        }
+        let exponent = self.or_fail(numbers::ratio(exponent, 1, self.scalars()))?;
+        let operands = [base, self.weight(&exponent)?];
+        let result = self.result_of(Primitive::Power, operands.into_iter(), &power)?;
+        self.algebra().boxed(result)
+    }
+
+    /// Fails the run unless the number may be the weight of an outcome or of a constructor.
+    pub(crate) fn check_weight(&mut self, weight: Value<'gc>) -> Result<(), Aborted> {
+        if !self.scalars().facts().refuses_negative_weights {
+            return Ok(());
+        }
+        let checked = numbers::check_weight(&self.read_scalar(weight), self.scalars());
+        self.or_fail(checked)
     }
 
     fn on_weights<const N: usize>(
@@ -161,14 +209,7 @@ impl<'gc> Heap<'gc> {
     ) -> Result<Option<usize>, Aborted> {
         self.refuse_twins(reader, outcome)?;
         self.refuse_twins(reader, dist)?;
-        let outcomes = self.reader().dist(dist).outcomes;
-        // Integers in a row are found by their distance from the first.
-        let guess =
-            outcomes.first().map_or(0, |first| outcome.bits().wrapping_sub(first.bits())) as usize;
-        if outcomes.get(guess) == Some(&outcome) {
-            return Ok(Some(guess));
-        }
-        Ok(outcomes.binary_search_by(|&other| self.compare_to_the_end(other, outcome)).ok())
+        Ok(self.search(self.reader().dist(dist).outcomes, outcome).ok())
     }
 
     #[inline(always)]
@@ -210,7 +251,7 @@ impl<'gc> Heap<'gc> {
         let weights = self.or_fail(numbers::flip(&self.read_scalar(chance), self.scalars()))?;
         let chance = self.reader().unbox(chance);
         if self.has_derivative(chance) {
-            return self.flip_with_derivatives(chance, weights[0].as_ref());
+            return self.flip_with_derivatives(chance, &weights);
         }
         let sides = [false, true].into_iter().zip(&weights);
         let mut present =
@@ -228,16 +269,12 @@ impl<'gc> Heap<'gc> {
         outcome: TypeId,
         layouts: &mut Layouts,
     ) -> Result<Value<'gc>, Aborted> {
-        let ty = entries_type(outcome, layouts);
+        let entry = layouts.types.intern(Type::Pair(outcome, TypeId::TOP));
+        let ty = layouts.types.list_of(entry).expect("verified to have a `List`");
         self.check_plain(list, ty, None, layouts)?;
-        let layout = layouts.of(ty);
-        let mut entries = Vec::new();
-        let mut rest = list;
-        while layout.last_side(rest) == CONS {
-            entries.push([rest.field(0).field(0), rest.field(0).field(1)]);
-            rest = rest.field(1);
-        }
-        self.algebra().gather(entries.len(), |index| entries[index])
+        let entries = self.elements(list, entry, layouts)?;
+        entries.iter().try_for_each(|entry| self.check_weight(entry.field(1)))?;
+        self.algebra().gather(entries.len(), |index| [0, 1].map(|part| entries[index].field(part)))
     }
 
     fn list_entries(
@@ -246,21 +283,12 @@ impl<'gc> Heap<'gc> {
         outcome: TypeId,
         layouts: &mut Layouts,
     ) -> Result<Value<'gc>, Aborted> {
-        let ty = entries_type(outcome, layouts);
-        let one = self.one()?;
+        let entry = layouts.types.intern(Type::Pair(outcome, TypeId::TOP));
         self.refuse_twins(Primitive::Entries.as_reader(), dist)?;
         let dist = self.solved(Primitive::Entries.as_reader(), dist)?;
-        let mut list = self.inject(&layouts.of(ty), NIL, one)?;
-        for (&outcome, weight) in dist.outcomes.iter().zip(dist.weights.iter()).rev() {
-            let weight = self.read_out(weight)?;
-            let entry = self.pair(outcome, weight)?;
-            list = self.record(1 << CONS, [entry, list])?;
-        }
-        Ok(list)
+        self.list(dist.outcomes.len(), entry, layouts, |heap, index| {
+            let weight = heap.read_out(dist.weights.get(index))?;
+            heap.pair(dist.outcomes[index], weight)
+        })
     }
-}
-
-fn entries_type(outcome: TypeId, layouts: &mut Layouts) -> TypeId {
-    let entry = layouts.types.intern(Type::Pair(outcome, TypeId::TOP));
-    layouts.types.list_of(entry).expect("verified to have a `List`")
 }

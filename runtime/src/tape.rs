@@ -10,7 +10,7 @@ use lp_value::answer::failure;
 use rustc_hash::FxHashSet;
 
 use crate::dist::ErrorBound;
-use crate::{Aborted, Algebra, Heap, Kind, Tape, Traced, Value, Weight, Weights};
+use crate::{Aborted, Algebra, Heap, Tape, Traced, Value, Weight, Weights};
 
 impl Traced {
     #[inline(always)]
@@ -88,11 +88,17 @@ impl<'gc> Heap<'gc> {
     pub(crate) fn flip_with_derivatives(
         &mut self,
         chance: Weight<'gc>,
-        rest: Option<&Scalar>,
+        sides: &[Option<Scalar>; 2],
     ) -> Result<Value<'gc>, Aborted> {
         let zero = self.or_fail(numbers::zero(Primitive::Flip, self.scalars()))?;
-        let weights =
-            [self.result_of(Primitive::Flip, [chance].into_iter(), rest.unwrap_or(&zero))?, chance];
+        let [no, yes] = sides.each_ref().map(|side| side.as_ref().unwrap_or(&zero));
+        let operand = || [chance].into_iter();
+        // A chance that was just outside 0 to 1 has a new value, and keeps its derivative.
+        let is_as_given = *self.read_weight(chance) == *yes;
+        let weights = [
+            self.result_of(Primitive::Flip, operand(), no)?,
+            if is_as_given { chance } else { self.result_of(Primitive::Weight, operand(), yes)? },
+        ];
         self.algebra().new_dist(2, ErrorBound::EXACT, |_, side| {
             Ok((Value::of_bool(side == 1), weights[side]))
         })
@@ -116,7 +122,9 @@ impl<'gc> Heap<'gc> {
                 continue;
             } else if let Some(fields) = part.fields() {
                 pending.extend(fields.iter());
-            } else if part.is(Kind::Dist) {
+            } else if part.is_map() {
+                pending.extend(self.map(part).parts());
+            } else if part.is_dist() {
                 let outcomes = self.support(part);
                 // Twins stand side by side, since origins only break ties.
                 for pair in outcomes.windows(2) {

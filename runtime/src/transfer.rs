@@ -8,7 +8,7 @@ use lp_value::{Node, NodeId, Nodes, ValueGraph};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use crate::{Aborted, Heap, Layouts, Value, Weighted};
+use crate::{Aborted, Heap, Layouts, Repeats, Value, Weighted};
 
 /// A node, its entry in the table of those converted, and its place on the stack.
 const BYTES_PER_NODE: usize = 96;
@@ -144,6 +144,9 @@ impl<'gc> Conversion for Import<'_, 'gc> {
                     .flat_map(|&[a, weight]| [(0, (a, outcome)), (0, (weight, TypeId::TOP))])
                     .collect(),
             ),
+            (Node::Map(entries), &Type::Map(key, value)) => {
+                Some(entries.iter().flat_map(|&[a, b]| [(0, (a, key)), (0, (b, value))]).collect())
+            }
             (Node::Pokeball(_, sides), Type::Either(..) | Type::Data(..)) if !sides.is_empty() => {
                 let part = |&(side, part)| Some((side, (part, types.payload(ty, side)?)));
                 sides.iter().map(part).collect()
@@ -196,6 +199,14 @@ impl<'gc> Import<'_, 'gc> {
                 }
                 heap.algebra().gather(entries.len(), entry)
             }
+            Node::Map(entries) => {
+                let key = self.layouts.types[ty].parts()[0];
+                let entry = |index: usize| [parts[2 * index].1, parts[2 * index + 1].1];
+                for index in 0..entries.len() {
+                    heap.check_plain(entry(index)[0], key, None, self.layouts)?;
+                }
+                heap.map_of(entries.len(), &entry, Repeats::Refused)
+            }
             _ => {
                 let layout = self.layouts.of(ty);
                 parts.iter().try_fold(Value::NONE, |earlier, &(side, payload)| {
@@ -239,6 +250,9 @@ impl<'gc> Conversion for Export<'_, 'gc> {
             (Type::Dist(_), _) => {
                 Node::Dist(parts.chunks(2).map(|entry| [entry[0].1, entry[1].1]).collect())
             }
+            (Type::Map(..), _) => {
+                Node::Map(parts.chunks(2).map(|entry| [entry[0].1, entry[1].1]).collect())
+            }
             (_, Some(sum)) => Node::Pokeball(sum, parts.into()),
             (Type::Pair(..), _) => Node::Pair(parts[0].1, parts[1].1),
             (Type::Top, _) => Node::Scalar(self.heap.read_scalar(value)),
@@ -260,6 +274,15 @@ impl<'gc> Export<'_, 'gc> {
             for (&outcome, weight) in dist.outcomes.iter().zip(dist.weights.iter()) {
                 let weight = self.heap.algebra().boxed(weight)?;
                 parts.extend([(0, (outcome, outcome_type)), (0, (weight, TypeId::TOP))]);
+            }
+        } else if let Type::Map(key_type, value_type) = self.layouts.types[ty] {
+            let map = self.heap.map(value);
+            self.heap.check_room(map.keys.len() * BYTES_PER_NODE)?;
+            for (index, &key) in map.keys.iter().enumerate() {
+                parts.extend([
+                    (0, (key, key_type)),
+                    (0, (self.heap.map_value(map, index)?, value_type)),
+                ]);
             }
         } else if self.layouts.types.sum(ty).is_some() && !ty.is_atom() {
             let layout = self.layouts.of(ty);

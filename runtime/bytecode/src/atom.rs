@@ -16,6 +16,11 @@ pub enum Atom {
 }
 
 impl Atom {
+    #[doc(hidden)]
+    pub fn as_char(self) -> Option<char> {
+        if let Self::Char(character) = self { Some(character) } else { None }
+    }
+
     /// `Int`, `Char` or `Bool`.
     pub fn type_name(self) -> &'static str {
         match self {

@@ -16,7 +16,7 @@ use lp_scalar::Domain;
 
 /// As in PNG: no text starts with it, and a transfer that changes line ends or drops the high bit breaks it.
 pub const MAGIC: [u8; 8] = *b"\x89LPB\r\n\x1a\n";
-pub const FORMAT_VERSION: u32 = 2;
+pub const FORMAT_VERSION: u32 = 3;
 
 /// A type's entry, and its slot in the table that interns it.
 const BYTES_PER_TYPE: usize = 80;
@@ -96,7 +96,8 @@ impl Module {
         if !reader.rest.is_empty() {
             return Err(Reader::damaged("there are bytes after its end"));
         }
-        Ok(Self { domain, types, constants, functions, sources, question, drawn })
+        Ok(Self { domain, types, constants, functions, sources, question, drawn }
+            .migrated_from(version))
     }
 
     /// The types that the file needs, parts first.
@@ -164,6 +165,7 @@ fn write_type(out: &mut Writer, shape: &Type, numbers: &Numbers) {
         Type::Function(a, b) => _ = binary(2, a, b),
         Type::Pair(a, b) => _ = binary(3, a, b),
         Type::Either(a, b) => _ = binary(4, a, b),
+        Type::Map(key, value) => _ = binary(11, key, value),
         Type::Data(data, ref arguments) => {
             out.number(5u8);
             out.number(data.as_u32());
@@ -193,6 +195,7 @@ fn read_type(reader: &mut Reader) -> Result<Type> {
         8 => Type::Char,
         9 => Type::Bool,
         10 => Type::Dist(reader.read()?),
+        11 => Type::Map(reader.read()?, reader.read()?),
         tag => return Err(Reader::damaged(format!("{tag} is no kind of type"))),
     })
 }
@@ -203,17 +206,20 @@ fn write_data(out: &mut Writer, data: &Data, numbers: &Numbers) {
     out.list(&data.constructors, |out, constructor| {
         out.name(&constructor.name);
         out.list(constructor.payload, |out, payload| out.number(numbers[payload]));
+        out.list(&constructor.fields, |out, field| out.name(field));
     });
 }
 
 fn read_data(reader: &mut Reader) -> Result<Data> {
     let constructor = |reader: &mut Reader| {
         let name = reader.read()?;
-        match reader.byte()? {
-            0 => Ok(Constructor { name, payload: None }),
-            1 => Ok(Constructor { name, payload: Some(reader.read()?) }),
-            _ => Err(Reader::damaged("a constructor has several payloads")),
-        }
+        let payload = match reader.byte()? {
+            0 => None,
+            1 => Some(reader.read()?),
+            _ => return Err(Reader::damaged("a constructor has several payloads")),
+        };
+        let fields = if reader.version >= 3 { reader.list(Reader::read)? } else { Vec::new() };
+        Ok(Constructor { name, payload, fields })
     };
     let name = reader.read()?;
     let parameters = reader.read()?;

@@ -4,6 +4,7 @@ pub mod atom;
 mod file;
 mod instruction;
 mod listing;
+mod migrate;
 pub mod primitive;
 pub mod question;
 pub mod refusal;

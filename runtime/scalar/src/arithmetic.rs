@@ -68,11 +68,6 @@ pub trait Arithmetic: sealed::Sealed + Clone + Send + Sync + 'static {
         None
     }
 
-    /// As [`Self::nearest`], for a derivative, which may be negative even where weights may not.
-    fn nearest_signed(&self, number: Wide) -> Option<Self::Element> {
-        self.nearest([number, Wide::ZERO])
-    }
-
     /// A function that bracket arithmetic has, such as `sqrt`.
     fn apply(&self, function: &str, operand: &Self::Element) -> Option<Self::Element> {
         self.nearest(Number::apply(function, self.parts(operand)?)?)

@@ -19,6 +19,8 @@ pub struct Facts {
     pub can_underflow: bool,
     /// Whether `0` and `-0` have different bits.
     pub has_signed_zeros: bool,
+    /// Whether the domain has negative numbers, but only as data: none may weigh an outcome or a constructor.
+    pub refuses_negative_weights: bool,
     /// Where to look for a number that this domain lacks.
     pub wider_domain_hint: &'static str,
 

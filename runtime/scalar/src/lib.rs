@@ -4,6 +4,7 @@
 //! [`Domain`] chooses among them at run time; hot loops use [`Domain::visit`] to be compiled
 //! once for each.
 
+mod analysis;
 mod arithmetic;
 mod cells;
 pub mod domains;
@@ -21,6 +22,7 @@ pub mod underflow;
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
+pub use self::analysis::Special;
 use self::arithmetic::sealed::Sealed;
 pub use self::arithmetic::{Arithmetic, Calculation, Cell};
 pub use self::domains::Domain;

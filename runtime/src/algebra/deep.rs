@@ -224,7 +224,7 @@ impl<'gc, W: Weights> Algebra<'gc, W> {
         }
     }
 
-    /// Values with no parts to descend into: scalars, flat pokeballs, `Dist`s, functions and atoms.
+    /// Values with no parts to descend into: scalars, flat pokeballs, `Dist`s, functions, atoms and maps.
     #[inline(always)]
     fn combine_ends(
         &mut self,
@@ -240,7 +240,7 @@ impl<'gc, W: Weights> Algebra<'gc, W> {
             self.combine_scalars(left, right)
         } else if sample.is(Kind::Closure) {
             self.combine_functions(left, right)
-        } else if sample.is(Kind::Dist) {
+        } else if sample.is_dist() {
             self.combine_dists(left, right)
         } else {
             self.combine_atoms(left, right)

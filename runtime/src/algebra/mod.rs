@@ -109,7 +109,7 @@ impl<'gc, W: Weights> Algebra<'gc, W> {
             Ok(flat)
         } else if sample.is(Kind::Flat) || sample.is_leaf() {
             self.combine_flat(left, right)
-        } else if sample.is(Kind::Dist) {
+        } else if sample.is_dist() {
             self.combine_dists(left, right)
         } else if sample.is_scalar() {
             self.combine_scalars(left, right)
@@ -134,24 +134,26 @@ impl<'gc, W: Weights> Algebra<'gc, W> {
 }
 
 impl<'gc> Heap<'gc> {
-    /// An atom holds no weight, so all that can be done to it is to scale it by one.
+    /// An atom or a map holds no weight, so all that can be done to it is to scale it by one.
     #[cold]
     fn combine_atoms(
         &mut self,
         left: Weighted<'gc>,
         right: Weighted<'gc>,
     ) -> Result<Value<'gc>, Aborted> {
-        let atom = |value: Value| value.atom().expect("the value is an atom");
         for Weighted { weight, value } in [left, right] {
             if !value.is_none() && !weight.is_none() && !self.is_one(self.reader().unbox(weight)) {
                 let weight = self.scalars().text(&self.read_scalar(weight));
-                return Err(self.fail(failure::scaled_atom(weight, atom(value))));
+                let failure = value.atom().map(|atom| failure::scaled_atom(weight, atom));
+                return Err(self.fail(failure.unwrap_or_else(failure::weighted_map)));
             }
         }
-        match right.is_absent() {
-            true => Ok(left.value),
-            false => Err(self.fail(failure::combined_atoms(atom(left.value), atom(right.value)))),
+        if right.is_absent() {
+            return Ok(left.value);
         }
+        let failure =
+            left.value.atom().zip(right.value.atom()).map(|(a, b)| failure::combined_atoms(a, b));
+        Err(self.fail(failure.unwrap_or_else(failure::weighted_map)))
     }
 
     /// Functions combine pointwise, so the work waits for an argument.

@@ -283,8 +283,14 @@ pub(super) fn traced_fields(header: Header, weights: Shape) -> usize {
         0
     } else if weights.has_large_elements {
         length
-    } else if header.is(Kind::Dist) {
-        if weights.cell_words == 1 { length / 2 } else { length / 3 }
+    } else if header.is(Kind::Entries) {
+        if header.tag() == Header::MAP_OF_VALUES {
+            length
+        } else if weights.cell_words == 1 {
+            length / 2
+        } else {
+            length / 3
+        }
     } else {
         0
     }

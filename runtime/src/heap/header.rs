@@ -15,8 +15,9 @@ pub enum Kind {
     Boxed = 5,
     /// The bits of an `Int`.
     Integer = 6,
-    /// The outcomes in ascending order, then an unboxed weight for each. The tag is the error bound of the weights.
-    Dist = 7,
+    /// A `Dist` or a `Map`: the keys in ascending order, then a value for each, which is unboxed if it is a weight.
+    /// A `Dist`'s tag is the error bound of its weights. That is never negative, so a map's tag has the sign bit.
+    Entries = 7,
 }
 
 /// From the top: a bit each for *old*, the collector's mark and *plain*, then 4 of kind, 25 of length and 32 of tag.
@@ -39,6 +40,10 @@ impl Header {
     /// The most words that an object can have after its header.
     pub const MAX_LENGTH: usize = (1 << 25) - 1;
     pub const MAX_RECORD_LENGTH: usize = 8;
+
+    /// The tags of a map whose values are weights, and of any other map.
+    pub(super) const MAP_OF_WEIGHTS: u32 = 1 << 31;
+    pub(super) const MAP_OF_VALUES: u32 = Self::MAP_OF_WEIGHTS + 1;
 
     #[inline(always)]
     pub fn new(kind: Kind, tag: u32, length: usize) -> Self {
@@ -84,6 +89,16 @@ impl Header {
     #[inline(always)]
     pub(crate) fn is_record(self) -> bool {
         self.0 & RECORD != 0
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_dist(self) -> bool {
+        self.is(Kind::Entries) && self.tag() < Self::MAP_OF_WEIGHTS
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_map(self) -> bool {
+        self.is(Kind::Entries) && self.tag() >= Self::MAP_OF_WEIGHTS
     }
 
     /// Whether it is the record of a constructor's tuple, or a pair.

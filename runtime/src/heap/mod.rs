@@ -13,6 +13,7 @@ mod collect;
 mod compact;
 mod countdown;
 mod header;
+mod map;
 mod memory;
 mod policy;
 mod scratch;

@@ -72,6 +72,16 @@ impl<'gc> Value<'gc> {
         self.header_if(|header| header.is(kind)).is_some()
     }
 
+    #[inline(always)]
+    pub(crate) fn is_dist(self) -> bool {
+        self.header_if(Header::is_dist).is_some()
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_map(self) -> bool {
+        self.header_if(Header::is_map).is_some()
+    }
+
     /// As `header().filter(…)`, which compiles to more branches.
     #[inline(always)]
     fn header_if(self, is_wanted: impl Fn(Header) -> bool) -> Option<Header> {

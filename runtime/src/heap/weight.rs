@@ -99,7 +99,7 @@ impl<'gc> DistRef<'gc> {
     /// Panics unless the value is a `Dist`.
     #[inline(always)]
     pub fn of(value: Value<'gc>) -> Self {
-        assert!(value.is(Kind::Dist));
+        assert!(value.is_dist());
         Self(value)
     }
 
@@ -284,6 +284,14 @@ impl<'gc, W: Weights> Algebra<'gc, W> {
 
     #[inline(always)]
     pub fn entries(&self, DistRef(dist): DistRef<'gc>) -> Entries<'gc> {
+        // SAFETY: a `DistRef` is such an object.
+        unsafe { self.weighted_entries(dist) }
+    }
+
+    /// # Safety
+    /// The value is a `Dist`, or a map whose values are weights.
+    #[inline(always)]
+    pub(super) unsafe fn weighted_entries(&self, dist: Value<'gc>) -> Entries<'gc> {
         // SAFETY: `new_dist_with_tag` made the object, of so many outcomes and then as many weights.
         unsafe {
             let header = dist.header_address().read();
@@ -379,7 +387,7 @@ impl<'gc, W: Weights> Algebra<'gc, W> {
             return Err(self.fail(failure::too_many_outcomes()));
         }
         let length = count * (1 + self.width());
-        let dist = self.allocate(Header::new(Kind::Dist, tag, length), length)?;
+        let dist = self.allocate(Header::new(Kind::Entries, tag, length), length)?;
         let width = self.width();
         for index in 0..count {
             let (outcome, weight) = entry(self, index)?;

@@ -13,7 +13,7 @@
 //! | function | a [`Kind::Closure`] |
 //! | `Char`, `Bool`, `Int` of 50 bits | an immediate |
 //! | larger `Int` | a [`Kind::Integer`] |
-//! | `Dist` | a [`Kind::Dist`] |
+//! | `Dist`, `Map` | a [`Kind::Entries`] |
 
 #[cfg(doc)]
 use super::Kind;

@@ -124,7 +124,7 @@ impl<'gc> Heap<'gc> {
         }
     }
 
-    /// The next field or outcome, and whether it is the last field.
+    /// The next field, key or value, and whether it is the last field.
     #[inline(always)]
     fn part_to_hash(
         &self,
@@ -134,9 +134,7 @@ impl<'gc> Heap<'gc> {
             Some(fields) => {
                 (index < fields.count()).then(|| (fields.get(index), index + 1 == fields.count()))
             }
-            None if object.is(Kind::Dist) => {
-                Some((*self.reader().dist(object).outcomes.get(index)?, false))
-            }
+            None if object.is(Kind::Entries) => Some((self.map(object).parts().nth(index)?, false)),
             None => None,
         }
     }
@@ -176,7 +174,9 @@ impl<'gc> Heap<'gc> {
     ) -> PartHash {
         let heap = self.reader();
         let add_weight = |bits, weight| mix(bits, self.hash_weight(weight));
-        hash.bits = if header.is(Kind::Dist) {
+        hash.bits = if header.is_map() {
+            self.map(object).weights().fold(hash.bits, add_weight)
+        } else if header.is_dist() {
             let dist = heap.dist(object);
             hash.is_open |= dist.error().is_open();
             match dist.error().is_open() {

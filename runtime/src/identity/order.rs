@@ -151,8 +151,8 @@ impl<'gc> Heap<'gc> {
             let mut orders = leaves.map(|(a, b)| self.compare_weights(a, b, likeness));
             let first_difference = || orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal);
             Ok(p.mask.cmp(&q.mask).then_with(first_difference))
-        } else if a.is(Kind::Dist) {
-            self.compare_dists(a, b)
+        } else if a.is(Kind::Entries) {
+            self.compare_entries(a, b)
         } else {
             Ok(a.atom().cmp(&b.atom()))
         }
@@ -171,20 +171,21 @@ impl<'gc> Heap<'gc> {
         shape
     }
 
-    /// Entry by entry, and then by their lengths.
+    /// Two `Dist`s or two maps: entry by entry, and then by their lengths.
     #[cold]
-    fn compare_dists(&mut self, a: Value<'gc>, b: Value<'gc>) -> Result<Ordering, Aborted> {
-        let (p, q) = (self.reader().dist(a), self.reader().dist(b));
-        if p.error().is_open() || q.error().is_open() {
-            return Ok(p.error().is_open().cmp(&q.error().is_open()).then(a.cmp(&b)));
+    fn compare_entries(&mut self, a: Value<'gc>, b: Value<'gc>) -> Result<Ordering, Aborted> {
+        let is_open =
+            |value: Value<'gc>| value.is_dist() && self.reader().dist(value).error().is_open();
+        if is_open(a) || is_open(b) {
+            return Ok(is_open(a).cmp(&is_open(b)).then(a.cmp(&b)));
         }
+        let (p, q) = (self.map(a), self.map(b));
         let length =
             |count: usize| Value::immediate(Word::of_int(count as i64).unwrap_or(Word::NONE));
-        self.scratch.uncompared.push([length(p.outcomes.len()), length(q.outcomes.len())]);
-        for index in (0..p.outcomes.len().min(q.outcomes.len())).rev() {
-            let heap = self.algebra();
-            let weights = [heap.boxed(p.weights.get(index))?, heap.boxed(q.weights.get(index))?];
-            self.scratch.uncompared.extend([weights, [p.outcomes[index], q.outcomes[index]]]);
+        self.scratch.uncompared.push([length(p.keys.len()), length(q.keys.len())]);
+        for index in (0..p.keys.len().min(q.keys.len())).rev() {
+            let values = [self.map_value(p, index)?, self.map_value(q, index)?];
+            self.scratch.uncompared.extend([values, [p.keys[index], q.keys[index]]]);
         }
         Ok(Ordering::Equal)
     }

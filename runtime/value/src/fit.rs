@@ -181,6 +181,7 @@ impl Fitter<'_> {
             Node::Atom(atom) => format!("the `{}` `{atom}`", atom.type_name()),
             Node::Pair(..) => "a tuple".to_owned(),
             Node::Dist(_) => "a `Dist`".to_owned(),
+            Node::Map(_) => "a map".to_owned(),
             Node::List(_) => "a list".to_owned(),
             Node::Text(_) => "a string".to_owned(),
             Node::Function => "a function".to_owned(),

@@ -52,6 +52,8 @@ pub enum Node {
     Atom(Atom),
     /// Each outcome with its weight. A result's outcomes ascend; an argument's may repeat.
     Dist(Box<[[NodeId; 2]]>),
+    /// Each key with its value. A result's keys ascend.
+    Map(Box<[[NodeId; 2]]>),
     /// The rest occur only in what `as_written` gives, and in a value that is still being built.
     List(Box<[NodeId]>),
     Text(Box<str>),
@@ -115,7 +117,7 @@ impl Node {
         match self {
             Self::Pair(first, second) => SmallVec::from_slice(&[*first, *second]),
             Self::Pokeball(_, sides) => sides.iter().map(|&(_, payload)| payload).collect(),
-            Self::Dist(entries) => entries.as_flattened().into(),
+            Self::Dist(entries) | Self::Map(entries) => entries.as_flattened().into(),
             Self::List(elements) => SmallVec::from_slice(elements),
             _ => SmallVec::new(),
         }
@@ -142,7 +144,7 @@ impl Node {
             Self::Pokeball(_, sides) => {
                 sides.iter_mut().for_each(|(_, payload)| *payload = map(*payload))
             }
-            Self::Dist(entries) => {
+            Self::Dist(entries) | Self::Map(entries) => {
                 entries.as_flattened_mut().iter_mut().for_each(|part| *part = map(*part))
             }
             Self::List(elements) => {

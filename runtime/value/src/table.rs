@@ -87,6 +87,7 @@ impl<'a> Iterator for Rows<'a> {
                     Node::Atom(_)
                     | Node::Dist(_)
                     | Node::List(_)
+                    | Node::Map(_)
                     | Node::Text(_)
                     | Node::Bare(..)
                     | Node::Unit => {

@@ -180,6 +180,7 @@ fn declarations_are_checked() {
     };
     let declare = |module: &mut Module, constructors: &[(&str, Option<Type>)]| {
         let constructors = constructors.iter().map(|(name, payload)| Constructor {
+            fields: Vec::new(),
             name: (*name).into(),
             payload: payload.clone().map(|payload| module.types.intern(payload)),
         });

@@ -58,7 +58,7 @@ pub(super) fn derivatives<D: Arithmetic>(
         match circuit.gates[index].form() {
             Form::Source(number) => {
                 let derivative =
-                    scalars.signed_quotient(&circuit.scalar(&pass.adjoints[index]), &divisor);
+                    scalars.finite_quotient(&circuit.scalar(&pass.adjoints[index]), &divisor);
                 derivatives
                     .push((number, derivative.ok_or_else(|| failure::out_of_range(scalars))?));
             }

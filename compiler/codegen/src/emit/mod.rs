@@ -122,9 +122,9 @@ impl Emitter<'_> {
             Expr::Atom(Atom::Bool(truth)) => self.operation(&[], Instruction::Bool { truth }),
             Expr::Primitive(primitive, ref operands) => {
                 let subject = primitive.subject(
-                    operands.first().map(|&operand| code.type_of(operand)),
+                    operands.iter().map(|&operand| code.type_of(operand)),
                     ty,
-                    &self.types,
+                    &mut self.types,
                 );
                 self.operation(operands, Instruction::Primitive { primitive, subject })
             }

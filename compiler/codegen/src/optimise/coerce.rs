@@ -122,7 +122,7 @@ impl Converter<'_> {
             (&Type::Var(variable), Direction::ToCommon) => {
                 return self.inject(variable, mention, to);
             }
-            (Type::Dist(_), _) => return Err(Obstacle::TooLong),
+            (Type::Dist(_) | Type::Map(..), _) => return Err(Obstacle::TooLong),
             (Type::Pair(..), _) => {
                 let first = self.code.add(Expr::First(mention), froms[0]);
                 let again = self.code.mention(value);

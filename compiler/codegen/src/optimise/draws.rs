@@ -88,13 +88,28 @@ impl Round<'_> {
         None
     }
 
+    /// Drops the run-time check that a weight is not negative, where the code shows that it is not.
+    pub(super) fn checked_weight(&self, weight: ExprId) -> Option<ExprId> {
+        let is_checked = match self.code[weight] {
+            Expr::Star(constant) => self.code.domain.can_weigh(&self.code.constants[constant]),
+            Expr::Primitive(primitive, _) => {
+                matches!(
+                    primitive,
+                    Primitive::Weight | Primitive::Exp | Primitive::Poisson | Primitive::WeightOf
+                )
+            }
+            _ => false,
+        };
+        is_checked.then_some(weight)
+    }
+
     fn is_one(&self, weight: ExprId) -> bool {
         matches!(self.code[weight], Expr::Star(constant) if self.code.domain.is_one(&self.code.constants[constant]))
     }
 
     pub(super) fn is_cheap(&mut self, id: ExprId) -> bool {
         let is_straight = |expr: &Expr| match *expr {
-            Expr::Primitive(primitive, _) => !primitive.reads_a_collection(),
+            Expr::Primitive(primitive, _) => !primitive.is_costly(),
             Expr::Apply(..)
             | Expr::Draw { .. }
             | Expr::Iterate { .. }

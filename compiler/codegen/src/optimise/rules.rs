@@ -32,6 +32,7 @@ impl Round<'_> {
             Expr::Iterate { count: 0, start, .. } => Some(start),
             Expr::Draw { .. } => self.draw(id),
             Expr::Primitive(Primitive::Statement, ref operand) => self.statement(operand[0]),
+            Expr::Primitive(Primitive::Weight, ref operand) => self.checked_weight(operand[0]),
             Expr::Share { body, .. } => self.is_cheap(body).then_some(body),
             Expr::Scope(body) => (!self.has_share(body)).then_some(body),
             Expr::Iterate { count: 1, start, state, body } => {

@@ -66,6 +66,7 @@ pub fn check_proposition(root: TypeId, types: &mut Types) -> Result<()> {
                 Type::Char => return Err(beyond_calculus("the type `Char`")),
                 Type::Bool => return Err(beyond_calculus("the type `Bool`")),
                 Type::Dist(_) => return Err(beyond_calculus("the type `Dist`")),
+                Type::Map(..) => return Err(beyond_calculus("the type `Map`")),
                 _ => {}
             }
         }

@@ -57,6 +57,7 @@ pub(super) enum Connective {
     Either,
     Data(DataId),
     Dist,
+    Map,
 }
 
 /// What is known of a type, for a choice between `Int` and a weight.
@@ -299,6 +300,7 @@ impl<'a> Graph<'a> {
                         Connective::Either => Type::Either(parts[0], parts[1]),
                         Connective::Data(data) => Type::Data(data, parts),
                         Connective::Dist => Type::Dist(parts[0]),
+                        Connective::Map => Type::Map(parts[0], parts[1]),
                     })
                 }
                 Node::Unknown | Node::Rigid | Node::Link(_) => self.export_variable(ty, export),
@@ -441,6 +443,7 @@ fn connective(shape: &Type) -> Option<Connective> {
         Type::Either(..) => Some(Connective::Either),
         Type::Data(data, _) => Some(Connective::Data(data)),
         Type::Dist(_) => Some(Connective::Dist),
+        Type::Map(..) => Some(Connective::Map),
         Type::Top | Type::Bot | Type::Var(_) | Type::Int | Type::Char | Type::Bool => None,
     }
 }

@@ -294,9 +294,10 @@ impl<'a> Attempt<'a> {
             Meaning::Numeral => return self.number(id),
             Meaning::Injection(Sum::Bool, _) => return graph.closed(TypeId::BOOL),
             Meaning::Primitive(primitive) => {
-                let subject = graph.types.intern(Type::Var(0));
-                let (operands, result) =
-                    primitive.signature(subject, graph.types).expect("`std` declares `List` first");
+                let variables = [0, 1].map(|number| graph.types.intern(Type::Var(number)));
+                let (operands, result) = primitive
+                    .instance(variables, graph.types)
+                    .expect("`std` declares `List` first");
                 let ty = operands.into_iter().rfold(result, |rest, operand| {
                     graph.types.intern(Type::Function(operand, rest))
                 });

@@ -125,13 +125,17 @@ impl Lowering<'_> {
         if let Some(reason) = primitive.lack(domain).or(has_no_domain.then_some("")) {
             return Err(self.term.lacks(id, primitive.spelling(), reason, domain));
         }
-        let first = operands.first().map(|&operand| self.type_of(operand));
-        let subject = primitive.subject(first, self.typing.exprs[id], &self.program.types);
-        self.require(
-            id,
-            subject,
-            if primitive == Primitive::Spread { Need::Spread } else { Need::Plain },
-        )?;
+        let given: Vec<_> = operands.iter().map(|&operand| self.type_of(operand)).collect();
+        let types = &mut self.program.types;
+        let subject = primitive.subject(given.into_iter(), self.typing.exprs[id], types);
+        // `A` is an outcome, a key or an operand of a comparison. The values of a map may be anything.
+        let [a, _] =
+            primitive.variables(subject, types).expect("the subject is the primitive's own");
+        match primitive {
+            Primitive::Array | Primitive::Refuse => {}
+            Primitive::Spread => self.require(id, a, Need::Spread)?,
+            _ => self.require(id, a, Need::Plain)?,
+        }
         Ok(Term::Operation(Operation::Primitive(primitive), operands.into()))
     }
 

@@ -66,7 +66,7 @@ pub(crate) fn data(
             payload = Some(ty);
         }
         let name = text.name(constructor.name).into_owned();
-        types.add_constructor(id, Constructor { name, payload });
+        types.add_constructor(id, Constructor { name, payload, fields: Vec::new() });
     }
     Ok((id, named))
 }
@@ -113,7 +113,7 @@ impl Mentions {
                 }
                 Type::Var(parameter) => under_arrow[self.id][parameter as usize] |= !is_plain,
                 Type::Function(a, b) => pending.extend([a, b].map(|ty| (ty, Position::UnderArrow))),
-                Type::Pair(a, b) | Type::Either(a, b) => {
+                Type::Pair(a, b) | Type::Either(a, b) | Type::Map(a, b) => {
                     pending.extend([(a, position), (b, position)])
                 }
                 Type::Dist(outcome) => pending.push((outcome, position)),

@@ -84,8 +84,8 @@ impl Resolved<'_> {
             };
             return Err(error.with_hint(NAME_A_DOMAIN));
         }
-        let scalar = domain
-            .literal(&self.text.literal(self.tree.span(id)))
+        let read = if self.has_std() { Domain::literal } else { Domain::unsigned_literal };
+        let scalar = read(domain, &self.text.literal(self.tree.span(id)))
             .map_err(|error| error.at(self.place(id)))?;
         self.scope.budget.keep(domain.heap_bytes(&scalar)).map(|()| scalar)
     }

@@ -37,7 +37,9 @@ pub(super) fn compare<W: Weights>(
             continue;
         }
         let is_alike = match p {
-            Element::Atom(_) | Element::Dist(_) => unreachable!("the terms are in the calculus"),
+            Element::Atom(_) | Element::Dist(_) | Element::Map(_) => {
+                unreachable!("the terms are in the calculus")
+            }
             Element::Scalar(a) => {
                 match magmas.scalars.check_range(a).and(magmas.scalars.check_range(q.as_scalar())) {
                     Ok(()) => magmas.scalars.are_equal(a, q.as_scalar()),

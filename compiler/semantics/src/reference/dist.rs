@@ -80,6 +80,11 @@ impl<S: BiMagma> Magmas<'_, S> {
             (Element::Pokeball(_, a), Element::Pokeball(_, b)) => {
                 then(a[0].0.cmp(&b[0].0), &|| compare(&a[0].1, &b[0].1))
             }
+            (Element::Map(p), Element::Map(q)) => {
+                let mut orders = a.parts().zip(b.parts()).map(|(a, b)| compare(a, b));
+                let difference = orders.find(|order| !matches!(order, Ok(Ordering::Equal)));
+                difference.unwrap_or(Ok(p.len().cmp(&q.len())))
+            }
             _ => {
                 let (p, q) = (&a.as_dist().entries, &b.as_dist().entries);
                 for ((a, v), (b, w)) in p.iter().zip(q) {

@@ -28,6 +28,8 @@ pub enum Element<S: BiMagma> {
     Atom(Atom),
     /// `⟦Dist A⟧`: a pokeball with a bare side for each plain value, which may have none.
     Dist(Shared<Dist<S>>),
+    /// `⟦Map A B⟧`: a finite function from plain values, as its entries in ascending order.
+    Map(Shared<Vec<[Self; 2]>>),
 }
 
 pub struct Function<S: BiMagma>(Shared<Closure<S, Body<S>>>);
@@ -103,6 +105,11 @@ impl<S: BiMagma> Element<S> {
         Self::Dist(Shared::new(meter.pool.count(Dist { entries, is_open }, bytes)))
     }
 
+    pub(super) fn map(entries: Vec<[Self; 2]>, meter: &Meter) -> Self {
+        let bytes = size_of_val(&*entries);
+        Self::Map(Shared::new(meter.pool.count(entries, bytes)))
+    }
+
     pub(super) fn abstraction(
         origin: Origin<S>,
         meter: &Meter,
@@ -141,6 +148,11 @@ impl<S: BiMagma> Element<S> {
         dist
     }
 
+    pub(super) fn as_map(&self) -> &[[Self; 2]] {
+        let Self::Map(entries) = self else { unreachable!("a term of a `Map` type denotes one") };
+        entries
+    }
+
     pub(super) fn as_int(&self) -> i64 {
         let &Self::Atom(Atom::Int(number)) = self else {
             unreachable!("an `Int` denotes a number")
@@ -153,17 +165,19 @@ impl<S: BiMagma> Element<S> {
         match self {
             Self::Scalar(_) | Self::Atom(_) => None,
             Self::Dist(dist) => Some(dist.address()),
+            Self::Map(entries) => Some(entries.address()),
             Self::Pair(pair) => Some(pair.address()),
             Self::Pokeball(_, sides) => Some(sides.address()),
             Self::Function(function) => Some(function.0.address()),
         }
     }
 
-    /// The components of a pair, or the payloads of a pokeball.
+    /// The components of a pair, the payloads of a pokeball, or each key and value of a map.
     pub fn parts(&self) -> impl DoubleEndedIterator<Item = &Self> {
         let (components, sides): (&[Self], &[(Side, Self)]) = match self {
             Self::Scalar(_) | Self::Function(_) | Self::Atom(_) | Self::Dist(_) => (&[], &[]),
             Self::Pair(pair) => (&pair[..], &[]),
+            Self::Map(entries) => (entries.as_flattened(), &[]),
             Self::Pokeball(_, sides) => (&[], sides),
         };
         components.iter().chain(sides.iter().map(|(_, payload)| payload))
@@ -179,6 +193,7 @@ impl<S: BiMagma> Clone for Element<S> {
             Self::Function(function) => Self::Function(Function(function.0.clone())),
             Self::Atom(atom) => Self::Atom(*atom),
             Self::Dist(dist) => Self::Dist(dist.clone()),
+            Self::Map(entries) => Self::Map(entries.clone()),
         }
     }
 }

@@ -3,6 +3,7 @@
 use cranelift_entity::PrimaryMap;
 use lp_base::budget::Account;
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
+use lp_bytecode::primitive::failure;
 use lp_bytecode::types::TypeId;
 use lp_scalar::Domain;
 use lp_value::{Node, NodeId, Nodes, ValueGraph};
@@ -38,6 +39,15 @@ impl<S: BiMagma> Interpretation<'_, S> {
                 Node::Dist(ref entries) => {
                     let operands = entries.as_flattened().iter().map(|&id| (part(id), TypeId::TOP));
                     self.operation(Operation::Gather, &operands.collect::<Vec<_>>())?
+                }
+                Node::Map(ref entries) => {
+                    let mut sorted = Vec::new();
+                    for &[key, value] in entries {
+                        if self.insert(&mut sorted, &(part(key), TypeId::TOP), &part(value))? {
+                            return Err(failure::repeated_key_in_argument());
+                        }
+                    }
+                    Element::map(sorted, meter)
                 }
                 _ => {
                     return Err(Diagnostic::error(
@@ -114,6 +124,10 @@ impl<S: BiMagma> Export<'_, S> {
                     Ok([self.node(a)?, self.node(&Element::Scalar(w.clone()))?])
                 };
                 Node::Dist(dist.entries.iter().map(entry).collect::<Result<_>>()?)
+            }
+            Element::Map(entries) => {
+                let entry = |[key, value]: &[_; 2]| Ok([self.node(key)?, self.node(value)?]);
+                Node::Map(entries.iter().map(entry).collect::<Result<_>>()?)
             }
             Element::Pair(pair) => Node::Pair(self.node(&pair[0])?, self.node(&pair[1])?),
             Element::Pokeball(sum, present) => {

@@ -111,7 +111,7 @@ impl<'a, S: BiMagma> Interpretation<'a, S> {
 
     /// prod
     fn prod(&self, s: &Scalar, t: TermId, env: &Environment<S>) -> Denotation<S> {
-        self.magmas.act(&self.magmas.scalars.constant(s), &self.term(t, env)?)
+        self.scale(&self.magmas.scalars.constant(s), &self.term(t, env)?)
     }
 
     /// ⊤i
@@ -126,7 +126,22 @@ impl<'a, S: BiMagma> Interpretation<'a, S> {
 
     /// The arrow `⟦⊤⟧ × ⟦C⟧ → ⟦C⟧` of ⊤e: `π₂` in the parallel calculus, `•` in the algebraic one.
     fn weigh(&self, weight: &Element<S>, c: Element<S>) -> Denotation<S> {
-        if self.program.domain.is_unit() { Ok(c) } else { self.magmas.act(weight.as_scalar(), &c) }
+        if self.program.domain.is_unit() { Ok(c) } else { self.scale(weight.as_scalar(), &c) }
+    }
+
+    /// `s • c`. Where weights are never negative, a negative number may scale only numbers and tuples of them.
+    fn scale(&self, s: &S::Scalar, c: &Element<S>) -> Denotation<S> {
+        if let Err(negative) = self.check_weight(s) {
+            let mut pending = vec![c];
+            while let Some(part) = pending.pop() {
+                self.magmas.meter.step()?;
+                match part {
+                    Element::Scalar(_) | Element::Pair(_) => pending.extend(part.parts()),
+                    _ => return Err(negative),
+                }
+            }
+        }
+        self.magmas.act(s, c)
     }
 
     /// ⊥e
@@ -182,7 +197,11 @@ impl<'a, S: BiMagma> Interpretation<'a, S> {
         t: TermId,
         env: &Environment<S>,
     ) -> Denotation<S> {
-        Ok(Element::pokeball(sum, [(side, self.term(t, env)?)], self.magmas.meter))
+        let payload = self.term(t, env)?;
+        if self.program.types.is_bare(sum, side) {
+            self.check_weight(payload.as_scalar())?;
+        }
+        Ok(Element::pokeball(sum, [(side, payload)], self.magmas.meter))
     }
 
     /// ∨e: the arms of the sides present, combined as `r1 ∗ (r2 ∗ r3)`.

@@ -29,7 +29,7 @@ enum Root<Scalar> {
     Sides(Vec<Side>),
     Lambda(TermId),
     Tabled(DefinitionId),
-    /// A pair, a `Dist`, or a function that is made of others.
+    /// A pair, a `Dist`, a map, or a function that is made of others.
     Parts,
 }
 
@@ -60,7 +60,7 @@ impl<S: BiMagma> Interpretation<'_, S> {
         let (root, parts): (_, Vec<_>) = match (element, element.origin()) {
             (Element::Scalar(scalar), _) => (Root::Scalar(scalar.clone()), parts()),
             (&Element::Atom(atom), _) => (Root::Atom(atom), parts()),
-            (Element::Pair(_), _) => (Root::Parts, parts()),
+            (Element::Pair(_) | Element::Map(_), _) => (Root::Parts, parts()),
             (Element::Pokeball(_, sides), _) => {
                 (Root::Sides(sides.iter().map(|side| side.0).collect()), parts())
             }

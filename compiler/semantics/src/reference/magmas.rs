@@ -27,6 +27,7 @@ impl<S: BiMagma> Magmas<'_, S> {
                     meter,
                 ),
                 (Element::Atom(a), Element::Atom(b)) => return Err(failure::combined_atoms(a, b)),
+                (Element::Map(_), _) => return Err(failure::weighted_map()),
                 (Element::Dist(p), Element::Dist(q)) => {
                     self.combine_dists(p.into_inner(), q.into_inner())?
                 }
@@ -88,11 +89,14 @@ impl<S: BiMagma> Magmas<'_, S> {
                         interpretation.magmas.act(&s, &interpretation.apply(&f, a)?)
                     })
                 }
-                &Element::Atom(atom) => match self.scalars.number(s)? {
-                    (domain, number) if domain.is_one(number) && !self.scalars.varies(s) => {
-                        Element::Atom(atom)
+                Element::Atom(_) | Element::Map(_) => match (self.scalars.number(s)?, p) {
+                    ((domain, number), _) if domain.is_one(number) && !self.scalars.varies(s) => {
+                        p.clone()
                     }
-                    (domain, s) => return Err(failure::scaled_atom(domain.display(s), atom)),
+                    ((domain, s), &Element::Atom(atom)) => {
+                        return Err(failure::scaled_atom(domain.display(s), atom));
+                    }
+                    _ => return Err(failure::weighted_map()),
                 },
                 Element::Dist(p) => {
                     let scaled = |(a, w): &(Element<S>, _)| {

@@ -11,6 +11,7 @@ mod exchange;
 mod interpretation;
 mod keys;
 mod magmas;
+mod map;
 mod meter;
 mod primitives;
 mod questions;
@@ -63,3 +64,6 @@ pub fn denote(
     let interpretation = Interpretation::new(program, &program.domain, &meter);
     interpretation.applied(term, arguments, None)?.to_value(&meter)
 }
+
+/// An operand of a primitive, with the type that it has in the source.
+type Operand<S> = (Element<S>, lp_bytecode::types::TypeId);

@@ -1,18 +1,14 @@
 //! What `std` adds to the semantics: one clause for each operation.
 
-use lp_base::diagnostic::{Diagnostic, Result};
+use lp_base::diagnostic::Result;
 use lp_bytecode::atom::Atom;
 use lp_bytecode::primitive::{Primitive, accepts, failure, numbers};
-use lp_bytecode::types::{CONS, NIL, TypeId};
 use lp_scalar::Scalar;
 
-use super::Interpretation;
 use super::bimagma::BiMagma;
 use super::element::{Dist, Element};
+use super::{Interpretation, Operand};
 use lp_front::core::Operation;
-
-/// An operand, with the type that it has in the source.
-pub(super) type Operand<S> = (Element<S>, TypeId);
 
 impl<S: BiMagma> Interpretation<'_, S> {
     pub(super) fn operation(
@@ -29,6 +25,7 @@ impl<S: BiMagma> Interpretation<'_, S> {
             (Operation::Share, [(shared, _)]) => Ok(shared.clone()),
             _ => {
                 let entry = |[outcome, (weight, _)]: &[Operand<S>; 2]| {
+                    self.check_weight(weight.as_scalar())?;
                     Ok((self.plain(outcome, None)?.clone(), weight.as_scalar().clone()))
                 };
                 self.magmas.gather(operands.as_chunks().0.iter().map(entry).collect::<Result<_>>()?)
@@ -83,7 +80,39 @@ impl<S: BiMagma> Interpretation<'_, S> {
                 ))
             }
             Ratio => weight(numbers::ratio(int(0), int(1), domain)?),
-            Plus | Minus | Over | Sqrt | Exp | Log | Sin | Cos | Conjugate | Chance | Zero => {
+            Weight => {
+                self.check_weight(operands[0].0.as_scalar()).map(|()| operands[0].0.clone())?
+            }
+            IntPower => Element::Atom(Atom::Int(numbers::int_power(int(0), int(1))?)),
+            Floor => Element::Atom(Atom::Int(numbers::floor(
+                &self.number(operands[0].0.as_scalar())?,
+                domain,
+            )?)),
+            Combinations => {
+                weight(numbers::combinations(int(0), int(1), domain, magmas.meter.budget())?)
+            }
+            Power => {
+                let base = operands[0].0.as_scalar();
+                let power =
+                    numbers::power(&self.number(base)?, int(1), domain, magmas.meter.budget())?;
+                if !magmas.scalars.has_derivative(base) {
+                    return Ok(weight(power));
+                }
+                let exponent = magmas.scalars.constant(&numbers::ratio(int(1), 1, domain)?);
+                Element::Scalar(self.result_of(primitive, &[base.clone(), exponent], &power)?)
+            }
+            Refuse => {
+                let character =
+                    |element| if let Element::Atom(atom) = element { atom.as_char() } else { None };
+                let message = String::from_iter(
+                    self.elements(&operands[0])?.into_iter().filter_map(character),
+                );
+                return Err(failure::refused(&message, &self.excerpt(&operands[1])?));
+            }
+            FromPairs | MapLiteral | Array | Index | HasKey | Size | Keys | Values | Insert
+            | Remove => self.on_maps(primitive, operands)?,
+            Plus | Minus | Over | Sqrt | Exp | Log | Sin | Cos | Conjugate | Chance | Zero
+            | Raise | Tan | Erf | LogGamma | NormalCdf | Poisson => {
                 let operands: Vec<_> =
                     operands.iter().map(|(operand, _)| operand.as_scalar().clone()).collect();
                 let result = numbers::on_weights(primitive, &self.numbers(&operands)?, domain)?;
@@ -93,25 +122,21 @@ impl<S: BiMagma> Interpretation<'_, S> {
             Yields => self.yields(&operands[0].0, &operands[1])?,
             Spread => magmas.gather(self.spread(&operands[0].0)?)?,
             Collect => {
-                let mut list = self.plain(&operands[0], None)?;
-                let mut entries = Vec::new();
-                while let [(CONS, cell)] = list.as_pokeball() {
-                    let [outcome, weight] = cell.as_pair()[0].as_pair();
-                    entries.push((outcome.clone(), weight.as_scalar().clone()));
-                    list = &cell.as_pair()[1];
-                }
-                magmas.gather(entries)?
+                self.plain(&operands[0], None)?;
+                let entry = |pair: Element<S>| {
+                    let [outcome, weight] = pair.as_pair();
+                    self.check_weight(weight.as_scalar())
+                        .map(|()| (outcome.clone(), weight.as_scalar().clone()))
+                };
+                magmas.gather(
+                    self.elements(&operands[0])?.into_iter().map(entry).collect::<Result<_>>()?,
+                )?
             }
             Entries => {
-                let sum = self.program.types.list_sum();
-                let nil =
-                    Element::pokeball(sum, [(NIL, Element::Scalar(self.one()?))], magmas.meter);
                 magmas.refuse_twins(primitive.as_reader(), &operands[0].0)?;
-                dist()?.entries.iter().try_rfold(nil, |rest, (outcome, weight)| {
-                    let entry = Element::pair(outcome.clone(), self.read(weight)?, magmas.meter);
-                    let cell = Element::pair(entry, rest, magmas.meter);
-                    Ok::<_, Diagnostic>(Element::pokeball(sum, [(CONS, cell)], magmas.meter))
-                })?
+                self.list(dist()?.entries.iter().map(|(outcome, weight)| {
+                    Ok(Element::pair(outcome.clone(), self.read(weight)?, magmas.meter))
+                }))?
             }
             Total | Divisor => Element::Scalar(total(primitive)?),
             WeightOf => {
@@ -166,11 +191,11 @@ impl<S: BiMagma> Interpretation<'_, S> {
         let domain = &self.program.domain;
         let [no, yes] = numbers::flip(&self.number(chance)?, domain)?;
         let weights = if scalars.has_derivative(chance) {
-            let no = no.map_or_else(|| numbers::zero(Primitive::Flip, domain), Ok)?;
-            [
-                Some(self.result_of(Primitive::Flip, std::slice::from_ref(chance), &no)?),
-                Some(chance.clone()),
-            ]
+            let side = |primitive, weight: Option<Scalar>| {
+                let weight = weight.map_or_else(|| numbers::zero(Primitive::Flip, domain), Ok)?;
+                self.result_of(primitive, std::slice::from_ref(chance), &weight).map(Some)
+            };
+            [side(Primitive::Flip, no)?, side(Primitive::Weight, yes)?]
         } else {
             [no, yes].map(|weight| Some(scalars.constant(&weight?)))
         };
@@ -232,7 +257,10 @@ impl<S: BiMagma> Interpretation<'_, S> {
         let meter = self.magmas.meter;
         let mut entries = Vec::new();
         match value {
-            Element::Scalar(weight) => entries.push((Element::Scalar(self.one()?), weight.clone())),
+            Element::Scalar(weight) => {
+                self.check_weight(weight)?;
+                entries.push((Element::Scalar(self.one()?), weight.clone()))
+            }
             Element::Pokeball(sum, sides) => {
                 for (side, payload) in sides.iter() {
                     for (inner, weight) in meter.deeper()?.run(|| self.spread(payload))? {
@@ -249,18 +277,33 @@ impl<S: BiMagma> Interpretation<'_, S> {
         Ok(entries)
     }
 
-    fn plain<'e>(
+    pub(super) fn plain<'e>(
         &self,
-        (value, ty): &'e Operand<S>,
-        comparison: Option<Primitive>,
+        operand: &'e Operand<S>,
+        primitive: Option<Primitive>,
     ) -> Result<&'e Element<S>> {
-        let types = &self.program.types;
-        let domain = &self.program.domain;
-        if self.magmas.is_plain(value, types)? {
-            return Ok(value);
+        match self.magmas.is_plain(&operand.0, &self.program.types)? {
+            true => Ok(&operand.0),
+            false => Err(failure::not_plain(primitive, &self.excerpt(operand)?)),
         }
+    }
+
+    /// The start of a value's text, for a message.
+    pub(super) fn excerpt(&self, (value, ty): &Operand<S>) -> Result<String> {
         let graph = value.export(self.magmas.scalars, self.magmas.meter)?;
-        Err(failure::not_plain(comparison, &lp_value::excerpt(&graph, *ty, types, domain)))
+        Ok(lp_value::excerpt(&graph, *ty, &self.program.types, &self.program.domain))
+    }
+
+    /// Fails unless the number may be the weight of an outcome or of a constructor.
+    pub(super) fn check_weight(&self, weight: &S::Scalar) -> Result<()> {
+        let domain = &self.program.domain;
+        // The scalars of `equiv` may be unknowns, which have no sign.
+        match self.magmas.scalars.number(weight) {
+            Ok((_, number)) if domain.facts().refuses_negative_weights => {
+                numbers::check_weight(number, domain)
+            }
+            _ => Ok(()),
+        }
     }
 
     fn solved<'e>(&self, reader: Primitive, dist: &'e Element<S>) -> Result<&'e Dist<S>> {

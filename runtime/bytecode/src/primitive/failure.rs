@@ -30,10 +30,56 @@ pub fn of_integers(primitive: Primitive, operands: [i64; 2], fault: Fault) -> Di
     let written = application(primitive, &operands);
     match fault {
         Fault::DivisionByZero => failure(format!("{written} divides by zero")),
+        _ if primitive == Primitive::IntPower => failure(format!(
+            "{written} overflows: an `Int` has 64 bits"
+        ))
+        .with_hint("a weight may be larger: write the base as one, such as `2.0` or `(k / 1)`"),
         _ => failure(format!("{written} overflows: an `Int` has 64 bits")).with_hint(
             "weights in `scalars int` or `rational` have any size, and `k / 1` makes one",
         ),
     }
+}
+
+pub(super) fn negative_exponent(base: i64, exponent: i64) -> Diagnostic {
+    failure(format!("{} is no `Int`", application(Primitive::IntPower, &[base, exponent])))
+        .with_hint("a weight may be a fraction: write the base as one, such as `2.0` or `(k / 1)`")
+}
+
+pub(super) fn no_whole_part(weight: &Scalar, domain: &Domain) -> Diagnostic {
+    failure(format!("no `Int` of 64 bits is near to {}", quoted(&domain.text(weight))))
+}
+
+pub fn negative_weight(weight: &Scalar, domain: &Domain) -> Diagnostic {
+    let (weight, name) = (quoted(&domain.text(weight)), domain.name());
+    failure(format!("{weight} is negative, so it cannot be a weight in `{name}`"))
+        .with_note(
+            "a negative number may be computed with, but may weigh no outcome or constructor",
+        )
+        .with_hint("if the weight is meant to be signed, use `scalars real`")
+}
+
+/// A function of `std` has been given a value outside its range.
+pub fn refused(message: &str, value: &str) -> Diagnostic {
+    failure(format!("{message}, and is given {}", quoted(value)))
+}
+
+pub fn absent_key(key: &str) -> Diagnostic {
+    failure(format!("the map has no key {}", quoted(key)))
+        .with_hint("`lookup key m` gives an `Option`, for a key that may be absent")
+}
+
+pub fn repeated_key(key: &str) -> Diagnostic {
+    failure(format!("the key {} is in this map twice", quoted(key)))
+        .with_hint("`fromPairs` keeps the last of equal keys")
+}
+
+pub fn repeated_key_in_argument() -> Diagnostic {
+    Diagnostic::error(DiagnosticKind::Argument, "a map in an argument has a key twice")
+}
+
+/// `∥` has reached two maps, or `•` has reached one with a weight other than one.
+pub fn weighted_map() -> Diagnostic {
+    weighted_atom("a `Map` holds no weight, so it can be neither scaled nor combined".into())
 }
 
 pub(super) fn of_weights(
@@ -124,9 +170,11 @@ fn weighted_atom(message: String) -> Diagnostic {
         )
 }
 
-/// An outcome, or an operand of a comparison, is not plain.
-pub fn not_plain(comparison: Option<Primitive>, value: &str) -> Diagnostic {
-    let role = match comparison {
+/// An outcome, or an operand of this primitive, is not plain.
+pub fn not_plain(primitive: Option<Primitive>, value: &str) -> Diagnostic {
+    let role = match primitive {
+        Some(Primitive::Index) => "a key".to_owned(),
+        Some(Primitive::Array) => "the list that a map is made of".to_owned(),
         Some(primitive) => format!("an operand of `{}`", primitive.spelling()),
         None => "an outcome".to_owned(),
     };
@@ -158,5 +206,12 @@ pub fn too_many_outcomes() -> Diagnostic {
     Diagnostic::limit(
         Limit::Fixed,
         format!("a `Dist` passes the limit of {} outcomes", limits::OUTCOMES),
+    )
+}
+
+pub fn too_many_keys() -> Diagnostic {
+    Diagnostic::limit(
+        Limit::Fixed,
+        format!("a `Map` passes the limit of {} keys", limits::OUTCOMES),
     )
 }

@@ -6,29 +6,25 @@
 mod derivatives;
 pub mod failure;
 pub mod numbers;
+mod signature;
 
 use smallvec::SmallVec;
 
 pub use self::derivatives::derivative;
-use crate::types::{Type, TypeId, Types};
+use self::signature::{Form, Signature};
+use crate::types::{TypeId, Types};
 use lp_scalar::{Domain, Numbers};
 
-/// A type in a signature. `A` is the one variable.
-#[derive(Clone, Copy, PartialEq)]
-enum Form {
-    Int,
-    Bool,
-    Top,
-    A,
-    DistA,
-    DistBool,
-    DistTop,
-    /// `List (A /\ Top)`
-    Entries,
+/// `Dist(A)` as a [`Form`].
+macro_rules! form {
+    ($name:ident $(($($part:ident $(($($inner:tt)*))?),+))?) => {
+        Form::$name $(($(&form!($part $(($($inner)*))?)),+))?
+    };
 }
 
 macro_rules! primitives {
-    ($($(#[$doc:meta])* $number:literal $name:literal $variant:ident($($operand:ident),*) -> $result:ident)+) => {
+    ($($(#[$doc:meta])* $number:literal $name:literal $variant:ident($($operand:ident $(($($of:tt)*))?),*)
+        -> $result:ident $(($($result_of:tt)*))?)+) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[repr(u8)]
         pub enum Primitive {
@@ -46,14 +42,20 @@ macro_rules! primitives {
                 }
             }
 
-            fn forms(self) -> (&'static [Form], Form) {
+            fn forms(self) -> Signature {
                 match self {
-                    $(Self::$variant => (&[$(Form::$operand),*], Form::$result),)+
+                    $(Self::$variant => Signature {
+                        operands: &[$(form!($operand $(($($of)*))?)),*],
+                        result: form!($result $(($($result_of)*))?),
+                    },)+
                 }
             }
         }
     };
 }
+
+/// Why a domain of costs has no powers or other repeated products.
+pub const STAR_ADDS: &str = "its weights are costs, which `*` adds";
 
 // The numbers are part of the file format: add at the end, and never renumber.
 primitives! {
@@ -83,21 +85,49 @@ primitives! {
     /// The weight itself, or the squared magnitude of an amplitude.
     21 "chance" Chance(Top) -> Top
     22 "zero" Zero() -> Top
-    23 "flip" Flip(Top) -> DistBool
-    24 "spread" Spread(A) -> DistA
+    23 "flip" Flip(Top) -> Dist(Bool)
+    24 "spread" Spread(A) -> Dist(A)
     /// Equal outcomes add, from left to right.
-    25 "collect" Collect(Entries) -> DistA
-    26 "entries" Entries(DistA) -> Entries
-    27 "total" Total(DistA) -> Top
+    25 "collect" Collect(List(Pair(A, Top))) -> Dist(A)
+    26 "entries" Entries(Dist(A)) -> List(Pair(A, Top))
+    27 "total" Total(Dist(A)) -> Top
     /// The total, which must be fit to divide by.
-    28 "divisor" Divisor(DistA) -> Top
-    29 "weightOf" WeightOf(A, DistA) -> Top
-    30 "normalise" Normalise(DistA) -> DistA
-    31 "prune" Prune(DistA) -> DistA
+    28 "divisor" Divisor(Dist(A)) -> Top
+    29 "weightOf" WeightOf(A, Dist(A)) -> Top
+    30 "normalise" Normalise(Dist(A)) -> Dist(A)
+    31 "prune" Prune(Dist(A)) -> Dist(A)
     /// Gives its operand. Fails if that has an outcome other than `()`, which the statement `d;` would discard.
-    32 "statement" Statement(DistTop) -> DistTop
+    32 "statement" Statement(Dist(Top)) -> Dist(Top)
     /// `y <- d; observe (y == x)`, by one search.
-    33 "yields" Yields(DistA, A) -> DistTop
+    33 "yields" Yields(Dist(A), A) -> Dist(Top)
+    /// Gives its operand. Fails if the domain does not let that weigh an outcome.
+    34 "weight" Weight(Top) -> Top
+    35 "intPower" IntPower(Int, Int) -> Int
+    36 "power" Power(Top, Int) -> Top
+    37 "raise" Raise(Top, Top) -> Top
+    38 "floor" Floor(Top) -> Int
+    39 "combinations" Combinations(Int, Int) -> Top
+    40 "tan" Tan(Top) -> Top
+    41 "erf" Erf(Top) -> Top
+    42 "logGamma" LogGamma(Top) -> Top
+    /// Of the standard normal distribution.
+    43 "normalCdf" NormalCdf(Top) -> Top
+    /// The Poisson mass at a mean and a count, which need not be whole.
+    44 "poisson" Poisson(Top, Top) -> Top
+    /// Fails the run, with a message and the value that it is about.
+    45 "refuse" Refuse(List(Char), A) -> B
+    /// Of equal keys, the last wins.
+    46 "fromPairs" FromPairs(List(Pair(A, B))) -> Map(A, B)
+    /// Fails if a key comes twice.
+    47 "mapLiteral" MapLiteral(List(Pair(A, B))) -> Map(A, B)
+    48 "array" Array(List(A)) -> Map(Int, A)
+    49 "index" Index(Map(A, B), A) -> B
+    50 "hasKey" HasKey(Map(A, B), A) -> Bool
+    51 "size" Size(Map(A, B)) -> Int
+    52 "keys" Keys(Map(A, B)) -> List(A)
+    53 "values" Values(Map(A, B)) -> List(B)
+    54 "insert" Insert(Map(A, B), Pair(A, B)) -> Map(A, B)
+    55 "remove" Remove(Map(A, B), A) -> Map(A, B)
 }
 
 impl Primitive {
@@ -106,54 +136,49 @@ impl Primitive {
     }
 
     pub fn arity(self) -> usize {
-        self.forms().0.len()
+        self.forms().operands.len()
     }
 
-    /// The types of the operands and of the result, where `A` is `subject`. `None` if any of them is a
-    /// list, and the program has no `List`.
+    /// The types of the operands and of the result, where the variables `A` and `B` stand for these. `None` if any of
+    /// them is a list, and the program has no `List`.
+    pub fn instance(
+        self,
+        variables: [TypeId; 2],
+        types: &mut Types,
+    ) -> Option<(SmallVec<[TypeId; 2]>, TypeId)> {
+        self.forms().instance(variables, types)
+    }
+
+    /// What `A` and `B` stand for in an instruction with this subject: the subject itself, or its two sides.
+    pub fn variables(self, subject: TypeId, types: &Types) -> Option<[TypeId; 2]> {
+        self.forms().variables(subject, types)
+    }
+
+    /// As [`Self::instance`], at an instruction's subject.
     pub fn signature(
         self,
         subject: TypeId,
         types: &mut Types,
     ) -> Option<(SmallVec<[TypeId; 2]>, TypeId)> {
-        let (operands, result) = self.forms();
-        let mut ty = |form| {
-            Some(match form {
-                Form::Int => TypeId::INT,
-                Form::Bool => TypeId::BOOL,
-                Form::Top => TypeId::TOP,
-                Form::A => subject,
-                Form::DistA => types.intern(Type::Dist(subject)),
-                Form::DistBool => types.intern(Type::Dist(TypeId::BOOL)),
-                Form::DistTop => types.intern(Type::Dist(TypeId::TOP)),
-                Form::Entries => {
-                    let entry = types.intern(Type::Pair(subject, TypeId::TOP));
-                    types.list_of(entry)?
-                }
-            })
-        };
-        Some((operands.iter().map(|&form| ty(form)).collect::<Option<_>>()?, ty(result)?))
+        self.instance(self.variables(subject, types)?, types)
     }
 
-    /// What `A` is, given the type of the first operand and of the result. `Top` if there is no `A`.
-    pub fn subject(self, first: Option<TypeId>, result: TypeId, types: &Types) -> TypeId {
-        let subject = match self.forms() {
-            ([Form::A, ..], _) => first,
-            ([Form::DistA, ..], _) => first.and_then(|dist| types.outcome(dist)),
-            (_, Form::DistA) => types.outcome(result),
-            _ => None,
-        };
-        subject.unwrap_or(TypeId::TOP)
+    /// The subject that gives these types to the operands and the result. `Top` if there is no variable.
+    pub fn subject(
+        self,
+        operands: impl Iterator<Item = TypeId>,
+        result: TypeId,
+        types: &mut Types,
+    ) -> TypeId {
+        self.forms().subject(operands.chain([result]), types)
     }
 
-    /// Whether the primitive takes time in proportion to the size of a `Dist` or a list.
-    pub fn reads_a_collection(self) -> bool {
-        self == Self::Spread
-            || self
-                .forms()
-                .0
-                .iter()
-                .any(|form| matches!(form, Form::DistA | Form::DistTop | Form::Entries))
+    /// Whether the primitive may take long: in proportion to the size of a collection, or of a number.
+    pub fn is_costly(self) -> bool {
+        use Primitive::*;
+        let is_collection = |form: &Form| matches!(form, Form::Dist(_) | Form::List(_));
+        matches!(self, Spread | Combinations | Keys | Values | Insert | Remove)
+            || self.forms().operands.iter().any(is_collection)
     }
 
     /// For a comparison, whether it holds of operands that are less, equal and greater: a bit each.
@@ -178,6 +203,8 @@ impl Primitive {
             Self::Quotient => "div",
             Self::Remainder => "%",
             Self::Ratio | Self::Over => "/",
+            Self::IntPower | Self::Power | Self::Raise => "^",
+            Self::Index => "!",
             Self::Equal => "==",
             Self::Unequal => "!=",
             Self::Less => "<",
@@ -203,13 +230,23 @@ impl Primitive {
     pub fn lack(self, domain: &Domain) -> Option<&'static str> {
         use Primitive::*;
         match self {
-            Plus | Minus | Over | Flip | Divisor | Normalise
+            Plus | Minus | Over | Flip | Divisor | Normalise | Power | Raise | Combinations
                 if domain.numbers() == Numbers::None =>
             {
                 Some("its weights have no `+`, `-` or `/`")
             }
+            Power | Raise | Combinations if domain.has_costs() => Some(STAR_ADDS),
+            Raise if domain.numbers() != Numbers::Floating => {
+                Some("its weights are exact, so an exponent must be an `Int`")
+            }
+            Floor if domain.numbers() != Numbers::Floating && !domain.facts().ranks_runs() => {
+                Some("its weights are not real numbers")
+            }
             Sqrt | Conjugate if domain.has_amplitudes() => None,
-            Sqrt | Exp | Log | Sin | Cos | Conjugate if domain.numbers() != Numbers::Floating => {
+            Sqrt | Exp | Log | Sin | Cos | Conjugate | Tan | Erf | LogGamma | NormalCdf
+            | Poisson
+                if domain.numbers() != Numbers::Floating =>
+            {
                 Some("its weights are not floating numbers")
             }
             Zero if domain.zero().is_none() => Some("no element of the table is neutral in sums"),

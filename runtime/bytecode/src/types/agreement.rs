@@ -67,6 +67,13 @@ impl Types {
                 if (own_data, own_side) != (other_data, other_side) {
                     agreement = Agreement::Renumbered;
                 }
+                // Fields are matched by position, so other names must not pass for the same.
+                let (own_fields, other_fields) =
+                    (&constructor.fields, &other_constructors[other_side].fields);
+                if own_fields != other_fields && !own_fields.is_empty() && !other_fields.is_empty()
+                {
+                    return difference;
+                }
                 match (constructor.payload, other_constructors[other_side].payload) {
                     (Some(a), Some(b)) => pending.push((a, b, Some(other_data))),
                     (None, None) => {}

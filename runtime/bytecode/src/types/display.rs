@@ -137,6 +137,11 @@ impl<'a> TypeNamer<'a> {
                 out.push_str("Dist ");
                 return pending.push(Piece::Type(outcome, Level::Atom));
             }
+            Type::Map(key, value) => {
+                out.push_str("Map ");
+                let [key, value] = [key, value].map(|part| Piece::Type(part, Level::Atom));
+                return pending.extend([value, Piece::Text(" "), key]);
+            }
             Type::Function(negated, TypeId::BOT) => {
                 out.push_str(self.symbol("~", "¬"));
                 return pending.push(Piece::Type(negated, Level::Not));
@@ -192,7 +197,7 @@ fn level(id: TypeId, types: &Types) -> Level {
         Type::Either(..) => Level::Either,
         Type::Pair(..) => Level::Pair,
         Type::Data(_, arguments) if !arguments.is_empty() => Level::Applied,
-        Type::Dist(_) => Level::Applied,
+        Type::Dist(_) | Type::Map(..) => Level::Applied,
         _ => Level::Atom,
     }
 }

@@ -18,7 +18,11 @@ impl Types {
     /// A type that no program can make or take apart. A run sees two constructors, whose names are in no scope.
     pub fn declare_proposition(&mut self, name: &str) -> TypeId {
         let constructors = [1, 2]
-            .map(|number| Constructor { name: format!("{name}_{number}"), payload: None })
+            .map(|number| Constructor {
+                name: format!("{name}_{number}"),
+                payload: None,
+                fields: Vec::new(),
+            })
             .into();
         let data = self.declare(Data { name: name.to_owned(), parameters: 0, constructors });
         std::sync::Arc::make_mut(&mut self.propositions).insert(data);

@@ -46,6 +46,8 @@ pub enum Type {
     Char,
     Bool,
     Dist(TypeId),
+    /// The keys, and the values.
+    Map(TypeId, TypeId),
 }
 
 /// What a `case` can take apart: `A \/ B`, whose sides are 0 and 1, a data type, or `Bool`.
@@ -76,6 +78,8 @@ pub struct Constructor {
     pub name: String,
     /// `None` for a bare constructor, which holds only its weight.
     pub payload: Option<TypeId>,
+    /// In a record, the names of the payload's components. The last names all that is left of the tuple.
+    pub fields: Vec<String>,
 }
 
 /// A clone shares each table until it adds to it.
@@ -150,7 +154,9 @@ impl Type {
                 SmallVec::new()
             }
             Self::Dist(outcome) => SmallVec::from_slice(&[outcome]),
-            Self::Function(a, b) | Self::Pair(a, b) | Self::Either(a, b) => [a, b].into(),
+            Self::Function(a, b) | Self::Pair(a, b) | Self::Either(a, b) | Self::Map(a, b) => {
+                [a, b].into()
+            }
             Self::Data(_, ref arguments) => arguments.clone(),
         }
     }
@@ -164,6 +170,7 @@ impl Type {
             Self::Function(a, b) => Self::Function(map(a), map(b)),
             Self::Pair(a, b) => Self::Pair(map(a), map(b)),
             Self::Either(a, b) => Self::Either(map(a), map(b)),
+            Self::Map(a, b) => Self::Map(map(a), map(b)),
             Self::Data(data, ref arguments) => {
                 Self::Data(data, arguments.iter().copied().map(map).collect())
             }
@@ -349,6 +356,29 @@ impl Types {
             Sum::Either | Sum::Bool => false,
             Sum::Data(data) => self.data[data].constructors[side as usize].payload.is_none(),
         }
+    }
+
+    /// The names of a record's fields. Any other sum has none.
+    pub fn fields(&self, sum: Sum) -> &[String] {
+        let Sum::Data(data) = sum else { return &[] };
+        self.data[data].constructors.first().map_or(&[], |constructor| &constructor.fields)
+    }
+
+    /// The type of each field of a record.
+    pub fn field_types(&mut self, record: TypeId) -> Vec<TypeId> {
+        let count = self.sum(record).map_or(0, |sum| self.fields(sum).len());
+        self.payload(record, 0).map_or_else(Vec::new, |payload| self.components(payload, count))
+    }
+
+    /// A tuple as `count` components, of which the last is all that is left. There are fewer if it is too short.
+    pub fn components(&self, mut tuple: TypeId, count: usize) -> Vec<TypeId> {
+        let mut components = Vec::new();
+        while let (&Type::Pair(first, rest), true) = (&self[tuple], components.len() + 1 < count) {
+            components.push(first);
+            tuple = rest;
+        }
+        components.extend((count > 0).then_some(tuple));
+        components
     }
 
     /// The type that a side holds, or `None` if the type has no such side.

@@ -188,7 +188,8 @@ impl Checker<'_> {
             Instruction::Bool { truth } => (Tree::Atom(Atom::Bool(truth)), TypeId::BOOL),
             Instruction::Primitive { primitive, subject } => {
                 let signature = primitive.signature(self.closed(subject)?, self.types);
-                let (operands, result) = signature.ok_or("the module has no `List`")?;
+                let (operands, result) =
+                    signature.ok_or("the primitive needs a `List`, or a pair of types")?;
                 (Tree::Primitive(primitive, subject, self.pop_all(operands.into_iter())?), result)
             }
             Instruction::Gather { outcome, count } => {

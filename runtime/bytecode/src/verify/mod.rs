@@ -3,6 +3,8 @@
 //! - **Declarations.** Every data type that a type names exists and has that many parameters. A
 //!   data type has 1 to [`limits::CONSTRUCTORS`] constructors, whose payloads mention no variable
 //!   but its parameters. Its names are names of the language, so results print as values.
+//! - **Records.** A constructor with fields is the only one of its type, and its payload has a component for each.
+//!   No two fields have one name.
 //! - **Constants.** Each is an element of the module's domain, so the heap mistakes no weight for an address.
 //! - **Indices.** Every constant, type, function, local and side exists. There is a `main`, and it is a
 //!   global.
@@ -23,11 +25,12 @@ mod code;
 use std::ops::Deref;
 
 use cranelift_entity::{EntityRef, SecondaryMap};
+use rustc_hash::FxHashSet;
 
 use super::tree::{Tree, TreeId};
 use super::{FunctionId, Module, Site};
 use crate::question::Question;
-use crate::types::{Type, TypeId, Types};
+use crate::types::{Data, Type, TypeId, Types};
 use lp_base::budget::Budget;
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use lp_base::limits;
@@ -119,13 +122,32 @@ fn check_declarations(types: &Types) -> Result<()> {
         if !(1..=limits::CONSTRUCTORS).contains(&count) {
             return Err(invalid(format!("`{name}` has {count} constructors")));
         }
-        let mut names = data.constructors.iter().map(|constructor| &constructor.name).chain([name]);
+        check_fields(data, types)?;
+        let names =
+            data.constructors.iter().flat_map(|side| side.fields.iter().chain([&side.name]));
+        let mut names = names.chain([name]);
         if let Some(name) = names.find(|name| name.is_empty() || name_length(name) != name.len()) {
-            return Err(invalid(format!("`{name}` is no name for a type or a constructor")));
+            return Err(invalid(format!(
+                "`{name}` is no name for a type, a constructor or a field"
+            )));
         }
         let mut payloads = data.constructors.iter().filter_map(|constructor| constructor.payload);
         if payloads.any(|payload| parameters_needed[payload] > data.parameters) {
             return Err(invalid(format!("`{name}` uses a parameter that it does not have")));
+        }
+    }
+    Ok(())
+}
+
+fn check_fields(data: &Data, types: &Types) -> Result<()> {
+    for constructor in data.constructors.iter().filter(|constructor| !constructor.fields.is_empty())
+    {
+        let count = constructor.fields.len();
+        let components =
+            constructor.payload.map_or(0, |tuple| types.components(tuple, count).len());
+        let distinct = FxHashSet::from_iter(&constructor.fields).len();
+        if data.constructors.len() > 1 || components != count || distinct != count {
+            return Err(invalid(format!("`{}` has fields, and is no record", data.name)));
         }
     }
     Ok(())

@@ -53,6 +53,7 @@ impl Arithmetic for Complexes {
         one_is_neutral: false,
         can_underflow: true,
         has_signed_zeros: true,
+        refuses_negative_weights: false,
         wider_domain_hint: TRY_REAL_OR_COMPLEX,
         cell_words: 2,
         has_large_elements: false,

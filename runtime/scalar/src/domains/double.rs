@@ -6,7 +6,7 @@ use std::fmt::{self, Display};
 use dashu_ratio::RBig;
 
 use crate::number::{Precision, Wide, outside, real_literal};
-use crate::{Calculation, Quantity, encoding};
+use crate::{Calculation, Quantity, encoding, underflow};
 use lp_base::diagnostic::Result;
 
 /// A double's bits. There is only one NaN, so these can be compared and hashed.
@@ -57,7 +57,7 @@ impl Double {
     }
 
     pub(super) fn rounded(wide: Wide) -> Self {
-        Self::new(wide.to_f64() + 0.0)
+        Self::new(underflow::note(wide.to_f64(), || !wide.is_zero()) + 0.0)
     }
 
     pub(super) fn literal(text: &str, domain: &str) -> Result<Self> {

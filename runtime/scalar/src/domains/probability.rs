@@ -1,16 +1,16 @@
-//! `prob` and `viterbi`: numbers that are not negative, with an exponent too wide to underflow.
+//! `prob` and `viterbi`: real numbers with an exponent too wide to underflow. A negative one is only ever data.
 
 use std::cmp::Ordering;
 use std::fmt::{self, Formatter};
 
 use super::Double;
 use crate::expression::unbracketed;
-use crate::facts::{Facts, Laws, Meaning, Numbers, QuotientKind, Sum, TRY_REAL_OR_COMPLEX};
+use crate::facts::{Facts, Laws, Meaning, Numbers, QuotientKind, Sum};
 use crate::number::{Decimal, Precision, Wide, outside, real_literal};
 use crate::{Arithmetic, Calculation, Cell, Quantity, Sealed, encoding};
 use lp_base::diagnostic::{Diagnostic, Limit, Result};
 use lp_base::limits;
-use lp_base::syntax::{Cursor, decimal_length};
+use lp_base::syntax::{Cursor, MINUS, decimal_length};
 
 /// With `KEEPS_BEST`, a sum is the greater operand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +32,8 @@ impl<const KEEPS_BEST: bool> Arithmetic for Probabilities<KEEPS_BEST> {
         one_is_neutral: true,
         can_underflow: false,
         has_signed_zeros: false,
-        wider_domain_hint: TRY_REAL_OR_COMPLEX,
+        refuses_negative_weights: true,
+        wider_domain_hint: "`scalars real` has infinities, and `complex` imaginary numbers",
         cell_words: 2,
         has_large_elements: false,
         vectorises: false,
@@ -65,11 +66,7 @@ impl<const KEEPS_BEST: bool> Arithmetic for Probabilities<KEEPS_BEST> {
     }
 
     fn nearest(&self, [re, im]: [Wide; 2]) -> Option<Wide> {
-        (im.is_zero() && re.is_finite() && !re.is_negative()).then_some(re)
-    }
-
-    fn nearest_signed(&self, number: Wide) -> Option<Wide> {
-        Some(number)
+        (im.is_zero() && re.is_finite()).then_some(re)
     }
 
     fn one(&self) -> Option<Wide> {
@@ -102,16 +99,14 @@ impl<const KEEPS_BEST: bool> Arithmetic for Probabilities<KEEPS_BEST> {
 
     fn literal(&self, text: &str) -> Result<Wide> {
         // A printed weight may have an exponent that exact arithmetic would refuse.
-        let inner = unbracketed(text);
+        let signed = unbracketed(text);
+        let inner = signed.strip_prefix(MINUS).unwrap_or(signed);
         if !inner.is_empty() && decimal_length(inner) == inner.len() {
-            let weight = Decimal::parse(inner)?.to_wide();
+            let size = Decimal::parse(inner)?.to_wide();
+            let weight = if inner.len() < signed.len() { size.negated() } else { size };
             return self.check_printable(&weight).map(|()| weight);
         }
         match real_literal(text, Self::FACTS.name, Precision::Rounded)? {
-            number if number.is_negative() => {
-                Err(outside(text, Self::FACTS.name, "this is negative")
-                    .with_hint("`scalars real` has such numbers"))
-            }
             number if !number.is_finite() => {
                 Err(outside(text, Self::FACTS.name, "this is not finite"))
             }
@@ -122,7 +117,6 @@ impl<const KEEPS_BEST: bool> Arithmetic for Probabilities<KEEPS_BEST> {
     fn write(&self, &element: &Wide, out: &mut Formatter) -> fmt::Result {
         match element.as_double() {
             Some(double) => write!(out, "{}", Double::new(double)),
-            // Only a derivative is ever negative.
             None if element.is_negative() => write!(out, "-{}", Decimal::shortest(element.abs())),
             None => write!(out, "{}", Decimal::shortest(element)),
         }
@@ -164,7 +158,7 @@ impl<const KEEPS_BEST: bool> Arithmetic for Probabilities<KEEPS_BEST> {
     fn decode(&self, bytes: &mut &[u8]) -> Option<Wide> {
         let mantissa = Double::decode(bytes)?.get();
         let exponent = encoding::take_word(bytes)?;
-        let is_valid = (1.0..2.0).contains(&mantissa) || mantissa == 0.0 || mantissa.is_nan();
+        let is_valid = (1.0..2.0).contains(&mantissa.abs()) || mantissa == 0.0 || mantissa.is_nan();
         is_valid.then(|| Wide::new(mantissa, exponent as i64))
     }
 

@@ -5,12 +5,18 @@ use std::fmt::{self, Formatter};
 
 use super::Double;
 use crate::facts::{Facts, Laws, Meaning, Numbers, QuotientKind, Sum, TRY_COMPLEX};
-use crate::{Arithmetic, Calculation, Cell, Quantity, Sealed, Wide};
+use crate::number::Number;
+use crate::{Arithmetic, Calculation, Cell, Quantity, Sealed, Wide, underflow};
 use lp_base::diagnostic::Result;
 use lp_base::syntax::Cursor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Reals;
+
+#[inline(always)]
+fn product(a: f64, b: f64) -> f64 {
+    underflow::note(a * b, || a != 0.0 && b != 0.0)
+}
 
 impl Sealed for Reals {}
 
@@ -28,6 +34,7 @@ impl Arithmetic for Reals {
         one_is_neutral: true,
         can_underflow: true,
         has_signed_zeros: true,
+        refuses_negative_weights: false,
         wider_domain_hint: TRY_COMPLEX,
         cell_words: 1,
         has_large_elements: false,
@@ -59,6 +66,13 @@ impl Arithmetic for Reals {
         im.is_zero().then(|| Double::rounded(re))
     }
 
+    fn apply(&self, function: &str, operand: &Double) -> Option<Double> {
+        // An exponent too far out for a wide double still has an answer here.
+        let vanished = || (function == "exp" && operand.get() < 0.0).then(underflow::vanished);
+        let result = Number::apply(function, self.parts(operand)?);
+        self.nearest(result.or_else(|| Some([vanished()?, Wide::ZERO]))?)
+    }
+
     fn one(&self) -> Option<Double> {
         Some(Double::new(1.0))
     }
@@ -68,7 +82,7 @@ impl Arithmetic for Reals {
     }
 
     fn multiply(&self, a: &Double, b: &Double) -> Double {
-        Double::new(a.get() * b.get())
+        Double::new(product(a.get(), b.get()))
     }
 
     fn pack(&self, element: &Double) -> Option<Cell> {
@@ -86,7 +100,7 @@ impl Arithmetic for Reals {
 
     #[inline(always)]
     fn multiply_cells(&self, a: Cell, b: Cell) -> Option<Cell> {
-        Some([(f64::from_bits(a[0]) * f64::from_bits(b[0])).to_bits(), 0])
+        Some([product(f64::from_bits(a[0]), f64::from_bits(b[0])).to_bits(), 0])
     }
 
     fn read_parameters(_: &mut Cursor) -> Result<Self> {

@@ -36,6 +36,7 @@ impl Arithmetic for Tropical {
         one_is_neutral: true,
         can_underflow: false,
         has_signed_zeros: true,
+        refuses_negative_weights: false,
         wider_domain_hint: TRY_REAL_OR_COMPLEX,
         cell_words: 1,
         has_large_elements: false,

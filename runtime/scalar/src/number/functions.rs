@@ -185,7 +185,7 @@ fn sinh_cosh(x: &Quantity) -> Result<[Quantity; 2]> {
 }
 
 /// The argument must not be negative.
-fn real_log(x: &Quantity) -> Quantity {
+pub(super) fn real_log(x: &Quantity) -> Quantity {
     let excess = x.add(&Quantity::ONE.negated());
     if excess.to_f64().abs() < NEAR_ONE {
         return odd(&excess, libm::log1p);
@@ -195,7 +195,7 @@ fn real_log(x: &Quantity) -> Quantity {
     x.as_double().map_or_else(beyond_doubles, libm::log).into()
 }
 
-fn real_exp(exponent: &Quantity) -> Result<Quantity> {
+pub(super) fn real_exp(exponent: &Quantity) -> Result<Quantity> {
     /// What `LN_2` lacks of the true logarithm.
     const LN_2_REMAINDER: f64 = 2.319_046_813_846_299_6e-17;
     /// Past this, a double no longer tells where the exponent lies between two multiples of ln 2.

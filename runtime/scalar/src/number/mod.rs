@@ -12,6 +12,7 @@ mod literal;
 mod powers;
 mod quantity;
 mod residue;
+pub(super) mod special;
 mod surd;
 mod wide;
 

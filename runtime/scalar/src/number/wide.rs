@@ -72,12 +72,16 @@ impl Wide {
         Self::new(self.mantissa / divisor.mantissa, self.exponent - divisor.exponent)
     }
 
-    /// The greater of two numbers that are not negative.
+    /// The greater of two numbers.
     #[inline(always)]
     pub fn max(self, other: Self) -> Self {
         let key =
             |wide: Self| (i128::from(wide.exponent) << 64) | i128::from(wide.mantissa.to_bits());
-        if key(other) > key(self) { other } else { self }
+        if (self.mantissa.to_bits() | other.mantissa.to_bits()) as i64 >= 0 {
+            return if key(other) > key(self) { other } else { self };
+        }
+        std::hint::cold_path();
+        if other.compare(self).is_gt() { other } else { self }
     }
 
     /// The order by size. NaN comes last.

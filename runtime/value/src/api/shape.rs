@@ -143,7 +143,7 @@ impl<'a> Part<'a> {
                 let named = |&(side, payload)| (view.types.side_name(sum, side), part(payload));
                 Shape::Sides(sides.iter().map(named).collect())
             }
-            Node::Function => Shape::Function,
+            Node::Function | Node::Map(_) => Shape::Function,
         }
     }
 }

@@ -80,7 +80,7 @@ impl Type {
             (_, Some(element)) => TypeShape::List(self.part(element)),
             (Top, _) => TypeShape::Top,
             (Bot, _) => TypeShape::Bot,
-            (Var(_), _) => TypeShape::Variable,
+            (Var(_) | Map(..), _) => TypeShape::Variable,
             (Int, _) => TypeShape::Int,
             (Char, _) => TypeShape::Char,
             (Bool, _) => TypeShape::Bool,

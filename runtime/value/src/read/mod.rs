@@ -152,6 +152,9 @@ impl<'a> Reader<'a> {
 
     fn literal(&self, literal: Span) -> Result<Scalar> {
         match syntax::subscript_numeral(self.text(literal)) {
+            (_, 0) if !self.types.is_std_loaded() => {
+                self.domain.unsigned_literal(self.text(literal))
+            }
             (_, 0) => self.domain.literal(self.text(literal)),
             (numeral, _) => self.domain.literal(&numeral),
         }

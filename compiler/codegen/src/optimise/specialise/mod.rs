@@ -1,12 +1,13 @@
 //! Makes a copy of each definition and `let` for each type that `main` needs it at.
 
 mod lets;
+mod signs;
 mod trails;
 
 use std::collections::hash_map::Entry;
 use std::mem;
 
-use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
+use cranelift_entity::{EntityRef, EntitySet, PrimaryMap, SecondaryMap};
 use lp_base::budget::Budget;
 use lp_base::diagnostic::{Diagnostic, Limit, Result};
 use lp_bytecode::ConstantId;
@@ -52,6 +53,7 @@ pub(super) fn specialise(
         type_arguments: FxHashMap::default(),
         closed: Substitution::default(),
         shared: SharedParts::default(),
+        bare_payloads: EntitySet::new(),
         trails: Trails::new(program.trail_names(main)),
     };
     specialiser.declare("main", false, None);
@@ -84,6 +86,8 @@ struct Specialiser<'a> {
     closed: Substitution,
     shared: SharedParts,
     trails: Trails,
+    /// The variables for the weights of bare constructors, whose signs were checked when those were made.
+    bare_payloads: EntitySet<VarId>,
 }
 
 impl<'a> Specialiser<'a> {
@@ -165,6 +169,7 @@ impl<'a> Specialiser<'a> {
             };
             // Only a program with `std` can fail as it runs.
             self.code.site = self.program.sites[id].filter(|_| self.program.types.is_std_loaded());
+            let expr = self.with_signs_checked(expr, ty);
             Ok(self.code.add(expr, ty))
         })
     }
@@ -190,6 +195,9 @@ impl<'a> Specialiser<'a> {
     fn case(&mut self, case: &core::Case) -> Result<Expr> {
         let scrutinee = self.term(case.scrutinee)?;
         let arms = case.arms.iter().map(|arm| {
+            if self.program.types.is_bare(case.sum, arm.side) {
+                self.bare_payloads.insert(arm.payload);
+            }
             let (payload, body) = self.binder(arm.payload, arm.body)?;
             Ok(Arm { side: arm.side, payload, body })
         });

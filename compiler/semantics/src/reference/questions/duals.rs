@@ -28,7 +28,7 @@ impl Duals {
     pub(super) fn derivatives_of_logarithm(&self, total: &Dual) -> Result<Vec<(u32, Scalar)>> {
         failure::check_total(&total.value, &self.domain)?;
         let divided = |(source, derivative): &(u32, Scalar)| {
-            let quotient = self.domain.signed_quotient(derivative, &total.value);
+            let quotient = self.domain.finite_quotient(derivative, &total.value);
             Ok((*source, quotient.ok_or_else(|| failure::out_of_range(&self.domain))?))
         };
         total.derivatives.iter().map(divided).collect()

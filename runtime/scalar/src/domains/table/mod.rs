@@ -73,6 +73,7 @@ impl Arithmetic for Table {
         one_is_neutral: false,
         can_underflow: false,
         has_signed_zeros: false,
+        refuses_negative_weights: false,
         wider_domain_hint: TRY_REAL_OR_COMPLEX,
         cell_words: 1,
         has_large_elements: false,
