@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use cranelift_entity::EntityRef;
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
-use lp_bytecode::types::TypeId;
+use lp_bytecode::types::{DataId, TypeId};
 use rustc_hash::FxHashMap;
 
 use super::infer::Typing;
@@ -19,6 +19,9 @@ use super::syntax::tree::{Declaration, ExprId, Tree};
 use super::text::{Span, Text};
 use super::{Shared, holes, infer, termination};
 use crate::core::{Definition, DefinitionId, Program, Tabling, TermId, ValueName};
+use crate::infer::Generality;
+use crate::resolve::Meaning;
+use crate::syntax::tree::Expr;
 
 pub(super) struct Parsed {
     pub tree: Result<Tree>,
@@ -44,6 +47,8 @@ pub(super) struct Declared {
     pub values: Vec<ValueName>,
     /// A definition with holes still gets a type, so that its uses are checked too.
     pub holes: Vec<Diagnostic>,
+    /// For an editor: where each field is selected, and from which record.
+    pub selections: Vec<(Span, DataId)>,
 }
 
 impl<'a> Neighbours<'a> {
@@ -107,7 +112,7 @@ pub(super) fn group(
                     data.map(|(data, ty)| Declared {
                         ty: Some(ty),
                         values: sides(data),
-                        holes: Vec::new(),
+                        ..Declared::default()
                     }),
                 );
             }
@@ -186,12 +191,16 @@ fn definitions(
     program: &mut Program,
     shared: &mut Shared,
 ) -> Result<Declared, Rejection> {
-    let typings = infer::infer(terms, &mut program.types, &mut shared.next_type_variable)?;
+    let is_main = matches!(&names[..], [(name, _)] if name == MAIN);
+    let generality = if is_main { Generality::Ints } else { Generality::Numbers };
+    let typings = typings(terms, generality, program, shared)?;
+    let mut selections = Vec::new();
     if let Some(variables) = &mut shared.variable_types {
         for (term, typing) in
             terms.iter().zip(&typings).filter(|(term, _)| term.scope.source == Some(0))
         {
             variables.extend(VariableType::all_in(term, typing));
+            selections.extend(typing.selections(term.tree, &program.types));
         }
     }
     let group = program.definitions.next_key();
@@ -216,6 +225,8 @@ fn definitions(
             body: lowered(term, typing, recursion, program, shared)?,
             shrinking_parameter,
             tabling,
+            has_numbers: typing.has_numbers,
+            original: None,
         });
         holes.extend(holes::describe(term, typing, &program.types, shared.hole_filler)?);
     }
@@ -224,7 +235,34 @@ fn definitions(
         .map(|index| ValueName::Definition(DefinitionId::new(index)))
         .collect();
     definitions.into_iter().for_each(|definition| _ = program.definitions.push(definition));
-    Ok(Declared { ty: None, values, holes })
+    Ok(Declared { ty: None, values, holes, selections })
+}
+
+/// Infers the types of a group, and makes the copies that it needs of definitions for both kinds of number.
+fn typings(
+    terms: &[Resolved],
+    generality: Generality,
+    program: &mut Program,
+    shared: &mut Shared,
+) -> Result<Vec<Typing>> {
+    let Program { types, domain, .. } = program;
+    let mut typings =
+        infer::infer(terms, generality, (types, domain), &mut shared.next_type_variable)?;
+    for (term, typing) in terms.iter().zip(&mut typings).filter(|(term, _)| !term.has_gaps) {
+        for (id, meaning) in term.meanings.iter() {
+            let (&Meaning::Definition(used, _), Expr::Name) = (meaning, term.tree.expr(id)) else {
+                continue;
+            };
+            let instance = shared.instances.at(used, typing.exprs[id], program, term.scope.budget);
+            let at_use = |error: Diagnostic| match error.is_fault() {
+                true => error.at(term.place(id)).with_label("this is used on weights"),
+                false => error,
+            };
+            let instance = instance.map_err(at_use)?;
+            typing.instances.extend((instance != used).then_some((id, instance)));
+        }
+    }
+    Ok(typings)
 }
 
 /// A term that stands outside any declaration, and may have to prove a goal. It gives the term's holes too.
@@ -236,7 +274,7 @@ pub(super) fn term(
     shared: &mut Shared,
 ) -> Result<(TermId, Vec<Diagnostic>), Rejection> {
     let terms = [Resolved { goal, ..resolve::term(context, root, None, program)? }];
-    let typings = infer::infer(&terms, &mut program.types, &mut shared.next_type_variable)?;
+    let typings = typings(&terms, Generality::Ints, program, shared)?;
     let term = lowered(&terms[0], &typings[0], Recursion::None, program, shared)?;
     Ok((term, holes::describe(&terms[0], &typings[0], &program.types, shared.hole_filler)?))
 }
@@ -252,7 +290,18 @@ fn lowered(
         return Err(Rejection::FollowOn);
     }
     shared.warnings.extend_from_slice(&term.warnings);
-    Ok(lower::lower(term, typing, recursion, program, &mut shared.needs, shared.range)?)
+    let range = match shared.range.map(|range| program.checked(range)) {
+        Some(ValueName::Definition(range)) => Some(range),
+        _ => None,
+    };
+    Ok(lower::lower(
+        term,
+        typing,
+        recursion,
+        program,
+        (&mut shared.needs, &mut shared.warnings),
+        range,
+    )?)
 }
 
 fn not_all_tabled(name: &str, terms: &[Resolved]) -> Rejection {

@@ -7,6 +7,7 @@ pub mod core;
 mod declare;
 mod holes;
 mod infer;
+mod library;
 mod load;
 mod loader;
 mod lower;
@@ -160,7 +161,7 @@ pub struct CheckedProgram {
 }
 
 /// What all the files of a program have in common.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 struct Shared {
     /// What each imported file exports, by its canonical path.
     exports: FxHashMap<PathBuf, Arc<Names>>,
@@ -168,11 +169,12 @@ struct Shared {
     under_arrow: SecondaryMap<DataId, Vec<bool>>,
     next_type_variable: u32,
     names_declared: usize,
-    /// What `std` exports, once some file has imported it.
-    library: Option<Arc<Names>>,
+    /// `std`, once some file has imported it.
+    library: Option<Arc<library::Library>>,
     /// The definition behind `[a..b]`.
-    range: Option<DefinitionId>,
+    range: Option<ValueName>,
     needs: lower::Needs,
+    instances: lower::Instances,
     warnings: Vec<Diagnostic>,
     /// The names of the hypotheses of the two terms that `equiv` compares, which a context must not reuse.
     hypotheses: Vec<String>,

@@ -1,10 +1,8 @@
 //! What the names in a file stand for.
 
-use std::sync::Arc;
-
 use lp_base::diagnostic::Diagnostic;
 use lp_base::source::Place;
-use lp_bytecode::types::{Side, Sum, TypeId};
+use lp_bytecode::types::{DataId, Side, Sum, TypeId, Types};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::core::{Program, ValueName};
@@ -18,6 +16,10 @@ pub const MAIN: &str = "main";
 pub(super) struct Names {
     pub values: Namespace<ValueName>,
     pub types: Namespace<NamedType>,
+    /// The records that have each field, in the order of their declarations.
+    pub fields: FxHashMap<String, Vec<Entry<DataId>>>,
+    /// Whether an error has left the domain unknown, so that a name that `std` refuses may yet be right.
+    pub is_domain_unknown: bool,
     /// Whether an import failed, so that a name not found here may yet be right.
     pub is_partial: bool,
     /// The error in a `main` that is not to be run. It is reported only if something uses that `main`.
@@ -33,8 +35,8 @@ pub(super) struct Entry<T> {
     pub place: Place,
     /// The position of the declaration among all that were loaded.
     pub order: usize,
-    /// For a name of `std` that has no meaning in this domain, the reason.
-    pub refusal: Option<Arc<str>>,
+    /// Whether any other declaration of the name hides this one, whichever is imported first.
+    pub gives_way: bool,
 }
 
 /// An alias or a data type. In the body, `Var(n)` is the nth parameter.
@@ -53,12 +55,22 @@ impl Names {
         matches!(self.value(name), Some(ValueName::Constructor(..) | ValueName::Truth(_)))
     }
 
+    /// `None` unless the name is a constructor. One that is no record's has no fields.
+    pub(super) fn fields_of<'a>(&self, name: &str, types: &'a Types) -> Option<&'a [String]> {
+        self.side(name).map(|(sum, _)| types.fields(sum))
+    }
+
+    pub(super) fn give_way(&mut self, is_chosen: fn(&str) -> bool) {
+        self.values.iter_mut().for_each(|(name, entry)| entry.gives_way = is_chosen(name));
+        self.types.iter_mut().for_each(|(name, entry)| entry.gives_way = is_chosen(name));
+    }
+
     /// The side that a constructor's name stands for.
     pub(super) fn side(&self, name: &str) -> Option<(Sum, Side)> {
         match self.value(name)? {
             ValueName::Constructor(data, side) => Some((Sum::Data(data), side)),
             ValueName::Truth(truth) => Some((Sum::Bool, truth.into())),
-            ValueName::Definition(_) => None,
+            ValueName::Definition(_) | ValueName::Library(_) => None,
         }
     }
 
@@ -73,10 +85,13 @@ impl Names {
         let definitions = program
             .definitions
             .iter()
+            .filter(|(_, definition)| definition.original.is_none())
             .map(|(id, definition)| (ValueName::Definition(id), &definition.name));
         let mut hidden = constructors
             .chain(definitions)
-            .filter(|&(value, name)| self.value(name) != Some(value))
+            .filter(|&(value, name)| {
+                self.value(name).map(|seen| program.checked(seen)) != Some(value)
+            })
             .rev()
             .peekable();
         if hidden.peek().is_none() {
@@ -99,6 +114,12 @@ impl Names {
     pub(super) fn import(&mut self, other: &Self) {
         merge(&mut self.values, &other.values);
         merge(&mut self.types, &other.types);
+        for (name, entries) in &other.fields {
+            let own = self.fields.entry(name.clone()).or_default();
+            own.extend_from_slice(entries);
+            own.sort_by_key(|entry| entry.order);
+            own.dedup_by_key(|entry| entry.order);
+        }
         self.is_partial |= other.is_partial;
     }
 }
@@ -120,9 +141,15 @@ pub fn is_type_variable(name: &str) -> bool {
     rest.chars().all(|character| character.is_numeric() || character == '\'')
 }
 
+/// `number`, with any digits after it.
+pub(super) fn is_number_variable(name: &str) -> bool {
+    name.strip_prefix("number").is_some_and(|rest| rest.bytes().all(|byte| byte.is_ascii_digit()))
+}
+
 fn merge<T: Clone>(into: &mut Namespace<T>, from: &Namespace<T>) {
+    let rank = |entry: &Entry<T>| (!entry.gives_way, entry.order);
     for (name, entry) in from {
-        if into.get(name).is_none_or(|present| present.order < entry.order) {
+        if into.get(name).is_none_or(|present| rank(present) < rank(entry)) {
             into.insert(name.clone(), entry.clone());
         }
     }

@@ -70,9 +70,11 @@ impl CheckedProgram {
         &self.name_record
     }
 
-    pub fn type_of_value(&self, value: ValueName) -> String {
+    /// `None` for a definition of `std` that the domain does not have.
+    pub fn type_of_value(&self, value: ValueName) -> Option<String> {
         let mut types = self.program.types.clone();
-        let ty = match value {
+        let ty = match self.program.checked(value) {
+            ValueName::Library(_) => return None,
             ValueName::Definition(id) => self.program.terms[self.program.definitions[id].body].ty,
             ValueName::Truth(_) => TypeId::BOOL,
             ValueName::Constructor(data, side) => {
@@ -84,7 +86,7 @@ impl CheckedProgram {
                 payload.map_or(whole, |payload| types.intern(Type::Function(payload, whole)))
             }
         };
-        TypeNamer::new(&types, Notation::Ascii).brief(ty)
+        Some(TypeNamer::new(&types, Notation::Ascii).brief(ty))
     }
 
     /// The type of the variable that is bound at this byte, if its definition has one.

@@ -25,6 +25,8 @@ pub enum SymbolKind {
     Type,
     /// A constructor in a `data`.
     Constructor,
+    /// A field of a record.
+    Field,
     /// Bound by a pattern.
     Variable,
     /// A parameter of a `data` or a `type`, or a letter in the annotations of a definition.

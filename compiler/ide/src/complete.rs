@@ -44,9 +44,12 @@ impl Document {
             Some("data" | "type") => !before_word.ends_with(is_line_end),
             _ => ends_in_annotation(&tokens),
         };
+        let wants_field = wants_field(&tokens, before_word.len());
         let visible = (self.names(budget)?.bindings.iter().rev())
             .filter(|binding| (binding.scope.start..=binding.scope.end).contains(&earlier));
         let is_wanted = |symbol: &Symbol| match symbol.kind {
+            SymbolKind::Field => wants_field,
+            _ if wants_field => false,
             SymbolKind::Library => false,
             SymbolKind::Type | SymbolKind::TypeVariable => wants_type,
             _ => !wants_type,
@@ -56,6 +59,7 @@ impl Document {
             .map(|binding| &binding.symbol)
             .filter(|symbol| is_wanted(symbol) && seen.insert(&symbol.name));
         let keywords = match wants_type {
+            _ if wants_field => Vec::new(),
             true => lp_front::type_keywords().collect(),
             false => self.checked.keywords().collect(),
         };
@@ -63,7 +67,16 @@ impl Document {
     }
 }
 
-/// Whether the last tokens are a `:` and the start of a type. The `:` of `{outcome: weight}` does not count.
+/// Whether the word that starts at this byte follows the dot of a selection. The first dot after a `\` ends its binders.
+fn wants_field(tokens: &[SyntaxNode], start: usize) -> bool {
+    let [earlier @ .., record, dot] = tokens else { return false };
+    let mut signs = earlier.iter().rev().map(|token| token.text());
+    let ends_binders =
+        signs.find(|sign| matches!(*sign, "." | "\\" | "λ")).is_some_and(|sign| sign != ".");
+    dot.text() == "." && record.range().end + 1 == start && !ends_binders
+}
+
+/// Whether the last tokens are a `:` and the start of a type. That of `{outcome: weight}` or `[key: value]` does not count.
 fn ends_in_annotation(tokens: &[SyntaxNode]) -> bool {
     let mut closed = 0_usize;
     let mut has_colon = false;
@@ -72,7 +85,7 @@ fn ends_in_annotation(tokens: &[SyntaxNode]) -> bool {
             ")" | "]" | "}" => closed += 1,
             "(" | "[" | "{" if closed > 0 => closed -= 1,
             _ if closed > 0 => {}
-            open @ ("(" | "[" | "{") if has_colon => return open != "{",
+            open @ ("(" | "[" | "{") if has_colon => return open == "(",
             ":" => has_colon = true,
             text if has_colon
                 || text == "("

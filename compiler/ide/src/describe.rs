@@ -11,11 +11,11 @@ use lp_front::SyntaxTree;
 const MAX_CHARACTERS: usize = 1000;
 
 impl Document {
-    /// `name : type`, or the declaration of a type. Where an error hides the type, this is what the
+    /// `name : type`, or the declaration of a type or of a field's record. Where an error hides the type, this is what the
     /// definition has before its `=`, or else the name alone.
     pub fn signature(&self, symbol: &Symbol, budget: &Budget) -> Result<String> {
         let ty = match symbol.kind {
-            SymbolKind::Type => return declaration(symbol, budget),
+            SymbolKind::Type | SymbolKind::Field => return declaration(symbol, budget),
             SymbolKind::Library => return Ok(format!("import {}", symbol.name)),
             SymbolKind::Variable => self.checked.type_of_variable(symbol.place.range().start),
             SymbolKind::Definition | SymbolKind::Constructor => {
@@ -23,7 +23,7 @@ impl Document {
                 let value = bindings
                     .find(|binding| binding.symbol.is(symbol))
                     .and_then(|binding| binding.value);
-                value.map(|value| self.checked.type_of_value(value))
+                value.and_then(|value| self.checked.type_of_value(value))
             }
             _ => None,
         };

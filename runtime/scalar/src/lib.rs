@@ -32,7 +32,7 @@ pub use self::exported::Number;
 pub use self::expression::names_in;
 pub use self::facts::{Facts, Laws, Meaning, Numbers, QuotientKind, Sum};
 pub use self::imported::int_of_numeral;
-pub use self::number::{Quantity, Wide};
+pub use self::number::{Quantity, Wide, is_arithmetic_name};
 pub use self::ordinary::Fault;
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use lp_base::source::{Place, Source};

@@ -40,6 +40,7 @@ impl Program {
                 format!("`{}`", primitive.spelling())
             }
             Term::Operation(Operation::Gather, _) => "a `Dist`".into(),
+            Term::Operation(Operation::ToNumber, _) => "a `number`".into(),
             Term::Operation(Operation::Draw | Operation::Share, _) => "`do`".into(),
             Term::Operation(Operation::Repeat, _) => "an `iter` whose count is computed".into(),
             Term::Case(ref case) if case.sum == Sum::Bool => "a test of a `Bool`".into(),

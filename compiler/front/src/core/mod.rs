@@ -4,6 +4,7 @@
 //! each variable has one binder.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 mod calculus;
 pub mod layout;
@@ -19,6 +20,7 @@ use lp_bytecode::primitive::Primitive;
 use lp_bytecode::types::{DataId, Side, Sum, TypeId, Types};
 use lp_scalar::{Domain, Scalar};
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::{SmallVec, smallvec};
 
 pub use self::calculus::check_proposition;
 pub use self::problem::Problem;
@@ -43,6 +45,8 @@ pub struct Program {
     pub types: Types,
     /// A definition mentions only those before it and, if it is recursive, itself and its group.
     pub definitions: PrimaryMap<DefinitionId, Definition>,
+    /// What has become of each definition of `std`.
+    pub library: Vec<LibraryDefinition>,
     pub terms: PrimaryMap<TermId, Typed>,
     pub variables: PrimaryMap<VarId, Variable>,
     /// The variables that a `<-` binds outside `std`.
@@ -65,6 +69,17 @@ pub enum ValueName {
     Constructor(DataId, Side),
     /// `True` or `False`.
     Truth(bool),
+    /// A definition of `std`, by its position in [`Program::library`].
+    Library(usize),
+}
+
+#[derive(Clone, Debug)]
+pub enum LibraryDefinition {
+    /// Nothing has mentioned it.
+    Unchecked,
+    Checked(DefinitionId),
+    /// It has no meaning in this domain, for this reason.
+    Refused(Arc<str>),
 }
 
 #[derive(Clone, Debug)]
@@ -75,6 +90,10 @@ pub struct Definition {
     /// For a `def rec`, which of the body's leading λs binds the parameter that shrinks.
     pub shrinking_parameter: Option<u32>,
     pub tabling: Option<Tabling>,
+    /// Whether its type has a `number`. Where that is a weight, a copy is used in its place.
+    pub has_numbers: bool,
+    /// For such a copy, the definition as it was written.
+    pub original: Option<DefinitionId>,
 }
 
 /// For a `def rec` that gives a `Dist`. Its body starts with a λ for each argument.
@@ -150,6 +169,8 @@ pub enum Operation {
     /// The value of its operand, which is a `do` or the statements that remain of a `do`. The optimiser
     /// may cache the operand, so that it is computed once for each value of its variables.
     Share,
+    /// An `Int`, as a `number`. It does nothing, since a `number` that core still has is an `Int`.
+    ToNumber,
 }
 
 /// `δ∨`, nested as the data type is: the arms that run combine as `r1 ∥ (r2 ∥ r3)`.
@@ -172,10 +193,44 @@ pub struct Arm {
 }
 
 impl Program {
+    pub fn add(&mut self, term: Term, ty: TypeId, site: Option<Site>) -> TermId {
+        let id = self.terms.push(Typed { term, ty });
+        self.sites[id] = site;
+        id
+    }
+
+    /// A name of `std` as its definition, if it has been checked, and any other as it is.
+    pub fn checked(&self, value: ValueName) -> ValueName {
+        match value {
+            ValueName::Library(position)
+                if let LibraryDefinition::Checked(id) = self.library[position] =>
+            {
+                ValueName::Definition(id)
+            }
+            _ => value,
+        }
+    }
+
+    /// The definition as it was written, of which this may be a copy.
+    pub fn original(&self, id: DefinitionId) -> DefinitionId {
+        self.definitions[id].original.unwrap_or(id)
+    }
+
+    /// The definitions that may call one another, this one among them.
+    pub fn group_of(&self, id: DefinitionId) -> Vec<DefinitionId> {
+        let group =
+            |id: DefinitionId| self.definitions[id].tabling.map_or(id, |tabling| tabling.group);
+        let members = self.definitions.keys().skip(group(id).as_u32() as usize);
+        members.take_while(|&member| group(member) == group(id)).collect()
+    }
+
     /// A name that nothing else in the program is printed with.
     pub fn distinct_name(&self, value: ValueName) -> Cow<'_, str> {
         let name = match value {
             ValueName::Definition(definition) => &self.definitions[definition].name,
+            ValueName::Library(_) => {
+                unreachable!("a term mentions only definitions that are checked")
+            }
             ValueName::Constructor(data, side) => self.types.side_name(Sum::Data(data), side),
             ValueName::Truth(truth) => self.types.side_name(Sum::Bool, truth.into()),
         };
@@ -223,6 +278,36 @@ impl Program {
 }
 
 impl Term {
+    pub(crate) fn parts_mut(&mut self) -> SmallVec<[&mut TermId; 4]> {
+        use Term::*;
+        match self {
+            Var(_) | Definition(_) | Star(_) | Atom(_) => smallvec![],
+            Scale(_, t) | BotElim(t) | First(t) | Second(t) | Inject(_, _, t) | Lambda(_, t) => {
+                smallvec![t]
+            }
+            Par(t, u) | TopElim(t, u) | Apply(t, u) | Pair(t, u) => smallvec![t, u],
+            Iterate { function: t, start: u, .. } | Let { bound: t, body: u, .. } => {
+                smallvec![t, u]
+            }
+            Case(case) => {
+                let arms = case.arms.iter_mut().map(|arm| &mut arm.body);
+                [&mut case.scrutinee].into_iter().chain(arms).chain(&mut case.otherwise).collect()
+            }
+            Operation(_, operands) => operands.iter_mut().collect(),
+        }
+    }
+
+    /// The variables that the term itself binds or mentions.
+    pub(crate) fn variables_mut(&mut self) -> SmallVec<[&mut VarId; 4]> {
+        match self {
+            Self::Var(variable) | Self::Lambda(variable, _) | Self::Let { variable, .. } => {
+                smallvec![variable]
+            }
+            Self::Case(case) => case.arms.iter_mut().map(|arm| &mut arm.payload).collect(),
+            _ => smallvec![],
+        }
+    }
+
     /// Visits each part, with the variable that is bound around it, if any.
     pub fn for_each_part(&self, visit: &mut impl FnMut(TermId, Option<VarId>)) {
         use Term::*;

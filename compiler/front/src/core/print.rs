@@ -88,6 +88,7 @@ impl Printer<'_> {
                 Operation::Gather => Form::dist(operands),
                 Operation::Repeat => Form::call("iter", operands),
                 Operation::Share => Form::call("share", operands),
+                Operation::ToNumber => Form::call("number", operands),
                 Operation::Draw => {
                     let Term::Lambda(outcome, rest) = program.terms[operands[1]].term else {
                         unreachable!("the rest of a draw is a λ")

@@ -102,7 +102,7 @@ impl Program {
                 Term::Definition(callee)
                     if self.definitions[callee].body != goal.term && seen.insert(callee) =>
                 {
-                    pending.push((self.definitions[callee].body, Some(callee)));
+                    pending.push((self.definitions[callee].body, Some(self.original(callee))));
                 }
                 ref term => term.for_each_part(&mut |part, binder| {
                     drawn.extend(
@@ -114,7 +114,8 @@ impl Program {
                 }),
             }
         }
-        drawn.sort_unstable();
+        // The goal comes after every definition.
+        drawn.sort_unstable_by_key(|&(variable, owner)| (owner.is_none(), owner, variable));
 
         let mut trails = TrailNames::default();
         let mut known = FxHashMap::default();

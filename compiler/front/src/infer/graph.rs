@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
-use lp_bytecode::types::{DataId, Type, TypeId, Types};
+use lp_bytecode::types::{DataId, Type, TypeId, Types, VariableKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
@@ -21,6 +21,8 @@ pub(super) struct Graph<'a> {
     pub types: &'a mut Types,
     /// How many polymorphic `let`s are being defined.
     pub level: Level,
+    /// Whether `Int` and `Top` count as equal.
+    pub mixes_numbers: bool,
     nodes: PrimaryMap<Ty, Entry>,
     /// The user's letter for a rigid variable, or for the variable that an unknown is an instance of.
     letters: FxHashMap<Ty, Arc<str>>,
@@ -35,14 +37,27 @@ struct Entry {
     node: Node,
     /// No unknown in this type has a higher level.
     level: Level,
+    role: Role,
+}
+
+/// What is done to the values of an undecided type. A later role overrules an earlier one.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Role {
+    None,
+    /// They stand to the right of a weight's `*`.
+    Scaled,
+    /// They are operands of `||`, so an `Int` must not become a weight for their sake.
+    Combined,
 }
 
 #[derive(Clone)]
 enum Node {
     Link(Ty),
     Unknown,
-    /// An unknown that is `Int` or `Top`.
+    /// An unknown that is `Int` or `Top`. No `let` generalises it.
     Number,
+    /// A `number` of an annotation.
+    RigidNumber,
     /// A variable of an annotation, equal to nothing but itself.
     Rigid,
     /// A type with no variables, opened only as far as unification looks into it.
@@ -65,9 +80,26 @@ pub(super) enum Connective {
 pub(super) enum Outline {
     Unknown,
     Number,
+    RigidNumber,
     Int,
     Top,
     Other,
+}
+
+/// Where a number stands in the type of a definition.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Position {
+    /// The caller supplies it.
+    Input,
+    Output,
+    /// An output, inside a `Dist`.
+    Outcome,
+}
+
+impl Node {
+    fn is_number(&self) -> bool {
+        matches!(self, Self::Number | Self::RigidNumber | Self::Closed(TypeId::INT | TypeId::TOP))
+    }
 }
 
 /// How far a walk has come with a node.
@@ -91,6 +123,8 @@ pub(super) struct Export<'a> {
     next_variable: &'a mut u32,
     known: SecondaryMap<Ty, PackedOption<TypeId>>,
     inherited_letters: FxHashSet<Arc<str>>,
+    /// The numbers that stay of both kinds. Any other is an `Int`.
+    pub general_numbers: FxHashSet<Ty>,
 }
 
 impl Instance {
@@ -102,7 +136,12 @@ impl Instance {
 
 impl<'a> Export<'a> {
     pub(super) fn new(next_variable: &'a mut u32) -> Self {
-        Self { next_variable, known: SecondaryMap::new(), inherited_letters: FxHashSet::default() }
+        Self {
+            next_variable,
+            known: SecondaryMap::new(),
+            inherited_letters: FxHashSet::default(),
+            general_numbers: FxHashSet::default(),
+        }
     }
 }
 
@@ -111,6 +150,7 @@ impl<'a> Graph<'a> {
         Self {
             types,
             level: 0,
+            mixes_numbers: false,
             nodes: PrimaryMap::new(),
             letters: FxHashMap::default(),
             rigid_letters: FxHashSet::default(),
@@ -126,12 +166,14 @@ impl<'a> Graph<'a> {
                 _ if a == b => {}
                 (_, Node::Unknown) => self.solve(b, a),
                 (Node::Unknown, _) => self.solve(a, b),
-                (Node::Number | Node::Closed(TypeId::INT | TypeId::TOP), Node::Number) => {
-                    self.solve(b, a)
+                (number, Node::Number) if number.is_number() => self.solve(b, a),
+                (Node::Number, number) if number.is_number() => self.solve(a, b),
+                (a, b) if self.mixes_numbers && a.is_number() && b.is_number() => {}
+                (&Node::Closed(a), &Node::Closed(b)) => {
+                    if a != b && !(self.mixes_numbers && self.differ_only_in_numbers(a, b)) {
+                        return false;
+                    }
                 }
-                (Node::Number, Node::Closed(TypeId::INT | TypeId::TOP)) => self.solve(a, b),
-                (Node::Closed(a), Node::Closed(b)) if a == b => {}
-                (Node::Closed(_), Node::Closed(_)) => return false,
                 (_, other) => {
                     // A closed type stays the root, so that it is still compared by its id.
                     let (root, merged) = if let Node::Closed(_) = other { (b, a) } else { (a, b) };
@@ -149,7 +191,20 @@ impl<'a> Graph<'a> {
         true
     }
 
+    /// Whether two function types would be equal, were their parameters and results of one kind of number.
+    fn differ_only_in_numbers(&self, mut a: TypeId, mut b: TypeId) -> bool {
+        let types = &*self.types;
+        let are_alike = |a, b| a == b || types.is_number(a) && types.is_number(b);
+        while let (&Type::Function(p, r), &Type::Function(q, s)) = (&types[a], &types[b])
+            && are_alike(p, q)
+        {
+            (a, b) = (r, s);
+        }
+        are_alike(a, b)
+    }
+
     fn solve(&mut self, unknown: Ty, solution: Ty) {
+        self.give_role(solution, self.nodes[unknown].role);
         let level = self.nodes[unknown].level;
         self.nodes[unknown].node = Node::Link(solution);
         self.lower_to(level, solution);
@@ -160,8 +215,10 @@ impl<'a> Graph<'a> {
         }
     }
 
-    /// Caps the levels in a type, so that a deeper `let` does not generalise it.
-    pub(super) fn lower_to(&mut self, level: Level, ty: Ty) {
+    /// Caps the levels in a type, so that a deeper `let` does not generalise it. Tells whether any changed.
+    pub(super) fn lower_to(&mut self, level: Level, ty: Ty) -> bool {
+        let root = self.find(ty);
+        let is_above = self.nodes[root].level > level;
         let mut pending = Parts::from_slice(&[ty]);
         while let Some(ty) = pending.pop() {
             let ty = self.find(ty);
@@ -170,6 +227,7 @@ impl<'a> Graph<'a> {
                 pending.extend_from_slice(self.parts(ty));
             }
         }
+        is_above
     }
 
     /// The two sides of a function or pair type. An unknown becomes such a type.
@@ -225,6 +283,7 @@ impl<'a> Graph<'a> {
             }
             *copies.entry(ty).or_insert_with(|| {
                 let copy = graph.unknown();
+                graph.nodes[copy].role = graph.nodes[ty].role;
                 unfilled.push((ty, copy));
                 copy
             })
@@ -246,7 +305,13 @@ impl<'a> Graph<'a> {
         while let Some((id, visit)) = pending.pop() {
             let result = match (connective(&self.types[id]), &self.types[id]) {
                 (_, &Type::Var(number)) => *instance.variables.entry(number).or_insert_with(|| {
-                    let unknown = self.unknown();
+                    let unknown = match VariableKind::of(number) {
+                        VariableKind::Number => return self.number(),
+                        VariableKind::Any | VariableKind::Scaled => self.unknown(),
+                    };
+                    if VariableKind::of(number) == VariableKind::Scaled {
+                        self.note_scaled(unknown);
+                    }
                     self.letters.extend(
                         self.types
                             .spelling
@@ -285,7 +350,9 @@ impl<'a> Graph<'a> {
             }
             let id = match self.nodes[ty].node.clone() {
                 Node::Closed(id) => id,
-                Node::Number => TypeId::INT,
+                Node::Number | Node::RigidNumber if !export.general_numbers.contains(&ty) => {
+                    TypeId::INT
+                }
                 Node::Compound(_, parts) if visit == Visit::Never => {
                     pending.push((ty, Visit::Entered));
                     pending.extend(parts.into_iter().rev().map(|part| (part, Visit::Never)));
@@ -303,7 +370,9 @@ impl<'a> Graph<'a> {
                         Connective::Map => Type::Map(parts[0], parts[1]),
                     })
                 }
-                Node::Unknown | Node::Rigid | Node::Link(_) => self.export_variable(ty, export),
+                Node::Unknown | Node::Rigid | Node::Number | Node::RigidNumber | Node::Link(_) => {
+                    self.export_variable(ty, export)
+                }
             };
             export.known[ty] = id.into();
         }
@@ -311,10 +380,15 @@ impl<'a> Graph<'a> {
     }
 
     fn export_variable(&mut self, ty: Ty, export: &mut Export) -> TypeId {
-        let number = *export.next_variable;
+        let kind = match self.nodes[ty] {
+            Entry { ref node, .. } if node.is_number() => VariableKind::Number,
+            Entry { role: Role::Scaled, .. } => VariableKind::Scaled,
+            _ => VariableKind::Any,
+        };
+        let number = kind.variable(*export.next_variable);
         *export.next_variable += 1;
         let is_free = |letter: &&Arc<str>| {
-            matches!(self.nodes[ty].node, Node::Rigid)
+            matches!(self.nodes[ty].node, Node::Rigid | Node::RigidNumber)
                 || !self.rigid_letters.contains(*letter)
                     && export.inherited_letters.insert(Arc::clone(letter))
         };
@@ -365,6 +439,7 @@ impl<'a> Graph<'a> {
         match self.nodes[ty].node {
             Node::Unknown => Outline::Unknown,
             Node::Number => Outline::Number,
+            Node::RigidNumber => Outline::RigidNumber,
             Node::Closed(TypeId::INT) => Outline::Int,
             Node::Closed(TypeId::TOP) => Outline::Top,
             _ => Outline::Other,
@@ -378,16 +453,75 @@ impl<'a> Graph<'a> {
             && self.nodes[ty].level < self.level
     }
 
+    pub(super) fn is_function(&mut self, ty: Ty) -> bool {
+        let ty = self.find(ty);
+        matches!(self.open(ty), Some((Connective::Function, _)))
+    }
+
+    /// The data type that a type is known to be.
+    pub(super) fn data(&mut self, ty: Ty) -> Option<DataId> {
+        let ty = self.find(ty);
+        if let Some((Connective::Data(data), _)) = self.open(ty) { Some(data) } else { None }
+    }
+
+    pub(super) fn note_scaled(&mut self, ty: Ty) {
+        self.give_role(ty, Role::Scaled);
+    }
+
+    pub(super) fn note_combined(&mut self, ty: Ty) {
+        self.give_role(ty, Role::Combined);
+    }
+
+    fn give_role(&mut self, ty: Ty, role: Role) {
+        let ty = self.find(ty);
+        self.nodes[ty].role = self.nodes[ty].role.max(role);
+    }
+
+    pub(super) fn scaled_numbers(&self) -> Vec<Ty> {
+        let is_wanted =
+            |entry: &Entry| matches!(entry, Entry { node: Node::Number, role: Role::Scaled, .. });
+        self.nodes.iter().filter(|(_, entry)| is_wanted(entry)).map(|(ty, _)| ty).collect()
+    }
+
+    /// The numbers in a type that are still of both kinds, each with where it stands.
+    pub(super) fn numbers_in(&mut self, root: Ty) -> Vec<(Ty, Position)> {
+        let mut found = Vec::new();
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![(root, Position::Output)];
+        while let Some((ty, position)) = pending.pop() {
+            let ty = self.find(ty);
+            match self.nodes[ty].node {
+                _ if !seen.insert((ty, position)) => {}
+                Node::Number | Node::RigidNumber => found.push((ty, position)),
+                Node::Compound(connective, ref parts) => {
+                    pending.extend(parts.iter().enumerate().map(|(index, &part)| {
+                        (
+                            part,
+                            match (connective, index, position) {
+                                (Connective::Function, 0, Position::Input) => Position::Output,
+                                (Connective::Function, 0, _) => Position::Input,
+                                (Connective::Dist, _, Position::Output) => Position::Outcome,
+                                _ => position,
+                            },
+                        )
+                    }))
+                }
+                _ => {}
+            }
+        }
+        found
+    }
+
     pub(super) fn number(&mut self) -> Ty {
-        self.add(Node::Number, self.level)
+        self.add(Node::Number, 0)
     }
 
     pub(super) fn unknown(&mut self) -> Ty {
         self.add(Node::Unknown, self.level)
     }
 
-    pub(super) fn rigid(&mut self, letter: Option<&str>) -> Ty {
-        let rigid = self.add(Node::Rigid, 0);
+    pub(super) fn rigid(&mut self, letter: Option<&str>, is_number: bool) -> Ty {
+        let rigid = self.add(if is_number { Node::RigidNumber } else { Node::Rigid }, 0);
         self.letters.extend(letter.map(|letter| (rigid, letter.into())));
         self.rigid_letters.extend(letter.map(Arc::from));
         rigid
@@ -415,7 +549,7 @@ impl<'a> Graph<'a> {
     }
 
     fn add(&mut self, node: Node, level: Level) -> Ty {
-        self.nodes.push(Entry { node, level })
+        self.nodes.push(Entry { node, level, role: Role::None })
     }
 
     fn parts(&self, ty: Ty) -> &[Ty] {

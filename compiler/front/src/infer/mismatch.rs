@@ -7,6 +7,7 @@ use lp_bytecode::types::{Notation, Type, TypeId, TypeNamer, Types};
 use super::advice;
 use super::graph::{Export, Outline};
 use super::rules::{Attempt, Reason, Subject};
+use crate::names::is_number_variable;
 use crate::resolve::{Meaning, Resolved};
 use crate::syntax::tree::{Binary, Expr, ExprId, Operator};
 
@@ -25,6 +26,7 @@ pub(super) fn explain(attempt: Attempt, next_variable: &mut u32) -> Diagnostic {
         graph.unify(equation.expected.ty, weight);
     }
     let mut export = Export::new(next_variable);
+    export.general_numbers.extend(&rigid);
     let rigid: Vec<_> = rigid.into_iter().map(|ty| graph.export(ty, &mut export)).collect();
     let [expected, found] =
         [equation.expected.ty, equation.found].map(|ty| graph.export(ty, &mut export));
@@ -160,7 +162,14 @@ impl Mismatch<'_> {
             Reason::Iterated => "`iter` feeds a function its own results, all of one type".into(),
             Reason::Condition => "a condition is a `Bool`".into(),
             Reason::Branches => "both branches of an `if` must have one type".into(),
-            Reason::Arithmetic => "arithmetic is on two `Int`s, or on two weights".into(),
+            Reason::Arithmetic => "arithmetic is on numbers".into(),
+            Reason::Indexed => "what stands before `!` is a map".into(),
+            Reason::Keys => "the keys of a map have one type".into(),
+            Reason::Field => "the declaration of the record says what is expected".into(),
+            Reason::Selected(selection) => {
+                let Expr::Field(_, name) = *self.term.tree.expr(selection) else { return None };
+                format!("{} is a field of `{}`", self.term.text.quote(name), self.expected_text)
+            }
             Reason::Compared => "a comparison is of two values of one type".into(),
             Reason::Elements => {
                 "the elements of a list, or the outcomes of a `Dist`, have one type".into()
@@ -178,7 +187,24 @@ impl Mismatch<'_> {
         let (expected, found) = self.first_clash().unwrap_or((self.expected, self.found));
         let is_whole = expected == self.expected;
         Some(match (&self.types[expected], &self.types[found], self.reason) {
+            (&Type::Function(list, _), ..)
+                if self.types.list_element(list) == Some(TypeId::INT)
+                    && self.is_collection(found) =>
+            {
+                "`xs[i]` gives a function a list; an element is `nth i xs`, or `m ! i` of a map such as `array xs`"
+            }
             (_, Type::Function(..), _) | (Type::Function(..), ..) => return None,
+            (Type::Map(..), ..) if self.types.list_element(found).is_some() => {
+                "`array xs` makes a map of a list; make it once, outside any loop"
+            }
+            (_, Type::Map(..), _) if self.types.list_element(expected).is_some() => {
+                "`values m`, `keys m` and `pairs m` make lists of a map"
+            }
+            (Type::Dist(_), _, Reason::Argument { .. })
+                if self.types.list_element(found).is_some() =>
+            {
+                "`uniform xs` makes a `Dist` of a list, and `weighted pairs` of outcomes with their weights"
+            }
             (Type::Dist(_), Type::Bool, Reason::Statement) => {
                 "to keep only the runs where it holds, write `observe (…)`"
             }
@@ -203,14 +229,15 @@ impl Mismatch<'_> {
                 "`return x` makes a `Dist` of a plain value, and `spread v` of a weighted one"
             }
             (Type::Top, Type::Int, _) => {
-                "an `Int` never becomes a weight by itself: write `k / 1`, or after a `*`, `(k / 1)`"
+                "an `Int` becomes a weight only by itself: convert each, as in `map (\\k. k / 1) ks`"
             }
-            (Type::Int, Type::Top, Reason::Argument { .. } | Reason::Elements) => {
-                "a weight is no `Int`: `k / 1` makes an `Int` a weight, and `div a b` divides integers; `expect`, `fold` and a parameter `(x : Top)` take weights"
-            }
-            (Type::Int, Type::Bool, Reason::Argument { .. }) => "count with `if b then 1 else 0`",
+            (
+                Type::Int | Type::Top,
+                Type::Bool,
+                Reason::Argument { .. } | Reason::Arithmetic | Reason::Weight,
+            ) => "count with `if b then 1 else 0`",
             (Type::Int, Type::Top, _) => {
-                "a weight is no `Int`: make the `Int` a weight with `k / 1`, or divide integers with `div a b`"
+                "a weight is no `Int`: `round`, `floor` and `ceiling` make one, and `div a b` divides integers"
             }
             _ => return None,
         })
@@ -238,6 +265,10 @@ impl Mismatch<'_> {
             (_, Reason::Weight) => "the weight comes first, as in `2 * t`".into(),
             _ => return None,
         })
+    }
+
+    fn is_collection(&self, ty: TypeId) -> bool {
+        self.types.list_element(ty).is_some() || matches!(self.types[ty], Type::Map(..))
     }
 
     fn is_named_function(&self, id: ExprId) -> bool {
@@ -270,10 +301,13 @@ impl Mismatch<'_> {
             _ if term.has_std() && term.text.starts_line(term.tree.span(extra)) => {
                 "is a `;` missing at the end of the line before?".into()
             }
-            _ if self.types.list_element(self.found).is_some()
+            _ if self.is_collection(self.found)
                 && matches!(term.tree.expr(extra), Expr::Bracket(_)) =>
             {
-                "an element is `nth n xs`".into()
+                match self.types[self.found] {
+                    Type::Map(..) => "the value at a key is `m ! k`".into(),
+                    _ => "an element is `nth i xs`, or `m ! i` where `m` is `array xs`".into(),
+                }
             }
             Meaning::Numeral => "a product needs its `*`".into(),
             Meaning::Scalar(_) => "to scale a term, write `*` before it: `2 * t`".into(),
@@ -320,8 +354,10 @@ impl Mismatch<'_> {
         let [a_text, b_text] = [a, b].map(|ty| namer.brief(ty));
         if self.is_rigid(a) || self.is_rigid(b) {
             let (rigid, other) = if self.is_rigid(a) { (a_text, b_text) } else { (b_text, a_text) };
+            let range =
+                if is_number_variable(&rigid) { "both kinds of number" } else { "every type" };
             error.with_note(format!(
-                "`{rigid}` in an annotation stands for every type, not just `{other}`"
+                "`{rigid}` in an annotation stands for {range}, not just `{other}`"
             ))
         } else if a_text == b_text {
             error.with_note(format!("two declarations have the name `{a_text}`, and they differ"))

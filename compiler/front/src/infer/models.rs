@@ -16,6 +16,35 @@ impl Attempt<'_> {
                 self.check(head, Expected { ty, reason: Reason::Elements })?;
                 return self.check(tail, Expected { reason: Reason::Elements, ..expected });
             }
+            Expr::Binary(Binary::Power, base, exponent) => self.power(id, [base, exponent])?,
+            Expr::Binary(Binary::Index, map, key) => {
+                let (ty, [key_type, value]) = self.map();
+                self.check(map, Expected { ty, reason: Reason::Indexed })?;
+                self.check(key, Expected { ty: key_type, reason: Reason::Keys }).map(|()| value)?
+            }
+            Expr::Map(ref entries) => {
+                let (map, [key_type, value_type]) = self.map();
+                self.equate(subject, map, expected)?;
+                return entries.as_chunks().0.iter().try_for_each(|&[key, value]| {
+                    self.check(key, Expected { ty: key_type, reason: Reason::Keys })?;
+                    self.check(value, Expected { ty: value_type, reason: Reason::Elements })
+                });
+            }
+            Expr::Record { base, .. }
+                if let Meaning::Record(sum, ref given) = self.term.meanings[id] =>
+            {
+                let (ty, fields) = self.record(sum);
+                self.equate(subject, ty, expected)?;
+                base.map_or(Ok(()), |base| {
+                    self.check(base, Expected { ty, reason: Reason::Uses })
+                })?;
+                return given.iter().zip(fields).try_for_each(|(&value, ty)| {
+                    value.map_or(Ok(()), |value| {
+                        self.check(value, Expected { ty, reason: Reason::Field })
+                    })
+                });
+            }
+            Expr::Field(record, _) => return self.selection(id, record, expected),
             Expr::Binary(operator, left, right) => self.binary(operator, [left, right])?,
             Expr::Negation(operand) => self.numbers(&[operand])?,
             Expr::If([condition, yes, no]) => {
@@ -60,7 +89,9 @@ impl Attempt<'_> {
                 both(TypeId::BOOL, Reason::Condition).map(|()| TypeId::BOOL)?
             }
             Binary::Remainder => both(TypeId::INT, Reason::Uses).map(|()| TypeId::INT)?,
-            Binary::Cons => unreachable!("`::` has a rule of its own"),
+            Binary::Cons | Binary::Power | Binary::Index => {
+                unreachable!("each has a rule of its own")
+            }
             Binary::Range => {
                 both(TypeId::INT, Reason::Uses)?;
                 self.graph.types.list_of(TypeId::INT).expect("`std` has declared `List`")
@@ -68,7 +99,7 @@ impl Attempt<'_> {
             Binary::Add | Binary::Subtract => return self.numbers(&operands),
             Binary::Divide => operands
                 .into_iter()
-                .try_for_each(|operand| self.numbers(&[operand]).map(drop))
+                .try_for_each(|operand| self.fraction_part(operand))
                 .map(|()| TypeId::TOP)?,
             Binary::Comparison(_) => {
                 let ty = self.infer(operands[0])?;
@@ -79,9 +110,9 @@ impl Attempt<'_> {
         Ok(self.graph.closed(result))
     }
 
-    /// Operands that are all `Int`s, or all weights.
-    fn numbers(&mut self, operands: &[ExprId]) -> Inferred<Ty> {
-        let ty = self.number(operands[0]);
+    /// The one kind of number that all the operands are, or become.
+    pub(super) fn numbers(&mut self, operands: &[ExprId]) -> Inferred<Ty> {
+        let ty = self.graph.number();
         operands
             .iter()
             .try_for_each(|&operand| {
@@ -125,6 +156,12 @@ impl Attempt<'_> {
     fn dist(&mut self) -> (Ty, Ty) {
         let outcome = self.graph.unknown();
         (self.graph.compound(Connective::Dist, Parts::from_slice(&[outcome])), outcome)
+    }
+
+    /// A `Map` of unknown keys and values, and their types.
+    fn map(&mut self) -> (Ty, [Ty; 2]) {
+        let parts = [self.graph.unknown(), self.graph.unknown()];
+        (self.graph.compound(Connective::Map, parts.into()), parts)
     }
 
     /// The type of a character or a string.

@@ -6,11 +6,14 @@ use lp_base::budget::Budget;
 use lp_base::diagnostic::{Diagnostic, Limit, Result};
 use lp_base::limits;
 use lp_bytecode::types::{Side, Sum, Type, TypeId, Types};
+use lp_scalar::Domain;
 use rustc_hash::FxHashMap;
 
-use super::Typing;
-use super::graph::{Connective, Export, Graph, Instance, Parts, Ty};
-use super::undecided::Undecided;
+use super::graph::{Connective, Export, Graph, Instance, Outline, Parts, Position, Ty};
+pub(super) use super::reason::Reason;
+use super::undecided::{Flow, Undecided};
+use super::{Generality, Problem, Typing};
+use crate::names::is_number_variable;
 use crate::resolve::{Meaning, Resolved};
 use crate::syntax::tree::{
     Binding, Expr, ExprId, Operator, Pattern, PatternId, TypeExprId, weights_and_body,
@@ -32,6 +35,12 @@ pub(super) struct Attempt<'a> {
     pub term: &'a Resolved<'a>,
     pub member: usize,
     pub undecided: Vec<Undecided>,
+    /// What the first pass found, if this is the second. See [`numbers`](super::numbers).
+    pub first_pass: Option<&'a [Typing]>,
+    pub flows: Vec<Flow>,
+    /// The type of each product of numbers.
+    pub products: Vec<Ty>,
+    pub domain: &'a Domain,
     pub budget: &'a Budget,
     terms: &'a [Resolved<'a>],
     members: Vec<Member>,
@@ -46,6 +55,8 @@ struct Member {
     annotations: Instance,
     exprs: SecondaryMap<ExprId, PackedOption<Ty>>,
     patterns: SecondaryMap<PatternId, PackedOption<Ty>>,
+    /// The type that is expected of each term that may be converted.
+    targets: Vec<(ExprId, Ty)>,
 }
 
 #[derive(Clone, Copy)]
@@ -67,36 +78,6 @@ pub(super) struct Expected {
     pub reason: Reason,
 }
 
-/// Why a type is expected.
-#[derive(Clone, Copy)]
-pub(super) enum Reason {
-    /// By the uses seen so far.
-    Uses,
-    Annotation,
-    Argument {
-        head: ExprId,
-        position: usize,
-    },
-    /// The subject, an application, gives its head an argument at this position.
-    Applied {
-        position: usize,
-    },
-    Par,
-    Arms,
-    Weight,
-    Scrutinee,
-    Iterated,
-    Condition,
-    Branches,
-    Arithmetic,
-    Compared,
-    Elements,
-    /// What a `<-` draws from.
-    Drawn,
-    Statement,
-    LastStatement,
-}
-
 pub(super) enum Halt {
     Unsolved(Equation),
     Error(Diagnostic),
@@ -106,19 +87,19 @@ pub(super) type Inferred<T = ()> = Result<T, Halt>;
 
 impl<'a> Attempt<'a> {
     /// Solves the terms' equations, but no more than `stop_at` of them.
-    pub(super) fn run(
-        terms: &'a [Resolved<'a>],
-        types: &'a mut Types,
-        stop_at: usize,
-    ) -> Result<Self> {
+    pub(super) fn run(problem: Problem<'a>, types: &'a mut Types, stop_at: usize) -> Result<Self> {
+        let Problem { terms, domain, first_pass } = problem;
         let mut graph = Graph::new(types);
+        graph.mixes_numbers = terms[0].has_std() && first_pass.is_none();
         let mut rigid = Vec::new();
         let mut named = FxHashMap::default();
         let mut member = |term: &'a Resolved<'a>| {
             // A type variable of `std` keeps no letter, since the user did not choose it.
             let variable = |name: &'a String| {
                 *named.entry(name).or_insert_with(|| {
-                    *rigid.push_mut(graph.rigid(term.scope.source.map(|_| &**name)))
+                    *rigid.push_mut(
+                        graph.rigid(term.scope.source.map(|_| &**name), is_number_variable(name)),
+                    )
                 })
             };
             let annotations =
@@ -131,6 +112,7 @@ impl<'a> Attempt<'a> {
                 annotations,
                 exprs: SecondaryMap::new(),
                 patterns: SecondaryMap::new(),
+                targets: Vec::new(),
             }
         };
         let members = terms.iter().map(&mut member).collect();
@@ -145,6 +127,10 @@ impl<'a> Attempt<'a> {
             term: &terms[0],
             member: 0,
             undecided: Vec::new(),
+            first_pass,
+            flows: Vec::new(),
+            products: Vec::new(),
+            domain,
             budget: terms[0].scope.budget,
             terms,
             members,
@@ -167,7 +153,35 @@ impl<'a> Attempt<'a> {
                 Expected { ty: self.members[member].ty, reason: Reason::Uses },
             )?;
         }
-        self.settle(0)
+        self.settle(0)?;
+        if self.first_pass.is_none() {
+            return Ok(());
+        }
+        let mut inputs = self.numbers_in_members();
+        inputs.retain(|&(_, position)| position == Position::Input);
+        self.solve_flows(&Vec::from_iter(inputs.into_iter().map(|(ty, _)| ty)))
+    }
+
+    fn numbers_in_members(&mut self) -> Vec<(Ty, Position)> {
+        self.members.iter().flat_map(|member| self.graph.numbers_in(member.ty)).collect()
+    }
+
+    /// The numbers that a definition leaves to its uses. A constant that takes work keeps `Int`s, so that it is computed
+    /// once; so does a bare one, which converts where it is used; and so does an outcome that no caller chooses.
+    fn general_numbers(&mut self) -> Vec<Ty> {
+        let tree = self.terms[0].tree;
+        let root = self.members[0].ty;
+        let is_literal = matches!(
+            tree.expr(tree.without_annotations(self.terms[0].root)),
+            Expr::List(_) | Expr::Bracket(_) | Expr::Map(_) | Expr::Pair(..)
+        );
+        let is_general = is_literal || self.terms.len() > 1 || self.graph.is_function(root);
+        let mut numbers = self.numbers_in_members();
+        numbers.retain(|&(ty, position)| {
+            is_general && position != Position::Outcome
+                || self.graph.outline(ty) == Outline::RigidNumber
+        });
+        numbers.into_iter().map(|(ty, _)| ty).collect()
     }
 
     pub(super) fn turn_to(&mut self, member: usize) {
@@ -182,12 +196,20 @@ impl<'a> Attempt<'a> {
         }
     }
 
-    pub(super) fn typings(mut self, export: &mut Export) -> Vec<Typing> {
+    pub(super) fn typings(mut self, generality: Generality, export: &mut Export) -> Vec<Typing> {
+        if generality == Generality::Numbers && self.first_pass.is_some() {
+            export.general_numbers.extend(self.general_numbers());
+        }
         // Each definition's own type is exported first, so that its variables keep their letters if two want the same.
         self.members.iter().for_each(|member| _ = self.graph.export(member.ty, export));
-        let typing = |member: &Member| Typing {
-            exprs: export_all(&mut self.graph, &member.exprs, export),
-            patterns: export_all(&mut self.graph, &member.patterns, export),
+        let typing = |member: &Member| {
+            let exprs = export_all(&mut self.graph, &member.exprs, export);
+            let patterns = export_all(&mut self.graph, &member.patterns, export);
+            let targets =
+                member.targets.iter().map(|&(id, target)| (id, self.graph.export(target, export)));
+            let conversions = targets.filter(|&(id, target)| target != exprs[id]).collect();
+            let has_numbers = !export.general_numbers.is_empty();
+            Typing { exprs, patterns, conversions, has_numbers, instances: FxHashMap::default() }
         };
         self.members.iter().map(typing).collect()
     }
@@ -208,8 +230,11 @@ impl<'a> Attempt<'a> {
         Ok(ty)
     }
 
-    pub(super) fn check(&mut self, id: ExprId, expected: Expected) -> Inferred {
+    pub(super) fn check(&mut self, id: ExprId, mut expected: Expected) -> Inferred {
         self.check_limits(id).map_err(Halt::Error)?;
+        if let Some(own) = self.own_type(id, expected)? {
+            self.members[self.member].targets.push((id, std::mem::replace(&mut expected.ty, own)));
+        }
         self.members[self.member].exprs[id] = expected.ty.into();
         self.budget.deeper().map_err(Halt::Error)?.run(|| self.apply_rule(id, expected))
     }
@@ -220,10 +245,11 @@ impl<'a> Attempt<'a> {
                 self.leaf(id, false)
             }
             Expr::Chain(Operator::Times, ref operands) if self.term.has_std() => {
-                return self.product(operands, expected);
+                return self.product(id, operands, expected);
             }
             Expr::Chain(Operator::Par, ref operands) => {
                 self.require_weighted(id, expected.ty);
+                self.graph.note_combined(expected.ty);
                 let later = self.after_first(expected, Reason::Par);
                 self.check(operands[0], expected)?;
                 return operands[1..].iter().try_for_each(|&operand| self.check(operand, later));
@@ -291,7 +317,7 @@ impl<'a> Attempt<'a> {
             }
             Meaning::Definition(_, ty) => return graph.import(ty, &mut Instance::default()),
             Meaning::Member(member) => return self.members[member].ty,
-            Meaning::Numeral => return self.number(id),
+            Meaning::Numeral => return graph.number(),
             Meaning::Injection(Sum::Bool, _) => return graph.closed(TypeId::BOOL),
             Meaning::Primitive(primitive) => {
                 let variables = [0, 1].map(|number| graph.types.intern(Type::Var(number)));
@@ -304,6 +330,7 @@ impl<'a> Attempt<'a> {
                 return graph.import(ty, &mut Instance::default());
             }
             Meaning::Scalar(_) => return graph.closed(TypeId::TOP),
+            Meaning::Record(..) | Meaning::Field { .. } => unreachable!("neither is a leaf"),
             Meaning::Hole | Meaning::Unknown | Meaning::Bracket { .. } | Meaning::Text(_) => {
                 return graph.unknown();
             }
@@ -382,7 +409,10 @@ impl<'a> Attempt<'a> {
         let is_polymorphic = matches!(self.term.tree.pattern(pattern), Pattern::Name);
         self.graph.level += u32::from(is_polymorphic);
         let earlier = self.undecided.len();
-        let ty = self.infer(bound)?;
+        // A name for a whole numeral is an `Int`, which `0.3 * k || …` then refuses to take for a weight.
+        let is_int = is_polymorphic && matches!(self.term.meanings[bound], Meaning::Numeral);
+        let ty = if is_int { self.graph.closed(TypeId::INT) } else { self.graph.unknown() };
+        self.check(bound, Expected { ty, reason: Reason::Uses })?;
         if is_polymorphic {
             self.settle(earlier)?;
             self.graph.level -= 1;
@@ -413,6 +443,21 @@ impl<'a> Attempt<'a> {
         };
         let arguments: Parts = (0..count).map(|_| self.graph.unknown()).collect();
         (self.graph.compound(connective, arguments.clone()), arguments)
+    }
+
+    /// A record at unknown arguments, and the type of each of its fields.
+    pub(super) fn record(&mut self, sum: Sum) -> (Ty, Vec<Ty>) {
+        let (whole, arguments) = self.sum(sum);
+        let mut rest = self.payload(sum, 0, &arguments);
+        let mut fields = Vec::new();
+        for _ in 1..self.graph.types.fields(sum).len() {
+            let (first, later) =
+                self.graph.split(rest, Connective::Pair).expect("each field is a component");
+            fields.push(first);
+            rest = later;
+        }
+        fields.push(rest);
+        (whole, fields)
     }
 
     pub(super) fn payload(&mut self, sum: Sum, side: Side, arguments: &[Ty]) -> Ty {

@@ -1,7 +1,5 @@
 //! Checks declarations, and brings their names into scope.
 
-use std::sync::Arc;
-
 use lp_base::diagnostic::DiagnosticKind;
 
 use super::{ERRORS_WITH_SUGGESTIONS, File, Loading, Role, Stop};
@@ -10,7 +8,7 @@ use crate::declare::{self, Declared, Neighbours, Parsed};
 use crate::names::MAIN;
 use crate::resolve::{Rejection, Scope};
 use crate::syntax::tree::Declaration;
-use crate::{CheckedProgram, standard};
+use crate::{CheckedProgram, library};
 
 impl Loading<'_> {
     /// Checks a batch: one declaration, or adjacent `def rec`s, which may call each other.
@@ -24,6 +22,11 @@ impl Loading<'_> {
                 .map(|parsed| (&parsed.declaration, parsed.tree.as_ref().ok(), parsed.extent));
             recorder.start_batch(file.text, declarations);
         });
+        let CheckedProgram { program, shared, .. } = &mut *self.checked;
+        for tree in batch.iter().filter_map(|parsed| parsed.tree.as_ref().ok()) {
+            library::check_mentioned((tree, file.text, &file.names), program, shared, self.budget)
+                .map_err(Stop)?;
+        }
         let neighbours = Neighbours::of(batch, file.text);
         // A group ends before the next repaired declaration, as it would if nothing were being recorded.
         let mut next_broken = 0;
@@ -60,6 +63,9 @@ impl Loading<'_> {
             };
             let group = first..first + count;
             if let Some(recorder) = self.recording.of(file) {
+                recorder
+                    .borrow_mut()
+                    .set_selections(declared.as_ref().map_or(&[], |declared| &declared.selections));
                 declare::record(scope, batch, group.clone(), &neighbours, program, recorder)
                     .map_err(Stop)?;
                 if let Ok(Declared { values, .. }) = &declared {
@@ -82,14 +88,8 @@ impl Loading<'_> {
         group: &[Parsed],
         declared: Result<Declared, Rejection>,
     ) -> Result<(), Stop> {
-        let mut refusal = None;
         let is_unused = matches!(group, [only] if self.is_unused_main(file, &only.declaration));
         let declared = match declared {
-            // A definition of `std` fails only if the domain lacks an operation. That is reported where it is used.
-            Err(Rejection::Error(error)) if error.is_fault() && file.role == Role::Library => {
-                refusal = Some(Arc::from(error.notes.first().unwrap_or(&error.message).as_str()));
-                Declared::default()
-            }
             Ok(Declared { holes, .. }) if is_unused && !holes.is_empty() => {
                 file.names.unused_main_error = holes.into_iter().next();
                 Declared::default()
@@ -112,24 +112,28 @@ impl Loading<'_> {
                 Declaration::Proposition(name) => self.name_type(file, name, declared.ty)?,
                 Declaration::Data { ref header, ref constructors } => {
                     self.name_type(file, header.name, declared.ty)?;
-                    for span in constructors.iter().map(|constructor| constructor.name) {
-                        self.name_value(file, &text.name(span), span, values.next())?;
+                    for constructor in constructors {
+                        let value = values.next();
+                        self.name_value(
+                            file,
+                            &text.name(constructor.name),
+                            constructor.name,
+                            value,
+                        )?;
+                        let data = if let Some(ValueName::Constructor(data, _)) = value {
+                            Some(data)
+                        } else {
+                            None
+                        };
+                        for &field in &constructor.fields {
+                            let entry = self.entry(text, field, data);
+                            file.names
+                                .fields
+                                .entry(text.name(field).into())
+                                .or_default()
+                                .push(entry);
+                        }
                     }
-                    if let (Role::Library, Some(ValueName::Constructor(list, _))) =
-                        (file.role, file.names.value("Nil"))
-                    {
-                        self.checked.program.types.list = Some(list);
-                    }
-                }
-                Declaration::Definition { name: span, .. } if file.role == Role::Library => {
-                    let name = text.name(span);
-                    let refusal = standard::refusal(&name, &self.checked.program.domain)
-                        .map(Arc::from)
-                        .or(refusal.take());
-                    let mut entry =
-                        self.entry(text, span, values.next().filter(|_| refusal.is_none()));
-                    entry.refusal = refusal;
-                    file.names.values.insert(name.into_owned(), entry);
                 }
                 Declaration::Definition { name, .. } => {
                     self.name_value(file, &text.name(name), name, values.next())?
@@ -160,7 +164,7 @@ impl Loading<'_> {
         // A missing domain is worth saying only once.
         if error.as_ref().is_some_and(|error| error.kind == DiagnosticKind::NoDomain) {
             self.ignore_domain(file);
-            file.names.values.values_mut().for_each(|entry| entry.refusal = None);
+            file.names.is_domain_unknown = true;
         }
         error.map_or(Ok(()), |error| self.report(error))
     }

@@ -172,7 +172,9 @@ impl Loading<'_> {
                         file.section = Section::Declarations;
                     }
                     let extent = Span { start, end: reader.last_end() };
-                    let tree = parsed.group(file.text, |name| file.names.is_constructor(name));
+                    let tree = parsed.group(file.text, &|name| {
+                        file.names.fields_of(name, &self.checked.program.types)
+                    });
                     batch.push(Parsed { tree, declaration, extent, broken });
                     if !is_recursive {
                         self.declarations(file, &mem::take(&mut batch))?;
@@ -269,7 +271,7 @@ impl Loading<'_> {
             meaning,
             place: text.place(span),
             order: self.checked.shared.names_declared,
-            refusal: None,
+            gives_way: false,
         }
     }
 

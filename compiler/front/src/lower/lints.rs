@@ -25,9 +25,14 @@ pub(super) enum Need {
 pub(crate) struct Needs(FxHashMap<u32, SmallVec<[Need; 3]>>);
 
 impl Lowering<'_> {
-    pub(super) fn check_par(&self, id: ExprId, operands: &[ExprId]) -> Result<()> {
+    pub(super) fn check_par(&mut self, id: ExprId, operands: &[ExprId]) -> Result<()> {
+        let own = self.typing.exprs[id];
+        let ty = if own == TypeId::TOP && self.int_on_the_way(operands).is_some() {
+            TypeId::INT
+        } else {
+            own
+        };
         let types = &self.program.types;
-        let ty = self.typing.exprs[id];
         let is_scaled = |operand: &ExprId| {
             matches!(
                 self.term.tree.expr(*operand),
@@ -39,10 +44,16 @@ impl Lowering<'_> {
             TypeId::BOOL => {
                 "for either of two conditions, write `or`; for chances, `{True: p, False: 1 - p}`"
             }
+            TypeId::INT if own == TypeId::TOP => {
+                "to have both as outcomes, write `{j: 0.3, k: 0.7}`; to add them as numbers, write `+`"
+            }
             TypeId::INT | TypeId::CHAR => {
                 "to have both as outcomes, write `choose [a, b]` or `{a: v, b: w}`"
             }
             _ if types.list_element(ty).is_some() => "to join lists, write `append xs ys`",
+            _ if matches!(types[ty], Type::Map(..)) => {
+                "to join maps, write `fromPairs (append (pairs m) (pairs n))`"
+            }
             _ if types.outcome(ty) == Some(TypeId::BOOL) && !operands.iter().all(is_scaled) => {
                 let message =
                     "`||` at `Dist Bool` adds the weights of its sides, and is not \"or\"";
@@ -62,11 +73,14 @@ impl Lowering<'_> {
 
     /// `scaled` stands to the right of a weight.
     pub(super) fn check_scaling(&self, scaled: ExprId) -> Result<()> {
-        let ty = self.typing.exprs[scaled];
+        let ty = self.typing.converted(scaled);
         let hint = match ty {
             TypeId::BOOL => "weights belong in a `Dist`: write `{True: p, False: 1 - p}`",
             TypeId::INT => {
                 "to multiply it as a weight, write `k / 1`; to weigh it as an outcome, `{k: w}`"
+            }
+            _ if matches!(self.program.types[ty], Type::Map(..)) => {
+                "to scale each value, use `mapValues`"
             }
             TypeId::CHAR => "weights belong in a `Dist`: write `{c: w}`",
             _ if self.term.has_std() && self.program.types.list_element(ty).is_some() => {

@@ -33,7 +33,7 @@ impl Lowering<'_> {
         scrutinee: ExprId,
         arms: &[tree::Arm],
     ) -> Result<TermId> {
-        let ty = self.typing.exprs[scrutinee];
+        let ty = self.typing.converted(scrutinee);
         let is_flat = self.term.is_flat(arms);
         match self.program.types.sum(ty) {
             Some(_) if is_flat && self.program.types.is_proposition(ty) => {
@@ -72,7 +72,7 @@ impl Lowering<'_> {
     fn nested_case(&mut self, id: ExprId, scrutinee: ExprId, arms: &[tree::Arm]) -> Result<TermId> {
         let decisions = &decision::decide(self.term, id, arms, &self.program.types)?;
         let value = self.lower(scrutinee)?;
-        let whole = self.variable(PAIR, self.typing.exprs[scrutinee]);
+        let whole = self.variable(PAIR, self.type_of(value));
         let mut matching = Matching {
             arms,
             decisions,

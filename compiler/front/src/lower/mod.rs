@@ -1,30 +1,34 @@
 //! From a typed syntax tree to core terms.
 
+mod conversions;
 mod decision;
+mod instances;
 mod lints;
 mod matching;
 mod models;
+mod numbers;
 mod patterns;
+mod records;
 
 use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntityRef, SecondaryMap};
 use lp_base::budget::Budget;
-use lp_base::diagnostic::Result;
+use lp_base::diagnostic::{Diagnostic, Result};
+use lp_bytecode::Site;
 use lp_bytecode::atom::Atom;
 use lp_bytecode::primitive::Primitive;
 use lp_bytecode::types::{Sum, Type, TypeId};
 use lp_scalar::Scalar;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+pub(super) use self::instances::Instances;
 use self::lints::Need;
 pub(super) use self::lints::Needs;
 use super::infer::Typing;
 use super::resolve::{Meaning, Resolved};
 use super::syntax::tree::{Expr, ExprId, Operator, PatternId, weights_and_body};
 use super::text::Text;
-use crate::core::{
-    Arm, Case, DefinitionId, Operation, Program, Term, TermId, Typed, VarId, Variable,
-};
+use crate::core::{Arm, Case, DefinitionId, Operation, Program, Term, TermId, VarId, Variable};
 
 #[derive(Clone, Copy)]
 pub(super) enum Recursion {
@@ -40,7 +44,7 @@ pub(super) fn lower(
     typing: &Typing,
     recursion: Recursion,
     program: &mut Program,
-    needs: &mut Needs,
+    (needs, warnings): (&mut Needs, &mut Vec<Diagnostic>),
     range: Option<DefinitionId>,
 ) -> Result<TermId> {
     let budget = &**term.scope.budget;
@@ -56,6 +60,9 @@ pub(super) fn lower(
         met,
         range,
         current: term.root,
+        definitions: FxHashMap::default(),
+        warnings,
+        warned: FxHashSet::default(),
     };
     // A parameter that shrinks, or is part of a key, must be bound by a leading λ with no pattern in between.
     let (parameters, body) = term.tree.leading_lambdas(term.root);
@@ -78,6 +85,10 @@ struct Lowering<'a> {
     range: Option<DefinitionId>,
     /// The source term that is being lowered, which gives new core terms their site.
     current: ExprId,
+    /// The term that each `let` so far has named.
+    definitions: FxHashMap<PatternId, ExprId>,
+    warnings: &'a mut Vec<Diagnostic>,
+    warned: FxHashSet<ExprId>,
 }
 
 /// A term that still lacks its body. A list of these is applied with the first outermost.
@@ -85,7 +96,7 @@ enum Wrapper {
     Let(VarId, TermId),
     Weigh(TermId),
     Scale(Scalar),
-    /// `n * body`, of two `Int`s.
+    /// `n * body`, of two `Int`s or `number`s.
     Multiply(TermId),
     /// A `case` of a type with one constructor.
     Open(Sum, TermId, VarId),
@@ -97,7 +108,14 @@ impl Lowering<'_> {
     fn lower(&mut self, id: ExprId) -> Result<TermId> {
         self.budget.tick()?;
         let outer = std::mem::replace(&mut self.current, id);
-        let lowered = self.budget.deeper()?.run(|| self.lower_form(id));
+        let lowered = self.budget.deeper()?.run(|| {
+            self.check_costs(id)?;
+            let term = self.lower_form(id)?;
+            self.typing
+                .conversions
+                .get(&id)
+                .map_or(Ok(term), |&target| self.converted(term, target))
+        });
         self.current = outer;
         lowered
     }
@@ -105,6 +123,10 @@ impl Lowering<'_> {
     fn lower_form(&mut self, id: ExprId) -> Result<TermId> {
         let ty = self.typing.exprs[id];
         let term = match *self.term.tree.expr(id) {
+            Expr::Scalar if ty != TypeId::TOP => {
+                let int = self.atom(Atom::Int(self.term.int(id)?));
+                return self.converted(int, ty);
+            }
             Expr::Name | Expr::Primitive(_) | Expr::Unit | Expr::Scalar => self.leaf(id)?,
             // A program with a hole is never run, so anything may stand here.
             Expr::Hole => Term::Atom(Atom::Bool(false)),
@@ -140,13 +162,10 @@ impl Lowering<'_> {
             }
             Meaning::Definition(definition, general) => {
                 self.check_instance(id, general)?;
-                Term::Definition(definition)
+                Term::Definition(self.typing.instances.get(&id).copied().unwrap_or(definition))
             }
             Meaning::Member(member) => {
                 Term::Definition(DefinitionId::new(self.program.definitions.len() + member))
-            }
-            Meaning::Numeral if self.typing.exprs[id] == TypeId::INT => {
-                Term::Atom(Atom::Int(self.term.int(id)?))
             }
             Meaning::Numeral => Term::Star(self.term.weight(id, &self.program.domain)?),
             Meaning::Primitive(primitive) => self.primitive(primitive, &[])?,
@@ -173,7 +192,7 @@ impl Lowering<'_> {
         let (weights, body) = weights_and_body(operands);
         let mut wrappers = Vec::new();
         for &weight in weights {
-            if self.typing.exprs[weight] == TypeId::INT {
+            if self.typing.converted(weight) != TypeId::TOP {
                 wrappers.push(Wrapper::Multiply(self.lower(weight)?));
                 continue;
             }
@@ -236,6 +255,7 @@ impl Lowering<'_> {
                 .collect::<Result<Vec<_>>>()?;
             return self.primitive(primitive, &operands).map(|term| self.add_current(term));
         }
+        self.warn_of_tight_fraction(head, arguments[0]);
         let first = self.lower(arguments[0])?;
         let applied = match operation(&self.term.meanings[head], first) {
             Some(operation) => operation,
@@ -273,13 +293,11 @@ impl Lowering<'_> {
     }
 
     fn add(&mut self, term: Term, ty: TypeId) -> TermId {
-        let id = self.program.terms.push(Typed { term, ty });
-        self.program.sites[id] = self
-            .term
-            .scope
-            .source
-            .map(|source| Text::site(self.term.tree.span(self.current), source));
-        id
+        self.program.add(term, ty, self.site())
+    }
+
+    fn site(&self) -> Option<Site> {
+        self.term.scope.source.map(|source| Text::site(self.term.tree.span(self.current), source))
     }
 
     /// Adds a term that has the type of the source term that is being lowered.

@@ -22,19 +22,50 @@ impl Lowering<'_> {
             (_, Meaning::Text(text)) => {
                 let characters =
                     text.chars().map(|character| self.atom(Atom::Char(character))).collect();
-                return self.list(characters);
+                return self.list(characters, TypeId::CHAR);
             }
             (_, &Meaning::Bracket { is_named }) if is_named || ty == TypeId::TOP => {
                 let weight =
                     self.add(Term::Star(self.term.weight(id, &self.program.domain)?), TypeId::TOP);
-                return if ty == TypeId::TOP { Ok(weight) } else { self.list(vec![weight]) };
+                return if ty == TypeId::TOP {
+                    Ok(weight)
+                } else {
+                    self.list(vec![weight], TypeId::TOP)
+                };
             }
             (Expr::List(_) | Expr::Bracket(_), _) => {
-                return self.parts(id).and_then(|elements| self.list(elements));
+                let element = self.program.types[ty].parts()[0];
+                return self.parts(id).and_then(|elements| self.list(elements, element));
             }
             (Expr::Dist(_), _) => {
                 self.require(id, ty, Need::Plain)?;
                 Term::Operation(Operation::Gather, self.parts(id)?.into())
+            }
+            (Expr::Map(_), _) => {
+                let Type::Map(key, value) = self.program.types[ty] else {
+                    unreachable!("it is a map")
+                };
+                let entry = self.program.types.intern(Type::Pair(key, value));
+                let pairs = self
+                    .parts(id)?
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .map(|&[key, value]| self.pair(key, value))
+                    .collect();
+                let list = self.list(pairs, entry)?;
+                self.primitive(Primitive::MapLiteral, &[list])?
+            }
+            (&Expr::Record { base, .. }, Meaning::Record(sum, given)) => {
+                return self.record(*sum, base, given);
+            }
+            (&Expr::Field(record, name), _) => return self.selection(record, name),
+            // In `std`, a test of the domain keeps one branch, since the other may use what the domain lacks.
+            (&Expr::If([condition, yes, no]), _)
+                if let (None, &Meaning::Injection(_, truth)) =
+                    (self.term.scope.source, &self.term.meanings[condition]) =>
+            {
+                return self.lower(if truth == 1 { yes } else { no });
             }
             (Expr::If(_), _) => {
                 return self
@@ -47,7 +78,8 @@ impl Lowering<'_> {
                     .and_then(|parts| self.binary(operator, [parts[0], parts[1]]));
             }
             (&Expr::Negation(operand), _) => {
-                let operands = [self.atom(Atom::Int(0)), self.lower(operand)?];
+                let zero = self.atom(Atom::Int(0));
+                let operands = [self.arithmetic().converted(zero, ty), self.lower(operand)?];
                 return self.binary(Binary::Subtract, operands);
             }
             (&Expr::Do(ref statements, last), _) => return self.statements(statements, last),
@@ -61,7 +93,6 @@ impl Lowering<'_> {
     }
 
     fn binary(&mut self, operator: Binary, [left, right]: [TermId; 2]) -> Result<TermId> {
-        let are_ints = [left, right].iter().all(|&operand| self.type_of(operand) == TypeId::INT);
         let primitive = match operator {
             Binary::Or | Binary::And => {
                 let decided = self.atom(Atom::Bool(operator == Binary::Or));
@@ -92,30 +123,20 @@ impl Lowering<'_> {
                 comparison
             }
             Binary::Remainder => Primitive::Remainder,
-            Binary::Add if are_ints => Primitive::Add,
-            Binary::Subtract if are_ints => Primitive::Subtract,
-            Binary::Divide if are_ints => Primitive::Ratio,
-            Binary::Add => Primitive::Plus,
-            Binary::Subtract => Primitive::Minus,
-            Binary::Divide => Primitive::Over,
+            Binary::Index => Primitive::Index,
+            Binary::Add => Primitive::Add,
+            Binary::Subtract => Primitive::Subtract,
+            Binary::Divide => Primitive::Ratio,
+            // It would be right for `Int`s, but would read as repeating the domain's `*`.
+            Binary::Power if self.program.domain.has_costs() => Primitive::Power,
+            Binary::Power => Primitive::IntPower,
         };
-        let takes_weights =
-            matches!(primitive, Primitive::Plus | Primitive::Minus | Primitive::Over);
-        let operands = [left, right]
-            .map(|operand| if takes_weights { self.as_weight(operand) } else { operand });
+        let Term::Operation(Operation::Primitive(primitive), operands) =
+            self.arithmetic().operation(primitive, [left, right])
+        else {
+            unreachable!("only a product is no primitive")
+        };
         self.primitive(primitive, &operands).map(|term| self.add_current(term))
-    }
-
-    /// `k / 1` for an `Int`, and any other term as it is.
-    fn as_weight(&mut self, term: TermId) -> TermId {
-        if self.type_of(term) != TypeId::INT {
-            return term;
-        }
-        let operands = [term, self.atom(Atom::Int(1))];
-        self.add(
-            Term::Operation(Operation::Primitive(Primitive::Ratio), operands.into()),
-            TypeId::TOP,
-        )
     }
 
     pub(super) fn primitive(&mut self, primitive: Primitive, operands: &[TermId]) -> Result<Term> {
@@ -147,7 +168,8 @@ impl Lowering<'_> {
             let at = wrappers.len();
             match statement {
                 Statement::Let(binding) => {
-                    _ = self.bind(binding.pattern, Some(value), &mut wrappers)?
+                    self.definitions.insert(binding.pattern, binding.bound);
+                    self.bind(binding.pattern, Some(value), &mut wrappers)?;
                 }
                 Statement::Draw(binding) => {
                     let outcome = self.bind(binding.pattern, None, &mut wrappers)?;
@@ -194,17 +216,16 @@ impl Lowering<'_> {
         self.add(Term::Atom(atom), TypeId::of_atom(atom))
     }
 
-    /// A list of these elements, at the type of the term that is being lowered.
-    fn list(&mut self, elements: Vec<TermId>) -> Result<TermId> {
+    fn list(&mut self, elements: Vec<TermId>, element: TypeId) -> Result<TermId> {
+        let ty = self.program.types.list_of(element).expect("`std` has declared `List`");
         let one =
             self.add(Term::Star(self.term.one(self.current, &self.program.domain)?), TypeId::TOP);
-        let nil = self.add_current(Term::Inject(self.program.types.list_sum(), NIL, one));
+        let nil = self.add(Term::Inject(self.program.types.list_sum(), NIL, one), ty);
         Ok(elements.into_iter().rfold(nil, |tail, head| self.cons(head, tail)))
     }
 
     fn cons(&mut self, head: TermId, tail: TermId) -> TermId {
-        let ty = self.program.types.intern(Type::Pair(self.type_of(head), self.type_of(tail)));
-        let cell = self.add(Term::Pair(head, tail), ty);
-        self.add_current(Term::Inject(self.program.types.list_sum(), CONS, cell))
+        let cell = self.pair(head, tail);
+        self.add(Term::Inject(self.program.types.list_sum(), CONS, cell), self.type_of(tail))
     }
 }

@@ -41,6 +41,7 @@ impl Lowering<'_> {
         let mut wrappers = Vec::new();
         for binding in bindings {
             let bound = self.lower(binding.bound)?;
+            self.definitions.insert(binding.pattern, binding.bound);
             self.bind(binding.pattern, Some(bound), &mut wrappers)?;
         }
         self.wrap(wrappers, body)

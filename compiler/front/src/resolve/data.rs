@@ -66,9 +66,25 @@ pub(crate) fn data(
             payload = Some(ty);
         }
         let name = text.name(constructor.name).into_owned();
-        types.add_constructor(id, Constructor { name, payload, fields: Vec::new() });
+        types.add_constructor(
+            id,
+            Constructor { name, payload, fields: field_names(context, &constructor.fields)? },
+        );
     }
     Ok((id, named))
+}
+
+fn field_names(context: Context, fields: &[Span]) -> Result<Vec<String>, Diagnostic> {
+    let text = context.text;
+    let mut seen = FxHashSet::default();
+    match fields.iter().find(|&&field| !seen.insert(text.name(field))) {
+        Some(&again) => Err(text.error(
+            DiagnosticKind::Declaration,
+            again,
+            format!("the field {} comes twice", text.quote(again)),
+        )),
+        None => Ok(fields.iter().map(|&field| text.name(field).into_owned()).collect()),
+    }
 }
 
 /// The search of the payloads for the data type itself and for its parameters.

@@ -28,8 +28,9 @@ impl Resolver<'_, '_> {
         };
         let written = self.context.text.slice(self.context.tree.span(id));
         let is_in_scope = |name: &String| {
-            let is_declared = self.context.names.values.contains_key(name)
-                && !FUNCTIONS_ON_WEIGHTS.contains(&&**name);
+            let is_declared =
+                self.context.names.values.get(name).is_some_and(|entry| !entry.gives_way)
+                    && !FUNCTIONS_ON_WEIGHTS.contains(&&**name);
             is_declared || self.locals.contains_key(&**name) || self.member_named(name).is_some()
         };
         let names = Some(inner).filter(|inner| !is_list(inner)).and_then(|_| names_in(written));

@@ -9,6 +9,7 @@ mod data;
 mod literals;
 mod patterns;
 mod record;
+mod records;
 mod terms;
 mod types;
 mod unknown;
@@ -35,6 +36,7 @@ use super::names::Names;
 use super::syntax::tree::{Arm, ExprId, Pattern, PatternId, Tree, TypeExprId};
 use super::text::{Dialect, Span, Text};
 use crate::core::DefinitionId;
+use crate::names::Entry;
 
 /// One declaration, in its scope.
 #[derive(Clone, Copy)]
@@ -78,6 +80,20 @@ impl Context<'_> {
         self.record(|recorder| match self.names.values.get(&*self.text.name(name)) {
             Some(entry) => recorder.mention_entry(self.text, name, entry),
             None => recorder.mention_unknown(self.text, name),
+        });
+    }
+
+    /// Records a mention of a field. With no record given, it is the one that inference found, or else the latest.
+    fn record_field(self, name: Span, record: Option<Sum>) {
+        self.record(|recorder| {
+            let record = record.or_else(|| recorder.selected_at(name).map(Sum::Data));
+            let mut entries = self.names.fields.get(&*self.text.name(name)).into_iter().flatten();
+            let is_meant =
+                |entry: &&Entry<_>| record.is_none() || entry.meaning.map(Sum::Data) == record;
+            entries
+                .rfind(is_meant)
+                .into_iter()
+                .for_each(|entry| recorder.mention_entry(self.text, name, entry));
         });
     }
 
@@ -151,6 +167,13 @@ pub(super) enum Meaning {
     /// the domain, as in `[sqrt(2)]`. Then `t` is not resolved as a term, and the list would hold the scalar.
     Bracket {
         is_named: bool,
+    },
+    /// A record, with the term for each of its fields unless that is copied.
+    Record(Sum, Box<[Option<ExprId>]>),
+    /// A selection, with the last record to declare its field, and whether that is the only one.
+    Field {
+        latest: Sum,
+        is_unique: bool,
     },
     /// A character or a string.
     Text(String),

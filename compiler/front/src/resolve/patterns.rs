@@ -85,7 +85,15 @@ impl Resolver<'_, '_> {
             }
             Pattern::Applied(head, _) if matches!(tree.expr(head), Expr::Name) => {
                 self.context.record_value(tree.span(head));
-                Some(self.constructor(tree.span(head))?)
+                let side = self.constructor(tree.span(head))?;
+                if self.context.recorder.is_some() {
+                    for &(_, name) in
+                        tree.matched_fields.iter().filter(|&&(pattern, _)| pattern == id)
+                    {
+                        self.context.record_field(name, Some(side.0));
+                    }
+                }
+                Some(side)
             }
             Pattern::Applied(leaf, _) | Pattern::Literal(leaf) => {
                 self.resolved.meanings[leaf] = self.leaf(leaf)?;
@@ -112,7 +120,7 @@ impl Resolver<'_, '_> {
         })
     }
 
-    fn constructor(&self, span: Span) -> Resolution<(Sum, Side)> {
+    pub(super) fn constructor(&self, span: Span) -> Resolution<(Sum, Side)> {
         let name = self.context.text.name(span);
         let names = self.context.names;
         let is_faulty =

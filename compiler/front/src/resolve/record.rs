@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use lp_base::source::Source;
 use lp_base::syntax::space_length;
+use lp_bytecode::types::DataId;
 use rustc_hash::FxHashMap;
 
 use crate::core::ValueName;
@@ -46,6 +47,8 @@ pub(crate) struct Recorder {
     /// The binding for each other [`Entry`], by the entry's `order`.
     by_order: FxHashMap<usize, usize>,
     batch: Batch,
+    /// In the declarations being resolved, the record that each field is selected from, by the byte at which it starts.
+    selections: FxHashMap<u32, DataId>,
     /// While a repaired declaration is resolved, the latest variable of each name.
     latest_variables: Option<FxHashMap<String, usize>>,
 }
@@ -71,17 +74,25 @@ impl Recorder {
     pub(crate) fn import(&mut self, text: &Text, names: &Names) {
         let values = names.values.iter().map(|(name, entry)| {
             let kind = match entry.meaning {
-                None | Some(ValueName::Definition(_)) => SymbolKind::Definition,
+                None | Some(ValueName::Definition(_) | ValueName::Library(_)) => {
+                    SymbolKind::Definition
+                }
                 Some(_) => SymbolKind::Constructor,
             };
             (entry.order, name, &entry.place, kind, entry.meaning)
         });
         let types = (names.types.iter())
             .map(|(name, entry)| (entry.order, name, &entry.place, SymbolKind::Type, None));
-        let mut imported = Vec::from_iter(values.chain(types).filter(|(order, _, place, ..)| {
-            let is_written_here = place.source().is(text.source()) && !place.range().is_empty();
-            !is_written_here && !self.by_order.contains_key(order)
-        }));
+        let fields = names.fields.iter().flat_map(|(name, entries)| {
+            entries
+                .iter()
+                .map(move |entry| (entry.order, name, &entry.place, SymbolKind::Field, None))
+        });
+        let mut imported =
+            Vec::from_iter(values.chain(types).chain(fields).filter(|(order, _, place, ..)| {
+                let is_written_here = place.source().is(text.source()) && !place.range().is_empty();
+                !is_written_here && !self.by_order.contains_key(order)
+            }));
         imported.sort_unstable_by_key(|&(order, ..)| order);
         for (order, name, place, kind, value) in imported {
             let symbol = Symbol { name: name.clone(), kind, place: place.clone() };
@@ -125,7 +136,7 @@ impl Recorder {
                 Declaration::Data { ref header, ref constructors } => {
                     self.declare(text, header.name, SymbolKind::Type, start, start..end);
                     first_value = self.record.bindings.len();
-                    for &ConstructorDeclaration { name, payload } in constructors {
+                    for &ConstructorDeclaration { name, payload, .. } in constructors {
                         let last = tree.zip(payload).map_or(name, |(tree, ty)| tree.types[ty].span);
                         let extent = name.start as usize..end_with_parentheses(text, last).min(end);
                         self.declare(text, name, SymbolKind::Constructor, after, extent);
@@ -135,6 +146,12 @@ impl Recorder {
             }
             self.batch.values.push(first_value..self.record.bindings.len());
             self.batch.end = end;
+            if let Declaration::Data { constructors, .. } = declaration {
+                for &field in constructors.iter().flat_map(|constructor| &constructor.fields) {
+                    let binding = self.bind(text, field, SymbolKind::Field, after..usize::MAX);
+                    self.declared.extend(binding.map(|binding| (field.start, binding)));
+                }
+            }
         }
     }
 
@@ -163,6 +180,14 @@ impl Recorder {
     /// After a syntax error, the loader guesses at names that may have been declared. A guess with no binding hides nothing.
     pub(crate) fn see_through<T>(&mut self, text: &Text, guess: &Entry<T>, hidden: &Entry<T>) {
         self.by_order.extend(self.binding_of(text, hidden).map(|binding| (guess.order, binding)));
+    }
+
+    pub(crate) fn set_selections(&mut self, selections: &[(Span, DataId)]) {
+        self.selections = selections.iter().map(|&(name, record)| (name.start, record)).collect();
+    }
+
+    pub(super) fn selected_at(&self, name: Span) -> Option<DataId> {
+        self.selections.get(&name.start).copied()
     }
 
     pub(crate) fn start_declaration(&mut self, is_repaired: bool) {

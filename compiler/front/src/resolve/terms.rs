@@ -10,7 +10,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::record::end_with_parentheses;
 use super::types::TypeVariables;
 use super::{Context, Meaning, Rejection, Resolved, Scope, unknown};
-use crate::core::{Program, ValueName};
+use crate::core::{LibraryDefinition, Program, ValueName};
+use crate::standard;
 use crate::syntax::tree::{self, Expr, ExprId, PatternId, TypeExprId};
 use crate::text::Span;
 
@@ -142,6 +143,14 @@ impl Resolver<'_, '_> {
                 self.visit_then_unbind(last, outer, id)
             }
             Expr::Case(scrutinee, ref arms) => self.case(id, scrutinee, arms),
+            Expr::Record { head, base, ref fields } => {
+                self.context.tolerate(self.record_value(id, head, base.is_some(), fields))?;
+                self.visit_parts(id)
+            }
+            Expr::Field(record, name) => {
+                self.visit(record)?;
+                self.context.tolerate(self.selection(id, name))
+            }
             Expr::Let(ref bindings, body) => {
                 let outer = self.shadowed.len();
                 for binding in bindings {
@@ -154,8 +163,12 @@ impl Resolver<'_, '_> {
                 self.annotation(annotation)?;
                 self.visit(inner)
             }
-            _ => self.context.tree.parts(id).into_iter().try_for_each(|part| self.visit(part)),
+            _ => self.visit_parts(id),
         })
+    }
+
+    fn visit_parts(&mut self, id: ExprId) -> Resolution {
+        self.context.tree.parts(id).into_iter().try_for_each(|part| self.visit(part))
     }
 
     fn hole(&mut self, id: ExprId) {
@@ -235,26 +248,30 @@ impl Resolver<'_, '_> {
             *latest = latest.filter(|&(earlier, _)| earlier >= member).or(Some((member, id)));
             return Ok(Meaning::Member(member));
         }
-        let primitive = name
-            .strip_prefix('_')
-            .filter(|_| self.context.source.is_none())
-            .and_then(Primitive::named);
-        if let Some(primitive) = primitive {
-            return Ok(Meaning::Primitive(primitive));
+        if self.context.source.is_none() {
+            if let Some(primitive) = name.strip_prefix('_').and_then(Primitive::named) {
+                return Ok(Meaning::Primitive(primitive));
+            } else if let Some(truth) = standard::setting(&name, &self.program.domain) {
+                return Ok(Meaning::Injection(Sum::Bool, truth.into()));
+            }
         }
         self.context.record_value(span);
-        Ok(match names.value(&name) {
+        Ok(match names.value(&name).map(|value| self.program.checked(value)) {
             Some(ValueName::Definition(definition)) => {
                 let body = self.program.definitions[definition].body;
                 Meaning::Definition(definition, self.program.terms[body].ty)
             }
             Some(ValueName::Constructor(data, side)) => Meaning::Injection(Sum::Data(data), side),
             Some(ValueName::Truth(truth)) => Meaning::Injection(Sum::Bool, truth.into()),
-            None if let Some(reason) =
-                names.values.get(&*name).and_then(|entry| entry.refusal.as_deref()) =>
-            {
-                return Err(self.resolved.lacks(id, &name, reason, &self.program.domain).into());
-            }
+            Some(ValueName::Library(position)) => match &self.program.library[position] {
+                LibraryDefinition::Refused(reason) if !names.is_domain_unknown => {
+                    return Err(self
+                        .resolved
+                        .lacks(id, &name, reason, &self.program.domain)
+                        .into());
+                }
+                _ => return Err(Rejection::FollowOn),
+            },
             None if names.is_partial || names.values.contains_key(&*name) => {
                 if text.after(span).starts_with('(') {
                     // How this was to be parsed depends on whether the name is a constructor.

@@ -5,10 +5,12 @@ use lp_bytecode::types::{Substitution, Type, TypeId, Types};
 use rustc_hash::FxHashMap;
 
 use super::{Context, Rejection, Scope, unknown};
-use crate::names::{BUILT_IN_TYPES, NamedType, TYPE_VARIABLE, is_type_variable};
+use crate::names::{
+    BUILT_IN_TYPES, NamedType, TYPE_VARIABLE, is_number_variable, is_type_variable,
+};
 use crate::syntax::foreign_connective;
 use crate::syntax::tree::{TypeExpr, TypeExprId, TypeHeader};
-use crate::text::Span;
+use crate::text::{Dialect, Span};
 
 /// A type outside any declaration.
 pub(crate) fn standalone_type(
@@ -172,7 +174,8 @@ impl TypeVariables {
         if context.names.is_partial && context.recorder.is_none() {
             return Err(Rejection::FollowOn);
         }
-        if self.owner.is_none() && is_type_variable(&name) {
+        let is_number = context.dialect == Dialect::Std && is_number_variable(&name);
+        if self.owner.is_none() && (is_number || is_type_variable(&name)) {
             context.record(|recorder| recorder.mention_type_variable(text, span));
             let number = self.numbers.len() as u32;
             self.numbers.insert(name.into_owned(), number);

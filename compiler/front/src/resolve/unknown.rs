@@ -134,8 +134,10 @@ pub(super) fn type_name(context: Context, span: Span, owner: Option<&str>) -> Di
             })
             .or_else(|| in_std(context, name))
             .or_else(|| {
-                matches!(name, "Float" | "Double" | "Real" | "Weight")
-                    .then(|| "the type of weights is `Top`".into())
+                matches!(name, "Float" | "Double" | "Weight" | "Number").then(|| {
+                    let name = if context.dialect == Dialect::Std { "Real" } else { "Top" };
+                    format!("the type of weights is `{name}`")
+                })
             })
             .or_else(|| near(name, known.chain(BUILT_IN_TYPES.map(|(name, _)| name))))
             .or_else(|| (context.dialect == Dialect::Std).then(|| TYPE_VARIABLE.into()))
@@ -153,20 +155,32 @@ fn other_library(context: Context, name: &str) -> Option<String> {
     let ours = match name {
         "pure" | "dirac" => "`return x`",
         "bernoulli" | "coin" => "`flip p`",
-        "categorical" | "discrete" => "`{a: 0.2, b: 0.8}`",
+        "discrete" => "`{a: 0.2, b: 0.8}`, `weighted pairs` or `categorical weights`",
+        "poisson" => "`weigh (poissonMass rate k)`, since a `Dist` is finite",
+        "normal" | "gaussian" => {
+            "`weigh (normalDensity mean deviation x)`, since a `Dist` is finite"
+        }
+        "linspace" => "`grid low high n`",
+        "pow" => "`a ^ b`",
+        "ceil" => "`ceiling w`",
+        "ln" => "`log w`",
+        "median" => "`quantile 0.5 d`",
+        "pi" => "`[pi]`",
         "condition" | "guard" | "assume" => "`observe b`",
         "factor" | "score" => "`weigh w`",
         "normalize" => "`normalise d`",
-        "replicate" | "replicateM" => "`repeat n d`, or `map (\\_. x) [1..n]`",
+        "replicateM" => "`repeat n d`",
         "range" => "`[a..b]`",
-        "len" | "size" | "count" => "`length xs`",
+        "len" => "`length xs`",
         "foldl" | "reduce" => "`fold f start xs`",
         "elem" | "member" => "`contains x xs`",
         "head" | "tail" => "`case xs of { x :: rest -> … | [] -> … }`",
         "true" => "`True`",
         "false" => "`False`",
         "mod" => "`a % b`",
-        "toFloat" | "float" | "fromIntegral" => "`k / 1`",
+        "toFloat" | "float" | "fromIntegral" => {
+            "`k` alone, since an `Int` becomes a weight where one is needed"
+        }
         _ => return None,
     };
     (context.dialect == Dialect::Std).then(|| format!("write {ours}"))

@@ -16,6 +16,7 @@ use super::syntax::{Reader, SyntaxError, Ungrouped};
 use super::text::{Dialect, Text};
 use super::{CheckedProgram, Shared, declare, infer};
 use crate::core::{Problem, Program, TermId, ValueName};
+use crate::library;
 
 /// A text that has been parsed.
 struct Standalone {
@@ -159,7 +160,7 @@ impl CheckedProgram {
                         meaning,
                         place: entry.place.clone(),
                         order: entry.order,
-                        refusal: None,
+                        gives_way: false,
                     },
                 );
             }
@@ -200,7 +201,7 @@ impl CheckedProgram {
                 });
                 self.names.types.insert(
                     name.into_owned(),
-                    Entry { meaning, place: text.place(span), order: 0, refusal: None },
+                    Entry { meaning, place: text.place(span), order: 0, gives_way: false },
                 );
             }
         }
@@ -222,7 +223,13 @@ impl CheckedProgram {
         self.shared.warnings.extend(reader.take_warnings());
         let (parsed, root) =
             outcome.map_err(|syntax| self.explain(syntax.error.into()).into_first())?;
-        let tree = parsed.group(&text, |name| self.names.is_constructor(name))?;
+        let Self { program, names, shared, .. } = self;
+        let tree = parsed.group(&text, &|name| names.fields_of(name, &program.types))?;
+        let known = program.definitions.len();
+        library::check_mentioned((&tree, &text, names), program, shared, &budget)?;
+        if program.definitions.len() > known {
+            program.added_primes = names.primes_for_hidden(program);
+        }
         Ok((Standalone { text, tree, position }, root))
     }
 

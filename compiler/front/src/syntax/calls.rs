@@ -5,6 +5,7 @@
 
 use lp_base::diagnostic::{DiagnosticKind, Result};
 
+use super::records::RecordPattern;
 use super::tree::{Expr, ExprId, Spanned, Tree};
 use crate::text::{Span, Text};
 
@@ -14,6 +15,7 @@ pub(crate) struct Ungrouped {
     pub(super) tree: Tree,
     /// An inner juxtaposition comes before any that holds it.
     pub(super) juxtapositions: Vec<Juxtaposition>,
+    pub(super) record_patterns: Vec<RecordPattern>,
 }
 
 pub(super) struct Juxtaposition {
@@ -41,8 +43,18 @@ pub(super) struct Operand {
 }
 
 impl Ungrouped {
-    pub(crate) fn group(self, text: &Text, is_constructor: impl Fn(&str) -> bool) -> Result<Tree> {
-        let Self { mut tree, juxtapositions } = self;
+    /// `fields_of` gives the fields of a constructor, if any, and `None` for any other name.
+    pub(crate) fn group<'a>(
+        self,
+        text: &Text,
+        fields_of: &dyn Fn(&str) -> Option<&'a [String]>,
+    ) -> Result<Tree> {
+        let Self { mut tree, juxtapositions, record_patterns } = self;
+        let is_constructor = |name: &str| fields_of(name).is_some();
+        for pattern in record_patterns {
+            let declared = fields_of(&text.name(tree.span(pattern.head)));
+            pattern.arrange(declared, text, &mut tree)?;
+        }
         for Juxtaposition { whole, iterations, operands } in juxtapositions {
             let mut terms = Vec::with_capacity(operands.len());
             for Operand { term, touching, span } in operands {

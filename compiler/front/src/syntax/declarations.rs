@@ -1,13 +1,15 @@
 //! The grammar of declarations.
 
+use lp_base::diagnostic::DiagnosticKind;
 use nom::Parser;
 use nom::combinator::opt;
 use nom::multi::many0;
 use nom::sequence::preceded;
 
-use super::input::{Parsed, Tokens, expect, require, token};
+use super::input::{Parsed, Tokens, expect, fatal, require, token};
 use super::kinds::SyntaxKind;
 use super::lexer::Kind;
+use super::records;
 use super::terms::{function_body, term};
 use super::tree::{ConstructorDeclaration, Declaration, TypeHeader};
 use super::types::{starts_type, ty};
@@ -34,6 +36,17 @@ fn data(input: Tokens) -> Parsed<Declaration> {
         (type_header, opt(token(Kind::Bar)), constructor).parse(input)?;
     let (rest, mut constructors) = many0(preceded(token(Kind::Bar), constructor)).parse(rest)?;
     constructors.insert(0, first);
+    if let Some(record) =
+        constructors.iter().find(|side| constructors.len() > 1 && !side.fields.is_empty())
+    {
+        let error = input.state.text.error(
+            DiagnosticKind::Syntax,
+            record.name,
+            "a record has only one constructor",
+        );
+        let hint = "declare the record by itself, and let a constructor of this type hold it";
+        return Err(fatal(error.with_hint(hint)));
+    }
     Ok((rest, Declaration::Data { header, constructors }))
 }
 
@@ -47,12 +60,16 @@ fn type_header(input: Tokens) -> Parsed<TypeHeader> {
 
 fn constructor(input: Tokens) -> Parsed<ConstructorDeclaration> {
     let (rest, name) = expect(Wanted::Name("a constructor"), token(Kind::Name))(input)?;
-    let (rest, payload) = match starts_type(rest.peek(0)) {
-        true => ty.map(Some).parse(rest)?,
-        false => (rest, None),
+    let (rest, (fields, payload)) = if records::starts_record(input) {
+        records::declaration(rest, ty)
+            .map(|(rest, (fields, tuple))| (rest, (fields, Some(tuple))))?
+    } else if starts_type(rest.peek(0)) {
+        ty.map(|payload| (Vec::new(), Some(payload))).parse(rest)?
+    } else {
+        (rest, Default::default())
     };
     input.record(SyntaxKind::Constructor, rest);
-    Ok((rest, ConstructorDeclaration { name, payload }))
+    Ok((rest, ConstructorDeclaration { name, payload, fields }))
 }
 
 fn definition(input: Tokens) -> Parsed<Declaration> {

@@ -16,7 +16,9 @@ const KEYWORD: &str = "a keyword cannot be used as a name";
 const ONE_PATTERN: &str = "a constructor takes one pattern, as in `Cons(x, rest)` or `S (S k)`";
 const APPEND: &str = "lists are joined by `append xs ys`";
 const NOT_EQUAL: &str = "\"not equal\" is written `a != b`";
-const POWER: &str = "there are no powers: write `iter n (\\x. a * x) 1`, or `[2^10]` for a weight";
+const POWER: &str = "a power is written `a ^ b`";
+const ELEMENT: &str = "an element is `m ! k` of a map such as `array xs`, or `nth n xs` of a list";
+const WHERE: &str = "there is no `where`: write `let x = t in u`, with the names first";
 const SIGNATURE: &str = "a type goes in the definition itself: `def name : A = t`";
 const UNIT: &str = "the proof of `⊤` is written `()` or `⋆`";
 const TYPE_OPERATORS: &str = "types are joined by `->`, `\\/` and `/\\`";
@@ -32,7 +34,7 @@ pub(crate) fn foreign_word(word: &str) -> Option<&'static str> {
         "do" => "`do` needs `import std` at the top of the file",
         "true" | "false" => "the truth values are `True` and `False`, which come with `import std`",
         "mod" => "the remainder is written `a % b`, with `import std`",
-        "where" => "there is no `where`; write `let x = t in u`",
+        "where" => WHERE,
         "forall" => "type variables need no quantifier",
         _ => return None,
     })
@@ -55,6 +57,7 @@ impl ErrorSite<'_> {
             return self.early_end().map(String::from);
         }
         let fixed = [
+            Self::after_where,
             Self::connective,
             Self::std_syntax,
             Self::comment,
@@ -68,6 +71,13 @@ impl ErrorSite<'_> {
             .or_else(|| self.keyword_case())
             .or_else(|| self.comment_in_brackets()))
         .or_else(|| fixed.iter().find_map(|hint| hint(self)).map(String::from))
+    }
+
+    /// `t where x = u` parses as an application, up to the `=`.
+    fn after_where(&self) -> Option<&'static str> {
+        let words = self.before().iter().rev().take_while(|token| token.kind == Kind::Name);
+        let has_where = words.map(|token| self.text.slice(token.span)).any(|word| word == "where");
+        (has_where && self.found() == Kind::Equals).then_some(WHERE)
     }
 
     fn connective(&self) -> Option<&'static str> {
@@ -119,8 +129,15 @@ impl ErrorSite<'_> {
             {
                 "write `else if`"
             }
-            (_, "!", _) if self.text.after(self.tokens[self.index].span).starts_with('!') => {
-                "an element is `nth n xs`"
+            (Bang, ..) if self.previous() == Bang => ELEMENT,
+            (Bar, _, Wanted::Token(Equals | Arrow)) => {
+                "there are no guards: write `if c then t else u` after the `=` or `->`"
+            }
+            (If, _, Wanted::Token(Arrow)) => {
+                "there are no guards: write `if c then t else u` after the `->`"
+            }
+            (Dot, ..) if self.previous() == Name && self.next_is_glued(Type) => {
+                "a field cannot be a keyword: call it `type_`, which still reads the column `type`"
             }
             (_, "$", _) => "put the argument in parentheses: `f (g x)`",
             (_, "`", _) => "a function stands before its arguments: `div a b`",
@@ -157,7 +174,6 @@ impl ErrorSite<'_> {
             }
             (Plus, ..) if self.previous() == Plus => APPEND,
             (Times, ..) if self.previous() == Times => POWER,
-            (_, "^", _) => POWER,
             (_, "!", _) => "negation is `not b`",
             (_, "&", _) => "write `a and b`",
             (Bar, _, Wanted::CommaOr(CloseBracket)) => {

@@ -134,8 +134,15 @@ impl<'a> Tokens<'a> {
         use Kind::*;
         let mut depth = 0;
         for (index, token) in self.rest.iter().enumerate() {
-            depth += token.kind.nesting();
+            // Only the braces of a record may be in a pattern, and they follow its name.
+            let opens_record =
+                token.kind == OpenBrace && index > 0 && self.rest[index - 1].kind == Name;
+            depth += token.kind.nesting() + isize::from(opens_record)
+                - isize::from(token.kind == CloseBrace);
             match token.kind {
+                OpenBrace if opens_record => {}
+                CloseBrace if depth >= 0 => {}
+                Equals if depth > 0 => {}
                 kind if kind == end && depth == 0 => return index > 0,
                 kind if depth >= 0 && (kind.is_in_patterns() || kind.nesting() != 0) => {}
                 Comma | Colon | Arrow | Equivalence | Or | And | Not | Top | Bot if depth > 0 => {}

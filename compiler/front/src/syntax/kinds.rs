@@ -77,11 +77,11 @@ pub enum SyntaxKind {
     Negation,
     /// `List A`
     AppliedType,
-    /// `a + b`, `-a`, `a == b`, `a and b` or `x :: xs`.
+    /// `a + b`, `-a`, `a == b`, `a and b`, `m ! k` or `x :: xs`.
     Operation,
     /// `if c then t else u`
     Conditional,
-    /// `[a, b]`, `[a..b]`, or `[t]`, which may be a scalar.
+    /// `[a, b]`, `[a..b]`, the map `[k: v]`, or `[t]`, which may be a scalar.
     List,
     /// `{a: w}`
     Dist,
@@ -89,4 +89,10 @@ pub enum SyntaxKind {
     Do,
     /// `p <- d`, `let p = t` or `d`, in a `do`.
     Statement,
+    /// `C { a = t }`, as a term or as a pattern.
+    Record,
+    /// `a : A`, `a = t`, `a` or `..r`, in the braces of a record.
+    Field,
+    /// `r.a`
+    Selection,
 }

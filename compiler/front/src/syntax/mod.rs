@@ -16,6 +16,7 @@ mod lossless;
 mod models;
 mod operators;
 mod patterns;
+mod records;
 mod recovery;
 mod repair;
 mod sequents;
@@ -41,6 +42,7 @@ use self::lexer::{BYTES_PER_TOKEN, Kind, Lexer, Token};
 pub(super) use self::lexer::{is_name, keywords, keywords_of};
 pub(super) use self::long_arrows::note_long_arrows;
 pub use self::lossless::{SyntaxNode, SyntaxTree};
+pub(super) use self::records::positions as field_positions;
 pub(super) use self::recovery::{LostDeclaration, Role, find_declaration};
 use self::tree::{Conjecture, Declaration, ExprId, Judgement, TypeExprId};
 use self::wanted::Wanted;
@@ -81,7 +83,11 @@ pub(super) struct SyntaxError {
 
 impl<'a> Reader<'a> {
     pub(super) fn new(text: &'a Text, budget: &Budget) -> Self {
-        let lexer = Lexer::new(text.as_str(), 0, text.dialect(), budget);
+        Self::starting_at(0, text, budget)
+    }
+
+    pub(super) fn starting_at(offset: usize, text: &'a Text, budget: &Budget) -> Self {
+        let lexer = Lexer::new(text.as_str(), offset, text.dialect(), budget);
         Self {
             text,
             lexer,

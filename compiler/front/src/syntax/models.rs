@@ -5,7 +5,7 @@ use nom::Parser;
 use nom::sequence::preceded;
 
 use super::brackets::items;
-use super::input::{Nesting, Parsed, Tokens, fatal, nested, node, require};
+use super::input::{Nesting, Parsed, Tokens, expect, fatal, nested, node, require, token};
 use super::kinds::SyntaxKind;
 use super::lexer::Kind;
 use super::patterns::whole_pattern;
@@ -52,10 +52,12 @@ impl Rules {
         input.finish(rest, Expr::If([condition, yes, no]))
     }
 
-    /// `[]`, `[t]`, `[a, b]` or `[a..b]`
+    /// `[]`, `[t]`, `[a, b]` or `[a..b]`; or the map `[:]` or `[k: v]`
     fn list(self, input: Tokens) -> Parsed<ExprId> {
         if input.peek(1) == Kind::CloseBracket {
             return input.finish(input.skip(2), Expr::List(Vec::new()));
+        } else if [input.peek(1), input.peek(2)] == [Kind::Colon, Kind::CloseBracket] {
+            return input.finish(input.skip(3), Expr::Map(Vec::new()));
         }
         let (rest, first) = (self.element)(input.skip(1))?;
         match rest.peek(0) {
@@ -64,6 +66,19 @@ impl Rules {
                 let (rest, (last, _)) =
                     (self.element, require(Kind::CloseBracket)).parse(rest.skip(1))?;
                 input.finish(rest, Expr::Binary(Binary::Range, first, last))
+            }
+            Kind::Colon => {
+                let (rest, value) = (self.element)(rest.skip(1))?;
+                let colon =
+                    |input| expect(Wanted::Other("`:` and a value"), token(Kind::Colon))(input);
+                let entry = |input| (self.element, preceded(colon, self.element)).parse(input);
+                let (rest, others) = match rest.peek(0) {
+                    Kind::Comma => items(rest.skip(1), Kind::CloseBracket, entry)?,
+                    Kind::CloseBracket => (rest.skip(1), Vec::new()),
+                    _ => return Err(rest.expected(Wanted::CommaOr(Kind::CloseBracket))),
+                };
+                let entries = [(first, value)].into_iter().chain(others);
+                input.finish(rest, Expr::Map(entries.flat_map(<[_; 2]>::from).collect()))
             }
             Kind::Comma => {
                 let (rest, others) = items(rest.skip(1), Kind::CloseBracket, self.element)?;

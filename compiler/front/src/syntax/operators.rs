@@ -2,7 +2,7 @@
 
 use lp_base::diagnostic::DiagnosticKind;
 
-use super::input::{Parsed, Tokens, fatal};
+use super::input::{Failure, Parsed, Tokens, fatal};
 use super::kinds::SyntaxKind;
 use super::lexer::Kind;
 use super::tree::{Binary, Expr, ExprId, Operator};
@@ -82,21 +82,8 @@ impl Operators {
                 }
                 _ => return Ok((rest, left)),
             };
-            let text = input.state.text;
-            let next = rest.skip(1).first();
-            if operator == Binary::Divide
-                && next.kind == Kind::Scalar
-                && !text.slice(next.span).ends_with(']')
-                && text.slice(next.span).contains('/')
-            {
-                let message = format!(
-                    "{} is one numeral, so it is unclear what this divides by",
-                    text.quote(next.span)
-                );
-                let hint = "put parentheses around the fraction, or spaces around its `/`";
-                return Err(fatal(
-                    text.error(DiagnosticKind::Syntax, next.span, message).with_hint(hint),
-                ));
+            if operator == Binary::Divide {
+                refuse_fraction(rest.skip(1), "what this divides by")?;
             }
             let (after, right) = self.negation(rest.skip(1))?;
             (rest, left) = binary(input, after, operator, [left, right])?;
@@ -105,12 +92,47 @@ impl Operators {
 
     fn negation(self, input: Tokens) -> Parsed<ExprId> {
         if input.peek(0) != Kind::Minus {
-            return (self.application)(input);
+            return self.power(input);
         }
         let (rest, operand) = input.deeper()?.run(|| self.negation(input.skip(1)))?;
         input.record(SyntaxKind::Operation, rest);
         input.finish(rest, Expr::Negation(operand))
     }
+
+    /// `a ^ b`, which groups to the right. The exponent may have a sign.
+    fn power(self, input: Tokens) -> Parsed<ExprId> {
+        let (rest, base) = self.index(input)?;
+        if rest.peek(0) != Kind::Caret {
+            return Ok((rest, base));
+        } else if input.peek(1) == Kind::Caret {
+            refuse_fraction(input, "what is raised to the power")?;
+        }
+        refuse_fraction(rest.skip(1), "what the exponent is")?;
+        let (rest, exponent) = input.deeper()?.run(|| self.negation(rest.skip(1)))?;
+        binary(input, rest, Binary::Power, [base, exponent])
+    }
+
+    /// `m ! i ! j`
+    fn index(self, input: Tokens) -> Parsed<ExprId> {
+        let (mut rest, mut map) = (self.application)(input)?;
+        while rest.peek(0) == Kind::Bang {
+            let (after, key) = (self.application)(rest.skip(1))?;
+            (rest, map) = binary(input, after, Binary::Index, [map, key])?;
+        }
+        Ok((rest, map))
+    }
+}
+
+/// Fails if a fraction such as `2/3` comes next, where its `/` could be taken for an operator that binds less tightly.
+fn refuse_fraction(input: Tokens, unclear: &str) -> Result<(), nom::Err<Failure>> {
+    let (text, next) = (input.state.text, input.first());
+    let written = text.slice(next.span);
+    if next.kind != Kind::Scalar || written.ends_with(']') || !written.contains('/') {
+        return Ok(());
+    }
+    let message = format!("{} is one numeral, so it is unclear {unclear}", text.quote(next.span));
+    let hint = "put parentheses around the fraction, or spaces around its `/`";
+    Err(fatal(text.error(DiagnosticKind::Syntax, next.span, message).with_hint(hint)))
 }
 
 fn to_the_right<'a>(

@@ -4,6 +4,7 @@ use super::brackets::{Bracketed, Form, angled, items, parenthesised, touches_par
 use super::input::{Nesting, Parsed, Tokens, expect, nested, node};
 use super::kinds::SyntaxKind;
 use super::lexer::Kind;
+use super::records;
 use super::tree::{Expr, Pattern, PatternId, Primitive};
 use super::wanted::Wanted;
 use crate::text::{Dialect, Span};
@@ -58,6 +59,7 @@ fn elements(input: Tokens) -> Parsed<Vec<PatternId>> {
 fn simple(input: Tokens) -> Parsed<PatternId> {
     let literal = |expr| Pattern::Literal(input.add_expr(expr, input.first().span));
     let simple = match input.peek(0) {
+        Kind::Name if records::starts_record(input) => return records::pattern(input, required),
         Kind::Name => Pattern::Name,
         Kind::Underscore => Pattern::Wildcard,
         Kind::Star => Pattern::Unit,

@@ -4,7 +4,7 @@ use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Limit};
 use lp_scalar::Domain;
 use nom::Parser;
 use nom::branch::alt;
-use nom::combinator::{cond, opt};
+use nom::combinator::opt;
 use nom::multi::{many0, many1};
 use nom::sequence::{delimited, preceded, terminated};
 
@@ -16,6 +16,7 @@ use super::lexer::Kind;
 use super::models::{self, Rules};
 use super::operators::operation;
 use super::patterns::{pattern, whole_pattern};
+use super::records;
 use super::tree::{Arm, Binding, Expr, ExprId, Operator, Pattern, Primitive};
 use super::types::annotation;
 use super::wanted::Wanted;
@@ -110,6 +111,7 @@ fn iteration_count(input: Tokens) -> Parsed<Count> {
 /// all that follows.
 fn operand(input: Tokens) -> Parsed<Operand> {
     let (rest, term) = match input.peek(0) {
+        Kind::Name if records::starts_value(input) => records::value(input, parallel),
         Kind::Name => input.finish(input.skip(1), Expr::Name),
         Kind::Primitive(primitive) => primitive_call(input, primitive),
         Kind::Hole => input.finish(input.skip(1), Expr::Hole),
@@ -129,10 +131,13 @@ fn operand(input: Tokens) -> Parsed<Operand> {
         }
         _ => Err(input.mismatch()),
     }?;
-    let (rest, touching) =
-        cond(input.peek(0) == Kind::Name && touches_parenthesis(input), parenthesised)
-            .parse(rest)?;
-    Ok((rest, Operand { term, touching, span: input.span_to(rest) }))
+    if input.peek(0) != Kind::Name || !touches_parenthesis(input) {
+        let (rest, term) = records::selections(input, rest, term)?;
+        return Ok((rest, Operand { term, touching: None, span: input.span_to(rest) }));
+    }
+    let (after, inside) = parenthesised(rest)?;
+    let (rest, touching) = records::selections(rest, after, inside)?;
+    Ok((rest, Operand { term, touching: Some(touching), span: input.span_to(rest) }))
 }
 
 /// `inl`, or `inl(a)` with no space before the parenthesis.
@@ -185,7 +190,9 @@ fn definition(start: Tokens) -> Parsed<Binding> {
     }
     let (rest, pattern) = expect(Wanted::Name("a name or a pattern"), pattern)(start)?;
     let (rest, bound) = match start.peek(0) {
-        Kind::Name => nested(Nesting::LetBound, function_body)(rest)?,
+        Kind::Name if !records::starts_record(start) => {
+            nested(Nesting::LetBound, function_body)(rest)?
+        }
         _ => nested(Nesting::LetBound, equals_term)(rest)?,
     };
     Ok((rest, Binding { pattern, bound }))

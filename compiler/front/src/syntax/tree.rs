@@ -52,6 +52,8 @@ pub(crate) struct TypeHeader {
 pub(crate) struct ConstructorDeclaration {
     pub name: Span,
     pub payload: Option<TypeExprId>,
+    /// In a record, the name of each component of the payload.
+    pub fields: Vec<Span>,
 }
 
 #[derive(Default)]
@@ -59,6 +61,8 @@ pub(crate) struct Tree {
     pub exprs: PrimaryMap<ExprId, Spanned<Expr>>,
     pub patterns: PrimaryMap<PatternId, Spanned<Pattern>>,
     pub types: PrimaryMap<TypeExprId, Spanned<TypeExpr>>,
+    /// Each field that a record's pattern names, with that pattern, which has become a constructor around a tuple.
+    pub matched_fields: Vec<(PatternId, Span)>,
 }
 
 pub(crate) struct Spanned<T> {
@@ -116,6 +120,16 @@ pub(crate) enum Expr {
     Bracket(ExprId),
     /// Each outcome, followed by its weight.
     Dist(Vec<ExprId>),
+    /// Each key, followed by its value.
+    Map(Vec<ExprId>),
+    /// `head { ..base, name = t }`
+    Record {
+        head: ExprId,
+        base: Option<ExprId>,
+        fields: Vec<(Span, ExprId)>,
+    },
+    /// `record.name`
+    Field(ExprId, Span),
     Do(Vec<Statement>, ExprId),
     /// `iter` with a count that is no numeral: the count, the function and the start.
     Repeat([ExprId; 3]),
@@ -131,6 +145,9 @@ pub(crate) enum Binary {
     Subtract,
     Divide,
     Remainder,
+    Power,
+    /// `m ! k`
+    Index,
     /// `[a..b]`
     Range,
 }
@@ -225,15 +242,23 @@ impl Tree {
             | Expr::Scalar
             | Expr::Character
             | Expr::String => smallvec![],
-            Expr::Lambda(_, a) | Expr::Annotated(a, _) | Expr::Negation(a) | Expr::Bracket(a) => {
+            Expr::Lambda(_, a)
+            | Expr::Annotated(a, _)
+            | Expr::Negation(a)
+            | Expr::Bracket(a)
+            | Expr::Field(a, _) => {
                 smallvec![a]
             }
             Expr::Pair(a, b)
             | Expr::Binary(_, a, b)
             | Expr::Iterate { function: a, start: b, .. } => smallvec![a, b],
             Expr::If(parts) | Expr::Repeat(parts) => SmallVec::from_slice(&parts),
-            Expr::Chain(_, ref parts) | Expr::List(ref parts) | Expr::Dist(ref parts) => {
-                SmallVec::from_slice(parts)
+            Expr::Chain(_, ref parts)
+            | Expr::List(ref parts)
+            | Expr::Dist(ref parts)
+            | Expr::Map(ref parts) => SmallVec::from_slice(parts),
+            Expr::Record { base, ref fields, .. } => {
+                base.into_iter().chain(fields.iter().map(|&(_, value)| value)).collect()
             }
             Expr::Apply { head, ref arguments, .. } => {
                 [head].iter().chain(arguments).copied().collect()

@@ -43,7 +43,15 @@ impl<'a> Layout<'a> {
             (_, &[only]) => self.node(only),
             (ScalarsLine | Import, _) => self.header(node, parts),
             (Alias, [_, _]) => self.spaced(parts),
-            (Definition | Alias | Statement, _) => self.equation(parts),
+            (Record | Constructor, &[name, open, ref fields @ .., close]) if open.text() == "{" => {
+                self.record([name, open, close], fields)
+            }
+            (Field, &[sign, copied]) => self.prefixed(sign, copied),
+            (Field, [_, colon, _]) if colon.text() == ":" => self.spaced(parts),
+            (Selection, &[record, dot, name]) => {
+                Ok(self.node(record)?.append(self.node(dot)?).append(self.node(name)?))
+            }
+            (Definition | Alias | Statement | Field, _) => self.equation(parts),
             (Binding, &[ref equation @ .., word]) => {
                 Ok(self.equation(equation)?.append(self.arena.space()).append(self.node(word)?))
             }
@@ -149,6 +157,12 @@ impl<'a> Layout<'a> {
     fn data(&self, parts: Parts<'a, '_>) -> Result<Doc<'a>> {
         let equals = parts.iter().position(|part| part.text() == "=").expect("it has constructors");
         let (head, choices) = parts.split_at(equals + 1);
+        if let &[record] = choices
+            && record.text().ends_with('}')
+            && !self.gaps.is_broken_before(record)
+        {
+            return Ok(self.spaced(head)?.append(self.after(Before::Space, record)?));
+        }
         let is_enumeration = choices.iter().all(|part| part.parts().count() <= 1);
         let choices =
             self.choices(choices, is_enumeration, |constructor| self.node(constructor))?;
@@ -222,6 +236,18 @@ impl<'a> Layout<'a> {
         let inside =
             self.gap(Before::BreakOrSpace, statements[0]).append(self.separated(statements)?);
         Ok(self.spaced(&[word, open])?.append(self.block(inside, close)?))
+    }
+
+    fn record(
+        &self,
+        [name, open, close]: [SyntaxNode<'a>; 3],
+        fields: Parts<'a, '_>,
+    ) -> Result<Doc<'a>> {
+        let inside = match fields.first() {
+            Some(&first) => self.gap(Before::BreakOrSpace, first).append(self.items(fields)?),
+            None => self.arena.nil(),
+        };
+        Ok(self.spaced(&[name, open])?.append(self.block(inside, close)?))
     }
 
     /// What braces hold, and the closing brace, which ends the last line.

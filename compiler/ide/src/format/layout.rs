@@ -146,7 +146,10 @@ impl<'a> Layout<'a> {
             let parts = Vec::from_iter(node.parts());
             let is_unbroken = || !parts[1..].iter().any(|&part| self.gaps.is_broken_before(part));
             node = match (node.kind(), &parts[..]) {
-                (SyntaxKind::Case | SyntaxKind::Do | SyntaxKind::Lambda, _) => return true,
+                (
+                    SyntaxKind::Case | SyntaxKind::Do | SyntaxKind::Lambda | SyntaxKind::Record,
+                    _,
+                ) => return true,
                 (SyntaxKind::Parenthesised, &[_, only, _])
                     if !self.gaps.has_comment_before(only) =>
                 {

@@ -22,7 +22,7 @@ impl<S: BiMagma> Interpretation<'_, S> {
             (Operation::Repeat, [(count, _), (f, _), (start, _)]) => {
                 (0..count.as_int()).try_fold(start.clone(), |state, _| self.apply(f, state))
             }
-            (Operation::Share, [(shared, _)]) => Ok(shared.clone()),
+            (Operation::Share | Operation::ToNumber, [(same, _)]) => Ok(same.clone()),
             _ => {
                 let entry = |[outcome, (weight, _)]: &[Operand<S>; 2]| {
                     self.check_weight(weight.as_scalar())?;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Type, TypeId, Types};
+use super::{Type, TypeId, Types, VariableKind};
 
 /// The symbols in which terms, types and values are written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -26,6 +26,7 @@ pub struct TypeNamer<'a> {
     /// The types whose letters have been kept.
     seen: FxHashSet<TypeId>,
     letters_used: usize,
+    numbers_used: usize,
 }
 
 /// What is still to be written.
@@ -53,7 +54,7 @@ const NODES_IN_BRIEF: usize = 60;
 impl<'a> TypeNamer<'a> {
     pub fn new(types: &'a Types, notation: Notation) -> Self {
         let (names, taken, seen) = Default::default();
-        Self { types, notation, names, taken, seen, letters_used: 0 }
+        Self { types, notation, names, taken, seen, letters_used: 0, numbers_used: 0 }
     }
 
     /// Keeps the user's letters in a type that is printed later, so that no other variable gets them first.
@@ -163,10 +164,27 @@ impl<'a> TypeNamer<'a> {
 
     pub(crate) fn variable(&mut self, variable: u32) -> &str {
         if !self.names.contains_key(&variable) {
-            let name = self.unused_name();
+            let name = match VariableKind::of(variable) {
+                VariableKind::Number => self.unused_number(),
+                VariableKind::Any | VariableKind::Scaled => self.unused_name(),
+            };
             self.names.insert(variable, name);
         }
         &self.names[&variable]
+    }
+
+    fn unused_number(&mut self) -> String {
+        loop {
+            self.numbers_used += 1;
+            let name = if self.numbers_used == 1 {
+                "number".into()
+            } else {
+                format!("number{}", self.numbers_used)
+            };
+            if !self.types.data_names.contains(&name) && self.taken.insert(name.clone()) {
+                return name;
+            }
+        }
     }
 
     fn unused_name(&mut self) -> String {

@@ -4,6 +4,7 @@ mod agreement;
 mod display;
 mod instance;
 mod logic;
+mod variables;
 
 use std::ops::Index;
 use std::sync::Arc;
@@ -16,6 +17,7 @@ pub use self::agreement::Agreement;
 pub use self::display::{Notation, TypeNamer};
 use self::instance::{AtArgumentsOf, Instance, Replacing};
 pub use self::logic::Spelling;
+pub use self::variables::VariableKind;
 use crate::atom::Atom;
 use lp_base::diagnostic::{Diagnostic, Limit, Result};
 use lp_base::limits;

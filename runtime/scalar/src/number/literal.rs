@@ -150,3 +150,10 @@ fn unknown(kind: &str, name: &str, known: &[&str]) -> Diagnostic {
         None => error.with_hint(format!("the {kind}s are `{}`", known.join("`, `"))),
     }
 }
+
+/// Whether bracket arithmetic has a constant or a function of this name.
+pub fn is_arithmetic_name(name: &str) -> bool {
+    name == "π"
+        || CONSTANTS.contains(&name)
+        || FUNCTIONS.iter().any(|&(function, _)| function == name)
+}

@@ -21,6 +21,7 @@ use dashu_ratio::RBig;
 pub(super) use self::amplitude::Amplitude;
 pub(super) use self::decimal::Decimal;
 pub(super) use self::exact_amplitude::amplitude_literal;
+pub use self::literal::is_arithmetic_name;
 pub(super) use self::literal::{Precision, exact_literal, outside, real_literal};
 pub use self::quantity::Quantity;
 pub(super) use self::residue::residue_literal;

@@ -11,7 +11,7 @@ use cranelift_entity::{EntityRef, EntitySet, PrimaryMap, SecondaryMap};
 use lp_base::budget::Budget;
 use lp_base::diagnostic::{Diagnostic, Limit, Result};
 use lp_bytecode::ConstantId;
-use lp_bytecode::types::{Substitution, TypeId};
+use lp_bytecode::types::{Substitution, TypeId, VariableKind};
 use lp_scalar::Scalar;
 use rustc_hash::FxHashMap;
 
@@ -113,9 +113,14 @@ impl<'a> Specialiser<'a> {
         expr
     }
 
-    /// A variable that nothing fixes runs at `⊤`.
+    /// A variable that nothing fixes runs at `⊤`, or if it is a `number`, at `Int`.
     fn close(&mut self, ty: TypeId) -> TypeId {
-        let argument = |variable| Some(*self.type_arguments.get(&variable).unwrap_or(&TypeId::TOP));
+        let argument = |variable| match VariableKind::of(variable) {
+            VariableKind::Number => Some(TypeId::INT),
+            VariableKind::Any | VariableKind::Scaled => {
+                Some(*self.type_arguments.get(&variable).unwrap_or(&TypeId::TOP))
+            }
+        };
         self.code.types.replace(ty, &argument, &mut self.closed)
     }
 
@@ -159,6 +164,7 @@ impl<'a> Specialiser<'a> {
                     });
                 }
                 Term::Atom(atom) => Expr::Atom(atom),
+                Term::Operation(Operation::ToNumber, ref operand) => return self.term(operand[0]),
                 Term::Operation(Operation::Repeat, ref operands) => {
                     let count = self.term(operands[0])?;
                     return self.iterate(operands[1], operands[2], |start, state, body| {
@@ -188,7 +194,9 @@ impl<'a> Specialiser<'a> {
             Operation::Primitive(primitive) => Expr::Primitive(primitive, operands),
             Operation::Gather => Expr::Gather(operands),
             Operation::Share => Expr::Share { keys: [].into(), body: operands[0] },
-            Operation::Draw | Operation::Repeat => unreachable!("each has a form with a binder"),
+            Operation::Draw | Operation::Repeat | Operation::ToNumber => {
+                unreachable!("each has a rule of its own")
+            }
         })
     }
 

@@ -1,10 +1,10 @@
 //! The tokens that `std` adds. Several share their spelling with those of the bare calculus, as `<` does, and are told
 //! apart by the token before them and the brackets around them.
 
-use lp_base::syntax::{MINUS, is_line_end, is_space};
+use lp_base::syntax::{MINUS, is_line_end, is_space, space_length};
 use lp_bytecode::atom::quoted_length;
 use lp_bytecode::primitive::Primitive;
-use lp_scalar::names_in;
+use lp_scalar::{is_arithmetic_name, names_in};
 
 use super::{Kind, Token};
 use crate::text::Span;
@@ -19,7 +19,7 @@ pub(super) const KEYWORDS: [(&str, Kind); 6] = [
 ];
 
 /// Longer spellings come first.
-const SYMBOLS: [(&str, Kind); 17] = [
+const SYMBOLS: [(&str, Kind); 19] = [
     ("==", Kind::Comparison(Primitive::Equal)),
     ("!=", Kind::Comparison(Primitive::Unequal)),
     ("≠", Kind::Comparison(Primitive::Unequal)),
@@ -35,6 +35,8 @@ const SYMBOLS: [(&str, Kind); 17] = [
     ("←", Kind::Draw),
     ("+", Kind::Plus),
     ("%", Kind::Percent),
+    ("^", Kind::Caret),
+    ("!", Kind::Bang),
     ("[", Kind::OpenBracket),
     ("]", Kind::CloseBracket),
 ];
@@ -93,11 +95,14 @@ impl Context {
                 length => (length, if first == '"' { Kind::String } else { Kind::Character }),
             }),
             ('[', Kind::Scalar) if is_only_a_scalar(written) => None,
-            // `f -1` applies, and `n-1` subtracts.
-            (_, Kind::Scalar)
-                if MINUS.contains(&first) && (!follows_operand || !gap.is_empty()) =>
-            {
-                None
+            // `f -1` applies, `n-1` subtracts, and `-2 ^ 2` negates a power.
+            (_, Kind::Scalar) if MINUS.contains(&first) => {
+                let after = &rest[written.len()..];
+                let is_operator = match follows_operand {
+                    true => gap.is_empty(),
+                    false => after[space_length(after)..].starts_with('^'),
+                };
+                is_operator.then_some((first.len_utf8(), Kind::Minus))
             }
             _ if MINUS.contains(&first) => Some((first.len_utf8(), Kind::Minus)),
             ('/', _) => Some((1, Kind::Slash)),
@@ -134,7 +139,8 @@ impl Context {
         if let Some(Bracket::Do { is_pattern }) = self.open.last_mut() {
             // A new line may start a pattern too, so that after a missing `;` the next `x <- d` is still a draw.
             let starts_line = gap.contains(is_line_end) && ends_operand(previous);
-            let fits = kind.is_in_patterns() || kind.nesting() != 0;
+            let opens_record = kind == Kind::OpenBrace && previous == Kind::Name;
+            let fits = kind.is_in_patterns() || kind.nesting() != 0 || opens_record;
             *is_pattern = kind == Kind::EndOfStatement || fits && (*is_pattern || starts_line);
         }
         match kind {
@@ -162,10 +168,11 @@ fn ends_operand(kind: Kind) -> bool {
 
 /// Whether brackets hold arithmetic that is no term, as `[2^10]` and `[0.5i]` do.
 fn is_only_a_scalar(brackets: &str) -> bool {
-    let has_operator = brackets.contains(['^', '·', '×']);
-    let has_imaginary = |names: Vec<String>| {
-        names.iter().any(|name| name.starts_with(|c: char| c.is_ascii_digit()))
+    let is_scalar = |names: Vec<String>| {
+        let is_imaginary = |name: &String| name.starts_with(|c: char| c.is_ascii_digit());
+        // `[n ^ 2]` is a list.
+        let is_power = brackets.contains('^') && names.iter().all(|name| is_arithmetic_name(name));
+        is_power || brackets.contains(['·', '×']) || names.iter().any(is_imaginary)
     };
-    !brackets.contains(',')
-        && names_in(brackets).is_some_and(|names| has_operator || has_imaginary(names))
+    !brackets.contains(',') && names_in(brackets).is_some_and(is_scalar)
 }

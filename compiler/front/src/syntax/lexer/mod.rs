@@ -98,6 +98,9 @@ pub(super) enum Kind {
     Minus,
     Slash,
     Percent,
+    Caret,
+    /// `!`
+    Bang,
     OpenBracket,
     CloseBracket,
     /// `..`

@@ -91,6 +91,7 @@ pub(super) fn completion(query: Query) -> Answer {
             }
             SymbolKind::Constructor => CompletionKind::Constructor,
             SymbolKind::Type => CompletionKind::Enum,
+            SymbolKind::Field => CompletionKind::Field,
             _ => CompletionKind::Variable,
         };
         let mut item =

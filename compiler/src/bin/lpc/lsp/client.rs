@@ -31,6 +31,7 @@ pub(super) struct Client {
 pub(super) enum CompletionKind {
     Function = 3,
     Constructor = 4,
+    Field = 5,
     Variable = 6,
     Enum = 13,
     Keyword = 14,
