@@ -24,7 +24,9 @@ impl Bits for ValueGraph {
                 (Node::List(xs), Node::List(ys)) if xs.len() == ys.len() => {
                     pending.extend(xs.iter().copied().zip(ys.iter().copied()));
                 }
-                (Node::Dist(xs), Node::Dist(ys)) if xs.len() == ys.len() => {
+                (Node::Dist(xs), Node::Dist(ys)) | (Node::Map(xs), Node::Map(ys))
+                    if xs.len() == ys.len() =>
+                {
                     pending.extend(
                         xs.as_flattened().iter().copied().zip(ys.as_flattened().iter().copied()),
                     );

@@ -46,7 +46,8 @@ impl Scratch {
     /// A directory with a copy of `samples/` in it.
     pub fn with_samples() -> Self {
         let scratch = Self::new();
-        for name in ["lp", "bif"].map(|extension| crate::files_under("samples", extension)).concat()
+        for name in
+            ["lp", "bif", "csv"].map(|extension| crate::files_under("samples", extension)).concat()
         {
             scratch.write(&name, fs::read(crate::repository().join(&name)).expect("a sample"));
         }

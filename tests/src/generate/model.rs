@@ -14,6 +14,9 @@ enum Type {
     Option(Box<Type>),
     Pair(Box<Type>, Box<Type>),
     Dist(Box<Type>),
+    Map(Box<Type>, Box<Type>),
+    /// The record `Tagged A`.
+    Tagged(Box<Type>),
 }
 
 struct Writer {
@@ -29,12 +32,23 @@ struct Writer {
 const LARGE_INTEGERS: [&str; 3] =
     ["140737488355328", "4611686018427387904", "(-4611686018427387905)"];
 
+const PRELUDE: &str = "data Colour = Red | Green | Blue
+data Tagged A = Tagged { tag : Int, item : A }
+data Label = Label { tag : Char }
+";
+
+/// Definitions for both kinds of number, which never give a negative one for operands that are not.
+const BOTH_KINDS: &str = "def affine x k = x * x + k % 3 + 1
+def rec repeated x n = if n <= 0 then return x else do { y <- repeated x (n % 3 - 1); return (y + x) }
+";
+
 pub(super) fn program(domain: Dialect, seed: u64) -> Program {
     let rng = Rng::with_seed(domain.salted(seed));
     let domain = domain.for_std();
     let mut writer = Writer { rng, domain, variables: Vec::new(), functions: Vec::new(), names: 0 };
     let depth = 2 + seed as usize % 3;
-    let mut source = domain.model_header() + "data Colour = Red | Green | Blue\n";
+    let mut source = domain.model_header() + PRELUDE;
+    source += if writer.has_arithmetic() { BOTH_KINDS } else { "" };
     for _ in 0..writer.rng.u8(..4) {
         source += &writer.definition(depth - 1);
     }
@@ -68,21 +82,33 @@ impl Type {
             Self::Option(element) => format!("(Option {})", element.text()),
             Self::Pair(a, b) => format!("({} /\\ {})", a.text(), b.text()),
             Self::Dist(outcome) => format!("(Dist {})", outcome.text()),
+            Self::Map(key, value) => format!("(Map {} {})", key.text(), value.text()),
+            Self::Tagged(item) => format!("(Tagged {})", item.text()),
         }
     }
 }
 
 impl Writer {
     fn plain_type(&mut self, depth: usize) -> Type {
-        match self.rng.u8(..if depth == 0 { 5 } else { 8 }) {
+        match self.rng.u8(..if depth == 0 { 5 } else { 10 }) {
             0 | 1 => Type::Int,
             2 => Type::Bool,
             3 => Type::Char,
             4 => Type::Colour,
             5 => self.plain_type(depth - 1).list(),
             6 => Type::Option(self.plain_type(depth - 1).into()),
+            7 => Type::Map(self.plain_type(depth - 1).into(), self.plain_type(depth - 1).into()),
+            8 => Type::Tagged(self.plain_type(depth - 1).into()),
             _ => Type::Pair(self.plain_type(depth - 1).into(), self.plain_type(depth - 1).into()),
         }
+    }
+
+    /// Whether weights are ordinary numbers, so that an `Int` can become one and be computed with.
+    fn has_arithmetic(&self) -> bool {
+        matches!(
+            self.domain.name,
+            "nat" | "int" | "rational" | "real" | "prob" | "viterbi" | "complex" | "mod 7"
+        )
     }
 
     fn name(&mut self) -> String {
@@ -165,6 +191,15 @@ impl Writer {
             Type::Option(_) if self.rng.bool() => "None".into(),
             Type::Option(element) => format!("Some {}", self.term(element, 0)),
             Type::Pair(a, b) => format!("({}, {})", self.term(a, 0), self.term(b, 0)),
+            Type::Map(..) if self.rng.u8(..4) == 0 => "[:]".into(),
+            Type::Map(key, value) => format!("[{}: {}]", self.term(key, 0), self.term(value, 0)),
+            Type::Tagged(item) => {
+                format!(
+                    "Tagged {{ item = {}, tag = {} }}",
+                    self.term(item, 0),
+                    self.term(&Type::Int, 0)
+                )
+            }
             Type::Dist(outcome) => {
                 let entry =
                     |_| format!("{}: {}", self.term(outcome, 0), self.domain.weight(&mut self.rng));
@@ -176,7 +211,21 @@ impl Writer {
     fn elimination(&mut self, ty: &Type, depth: usize) -> String {
         let other = self.plain_type(1);
         let otherwise = self.term(ty, depth);
-        match self.rng.u8(..6) {
+        match self.rng.u8(..9) {
+            6 => {
+                let map = self.term(&Type::Map(other.clone().into(), ty.clone().into()), depth);
+                let key = self.term(&other, depth);
+                match self.rng.bool() {
+                    true => format!("orElse {otherwise} (lookup {key} {map})"),
+                    false => format!("insert {key} {otherwise} {map} ! {key}"),
+                }
+            }
+            7 => format!("{}.item", self.term(&Type::Tagged(ty.clone().into()), depth)),
+            8 => {
+                let record = self.term(&Type::Tagged(other.clone().into()), depth);
+                let ([tag, item], body) = self.under([Type::Int, other], ty, depth);
+                format!("(\\Tagged {{ item = {item}, tag = {tag} }}. {body}) {record}")
+            }
             0 => format!(
                 "if {} then {} else {otherwise}",
                 self.term(&Type::Bool, depth),
@@ -221,6 +270,39 @@ impl Writer {
         match (ty, self.rng.u8(..4)) {
             (Type::Int, 0) => format!("length {}", self.term(&other.list(), depth)),
             (Type::Int, 1) => format!("div {} -3", self.term(ty, depth)),
+            (Type::Int, 2) if self.rng.bool() => match self.rng.u8(..3) {
+                0 => format!("{}.tag", self.term(&Type::Tagged(other.into()), depth)),
+                1 if self.has_arithmetic() => {
+                    format!("affine ({} % 5) {}", self.term(ty, depth), self.term(ty, depth))
+                }
+                _ => format!("({} % 5 - 2) ^ ({} % 4)", self.term(ty, depth), self.term(ty, depth)),
+            },
+            (Type::Map(key, value), 0 | 1) => {
+                let keys = self.term(&key.clone().list(), depth);
+                let ([x], image) = self.under([(**key).clone()], value, depth);
+                format!("tabulate (\\{x}. {image}) {keys}")
+            }
+            (Type::Map(key, _), 2) => {
+                format!("remove {} {}", self.term(key, depth), self.term(ty, depth))
+            }
+            (Type::Map(key, value), _) => {
+                format!(
+                    "insert {} {} {}",
+                    self.term(key, depth),
+                    self.term(value, depth),
+                    self.term(ty, depth)
+                )
+            }
+            (Type::Tagged(item), 0 | 1) => {
+                format!(
+                    "Tagged {{ ..{}, item = {} }}",
+                    self.term(ty, depth),
+                    self.term(item, depth)
+                )
+            }
+            (Type::List(element), 3) if self.rng.bool() => {
+                format!("values {}", self.term(&Type::Map(other.into(), element.clone()), depth))
+            }
             (Type::Int, _) => {
                 let operator = self.pick(&["+", "-", "*"]);
                 format!("({} % 7) {operator} ({} % 5)", self.term(ty, depth), self.term(ty, depth))
@@ -249,7 +331,11 @@ impl Writer {
                 format!("map (\\{x}. {image}) {list}")
             }
             (Type::List(_), _) => {
-                format!("{} {}", self.pick(&["sort", "reverse", "drop 1"]), self.term(ty, depth))
+                format!(
+                    "{} {}",
+                    self.pick(&["sort", "reverse", "drop 1", "unique"]),
+                    self.term(ty, depth)
+                )
             }
             (Type::Option(element), _) => {
                 format!("nth 1 {}", self.term(&element.clone().list(), depth))
@@ -320,6 +406,15 @@ impl Writer {
     }
 
     fn weight(&mut self, depth: usize) -> String {
+        if self.has_arithmetic() && self.rng.u8(..4) == 0 {
+            let (weight, count) = (self.domain.weight(&mut self.rng), self.term(&Type::Int, depth));
+            return match self.rng.u8(..4) {
+                0 => format!("(affine ({weight} : Top) {count})"),
+                1 => format!("(({weight} : Top) ^ ({count} % 3) + {count} % 2)"),
+                2 => format!("(array [({weight} : Top), 1] ! ({count} % 2))"),
+                _ => format!("(sum (map fst (entries (repeated ({weight} : Top) {count}))))"),
+            };
+        }
         // A table need have no zero, which is the total of `{}`.
         if self.rng.u8(..4) > 0 || self.domain.name == "table" {
             return format!("({} : Top)", self.domain.weight(&mut self.rng));

@@ -2,18 +2,17 @@
 
 use std::{env, fs};
 
-use lp_tests::{lpc, repository};
+use lp_tests::{Scratch, repository};
 
 const PREFACE: &str = "# `std`
 
-What [`import std`](models.md) brings in. `Top` is the type of weights. This page is made from the comments in
-[the library's source](../compiler/front/src/std.lp), by `LP_UPDATE=1 cargo test -p lp-tests --test docs standard`.
+What [`import std`](models.md) brings in. `Top` is the type of weights, and a [`number`](numbers.md) is an `Int` or a weight.
+This page is made from the comments in [the library's source](../compiler/front/src/std), by `LP_UPDATE=1 cargo test -p lp-tests --test docs standard`.
 ";
 
 #[test]
 fn the_reference_page_is_current() {
-    let source = fs::read_to_string(repository().join("compiler/front/src/std.lp")).unwrap();
-    let page = page(&source);
+    let page = page(lp_front::STD_SOURCE);
     let path = repository().join("docs/std.md");
     if env::var_os("LP_UPDATE").is_some() {
         fs::write(&path, &page).unwrap();
@@ -54,9 +53,28 @@ fn declaration(line: &str) -> Option<[String; 2]> {
         "data" | "type" => Some([head.into(), body.trim().into()]),
         "def" if !head.starts_with('_') => {
             let name = head.split(' ').next()?;
-            let checked = lpc(&["check", "--std", "--scalars", "real", "-e", name]).success();
-            Some([head.into(), checked.trim().split_once(" : ")?.1.into()])
+            let scratch = Scratch::with_file(
+                "alias.lp",
+                format!("scalars real import std def alias = {name}"),
+            );
+            let checked = scratch.lpc(&["check", "alias.lp"]).success();
+            Some([without_annotations(head), checked.trim().split_once(" : ")?.1.into()])
         }
         _ => None,
     }
+}
+
+/// `take (n : Int) xs : List A` as `take n xs`.
+fn without_annotations(head: &str) -> String {
+    let mut depth = 0;
+    let mut words = Vec::new();
+    for word in head.split(' ') {
+        match (depth, word) {
+            (0, ":") => break,
+            (0, _) => words.push(word.trim_start_matches('(')),
+            _ => {}
+        }
+        depth = depth + word.matches('(').count() - word.matches(')').count();
+    }
+    words.join(" ")
 }

@@ -102,7 +102,7 @@ fn hover_gives_the_type_and_the_comment() {
         ("import \"lib/coin.lp\"\ndef f (c : §Coin) = c", "```lp\ndata Coin = Heads | Tails\n```"),
         (
             "import std\ndef f = §mean",
-            "```lp\nmean : Dist Int -> Top\n```\n\nThe expected outcome, over the total.",
+            "```lp\nmean : Dist number -> Top\n```\n\nThe expected outcome.",
         ),
         ("import std\ndef f = §Some", "```lp\nSome : A -> Option A\n```"),
         ("def broken = (\ndef f <a, b> = §b", "```lp\nb : B\n```"),
@@ -143,13 +143,13 @@ fn definitions_are_found_in_imports_and_in_std() {
         text.lines()
             .nth(line.as_u64().unwrap() as usize)
             .unwrap()
-            .starts_with("def length xs = fold")
+            .starts_with("def length xs : Int = fold")
     );
     assert_eq!(ask(&mut editor, "definition", "import s§td")["uri"], uri);
     editor.open(name, &text);
     assert_eq!(editor.diagnostics(name).len(), 0);
     let on_fold =
-        json!({ "textDocument": { "uri": uri }, "position": { "line": line, "character": 17 } });
+        json!({ "textDocument": { "uri": uri }, "position": { "line": line, "character": 23 } });
     assert_eq!(editor.ask("textDocument/definition", on_fold.clone())["uri"], uri);
     assert!(
         editor.ask("textDocument/hover", on_fold)["contents"]["value"]

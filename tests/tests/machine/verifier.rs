@@ -149,6 +149,7 @@ fn the_code_of_models_is_checked() {
         &[Share { keys: 1 }, empty, End, total],
         &[star, Inject { pokeball: TypeId::BOOL, side: 0 }],
         &[int, Case { pokeball: TypeId::INT }, Otherwise, star, End],
+        &[empty, primitive("size", TypeId::INT)],
     ];
     insta::assert_snapshot!(verdicts(&module, programs));
 }
@@ -202,6 +203,23 @@ fn declarations_are_checked() {
         "no data0",
     );
     refused(&|module| declare(module, &[]), "0 constructors");
+    let record = |module: &mut Module, fields: &[&str], payload: Type, count: usize| {
+        let constructor = Constructor {
+            name: "R".into(),
+            payload: Some(module.types.intern(payload)),
+            fields: fields.iter().map(|&field| field.into()).collect(),
+        };
+        module.types.declare(Data {
+            name: "R".into(),
+            parameters: 0,
+            constructors: vec![constructor; count],
+        });
+    };
+    let pair = || Type::Pair(TypeId::INT, TypeId::INT);
+    refused(&|module| record(module, &["a", "b"], Type::Int, 1), "is no record");
+    refused(&|module| record(module, &["a", "a"], pair(), 1), "is no record");
+    refused(&|module| record(module, &["a", "b"], pair(), 2), "is no record");
+    refused(&|module| record(module, &["a = 1, b"], Type::Int, 1), "is no name");
     refused(
         &|module| declare(module, &[("C", Some(Type::Var(0)))]),
         "a parameter that it does not have",

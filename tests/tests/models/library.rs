@@ -1,6 +1,6 @@
 //! Each function of `std`, on values that follow from its definition.
 
-use lp_tests::lpc;
+use lp_tests::{Scratch, lpc};
 
 use crate::check;
 
@@ -32,6 +32,20 @@ fn functions_on_plain_values_give_known_results() {
                 "<True, False, True>",
             ),
             ("sort (map (\\n. n * 37 % 101) [1..100]) == [1..100]", "True"),
+            (
+                "(minimum [3, 1], maximum \"\", maximumBy snd [(1, 5), (2, 5)])",
+                "<Some(1), None, Some(1, 5)>",
+            ),
+            ("sortBy fst [(2, 'b'), (1, 'z'), (2, 'a')]", "[<1, 'z'>, <2, 'b'>, <2, 'a'>]"),
+            ("map (\\f. f 1) (sortBy (\\f. f 0) [\\n. n + 5, \\n. n + 2])", "[3, 6]"),
+            (
+                "(unique \"banana\", concat [\"ab\", \"\", \"c\"], replicate 2 'x')",
+                "<\"ban\", \"abc\", \"xx\">",
+            ),
+            (
+                "(scan max 0 [2, 1, 3], enumerate \"a\", count not [True, False])",
+                "<[0, 2, 2, 3], [<0, 'a'>], 1>",
+            ),
         ],
     );
 }
@@ -112,13 +126,18 @@ fn a_function_that_would_mislead_is_refused() {
         ("mean", "mean (return 1)"),
         ("expect", "expect (\\_. 1) (return 1)"),
         ("chances", "chances not (return True)"),
+        ("binomial", "binomial 2 1"),
+        ("poissonMass", "poissonMass 1 1"),
+        ("variance", "variance (return 1)"),
+        ("pool", "sumHighest 1 1 (return 1)"),
+        ("weighted", "weighted [(1, 1)]"),
     ];
     for (domain, expected) in [
         ("prob", ""),
-        ("tropical", "flip uniform mean expect chances"),
-        ("complex", "flip uniform mean expect"),
-        ("quantum", "flip uniform mean expect"),
-        ("viterbi", "mean expect chances"),
+        ("tropical", "flip uniform mean expect chances binomial poissonMass variance pool"),
+        ("complex", "flip uniform mean expect binomial poissonMass variance pool"),
+        ("quantum", "flip uniform mean expect binomial poissonMass variance pool"),
+        ("viterbi", "mean expect chances variance pool"),
     ] {
         let is_refused = |term| {
             let output = lpc(&["run", "--std", "--scalars", domain, "-e", term]);
@@ -129,4 +148,15 @@ fn a_function_that_would_mislead_is_refused() {
             uses.iter().filter(|usage| is_refused(usage.1)).map(|usage| usage.0).collect();
         assert_eq!(refused.join(" "), expected, "{domain}");
     }
+}
+
+#[test]
+fn a_later_name_of_the_library_gives_way_to_an_import_in_either_order() {
+    for imports in ["import std import \"mine.lp\"", "import \"mine.lp\" import std"] {
+        let scratch =
+            Scratch::with_file("mine.lp", "import std type Map = Int def round (n : Map) = n + 1");
+        scratch.write("main.lp", format!("{imports} (round 3 : Map)"));
+        assert_eq!(scratch.lpc(&["run", "main.lp"]).success(), "4\n", "{imports}");
+    }
+    check("free", &[("[size] * [count]", "[size*count]")]);
 }

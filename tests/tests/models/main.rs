@@ -3,7 +3,12 @@
 mod costs;
 mod errors;
 mod library;
+mod likelihoods;
+mod maps;
+mod numbers;
+mod records;
 mod recursion;
+mod statistics;
 mod syntax;
 mod tools;
 mod values;
@@ -47,6 +52,23 @@ fn check(domain: &str, cases: &[(&str, &str)]) {
     for (lines, expected) in cases {
         for found in [run(domain, lines), denote(domain, lines)] {
             assert_eq!(found.as_deref().map_err(|error| &error.message), Ok(*expected), "{lines}");
+        }
+    }
+}
+
+/// Holds each program to an error that mentions some text, from the compiler or from both back ends.
+#[track_caller]
+fn refuses(domain: &str, cases: &[(&str, &str)]) {
+    for (lines, expected) in cases {
+        let source = Source::new("model.lp", format!("scalars {domain}\nimport std\n{lines}"));
+        let errors = match Program::check(&source, &Options::default(), &Budget::default()) {
+            Ok(_) => [run(domain, lines), denote(domain, lines)]
+                .map(|found| found.expect_err(lines))
+                .to_vec(),
+            Err(errors) => vec![errors.into_first()],
+        };
+        for error in errors {
+            assert!(error.message.contains(expected), "{lines}: {}", error.message);
         }
     }
 }

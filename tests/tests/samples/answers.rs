@@ -7,6 +7,8 @@ pub(crate) struct Answer {
     pub(crate) arguments: &'static [&'static str],
     /// Whether the answer is that of `--probabilities`.
     pub(crate) is_normalised: bool,
+    /// Whether the reference, which shares nothing, would take too long.
+    pub(crate) is_large: bool,
     pub(crate) expected: &'static str,
 }
 
@@ -93,6 +95,16 @@ pub(crate) const ANSWERS: &[Answer] = &[
          One(Zero(Zero(1/128) || One(121/128)) || One(Zero(1/128) || One(1/128)))",
     )
     .normalised(),
+    // By NumPy and SciPy: cumulative sums of log masses, the forward algorithm, convolution, and Panjer's recursion.
+    answer("change", "<1955, 0.24293887307840756, 1950, 1959>")
+        .of(&["@samples/data/floods.csv"])
+        .large(),
+    answer("regimes", "<-2841.0777194260418, 0.010921424197164492>")
+        .of(&["@samples/data/returns.csv"]),
+    answer("election", "<0.7053946182231265, 308.3368190896467>")
+        .of(&["@samples/data/states.csv"])
+        .large(),
+    answer("losses", "<39.396, 126>").of(&["12", "@samples/data/claims.csv"]).large(),
     // By arithmetic modulo 3.
     answer(
         "lawless",
@@ -101,7 +113,7 @@ pub(crate) const ANSWERS: &[Answer] = &[
 ];
 
 const fn answer(sample: &'static str, expected: &'static str) -> Answer {
-    Answer { sample, options: &[], arguments: &[], is_normalised: false, expected }
+    Answer { sample, options: &[], arguments: &[], is_normalised: false, is_large: false, expected }
 }
 
 impl Answer {
@@ -111,6 +123,10 @@ impl Answer {
 
     const fn of(self, arguments: &'static [&'static str]) -> Self {
         Self { arguments, ..self }
+    }
+
+    const fn large(self) -> Self {
+        Self { is_large: true, ..self }
     }
 
     const fn normalised(self) -> Self {

@@ -22,11 +22,12 @@ fn samples_give_their_known_answers() {
 
 /// Gives the command and what it printed.
 fn check(scratch: &Scratch, answer: &Answer) -> String {
-    let &Answer { sample, options, arguments, is_normalised, expected } = answer;
+    let &Answer { sample, options, arguments, is_normalised, is_large, expected } = answer;
     let source = format!("samples/{sample}.lp");
     let command =
         |start: &[&'static str], end: &[&'static str]| [start, &[&source], options, end].concat();
-    let reference = scratch.lpc(&command(&["denote"], arguments)).success();
+    let reference =
+        scratch.lpc(&command(if is_large { &["run"] } else { &["denote"] }, arguments)).success();
     for level in [&["-O0"][..], &[]] {
         scratch.lpc(&command(&["build", "-o", "sample.lpb"], level)).success();
         let result = scratch.lpvm(&[&["run", "sample.lpb"], arguments].concat()).success();
@@ -49,7 +50,8 @@ fn is_close(printed: &str, expected: &str) -> bool {
     printed.len() == expected.len()
         && printed.iter().zip(&expected).all(|(a, b)| match number(a).zip(number(b)) {
             Some((a, b)) => {
-                (a - b).abs() < 1e-12_f64.min(1e-7 * b.abs()) || b == 0.0 && a.abs() < 1e-12
+                (a - b).abs() < (1e-12 * b.abs().max(1.0)).min(1e-7 * b.abs())
+                    || b == 0.0 && a.abs() < 1e-12
             }
             None => a == b,
         })

@@ -188,8 +188,7 @@ impl Mismatch<'_> {
         let is_whole = expected == self.expected;
         Some(match (&self.types[expected], &self.types[found], self.reason) {
             (&Type::Function(list, _), ..)
-                if self.types.list_element(list) == Some(TypeId::INT)
-                    && self.is_collection(found) =>
+                if self.types.list_element(list).is_some() && self.is_collection(found) =>
             {
                 "`xs[i]` gives a function a list; an element is `nth i xs`, or `m ! i` of a map such as `array xs`"
             }

@@ -82,6 +82,7 @@ pub(super) fn name<'a>(
         let is_scalar = || domain.literal(&format!("[{name}]")).is_ok() && !domain.is_unit();
         own_let(context, span, name)
             .or_else(|| declared_later(context, span, name, Role::Value))
+            .or_else(|| as_field(context, span, name))
             .or_else(|| in_std(context, name))
             .or_else(|| other_library(context, name))
             .or_else(|| syntax::foreign_word(name).map(String::from))
@@ -142,6 +143,17 @@ pub(super) fn type_name(context: Context, span: Span, owner: Option<&str>) -> Di
             .or_else(|| near(name, known.chain(BUILT_IN_TYPES.map(|(name, _)| name))))
             .or_else(|| (context.dialect == Dialect::Std).then(|| TYPE_VARIABLE.into()))
             .or_else(|| Some(format!("`type {name}` declares a proposition, and {TYPE_VARIABLE}")))
+    })
+}
+
+fn as_field(context: Context, span: Span, name: &str) -> Option<String> {
+    context.names.fields.contains_key(name).then(|| {
+        match context.text.after(span).trim_start().starts_with(':') {
+            true => format!("a field is given with `=`, as in `{{ {name} = … }}`"),
+            false => {
+                format!("`{name}` is a field: write `r.{name}`, or as a function `\\r. r.{name}`")
+            }
+        }
     })
 }
 

@@ -1,3 +1,5 @@
+-- A topic of `std`.
+
 -- # Making a `Dist`
 
 -- | The one outcome `x`, with weight one.
@@ -25,16 +27,19 @@ def binomial n p = _prune (_collect (map (\k. (k, binomialMass n p k)) [0..max 0
 -- | The number of marked items among `draws` that are taken without replacement.
 def hypergeometric population marked draws =
   if marked < 0 or draws < 0 or max marked draws > population then
-    _refuse "`hypergeometric` needs the marked and the draws to be from 0 to the population" (population, marked, draws)
+    _refuse "`hypergeometric` needs the marked and the draws to be from 0 to the population"
+      (population, marked, draws)
   else
     -- Any chance would cancel. This one keeps each factor from underflowing.
     let p = if population > _fewTrials then draws / population else 1 / 2 in
     let whole = binomialMass population p draws in
-    let mass k = binomialMass marked p k * binomialMass (population - marked) p (draws - k) / whole in
+    let mass k =
+      binomialMass marked p k * binomialMass (population - marked) p (draws - k) / whole in
     _collect (map (\k. (k, mass k)) [max 0 (draws + marked - population)..min marked draws])
 
 -- | The sum of `n` independent draws from `d`.
-def sumOf n (d : Dist number) = iter n (\sums. do { earlier <- sums; x <- d; return (earlier + x) }) (return 0)
+def sumOf n (d : Dist number) =
+  iter n (\sums. do { earlier <- sums; x <- d; return (earlier + x) }) (return 0)
 
 -- | The outcomes of a weighted value that holds no pair, such as `0.3 * Sun || 0.7 * Rain`.
 def spread v = _spread v
@@ -72,7 +77,13 @@ def onBits positions f d =
     let masks = map (\bit. _intPower 2 bit) positions in
     let fromHighest = reverse masks in
     let read state = fold (\bits mask. 2 * bits + div state mask % 2) 0 fromHighest in
-    let placed bits = case fold (\(rest, state) mask. (div rest 2, state + (rest % 2) * mask)) (bits, 0) masks of {
+    let placed bits = case fold (\(rest, state) mask. (div rest 2, state + (rest % 2) * mask))
+      (bits, 0) masks of {
       | (0, state) -> state
       | _ -> _refuse "`onBits` needs outcomes that fit in its positions" bits } in
-    do { state <- d; let old = read state; let others = state - placed old; new <- f old; return (others + placed new) }
+    do {
+      state <- d;
+      let old = read state;
+      let others = state - placed old;
+      new <- f old;
+      return (others + placed new) }

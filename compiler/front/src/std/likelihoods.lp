@@ -1,3 +1,5 @@
+-- A topic of `std`.
+
 -- # Likelihoods
 -- | Each gives a weight, to be used as in `weigh (poissonMass rate k)`. It is 0 where the value cannot occur, and a parameter outside its range fails the run. The binomial, geometric and negative binomial masses are exact in `rational`, and the others need `real`, `prob` or `viterbi`.
 
@@ -5,7 +7,8 @@
 def _asChance (p : Top) =
   if 0 <= p and p <= 1 then p
   else if _hasResidues then p
-  else if (if _isFloating then abs (p - max 0 (min 1 p)) <= 1 / 1000000000000 else False) then max 0 (min 1 p)
+  else if (if _isFloating then abs (p - max 0 (min 1 p)) <= 1 / 1000000000000 else False) then
+    max 0 (min 1 p)
   else _refuse "this needs a chance from 0 to 1" p
 
 -- Up to this many trials, a product of powers is accurate, and often exact.
@@ -64,11 +67,13 @@ def _gamma (shape : Top) (rate : Top) (x : Top) =
   if x < 0 then 0
   else if shape >= 1 then rate * _poisson (rate * x) (shape - 1)
   else if x > 0 then _poisson (rate * x) shape / x * shape
-  else _refuse "with a shape below 1 the density is infinite at this end, so it needs a value inside" x
+  else
+    _refuse "with a shape below 1 the density is infinite at this end, so it needs a value inside" x
 
 -- | The density of the gamma distribution, whose mean is `shape / rate`.
 def gammaDensity shape rate x =
-  if shape <= 0 or rate <= 0 then _refuse "`gammaDensity` needs a positive shape and rate" (shape, rate)
+  if shape <= 0 or rate <= 0 then
+    _refuse "`gammaDensity` needs a positive shape and rate" (shape, rate)
   else _gamma shape rate x
 
 -- | The density of the beta distribution, whose mean is `a / (a + b)`.

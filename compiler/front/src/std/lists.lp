@@ -1,3 +1,5 @@
+-- A topic of `std`.
+
 -- # Lists
 
 -- | `f` of each element.
@@ -71,8 +73,9 @@ def _range (first : Int) (last : Int) =
 def _best beats key xs = case xs of {
   | [] -> None
   | first :: rest ->
-    let better (top, best) x = let score = key x in if beats score top then (score, x) else (top, best) in
-    Some (snd (fold better (key first, first) rest)) }
+      let better (top, best) x =
+        let score = key x in if beats score top then (score, x) else (top, best) in
+      Some (snd (fold better (key first, first) rest)) }
 
 -- | The first element with the least key.
 def minimumBy key xs = _best (\a b. a < b) key xs
@@ -105,7 +108,8 @@ def rec _carry run runs = case runs of {
 def sort xs = fold (\later earlier. _merge earlier later) [] (fold (\runs x. _carry [x] runs) [] xs)
 
 -- | The elements in the order of their keys. Those with equal keys keep their order.
-def sortBy key xs = _values (_fromPairs (map (\(position, x). ((key x, position), x)) (enumerate xs)))
+def sortBy key xs =
+  _values (_fromPairs (map (\(position, x). ((key x, position), x)) (enumerate xs)))
 
 -- | The first of each set of equal elements, in their order.
 def unique xs =

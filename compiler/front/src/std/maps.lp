@@ -1,3 +1,5 @@
+-- A topic of `std`.
+
 -- # Maps
 -- | `m ! k` is the value at a key, and fails the run if there is none.
 
@@ -13,7 +15,8 @@ def tabulate f list = _fromPairs (map (\key. (key, f key)) list)
 -- | The elements that have each key, in their order.
 def groupBy key xs =
   let add groups (k, x) = case groups of {
-    | (other, members) :: rest -> if k == other then (k, x :: members) :: rest else (k, [x]) :: groups
+    | (other, members) :: rest ->
+        if k == other then (k, x :: members) :: rest else (k, [x]) :: groups
     | [] -> [(k, [x])] } in
   _fromPairs (fold add [] (reverse (sortBy fst (map (\x. (key x, x)) xs))))
 

@@ -1,3 +1,5 @@
+-- A topic of `std`.
+
 -- # Numbers
 
 -- | A number without its sign.
@@ -33,7 +35,8 @@ def combinations n k = _combinations n k
 
 -- | `n` evenly spaced numbers, with both ends.
 def grid (low : Top) (high : Top) n =
-  map (\k. if k == 0 then low else if k == n - 1 then high else low + (high - low) * k / (n - 1)) [0..n - 1]
+  map (\k. if k == 0 then low else if k == n - 1 then high else low + (high - low) * k / (n - 1))
+    [0..n - 1]
 
 -- # Functions on weights
 -- | These are for `real`, `prob`, `viterbi`, `tropical` and `complex`. `quantum` has `sqrt` and `conjugate`. A result outside the domain fails the run.

@@ -1,3 +1,5 @@
+-- A topic of `std`.
+
 -- # Pools
 -- | A pool is `n` independent throws of `d`, in no order. Its cost is polynomial in `n`, since no throws are listed.
 
@@ -19,9 +21,13 @@ def pool (n : Int) d f start =
   let whole = total d in
   let step states (position, outcome, weight) =
     let possible left = if position == 0 then [left] else [0..left] in
-    let counts left = _collect (map (\hits. (hits, _hits n whole weight left hits)) (possible left)) in
+    let counts left =
+      _collect (map (\hits. (hits, _hits n whole weight left hits)) (possible left)) in
     let table = tabulate counts [0..n] in
-    do { (left, state) <- states; hits <- table ! left; return (left - hits, f state outcome hits) } in
+    do {
+      (left, state) <- states;
+      hits <- table ! left;
+      return (left - hits, f state outcome hits) } in
   let ends = fold step (return (n, start)) (reverse (enumerate (entries d))) in
   _rescaled n whole do { (left, state) <- ends; observe (left == 0); return state }
 
@@ -35,8 +41,10 @@ def _sumFirst (k : Int) (n : Int) (outcomes : List (number /\ Top)) =
   let step sums ((outcome, weight), later) =
     let ways used hits = _hits n whole weight (n - used) hits in
     let elsewhere = tabulate (\left. _hits n whole later left left) [0..n] in
-    let filling used = sum (map (\hits. ways used hits * elsewhere ! (n - used - hits)) [k - used..n - used]) in
-    let way kept used = if kept < k then ways used (kept - used) else if used < k then filling used else 1 in
+    let filling used =
+      sum (map (\hits. ways used hits * elsewhere ! (n - used - hits)) [k - used..n - used]) in
+    let way kept used =
+      if kept < k then ways used (kept - used) else if used < k then filling used else 1 in
     let keeping kept = do {
       used <- _collect (map (\used. (used, way kept used)) [0..kept]);
       let gain = (kept - used) * outcome;

@@ -1,3 +1,5 @@
+-- A topic of `std`.
+
 -- # Reading a `Dist`
 
 -- | The outcomes in ascending order, each with its weight.

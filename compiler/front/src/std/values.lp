@@ -1,5 +1,7 @@
--- The library that `import std` brings in. Its reference page is made from the comments that start
--- with `-- #` and `-- |`. A name that starts with `_` is a primitive, or a helper that is not exported.
+-- A topic of `std`.
+--
+-- The library's reference page is made from the comments that start with `-- #` and `-- |`.
+-- A name that starts with `_` is a primitive, or a helper that is not exported.
 -- Each declaration starts a line, and a definition is checked only once a program mentions it.
 
 -- # Types

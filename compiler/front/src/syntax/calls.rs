@@ -5,7 +5,7 @@
 
 use lp_base::diagnostic::{DiagnosticKind, Result};
 
-use super::records::RecordPattern;
+use super::fields::RecordPattern;
 use super::tree::{Expr, ExprId, Spanned, Tree};
 use crate::text::{Span, Text};
 

@@ -5,7 +5,7 @@ use lp_base::syntax::{comment_length, is_line_end};
 
 use super::connectives::{foreign_connective, foreign_symbol};
 use super::lexer::{Kind, Token};
-use super::wanted::Wanted;
+use super::wanted::{FIELD, Wanted};
 use crate::text::{Dialect, Text};
 
 const FUNCTION: &str = "a function is written `\\x. t`";
@@ -136,9 +136,7 @@ impl ErrorSite<'_> {
             (If, _, Wanted::Token(Arrow)) => {
                 "there are no guards: write `if c then t else u` after the `->`"
             }
-            (Dot, ..) if self.previous() == Name && self.next_is_glued(Type) => {
-                "a field cannot be a keyword: call it `type_`, which still reads the column `type`"
-            }
+            (Arrow, _, Wanted::End) if self.has_signature() => SIGNATURE,
             (_, "$", _) => "put the argument in parentheses: `f (g x)`",
             (_, "`", _) => "a function stands before its arguments: `div a b`",
             (_, "@", _) => APPEND,
@@ -188,6 +186,14 @@ impl ErrorSite<'_> {
             ) => KEYWORD,
             _ => return None,
         })
+    }
+
+    /// Whether a line starts with `name ::`, which parses as a list up to the first arrow.
+    fn has_signature(&self) -> bool {
+        let starts = |pair: &[Token]| {
+            pair[1].kind == Kind::Cons && self.text.is_in_first_column(pair[0].span)
+        };
+        self.before().windows(2).any(starts)
     }
 
     /// Whether the token, or what is before it on its line, seems to begin another statement.
@@ -301,6 +307,9 @@ impl ErrorSite<'_> {
     fn misplaced_keyword(&self) -> Option<&'static str> {
         super::keywords().find(|&keyword| keyword == self.found_text())?;
         Some(match (self.found(), self.expected) {
+            (_, Wanted::Name(FIELD)) => {
+                "add a `_`: the field `type_` still reads the column `type`"
+            }
             (Kind::Primitive(_), _) if self.is_in_arm_pattern() => ONE_PATTERN,
             (Kind::Iter, Wanted::End | Wanted::Token(Kind::CloseParenthesis)) => {
                 "as an argument, `iter` needs parentheses: `f (iter 3 g x)`"

@@ -46,7 +46,7 @@ pub struct SyntaxNode<'a> {
 impl SyntaxTree {
     /// Fails only if the budget runs out.
     pub fn parse(source: &Source, budget: &Budget) -> Result<Self> {
-        // `std` has its own syntax, and cannot import itself to say so. It is known by its first line.
+        // `std` has its own syntax, and cannot import itself to say so. Each of its files is known by its first line.
         let is_std = source.text().lines().next() == standard::SOURCE.lines().next();
         let dialect = if is_std { Dialect::Std } else { Dialect::Calculus };
         source.check_size()?;

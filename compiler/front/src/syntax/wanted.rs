@@ -21,6 +21,8 @@ pub(super) enum Wanted {
     End,
 }
 
+pub(super) const FIELD: &str = "the name of a field";
+
 impl fmt::Display for Wanted {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str(match *self {
