@@ -53,6 +53,8 @@ mod api;
 #[cfg(feature = "files")]
 mod files;
 
+#[doc(hidden)]
+pub use lpvm::Buffer;
 #[doc(inline)]
 pub use lpvm::{
     Bar, Budget, BuiltPart, Details, Diagnostic, DiagnosticKind, Diagnostics, Domain, Engine,

@@ -8,6 +8,7 @@
 
 mod algebra;
 mod arithmetic;
+mod assemble;
 mod dist;
 mod equations;
 mod estimate;

@@ -134,6 +134,9 @@ impl<'gc> Conversion for Import<'_, 'gc> {
             (Node::Scalar(scalar), Type::Top) if self.heap.scalars().contains(scalar) => {
                 Some(Parts::new())
             }
+            (Node::Packed(packed), _) if packed.is_of(ty, types, self.heap.scalars()) => {
+                Some(Parts::new())
+            }
             (&Node::Pair(a, b), &Type::Pair(left, right)) => {
                 Some(smallvec![(0, (a, left)), (1, (b, right))])
             }
@@ -168,7 +171,10 @@ impl<'gc> Conversion for Import<'_, 'gc> {
         ty: TypeId,
         parts: &[(Side, Value<'gc>)],
     ) -> Result<Value<'gc>> {
-        let value = self.make(node, ty, parts).map_err(|Aborted| self.heap.failure())?;
+        let value = match &self.value.nodes[node] {
+            Node::Packed(packed) => self.heap.assemble(packed, ty, self.layouts)?,
+            _ => self.make(node, ty, parts).map_err(|Aborted| self.heap.failure())?,
+        };
         self.done[node] = Some((ty, value));
         Ok(value)
     }

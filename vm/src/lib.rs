@@ -62,6 +62,8 @@ pub use lp_bytecode::question::Question;
 pub use lp_bytecode::types::Notation;
 pub use lp_scalar::{Domain, Number};
 pub use lp_value::Bar;
+#[doc(hidden)]
+pub use lp_value::Buffer;
 pub use lp_value::api::{
     BuiltPart, Format, Part, Run, Shape, Type, TypeShape, Value, ValueBuilder, Weight,
 };

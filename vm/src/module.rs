@@ -95,6 +95,12 @@ impl Module {
 
     /// Applies `main` to each argument in turn. An argument is the text of a value, as [`Value::read`] takes it.
     pub fn run(&self, arguments: &[Source], budget: &Budget) -> Result<Outcome> {
+        self.run_values(&self.read_arguments(arguments, budget)?, budget)
+    }
+
+    /// The values that [`Self::run`] would apply `main` to.
+    #[doc(hidden)]
+    pub fn read_arguments(&self, arguments: &[Source], budget: &Budget) -> Result<Vec<Value>> {
         let module = &*self.executable;
         let main = Type::new(Arc::new(module.types.clone()), module.main_type());
         let account = budget.holding(module.bytes())?;
@@ -104,9 +110,7 @@ impl Module {
             account.add(value.graph().bytes());
             values.push(value);
         }
-        // The run counts the same memory itself.
-        drop(account);
-        self.run_values(&values, budget)
+        Ok(values)
     }
 
     /// Applies `main` to each value in turn. A value is built, read, or the result of an earlier run of any module.
@@ -114,12 +118,30 @@ impl Module {
     /// It must have this module's domain and the structure of its parameter's type, in which constructors are matched by
     /// name. It cannot hold a function, or be the answer to a question.
     pub fn run_values(&self, arguments: &[Value], budget: &Budget) -> Result<Outcome> {
+        self.run_with_constants(arguments, 0, budget)
+    }
+
+    /// As [`Self::run_values`], where nobody wants the gradient by the first `constants` arguments. Its answer still has
+    /// a place for each, which may hold nothing.
+    #[doc(hidden)]
+    pub fn run_with_constants(
+        &self,
+        arguments: &[Value],
+        constants: usize,
+        budget: &Budget,
+    ) -> Result<Outcome> {
         let module = &*self.executable;
         let account = budget.holding(module.bytes())?;
+        let warnings = arguments.iter().flat_map(Value::reading_warnings).cloned().collect();
         let (mut arguments, ty) =
             pass_arguments(arguments, module.main_type(), &module.types, &module.domain, &account)?;
         if module.question == Some(Question::Gradient) {
-            for argument in &mut arguments {
+            for (position, argument) in arguments.iter_mut().enumerate() {
+                if position >= constants {
+                    let packed_bytes = argument.bytes();
+                    *argument = argument.unpacked(budget)?;
+                    account.add(argument.bytes().saturating_sub(packed_bytes));
+                }
                 unshare_parameters(argument, &module.types, &module.domain, &account)?;
             }
         }
@@ -127,15 +149,13 @@ impl Module {
             Invocation { arguments: &arguments, ..Invocation::new(module, self.engine, budget) };
         let ty = Type::new(Arc::new(module.types.clone()), ty);
         let domain = module.domain.clone();
-        Ok(if let Some(question) = module.question {
+        let (value, statistics) = if let Some(question) = module.question {
             let (answer, statistics) = run.answer(question)?;
-            Outcome {
-                value: Value::of_answer(answer, &module.drawn, ty, domain, budget)?,
-                statistics,
-            }
+            (Value::of_answer(answer, &module.drawn, ty, domain, budget)?, statistics)
         } else {
             let (graph, statistics) = run.value()?;
-            Outcome { value: Value::new(graph, ty, domain, budget)?, statistics }
-        })
+            (Value::new(graph, ty, domain, budget)?, statistics)
+        };
+        Ok(Outcome { value: value.after_warnings(warnings), statistics })
     }
 }

@@ -143,6 +143,7 @@ impl NetworkAnswer {
         Ok(match format {
             Format::Json => self.write_json(out),
             Format::Table => self.write_lines(true, out),
+            Format::Csv => Err(io::Error::other("the answer of a network has no form in CSV")),
             _ => self.write_lines(false, out),
         }?)
     }

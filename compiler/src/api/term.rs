@@ -82,12 +82,13 @@ impl Term {
         let account = budget.holding(self.core().bytes())?;
         let mut types = program.types.clone();
         types.spelling = Default::default();
-        let (arguments, ty) = self.read_arguments(arguments, &mut types, &account)?;
+        let (arguments, ty, warnings) = self.read_arguments(arguments, &mut types, &account)?;
         let domain = program.domain.clone();
         let outcome = self.question.map(|question| question.outcome(ty, &types));
         let Some((question, outcome)) = self.question.zip(outcome.transpose()?) else {
             let graph = reference::denote(program, self.id, &arguments, budget)?;
-            return Value::new(graph, Type::new(Arc::new(types), ty), domain, budget);
+            let value = Value::new(graph, Type::new(Arc::new(types), ty), domain, budget)?;
+            return Ok(value.after_warnings(warnings));
         };
         let drawn = optimise::drawn(program, self.goal(), budget)?;
         let main = self.closed_type(&mut types);
@@ -95,7 +96,9 @@ impl Term {
         let signature = reference::Signature { parameters, outcome, drawn: &drawn };
         let answer =
             reference::answer(program, (self.id, question), &arguments, signature, budget)?;
-        Value::of_answer(answer, &drawn, Type::new(Arc::new(types), ty), domain, budget)
+        let value =
+            Value::of_answer(answer, &drawn, Type::new(Arc::new(types), ty), domain, budget)?;
+        Ok(value.after_warnings(warnings))
     }
 
     /// In a finite domain, its value at each argument that it still takes after these.
@@ -108,7 +111,7 @@ impl Term {
     ) -> Result<Table> {
         let account = budget.holding(2 * self.core().bytes())?;
         let mut program = self.core().clone();
-        let (arguments, ty) = self.read_arguments(arguments, &mut program.types, &account)?;
+        let (arguments, ty, _) = self.read_arguments(arguments, &mut program.types, &account)?;
         tabulate(&mut program, (self.id, &arguments), ty, notation, max_rows, budget)
     }
 
@@ -182,7 +185,7 @@ impl Term {
         arguments: &[Source],
         types: &mut Types,
         account: &Account,
-    ) -> Result<(Vec<ValueGraph>, TypeId)> {
+    ) -> Result<(Vec<ValueGraph>, TypeId, Vec<Diagnostic>)> {
         self.check_closed()?;
         read_arguments(arguments, self.closed_type(types), types, &self.core().domain, account)
     }

@@ -24,6 +24,21 @@ impl Source {
         Ok(Self::new(name, text))
     }
 
+    /// As [`Self::decode`], but plain UTF-8 stays where it is, so that a large file is not held twice.
+    #[doc(hidden)]
+    pub fn decode_in_place(name: impl AsRef<Path>, bytes: Vec<u8>) -> Result<Self> {
+        if bytes.len() > limits::SOURCE_BYTES
+            || Encoding::for_bom(&bytes).is_some()
+            || bytes.contains(&0)
+        {
+            return Self::decode(name, bytes);
+        }
+        match String::from_utf8(bytes) {
+            Ok(text) => Ok(Self::new(name, text)),
+            Err(error) => Self::decode(name, error.as_bytes()),
+        }
+    }
+
     /// Fails for a text whose offsets would not fit in 32 bits. Decoding can triple the bytes.
     #[doc(hidden)]
     pub fn check_size(&self) -> Result<()> {

@@ -3,6 +3,12 @@
 /// Bytes in one source file or argument file.
 pub const SOURCE_BYTES: usize = 64 << 20;
 
+/// Cells in one row of a table.
+pub const TABLE_COLUMNS: usize = 100_000;
+
+/// The rows with text at the top of a table, among which its header must be.
+pub const TABLE_HEADER_ROWS: usize = 100;
+
 /// Levels of written nesting in a program.
 pub const NESTING: usize = 10_000;
 

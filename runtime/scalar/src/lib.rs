@@ -18,6 +18,7 @@ mod number;
 mod ordinary;
 mod signed;
 pub mod underflow;
+mod words;
 
 use std::fmt::{self, Display};
 use std::str::FromStr;

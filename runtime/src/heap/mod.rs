@@ -19,6 +19,7 @@ mod policy;
 mod scratch;
 mod slab;
 mod space;
+mod tenure;
 mod value;
 mod weight;
 mod word;

@@ -8,7 +8,7 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::constructors::{self, type_name};
 use crate::copies::{Copies, TypedNode};
-use crate::{Node, NodeId, Nodes, ValueGraph};
+use crate::{Node, NodeId, Nodes, ValueGraph, numbers};
 use lp_base::budget::{Account, Budget};
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use lp_base::syntax::quoted;
@@ -78,7 +78,19 @@ impl Fitter<'_> {
     fn parts(&mut self, (id, ty): TypedNode) -> Result<SmallVec<[TypedNode; 2]>> {
         let element = self.types.list_element(ty);
         Ok(match (&self.old[id], &self.types[ty]) {
-            (Node::Scalar(_), Type::Top | Type::Var(_)) => smallvec![],
+            (Node::Scalar(scalar), Type::Top | Type::Var(_)) => {
+                numbers::check_scalar(scalar, &self.types, self.domain).map(|()| smallvec![])?
+            }
+            (Node::Packed(packed), _) if packed.is_of(ty, &self.types, self.domain) => smallvec![],
+            (Node::Map(entries), &Type::Map(key_type, value_type)) => entries
+                .iter()
+                .flat_map(|&[key, value]| [(key, key_type), (value, value_type)])
+                .collect(),
+            (Node::Fields(fields), &Type::Data(data, _))
+                if !self.types.fields(Sum::Data(data)).is_empty() =>
+            {
+                self.fields(fields, ty)?
+            }
             (&Node::Atom(atom), _) if TypeId::of_atom(atom) == ty => smallvec![],
             (Node::Text(_), _) if element == Some(TypeId::CHAR) => smallvec![],
             (Node::List(elements), _) if let Some(element) = element => {
@@ -98,6 +110,31 @@ impl Fitter<'_> {
         })
     }
 
+    /// The fields of a record that a builder was given, in their declared order.
+    fn fields(&mut self, given: &[(Side, NodeId)], ty: TypeId) -> Result<SmallVec<[TypedNode; 2]>> {
+        let (sum, field_types) = (self.sum(ty), self.types.field_types(ty));
+        let mut parts = vec![None; field_types.len()];
+        for &(name, part) in given {
+            let name = (self.name_of)(sum, name);
+            let field = constructors::find_field(name, sum, ty, &self.types)?;
+            if parts[field].replace((part, field_types[field])).is_some() {
+                return Err(constructors::not_given_once(name, true));
+            }
+        }
+        let named = parts.into_iter().zip(self.types.fields(sum));
+        named
+            .map(|(part, name)| part.ok_or_else(|| constructors::not_given_once(name, false)))
+            .collect()
+    }
+
+    /// Fails unless a new node can be the weight of an outcome or of a bare constructor.
+    fn check_weight(&self, weight: NodeId) -> Result<()> {
+        match &self.new[weight] {
+            Node::Scalar(weight) => numbers::check_weight(weight, self.domain),
+            _ => Err(self.mismatch(&self.new[weight], TypeId::TOP)),
+        }
+    }
+
     /// Copies a node whose parts are copied already.
     fn copy(&mut self, whole @ (id, ty): TypedNode, parts: &[TypedNode]) -> Result<()> {
         let parts: SmallVec<[NodeId; 2]> =
@@ -110,11 +147,27 @@ impl Fitter<'_> {
                 self.list(&characters)?
             }
             Node::List(_) => self.list(&parts)?,
+            Node::Fields(_) => {
+                let (&last, others) = parts.split_last().expect("a record has fields");
+                let payload = others
+                    .iter()
+                    .try_rfold(last, |rest, &field| self.push(Node::Pair(field, rest)))?;
+                self.push(Node::Pokeball(self.sum(ty), smallvec![(0, payload)]))?
+            }
+            Node::Dist(_) => {
+                let entries = parts.as_chunks().0;
+                entries.iter().try_for_each(|&[_, weight]| self.check_weight(weight))?;
+                self.push(Node::Dist(entries.into()))?
+            }
             Node::Bare(sum, side) => self.bare(sum, side, ty)?,
             Node::Pokeball(sum, ref old_sides) => {
                 let mut sides = SmallVec::<[(Side, NodeId); 2]>::new();
                 for (&(side, _), payload) in old_sides.iter().zip(parts) {
-                    sides.push((self.constructor(sum, side, ty)?.0, payload));
+                    let (side, _) = self.constructor(sum, side, ty)?;
+                    if self.types.is_bare(self.sum(ty), side) {
+                        self.check_weight(payload)?;
+                    }
+                    sides.push((side, payload));
                 }
                 sides.sort_unstable();
                 if let Some(twins) = sides.windows(2).find(|pair| pair[0].0 == pair[1].0) {
@@ -182,6 +235,8 @@ impl Fitter<'_> {
             Node::Pair(..) => "a tuple".to_owned(),
             Node::Dist(_) => "a `Dist`".to_owned(),
             Node::Map(_) => "a map".to_owned(),
+            Node::Fields(_) => "a record".to_owned(),
+            Node::Packed(_) => "an array or a table of another type".to_owned(),
             Node::List(_) => "a list".to_owned(),
             Node::Text(_) => "a string".to_owned(),
             Node::Function => "a function".to_owned(),
@@ -189,10 +244,10 @@ impl Fitter<'_> {
             Node::Pokeball(sum, ref sides) => constructor(sum, sides[0].0),
         };
         let message = format!("expected {}, but found {found}", type_name(&self.types, expected));
+        let error = Diagnostic::error(DiagnosticKind::Argument, message);
         match self.types[expected] {
-            Type::Function(..) => Diagnostic::error(DiagnosticKind::FunctionArgument, message)
-                .with_note("an argument cannot be a function"),
-            _ => Diagnostic::error(DiagnosticKind::Argument, message),
+            Type::Function(..) => constructors::no_function(error),
+            _ => error,
         }
     }
 }

@@ -3,13 +3,20 @@
 pub mod answer;
 pub mod api;
 mod bars;
+mod buffers;
+mod columns;
 mod constructors;
 mod copies;
 mod fit;
+mod guard;
+mod numbers;
+mod packed;
 mod print;
 mod probabilities;
 mod read;
+mod rows;
 mod table;
+mod tidy;
 mod written;
 
 use std::sync::Arc;
@@ -18,11 +25,14 @@ use cranelift_entity::{EntityRef, PrimaryMap, entity_impl};
 use smallvec::SmallVec;
 
 pub use self::bars::{Bar, Bars};
+pub use self::buffers::Buffer;
 use self::fit::fit;
+pub use self::packed::{Assembler, Packed};
 pub use self::print::{Printer, excerpt, text};
 pub(crate) use self::print::{bounded_text, write_object};
 pub use self::probabilities::{Probabilities, probabilities};
 pub use self::read::read;
+use self::read::read_packed;
 use self::written::{all_as_written, as_written};
 use lp_bytecode::atom::Atom;
 use lp_bytecode::types::{Side, Sum};
@@ -54,9 +64,13 @@ pub enum Node {
     Dist(Box<[[NodeId; 2]]>),
     /// Each key with its value. A result's keys ascend.
     Map(Box<[[NodeId; 2]]>),
+    /// A whole value, in an argument. Only the machine reads it: all else first has the graph [unpacked](ValueGraph::unpacked).
+    Packed(Arc<Packed>),
     /// The rest occur only in what `as_written` gives, and in a value that is still being built.
     List(Box<[NodeId]>),
     Text(Box<str>),
+    /// The fields of a record that is being built, each by the number that the builder has for its name.
+    Fields(Box<[(Side, NodeId)]>),
     /// A bare constructor of weight one.
     Bare(Sum, Side),
     /// The weight one as the only outcome of a `Dist Top`.
@@ -81,7 +95,21 @@ impl ValueGraph {
 
     /// About how much memory the graph takes, without its large scalars.
     pub fn bytes(&self) -> usize {
-        self.nodes.len() * size_of::<Node>()
+        let packed_bytes =
+            |node: &Node| if let Node::Packed(packed) = node { packed.bytes() } else { 0 };
+        self.nodes.len() * size_of::<Node>() + self.nodes.values().map(packed_bytes).sum::<usize>()
+    }
+
+    /// The fields of a record, from its payload. The last is all that is left of the tuple.
+    fn fields(&self, payload: NodeId, count: usize) -> impl Iterator<Item = NodeId> {
+        let mut rest = payload;
+        (1..=count).map(move |position| match self.nodes[rest] {
+            Node::Pair(field, later) if position < count => {
+                rest = later;
+                field
+            }
+            _ => rest,
+        })
     }
 
     /// The nodes that the root leads to, parts first.
@@ -103,7 +131,7 @@ impl ValueGraph {
         self.nodes.iter().filter(move |(id, _)| is_reached[id.index()])
     }
 
-    /// The value's scalars, except any inside an outcome, which are data and not weights.
+    /// The value's scalars, except any inside an outcome or a key, which are data and not weights.
     fn weights(&self) -> impl Iterator<Item = &Scalar> {
         self.reached_by(Node::weighted_parts).filter_map(|(_, node)| match node {
             Node::Scalar(weight) => Some(weight),
@@ -118,22 +146,27 @@ impl Node {
             Self::Pair(first, second) => SmallVec::from_slice(&[*first, *second]),
             Self::Pokeball(_, sides) => sides.iter().map(|&(_, payload)| payload).collect(),
             Self::Dist(entries) | Self::Map(entries) => entries.as_flattened().into(),
+            Self::Fields(fields) => fields.iter().map(|&(_, field)| field).collect(),
             Self::List(elements) => SmallVec::from_slice(elements),
             _ => SmallVec::new(),
         }
     }
 
-    /// The node's parts, but of a `Dist` only the weights.
+    /// The node's parts, but of a `Dist` only the weights, and of a map only the values.
     pub(crate) fn weighted_parts(&self) -> SmallVec<[NodeId; 4]> {
         match self {
-            Self::Dist(entries) => entries.iter().map(|&[_, weight]| weight).collect(),
+            Self::Dist(entries) | Self::Map(entries) => {
+                entries.iter().map(|&[_, weight]| weight).collect()
+            }
             _ => self.parts(),
         }
     }
 
     /// As [`Self::map_parts`], for just the [`Self::weighted_parts`].
     pub(crate) fn map_weighted_parts(mut self, mut map: impl FnMut(NodeId) -> NodeId) -> Self {
-        let Self::Dist(entries) = &mut self else { return self.map_parts(map) };
+        let (Self::Dist(entries) | Self::Map(entries)) = &mut self else {
+            return self.map_parts(map);
+        };
         entries.iter_mut().for_each(|[_, weight]| *weight = map(*weight));
         self
     }
@@ -147,6 +180,7 @@ impl Node {
             Self::Dist(entries) | Self::Map(entries) => {
                 entries.as_flattened_mut().iter_mut().for_each(|part| *part = map(*part))
             }
+            Self::Fields(fields) => fields.iter_mut().for_each(|(_, field)| *field = map(*field)),
             Self::List(elements) => {
                 elements.iter_mut().for_each(|element| *element = map(*element))
             }

@@ -21,7 +21,7 @@ pub struct Printer<'a> {
     pub(super) types: &'a Types,
     pub(crate) domain: &'a Domain,
     /// The domain of the scalars inside outcomes, which probabilities leave as they are.
-    data_domain: &'a Domain,
+    pub(super) data_domain: &'a Domain,
     pub(super) notation: Notation,
 }
 
@@ -58,6 +58,9 @@ enum Syntax {
     Json,
 }
 
+const ENTRY_IN_TEXT: &[&str; 3] = &["", ": ", ""];
+const ENTRY_AS_PAIR: &[&str; 3] = &["[", ", ", "]"];
+
 type Pending<'a> = SmallVec<[Piece<'a>; 8]>;
 
 /// What is still to be written.
@@ -68,6 +71,12 @@ enum Piece<'a> {
     Sides(Sum, &'a [(Side, NodeId)]),
     Elements(&'a [NodeId]),
     Entries(&'a [[NodeId; 2]]),
+    /// The entries of a map, with what goes before, between and after each key and its value.
+    Keyed(&'a [[NodeId; 2]], &'static [&'static str; 3]),
+    /// The key of an object in JSON.
+    Key(NodeId),
+    /// These fields of a record, and the tuple that holds them.
+    Fields(&'a [String], NodeId),
     /// The weight of an outcome, which has no `⋆`.
     Weight(NodeId),
     Text(&'static str),
@@ -182,6 +191,29 @@ impl<'a> Printer<'a> {
                             Piece::Text(open),
                         ]);
                     }
+                    Node::Pokeball(sum, sides)
+                        if let fields @ [_, ..] = self.types.fields(*sum) =>
+                    {
+                        match is_json {
+                            true => out.write_all(b"{")?,
+                            false => write!(out, "{} {{ ", self.types.side_name(*sum, 0))?,
+                        }
+                        let close = Piece::Text(if is_json { "}" } else { " }" });
+                        pending.extend([close, Piece::Fields(fields, sides[0].1)]);
+                    }
+                    Node::Map(entries) => {
+                        let (open, punctuation, close) = match is_json {
+                            false if entries.is_empty() => ("[:", ENTRY_IN_TEXT, "]"),
+                            false => ("[", ENTRY_IN_TEXT, "]"),
+                            true if self.is_object(entries) => ("{", ENTRY_IN_TEXT, "}"),
+                            true => ("[", ENTRY_AS_PAIR, "]"),
+                        };
+                        pending.extend([
+                            Piece::Text(close),
+                            Piece::Keyed(entries, punctuation),
+                            Piece::Text(open),
+                        ]);
+                    }
                     Node::Pokeball(sum, sides) if syntax == Syntax::Json => {
                         pending.extend([
                             Piece::Text("}"),
@@ -202,7 +234,38 @@ impl<'a> Printer<'a> {
                     }
                     leaf => self.write_plain(leaf, is_json, out)?,
                 },
-                Piece::Elements([]) | Piece::Entries([]) => {}
+                Piece::Elements([])
+                | Piece::Entries([])
+                | Piece::Keyed([], _)
+                | Piece::Fields([], _) => {}
+                Piece::Keyed([[key, value], rest @ ..], punctuation) => {
+                    let [open, between, close] = punctuation.map(Piece::Text);
+                    let comma = Piece::Text(if rest.is_empty() { "" } else { ", " });
+                    let is_in_object = is_json && punctuation == ENTRY_IN_TEXT;
+                    let key = if is_in_object { Piece::Key(*key) } else { Piece::Value(*key) };
+                    let rest = Piece::Keyed(rest, punctuation);
+                    pending.extend([rest, comma, close, Piece::Value(*value), between, key, open]);
+                }
+                Piece::Key(id) => match &self.value.nodes[id] {
+                    Node::Atom(Atom::Int(number)) => write!(out, "\"{number}\"")?,
+                    key => self.write_plain(key, true, out)?,
+                },
+                Piece::Fields([name, later @ ..], tuple) => {
+                    match is_json {
+                        true => write!(out, "{}: ", serde_json::Value::from(name.as_str()))?,
+                        false => write!(out, "{name} = ")?,
+                    }
+                    match self.value.nodes[tuple] {
+                        Node::Pair(field, rest) if !later.is_empty() => {
+                            pending.extend([
+                                Piece::Fields(later, rest),
+                                Piece::Text(", "),
+                                Piece::Value(field),
+                            ]);
+                        }
+                        _ => pending.push(Piece::Value(tuple)),
+                    }
+                }
                 Piece::Elements([first, rest @ ..]) => {
                     let comma = Piece::Text(if rest.is_empty() { "" } else { ", " });
                     pending.extend([Piece::Elements(rest), comma, Piece::Value(*first)]);
@@ -251,6 +314,16 @@ impl<'a> Printer<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Whether JSON can have each key of a map as a string.
+    fn is_object(&self, entries: &[[NodeId; 2]]) -> bool {
+        entries.iter().all(|&[key, _]| {
+            matches!(
+                self.value.nodes[key],
+                Node::Text(_) | Node::Bare(..) | Node::Atom(Atom::Int(_) | Atom::Char(_))
+            )
+        })
     }
 
     fn write_plain(&self, leaf: &Node, is_json: bool, out: &mut dyn Write) -> io::Result<()> {

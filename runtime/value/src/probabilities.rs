@@ -1,8 +1,8 @@
 //! Weights divided by their total.
 //!
 //! A *distribution* is a part of a value with only constructors and weights in it. Its outcomes
-//! exclude one another, so its weights have a total. The components of a tuple are separate
-//! values, each with its own total, also under a constructor that stands alone. Under one of
+//! exclude one another, so its weights have a total. The components of a tuple, like
+//! the values of a map, are separate values, each with its own total, also under a constructor that stands alone. Under one of
 //! several constructors a tuple has no reading: nothing says which weight is that of its outcome.
 
 use cranelift_entity::SecondaryMap;
@@ -76,8 +76,9 @@ pub fn probabilities(
     let with_owner = |id, owner: Option<NodeId>| (id, owner.or(totals[id].is_some().then_some(id)));
 
     let mut copies = FxHashMap::default();
-    // Outcomes stay as they are, so the new nodes follow the old.
-    let has_outcomes = value.nodes.values().any(|node| matches!(node, Node::Dist(_)));
+    // Outcomes and keys stay as they are, so the new nodes follow the old.
+    let has_outcomes =
+        value.nodes.values().any(|node| matches!(node, Node::Dist(_) | Node::Map(_)));
     let mut nodes = if has_outcomes { Nodes::clone(&value.nodes) } else { Nodes::new() };
     let root = with_owner(value.root, None);
     let mut pending = vec![(root, false)];

@@ -13,16 +13,26 @@ const MIN_FOLDED_REPEATS: usize = 8;
 impl Printer<'_> {
     /// Each row ends in a newline.
     pub fn write_table(&self, out: &mut dyn Write) -> io::Result<()> {
-        let bars =
-            Bars::new(Rows::new(self).map(|row| row.cells), self.value.weights(), self.domain);
-        Rows::new(self).try_for_each(|Row { cells, weight }| bars.write_row(&cells, weight, out))
+        let bars = Bars::new(
+            Rows::new(self, self.value.root).map(|row| row.cells),
+            self.value.weights(),
+            self.domain,
+        );
+        Rows::new(self, self.value.root)
+            .try_for_each(|Row { cells, weight }| bars.write_row(&cells, weight, out))
     }
 
     pub(crate) fn bars(&self, max_bars: usize) -> Vec<Bar> {
         let bars = Bars::<0>::new(std::iter::empty(), self.value.weights(), self.domain);
         let bar =
             |Row { cells: [label, text], weight }| bars.bar([String::new(), label, text], weight);
-        Rows::new(self).take(max_bars).map(bar).collect()
+        Rows::new(self, self.value.root).take(max_bars).map(bar).collect()
+    }
+
+    /// Each weight in a part of the value, with the path to it from there.
+    pub(crate) fn weights_by_path(&self, part: NodeId) -> impl Iterator<Item = (String, &Scalar)> {
+        let rows = Rows { enters_every_list: true, ..Rows::new(self, part) };
+        rows.filter_map(|Row { cells: [path, _], weight }| Some((path, weight?)))
     }
 }
 
@@ -32,11 +42,18 @@ struct Row<'a> {
     weight: Option<&'a Scalar>,
 }
 
-/// A constructor, a position in a tuple, or a position in a constructor's tuple.
+/// A constructor, a field, a key, a position in a tuple, or a position in a constructor's tuple.
 #[derive(Clone, Copy, PartialEq)]
 struct Segment<'a> {
-    constructor: &'a str,
+    name: &'a str,
     position: Option<usize>,
+    key: Option<NodeId>,
+}
+
+impl<'a> Segment<'a> {
+    fn new(name: &'a str, position: Option<usize>) -> Self {
+        Self { name, position, key: None }
+    }
 }
 
 enum Task<'a> {
@@ -49,6 +66,8 @@ struct Rows<'a> {
     /// The entries that are left of the `Dist` at the end of the path.
     entries: &'a [[NodeId; 2]],
     printer: &'a Printer<'a>,
+    /// Otherwise a list whose weights lie deep is one row of text.
+    enters_every_list: bool,
     /// Each segment with the number of times it repeats.
     path: Vec<(Segment<'a>, usize)>,
     tasks: Vec<Task<'a>>,
@@ -74,30 +93,40 @@ impl<'a> Iterator for Rows<'a> {
                     Node::Pair(..) => self.schedule("", id),
                     Node::Dist(entries) if !entries.is_empty() => self.entries = entries,
                     Node::List(elements)
-                        if elements.iter().any(|&element| self.has_weights(element)) =>
+                        if self.enters_every_list
+                            || elements.iter().any(|&element| self.has_weights(element)) =>
                     {
                         let enter = |(index, &element)| {
-                            Task::Enter(
-                                Segment { constructor: "", position: Some(index + 1) },
-                                element,
-                            )
+                            Task::Enter(Segment::new("", Some(index + 1)), element)
                         };
                         self.tasks.extend(elements.iter().enumerate().rev().map(enter));
                     }
-                    Node::Atom(_)
-                    | Node::Dist(_)
-                    | Node::List(_)
-                    | Node::Map(_)
-                    | Node::Text(_)
-                    | Node::Bare(..)
-                    | Node::Unit => {
-                        let Row { cells: [path, _], weight } = self.row(None);
-                        return Some(Row { cells: [path, self.printer.text_of(id)], weight });
+                    Node::Map(entries) if !entries.is_empty() => {
+                        let enter = |&[key, value]: &[NodeId; 2]| {
+                            Task::Enter(Segment { key: Some(key), ..Segment::new("", None) }, value)
+                        };
+                        self.tasks.extend(entries.iter().rev().map(enter));
+                    }
+                    Node::Pokeball(sum, sides)
+                        if let names @ [_, ..] = self.printer.types.fields(*sum) =>
+                    {
+                        let start = self.tasks.len();
+                        let fields =
+                            names.iter().zip(self.printer.value.fields(sides[0].1, names.len()));
+                        self.tasks.extend(
+                            fields
+                                .map(|(name, field)| Task::Enter(Segment::new(name, None), field)),
+                        );
+                        self.tasks[start..].reverse();
                     }
                     Node::Pokeball(sum, sides) => {
                         for &(side, payload) in sides.iter().rev() {
                             self.schedule(self.printer.types.side_name(*sum, side), payload);
                         }
+                    }
+                    _ => {
+                        let Row { cells: [path, _], weight } = self.row(None);
+                        return Some(Row { cells: [path, self.printer.text_of(id)], weight });
                     }
                 },
                 Task::Enter(segment, id) => {
@@ -117,20 +146,25 @@ impl<'a> Iterator for Rows<'a> {
 }
 
 impl<'a> Rows<'a> {
-    fn new(printer: &'a Printer) -> Self {
+    fn new(printer: &'a Printer, root: NodeId) -> Self {
         Self {
             printer,
             entries: &[],
+            enters_every_list: false,
             path: Vec::new(),
-            tasks: vec![Task::Visit(printer.value.root)],
+            tasks: vec![Task::Visit(root)],
         }
     }
 
     /// Whether an element of a list is better as rows of its own than as text.
     fn has_weights(&self, element: NodeId) -> bool {
-        let nodes = &self.printer.value.nodes;
-        let is_weighted = |id| matches!(nodes[id], Node::Scalar(_) | Node::Dist(_));
-        is_weighted(element) || nodes[element].parts().into_iter().any(is_weighted)
+        let Printer { value, types, .. } = self.printer;
+        let is_weighted = |id| matches!(value.nodes[id], Node::Scalar(_) | Node::Dist(_));
+        match &value.nodes[element] {
+            Node::Map(_) => true,
+            Node::Pokeball(sum, _) if !types.fields(*sum).is_empty() => true,
+            node => is_weighted(element) || node.parts().into_iter().any(is_weighted),
+        }
     }
 
     /// Plans a step to the payload, or to each of its components if it is a tuple.
@@ -138,19 +172,20 @@ impl<'a> Rows<'a> {
         let start = self.tasks.len();
         let mut position = 1;
         while let Node::Pair(first, rest) = self.printer.value.nodes[payload] {
-            self.tasks.push(Task::Enter(Segment { constructor, position: Some(position) }, first));
+            self.tasks.push(Task::Enter(Segment::new(constructor, Some(position)), first));
             (payload, position) = (rest, position + 1);
         }
         let position = (position > 1).then_some(position);
-        self.tasks.push(Task::Enter(Segment { constructor, position }, payload));
+        self.tasks.push(Task::Enter(Segment::new(constructor, position), payload));
         self.tasks[start..].reverse();
     }
 
     fn row(&self, weight: Option<&'a Scalar>) -> Row<'a> {
         let mut path = String::new();
-        for &(Segment { constructor, position }, count) in &self.path {
+        for &(Segment { name, position, key }, count) in &self.path {
             for _ in 0..if count < MIN_FOLDED_REPEATS { count } else { 1 } {
-                path.extend([if path.is_empty() { "" } else { " " }, constructor]);
+                path.extend([if path.is_empty() { "" } else { " " }, name]);
+                path.extend(key.map(|key| self.printer.text_of(key)));
                 if let Some(position) = position {
                     _ = write!(path, "#{position}");
                 }

@@ -175,6 +175,10 @@ impl Writer<'_> {
                     .flat_map(|&[id, weight]| [shown(id), Some((weight, TypeId::TOP))])
                     .collect()
             }
+            (Node::Map(entries), &Type::Map(key_type, value_type)) => entries
+                .iter()
+                .flat_map(|&[key, value]| [Some((key, key_type)), Some((value, value_type))])
+                .collect(),
             _ => SmallVec::new(),
         };
         (nodes[id].clone(), parts)

@@ -52,7 +52,7 @@ fn answer(
             &Executable::new(lp_bytecode::Module::from_bytes(&bytes, budget)?.verify(budget)?);
         let mut types = module.types.clone();
         let domain = module.domain.clone();
-        let (arguments, ty) = read_arguments(
+        let (arguments, ty, _) = read_arguments(
             &sources(arguments),
             module.main_type(),
             &mut types,

@@ -21,7 +21,7 @@ use lp_base::diagnostic::Result;
 use lp_bytecode::FORMAT_VERSION;
 
 pub use self::allocator::Allocator;
-pub use self::arguments::{Arguments, read_word};
+pub use self::arguments::{Arguments, names_data_file, read_word};
 pub use self::flags::{Advice, flag_advice};
 pub use self::input::{file_name, read_input};
 pub use self::limits::{MemoryFlag, RunFlags, StepsFlag, Watch};

@@ -1,5 +1,7 @@
 //! How a result is shown.
 
+use clap::ValueEnum;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use lp_base::budget::Budget;
 use lp_base::diagnostic::Result;
 use lp_bytecode::types::Notation;
@@ -11,19 +13,21 @@ use crate::Value;
 #[derive(Debug, Default, clap::Args)]
 #[group(skip)]
 pub struct Output {
-    #[command(flatten)]
-    format: FormatFlag,
+    /// How to print the result
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
 
     /// Divide each weight by the total, to give the posterior
     #[arg(long)]
     probabilities: bool,
 }
 
+/// For a command that writes no CSV.
 #[derive(Clone, Copy, Debug, Default, clap::Args)]
 #[group(skip)]
 pub struct FormatFlag {
     /// How to print the result
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, default_value = "text", value_parser = formats_but_csv())]
     format: Format,
 }
 
@@ -36,14 +40,30 @@ enum Format {
     Json,
     /// A row for each weight, with a bar
     Table,
+    /// One table with a header, for a spreadsheet
+    Csv,
+}
+
+fn formats_but_csv() -> impl TypedValueParser<Value = Format> {
+    let names =
+        [Format::Text, Format::Json, Format::Table].map(|format| format.to_possible_value());
+    PossibleValuesParser::new(names.into_iter().flatten())
+        .try_map(|name| Format::from_str(&name, false))
 }
 
 impl FormatFlag {
     pub fn format(self) -> crate::Format {
-        match self.format {
+        self.format.into()
+    }
+}
+
+impl From<Format> for crate::Format {
+    fn from(format: Format) -> Self {
+        match format {
             Format::Text => crate::Format::Text,
             Format::Json => crate::Format::Json,
             Format::Table => crate::Format::Table,
+            Format::Csv => crate::Format::Csv,
         }
     }
 }
@@ -57,7 +77,7 @@ impl Output {
     pub fn print(&self, value: &Value, notation: Notation, budget: &Budget) -> Result<()> {
         let divided = self.probabilities.then(|| value.probabilities(budget)).transpose()?;
         let value = divided.as_ref().unwrap_or(value);
-        print(|out| value.write(self.format.format(), notation, out))?;
+        print(|out| value.write(self.format.into(), notation, out))?;
         report(value.warnings(), |_| None);
         Ok(())
     }

@@ -68,7 +68,12 @@ impl RunCommand {
         let budget = self.limits.limit(budget).with_host(watch.clone());
         let (Outcome { value, statistics }, time) = self.arguments.pass(&budget, |arguments| {
             let start = Instant::now();
-            let outcome = watch.showing_progress(|| module.run(arguments, &budget));
+            let outcome = watch.showing_progress(|| {
+                let values = module.read_arguments(&arguments, &budget)?;
+                // The text of a large table would take more memory than its value.
+                drop(arguments);
+                module.run_values(&values, &budget)
+            });
             Ok((outcome?, start.elapsed()))
         })?;
 

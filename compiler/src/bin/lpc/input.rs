@@ -74,14 +74,14 @@ impl Input {
     }
 
     /// For a command that takes `ARG`s: the first argument, if it was parsed as FILE. With `-e` a file is
-    /// optional, so the first word is an argument unless it is `-` or looks like a file's name.
+    /// optional, so the first word is an argument unless it is `-` or looks like a source file's name.
     pub(crate) fn take_argument(&mut self) -> Option<OsString> {
         let is_file = |path: &Path| {
             let extension = path.extension().unwrap_or_default().to_string_lossy();
             let is_value = path.as_os_str().as_encoded_bytes().starts_with(b"@");
+            let is_source = path.is_absolute() || path.is_file();
             path == "-"
-                || path.is_absolute()
-                || path.is_file()
+                || (is_source && !lpvm::cli::names_data_file(path.as_os_str()))
                 || (extension.starts_with("lp") && !is_value)
         };
         self.file.take_if(|file| self.term.is_some() && !is_file(file)).map(PathBuf::into_os_string)

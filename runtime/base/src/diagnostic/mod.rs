@@ -135,6 +135,11 @@ impl Diagnostic {
         self
     }
 
+    pub fn without_hint(mut self) -> Self {
+        self.0.hint = None;
+        self
+    }
+
     pub fn without_place(mut self) -> Self {
         self.0.labels.clear();
         self

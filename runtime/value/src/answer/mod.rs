@@ -1,9 +1,11 @@
 //! The answer to a question, as the machine and the reference both give it.
 
+mod csv;
 pub mod failure;
 mod parameters;
 mod write;
 
+pub(crate) use self::csv::write_csv;
 pub use self::parameters::{Parameters, unshare_parameters};
 pub use self::write::{AnswerWriter, write_list};
 use crate::ValueGraph;

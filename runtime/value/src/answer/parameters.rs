@@ -10,8 +10,8 @@ use lp_base::diagnostic::Result;
 use lp_bytecode::types::{TypeId, Types};
 use lp_scalar::{Domain, Scalar};
 
-/// The parts of a node in which a weight is a parameter. The outcomes of a `Dist` only label its weights, and the
-/// weight one in a plain `Sun` or `[]` is no weight.
+/// The parts of a node in which a weight is a parameter. The outcomes of a `Dist` and the keys of a map are only
+/// labels, and the weight one in a plain `Sun` or `[]` is no weight.
 fn varied_parts(
     node: &Node,
     argument: &ValueGraph,
@@ -74,7 +74,7 @@ pub fn unshare_parameters(
                 let mut parts = copies.drain(first_part..);
                 let copy = old[id].clone().map_weighted_parts(|part| parts.next().unwrap_or(part));
                 drop(parts);
-                if let Node::Dist(entries) = &copy {
+                if let Node::Dist(entries) | Node::Map(entries) = &copy {
                     account.keep(size_of_val(&**entries))?;
                 }
                 copies.push(nodes.push(copy));
@@ -132,7 +132,12 @@ impl<'a> Parameters<'a> {
             let moved = |id: NodeId| NodeId::new(start + id.index());
             for (id, node) in argument.nodes.iter() {
                 let is_parameter = self.is_parameter[moved(id).index()];
-                nodes.push(if is_parameter { zero.clone() } else { node.clone().map_parts(moved) });
+                nodes.push(match node {
+                    _ if is_parameter => zero.clone(),
+                    // What was left packed is a constant, which nobody is shown.
+                    Node::Packed(_) => Node::Unit,
+                    _ => node.clone().map_parts(moved),
+                });
             }
             roots.push(moved(argument.root));
         }

@@ -10,22 +10,25 @@ use lp_base::source::Source;
 use lp_bytecode::types::{Agreement, TypeId, Types};
 use lp_scalar::Domain;
 
-/// The values that the sources spell at `main`'s parameters, and the type of the result. The account holds their memory.
+/// The values that the sources spell at `main`'s parameters, the type of the result, and any notes on how they were
+/// read. The account holds their memory.
 pub fn read_arguments(
     sources: &[Source],
     main_type: TypeId,
     types: &mut Types,
     domain: &Domain,
     account: &Account,
-) -> Result<(Vec<ValueGraph>, TypeId)> {
+) -> Result<(Vec<ValueGraph>, TypeId, Vec<Diagnostic>)> {
     let (parameters, result) = signature(main_type, sources.len(), types)?;
-    let mut graphs = Vec::new();
+    let (mut graphs, mut warnings) = (Vec::new(), Vec::new());
     for (source, parameter) in sources.iter().zip(parameters) {
-        let graph = crate::read(source, parameter, types, domain, account)?;
+        let (graph, notes) = crate::read_packed(source, parameter, types, domain, account)?;
+        let graph = graph.unpacked(account)?;
+        warnings.extend(notes);
         account.add(graph.bytes());
         graphs.push(graph);
     }
-    Ok((graphs, result))
+    Ok((graphs, result, warnings))
 }
 
 /// As [`read_arguments`], for values. One is copied only if `types` numbers its constructors in another way.
@@ -76,10 +79,11 @@ fn pass(
         return Err(refusal(DiagnosticKind::Argument, &reason));
     }
     match own_types.agreement(*own_type, types, parameter) {
-        Agreement::Identical => Ok(graph.clone()),
-        Agreement::Renumbered => {
+        // Lists are packed as such, and only a program with `std` takes every number that one may give.
+        Agreement::Identical if own_types.list == types.list => Ok(graph.clone()),
+        Agreement::Identical | Agreement::Renumbered => {
             let name_of = |sum, side| own_types.side_name(sum, side);
-            crate::fit(graph, &name_of, parameter, types, domain, account)
+            crate::fit(&graph.unpacked(account)?, &name_of, parameter, types, domain, account)
         }
         Agreement::None { data } => {
             let (found, expected) = (type_name(own_types, *own_type), type_name(types, parameter));

@@ -4,7 +4,8 @@ use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
 
 use super::{Type, Value};
-use crate::{Node, NodeId, Nodes, ValueGraph, constructors};
+use crate::packed::Packer;
+use crate::{Buffer, Node, NodeId, Nodes, ValueGraph, buffers, constructors, numbers};
 use lp_base::budget::{Account, Budget};
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use lp_bytecode::atom::Atom;
@@ -28,7 +29,7 @@ pub struct ValueBuilder {
     domain: Domain,
     account: Account,
     nodes: Nodes,
-    /// The position of each constructor's name, in the order of first use.
+    /// The position of each name of a constructor or a field, in the order of first use.
     names: FxHashMap<String, Side>,
 }
 
@@ -70,7 +71,7 @@ impl ValueBuilder {
 
     /// Any other weight, from its literal: a long numeral, `[1/sqrt(2)]`, or an element of a table.
     pub fn literal(&mut self, text: &str) -> Result<BuiltPart> {
-        let weight = self.domain.literal(text)?;
+        let weight = numbers::literal(text, &self.ty.types, &self.domain)?;
         self.account.keep(text.len())?;
         self.scalar(weight)
     }
@@ -118,6 +119,50 @@ impl ValueBuilder {
         self.push(Node::Dist(entries.collect::<Result<_>>()?))
     }
 
+    /// A map, from each key and its value. They may come in any order, and a run fails if a key repeats.
+    pub fn map(
+        &mut self,
+        entries: impl IntoIterator<Item = (BuiltPart, BuiltPart)>,
+    ) -> Result<BuiltPart> {
+        let entries =
+            entries.into_iter().map(|(key, value)| Ok([self.own(key)?, self.own(value)?]));
+        self.push(Node::Map(entries.collect::<Result<_>>()?))
+    }
+
+    /// A record, from the name and the value of each of its fields, in any order.
+    pub fn record<'a>(
+        &mut self,
+        fields: impl IntoIterator<Item = (&'a str, BuiltPart)>,
+    ) -> Result<BuiltPart> {
+        let fields =
+            fields.into_iter().map(|(name, field)| Ok((self.side(name)?, self.own(field)?)));
+        let fields = fields.collect::<Result<_>>()?;
+        self.push(Node::Fields(fields))
+    }
+
+    /// A part of this type from an array of numbers with these lengths, or `None` if they do not simply fit.
+    #[doc(hidden)]
+    pub fn array(
+        &mut self,
+        ty: &Type,
+        lengths: &[usize],
+        numbers: &Buffer,
+    ) -> Result<Option<BuiltPart>> {
+        if !ty.types.is_std_loaded() || self.domain.one().is_none() {
+            return Ok(None);
+        }
+        let packer = Packer::new(&ty.types, &self.domain, &self.account);
+        buffers::array(packer, ty.id, lengths, numbers)?.map(|node| self.packed(node)).transpose()
+    }
+
+    /// A part of this type from the columns of a table, each with its header.
+    #[doc(hidden)]
+    pub fn table(&mut self, ty: &Type, columns: &[(&str, Buffer)]) -> Result<BuiltPart> {
+        let node =
+            buffers::table(Packer::new(&ty.types, &self.domain, &self.account), ty.id, columns)?;
+        self.packed(node)
+    }
+
     /// A bare constructor of weight one.
     pub fn constructor(&mut self, name: &str) -> Result<BuiltPart> {
         let side = self.side(name)?;
@@ -156,8 +201,16 @@ impl ValueBuilder {
     }
 
     fn scalar(&mut self, weight: Scalar) -> Result<BuiltPart> {
+        numbers::check_scalar(&weight, &self.ty.types, &self.domain)?;
         self.account.keep(self.domain.heap_bytes(&weight))?;
         self.push(Node::Scalar(weight))
+    }
+
+    fn packed(&mut self, node: Node) -> Result<BuiltPart> {
+        if let Node::Packed(packed) = &node {
+            self.account.add(packed.bytes());
+        }
+        self.push(node)
     }
 
     fn side(&mut self, name: &str) -> Result<Side> {

@@ -43,7 +43,7 @@ pub enum Shape<'a> {
     Bool(bool),
     /// Each outcome with its weight. In a result they ascend, and in an argument they are as they were given.
     Dist(Vec<(Part<'a>, Weight<'a>)>),
-    /// A list. This and the rest come only from a program that imports `std`.
+    /// A list. This and the next three come only from a program that imports `std`.
     List(Vec<Part<'a>>),
     /// A list of characters.
     String(&'a str),
@@ -51,7 +51,7 @@ pub enum Shape<'a> {
     Constructor(&'a str),
     /// The outcome `()`: the weight one, where a `Dist` has no other outcome.
     Unit,
-    /// The best runs, best first. This and the rest are the answers to questions.
+    /// The best runs, best first. This and the next two are the answers to questions.
     Best(Vec<Run<'a>>),
     /// How often each name takes each value.
     Marginals {
@@ -67,6 +67,10 @@ pub enum Shape<'a> {
         /// Each argument, with the derivative by each weight in its place.
         arguments: Vec<Part<'a>>,
     },
+    /// Each key of a map with its value. In a result the keys ascend.
+    Map(Vec<(Part<'a>, Part<'a>)>),
+    /// A record: its constructor, and each field with its name, in their declared order.
+    Record(&'a str, Vec<(&'a str, Part<'a>)>),
 }
 
 /// One way through the draws of a model.
@@ -139,11 +143,22 @@ impl<'a> Part<'a> {
             Node::Bare(sum, side) => Shape::Constructor(view.types.side_name(sum, side)),
             Node::Unit => Shape::Unit,
             Node::Pair(first, second) => Shape::Pair(part(first), part(second)),
+            Node::Map(ref entries) => {
+                Shape::Map(entries.iter().map(|&[key, value]| (part(key), part(value))).collect())
+            }
+            Node::Pokeball(sum, ref sides) if let names @ [_, ..] = view.types.fields(sum) => {
+                let fields = view.graph.fields(sides[0].1, names.len()).map(part);
+                let named = names.iter().map(String::as_str).zip(fields);
+                Shape::Record(view.types.side_name(sum, 0), named.collect())
+            }
             Node::Pokeball(sum, ref sides) => {
                 let named = |&(side, payload)| (view.types.side_name(sum, side), part(payload));
                 Shape::Sides(sides.iter().map(named).collect())
             }
-            Node::Function | Node::Map(_) => Shape::Function,
+            Node::Function => Shape::Function,
+            Node::Packed(_) | Node::Fields(_) => {
+                unreachable!("what is shown is finished and unpacked")
+            }
         }
     }
 }

@@ -42,6 +42,10 @@ pub enum TypeShape {
     List(Type),
     /// A `Dist`, with the type of its outcomes.
     Dist(Type),
+    /// A map, with the types of its keys and of its values.
+    Map(Type, Type),
+    /// A record, which needs no `std`: its constructor, and each field with its type.
+    Record(String, Vec<(String, Type)>),
 }
 
 impl Type {
@@ -80,7 +84,8 @@ impl Type {
             (_, Some(element)) => TypeShape::List(self.part(element)),
             (Top, _) => TypeShape::Top,
             (Bot, _) => TypeShape::Bot,
-            (Var(_) | Map(..), _) => TypeShape::Variable,
+            (Var(_), _) => TypeShape::Variable,
+            (&Map(key, value), _) => TypeShape::Map(self.part(key), self.part(value)),
             (Int, _) => TypeShape::Int,
             (Char, _) => TypeShape::Char,
             (Bool, _) => TypeShape::Bool,
@@ -93,7 +98,20 @@ impl Type {
                 };
                 TypeShape::Sides((0..).zip([left, right]).map(side).collect())
             }
-            (&Data(data, _), _) => TypeShape::Sides(self.constructors(Sum::Data(data))),
+            (&Data(data, _), _) => self.data(Sum::Data(data)),
+        }
+    }
+
+    fn data(&self, sum: Sum) -> TypeShape {
+        let (constructors, names) = (self.constructors(sum), self.types.fields(sum));
+        match &constructors[..] {
+            [(constructor, Some(payload))] if !names.is_empty() => {
+                let fields = payload.types.components(payload.id, names.len());
+                let fields =
+                    names.iter().cloned().zip(fields.into_iter().map(|id| payload.part(id)));
+                TypeShape::Record(constructor.clone(), fields.collect())
+            }
+            _ => TypeShape::Sides(constructors),
         }
     }
 

@@ -5,13 +5,13 @@ use std::sync::OnceLock;
 
 use super::shape::{Shape, View};
 use super::ty::Type;
-use crate::answer::{Answer, AnswerWriter, Finding, failure};
+use crate::answer::{Answer, AnswerWriter, Finding, failure, write_csv};
 use crate::{Bar, Node, Printer, ValueGraph};
 use lp_base::budget::Budget;
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result, Severity};
 use lp_base::source::Source;
 use lp_bytecode::question::Drawn;
-use lp_bytecode::types::{Notation, Types};
+use lp_bytecode::types::{Notation, TypeId, Types};
 use lp_scalar::Domain;
 
 /// An argument, or the result of a run or a denotation: the value of `main`, or the answer to its question.
@@ -28,6 +28,8 @@ pub struct Value {
     /// The domain of the weights, which for probabilities may not be the program's.
     weights: Domain,
     warnings: Vec<Diagnostic>,
+    /// Whether it was read or built, so that its warnings are those of each run that takes it.
+    is_argument: bool,
     /// For an answer, whose values the graph lists, and the names in its trails.
     answer: Option<(Finding, Vec<Drawn>)>,
 }
@@ -43,6 +45,8 @@ pub enum Format {
     Json,
     /// A row for each weight, with a bar.
     Table,
+    /// One tidy table of comma-separated values, with a header.
+    Csv,
 }
 
 impl Value {
@@ -55,7 +59,11 @@ impl Value {
                 "there is no outcome: the evidence is impossible, or some recursion has no way out";
             Diagnostic::error(DiagnosticKind::NoOutcome, message).with_severity(Severity::Note)
         });
-        let value = Self { warnings: Vec::from_iter(note), ..Self::of_argument(graph, ty, domain) };
+        let value = Self {
+            warnings: Vec::from_iter(note),
+            is_argument: false,
+            ..Self::of_argument(graph, ty, domain)
+        };
         Ok(Self { shown: value.as_shown(budget)?.into(), ..value })
     }
 
@@ -67,6 +75,7 @@ impl Value {
             weights: domain.clone(),
             domain,
             warnings: Vec::new(),
+            is_argument: true,
             answer: None,
         }
     }
@@ -74,10 +83,26 @@ impl Value {
     /// The value of a parameter's type that a text spells, with weights in a module's domain.
     ///
     /// A source that is named as a file, and not by a word such as `<day>`, is read as that file would be: as JSON if the
-    /// name ends in `.json`, and as it stands for a `String` unless it starts with a quote.
+    /// name ends in `.json`, as a table if it ends in `.csv` or `.tsv`, and as it stands for a `String` unless it starts with a
+    /// quote. [`Self::warnings`] tells of any lines of a table that were skipped.
     pub fn read(source: &Source, ty: &Type, domain: &Domain, budget: &Budget) -> Result<Self> {
-        let graph = crate::read(source, ty.id, &mut Types::clone(&ty.types), domain, budget)?;
-        Ok(Self::of_argument(graph, ty.clone(), domain.clone()))
+        let types = &mut Types::clone(&ty.types);
+        let (graph, warnings) = crate::read_packed(source, ty.id, types, domain, budget)?;
+        Ok(Self { warnings, ..Self::of_argument(graph, ty.clone(), domain.clone()) })
+    }
+
+    /// What the reading of an argument has to tell a run that takes it. A result has told its own already.
+    #[doc(hidden)]
+    pub fn reading_warnings(&self) -> &[Diagnostic] {
+        if self.is_argument { &self.warnings } else { &[] }
+    }
+
+    /// The same result, with the warnings of its arguments before its own.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn after_warnings(mut self, earlier: Vec<Diagnostic>) -> Self {
+        self.warnings.splice(..0, earlier);
+        self
     }
 
     #[doc(hidden)]
@@ -101,6 +126,7 @@ impl Value {
         Ok(Self {
             shown: graph.clone().into(),
             warnings: Vec::from_iter(is_idle.then(failure::no_parameter)),
+            is_argument: false,
             answer: Some((answer.finding, drawn.to_vec())),
             ..Self::of_argument(graph, ty, domain)
         })
@@ -111,11 +137,15 @@ impl Value {
         let nodes = &self.graph.nodes;
         let split =
             |id| if let Node::Pair(first, rest) = nodes[id] { Some((first, rest)) } else { None };
-        let tails = std::iter::successors(Some(self.graph.root), |&id| Some(split(id)?.1));
+        let is_scalar = |id| matches!(nodes[id], Node::Scalar(_));
+        let whole = match &nodes[self.graph.root] {
+            Node::Pokeball(sum, sides) if !self.ty.types.fields(*sum).is_empty() => sides[0].1,
+            Node::Map(entries) if let [[_, value], ..] = entries[..] => value,
+            _ => self.graph.root,
+        };
+        let tails = std::iter::successors(Some(whole), |&id| Some(split(id)?.1));
         let mut components = tails.map(|id| split(id).map_or(id, |(first, _)| first));
-        (self.ty.types.has_plain_notation
-            && components.any(|id| matches!(nodes[id], Node::Scalar(_))))
-        .then(|| {
+        (self.ty.types.has_plain_notation && components.any(is_scalar)).then(|| {
             Diagnostic::error(
                 DiagnosticKind::Probabilities,
                 "a lone weight is its own total, so its probability is 1",
@@ -128,15 +158,19 @@ impl Value {
     fn shown(&self) -> &ValueGraph {
         // Past the default limit on memory, the constructors are shown as they are.
         self.shown.get_or_init(|| {
-            self.as_shown(&Budget::default()).unwrap_or_else(|_| self.graph.clone())
+            self.as_shown(&Budget::default()).unwrap_or_else(|_| {
+                let unlimited = Budget::default().with_max_memory(usize::MAX);
+                self.graph.unpacked(&unlimited).expect("the system has memory for the value")
+            })
         })
     }
 
     fn as_shown(&self, budget: &Budget) -> Result<ValueGraph> {
+        let graph = self.graph.unpacked(budget)?;
         if !self.ty.types.has_plain_notation {
-            return Ok(self.graph.clone());
+            return Ok(graph);
         }
-        crate::as_written(&self.graph, self.ty.id, &self.ty.types, &self.domain, budget)
+        crate::as_written(&graph, self.ty.id, &self.ty.types, &self.domain, budget)
     }
 
     pub(super) fn is_answer(&self) -> bool {
@@ -196,7 +230,8 @@ impl Value {
             let (finding, weights) = finding.probabilities(&self.weights)?;
             return Ok(Self { weights, answer: Some((finding, drawn.clone())), ..self.clone() });
         }
-        let divided = crate::probabilities(&self.graph, &self.weights, budget)?;
+        let divided = crate::probabilities(&self.graph.unpacked(budget)?, &self.weights, budget)?;
+        let value = Self::new(divided.value, self.ty.clone(), self.domain.clone(), budget)?;
         Ok(Self {
             weights: divided.domain,
             warnings: self
@@ -204,9 +239,9 @@ impl Value {
                 .iter()
                 .cloned()
                 .chain(divided.warning)
-                .chain(self.standalone_weight_warning())
+                .chain(value.standalone_weight_warning())
                 .collect(),
-            ..Self::new(divided.value, self.ty.clone(), self.domain.clone(), budget)?
+            ..value
         })
     }
 
@@ -245,6 +280,10 @@ impl Value {
                     .and_then(|()| writeln!(out))
                 }
                 Format::Table => writer.write_table(out),
+                Format::Csv => {
+                    let outcome = self.ty.types.outcome(self.ty.id).unwrap_or(TypeId::BOT);
+                    return write_csv(finding, drawn, outcome, &self.printer(notation)?, out);
+                }
             }?);
         }
         let written = match format {
@@ -253,6 +292,7 @@ impl Value {
                 .write_json(&self.ty.text(notation), &self.domain, out)
                 .and_then(|()| writeln!(out)),
             Format::Table => printer.write_table(out),
+            Format::Csv => return printer.write_csv(self.ty.id, out),
         };
         Ok(written?)
     }

@@ -1,25 +1,18 @@
-//! Reads an argument: `parse` makes a tree of its text, this module checks the tree against a
-//! type, and `build` works out its `||` and `*`. None of them recurses.
+//! Reads an argument as text, as JSON or as a table, as the name of its source says.
 
-mod build;
+mod delimited;
 mod json;
-mod parse;
-mod plain;
+mod text;
 
-use rustc_hash::FxHashMap;
-
-use self::build::Builder;
-use self::parse::{Dialect, Form, Span, Term, TermId, Terms};
-use super::ValueGraph;
-use super::constructors::{self, type_name};
-use lp_base::budget::{Account, Budget};
+use crate::ValueGraph;
+use lp_base::budget::Budget;
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
-use lp_base::source::{Place, Source};
-use lp_base::syntax::{self, quoted};
-use lp_bytecode::types::{Side, Sum, Type, TypeId, Types};
-use lp_scalar::{Domain, Scalar};
+use lp_base::source::Source;
+use lp_base::syntax::space_length;
+use lp_bytecode::types::{TypeId, Types};
+use lp_scalar::Domain;
 
-/// The value of type `expected` that a source spells out.
+/// The value of type `expected` that a source spells out, as an ordinary graph.
 pub fn read(
     source: &Source,
     expected: TypeId,
@@ -27,244 +20,48 @@ pub fn read(
     domain: &Domain,
     budget: &Budget,
 ) -> Result<ValueGraph> {
+    read_packed(source, expected, types, domain, budget)?.0.unpacked(budget)
+}
+
+/// As [`read`], but JSON and tables stay packed. It also gives what the user should hear of how a table was read.
+pub(crate) fn read_packed(
+    source: &Source,
+    expected: TypeId,
+    types: &mut Types,
+    domain: &Domain,
+    budget: &Budget,
+) -> Result<(ValueGraph, Vec<Diagnostic>)> {
     source.check_size()?;
-    let account = budget.holding(source.text().len())?;
-    let is_json =
-        source.path().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
-    let dialect = match types.list {
-        Some(_) if is_json && types.has_plain_notation => Dialect::Json,
-        Some(_) => Dialect::Plain,
-        None => Dialect::Weighted,
+    let _account = budget.holding(source.text().len())?;
+    let ends_in =
+        |ending| source.path().extension().is_some_and(|own| own.eq_ignore_ascii_case(ending));
+    if ends_in("json") && types.is_std_loaded() && types.has_plain_notation {
+        return Ok((json::read(source, expected, types, domain, budget)?, Vec::new()));
+    }
+    // A file of any name may hold a value in text.
+    let error = match text::read(source, expected, types, domain, budget) {
+        Ok(value) => return Ok((value, Vec::new())),
+        Err(error) => error,
     };
-    let mut reader = Reader {
-        source,
-        dialect,
-        terms: Terms::new(),
-        account: &account,
-        whole_type: expected,
-        types,
-        domain,
-        constructors: FxHashMap::default(),
-        builder: Builder::new(domain, &account),
-        tasks: Vec::new(),
-    };
-    if let Some(text) = reader.raw_text() {
-        return reader.string(text, expected).map(|()| reader.builder.finish());
+    if !ends_in("csv") && !ends_in("tsv") || error.kind == DiagnosticKind::Cancelled {
+        return Err(error);
     }
-    let root = reader.parse(&source.whole())?;
-    reader.tasks.push(Task::Check(
-        if dialect == Dialect::Json { reader.without_envelope(root)? } else { root },
-        expected,
-    ));
-    while let Some(task) = reader.tasks.pop() {
-        budget.tick()?;
-        match task {
-            Task::Check(term, expected) if dialect == Dialect::Json => {
-                reader.check_json(reader.terms[term], expected)?
+    let text = source.text();
+    let looks_like_value = text[space_length(text)..].starts_with(['[', '{', '<']);
+    match types.list_element(expected) {
+        Some(row) if row != TypeId::CHAR => {
+            // What is said of a list that was cut short is more use than that it is no table.
+            let is_list = looks_like_value && text.lines().nth(1).is_none();
+            if is_list {
+                Err(error)
+            } else {
+                delimited::read(source, [expected, row], types, domain, budget)
             }
-            Task::Check(term, expected) => reader.check(reader.terms[term], expected)?,
-            Task::Elements(items, list) => reader.elements(items, list)?,
-            Task::Dist(count) => reader.builder.dist(count),
-            Task::Inject(sum, side) => reader.builder.inject(sum, side),
-            Task::Pair => reader.builder.pair(),
-            Task::Combine => reader.builder.combine()?,
-            Task::BeginScale => reader.builder.begin_scale(),
-            Task::EndScale => reader.builder.end_scale()?,
         }
-        reader.types.check_limit()?;
-    }
-    Ok(reader.builder.finish())
-}
-
-enum Task {
-    Check(TermId, TypeId),
-    /// The items that are left of a list of this type.
-    Elements(Option<TermId>, TypeId),
-    Dist(usize),
-    Inject(Sum, Side),
-    Pair,
-    Combine,
-    BeginScale,
-    EndScale,
-}
-
-struct Reader<'a> {
-    source: &'a Source,
-    dialect: Dialect,
-    terms: Terms,
-    account: &'a Account,
-    whole_type: TypeId,
-    types: &'a mut Types,
-    domain: &'a Domain,
-    /// The side and payload of each constructor met so far, at each type.
-    constructors: FxHashMap<(TypeId, &'a str), (Side, TypeId)>,
-    builder: Builder<'a>,
-    /// Done from the end.
-    tasks: Vec<Task>,
-}
-
-impl<'a> Reader<'a> {
-    fn parse(&mut self, text: &Place) -> Result<TermId> {
-        parse::parse(text, self.dialect, &mut self.terms, self.account).map_err(|error| {
-            let note =
-                format!("expected a value of type {}", type_name(self.types, self.whole_type));
-            if error.place().is_some() { error.with_note(note) } else { error }
-        })
-    }
-
-    fn check(&mut self, term: Term, expected: TypeId) -> Result<()> {
-        use Task::{BeginScale, Check, Combine, EndScale};
-        if self.check_plain(term, expected)? {
-            return Ok(());
-        }
-        match (term.form, &self.types[expected], self.types.sum(expected)) {
-            (Form::Parallel(left, right), ..) => {
-                self.tasks.extend([Combine, Check(right, expected), Check(left, expected)]);
-            }
-            (Form::Scale(weight, scaled), ..) => {
-                let weight = Check(weight, TypeId::TOP);
-                self.tasks.extend([EndScale, Check(scaled, expected), BeginScale, weight]);
-            }
-            (Form::Pair(first, second), &Type::Pair(a, b), _) => {
-                self.tasks.extend([Task::Pair, Check(second, b), Check(first, a)]);
-            }
-            (Form::One, Type::Top | Type::Var(_), _) => self.builder.weight(self.one(term.span)?),
-            (Form::Literal(literal), Type::Top | Type::Var(_), _) => {
-                let weight =
-                    self.literal(literal).map_err(|error| error.at(self.place(literal)))?;
-                self.builder.weight(weight);
-            }
-            (Form::Constructor(name, payload), _, Some(sum))
-                if !self.is_misread_word(name, expected) =>
-            {
-                let (side, payload_type) = self.constructor(name, sum, expected)?;
-                self.tasks.push(Task::Inject(sum, side));
-                match payload {
-                    Some(payload) => self.tasks.push(Check(payload, payload_type)),
-                    None if self.types.is_bare(sum, side) => self.builder.weight(self.one(name)?),
-                    None => return Err(self.missing_payload(name, payload_type)),
-                }
-            }
-            _ => return Err(self.mismatch(term, expected)),
-        }
-        Ok(())
-    }
-
-    fn literal(&self, literal: Span) -> Result<Scalar> {
-        match syntax::subscript_numeral(self.text(literal)) {
-            (_, 0) if !self.types.is_std_loaded() => {
-                self.domain.unsigned_literal(self.text(literal))
-            }
-            (_, 0) => self.domain.literal(self.text(literal)),
-            (numeral, _) => self.domain.literal(&numeral),
-        }
-    }
-
-    fn one(&self, span: Span) -> Result<Scalar> {
-        self.domain.one().ok_or_else(|| constructors::no_one(self.text(span)).at(self.place(span)))
-    }
-
-    fn constructor(&mut self, name: Span, sum: Sum, expected: TypeId) -> Result<(Side, TypeId)> {
-        let written = self.text(name);
-        if let Some(&known) = self.constructors.get(&(expected, written)) {
-            return Ok(known);
-        }
-        let found = self.side_named(written, name, sum, expected)?;
-        self.constructors.insert((expected, written), found);
-        Ok(found)
-    }
-
-    /// The side of a constructor that is written at a span, and the type of its payload.
-    fn side_named(
-        &mut self,
-        written: &str,
-        span: Span,
-        sum: Sum,
-        expected: TypeId,
-    ) -> Result<(Side, TypeId)> {
-        let shape = self.plain_shape_of(expected);
-        constructors::find(written, sum, expected, shape, self.types)
-            .map_err(|error| self.placed(error, span, expected))
-    }
-
-    fn mismatch(&self, term: Term, expected: TypeId) -> Diagnostic {
-        let (found, span) = match term.form {
-            Form::Pair(..) => ("the tuple", term.span),
-            Form::Constructor(name, _) => ("the constructor", name),
-            Form::Literal(literal) => ("the scalar", literal),
-            Form::Quoted => ("the text", term.span),
-            Form::Bracketed | Form::List(_) => ("the list", term.span),
-            Form::Map(_) | Form::Entry(..) | Form::Items(..) => ("the entries", term.span),
-            _ => ("the scalar", term.span),
-        };
-        let wanted = type_name(self.types, expected);
-        let written = quoted(self.text(span));
-        let error =
-            self.error(format!("expected {wanted}, but found {found} {written}"), span, expected);
-        if let Type::Function(..) = self.types[expected] {
-            return error
-                .with_kind(DiagnosticKind::FunctionArgument)
-                .with_note("an argument cannot be a function");
-        }
-        error.with_hint(
-            self.likely_mistake(term, expected).map_or_else(|| self.shape_of(expected), Into::into),
-        )
-    }
-
-    /// The likely reason for something else where a weight belongs.
-    fn likely_mistake(&self, term: Term, expected: TypeId) -> Option<&'static str> {
-        let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
-        let halves = self.text(term.span).trim_matches(['(', ')', '-']).split_once(',');
-        if !matches!(self.types[expected], Type::Top | Type::Var(_)) {
-            None
-        } else if halves.is_some_and(|(whole, fraction)| is_digits(whole) && is_digits(fraction)) {
-            Some("decimals are written with a point, as in `0.5`")
-        } else if self.source.text()[term.span.range().end..]
-            .trim_start()
-            .starts_with(syntax::TIMES)
-        {
-            Some("the weight comes first, as in `0.5 * Sun`")
-        } else if expected == self.whole_type {
-            Some("a type that the program leaves open is `Top`; `main` may need an annotation")
-        } else {
-            None
-        }
-    }
-
-    fn missing_payload(&self, name: Span, payload: TypeId) -> Diagnostic {
-        let written = self.text(name);
-        constructors::missing_payload(written, payload, self.types)
-            .at(self.place(name))
-            .with_hint(format!("write it in parentheses: `{written}(…)`"))
-    }
-
-    /// How a value of a type is written.
-    fn shape_of(&self, id: TypeId) -> String {
-        if let Some(shape) = self.plain_shape_of(id) {
-            return shape.into();
-        }
-        match (&self.types[id], self.types.sum(id)) {
-            (_, Some(sum)) => constructors::listed(sum, self.types),
-            (Type::Pair(..), _) => "a tuple is written `<a, b>`, or `C(a, b)` as a payload".into(),
-            (Type::Bot, _) => "`Bot` has no values".into(),
-            _ if self.domain.is_unit() => "the one value of `Top` is `()`".into(),
-            _ => format!("a value of `Top` is a scalar of `{}`", self.domain.name()),
-        }
-    }
-
-    fn error(&self, message: String, span: Span, expected: TypeId) -> Diagnostic {
-        self.placed(Diagnostic::error(DiagnosticKind::Argument, message), span, expected)
-    }
-
-    fn placed(&self, error: Diagnostic, span: Span, expected: TypeId) -> Diagnostic {
-        constructors::within(error.at(self.place(span)), expected, self.whole_type, self.types)
-    }
-
-    fn text(&self, span: Span) -> &'a str {
-        &self.source.text()[span.range()]
-    }
-
-    fn place(&self, span: Span) -> Place {
-        self.source.place(span.range())
+        _ if looks_like_value || !error.is_fault() => Err(error),
+        _ => Err(error.without_hint().with_hint(match types.is_std_loaded() {
+            true => "a table is a `List` of rows, as in `(rows : List (Int /\\ Real))`",
+            false => "a table is a `List` of rows, which needs `import std`",
+        })),
     }
 }

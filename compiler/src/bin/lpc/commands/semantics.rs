@@ -126,11 +126,11 @@ impl Denote {
         self.output.check(program.domain())?;
         if self.tabulate {
             let table = self.arguments.pass(&budget, |arguments| {
-                main.tabulate(arguments, notation, self.max_rows, &budget)
+                main.tabulate(&arguments, notation, self.max_rows, &budget)
             })?;
             return Ok(print(|out| Ok(write!(out, "{table}")?))?);
         }
-        let value = self.arguments.pass(&budget, |arguments| main.denote(arguments, &budget))?;
+        let value = self.arguments.pass(&budget, |arguments| main.denote(&arguments, &budget))?;
         Ok(self.output.print(&value, notation, &budget)?)
     }
 }

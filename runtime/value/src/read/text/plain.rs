@@ -1,13 +1,13 @@
-//! The arguments that `std` adds: atoms, strings, lists and `Dist`s.
+//! The arguments that `std` adds: atoms, strings, lists, maps and `Dist`s.
 
 use super::parse::{Dialect, Form, Span, Term, TermId};
 use super::{Reader, Task};
-use crate::constructors::no_one_for_list;
+use crate::constructors::{no_one_for_list, repeated_key};
+use crate::numbers;
 use lp_base::diagnostic::Result;
 use lp_base::syntax::{is_line_end, is_space, quoted};
 use lp_bytecode::atom::{self, Atom};
 use lp_bytecode::types::{CONS, NIL, Sum, Type, TypeId};
-use lp_scalar::int_of_numeral;
 
 /// The nodes of a character, its pair and its `Cons`.
 const BYTES_PER_CHARACTER: usize = 128;
@@ -35,7 +35,7 @@ impl<'a> Reader<'a> {
         let text = self.text(term.span);
         let is_list = self.types.list_element(expected).is_some();
         match (term.form, &self.types[expected]) {
-            (Form::Literal(numeral), Type::Int) => self.int(self.text(numeral), numeral)?,
+            (Form::Literal(numeral), Type::Int) => self.int(numeral)?,
             (Form::Constructor(name, None), Type::Bool)
                 if matches!(self.text(name), "True" | "False") =>
             {
@@ -56,9 +56,7 @@ impl<'a> Reader<'a> {
             }
             (Form::Bracketed, Type::Top | Type::Var(_)) => {
                 let literal = text.trim_matches(|c| c == '(' || c == ')' || is_space(c));
-                let weight = self
-                    .domain
-                    .literal(literal)
+                let weight = numbers::literal(literal, self.types, self.domain)
                     .map_err(|error| error.at(self.place(term.span)))?;
                 self.builder.weight(weight);
             }
@@ -72,17 +70,26 @@ impl<'a> Reader<'a> {
                 self.tasks.push(Task::Elements(Some(element), expected));
             }
             (Form::List(items), _) if is_list => self.tasks.push(Task::Elements(items, expected)),
-            (Form::Map(items), &Type::Dist(outcome)) => {
-                let entry = |item: TermId| match self.terms[item].form {
-                    Form::Entry(outcome, weight) => Ok([outcome, weight]),
-                    _ => Err(self.error(
-                        "an outcome needs its weight, as in `{Sun: 0.9}`".into(),
-                        self.terms[item].span,
-                        expected,
-                    )),
-                };
-                let entries = self.items(items).map(entry).collect::<Result<_>>()?;
-                self.dist(entries, outcome);
+            (Form::Braces(items), &Type::Dist(outcome_type)) => {
+                let fault = "an outcome needs its weight, as in `{Sun: 0.9}`";
+                let entries = self.entries(items, fault, expected)?;
+                self.tasks.push(Task::Dist(entries.len()));
+                for [outcome, weight] in entries.into_iter().rev() {
+                    self.tasks.extend([
+                        Task::Weigh(self.terms[weight].span),
+                        Task::Check(weight, TypeId::TOP),
+                        Task::Check(outcome, outcome_type),
+                    ]);
+                }
+            }
+            (Form::EmptyMap, Type::Map(..)) => self.tasks.push(Task::Map(None)),
+            (Form::List(items @ Some(_)), &Type::Map(key_type, value_type)) => {
+                let fault = "a map has a key before each value, as in `[0: 7, 1: 9]`";
+                let entries = self.entries(items, fault, expected)?;
+                self.tasks.push(Task::Map(items));
+                for [key, value] in entries.into_iter().rev() {
+                    self.tasks.extend([Task::Check(value, value_type), Task::Check(key, key_type)]);
+                }
             }
             _ => return Ok(false),
         }
@@ -95,15 +102,9 @@ impl<'a> Reader<'a> {
             || self.is_string(expected) && !matches!(self.text(name), "Nil" | "Cons")
     }
 
-    /// An `Int` from the numeral that stands at a span, perhaps between quotes.
-    pub(super) fn int(&mut self, numeral: &str, span: Span) -> Result<()> {
-        let number = int_of_numeral(numeral).map_err(|reason| {
-            self.error(
-                format!("expected an `Int`, but {} {reason}", quoted(self.text(span))),
-                span,
-                TypeId::INT,
-            )
-        })?;
+    fn int(&mut self, numeral: Span) -> Result<()> {
+        let number = numbers::int(self.text(numeral), self.text(numeral))
+            .map_err(|error| self.placed(error, numeral, TypeId::INT))?;
         self.builder.atom(Atom::Int(number));
         Ok(())
     }
@@ -138,16 +139,25 @@ impl<'a> Reader<'a> {
     fn nil(&mut self, list: TypeId) -> Result<Sum> {
         let (one, sum) = self.domain.one().zip(self.types.sum(list)).ok_or_else(no_one_for_list)?;
         self.builder.weight(one);
+        self.builder.weigh()?;
         self.builder.inject(sum, NIL);
         Ok(sum)
     }
 
-    pub(super) fn dist(&mut self, entries: Vec<[TermId; 2]>, outcome_type: TypeId) {
-        self.tasks.push(Task::Dist(entries.len()));
-        for [outcome, weight] in entries.into_iter().rev() {
-            self.tasks
-                .extend([Task::Check(weight, TypeId::TOP), Task::Check(outcome, outcome_type)]);
-        }
+    /// The two sides of each `a: b`. The `fault` is what to say of any other item.
+    fn entries(&self, items: Option<TermId>, fault: &str, ty: TypeId) -> Result<Vec<[TermId; 2]>> {
+        let entry = |item: TermId| match self.terms[item].form {
+            Form::Entry(key, value) => Ok([key, value]),
+            _ => Err(self.error(fault.into(), self.terms[item].span, ty)),
+        };
+        self.items(items).map(entry).collect()
+    }
+
+    pub(super) fn end_map(&mut self, items: Option<TermId>) -> Result<()> {
+        let entries = self.entries(items, "", self.whole_type)?;
+        let Some(positions) = self.builder.map(entries.len())? else { return Ok(()) };
+        let places = positions.map(|position| self.place(self.terms[entries[position][0]].span));
+        Err(repeated_key(places, "map"))
     }
 
     pub(super) fn first_and_rest(&self, items: TermId) -> (TermId, Option<TermId>) {
@@ -164,16 +174,12 @@ impl<'a> Reader<'a> {
 
     /// How a value of one of these types is written.
     pub(super) fn plain_shape_of(&self, ty: TypeId) -> Option<&'static str> {
-        let is_json = self.dialect == Dialect::Json;
         Some(match self.types[ty] {
             Type::Int => "an `Int` is a whole number, such as `3`",
-            Type::Bool if is_json => "a `Bool` is `true` or `false`",
             Type::Bool => "a `Bool` is `True` or `False`",
-            Type::Char if is_json => "a `Char` is a string of one character",
             Type::Char => "a `Char` is written `'a'`; a shell needs quotes around that: \"'a'\"",
-            Type::Dist(_) if is_json => r#"a `Dist` is written `[{"outcome": 1, "weight": 0.5}]`"#,
             Type::Dist(_) => "a `Dist` is written `{a: 0.25, b: 0.75}`",
-            Type::Pair(..) if is_json => "a tuple is an array, with an element for each component",
+            Type::Map(..) => "a map is written `[key: value, …]`, or `[:]` if it is empty",
             _ if self.is_string(ty) => {
                 "a `String` is written `\"abc\"`; a shell needs quotes around that: '\"abc\"'"
             }

@@ -1,9 +1,10 @@
 //! A stack of values under construction, on which `||` and `*` work in place.
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
+use rustc_hash::FxHashMap;
 use smallvec::smallvec;
 
-use crate::{Node, NodeId, ValueGraph};
+use crate::{Node, NodeId, ValueGraph, numbers};
 use lp_base::budget::Account;
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use lp_bytecode::atom::Atom;
@@ -21,6 +22,8 @@ pub(super) struct Builder<'a> {
     /// The nodes that were made as weights, in order. The weights of one value are side by side, so
     /// `*` finds them without walking through its constructors.
     weights: Vec<NodeId>,
+    /// Whether each node is the weight of an outcome or of a bare constructor, which in some domains is never negative.
+    weighs: SecondaryMap<NodeId, bool>,
     /// Each unfinished `*`: its factor, and where its operand starts in `weights`.
     scales: Vec<(Scalar, usize)>,
     /// How many of `scales`, from the first, have an operand with a part that cannot be scaled.
@@ -29,13 +32,14 @@ pub(super) struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     pub(super) fn new(domain: &'a Domain, account: &'a Account) -> Self {
-        let (stack, weights, scales) = Default::default();
+        let (stack, weights, weighs, scales) = Default::default();
         Self {
             domain,
             account,
             nodes: PrimaryMap::new(),
             stack,
             weights,
+            weighs,
             scales,
             scales_of_plain: 0,
         }
@@ -44,6 +48,16 @@ impl<'a> Builder<'a> {
     pub(super) fn weight(&mut self, weight: Scalar) {
         self.weights.push(self.nodes.next_key());
         self.push(Node::Scalar(weight));
+    }
+
+    /// Takes the last value, which is a scalar, as the weight of an outcome or of a bare constructor.
+    pub(super) fn weigh(&mut self) -> Result<()> {
+        let id = *self.stack.last().expect("the weight was built");
+        self.weighs[id] = true;
+        match &self.nodes[id] {
+            Some(Node::Scalar(weight)) => numbers::check_weight(weight, self.domain),
+            _ => unreachable!("a weight was checked against `Top`"),
+        }
     }
 
     pub(super) fn atom(&mut self, atom: Atom) {
@@ -56,6 +70,33 @@ impl<'a> Builder<'a> {
         self.scales_of_plain = self.scales.len();
         let parts = self.stack.split_off(self.stack.len() - 2 * count);
         self.push(Node::Dist(parts.as_chunks().0.into()));
+    }
+
+    /// Takes this many keys, each followed by its value. Gives the positions of two equal keys, if there are any.
+    pub(super) fn map(&mut self, count: usize) -> Result<Option<[usize; 2]>> {
+        self.scales_of_plain = self.scales.len();
+        let parts = self.stack.split_off(self.stack.len() - 2 * count);
+        let account = self.account.account();
+        let mut positions = FxHashMap::default();
+        for (position, &key) in parts.iter().step_by(2).enumerate() {
+            if let Some(first) = positions.insert(self.spelling(key, &account)?, position) {
+                return Ok(Some([first, position]));
+            }
+        }
+        self.push(Node::Map(parts.as_chunks().0.into()));
+        Ok(None)
+    }
+
+    /// The nodes of a value in a fixed order and without their links, so that equal values have equal spellings.
+    fn spelling(&self, value: NodeId, account: &Account) -> Result<Vec<Node>> {
+        let (mut spelling, mut pending) = (Vec::new(), vec![value]);
+        while let Some(id) = pending.pop() {
+            account.keep(2 * size_of::<Node>())?;
+            let node = self.nodes[id].clone().expect("a part of a value is not used up");
+            pending.extend(node.parts());
+            spelling.push(node.map_parts(|_| NodeId::from_u32(0)));
+        }
+        Ok(spelling)
     }
 
     pub(super) fn inject(&mut self, sum: Sum, side: Side) {
@@ -113,7 +154,8 @@ impl<'a> Builder<'a> {
         self.scales.push((factor, self.weights.len()));
     }
 
-    pub(super) fn end_scale(&mut self) -> Result<()> {
+    /// `locate` gives an error the place of the product.
+    pub(super) fn end_scale(&mut self, locate: &dyn Fn(Diagnostic) -> Diagnostic) -> Result<()> {
         let (factor, start) = self.scales.pop().expect("a `*` was begun");
         if self.scales_of_plain > self.scales.len() {
             return Err(not_weighted("*"));
@@ -125,6 +167,9 @@ impl<'a> Builder<'a> {
             if let Some(Node::Scalar(weight)) = &mut self.nodes[id] {
                 self.account.keep(self.domain.heap_bytes(&factor))?;
                 *weight = self.domain.multiply(&factor, weight);
+                if self.weighs[id] {
+                    numbers::check_weight(weight, self.domain).map_err(locate)?;
+                }
                 self.weights.push(id);
             }
         }
@@ -154,7 +199,7 @@ impl<'a> Builder<'a> {
 
 fn not_weighted(operator: &str) -> Diagnostic {
     let message = format!(
-        "in an argument, `{operator}` cannot reach an `Int`, a `Char`, a `Bool` or a `Dist`"
+        "in an argument, `{operator}` cannot reach an `Int`, a `Char`, a `Bool`, a map or a `Dist`"
     );
     Diagnostic::error(DiagnosticKind::Argument, message)
         .with_hint("a `Dist` is written `{1: 0.25, 2: 0.75}`")

@@ -37,11 +37,15 @@ pub(super) enum Form {
     Bracketed,
     /// `[…]` or `{…}` around any number of items.
     List(Option<TermId>),
-    Map(Option<TermId>),
+    Braces(Option<TermId>),
+    /// `[:]`
+    EmptyMap,
     /// An item, and the items after it.
     Items(TermId, TermId),
     /// `key: value`
     Entry(TermId, TermId),
+    /// `name = value`
+    Field(TermId, TermId),
 }
 
 pub(super) type Terms = PrimaryMap<TermId, Term>;
@@ -52,7 +56,6 @@ pub(super) enum Dialect {
     Weighted,
     /// With the literals of `std`.
     Plain,
-    Json,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -124,9 +127,10 @@ enum Open {
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Operator {
     Comma,
-    /// The comma of a list or a map.
+    /// The comma of a list, a map, a `Dist` or a record.
     Item,
     Colon,
+    Equals,
     Then,
     Parallel,
     Scale,
@@ -143,7 +147,9 @@ impl Parser<'_> {
                 let message = "an argument cannot hold a function";
                 return Err(Diagnostic::error(DiagnosticKind::FunctionArgument, message)
                     .at(self.cursor.here()));
-            } else if self.dialect != Dialect::Weighted && rest.starts_with(['"', '\'', '[', '{']) {
+            } else if self.dialect == Dialect::Plain && rest.starts_with(['"', '\'', '[', '{'])
+                || self.is_at_fields()
+            {
                 match self.plain_operand()? {
                     Some(form) => form,
                     None => continue,
@@ -192,7 +198,7 @@ impl Parser<'_> {
         }
         let (bracket, closing, empty) = match rest.starts_with('[') {
             true => (Bracket::Square, "]", Form::List(None)),
-            false => (Bracket::Curly, "}", Form::Map(None)),
+            false => (Bracket::Curly, "}", Form::Braces(None)),
         };
         let mut inside = self.cursor.clone();
         inside.take(1);
@@ -200,9 +206,14 @@ impl Parser<'_> {
             self.cursor = inside;
             return Ok(Some(empty));
         }
-        let stop = rest[1..].find(['[', ']', ',', '"', '\'', '{']).map(|at| at + 1);
+        let mut after_colon = inside.clone();
+        if bracket == Bracket::Square && after_colon.eat(&[":"]) && after_colon.eat(&["]"]) {
+            self.cursor = after_colon;
+            return Ok(Some(Form::EmptyMap));
+        }
+        let stop = rest[1..].find(['[', ']', ',', ':', '"', '\'', '{']).map(|at| at + 1);
         let is_scalar = |end: &usize| rest[*end..].starts_with(']') && bracket == Bracket::Square;
-        if let Some(end) = stop.filter(is_scalar).filter(|_| self.dialect == Dialect::Plain) {
+        if let Some(end) = stop.filter(is_scalar) {
             self.cursor.take(end + 1);
             return Ok(Some(Form::Bracketed));
         }
@@ -220,9 +231,16 @@ impl Parser<'_> {
         let rest = self.cursor.rest();
         rest.starts_with(['(', '[', '⋆'])
             || self.dialect == Dialect::Plain && rest.starts_with(['"', '\'', '{'])
+            || self.is_at_fields()
             || rest.starts_with(OPENING_ANGLE)
             || rest.starts_with(syntax::starts_name)
             || syntax::numeral_length(rest) > 0
+    }
+
+    /// Whether `{ name =` is next. A record needs no `std`.
+    fn is_at_fields(&self) -> bool {
+        let mut ahead = self.cursor.clone();
+        ahead.eat(&["{"]) && !ahead.take(ahead.peek_name().len()).is_empty() && ahead.eat(&["="])
     }
 
     fn operator(&mut self) -> Option<Operator> {
@@ -232,8 +250,10 @@ impl Parser<'_> {
         if let Some(&bracket @ (Bracket::Square | Bracket::Curly)) = self.brackets.last() {
             if self.cursor.eat(&[","]) {
                 return (!self.cursor.rest().starts_with([']', '}'])).then_some(Operator::Item);
-            } else if bracket == Bracket::Curly && self.cursor.eat(&[":"]) {
+            } else if self.cursor.eat(&[":"]) {
                 return Some(Operator::Colon);
+            } else if bracket == Bracket::Curly && self.cursor.eat(&["="]) {
+                return Some(Operator::Equals);
             }
         }
         let spellings: [(&[char], _); 4] = [
@@ -261,6 +281,7 @@ impl Parser<'_> {
                         Operator::Comma => Form::Pair,
                         Operator::Item => Form::Items,
                         Operator::Colon => Form::Entry,
+                        Operator::Equals => Form::Field,
                         Operator::Parallel => Form::Parallel,
                         Operator::Then | Operator::Scale => Form::Scale,
                     };
@@ -298,7 +319,7 @@ impl Parser<'_> {
         let end = self.cursor.previous_end() as u32;
         Ok(match bracket {
             Bracket::Square => self.push(Form::List(Some(term)), start, end),
-            Bracket::Curly => self.push(Form::Map(Some(term)), start, end),
+            Bracket::Curly => self.push(Form::Braces(Some(term)), start, end),
             Bracket::Round | Bracket::Angle => {
                 self.terms[term].span = Span(start, end);
                 term
@@ -318,9 +339,6 @@ impl Parser<'_> {
     fn unexpected(&self, wanted: &str) -> Diagnostic {
         let error = self.cursor.expected(wanted);
         let hint = match self.cursor.rest().chars().next() {
-            _ if self.dialect == Dialect::Json => {
-                "this file is read as JSON, since its name ends in `.json`"
-            }
             Some('.') if self.cursor.rest().starts_with("..") => {
                 "an argument lists each element: `[1, 2, 3]`"
             }
