@@ -5,8 +5,8 @@ use std::sync::Arc;
 use cranelift_entity::SecondaryMap;
 use lp_base::diagnostic::Result;
 use lp_bytecode::atom::Atom;
-use lp_bytecode::types::{Side, TypeId, Types};
-use lp_scalar::Scalar;
+use lp_bytecode::types::{CONS, Side, TypeId, Types};
+use lp_scalar::{Domain, Scalar};
 use lp_value::{Assembler, Packed};
 
 use crate::{Aborted, Header, Heap, Layout, Layouts, Repeats, Value, Weighted};
@@ -38,7 +38,7 @@ struct HeapAssembler<'a, 'gc> {
 }
 
 impl<'gc> HeapAssembler<'_, 'gc> {
-    #[inline]
+    #[inline(always)]
     fn make(
         &mut self,
         make: impl FnOnce(&mut Heap<'gc>, &mut Layouts) -> Result<Value<'gc>, Aborted>,
@@ -55,14 +55,31 @@ impl<'gc> Assembler for HeapAssembler<'_, 'gc> {
         &mut self.layouts.types
     }
 
-    #[inline]
+    #[inline(always)]
     fn atom(&mut self, atom: Atom) -> Result<Value<'gc>> {
-        self.make(|heap, _| heap.atom(atom))
+        self.make(
+            |heap, _| if let Atom::Int(number) = atom { heap.int(number) } else { heap.atom(atom) },
+        )
     }
 
     #[inline]
     fn scalar(&mut self, scalar: &Scalar) -> Result<Value<'gc>> {
         self.make(|heap, _| heap.scalar(scalar))
+    }
+
+    #[inline(always)]
+    fn word(&mut self, word: u64, domain: &Domain) -> Result<Value<'gc>> {
+        if self.heap.tape().is_some() {
+            return self.scalar(&domain.scalar_of_word(word));
+        }
+        let weight = self.heap.reader().weight_of_cell(domain.cell_of_word(word));
+        self.make(|heap, _| heap.algebra().boxed(weight))
+    }
+
+    /// The verifier has checked the shape of `List`, and so its layout is known.
+    #[inline(always)]
+    fn cons(&mut self, _: TypeId, head: Value<'gc>, tail: Value<'gc>) -> Result<Value<'gc>> {
+        self.make(|heap, _| heap.record(1 << CONS, [head, tail]))
     }
 
     fn pair(&mut self, first: Value<'gc>, second: Value<'gc>) -> Result<Value<'gc>> {

@@ -3,19 +3,18 @@
 use lpc::{BuiltPart, Diagnostic, DiagnosticKind, Limit, Notation, Type, TypeShape, ValueBuilder};
 use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::types::{
-    PyBool, PyBytes, PyComplex, PyFloat, PyFrozenSet, PyInt, PyIterator, PyList, PyMapping,
-    PySequence, PySet, PyString, PyTuple,
-};
+use pyo3::types::{PyBool, PyComplex, PyFloat, PyInt, PyIterator, PyList, PyString, PyTuple};
 
 use crate::errors::refusal;
+use crate::objects::{
+    Entries, Object, entries, in_order, is_built_in, iterates_over_labels, plain, whole_float,
+};
 use crate::results::{fraction_class, values_module};
+use crate::tables;
 use crate::work::Work;
 
 /// About what a waiting task comes to. A list that holds itself finishes no part, so only its tasks can stop it.
 const BYTES_PER_TASK: usize = 256;
-
-type Object<'py> = Bound<'py, PyAny>;
 
 /// An argument whose parts are all built. Finishing it needs no GIL.
 pub struct Argument {
@@ -50,11 +49,13 @@ enum Task<'py> {
     Weight(Object<'py>),
     /// The elements that are left of a list, their type, and how many came before them.
     Elements(Bound<'py, PyIterator>, Type, usize),
-    /// This task and the next two each make a part from the last parts that are done.
+    /// This task and the next four each make a part from the last parts that are done.
     Pair,
     Dist(usize),
+    Map(usize),
     Sides(Vec<String>),
-    /// Stands in for the payload of an unknown constructor, which the builder has the best words to refuse.
+    Record(Vec<String>),
+    /// Stands in for what an unknown constructor or field holds, which the builder has the best words to refuse.
     Placeholder,
 }
 
@@ -82,7 +83,7 @@ impl<'py> Walker<'py, '_> {
             let mut last = |count: usize| done.split_off(done.len() - count);
             let built = match task {
                 Task::Value(value, ty) => {
-                    let built = self.value(&plain(value)?, &ty)?;
+                    let built = self.any_value(value, &ty)?;
                     self.done.extend(built);
                     continue;
                 }
@@ -102,6 +103,12 @@ impl<'py> Walker<'py, '_> {
                 Task::Dist(count) => {
                     self.builder.dist(last(2 * count).chunks(2).map(|entry| (entry[0], entry[1])))
                 }
+                Task::Map(count) => {
+                    self.builder.map(last(2 * count).chunks(2).map(|entry| (entry[0], entry[1])))
+                }
+                Task::Record(names) => {
+                    self.builder.record(names.iter().map(String::as_str).zip(last(names.len())))
+                }
                 Task::Sides(names) => {
                     self.builder.sides(names.iter().map(String::as_str).zip(last(names.len())))
                 }
@@ -110,6 +117,26 @@ impl<'py> Walker<'py, '_> {
             self.done.push(built.map_err(|error| self.failure(error))?);
         }
         Ok(self.done.pop().expect("the tasks make one part"))
+    }
+
+    /// As [`Self::value`], for what may be NumPy's or pandas'.
+    fn any_value(&mut self, value: Object<'py>, ty: &Type) -> PyResult<Option<BuiltPart>> {
+        if is_built_in(&value)? {
+            return self.value(&value, ty);
+        }
+        if let Some(built) =
+            tables::build(&value, ty, &mut self.builder)?.map_err(|error| self.failure(error))?
+        {
+            return Ok(Some(built));
+        }
+        match ty.shape() {
+            shape @ (TypeShape::Map(..) | TypeShape::Dist(_) | TypeShape::Record(..))
+                if let Some(entries) = tables::labelled(&value)? =>
+            {
+                self.plan_entries(entries, shape).map(|()| None)
+            }
+            _ => self.value(&plain(value)?, ty),
+        }
     }
 
     /// Builds a value that has no parts, and plans one that has.
@@ -131,6 +158,14 @@ impl<'py> Walker<'py, '_> {
                 self.builder.char(character)
             }
             (TypeShape::String, Some(text)) => self.builder.string(text),
+            (TypeShape::Sides(ref sides), _) if let Some(payload) = bare_option(value, sides) => {
+                if !tables::is_missing(value)? {
+                    let some = Task::Sides(vec!["Some".to_owned()]);
+                    self.tasks.extend([some, Task::Value(value.clone(), payload.clone())]);
+                    return Ok(None);
+                }
+                self.builder.constructor("None")
+            }
             (TypeShape::Sides(_), Some(name)) => self.builder.constructor(name),
             (shape, _) => return self.plan(value, shape, ty).map(|()| None),
         };
@@ -157,11 +192,18 @@ impl<'py> Walker<'py, '_> {
                 self.tasks.extend((1..components.len()).map(|_| Task::Pair));
                 self.tasks.extend(components.into_iter().rev());
             }
-            TypeShape::Dist(outcome) if let Some(entries) = entries(value) => {
-                self.tasks.push(Task::Dist(entries.len()));
-                for (key, weight) in entries.into_iter().rev() {
-                    self.tasks.extend([Task::Weight(weight), Task::Value(key, outcome.clone())]);
-                }
+            TypeShape::Dist(_) | TypeShape::Map(..) | TypeShape::Record(..)
+                if let Some(entries) = entries(value) =>
+            {
+                self.plan_entries(entries, shape)?;
+            }
+            TypeShape::Dist(ref key) | TypeShape::Map(ref key, _)
+                if matches!(key.shape(), TypeShape::Int) && value.is_instance_of::<PyList>() =>
+            {
+                let indexed = (0_i64..).zip(value.try_iter()?);
+                let entries = indexed
+                    .map(|(index, element)| Ok((PyInt::new(self.py, index).into_any(), element?)));
+                self.plan_entries(entries.collect::<PyResult<_>>()?, shape)?;
             }
             TypeShape::Sides(sides)
                 if let Some(entries) = entries(value).filter(|entries| !entries.is_empty()) =>
@@ -185,6 +227,45 @@ impl<'py> Walker<'py, '_> {
             _ => return Err(self.mismatch(value, &format!("`{}`", ty.brief(Notation::Ascii)))),
         }
         self.py.check_signals()
+    }
+
+    /// Adds the tasks that build a `Dist`, a map or a record.
+    fn plan_entries(&mut self, entries: Entries<'py>, shape: TypeShape) -> PyResult<()> {
+        let count = entries.len();
+        match shape {
+            TypeShape::Dist(outcome) => {
+                self.tasks.push(Task::Dist(count));
+                for (key, weight) in entries.into_iter().rev() {
+                    self.tasks.extend([Task::Weight(weight), Task::Value(key, outcome.clone())]);
+                }
+            }
+            TypeShape::Map(key_type, value_type) => {
+                self.tasks.push(Task::Map(count));
+                for (key, value) in entries.into_iter().rev() {
+                    self.tasks.extend([
+                        Task::Value(value, value_type.clone()),
+                        Task::Value(key, key_type.clone()),
+                    ]);
+                }
+            }
+            TypeShape::Record(_, fields) => {
+                let mut names = Vec::new();
+                let mut values = Vec::new();
+                for (key, value) in entries {
+                    let name: String =
+                        key.extract().map_err(|_| self.mismatch(&key, "the name of a field"))?;
+                    let field = fields.iter().find(|(known, _)| *known == name);
+                    values.push(
+                        field.map_or(Task::Placeholder, |(_, ty)| Task::Value(value, ty.clone())),
+                    );
+                    names.push(name);
+                }
+                self.tasks.push(Task::Record(names));
+                self.tasks.extend(values.into_iter().rev());
+            }
+            _ => unreachable!("no other type has entries"),
+        }
+        Ok(())
     }
 
     fn weight(&mut self, value: &Object<'py>) -> PyResult<BuiltPart> {
@@ -232,49 +313,25 @@ fn in_argument(error: Diagnostic, number: usize) -> Diagnostic {
     error.with_note(format!("this is in argument {number}"))
 }
 
-/// From 2⁵³ on, a float may be another integer that was rounded.
-fn whole_float(value: &Object) -> Option<i64> {
-    let float = value.cast::<PyFloat>().ok()?.value();
-    let is_exact = float.fract() == 0.0 && float.abs() < (1_u64 << f64::MANTISSA_DIGITS) as f64;
-    is_exact.then_some(float as i64)
+/// The payload of `Some`, if these are the sides of an `Option` and the value names neither of them.
+fn bare_option<'a>(value: &Object, sides: &'a [(String, Option<Type>)]) -> Option<&'a Type> {
+    let payload = option_payload(sides)?;
+    let is_named =
+        |key: &Object| key.extract::<String>().is_ok_and(|name| name == "Some" || name == "None");
+    let names_side = match entries(value) {
+        Some(entries) => entries.first().is_some_and(|(key, _)| is_named(key)),
+        None => value.extract::<String>().is_ok_and(|name| name == "None"),
+    };
+    let is_nested =
+        matches!(payload.shape(), TypeShape::Sides(inner) if option_payload(&inner).is_some());
+    (!names_side && !is_nested).then_some(payload)
 }
 
-/// NumPy's arrays and scalars turn themselves into Python's own, so NumPy need not be imported.
-fn plain(value: Object) -> PyResult<Object> {
-    let is_plain = value.is_exact_instance_of::<PyInt>()
-        || value.is_exact_instance_of::<PyFloat>()
-        || value.is_exact_instance_of::<PyList>()
-        || value.is_exact_instance_of::<PyTuple>()
-        || value.is_exact_instance(fraction_class(value.py())?);
-    let method = intern!(value.py(), "tolist");
-    if !is_plain && value.hasattr(method)? { value.call_method0(method) } else { Ok(value) }
-}
-
-/// Whether this is a table, such as a `DataFrame`, or anything else with keys that is neither a mapping nor a sequence.
-/// An iterator with keys, such as a database's cursor, gives rows.
-fn iterates_over_labels(value: &Object) -> PyResult<bool> {
-    let py = value.py();
-    if value.cast::<PySequence>().is_ok()
-        || value.cast::<PyMapping>().is_ok()
-        || value.cast::<PyIterator>().is_ok()
-    {
-        return Ok(false);
+fn option_payload(sides: &[(String, Option<Type>)]) -> Option<&Type> {
+    match sides {
+        [(none, None), (some, Some(payload))] if none == "None" && some == "Some" => Some(payload),
+        _ => None,
     }
-    Ok(value.hasattr(intern!(py, "keys"))? || value.hasattr(intern!(py, "columns"))?)
-}
-
-/// The elements of an iterable whose order means something.
-fn in_order<'py>(value: &Object<'py>) -> Option<Bound<'py, PyIterator>> {
-    let is_refused = value.is_instance_of::<PySet>()
-        || value.is_instance_of::<PyFrozenSet>()
-        || value.is_instance_of::<PyBytes>()
-        || value.is_instance_of::<PyString>()
-        || value.cast::<PyMapping>().is_ok();
-    value.try_iter().ok().filter(|_| !is_refused)
-}
-
-fn entries<'py>(value: &Object<'py>) -> Option<Vec<(Object<'py>, Object<'py>)>> {
-    value.cast::<PyMapping>().ok()?.items().ok()?.extract().ok()
 }
 
 /// Pairs nest to the right, so the last component stands for all that is left of the type.

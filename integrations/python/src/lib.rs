@@ -4,8 +4,10 @@ mod arguments;
 mod errors;
 mod module;
 mod network;
+mod objects;
 mod results;
 mod scope;
+mod tables;
 mod work;
 
 use pyo3::prelude::*;
@@ -13,7 +15,7 @@ use pyo3::prelude::*;
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use crate::module::Module;
+    use crate::module::{Loaded, Module};
     #[pymodule_export]
     use crate::network::infer;
     #[pymodule_export]

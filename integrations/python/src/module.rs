@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
-use lpc::{FileSystem, Notation, Question, Type};
+use lpc::{FileSystem, Format, Notation, Question, Source, Type};
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyTuple;
 
 use crate::arguments::Argument;
@@ -17,25 +18,58 @@ pub struct Module {
     ty: Type,
 }
 
+/// An argument that is converted already, for many runs.
+#[pyclass(frozen, module = "lambda_parallel._native")]
+pub struct Loaded(lpc::Value);
+
+#[derive(FromPyObject)]
+enum Origin {
+    Bytecode(PyBackedBytes),
+    File(PathBuf),
+}
+
 impl Module {
     pub fn new(module: lpc::Module) -> Self {
         Self { ty: module.main_type(), module }
+    }
+
+    /// Builds the arguments that come after the `given` first.
+    fn build(
+        &self,
+        given: usize,
+        arguments: &Bound<PyTuple>,
+        work: &Work,
+    ) -> PyResult<Vec<Argument>> {
+        let parameters = self.ty.parameters(given + arguments.len());
+        let parameters = parameters.map_err(|error| work.exception(arguments.py(), error))?;
+        let numbered = (1..).zip(parameters).skip(given);
+        let build =
+            |((number, ty), value)| Argument::new(number, value, ty, self.module.domain(), work);
+        numbered.zip(arguments).map(build).collect()
     }
 }
 
 #[pymethods]
 impl Module {
     #[new]
-    fn load(py: Python, path: PathBuf, limits: Limits) -> PyResult<Self> {
-        work(py, limits, |budget| Ok(Self::new(FileSystem.load_module(&path, budget)?)))
+    fn load(py: Python, origin: Origin, limits: Limits) -> PyResult<Self> {
+        work(py, limits, |budget| {
+            Ok(Self::new(match origin {
+                Origin::Bytecode(bytes) => lpc::Module::load(&bytes, budget)?,
+                Origin::File(path) => FileSystem.load_module(&path, budget)?,
+            }))
+        })
     }
 
     fn to_bytes(&self) -> Vec<u8> {
         self.module.to_bytes()
     }
 
-    fn main_type(&self) -> String {
-        self.ty.text(Notation::Ascii)
+    /// The type of `main` once it has so many arguments.
+    fn main_type(&self, given: usize) -> String {
+        let mut results =
+            std::iter::successors(Some(self.ty.clone()), |ty| Some(ty.as_function()?.1));
+        results.nth(given).map(|ty| ty.text(Notation::Ascii)).unwrap_or_default()
     }
 
     fn scalars(&self) -> String {
@@ -50,28 +84,71 @@ impl Module {
         Ok(self.module.question().map(named).transpose()?)
     }
 
+    /// Loads the arguments that come after the `given` first.
+    fn bind(
+        &self,
+        given: usize,
+        arguments: &Bound<PyTuple>,
+        limits: Limits,
+    ) -> PyResult<Vec<Loaded>> {
+        let work = Work::new(limits);
+        let built = self.build(given, arguments, &work)?;
+        work.detached(arguments.py(), |_| {
+            Ok(built
+                .into_iter()
+                .map(|argument| argument.finish().map(Loaded))
+                .collect::<Result<_, _>>()?)
+        })
+    }
+
+    /// Loads the first arguments again, from what `Loaded.dump` gave.
+    fn restore(
+        &self,
+        py: Python,
+        dumps: Vec<(String, String)>,
+        limits: Limits,
+    ) -> PyResult<Vec<Loaded>> {
+        let sources = Vec::from_iter(dumps.into_iter().map(|(name, text)| Source::new(name, text)));
+        work(py, limits, |budget| {
+            Ok(self.module.read_arguments(&sources, budget)?.into_iter().map(Loaded).collect())
+        })
+    }
+
     fn run<'py>(
         &self,
+        bound: Vec<Bound<'py, Loaded>>,
         arguments: &Bound<'py, PyTuple>,
         probabilities: bool,
         limits: Limits,
     ) -> PyResult<Bound<'py, PyAny>> {
-        let py = arguments.py();
+        let (py, constants) = (arguments.py(), bound.len());
         let work = Work::new(limits);
-        let parameters =
-            self.ty.parameters(arguments.len()).map_err(|error| work.exception(py, error))?;
-        let mut built = Vec::new();
-        for (number, (value, parameter)) in (1..).zip(arguments.iter().zip(parameters)) {
-            built.push(Argument::new(number, value, parameter, self.module.domain(), &work)?);
-        }
+        let built = self.build(constants, arguments, &work)?;
+        let bound = Vec::from_iter(bound.iter().map(|loaded| Ok(loaded.get().0.clone())));
         let value = work.detached(py, |budget| {
-            let arguments: Vec<_> =
-                built.into_iter().map(Argument::finish).collect::<Result<_, _>>()?;
-            let value = self.module.run_values(&arguments, budget)?.value;
+            let arguments = bound.into_iter().chain(built.into_iter().map(Argument::finish));
+            let arguments: Vec<_> = arguments.collect::<Result<_, _>>()?;
+            let value = self.module.run_with_constants(&arguments, constants, budget)?.value;
             let value = if probabilities { value.probabilities(budget)? } else { value };
             Ok(value.check_writable().map(|()| value)?)
         })?;
         warn(py, value.warnings())?;
-        Converter::new(py, limits)?.result(value.shape())
+        Converter::new(py, limits)?.result(value.shape(), constants)
+    }
+}
+
+#[pymethods]
+impl Loaded {
+    /// The name and the text of a source that reads back as the argument.
+    fn dump(&self, py: Python, limits: Limits) -> PyResult<(&'static str, String)> {
+        work(py, limits, |_| {
+            let (name, format) = match self.0.is_packed() {
+                true => ("bound.json", Format::Json),
+                false => ("<bound>", Format::Text),
+            };
+            let mut text = Vec::new();
+            self.0.write(format, Notation::Ascii, &mut text)?;
+            Ok((name, String::from_utf8_lossy(&text).into_owned()))
+        })
     }
 }

@@ -39,7 +39,7 @@ pub fn infer<'py>(
         for best in answer.best() {
             runs.append(converter.make("Run", (converter.weight(best.weight)?, (), best.states))?)?;
         }
-        return Ok(runs.into_any());
+        return converter.make("Runs", (runs,));
     };
     let posteriors = PyDict::new(py);
     for (variable, states) in answer.marginals() {

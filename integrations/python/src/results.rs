@@ -40,7 +40,9 @@ enum Task<'a> {
     /// This task and the later ones each make a value from the last values that are done.
     Tuple(usize),
     List(usize),
-    Sides(Vec<&'a str>, Role),
+    /// The name of the class, and those of the constructors or the fields.
+    Named(&'static str, Vec<&'a str>, Role),
+    Map(usize, Role),
     Dist(Vec<Weight<'a>>, Role),
 }
 
@@ -85,7 +87,8 @@ impl<'py> Converter<'py> {
         }
     }
 
-    pub fn result(&mut self, shape: Shape) -> PyResult<Object<'py>> {
+    /// A gradient leaves out the first `constants` arguments.
+    pub fn result(&mut self, shape: Shape, constants: usize) -> PyResult<Object<'py>> {
         match shape {
             Shape::Best(runs) => {
                 let converted = PyList::empty(self.py);
@@ -98,7 +101,7 @@ impl<'py> Converter<'py> {
                     converted
                         .append(self.make("Run", (self.weight(run.weight)?, outcome, draws))?)?;
                 }
-                Ok(converted.into_any())
+                self.make("Runs", (converted,))
             }
             Shape::Marginals { total, names } => {
                 let counts = PyDict::new(self.py);
@@ -108,10 +111,16 @@ impl<'py> Converter<'py> {
                 self.make("Marginals", (counts, self.weight(total)?))
             }
             Shape::Gradient { total, arguments } => {
-                let derivatives =
-                    arguments.into_iter().map(|argument| self.value(argument.shape(), Role::Value));
+                let derivatives = arguments
+                    .into_iter()
+                    .skip(constants)
+                    .map(|argument| self.value(argument.shape(), Role::Value));
                 let derivatives = derivatives.collect::<PyResult<Vec<_>>>()?;
                 self.make("Gradient", (self.weight(total)?, PyTuple::new(self.py, derivatives)?))
+            }
+            list @ Shape::List(_) => {
+                let elements = self.value(list, Role::Value)?;
+                self.make("Rows", (elements,))
             }
             value => self.value(value, Role::Value),
         }
@@ -127,9 +136,14 @@ impl<'py> Converter<'py> {
                 Task::Convert(part, role) => self.open(part.shape(), role, &mut tasks)?,
                 Task::Tuple(count) => Some(PyTuple::new(py, last(count))?.into_any()),
                 Task::List(count) => Some(PyList::new(py, last(count))?.into_any()),
-                Task::Sides(names, role) => {
-                    let payloads = last(names.len());
-                    Some(self.mapping("Sides", names.into_iter().zip(payloads).map(Ok), role)?)
+                Task::Named(class, names, role) => {
+                    let parts = last(names.len());
+                    Some(self.mapping(class, names.into_iter().zip(parts).map(Ok), role)?)
+                }
+                Task::Map(count, role) => {
+                    let parts = last(2 * count);
+                    let entries = parts.chunks(2).map(|entry| Ok((&entry[0], entry[1].clone())));
+                    Some(self.mapping("Map", entries, role)?)
                 }
                 Task::Dist(weights, role) => {
                     let entries = last(weights.len()).into_iter().zip(weights);
@@ -176,7 +190,18 @@ impl<'py> Converter<'py> {
             Shape::List(parts) => (Task::List(parts.len()), parts, role),
             Shape::Sides(sides) => {
                 let (names, parts) = sides.into_iter().unzip();
-                (Task::Sides(names, role), parts, role)
+                (Task::Named("Sides", names, role), parts, role)
+            }
+            Shape::Record(_, fields) => {
+                let (names, parts) = fields.into_iter().unzip();
+                (Task::Named("Record", names, role), parts, role)
+            }
+            Shape::Map(entries) => {
+                tasks.push(Task::Map(entries.len(), role));
+                for (key, value) in entries.into_iter().rev() {
+                    tasks.extend([Task::Convert(value, role), Task::Convert(key, Role::Key)]);
+                }
+                return Ok(None);
             }
             Shape::Dist(entries) => {
                 let (parts, weights) = entries.into_iter().unzip();
@@ -208,7 +233,7 @@ impl<'py> Converter<'py> {
             return Err(refusal(
                 self.py,
                 DiagnosticKind::Unsupported,
-                "two different outcomes would be equal in Python",
+                "two different outcomes or keys would be equal in Python",
             ));
         }
         let mapping = self.make(class, (dict,))?;

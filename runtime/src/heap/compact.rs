@@ -109,7 +109,7 @@ impl Places<'_> {
 /// # Safety
 /// The extents are filled with objects, each of which starts with its header or with a list that ends in that. `visit`
 /// keeps this true of the objects after the one that it is given.
-unsafe fn walk(extents: &[Extent], mut visit: impl FnMut(Word, Header)) {
+pub(super) unsafe fn walk(extents: &[Extent], mut visit: impl FnMut(Word, Header)) {
     for &Extent { mut start, filled, .. } in extents {
         while start < filled {
             let object = Word::at(start);

@@ -2,6 +2,7 @@
 
 use std::mem;
 
+use super::compact::walk;
 use super::{Header, Heap};
 
 impl Heap<'_> {
@@ -10,14 +11,11 @@ impl Heap<'_> {
     pub(crate) fn tenure_young(&mut self) {
         self.memory.usage = self.usage();
         let mut young = mem::take(&mut self.young);
-        for extent in young.extents() {
-            let mut object = extent.start;
-            while object < extent.filled {
-                // SAFETY: whole objects lie side by side up to `filled`, and no collection is under way.
-                let header = unsafe { &mut *object.cast::<Header>() };
-                *header = header.aged(self.mark);
-                object = object.wrapping_add(1 + header.length());
-            }
+        // SAFETY: each object of a space has a header, and no collection is under way.
+        unsafe {
+            walk(&young.extents(), |object, header| {
+                object.address().cast::<Header>().write(header.aged(self.mark))
+            });
         }
         self.old.absorb(young);
         self.hashes.forget_moved(false);

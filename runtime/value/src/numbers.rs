@@ -3,7 +3,7 @@
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use lp_base::syntax::{numeral_length, quoted};
 use lp_bytecode::primitive::failure;
-use lp_bytecode::types::Types;
+use lp_bytecode::types::{TypeId, Types};
 use lp_scalar::{Domain, Scalar, int_of_numeral};
 
 /// A scalar of an argument. Only `std` lets `prob` and `viterbi` hold negative numbers.
@@ -41,4 +41,28 @@ pub(crate) fn int(numeral: &str, written: &str) -> Result<i64> {
             error
         }
     })
+}
+
+/// The word of the `Int` or the scalar that a text starts with, and its length, if it is a plain decimal. The caller
+/// must see that no more of a numeral follows.
+#[inline(always)]
+pub(crate) fn leading_word(text: &[u8], ty: TypeId, domain: &Domain) -> Option<(u64, usize)> {
+    match ty {
+        TypeId::INT => leading_int(text),
+        TypeId::TOP => domain.leading_decimal(text),
+        _ => None,
+    }
+}
+
+#[inline(always)]
+fn leading_int(text: &[u8]) -> Option<(u64, usize)> {
+    /// So many digits always fit in an `Int`.
+    const MAX_DIGITS: usize = 18;
+    let is_negative = text.first() == Some(&b'-');
+    let digits = text[usize::from(is_negative)..].iter().take_while(|byte| byte.is_ascii_digit());
+    let (size, count) = digits.fold((0_u64, 0), |(size, count), digit| {
+        (size.wrapping_mul(10).wrapping_add(u64::from(digit - b'0')), count + 1)
+    });
+    let word = if is_negative { size.wrapping_neg() } else { size };
+    (1..=MAX_DIGITS).contains(&count).then_some((word, usize::from(is_negative) + count))
 }

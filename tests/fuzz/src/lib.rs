@@ -117,6 +117,32 @@ fn argument_at(name: &str, bytes: &[u8], types: &Choices) -> bool {
     is_accepted
 }
 
+/// A table that is accepted is the same value on the machine's heap as off it. One of records, whose headers leave no
+/// doubt, reads back from the CSV that it prints as.
+pub fn table(bytes: &[u8]) -> bool {
+    let Some(source) = accepted(Source::decode("input.csv", bytes)) else { return false };
+    let budget = &Budget::default();
+    let text = |value: &Value| accepted(value.text(Notation::Ascii));
+    let mut is_accepted = false;
+    for (position, identity) in TABLE_IDENTITIES.iter().enumerate() {
+        let (ty, _) = identity.main_type().as_function().expect("it takes a table");
+        let read = |source: &Source| Value::read(source, &ty, identity.domain(), budget);
+        let Some(table) = accepted(read(&source)) else { continue };
+        is_accepted = true;
+        accepted(Err::<(), _>(Diagnostics(table.warnings().to_vec())));
+        let result =
+            identity.run_values(std::slice::from_ref(&table), budget).expect("it fits").value;
+        assert_eq!(text(&result), text(&table));
+        let mut csv = Vec::new();
+        if accepted(result.write(Format::Csv, Notation::Ascii, &mut csv)).is_some() && position == 0
+        {
+            let again = read(&Source::decode("output.csv", csv).expect("it is text"));
+            assert_eq!(text(&again.expect("it reads back")), text(&table));
+        }
+    }
+    is_accepted
+}
+
 /// A file that verifies can be listed and run. Its checksum is repaired first.
 pub fn bytecode(bytes: &[u8]) -> bool {
     let mut bytes = bytes.to_vec();
@@ -184,27 +210,59 @@ static DOMAINS: LazyLock<Vec<Domain>> = LazyLock::new(|| {
     Domain::NAMES.iter().map(|&name| Domain::from_str(spelled(name)).expect("a domain")).collect()
 });
 
+/// The identity at each type of table. The first is of records.
+static TABLE_IDENTITIES: LazyLock<[lpvm::Module; 5]> = LazyLock::new(|| {
+    let rows = [
+        ("real", "Day"),
+        ("rational", "Int /\\ Option Top /\\ Bool"),
+        ("prob", "Option Top"),
+        ("complex", "List Top"),
+        ("nat", "Char /\\ Sky"),
+    ];
+    rows.map(|(domain, row)| {
+        let source = format!(
+            "scalars {domain}\nimport std\ndata Sky = Sun | Rain
+            data Day = Day {{ name : String, size : Option Top, sky : Sky }}
+            def main (rows : List ({row})) = rows"
+        );
+        let budget = &Budget::default();
+        let program = Program::check(&Source::new("identity", source), &Options::default(), budget);
+        let main = program.expect("it checks").main().expect("it has `main`");
+        main.compile(Level::Full, budget).expect("it compiles")
+    })
+});
+
 /// Types to read an argument at.
-type Choices = (Types, [TypeId; 5]);
+type Choices = (Types, Vec<TypeId>);
 
 static TYPES: LazyLock<Choices> = LazyLock::new(|| {
     choices(
         "data Bool = T | F  data Nat = Z | S Nat  data List A = Nil | Cons (A /\\ List A)",
-        ["Top", "Nat", "List Bool", "Top \\/ Top \\/ Bot", "Bool /\\ Top /\\ (Top -> Top)"],
+        &["Top", "Nat", "List Bool", "Top \\/ Top \\/ Bot", "Bool /\\ Top /\\ (Top -> Top)"],
     )
 });
 
 static STD_TYPES: LazyLock<Choices> = LazyLock::new(|| {
     choices(
-        "import std",
-        ["Int", "Char /\\ Top", "List (Option Bool)", "Dist (Int /\\ String)", "Dist (Dist Top)"],
+        "import std\ndata Row = Row { a : Int, b : Option Top, c : Int /\\ List Row /\\ Int }",
+        &[
+            "Int",
+            "Char /\\ Top",
+            "List (Option Bool)",
+            "Dist (Int /\\ String)",
+            "Dist (Dist Top)",
+            "Map Int (Dist Int)",
+            "Map String Row",
+        ],
     )
 });
 
-fn choices(declarations: &str, types: [&str; 5]) -> Choices {
+fn choices(declarations: &str, types: &[&str]) -> Choices {
     let mut scope = CheckedProgram::from_text(declarations).expect("declarations");
     let types = types
-        .map(|ty| scope.add_type(Source::new("type", ty), &Budget::default()).expect("a type"));
+        .iter()
+        .map(|ty| scope.add_type(Source::new("type", *ty), &Budget::default()).expect("a type"))
+        .collect();
     (scope.program.types, types)
 }
 

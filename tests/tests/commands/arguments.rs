@@ -74,3 +74,37 @@ fn an_argument_takes_the_symbols_of_a_program() {
         check(r"scalars int def main (x : Top \/ Top) = x", &[value], expected);
     }
 }
+
+#[test]
+fn a_file_with_no_at_sign_gets_that_hint_and_no_other() {
+    let source = "scalars real\nimport std\ndef main (name : String) = name";
+    let scratch = Scratch::with_file("main.lp", source);
+    for file in ["a.csv", "notes", "2024.json"] {
+        scratch.write(file, "1");
+    }
+    for (words, file) in [
+        ("main.lp a.csv", "a.csv"),
+        ("main.lp notes", "notes"),
+        ("main.lp 2024.json", "2024.json"),
+        ("main.lp absent.tsv", "absent.tsv"),
+        ("main.lp '\"a\"' a.csv", "a.csv"),
+        ("--std -e '\\(n : List Int). n' a.csv", "a.csv"),
+    ] {
+        for command in ["run", "denote"] {
+            let error = scratch.shell(&format!("lpc {command} {words}")).failure(1);
+            assert!(
+                error.contains(&format!("help: to read the file, write `@{file}`\n")),
+                "{error}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_fraction_for_an_int_gets_a_hint_that_works() {
+    let scratch = Scratch::new();
+    let run = |term| format!("lpc run --std --scalars rational -e '{term}' 0.5");
+    refuses(&scratch, &run(r"\p. flip (p / 2)"), 1, &["(p : Real)"]);
+    let annotated = scratch.shell(&run(r"\(p : Real). flip (p / 2)")).success();
+    assert_eq!(annotated, "{False: 3/4, True: 1/4}\n");
+}

@@ -10,6 +10,8 @@ fn the_fixed_limits_are_listed_with_their_values() {
     for (constant, value) in [
         ("SOURCE_BYTES", limits::SOURCE_BYTES as u64),
         ("BYTECODE_BYTES", limits::BYTECODE_BYTES as u64),
+        ("TABLE_COLUMNS", limits::TABLE_COLUMNS as u64),
+        ("TABLE_HEADER_ROWS", limits::TABLE_HEADER_ROWS as u64),
         ("NESTING", limits::NESTING as u64),
         ("CONSTRUCTORS", limits::CONSTRUCTORS as u64),
         ("SCALAR_DIGITS", limits::SCALAR_DIGITS as u64),

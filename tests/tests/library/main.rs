@@ -1,6 +1,7 @@
 //! The documented API, used as another crate would use it.
 
 mod budgets;
+mod records;
 mod values;
 
 use std::collections::HashMap;

@@ -2,15 +2,21 @@
 
 mod arguments;
 mod cells;
+mod csv_in;
+mod csv_out;
 mod diagnostics;
+mod echo;
 mod floats;
 mod formats;
+mod json;
 mod literals;
 mod mutations;
 mod plain;
 mod probabilities;
+mod records;
 mod sources;
 mod tables;
+mod words;
 
 use std::str::FromStr;
 

@@ -84,8 +84,24 @@ fn mutated_arguments_cause_no_panic() {
         "[Some(True), None]",
         r#"[{"outcome": [3, "a\u00e9"], "weight": 1}]"#,
         r#"[{"Some": false}, "None"]"#,
+        r#"[[0.5, 0.5], {"3": 1}, []]"#,
+        r#"{"k": {"c": [1, [{"a": 2, "c": [3, [[], 4]]}], 5], "a": 6, "b": 0.5}}"#,
+        r#"["k": Row { c = <1, [Row(2, None, 3, [], 4)], 5>, a = 6, b = Some(1) }]"#,
     ];
-    check(targets::argument, &inputs.map(Vec::from), 2000);
+    check(targets::argument, &inputs.map(Vec::from), 2600);
+}
+
+#[test]
+fn mutated_tables_cause_no_panic() {
+    let inputs = [
+        "Title\n\nName;Size;Sky\n\"a;\"\"b\";1.234,5;sun\r\n;;\n'=c;NA;Rain\n",
+        "sep=|\nsky|name|size\nRain|é|-1e3\n\nSource: none\n",
+        "n,x,ok\n1,0.5,true\n3.0,,NO\n",
+        "# counts\nx\n1,5\n\n\"\"\n2\n",
+        "1\t[2i]\n3\tinf\n",
+        "a, Sun\n\"b\" ,rain",
+    ];
+    check(targets::table, &inputs.map(Vec::from), 3000);
 }
 
 #[test]

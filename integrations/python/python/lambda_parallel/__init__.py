@@ -12,7 +12,7 @@ from ._limits import Limits
 from ._models import Program, compile, infer, load
 from ._numbers import Amplitude, Scaled, log
 from ._proofs import Comparison, Decision, Derivation, Inference, World, check, derive, equiv, norm, prove
-from ._values import Dist, Gradient, Marginals, Run, Sides
+from ._values import Dist, Gradient, Map, Marginals, Record, Rows, Run, Runs, Sides
 
 __all__ = [
     "Amplitude",
@@ -24,11 +24,15 @@ __all__ = [
     "Gradient",
     "Inference",
     "Limits",
+    "Map",
     "Marginals",
     "Place",
     "Program",
     "ProgramWarning",
+    "Record",
+    "Rows",
     "Run",
+    "Runs",
     "Scaled",
     "Sides",
     "World",

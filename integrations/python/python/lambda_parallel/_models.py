@@ -4,54 +4,75 @@ import os
 import secrets
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Literal, cast, overload
+from typing import Any, Literal, NamedTuple, cast, overload
 
 from . import _native
 from ._errors import refusal
 from ._limits import DEFAULT, Limits, check_count
-from ._values import Gradient, Marginals, Run
+from ._values import Gradient, Marginals, Runs
 
 _Question = int | str | None
 
 
-class Program:
-    """A compiled program, from `compile` or `load`. Any number of threads may run one at once."""
+class _Recipe(NamedTuple):
+    """What `compile` was given."""
 
-    def __init__(self, module: _native.Module, scope: _native.Scope | None) -> None:
-        self._module, self._scope = module, scope
+    source: str | Path
+    scalars: str | None
+    std: bool
+    main: str | None
+
+    def scope(self, limits: Limits) -> _native.Scope:
+        return _native.Scope(self.source, self.scalars, self.std, self.main, False, limits)
+
+
+class Program:
+    """A compiled program, from `compile` or `load`. Any number of threads may run one at once. It can be pickled."""
+
+    def __init__(self, module: _native.Module, scope: _native.Scope | None, recipe: _Recipe | None = None) -> None:
+        self._module, self._scope, self._recipe = module, scope, recipe
         self._modules: dict[_Question, _native.Module] = {module.question(): module}
+        self._bound: list[_native.Loaded] = []
 
     @property
     def type(self) -> str:
-        """The type of `main`."""
-        return self._module.main_type()
+        """The type of `main`, after any arguments that are bound."""
+        return self._module.main_type(len(self._bound))
 
     @property
     def scalars(self) -> str:
         """The domain of its weights."""
         return self._module.scalars()
 
+    def bind(self, *arguments: object, limits: Limits = DEFAULT) -> "Program":
+        """The same program with its first arguments given, and converted once for all its calls.
+
+        A gradient is then taken by the other arguments alone.
+        """
+        bound = Program(self._module, self._scope, self._recipe)
+        bound._modules = self._modules
+        bound._bound = self._bound + self._module.bind(len(self._bound), arguments, limits)
+        return bound
+
     def run(self, *arguments: object, probabilities: bool = False, limits: Limits = DEFAULT) -> Any:
         """The value of `main` at these arguments. `probabilities` divides each weight by the total.
 
         A file that was saved with a question gives the answer to that.
         """
-        return self._module.run(arguments, probabilities, limits)
+        return self._module.run(self._bound, arguments, probabilities, limits)
 
-    def best(
-        self, *arguments: object, count: int = 1, probabilities: bool = False, limits: Limits = DEFAULT
-    ) -> list[Run]:
+    def best(self, *arguments: object, count: int = 1, probabilities: bool = False, limits: Limits = DEFAULT) -> Runs:
         """The `count` runs of the greatest weight, or of the least cost, best first."""
         check_count("count", count)
-        return cast(list[Run], self._asking(count, limits).run(arguments, probabilities, limits))
+        return cast(Runs, self._asking(count, limits).run(self._bound, arguments, probabilities, limits))
 
     def marginals(self, *arguments: object, limits: Limits = DEFAULT) -> Marginals:
         """How often each drawn name takes each value, on average and given the evidence."""
-        return cast(Marginals, self._asking("marginals", limits).run(arguments, False, limits))
+        return cast(Marginals, self._asking("marginals", limits).run(self._bound, arguments, False, limits))
 
     def gradient(self, *arguments: object, limits: Limits = DEFAULT) -> Gradient:
         """The derivative of the logarithm of the total weight, by each weight in each argument."""
-        return cast(Gradient, self._asking("gradient", limits).run(arguments, False, limits))
+        return cast(Gradient, self._asking("gradient", limits).run(self._bound, arguments, False, limits))
 
     def save(
         self,
@@ -61,6 +82,8 @@ class Program:
         limits: Limits = DEFAULT,
     ) -> None:
         """Writes a `.lpb` file, whole or not at all. It can answer one question; a number is so many best runs."""
+        if self._bound:
+            raise refusal("bytecode holds no arguments: save the program that they were bound to")
         if not isinstance(question, str | None):
             check_count("question", question)
         module = self._module if question is None else self._asking(question, limits)
@@ -71,10 +94,30 @@ class Program:
 
     def _asking(self, question: _Question, limits: Limits) -> _native.Module:
         if question not in self._modules:
-            if self._scope is None:
-                raise refusal("bytecode answers only the question that it was saved with", "Question")
-            self._modules[question] = self._scope.compile(question, limits)
+            self._modules[question] = self._checked_source(limits).compile(question, limits)
         return self._modules[question]
+
+    def _checked_source(self, limits: Limits) -> _native.Scope:
+        """After unpickling, the source is checked again only when a new question needs it."""
+        if self._scope is None:
+            if self._recipe is None:
+                raise refusal("bytecode answers only the question that it was saved with", "Question")
+            scope = self._recipe.scope(limits)
+            if scope.compile(None, limits).to_bytes() != self._module.to_bytes():
+                raise refusal("the program's files have changed since it was pickled", "Question")
+            self._scope = scope
+        return self._scope
+
+    def __getstate__(self) -> tuple[list[bytes], _Recipe | None, list[tuple[str, str]]]:
+        bytecode = [module.to_bytes() for module in list(self._modules.values())]
+        return bytecode, self._recipe, [argument.dump(DEFAULT) for argument in self._bound]
+
+    def __setstate__(self, state: tuple[list[bytes], _Recipe | None, list[tuple[str, str]]]) -> None:
+        bytecode, self._recipe, dumps = state
+        modules = [_native.Module(data, DEFAULT) for data in bytecode]
+        self._module, self._scope = modules[0], None
+        self._modules = {module.question(): module for module in modules}
+        self._bound = self._module.restore(dumps, DEFAULT)
 
     def __repr__(self) -> str:
         return f"<Program main : {self.type}, in {self.scalars}>"
@@ -108,7 +151,8 @@ def compile(
     reads the program as if it imported that.
     """
     scope = _native.Scope(source, scalars, std, main, False, limits)
-    return Program(scope.compile(None, limits), scope)
+    recipe = _Recipe(source if isinstance(source, str) else Path(source).absolute(), scalars, std, main)
+    return Program(scope.compile(None, limits), scope, recipe)
 
 
 def load(path: str | os.PathLike[str], *, limits: Limits = DEFAULT) -> Program:
@@ -134,7 +178,7 @@ def infer(
     best: int,
     scalars: str | None = None,
     limits: Limits = ...,
-) -> list[Run]: ...
+) -> Runs: ...
 def infer(
     path: str | os.PathLike[str],
     *variables: str,

@@ -46,6 +46,7 @@ macro_rules! domains {
             pub const NAMES: &[&str] = &[$(<$domain>::FACTS.name),*];
 
             #[doc(hidden)]
+            #[inline]
             pub fn facts(&self) -> &'static Facts {
                 match self {
                     $(Self::$variant(_) => &<$domain>::FACTS,)*

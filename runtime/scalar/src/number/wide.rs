@@ -149,6 +149,7 @@ fn power_of_two(exponent: i64) -> f64 {
 }
 
 impl From<f64> for Wide {
+    #[inline]
     fn from(double: f64) -> Self {
         match double.abs() {
             ..1e-300 => Self::new(double * power_of_two(128), -128),

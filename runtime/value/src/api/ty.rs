@@ -44,7 +44,7 @@ pub enum TypeShape {
     Dist(Type),
     /// A map, with the types of its keys and of its values.
     Map(Type, Type),
-    /// A record, which needs no `std`: its constructor, and each field with its type.
+    /// A record: its constructor, and each field with its type.
     Record(String, Vec<(String, Type)>),
 }
 

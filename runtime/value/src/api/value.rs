@@ -97,6 +97,13 @@ impl Value {
         if self.is_argument { &self.warnings } else { &[] }
     }
 
+    /// Whether it holds a packed stream, which it would again if its JSON were read back.
+    #[doc(hidden)]
+    pub fn is_packed(&self) -> bool {
+        self.ty.types.has_plain_notation
+            && self.graph.nodes.values().any(|node| matches!(node, Node::Packed(_)))
+    }
+
     /// The same result, with the warnings of its arguments before its own.
     #[doc(hidden)]
     #[must_use]

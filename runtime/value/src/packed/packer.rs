@@ -55,6 +55,13 @@ impl<'a> Packer<'a> {
         Ok(())
     }
 
+    /// Makes room for about what a text of numbers comes to, since moving the words as they grow costs page faults.
+    pub(crate) fn expect_text(&mut self, text: &str) -> Result<()> {
+        const BYTES_PER_NUMBER: usize = 6;
+        let affordable = self.account.room() / 4 / size_of::<u64>();
+        self.grow((text.len() / BYTES_PER_NUMBER).min(affordable))
+    }
+
     /// Leaves a word to be [set](Self::set) later, and gives its position.
     pub(crate) fn gap(&mut self) -> Result<usize> {
         self.push(0).map(|()| self.words.len() - 1)
@@ -62,6 +69,11 @@ impl<'a> Packer<'a> {
 
     pub(crate) fn set(&mut self, gap: usize, word: u64) {
         self.words[gap] = word;
+    }
+
+    /// Takes back the words from this position on.
+    pub(crate) fn truncate(&mut self, length: usize) {
+        self.words.truncate(length);
     }
 
     pub(crate) fn words(&self) -> &[u64] {

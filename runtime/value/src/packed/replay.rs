@@ -10,7 +10,7 @@ use lp_bytecode::atom::Atom;
 use lp_bytecode::types::{CONS, NIL, Side, Type, TypeId, Types};
 use lp_scalar::{Domain, Scalar};
 
-/// Makes values: on the heap of a run, or in a graph.
+/// Makes values: on the heap of a run, or in a graph. It heeds the budget as it takes memory for them.
 pub trait Assembler {
     type Value: Copy;
 
@@ -27,6 +27,15 @@ pub trait Assembler {
 
     fn dist(&mut self, outcome: TypeId, entries: &[[Self::Value; 2]]) -> Result<Self::Value>;
     fn map(&mut self, key: TypeId, entries: &[[Self::Value; 2]]) -> Result<Self::Value>;
+
+    /// The scalar of a word that the domain gave.
+    fn word(&mut self, word: u64, domain: &Domain) -> Result<Self::Value> {
+        self.scalar(&domain.scalar_of_word(word))
+    }
+
+    fn cons(&mut self, list: TypeId, head: Self::Value, tail: Self::Value) -> Result<Self::Value> {
+        self.side(list, CONS, &[head, tail])
+    }
 
     /// Nested pairs of one component or more.
     fn tuple(&mut self, components: &[Self::Value]) -> Result<Self::Value> {
@@ -61,7 +70,7 @@ struct Replay<'a, A: Assembler> {
 type Components<T> = SmallVec<[T; 8]>;
 
 impl<A: Assembler> Replay<'_, A> {
-    #[inline]
+    #[inline(always)]
     fn value(&mut self, ty: TypeId) -> Result<A::Value> {
         self.budget.tick()?;
         if !self.is_one_word(ty) {
@@ -76,7 +85,7 @@ impl<A: Assembler> Replay<'_, A> {
         ty == TypeId::TOP || ty.is_atom() || matches!(self.assembler.types()[ty], Type::Var(_))
     }
 
-    #[inline]
+    #[inline(always)]
     fn of_word(&mut self, word: u64, ty: TypeId) -> Result<A::Value> {
         match (ty, word) {
             (TypeId::INT, _) => self.assembler.atom(Atom::Int(word as i64)),
@@ -86,7 +95,7 @@ impl<A: Assembler> Replay<'_, A> {
                 self.assembler.atom(Atom::Char(character))
             }
             (_, Domain::WORD_BOUND..) => self.assembler.scalar(&self.packed.large[!word as usize]),
-            _ => self.assembler.scalar(&self.packed.domain.scalar_of_word(word)),
+            _ => self.assembler.word(word, &self.packed.domain),
         }
     }
 
@@ -122,9 +131,8 @@ impl<A: Assembler> Replay<'_, A> {
             // These can be read from the last to the first, as the list is built, and so need no room of their own.
             let words = self.rest.split_off(..count).expect("the elements were packed");
             for &word in words.iter().rev() {
-                self.budget.tick()?;
                 let head = self.of_word(word, element)?;
-                list = self.assembler.side(ty, CONS, &[head, list])?;
+                list = self.assembler.cons(ty, head, list)?;
             }
             return Ok(list);
         }
@@ -134,7 +142,7 @@ impl<A: Assembler> Replay<'_, A> {
         for _ in 0..count {
             heads.push(self.value(element)?);
         }
-        heads.into_iter().try_rfold(list, |tail, head| self.assembler.side(ty, CONS, &[head, tail]))
+        heads.into_iter().try_rfold(list, |tail, head| self.assembler.cons(ty, head, tail))
     }
 
     /// A `Dist` or a map. `entry` is given its index, if that is its key.

@@ -49,7 +49,7 @@ pub(crate) enum Evidence {
     Datum,
     /// It is a word where a number belongs.
     Header,
-    /// It is a word, but not one of those that belong here. It may be a misspelt one.
+    /// It may be a header or a faulty datum: a word that is no constructor, or one with a number beside it.
     OtherWord,
 }
 
@@ -123,6 +123,9 @@ impl Column {
             {
                 Evidence::Datum
             }
+            _ if cell.split(' ').any(|word| numeral::normalised(word).is_some()) => {
+                Evidence::OtherWord
+            }
             _ => Evidence::Header,
         }
     }
@@ -177,8 +180,41 @@ impl<'a> CellPacker<'a> {
         packed.map_err(|error| if error.is_fault() { locate(error) } else { error })
     }
 
-    /// A cell whose word the caller has made.
+    /// The quick way over a cell that is a plain decimal: packs the number that a text starts with, if one of the
+    /// `ends` follows it, and gives its length.
+    #[inline(always)]
+    pub(crate) fn plain_number(
+        &mut self,
+        column: &Column,
+        text: &str,
+        ends: [u8; 2],
+    ) -> Result<Option<usize>> {
+        let Some((word, length)) =
+            numbers::leading_word(text.as_bytes(), column.ty, self.packer.domain)
+        else {
+            return Ok(None);
+        };
+        if !text.as_bytes().get(length).is_some_and(|next| ends.contains(next)) {
+            return Ok(None);
+        }
+        if column.ty != TypeId::INT && !self.is_settled() {
+            match numeral::clue_of_plain(&text[..length]) {
+                Clue::Sure(mark) => self.is_sure[mark as usize] = true,
+                Clue::Doubtful(mark) if self.doubts[mark as usize].is_none() => return Ok(None),
+                _ => {}
+            }
+        }
+        self.word(column, word).map(|()| Some(length))
+    }
+
+    /// Whether no plain decimal could show more of the decimal mark than is known.
     #[inline]
+    fn is_settled(&self) -> bool {
+        self.is_sure[Mark::Point as usize] && self.doubts[Mark::Point as usize].is_some()
+    }
+
+    /// A cell whose word the caller has made.
+    #[inline(always)]
     pub(crate) fn word(&mut self, column: &Column, word: u64) -> Result<()> {
         self.begin(column).and_then(|()| self.packer.push(word))
     }
@@ -196,7 +232,7 @@ impl<'a> CellPacker<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn begin(&mut self, column: &Column) -> Result<()> {
         column.leading_words.iter().try_for_each(|&word| self.packer.push(word))?;
         match column.optional {

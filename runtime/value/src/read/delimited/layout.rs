@@ -93,7 +93,11 @@ pub(super) fn find(
 fn declared_separator(text: &str) -> Option<(u8, usize)> {
     let line = text.split(LINE_BREAKS).next()?;
     match line.trim_start_matches('\u{feff}').trim_matches('"').as_bytes() {
-        &[b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', separator] => Some((separator, line.len())),
+        &[b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', separator]
+            if !separator.is_ascii_alphanumeric() && !b"-.+".contains(&separator) =>
+        {
+            Some((separator, line.len()))
+        }
         _ => None,
     }
 }
@@ -139,7 +143,8 @@ fn by_position(sample: &Sample, row_type: &RowType, types: &Types) -> Layout {
     let skipped = header.map_or(0, |position| {
         let row = &sample.rows[position];
         let is_sure = fits(row, width) && has_evidence(row, Evidence::Header, row_type, types);
-        position + usize::from(!is_sure)
+        // In one column, a title and a header look like a header and a faulty datum.
+        position + usize::from(!is_sure || width == 1 && position > 0)
     });
     let first_cell = sample.rows[0].range().start;
     Layout {
@@ -161,10 +166,13 @@ fn header_by_position(sample: &Sample, row_type: &RowType, types: &Types) -> Opt
             && (has(row, Evidence::Header) || has(row, Evidence::OtherWord) || is_title)
     };
     match sample.rows.iter().position(|row| fits(row, width) && has(row, Evidence::Datum)) {
-        // Of several rows of words, one that is too short is a faulty row of data if the header is above it.
+        // Below a sure header, a row of other words or of too few cells is a faulty row of data.
         Some(data) => {
-            (sample.rows[..data].iter().rposition(|row| is_words(row) && fits(row, width)))
-                .or_else(|| sample.rows[..data].iter().rposition(is_words))
+            let above = || sample.rows[..data].iter();
+            let is_header = |row| is_words(row) && fits(row, width);
+            (above().rposition(|row| is_header(row) && has(row, Evidence::Header)))
+                .or_else(|| above().rposition(is_header))
+                .or_else(|| above().rposition(is_words))
         }
         None => is_words(&sample.rows[0]).then_some(0),
     }

@@ -10,7 +10,7 @@ use self::split::{Row, Splitter};
 use crate::ValueGraph;
 use crate::constructors::loose_name;
 use crate::packed::Packer;
-use crate::rows::{CellPacker, Evidence, RowForm, RowType, USE_A_RECORD, cells_text};
+use crate::rows::{CellPacker, CellType, Evidence, RowForm, RowType, USE_A_RECORD, cells_text};
 use lp_base::budget::Budget;
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result, Severity};
 use lp_base::source::Source;
@@ -32,6 +32,7 @@ pub(super) fn read(
     let mut packer = Packer::new(types, domain, budget);
     let mut row_type = RowType::new(row, &mut packer.types)?;
     let layout = layout::find(source, &mut row_type, &packer.types, budget)?;
+    packer.expect_text(source.text())?;
     let count_gap = packer.begin_list()?;
     let mut reader = Reader {
         source,
@@ -86,6 +87,10 @@ impl<'a> Reader<'a> {
         let mut pending = Lines::default();
         let mut is_after_blank = false;
         let mut total = None;
+        let is_all_numbers = self.row_type.columns.iter().enumerate().all(|(position, column)| {
+            column.position == position
+                && matches!(column.cell_type, CellType::Int | CellType::Number)
+        });
         while splitter.next(&mut row)? {
             budget.tick()?;
             if self.is_blank(&row) {
@@ -105,6 +110,9 @@ impl<'a> Reader<'a> {
                     None => error,
                 })?;
                 is_after_blank = false;
+                if is_all_numbers && row.cells.len() == self.row_type.columns.len() {
+                    splitter.position = self.pack_plain_rows(row.end, budget)?;
+                }
             }
         }
         let mut above = Lines::default();
@@ -134,9 +142,9 @@ impl<'a> Reader<'a> {
     #[inline]
     fn is_remark(&self, row: &Row, is_after_blank: bool) -> bool {
         let first = &*row.cells[0].text;
-        let is_comment =
-            first.starts_with(['#', '`']) && (first.starts_with("# ") || first.starts_with("```"));
-        if !is_comment && !(is_after_blank && self.layout.width > 1 && row.width() == 1) {
+        let is_comment = first.starts_with("# ") || first.starts_with("```");
+        let is_footnote = is_after_blank && self.layout.width > 1 && row.width() == 1;
+        if !is_comment && !is_footnote {
             return false;
         }
         let column = self.row_type.columns.iter().find(|column| column.position == 0);
@@ -180,9 +188,34 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
+    /// The quick way through a table that has just the row type's columns, in order: packs rows for as long as they are
+    /// only plain decimals, with no need to split them first. Gives the start of the first row that is not.
+    fn pack_plain_rows(&mut self, mut start: usize, budget: &Budget) -> Result<usize> {
+        let (text, columns) = (self.source.text(), &self.row_type.columns);
+        loop {
+            budget.tick()?;
+            let (words, mut position) = (self.cells.packer.words().len(), start);
+            for column in columns {
+                let is_last = column.position + 1 == columns.len();
+                let ends = if is_last { *b"\r\n" } else { [self.layout.separator; 2] };
+                let Some(length) = self.cells.plain_number(column, &text[position..], ends)? else {
+                    self.cells.packer.truncate(words);
+                    return Ok(start);
+                };
+                position += length + 1;
+            }
+            start = position + usize::from(text.as_bytes()[position - 1..].starts_with(b"\r\n"));
+            self.count += 1;
+        }
+    }
+
     fn pack_empty_row(&mut self, row: Range<usize>) -> Result<()> {
         for column in &self.row_type.columns {
-            self.cells.text(column, "", &|error| error.at(self.source.place(row.clone())))?;
+            let locate = |error: Diagnostic| {
+                let note = "in a table of one column, a blank line between others is a cell";
+                error.at(self.source.place(row.clone())).with_note(note)
+            };
+            self.cells.text(column, "", &locate)?;
         }
         self.count += 1;
         Ok(())
@@ -200,14 +233,15 @@ impl<'a> Reader<'a> {
             Diagnostic::error(DiagnosticKind::Argument, message)
         };
         let error = error.at(self.source.place(row.range()));
-        if found < width {
-            return error.with_hint("an empty cell needs its separator, too");
-        }
-        let error = match self.layout.separator {
-            b',' => error.with_hint("a cell with a comma in it, such as `\"1,5\"`, needs quotes"),
-            _ => error.with_hint("a cell with the separator in it needs quotes"),
-        };
-        if is_positional { error.with_hint(USE_A_RECORD) } else { error }
+        error.with_hint(match self.layout.separator {
+            _ if is_positional && self.count == 0 && (width > 1 || found > 2) => USE_A_RECORD,
+            _ if found < width => "an empty cell needs its separator, too",
+            b',' if is_positional && self.count == 0 => {
+                "a record takes the columns that it names; a decimal comma needs quotes, or a header above it"
+            }
+            b',' => "a cell with a comma in it, such as `\"1,5\"`, needs quotes",
+            _ => "a cell with the separator in it needs quotes",
+        })
     }
 
     /// A note has no place, which would keep the whole text in memory.

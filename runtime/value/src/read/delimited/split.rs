@@ -48,7 +48,8 @@ impl Row<'_> {
 pub(super) struct Splitter<'a> {
     source: &'a Source,
     text: &'a str,
-    position: usize,
+    /// Where the next row starts.
+    pub(super) position: usize,
     separator: u8,
     /// Reads the cells that are in quotes. It takes a while to build, so it waits for the first.
     unquoter: Option<Box<csv_core::Reader>>,

@@ -27,6 +27,11 @@ impl<'a> Reader<'a> {
                     None => Err(self.mismatch(self.scanner.place_of(null), ty)),
                 }
             }
+            // Python writes this for what pandas has as missing.
+            (b'N', Some(Optional { none, .. })) if self.scanner.is_at_name("NaN") => {
+                let nan = self.scanner.token()?;
+                self.plain_side(none, nan)
+            }
             // Other programs write what is there as it is, with no `Some` around it.
             (_, Some(Optional { some, payload, .. })) if !self.is_at_option() => {
                 self.packer.push(SideHeader::of(some).word())?;

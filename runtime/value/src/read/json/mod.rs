@@ -32,9 +32,11 @@ pub(super) fn read(
     budget: &Budget,
 ) -> Result<ValueGraph> {
     let attempt = |has_envelope| {
+        let mut packer = Packer::new(types, domain, budget);
+        packer.expect_text(source.text())?;
         let reader = Reader {
             scanner: Scanner::new(source),
-            packer: Packer::new(types, domain, budget),
+            packer,
             budget,
             whole_type: expected,
             sums: FxHashMap::default(),
@@ -44,7 +46,7 @@ pub(super) fn read(
         reader.whole(has_envelope)
     };
     let value = if has_envelope(source, budget) {
-        // A record or a map may have just those keys itself.
+        // A map may have just those keys itself.
         attempt(true).or_else(|error| attempt(false).map_err(|_| error))
     } else {
         attempt(false)
@@ -64,8 +66,9 @@ pub(super) fn read(
 fn has_envelope(source: &Source, budget: &Budget) -> bool {
     let mut scanner = Scanner::new(source);
     let mut missing = ENVELOPE.to_vec();
-    scanner.eat(b'{');
-    while let Ok(key) = scanner.key().and_then(|key| scanner.string(key))
+    let is_object = scanner.eat(b'{');
+    while is_object
+        && let Ok(key) = scanner.key().and_then(|key| scanner.string(key))
         && ENVELOPE.contains(&&*key)
     {
         missing.retain(|&name| name != key);
@@ -119,15 +122,9 @@ impl<'a> Reader<'a> {
         Ok(self.packer.into_graph(ty))
     }
 
-    #[inline]
+    #[inline(always)]
     fn value(&mut self, ty: TypeId) -> Result<()> {
-        let domain = self.packer.domain;
-        let word = match ty {
-            TypeId::INT => self.scanner.number(plain_int),
-            TypeId::TOP => self.scanner.number(|text| domain.word_of_decimal(text)),
-            _ => None,
-        };
-        match word {
+        match self.scanner.plain_number(ty, self.packer.domain) {
             Some(word) => self.packer.push(word),
             None => self.budget.deeper()?.run(|| self.any_value(ty)),
         }
@@ -199,7 +196,7 @@ impl<'a> Reader<'a> {
     /// The word of the weight of an outcome or of a bare constructor.
     fn weight(&mut self) -> Result<u64> {
         let (start, domain) = (self.scanner.position(), self.packer.domain);
-        let word = match self.scanner.number(|text| domain.word_of_decimal(text)) {
+        let word = match self.scanner.plain_number(TypeId::TOP, domain) {
             Some(word) => word,
             None => self.scalar()?,
         };
@@ -294,9 +291,4 @@ impl<'a> Reader<'a> {
         })?;
         if count == N { Ok(()) } else { Err(self.mismatch_at(start, ty)) }
     }
-}
-
-#[inline]
-fn plain_int(text: &str) -> Option<u64> {
-    text.parse::<i64>().ok().filter(|_| !text.starts_with('+')).map(|number| number as u64)
 }

@@ -6,11 +6,14 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use crate::numbers::leading_word;
 use lp_base::budget::Budget;
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use lp_base::source::{Place, Source};
 use lp_base::syntax::{self, Cursor, quoted};
 use lp_bytecode::atom::quoted_length;
+use lp_bytecode::types::TypeId;
+use lp_scalar::Domain;
 
 /// A position in a source, always past any white space.
 #[derive(Clone)]
@@ -57,24 +60,23 @@ impl<'a> Scanner<'a> {
     }
 
     /// Moves over `length` bytes, and the space after them.
-    #[inline]
+    #[inline(always)]
     pub(super) fn advance(&mut self, length: usize) {
         self.position += length;
         self.previous_end = self.position;
         loop {
             match self.peek() {
                 b' ' | b'\t' | b'\n' | b'\r' => self.position += 1,
-                b'-' if self.byte(self.position + 1).is_ascii_digit() => return,
-                b'-' | 0x0b | 0x0c | 0x80.. => {
-                    self.position += syntax::space_length(&self.text[self.position..]);
-                    return;
-                }
-                _ => return,
+                // A test for the first `-` alone would be mispredicted at half of all signed numbers.
+                byte if (byte == b'-') & !self.byte(self.position + 1).is_ascii_digit() => break,
+                b' '..=b'~' => return,
+                _ => break,
             }
         }
+        self.position += syntax::space_length(&self.text[self.position..]);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn eat(&mut self, symbol: u8) -> bool {
         let is_next = self.peek() == symbol;
         if is_next {
@@ -92,7 +94,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Moves over the comma after an item, unless the closing bracket is next.
-    #[inline]
+    #[inline(always)]
     pub(super) fn end_item(&mut self, closing: u8) -> Result<()> {
         if self.eat(b',') || self.peek() == closing {
             return Ok(());
@@ -107,16 +109,15 @@ impl<'a> Scanner<'a> {
         Err(self.unexpected("the end of the argument"))
     }
 
-    /// The quick way over a number: takes all the text up to the next separator, if `read` makes something of that.
-    #[inline]
-    pub(super) fn number<T>(&mut self, read: impl FnOnce(&str) -> Option<T>) -> Option<T> {
-        let rest = &self.text.as_bytes()[self.position..];
-        // The characters of a numeral lie in this range, but for its exponent.
-        let is_inside = |byte: &&u8| matches!(byte, b'-'..=b'9' | b'e' | b'E' | b'+');
-        let length = rest.iter().take_while(is_inside).count();
-        let number = read(&self.text[self.position..][..length])?;
+    /// The quick way over an `Int` or a scalar that is a plain decimal: it gives the word, or else stays.
+    #[inline(always)]
+    pub(super) fn plain_number(&mut self, ty: TypeId, domain: &Domain) -> Option<u64> {
+        let (word, length) = leading_word(&self.text.as_bytes()[self.position..], ty, domain)?;
+        if matches!(self.byte(self.position + length), b'.' | b'/' | b'e' | b'E') {
+            return None;
+        }
         self.advance(length);
-        Some(number)
+        Some(word)
     }
 
     pub(super) fn token(&mut self) -> Result<Token<'a>> {

@@ -147,9 +147,7 @@ impl Parser<'_> {
                 let message = "an argument cannot hold a function";
                 return Err(Diagnostic::error(DiagnosticKind::FunctionArgument, message)
                     .at(self.cursor.here()));
-            } else if self.dialect == Dialect::Plain && rest.starts_with(['"', '\'', '[', '{'])
-                || self.is_at_fields()
-            {
+            } else if self.dialect == Dialect::Plain && rest.starts_with(['"', '\'', '[', '{']) {
                 match self.plain_operand()? {
                     Some(form) => form,
                     None => continue,
@@ -231,16 +229,9 @@ impl Parser<'_> {
         let rest = self.cursor.rest();
         rest.starts_with(['(', '[', '⋆'])
             || self.dialect == Dialect::Plain && rest.starts_with(['"', '\'', '{'])
-            || self.is_at_fields()
             || rest.starts_with(OPENING_ANGLE)
             || rest.starts_with(syntax::starts_name)
             || syntax::numeral_length(rest) > 0
-    }
-
-    /// Whether `{ name =` is next. A record needs no `std`.
-    fn is_at_fields(&self) -> bool {
-        let mut ahead = self.cursor.clone();
-        ahead.eat(&["{"]) && !ahead.take(ahead.peek_name().len()).is_empty() && ahead.eat(&["="])
     }
 
     fn operator(&mut self) -> Option<Operator> {
