@@ -6,8 +6,9 @@ use std::sync::Arc;
 use lp_base::budget::Budget;
 use lp_base::diagnostic::Result;
 use lp_base::source::Source;
+use lp_bytecode::Instruction;
 use lp_bytecode::question::Question;
-use lp_scalar::Domain;
+use lp_scalar::{Domain, underflow};
 use lp_value::answer::unshare_parameters;
 use lp_value::api::{Type, Value, pass_arguments};
 
@@ -149,13 +150,24 @@ impl Module {
             Invocation { arguments: &arguments, ..Invocation::new(module, self.engine, budget) };
         let ty = Type::new(Arc::new(module.types.clone()), ty);
         let domain = module.domain.clone();
-        let (value, statistics) = if let Some(question) = module.question {
-            let (answer, statistics) = run.answer(question)?;
-            (Value::of_answer(answer, &module.drawn, ty, domain, budget)?, statistics)
-        } else {
-            let (graph, statistics) = run.value()?;
-            (Value::new(graph, ty, domain, budget)?, statistics)
-        };
+        let (outcome, has_underflowed) = underflow::watch(|| -> Result<_> {
+            Ok(if let Some(question) = module.question {
+                let (answer, statistics) = run.answer(question)?;
+                (Value::of_answer(answer, &module.drawn, ty, domain, budget)?, statistics)
+            } else {
+                let (graph, statistics) = run.value()?;
+                (Value::new(graph, ty, domain, budget)?, statistics)
+            })
+        });
+        let (mut value, statistics) = outcome?;
+        if has_underflowed {
+            value = value.after_underflow(self.gives_shares());
+        }
         Ok(Outcome { value: value.after_warnings(warnings), statistics })
+    }
+
+    fn gives_shares(&self) -> bool {
+        let mut code = self.executable.functions.values().flat_map(|function| &function.code);
+        code.any(|instruction| matches!(instruction, Instruction::Primitive { primitive, .. } if primitive.gives_shares()))
     }
 }

@@ -9,6 +9,7 @@ use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
 use lp_base::source::Source;
 use lp_bytecode::question::Question;
 use lp_bytecode::types::{Notation, Substitution, TypeId, Types};
+use lp_scalar::underflow;
 use lp_value::ValueGraph;
 use lp_value::api::{Type, Value, read_arguments};
 use lpvm::Module;
@@ -78,6 +79,14 @@ impl Term {
 
     /// What [`Module::run`] gives, but by the paper's model: slowly, and with no bytecode.
     pub fn denote(&self, arguments: &[Source], budget: &Budget) -> Result<Value> {
+        let (value, has_underflowed) = underflow::watch(|| self.denotation(arguments, budget));
+        match has_underflowed {
+            true => Ok(value?.after_underflow(self.core().gives_shares(self.id))),
+            false => value,
+        }
+    }
+
+    fn denotation(&self, arguments: &[Source], budget: &Budget) -> Result<Value> {
         let program = self.core();
         let account = budget.holding(self.core().bytes())?;
         let mut types = program.types.clone();

@@ -63,9 +63,9 @@ export function suggestions(name: string): Suggestion[] {
 
 export function catalogue(): Catalogue {
   const first = (name: string): Work => suggestions(name)[0]?.work ?? readWork({ program: read(name) });
-  const library = readdirSync(join(ROOT, "samples/lib")).map((name) => `lib/${name}`);
+  const inFolder = (folder: string): string[] => readdirSync(join(ROOT, "samples", folder)).map((name) => `${folder}/${name}`);
   return {
     samples: Object.fromEntries(sampleNames().map((name) => [name, first(name)])),
-    files: Object.fromEntries(library.map((name) => [name, read(name)])),
+    files: Object.fromEntries(["lib", "data"].flatMap(inFolder).map((name) => [name, read(name)])),
   };
 }

@@ -48,3 +48,11 @@ fn the_fixtures_of_this_format_use_every_instruction_and_domain() {
     assert_eq!(primitives, Primitive::ALL.iter().map(|primitive| primitive.name()).collect());
     assert_eq!(domains, Domain::NAMES.iter().copied().collect());
 }
+
+#[test]
+fn a_file_from_before_signed_numbers_makes_no_negative_weight() {
+    let file = repository().join("tests/fixtures/v2/signs.lpb");
+    let run = |argument| lpvm(&["run", file.to_str().unwrap(), argument]);
+    assert_eq!(run("0.125").success(), "{(): 0.125}\n");
+    assert!(run("0.5").failure(1).contains("0.25 - p"));
+}

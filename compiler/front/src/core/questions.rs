@@ -59,6 +59,23 @@ impl Program {
         }
     }
 
+    /// Whether the term, or a definition that it needs, divides weights by their total.
+    pub fn gives_shares(&self, root: TermId) -> bool {
+        let mut pending = vec![root];
+        let mut seen = EntitySet::new();
+        while let Some(id) = pending.pop() {
+            match self.terms[id].term {
+                _ if !seen.insert(id) => {}
+                Term::Operation(Operation::Primitive(primitive), _) if primitive.gives_shares() => {
+                    return true;
+                }
+                Term::Definition(definition) => pending.push(self.definitions[definition].body),
+                ref term => term.for_each_part(&mut |part, _| pending.push(part)),
+            }
+        }
+        false
+    }
+
     /// A call of `normalise` that gives the term's result.
     fn final_normalise(&self, root: TermId) -> Option<TermId> {
         let mut pending = vec![(root, root)];

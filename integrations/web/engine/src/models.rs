@@ -22,7 +22,9 @@ pub fn run(request: &Request, report: &mut Report) -> Result<Json, Diagnostics> 
         Asked::Marginals => main.asking(Question::Marginals)?,
         Asked::Gradient => main.asking(Question::Gradient)?,
     };
-    let argument = |(number, text)| Source::new(format!("<argument {number}>"), text);
+    let argument = |(number, text)| {
+        request.sample_file(text).unwrap_or_else(|| Source::new(format!("<argument {number}>"), text))
+    };
     let arguments = Vec::from_iter((1..).zip(request.arguments()).map(argument));
     let mut value = main.compile(Optimisation::Full, &budget)?.run(&arguments, &budget)?.value;
     if request.probabilities {

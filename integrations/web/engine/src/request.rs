@@ -86,7 +86,13 @@ impl Request {
         self.arguments.lines().map(str::trim).filter(|line| !line.is_empty())
     }
 
-    /// The program that terms and formulas are read in. For a network, the program is empty.
+    /// The file that an argument such as `@samples/data/floods.csv` names, if the page came with it.
+    pub fn sample_file(&self, argument: &str) -> Option<Source> {
+        let name = argument.strip_prefix("@samples/")?;
+        Some(Source::new(name, self.files.get(&PathBuf::from(name))?))
+    }
+
+/// The program that terms and formulas are read in. For a network, the program is empty.
     pub fn scope(&self, options: &Options, report: &mut Report) -> Result<Program, Diagnostics> {
         let source = if self.is_network { Source::new(PROGRAM, "") } else { self.source() };
         Program::check(&source, options, &self.budget())

@@ -215,6 +215,11 @@ impl Primitive {
         }
     }
 
+    /// Whether it gives shares of a total, in which a weight that underflowed may have been the one that mattered.
+    pub fn gives_shares(self) -> bool {
+        matches!(self, Self::Divisor | Self::Normalise)
+    }
+
     /// What a message calls the primitive, where it has read a `Dist` that is still being solved.
     pub fn as_reader(self) -> &'static str {
         match self {

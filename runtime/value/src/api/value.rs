@@ -12,7 +12,7 @@ use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result, Severity};
 use lp_base::source::Source;
 use lp_bytecode::question::Drawn;
 use lp_bytecode::types::{Notation, TypeId, Types};
-use lp_scalar::Domain;
+use lp_scalar::{Domain, underflow};
 
 /// An argument, or the result of a run or a denotation: the value of `main`, or the answer to its question.
 ///
@@ -30,6 +30,8 @@ pub struct Value {
     warnings: Vec<Diagnostic>,
     /// Whether it was read or built, so that its warnings are those of each run that takes it.
     is_argument: bool,
+    /// Whether some weight underflowed on the way to it, and no warning says so yet.
+    has_underflowed: bool,
     /// For an answer, whose values the graph lists, and the names in its trails.
     answer: Option<(Finding, Vec<Drawn>)>,
 }
@@ -76,6 +78,7 @@ impl Value {
             domain,
             warnings: Vec::new(),
             is_argument: true,
+            has_underflowed: false,
             answer: None,
         }
     }
@@ -110,6 +113,27 @@ impl Value {
     pub fn after_warnings(mut self, earlier: Vec<Diagnostic>) -> Self {
         self.warnings.splice(..0, earlier);
         self
+    }
+
+    /// The same result, of a run in which some double underflowed. That gets a warning once the result is read as
+    /// probabilities, which it may hold already.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn after_underflow(mut self, holds_shares: bool) -> Self {
+        self.has_underflowed = self.domain.can_underflow();
+        if holds_shares || matches!(self.answer, Some((Finding::Marginals { .. }, _))) {
+            self.warn_of_underflow();
+        }
+        self
+    }
+
+    fn warn_of_underflow(&mut self) {
+        if std::mem::take(&mut self.has_underflowed) {
+            let message = "some weight underflowed on the way, so these probabilities may be wrong";
+            let warning = Diagnostic::error(DiagnosticKind::Underflow, message);
+            self.warnings
+                .push(warning.with_severity(Severity::Warning).with_hint(underflow::USE_PROB));
+        }
     }
 
     #[doc(hidden)]
@@ -233,6 +257,16 @@ impl Value {
 
     /// The value with each weight divided by the total. Of the answers, only best runs change.
     pub fn probabilities(&self, budget: &Budget) -> Result<Self> {
+        let mut divided = self.divided_by_total(budget)?;
+        // One warning of underflow is enough.
+        let has_warned =
+            divided.warnings.iter().any(|warning| warning.kind == DiagnosticKind::Underflow);
+        divided.has_underflowed = self.has_underflowed && !has_warned;
+        divided.warn_of_underflow();
+        Ok(divided)
+    }
+
+    fn divided_by_total(&self, budget: &Budget) -> Result<Self> {
         if let Some((finding, drawn)) = &self.answer {
             let (finding, weights) = finding.probabilities(&self.weights)?;
             return Ok(Self { weights, answer: Some((finding, drawn.clone())), ..self.clone() });
