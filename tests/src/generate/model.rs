@@ -275,7 +275,10 @@ impl Writer {
                 1 if self.has_arithmetic() => {
                     format!("affine ({} % 5) {}", self.term(ty, depth), self.term(ty, depth))
                 }
-                _ => format!("({} % 5 - 2) ^ ({} % 4)", self.term(ty, depth), self.term(ty, depth)),
+                _ if self.has_arithmetic() => {
+                    format!("({} % 5 - 2) ^ ({} % 4)", self.term(ty, depth), self.term(ty, depth))
+                }
+                _ => format!("abs ({} % 5 - 2)", self.term(ty, depth)),
             },
             (Type::Map(key, value), 0 | 1) => {
                 let keys = self.term(&key.clone().list(), depth);
