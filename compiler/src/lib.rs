@@ -58,8 +58,9 @@ pub use lpvm::Buffer;
 #[doc(inline)]
 pub use lpvm::{
     Bar, Budget, BuiltPart, Details, Diagnostic, DiagnosticKind, Diagnostics, Domain, Engine,
-    Format, Host, Label, Limit, Module, Notation, Number, Outcome, Part, Place, Progress, Question,
-    Run, Severity, Shape, Source, Statistics, Style, Type, TypeShape, Value, ValueBuilder, Weight,
+    Format, Host, Label, Limit, LineCost, Module, Notation, Number, Outcome, Part, Place, Position,
+    Profile, Progress, Question, Run, Severity, Shape, Source, Statistics, Style, Type, TypeShape,
+    Value, ValueBuilder, Weight,
 };
 
 pub use self::api::{Analysis, Definition, Program, Session, Term};

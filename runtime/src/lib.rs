@@ -20,6 +20,7 @@ mod map;
 mod plain;
 mod pokeball;
 mod primitives;
+mod size;
 mod sums;
 mod tape;
 mod transfer;

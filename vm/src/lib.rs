@@ -49,10 +49,11 @@ pub mod cli;
 #[doc(hidden)]
 pub mod machine;
 mod module;
+mod profile;
 mod solver;
 mod tape;
 
-pub use lp_base::budget::{Budget, Host, Progress};
+pub use lp_base::budget::{Budget, Host, Position, Progress};
 pub use lp_base::diagnostic::{
     Details, Diagnostic, DiagnosticKind, Diagnostics, Label, Limit, Severity, Style,
 };
@@ -71,3 +72,4 @@ pub use lp_value::api::{
 #[doc(inline)]
 pub use self::machine::{Engine, Statistics};
 pub use self::module::{Module, Outcome};
+pub use self::profile::{LineCost, Profile};

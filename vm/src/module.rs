@@ -1,18 +1,22 @@
 //! A verified program, as callers of the library see it.
 
+use std::cell::RefCell;
 use std::fmt::Display;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use lp_base::budget::Budget;
-use lp_base::diagnostic::Result;
-use lp_base::source::Source;
+use lp_base::diagnostic::{DiagnosticKind, Result};
+use lp_base::limits;
+use lp_base::source::{Place, Source};
 use lp_bytecode::Instruction;
 use lp_bytecode::question::Question;
 use lp_scalar::{Domain, underflow};
-use lp_value::answer::unshare_parameters;
+use lp_value::answer::{failure, unshare_parameters};
 use lp_value::api::{Type, Value, pass_arguments};
 
-use crate::machine::{Engine, Executable, Invocation, Statistics};
+use crate::machine::{Engine, Executable, Invocation, Observer, Statistics};
+use crate::profile::Profile;
 
 /// A compiled program that has passed the verifier. Any number of threads may run one at once.
 ///
@@ -21,6 +25,8 @@ use crate::machine::{Engine, Executable, Invocation, Statistics};
 pub struct Module {
     executable: Arc<Executable>,
     engine: Engine,
+    /// Whether a run with no outcome is followed by one that finds out why.
+    diagnoses: bool,
 }
 
 /// What a run gave.
@@ -44,6 +50,7 @@ impl Module {
         Ok(Self {
             executable: Arc::new(Executable::new(module.verify(budget)?)),
             engine: Engine::Auto,
+            diagnoses: true,
         })
     }
 
@@ -51,6 +58,13 @@ impl Module {
     #[must_use]
     pub fn with_engine(self, engine: Engine) -> Self {
         Self { engine, ..self }
+    }
+
+    /// The same module, for a caller that explains impossible evidence in its own words.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn without_diagnosis(self) -> Self {
+        Self { diagnoses: false, ..self }
     }
 
     /// The contents of its `.lpb` file.
@@ -122,6 +136,15 @@ impl Module {
         self.run_with_constants(arguments, 0, budget)
     }
 
+    /// As [`Self::run_values`], and measures each line of the source. A run that fails has a profile too.
+    ///
+    /// The run is interpreted, and takes several times as long. Its times come from the budget's [`Host`](crate::Host).
+    pub fn profile(&self, arguments: &[Value], budget: &Budget) -> (Result<Outcome>, Profile) {
+        let observer = Rc::new(RefCell::new(Observer::new(&self.executable.sources, true, budget)));
+        let outcome = self.run_observed(arguments, 0, Some(&observer), budget);
+        (outcome, observer.borrow().profile())
+    }
+
     /// As [`Self::run_values`], where nobody wants the gradient by the first `constants` arguments. Its answer still has
     /// a place for each, which may hold nothing.
     #[doc(hidden)]
@@ -129,6 +152,16 @@ impl Module {
         &self,
         arguments: &[Value],
         constants: usize,
+        budget: &Budget,
+    ) -> Result<Outcome> {
+        self.run_observed(arguments, constants, None, budget)
+    }
+
+    fn run_observed(
+        &self,
+        arguments: &[Value],
+        constants: usize,
+        observer: Option<&Rc<RefCell<Observer>>>,
         budget: &Budget,
     ) -> Result<Outcome> {
         let module = &*self.executable;
@@ -146,17 +179,28 @@ impl Module {
                 unshare_parameters(argument, &module.types, &module.domain, &account)?;
             }
         }
-        let run =
-            Invocation { arguments: &arguments, ..Invocation::new(module, self.engine, budget) };
+        let run = Invocation {
+            arguments: &arguments,
+            observer,
+            ..Invocation::new(module, self.engine, budget)
+        };
         let ty = Type::new(Arc::new(module.types.clone()), ty);
         let domain = module.domain.clone();
         let (outcome, has_underflowed) = underflow::watch(|| -> Result<_> {
             Ok(if let Some(question) = module.question {
-                let (answer, statistics) = run.answer(question)?;
+                let (answer, statistics) =
+                    run.answer(question).map_err(|error| match error.kind {
+                        DiagnosticKind::NoOutcome => {
+                            failure::after(error, self.last_statement(run))
+                        }
+                        _ => error,
+                    })?;
                 (Value::of_answer(answer, &module.drawn, ty, domain, budget)?, statistics)
             } else {
                 let (graph, statistics) = run.value()?;
-                (Value::new(graph, ty, domain, budget)?, statistics)
+                let value = Value::new(graph, ty, domain, budget)?;
+                let is_affordable = statistics.steps <= limits::DIAGNOSIS_STEPS;
+                (value.emptied_by(|| is_affordable.then(|| self.last_statement(run))?), statistics)
             })
         });
         let (mut value, statistics) = outcome?;
@@ -169,5 +213,17 @@ impl Module {
     fn gives_shares(&self) -> bool {
         let mut code = self.executable.functions.values().flat_map(|function| &function.code);
         code.any(|instruction| matches!(instruction, Instruction::Primitive { primitive, .. } if primitive.gives_shares()))
+    }
+
+    /// If a run gives `{}`, the statement after which no run was left. A second run finds it, so the first pays nothing.
+    fn last_statement(&self, run: Invocation) -> Option<Place> {
+        if !self.diagnoses || run.module.sources.is_empty() {
+            return None;
+        }
+        let max_steps = run.budget.max_steps().min(limits::DIAGNOSIS_STEPS);
+        let budget = &run.budget.clone().with_max_steps(max_steps);
+        let observer = Rc::new(RefCell::new(Observer::new(&run.module.sources, false, budget)));
+        let (result, _) = Invocation { budget, observer: Some(&observer), ..run }.value().ok()?;
+        observer.borrow().last_statement().filter(|_| result.is_empty_dist())
     }
 }

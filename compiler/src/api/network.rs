@@ -79,6 +79,7 @@ fn run(task: &Task, budget: &Budget) -> Result<(Value, Vec<String>)> {
             .compile(Level::Full, budget)?
     };
     // No call repeats without end, so memory is the only limit.
-    let outcome = module.run(&[], &budget.clone().with_max_calls(u32::MAX.into()));
+    let outcome =
+        module.without_diagnosis().run(&[], &budget.clone().with_max_calls(u32::MAX.into()));
     Ok((outcome.map_err(Diagnostic::without_place)?.value, translation.names))
 }

@@ -36,6 +36,17 @@ pub const BYTECODE_BYTES: usize = 1 << 30;
 /// Outcomes in one `Dist`.
 pub const OUTCOMES: usize = 10_000_000;
 
+/// Entries in the shared results of one `do`, and in the memos of a run. Past these, the older half is dropped.
+pub const SHARED_ENTRIES: usize = 1 << 24;
+pub const MEMO_ENTRIES: usize = 1 << 20;
+
+/// Entries that one statement, or one memo, may add with no hit before its results are dropped.
+pub const UNUSED_SHARED_ENTRIES: usize = 1 << 20;
+pub const UNUSED_MEMO_ENTRIES: usize = 1 << 14;
+
+/// Steps of the second run that finds where evidence became impossible.
+pub const DIAGNOSIS_STEPS: u64 = 50_000_000;
+
 /// Calls of tabled definitions in one run, unless the budget says otherwise.
 pub const TABLED_CALLS: u64 = 20_000_000;
 

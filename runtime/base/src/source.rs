@@ -83,6 +83,20 @@ impl Place {
         self.range.clone()
     }
 
+    /// Where it starts, as in `dice.lp:7`.
+    pub fn file_and_line(&self) -> String {
+        format!("{}:{}", self.source.name(), self.source.line_and_column(self.range.start).0)
+    }
+
+    /// The start of what is written there, on one line.
+    #[doc(hidden)]
+    pub fn brief(&self, max_bytes: usize) -> String {
+        let text = self.text().trim();
+        let line = text.split(LINE_BREAKS).next().unwrap_or_default();
+        let shown = line[..line.floor_char_boundary(max_bytes)].trim_end();
+        if shown.len() < text.len() { format!("{shown} ...") } else { shown.to_owned() }
+    }
+
     /// What is written there.
     pub fn text(&self) -> &str {
         &self.source.text()[self.range()]

@@ -23,6 +23,10 @@ const BYTES_PER_TYPE: usize = 80;
 const CHECKSUM_AT: usize = MAGIC.len() + 4;
 const BODY_AT: usize = CHECKSUM_AT + 4;
 
+/// The flags of a function.
+const IS_TABLED: u8 = 1;
+const NAMES_DRAWS: u8 = 2;
+
 /// Writes the checksum of a file's body into its header.
 pub fn seal(file: &mut [u8]) {
     if let Some((header, body)) = file.split_at_mut_checked(BODY_AT) {
@@ -247,21 +251,35 @@ fn write_function(out: &mut Writer, function: &Function, numbers: &Numbers) {
             }
         }
     });
-    out.number(function.is_tabled);
+    let names_draws = !function.draw_names.is_empty();
+    out.number(u8::from(function.is_tabled) * IS_TABLED + u8::from(names_draws) * NAMES_DRAWS);
     out.list(&function.sites, |out, &(at, Site { source, start, end })| {
         [at, source, start, end].into_iter().for_each(|number| out.number(number));
     });
+    if names_draws {
+        out.list(&function.draw_names, |out, (at, name)| {
+            out.number(*at);
+            out.name(name);
+        });
+    }
 }
 
 fn read_function(reader: &mut Reader) -> Result<Function> {
-    Ok(Function {
-        name: reader.read()?,
-        parameters: reader.list(Reader::read)?,
-        result: reader.read()?,
-        code: reader.list(Instruction::read)?,
-        is_tabled: reader.version >= 2 && reader.read()?,
-        sites: if reader.version >= 2 { reader.list(read_site)? } else { Vec::new() },
-    })
+    let (name, parameters) = (reader.read()?, reader.list(Reader::read)?);
+    let (result, code) = (reader.read()?, reader.list(Instruction::read)?);
+    let mut function = Function { name, parameters, result, code, ..Function::default() };
+    if reader.version >= 2 {
+        let flags = reader.byte()?;
+        if flags > IS_TABLED | if reader.version >= 3 { NAMES_DRAWS } else { 0 } {
+            return Err(Reader::damaged(format!("{flags} is no set of flags for a function")));
+        }
+        function.is_tabled = flags & IS_TABLED != 0;
+        function.sites = reader.list(read_site)?;
+        if flags & NAMES_DRAWS != 0 {
+            function.draw_names = reader.list(|reader| Ok((reader.read()?, reader.read()?)))?;
+        }
+    }
+    Ok(function)
 }
 
 fn write_question(out: &mut Writer, question: Question) {

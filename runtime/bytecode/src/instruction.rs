@@ -109,6 +109,8 @@ instructions! {
     27 "share" Share { keys: Number u32 }
     /// `x → ⋆`: a weight of one, which adds an entry for `x` to the trail of each run that it scales.
     28 "mark" TrailEntry { name: Name u32 }
+    /// `keys… →`, and opens a block that is skipped if the run has its result for those keys.
+    29 "memo" Memo { keys: Number u32 }
 }
 
 /// What an instruction holds besides its opcode.

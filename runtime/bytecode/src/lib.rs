@@ -68,6 +68,8 @@ pub struct Function {
     pub is_tabled: bool,
     /// Where instructions come from, by their positions, which ascend.
     pub sites: Vec<(u32, Site)>,
+    /// What messages call the draws, by the positions of their `end`s, which ascend.
+    pub draw_names: Vec<(u32, String)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -100,6 +102,11 @@ impl Module {
                 + function.name.len()
                 + size_of_val(&*function.code)
                 + size_of_val(&*function.sites)
+                + function
+                    .draw_names
+                    .iter()
+                    .map(|named| size_of_val(named) + named.1.len())
+                    .sum::<usize>()
         };
         let constant = |scalar: &Scalar| size_of_val(scalar) + self.domain.heap_bytes(scalar);
         let parts =

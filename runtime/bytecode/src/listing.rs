@@ -91,7 +91,8 @@ impl<'a> Listing<'a, '_> {
                 Instruction::Case { .. }
                 | Instruction::Otherwise
                 | Instruction::Scope
-                | Instruction::Share { .. } => {
+                | Instruction::Share { .. }
+                | Instruction::Memo { .. } => {
                     blocks.push(Block { locals_outside: locals, pokeball });
                 }
                 Instruction::Let

@@ -54,7 +54,9 @@ pub enum Tree {
     /// A trail entry: the position of its name, and its value.
     TrailEntry(u32, TreeId),
     Scope(TreeId),
+    /// A `share`, or a `memo`.
     Share {
+        is_memo: bool,
         keys: Box<[TreeId]>,
         body: TreeId,
     },

@@ -78,6 +78,10 @@ pub enum Node {
 }
 
 impl ValueGraph {
+    pub fn is_empty_dist(&self) -> bool {
+        matches!(&self.nodes[self.root], Node::Dist(entries) if entries.is_empty())
+    }
+
     pub fn new(nodes: Nodes, root: NodeId) -> Self {
         Self { nodes: Arc::new(nodes), root }
     }

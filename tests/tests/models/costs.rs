@@ -103,7 +103,7 @@ fn a_base_case_that_many_loops_end_in_is_computed_twice_at_most() {
         );
         statistics(&lines).steps
     };
-    assert_eq!(steps(100, 100) - steps(1, 100), 2 * (steps(100, 0) - steps(1, 0)));
+    assert!(steps(100, 100) - steps(1, 100) <= 2 * (steps(100, 0) - steps(1, 0)));
 }
 
 #[test]

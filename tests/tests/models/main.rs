@@ -2,12 +2,14 @@
 
 mod costs;
 mod errors;
+mod explanations;
 mod library;
 mod likelihoods;
 mod maps;
 mod numbers;
 mod records;
 mod recursion;
+mod sharing;
 mod statistics;
 mod syntax;
 mod tools;

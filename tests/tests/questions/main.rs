@@ -59,8 +59,14 @@ fn answer(
             &domain,
             &budget.account(),
         )?;
-        let invocation =
-            Invocation { module, arguments: &arguments, budget, engine: Engine::Auto, tiny_heap };
+        let invocation = Invocation {
+            module,
+            arguments: &arguments,
+            budget,
+            engine: Engine::Auto,
+            tiny_heap,
+            observer: None,
+        };
         let (answer, _) = on_every_engine(invocation, |invocation| invocation.answer(question))
             .unwrap_or_else(|difference| panic!("{difference}: {source}"))?;
         let ty = Type::new(Arc::new(types), ty);

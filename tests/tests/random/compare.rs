@@ -65,8 +65,14 @@ pub(crate) fn routes(program: &Program) -> Result<Verdict, String> {
         let mut first_steps = None;
         for tiny_heap in [false, true] {
             let route = format!("the machine ({name}, tiny heap: {tiny_heap})");
-            let invocation =
-                Invocation { module, arguments, budget, engine: Engine::Auto, tiny_heap };
+            let invocation = Invocation {
+                module,
+                arguments,
+                budget,
+                engine: Engine::Auto,
+                tiny_heap,
+                observer: None,
+            };
             let (found, statistics) = on_every_engine(invocation, Invocation::value)
                 .map_err(|difference| format!("{route}: {difference}"))?
                 .map_err(|error| describe(&route, error))?;

@@ -80,6 +80,7 @@ impl Operation {
             | Self::AddOutcome { entry: operands, .. }
             | Self::Branch { operands, .. } => SmallVec::from_slice(&operands),
             Self::EnterCountdown { count, start, .. } => smallvec![count, start],
+            Self::EnterDraw { source, size, .. } => smallvec![source, size],
             Self::InsertShared { keys, value } => listed(keys).chain([value]).collect(),
             Self::Move { from: a }
             | Self::Project { pair: a, .. }
@@ -89,7 +90,6 @@ impl Operation {
             | Self::Case { pokeball: a, .. }
             | Self::EnterLoop { start: a, .. }
             | Self::CountUp { state: a, .. }
-            | Self::EnterDraw { source: a, .. }
             | Self::CountDown { state: a, .. }
             | Self::Halt { result: a } => smallvec![a],
 

@@ -5,6 +5,7 @@
 //! Registers are taken and freed in stack order, so the registers below a count are all
 //! initialised, and the collector needs nothing but that count.
 
+mod blocks;
 mod effects;
 mod listing;
 mod liveness;
@@ -20,6 +21,7 @@ use lp_bytecode::types::{Side, Sum, TypeId, Types};
 use lp_runtime::{BuiltIns, Layout};
 use rustc_hash::FxHashMap;
 
+pub use self::blocks::Block;
 pub use self::liveness::{LivenessReader, Resumption};
 pub use self::translate::translate;
 
@@ -36,13 +38,19 @@ pub struct Code {
     /// many arguments the closure holds.
     pub closures: Vec<ClosureShape>,
     /// How to build each constant that is made from others. The rest have `None`: [`Operand::ABSENT`]
-    /// and [`Operand::NEUTRAL`], then the module's scalars, `main`'s arguments and the globals.
+    /// and [`Operand::NEUTRAL`], then the module's scalars, `main`'s arguments, the globals and the sizes of draws.
     pub recipes: Vec<Option<Operation>>,
     /// The constants that hold `main`'s arguments.
     pub arguments: Range<usize>,
     pub largest_frame: usize,
     /// Where each instruction comes from, if the module has sources.
     pub sites: Vec<Option<Site>>,
+    /// How many branches and draws of its function lie around each instruction.
+    pub depths: Vec<u32>,
+    /// In the order of their starts.
+    pub blocks: Vec<Block>,
+    /// How many `LookUpShared`s there are.
+    pub sharing_count: u32,
     /// The entry of each function of the module, in order, with its name.
     pub functions: Vec<(Address, String)>,
     /// The name of each tabled function, by the address of its body.
@@ -219,6 +227,8 @@ pub enum Operation {
     /// to `end`.
     EnterDraw {
         source: Operand,
+        /// The constant that is set to the number of outcomes, so that a message can give it with no look at the heap.
+        size: Operand,
         end: Address,
     },
     /// Adds the body's result to the draw's sum, and runs the body for the previous outcome. After
@@ -257,13 +267,14 @@ pub enum Operation {
     },
     EnterScope,
     LeaveScope,
-    /// If the scope has a result for these keys, puts it in `to` and jumps to the instruction after
+    /// If the scope or the run has a result for these keys, puts it in `to` and jumps to the instruction after
     /// `insert`.
     LookUpShared {
+        sharing: Sharing,
         keys: List,
         insert: Address,
     },
-    /// Inserts `value` into the scope under these keys, and puts it in `to`.
+    /// Offers `value` as the result for these keys, and puts it in `to`.
     InsertShared {
         keys: List,
         value: Operand,
@@ -274,6 +285,14 @@ pub enum Operation {
     },
     /// Follows `LookUpCall`, and has the body's result in `to`. Calls bodies again until a cycle is solved.
     InsertCall,
+}
+
+/// Which `share` or `memo` an instruction belongs to.
+#[derive(Clone, Copy)]
+pub struct Sharing {
+    pub number: u32,
+    /// Whether its results belong to the run, and not to the innermost scope.
+    pub is_memo: bool,
 }
 
 pub const CALL_OPERANDS: usize = 4;

@@ -156,7 +156,7 @@ impl Listing<'_> {
                 format!("unless {} {comparison} {}, go to {otherwise}", one(a), one(b))
             }
             Gather { entries, .. } => format!("dist {}", listed(entries)),
-            EnterDraw { source, end } => format!("draw from {}, until {end}", one(source)),
+            EnterDraw { source, end, .. } => format!("draw from {}, until {end}", one(source)),
             AddRest { rest, draw, .. } => format!("add {} to the draw at {draw}", weighted(rest)),
             AddOutcome { entry: [outcome, weight], draw, .. } => {
                 format!("add {{{}: {}}} to the draw at {draw}", one(outcome), one(weight))
@@ -166,8 +166,9 @@ impl Listing<'_> {
             }
             EnterScope => "enter a scope".into(),
             LeaveScope => "leave the scope".into(),
-            LookUpShared { keys, insert } => {
-                format!("look up ({}), and if found skip past {insert}", listed(keys))
+            LookUpShared { sharing, keys, insert } => {
+                let table = if sharing.is_memo { " in the run" } else { "" };
+                format!("look up ({}){table}, and if found skip past {insert}", listed(keys))
             }
             InsertShared { keys, value } => {
                 format!("{}, inserted for ({})", one(value), listed(keys))

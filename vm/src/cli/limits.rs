@@ -1,9 +1,10 @@
 //! The budget of a command, from its flags and from what the system has.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
 
-use lp_base::budget::{Budget, Host, Progress};
+use lp_base::budget::{Budget, Host, Position, Progress};
 use sysinfo::{CGroupLimits, MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, System};
 
 use super::allocator::bytes_in_use;
@@ -47,6 +48,8 @@ pub struct Watch {
     /// Set by a front end that outlives Ctrl-C. Elsewhere the signal simply ends the process.
     pub is_interrupted: Arc<AtomicBool>,
     progress: ProgressLine,
+    /// When the clock was first read.
+    start: OnceLock<Instant>,
 }
 
 impl Watch {
@@ -70,6 +73,14 @@ impl Host for Watch {
 
     fn progress(&self, progress: Progress) {
         self.progress.update(progress);
+    }
+
+    fn position(&self, position: &Position) {
+        self.progress.move_to(position);
+    }
+
+    fn clock(&self) -> Duration {
+        self.start.get_or_init(Instant::now).elapsed()
     }
 }
 

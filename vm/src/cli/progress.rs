@@ -5,13 +5,14 @@ use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use lp_base::budget::Progress;
+use lp_base::budget::{Position, Progress};
 
 /// A run shorter than this shows nothing.
 const DELAY: Duration = Duration::from_secs(2);
 
-const LOOP_TEMPLATE: &str = "iter {human_pos}/{human_len} [{wide_bar}] {percent}%, {elapsed}";
-const STEPS_TEMPLATE: &str = "{human_pos} steps, {elapsed}";
+const LOOP_TEMPLATE: &str =
+    "iter {human_pos}/{human_len} [{bar:20}] {percent}%, {elapsed}{wide_msg}";
+const STEPS_TEMPLATE: &str = "{human_pos} steps, {elapsed}{wide_msg}";
 
 /// Shows nothing until it is started.
 #[derive(Default)]
@@ -36,6 +37,14 @@ impl ProgressLine {
 
     pub(super) fn update(&self, progress: Progress) {
         self.with_line(|shown| shown.iter_mut().for_each(|line| line.update(progress)));
+    }
+
+    pub(super) fn move_to(&self, position: &Position) {
+        self.with_line(|shown| {
+            if let Some(bar) = shown.as_ref().and_then(|line| line.bar.as_ref()) {
+                bar.set_message(format!(", at {position}"));
+            }
+        });
     }
 
     fn with_line(&self, change: impl FnOnce(&mut Option<Line>)) {

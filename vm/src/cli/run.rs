@@ -28,6 +28,10 @@ pub struct RunCommand {
     /// Report time, steps, allocation and peak memory on standard error
     #[arg(long)]
     stats: bool,
+    /// Report the dearest lines of a model on standard error, with their steps, time and largest
+    /// `Dist`; the run is interpreted, and slower
+    #[arg(long)]
+    profile: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, clap::Args)]
@@ -66,16 +70,25 @@ impl RunCommand {
         let module = module.with_engine(self.engine.engine());
         let watch = Arc::<Watch>::default();
         let budget = self.limits.limit(budget).with_host(watch.clone());
-        let (Outcome { value, statistics }, time) = self.arguments.pass(&budget, |arguments| {
+        let mut profile = None;
+        let ended = self.arguments.pass(&budget, |arguments| {
             let start = Instant::now();
             let outcome = watch.showing_progress(|| {
                 let values = module.read_arguments(&arguments, &budget)?;
                 // The text of a large table would take more memory than its value.
                 drop(arguments);
-                module.run_values(&values, &budget)
+                if !self.profile {
+                    return module.run_values(&values, &budget);
+                }
+                let (outcome, measured) = module.profile(&values, &budget);
+                profile = Some(measured);
+                outcome
             });
             Ok((outcome?, start.elapsed()))
-        })?;
+        });
+        // A run that meets a limit is the one whose profile is most wanted.
+        let show_profile = || profile.iter().for_each(|profile| tell(&profile.to_string()));
+        let (Outcome { value, statistics }, time) = ended.inspect_err(|_| show_profile())?;
 
         let printed = self.output.print(&value, notation, &budget);
         if let Some((parameter, _)) = value.ty().as_function()
@@ -85,6 +98,7 @@ impl RunCommand {
             let parameter = parameter.brief(notation);
             tell(&format!("note: the result is waiting for an argument of type `{parameter}`\n"));
         }
+        show_profile();
         if self.stats {
             tell(&report(time, &statistics));
         }

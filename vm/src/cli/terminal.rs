@@ -11,6 +11,7 @@ use lp_base::diagnostic::{
 use super::flags::Advice;
 
 const BUFFER_BYTES: usize = 1 << 16;
+const STATEMENT_BYTES_SHOWN: usize = 80;
 
 /// Ends a command with its exit code, or reports its errors and ends with theirs.
 pub fn finish(outcome: Result<u8, Diagnostics>, advice: Advice) -> ExitCode {
@@ -43,6 +44,10 @@ pub fn report(diagnostics: &[Diagnostic], advice: Advice) {
     for note in notes {
         let hint = note.hint.as_ref().map(|hint| format!("; {hint}")).unwrap_or_default();
         tell(&printable(&format!("note: {note}{hint}\n")));
+        if let Some(place) = note.place().filter(|_| note.kind == DiagnosticKind::NoOutcome) {
+            let (line, text) = (place.file_and_line(), place.brief(STATEMENT_BYTES_SHOWN));
+            tell(&printable(&format!("note: no run is left after {line}: `{text}`\n")));
+        }
     }
 }
 

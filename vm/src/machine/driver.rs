@@ -1,5 +1,6 @@
 //! Sets a machine up, and sees to limits, collection and progress whenever its engine pauses.
 
+use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -17,11 +18,16 @@ use super::answer::read_answer;
 use super::arena::Arena;
 use super::executable::{Executable, Translation};
 use super::interpreter::Interpreter;
+use super::observer::Observer;
+use super::position::position;
 use super::runner::{Engine, Runner, Statistics};
 use super::stack::Stack;
 use super::state::{Control, Exit, Machine};
 use super::tables::{Calls, SharedResults, TrailEntries};
 use crate::tape::Recorder;
+
+/// A report of progress looks no deeper than this, so that it costs a deep recursion nothing.
+const MAX_REPORTED_FRAMES: usize = 256;
 
 /// One application of `main`.
 #[derive(Clone, Copy)]
@@ -32,6 +38,8 @@ pub struct Invocation<'a> {
     pub engine: Engine,
     /// Collect at every chance. For tests.
     pub tiny_heap: bool,
+    /// Watches the run, which is then interpreted.
+    pub observer: Option<&'a Rc<RefCell<Observer>>>,
 }
 
 /// An invocation, with what every attempt at it needs. A program is pure, so one engine can give up at any point and
@@ -49,7 +57,7 @@ pub(super) struct Job<'a, T> {
 impl<'a> Invocation<'a> {
     /// With no arguments.
     pub fn new(module: &'a Executable, engine: Engine, budget: &'a Budget) -> Self {
-        Self { module, arguments: &[], budget, engine, tiny_heap: false }
+        Self { module, arguments: &[], budget, engine, tiny_heap: false, observer: None }
     }
 
     /// The value, whatever the module asks.
@@ -98,7 +106,9 @@ impl<'a> Invocation<'a> {
         let account = self.budget.holding(self.module.types.bytes())?;
         let translation = &self.module.translation(self.arguments.len(), &account)?;
         let job = Job { invocation: self, translation, question, parameters, read };
-        match self.engine {
+        self.budget.reset_peak();
+        let (result, statistics) = match self.engine {
+            _ if self.observer.is_some() => job.interpret_to_the_end(),
             #[cfg(native)]
             Engine::Auto => job.run_on_the_better_engine(),
             #[cfg(native)]
@@ -106,7 +116,9 @@ impl<'a> Invocation<'a> {
             #[cfg(not(native))]
             Engine::Native => Err(super::runner::no_native_code()),
             _ => job.interpret_to_the_end(),
-        }
+        }?;
+        let peak_bytes = statistics.peak_bytes.max(self.budget.peak_bytes() as u64);
+        Ok((result, Statistics { peak_bytes, ..statistics }))
     }
 }
 
@@ -119,7 +131,8 @@ impl<T> Job<'_, T> {
     pub(super) fn interpret(&self, max_work: Option<u64>) -> Result<Option<(T, Statistics)>> {
         let mut arena = Arena::default();
         let recorder = self.load(&mut arena)?;
-        let mut interpreter = arena.enter(|machine| Interpreter::new(machine, max_work));
+        let mut interpreter =
+            arena.enter(|machine| Interpreter::new(machine, max_work, self.invocation.observer));
         let Some(statistics) = drive(&mut arena, &mut interpreter, self.invocation)? else {
             return Ok(None);
         };
@@ -160,7 +173,7 @@ pub(super) fn load(
         link: super::state::Link::default(),
         sums: Sums::default(),
         calls: Calls::new(budget, recorder),
-        shared: SharedResults::default(),
+        shared: SharedResults::new(code.sharing_count),
         trail: TrailEntries::default(),
         key: Vec::new(),
         result: Value::NONE,
@@ -193,11 +206,12 @@ pub(super) fn drive(
     runner: &mut dyn Runner,
     invocation: Invocation,
 ) -> Result<Option<Statistics>> {
-    let steps = count_steps(arena, runner, invocation.budget);
+    let steps = count_steps(arena, runner, invocation);
     arena.enter(|machine| {
         let steps = steps.map_err(|error| explain(error, machine, runner, invocation.module))?;
         // The tables of calls can be large, and the result needs room to be copied.
         machine.calls = Calls::new(invocation.budget, None);
+        machine.shared = SharedResults::new(0);
         let Usage { allocated_bytes, peak_bytes, collections } = machine.heap.usage();
         let (peak_bytes, engine) = (peak_bytes as u64, runner.engine());
         Ok(steps.map(|steps| Statistics {
@@ -213,7 +227,7 @@ pub(super) fn drive(
 
 fn explain(
     error: Diagnostic,
-    machine: &Machine,
+    machine: &mut Machine,
     runner: &dyn Runner,
     module: &Executable,
 ) -> Diagnostic {
@@ -223,6 +237,11 @@ fn explain(
     {
         return error.at(place);
     }
+    let is_stopped = error.is_limit() || error.kind == DiagnosticKind::Cancelled;
+    let error = match is_stopped.then(|| position(machine, runner, &module.sources, usize::MAX)) {
+        Some(Some(position)) => position.explain(error),
+        _ => error,
+    };
     match machine.calls.innermost(&machine.code.tabled_names) {
         Some(function) if error.kind == DiagnosticKind::Limit(Limit::Memory) => error
             .with_note(format!("the recursion of `{function}` had not ended"))
@@ -231,7 +250,12 @@ fn explain(
     }
 }
 
-fn count_steps(arena: &mut Arena, runner: &mut dyn Runner, budget: &Budget) -> Result<Option<u64>> {
+fn count_steps(
+    arena: &mut Arena,
+    runner: &mut dyn Runner,
+    invocation: Invocation,
+) -> Result<Option<u64>> {
+    let Invocation { module, budget, .. } = invocation;
     let tables = budget.account();
     let mut steps = 0;
     for pause in 1_u64.. {
@@ -258,12 +282,15 @@ fn count_steps(arena: &mut Arena, runner: &mut dyn Runner, budget: &Budget) -> R
         room.map_err(|Aborted| arena.enter(|machine| machine.heap.failure()))?;
         budget.check()?;
         if pause.is_multiple_of(runner.pauses_per_report()) {
-            budget.report(Progress {
-                steps,
-                iteration: arena.enter(|machine| runner.iteration(machine)),
+            arena.enter(|machine| {
+                let progress = Progress { steps, iteration: runner.iteration(machine) };
+                budget.report(progress, || {
+                    position(machine, runner, &module.sources, MAX_REPORTED_FRAMES)
+                });
             });
         }
     }
+    tables.set(arena.enter(|machine| machine.table_bytes()));
     Ok(Some(steps))
 }
 

@@ -1,6 +1,6 @@
 //! The operations that call nothing and jump nowhere. Both engines leave to these what they do not do in line.
 
-use lp_code::{Address, Operand, Operation, WeightedOperand};
+use lp_code::{Address, Operand, Operation, Sharing, WeightedOperand};
 use lp_runtime::{Aborted, AnyWeights, Header, Kind, Value, Weighted, Weights};
 
 use super::stack::Frame;
@@ -108,15 +108,20 @@ impl<'gc> Machine<'gc> {
         Ok(())
     }
 
-    /// What the scope has for the key of the `InsertShared` at this address, or [`Value::NONE`].
+    /// What is kept for the key of the `InsertShared` at this address, or [`Value::NONE`].
     #[inline(always)]
     pub(super) fn look_up_shared(
         &mut self,
+        sharing: Sharing,
         insert: Address,
         read: impl Read<'gc>,
     ) -> Result<Value<'gc>, Aborted> {
         self.read_key(insert, read);
-        let found = self.shared.look_up(&mut self.heap, Key { site: insert, values: &self.key })?;
+        let found = self.shared.look_up(
+            &mut self.heap,
+            sharing,
+            Key { site: insert, values: &self.key },
+        )?;
         Ok(found.unwrap_or(Value::NONE))
     }
 
@@ -128,7 +133,13 @@ impl<'gc> Machine<'gc> {
         result: Value<'gc>,
     ) -> Result<(), Aborted> {
         self.read_key(insert, read);
-        self.shared.insert(&mut self.heap, Key { site: insert, values: &self.key }, result)
+        let is_in_call = || self.calls.innermost(&self.code.tabled_names).is_some();
+        self.shared.insert(
+            &mut self.heap,
+            Key { site: insert, values: &self.key },
+            result,
+            is_in_call,
+        )
     }
 
     #[inline(always)]

@@ -9,6 +9,8 @@ mod interpreter;
 mod listing;
 #[cfg(native)]
 mod native;
+mod observer;
+mod position;
 mod roots;
 mod runner;
 mod stack;
@@ -19,4 +21,5 @@ mod tiering;
 
 pub use self::driver::Invocation;
 pub use self::executable::Executable;
+pub use self::observer::Observer;
 pub use self::runner::{Engine, Statistics};

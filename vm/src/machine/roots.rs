@@ -55,11 +55,8 @@ impl<'gc> Roots<'gc> for MachineRoots<'_, 'gc> {
         heap: &Heap<'gc>,
         is_young_only: bool,
     ) -> SmallVec<[&mut [Value<'gc>]; 8]> {
-        let own = [
-            &mut *self.constants,
-            self.shared.roots(is_young_only),
-            self.trail.roots(is_young_only),
-        ];
+        let [scoped, memos] = self.shared.roots(is_young_only);
+        let own = [&mut *self.constants, scoped, memos, self.trail.roots(is_young_only)];
         let others = [self.frames.values(), self.calls.roots(is_young_only)];
         own.into_iter().chain(self.sums.roots(heap)).chain(others.into_iter().flatten()).collect()
     }
@@ -85,7 +82,7 @@ impl<'gc> MachineRoots<'_, 'gc> {
         let mut trace = |value, reachable: &mut Vec<_>| {
             tracer.trace(value, |tag| reachable.push(code.closures[tag as usize].entry));
         };
-        let tables = [self.shared.roots(false), self.trail.roots(false)];
+        let tables = self.shared.roots(false).into_iter().chain([self.trail.roots(false)]);
         for values in self.frames.values().into_iter().chain(self.calls.roots(false)).chain(tables)
         {
             values.iter().for_each(|&value| trace(value, &mut reachable));
@@ -119,7 +116,10 @@ impl<'gc> MachineRoots<'_, 'gc> {
                 }
             }
         }
-        let unread = constants.iter_mut().zip(is_read).filter(|(_, is_read)| !is_read);
+        let unread = constants
+            .iter_mut()
+            .zip(is_read)
+            .filter(|(constant, is_read)| !is_read && constant.is_object());
         unread.for_each(|(constant, _)| *constant = Value::NONE);
     }
 }

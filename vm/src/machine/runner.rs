@@ -1,6 +1,7 @@
 //! The engines, and what the driver needs of each.
 
 use lp_bytecode::Site;
+use lp_code::Address;
 use lp_runtime::Aborted;
 
 use super::arena::Arena;
@@ -27,7 +28,7 @@ pub struct Statistics {
     pub steps: u64,
     /// All that was allocated, garbage included.
     pub allocated_bytes: u64,
-    /// The most that the heap and the stack held at once.
+    /// The most that its [`Budget`](crate::Budget) held at once: code, arguments, heap, stack, tables, tape and result.
     pub peak_bytes: u64,
     /// How often garbage was collected.
     pub collections: u64,
@@ -62,8 +63,24 @@ pub(super) trait Runner {
     /// The rounds done and the rounds in all, of the outermost loop.
     fn iteration(&self, machine: &Machine) -> Option<(u64, u64)>;
 
+    /// At a pause or after a failure, visits the instruction that each frame is at, from the innermost out, while
+    /// `visit` says to go on. It reads nothing of the heap.
+    fn visit_frames(&self, machine: &Machine, visit: &mut dyn FnMut(Address) -> bool);
+
+    /// Whether the run has failed at a known instruction.
+    fn has_culprit(&self, machine: &Machine) -> bool;
+
     /// The code of `std` has no sites, so a failure there belongs to the nearest caller that has.
-    fn site_of_failure(&self, machine: &Machine) -> Option<Site>;
+    fn site_of_failure(&self, machine: &Machine) -> Option<Site> {
+        let mut site = None;
+        if self.has_culprit(machine) {
+            self.visit_frames(machine, &mut |at| {
+                site = machine.code.sites.get(at.index()).copied().flatten();
+                site.is_none()
+            });
+        }
+        site
+    }
 }
 
 #[cfg(not(native))]

@@ -39,6 +39,7 @@ pub(super) struct Bundle {
 pub(super) struct Body {
     pub(super) code: Vec<Instruction>,
     pub(super) sites: Vec<(u32, Site)>,
+    pub(super) draw_names: Vec<(u32, String)>,
     depth: u32,
     locals: u32,
     captures: Vec<Capture>,
@@ -60,7 +61,8 @@ impl Emitter<'_> {
         let outer = mem::replace(&mut self.body, inner);
         parameters.iter().for_each(|&parameter| self.bind(parameter));
         self.expression(body)?;
-        let Body { mut code, sites, captures, own_reads, .. } = mem::replace(&mut self.body, outer);
+        let Body { mut code, sites, draw_names, captures, own_reads, .. } =
+            mem::replace(&mut self.body, outer);
         for at in own_reads {
             if let Instruction::Local { local } = &mut code[at] {
                 *local = LocalId::new(local.index() + captures.len());
@@ -71,7 +73,7 @@ impl Emitter<'_> {
         let function = &mut self.functions[id];
         (function.parameters, function.result, function.code) =
             (parameters, self.code.type_of(body), code);
-        function.sites = sites;
+        (function.sites, function.draw_names) = (sites, draw_names);
         Ok(captures)
     }
 
@@ -100,6 +102,7 @@ impl Emitter<'_> {
         let mut wrapper = self.functions[inner].clone();
         wrapper.name += ".bundled";
         wrapper.sites.clear();
+        wrapper.draw_names.clear();
         wrapper.parameters.splice(..captures.len(), [self.type_of(bundle)]);
         let arity = wrapper.parameters.len();
         let links = captures.len() - 1;

@@ -30,6 +30,7 @@ pub fn compile(
     let mut emitter = Emitter {
         types: mem::take(&mut code.types),
         code: &code,
+        program,
         bundles: Vec::new(),
         functions: PrimaryMap::new(),
         function_of: SecondaryMap::new(),
@@ -54,6 +55,7 @@ pub fn compile(
 
 struct Emitter<'a> {
     code: &'a Code,
+    program: &'a Program,
     types: Types,
     functions: PrimaryMap<FunctionId, Function>,
     /// Only globals that `main` reaches get a function.
@@ -137,7 +139,11 @@ impl Emitter<'_> {
             }
             Expr::Draw { source, outcome, body } => {
                 self.operation(&[source], Instruction::Draw)?;
-                self.block(outcome, body)
+                self.block(outcome, body)?;
+                let name = code.origins[outcome].expand().and_then(|id| self.program.pattern(id));
+                let end = self.body.code.len() as u32 - 1;
+                self.body.draw_names.extend(name.map(|name| (end, name.to_owned())));
+                Ok(())
             }
             Expr::Repeat { count, start, state, body } => {
                 self.operation(&[count, start], Instruction::Repeat)?;
@@ -154,10 +160,23 @@ impl Emitter<'_> {
                 self.operation(keys, Instruction::Share { keys: keys.len() as u32 })?;
                 self.operation(&[body], Instruction::End)
             }
+            Expr::Memo { ref keys, body } => {
+                self.operation(keys, Instruction::Memo { keys: keys.len() as u32 })?;
+                self.operation(&[body], Instruction::End)
+            }
         })?;
-        use Expr::{Apply, Case, Gather, Global, Par, Primitive, Scale};
+        use Expr::{Apply, Case, Draw, Gather, Global, Memo, Par, Primitive, Repeat, Scale};
         if let (
-            Apply(..) | Case(_) | Gather(_) | Global(_) | Par(..) | Primitive(..) | Scale(..),
+            Apply(..)
+            | Case(_)
+            | Gather(_)
+            | Global(_)
+            | Par(..)
+            | Primitive(..)
+            | Scale(..)
+            | Draw { .. }
+            | Memo { .. }
+            | Repeat { .. },
             Some(site),
         ) = (&code[id], code.sites[id])
         {

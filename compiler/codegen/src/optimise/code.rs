@@ -37,7 +37,7 @@ pub(crate) struct Code {
     pub(crate) constants: PrimaryMap<ConstantId, Scalar>,
     pub(crate) variables: PrimaryMap<Variable, TypeId>,
     /// The core variable that each is a copy of, whose name it is printed with.
-    pub(super) origins: SecondaryMap<Variable, PackedOption<VarId>>,
+    pub(crate) origins: SecondaryMap<Variable, PackedOption<VarId>>,
     pub(crate) drawn: Vec<Drawn>,
     /// The first is [`GlobalId::MAIN`].
     pub(crate) globals: PrimaryMap<GlobalId, Global>,
@@ -111,6 +111,11 @@ pub(crate) enum Expr {
         keys: Box<[ExprId]>,
         body: ExprId,
     },
+    /// Computes the body once for each value of the keys, in the whole run. It reads nothing else.
+    Memo {
+        keys: Box<[ExprId]>,
+        body: ExprId,
+    },
 }
 
 /// As [`lp_front::core::Case`].
@@ -145,7 +150,9 @@ impl Expr {
             Self::Draw { source, body, .. } => smallvec![source, body],
             Self::Repeat { count, start, body, .. } => smallvec![count, start, body],
             Self::Scope(body) => smallvec![body],
-            Self::Share { keys, body } => keys.iter_mut().chain([body]).collect(),
+            Self::Share { keys, body } | Self::Memo { keys, body } => {
+                keys.iter_mut().chain([body]).collect()
+            }
             Self::Absurd(a) | Self::First(a) | Self::Second(a) => smallvec![a],
             Self::Lambda(_, a) | Self::Inject(_, a) | Self::TrailEntry(_, a) => smallvec![a],
             Self::Par(a, b) | Self::Scale(a, b) | Self::Apply(a, b) | Self::Pair(a, b) => {

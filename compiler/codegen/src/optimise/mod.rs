@@ -8,6 +8,7 @@ mod coerce;
 mod draws;
 mod hoist;
 mod inline;
+mod memo;
 mod print;
 mod rules;
 mod share;
@@ -51,6 +52,9 @@ pub(crate) fn optimise(
         for global in callees_first {
             simplifier.global(&mut code, global)?;
             hoister.global(&mut code, global)?;
+        }
+        if program.types.is_std_loaded() {
+            memo::insert(&mut code)?;
         }
     }
     Ok(code)

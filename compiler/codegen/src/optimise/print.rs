@@ -101,7 +101,8 @@ impl Printer<'_> {
                 Form::call(format!("trail[{}]", code.drawn[position as usize].name), &[value])
             }
             Expr::Scope(body) => Form::call("scope", &[body]),
-            Expr::Share { ref keys, body } => Form::share(keys, body),
+            Expr::Share { ref keys, body } => Form::keyed("share[", keys, body),
+            Expr::Memo { ref keys, body } => Form::keyed("memo[", keys, body),
         })
     }
 

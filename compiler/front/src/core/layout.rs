@@ -118,8 +118,8 @@ impl<Id: Copy> Form<Id> {
     }
 
     /// `share[a, b] body`
-    pub fn share(keys: &[Id], body: Id) -> Self {
-        Self::bracketed(["share[", "]"], keys, |_| ", ").with_operand(body)
+    pub fn keyed(opening: &str, keys: &[Id], body: Id) -> Self {
+        Self::bracketed([opening, "]"], keys, |_| ", ").with_operand(body)
     }
 
     fn bracketed(

@@ -53,6 +53,8 @@ pub struct Program {
     pub drawn: FxHashSet<VarId>,
     /// The variables that a pair pattern brings, for the pair or for a part of it.
     pub pattern_variables: FxHashSet<VarId>,
+    /// For a variable that a `<-` binds to a whole pattern, that pattern as it is written.
+    pub drawn_patterns: FxHashMap<VarId, String>,
     /// For the root of an open term, how many of its leading λs bind its hypotheses.
     pub open_terms: FxHashMap<TermId, u32>,
     /// How many primes a shadowed name is printed with: once a second `f` is declared, the first is `f'`.
@@ -197,6 +199,12 @@ impl Program {
         let id = self.terms.push(Typed { term, ty });
         self.sites[id] = site;
         id
+    }
+
+    /// What a message calls the draw that binds this variable, unless the source gives it no name.
+    pub fn pattern(&self, outcome: VarId) -> Option<&str> {
+        let name = self.drawn_patterns.get(&outcome).unwrap_or(&self.variables[outcome].name);
+        (name != "_").then_some(name)
     }
 
     /// A name of `std` as its definition, if it has been checked, and any other as it is.

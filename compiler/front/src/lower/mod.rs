@@ -100,7 +100,8 @@ enum Wrapper {
     Multiply(TermId),
     /// A `case` of a type with one constructor.
     Open(Sum, TermId, VarId),
-    Draw(VarId, TermId),
+    /// A draw, with the site of its statement.
+    Draw(VarId, TermId, Option<Site>),
     Share,
 }
 
@@ -237,10 +238,10 @@ impl Lowering<'_> {
                     arms: vec![Arm { side: 0, payload, body }],
                     otherwise: None,
                 })),
-                Wrapper::Draw(outcome, source) => Term::Operation(
-                    Operation::Draw,
-                    [source, self.abstraction(outcome, body)].into(),
-                ),
+                Wrapper::Draw(outcome, source, site) => {
+                    let operands = [source, self.abstraction(outcome, body)].into();
+                    return self.program.add(Term::Operation(Operation::Draw, operands), ty, site);
+                }
                 Wrapper::Share => Term::Operation(Operation::Share, [body].into()),
             };
             self.add(term, ty)

@@ -1,6 +1,6 @@
 //! The forms that `std` adds become atoms, constructors, tests of a `Bool`, and operations.
 
-use lp_base::diagnostic::Result;
+use lp_base::diagnostic::{Result, printable};
 use lp_bytecode::atom::Atom;
 use lp_bytecode::primitive::Primitive;
 use lp_bytecode::types::{CONS, NIL, Sum, Type, TypeId};
@@ -8,9 +8,10 @@ use lp_bytecode::types::{CONS, NIL, Sum, Type, TypeId};
 use super::lints::Need;
 use super::patterns::UNUSED;
 use super::{Lowering, Wrapper};
-use crate::core::{Arm, Case, Operation, Term, TermId};
+use crate::core::{Arm, Case, Operation, Term, TermId, VarId};
 use crate::resolve::Meaning;
 use crate::syntax::tree::{Binary, Expr, ExprId, Pattern, PatternId, Statement};
+use crate::text::Text;
 
 impl Lowering<'_> {
     pub(super) fn std_form(&mut self, id: ExprId) -> Result<TermId> {
@@ -173,7 +174,11 @@ impl Lowering<'_> {
                 }
                 Statement::Draw(binding) => {
                     let outcome = self.bind(binding.pattern, None, &mut wrappers)?;
-                    wrappers.insert(at, Wrapper::Draw(outcome, value));
+                    let pattern = self.term.tree.patterns[binding.pattern].span;
+                    let whole = pattern.to(self.term.tree.span(binding.bound));
+                    let site = self.term.scope.source.map(|source| Text::site(whole, source));
+                    wrappers.insert(at, Wrapper::Draw(outcome, value, site));
+                    self.name_pattern(binding.pattern, outcome);
                     self.put_in_trails(binding.pattern);
                 }
                 Statement::Bare(term) => {
@@ -182,13 +187,23 @@ impl Lowering<'_> {
                         Operation::Primitive(Primitive::Statement),
                         [value].into(),
                     ));
+                    let outcome = self.variable(UNUSED, TypeId::TOP);
+                    wrappers.push(Wrapper::Draw(outcome, checked, self.site()));
                     self.current = whole;
-                    wrappers.push(Wrapper::Draw(self.variable(UNUSED, TypeId::TOP), checked));
                 }
             }
             wrappers.push(Wrapper::Share);
         }
         self.wrap(wrappers, last)
+    }
+
+    fn name_pattern(&mut self, pattern: PatternId, outcome: VarId) {
+        let tree = self.term.tree;
+        if !matches!(tree.pattern(tree.bare_pattern(pattern)), Pattern::Name) {
+            let text = self.term.text.slice(tree.patterns[pattern].span);
+            let words = Vec::from_iter(text.split_whitespace());
+            self.program.drawn_patterns.insert(outcome, printable(&words.join(" ")));
+        }
     }
 
     fn put_in_trails(&mut self, pattern: PatternId) {

@@ -64,7 +64,7 @@ def yields d x = _yields d x
 def steps f start xs = fold (\states x. do { state <- states; f state x }) (return start) xs
 
 -- | Runs the statement `f x` for each element.
-def for xs f = fold (\earlier x. do { _ <- earlier; _statement (f x) }) (return ()) xs
+def for xs f = fold (\earlier x. do { earlier; _statement (f x) }) (return ()) xs
 
 -- | `n` independent draws from `d`, as a list.
 def repeat n d = iter n (\later. do { x <- d; xs <- later; return (x :: xs) }) (return [])

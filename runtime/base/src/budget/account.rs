@@ -80,7 +80,8 @@ impl Account {
 
     fn post(&self, bytes: usize) {
         let change = bytes.wrapping_sub(self.posted.replace(bytes));
-        self.budget.shared.held_bytes.fetch_add(change, Relaxed);
+        let held = self.budget.shared.held_bytes.fetch_add(change, Relaxed).wrapping_add(change);
+        self.budget.shared.peak_bytes.fetch_max(held, Relaxed);
         if self.is_of_pages {
             self.budget.shared.page_bytes.fetch_add(change, Relaxed);
         }

@@ -1,14 +1,17 @@
 //! What a caller allows the work to take: steps, memory, and time until it says stop.
 
 mod account;
+mod position;
 mod stack;
 
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
+use std::time::Duration;
 
 pub use self::account::Account;
+pub use self::position::Position;
 pub use self::stack::StackRoom;
 use crate::diagnostic::{Diagnostic, DiagnosticKind, Limit, Result};
 
@@ -37,6 +40,8 @@ struct Shared {
     held_bytes: AtomicUsize,
     /// The part of those that is pages straight from the system, which no allocator sees.
     page_bytes: AtomicUsize,
+    /// The most that has been held at once, since the latest run began.
+    peak_bytes: AtomicUsize,
     ticks: AtomicU32,
     is_cancelled: AtomicBool,
 }
@@ -56,6 +61,14 @@ pub trait Host: Send + Sync {
 
     /// Hears how a run on the machine is going.
     fn progress(&self, _progress: Progress) {}
+
+    /// Hears where a run of a model is, just before it hears how the run is going.
+    fn position(&self, _position: &Position) {}
+
+    /// The time since any fixed moment. Only a profile asks for it.
+    fn clock(&self) -> Duration {
+        Duration::ZERO
+    }
 }
 
 /// How far a run has come.
@@ -192,8 +205,24 @@ impl Budget {
         self.shared.held_bytes.load(Relaxed).max(measured)
     }
 
-    pub fn report(&self, progress: Progress) {
-        self.host.iter().for_each(|host| host.progress(progress));
+    /// Starts to measure [`Self::peak_bytes`] afresh.
+    pub fn reset_peak(&self) {
+        self.shared.peak_bytes.store(self.shared.held_bytes.load(Relaxed), Relaxed);
+    }
+
+    pub fn peak_bytes(&self) -> usize {
+        self.shared.peak_bytes.load(Relaxed)
+    }
+
+    pub fn clock(&self) -> Duration {
+        self.host.as_ref().map_or(Duration::ZERO, |host| host.clock())
+    }
+
+    pub fn report(&self, progress: Progress, position: impl FnOnce() -> Option<Position>) {
+        if let Some(host) = &self.host {
+            position().iter().for_each(|position| host.position(position));
+            host.progress(progress);
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! Checks the code of functions, by running it on types and trees in place of values.
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
+use rustc_hash::FxHashMap;
 
 use super::invalid;
 use crate::atom::Atom;
@@ -26,6 +27,7 @@ pub(super) struct Forest {
     pub(super) types: SecondaryMap<TreeId, TypeId>,
     pub(super) bodies: PrimaryMap<FunctionId, TreeId>,
     pub(super) sites: SecondaryMap<TreeId, Option<Site>>,
+    pub(super) draw_names: FxHashMap<TreeId, String>,
 }
 
 pub(super) fn check(module: &mut Module, budget: &Budget) -> Result<Forest> {
@@ -40,6 +42,7 @@ pub(super) fn check(module: &mut Module, budget: &Budget) -> Result<Forest> {
         trees: Trees::new(),
         tree_types: SecondaryMap::new(),
         sites: SecondaryMap::new(),
+        draw_names: FxHashMap::default(),
         stack: Vec::new(),
         locals: Vec::new(),
         blocks: Vec::new(),
@@ -47,7 +50,8 @@ pub(super) fn check(module: &mut Module, budget: &Budget) -> Result<Forest> {
     };
     let bodies = functions.values().map(|function| checker.function(function));
     let bodies = bodies.collect::<Result<_>>()?;
-    Ok(Forest { trees: checker.trees, types: checker.tree_types, bodies, sites: checker.sites })
+    let Checker { trees, tree_types: types, sites, draw_names, .. } = checker;
+    Ok(Forest { trees, types, bodies, sites, draw_names })
 }
 
 /// The type of a function after none, one, … of its arguments, short of all.
@@ -70,6 +74,7 @@ struct Checker<'a> {
     trees: Trees,
     tree_types: SecondaryMap<TreeId, TypeId>,
     sites: SecondaryMap<TreeId, Option<Site>>,
+    draw_names: FxHashMap<TreeId, String>,
     stack: Vec<(TreeId, TypeId)>,
     locals: Vec<TypeId>,
     blocks: Vec<Block>,
@@ -90,7 +95,7 @@ enum BlockKind {
     Draw { source: TreeId },
     Repeat { count: TreeId, start: TreeId, ty: TypeId },
     Scope,
-    Share { keys: Box<[TreeId]> },
+    Share { is_memo: bool, keys: Box<[TreeId]> },
 }
 
 struct OpenCase {
@@ -105,12 +110,16 @@ impl Checker<'_> {
         let refuse = |at, cause| invalid(format!("in `{}` at {at}, {cause}", function.name));
         self.locals.clone_from(&function.parameters);
         let mut sites = function.sites.iter().peekable();
+        let mut names = function.draw_names.iter().peekable();
         for (at, &instruction) in function.code.iter().enumerate() {
             let before = self.types.bytes();
             let tree = self.trees.next_key();
             self.instruction(instruction).map_err(|cause| refuse(at, cause))?;
             if let Some(&(_, site)) = sites.next_if(|(position, _)| *position as usize == at) {
                 self.sites[tree] = Some(site);
+            }
+            if let Some((_, name)) = names.next_if(|(position, _)| *position as usize == at) {
+                self.draw_names.insert(tree, name.clone());
             }
             self.types.check_limit()?;
             self.account.keep(BYTES_PER_INSTRUCTION + self.types.bytes() - before)?;
@@ -207,7 +216,8 @@ impl Checker<'_> {
             Instruction::Draw
             | Instruction::Repeat
             | Instruction::Scope
-            | Instruction::Share { .. } => {
+            | Instruction::Share { .. }
+            | Instruction::Memo { .. } => {
                 return self.open_block(instruction);
             }
         };
@@ -236,9 +246,10 @@ impl Checker<'_> {
     fn open_block(&mut self, instruction: Instruction) -> Checked<()> {
         let (kind, local) = match instruction {
             Instruction::Scope => (BlockKind::Scope, None),
-            Instruction::Share { keys } => {
+            Instruction::Share { keys } | Instruction::Memo { keys } => {
+                let is_memo = matches!(instruction, Instruction::Memo { .. });
                 let keys = (0..keys).map(|_| self.pop().map(|(key, _)| key));
-                (BlockKind::Share { keys: keys.collect::<Checked<_>>()? }, None)
+                (BlockKind::Share { is_memo, keys: keys.collect::<Checked<_>>()? }, None)
             }
             Instruction::Case { pokeball } => {
                 let scrutinee = self.pop_of(pokeball)?;
@@ -321,9 +332,9 @@ impl Checker<'_> {
             BlockKind::Scope => {
                 self.sole_value(block.stack).map(|(body, ty)| (Tree::Scope(body), ty))
             }
-            BlockKind::Share { keys } => {
-                self.sole_value(block.stack).map(|(body, ty)| (Tree::Share { keys, body }, ty))
-            }
+            BlockKind::Share { is_memo, keys } => self
+                .sole_value(block.stack)
+                .map(|(body, ty)| (Tree::Share { is_memo, keys, body }, ty)),
             BlockKind::Case(mut open) => {
                 self.end_arm(&mut open, block.stack)?;
                 let OpenCase { case, result, .. } = open;

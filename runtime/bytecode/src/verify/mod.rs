@@ -70,6 +70,11 @@ impl Verified {
         self.forest.sites[id]
     }
 
+    /// What messages call a draw.
+    pub fn draw_name(&self, id: TreeId) -> Option<&str> {
+        self.forest.draw_names.get(&id).map(String::as_str)
+    }
+
     pub fn type_of(&self, id: TreeId) -> TypeId {
         self.forest.types[id]
     }

@@ -1,6 +1,7 @@
 //! Why a question has no answer.
 
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Limit, Result, Severity};
+use lp_base::source::Place;
 use lp_base::syntax::quoted;
 use lp_bytecode::refusal::Refusal;
 use lp_scalar::{Domain, Fault, Scalar, underflow};
@@ -10,6 +11,14 @@ pub fn impossible() -> Diagnostic {
         DiagnosticKind::NoOutcome,
         "no run is left: the evidence is impossible, or some recursion has no way out",
     )
+}
+
+/// Points a diagnostic about impossible evidence at the statement that left no run, if that is known.
+pub fn after(diagnostic: Diagnostic, statement: Option<Place>) -> Diagnostic {
+    match statement {
+        Some(place) => diagnostic.at(place).with_label("no run is left after this"),
+        None => diagnostic,
+    }
 }
 
 /// As [`impossible`], where there are runs and they weigh nothing.

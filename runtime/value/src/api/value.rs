@@ -9,7 +9,7 @@ use crate::answer::{Answer, AnswerWriter, Finding, failure, write_csv};
 use crate::{Bar, Node, Printer, ValueGraph};
 use lp_base::budget::Budget;
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result, Severity};
-use lp_base::source::Source;
+use lp_base::source::{Place, Source};
 use lp_bytecode::question::Drawn;
 use lp_bytecode::types::{Notation, TypeId, Types};
 use lp_scalar::{Domain, underflow};
@@ -54,9 +54,7 @@ pub enum Format {
 impl Value {
     #[doc(hidden)]
     pub fn new(graph: ValueGraph, ty: Type, domain: Domain, budget: &Budget) -> Result<Self> {
-        let is_empty =
-            matches!(&graph.nodes[graph.root], Node::Dist(entries) if entries.is_empty());
-        let note = is_empty.then(|| {
+        let note = graph.is_empty_dist().then(|| {
             let message =
                 "there is no outcome: the evidence is impossible, or some recursion has no way out";
             Diagnostic::error(DiagnosticKind::NoOutcome, message).with_severity(Severity::Note)
@@ -134,6 +132,18 @@ impl Value {
             self.warnings
                 .push(warning.with_severity(Severity::Warning).with_hint(underflow::USE_PROB));
         }
+    }
+
+    /// If the result is `{}`, points its note at the statement that `find` gives.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn emptied_by(mut self, find: impl FnOnce() -> Option<Place>) -> Self {
+        if let Some(note) =
+            self.warnings.iter_mut().find(|note| note.kind == DiagnosticKind::NoOutcome)
+        {
+            *note = failure::after(note.clone(), find());
+        }
+        self
     }
 
     #[doc(hidden)]
@@ -271,7 +281,10 @@ impl Value {
             let (finding, weights) = finding.probabilities(&self.weights)?;
             return Ok(Self { weights, answer: Some((finding, drawn.clone())), ..self.clone() });
         }
-        let divided = crate::probabilities(&self.graph.unpacked(budget)?, &self.weights, budget)?;
+        let divided = crate::probabilities(&self.graph.unpacked(budget)?, &self.weights, budget);
+        let note = self.warnings.iter().find(|note| note.kind == DiagnosticKind::NoOutcome);
+        let statement = note.and_then(Diagnostic::place).cloned();
+        let divided = divided.map_err(|error| failure::after(error, statement))?;
         let value = Self::new(divided.value, self.ty.clone(), self.domain.clone(), budget)?;
         Ok(Self {
             weights: divided.domain,

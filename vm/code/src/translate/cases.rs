@@ -201,6 +201,7 @@ impl Translator<'_> {
         let orders = comparison.accepted_orders().expect("the primitive is a comparison");
         let at =
             self.emit(floor, Operation::Branch { orders, operands, otherwise: Address::UNKNOWN });
+        self.depth += 1;
         for truth in [true, false] {
             self.set_live(floor);
             let local = self.atom(Atom::Bool(truth));
@@ -214,6 +215,7 @@ impl Translator<'_> {
                 self.set_target(at, self.here());
             }
         }
+        self.depth -= 1;
         Ok(())
     }
 

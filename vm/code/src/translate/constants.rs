@@ -70,6 +70,13 @@ impl Translator<'_> {
         })
     }
 
+    /// A constant that the code sets as it runs.
+    pub(super) fn variable_constant(&mut self) -> Operand {
+        self.constants.push(Constant::SMALL);
+        self.code.recipes.push(None);
+        Operand::constant(self.constants.len() - 1)
+    }
+
     fn add_constant(&mut self, recipe: Operation, constant: Constant) -> Operand {
         self.constants.push(constant);
         self.code.recipes.push(Some(recipe));

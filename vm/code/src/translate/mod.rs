@@ -73,6 +73,8 @@ pub fn translate(
         locals: Vec::new(),
         live: 0,
         site: None,
+        depth: 0,
+        block: None,
         atoms: FxHashMap::default(),
     };
     translator.built_in_functions();
@@ -127,6 +129,9 @@ struct Translator<'a> {
     live: Register,
     /// Where the tree that is being translated comes from.
     site: Option<Site>,
+    /// How many branches and draws lie around it, and the innermost of [`Code::blocks`] that does.
+    depth: u32,
+    block: Option<usize>,
     atoms: FxHashMap<Atom, Operand>,
 }
 
@@ -230,14 +235,14 @@ impl Translator<'_> {
                 self.primitive(primitive, subject, operands)
             }
             Tree::Gather(outcome, ref entries) => self.gather(outcome, entries),
-            Tree::Draw { source, body } => self.draw(source, body),
+            Tree::Draw { source, body } => self.draw(source, body, module.draw_name(id)),
             Tree::Repeat { count, start, body } => self.repeat(count, start, body),
             Tree::TrailEntry(name, value) => {
                 let value = self.value(value)?;
                 Ok(self.produce(floor, Operation::TrailEntry { name, value }))
             }
             Tree::Scope(body) => self.scope(body),
-            Tree::Share { ref keys, body } => self.share(keys, body),
+            Tree::Share { is_memo, ref keys, body } => self.share(is_memo, keys, body),
         });
         self.site = outer;
         value
@@ -301,7 +306,10 @@ impl Translator<'_> {
     fn emit(&mut self, to: Register, operation: Operation) -> Address {
         let address = self.here();
         self.code.instructions.push(Instruction { to, operation });
-        self.code.sites.extend((!self.module.sources.is_empty()).then_some(self.site));
+        if !self.module.sources.is_empty() {
+            self.code.sites.push(self.site);
+            self.code.depths.push(self.depth);
+        }
         address
     }
 

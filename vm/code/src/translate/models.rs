@@ -7,7 +7,7 @@ use lp_bytecode::tree::{Tree, TreeId};
 use lp_bytecode::types::TypeId;
 
 use super::Translator;
-use crate::{Address, Operand, Operation};
+use crate::{Address, Block, Operand, Operation, Sharing};
 
 impl Translator<'_> {
     pub(super) fn primitive(
@@ -38,15 +38,25 @@ impl Translator<'_> {
         })
     }
 
-    pub(super) fn draw(&mut self, source: TreeId, body: TreeId) -> Result<Operand> {
+    pub(super) fn draw(
+        &mut self,
+        source: TreeId,
+        body: TreeId,
+        name: Option<&str>,
+    ) -> Result<Operand> {
         let floor = self.live;
         let source = self.value(source)?;
-        let draw = self.emit(floor, Operation::EnterDraw { source, end: Address::UNKNOWN });
+        let size = self.variable_constant();
+        let draw = self.emit(floor, Operation::EnterDraw { source, size, end: Address::UNKNOWN });
         self.set_live(floor + 3);
         let mut ends = Vec::new();
-        self.with_local(Operand::register(floor + 2), |this| {
-            this.add_to_draw(body, draw, &mut ends)
+        self.depth += 1;
+        self.in_block(draw, name, |this| {
+            this.with_local(Operand::register(floor + 2), |this| {
+                this.add_to_draw(body, draw, &mut ends)
+            })
         })?;
+        self.depth -= 1;
         if ends.iter().any(|&end| matches!(self.code.operation(end), Operation::AddRest { .. })) {
             for end in ends {
                 if let Operation::AddOutcome { may_wait, .. } =
@@ -59,6 +69,21 @@ impl Translator<'_> {
         self.set_target(draw, self.here());
         self.set_live(floor + 1);
         Ok(Operand::register(floor))
+    }
+
+    /// Emits the code that belongs to the instruction at `start`, and records its extent.
+    fn in_block<T>(
+        &mut self,
+        start: Address,
+        name: Option<&str>,
+        emit: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let position = self.code.blocks.len();
+        let outer = self.block.replace(position);
+        self.code.blocks.push(Block { start, end: start, outer, name: name.map(str::to_owned) });
+        let result = emit(self);
+        (self.code.blocks[position].end, self.block) = (self.here(), outer);
+        result
     }
 
     /// Emits the body of a draw. Each branch adds its own result, so `return` and `observe` make no `Dist`.
@@ -117,12 +142,23 @@ impl Translator<'_> {
         Ok(result)
     }
 
-    pub(super) fn share(&mut self, keys: &[TreeId], body: TreeId) -> Result<Operand> {
+    pub(super) fn share(
+        &mut self,
+        is_memo: bool,
+        keys: &[TreeId],
+        body: TreeId,
+    ) -> Result<Operand> {
         let floor = self.live;
         let keys = self.values(keys).map(|operands| self.list(&operands))?;
-        let look_up =
-            self.emit(self.live, Operation::LookUpShared { keys, insert: Address::UNKNOWN });
-        let value = self.value(body)?;
+        let sharing = Sharing { number: self.code.sharing_count, is_memo };
+        self.code.sharing_count += 1;
+        let look_up = self
+            .emit(self.live, Operation::LookUpShared { sharing, keys, insert: Address::UNKNOWN });
+        // A memo's keys may be computed from the draws, and so do not tell which are in use.
+        let value = match is_memo {
+            true => self.value(body)?,
+            false => self.in_block(look_up, None, |this| this.value(body))?,
+        };
         self.set_target(look_up, self.here());
         Ok(self.produce(floor, Operation::InsertShared { keys, value }))
     }

@@ -99,7 +99,7 @@ impl Lowering<'_> {
         self.b.ins().select(is_outermost, outermost, other)
     }
 
-    pub(super) fn enter_draw(&mut self, source: Operand, end: Address) {
+    pub(super) fn enter_draw(&mut self, source: Operand, size: Operand, end: Address) {
         let source = self.word(source);
         self.set_word(self.to, source);
         let header = self.load(source, 0);
@@ -107,6 +107,9 @@ impl Lowering<'_> {
         let length = self.b.ins().band_imm_u(length, Header::MAX_LENGTH as i64);
         self.unless(length, end);
         let count = self.b.ins().udiv_imm_u(length, 1 + self.runtime.cell_words as i64);
+        // The word of a count is its complement.
+        let (word, address) = (self.b.ins().bnot(count), self.constant_address(size));
+        store_at(&mut self.b, word, address);
         self.take_outcome(count);
         self.open_loop(self.at.next());
     }

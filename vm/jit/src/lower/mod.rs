@@ -230,7 +230,7 @@ impl Lowering<'_> {
                 self.enter_countdown(count, start, end, is_int)
             }
             Operation::CountDown { state, body } => self.count_down(state, body),
-            Operation::EnterDraw { source, end } => self.enter_draw(source, end),
+            Operation::EnterDraw { source, size, end } => self.enter_draw(source, size, end),
             Operation::EnterScope => _ = self.helper(Helper::EnterScope, &[]),
             Operation::LeaveScope => _ = self.helper(Helper::LeaveScope, &[]),
             Operation::LookUpShared { insert, .. } => self.look_up_shared(insert),

@@ -14,12 +14,13 @@ pub(super) unsafe fn enter_draw<'gc>(
 ) -> Flow {
     // SAFETY: by the verifier's check of types, the source is a `Dist`. An empty one has every type.
     unsafe {
-        fields!(op, EnterDraw { source, end });
+        fields!(op, EnterDraw { source, size, end });
         let (source, registers) = (m.stack.reader(frame)(source), frame.register((*op).to));
         registers.write(source);
         let Some((&last, earlier)) = m.heap.reader().dist(source).outcomes.split_last() else {
             return next(m.op_at(end), frame, m);
         };
+        m.stack.place(frame, size).write(Value::of_count(earlier.len() as u64 + 1));
         registers
             .add(1)
             .cast::<[Value<'gc>; 2]>()
@@ -48,8 +49,8 @@ pub(super) unsafe fn add_rest<'gc, W: Weights>(
             source,
             index.count() as usize,
             (read(rest.weight), DistRef::of(read(rest.value))),
-        )?;
-        go_on(sum, draw, frame, m)
+        );
+        go_on(m.blaming(op, frame, sum)?, draw, frame, m)
     }
 }
 
@@ -72,12 +73,12 @@ pub(super) unsafe fn add_outcome<'gc, W: Weights>(
         m.blaming(op, frame, checked)?;
         let index = index.count() as usize;
         let sum = match may_wait {
-            true => m.sums.collect_outcome(m.heap.specialised::<W>(), source, index, entry)?,
+            true => m.sums.collect_outcome(m.heap.specialised::<W>(), source, index, entry),
             false => {
-                m.sums.add_outcome(m.heap.specialised::<W>(), source, index, entry[0], entry[1])?
+                m.sums.add_outcome(m.heap.specialised::<W>(), source, index, entry[0], entry[1])
             }
         };
-        go_on(sum, draw, frame, m)
+        go_on(m.blaming(op, frame, sum)?, draw, frame, m)
     }
 }
 

@@ -15,15 +15,19 @@ mod draws;
 mod frames;
 mod link;
 mod loops;
+mod observed;
 mod primitives;
 mod tabled;
 mod values;
 
-use lp_bytecode::Site;
-use lp_code::{Instruction, Operation};
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use lp_code::{Address, Instruction, Operation};
 use lp_runtime::{Aborted, Word};
 
 use super::arena::Arena;
+use super::observer::Observer;
 use super::runner::{Engine, Runner};
 use super::state::{Control, Exit, Flow, Machine, Paused};
 
@@ -39,14 +43,21 @@ pub(super) struct Interpreter {
     work: u64,
     /// It gives up after so much work.
     max_work: Option<u64>,
+    /// Whether the machine's `paused` is where the run is.
+    is_paused: bool,
 }
 
 impl Interpreter {
-    pub(super) fn new(m: &mut Machine, max_work: Option<u64>) -> Self {
+    pub(super) fn new(
+        m: &mut Machine,
+        max_work: Option<u64>,
+        observer: Option<&Rc<RefCell<Observer>>>,
+    ) -> Self {
         link::link(m);
+        observer.into_iter().for_each(|observer| observed::attach(m, observer));
         m.control.paused =
             Paused { op: m.op_at(m.code.start), frame: m.stack.first_frame(), live: 0 };
-        Self { work: 0, max_work }
+        Self { work: 0, max_work, is_paused: false }
     }
 }
 
@@ -64,14 +75,22 @@ impl Runner for Interpreter {
     }
 
     fn resume(&mut self, m: &mut Machine) -> Flow {
-        loop {
+        if let Some((observer, _)) = &m.control.observer {
+            observer.borrow_mut().resume(m.heap.countdown.unused_steps());
+        }
+        let flow = loop {
             let Paused { op, frame, .. } = m.control.paused;
             // SAFETY: the code is translated from a verified module, and this is its start or where it left off.
-            match unsafe { (*op).handler.get()(op, frame, m)? } {
-                Exit::Continue => {}
-                exit => return Ok(exit),
+            match unsafe { (*op).handler.get()(op, frame, m) } {
+                Ok(Exit::Continue) => {}
+                flow => break flow,
             }
+        };
+        if let Some((observer, _)) = &m.control.observer {
+            observer.borrow_mut().suspend(m.heap.countdown.unused_steps());
         }
+        self.is_paused = matches!(flow, Ok(Exit::Pause));
+        flow
     }
 
     unsafe fn make_room(&mut self, arena: &mut Arena) -> Result<(), Aborted> {
@@ -92,13 +111,19 @@ impl Runner for Interpreter {
         Some((unsafe { m.stack.frame_at(position).register(0).read() }.count(), count))
     }
 
-    fn site_of_failure(&self, m: &Machine) -> Option<Site> {
-        let (mut op, mut frame) = m.control.culprit?;
-        loop {
-            let site = *m.code.sites.get(m.index_of(op))?;
-            if site.is_some() || frame == m.stack.first_frame() {
-                return site;
-            }
+    fn has_culprit(&self, m: &Machine) -> bool {
+        m.control.culprit.is_some()
+    }
+
+    fn visit_frames(&self, m: &Machine, visit: &mut dyn FnMut(Address) -> bool) {
+        let Paused { op, frame, .. } = m.control.paused;
+        let innermost = m.control.culprit.or(self.is_paused.then_some((op, frame)));
+        let Some((mut op, mut frame)) = innermost else {
+            // The frames have changed since the last pause, which is still the best guess at the place.
+            visit(Address::of(m.index_of(op)));
+            return;
+        };
+        while visit(Address::of(m.index_of(op))) && frame != m.stack.first_frame() {
             // SAFETY: every frame but the first has a link to the instruction that called it. A link is no address of
             // the heap, so no failure has spoilt it.
             unsafe {

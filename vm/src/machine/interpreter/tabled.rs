@@ -20,6 +20,7 @@ pub(super) unsafe fn look_up_call<'gc>(
     // the same arguments above it.
     unsafe {
         fields!(op, LookUpCall { body });
+        m.shared.note_tabled_call();
         let arguments = slice::from_raw_parts(frame.register(0), (*op).to as usize);
         let is_tail =
             matches!((*linked(frame.link().read())).operation, Operation::LookUpCall { .. });
@@ -68,14 +69,16 @@ pub(super) unsafe fn share<'gc>(op: *const Op, frame: Frame<'gc>, m: &mut Machin
         match (*op).operation {
             Operation::EnterScope => m.shared.enter_scope(),
             Operation::LeaveScope => m.shared.leave_scope(),
-            Operation::LookUpShared { insert, .. } => {
-                let result = m.look_up_shared(insert, read)?;
+            Operation::LookUpShared { sharing, insert, .. } => {
+                let result = m.look_up_shared(sharing, insert, read);
+                let result = m.blaming(op, frame, result)?;
                 if !result.is_none() {
                     return produce(result, m.op_at(insert), frame, m);
                 }
             }
             Operation::InsertShared { value, .. } => {
-                m.insert_shared(Address::of(m.index_of(op)), read, read(value))?;
+                let inserted = m.insert_shared(Address::of(m.index_of(op)), read, read(value));
+                m.blaming(op, frame, inserted)?;
                 frame.register((*op).to).write(read(value));
             }
             _ => unreachable!("no other instruction has this handler"),

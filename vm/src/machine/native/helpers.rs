@@ -150,8 +150,8 @@ helpers! {
     }
 
     fn look_up_shared(m, at at) -> Value<'gc> {
-        let Operation::LookUpShared { insert, .. } = m.code.operation(at) else { unreachable!("it looks up") };
-        m.look_up_shared(insert, m.stack.reader(m.stack.first_frame()))?
+        let Operation::LookUpShared { sharing, insert, .. } = m.code.operation(at) else { unreachable!("it looks up") };
+        m.look_up_shared(sharing, insert, m.stack.reader(m.stack.first_frame()))?
     }
 
     fn insert_shared(m, at at; result: Value<'gc>) -> u64 {
@@ -159,6 +159,7 @@ helpers! {
     }
 
     fn look_up_call(m, at at; is_tail: u64) -> u64 {
+        m.shared.note_tabled_call();
         let arity = m.code.instructions[at.index()].to as usize;
         let arguments = std::slice::from_raw_parts(m.stack.first_frame().register(0), arity);
         let key = Key { site: at.next().next(), values: arguments };

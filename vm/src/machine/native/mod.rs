@@ -13,7 +13,6 @@ use corosensei::stack::{DefaultStack, Stack};
 use corosensei::{Coroutine, CoroutineResult, Yielder};
 use lp_base::budget::{refused_by_system, system_grants};
 use lp_base::diagnostic::Result;
-use lp_bytecode::Site;
 use lp_code::{Address, Operation};
 use lp_jit::{Exchange, unavailable};
 use lp_runtime::{Aborted, Word};
@@ -43,6 +42,9 @@ pub(super) struct Native<'a> {
     gathered: Vec<Word>,
     /// The instruction that has failed.
     culprit: Option<Address>,
+    /// Whether the code is suspended at a pause, and the instruction of the last pause.
+    is_paused: bool,
+    last_pause: Option<Address>,
 }
 
 impl<'a> Native<'a> {
@@ -76,6 +78,8 @@ impl<'a> Native<'a> {
             charged_stack: 0,
             gathered: Vec::new(),
             culprit: None,
+            is_paused: false,
+            last_pause: None,
         })
     }
 }
@@ -124,9 +128,16 @@ impl Runner for Native<'_> {
     fn resume(&mut self, m: &mut Machine) -> Flow {
         // The code reaches the machine by its address, which Rust must know to have escaped.
         std::hint::black_box((&raw mut *m).expose_provenance());
+        self.is_paused = false;
         match self.coroutine.resume(()) {
             CoroutineResult::Return(()) => Ok(Exit::Halt),
-            CoroutineResult::Yield(Request::Pause) => Ok(Exit::Pause),
+            CoroutineResult::Yield(Request::Pause) => {
+                self.is_paused = true;
+                let mut innermost = None;
+                self.visit_frames(m, &mut |at| innermost.replace(at).is_some());
+                self.last_pause = innermost;
+                Ok(Exit::Pause)
+            }
             CoroutineResult::Yield(Request::Compile(cell)) => {
                 m.link.exchange.result = self.compiled.compile(cell, m)? as u64;
                 Ok(Exit::Continue)
@@ -154,8 +165,18 @@ impl Runner for Native<'_> {
         (loop_depth > 0).then_some((done, total))
     }
 
-    fn site_of_failure(&self, m: &Machine) -> Option<Site> {
-        let culprit = self.culprit.filter(|_| !m.code.sites.is_empty())?;
+    fn has_culprit(&self, _: &Machine) -> bool {
+        self.culprit.is_some()
+    }
+
+    fn visit_frames(&self, m: &Machine, visit: &mut dyn FnMut(Address) -> bool) {
+        if m.code.sites.is_empty() {
+            return;
+        } else if self.culprit.is_none() && !self.is_paused {
+            // The frames cannot be walked from here, so the last pause is the best guess at the place.
+            self.last_pause.map(visit);
+            return;
+        }
         // SAFETY: the code is suspended in a helper. Where there are sites, a frame says where it is before it calls one.
         let callers =
             unsafe { frames::callers(m.link.exchange.frame, &self.compiled.compiler.safepoints) };
@@ -164,7 +185,7 @@ impl Runner for Native<'_> {
             .filter_map(|(_, safepoint)| safepoint.at)
             .map(|(call, _)| call)
             .filter(|&call| !matches!(m.code.operation(call), Operation::Case { .. }));
-        [culprit].into_iter().chain(calls).find_map(|at| m.code.sites[at.index()])
+        self.culprit.into_iter().chain(calls).all(visit);
     }
 }
 

@@ -1,13 +1,15 @@
 //! The interpreter's part of the machine.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::ptr;
+use std::rc::Rc;
 
 use lp_bytecode::types::Side;
 use lp_code::{CaseTable, Code, Join, Operation, Register};
 use lp_runtime::{Value, Weighted};
 
 use super::{Flow, Machine};
+use crate::machine::observer::Observer;
 use crate::machine::stack::Frame;
 
 pub(in crate::machine) struct Op {
@@ -37,7 +39,11 @@ pub(in crate::machine) struct Control<'gc> {
     pub(in crate::machine) outermost_loop: Option<(usize, u64)>,
     /// The instruction that has failed, and its frame.
     pub(in crate::machine) culprit: Option<(*const Op, Frame<'gc>)>,
+    pub(in crate::machine) observer: Option<Observed>,
 }
+
+/// An observer, and the own handler of each instruction that has run.
+type Observed = (Rc<RefCell<Observer>>, Vec<Option<Handler>>);
 
 /// Where to go on, and how many registers of that frame are live.
 #[derive(Clone, Copy)]
@@ -57,6 +63,7 @@ impl Default for Control<'_> {
             pending_frame: Frame::NONE,
             outermost_loop: None,
             culprit: None,
+            observer: None,
         }
     }
 }

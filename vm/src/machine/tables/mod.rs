@@ -1,5 +1,6 @@
 //! The tables of results that a run keeps outside the heap. Their values are roots.
 
+mod cache;
 mod calls;
 mod keys;
 mod shared;
