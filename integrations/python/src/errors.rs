@@ -28,13 +28,16 @@ pub fn refusal(py: Python, kind: DiagnosticKind, message: impl Into<String>) -> 
 }
 
 pub fn warn(py: Python, diagnostics: &[Diagnostic]) -> PyResult<()> {
-    diagnostics.iter().filter(|diagnostic| diagnostic.severity == Severity::Warning).try_for_each(
-        |warning| {
-            py.import(ERRORS)?
-                .call_method1("warn", (warning.render(Style::Plain).trim_end(),))
-                .map(drop)
-        },
-    )
+    let is_told = |diagnostic: &&Diagnostic| match diagnostic.kind {
+        // An empty `Dist` speaks for itself, but does not say which statement emptied it.
+        DiagnosticKind::NoOutcome => diagnostic.place().is_some(),
+        _ => diagnostic.severity == Severity::Warning,
+    };
+    diagnostics.iter().filter(is_told).try_for_each(|warning| {
+        py.import(ERRORS)?
+            .call_method1("warn", (warning.render(Style::Plain).trim_end(),))
+            .map(drop)
+    })
 }
 
 fn with_limit_named(error: Diagnostic) -> Diagnostic {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use lpc::{FileSystem, Format, Notation, Question, Source, Type};
+use lpc::{FileSystem, Format, LineCost, Notation, Question, Source, Type};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyTuple;
@@ -21,6 +21,9 @@ pub struct Module {
 /// An argument that is converted already, for many runs.
 #[pyclass(frozen, module = "lambda_parallel._native")]
 pub struct Loaded(lpc::Value);
+
+/// A line's source, number and text, and its steps, seconds and largest `Dist`.
+type Line = (String, usize, String, u64, f64, u64);
 
 #[derive(FromPyObject)]
 enum Origin {
@@ -134,6 +137,31 @@ impl Module {
         })?;
         warn(py, value.warnings())?;
         Converter::new(py, limits)?.result(value.shape(), constants)
+    }
+
+    /// The lines of a run, their table, and the exception if the run did not end.
+    fn profile<'py>(
+        &self,
+        bound: Vec<Bound<'py, Loaded>>,
+        arguments: &Bound<'py, PyTuple>,
+        limits: Limits,
+    ) -> PyResult<(Vec<Line>, String, Option<PyErr>)> {
+        let (py, work) = (arguments.py(), Work::new(limits));
+        let built = self.build(bound.len(), arguments, &work)?;
+        let bound = Vec::from_iter(bound.iter().map(|loaded| Ok(loaded.get().0.clone())));
+        let (error, profile) = work.detached(py, |budget| {
+            let arguments = bound.into_iter().chain(built.into_iter().map(Argument::finish));
+            let arguments: Vec<_> = arguments.collect::<Result<_, _>>()?;
+            let (outcome, profile) = self.module.profile(&arguments, budget);
+            Ok((outcome.err(), profile))
+        })?;
+        let line = |LineCost { place, steps, time, largest_dist, .. }: &LineCost| {
+            let (source, text) = (place.source(), place.text().trim().to_owned());
+            let (number, _) = source.line_and_column(place.range().start);
+            (source.name().to_owned(), number, text, *steps, time.as_secs_f64(), *largest_dist)
+        };
+        let error = error.map(|error| work.exception(py, error));
+        Ok((profile.lines.iter().map(line).collect(), profile.to_string(), error))
     }
 }
 

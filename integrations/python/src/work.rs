@@ -3,7 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use lpc::{Budget, Diagnostic, DiagnosticKind, Diagnostics, Host};
 use pyo3::prelude::*;
@@ -37,6 +37,10 @@ impl Host for Signals {
             }
         }
         self.raised.get().is_some()
+    }
+
+    fn clock(&self) -> Duration {
+        self.start.elapsed()
     }
 }
 

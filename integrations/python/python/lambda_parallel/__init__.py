@@ -11,6 +11,7 @@ from ._errors import Error, Place, ProgramWarning
 from ._limits import Limits
 from ._models import Program, compile, infer, load
 from ._numbers import Amplitude, Scaled, log
+from ._profile import LineCost, Profile
 from ._proofs import Comparison, Decision, Derivation, Inference, World, check, derive, equiv, norm, prove
 from ._values import Dist, Gradient, Map, Marginals, Record, Rows, Run, Runs, Sides
 
@@ -24,9 +25,11 @@ __all__ = [
     "Gradient",
     "Inference",
     "Limits",
+    "LineCost",
     "Map",
     "Marginals",
     "Place",
+    "Profile",
     "Program",
     "ProgramWarning",
     "Record",

@@ -51,4 +51,4 @@ def warn(rendered: str) -> None:
     level = 1
     while frame and Path(frame.f_code.co_filename).parent == Path(__file__).parent:
         frame, level = frame.f_back, level + 1
-    warnings.warn(rendered.removeprefix("warning: "), ProgramWarning, stacklevel=level)
+    warnings.warn(rendered.removeprefix("warning: ").removeprefix("note: "), ProgramWarning, stacklevel=level)

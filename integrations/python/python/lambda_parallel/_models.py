@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple, cast, overload
 from . import _native
 from ._errors import refusal
 from ._limits import DEFAULT, Limits, check_count
+from ._profile import LineCost, Profile
 from ._values import Gradient, Marginals, Runs
 
 _Question = int | str | None
@@ -73,6 +74,11 @@ class Program:
     def gradient(self, *arguments: object, limits: Limits = DEFAULT) -> Gradient:
         """The derivative of the logarithm of the total weight, by each weight in each argument."""
         return cast(Gradient, self._asking("gradient", limits).run(self._bound, arguments, False, limits))
+
+    def profile(self, *arguments: object, limits: Limits = DEFAULT) -> Profile:
+        """What each line costs in a run at these arguments. A run that fails or meets a limit has a profile too."""
+        lines, table, error = self._module.profile(self._bound, arguments, limits)
+        return Profile([LineCost(*line) for line in lines], error, table)
 
     def save(
         self,

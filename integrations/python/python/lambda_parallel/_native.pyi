@@ -1,6 +1,7 @@
 from os import PathLike
 from typing import Any, final
 
+from ._errors import Error
 from ._limits import Limits
 
 __all__ = ["Loaded", "Module", "Scope", "infer"]
@@ -19,6 +20,9 @@ class Module:
     def bind(self, given: int, arguments: tuple[object, ...], limits: Limits) -> list[Loaded]: ...
     def restore(self, dumps: list[tuple[str, str]], limits: Limits) -> list[Loaded]: ...
     def run(self, bound: list[Loaded], arguments: tuple[object, ...], probabilities: bool, limits: Limits) -> Any: ...
+    def profile(
+        self, bound: list[Loaded], arguments: tuple[object, ...], limits: Limits
+    ) -> tuple[list[tuple[str, int, str, int, float, int]], str, Error | None]: ...
 
 @final
 class Scope:
