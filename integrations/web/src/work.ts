@@ -17,6 +17,7 @@ export interface Work extends Choices {
   arguments: string;
   count: number;
   probabilities: boolean;
+  profile: boolean;
   unicode: boolean;
   /** The index of the redex that each step has reduced. */
   choices: number[];
@@ -32,6 +33,7 @@ export const BLANK: Work = {
   question: "value",
   count: 3,
   probabilities: false,
+  profile: false,
   unicode: false,
   choices: [],
   style: "formulas",

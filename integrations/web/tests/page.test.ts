@@ -39,6 +39,14 @@ pageTest("names become the paper's symbols", async (page) => {
   assert.equal(await page.getByRole("textbox", { name: "Term" }).inputValue(), "π₁⟨t, u⟩ ");
 });
 
+pageTest("a profile lists the dearest lines, and impossible evidence names its statement", async (page) => {
+  const program = "scalars real\nimport std\ndef main = do {\n  die <- uniform [1..6];\n  observe (die > 6);\n  return die }";
+  await open(page, { program, profile: true });
+  const [profile = "", note = ""] = await page.locator("#output .diagnostic.info").allTextContents();
+  assert.match(profile, /program:4 +\d+ +6 +die <- /);
+  assert.match(note, /program:5:3/);
+});
+
 pageTest("a model takes arguments, a domain and each question", async (page) => {
   await open(page, { program: LAWN });
   await page.getByLabel("Arguments").fill("1/2");

@@ -23,10 +23,21 @@ pub fn run(request: &Request, report: &mut Report) -> Result<Json, Diagnostics> 
         Asked::Gradient => main.asking(Question::Gradient)?,
     };
     let argument = |(number, text)| {
-        request.sample_file(text).unwrap_or_else(|| Source::new(format!("<argument {number}>"), text))
+        request
+            .sample_file(text)
+            .unwrap_or_else(|| Source::new(format!("<argument {number}>"), text))
     };
     let arguments = Vec::from_iter((1..).zip(request.arguments()).map(argument));
-    let mut value = main.compile(Optimisation::Full, &budget)?.run(&arguments, &budget)?.value;
+    let module = main.compile(Optimisation::Full, &budget)?;
+    let outcome = if request.profile {
+        let (outcome, profile) =
+            module.profile(&module.read_arguments(&arguments, &budget)?, &budget);
+        report.add_text(profile.to_string().trim_end());
+        outcome
+    } else {
+        module.run(&arguments, &budget)
+    };
+    let mut value = outcome?.value;
     if request.probabilities {
         value = value.probabilities(&budget)?;
     }

@@ -22,6 +22,12 @@ impl Report {
         self.0.extend(diagnostics.iter().map(described));
     }
 
+    /// Adds text that is shown whether or not there is a result.
+    pub fn add_text(&mut self, text: &str) {
+        self.0
+            .push(json!({ "severity": "info", "range": null, "message": text, "rendered": text }));
+    }
+
     pub fn finish(mut self, result: Result<Json, Diagnostics>) -> Json {
         let result = result.map_err(|errors| self.add(&errors.0)).ok();
         json!({ "result": result, "diagnostics": self.0 })

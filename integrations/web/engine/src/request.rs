@@ -26,6 +26,7 @@ pub struct Request {
     pub question: Asked,
     pub count: NonZeroU32,
     pub probabilities: bool,
+    pub profile: bool,
     unicode: bool,
     /// The index of the redex that each step has reduced.
     pub choices: Vec<usize>,
@@ -92,7 +93,7 @@ impl Request {
         Some(Source::new(name, self.files.get(&PathBuf::from(name))?))
     }
 
-/// The program that terms and formulas are read in. For a network, the program is empty.
+    /// The program that terms and formulas are read in. For a network, the program is empty.
     pub fn scope(&self, options: &Options, report: &mut Report) -> Result<Program, Diagnostics> {
         let source = if self.is_network { Source::new(PROGRAM, "") } else { self.source() };
         Program::check(&source, options, &self.budget())
