@@ -100,6 +100,24 @@ fn trails_pass_through_a_sub_model_that_is_computed_once() {
 }
 
 #[test]
+fn floating_marginals_have_the_bits_that_they_have_with_no_memo() {
+    let answer = |lines: &str| {
+        let budget = &Budget::default();
+        let main = term("prob", lines).asking(Question::Marginals).unwrap();
+        let outcome = main.compile(Optimisation::Full, budget).unwrap().run(&[], budget).unwrap();
+        text(&outcome.value)
+    };
+    // Where `part` is given the state as well, it reads all that varies, and is no memo.
+    let [shared, apart] = ["0", "s"].map(|state| {
+        answer(&format!(
+            "def part r s = do {{ a <- uniform [1..r]; b <- uniform [1..a]; observe (s >= 0); return (a + b) }}
+            def main = steps (\\s r. do {{ v <- part r {state}; weigh (1 / (s + v)); return (s + v) }}) 0 [7, 8, 9]"
+        ))
+    });
+    assert_eq!(shared, apart);
+}
+
+#[test]
 fn results_that_never_hit_give_their_memory_back() {
     // In a memo, and in the shared results of a `do`. All of either would take over 100 MB.
     for main in [

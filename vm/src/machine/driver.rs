@@ -163,6 +163,8 @@ pub(super) fn load(
     let Invocation { module, arguments, budget, tiny_heap, .. } = invocation;
     let domain =
         RunDomain::new(&module.domain, recorder.clone().map(|recorder| recorder as Rc<dyn Tape>));
+    let rounds_derivatives = module.domain.rounds_sums()
+        && recorder.as_ref().is_some_and(|recorder| recorder.question().differentiates());
     arena.load((domain, code.built_ins), budget, tiny_heap, |heap, memory| Machine {
         heap,
         stack: Stack::new(memory, code.recipes.len(), code.largest_frame),
@@ -173,7 +175,7 @@ pub(super) fn load(
         link: super::state::Link::default(),
         sums: Sums::default(),
         calls: Calls::new(budget, recorder),
-        shared: SharedResults::new(code.sharing_count),
+        shared: SharedResults::new(code.sharing_count, rounds_derivatives),
         trail: TrailEntries::default(),
         key: Vec::new(),
         result: Value::NONE,
@@ -211,7 +213,7 @@ pub(super) fn drive(
         let steps = steps.map_err(|error| explain(error, machine, runner, invocation.module))?;
         // The tables of calls can be large, and the result needs room to be copied.
         machine.calls = Calls::new(invocation.budget, None);
-        machine.shared = SharedResults::new(0);
+        machine.shared = SharedResults::new(0, false);
         let Usage { allocated_bytes, peak_bytes, collections } = machine.heap.usage();
         let (peak_bytes, engine) = (peak_bytes as u64, runner.engine());
         Ok(steps.map(|steps| Statistics {

@@ -46,7 +46,8 @@ pub(crate) fn optimise(
     // Reverse-mode differentiation adds in the order of the code. Where sums round, both levels must therefore run the
     // same code to give the same bits.
     let is_differentiated = main.question.is_some_and(Question::differentiates);
-    if level == Level::Full || is_differentiated && program.domain.rounds_sums() {
+    let rounds_derivatives = is_differentiated && program.domain.rounds_sums();
+    if level == Level::Full || rounds_derivatives {
         let mut simplifier = simplify::Simplifier::new(&code);
         let mut hoister = hoist::Hoister::default();
         for global in callees_first {
@@ -54,7 +55,7 @@ pub(crate) fn optimise(
             hoister.global(&mut code, global)?;
         }
         if program.types.is_std_loaded() {
-            memo::insert(&mut code)?;
+            memo::insert(&mut code, rounds_derivatives)?;
         }
     }
     Ok(code)

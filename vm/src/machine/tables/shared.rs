@@ -17,6 +17,9 @@ use super::keys::Key;
 const WINDOW: u64 = 1 << 12;
 const RESTING_WINDOWS: u64 = 16;
 
+/// Each result in a row that a memo may not keep makes it pass over this many times as many visits.
+const REFUSAL_BACKOFF: u64 = 8;
+
 /// However large its result, a row counts for no more than this part of a cache, so that the next does not drop it.
 const MIN_ROWS: usize = 4;
 
@@ -27,6 +30,8 @@ pub(in crate::machine) struct SharedResults<'gc> {
     /// The look-ups whose results are being computed, innermost last. A result that is not to be kept has `None`.
     misses: Vec<Option<Miss>>,
     tabled_calls: u64,
+    /// Whether the run's derivatives are sums that round. Sharing a weight that has one would regroup its sum.
+    rounds_derivatives: bool,
 }
 
 struct Miss {
@@ -45,16 +50,26 @@ struct SiteRecord {
     patience: usize,
     cold_visits: u64,
     next_sample: u64,
+    /// The visits that a memo is yet to pass over, and how many it was given after its last refusal.
+    skipped_visits: u64,
+    backoff: u64,
     /// The hashes of the last key that a memo kept.
     last_key: SmallVec<[u32; 4]>,
 }
 
 impl<'gc> SharedResults<'gc> {
-    pub(in crate::machine) fn new(site_count: u32) -> Self {
+    pub(in crate::machine) fn new(site_count: u32, rounds_derivatives: bool) -> Self {
         let mut memos = Cache::default();
         memos.enter_scope();
         let sites = vec![SiteRecord::default(); site_count as usize];
-        Self { scoped: Cache::default(), memos, sites, misses: Vec::new(), tabled_calls: 0 }
+        Self {
+            scoped: Cache::default(),
+            memos,
+            sites,
+            misses: Vec::new(),
+            tabled_calls: 0,
+            rounds_derivatives,
+        }
     }
 
     pub(in crate::machine) fn enter_scope(&mut self) {
@@ -82,7 +97,9 @@ impl<'gc> SharedResults<'gc> {
         let cache = if sharing.is_memo { &self.memos } else { &self.scoped };
         let site = &mut self.sites[sharing.number as usize];
         let mut miss = None;
-        if let Some(scope) = cache.scope() {
+        if site.skipped_visits > 0 {
+            site.skipped_visits -= 1;
+        } else if let Some(scope) = cache.scope() {
             if site.scope != scope {
                 site.start(scope, sharing);
             }
@@ -121,10 +138,15 @@ impl<'gc> SharedResults<'gc> {
         let mut entries = 1 + heap.entry_count(result);
         let (cache, max_entries) = if !sharing.is_memo {
             (&mut self.scoped, limits::SHARED_ENTRIES)
-        } else if self.tabled_calls != tabled_calls_before && is_in_call() {
-            // The result may rest on a call that is still being solved.
+        } else if self.tabled_calls != tabled_calls_before && is_in_call()
+            || self.rounds_derivatives && heap.may_vary(result)
+        {
+            // The first kind may rest on a call that is still being solved. The next results are likely to be alike.
+            site.backoff = site.backoff.saturating_mul(REFUSAL_BACKOFF).max(REFUSAL_BACKOFF);
+            site.skipped_visits = site.backoff;
             return Ok(());
         } else {
+            site.backoff = 0;
             entries += site.new_entries(heap, key)?;
             (&mut self.memos, limits::MEMO_ENTRIES)
         };

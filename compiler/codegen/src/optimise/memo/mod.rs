@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use lp_base::diagnostic::Result;
 use lp_bytecode::primitive::Primitive;
-use lp_bytecode::types::Type;
+use lp_bytecode::types::{Type, TypeId};
 use rustc_hash::FxHashMap;
 
 use self::summary::{MAX_KEYS, Summaries, is_small};
@@ -21,14 +21,15 @@ const MAX_SEARCHED: usize = 64;
 /// How many projections are followed to the variable that they take apart.
 const MAX_PART_DEPTH: u32 = 32;
 
-pub(super) fn insert(code: &mut Code) -> Result<()> {
+/// Where derivatives round, their bits depend on the order of the run's arithmetic, which must then stay as it is.
+pub(super) fn insert(code: &mut Code, rounds_derivatives: bool) -> Result<()> {
     let mut summaries = Summaries::new(code)?;
     let globals = std::mem::take(&mut summaries.globals);
     let entry = match code[code.globals[GlobalId::MAIN].body] {
         Expr::Global(global) if !code.globals[global].is_recursive => global,
         _ => GlobalId::MAIN,
     };
-    let mut pass = Pass { code, summaries, parts: FxHashMap::default() };
+    let mut pass = Pass { code, summaries, rounds_derivatives, parts: FxHashMap::default() };
     for id in globals {
         let global = &pass.code.globals[id];
         // `main` is called once, and `fold` and its like leave their invariants to the function that they are given.
@@ -42,6 +43,7 @@ pub(super) fn insert(code: &mut Code) -> Result<()> {
 struct Pass<'a> {
     code: &'a mut Code,
     summaries: Summaries,
+    rounds_derivatives: bool,
     /// The variables that name a component of another.
     parts: FxHashMap<Variable, Part>,
 }
@@ -77,6 +79,8 @@ struct Inputs {
     searched: usize,
     /// Whether costly work comes before, which no operand may overtake.
     has_worked: bool,
+    /// Whether anything but an operand has been computed.
+    has_computed: bool,
 }
 
 impl Context {
@@ -86,6 +90,13 @@ impl Context {
         keys.sort_by_key(|key| !outside.contains(key));
         let inside = keys.iter().filter(|key| !outside.contains(key)).count();
         (self.varying, self.drawn, self.is_tail) = (keys, inside, false);
+    }
+
+    fn fix(&mut self, variable: Variable) {
+        if let Some(position) = self.varying.iter().position(|&other| other == variable) {
+            self.drawn -= usize::from(self.varying.len() - position <= self.drawn);
+            self.varying.remove(position);
+        }
     }
 
     fn vary(&mut self, variable: Variable) {
@@ -158,6 +169,10 @@ impl Pass<'_> {
             }
             Expr::Case(ref case) => {
                 let case = case.clone();
+                // Each arm of a test sees one value of it.
+                if self.code.type_of(case.scrutinee) == TypeId::BOOL {
+                    summary::variable(self.code, case.scrutinee).inspect(|&test| context.fix(test));
+                }
                 if let Some(part) = self.part(case.scrutinee, MAX_PART_DEPTH) {
                     self.parts.extend(case.arms.iter().map(|arm| (arm.payload, part.clone())));
                 }
@@ -171,13 +186,13 @@ impl Pass<'_> {
     /// The inputs of an expression, if it is worth a memo.
     fn inputs_of_repeated(&mut self, id: ExprId, context: &Context) -> Option<Inputs> {
         let summary = &self.summaries.of[id];
-        let is_candidate = context.is_in_model
-            && !context.varying.is_empty()
-            && summary.is_costly()
-            && !summary.recurs
-            && !(context.is_tail && summary.may_loop)
-            && !matches!(self.code[id], Expr::Share { .. })
-            && !matches!(self.code.types[self.code.type_of(id)], Type::Function(..));
+        let is_worthwhile =
+            context.is_in_model && !context.varying.is_empty() && summary.is_costly();
+        let is_in_a_loop = summary.recurs || context.is_tail && summary.may_loop;
+        let is_unfit = matches!(self.code[id], Expr::Share { .. })
+            || matches!(self.code.types[self.code.type_of(id)], Type::Function(..))
+            || self.rounds_derivatives && self.may_fuse(id);
+        let is_candidate = is_worthwhile && !is_in_a_loop && !is_unfit;
         let mut inputs = Inputs::default();
         is_candidate.then(|| self.find_inputs(id, &mut inputs))??;
         if inputs.variables.len() + inputs.operands.len() > MAX_KEYS {
@@ -189,6 +204,13 @@ impl Pass<'_> {
         read.extend(operands.filter_map(|operand| self.part(operand, MAX_PART_DEPTH)));
         let is_read = |&variable: &Variable| self.part_named(variable).is_covered_by(&read);
         (!context.varying.iter().all(is_read)).then_some(inputs)
+    }
+
+    /// Whether the machine may add the expression to a sum without making its `Dist`, which a memo would prevent.
+    fn may_fuse(&self, id: ExprId) -> bool {
+        use Expr::{Case, Gather, Let, Scale};
+        matches!(self.code[id], Case(_) | Gather(_) | Let { .. } | Scale(..))
+            && self.code.type_of(id) != TypeId::TOP
     }
 
     /// Follows the order of evaluation through the parts that always run. Gives `None` if there are too many inputs.
@@ -217,6 +239,11 @@ impl Pass<'_> {
             inputs.ancestors.push(id);
         }
         inputs.has_worked |= self.summaries.of[id].is_costly();
+        inputs.has_computed |=
+            !matches!(
+                self.code[id],
+                Expr::Variable(_) | Expr::Star(_) | Expr::Atom(_) | Expr::Lambda(..)
+            ) && !matches!(self.code.types[self.code.type_of(id)], Type::Function(..));
         Some(())
     }
 
@@ -225,10 +252,13 @@ impl Pass<'_> {
         let reads_only_outside = |free: &[Variable]| {
             !free.is_empty() && !free.iter().any(|variable| inputs.own.contains(variable))
         };
-        !inputs.has_worked
+        let is_weight = self.code.type_of(id) == TypeId::TOP;
+        let must_wait =
+            inputs.has_worked || self.rounds_derivatives && inputs.has_computed && is_weight;
+        let is_cheap = !summary.is_costly() && !summary.recurs;
+        is_cheap
+            && !must_wait
             && !self.code[id].is_atom()
-            && !summary.is_costly()
-            && !summary.recurs
             && summary.free.as_deref().is_some_and(reads_only_outside)
             && self.is_movable(id)
             && (is_small(self.code.type_of(id))
