@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use lp_bytecode::primitive::failure;
 use lp_scalar::Scalar;
 
+use crate::dist::Bounded;
 use crate::{Aborted, Algebra, Heap, Traced, Value, Weight, Weights};
 
 /// Arithmetic on large numbers needs room for its result and its workings.
@@ -89,7 +90,7 @@ impl<'gc> Heap<'gc> {
     }
 
     pub fn weight(&mut self, scalar: &Scalar) -> Result<Weight<'gc>, Aborted> {
-        match (self.tape(), scalar.cell()) {
+        match (self.tape(), self.domain().cell(scalar)) {
             (Some(tape), _) => Ok(tape.constant(scalar).weight()),
             (None, Some(cell)) => Ok(self.reader().weight_of_cell(cell)),
             (None, None) => self.large(scalar.clone()).map(|large| self.reader().unbox(large)),
@@ -102,9 +103,10 @@ impl<'gc> Heap<'gc> {
     }
 
     pub(crate) fn read_weight(&self, weight: Weight<'gc>) -> Cow<'gc, Scalar> {
+        let weight = self.plain(weight);
         match (self.tape(), self.reader().cell_of(weight)) {
             (Some(tape), _) => Cow::Owned(tape.value(Traced::of(weight))),
-            (None, Some(cell)) => Cow::Owned(self.scalars().scalar_of_cell(cell)),
+            (None, Some(cell)) => Cow::Owned(self.domain().scalar(cell)),
             (None, None) => {
                 let large = self.reader().value_of_word(weight).large();
                 Cow::Borrowed(large.expect("a weight with no cell is large"))
@@ -130,7 +132,9 @@ impl<'gc> Heap<'gc> {
     pub(crate) fn is_one(&self, weight: Weight<'gc>) -> bool {
         let equals = |one| self.scalars().compare(&self.read_weight(weight), one).is_eq();
         self.reader().is_neutral_weight(weight)
-            || self.tape().is_none() && self.domain().one.as_ref().is_some_and(equals)
+            || self.tape().is_none()
+                && !self.is_open(weight)
+                && self.domain().one.as_ref().is_some_and(equals)
     }
 
     #[inline(never)]
@@ -140,6 +144,9 @@ impl<'gc> Heap<'gc> {
         a: Weight<'gc>,
         b: Weight<'gc>,
     ) -> Result<Weight<'gc>, Aborted> {
+        if self.doubt(a).or(self.doubt(b)).is_some() {
+            return self.operate_on_tracked(operation, [a, b].map(Bounded::exact), false);
+        }
         let (a, b) = (self.read_weight(a), self.read_weight(b));
         let operand_bytes = self.scalars().heap_bytes(&a) + self.scalars().heap_bytes(&b);
         self.check_room(operand_bytes * WORKING_BYTES_PER_OPERAND_BYTE)?;
@@ -148,7 +155,7 @@ impl<'gc> Heap<'gc> {
             Operation::Add => self.scalars().add(&a, &b),
             Operation::Multiply => self.scalars().multiply(&a, &b),
         };
-        match result.cell() {
+        match self.domain().cell(&result) {
             Some(cell) => Ok(self.reader().weight_of_cell(cell)),
             None => self.large(result).map(|large| self.reader().unbox(large)),
         }

@@ -69,7 +69,7 @@ impl<'gc> Assembler for HeapAssembler<'_, 'gc> {
 
     #[inline(always)]
     fn word(&mut self, word: u64, domain: &Domain) -> Result<Value<'gc>> {
-        if self.heap.tape().is_some() {
+        if self.heap.tape().is_some() || self.heap.domain().is_narrowed {
             return self.scalar(&domain.scalar_of_word(word));
         }
         let weight = self.heap.reader().weight_of_cell(domain.cell_of_word(word));

@@ -5,9 +5,14 @@
 
 use std::cmp::Ordering;
 
+use lp_bytecode::primitive::failure;
+use lp_scalar::Wide;
+
 use crate::arithmetic::Operation;
+use crate::estimate::NO_DIGITS;
+use crate::tracked::Doubt;
 use crate::{
-    Aborted, Algebra, Entries, Equations, Estimate, Heap, Traced, Value, Weight, Weighted, Weights,
+    Aborted, Algebra, Entries, Equations, Gate, Heap, Traced, Value, Weight, Weighted, Weights,
     Wire,
 };
 
@@ -27,6 +32,14 @@ impl ErrorBound {
     pub(crate) const EXACT: Self = Self(0.0);
     const OPEN: Self = Self(f32::INFINITY);
 
+    pub(crate) fn of(relative: f32) -> Self {
+        Self(relative.min(NO_DIGITS))
+    }
+
+    pub(crate) fn relative(self) -> f32 {
+        self.0
+    }
+
     #[inline(always)]
     pub(crate) fn is_open(self) -> bool {
         self == Self::OPEN
@@ -38,11 +51,15 @@ impl ErrorBound {
         bounds.iter().fold(0, |bits, bound| bits | bound.0.to_bits()) == 0
     }
 
-    /// Relative errors add in a product. The bound is capped at 1, so that it never overflows to [`Self::OPEN`].
+    /// Relative errors add in a product. The bound is capped, so that it never overflows to [`Self::OPEN`].
     #[inline(always)]
     pub(crate) fn of_product(self, other: Self) -> Self {
         let sum = self.0 + other.0;
-        if sum > 1.0 && !self.is_open() && !other.is_open() { Self(1.0) } else { Self(sum) }
+        if sum > NO_DIGITS && !self.is_open() && !other.is_open() {
+            Self(NO_DIGITS)
+        } else {
+            Self(sum)
+        }
     }
 
     #[inline(always)]
@@ -79,7 +96,38 @@ impl<'gc, W: Weights> Algebra<'gc, W> {
         error: ErrorBound,
         entry: impl FnMut(&mut Self, usize) -> Result<(Value<'gc>, Weight<'gc>), Aborted>,
     ) -> Result<Value<'gc>, Aborted> {
-        self.new_dist_with_tag(count, error.0.to_bits(), entry)
+        let dist = self.new_dist_with_tag(count, error.0.to_bits(), entry)?;
+        if self.may_track() { self.without_tracked_weights(dist) } else { Ok(dist) }
+    }
+
+    #[inline(always)]
+    fn may_track(&self) -> bool {
+        self.shape().has_large_elements && self.has_tracked
+    }
+
+    /// Whether a sum of weights with this bound is more than arithmetic: they are wires, or might cancel.
+    #[inline(always)]
+    pub(crate) fn needs_care(&self, error: ErrorBound) -> bool {
+        error != ErrorBound::EXACT
+            && (error.is_open()
+                || self.may_track()
+                || !self.scalars().facts().refuses_negative_weights)
+    }
+
+    /// A product of plain weights, or their sum as those of different runs.
+    #[inline(always)]
+    pub(crate) fn operate_on_runs(
+        &mut self,
+        operation: Operation,
+        a: Weight<'gc>,
+        b: Weight<'gc>,
+    ) -> Result<Weight<'gc>, Aborted> {
+        match (self.tape(), operation) {
+            (Some(tape), Operation::Add) => {
+                Ok(tape.add_runs(Traced::of(a), Traced::ONE, Traced::of(b)).weight())
+            }
+            _ => self.operate(operation, a, b),
+        }
     }
 
     /// A product of weights, or the sum of the weights of different runs. Either may be a wire.
@@ -90,12 +138,17 @@ impl<'gc, W: Weights> Algebra<'gc, W> {
         a: Bounded<'gc>,
         b: Bounded<'gc>,
     ) -> Result<Weight<'gc>, Aborted> {
-        if a.error.is_open() || b.error.is_open() {
+        let is_exact = ErrorBound::are_exact([a.error, b.error]);
+        if !is_exact && (a.error.is_open() || b.error.is_open()) {
             self.connect(operation, a, b)
-        } else if let (Some(tape), Operation::Add) = (self.tape(), operation) {
-            Ok(tape.add_runs(Traced::of(a.weight), Traced::ONE, Traced::of(b.weight)).weight())
+        } else if self.may_track() && self.doubt(a.weight).or(self.doubt(b.weight)).is_some()
+            || !is_exact
+                && matches!(operation, Operation::Add)
+                && self.may_cancel(a.weight, b.weight)
+        {
+            self.operate_on_tracked(operation, [a, b], true)
         } else {
-            self.operate(operation, a.weight, b.weight)
+            self.operate_on_runs(operation, a.weight, b.weight)
         }
     }
 
@@ -105,7 +158,9 @@ impl<'gc, W: Weights> Algebra<'gc, W> {
         &mut self,
         [factor, weight, rest]: [Bounded<'gc>; 3],
     ) -> Result<Weight<'gc>, Aborted> {
-        if let Some(tape) = self.tape().filter(|_| !rest.error.is_open()) {
+        if let Some(tape) =
+            self.tape().filter(|_| !self.needs_care(rest.error) && !self.may_track())
+        {
             let [factor, weight, rest] =
                 [factor.weight, weight.weight, rest.weight].map(Traced::of);
             return Ok(tape.add_runs(factor, weight, rest).weight());
@@ -191,6 +246,37 @@ impl<'gc, W: Weights> Algebra<'gc, W> {
 }
 
 impl<'gc> Heap<'gc> {
+    /// Whether the sum of two weights may be smaller than one of them.
+    #[inline]
+    fn may_cancel(&self, a: Weight<'gc>, b: Weight<'gc>) -> bool {
+        if let Some((a, b)) = self.double(a).zip(self.double(b)) {
+            return a < 0.0 && b > 0.0 || a > 0.0 && b < 0.0;
+        }
+        let [a, b] = [a, b].map(|weight| self.scalars().parts(&self.value_so_far(weight)));
+        let mut parts = a.into_iter().flatten().zip(b.into_iter().flatten());
+        parts.any(|(a, b)| a.multiply(b).is_negative())
+    }
+
+    /// The same `Dist`, with the doubts of its weights in its own error bound.
+    #[inline(never)]
+    fn without_tracked_weights(&mut self, value: Value<'gc>) -> Result<Value<'gc>, Aborted> {
+        let dist = self.reader().dist(value);
+        let mut bound = None;
+        for weight in dist.weights.iter() {
+            let own = match self.doubt(weight) {
+                None => continue,
+                Some(Doubt::Wire(_)) => ErrorBound::OPEN,
+                Some(Doubt::Error(error)) => self.bound_for(self.size(weight), error),
+            };
+            bound = Some(bound.unwrap_or(dist.error()).of_sum(own));
+        }
+        let Some(bound) = bound else { return Ok(value) };
+        self.algebra().new_dist_with_tag(dist.outcomes.len(), bound.0.to_bits(), |heap, index| {
+            let stored = heap.stored(dist.bounded(index), bound);
+            Ok((dist.outcomes[index], heap.plain(stored)))
+        })
+    }
+
     /// A weight as a `Dist` with this error bound must store it: as a wire, if the `Dist` is open.
     #[inline(always)]
     pub(crate) fn stored(&mut self, weight: Bounded<'gc>, error: ErrorBound) -> Weight<'gc> {
@@ -206,30 +292,34 @@ impl<'gc> Heap<'gc> {
     ) -> Result<Weight<'gc>, Aborted> {
         self.check_room(0)?;
         let (a, b) = (self.wire(a), self.wire(b));
-        let Wire(wire) = match operation {
-            Operation::Add => self.open_equations().sum(a, b),
-            Operation::Multiply => self.open_equations().product(a, b),
-        };
+        let Wire(wire) = self.open_equations().add(match operation {
+            Operation::Add => Gate::Sum(a, b),
+            Operation::Multiply => Gate::Product(a, b),
+        });
         Ok(Weight::of_count(wire))
     }
 
     /// The wire that a weight is, or else a new one that holds it as a constant.
     #[inline(never)]
-    fn wire(&mut self, Bounded { weight, error }: Bounded<'gc>) -> Wire {
-        if error.is_open() {
-            return Wire(weight.count());
+    pub(crate) fn wire(&mut self, bounded: Bounded<'gc>) -> Wire {
+        if bounded.error.is_open() {
+            return Wire(bounded.weight.count());
+        } else if let Some(Doubt::Wire(wire)) = self.doubt(bounded.weight) {
+            return wire;
         }
-        let origin = self.tape().map(|_| Traced::of(weight));
-        let weight = match self.tape() {
-            Some(tape) => tape.value_or_zero(Traced::of(weight)),
-            None => self.read_weight(weight).into_owned(),
-        };
+        let origin = self.tape().map(|_| Traced::of(self.plain(bounded.weight)));
+        let constant = self.estimate(bounded);
         self.open_equations().origins.extend(origin);
-        self.open_equations().constant(Estimate { weight, error: error.0 })
+        self.open_equations().constant(constant)
     }
 
-    fn open_equations(&mut self) -> &mut Equations {
-        self.equations.get_or_insert_default()
+    #[inline(always)]
+    pub(crate) fn open_equations(&mut self) -> &mut Equations {
+        const MAX_RESERVED: usize = 64;
+        let (gates, constants) = self.equation_sizes;
+        self.equations.get_or_insert_with(|| {
+            Box::new(Equations::with_capacity(gates.min(MAX_RESERVED), constants.min(MAX_RESERVED)))
+        })
     }
 
     /// The outcomes of a `Dist`. [`Value::NONE`] has none.
@@ -249,23 +339,43 @@ impl<'gc> Heap<'gc> {
         })
     }
 
-    /// Takes the equations of the running call, which has given this `Dist`.
-    pub fn close_equations(&mut self, result: Value<'gc>) -> Box<Equations> {
-        let dist = self.reader().dist(result);
-        let outputs =
-            (0..dist.outcomes.len()).map(|index| self.wire(dist.bounded(index))).collect();
-        self.open_equations().outputs = outputs;
-        self.equations.take().unwrap_or_default()
+    /// Takes the equations of the running call, which has given this `Dist` or number.
+    pub fn close_equations(&mut self, result: Value<'gc>) -> Result<Box<Equations>, Aborted> {
+        let outputs = if result.is_dist() {
+            let dist = self.reader().dist(result);
+            // A wire means nothing outside its own equations.
+            for &outcome in if self.has_opened { dist.outcomes } else { &[] } {
+                if outcome.is_object() && self.hash(outcome)?.is_open {
+                    return Err(self.fail(failure::open_outcome()));
+                }
+            }
+            (0..dist.outcomes.len()).map(|index| self.wire(dist.bounded(index))).collect()
+        } else {
+            vec![self.wire(Bounded::exact(self.reader().unbox(result)))]
+        };
+        let mut equations = self.equations.take().unwrap_or_default();
+        equations.outputs = outputs;
+        equations.forget_values();
+        self.equation_sizes = (equations.gates.len(), equations.constants.len());
+        Ok(equations)
     }
 
-    /// The result of a call that has been solved. Each outcome has a weight, and a bound on its relative error.
+    /// The outcomes as a `Dist`, whose weights mean nothing.
+    pub fn holder_of(&mut self, outcomes: &[Value<'gc>]) -> Result<Value<'gc>, Aborted> {
+        let one = self.one()?;
+        self.algebra().gather(outcomes.len(), |index| [outcomes[index], one])
+    }
+
+    /// The result of a call that has been solved. Each outcome has a weight, and a bound on its absolute error.
     pub fn solved_result(
         &mut self,
         outcomes: &[Value<'gc>],
-        weights: &[(Weight<'gc>, f32)],
+        weights: &[(Weight<'gc>, Wide)],
     ) -> Result<Value<'gc>, Aborted> {
-        let bounds = weights.iter().map(|(_, error)| ErrorBound(error.min(1.0)));
-        let error = bounds.fold(ErrorBound::EXACT, ErrorBound::of_sum);
+        let mut error = ErrorBound::EXACT;
+        for &(weight, own) in weights.iter().filter(|(_, own)| !own.is_zero()) {
+            error = error.of_sum(self.bound_for(self.size(weight), own));
+        }
         self.algebra()
             .new_dist(outcomes.len(), error, |_, index| Ok((outcomes[index], weights[index].0)))
     }

@@ -23,12 +23,13 @@ mod primitives;
 mod sums;
 mod survey;
 mod tape;
+mod tracked;
 mod transfer;
 mod weights;
 
 pub use self::algebra::Weighted;
-pub use self::equations::{Equations, Node, Wire};
-pub use self::estimate::{ACCURACY, Estimate};
+pub use self::equations::{Equations, Gate, Guard, Presents, Unknown, Wire};
+pub use self::estimate::{ACCURACY, Estimate, ROUNDING};
 pub use self::heap::{
     Aborted, Algebra, BuiltIns, DistRef, Entries, Header, Heap, Kind, Value, Weight, Word,
 };
@@ -36,4 +37,5 @@ pub use self::identity::{Hash, mix, spread_bits};
 pub use self::layout::{Layout, Layouts, Packing, Widths};
 pub use self::map::Repeats;
 pub use self::sums::Sums;
+pub use self::tracked::needs_tracking;
 pub use self::weights::{AnyWeights, RunDomain, Tape, Traced, Weights, WeightsVisitor};

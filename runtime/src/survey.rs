@@ -35,7 +35,7 @@ impl<'gc> Heap<'gc> {
         let Some(tape) = self.tape() else { return false };
         // Reading a weight strips its trail, and gives the same gate if it has none.
         let varies = |weight: Weight| {
-            let gate = Traced::of(weight);
+            let gate = Traced::of(self.plain(weight));
             tape.has_derivative(gate) || tape.read(gate) != gate
         };
         let mut records_left = RECORDS_PER_ENTRY * (1 + self.entry_count(value));

@@ -4,12 +4,11 @@
 //! has two outcomes for a gradient even where `p` equals `q`. They may be drawn, but not read.
 
 use lp_base::diagnostic::Result;
-use lp_bytecode::primitive::{Primitive, derivative, numbers};
+use lp_bytecode::primitive::{Primitive, derivative};
 use lp_scalar::Scalar;
 use lp_value::answer::failure;
 use rustc_hash::FxHashSet;
 
-use crate::dist::ErrorBound;
 use crate::{Aborted, Algebra, Heap, Tape, Traced, Value, Weight, Weights};
 
 impl Traced {
@@ -52,15 +51,12 @@ impl<'gc> Heap<'gc> {
     }
 
     pub(crate) fn has_derivative(&self, weight: Weight<'gc>) -> bool {
-        self.tape().is_some_and(|tape| tape.has_derivative(Traced::of(weight)))
+        self.tape().is_some_and(|tape| tape.has_derivative(Traced::of(self.plain(weight))))
     }
 
-    /// A weight as `entries` and `weightOf` give it.
-    pub(crate) fn read_out(&mut self, weight: Weight<'gc>) -> Result<Value<'gc>, Aborted> {
-        match self.tape() {
-            Some(tape) => Ok(tape.read(Traced::of(weight)).value()),
-            None => self.algebra().boxed(weight),
-        }
+    /// A plain weight with its derivatives, but with no trail.
+    pub(crate) fn without_trail(&self, weight: Weight<'gc>) -> Weight<'gc> {
+        self.tape().map_or(weight, |tape| tape.read(Traced::of(weight)).weight())
     }
 
     /// The result of a primitive on these weights, with its derivatives if they are wanted.
@@ -82,26 +78,6 @@ impl<'gc> Heap<'gc> {
         let derived =
             derivatives.collect::<Result<Vec<_>>>().map(|terms| tape.derived(result, &terms));
         self.or_fail(derived).map(Traced::weight)
-    }
-
-    /// `flip` of a chance that a gradient depends on. A side of weight zero has a derivative, and stays.
-    pub(crate) fn flip_with_derivatives(
-        &mut self,
-        chance: Weight<'gc>,
-        sides: &[Option<Scalar>; 2],
-    ) -> Result<Value<'gc>, Aborted> {
-        let zero = self.or_fail(numbers::zero(Primitive::Flip, self.scalars()))?;
-        let [no, yes] = sides.each_ref().map(|side| side.as_ref().unwrap_or(&zero));
-        let operand = || [chance].into_iter();
-        // A chance that was just outside 0 to 1 has a new value, and keeps its derivative.
-        let is_as_given = *self.read_weight(chance) == *yes;
-        let weights = [
-            self.result_of(Primitive::Flip, operand(), no)?,
-            if is_as_given { chance } else { self.result_of(Primitive::Weight, operand(), yes)? },
-        ];
-        self.algebra().new_dist(2, ErrorBound::EXACT, |_, side| {
-            Ok((Value::of_bool(side == 1), weights[side]))
-        })
     }
 
     /// Fails the run if a plain value holds a `Dist` with twins, which `reader` would take for different.

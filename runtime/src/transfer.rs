@@ -250,6 +250,7 @@ impl<'gc> Conversion for Export<'_, 'gc> {
     fn build(&mut self, value: Value<'gc>, ty: TypeId, parts: &[(Side, NodeId)]) -> Result<NodeId> {
         self.account.keep(value.large().map_or(0, |scalar| self.heap.bytes_outside(scalar)))?;
         self.layouts.types.check_limit()?;
+        self.heap.exported_error = self.heap.exported_error.max(self.heap.relative_error(value));
         let types = &self.layouts.types;
         let node = self.nodes.push(match (&types[ty], types.sum(ty)) {
             _ if ty.is_atom() => Node::Atom(value.atom().expect("the value has its type")),

@@ -9,8 +9,10 @@ use lp_base::budget::Budget;
 use lp_base::diagnostic::{DiagnosticKind, Result};
 use lp_base::limits;
 use lp_base::source::{Place, Source};
-use lp_bytecode::Instruction;
+use lp_bytecode::primitive::Primitive;
 use lp_bytecode::question::Question;
+use lp_bytecode::refusal::few_digits;
+use lp_runtime::ACCURACY;
 use lp_scalar::{Domain, underflow};
 use lp_value::answer::{failure, unshare_parameters};
 use lp_value::api::{Type, Value, pass_arguments};
@@ -205,14 +207,12 @@ impl Module {
         });
         let (mut value, statistics) = outcome?;
         if has_underflowed {
-            value = value.after_underflow(self.gives_shares());
+            value = value.after_underflow(module.uses(Primitive::gives_shares));
+        }
+        if statistics.error_bound > ACCURACY {
+            value = value.after_warnings(vec![few_digits(statistics.error_bound)]);
         }
         Ok(Outcome { value: value.after_warnings(warnings), statistics })
-    }
-
-    fn gives_shares(&self) -> bool {
-        let mut code = self.executable.functions.values().flat_map(|function| &function.code);
-        code.any(|instruction| matches!(instruction, Instruction::Primitive { primitive, .. } if primitive.gives_shares()))
     }
 
     /// If a run gives `{}`, the statement after which no run was left. A second run finds it, so the first pays nothing.

@@ -204,17 +204,26 @@ fn definitions(
         }
     }
     let group = program.definitions.next_key();
+    let option = shared.library.as_ref().and_then(|library| library.option());
     let mut definitions = Vec::new();
     let mut holes = Vec::new();
     for (((name, is_recursive), term), typing) in names.into_iter().zip(terms).zip(&typings) {
         let (arity, result) = program.types.final_result(typing.exprs[term.root]);
-        let tabling = (is_recursive && program.types.outcome(result).is_some())
-            .then_some(Tabling { group, arity });
-        let shrinking_parameter = match tabling {
-            None if terms.len() > 1 => return Err(not_all_tabled(&name, terms)),
-            None if is_recursive => termination::shrinking_parameter(term, &name)?,
-            _ => None,
+        let is_dist = program.types.outcome(result).is_some();
+        let may_be_tabled = is_dist
+            || term.has_std() && termination::proves_nothing(result, option, &mut program.types);
+        let (is_tabled, shrinking_parameter) = match terms.len() > 1 {
+            _ if !is_recursive && terms.len() == 1 => (false, None),
+            true if !is_recursive || !may_be_tabled => return Err(not_all_tabled(&name, terms)),
+            false if !is_dist => match termination::shrinking_parameter(term, &name) {
+                Err(error) if may_be_tabled && error.kind == DiagnosticKind::Termination => {
+                    (true, None)
+                }
+                shrinking => (false, shrinking?),
+            },
+            _ => (true, None),
         };
+        let tabling = is_tabled.then_some(Tabling { group, arity });
         let recursion = match tabling {
             Some(Tabling { arity, .. }) => Recursion::Tabled { arity },
             None if shrinking_parameter.is_some() => Recursion::Structural,
@@ -311,7 +320,7 @@ fn not_all_tabled(name: &str, terms: &[Resolved]) -> Rejection {
         terms[0].quote(mention)
     );
     let note = format!(
-        "recursive definitions may call each other only if each gives a `Dist`, and `{name}` does not"
+        "recursive definitions may call each other only if each gives a `Dist` or plain data such as a number, and `{name}` does not"
     );
     terms[0].error(DiagnosticKind::Termination, mention, message).with_note(note).into()
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use lp_base::budget::Account;
 use lp_base::diagnostic::Result;
+use lp_bytecode::types::{DataId, Sum};
 
 use crate::Shared;
 use crate::core::{LibraryDefinition, Program, ValueName};
@@ -22,6 +23,12 @@ pub(super) struct Library {
     pub exports: Arc<Names>,
     /// Each definition's name, and the byte at which it starts. [`ValueName::Library`] is a position here.
     pub definitions: Vec<(Span, usize)>,
+}
+
+impl Library {
+    pub(super) fn option(&self) -> Option<DataId> {
+        if let Some((Sum::Data(option), _)) = self.names.side("Some") { Some(option) } else { None }
+    }
 }
 
 /// Checks what a tree mentions of `std`. A variable with such a name counts too, which costs only time.

@@ -5,10 +5,14 @@
 //! - there is one parameter in whose place every call passes a proper part of that parameter.
 //!
 //! A variable keeps its value wherever it is used, so calls under a λ need no special care.
+//!
+//! With `std`, a definition that fails this check is tabled instead, if its result [proves nothing](proves_nothing).
 
 use cranelift_entity::SecondaryMap;
 use lp_base::budget::Budget;
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Result};
+use lp_bytecode::types::{DataId, Sum, Type, TypeId, Types};
+use rustc_hash::FxHashSet;
 
 use super::resolve::{Meaning, Resolved};
 use super::syntax::tree::{Binding, Expr, ExprId, Pattern, PatternId, Statement};
@@ -24,6 +28,33 @@ pub(super) fn shrinking_parameter(term: &Resolved, name: &str) -> Result<Option<
     }
     check.visit(body)?;
     Ok(check.shrinking.map(|candidates| candidates[0] as u32))
+}
+
+/// Whether the type has a value whatever its variables stand for, in one of the ways that the manual lists. A loop
+/// of such a type proves nothing that was not provable. `option` is the `Option` of `std`.
+pub(super) fn proves_nothing(root: TypeId, option: Option<DataId>, types: &mut Types) -> bool {
+    let mut pending = vec![root];
+    let mut seen = FxHashSet::default();
+    while let Some(id) = pending.pop() {
+        match types[id] {
+            _ if !seen.insert(id) || types.is_number(id) || types.list_element(id).is_some() => {}
+            Type::Top | Type::Int | Type::Char | Type::Bool | Type::Map(..) => {}
+            Type::Data(data, _) if Some(data) == option => {}
+            Type::Pair(a, b) => pending.extend([a, b]),
+            Type::Data(data, _) if !types.fields(Sum::Data(data)).is_empty() => {
+                let Some(payload) = types.payload(id, 0) else { return false };
+                if types.all_parts(payload).contains(&id) {
+                    return false;
+                }
+                pending.push(payload);
+            }
+            _ => return false,
+        }
+        if types.check_limit().is_err() {
+            return false;
+        }
+    }
+    true
 }
 
 struct Check<'a> {
@@ -183,7 +214,7 @@ impl Check<'_> {
                 "in the place of one parameter, every call must pass a variable that `case` and \
                  pair patterns took out of that parameter",
             );
-        let hint = "count with `iter n f x` or `fold f start [1..n]`; or give a `Dist`, by `return`, and nothing need shrink";
+        let hint = "nothing need shrink if the result is a `Dist`, a number, a `Bool`, a `Char`, a list, a map, an `Option`, or a tuple or record of those";
         if self.term.has_std() { error.with_hint(hint) } else { error }
     }
 

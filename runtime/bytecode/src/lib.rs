@@ -91,6 +91,12 @@ impl FunctionId {
 }
 
 impl Module {
+    /// Whether its code has such a primitive.
+    pub fn uses(&self, is_wanted: fn(primitive::Primitive) -> bool) -> bool {
+        let mut code = self.functions.values().flat_map(|function| &function.code);
+        code.any(|instruction| matches!(*instruction, Instruction::Primitive { primitive, .. } if is_wanted(primitive)))
+    }
+
     pub fn main_type(&self) -> TypeId {
         self.functions[FunctionId::MAIN].result
     }

@@ -1,7 +1,7 @@
 //! When to give up on a recursion, and what to say then.
 
 use lp_base::budget::Budget;
-use lp_base::diagnostic::{Diagnostic, Limit};
+use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Limit, Severity};
 use lp_base::limits;
 use lp_scalar::Domain;
 
@@ -29,8 +29,12 @@ pub enum Refusal {
     NeverSettles,
     /// The rounding of the weights moves the limit by more than is allowed.
     TooSensitive,
-    /// The terms of a limit nearly cancel, so its error bound is too large a part of what is left.
-    Cancels,
+    /// Terms of mixed signs do not come to rest, and the sum of their sizes diverges.
+    NotAbsolute,
+    /// The decisions go on changing, or the limit depends on the order in which calls are computed.
+    Undecided,
+    /// Amplitudes that are still being solved are compared.
+    Unordered,
     /// Solving passes [`CallLimits::work`].
     TooMuchWork,
     /// The bytecode mixes the results of unrelated calls, as no compiled program does.
@@ -78,6 +82,20 @@ pub fn patience(weights: usize, domain: &Domain) -> usize {
     }
 }
 
+/// Warns of a result that has this bound on its relative error, from the limits of recursions.
+pub fn few_digits(error_bound: f32) -> Diagnostic {
+    let digits = std::iter::successors(Some(error_bound * 10.0), |error| Some(error * 10.0));
+    let message = match digits.take(9).take_while(|&error| error <= 1.0).count() {
+        0 => "some number here cannot be told from 0: no digit of it is sure".to_owned(),
+        1 => "only 1 digit of some number here is sure".to_owned(),
+        digits => format!("only {digits} digits of some number here are sure"),
+    };
+    Diagnostic::error(DiagnosticKind::Accuracy, message)
+        .with_severity(Severity::Warning)
+        .with_note("it comes from the limit of a recursion, whose error a subtraction or a later recursion has magnified")
+        .with_hint("`scalars rational` is exact where the recursion is linear")
+}
+
 impl Refusal {
     pub fn explain(self, function: &str, domain: &Domain) -> Diagnostic {
         const BOUND: &str = "give it a bound, such as a count of rounds that goes down";
@@ -101,7 +119,7 @@ impl Refusal {
                  draw",
             ),
             Self::EverMoreOutcomes => {
-                (Limit::Calls, "never settles: each round gives it more outcomes".into(), BOUND)
+                (Limit::Calls, "still gains outcomes when it passes the limit on work".into(), "if an outcome counts the rounds, cap it, as in `min 100 (n + 1)`")
             }
             Self::TooMuchWork => (Limit::Calls, "takes too much work to solve".into(), BOUND),
             Self::Diverges | Self::NeverSettles if domain.has_costs() => (
@@ -132,12 +150,20 @@ impl Refusal {
                 "if they come to one, it grows without bound; if not, give it a bound, \
                  or work the rare step out by hand",
             ),
-            Self::Cancels => (
+            Self::NotAbsolute => (
                 Limit::Convergence,
-                "cannot be solved to 9 digits: its weights nearly cancel, or add up \
-                 their errors"
-                    .into(),
-                BOUND,
+                "has no exact limit: the sizes of the weights around its cycle come to one or more".into(),
+                "give it a bound, or use a floating domain, which finds the limit if its terms cancel",
+            ),
+            Self::Undecided => (
+                Limit::Convergence,
+                "does not settle: its decisions go on changing, or depend on the order of its calls".into(),
+                "give each step a cost or a discount, so that no choice can go round for ever",
+            ),
+            Self::Unordered => (
+                Limit::Convergence,
+                "compares amplitudes that are still being solved".into(),
+                "decisions in a cycle need `scalars real`, `prob` or `rational`",
             ),
             Self::Malformed => (
                 Limit::Fixed,

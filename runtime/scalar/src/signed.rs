@@ -30,6 +30,23 @@ impl Domain {
         self.parts(scalar).is_none_or(|parts| parts.iter().all(|part| part.is_finite()))
     }
 
+    /// The absolute value, as near as a wide double holds it. It is zero where weights have no size.
+    pub fn size(&self, scalar: &Scalar) -> Wide {
+        match self.parts(scalar) {
+            Some([re, im]) if im.is_zero() => re.abs(),
+            Some([re, im]) => re.multiply(re).add(im.multiply(im)).sqrt(),
+            None => {
+                let mass = self.mass(scalar).map_or(Wide::ZERO, |mass| mass.to_wide().abs());
+                if self.has_amplitudes() { mass.sqrt() } else { mass }
+            }
+        }
+    }
+
+    /// Whether a number may depend on itself: weights add up, and can be divided.
+    pub fn solves_numbers(&self) -> bool {
+        self.facts().sums_probabilities() || self.has_amplitudes()
+    }
+
     pub fn is_positive(&self, scalar: &Scalar) -> bool {
         self.zero().is_some_and(|zero| self.compare(scalar, &zero).is_gt())
     }

@@ -11,7 +11,7 @@ pub enum Kind {
     Closure = 3,
     /// A `Scalar` that has no cell, in place.
     Large = 4,
-    /// A weight of two words.
+    /// A weight of two words. Where a weight has one word, a tracked number: its plain weight, and then its doubt.
     Boxed = 5,
     /// The bits of an `Int`.
     Integer = 6,

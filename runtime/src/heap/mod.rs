@@ -12,6 +12,7 @@ mod allocate;
 mod collect;
 mod compact;
 mod countdown;
+mod doubt;
 mod header;
 mod map;
 mod memory;
@@ -28,7 +29,7 @@ use std::marker::PhantomData;
 
 use lp_base::budget::{Account, Budget};
 use lp_base::diagnostic::Diagnostic;
-use lp_scalar::{Domain, Scalar};
+use lp_scalar::{Domain, Scalar, Wide};
 
 pub use self::allocate::{FEW_WORDS, copy_words};
 pub use self::collect::{Roots, Tracer};
@@ -45,7 +46,7 @@ pub use self::value::{Fields, Value};
 pub use self::weight::{Algebra, DistRef, Entries, Weight, WeightSlice};
 pub(crate) use self::weight::{Flat, WeightVec};
 pub use self::word::Word;
-use crate::equations::Equations;
+use crate::equations::{Equations, Presents};
 use crate::weights::RunDomain;
 
 /// Ties a handle to one heap, between two of its collections. It is invariant, so no brand passes for another.
@@ -93,6 +94,16 @@ pub struct Heap<'gc> {
     pub(crate) has_made_twins: bool,
     /// What the running call has made of the weights of calls that are still being solved.
     pub equations: Option<Box<Equations>>,
+    /// The gates and constants that the latest such equations had.
+    pub(crate) equation_sizes: (usize, usize),
+    pub presents: Presents,
+    /// Whether a tracked number has been made, and whether an open one has.
+    pub(crate) has_tracked: bool,
+    pub(crate) has_opened: bool,
+    /// The greatest absolute error of a weight that a `Dist` holds as zero, which no relative bound can state.
+    pub(crate) error_of_zeros: Wide,
+    /// The greatest relative error in what has been exported.
+    pub exported_error: f32,
 }
 
 impl<'gc> Heap<'gc> {
@@ -123,6 +134,12 @@ impl<'gc> Heap<'gc> {
             parts_compared: 0,
             has_made_twins: false,
             equations: None,
+            equation_sizes: (0, 0),
+            presents: Presents::new(),
+            has_tracked: false,
+            has_opened: false,
+            error_of_zeros: Wide::ZERO,
+            exported_error: 0.0,
         }
     }
 
@@ -131,6 +148,13 @@ impl<'gc> Heap<'gc> {
         &self.domain
     }
 
+    pub(crate) fn present_value(&mut self, wire: crate::Wire) -> Result<crate::Estimate, Aborted> {
+        let equations = self.equations.get_or_insert_default();
+        let value = equations.value(wire, &self.presents, &self.domain.scalars);
+        self.or_fail(value)
+    }
+
+    #[inline(always)]
     pub fn scalars(&self) -> &Domain {
         &self.domain.scalars
     }

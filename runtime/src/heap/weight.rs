@@ -111,7 +111,7 @@ impl<'gc> DistRef<'gc> {
 
 impl<'gc> Weight<'gc> {
     #[inline(always)]
-    fn trusted([low, high]: Element) -> Self {
+    pub(super) fn trusted([low, high]: Element) -> Self {
         Self(low, high, PhantomData)
     }
 

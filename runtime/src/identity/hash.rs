@@ -9,7 +9,7 @@ use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use crate::heap::PartHash;
-use crate::{Aborted, Header, Heap, Kind, Traced, Value, Weight};
+use crate::{Aborted, Header, Heap, Kind, Traced, Value, Weight, Word};
 
 const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
 
@@ -75,11 +75,36 @@ impl<'gc> Visit<'gc> {
 impl<'gc> Heap<'gc> {
     #[inline(always)]
     pub fn hash(&mut self, value: Value<'gc>) -> Result<Hash, Aborted> {
+        let value = self.usual_form(value);
         let PartHash { bits, is_open } = match self.hash_at_hand(value) {
             Some(bits) => PartHash { bits, is_open: false },
             None => self.hash_parts(value)?,
         };
         Ok(Hash { bits: mix(bits, 0) as u32, is_open })
+    }
+
+    /// A constructor that holds a one with an error bound equals the immediate constructor, and so must hash as it does.
+    #[inline(always)]
+    fn usual_form(&self, value: Value<'gc>) -> Value<'gc> {
+        if !self.has_tracked || !value.is_object() {
+            return value;
+        }
+        let heap = self.reader();
+        let is_one = |weight| !self.is_open(weight) && heap.is_neutral_weight(self.plain(weight));
+        let side = value.mask().trailing_zeros();
+        match (heap.flat(value), value.parts()) {
+            (Some(flat), _) if flat.leaves.count() == 1 && is_one(flat.leaves.get(0)) => {
+                Value::immediate(Word::of_leaf(side))
+            }
+            (_, Some(parts))
+                if parts.count() == 1
+                    && parts.get(0).is_scalar()
+                    && is_one(heap.unbox(parts.get(0))) =>
+            {
+                Value::immediate(Word::of_side(side))
+            }
+            _ => value,
+        }
     }
 
     #[inline(always)]
@@ -105,6 +130,7 @@ impl<'gc> Heap<'gc> {
         let mut visit = Visit::new(object);
         loop {
             if let Some((part, is_last)) = self.part_to_hash(&visit) {
+                let part = self.usual_form(part);
                 let at_hand = self.hash_at_hand(part).map(|bits| PartHash { bits, is_open: false });
                 match at_hand.or_else(|| self.cached_hash(part)) {
                     Some(known) => visit.add(known, is_last, part.is_object()),
@@ -174,6 +200,7 @@ impl<'gc> Heap<'gc> {
     ) -> PartHash {
         let heap = self.reader();
         let add_weight = |bits, weight| mix(bits, self.hash_weight(weight));
+        hash.is_open |= self.has_tracked && self.holds_open_number(object);
         hash.bits = if header.is_map() {
             self.map(object).weights().fold(hash.bits, add_weight)
         } else if header.is_dist() {
@@ -197,8 +224,23 @@ impl<'gc> Heap<'gc> {
         hash
     }
 
+    /// Whether one of the weights that the object itself holds is open.
+    fn holds_open_number(&self, object: Value<'gc>) -> bool {
+        let is_open = |weight| self.is_open(weight);
+        match self.reader().flat(object) {
+            Some(flat) => flat.leaves.iter().any(is_open),
+            None if object.is_map() => self.map(object).weights().any(is_open),
+            None => object.is_scalar() && is_open(self.reader().unbox(object)),
+        }
+    }
+
     fn hash_weight(&self, weight: Weight<'gc>) -> u64 {
-        match (self.tape(), self.reader().cell_of(weight)) {
+        let weight = self.plain(weight);
+        let cell = match self.domain().is_narrowed {
+            true => self.read_weight(weight).cell(),
+            false => self.reader().cell_of(weight),
+        };
+        match (self.tape(), cell) {
             (Some(tape), _) => tape.origin(Traced::of(weight)).into(),
             // The sign bits are dropped, since `-0` equals `0` and a NaN may have either sign.
             (None, Some([low, high])) => mix(mix(0, low << 1), high << 1),

@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use rustc_hash::FxHashSet;
 
 use crate::heap::Fields;
+use crate::tracked::Doubt;
 use crate::{Aborted, Heap, Kind, Traced, Value, Weight, Word};
 
 /// What two values must have in common to count as equal.
@@ -138,7 +139,8 @@ impl<'gc> Heap<'gc> {
         } else if a.is_discrete() && b.is_discrete() {
             Ok(a.cmp(&b))
         } else if a.is_scalar() {
-            Ok(self.compare_weights(heap.unbox(a), heap.unbox(b), likeness))
+            let (a, b) = (heap.unbox(a), heap.unbox(b));
+            Ok(self.compare_weights(a, b, likeness))
         } else if a.is_constructor() || b.is_constructor() {
             let sides = a.mask().cmp(&b.mask());
             if sides.is_eq() {
@@ -190,18 +192,26 @@ impl<'gc> Heap<'gc> {
         Ok(Ordering::Equal)
     }
 
-    fn compare_weights(&self, a: Weight<'gc>, b: Weight<'gc>, likeness: Likeness) -> Ordering {
+    fn compare_weights(&mut self, a: Weight<'gc>, b: Weight<'gc>, likeness: Likeness) -> Ordering {
         let unequal_if = |differ: bool| differ.cmp(&false);
-        if let Some(tape) = self.tape().filter(|_| likeness != Likeness::Order) {
-            let (a, b) = (Traced::of(a), Traced::of(b));
+        if likeness == Likeness::Bits && self.doubt(a) != self.doubt(b) {
+            return Ordering::Less;
+        } else if let Some(tape) = self.tape().filter(|_| likeness != Likeness::Order) {
+            // Open numbers have no origin yet, so they stay apart unless they are one.
+            let wire = |weight| {
+                if let Some(Doubt::Wire(wire)) = self.doubt(weight) { Some(wire.0) } else { None }
+            };
+            if wire(a) != wire(b) && tape.has_derivatives() {
+                return wire(a).cmp(&wire(b));
+            }
+            let (a, b) = (Traced::of(self.plain(a)), Traced::of(self.plain(b)));
             let differ =
                 || likeness == Likeness::Bits && tape.value_or_zero(a) != tape.value_or_zero(b);
             return tape.origin(a).cmp(&tape.origin(b)).then_with(|| unequal_if(differ()));
         }
-        let (a, b) = (self.read_weight(a), self.read_weight(b));
         match likeness {
-            Likeness::Order | Likeness::Origin => self.scalars().compare(&a, &b),
-            Likeness::Bits => unequal_if(a != b),
+            Likeness::Order | Likeness::Origin => self.decide([a, b]),
+            Likeness::Bits => unequal_if(self.read_weight(a) != self.read_weight(b)),
         }
     }
 }

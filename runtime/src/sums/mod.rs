@@ -140,7 +140,7 @@ impl<'gc> Sums<'gc> {
             index + 1 == source.outcomes.len(),
             factor.error.of_product(dist.error()),
         )?;
-        if rest.weight.is_none() && !self.innermost.error.is_open() {
+        if rest.weight.is_none() && !heap.needs_care(self.innermost.error) {
             self.add_numbers(heap, factor.weight, dist)?;
         } else {
             for (position, &outcome) in dist.outcomes.iter().enumerate() {
@@ -168,16 +168,12 @@ impl<'gc> Sums<'gc> {
                 heap.algebra().new_dist(1, ErrorBound::EXACT, |_, _| Ok((outcome, weight)))?;
             return self.add_any_rest(heap, source, index, Weighted::plain(rest));
         } else if from.outcomes.len() == 1 {
-            let product = heap.operate(Operation::Multiply, factor.weight, weight)?;
+            let product =
+                heap.operate_on_bounded(Operation::Multiply, factor, Bounded::exact(weight))?;
             return heap.new_dist(1, factor.error, |_, _| Ok((outcome, product)));
         }
         self.admit(heap, index + 1 == from.outcomes.len(), factor.error)?;
-        self.add_product(
-            heap,
-            outcome,
-            [factor.weight, weight].map(Bounded::exact),
-            ErrorBound::EXACT,
-        )?;
+        self.add_product(heap, outcome, [factor, Bounded::exact(weight)], self.innermost.error)?;
         self.finish_if_first(heap, index)
     }
 

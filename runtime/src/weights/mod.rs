@@ -20,13 +20,17 @@ pub struct RunDomain {
     /// The cell of the weight that scaling may skip, if the shape says that there is one.
     pub(crate) neutral: Cell,
     pub(crate) shape: Shape,
+    /// Whether each cell is a double.
+    pub(crate) has_doubles: bool,
+    /// Whether the domain's own cells have two words, and this run's have one: a double if that holds the weight.
+    pub(crate) is_narrowed: bool,
     specialisation: Specialisation,
     /// The modulus, if the domain has one.
     residues: Residues,
 }
 
 /// How weights lie in memory.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Shape {
     pub(crate) cell_words: usize,
     pub(crate) has_large_elements: bool,
@@ -129,20 +133,28 @@ specialised! {
 }
 
 impl RunDomain {
-    pub fn new(domain: &Domain, tape: Option<Rc<dyn Tape>>) -> Self {
+    /// `tracks` makes room for tracked numbers, where any weight may be an object.
+    pub fn new(domain: &Domain, tape: Option<Rc<dyn Tape>>, tracks: bool) -> Self {
         let scalars = domain.for_one_run();
-        let one = scalars.one();
-        let (neutral, shape) = if tape.is_some() {
+        let (one, facts) = (scalars.one(), scalars.facts());
+        let (mut neutral, mut shape) = if tape.is_some() {
             (Some(Traced::ONE.cell()), Shape::TAPED)
         } else {
-            let facts = scalars.facts();
             let neutral = one.as_ref().filter(|_| facts.one_is_neutral).and_then(Scalar::cell);
             (neutral, Shape { one_is_neutral: neutral.is_some(), ..Shape::of(facts) })
         };
-        let specialisation = match tape {
-            Some(_) => Specialisation::Taped,
-            None => Specialisation::of(&scalars, shape),
+        let is_narrowed = tracks && shape.cell_words > 1;
+        if is_narrowed {
+            neutral = neutral.and(Some([1_f64.to_bits(), 0]));
+        }
+        if tracks {
+            shape = Shape { cell_words: 1, has_large_elements: true, ..shape };
+        }
+        let specialisation = match shape {
+            Shape::TAPED => Specialisation::Taped,
+            _ => Specialisation::of(&scalars, shape),
         };
+        let has_doubles = is_narrowed || tape.is_none() && facts.is_doubles;
         let residues =
             if let Domain::Mod(residues) = scalars { residues } else { Residues::default() };
         Self {
@@ -152,8 +164,42 @@ impl RunDomain {
             one,
             neutral: neutral.unwrap_or_default(),
             shape,
+            has_doubles,
+            is_narrowed,
             specialisation,
         }
+    }
+
+    /// `None` if the scalar must be an object. There is no tape.
+    pub(crate) fn cell(&self, scalar: &Scalar) -> Option<Cell> {
+        if !self.is_narrowed {
+            return scalar.cell();
+        }
+        let double = self.scalars.parts(scalar)?[0].as_double()?;
+        let cell = if double == 0.0 { Cell::default() } else { self.cell_of_double(double)? };
+        (self.scalar(cell) == *scalar).then_some(cell)
+    }
+
+    pub(crate) fn scalar(&self, cell: Cell) -> Scalar {
+        if self.is_narrowed {
+            self.scalars
+                .real(f64::from_bits(cell[0]))
+                .expect("a narrowed cell is a number of the domain")
+        } else {
+            self.scalars.scalar_of_cell(cell)
+        }
+    }
+
+    /// The cell of a result, if arithmetic on doubles gives it the bits that the domain would. Negative amplitudes
+    /// are left out, since their products have an imaginary part of `-0`.
+    #[inline(always)]
+    pub(crate) fn cell_of_double(&self, result: f64) -> Option<Cell> {
+        let fits = result.is_normal() && (result > 0.0 || !self.scalars.has_amplitudes());
+        fits.then_some([result.to_bits(), 0])
+    }
+
+    pub fn has_large_elements(&self) -> bool {
+        self.shape.has_large_elements
     }
 
     pub fn cell_words(&self) -> usize {
@@ -167,7 +213,7 @@ impl RunDomain {
 
     /// Whether a weight is the complement of a double, with the processor's sum and product.
     pub fn is_doubles(&self) -> bool {
-        self.tape.is_none() && self.scalars.facts().is_doubles
+        self.has_doubles && !self.shape.has_large_elements
     }
 }
 
@@ -196,6 +242,9 @@ impl Weights for AnyWeights {
     fn add(domain: &RunDomain, a: Cell, b: Cell) -> Option<Cell> {
         match domain.tape {
             Some(_) => TapedWeights::add(domain, a, b),
+            None if domain.is_narrowed => {
+                domain.cell_of_double(f64::from_bits(a[0]) + f64::from_bits(b[0]))
+            }
             None => domain.scalars.add_cells(a, b),
         }
     }
@@ -204,6 +253,9 @@ impl Weights for AnyWeights {
     fn multiply(domain: &RunDomain, a: Cell, b: Cell) -> Option<Cell> {
         match domain.tape {
             Some(_) => TapedWeights::multiply(domain, a, b),
+            None if domain.is_narrowed => {
+                domain.cell_of_double(f64::from_bits(a[0]) * f64::from_bits(b[0]))
+            }
             None => domain.scalars.multiply_cells(a, b),
         }
     }

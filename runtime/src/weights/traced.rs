@@ -32,6 +32,9 @@ pub trait Tape {
     fn origin(&self, weight: Traced) -> u32;
     /// Whether a gradient is taken, and depends on this weight.
     fn has_derivative(&self, weight: Traced) -> bool;
+    /// Whether a gradient is taken.
+    fn has_derivatives(&self) -> bool;
+
     fn failure(&self) -> Option<Diagnostic>;
 }
 

@@ -53,8 +53,8 @@ pub struct Code {
     pub sharing_count: u32,
     /// The entry of each function of the module, in order, with its name.
     pub functions: Vec<(Address, String)>,
-    /// The name of each tabled function, by the address of its body.
-    pub tabled_names: FxHashMap<Address, String>,
+    /// Each tabled function, by the address of its body.
+    pub tabled: FxHashMap<Address, Tabled>,
 }
 
 #[derive(Clone, Copy)]
@@ -472,4 +472,17 @@ impl SparseArms {
             (_, otherwise) => otherwise.expect("verified to cover each side").plain,
         }
     }
+}
+
+pub struct Tabled {
+    pub name: String,
+    pub result: ResultKind,
+}
+
+/// What a tabled function gives. A call may depend on itself unless that is something other.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ResultKind {
+    Dist,
+    Number,
+    Other,
 }

@@ -25,9 +25,9 @@ impl Code {
             Err(_) if built_in(self.built_ins.par) => "(|| of functions)".into(),
             Err(_) if built_in(self.built_ins.scale) => "(* of a function)".into(),
             Err(_) => self
-                .tabled_names
+                .tabled
                 .get(&entry)
-                .map_or("(start)".into(), |name| format!("{name} (body)")),
+                .map_or("(start)".into(), |tabled| format!("{} (body)", tabled.name)),
         }
     }
 }

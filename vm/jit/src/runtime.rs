@@ -87,6 +87,7 @@ pub struct Runtime {
     pub constants: usize,
     pub helper: fn(Helper) -> usize,
     pub cell_words: usize,
+    pub has_large_elements: bool,
     pub has_immediate_constructors: bool,
     /// Whether the run asks a question.
     pub is_taped: bool,

@@ -54,14 +54,15 @@ impl Arena {
     }
 
     /// Copies the result off the heap, after freeing all else if room is short. That ends the machine.
+    /// It gives the result's error bound too.
     pub(super) fn export_result(
         &mut self,
         ty: lp_bytecode::types::TypeId,
-    ) -> Result<lp_value::ValueGraph> {
+    ) -> Result<(lp_value::ValueGraph, f32)> {
         let exported = self.enter(|Machine { heap, result, layouts, .. }| {
             // SAFETY: only the result is read from here on, and then the machine is unloaded.
             unsafe { heap.keep_only(result) }.map_err(|Aborted| heap.failure())?;
-            heap.export(*result, ty, layouts)
+            Ok((heap.export(*result, ty, layouts)?, heap.exported_error))
         });
         self.unload();
         exported

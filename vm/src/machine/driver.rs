@@ -6,11 +6,12 @@ use std::sync::Arc;
 
 use lp_base::budget::{Budget, Progress};
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind, Limit, Result};
+use lp_bytecode::primitive::Primitive;
 use lp_bytecode::question::Question;
 use lp_bytecode::refusal::Refusal;
 use lp_bytecode::types::{Type, TypeId};
 use lp_runtime::heap::Usage;
-use lp_runtime::{Aborted, RunDomain, Sums, Tape, Value};
+use lp_runtime::{Aborted, RunDomain, Sums, Tape, Value, needs_tracking};
 use lp_value::ValueGraph;
 use lp_value::answer::{Answer, Parameters};
 
@@ -47,6 +48,8 @@ pub struct Invocation<'a> {
 pub(super) struct Job<'a, T> {
     pub(super) invocation: Invocation<'a>,
     pub(super) translation: &'a Translation,
+    /// Whether numbers may carry error bounds, or stand for calls that are still being solved.
+    tracks: bool,
     question: Option<Question>,
     /// The weights that a gradient is taken by.
     parameters: Option<&'a Parameters<'a>>,
@@ -63,7 +66,7 @@ impl<'a> Invocation<'a> {
     /// The value, whatever the module asks.
     pub fn value(self) -> Result<(ValueGraph, Statistics)> {
         let ty = self.result_type()?;
-        self.complete(None, None, &|arena, _| arena.export_result(ty))
+        self.complete(None, None, &|arena, _| arena.export_result(ty)).map(with_error_bound)
     }
 
     pub fn answer(self, question: Question) -> Result<(Answer, Statistics)> {
@@ -75,8 +78,15 @@ impl<'a> Invocation<'a> {
         self.complete(Some(question), parameters.as_ref(), &|arena, recorder| {
             let recorder = recorder.expect("a question is recorded");
             let arguments = (self.arguments.len(), parameters.as_ref());
-            arena.enter(|machine| read_answer(machine, recorder, module, outcome, arguments))
+            arena.enter(|machine| {
+                let answer = read_answer(machine, recorder, module, outcome, arguments)?;
+                Ok((
+                    answer,
+                    machine.heap.relative_error(machine.result).max(machine.heap.exported_error),
+                ))
+            })
         })
+        .map(with_error_bound)
     }
 
     /// The type of each argument, and then of the result.
@@ -105,24 +115,37 @@ impl<'a> Invocation<'a> {
     ) -> Result<(T, Statistics)> {
         let account = self.budget.holding(self.module.types.bytes())?;
         let translation = &self.module.translation(self.arguments.len(), &account)?;
-        let job = Job { invocation: self, translation, question, parameters, read };
+        let job = Job { invocation: self, translation, tracks: false, question, parameters, read };
         self.budget.reset_peak();
-        let (result, statistics) = match self.engine {
-            _ if self.observer.is_some() => job.interpret_to_the_end(),
-            #[cfg(native)]
-            Engine::Auto => job.run_on_the_better_engine(),
-            #[cfg(native)]
-            Engine::Native => job.run_natively().map_err(|failure| failure.error),
-            #[cfg(not(native))]
-            Engine::Native => Err(super::runner::no_native_code()),
-            _ => job.interpret_to_the_end(),
+        let (result, statistics) = match job.run() {
+            Err(failure) if needs_tracking(&failure) => Job { tracks: true, ..job }.run(),
+            ended => ended,
         }?;
         let peak_bytes = statistics.peak_bytes.max(self.budget.peak_bytes() as u64);
         Ok((result, Statistics { peak_bytes, ..statistics }))
     }
 }
 
+fn with_error_bound<T>(
+    ((result, error_bound), statistics): ((T, f32), Statistics),
+) -> (T, Statistics) {
+    (result, Statistics { error_bound, ..statistics })
+}
+
 impl<T> Job<'_, T> {
+    fn run(&self) -> Result<(T, Statistics)> {
+        match self.invocation.engine {
+            _ if self.invocation.observer.is_some() => self.interpret_to_the_end(),
+            #[cfg(native)]
+            Engine::Auto => self.run_on_the_better_engine(),
+            #[cfg(native)]
+            Engine::Native => self.run_natively().map_err(|failure| failure.error),
+            #[cfg(not(native))]
+            Engine::Native => Err(super::runner::no_native_code()),
+            _ => self.interpret_to_the_end(),
+        }
+    }
+
     pub(super) fn interpret_to_the_end(&self) -> Result<(T, Statistics)> {
         Ok(self.interpret(None)?.expect("it has no reason to give up"))
     }
@@ -148,7 +171,19 @@ impl<T> Job<'_, T> {
         let Invocation { module, budget, .. } = self.invocation;
         let recorder =
             self.question.map(|question| Rc::new(Recorder::new(question, &module.domain, budget)));
-        load(arena, self.invocation, self.translation, recorder.clone(), self.parameters)?;
+        let tape = recorder.clone().map(|recorder| recorder as Rc<dyn Tape>);
+        let domain = RunDomain::new(&module.domain, tape, self.tracks);
+        load(
+            arena,
+            self.invocation,
+            self.translation,
+            (domain, recorder.clone()),
+            self.parameters,
+        )?;
+        let reads_limits = !self.translation.code.tabled.is_empty()
+            && module.domain.rounds_sums()
+            && module.uses(Primitive::reads_weights);
+        arena.enter(|machine| machine.calls.reads_limits = reads_limits);
         Ok(recorder)
     }
 }
@@ -157,12 +192,10 @@ pub(super) fn load(
     arena: &mut Arena,
     invocation: Invocation,
     Translation { code, layouts, .. }: &Translation,
-    recorder: Option<Rc<Recorder>>,
+    (domain, recorder): (RunDomain, Option<Rc<Recorder>>),
     parameters: Option<&Parameters>,
 ) -> Result<()> {
     let Invocation { module, arguments, budget, tiny_heap, .. } = invocation;
-    let domain =
-        RunDomain::new(&module.domain, recorder.clone().map(|recorder| recorder as Rc<dyn Tape>));
     let rounds_derivatives = module.domain.rounds_sums()
         && recorder.as_ref().is_some_and(|recorder| recorder.question().differentiates());
     arena.load((domain, code.built_ins), budget, tiny_heap, |heap, memory| Machine {
@@ -223,6 +256,7 @@ pub(super) fn drive(
             collections,
             engine,
             compiled_bytes: 0,
+            error_bound: 0.0,
         }))
     })
 }
@@ -244,7 +278,7 @@ fn explain(
         Some(Some(position)) => position.explain(error),
         _ => error,
     };
-    match machine.calls.innermost(&machine.code.tabled_names) {
+    match machine.calls.innermost(&machine.code.tabled) {
         Some(function) if error.kind == DiagnosticKind::Limit(Limit::Memory) => error
             .with_note(format!("the recursion of `{function}` had not ended"))
             .with_hint("if its arguments or outcomes grow without end, give it a bound"),
@@ -324,7 +358,7 @@ impl Machine<'_> {
 
     fn check_descent(&mut self, steps: u64) -> Result<()> {
         if self.calls.is_descending_endlessly(steps)
-            && let Some(function) = self.calls.innermost(&self.code.tabled_names)
+            && let Some(function) = self.calls.innermost(&self.code.tabled)
         {
             return Err(Refusal::NoneReturns.explain(function, self.heap.scalars()));
         }

@@ -133,7 +133,7 @@ impl<'gc> Machine<'gc> {
         result: Value<'gc>,
     ) -> Result<(), Aborted> {
         self.read_key(insert, read);
-        let is_in_call = || self.calls.innermost(&self.code.tabled_names).is_some();
+        let is_in_call = || self.calls.innermost(&self.code.tabled).is_some();
         self.shared.insert(
             &mut self.heap,
             Key { site: insert, values: &self.key },

@@ -17,14 +17,23 @@ impl Executable {
 
         let account = budget.account();
         let translation = self.translation(0, &account)?;
-        let recorder =
+        use lp_runtime::{RunDomain, Tape};
+        use std::rc::Rc;
+        let recorder: Option<Rc<_>> =
             self.question.map(|question| Recorder::new(question, &self.domain, budget).into());
         let mut code = super::native::NativeCode::default();
         load(
             &mut code.arena,
             Invocation::new(self, super::Engine::Native, budget),
             &translation,
-            recorder,
+            (
+                RunDomain::new(
+                    &self.domain,
+                    recorder.clone().map(|recorder| recorder as Rc<dyn Tape>),
+                    false,
+                ),
+                recorder,
+            ),
             None,
         )?;
         code.listing()

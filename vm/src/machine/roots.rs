@@ -57,8 +57,8 @@ impl<'gc> Roots<'gc> for MachineRoots<'_, 'gc> {
     ) -> SmallVec<[&mut [Value<'gc>]; 8]> {
         let [scoped, memos] = self.shared.roots(is_young_only);
         let own = [&mut *self.constants, scoped, memos, self.trail.roots(is_young_only)];
-        let others = [self.frames.values(), self.calls.roots(is_young_only)];
-        own.into_iter().chain(self.sums.roots(heap)).chain(others.into_iter().flatten()).collect()
+        let others = self.frames.values().into_iter().chain(self.calls.roots(is_young_only));
+        own.into_iter().chain(self.sums.roots(heap)).chain(others).collect()
     }
 
     fn forget_dead(&mut self, tracer: &mut Tracer<'_, 'gc>) {

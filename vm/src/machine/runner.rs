@@ -36,6 +36,8 @@ pub struct Statistics {
     pub engine: Engine,
     /// The native code that this run had to make. A [`Module`](crate::Module) keeps it for later runs.
     pub compiled_bytes: u64,
+    /// A bound on the relative error that the result has from the limits of recursions.
+    pub(crate) error_bound: f32,
 }
 
 /// One way to run the code of a machine. It stops now and then, so that the driver can see to the rest.

@@ -91,7 +91,7 @@ impl<T> Job<'_, T> {
         } else if self.translation.has_idle_native_code() {
             return Some(WORK_BEFORE_REUSING);
         }
-        let patience = if code.tabled_names.is_empty() { 1 } else { PATIENCE_WITH_TABLES };
+        let patience = if code.tabled.is_empty() { 1 } else { PATIENCE_WITH_TABLES };
         let hopeful = patience * WORK_PER_INSTRUCTION * code.instructions.len() as u64;
         let prudent =
             WORK_PER_MICROSECOND * cost.microseconds.saturating_sub(MAX_RISKED_MICROSECONDS);

@@ -1,51 +1,49 @@
 //! Tarjan's strongly connected components, with no recursion and no list for each component.
 
-use smallvec::SmallVec;
+use lp_runtime::Gate;
 
 const UNSEEN: u32 = u32::MAX;
 const FINISHED: u32 = u32::MAX - 1;
 
-/// Gives all the nodes, grouped by component, and the position where each component ends. A
-/// component's nodes ascend, and it comes after the components that it reaches.
-pub(super) fn components(
-    count: usize,
-    successors: impl Fn(usize) -> SmallVec<[u32; 2]>,
-) -> (Vec<u32>, Vec<usize>) {
-    let mut order = Vec::with_capacity(count);
+/// Gives all the gates but the constants, grouped by component, and the position where each component ends.
+/// A component's gates ascend, and it comes after the components that it reads.
+pub(super) fn components(gates: &[Gate<u32>]) -> (Vec<u32>, Vec<u32>) {
+    let mut order = Vec::with_capacity(gates.len());
     let mut ends = Vec::new();
-    // For a node in `open`, the lowest position there that it is known to reach.
-    let mut lowest = vec![UNSEEN; count];
+    // For a gate in `open`, the lowest position there that it is known to reach.
+    let start = |gate: &Gate<u32>| if let Gate::Constant(_) = gate { FINISHED } else { UNSEEN };
+    let mut lowest = Vec::from_iter(gates.iter().map(start));
     let mut open = Vec::new();
-    // Each node on the way down, its position in `open`, and its next successor.
-    let mut path: Vec<(u32, u32, usize)> = Vec::new();
-    for root in 0..count as u32 {
+    // Each gate on the way down, and its position in `open`.
+    let mut path: Vec<(u32, u32)> = Vec::new();
+    for root in 0..gates.len() as u32 {
         let mut entered = (lowest[root as usize] == UNSEEN).then_some(root);
         loop {
-            if let Some(node) = entered.take() {
-                lowest[node as usize] = open.len() as u32;
-                path.push((node, open.len() as u32, 0));
-                open.push(node);
+            if let Some(gate) = entered {
+                lowest[gate as usize] = open.len() as u32;
+                path.push((gate, open.len() as u32));
+                open.push(gate);
             }
-            let Some((node, position, next)) = path.last_mut() else { break };
-            match successors(*node as usize).get(*next) {
-                Some(&successor) if lowest[successor as usize] == UNSEEN => {
-                    entered = Some(successor)
-                }
-                Some(&successor) => {
-                    lowest[*node as usize] = lowest[*node as usize].min(lowest[successor as usize]);
-                    *next += 1;
-                }
-                None => {
-                    if lowest[*node as usize] == *position {
-                        let members = &mut open[*position as usize..];
-                        members.sort_unstable();
-                        members.iter().for_each(|&member| lowest[member as usize] = FINISHED);
-                        order.extend(open.drain(*position as usize..));
-                        ends.push(order.len());
-                    }
-                    path.pop();
-                }
+            let Some(&(gate, position)) = path.last() else { break };
+            let operands = match gates[gate as usize] {
+                Gate::Constant(_) => [gate; 2],
+                Gate::Unknown(a) => [a; 2],
+                Gate::Sum(a, b) | Gate::Product(a, b) | Gate::Apply(_, a, b) => [a, b],
+            };
+            entered = operands.into_iter().find(|&operand| lowest[operand as usize] == UNSEEN);
+            if entered.is_some() {
+                continue;
             }
+            let [a, b] = operands.map(|operand| lowest[operand as usize]);
+            lowest[gate as usize] = position.min(a).min(b);
+            if lowest[gate as usize] == position {
+                let members = &mut open[position as usize..];
+                members.sort_unstable();
+                members.iter().for_each(|&member| lowest[member as usize] = FINISHED);
+                order.extend(open.drain(position as usize..));
+                ends.push(order.len() as u32);
+            }
+            path.pop();
         }
     }
     (order, ends)

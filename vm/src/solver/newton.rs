@@ -1,262 +1,241 @@
-//! Newton's method for a cycle of weights that are not negative.
+//! Newton's method, for a linear cycle or one of weights that are not negative.
 //!
 //! From zero the method rises to the least fixed point, and meets a pivot that is not positive if
 //! there is none (Etessami and Yannakakis, "Recursive Markov chains", 2009). A linear cycle takes
-//! one step. Residuals have twice the digits of a double, so the one error left is that of the
+//! one step, and the next only refine it. Residuals have twice the digits of a double, so the one error left is that of the
 //! inputs: 0.999999 is no double. The same linear system tells how far that error can move the
 //! limit.
 
-use super::effort::{Effort, Stop};
-use super::eliminate::{Factors, Row};
-use super::equations::{Cycle, Gate, Input};
-use super::precise::Precise;
-use lp_bytecode::refusal::Refusal;
-use lp_runtime::ACCURACY;
-use lp_runtime::Estimate;
-use lp_scalar::{Domain, Wide};
+use std::marker::PhantomData;
 
-/// The unit roundoff: the greatest relative error of rounding to a double.
-const ROUNDING: f64 = f64::EPSILON / 2.0;
+use lp_bytecode::primitive::Primitive;
+use lp_bytecode::refusal::Refusal;
+use lp_runtime::{ACCURACY, Gate, ROUNDING};
+
+use super::cycle::{Cycle, Degree, Input, Rows};
+use super::effort::{Effort, Stop};
+use super::field::{Float, Floats};
+use super::precise::Precise;
+use super::sparse::{Inverse, Matrix, Method};
+
 /// A weight that leaves this many of its last bits zero, such as 0.375, was never rounded.
 const SPARE_BITS: u32 = 26;
 /// At a double root, as of `x = 0.5 + 0.5 x²`, each step gains only one bit.
 const MAX_STEPS: usize = 200;
 /// A step this small leaves nothing to gain.
 const SETTLED: f64 = f64::EPSILON / 16.0;
-/// Elimination may fill in a cycle with more members, so plain sweeps are tried first.
-const LARGE_CYCLE: usize = 20_000;
-const EARLY_SWEEPS: usize = 200;
+/// In a linear cycle, each step is smaller than the last by as much as the second was than the first. So after
+/// a step this small, the next would be settled.
+const REFINED: f64 = 1e-10;
+const WORK_PER_GATE: u64 = 20;
 
 /// A weight, and a bound on its absolute error.
 #[derive(Clone, Copy)]
-pub(super) struct Bounded {
-    value: Wide,
-    error_bound: Wide,
+pub(super) struct Bounded<T> {
+    pub(super) value: T,
+    pub(super) error: T,
 }
 
-/// The cycle's inputs, if Newton's method applies: sums round, and each input is real, finite and not negative.
-pub(super) fn positive_inputs(cycle: &Cycle, domain: &Domain) -> Option<Vec<Bounded>> {
-    let bounded = |input: &Estimate| {
-        let [value, im] = domain.parts(&input.weight).filter(|_| domain.rounds_sums())?;
-        let is_exact = value.mantissa.to_bits().trailing_zeros() >= SPARE_BITS;
-        let relative_error = f64::from(input.error) + if is_exact { 0.0 } else { ROUNDING };
-        let is_positive = im.is_zero() && value.is_finite() && !value.is_negative();
-        is_positive.then(|| Bounded { value, error_bound: value.multiply(relative_error.into()) })
-    };
-    cycle.inputs.iter().map(bounded).collect::<Option<Vec<_>>>().filter(|inputs| !inputs.is_empty())
+struct Newton<'a, T> {
+    cycle: &'a Cycle<Bounded<T>>,
+    rows: Rows,
+    is_nonzero: Vec<bool>,
+    /// A member that has a row holds the present guess, and each other what follows from those.
+    values: Vec<Precise<T>>,
+    /// What each row's gate gives, less the guess.
+    residuals: Vec<T>,
 }
 
-pub(super) fn solve(
-    cycle: &Cycle,
-    inputs: &[Bounded],
-    domain: &Domain,
+/// The value of each member. `latest` is the inverse that was last made, and is replaced.
+pub(super) fn solve<T: Float>(
+    cycle: &Cycle<Bounded<T>>,
+    degree: Degree,
+    method: Method,
+    latest: &mut Option<Inverse<T>>,
     effort: &mut Effort,
-) -> Result<Vec<Estimate>, Stop> {
-    let solver =
-        Solver { gates: &cycle.gates, inputs, is_positive: positive_members(cycle, inputs) };
-    let early =
-        if cycle.gates.len() > LARGE_CYCLE { solver.sweep(EARLY_SWEEPS, effort)? } else { None };
-    let allowed = effort.left;
-    let solution = match early.map_or_else(|| solver.newton(effort), Ok) {
-        Err(Stop::Refusal(Refusal::TooMuchWork)) => {
-            effort.left = allowed;
-            solver.sweep(usize::MAX, effort)?.ok_or(Refusal::NeverSettles)?
-        }
-        solution => solution?,
+) -> Result<Vec<Bounded<T>>, Stop> {
+    let rows = cycle.rows();
+    let mut newton = Newton {
+        cycle,
+        is_nonzero: cycle
+            .nonzero_members(degree, |input| input.value == T::ZERO && input.error == T::ZERO),
+        values: vec![Precise::of(T::ZERO); cycle.gates.len()],
+        residuals: vec![T::ZERO; rows.members.len()],
+        rows,
     };
-    let estimate = |Bounded { value, error_bound }| {
-        let relative_error = if error_bound.is_zero() {
-            0.0
+    newton.evaluate();
+    let matrix = newton.jacobian();
+    let known = latest.take().filter(|inverse| inverse.matrix == matrix);
+    let mut inverse = known.map_or_else(|| Inverse::new(matrix, method, effort), Ok)?;
+    let mut last_length = None;
+    for _ in 0..MAX_STEPS {
+        effort.spend(WORK_PER_GATE * T::WORK.min(2) * cycle.gates.len() as u64)?;
+        let steps = newton.step(&mut inverse, effort)?;
+        let length = steps.iter().fold(T::ZERO, |longest, step| longest.larger(step.size()));
+        let is_done = if degree == Degree::Linear {
+            // A value that is zero by cancellation never settles, but the steps stop shrinking, or become negligible.
+            let (first, last) = *last_length.get_or_insert((length, length.scaled(4.0)));
+            last_length = Some((first, length));
+            newton.is_within(&steps, REFINED)
+                || !length.is_at_most(last.scaled(0.5))
+                || length.is_at_most(first.scaled(1e-60))
+        } else if newton.is_within(&steps, SETTLED) && newton.is_within(&newton.residuals, SETTLED)
+        {
+            true
         } else {
-            error_bound.divide(value).abs().to_f64() as f32
-        };
-        let weight =
-            domain.nearest([value, Wide::ZERO]).ok().filter(|weight| !domain.has_diverged(weight));
-        let weight = weight.ok_or(Refusal::Diverges)?;
-        Ok((relative_error <= ACCURACY)
-            .then_some(Estimate { weight, error: relative_error })
-            .ok_or(Refusal::TooSensitive)?)
-    };
-    solution.into_iter().map(estimate).collect()
-}
-
-/// Which members are not zero. The others must be left out: `x = 0 + 1 x` has a pivot of zero.
-fn positive_members(cycle: &Cycle, inputs: &[Bounded]) -> Vec<bool> {
-    let readers = cycle.readers();
-    let mut is_positive = vec![false; cycle.gates.len()];
-    let mut pending: Vec<_> = (0..cycle.gates.len() as u32).collect();
-    while let Some(member) = pending.pop().map(|member| member as usize) {
-        let gate = cycle.gates[member].map(&mut |input| match input {
-            Input::Member(other) => is_positive[other as usize],
-            Input::Known(index) => !inputs[index as usize].value.is_zero(),
-        });
-        let holds = matches!(
-            gate,
-            Gate::Unknown(true)
-                | Gate::Sum(true, _)
-                | Gate::Sum(_, true)
-                | Gate::Product(true, true)
-        );
-        if holds && !std::mem::replace(&mut is_positive[member], true) {
-            pending.extend(&readers[member]);
-        }
-    }
-    is_positive
-}
-
-struct Solver<'a> {
-    gates: &'a [Gate<Input>],
-    inputs: &'a [Bounded],
-    is_positive: Vec<bool>,
-}
-
-impl Solver<'_> {
-    fn newton(&self, effort: &mut Effort) -> Result<Vec<Bounded>, Stop> {
-        let is_linear = !self
-            .gates
-            .iter()
-            .any(|gate| matches!(gate, Gate::Product(Input::Member(_), Input::Member(_))));
-        let mut values = vec![Precise::ZERO; self.gates.len()];
-        self.evaluate(&mut values);
-        let mut factors = Factors::new(self.jacobian(&values), effort)?;
-        for _ in 0..MAX_STEPS {
-            effort.spend(8 * self.gates.len())?;
-            let steps = factors.solve(self.residuals(&values));
-            for (value, &step) in values.iter_mut().zip(&steps) {
-                *value = value.add(Precise::of(step));
-            }
-            self.evaluate(&mut values);
-            let residuals = self.residuals(&values);
-            let is_within = |tolerance: f64| {
-                let sizes = steps
-                    .iter()
-                    .zip(&residuals)
-                    .map(|(step, residual)| step.abs().max(residual.abs()));
-                sizes.zip(&values).all(|(size, value)| {
-                    size.compare(value.high.multiply(tolerance.into())).is_le()
-                })
-            };
-            let is_done = match is_within(SETTLED) || is_linear {
-                true => is_within(SETTLED),
-                false => match Factors::new(self.jacobian(&values), effort) {
-                    // At a double root the pivot tends to zero as the steps converge, so this is no failure.
-                    Err(Stop::Refusal(Refusal::TooSensitive)) if is_within(16.0 * ROUNDING) => true,
-                    next => next.map(|next| factors = next).map(|()| false)?,
-                },
-            };
-            if is_done {
-                let error_bounds = factors.solve(self.input_errors(&values));
-                return Ok(values
-                    .iter()
-                    .zip(error_bounds)
-                    .map(|(value, error_bound)| Bounded { value: value.high, error_bound })
-                    .collect());
-            }
-        }
-        Err(Refusal::TooSensitive.into())
-    }
-
-    fn operand(&self, input: Input, values: &[Precise]) -> Precise {
-        match input {
-            Input::Member(member) => values[member as usize],
-            Input::Known(index) => Precise::of(self.inputs[index as usize].value),
-        }
-    }
-
-    /// Brings the sums and products up to date with the unknowns.
-    fn evaluate(&self, values: &mut [Precise]) {
-        for (member, gate) in self.gates.iter().enumerate() {
-            values[member] = match gate.map(&mut |input| self.operand(input, values)) {
-                Gate::Sum(a, b) => a.add(b),
-                Gate::Product(a, b) => a.multiply(b),
-                Gate::Unknown(_) | Gate::Constant => continue,
-            };
-        }
-    }
-
-    fn residuals(&self, values: &[Precise]) -> Vec<Wide> {
-        let residual = |(gate, value): (&Gate<Input>, &Precise)| match *gate {
-            Gate::Unknown(definition) => self.operand(definition, values).excess_over(*value),
-            _ => Wide::ZERO,
-        };
-        self.gates.iter().zip(values).map(residual).collect()
-    }
-
-    /// The derivative of a member by each of its operands.
-    fn derivatives(
-        &self,
-        member: usize,
-        values: &[Precise],
-    ) -> impl Iterator<Item = (Input, Wide)> {
-        let high = |input| self.operand(input, values).high;
-        let derivatives = match self.gates[member] {
-            _ if !self.is_positive[member] => [None, None],
-            Gate::Unknown(a) => [Some((a, Wide::ONE)), None],
-            Gate::Sum(a, b) => [Some((a, Wide::ONE)), Some((b, Wide::ONE))],
-            Gate::Product(a, b) => [Some((a, high(b))), Some((b, high(a)))],
-            Gate::Constant => [None, None],
-        };
-        derivatives.into_iter().flatten()
-    }
-
-    fn jacobian(&self, values: &[Precise]) -> Vec<Row> {
-        let row = |member| {
-            let mut row = Row::default();
-            for (input, derivative) in self.derivatives(member, values) {
-                if let Input::Member(other) = input {
-                    row.entry(other)
-                        .and_modify(|sum| *sum = sum.add(derivative))
-                        .or_insert(derivative);
+            match Inverse::new(newton.jacobian(), method, effort) {
+                // At a double root the pivot tends to zero as the steps converge, so this is no failure.
+                Err(Stop::Refusal(Refusal::TooSensitive))
+                    if newton.is_within(&steps, 16.0 * ROUNDING) =>
+                {
+                    true
                 }
+                next => next.map(|next| inverse = next).map(|()| false)?,
             }
-            row
         };
-        (0..self.gates.len()).map(row).collect()
+        if is_done {
+            let solved = newton.bounded(&mut inverse, effort)?;
+            *latest = Some(inverse);
+            return Ok(solved);
+        }
+    }
+    Err(Refusal::TooSensitive.into())
+}
+
+impl<T: Float> Newton<'_, T> {
+    #[inline(always)]
+    fn operand(&self, input: Input) -> Precise<T> {
+        match input {
+            Input::Member(member) => self.values[member as usize],
+            Input::Known(index) => Precise::of(self.cycle.inputs[index as usize].value),
+        }
     }
 
-    /// How much the errors of the inputs move each member, while the others stand still.
-    fn input_errors(&self, values: &[Precise]) -> Vec<Wide> {
-        let term = |(input, derivative): (Input, Wide)| match input {
-            Input::Known(index) => derivative.multiply(self.inputs[index as usize].error_bound),
-            Input::Member(_) => Wide::ZERO,
-        };
-        let error_bound =
-            |member| self.derivatives(member, values).map(term).fold(Wide::ZERO, Wide::add);
-        (0..self.gates.len()).map(error_bound).collect()
-    }
-
-    /// Plain iteration, until no bit changes. A sum that has stopped growing only because its terms
-    /// round away would have taken far more sweeps to get there.
-    fn sweep(&self, max_sweeps: usize, effort: &mut Effort) -> Result<Option<Vec<Bounded>>, Stop> {
-        let mut values =
-            vec![Bounded { value: Wide::ZERO, error_bound: Wide::ZERO }; self.gates.len()];
-        for _ in 0..max_sweeps {
-            effort.spend(self.gates.len() / 4 + 1)?;
-            let mut has_changed = false;
-            for (member, gate) in self.gates.iter().enumerate() {
-                let gate = gate.map(&mut |input| match input {
-                    Input::Member(other) => values[other as usize],
-                    Input::Known(index) => self.inputs[index as usize],
-                });
-                let (value, error_bound) = match gate {
-                    Gate::Sum(a, b) => (a.value.add(b.value), a.error_bound.add(b.error_bound)),
-                    Gate::Product(a, b) => (
-                        a.value.multiply(b.value),
-                        a.value.multiply(b.error_bound).add(a.error_bound.multiply(b.value)),
-                    ),
-                    Gate::Unknown(definition) => (definition.value, definition.error_bound),
-                    Gate::Constant => continue,
-                };
-                has_changed |= value != values[member].value;
-                values[member] = Bounded {
-                    value,
-                    error_bound: error_bound.add(value.multiply(ROUNDING.into())),
-                };
-            }
-            if !has_changed {
-                return Ok(Some(values));
+    /// Brings the other members and the residuals up to date with the guess.
+    fn evaluate(&mut self) {
+        for (member, gate) in self.cycle.gates.iter().enumerate() {
+            let value = match gate.map(|input| self.operand(input)) {
+                Gate::Unknown(a) => a,
+                Gate::Sum(a, b) => a.plus(b),
+                Gate::Product(a, b) => a.times(b),
+                Gate::Apply(Primitive::Minus, a, b) => a.minus(b),
+                Gate::Apply(_, a, b) => a.over(b),
+                Gate::Constant(_) => continue,
+            };
+            match self.rows.of(member) {
+                Some(row) => self.residuals[row] = value.minus(self.values[member]).high,
+                None => self.values[member] = value,
             }
         }
-        Ok(None)
+    }
+
+    /// Improves the guess, and tells by how much.
+    fn step(&mut self, inverse: &mut Inverse<T>, effort: &mut Effort) -> Result<Vec<T>, Stop> {
+        let steps = inverse.solve(self.residuals.clone(), effort)?;
+        for (&member, &step) in self.rows.members.iter().zip(&steps) {
+            let value = &mut self.values[member as usize];
+            *value = value.plus(Precise::of(step));
+        }
+        self.evaluate();
+        let is_held = |value: &Precise<T>| value.high.is_in_range();
+        self.values.iter().all(is_held).then_some(steps).ok_or(Stop::OutOfRange)
+    }
+
+    /// Whether each row's amount is at most this part of its value.
+    fn is_within(&self, amounts: &[T], part: f64) -> bool {
+        let values = self.rows.members.iter().map(|&member| self.values[member as usize].high);
+        amounts
+            .iter()
+            .zip(values)
+            .all(|(amount, value)| amount.size().is_at_most(value.size().scaled(part)))
+    }
+
+    /// The derivative of a member by its first or second operand.
+    #[inline(always)]
+    fn derivative(&self, member: usize, position: usize) -> T {
+        let high = |input| self.operand(input).high;
+        match (self.cycle.gates[member], position) {
+            (Gate::Product(_, other), 0) | (Gate::Product(other, _), _) => high(other),
+            (Gate::Apply(Primitive::Minus, ..), 1) => T::ONE.negated(),
+            (Gate::Apply(Primitive::Over, _, divisor), 0) => T::ONE.over(high(divisor)),
+            (Gate::Apply(Primitive::Over, a, b), _) => {
+                high(a).over(high(b)).over(high(b)).negated()
+            }
+            _ => T::ONE,
+        }
+    }
+
+    fn jacobian(&self) -> Matrix<T> {
+        let derivative = |member, position| self.derivative(member, position);
+        self.cycle.jacobian((&self.rows, &self.is_nonzero), &Floats(PhantomData), derivative)
+    }
+
+    /// Passes errors from the inputs and the rows on to the other members. Gives what reaches each row.
+    fn spread(&self, errors: &mut [T], of_input: impl Fn(&Bounded<T>) -> T) -> Vec<T> {
+        let mut shifts = Vec::from_iter(self.residuals.iter().map(|residual| residual.size()));
+        for (member, gate) in
+            self.cycle.gates.iter().enumerate().filter(|&(member, _)| self.is_nonzero[member])
+        {
+            let term = |(position, input)| {
+                let error = match input {
+                    Input::Member(other) => errors[other as usize],
+                    Input::Known(index) => of_input(&self.cycle.inputs[index as usize]),
+                };
+                self.derivative(member, position).size().times(error)
+            };
+            let error = gate.operands().into_iter().enumerate().map(term).fold(T::ZERO, T::plus);
+            match self.rows.of(member) {
+                Some(row) => shifts[row] = shifts[row].plus(error),
+                None => errors[member] = error,
+            }
+        }
+        shifts
+    }
+
+    /// The values with their error bounds. It refuses a cycle that magnifies the rounding of its own weights too much.
+    /// An error that the inputs bring with them is only passed on.
+    fn bounded(
+        &self,
+        inverse: &mut Inverse<T>,
+        effort: &mut Effort,
+    ) -> Result<Vec<Bounded<T>>, Stop> {
+        let rounding = |input: &Bounded<T>| {
+            let is_exact =
+                |part: &lp_scalar::Wide| part.mantissa.to_bits().trailing_zeros() >= SPARE_BITS;
+            if input.value.parts().iter().all(is_exact) {
+                T::ZERO
+            } else {
+                input.value.size().scaled(ROUNDING)
+            }
+        };
+        let whole = |input: &Bounded<T>| input.error.plus(rounding(input));
+        let mut errors = vec![T::ZERO; self.values.len()];
+        let of_rows = inverse.bound(self.spread(&mut errors, whole), effort)?;
+        if !self.is_within(&of_rows, ACCURACY.into()) {
+            let own = inverse.bound(self.spread(&mut errors, rounding), effort)?;
+            let scale =
+                self.values.iter().fold(T::ZERO, |scale, value| scale.larger(value.high.size()));
+            let terms = self.cycle.gates.iter().flat_map(|gate| match *gate {
+                Gate::Sum(a, b) | Gate::Apply(Primitive::Minus, a, b) => Some([a, b]),
+                _ => None,
+            });
+            let scale = terms
+                .flatten()
+                .fold(scale, |scale, term| scale.larger(self.operand(term).high.size()));
+            if !own.iter().all(|error| error.is_at_most(scale.scaled(ACCURACY.into()))) {
+                return Err(Refusal::TooSensitive.into());
+            }
+        }
+        self.rows
+            .members
+            .iter()
+            .zip(of_rows)
+            .for_each(|(&member, error)| errors[member as usize] = error);
+        self.spread(&mut errors, whole);
+        let bounded = |(value, error): (&Precise<T>, T)| Bounded {
+            value: value.high,
+            error: error.plus(value.low.size()),
+        };
+        Ok(self.values.iter().zip(errors).map(bounded).collect())
     }
 }

@@ -1,41 +1,46 @@
 //! Numbers with twice the digits of a double, as an unevaluated sum of two (Dekker, 1971).
 
-use lp_scalar::Wide;
+use super::field::{Float, lost_in_sum};
 
 #[derive(Clone, Copy)]
-pub(super) struct Precise {
-    /// The nearest wide double.
-    pub(super) high: Wide,
-    low: Wide,
+pub(super) struct Precise<T> {
+    /// The nearest number with the usual digits.
+    pub(super) high: T,
+    pub(super) low: T,
 }
 
-impl Precise {
-    pub(super) const ZERO: Self = Self::of(Wide::ZERO);
-
-    pub(super) const fn of(high: Wide) -> Self {
-        Self { high, low: Wide::ZERO }
+impl<T: Float> Precise<T> {
+    #[inline(always)]
+    pub(super) fn of(high: T) -> Self {
+        Self { high, low: T::ZERO }
     }
 
-    /// The exact sum of two wide doubles.
-    fn sum_of(a: Wide, b: Wide) -> Self {
-        let high = a.add(b);
-        let part_from_b = high.subtract(a);
-        Self { high, low: a.subtract(high.subtract(part_from_b)).add(b.subtract(part_from_b)) }
+    #[inline(always)]
+    fn sum_of(a: T, b: T) -> Self {
+        Self { high: a.plus(b), low: lost_in_sum(a, b) }
     }
 
-    pub(super) fn add(self, other: Self) -> Self {
+    #[inline(always)]
+    pub(super) fn plus(self, other: Self) -> Self {
         let Self { high, low } = Self::sum_of(self.high, other.high);
-        Self::sum_of(high, low.add(self.low).add(other.low))
+        Self::sum_of(high, low.plus(self.low).plus(other.low))
     }
 
-    pub(super) fn multiply(self, other: Self) -> Self {
+    #[inline(always)]
+    pub(super) fn minus(self, other: Self) -> Self {
+        self.plus(Self { high: other.high.negated(), low: other.low.negated() })
+    }
+
+    #[inline(always)]
+    pub(super) fn times(self, other: Self) -> Self {
         let (a, b) = (self.high, other.high);
-        let lost = libm::fma(a.mantissa, b.mantissa, -(a.mantissa * b.mantissa));
-        let cross = a.multiply(other.low).add(self.low.multiply(b));
-        Self::sum_of(a.multiply(b), Wide::new(lost, a.exponent + b.exponent).add(cross))
+        let cross = a.times(other.low).plus(self.low.times(b));
+        Self::sum_of(a.times(b), a.lost_in_product(b).plus(cross))
     }
 
-    pub(super) fn excess_over(self, other: Self) -> Wide {
-        self.add(Self { high: other.high.negated(), low: other.low.negated() }).high
+    pub(super) fn over(self, divisor: Self) -> Self {
+        let quotient = self.high.over(divisor.high);
+        let rest = self.minus(divisor.times(Self::of(quotient)));
+        Self::sum_of(quotient, rest.high.over(divisor.high))
     }
 }

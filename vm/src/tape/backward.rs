@@ -8,9 +8,9 @@ use super::circuit::Circuit;
 use super::gate::{Cycle, Form, Place as _};
 use crate::solver::System;
 use lp_base::diagnostic::Result;
-use lp_runtime::Traced;
-use lp_runtime::{Equations, Estimate, Wire};
-use lp_scalar::{Arithmetic, Scalar};
+use lp_bytecode::refusal::Refusal;
+use lp_runtime::{ACCURACY, Equations, Estimate, Gate, Traced, Wire};
+use lp_scalar::{Arithmetic, Scalar, Wide};
 use lp_value::answer::failure;
 
 const GATES_PER_CHECK: usize = 1 << 12;
@@ -106,32 +106,20 @@ impl<D: Arithmetic> Pass<'_, D> {
         let members = cycle.gates.clone();
         let incoming: Vec<_> =
             self.adjoints[members.clone()].iter().map(|adjoint| circuit.scalar(adjoint)).collect();
-        self.adjoints[members.clone()].fill(circuit.zero.clone());
-        // Newton's method takes no negative input, so the positive and the negative parts are solved separately.
-        for is_negative in [false, true] {
-            let unsigned = |adjoint: &Scalar| {
-                if is_negative { circuit.scalars.negated(adjoint) } else { adjoint.clone() }
-            };
-            let part = |adjoint: &Scalar| {
-                Some(unsigned(adjoint)).filter(|size| circuit.scalars.is_positive(size))
-            };
-            let parts: Vec<_> = incoming.iter().map(part).collect();
-            if parts.iter().any(Option::is_some) {
-                for (index, solved) in members.clone().zip(self.solve(cycle, parts)?) {
-                    let term = unsigned(&solved.weight).element(&circuit.domain);
-                    self.adjoints[index] = circuit.domain.add(&self.adjoints[index], &term);
-                }
-            }
-        }
         if !incoming.iter().all(|adjoint| circuit.scalars.is_finite(adjoint)) {
             return Err(failure::out_of_range(&circuit.scalars));
+        } else if incoming.iter().all(|adjoint| circuit.scalars.is_zero(adjoint)) {
+            return Ok(());
+        }
+        for (index, solved) in members.clone().zip(self.solve(cycle, incoming)?) {
+            self.adjoints[index] = solved.weight.element(&circuit.domain);
         }
         members.for_each(|index| self.propagate(index, cycle.gates.start));
         Ok(())
     }
 
     /// The adjoint of each member, given what comes in from later gates.
-    fn solve(&self, cycle: &Cycle, incoming: Vec<Option<Scalar>>) -> Result<Vec<Estimate>> {
+    fn solve(&self, cycle: &Cycle, incoming: Vec<Scalar>) -> Result<Vec<Estimate>> {
         let circuit = self.circuit;
         let members = &cycle.gates;
         let is_negative = |value: &D::Element| circuit.domain.compare(value, &circuit.zero).is_lt();
@@ -140,9 +128,11 @@ impl<D: Arithmetic> Pass<'_, D> {
             self.skips_zeros && !circuit.values[members.clone()].iter().any(is_negative);
 
         let mut equations = Equations::default();
-        let exact = |weight| Estimate { weight, error: 0.0 };
-        let mut sums: Vec<Option<Wire>> =
-            incoming.into_iter().map(|adjoint| Some(equations.constant(exact(adjoint?)))).collect();
+        let scalars = &circuit.scalars;
+        let given = |adjoint| {
+            (!scalars.is_zero(&adjoint)).then(|| equations.constant(Estimate::exact(adjoint)))
+        };
+        let mut sums: Vec<Option<Wire>> = incoming.into_iter().map(given).collect();
         for index in
             members.clone().filter(|&member| !skips_zeros || circuit.values[member] != circuit.zero)
         {
@@ -156,24 +146,31 @@ impl<D: Arithmetic> Pass<'_, D> {
                 if derivative != Traced::ONE {
                     let error_bound =
                         if members.contains(&derivative.index()) { cycle.error_bound } else { 0.0 };
-                    let derivative = equations.constant(Estimate {
-                        weight: circuit.scalar(circuit.value(derivative)),
-                        error: error_bound,
-                    });
-                    term = equations.product(derivative, own);
+                    let weight = circuit.scalar(circuit.value(derivative));
+                    let error = scalars.size(&weight).multiply(f64::from(error_bound).into());
+                    let derivative = equations.constant(Estimate { weight, error });
+                    term = equations.add(Gate::Product(derivative, own));
                 }
-                *sum = Some(sum.map_or(term, |earlier| equations.sum(term, earlier)));
+                *sum = Some(sum.map_or(term, |earlier| equations.add(Gate::Sum(term, earlier))));
             });
         }
-        let zero = equations.constant(exact(circuit.scalar(&circuit.zero)));
+        let zero = equations.constant(Estimate::exact(circuit.scalar(&circuit.zero)));
         equations.outputs = sums.into_iter().map(|sum| sum.unwrap_or(zero)).collect();
 
-        let mut system = System::new(&[&equations], 0, &circuit.account)?;
-        match system.solve(&circuit.scalars)? {
-            Ok(mut solution) => Ok(solution.swap_remove(0)),
-            Err((_, refusal)) => {
-                Err(failure::no_derivative_in_recursion(refusal, &cycle.function, &circuit.scalars))
+        let refusal = match System::new(&[&equations], 0, &circuit.account)?.solve(scalars)? {
+            Ok(mut solution) => {
+                let adjoints = solution.outputs.swap_remove(0).into_vec();
+                let scale = adjoints
+                    .iter()
+                    .fold(Wide::ZERO, |scale, adjoint| scale.max(scalars.size(&adjoint.weight)));
+                let allowed = scale.multiply(f64::from(ACCURACY).into());
+                if adjoints.iter().all(|adjoint| adjoint.error.compare(allowed).is_le()) {
+                    return Ok(adjoints);
+                }
+                Refusal::TooSensitive
             }
-        }
+            Err((_, refusal)) => refusal,
+        };
+        Err(failure::no_derivative_in_recursion(refusal, &cycle.function, scalars))
     }
 }

@@ -6,12 +6,13 @@ use super::best::Found;
 use super::gate::{Cycle, Form, Gate, Place as _, UNSOLVED, VARIES};
 use super::recording::{self, Recording};
 use super::trails::EntryOrder;
-use crate::solver::{self, System};
+use crate::solver::System;
 use lp_base::budget::Budget;
 use lp_base::diagnostic::{Diagnostic, Result};
+use lp_bytecode::primitive::derivative;
 use lp_bytecode::question::Question;
-use lp_runtime::{Estimate, Tape, Traced};
-use lp_scalar::{Domain, Scalar};
+use lp_runtime::{ACCURACY, Estimate, Gate as Node, Tape, Traced};
+use lp_scalar::{Domain, Scalar, Wide};
 use lp_value::answer::failure;
 
 /// The tape of one run, with the passes over it.
@@ -28,7 +29,21 @@ pub(crate) struct Recorder {
 }
 
 /// The weight of each outcome of each call, with its error bound.
-pub(crate) type Solved = Vec<Vec<(Traced, f32)>>;
+pub(crate) type Solved = Vec<Vec<(Traced, Wide)>>;
+
+/// The second operand of a step in a cycle, while the places of the cycle's gates are not yet known.
+enum Factor {
+    Known(Traced),
+    Node(u32),
+}
+
+/// The same, for what the step adds.
+#[derive(Clone, Copy)]
+enum Rest {
+    None,
+    Node(u32),
+    Previous,
+}
 
 impl Recorder {
     /// The question must be one that can be asked in the domain.
@@ -84,56 +99,122 @@ impl Recorder {
     ) -> Result<Solved> {
         let mut flags =
             origins.iter().fold(self.flags_of_runs, |flags, origin| flags | origin.flags());
+        system.wants_gates = true;
         let solution = (flags & UNSOLVED == 0).then(|| system.solve(&self.domain)).transpose()?;
         if let Some(Err((call, refusal))) = solution {
-            let diagnostic = refusal.explain(function(call), &self.domain);
-            // The best runs need no sum, so they are found even where the sum is refused, as in
-            // `rational`.
-            let Question::Best(_) = self.question else { return Err(diagnostic) };
-            _ = self.refusal.set(diagnostic);
+            _ = self.refusal.set(refusal.explain(function(call), &self.domain));
             flags |= UNSOLVED;
         }
-
-        let start = self.recording.borrow().gates().len();
-        let mut constants = origins.iter().copied();
-        let mut members = (start..).map(|index| Traced::at(index, flags));
-        let place = |gate: &solver::Gate<u32>| match gate {
-            solver::Gate::Constant => constants.next(),
-            _ => members.next(),
+        // The best runs need no sum, so they are found even where the sum is refused, unless it is read as a number.
+        let needs_sum = self.question.run_count().is_none()
+            || system.gates().iter().any(|gate| matches!(gate, Node::Apply(..)));
+        if let Some(refusal) = self.refusal.get().filter(|_| flags & UNSOLVED != 0 && needs_sum) {
+            return Err(refusal.clone());
+        }
+        let solution = solution.and_then(Result::ok);
+        let unknown = Estimate::exact(self.domain.zero().expect("the domain has numbers"));
+        let value = |gate: u32| {
+            solution.as_ref().map_or(&unknown, |solution| &solution.gates[gate as usize])
         };
-        let weights: Vec<_> = system.gates().iter().filter_map(place).collect();
-        let unknown =
-            Estimate { weight: self.domain.zero().expect("the domain has numbers"), error: 0.0 };
+        let weights = match flags & VARIES {
+            0 => vec![Traced::ONE; system.gates().len()],
+            _ => self.record_cycle(system.gates(), origins, &value, (flags, function(0)))?,
+        };
+        let output = |call: usize, (outcome, gate): (usize, u32)| {
+            let estimate =
+                solution.as_ref().map_or(&unknown, |solution| &solution.outputs[call][outcome]);
+            (
+                self.push(
+                    Gate::step(weights[gate as usize], Traced::ONE, None),
+                    &estimate.weight,
+                    flags,
+                ),
+                estimate.error,
+            )
+        };
+        let calls = system.outputs().enumerate();
+        Ok(calls
+            .map(|(call, gates)| gates.enumerate().map(|gate| output(call, gate)).collect())
+            .collect())
+    }
+
+    /// Puts the gates of a solved group on the tape, and gives the weight of each.
+    fn record_cycle<'a>(
+        &self,
+        nodes: &[Node<u32>],
+        origins: &[Traced],
+        value: &dyn Fn(u32) -> &'a Estimate,
+        (flags, function): (u32, &str),
+    ) -> Result<Vec<Traced>> {
+        // A primitive is a step for each operand, with the derivative by that. Those constants must come before the cycle.
+        let mut steps = Vec::new();
+        let mut weights = Vec::new();
+        let mut last_steps = Vec::new();
+        for (own, &node) in (0..).zip(nodes) {
+            let mut weight = None;
+            match node {
+                Node::Constant(index) => weight = Some(origins[index as usize]),
+                Node::Unknown(a) => steps.push((own, a, Factor::Known(Traced::ONE), Rest::None)),
+                Node::Sum(a, b) => steps.push((own, a, Factor::Known(Traced::ONE), Rest::Node(b))),
+                Node::Product(a, b) => steps.push((own, a, Factor::Node(b), Rest::None)),
+                // A number has no trail.
+                Node::Apply(..) if !self.has_derivatives() => {
+                    weight = Some(self.constant(&value(own).weight))
+                }
+                Node::Apply(primitive, a, b) => {
+                    let operands = [a, b].map(|operand| value(operand).weight.clone());
+                    let is_constant = |node: u32| matches!(nodes[node as usize], Node::Constant(index) if !origins[index as usize].varies());
+                    let mut rest = Rest::None;
+                    for (position, operand) in
+                        [a, b].into_iter().take(primitive.arity()).enumerate()
+                    {
+                        let slope = match is_constant(operand) {
+                            true => self.domain.zero().expect("the domain has numbers"),
+                            false => derivative(
+                                primitive,
+                                &operands[..primitive.arity()],
+                                position,
+                                &value(own).weight,
+                                &self.domain,
+                            )?,
+                        };
+                        steps.push((own, operand, Factor::Known(self.constant(&slope)), rest));
+                        rest = Rest::Previous;
+                    }
+                }
+            }
+            weights.push(weight);
+            last_steps.push(steps.len());
+        }
         let mut recording = self.recording.borrow_mut();
+        let start = recording.gates().len();
+        let weight = |(weight, end): (Option<_>, usize)| {
+            weight.unwrap_or_else(|| Traced::at(start + end - 1, flags))
+        };
+        let weights = Vec::from_iter(weights.into_iter().zip(last_steps).map(weight));
         let mut error_bound = 0.0_f32;
-        for (node, gate) in (0..).zip(system.gates()).filter(|_| flags & VARIES != 0) {
-            let gate = match gate.map(&mut |operand| weights[operand as usize]) {
-                solver::Gate::Constant => continue,
-                solver::Gate::Unknown(definition) => Gate::step(definition, Traced::ONE, None),
-                solver::Gate::Sum(a, b) => Gate::step(a, Traced::ONE, Some(b)),
-                solver::Gate::Product(a, b) => Gate::step(a, b, None),
+        for (index, (own, left, right, rest)) in (start..).zip(steps) {
+            let right = match right {
+                Factor::Known(known) => known,
+                Factor::Node(node) => weights[node as usize],
             };
-            let estimate = system.estimate(node).unwrap_or(&unknown);
-            error_bound = error_bound.max(estimate.error);
-            recording.push(gate, &estimate.weight, flags)?;
+            let rest = match rest {
+                Rest::None => None,
+                Rest::Node(node) => Some(weights[node as usize]),
+                Rest::Previous => Some(Traced::at(index - 1, flags)),
+            };
+            error_bound = error_bound.max(value(own).relative_error(&self.domain).min(ACCURACY));
+            recording.push(
+                Gate::step(weights[left as usize], right, rest),
+                &value(own).weight,
+                flags,
+            )?;
         }
         let gates = start..recording.gates().len();
         if !gates.is_empty() {
-            recording.add_cycle(Cycle { gates, error_bound, function: function(0).to_owned() });
+            recording.add_cycle(Cycle { gates, error_bound, function: function.to_owned() });
         }
-
-        let solution = solution.and_then(Result::ok).unwrap_or_default();
-        let mut output = |call: usize, (outcome, &node): (usize, &u32)| {
-            let estimate = solution.get(call).map_or(&unknown, |call| &call[outcome]);
-            let gate = Gate::step(weights[node as usize], Traced::ONE, None);
-            Ok((recording.push(gate, &estimate.weight, flags)?, estimate.error))
-        };
-        let calls = system.outputs().iter().enumerate();
-        calls
-            .map(|(call, nodes)| {
-                nodes.iter().enumerate().map(|outcome| output(call, outcome)).collect()
-            })
-            .collect()
+        Ok(weights)
     }
 
     /// `w1 ∥ (w2 ∥ w3)`, as `total` adds them.
@@ -238,7 +319,11 @@ impl Tape for Recorder {
     }
 
     fn has_derivative(&self, weight: Traced) -> bool {
-        self.question == Question::Gradient && weight.varies()
+        self.has_derivatives() && weight.varies()
+    }
+
+    fn has_derivatives(&self) -> bool {
+        self.question == Question::Gradient
     }
 
     fn failure(&self) -> Option<Diagnostic> {

@@ -106,7 +106,9 @@ impl<'a, S: BiMagma> Interpretation<'a, S> {
 
     /// par
     fn par(&self, t: TermId, u: TermId, env: &Environment<S>) -> Denotation<S> {
-        self.magmas.combine(self.term(t, env)?, self.term(u, env)?)
+        let (t, u) = (self.term(t, env)?, self.term(u, env)?);
+        self.note_addition();
+        self.magmas.combine(t, u)
     }
 
     /// prod

@@ -57,6 +57,11 @@ impl<S: BiMagma> Interpretation<'_, S> {
             let add_up = if primitive == Total { numbers::total } else { numbers::divisor };
             self.result_of(primitive, &scalars()?, &add_up(&weights()?, domain)?)
         };
+        if primitive != Over
+            && operands.iter().any(|(operand, _)| matches!(operand, Element::Scalar(_)))
+        {
+            self.note_addition();
+        }
         Ok(match primitive {
             Add | Subtract | Multiply | Quotient | Remainder => {
                 let result = numbers::on_integers(primitive, int(0), int(1));
@@ -137,6 +142,10 @@ impl<S: BiMagma> Interpretation<'_, S> {
                 self.list(dist()?.entries.iter().map(|(outcome, weight)| {
                     Ok(Element::pair(outcome.clone(), self.read(weight)?, magmas.meter))
                 }))?
+            }
+            // An `expect` over a call that has no weight yet is zero so far.
+            Divisor if dist()?.is_open && self.is_zero(&total(Total)?) => {
+                Element::Scalar(self.one()?)
             }
             Total | Divisor => Element::Scalar(total(primitive)?),
             WeightOf => {
@@ -307,8 +316,9 @@ impl<S: BiMagma> Interpretation<'_, S> {
     }
 
     fn solved<'e>(&self, reader: Primitive, dist: &'e Element<S>) -> Result<&'e Dist<S>> {
+        let may_be_open = reader.reads_weights() && self.program.domain.solves_numbers();
         Some(dist.as_dist())
-            .filter(|dist| !dist.is_open)
+            .filter(|dist| may_be_open || !dist.is_open)
             .ok_or_else(|| failure::still_being_solved(reader.as_reader()))
     }
 

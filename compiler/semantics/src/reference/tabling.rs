@@ -1,14 +1,18 @@
-//! The least fixed point of tabled calls, by its definition: start each at `{}`, and compute them all
+//! The least fixed point of tabled calls, by its definition: start each at `{}` or at zero, and compute them all
 //! again until nothing changes. Where that is slow, this gives up; the machine solves the equations.
 
+use std::cmp::Ordering;
+
 use lp_base::diagnostic::{Diagnostic, Result};
+use lp_bytecode::primitive::failure;
 use lp_bytecode::refusal::{CallLimits, Refusal, patience};
+use lp_bytecode::types::TypeId;
 use rustc_hash::FxHashMap;
 
-use super::Interpretation;
 use super::bimagma::BiMagma;
 use super::element::{Element, Origin};
 use super::keys::Key;
+use super::{Interpretation, Meter};
 use lp_front::core::DefinitionId;
 
 /// A level of recursion takes this many times the machine's memory.
@@ -24,6 +28,8 @@ pub(super) struct Table<S: BiMagma> {
     /// The lowest index in `unsolved` that the running body has read.
     lowest_read: usize,
     has_changed: bool,
+    /// How often a body has done more to numbers than to multiply them, after reading an unsolved call.
+    additions: u64,
     count: u64,
     depth: u64,
     steps_at_last_end: u64,
@@ -36,8 +42,8 @@ enum State<S: BiMagma> {
 
 struct Unsolved<S: BiMagma> {
     call: Call,
-    /// The call's value so far. It has `is_open` set.
-    value: Element<S>,
+    /// The call's value so far. A `Dist` has `is_open` set. A result that cannot be approached has none.
+    value: Option<Element<S>>,
     /// Whether this round has computed the call, or is computing it.
     is_current: bool,
 }
@@ -49,6 +55,7 @@ impl<S: BiMagma> Default for Table<S> {
             unsolved: Vec::new(),
             lowest_read: usize::MAX,
             has_changed: false,
+            additions: 0,
             count: 0,
             depth: 0,
             steps_at_last_end: 0,
@@ -97,33 +104,91 @@ impl<S: BiMagma> Interpretation<'_, S> {
         }
         let table = &mut *self.table.borrow_mut();
         table.lowest_read = table.lowest_read.min(position);
-        Ok(table.unsolved[position].value.clone())
+        table.unsolved[position].value.clone().ok_or_else(|| self.circular(definition, arguments))
+    }
+
+    /// Where the iteration starts for a definition's calls, if they may depend on themselves.
+    fn start(&self, definition: DefinitionId) -> Option<Element<S>> {
+        let domain = &self.program.domain;
+        match self.result_type(definition) {
+            TypeId::TOP => {
+                let zero = domain.zero().filter(|_| domain.solves_numbers())?;
+                Some(Element::Scalar(self.magmas.scalars.constant(&zero)))
+            }
+            result => self
+                .program
+                .types
+                .outcome(result)
+                .map(|_| Element::dist(Vec::new(), true, self.magmas.meter)),
+        }
+    }
+
+    fn result_type(&self, definition: DefinitionId) -> TypeId {
+        self.program
+            .types
+            .final_result(self.program.terms[self.program.definitions[definition].body].ty)
+            .1
+    }
+
+    fn circular(&self, definition: DefinitionId, arguments: &[Element<S>]) -> Diagnostic {
+        let is_number = self.result_type(definition) == TypeId::TOP;
+        failure::circular_call(
+            &self.call_text(definition, arguments),
+            is_number,
+            &self.program.domain,
+        )
+    }
+
+    fn call_text(&self, definition: DefinitionId, arguments: &[Element<S>]) -> String {
+        let text = |argument: &Element<S>| match argument {
+            Element::Atom(atom) => Some(atom.to_string()),
+            Element::Scalar(scalar) => Some(self.program.domain.text(&self.number(scalar).ok()?)),
+            _ => None,
+        };
+        failure::call_text(&self.program.definitions[definition].name, arguments.iter().map(text))
+    }
+
+    /// Notes that the running body adds numbers, compares them or applies a function to them.
+    pub(super) fn note_addition(&self) {
+        let table = &mut *self.table.borrow_mut();
+        table.additions += u64::from(table.lowest_read != usize::MAX);
     }
 
     fn first_call(&self, call: Call, arguments: &[Element<S>]) -> Result<Element<S>> {
         let definition = call.0;
         let meter = self.magmas.meter;
         self.count_call(definition, Refusal::TooManyCalls)?;
-        let (position, outer) =
-            self.table.borrow_mut().begin(call, Element::dist(Vec::new(), true, meter));
-        let mut rounds = Rounds::default();
+        let (position, outer) = self.table.borrow_mut().begin(call, self.start(definition));
+        let (mut rounds, additions) = (Rounds::default(), self.table.borrow().additions);
         loop {
-            self.update(position, self.body(definition, arguments)?);
+            let result = self.body(definition, arguments)?;
+            let is_in_cycle = self.table.borrow().lowest_read != usize::MAX;
+            if is_in_cycle && self.table.borrow().unsolved[position].value.is_none() {
+                return Err(self.circular(definition, arguments));
+            }
+            let result = self.update(position, result);
             let table = &mut *self.table.borrow_mut();
             if table.lowest_read < position {
                 // This call read an earlier unsolved call, whose loop will iterate them both.
                 (table.lowest_read, table.has_changed) = (table.lowest_read.min(outer.0), true);
-                return Ok(table.unsolved[position].value.clone());
-            } else if table.lowest_read == usize::MAX || !table.has_changed {
+                return Ok(result);
+            } else if !is_in_cycle || !table.has_changed {
                 (table.lowest_read, table.has_changed) = outer;
-                let mut value = None;
-                for Unsolved { call, value: open, .. } in
-                    table.unsolved.split_off(position).into_iter().rev()
-                {
-                    let solved = Element::dist(open.as_dist().entries.clone(), false, meter);
-                    table.calls.insert(call, State::Solved(value.insert(solved).clone()));
+                let solved = table.unsolved.split_off(position);
+                let is_zero = |member: &Unsolved<S>| matches!(&member.value, Some(Element::Scalar(number)) if self.is_zero(number));
+                if is_in_cycle && table.additions == additions && solved.iter().all(is_zero) {
+                    return Err(failure::no_constant_in_cycle(
+                        &self.call_text(definition, arguments),
+                    ));
                 }
-                return Ok(value.expect("the call itself was among them"));
+                for Unsolved { call, value, .. } in solved {
+                    table
+                        .calls
+                        .extend(value.map(|value| {
+                            (call, State::Solved(with_openness(value, false, meter)))
+                        }));
+                }
+                return Ok(with_openness(result, false, meter));
             }
             self.check_progress(&table.unsolved[position..], &mut rounds)
                 .map_err(|refusal| self.refuse(refusal, definition))?;
@@ -143,13 +208,27 @@ impl<S: BiMagma> Interpretation<'_, S> {
         Ok(value)
     }
 
-    fn update(&self, position: usize, value: Element<S>) {
+    /// Gives the call's new value so far.
+    fn update(&self, position: usize, value: Element<S>) -> Element<S> {
         let table = &mut *self.table.borrow_mut();
-        let (old, new) =
-            (&table.unsolved[position].value.as_dist().entries, &value.as_dist().entries);
-        // Outcomes are only ever added, so comparing the lists of weights is enough.
-        table.has_changed |= !old.iter().map(|entry| &entry.1).eq(new.iter().map(|entry| &entry.1));
-        table.unsolved[position].value = Element::dist(new.clone(), true, self.magmas.meter);
+        let new = with_openness(value, true, self.magmas.meter);
+        let old = table.unsolved[position].value.replace(new.clone());
+        table.has_changed |= old.is_none_or(|old| {
+            !weights(&old).eq(weights(&new)) || !self.have_same_outcomes(&old, &new)
+        });
+        new
+    }
+
+    fn have_same_outcomes(&self, a: &Element<S>, b: &Element<S>) -> bool {
+        let (Element::Dist(a), Element::Dist(b)) = (a, b) else { return true };
+        a.entries
+            .iter()
+            .zip(&b.entries)
+            .all(|((a, _), (b, _))| !self.magmas.compare(a, b).is_ok_and(Ordering::is_ne))
+    }
+
+    pub(super) fn is_zero(&self, weight: &S::Scalar) -> bool {
+        self.number(weight).is_ok_and(|number| self.program.domain.is_zero(&number))
     }
 
     fn count_call(&self, definition: DefinitionId, past: fn(u64) -> Refusal) -> Result<()> {
@@ -174,14 +253,14 @@ impl<S: BiMagma> Interpretation<'_, S> {
     fn check_progress(&self, group: &[Unsolved<S>], rounds: &mut Rounds) -> Result<(), Refusal> {
         let domain = &self.program.domain;
         let meter = self.magmas.meter;
-        let weights = || group.iter().flat_map(|unsolved| &unsolved.value.as_dist().entries);
+        let weights = || group.iter().flat_map(|unsolved| &unsolved.value).flat_map(weights);
         let count = weights().count();
         let has_grown = std::mem::replace(&mut rounds.weights, count) < count;
         rounds.since_growth = if has_grown { 0 } else { rounds.since_growth + 1 };
         let work = meter.spent() - *rounds.steps_before.get_or_insert(meter.spent());
         let is_spent = work > CallLimits::of(meter.budget()).work / 4;
         if weights()
-            .any(|(_, weight)| self.number(weight).is_ok_and(|number| domain.has_diverged(&number)))
+            .any(|weight| self.number(weight).is_ok_and(|number| domain.has_diverged(&number)))
         {
             Err(Refusal::Diverges)
         } else if is_spent && has_grown {
@@ -198,12 +277,29 @@ impl<S: BiMagma> Interpretation<'_, S> {
             refusal.explain(&self.program.definitions[definition].name, &self.program.domain);
         match refusal {
             Refusal::NeverSettles | Refusal::EverMoreOutcomes
-                if self.program.domain.rounds_sums() =>
+                if self.program.domain.solves_numbers() =>
             {
                 error.with_note("the reference only iterates, and the machine may yet solve this")
             }
             _ => error,
         }
+    }
+}
+
+/// The weights of a `Dist`, or a number.
+fn weights<S: BiMagma>(value: &Element<S>) -> impl Iterator<Item = &S::Scalar> {
+    let (number, entries) = match value {
+        Element::Scalar(number) => (Some(number), &[][..]),
+        Element::Dist(dist) => (None, &dist.entries[..]),
+        _ => (None, &[][..]),
+    };
+    number.into_iter().chain(entries.iter().map(|(_, weight)| weight))
+}
+
+fn with_openness<S: BiMagma>(value: Element<S>, is_open: bool, meter: &Meter) -> Element<S> {
+    match value {
+        Element::Dist(dist) => Element::dist(dist.entries.clone(), is_open, meter),
+        value => value,
     }
 }
 
@@ -218,7 +314,7 @@ struct Rounds {
 
 impl<S: BiMagma> Table<S> {
     /// Starts to solve a call. Gives its position, and the caller's `lowest_read` and `has_changed`, to be restored.
-    fn begin(&mut self, call: Call, value: Element<S>) -> (usize, (usize, bool)) {
+    fn begin(&mut self, call: Call, value: Option<Element<S>>) -> (usize, (usize, bool)) {
         let position = self.unsolved.len();
         self.calls.insert(call.clone(), State::Unsolved(position));
         self.unsolved.push(Unsolved { call, value, is_current: true });

@@ -93,6 +93,8 @@ pub enum DiagnosticKind {
     NoOutcome,
     /// Weights have become too small for their domain.
     Underflow,
+    /// A number from the limit of a recursion has fewer than nine digits that are sure.
+    Accuracy,
     /// Only a finite domain can be listed.
     InfiniteDomain,
     /// A tool does not handle this term or type.

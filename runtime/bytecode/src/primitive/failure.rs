@@ -198,8 +198,40 @@ pub fn lost_outcome(outcome: &Scalar, domain: &Domain) -> Diagnostic {
 
 pub fn still_being_solved(operation: &str) -> Diagnostic {
     failure(format!("{operation} reads a call that is still being solved"))
-        .with_note("inside its own recursion, a result can only be drawn from, scaled and combined")
+        .with_note("inside its own recursion a result can be drawn from, scaled and combined, and where weights can be divided, read by `total`, `weightOf` and `expect`")
         .with_hint("read it in another definition, once the recursion is done")
+}
+
+pub fn open_outcome() -> Diagnostic {
+    failure("an outcome holds a number that is still being solved".to_owned())
+        .with_hint("give the number as a weight, with `weigh`, or average it with `expect`")
+}
+
+/// A call as a message shows it. An argument that has no short text is `None`.
+pub fn call_text(function: &str, arguments: impl Iterator<Item = Option<String>>) -> String {
+    arguments.fold(function.to_owned(), |text, argument| {
+        format!("{text} {}", argument.as_deref().unwrap_or("…"))
+    })
+}
+
+/// A cycle of calls passes through a result that has no limit to approach.
+pub fn circular_call(call: &str, is_number: bool, domain: &Domain) -> Diagnostic {
+    let error = failure(format!("`{call}` depends on itself"));
+    if is_number {
+        return error
+            .with_note(format!("a number cannot be solved for in `{}`", domain.name()))
+            .with_hint("use `scalars real`, `prob` or `rational`");
+    }
+    error
+        .with_note("only a `Dist` or a weight can be solved for")
+        .with_hint("make an argument move towards the end of the recursion; or if a limit is meant, annotate the result as `Real`")
+}
+
+/// A cycle of numbers whose limit is zero only because nothing is ever added.
+pub fn no_constant_in_cycle(call: &str) -> Diagnostic {
+    failure(format!("`{call}` depends on itself, and no constant is ever added")).with_hint(
+        "its limit would be 0; check that the recursive call moves an argument towards the end",
+    )
 }
 
 pub fn too_many_outcomes() -> Diagnostic {

@@ -215,6 +215,11 @@ impl Primitive {
         }
     }
 
+    /// Whether it turns the weights of a `Dist` into numbers.
+    pub fn reads_weights(self) -> bool {
+        matches!(self, Self::Total | Self::Divisor | Self::WeightOf | Self::Entries)
+    }
+
     /// Whether it gives shares of a total, in which a weight that underflowed may have been the one that mattered.
     pub fn gives_shares(self) -> bool {
         matches!(self, Self::Divisor | Self::Normalise)

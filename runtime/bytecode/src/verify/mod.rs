@@ -12,8 +12,8 @@
 //!   block, arm and function leaves exactly one value.
 //! - **Types.** Signatures and instructions name closed types, and each operand has the type that
 //!   its instruction needs. So a value has the layout of its type, and `absurd` is never reached.
-//! - **What `std` adds.** The data type that the module names as `List` has its shape, a tabled function gives a
-//!   `Dist`, and each site is a range of its source.
+//! - **What `std` adds.** The data type that the module names as `List` has its shape,
+//!   and each site is a range of its source.
 //! - **Questions.** The domain is one that can answer the question, and the trail entries of each
 //!   name have its one type.
 //! - **Coverage.** The arms of a `case` ascend, and each side has exactly one.
@@ -166,9 +166,6 @@ fn check_signatures(module: &Module) -> Result<()> {
         let mut types = function.parameters.iter().chain([&function.result]);
         if !types.all(|&ty| module.types.is_closed(ty)) {
             return Err(invalid(format!("the type of `{}` has a variable", function.name)));
-        }
-        if function.is_tabled && module.types.outcome(function.result).is_none() {
-            return Err(invalid(format!("`{}` is tabled, and gives no `Dist`", function.name)));
         }
         if function.sites.iter().any(|(_, site)| site.place(&module.sources).is_none()) {
             return Err(invalid(format!("`{}` names a place that no source has", function.name)));

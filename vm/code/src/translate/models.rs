@@ -7,7 +7,7 @@ use lp_bytecode::tree::{Tree, TreeId};
 use lp_bytecode::types::TypeId;
 
 use super::Translator;
-use crate::{Address, Block, Operand, Operation, Sharing};
+use crate::{Address, Block, Operand, Operation, ResultKind, Sharing, Tabled};
 
 impl Translator<'_> {
     pub(super) fn primitive(
@@ -166,7 +166,13 @@ impl Translator<'_> {
     /// What a tabled function starts with. The entry of its body follows.
     pub(super) fn emit_table_lookup(&mut self, function: FunctionId, arity: u32) {
         let body = Address::of(self.here().index() + 2);
-        self.code.tabled_names.insert(body, self.module.functions[function].name.clone());
+        let function = &self.module.functions[function];
+        let result = match self.module.types.outcome(function.result) {
+            Some(_) => ResultKind::Dist,
+            None if function.result == TypeId::TOP => ResultKind::Number,
+            None => ResultKind::Other,
+        };
+        self.code.tabled.insert(body, Tabled { name: function.name.clone(), result });
         self.produce(arity, Operation::LookUpCall { body });
         self.emit(arity, Operation::InsertCall);
     }

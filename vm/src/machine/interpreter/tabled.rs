@@ -25,7 +25,7 @@ pub(super) unsafe fn look_up_call<'gc>(
         let is_tail =
             matches!((*linked(frame.link().read())).operation, Operation::LookUpCall { .. });
         let key = Key { site: body, values: arguments };
-        let found = m.calls.look_up(&mut m.heap, key, is_tail, &m.code.tabled_names);
+        let found = m.calls.look_up(&mut m.heap, key, is_tail, &m.code.tabled);
         match m.blaming(op, frame, found)? {
             LookedUp::Result(result) => leave(result, frame, m),
             LookedUp::Untabled => enter(m.op_at(body), frame, m),
@@ -46,8 +46,7 @@ pub(super) unsafe fn insert_call<'gc>(
     // SAFETY: a body that this or the `LookUpCall` before it called has returned. The margin has room for the
     // arguments of any function.
     unsafe {
-        let inserted =
-            m.calls.insert(&mut m.heap, frame.register((*op).to).read(), &m.code.tabled_names);
+        let inserted = m.calls.insert(&mut m.heap, frame.register((*op).to).read(), &m.code.tabled);
         match m.blaming(op, frame, inserted)? {
             Inserted::Result(result) => leave(result, frame, m),
             Inserted::Again(call) => {

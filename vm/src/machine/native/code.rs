@@ -84,7 +84,7 @@ impl Compiled {
     /// Gives a new machine what the code so far expects of it.
     pub(super) fn prepare(&mut self, m: &mut Machine) -> Result<(), Aborted> {
         let cell_of = |&body| (body, self.compiler.cell(Unit::Deferred(body)));
-        m.link.bodies = m.code.tabled_names.keys().map(cell_of).collect();
+        m.link.bodies = m.code.tabled.keys().map(cell_of).collect();
         m.heap.charge_pages(self.compiler.code_bytes())?;
         self.functions.iter().try_for_each(|&entry| build_constants(m, entry))
     }
@@ -143,6 +143,7 @@ fn runtime_of(m: &mut Machine) -> Runtime {
         constants: m.stack.constants().as_mut_ptr().expose_provenance(),
         helper: helpers::addresses(m.heap.domain()),
         cell_words: m.heap.domain().cell_words(),
+        has_large_elements: m.heap.domain().has_large_elements(),
         has_immediate_constructors: m.heap.domain().has_immediate_constructors(),
         is_taped: m.heap.tape().is_some(),
     }

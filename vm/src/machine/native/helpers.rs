@@ -163,7 +163,7 @@ helpers! {
         let arity = m.code.instructions[at.index()].to as usize;
         let arguments = std::slice::from_raw_parts(m.stack.first_frame().register(0), arity);
         let key = Key { site: at.next().next(), values: arguments };
-        match m.calls.look_up(&mut m.heap, key, is_tail != 0, &m.code.tabled_names)? {
+        match m.calls.look_up(&mut m.heap, key, is_tail != 0, &m.code.tabled)? {
             LookedUp::Result(result) => result.bits(),
             LookedUp::New => RUN_BODY,
             LookedUp::Untabled => LEAVE_TO_BODY,
@@ -171,7 +171,7 @@ helpers! {
     }
 
     fn insert_call(m, at at; result: Value<'gc>) -> u64 {
-        match m.calls.insert(&mut m.heap, result, &m.code.tabled_names)? {
+        match m.calls.insert(&mut m.heap, result, &m.code.tabled)? {
             Inserted::Result(result) => result.bits(),
             Inserted::Again(call) => {
                 let Key { site, values } = m.calls.key_of(call);

@@ -50,7 +50,9 @@ impl Observer {
         }
     }
 
+    /// Forgets any earlier attempt at the run.
     pub(super) fn start(&mut self, code: &Code) {
+        (self.frames, self.emptiness) = Default::default();
         let instructions = code.instructions.iter();
         self.operands = instructions.map(|own| own.operation.operands(&code.lists)).collect();
         self.meter = self.is_profiling.then(|| Meter::new(code, &self.sources));

@@ -4,7 +4,6 @@ mod cache;
 mod calls;
 mod keys;
 mod shared;
-mod tail_calls;
 mod trail;
 
 pub(super) use self::calls::{Calls, Inserted, LookedUp};

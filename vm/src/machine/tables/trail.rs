@@ -1,8 +1,9 @@
 //! The entries that trails are made of: one for each name and value that is drawn.
 
 use hashbrown::HashTable;
+use lp_bytecode::primitive::failure;
 use lp_code::Address;
-use lp_runtime::{Aborted, Heap, Value};
+use lp_runtime::{Aborted, Hash, Heap, Value};
 
 use super::keys::{Key, Rows, Slot};
 
@@ -25,7 +26,9 @@ impl<'gc> TrailEntries<'gc> {
         value: Value<'gc>,
     ) -> Result<Value<'gc>, Aborted> {
         let key = Key { site: Address(name), values: &[value] };
-        let hash = key.hash(heap)?.bits;
+        let Hash { bits: hash, is_open: false } = key.hash(heap)? else {
+            return Err(heap.fail(failure::open_outcome()));
+        };
         if let Some(weight) = self.rows.look_up(heap, &self.index, hash, key)? {
             return Ok(weight);
         }

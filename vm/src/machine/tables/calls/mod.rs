@@ -3,30 +3,32 @@
 //! Groups are found as calls are made, by Tarjan's method: *unfinished* calls form a stack, and the
 //! first of a group is the one that reads nothing below itself. Reading an unfinished call gives the
 //! outcomes that it has so far, with unknowns for weights. Whenever a call gains outcomes, those that
-//! read it run again. When none does, the group's equations are solved.
+//! read it run again. When none does, the [group](groups) is solved. A call that gives a number has one unknown.
 
-use std::collections::VecDeque;
+mod chase;
+mod groups;
+mod tail_calls;
+
 use std::rc::Rc;
 
 use hashbrown::HashTable;
 use lp_base::budget::Budget;
+use lp_bytecode::primitive::failure;
 use lp_bytecode::refusal::{CallLimits, Refusal};
-use lp_code::Address;
-use lp_runtime::{Aborted, Equations, Heap, Value, Weight, spread_bits};
+use lp_code::{Address, ResultKind, Tabled};
+use lp_runtime::{Aborted, Equations, Heap, Value, spread_bits};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
+use self::groups::{Group, Next};
+use self::tail_calls::{Chain, TailCalls};
 use super::keys::{Key, MAX_WORDS, Rows, Slot};
-use super::tail_calls::{Chain, Ends};
-use crate::solver::System;
 use crate::tape::Recorder;
 
 /// A slot's `at` is either a row of `finished`, or this plus a position in `unfinished`.
 const UNFINISHED: u32 = MAX_WORDS as u32;
 const NOTHING_READ: u32 = u32::MAX;
-/// What running a body again costs besides its sums and products.
-const WORK_PER_BODY: u64 = 16;
-
-type Names = FxHashMap<Address, String>;
+type Functions = FxHashMap<Address, Tabled>;
 
 pub(in crate::machine) struct Calls<'gc> {
     index: HashTable<Slot>,
@@ -44,7 +46,13 @@ pub(in crate::machine) struct Calls<'gc> {
     steps_at_last_end: Option<u64>,
     limits: CallLimits,
     equation_bytes: usize,
-    ends: Ends,
+    tail_calls: TailCalls,
+    /// The outcomes that chases have found.
+    chased: Rows<'gc>,
+    /// The gates that all decisions have swept.
+    gates_followed: u64,
+    /// Whether a limit is likely to be read as a number, which the run must then track.
+    pub(in crate::machine) reads_limits: bool,
     /// In a run that asks a question, the solution of a group must be recorded too.
     recorder: Option<Rc<Recorder>>,
 }
@@ -54,7 +62,9 @@ struct Unfinished {
     row: u32,
     arity: u32,
     is_stale: bool,
-    readers: Vec<u32>,
+    /// If it must run again only since a guard broke: whether the sides of that may be level.
+    doubt: Option<bool>,
+    readers: SmallVec<[u32; 4]>,
     equations: Option<Box<Equations>>,
 }
 
@@ -70,13 +80,6 @@ struct Running {
     chain: Chain,
     callers_equations: Option<Box<Equations>>,
     group: Option<Box<Group>>,
-}
-
-/// The calls of a group that must run again, and the work that the group has taken.
-struct Group {
-    queue: VecDeque<u32>,
-    work: u64,
-    parts_compared_before: u64,
 }
 
 pub(in crate::machine) enum LookedUp<'gc> {
@@ -107,7 +110,10 @@ impl<'gc> Calls<'gc> {
             steps_at_last_end: None,
             limits: CallLimits::of(budget),
             equation_bytes: 0,
-            ends: Ends::default(),
+            tail_calls: TailCalls::default(),
+            chased: Rows::default(),
+            gates_followed: 0,
+            reads_limits: false,
             recorder,
         }
     }
@@ -119,7 +125,7 @@ impl<'gc> Calls<'gc> {
         heap: &mut Heap<'gc>,
         key: Key<'_, 'gc>,
         is_tail: bool,
-        names: &Names,
+        functions: &Functions,
     ) -> Result<LookedUp<'gc>, Aborted> {
         let hash = key.hash(heap)?;
         let found = Slot::search(&self.index, hash.bits, |at| {
@@ -132,19 +138,26 @@ impl<'gc> Calls<'gc> {
         });
         match found? {
             Some((at @ UNFINISHED.., _)) => {
-                return self.read(heap, at - UNFINISHED).map(LookedUp::Result);
+                return self.read(heap, at - UNFINISHED, functions).map(LookedUp::Result);
             }
-            Some((_, result)) => return Ok(LookedUp::Result(result)),
+            Some((_, result)) => {
+                if let Some(running) = self.running.last().filter(|_| is_tail) {
+                    self.tail_calls.note_hit(running.chain);
+                }
+                return Ok(LookedUp::Result(result));
+            }
             None => {}
         }
 
         self.count += 1;
         self.incomparable_count += u64::from(hash.is_open);
         if let Some(refusal) = self.limit_passed() {
-            return Err(refuse(heap, refusal, key.site, names));
+            return Err(refuse(heap, refusal, key.site, functions));
         }
         let (is_wanted, chain) = match self.running.last_mut().filter(|_| is_tail) {
-            Some(Running { chain, .. }) => (chain.extend(key.site, hash.bits, &self.ends), *chain),
+            Some(Running { chain, .. }) => {
+                (chain.extend(key.site, hash.bits, &mut self.tail_calls), *chain)
+            }
             None => (true, Chain::starting_at(key.site)),
         };
         // Arguments that hold unsolved weights cannot be a key.
@@ -158,7 +171,8 @@ impl<'gc> Calls<'gc> {
             row: self.unfinished_rows.push(heap, key, Value::NONE)?,
             arity: key.values.len() as u32,
             is_stale: false,
-            readers: Vec::new(),
+            doubt: None,
+            readers: SmallVec::new(),
             equations: None,
         });
         Slot { hash: hash.bits, at: UNFINISHED + call }.insert_into(&mut self.index, heap)?;
@@ -188,14 +202,51 @@ impl<'gc> Calls<'gc> {
     }
 
     /// What an unfinished call has so far, for the body that is running.
-    fn read(&mut self, heap: &mut Heap<'gc>, call: u32) -> Result<Value<'gc>, Aborted> {
+    fn read(
+        &mut self,
+        heap: &mut Heap<'gc>,
+        call: u32,
+        functions: &Functions,
+    ) -> Result<Value<'gc>, Aborted> {
+        let kind = self.kind_in_cycle(heap, call, functions)?;
+        // Better to start again now than once the cycle is solved.
+        if self.reads_limits {
+            heap.require_tracking()?;
+        }
         let reader = self.running.last_mut().expect("a call is unfinished only while one runs");
         reader.lowest_read = reader.lowest_read.min(call);
+        if kind == ResultKind::Number {
+            return heap.open_result_number(call);
+        }
         let readers = &mut self.unfinished[call as usize].readers;
         if readers.last() != Some(&reader.current) {
             readers.push(reader.current);
         }
         heap.open_result(self.support(heap, call), call)
+    }
+
+    /// What a call that is part of a cycle gives. Fails the run unless that can be solved for.
+    fn kind_in_cycle(
+        &self,
+        heap: &mut Heap<'gc>,
+        call: u32,
+        functions: &Functions,
+    ) -> Result<ResultKind, Aborted> {
+        let kind = functions[&self.key_of(call).site].result;
+        if kind == ResultKind::Dist || kind == ResultKind::Number && heap.scalars().solves_numbers()
+        {
+            return Ok(kind);
+        }
+        let call = self.call_text(heap, call, functions);
+        Err(heap.fail(failure::circular_call(&call, kind == ResultKind::Number, heap.scalars())))
+    }
+
+    fn call_text(&self, heap: &Heap<'gc>, call: u32, functions: &Functions) -> String {
+        let Key { site, values } = self.key_of(call);
+        failure::call_text(
+            &functions[&site].name,
+            values.iter().map(|&value| heap.argument_text(value)),
+        )
     }
 
     /// Takes what the body of the running call gave.
@@ -204,94 +255,41 @@ impl<'gc> Calls<'gc> {
         &mut self,
         heap: &mut Heap<'gc>,
         result: Value<'gc>,
-        names: &Names,
+        functions: &Functions,
     ) -> Result<Inserted<'gc>, Aborted> {
         let mut running = self.running.pop().expect("a call is running");
         let Running { call, current, lowest_read, first_stale, .. } = running;
         self.steps_at_last_end = None;
         if lowest_read == NOTHING_READ {
-            self.ends.add(running.chain);
+            self.tail_calls.note_end(running.chain);
             self.finish(heap, call, result)?;
             self.forget_from(call);
             heap.equations = running.callers_equations;
             return Ok(Inserted::Result(result));
         }
-        let work = self.update(heap, current, result);
-
-        let group = running.group.get_or_insert_with(|| {
-            Box::new(Group {
-                queue: VecDeque::new(),
-                work: 0,
-                parts_compared_before: heap.parts_compared,
-            })
-        });
+        let kind = self.kind_in_cycle(heap, current, functions)?;
+        let group = running.group.get_or_insert_with(|| Group::new(heap));
+        self.update(heap, (group, call), current, (result, kind))?;
         if lowest_read < call {
             // It is part of a group that started earlier.
+            group.chase.take().map_or(Ok(()), |chase| self.end_chase(heap, chase, call))?;
             self.stale.extend(&group.queue);
             heap.equations = running.callers_equations;
             let caller = self.running.last_mut().expect("the earlier call is running");
             caller.lowest_read = caller.lowest_read.min(lowest_read);
-            return self.read(heap, call).map(Inserted::Result);
+            return self.read(heap, call, functions).map(Inserted::Result);
         }
-        group.queue.extend(self.stale.drain(first_stale as usize..));
-        group.work += work;
-        if let Some(next) = group.queue.pop_front() {
-            let body = self.key_of(next).site;
-            if group.work + (heap.parts_compared - group.parts_compared_before) > self.limits.work {
-                return Err(refuse(heap, Refusal::EverMoreOutcomes, body, names));
+        match self.advance(heap, (group, call), first_stale as usize, functions)? {
+            Next::Run(next) => {
+                let chain = Chain::starting_at(self.key_of(next).site);
+                self.running.push(Running { current: next, chain, ..running });
+                Ok(Inserted::Again(next))
             }
-            self.unfinished[next as usize].is_stale = false;
-            self.running.push(Running {
-                current: next,
-                chain: Chain::starting_at(body),
-                ..running
-            });
-            return Ok(Inserted::Again(next));
-        }
-        heap.equations = running.callers_equations;
-        self.solve(heap, call, names).map(Inserted::Result)
-    }
-
-    /// Keeps what a body gave, and tells how much work that was.
-    fn update(&mut self, heap: &mut Heap<'gc>, call: u32, result: Value<'gc>) -> u64 {
-        let equations = heap.close_equations(result);
-        let has_grown = equations.outputs.len() != self.support(heap, call).len();
-        let work = equations.nodes.len() as u64 + WORK_PER_BODY;
-        let unfinished = &mut self.unfinished[call as usize];
-        self.unfinished_rows.set((unfinished.row + 1 + unfinished.arity) as usize, result);
-        self.equation_bytes += equations.bytes();
-        self.equation_bytes -= unfinished.equations.replace(equations).map_or(0, |old| old.bytes());
-        if has_grown {
-            for reader in std::mem::take(&mut unfinished.readers) {
-                if !std::mem::replace(&mut self.unfinished[reader as usize].is_stale, true) {
-                    self.stale.push(reader);
-                }
+            Next::Solved(result) => {
+                heap.equations = running.callers_equations;
+                Ok(Inserted::Result(result))
             }
         }
-        work
-    }
-
-    /// Finishes every call from this one on, and gives its result.
-    fn solve(
-        &mut self,
-        heap: &mut Heap<'gc>,
-        first: u32,
-        names: &Names,
-    ) -> Result<Value<'gc>, Aborted> {
-        let members = self.unfinished[first as usize..].iter();
-        let group: Vec<_> =
-            members.map(|member| member.equations.as_deref().expect("its body has run")).collect();
-        let name = |member: usize| names[&self.key_of(first + member as u32).site].as_str();
-        let solution = solve(heap, &group, first, self.recorder.as_deref(), &name)?;
-        self.equation_bytes -= group.iter().map(|equations| equations.bytes()).sum::<usize>();
-        let mut first_result = Value::NONE;
-        for (call, weights) in (first..).zip(solution) {
-            let result = heap.solved_result(self.support(heap, call), &weights)?;
-            self.finish(heap, call, result)?;
-            first_result = if call == first { result } else { first_result };
-        }
-        self.forget_from(first);
-        Ok(first_result)
     }
 
     #[inline(always)]
@@ -330,8 +328,8 @@ impl<'gc> Calls<'gc> {
     }
 
     /// The function of the latest call that has yet to end.
-    pub(in crate::machine) fn innermost<'a>(&self, names: &'a Names) -> Option<&'a str> {
-        Some(&names[&self.unfinished.last()?.key(&self.unfinished_rows).site])
+    pub(in crate::machine) fn innermost<'a>(&self, functions: &'a Functions) -> Option<&'a str> {
+        Some(&functions[&self.unfinished.last()?.key(&self.unfinished_rows).site].name)
     }
 
     /// The bodies that may yet be run again.
@@ -339,13 +337,15 @@ impl<'gc> Calls<'gc> {
         (0..self.unfinished.len() as u32).map(|call| self.key_of(call).site)
     }
 
-    pub(in crate::machine) fn roots(&mut self, is_young_only: bool) -> [&mut [Value<'gc>]; 2] {
-        [self.finished.roots(is_young_only), self.unfinished_rows.roots(is_young_only)]
+    pub(in crate::machine) fn roots(&mut self, is_young_only: bool) -> [&mut [Value<'gc>]; 3] {
+        [&mut self.finished, &mut self.unfinished_rows, &mut self.chased]
+            .map(|rows| rows.roots(is_young_only))
     }
 
     pub(in crate::machine) fn age(&mut self) {
         self.finished.age();
         self.unfinished_rows.age();
+        self.chased.age();
     }
 
     pub(in crate::machine) fn bytes(&self) -> usize {
@@ -355,7 +355,8 @@ impl<'gc> Calls<'gc> {
             + self.unfinished_rows.bytes()
             + stacks
             + self.equation_bytes
-            + self.ends.bytes()
+            + self.tail_calls.bytes()
+            + 2 * self.chased.bytes()
     }
 }
 
@@ -366,37 +367,7 @@ impl Unfinished {
     }
 }
 
-/// The weight and the error bound of each outcome, of each call of a group. The calls are numbered from `first` on,
-/// and `function` names the nth one's.
-fn solve<'a, 'gc>(
-    heap: &mut Heap<'gc>,
-    group: &[&Equations],
-    first: u32,
-    recorder: Option<&Recorder>,
-    function: &dyn Fn(usize) -> &'a str,
-) -> Result<Vec<Vec<(Weight<'gc>, f32)>>, Aborted> {
-    let mut system = heap.or_fail(System::new(group, first, heap.budget()))?;
-    if let Some(recorder) = recorder {
-        let origins: Vec<_> =
-            group.iter().flat_map(|equations| &equations.origins).copied().collect();
-        let calls = heap.or_fail(recorder.solve(system, &origins, function))?.into_iter();
-        return Ok(calls
-            .map(|call| call.into_iter().map(|(gate, error)| (gate.weight(), error)).collect())
-            .collect());
-    }
-    let explain = |(call, refusal): (_, Refusal)| refusal.explain(function(call), heap.scalars());
-    let solution = system.solve(heap.scalars()).and_then(|solution| solution.map_err(explain));
-    let calls = heap.or_fail(solution)?.into_iter();
-    calls
-        .map(|call| {
-            call.iter()
-                .map(|estimate| Ok((heap.weight(&estimate.weight)?, estimate.error)))
-                .collect()
-        })
-        .collect()
-}
-
 #[cold]
-fn refuse(heap: &mut Heap, refusal: Refusal, body: Address, names: &Names) -> Aborted {
-    heap.fail(refusal.explain(&names[&body], heap.scalars()))
+fn refuse(heap: &mut Heap, refusal: Refusal, body: Address, functions: &Functions) -> Aborted {
+    heap.fail(refusal.explain(&functions[&body].name, heap.scalars()))
 }
