@@ -34,7 +34,7 @@ impl<'gc> Heap<'gc> {
     pub fn may_vary(&self, value: Value<'gc>) -> bool {
         let Some(tape) = self.tape() else { return false };
         // Reading a weight strips its trail, and gives the same gate if it has none.
-        let varies = |weight: Weight| {
+        let varies = |weight: Weight<'gc>| {
             let gate = Traced::of(self.plain(weight));
             tape.has_derivative(gate) || tape.read(gate) != gate
         };

@@ -14,10 +14,11 @@ use self::measure::{Cost, least_cost};
 
 /// Starts the comment in which each program gives its answer.
 const ANSWER: &str = "-- Prints: ";
-const GROUPS: [(&str, &[&str]); 4] = [
+const GROUPS: [(&str, &[&str]); 5] = [
     ("the calculus", &["church", "dice", "grover", "markov", "mixture", "queens", "sort", "words"]),
     ("models", &["circuit", "convolve", "edit", "robot"]),
     ("other programs", &["forward", "heap", "interpret", "knapsack", "network", "rewrite", "tree"]),
+    ("decisions", &["pig"]),
     ("normal forms", &["norm-nat", "norm-tree"]),
 ];
 

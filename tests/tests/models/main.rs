@@ -1,6 +1,8 @@
 //! `import std`: plain values, `Dist`, tabled recursion and sharing.
 
 mod costs;
+mod cycles;
+mod decisions;
 mod errors;
 mod explanations;
 mod library;

@@ -6,6 +6,7 @@ use lp_tests::Scratch;
 use lp_tests::generate::seeds;
 use lpc::{Budget, DiagnosticKind, Limit};
 
+use crate::cycles::assert_near;
 use crate::{check, denote, run};
 
 const RETRY: &str = "def rec retry p = do { ok <- flip p; if ok then return () else retry p }";
@@ -13,12 +14,6 @@ const RUIN: &str = "def rec play p goal n = if n == 0 or n == goal then return n
     else do { up <- flip p; play p goal (if up then n + 1 else n - 1) }";
 const BRANCH: &str =
     "def rec dies p = do { split <- flip p; if split then do { dies p; dies p } else return () }";
-
-#[track_caller]
-fn assert_near(found: &str, expected: f64) {
-    let error = (found.parse::<f64>().unwrap() - expected).abs();
-    assert!(error <= 1e-9 * expected.abs(), "{found} is not {expected}");
-}
 
 #[test]
 fn limits_match_their_closed_forms() {
@@ -90,14 +85,15 @@ fn a_limit_that_rounding_would_move_is_refused() {
 }
 
 #[test]
-fn a_limit_that_is_lost_to_cancellation_is_refused() {
+fn a_limit_that_is_lost_to_cancellation_says_so() {
     for body in [
         "return 1 || do { x <- f; if x == 1 then {1: 0.5, 2: 1} else {1: -1e-30} } || {2: -1.9999999990686774}",
         "return 1 || do { x <- f; case x of {
            1 -> {2: 1, 3: -1} | 2 -> {2: 0.9, 4: 1} | 3 -> {3: 0.9000000001, 4: 1} | _ -> {} } }",
     ] {
-        let error = run("real", &format!("def rec f = {body}\ndef main = f")).unwrap_err();
-        assert!(error.message.contains("cancel"), "{error}");
+        let source = format!("scalars real\nimport std\ndef rec f = {body}\ndef main = f");
+        let output = Scratch::with_file("main.lp", source).lpc(&["run", "main.lp"]);
+        assert!(output.stderr.starts_with("warning: only"), "{output:?}");
     }
 }
 
@@ -183,8 +179,8 @@ fn what_has_no_limit_says_why() {
     for (domain, body, cause) in [
         ("real", "return 0 || 2 * w n", "grow without bound"),
         ("real", "return 0 || w n", "come to one"),
-        ("real", "return 0 || -1 * w n", "does not settle"),
-        ("rational", "return 0 || 1/2 * w n", "scalars real"),
+        ("real", "return 0 || -1 * w n", "come to one"),
+        ("rational", "1/2 * return 0 || 1/2 * do { _ <- w n; w n }", "scalars real"),
         ("tropical", "return 0 || -1 * w n", "negative cost"),
         ("real", "return 0 || 0.5 * w (n + 1)", "never repeat"),
     ] {

@@ -66,6 +66,10 @@ pub(crate) const ANSWERS: &[Answer] = &[
     answer("craps", "{Won: 0.3333333333333, Lost: 0.6666666666667}")
         .with(&["-e", "chase"])
         .of(&["4"]),
+    // By value iteration in NumPy.
+    answer("pig", "0.709424322598303").of(&["10"]).large(),
+    // By detailed balance: the second share is 15/14 of the first, and each later one 9/14 of the one before.
+    answer("queue", "{0: 2744/8789, 1: 2940/8789, 2: 1890/8789, 3: 1215/8789}").of(&["3"]).large(),
     // Two substitutions and an insertion.
     answer("edit", "3").of(&["\"kitten\"", "\"sitting\""]),
     // By listing the 29 routes.
