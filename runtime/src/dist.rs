@@ -351,7 +351,7 @@ impl<'gc> Heap<'gc> {
             }
             (0..dist.outcomes.len()).map(|index| self.wire(dist.bounded(index))).collect()
         } else {
-            vec![self.wire(Bounded::exact(self.reader().unbox(result)))]
+            smallvec::smallvec![self.wire(Bounded::exact(self.reader().unbox(result)))]
         };
         let mut equations = self.equations.take().unwrap_or_default();
         equations.outputs = outputs;

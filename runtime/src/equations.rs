@@ -24,7 +24,7 @@ pub struct Equations {
     /// In a run that asks a question, the gate of the tape that each constant comes from.
     pub origins: Vec<Traced>,
     /// The weight of each of the call's outcomes, or its number.
-    pub outputs: Vec<Wire>,
+    pub outputs: SmallVec<[Wire; 4]>,
     pub guards: SmallVec<[Guard; 1]>,
     /// The value of each of the first gates, at the present values.
     values: Vec<Estimate>,
@@ -57,6 +57,8 @@ pub struct Guard {
     pub order: Ordering,
     /// Whether the body has been seen to give the same, however it comes out, while the sides are level.
     pub is_tie: bool,
+    /// If all that it decided was which side to give: the gate that gives the first.
+    pub selection: Option<Wire>,
 }
 
 impl<T: Copy, U: Copy> Gate<T, U> {
@@ -146,6 +148,15 @@ impl Equations {
             self.values.push(value);
         }
         Ok(self.values[wire.0 as usize].clone())
+    }
+
+    /// Has a guard with a selection give its other side.
+    pub fn reselect(&mut self, guard: usize) {
+        let Guard { sides, selection: Some(Wire(gate)), .. } = &mut self.guards[guard] else {
+            return;
+        };
+        sides.reverse();
+        self.gates[*gate as usize] = Gate::Apply(Primitive::Total, sides[0], sides[0]);
     }
 
     pub fn forget_values(&mut self) {

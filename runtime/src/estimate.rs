@@ -85,10 +85,10 @@ impl Estimate {
         let Some([re, im]) = domain.parts(&self.weight).filter(|_| !self.error.is_zero()) else {
             return self;
         };
-        let is_accurate = self.error.compare(f64::from(ACCURACY / 2.0).into()).is_le();
+        let is_accurate = self.error.compare(f64::from(ACCURACY / 3.0).into()).is_le();
         for whole in [Wide::ZERO].into_iter().chain(is_accurate.then_some(Wide::ONE)) {
             let distance = re.subtract(whole).abs().max(im.abs());
-            if distance.compare(self.error).is_lt()
+            if distance.compare(self.error.add(self.error)).is_lt()
                 && let Ok(weight) = domain.nearest([whole, Wide::ZERO])
             {
                 return Self { weight, error: self.error.add(distance) };

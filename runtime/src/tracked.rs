@@ -7,7 +7,7 @@
 use std::cmp::Ordering;
 
 use lp_base::diagnostic::{Diagnostic, DiagnosticKind};
-use lp_bytecode::primitive::{Primitive, failure};
+use lp_bytecode::primitive::{Primitive, accepts, failure, numbers};
 use lp_scalar::{Scalar, Wide};
 
 use crate::arithmetic::Operation;
@@ -240,15 +240,49 @@ impl<'gc> Heap<'gc> {
 
     /// The order of two numbers. If one is open, the running body holds only while that order does.
     pub(crate) fn decide(&mut self, sides: [Weight<'gc>; 2]) -> Ordering {
-        let order = match sides.map(|side| self.double(side)) {
-            [Some(a), Some(b)] if let Some(order) = a.partial_cmp(&b) => order,
-            _ => self.scalars().compare(&self.read_weight(sides[0]), &self.read_weight(sides[1])),
-        };
+        let order = self.order_so_far(sides);
         if sides.iter().any(|&side| self.is_open(side)) {
             let sides = sides.map(|side| self.wire(Bounded::exact(side)));
-            self.open_equations().guards.push(Guard { sides, order, is_tie: false });
+            self.open_equations().guards.push(Guard {
+                sides,
+                order,
+                is_tie: false,
+                selection: None,
+            });
         }
         order
+    }
+
+    #[inline(always)]
+    fn order_so_far(&self, sides: [Weight<'gc>; 2]) -> Ordering {
+        match sides.map(|side| self.double(side)) {
+            [Some(a), Some(b)] if let Some(order) = a.partial_cmp(&b) => order,
+            _ => self.scalars().compare(&self.read_weight(sides[0]), &self.read_weight(sides[1])),
+        }
+    }
+
+    /// The first number if the two are in one of these orders, and else the second: so the greater, or the lesser.
+    pub fn select(
+        &mut self,
+        orders: u8,
+        mut numbers: [Value<'gc>; 2],
+    ) -> Result<Value<'gc>, Aborted> {
+        let mut sides = numbers.map(|number| self.reader().unbox(number));
+        if !accepts(orders, self.order_so_far(sides)) {
+            numbers.reverse();
+            sides.reverse();
+        }
+        if !sides.iter().any(|&side| self.is_open(side)) {
+            return Ok(numbers[0]);
+        }
+        let order =
+            if accepts(orders, Ordering::Less) { Ordering::Less } else { Ordering::Greater };
+        let wires = sides.map(|side| self.wire(Bounded::exact(side)));
+        let equations = self.open_equations();
+        let gate = equations.add(Gate::Apply(Primitive::Total, wires[0], wires[0]));
+        equations.guards.push(Guard { sides: wires, order, is_tie: true, selection: Some(gate) });
+        let selected = self.with_doubt(self.plain(sides[0]), Doubt::Wire(gate))?;
+        self.algebra().boxed(selected)
     }
 
     /// If the number is open, the running body holds only while it stays on its side of this whole number.
@@ -271,7 +305,7 @@ impl<'gc> Heap<'gc> {
         let wire = self.open_equations().unknown(call, 0);
         let present = match self.presents.get(call as usize).and_then(|own| own.first()) {
             Some(present) => present.weight.clone(),
-            None => self.present_value(wire)?.weight,
+            None => self.or_fail(numbers::zero(Primitive::Total, self.scalars()))?,
         };
         let present = self.weight(&present)?;
         let number = self.with_doubt(present, Doubt::Wire(wire))?;

@@ -259,7 +259,7 @@ mod tests {
     #[test]
     #[allow(unsafe_code)]
     fn a_wide_dist_keeps_its_hash_until_it_moves() {
-        let domain = RunDomain::new(&Domain::default(), None);
+        let domain = RunDomain::new(&Domain::default(), None, false);
         // SAFETY: this is the only heap here, and it outlives its values.
         let mut heap = unsafe { Heap::new(domain, BuiltIns::default(), &Budget::default(), false) };
         let one = heap.one().unwrap();

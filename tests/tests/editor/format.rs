@@ -124,6 +124,10 @@ fn each_form_has_its_spacing() {
             r"def f <a, b> (c : A /\ B) : ~A -> B = \x : A. (x; a) || 2 * inl(b)",
         ),
         ("data T A=|C(A)|D   A|E", "data T A = C(A) | D A | E"),
+        (
+            "import std\ndata P=P{a:Int,b:Int}\ndef f p m=P{..p,a=m!p.b^2+[1:2]!1}",
+            "import std\ndata P = P { a : Int, b : Int }\ndef f p m = P { ..p, a = m ! p.b ^ 2 + [1: 2] ! 1 }",
+        ),
         ("def f=δ∨( t,x.⟨x,⋆⟩,y. λz.z )∥δ⊤(a,b)", "def f = δ∨(t, x.⟨x, ⋆⟩, y. λz.z) ∥ δ⊤(a, b)"),
         ("def f=case x of{|inl a=>a;inr b=>b}", "def f = case x of { inl a => a; inr b => b }"),
         ("def f=g C(x) C (x)(y)", "def f = g C(x) C (x) (y)"),

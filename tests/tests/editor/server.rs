@@ -215,6 +215,20 @@ fn a_type_variable_is_renamed_in_its_own_definition_alone() {
 }
 
 #[test]
+fn a_field_is_renamed_and_completed() {
+    let mut editor = with_library();
+    let text = "import std\ndata P = P { age : Int, name : String }\ndef older p = P { ..p, age = p.§age + 1 }";
+    let changes = &rename(&mut editor, text, "years").unwrap()["changes"];
+    assert_eq!(
+        edited(text, &changes[editor.uri("a.lp")]),
+        text.replace('§', "").replace("age", "years")
+    );
+    let offered =
+        ask(&mut editor, "completion", "import std\ndata P = P { age : Int }\ndef f p = p.a§");
+    assert!(each(&offered, "label").contains(&"age"), "{offered}");
+}
+
+#[test]
 fn a_rename_that_would_change_a_meaning_is_refused() {
     let mut editor = with_library();
     editor.folder.write("b.lp", "import std\nimport \"lib/coin.lp\"\ndef g = not True");

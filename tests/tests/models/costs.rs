@@ -84,7 +84,7 @@ fn a_call_in_tail_position_is_tabled_too() {
 
 #[test]
 fn chains_of_tail_calls_that_meet_are_linear() {
-    assert_linear(500, |length| {
+    assert_linear(3000, |length| {
         format!(
             "def rec down n = if n == 0 then return () else down (n - 1)
             def main = do {{ n <- uniform [1..{length}]; down n }}"

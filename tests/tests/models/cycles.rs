@@ -157,7 +157,7 @@ fn no_loop_proves_bot() {
     refuses(
         "real",
         &[(
-            "def rec f : Option Bot = f\ndef main = case f of { Some b -> absurd b | None -> 0 }",
+            "def rec f : Option Bot = f\ndef main = case f of { Some b -> error b | None -> 0 }",
             "depends on itself",
         )],
     );
@@ -184,7 +184,7 @@ fn the_error_bound_goes_wherever_the_number_does() {
             ("(Some (x - 1), 3)", true),
             ("weigh (x - 1)", true),
             ("total (weigh x) - 1", true),
-            ("fst (x * (1, 2.5)) - 1", true),
+            ("fst (x * (1.0, 2.5)) - 1", true),
             ("later", true),
         ] {
             let lines = format!(

@@ -32,7 +32,7 @@ fn lints() {
         "case 1 of { _ -> 0 | 1 -> 1 }",
         "case (1, 2) of { (x, x) -> x }",
         "1 < 2 < 3",
-        "def rec f n = if n == 0 then 1 else n * f (n - 1)\ndef main = f 3",
+        "data Nat = Z | S Nat\ndef rec f n = if n == 0 then Z else S (f (n - 1))\ndef main = f 3",
     ]));
 }
 

@@ -74,9 +74,10 @@ fn random_equation(own: u8, count: u8, rng: &mut Rng) -> String {
 
 #[test]
 fn a_limit_that_rounding_would_move_is_refused() {
-    for program in
-        [format!("{RETRY}\ndef main = retry 1e-12"), format!("{BRANCH}\ndef main = dies 0.5000001")]
-    {
+    for program in [
+        format!("{RETRY}\ndef main = retry 1e-12"),
+        format!("{BRANCH}\ndef main = dies 0.50000001"),
+    ] {
         assert_eq!(
             run("real", &program).unwrap_err().kind,
             DiagnosticKind::Limit(Limit::Convergence)

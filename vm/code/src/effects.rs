@@ -47,6 +47,7 @@ impl Operation {
                 | Mix { .. }
                 | Gather { .. }
                 | Primitive { .. }
+                | Select { .. }
                 | TrailEntry { .. }
         )
     }
@@ -78,6 +79,7 @@ impl Operation {
             | Self::InsertCall => smallvec![],
             Self::Primitive { operands, .. }
             | Self::AddOutcome { entry: operands, .. }
+            | Self::Select { operands, .. }
             | Self::Branch { operands, .. } => SmallVec::from_slice(&operands),
             Self::EnterCountdown { count, start, .. } => smallvec![count, start],
             Self::EnterDraw { source, size, .. } => smallvec![source, size],

@@ -260,6 +260,11 @@ pub enum Operation {
         state: Operand,
         body: Address,
     },
+    /// Gives the first of two weights if they are in one of these orders, and else the second.
+    Select {
+        orders: u8,
+        operands: [Operand; 2],
+    },
     /// Gives the weight that stands for the trail entry `name = value`.
     TrailEntry {
         name: u32,

@@ -161,6 +161,14 @@ impl Listing<'_> {
             AddOutcome { entry: [outcome, weight], draw, .. } => {
                 format!("add {{{}: {}}} to the draw at {draw}", one(outcome), one(weight))
             }
+            Select { orders, operands: [a, b] } => {
+                format!(
+                    "{} of {}, {}",
+                    if orders & 1 == 0 { "greater" } else { "lesser" },
+                    one(a),
+                    one(b)
+                )
+            }
             TrailEntry { name, value } => {
                 format!("trail entry {} = {}", self.module.drawn[name as usize].name, one(value))
             }

@@ -117,7 +117,13 @@ impl Compiler {
     /// Whether the code so far can run on this machine.
     pub fn is_for(&self, runtime: &Runtime) -> bool {
         let facts = |runtime: &Runtime| {
-            (runtime.machine, runtime.heap, runtime.constants, runtime.is_taped)
+            (
+                runtime.machine,
+                runtime.heap,
+                runtime.constants,
+                runtime.is_taped,
+                runtime.has_large_elements,
+            )
         };
         facts(&self.runtime) == facts(runtime)
     }

@@ -84,6 +84,7 @@ impl<'gc> Machine<'gc> {
                 &code.lists[captured.range()],
             ),
             Operation::Project { pair, index } => Ok(read(pair).field(index as usize)),
+            Operation::Select { orders, operands } => heap.select(orders, operands.map(read)),
             Operation::TrailEntry { name, value } => self.trail.weight(heap, name, read(value)),
             _ => unreachable!("no other operation only makes a value"),
         }

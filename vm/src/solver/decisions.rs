@@ -1,19 +1,24 @@
 //! A group whose bodies compare weights that are still being solved: Bellman's equation.
 //!
 //! Its limit is that of computing every call again and again, so that is how it starts: by sweeps over the equations, in
-//! doubles. A call whose [guard](lp_runtime::Guard) breaks runs again, and so decides anew. Once the decisions have
+//! doubles. A call whose [guard](lp_runtime::Guard) breaks runs again, and so decides anew, unless
+//! that only selects the greater or the lesser side. Once the decisions have
 //! stayed for a while, the equations are solved, and that is the limit if the guards still hold there.
 //!
 //! Where the sweeps are too slow, the present values jump to each solution in turn. That is policy iteration (Howard, 1960).
+
+use std::cmp::Ordering;
 
 use lp_base::budget::Budget;
 use lp_base::diagnostic::Result;
 use lp_bytecode::primitive::Primitive;
 use lp_bytecode::refusal::{CallLimits, Refusal};
 use lp_runtime::{Equations, Estimate, Gate, Guard, Presents, ROUNDING, Unknown, Wire};
-use lp_scalar::{Domain, Numbers, Wide};
+use lp_scalar::{Domain, Numbers, Wide, underflow};
 
-use super::{Outcome, System};
+use super::affine::{self, Affine, Coefficient};
+use super::newton::Bounded;
+use super::{Outcome, Solution, System};
 
 /// The decisions must stay for so many sweeps, or for so many gates if that is more, before the equations are solved.
 const MIN_SWEEPS: usize = 2;
@@ -22,6 +27,8 @@ const MIN_GATES: usize = 4_000;
 /// One group may take many times more.
 const GATES_FOLLOWED: u64 = 2;
 const GATES_IN_ALL: u64 = 20;
+/// A sweep takes as long as so many gates, besides its own.
+const GATES_PER_SWEEP: u64 = 50;
 /// Solving a gate takes as long as sweeping so many.
 const GATES_PER_SOLVE: u64 = 30;
 /// Decisions that change in more rounds than this, and two for each call, never settle.
@@ -33,14 +40,24 @@ const NEAR: f64 = 1e-6;
 
 #[derive(Default)]
 pub(crate) struct Decisions {
-    /// The value of each gate of each call in the latest sweep. It is empty if the equations are new.
-    sweeps: Vec<Vec<f64>>,
+    sweeps: Vec<Sweep>,
+    /// The calls in the order in which their bodies first ended, so that most come after those that they read.
+    pub(crate) order: Vec<usize>,
+    slopes: Vec<Coefficient>,
     /// The sweeps since a decision changed, and those that must pass before the next solve.
     steady: usize,
     patience: Option<usize>,
     rounds: usize,
     jumps: usize,
     gates: u64,
+}
+
+/// A call in the latest sweep.
+#[derive(Default)]
+struct Sweep {
+    /// The value of each gate that matters. It is empty if the equations are new.
+    gates: Vec<f64>,
+    affine: Option<Affine>,
 }
 
 pub(crate) enum Progress {
@@ -61,7 +78,7 @@ struct Values {
 impl Decisions {
     /// Notes that a call has new equations.
     pub(crate) fn note_change(&mut self, member: usize) {
-        self.sweeps.get_mut(member).map(Vec::clear).unwrap_or_default();
+        self.sweeps.get_mut(member).into_iter().for_each(|sweep| sweep.gates.clear());
         self.steady = 0;
     }
 
@@ -81,7 +98,12 @@ impl Decisions {
         let mut patience = *self.patience.get_or_insert(MIN_SWEEPS.max(MIN_GATES / size));
         // Why the present decisions have no limit, and how many sweeps are being taken at once to get past them.
         let mut runaway = None;
-        self.sweeps.resize_with(group.len(), Vec::new);
+        self.sweeps.resize_with(group.len(), Sweep::default);
+        for (call, sweep) in
+            group.iter().zip(&mut self.sweeps).filter(|(_, sweep)| sweep.gates.is_empty())
+        {
+            sweep.prepare(call, domain, &mut self.slopes);
+        }
         self.rounds += 1;
         if domain.has_amplitudes() {
             return refused(Refusal::Unordered);
@@ -94,9 +116,14 @@ impl Decisions {
                 return refused(Refusal::Undecided);
             }
             if self.steady < patience || runaway.is_some() {
-                let broken = self.sweep(group, &mut values, domain);
                 self.steady += 1;
-                [&mut self.gates, followed].into_iter().for_each(|count| *count += size as u64);
+                let broken = self.sweep(group, &mut values, domain);
+                if self.steady == 0 {
+                    (self.rounds, runaway) = (self.rounds + 1, None);
+                }
+                [&mut self.gates, followed]
+                    .into_iter()
+                    .for_each(|count| *count += size as u64 + GATES_PER_SWEEP);
                 if values.values.iter().any(|value| value.is_infinite()) {
                     return refused(Refusal::Diverges);
                 } else if !broken.is_empty() {
@@ -114,11 +141,7 @@ impl Decisions {
             }
 
             self.gates += GATES_PER_SOLVE * size as u64;
-            let equations = Vec::from_iter(group.iter().map(|call| &**call));
-            let system =
-                System { is_strict: true, ..System::new(&equations, first_call as u32, budget)? };
-            let outcome = system.solve(domain)?;
-            drop(system);
+            let outcome = self.solve(group, &values, domain, budget)?;
             let has_swept = !values.steps.is_empty();
             let may_jump = self.jumps > 0
                 || values.is_at_rest()
@@ -138,8 +161,11 @@ impl Decisions {
             let solved = Values::of(group, first_call, presents, domain);
             let doubted = self.doubted(group, &solved, presents, domain)?;
             // Equations that are not linear may have other limits than the one that the sweeps approach.
-            let is_approached =
-                group.iter().all(|call| is_linear(call)) || has_swept && values.is_near(&solved);
+            let is_approached = group
+                .iter()
+                .zip(&self.sweeps)
+                .all(|(call, sweep)| sweep.affine.is_some() || is_linear(call))
+                || has_swept && values.is_near(&solved);
             if is_approached && doubted.is_empty() {
                 if has_swept && values.holds_on(&solved) {
                     return refused(Refusal::Undecided);
@@ -159,39 +185,66 @@ impl Decisions {
         }
     }
 
-    /// Computes each call in turn, from the last that was made. One whose guards break keeps its values, and is listed.
+    /// The limit of the present decisions.
+    fn solve(
+        &self,
+        group: &[&mut Equations],
+        values: &Values,
+        domain: &Domain,
+        budget: &Budget,
+    ) -> Result<Outcome> {
+        let calls = group
+            .iter()
+            .zip(&self.sweeps)
+            .map(|(call, sweep)| Some((sweep.affine.as_ref()?, call.outputs.len())));
+        let solved = calls.collect::<Option<Vec<_>>>().and_then(|calls| {
+            underflow::watch(|| affine::solve(&calls, &|unknown| values.position(unknown), budget))
+                .0
+        });
+        let Some(mut solved) = solved.map(Vec::into_iter) else {
+            let equations = Vec::from_iter(group.iter().map(|call| &**call));
+            return System {
+                is_strict: true,
+                ..System::new(&equations, values.first_call as u32, budget)?
+            }
+            .solve(domain);
+        };
+        let estimate = |Bounded { value, error }: Bounded<f64>| {
+            Ok(Estimate { weight: domain.real(value)?, error: error.into() }.snapped(domain))
+        };
+        let outputs = group
+            .iter()
+            .map(|call| solved.by_ref().take(call.outputs.len()).map(estimate).collect());
+        Ok(Ok(Solution { outputs: outputs.collect::<Result<_>>()?, gates: Vec::new() }))
+    }
+
+    /// Computes each call in turn. One whose guards break keeps its values, and is listed.
     fn sweep(
         &mut self,
-        group: &[&mut Equations],
+        group: &mut [&mut Equations],
         values: &mut Values,
         domain: &Domain,
     ) -> Vec<(usize, bool)> {
         let mut broken = Vec::new();
         values.steps.clear();
         values.steps.resize(values.values.len(), 0.0);
-        for (member, (call, gates)) in group.iter().zip(&mut self.sweeps).enumerate().rev() {
-            evaluate(call, gates, values, domain);
-            let sides = |guard: &Guard| guard.sides.map(|Wire(side)| gates[side as usize]);
-            let is_level = |guard: &Guard| {
-                let scale = gates
-                    .iter()
-                    .filter(|gate| gate.is_finite())
-                    .fold(0.0, |scale, gate| gate.abs().max(scale));
-                (sides(guard)[0] - sides(guard)[1]).abs() <= LEVEL * scale
-            };
-            let mut breaking = call
-                .guards
-                .iter()
-                .filter(|guard| {
-                    let [a, b] = sides(guard);
-                    a.partial_cmp(&b) != Some(guard.order) && !(guard.is_tie && is_level(guard))
-                })
-                .peekable();
+        for &member in &self.order {
+            let (call, sweep) = (&mut *group[member], &mut self.sweeps[member]);
+            sweep.evaluate(call, values, domain);
+            let mut breaks = call.guards.iter().any(|guard| sweep.breaks(guard));
+            while breaks && sweep.reselect(call) {
+                self.steady = 0;
+                sweep.prepare(call, domain, &mut self.slopes);
+                sweep.evaluate(call, values, domain);
+                breaks = call.guards.iter().any(|guard| sweep.breaks(guard));
+            }
+            let gates = &sweep.gates;
             // A body that fails at the present values says why when it runs.
-            if breaking.peek().is_some()
-                || call.outputs.iter().any(|output| gates[output.0 as usize].is_nan())
-            {
-                broken.push((member, breaking.all(is_level)));
+            if breaks || call.outputs.iter().any(|output| gates[output.0 as usize].is_nan()) {
+                broken.push((
+                    member,
+                    call.guards.iter().all(|guard| !sweep.breaks(guard) || sweep.is_level(guard)),
+                ));
                 continue;
             }
             for (at, output) in (values.starts[member]..).zip(&call.outputs) {
@@ -211,8 +264,8 @@ impl Decisions {
         domain: &Domain,
     ) -> Result<Vec<(usize, bool)>> {
         let mut doubted = Vec::new();
-        for (member, (call, gates)) in group.iter_mut().zip(&mut self.sweeps).enumerate() {
-            evaluate(call, gates, solved, domain);
+        for (member, (call, sweep)) in group.iter_mut().zip(&mut self.sweeps).enumerate() {
+            let gates = sweep.evaluate(call, solved, domain);
             let is_clear = |guard: &Guard| {
                 let [a, b] = guard.sides.map(|Wire(side)| gates[side as usize]);
                 a.partial_cmp(&b) == Some(guard.order)
@@ -292,27 +345,79 @@ fn double(estimate: &Estimate, domain: &Domain) -> f64 {
     }
 }
 
-/// Computes the gates of a call. One that has no value is NaN.
-#[inline]
-fn evaluate(call: &Equations, gates: &mut Vec<f64>, values: &Values, domain: &Domain) {
-    if gates.is_empty() {
-        gates.extend(call.gates.iter().map(|gate| match *gate {
-            Gate::Constant(index) => double(&call.constants[index as usize], domain),
-            _ => 0.0,
-        }));
-    }
-    for (at, gate) in call.gates.iter().enumerate() {
-        gates[at] = match gate
-            .convert(|Wire(wire)| gates[wire as usize], |unknown| values.of_unknown(unknown))
+impl Sweep {
+    fn prepare(&mut self, call: &Equations, domain: &Domain, slopes: &mut Vec<Coefficient>) {
+        self.affine = Affine::of(call, domain, slopes);
+        self.gates.clear();
+        self.gates.resize(call.gates.len(), 0.0);
+        for (value, gate) in
+            self.gates.iter_mut().zip(if self.affine.is_none() { &call.gates[..] } else { &[] })
         {
-            Gate::Constant(_) => continue,
-            Gate::Unknown(a) | Gate::Apply(Primitive::Total, a, _) => a,
-            Gate::Sum(a, b) | Gate::Apply(Primitive::Plus, a, b) => a + b,
-            Gate::Product(a, b) => a * b,
-            Gate::Apply(Primitive::Minus, a, b) => a - b,
-            Gate::Apply(Primitive::Over, a, b) if b != 0.0 => a / b,
-            Gate::Apply(primitive, a, b) => apply(primitive, [a, b], domain).unwrap_or(f64::NAN),
+            if let Gate::Constant(index) = *gate {
+                *value = double(&call.constants[index as usize], domain);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn order(&self, guard: &Guard) -> Option<Ordering> {
+        let [a, b] = guard.sides.map(|Wire(side)| self.gates[side as usize]);
+        a.partial_cmp(&b)
+    }
+
+    fn is_level(&self, guard: &Guard) -> bool {
+        let [a, b] = guard.sides.map(|Wire(side)| self.gates[side as usize]);
+        let sizes = self.gates.iter().map(|gate| gate.abs()).filter(|size| size.is_finite());
+        // A selection is cheap to change, so only rounding may excuse it.
+        let scale = if guard.selection.is_some() {
+            a.abs().min(b.abs())
+        } else {
+            sizes.fold(0.0, f64::max)
         };
+        a == b || (a - b).abs() <= LEVEL * scale
+    }
+
+    #[inline(always)]
+    fn breaks(&self, guard: &Guard) -> bool {
+        self.order(guard) != Some(guard.order) && !(guard.is_tie && self.is_level(guard))
+    }
+
+    /// Changes each selection whose other side has come out better, and tells whether there was one.
+    fn reselect(&self, call: &mut Equations) -> bool {
+        let mut has_changed = false;
+        for position in 0..call.guards.len() {
+            let guard = &call.guards[position];
+            if guard.selection.is_some() && self.order(guard).is_some() && self.breaks(guard) {
+                call.reselect(position);
+                has_changed = true;
+            }
+        }
+        has_changed
+    }
+
+    /// Computes the call's outputs and the sides of its guards. A gate that has no value is NaN.
+    #[inline]
+    fn evaluate(&mut self, call: &Equations, values: &Values, domain: &Domain) -> &[f64] {
+        let gates = &mut self.gates;
+        let present = |unknown| values.position(unknown).map_or(0.0, |at| values.values[at]);
+        if let Some(affine) = &self.affine {
+            affine.evaluate(present).for_each(|(Wire(wire), value)| gates[wire as usize] = value);
+            return gates;
+        }
+        for (at, gate) in call.gates.iter().enumerate() {
+            gates[at] = match gate.convert(|Wire(wire)| gates[wire as usize], present) {
+                Gate::Constant(_) => continue,
+                Gate::Unknown(a) | Gate::Apply(Primitive::Total, a, _) => a,
+                Gate::Sum(a, b) | Gate::Apply(Primitive::Plus, a, b) => a + b,
+                Gate::Product(a, b) => a * b,
+                Gate::Apply(Primitive::Minus, a, b) => a - b,
+                Gate::Apply(Primitive::Over, a, b) if b != 0.0 => a / b,
+                Gate::Apply(primitive, a, b) => {
+                    apply(primitive, [a, b], domain).unwrap_or(f64::NAN)
+                }
+            };
+        }
+        gates
     }
 }
 
@@ -340,12 +445,9 @@ impl Values {
     }
 
     #[inline(always)]
-    fn of_unknown(&self, Unknown { call, outcome }: Unknown) -> f64 {
-        let start = self.starts.get((call as usize).wrapping_sub(self.first_call));
-        start
-            .and_then(|start| self.values.get(start + outcome as usize))
-            .copied()
-            .unwrap_or_default()
+    fn position(&self, Unknown { call, outcome }: Unknown) -> Option<usize> {
+        let start = self.starts.get((call as usize).wrapping_sub(self.first_call))?;
+        Some(start + outcome as usize).filter(|&at| at < self.values.len())
     }
 
     /// Each has the error of a few roundings, by which sides may be level.

@@ -63,6 +63,11 @@ pub(super) trait Float: Copy + PartialEq {
         if other.is_at_most(self) { self } else { other }
     }
 
+    /// How many of its last bits are zero.
+    fn spare_bits(self) -> u32 {
+        self.parts().iter().fold(0, |bits, part| bits | part.mantissa.to_bits()).trailing_zeros()
+    }
+
     /// Whether it is real, and not below zero.
     #[inline(always)]
     fn is_unsigned(self) -> bool {
@@ -133,6 +138,11 @@ impl Float for f64 {
     #[inline(always)]
     fn parts(self) -> [Wide; 2] {
         [self.into(), Wide::ZERO]
+    }
+
+    #[inline(always)]
+    fn spare_bits(self) -> u32 {
+        (self.to_bits() | 1 << (Self::MANTISSA_DIGITS - 1)).trailing_zeros()
     }
 
     /// The product of two such numbers neither underflows nor overflows, and nor does its error.

@@ -32,7 +32,7 @@ impl<'a, T: Float> Floating<'a, T> {
         effort: &mut Effort,
     ) -> Result<Vec<Bounded<T>>, Stop> {
         let allowed = effort.left;
-        for method in [Method::Likeliest, Method::Elimination, Method::Sweeps] {
+        for method in [Method::Likeliest, Method::Elimination, Method::Sweeps(usize::MAX)] {
             match newton::solve(cycle, degree, method, &mut self.latest_inverse, effort) {
                 Err(Stop::Refusal(Refusal::TooMuchWork)) => effort.left = allowed,
                 solved => return solved,

@@ -5,6 +5,7 @@
 //! connected part at a time. A part with no cycle is plain arithmetic. A cycle is solved by [Newton's method](newton)
 //! where sums round, and [exactly](exact) where they do not and it is linear. Any other is [iterated](iterate).
 
+mod affine;
 mod components;
 mod cycle;
 mod decisions;

@@ -26,7 +26,7 @@ const MAX_STEPS: usize = 200;
 const SETTLED: f64 = f64::EPSILON / 16.0;
 /// In a linear cycle, each step is smaller than the last by as much as the second was than the first. So after
 /// a step this small, the next would be settled.
-const REFINED: f64 = 1e-10;
+pub(super) const REFINED: f64 = 1e-10;
 const WORK_PER_GATE: u64 = 20;
 
 /// A weight, and a bound on its absolute error.
@@ -34,6 +34,18 @@ const WORK_PER_GATE: u64 = 20;
 pub(super) struct Bounded<T> {
     pub(super) value: T,
     pub(super) error: T,
+}
+
+impl<T: Float> Bounded<T> {
+    /// How far the weight may be from the one that was written.
+    #[inline(always)]
+    pub(super) fn rounding(&self) -> T {
+        if self.value.spare_bits() >= SPARE_BITS {
+            T::ZERO
+        } else {
+            self.value.size().scaled(ROUNDING)
+        }
+    }
 }
 
 struct Newton<'a, T> {
@@ -199,20 +211,11 @@ impl<T: Float> Newton<'_, T> {
         inverse: &mut Inverse<T>,
         effort: &mut Effort,
     ) -> Result<Vec<Bounded<T>>, Stop> {
-        let rounding = |input: &Bounded<T>| {
-            let is_exact =
-                |part: &lp_scalar::Wide| part.mantissa.to_bits().trailing_zeros() >= SPARE_BITS;
-            if input.value.parts().iter().all(is_exact) {
-                T::ZERO
-            } else {
-                input.value.size().scaled(ROUNDING)
-            }
-        };
-        let whole = |input: &Bounded<T>| input.error.plus(rounding(input));
+        let whole = |input: &Bounded<T>| input.error.plus(input.rounding());
         let mut errors = vec![T::ZERO; self.values.len()];
         let of_rows = inverse.bound(self.spread(&mut errors, whole), effort)?;
         if !self.is_within(&of_rows, ACCURACY.into()) {
-            let own = inverse.bound(self.spread(&mut errors, rounding), effort)?;
+            let own = inverse.bound(self.spread(&mut errors, Bounded::rounding), effort)?;
             let scale =
                 self.values.iter().fold(T::ZERO, |scale, value| scale.larger(value.high.size()));
             let terms = self.cycle.gates.iter().flat_map(|gate| match *gate {

@@ -28,7 +28,12 @@ impl<T: Float> Precise<T> {
 
     #[inline(always)]
     pub(super) fn minus(self, other: Self) -> Self {
-        self.plus(Self { high: other.high.negated(), low: other.low.negated() })
+        self.plus(other.negated())
+    }
+
+    #[inline(always)]
+    pub(super) fn negated(self) -> Self {
+        Self { high: self.high.negated(), low: self.low.negated() }
     }
 
     #[inline(always)]

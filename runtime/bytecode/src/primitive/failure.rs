@@ -198,7 +198,7 @@ pub fn lost_outcome(outcome: &Scalar, domain: &Domain) -> Diagnostic {
 
 pub fn still_being_solved(operation: &str) -> Diagnostic {
     failure(format!("{operation} reads a call that is still being solved"))
-        .with_note("inside its own recursion a result can be drawn from, scaled and combined, and where weights can be divided, read by `total`, `weightOf` and `expect`")
+        .with_note("inside its own recursion, a result can be drawn from, scaled and combined; `real`, `prob` and `rational` also allow `total`, `weightOf` and `expect`")
         .with_hint("read it in another definition, once the recursion is done")
 }
 

@@ -21,9 +21,9 @@ struct Row {
 }
 
 impl Translator<'_> {
-    /// Emits the case as one instruction, if it is on an enumeration and every arm is a row.
+    /// Emits the case as one instruction, if it is on an enumeration and every arm is a row, or if it is a selection.
     pub(super) fn matrix(&mut self, case: &Case) -> Result<Option<Operand>> {
-        let Some(rows) = self.rows(case) else { return Ok(None) };
+        let Some(rows) = self.rows(case) else { return self.selection(case) };
         let floor = self.live;
         let weights = self.value(case.scrutinee)?;
         let weighed = rows.iter().rfold(0, |mask, row| mask << 1 | u32::from(row.is_weighed));

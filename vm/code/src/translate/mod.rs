@@ -9,6 +9,7 @@ mod control;
 mod data;
 mod matrix;
 mod models;
+mod selection;
 mod tuples;
 
 use cranelift_entity::{EntityRef, PrimaryMap};

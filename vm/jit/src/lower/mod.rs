@@ -223,7 +223,9 @@ impl Lowering<'_> {
             Operation::Primitive { primitive, subject, operands, .. } => {
                 self.primitive(primitive, subject, operands)
             }
-            Operation::Gather { .. } | Operation::TrailEntry { .. } => self.evaluate_instruction(),
+            Operation::Gather { .. } | Operation::Select { .. } | Operation::TrailEntry { .. } => {
+                self.evaluate_instruction()
+            }
             Operation::EnterLoop { start, count, is_int } => self.enter_loop(start, count, is_int),
             Operation::CountUp { state, body, count } => self.count_up(state, body, count),
             Operation::EnterCountdown { count, start, end, is_int } => {

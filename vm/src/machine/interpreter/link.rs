@@ -48,9 +48,10 @@ fn handler<W: Weights>(code: &Code, index: usize) -> Handler {
         Operation::Primitive { primitive, subject, .. } => {
             primitives::handler::<W>(primitive, subject)
         }
-        Operation::Gather { .. } | Operation::TrailEntry { .. } | Operation::Inject { .. } => {
-            values::evaluate::<W>
-        }
+        Operation::Gather { .. }
+        | Operation::Select { .. }
+        | Operation::TrailEntry { .. }
+        | Operation::Inject { .. } => values::evaluate::<W>,
         Operation::AddRest { .. } => draws::add_rest::<W>,
         Operation::AddOutcome { .. } => draws::add_outcome::<W>,
         Operation::IfNeutral { .. } => calls::if_neutral::<W>,

@@ -14,6 +14,8 @@ use crate::solver::field::Field;
 const PANEL: usize = 32;
 /// What finding the order takes, for each entry.
 const BYTES_PER_ENTRY: usize = 64;
+/// Small fronts are charged to the budget together.
+const CHARGED_AHEAD: usize = 1 << 14;
 const NONE: u32 = u32::MAX;
 
 pub(in crate::solver) struct Factors<N> {
@@ -111,7 +113,9 @@ impl<N: Clone> Factors<N> {
         let mut first_block = vec![NONE; count];
         // For each place, the latest front that has it, and its position there.
         let (mut owner, mut position) = (vec![usize::MAX; count], vec![0; count]);
-        let (mut own, mut front) = (Vec::new(), Vec::new());
+        let (mut own, mut taken, mut front) = (Vec::new(), Vec::new(), Vec::new());
+        // The numbers that fronts and blocks hold, those that the factors hold elsewhere, and what has been charged.
+        let (mut working, mut held_bytes, mut charged) = (0, 0, 0);
         let mut first = 0;
         while first < count {
             let waiting = |place: usize| {
@@ -136,18 +140,25 @@ impl<N: Clone> Factors<N> {
             own.sort_unstable();
             let joins = |&next: &usize| touched(next).all(|place| owner[place as usize] == first);
             let end = first + 1 + (first + 1..count).take_while(joins).count();
-            let taken = Vec::from_iter((first..end).flat_map(waiting));
+            taken.extend((first..end).flat_map(waiting));
 
             let (size, pivots) = (own.len(), end - first);
             own.iter().enumerate().for_each(|(at, &place)| position[place as usize] = at);
-            factors.account.keep(2 * size * size * size_of::<N>())?;
+            let wanted =
+                (factors.values.len() + working + 2 * size * size) * size_of::<N>() + held_bytes;
+            if wanted > charged {
+                factors.account.keep(
+                    wanted + CHARGED_AHEAD
+                        - std::mem::replace(&mut charged, wanted + CHARGED_AHEAD),
+                )?;
+            }
             front.clear();
             front.resize(size * size, field.zero());
             for &(row, column, at) in entries.between(first, end) {
                 front[position[row as usize] * size + position[column as usize]] =
                     matrix.values[at].clone();
             }
-            for block in taken {
+            for block in taken.drain(..) {
                 let block = &mut blocks[block as usize];
                 let (places, values) =
                     (&factors.places[block.places.clone()], std::mem::take(&mut block.values));
@@ -158,7 +169,7 @@ impl<N: Clone> Factors<N> {
                         *sum = field.add(sum, value);
                     }
                 }
-                factors.account.release(size_of_val(&*values));
+                working -= values.len();
             }
             eliminate(&mut front, size, pivots, field, effort)?;
 
@@ -170,10 +181,9 @@ impl<N: Clone> Factors<N> {
                 factors.values.extend_from_slice(&row[..pivots]);
                 values.extend_from_slice(&row[pivots..]);
             }
-            factors.account.release(size * size * size_of::<N>());
-            factors
-                .account
-                .keep(factors.values[before..].iter().map(|value| field.cost(value).1).sum())?;
+            working += values.len();
+            held_bytes +=
+                factors.values[before..].iter().map(|value| field.cost(value).1).sum::<usize>();
             factors.fronts.push((size as u32, pivots as u32));
             factors.places.extend(&own);
             if let Some(&parent) = own.get(pivots) {
@@ -221,7 +231,7 @@ impl<N: Clone> Factors<N> {
                 x[own as usize] = field
                     .multiply(&values[0], &add_terms(&x, own, &places[row + 1..], &values[1..]));
                 let (work, bytes) = field.cost(&x[own as usize]);
-                self.account.add(bytes);
+                (bytes > 0).then(|| self.account.add(bytes));
                 effort.spend(size as u64 * work)?;
             }
         }

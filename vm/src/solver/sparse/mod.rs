@@ -30,7 +30,8 @@ pub(super) enum Method {
     /// Elimination, unless the graph looks as if that would fill it in.
     Likeliest,
     Elimination,
-    Sweeps,
+    /// At most so many for each solution.
+    Sweeps(usize),
 }
 
 /// `(1 - A)⁻¹` in floating numbers, to be used with refinement.
@@ -107,9 +108,9 @@ impl<T: Float> Inverse<T> {
     ) -> Result<Self, Stop> {
         let field = Floats(PhantomData);
         let way = match method {
-            Method::Sweeps => Way::Sweeps(Sweeps::new(usize::MAX)),
+            Method::Sweeps(most) => Way::Sweeps(Sweeps::new(&matrix, most)),
             Method::Likeliest if matrix.size() > FEW_SWEEPS && matrix.is_tangled() => {
-                Way::Sweeps(Sweeps::new(FEW_SWEEPS))
+                Way::Sweeps(Sweeps::new(&matrix, FEW_SWEEPS))
             }
             _ => {
                 let order = eliminate::order(&matrix, T::WORK, effort)?;

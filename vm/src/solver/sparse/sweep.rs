@@ -13,20 +13,21 @@ use crate::solver::field::{Field, Float, Floats};
 
 /// The relative error that a solution aims for. Refinement does the rest.
 const TOLERANCE: f64 = 1e-8;
-/// Two ratios are steady if they differ by this part of their distance from one.
+/// The steps are those of one mode if they miss its ratio by this part of that ratio's distance from one.
 const STEADY: f64 = 1e-3;
 /// An entry is read from far away, and costs as much as so many of a dense loop.
 const WORK_PER_ENTRY: u64 = 8;
 
 pub(super) struct Sweeps {
     max_sweeps: usize,
+    order: Vec<usize>,
     /// One less the ratio of the slowest mode that has been seen.
     decay: f64,
 }
 
 impl Sweeps {
-    pub(super) fn new(max_sweeps: usize) -> Self {
-        Self { max_sweeps, decay: 0.01 }
+    pub(super) fn new<T: Float>(matrix: &Matrix<T>, max_sweeps: usize) -> Self {
+        Self { max_sweeps, order: postorder(matrix), decay: 0.01 }
     }
 
     pub(super) fn solve<T: Float>(
@@ -40,21 +41,22 @@ impl Sweeps {
             Floats(PhantomData).gain(own.map_or(&T::ZERO, |(_, own)| own))
         };
         let gains: Vec<T> = (0..b.len()).map(gain).collect::<Result<_, _>>()?;
-        let is_unsigned = matrix.values.iter().all(|value| value.is_unsigned());
         let (mut x, mut steps) = (vec![T::ZERO; b.len()], vec![T::ZERO; b.len()]);
-        let (mut last_length, mut last_ratio) = (T::ONE, f64::NAN);
+        let (mut last_length, mut last_ratio) = (T::ONE, 0.0);
         for _ in 0..self.max_sweeps {
             effort.spend(WORK_PER_ENTRY * T::WORK * (b.len() + matrix.values.len()) as u64)?;
             let tolerance = (TOLERANCE * self.decay).max(4.0 * f64::EPSILON);
-            let (mut length, mut has_settled) = (T::ZERO, true);
-            for row in (0..b.len()).rev() {
+            let (mut length, mut drift, mut has_settled) = (T::ZERO, T::ZERO, true);
+            for &row in &self.order {
                 let (mut sum, mut size) = (b[row], b[row].size());
                 for (column, value) in matrix.row(row).filter(|&(column, _)| column != row) {
                     let term = value.times(x[column]);
                     (sum, size) = (sum.plus(term), size.plus(term.size()));
                 }
                 let new = sum.times(gains[row]);
+                let expected = steps[row].scaled(last_ratio);
                 (steps[row], x[row]) = (new.minus(x[row]), new);
+                drift = drift.plus(steps[row].minus(expected).size());
                 length = length.plus(steps[row].size());
                 has_settled &=
                     steps[row].size().is_at_most(size.times(gains[row].size()).scaled(tolerance));
@@ -63,14 +65,14 @@ impl Sweeps {
                 return Ok(x);
             }
             let ratio = length.over(last_length).real();
-            if (ratio - last_ratio).abs() < STEADY * (1.0 - ratio) {
+            if drift.over(length).real() < STEADY * (1.0 - ratio) {
                 self.decay = self.decay.min(1.0 - ratio);
-                let rest = if is_unsigned { ratio / (1.0 - ratio) } else { 0.0 };
+                let rest = ratio / (1.0 - ratio);
                 x.iter_mut().zip(&steps).for_each(|(x, step)| *x = x.plus(step.scaled(rest)));
             } else if ratio > 1.0 && !length.is_in_range() {
                 return Err(Stop::OutOfRange);
             }
-            (last_length, last_ratio) = (length, ratio);
+            (last_length, last_ratio) = (length, ratio.min(1.0));
         }
         Err(Refusal::TooMuchWork.into())
     }
@@ -98,4 +100,25 @@ impl Sweeps {
         };
         if (0..bound.len()).all(holds) { Ok(bound) } else { Err(Refusal::TooMuchWork.into()) }
     }
+}
+
+/// The rows as a depth-first search leaves them. Each comes after those that it reads, unless they close a cycle.
+fn postorder<T: Float>(matrix: &Matrix<T>) -> Vec<usize> {
+    let mut is_seen = vec![false; matrix.size()];
+    let (mut order, mut path) = (Vec::with_capacity(matrix.size()), Vec::new());
+    for root in 0..matrix.size() {
+        path.extend(
+            (!std::mem::replace(&mut is_seen[root], true)).then(|| (root, matrix.row(root))),
+        );
+        while let Some((row, entries)) = path.last_mut() {
+            match entries.find(|&(column, _)| !std::mem::replace(&mut is_seen[column], true)) {
+                Some((next, _)) => path.push((next, matrix.row(next))),
+                None => {
+                    order.push(*row);
+                    path.pop();
+                }
+            }
+        }
+    }
+    order
 }

@@ -7,6 +7,7 @@ use lp_bytecode::refusal::Refusal;
 use lp_code::ResultKind;
 use lp_runtime::{Aborted, Equations, Gate, Heap, Value, Weight, Wire};
 use lp_scalar::Wide;
+use smallvec::SmallVec;
 
 use super::chase::Chase;
 use super::{Calls, Functions, refuse};
@@ -35,18 +36,18 @@ pub(super) enum Next<'gc> {
 }
 
 /// The weight of each outcome of each call, or its number, with a bound on its absolute error.
-type Weights<'gc> = Vec<Vec<(Weight<'gc>, Wide)>>;
+type Weights<'gc> = Vec<SmallVec<[(Weight<'gc>, Wide); 1]>>;
 
 impl Group {
-    pub(super) fn new(heap: &Heap) -> Box<Self> {
-        Box::new(Self {
+    pub(super) fn new(heap: &Heap) -> Self {
+        Self {
             queue: VecDeque::new(),
             work: 0,
             changes: 0,
             parts_compared_before: heap.parts_compared,
             chase: None,
             decisions: Decisions::default(),
-        })
+        }
     }
 }
 
@@ -68,6 +69,8 @@ impl<'gc> Calls<'gc> {
         let has_changed =
             kind == ResultKind::Dist && self.differs_in_outcomes(heap, call, result)?;
         let unfinished = &mut self.unfinished[call as usize];
+        self.ends += 1;
+        unfinished.first_end = unfinished.first_end.min(self.ends);
         let is_deciding = std::mem::take(&mut unfinished.doubt);
         if let (Some(true), false, Some(old)) =
             (is_deciding, has_changed, &mut unfinished.equations)
@@ -180,6 +183,9 @@ impl<'gc> Calls<'gc> {
         if self.equations_from(first).all(|equations| equations.guards.is_empty()) {
             return Ok(None);
         }
+        let (members, order) = (&self.unfinished[first as usize..], &mut group.decisions.order);
+        order.extend(order.len()..members.len());
+        order.sort_by_key(|&member| members[member].first_end);
         let mut presents = std::mem::take(&mut heap.presents);
         presents.resize_with(self.unfinished.len(), Default::default);
         let members = self.unfinished[first as usize..].iter_mut();

@@ -51,6 +51,8 @@ pub(in crate::machine) struct Calls<'gc> {
     chased: Rows<'gc>,
     /// The gates that all decisions have swept.
     gates_followed: u64,
+    /// How often the body of a call in a cycle has ended.
+    ends: u64,
     /// Whether a limit is likely to be read as a number, which the run must then track.
     pub(in crate::machine) reads_limits: bool,
     /// In a run that asks a question, the solution of a group must be recorded too.
@@ -61,6 +63,10 @@ struct Unfinished {
     hash: u32,
     row: u32,
     arity: u32,
+    /// What it gives, once it is known to be part of a cycle.
+    kind: Option<ResultKind>,
+    /// When its body first ended, by [`Calls::ends`].
+    first_end: u64,
     is_stale: bool,
     /// If it must run again only since a guard broke: whether the sides of that may be level.
     doubt: Option<bool>,
@@ -113,6 +119,7 @@ impl<'gc> Calls<'gc> {
             tail_calls: TailCalls::default(),
             chased: Rows::default(),
             gates_followed: 0,
+            ends: 0,
             reads_limits: false,
             recorder,
         }
@@ -170,6 +177,8 @@ impl<'gc> Calls<'gc> {
             hash: hash.bits,
             row: self.unfinished_rows.push(heap, key, Value::NONE)?,
             arity: key.values.len() as u32,
+            kind: None,
+            first_end: u64::MAX,
             is_stale: false,
             doubt: None,
             readers: SmallVec::new(),
@@ -227,12 +236,16 @@ impl<'gc> Calls<'gc> {
 
     /// What a call that is part of a cycle gives. Fails the run unless that can be solved for.
     fn kind_in_cycle(
-        &self,
+        &mut self,
         heap: &mut Heap<'gc>,
         call: u32,
         functions: &Functions,
     ) -> Result<ResultKind, Aborted> {
+        if let Some(kind) = self.unfinished[call as usize].kind {
+            return Ok(kind);
+        }
         let kind = functions[&self.key_of(call).site].result;
+        self.unfinished[call as usize].kind = Some(kind);
         if kind == ResultKind::Dist || kind == ResultKind::Number && heap.scalars().solves_numbers()
         {
             return Ok(kind);
@@ -268,7 +281,12 @@ impl<'gc> Calls<'gc> {
             return Ok(Inserted::Result(result));
         }
         let kind = self.kind_in_cycle(heap, current, functions)?;
-        let group = running.group.get_or_insert_with(|| Group::new(heap));
+        // Most calls of a cycle join an earlier one's group, and need none of their own for long.
+        let mut passing = Group::new(heap);
+        let group = match lowest_read < call {
+            true => running.group.as_deref_mut().unwrap_or(&mut passing),
+            false => running.group.get_or_insert_with(|| Box::new(Group::new(heap))),
+        };
         self.update(heap, (group, call), current, (result, kind))?;
         if lowest_read < call {
             // It is part of a group that started earlier.
