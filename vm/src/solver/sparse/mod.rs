@@ -42,7 +42,7 @@ pub(super) struct Inverse<T> {
 
 enum Way<T> {
     /// The factors for the sizes of the entries, and for the entries themselves if those differ.
-    Elimination(Factors<T>, Option<Factors<T>>),
+    Elimination(Factors<T>, Option<Box<Factors<T>>>),
     Sweeps(Sweeps),
 }
 
@@ -119,7 +119,7 @@ impl<T: Float> Inverse<T> {
                     true => Way::Elimination(factors(&matrix)?, None),
                     false => Way::Elimination(
                         factors(&matrix.map(|value| value.size()))?,
-                        Some(factors(&matrix)?),
+                        Some(factors(&matrix)?.into()),
                     ),
                 }
             }
@@ -131,7 +131,7 @@ impl<T: Float> Inverse<T> {
     pub(super) fn solve(&mut self, b: Vec<T>, effort: &mut Effort) -> Result<Vec<T>, Stop> {
         match &mut self.way {
             Way::Elimination(sizes, signed) => {
-                signed.as_ref().unwrap_or(sizes).solve(b, &Floats(PhantomData), effort)
+                signed.as_deref().unwrap_or(sizes).solve(b, &Floats(PhantomData), effort)
             }
             Way::Sweeps(sweeps) => sweeps.solve(&self.matrix, &b, effort),
         }

@@ -7,16 +7,22 @@
 //!
 //! Where the sweeps are too slow, the present values jump to each solution in turn. That is policy iteration (Howard, 1960).
 
-use std::cmp::Ordering;
+mod sweep;
+mod ties;
+mod values;
 
 use lp_base::budget::Budget;
 use lp_base::diagnostic::Result;
 use lp_bytecode::primitive::Primitive;
 use lp_bytecode::refusal::{CallLimits, Refusal};
-use lp_runtime::{Equations, Estimate, Gate, Guard, Presents, ROUNDING, Unknown, Wire};
-use lp_scalar::{Domain, Numbers, Wide, underflow};
+use lp_runtime::{Equations, Estimate, Gate, Guard, Presents, Wire};
+use lp_scalar::{Domain, Numbers, underflow};
 
-use super::affine::{self, Affine, Coefficient};
+use self::sweep::Sweep;
+use self::ties::broken_guards;
+pub(crate) use self::ties::keeps_to_tie;
+use self::values::{NEAR, Values};
+use super::affine::{self, Coefficient};
 use super::newton::Bounded;
 use super::{Outcome, Solution, System};
 
@@ -33,11 +39,6 @@ const GATES_PER_SWEEP: u64 = 50;
 const GATES_PER_SOLVE: u64 = 30;
 /// Decisions that change in more rounds than this, and two for each call, never settle.
 const MAX_ROUNDS: usize = 20_000;
-/// Two sides this near, beside the greatest number of their body, may be level.
-const LEVEL: f64 = 1e-12;
-/// A solution this near to the sweeps is the one that they approach.
-const NEAR: f64 = 1e-6;
-
 #[derive(Default)]
 pub(crate) struct Decisions {
     sweeps: Vec<Sweep>,
@@ -52,27 +53,10 @@ pub(crate) struct Decisions {
     gates: u64,
 }
 
-/// A call in the latest sweep.
-#[derive(Default)]
-struct Sweep {
-    /// The value of each gate that matters. It is empty if the equations are new.
-    gates: Vec<f64>,
-    affine: Option<Affine>,
-}
-
 pub(crate) enum Progress {
     /// These calls of the group must run again. Each says whether its comparisons may only be level.
     RunAgain(Vec<(usize, bool)>),
     Done(Outcome),
-}
-
-/// The present values of a group as doubles, side by side.
-struct Values {
-    first_call: usize,
-    starts: Vec<usize>,
-    values: Vec<f64>,
-    /// What the latest sweep added to each.
-    steps: Vec<f64>,
 }
 
 impl Decisions {
@@ -284,48 +268,6 @@ impl Decisions {
     }
 }
 
-/// Whether a call that has run again should keep its old equations: their guards are only level, and the new ones give
-/// the same. A change there might be to an action that never ends, such as staying in place, which ties with the best.
-pub(crate) fn keeps_to_tie(
-    old: &mut Equations,
-    new: &mut Equations,
-    presents: &Presents,
-    domain: &Domain,
-) -> Result<bool> {
-    let broken = broken_guards(old, presents, domain)?;
-    let mut is_same = broken.iter().all(|&(_, is_level)| is_level);
-    for (a, b) in old.outputs.clone().into_iter().zip(new.outputs.clone()) {
-        is_same = is_same
-            && old.value(a, presents, domain)?.is_near(&new.value(b, presents, domain)?, domain);
-    }
-    [&mut *old, new].into_iter().for_each(Equations::forget_values);
-    broken.into_iter().for_each(|(guard, _)| old.guards[guard].is_tie |= is_same);
-    Ok(is_same)
-}
-
-/// The position of each guard that does not hold at the present values, and whether its sides are level.
-fn broken_guards(
-    call: &mut Equations,
-    presents: &Presents,
-    domain: &Domain,
-) -> Result<Vec<(usize, bool)>> {
-    let mut broken = Vec::new();
-    for (position, Guard { sides: [a, b], order, .. }) in
-        call.guards.clone().into_iter().enumerate()
-    {
-        let (a, b) = (call.value(a, presents, domain)?, call.value(b, presents, domain)?);
-        if domain.compare(&a.weight, &b.weight) != order {
-            broken.push((position, a.is_near(&b, domain)));
-            // What follows a broken guard may have no value, as a division that it guarded.
-            if !a.is_near(&b, domain) {
-                break;
-            }
-        }
-    }
-    call.forget_values();
-    Ok(broken)
-}
-
 fn is_linear(call: &Equations) -> bool {
     let is_constant = |Wire(wire)| matches!(call.gates[wire as usize], Gate::Constant(_));
     call.gates.iter().all(|gate| match *gate {
@@ -336,160 +278,4 @@ fn is_linear(call: &Equations) -> bool {
         }
         _ => true,
     })
-}
-
-fn double(estimate: &Estimate, domain: &Domain) -> f64 {
-    match domain.parts(&estimate.weight) {
-        Some([re, _]) => re.to_f64(),
-        None => domain.mass(&estimate.weight).map_or(f64::NAN, |mass| mass.to_f64()),
-    }
-}
-
-impl Sweep {
-    fn prepare(&mut self, call: &Equations, domain: &Domain, slopes: &mut Vec<Coefficient>) {
-        self.affine = Affine::of(call, domain, slopes);
-        self.gates.clear();
-        self.gates.resize(call.gates.len(), 0.0);
-        for (value, gate) in
-            self.gates.iter_mut().zip(if self.affine.is_none() { &call.gates[..] } else { &[] })
-        {
-            if let Gate::Constant(index) = *gate {
-                *value = double(&call.constants[index as usize], domain);
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn order(&self, guard: &Guard) -> Option<Ordering> {
-        let [a, b] = guard.sides.map(|Wire(side)| self.gates[side as usize]);
-        a.partial_cmp(&b)
-    }
-
-    fn is_level(&self, guard: &Guard) -> bool {
-        let [a, b] = guard.sides.map(|Wire(side)| self.gates[side as usize]);
-        let sizes = self.gates.iter().map(|gate| gate.abs()).filter(|size| size.is_finite());
-        // A selection is cheap to change, so only rounding may excuse it.
-        let scale = if guard.selection.is_some() {
-            a.abs().min(b.abs())
-        } else {
-            sizes.fold(0.0, f64::max)
-        };
-        a == b || (a - b).abs() <= LEVEL * scale
-    }
-
-    #[inline(always)]
-    fn breaks(&self, guard: &Guard) -> bool {
-        self.order(guard) != Some(guard.order) && !(guard.is_tie && self.is_level(guard))
-    }
-
-    /// Changes each selection whose other side has come out better, and tells whether there was one.
-    fn reselect(&self, call: &mut Equations) -> bool {
-        let mut has_changed = false;
-        for position in 0..call.guards.len() {
-            let guard = &call.guards[position];
-            if guard.selection.is_some() && self.order(guard).is_some() && self.breaks(guard) {
-                call.reselect(position);
-                has_changed = true;
-            }
-        }
-        has_changed
-    }
-
-    /// Computes the call's outputs and the sides of its guards. A gate that has no value is NaN.
-    #[inline]
-    fn evaluate(&mut self, call: &Equations, values: &Values, domain: &Domain) -> &[f64] {
-        let gates = &mut self.gates;
-        let present = |unknown| values.position(unknown).map_or(0.0, |at| values.values[at]);
-        if let Some(affine) = &self.affine {
-            affine.evaluate(present).for_each(|(Wire(wire), value)| gates[wire as usize] = value);
-            return gates;
-        }
-        for (at, gate) in call.gates.iter().enumerate() {
-            gates[at] = match gate.convert(|Wire(wire)| gates[wire as usize], present) {
-                Gate::Constant(_) => continue,
-                Gate::Unknown(a) | Gate::Apply(Primitive::Total, a, _) => a,
-                Gate::Sum(a, b) | Gate::Apply(Primitive::Plus, a, b) => a + b,
-                Gate::Product(a, b) => a * b,
-                Gate::Apply(Primitive::Minus, a, b) => a - b,
-                Gate::Apply(Primitive::Over, a, b) if b != 0.0 => a / b,
-                Gate::Apply(primitive, a, b) => {
-                    apply(primitive, [a, b], domain).unwrap_or(f64::NAN)
-                }
-            };
-        }
-        gates
-    }
-}
-
-#[cold]
-fn apply(primitive: Primitive, operands: [f64; 2], domain: &Domain) -> Result<f64> {
-    let [a, b] = operands.map(|operand| domain.real(operand).map(Estimate::exact));
-    Ok(double(&Estimate::apply(primitive, [&a?, &b?], domain)?, domain))
-}
-
-impl Values {
-    fn of(
-        group: &[&mut Equations],
-        first_call: usize,
-        presents: &Presents,
-        domain: &Domain,
-    ) -> Self {
-        let (mut starts, mut values) =
-            (Vec::with_capacity(group.len()), Vec::with_capacity(group.len()));
-        for (call, own) in group.iter().zip(&presents[first_call..]) {
-            starts.push(values.len());
-            let present = |outcome| own.get(outcome).map_or(0.0, |present| double(present, domain));
-            values.extend((0..call.outputs.len()).map(present));
-        }
-        Self { first_call, starts, values, steps: Vec::new() }
-    }
-
-    #[inline(always)]
-    fn position(&self, Unknown { call, outcome }: Unknown) -> Option<usize> {
-        let start = self.starts.get((call as usize).wrapping_sub(self.first_call))?;
-        Some(start + outcome as usize).filter(|&at| at < self.values.len())
-    }
-
-    /// Each has the error of a few roundings, by which sides may be level.
-    fn write(&self, presents: &mut Presents, domain: &Domain) -> Result<()> {
-        let ends = self.starts.iter().skip(1).copied().chain([self.values.len()]);
-        for ((own, &start), end) in
-            presents[self.first_call..].iter_mut().zip(&self.starts).zip(ends)
-        {
-            own.clear();
-            for &value in &self.values[start..end] {
-                own.push(Estimate {
-                    weight: domain.real(value)?,
-                    error: Wide::from(value.abs() * 16.0 * ROUNDING),
-                });
-            }
-        }
-        Ok(())
-    }
-
-    fn is_at_rest(&self) -> bool {
-        let rests = |(step, value): (&f64, &f64)| step.abs() <= 8.0 * ROUNDING * value.abs();
-        !self.steps.is_empty() && self.steps.iter().zip(&self.values).all(rests)
-    }
-
-    fn is_near(&self, other: &Self) -> bool {
-        self.values
-            .iter()
-            .zip(&other.values)
-            .all(|(a, b)| (a - b).abs() <= NEAR * a.abs().max(NEAR))
-    }
-
-    /// Whether some value only keeps what it once had, as `v = v` does. The solution has zero there, and the sweeps
-    /// have whatever their order gave.
-    fn holds_on(&self, solved: &Self) -> bool {
-        let scale = self.values.iter().fold(0.0, |scale, value| value.abs().max(scale));
-        let is_kept = |at: usize| self.steps[at] == 0.0 && self.values[at].abs() > NEAR * scale;
-        (0..self.values.len()).any(|at| solved.values[at] == 0.0 && is_kept(at))
-    }
-
-    /// Takes the latest steps so many times more, and tells whether the values are still numbers.
-    fn leap(&mut self, stride: f64) -> bool {
-        self.values.iter_mut().zip(&self.steps).for_each(|(value, step)| *value += stride * step);
-        self.values.iter().all(|value| value.abs() < 1e300)
-    }
 }
