@@ -5,7 +5,6 @@ use std::borrow::Cow;
 use lp_bytecode::primitive::failure;
 use lp_scalar::Scalar;
 
-use crate::dist::Bounded;
 use crate::{Aborted, Algebra, Heap, Traced, Value, Weight, Weights};
 
 /// Arithmetic on large numbers needs room for its result and its workings.
@@ -145,7 +144,7 @@ impl<'gc> Heap<'gc> {
         b: Weight<'gc>,
     ) -> Result<Weight<'gc>, Aborted> {
         if self.doubt(a).or(self.doubt(b)).is_some() {
-            return self.operate_on_tracked(operation, [a, b].map(Bounded::exact), false);
+            return self.operate_on_numbers(operation, [a, b]);
         }
         let (a, b) = (self.read_weight(a), self.read_weight(b));
         let operand_bytes = self.scalars().heap_bytes(&a) + self.scalars().heap_bytes(&b);

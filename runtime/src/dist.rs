@@ -10,7 +10,7 @@ use lp_scalar::Wide;
 
 use crate::arithmetic::Operation;
 use crate::estimate::NO_DIGITS;
-use crate::tracked::Doubt;
+use crate::heap::Doubt;
 use crate::{
     Aborted, Algebra, Entries, Equations, Gate, Heap, Traced, Value, Weight, Weighted, Weights,
     Wire,

@@ -14,18 +14,10 @@ use crate::arithmetic::Operation;
 use crate::dist::{Bounded, ErrorBound};
 use crate::equations::Guard;
 use crate::estimate::{self, ROUNDING};
+use crate::heap::Doubt;
 use crate::{Aborted, Equations, Estimate, Gate, Heap, Traced, Value, Weight, Wire};
 
 const NEEDS_TRACKING: &str = "this run must start again, and track its numbers";
-
-/// What is not sure about a number.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Doubt {
-    /// A bound on its absolute error.
-    Error(Wide),
-    /// It is *open*: it depends on a call that is still being solved, and the weight is its present value.
-    Wire(Wire),
-}
 
 /// Whether a run has failed only so that it can start again, with a [`RunDomain`](crate::RunDomain) that tracks.
 pub fn needs_tracking(failure: &Diagnostic) -> bool {
@@ -106,6 +98,15 @@ impl<'gc> Heap<'gc> {
 
     pub(crate) fn estimate(&self, bounded: Bounded<'gc>) -> Estimate {
         Estimate { weight: self.value_so_far(bounded.weight), error: self.error(bounded) }
+    }
+
+    /// A sum within one run or a product, of which an operand is tracked.
+    pub(crate) fn operate_on_numbers(
+        &mut self,
+        operation: Operation,
+        operands: [Weight<'gc>; 2],
+    ) -> Result<Weight<'gc>, Aborted> {
+        self.operate_on_tracked(operation, operands.map(Bounded::exact), false)
     }
 
     /// A sum or a product, of which an operand is tracked, or whose error bound needs working out.

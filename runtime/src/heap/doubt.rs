@@ -4,7 +4,15 @@ use lp_scalar::Wide;
 
 use super::{Aborted, Header, Heap, Kind, Value, Weight, Word};
 use crate::Wire;
-use crate::tracked::Doubt;
+
+/// What is not sure about a number.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Doubt {
+    /// A bound on its absolute error.
+    Error(Wide),
+    /// It is *open*: it depends on a call that is still being solved, and the weight is its present value.
+    Wire(Wire),
+}
 
 /// Makes every exponent of a wide double a count.
 const EXPONENT_BIAS: i64 = 1 << 61;

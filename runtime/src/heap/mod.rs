@@ -34,6 +34,7 @@ use lp_scalar::{Domain, Scalar, Wide};
 pub use self::allocate::{FEW_WORDS, copy_words};
 pub use self::collect::{Roots, Tracer};
 pub use self::countdown::Countdown;
+pub(crate) use self::doubt::Doubt;
 pub use self::header::{Header, Kind};
 use self::memory::Memory;
 pub use self::memory::{Aborted, Usage};

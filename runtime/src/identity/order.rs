@@ -4,8 +4,8 @@ use std::cmp::Ordering;
 
 use rustc_hash::FxHashSet;
 
+use crate::heap::Doubt;
 use crate::heap::Fields;
-use crate::tracked::Doubt;
 use crate::{Aborted, Heap, Kind, Traced, Value, Weight, Word};
 
 /// What two values must have in common to count as equal.

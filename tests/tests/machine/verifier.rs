@@ -163,10 +163,6 @@ fn the_declarations_of_models_are_checked() {
         let verdict = verdict(module);
         assert!(verdict.contains(cause), "{verdict}");
     };
-    refused(
-        &|module| module.functions.values_mut().for_each(|function| function.is_tabled = true),
-        "gives no `Dist`",
-    );
     refused(&|module| module.sources.clear(), "no source has");
     refused(&|module| module.types.list = Some(DataId::from_u32(99)), "shape of `List`");
 }

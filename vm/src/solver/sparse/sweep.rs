@@ -13,7 +13,8 @@ use crate::solver::field::{Field, Float, Floats};
 
 /// The relative error that a solution aims for. Refinement does the rest.
 const TOLERANCE: f64 = 1e-8;
-/// The steps are those of one mode if they miss its ratio by this part of that ratio's distance from one.
+/// The steps are those of one mode if they turn by less than this, and their ratio changes by less than this part of
+/// its distance from one.
 const STEADY: f64 = 1e-3;
 /// An entry is read from far away, and costs as much as so many of a dense loop.
 const WORK_PER_ENTRY: u64 = 8;
@@ -65,7 +66,9 @@ impl Sweeps {
                 return Ok(x);
             }
             let ratio = length.over(last_length).real();
-            if drift.over(length).real() < STEADY * (1.0 - ratio) {
+            if drift.over(length).real() < STEADY
+                && (ratio - last_ratio).abs() < STEADY * (1.0 - ratio)
+            {
                 self.decay = self.decay.min(1.0 - ratio);
                 let rest = ratio / (1.0 - ratio);
                 x.iter_mut().zip(&steps).for_each(|(x, step)| *x = x.plus(step.scaled(rest)));

@@ -16,7 +16,7 @@ use lp_code::Address;
 use lp_runtime::{mix, spread_bits};
 
 /// The allowance at first, and the most that a run gets in all.
-const FIRST_ALLOWANCE: u64 = 1 << 8;
+const FIRST_ALLOWANCE: u64 = 1 << 6;
 const MAX_ALLOWANCE: u64 = 1 << 20;
 
 /// The tail calls that have led from a call in no tail position to the one that is running.
