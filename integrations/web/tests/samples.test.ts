@@ -7,7 +7,7 @@ import { sampleNames, suggestions } from "../scripts/catalogue";
 import { address, clipboard, open, pageTest, settled, textOf } from "./browser";
 import { lpc } from "./command";
 
-const asText = (words: string[]) => words.map((word) => (word === "table" ? "text" : word));
+const asText = (words: string[]) => words.map((word) => (["table", "csv"].includes(word) ? "text" : word));
 
 test("the engine is under 1.5 MB gzipped", () => {
   const { length } = gzipSync(readFileSync(new URL("../dist/engine.wasm", import.meta.url)));

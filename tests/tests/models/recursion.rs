@@ -76,7 +76,7 @@ fn random_equation(own: u8, count: u8, rng: &mut Rng) -> String {
 fn a_limit_that_rounding_would_move_is_refused() {
     for program in [
         format!("{RETRY}\ndef main = retry 1e-12"),
-        format!("{BRANCH}\ndef main = dies 0.50000001"),
+        format!("{BRANCH}\ndef main = dies 0.50000001"), "def rec b = do { ok <- flip 0.999999999999; if ok then 0.5 * b else return () }\ndef main = b".to_owned(),
     ] {
         assert_eq!(
             run("real", &program).unwrap_err().kind,

@@ -40,7 +40,16 @@ impl<T: Float> Bounded<T> {
     /// How far the weight may be from the one that was written.
     #[inline(always)]
     pub(super) fn rounding(&self) -> T {
-        if self.value.spare_bits() >= SPARE_BITS {
+        // The other side of a likely `flip p` is `1 - p`: a small number, whose bits end where those of `p` do, and
+        // which has all of the rounding of `p`.
+        let units = self.value.real().abs() / ROUNDING;
+        let whole = units as u64;
+        if units < 0.5 / ROUNDING
+            && whole as f64 == units
+            && whole.trailing_zeros() < SPARE_BITS / 2
+        {
+            self.value.size().scaled(ROUNDING).larger(T::of(ROUNDING / 2.0))
+        } else if self.value.spare_bits() >= SPARE_BITS {
             T::ZERO
         } else {
             self.value.size().scaled(ROUNDING)
